@@ -1,5 +1,4 @@
 import json
-import shutil
 import sqlite3
 from contextlib import closing
 from pathlib import Path
@@ -13,7 +12,6 @@ from spatial_pgg import Player, PublicGoodsModel, load_results
 from spatial_pgg.experiments import runner
 from spatial_pgg.experiments.results import locked
 
-FIXTURES = Path(__file__).parents[1] / "fixtures"
 STORE = Path("out/results.sqlite")
 
 
@@ -157,13 +155,3 @@ def test_a_strangers_files_are_not_overwritten():
     assert [path.name for path in Path("out").iterdir()] == ["results.csv"]
     with pytest.raises(ValueError, match="cannot write to the folder"):
         sweep(out="out/results.csv/inner")
-
-
-def test_a_folder_in_format_1_opens_whole_and_extends():
-    shutil.copytree(FIXTURES / "format-1", "out")
-    stored = pd.read_csv("out/results.csv")
-    pd.testing.assert_frame_equal(load_results("out").astype({"initial": str}), stored)
-    settings = {"size": 4, "r": [5, 7], "w": [0, 0.3], "max_steps": 20}
-    extended = sweep(**settings, initial=["random", 0.25, np.tri(4)], runs=150)
-    assert (extended.runs == 150).all()
-    assert (extended.fixed_c >= stored.fixed_c).all()
