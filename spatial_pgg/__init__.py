@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from .agents import Player
-    from .experiments.results import load_results
+    from .experiments.storage.results import load_results
     from .experiments.sweep import sweep
     from .experiments.threshold import find_threshold
     from .model import PublicGoodsModel
@@ -37,7 +37,7 @@ _HOMES = {
     "critical_r": ".theory.weak_selection",
     "exact_fixation": ".theory.exact",
     "find_threshold": ".experiments.threshold",
-    "load_results": ".experiments.results",
+    "load_results": ".experiments.storage.results",
     "optimal_w": ".theory.weak_selection",
     "predicted_fixation": ".theory.weak_selection",
     "sweep": ".experiments.sweep",

@@ -3,7 +3,7 @@
 from typing import Any
 
 from ..errors import InputError, refusal
-from ..experiments.results import FIGURE, FIGURE_FORMATS, load_results
+from ..experiments.storage.results import FIGURE, FIGURE_FORMATS, load_results
 from ..files.output import as_path, writable_folder
 from ..visualization.fixation import fixation_figure
 from ..visualization.saving import save_figure

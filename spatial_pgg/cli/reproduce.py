@@ -2,8 +2,8 @@
 
 from typing import Any
 
+from ..paper.reproduce import check_figures, reproduce
 from ..parameters import check_seed
-from ..visualization.paper.reproduce import check_figures, reproduce
 from .resuming import resumable
 
 

@@ -7,9 +7,9 @@ from pathlib import Path
 from typing import Any
 
 from ..errors import WorkError
-from ..experiments.cluster import connect
-from ..experiments.pools import Pool, open_pool
-from ..experiments.worker import keep_progress_bars_in_process
+from ..experiments.workers.cluster import connect
+from ..experiments.workers.pools import Pool, open_pool
+from ..experiments.workers.process import keep_progress_bars_in_process
 from ..files.output import as_path, fresh_folder
 
 

@@ -3,11 +3,11 @@
 from pathlib import Path
 from typing import Any
 
-from ..experiments.paper_values import WEIGHTS
 from ..experiments.plan import make_plan
-from ..experiments.results import FIGURE, FIGURE_FORMATS, RECORD, TABLE
+from ..experiments.storage.results import FIGURE, FIGURE_FORMATS, RECORD, TABLE
 from ..experiments.sweep import sweep_into
 from ..files.settings import overridden, read_experiment
+from ..paper.values import WEIGHTS
 from ..visualization.summary import summary
 from .resuming import resumable
 

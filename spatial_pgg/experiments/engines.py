@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from ..lattice import initial_share
 from ..parameters import Parameters
-from .tally import Tally
+from .statistics.tally import Tally
 
 StopFlag = NDArray[np.bool_]  # one element, which compiled code can read too
 

@@ -10,8 +10,8 @@ from ..errors import WorkError
 from ..parameters import Parameters
 from .engines import Block, guessed_seconds, run_block
 from .plan import Plan
-from .pools import Pool
-from .tally import MOST_RUNS, Tally
+from .statistics.tally import MOST_RUNS, Tally
+from .workers.pools import Pool
 
 FIRST_BLOCK_SECONDS = 0.05  # short, because a run's length is only guessed until one is timed
 BLOCK_SECONDS = 0.25

@@ -15,11 +15,11 @@ from ..files.output import as_path, write_csv, write_json
 from ..parameters import FROZEN_NOTE, MAX_STEPS, RUNS, SWEPT, TRAPPING
 from .engines import guessed_seconds
 from .plan import Plan, make_plan
-from .pools import Pool, open_pool
-from .results import RECORD, STORE, TABLE, continued, locked
 from .runner import Finished, Ledger, run_missing, runs_done
-from .store import StoreWriter
+from .storage.results import RECORD, STORE, TABLE, continued, locked
+from .storage.store import StoreWriter
 from .table import make_table
+from .workers.pools import Pool, open_pool
 
 LONG_SECONDS = 120
 

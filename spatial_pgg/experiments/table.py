@@ -9,10 +9,10 @@ import pandas as pd
 from ..lattice import initial_share, is_neutral
 from ..parameters import Parameters
 from ..theory.weak_selection import predicted_rho, r_star_at
-from .estimates import Estimate, best_estimate, certain, plain_average
 from .plan import Plan
 from .runner import Ledger
-from .tally import Tally
+from .statistics.estimates import Estimate, best_estimate, certain, plain_average
+from .statistics.tally import Tally
 
 
 def make_table(plan: Plan, ledger: Ledger) -> pd.DataFrame:

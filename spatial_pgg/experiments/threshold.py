@@ -24,11 +24,11 @@ from ..parameters import (
     linked_weights,
 )
 from ..theory.weak_selection import r_star_at
-from .crossing import GENTLE, Crossing, Vector, fit_root, log_odds
 from .plan import Plan
-from .pools import Pool, open_pool
 from .runner import Ledger, run_missing
+from .statistics.crossing import GENTLE, Crossing, Vector, fit_root, log_odds
 from .table import estimate_of
+from .workers.pools import Pool, open_pool
 
 LARGEST_R = 1000.0
 FIRST_RUNS = 50

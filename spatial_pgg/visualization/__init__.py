@@ -1,1 +1,1 @@
-"""Figures, the report on the paper, and the Solara page."""
+"""Figures, printed summaries, and the Solara page."""

@@ -10,7 +10,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
-from ..experiments.crossing import curves
+from ..experiments.statistics.crossing import curves
 from ..parameters import PARAMETER_NAMES, Parameters
 from ..theory.weak_selection import predicted_rho
 from .labels import CURVE_COLORS, describe, typeset, varying

@@ -5,7 +5,7 @@ import math
 
 import pandas as pd
 
-from ..experiments.crossing import curves, find_crossing
+from ..experiments.statistics.crossing import curves, find_crossing
 from ..parameters import PARAMETER_NAMES
 from .labels import describe, varying
 

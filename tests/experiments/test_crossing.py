@@ -4,7 +4,7 @@ import pytest
 from scipy.optimize import brentq
 
 from spatial_pgg import critical_r, exact_fixation, find_threshold, sweep
-from spatial_pgg.experiments.crossing import find_crossing
+from spatial_pgg.experiments.statistics.crossing import find_crossing
 from tests import reference
 
 WEAK = {"size": 4, "w_l": 0.3, "w_r": 0.3, "delta": 0.01}

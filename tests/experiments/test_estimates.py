@@ -6,8 +6,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from spatial_pgg.experiments.engines import new_stop_flag
-from spatial_pgg.experiments.estimates import best_estimate, plain_average
-from spatial_pgg.experiments.tally import Tally, exact_sum
+from spatial_pgg.experiments.statistics.estimates import best_estimate, plain_average
+from spatial_pgg.experiments.statistics.tally import Tally, exact_sum
 from spatial_pgg.kernel.simulate import simulate
 from spatial_pgg.lattice import initial_share
 from spatial_pgg.parameters import Parameters

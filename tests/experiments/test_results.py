@@ -10,7 +10,7 @@ import pytest
 import spatial_pgg
 from spatial_pgg import Player, PublicGoodsModel, load_results
 from spatial_pgg.experiments import runner
-from spatial_pgg.experiments.results import locked
+from spatial_pgg.experiments.storage.results import locked
 
 STORE = Path("out/results.sqlite")
 

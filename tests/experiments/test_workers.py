@@ -10,7 +10,7 @@ import pytest
 from distributed import Client
 
 from spatial_pgg import load_results, sweep
-from spatial_pgg.experiments import cluster
+from spatial_pgg.experiments.workers import cluster
 
 SMALL = {"size": 4, "r": [5, 6, 7], "w": 0.3, "runs": 100, "seed": 1, "progress": False}
 

@@ -10,12 +10,12 @@ from typing import Any
 import pandas as pd
 from filelock import FileLock, Timeout
 
-from ..errors import InputError, shown
-from ..files.output import as_path, refuse_to_overwrite, with_versions, writable_folder
-from .plan import Plan
-from .runner import Ledger
+from ...errors import InputError, shown
+from ...files.output import as_path, refuse_to_overwrite, with_versions, writable_folder
+from ..plan import Plan
+from ..runner import Ledger
+from ..table import make_table
 from .store import plan_record, read_store
-from .table import make_table
 
 STORE, TABLE, RECORD, FIGURE = "results.sqlite", "results.csv", "run.json", "fixation"
 FIGURE_FORMATS = ("png", "svg", "pdf")

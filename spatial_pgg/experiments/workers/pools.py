@@ -9,10 +9,10 @@ from typing import Any
 
 import loky
 
-from ..errors import refusal
-from ..parameters import check_whole
-from .engines import StopFlag, new_stop_flag
-from .worker import start_worker
+from ...errors import refusal
+from ...parameters import check_whole
+from ..engines import StopFlag, new_stop_flag
+from .process import start_worker
 
 MOST_WORKERS = 1024
 

@@ -8,12 +8,12 @@ import pandas as pd
 from matplotlib.figure import Figure
 from scipy.interpolate import CubicSpline
 
-from ...experiments.crossing import curves
-from ...parameters import NEIGHBOR_COUNT
-from ...theory.weak_selection import critical_r, optimal_w
-from ..fixation import AXIS_TITLES, add_key, draw_curves
-from ..labels import CURVE_COLORS
-from ..saving import new_figure
+from ..experiments.statistics.crossing import curves
+from ..parameters import NEIGHBOR_COUNT
+from ..theory.weak_selection import critical_r, optimal_w
+from ..visualization.fixation import AXIS_TITLES, add_key, draw_curves
+from ..visualization.labels import CURVE_COLORS
+from ..visualization.saving import new_figure
 
 SIZES = (5, 20, math.inf)
 WEIGHT_VALUES = np.linspace(0, 1, 101).round(2)

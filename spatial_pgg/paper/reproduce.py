@@ -4,16 +4,16 @@ import json
 from pathlib import Path
 from typing import Any
 
-from ...errors import InputError, refusal
-from ...experiments.paper_runs import EFFORTS, run_panels
-from ...experiments.paper_values import table_as_numbers
-from ...experiments.pools import Pool
-from ...experiments.results import locked
-from ...files.output import refuse_to_overwrite, with_versions, write_csv, write_json, write_text
-from ...parameters import check_seed
-from ..saving import save_figure
+from ..errors import InputError, refusal
+from ..experiments.storage.results import locked
+from ..experiments.workers.pools import Pool
+from ..files.output import refuse_to_overwrite, with_versions, write_csv, write_json, write_text
+from ..parameters import check_seed
+from ..visualization.saving import save_figure
 from . import figures
 from .report import comparison, report_html
+from .runs import EFFORTS, run_panels
+from .values import table_as_numbers
 
 FORMAT = 1
 RECORD, REPORT = "reproduction.json", "report.html"

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from scipy.interpolate import CubicSpline, PchipInterpolator
 from scipy.special import chdtrc, logit
 
-from ..parameters import PARAMETER_NAMES
+from ...parameters import PARAMETER_NAMES
 from .estimates import Z
 
 Vector = NDArray[np.float64]

@@ -10,7 +10,7 @@ from fractions import Fraction
 import numpy as np
 from numpy.typing import NDArray
 
-from ..errors import WorkError
+from ...errors import WorkError
 
 MOST_RUNS = 2**17  # summed at once: with the 35 bits of a pass, their sum fits a float's 53
 

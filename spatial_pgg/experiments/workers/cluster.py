@@ -7,7 +7,7 @@ from concurrent.futures import CancelledError, Executor, Future
 from contextlib import contextmanager
 from typing import Any
 
-from ..errors import InputError, WorkError, refusal, shown
+from ...errors import InputError, WorkError, refusal, shown
 from .pools import Pool
 
 CONNECT_SECONDS = 5

@@ -8,13 +8,13 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from .estimates import Z
-from .paper_values import WEIGHTS
-from .plan import Plan, make_plan
-from .pools import Pool
-from .results import STORE
-from .store import read_store
-from .sweep import sweep_into
+from ..experiments.plan import Plan, make_plan
+from ..experiments.statistics.estimates import Z
+from ..experiments.storage.results import STORE
+from ..experiments.storage.store import read_store
+from ..experiments.sweep import sweep_into
+from ..experiments.workers.pools import Pool
+from .values import WEIGHTS
 
 EFFORTS = ("quick", "default", "full")  # each asks for all the runs of the one before
 FIRST_RUNS = 100

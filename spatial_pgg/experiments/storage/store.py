@@ -10,12 +10,12 @@ from fractions import Fraction
 from pathlib import Path
 from typing import Any
 
-from ..errors import InputError, WorkError
-from ..files.output import replacing
-from ..parameters import PARAMETER_NAMES, Parameters, Pattern
-from .plan import Plan, point_key
-from .runner import Done, Finished, Ledger
-from .tally import Tally
+from ...errors import InputError, WorkError
+from ...files.output import replacing
+from ...parameters import PARAMETER_NAMES, Parameters, Pattern
+from ..plan import Plan, point_key
+from ..runner import Done, Finished, Ledger
+from ..statistics.tally import Tally
 
 FORMAT = 1
 APPLICATION_ID = 0x53504747  # "SPGG"

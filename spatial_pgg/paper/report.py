@@ -8,9 +8,9 @@ from typing import Any
 
 import pandas as pd
 
-from ...experiments.crossing import curves, find_crossing
-from ...experiments.paper_values import printed_values
-from ...parameters import NEIGHBORHOOD_TITLE
+from ..experiments.statistics.crossing import curves, find_crossing
+from ..parameters import NEIGHBORHOOD_TITLE
+from .values import printed_values
 
 _STYLE = """
 body { font: 16px/1.5 system-ui, sans-serif; max-width: 68rem; margin: 2rem auto; padding: 0 1rem }

@@ -1,0 +1,1 @@
+"""From runs to estimates, intervals and crossings. docs/estimates.md gives the reasoning."""
