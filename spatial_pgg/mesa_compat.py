@@ -8,7 +8,7 @@ from weakref import WeakKeyDictionary
 import mesa
 import pandas as pd
 
-from .parameters import check_whole
+from .values.checks import check_whole
 
 
 class _IdCounters(WeakKeyDictionary):

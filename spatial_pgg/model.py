@@ -9,11 +9,11 @@ from mesa.space import MultiGrid
 from numpy.typing import NDArray
 
 from .agents import Player
-from .lattice import draw_start, initial_share
 from .mesa_compat import DataCollector, portable_rng
-from .parameters import Parameters
-
-Site = tuple[int, int]
+from .parameters import Parameters, parameters_among
+from .population.lattice import Site, site_count
+from .population.starts import draw_start, initial_share
+from .values.limits import MAX_SIZE_OF_AGENTS
 
 
 @dataclass(frozen=True)
@@ -47,17 +47,7 @@ class PublicGoodsModel(mesa.Model):
         initial: Any = Parameters.initial,
         rng: Any = None,
     ) -> None:
-        point = Parameters.checked(
-            engine="mesa",
-            size=size,
-            neighborhood=neighborhood,
-            r=r,
-            w_l=w_l,
-            w_r=w_r,
-            delta=delta,
-            cost=cost,
-            initial=initial,
-        )
+        point = Parameters.checked(largest=MAX_SIZE_OF_AGENTS, **parameters_among(locals()))
         super().__init__(rng=portable_rng(rng))
         self.size, self.neighborhood = point.size, point.neighborhood
         self.r, self.cost, self.delta = point.r, point.cost, point.delta
@@ -65,12 +55,12 @@ class PublicGoodsModel(mesa.Model):
 
         self.cooperators = 0
         self.grid = MultiGrid(self.size, self.size, torus=True)
-        self.players = [self.player_class(self) for _ in range(point.sites)]  # row by row
+        self.players = [self.player_class(self) for _ in range(site_count(point))]  # row by row
         self._seat_players(draw_start(point, self.rng))
 
         # Cooperators owed to chance: at the start, then beyond what selection was due to bring.
         # The mean is zero, so experiments subtract it from the result to remove most noise.
-        self._luck = self.cooperators - point.sites * initial_share(point)
+        self._luck = self.cooperators - site_count(point) * initial_share(point)
         self.running = self.can_change()
         self.datacollector = DataCollector(model_reporters={"cooperation": "cooperation"})
         self.datacollector.collect(self)

@@ -7,17 +7,20 @@ from typing import Any, NoReturn
 
 from ..errors import InputError
 from ..files.settings import parse_setting
-from ..parameters import (
+from ..parameters import SWEPT
+from ..values.kinds import Choice, Number, Parameter
+from ..values.limits import (
     EXPERIMENT_SIZE,
+    MAX_FACTOR,
     MAX_SIZE,
+    MAX_SIZE_OF_AGENTS,
+    MAX_SIZE_OF_CHAIN,
     MAX_STEPS,
     MIN_SIZE,
     MODEL_SIZE,
     RUNS,
-    SWEPT,
     THRESHOLD_BUDGET,
     TOLERANCE,
-    Parameters,
 )
 
 HOST, PORT = "127.0.0.1", 8765
@@ -27,14 +30,6 @@ _LISTS = (
     " 5, not a decimal. --r 4:6:0.25 goes from 4 to 6 in steps of 0.25, both ends included."
 )
 _HELP = {
-    "neighborhood": "von_neumann (4 neighbours, the default) or moore (8)",
-    "r": f"synergy factor (default: {Parameters.r:g})",
-    "w": "sets w_L and w_R to the same value",
-    "w_l": "the organiser's share of the goods, 0 to 1 (default: equal shares, 1/G)",
-    "w_r": "self-confidence in updates, 0 to 1 (default: 0)",
-    "delta": f"strength of selection (default: {Parameters.delta:g})",
-    "cost": f"cost of cooperating (default: {Parameters.cost:g})",
-    "initial": "random (the default), single, cluster, a share such as 0.2, or a pattern file",
     "runs": f"runs at each point (default: {RUNS})",
     "max_steps": f"steps after which a run ends unfinished (default: {MAX_STEPS:,})",
     "seed": "makes the result repeatable (default: one is drawn and recorded)",
@@ -51,9 +46,20 @@ class _Parser(argparse.ArgumentParser):
         raise InputError(f"{message}; see {self.prog} --help")
 
 
+def _parameter_help(parameter: Parameter) -> str:
+    facts = []
+    if isinstance(parameter, Choice):
+        facts.append(" or ".join(parameter.titles))
+    elif isinstance(parameter, Number) and parameter.high < MAX_FACTOR:
+        facts.append(f"{parameter.low:g} to {parameter.high:g}")
+    if parameter.default is not None:
+        facts.append(f"default: {parameter.text(parameter.default)}")
+    return f"{parameter.label} ({'; '.join(facts)}). {parameter.help}".replace("%", "%%")
+
+
 def _add(group: Any, *names: str, **own_help: str) -> None:
     for name in dict.fromkeys([*names, *own_help]):
-        text = own_help.get(name) or _HELP[name]
+        text = own_help.get(name) or _HELP.get(name) or _parameter_help(SWEPT[name])
         spellings = [name.replace("_", "-")] + ["neighbourhood"] * (name == "neighborhood")
         group.add_argument(*(f"--{spelling}" for spelling in spellings), metavar="X", help=text)
 
@@ -71,7 +77,7 @@ def _flag(parser: Any, name: str, text: str) -> None:
 def build_parser() -> argparse.ArgumentParser:
     parser = _Parser(prog="pgg", description="Cooperation in a spatial public goods game.")
     commands = parser.add_subparsers(dest="command", metavar="COMMAND")
-    sizes = f"{MIN_SIZE} to {MAX_SIZE['mesa']}, or to {MAX_SIZE['fast']} with the fast engine"
+    sizes = f"{MIN_SIZE} to {MAX_SIZE_OF_AGENTS}, or to {MAX_SIZE} with the fast engine"
 
     def command(name: str, text: str) -> argparse.ArgumentParser:
         return commands.add_parser(
@@ -89,9 +95,9 @@ def build_parser() -> argparse.ArgumentParser:
         f"{sizes} (default: {EXPERIMENT_SIZE})",
         lists=True,
         r="synergy factor (default: a range around r*)",
-        w=f"{_HELP['w']} (default, if no weight is given: 0,0.3,0.6)",
+        w="sets w_L and w_R to the same value (default, if no weight is given: 0,0.3,0.6)",
     )
-    engines = f"mesa (the default), fast (compiled) or exact (sizes up to {MAX_SIZE['exact']})"
+    engines = f"mesa (the default), fast (compiled) or exact (sizes up to {MAX_SIZE_OF_CHAIN})"
     _add(
         sweep, "engine", "runs", "max_steps", "seed", "out", "workers", "scheduler", engine=engines
     )
@@ -117,7 +123,7 @@ def build_parser() -> argparse.ArgumentParser:
     _flag(one, "gif", "also save an animation")
 
     threshold = command("threshold", "measure by simulation the r at which cooperation is neutral")
-    size = f"{MIN_SIZE} to {MAX_SIZE['fast']} (default: {EXPERIMENT_SIZE})"
+    size = f"{MIN_SIZE} to {MAX_SIZE} (default: {EXPERIMENT_SIZE})"
     _add_parameters(threshold, size, lists=False, skip="r")
     _add(threshold, "tolerance", "max_runs", "max_steps", "seed", "workers")
 

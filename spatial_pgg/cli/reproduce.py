@@ -3,7 +3,7 @@
 from typing import Any
 
 from ..paper.reproduce import check_figures, reproduce
-from ..parameters import check_seed
+from ..values.checks import check_seed
 from .resuming import resumable
 
 

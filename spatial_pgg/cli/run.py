@@ -7,19 +7,14 @@ from typing import Any
 from tqdm import tqdm
 
 from ..errors import refusal
+from ..experiments.engines import LARGEST
 from ..experiments.single_run import SingleRun
 from ..files import output
 from ..files.patterns import pattern_text
-from ..parameters import (
-    FROZEN_NOTE,
-    MAX_COUNT,
-    MAX_STEPS,
-    Parameters,
-    Pattern,
-    check_seed,
-    check_whole,
-    linked_weights,
-)
+from ..parameters import FROZEN_NOTE, Parameters, linked_weights
+from ..values.checks import check_seed, check_whole
+from ..values.limits import MAX_COUNT, MAX_STEPS
+from ..values.pattern import Pattern
 from ..visualization.lattice_images import run_figure, save_gif
 from ..visualization.saving import save_figure
 from .parser import single_values
@@ -32,7 +27,7 @@ def run(settings: dict[str, Any]) -> None:
     engine = settings.get("engine", "mesa")
     if engine not in ("mesa", "fast"):
         raise refusal("engine", engine, "'mesa' or 'fast' for one run")
-    point = Parameters.checked(engine=engine, **linked_weights(single_values(settings)))
+    point = Parameters.checked(largest=LARGEST[engine], **linked_weights(single_values(settings)))
     max_steps = check_whole("max_steps", settings.get("max_steps", MAX_STEPS), 1, MAX_COUNT)
     seed = check_seed(settings.get("seed"))
     folder = (

@@ -6,15 +6,9 @@ import math
 from typing import Any
 
 from ..errors import InputError
-from ..parameters import (
-    FROZEN_NOTE,
-    MAX_POINTS,
-    MAX_SIZE,
-    MODEL_SIZE,
-    Parameters,
-    linked_weights,
-)
+from ..parameters import FROZEN_NOTE, Parameters, linked_weights
 from ..theory.weak_selection import critical_r, optimal_w, predicted_fixation
+from ..values.limits import MAX_POINTS, MAX_SIZE, MODEL_SIZE
 from ..visualization.labels import describe
 
 
@@ -49,7 +43,7 @@ def _answer(given: dict[str, Any]) -> dict[str, Any]:
         answer |= {name: point.plain()[name] for name in ("r", "delta", "cost", "initial")}
         answer["favored"] = point.r > r_star and point.w_r < 1 and point.delta > 0
         answer["rho_theory"] = (
-            predicted_fixation(size=size, **given) if size <= MAX_SIZE["fast"] else math.nan
+            predicted_fixation(size=size, **given) if size <= MAX_SIZE else math.nan
         )
     return answer
 

@@ -12,25 +12,17 @@ from typing import Any
 import numpy as np
 
 from ..errors import InputError, refusal
-from ..parameters import (
-    EXPERIMENT_SIZE,
-    MAX_COUNT,
-    MAX_FACTOR,
-    MAX_POINTS,
-    MAX_SIZE,
-    MAX_STEPS,
-    RUNS,
-    Parameters,
-    check_initial,
-    check_seed,
-    check_whole,
-    linked_weights,
-)
+from ..parameters import DECLARED, Parameters, linked_weights
+from ..population.lattice import Lattice
 from ..theory.weak_selection import r_star_at, transition_width
+from ..values.checks import check_seed, check_whole
+from ..values.limits import EXPERIMENT_SIZE, MAX_COUNT, MAX_FACTOR, MAX_POINTS, MAX_STEPS, RUNS
+from .engines import LARGEST
 
 R_VALUES = 9  # in a range that the sweep chooses itself
 # r is last, so that a curve's rows stand together in the table.
-_AXES = ("size", "neighborhood", "w", "w_l", "w_r", "delta", "cost", "initial", "r")
+_AXES = [*(name for name in DECLARED if name != "r"), "r"]
+_AXES.insert(_AXES.index("w_l"), "w")
 
 
 @dataclass(frozen=True)
@@ -51,7 +43,7 @@ class Plan:
 
 
 def point_key(point: Parameters) -> str:
-    return json.dumps(list(point.plain().values()))
+    return json.dumps(point.key())
 
 
 def make_plan(
@@ -64,7 +56,7 @@ def make_plan(
     model: type | None = None,
 ) -> Plan:
     """`values` maps parameters, and `w`, to a value or a list."""
-    if not isinstance(engine, str) or engine not in MAX_SIZE:
+    if not isinstance(engine, str) or engine not in LARGEST:
         raise refusal("engine", engine, "'mesa', 'fast' or 'exact'")
     runs = check_whole("runs", runs, 1, MAX_COUNT)
     model = _custom(model, engine)
@@ -84,7 +76,7 @@ def r_range(point: Parameters) -> list[float]:
     """Round values of r about r*, over which ρ visibly rises."""
     r_star = r_star_at(point)
     if r_star > MAX_FACTOR / 2:
-        return [index * point.group_size / 2 for index in range(1, R_VALUES + 1)]
+        return [index * Lattice.of(point).group_size / 2 for index in range(1, R_VALUES + 1)]
     half = R_VALUES // 2
     # Under strong selection the crossing leaves r*, so the range does not shrink any further.
     reach = max(min(0.1 * r_star, 4 * transition_width(point)), 0.2 * min(point.delta, 1) * r_star)
@@ -100,10 +92,10 @@ def _points(values: Mapping[str, Any], engine: str) -> Iterator[Parameters]:
     if count > MAX_POINTS:
         raise InputError(f"a sweep takes at most {MAX_POINTS:,} points, not {count:,}")
     if "initial" in axes:
-        axes["initial"] = [check_initial(start) for start in axes["initial"]]
+        axes["initial"] = [DECLARED["initial"].check(start) for start in axes["initial"]]
     for combination in itertools.product(*axes.values()):
         given = linked_weights(dict(zip(axes, combination, strict=True)))
-        point = Parameters.checked(engine=engine, default_size=EXPERIMENT_SIZE, **given)
+        point = Parameters.checked(largest=LARGEST[engine], default_size=EXPERIMENT_SIZE, **given)
         yield from [point] if "r" in axes else map(point.at, r_range(point))
 
 

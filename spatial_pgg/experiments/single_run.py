@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from ..lattice import draw_start
 from ..parameters import Parameters
+from ..population.starts import draw_start
 
 MOST_FRAMES = 200
 FRAME_SIDE = 500  # larger lattices are sampled down to it

@@ -12,7 +12,8 @@ from tqdm.auto import tqdm
 
 from ..errors import WorkError
 from ..files.output import as_path, write_csv, write_json
-from ..parameters import FROZEN_NOTE, MAX_STEPS, RUNS, SWEPT, TRAPPING
+from ..parameters import FROZEN_NOTE, parameters_among
+from ..values.limits import MAX_STEPS, RUNS, TRAPPING
 from .engines import guessed_seconds
 from .plan import Plan, make_plan
 from .runner import Finished, Ledger, run_missing, runs_done
@@ -53,7 +54,7 @@ def sweep(
     as they arrive, and a later call computes only what is missing. `model` is a subclass of
     `PublicGoodsModel`. The seed, given or drawn, is in the table's `attrs["seed"]`.
     """
-    values = {name: value for name, value in locals().items() if name in SWEPT}
+    values = parameters_among(locals())
     plan = make_plan(values, engine=engine, runs=runs, max_steps=max_steps, seed=seed, model=model)
     folder = None if out is None else as_path("out", out)
     with open_pool(engine, workers, executor) as pool:

@@ -6,8 +6,9 @@ from typing import Any
 
 import pandas as pd
 
-from ..lattice import initial_share, is_neutral
 from ..parameters import Parameters
+from ..population.lattice import site_count
+from ..population.starts import initial_share, is_neutral
 from ..theory.weak_selection import predicted_rho, r_star_at
 from .plan import Plan
 from .runner import Ledger
@@ -32,13 +33,13 @@ def estimate_of(plan: Plan, point: Parameters, tally: Tally) -> Estimate:
         return certain(float(Fraction(neutral) + tally.drift))
     if is_neutral(point) and plan.model_name is None:
         return certain(neutral)
-    return best_estimate(tally, point.sites, neutral)
+    return best_estimate(tally, site_count(point), neutral)
 
 
 def _row(plan: Plan, point: Parameters, tally: Tally) -> dict[str, Any]:
     rho, neutral = estimate_of(plan, point, tally), initial_share(point)
     runs = 0 if plan.engine == "exact" else tally.runs
-    plain, plain_se = plain_average(tally, point.sites) if runs else (math.nan, math.nan)
+    plain, plain_se = plain_average(tally, site_count(point)) if runs else (math.nan, math.nan)
     theory_applies = plan.model_name is None
     return {
         **point.plain(),

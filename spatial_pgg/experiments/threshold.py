@@ -8,22 +8,12 @@ import numpy as np
 from tqdm.auto import tqdm
 
 from ..errors import InputError
-from ..lattice import initial_share, is_neutral
-from ..parameters import (
-    EXPERIMENT_SIZE,
-    FROZEN_NOTE,
-    MAX_COUNT,
-    MAX_STEPS,
-    SWEPT,
-    THRESHOLD_BUDGET,
-    TOLERANCE,
-    Parameters,
-    check_number,
-    check_seed,
-    check_whole,
-    linked_weights,
-)
+from ..parameters import FROZEN_NOTE, Parameters, linked_weights, parameters_among
+from ..population.lattice import Lattice
+from ..population.starts import initial_share, is_neutral
 from ..theory.weak_selection import r_star_at
+from ..values.checks import check_number, check_seed, check_whole
+from ..values.limits import EXPERIMENT_SIZE, MAX_COUNT, MAX_STEPS, THRESHOLD_BUDGET, TOLERANCE
 from .plan import Plan
 from .runner import Ledger, run_missing
 from .statistics.crossing import GENTLE, Crossing, Vector, fit_root, log_odds
@@ -74,7 +64,7 @@ def find_threshold(
     It stops short, and says so in `note`, after `max_runs` runs in all, or if ρ stays on one side
     of neutral up to r = 1000. The formula's r* only says where to look first.
     """
-    values = {name: value for name, value in locals().items() if name in SWEPT}
+    values = parameters_among(locals())
     point = Parameters.checked(default_size=EXPERIMENT_SIZE, **linked_weights(values))
     tolerance = check_number("tolerance", tolerance, 1e-6, 100)
     max_runs = check_whole("max_runs", max_runs, 2 * FIRST_RUNS, MAX_COUNT)
@@ -91,7 +81,7 @@ def find_threshold(
             cause = FROZEN_NOTE if point.w_r == 1 else "Selection does not act here."
             found = Crossing(note=f"No crossing: ρ is neutral at every r. {cause}")
         else:
-            found = search.run(r_star if r_star < LARGEST_R / 2 else point.group_size)
+            found = search.run(r_star if r_star < LARGEST_R / 2 else Lattice.of(point).group_size)
     tallies = [done.tally for done in search.ledger.values()]
     return Threshold(
         r=found.r,

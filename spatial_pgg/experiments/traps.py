@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..model import PublicGoodsModel
-from ..parameters import NEVER
+from ..values.limits import NEVER
 
 MOST_PLAYERS = 6400  # over all the states of a trap, which bounds the search
 

@@ -6,9 +6,10 @@ import mesa
 import numpy as np
 from numpy.typing import NDArray
 
-from ..lattice import initial_share
 from ..model import PublicGoodsModel
-from ..parameters import TRAPPING
+from ..population.lattice import site_count
+from ..population.starts import initial_share
+from ..values.limits import TRAPPING
 from .engines import Block, StopFlag, check_stop
 from .traps import skip_through_trap
 
@@ -38,7 +39,7 @@ class Trial(mesa.Model):
                 next_look *= 2
                 if skip_through_trap(model, self.block.max_steps - steps):
                     steps = self.block.max_steps
-        drift = (model.cooperators - model._luck) / point.sites - initial_share(point)
+        drift = (model.cooperators - model._luck) / site_count(point) - initial_share(point)
         self.outcome = (model.cooperators, drift, steps)
         self.running = False
         self.datacollector.collect(self)

@@ -4,7 +4,7 @@ import re
 from fractions import Fraction
 
 from ..errors import InputError, refusal, shown
-from ..parameters import MAX_POINTS
+from ..values.limits import MAX_POINTS
 
 _NUMBER = re.compile(r"[+-]?(\d{1,30}\.?\d{0,30}|\.\d{1,30})([eE](\+?\d\d?|-\d{1,3}))?", re.ASCII)
 

@@ -7,13 +7,14 @@ from string import ascii_lowercase
 from typing import NamedTuple
 
 from ..errors import InputError, shown
-from ..parameters import MAX_SIZE, MIN_SIZE, Pattern
+from ..values.limits import MAX_SIZE, MIN_SIZE
+from ..values.pattern import Pattern
 from .numbers import is_number
 from .text import decode, read_bytes
 
 FORMAT = 1
 MOST_BYTES = 20_000_000
-_MOST_LINES = 10 * MAX_SIZE["fast"]
+_MOST_LINES = 10 * MAX_SIZE
 _STAMP = re.compile(r"spatial-pgg pattern, format (\d{1,9})")
 _COMMENT = re.compile(r"#(?!(?:div/0|n/a|value!|ref!|name\?|num!))")  # not a spreadsheet's error
 _WORDS = {"c": 1, "d": 0, "true": 1, "false": 0}
@@ -114,9 +115,9 @@ def _grid(lines: list[_Line]) -> Pattern:
             raise InputError(
                 f"line {line.number} has {len(line.cells)} cells, but line {first} has {width}"
             )
-    if len(lines) != width or not MIN_SIZE <= width <= MAX_SIZE["fast"]:
+    if len(lines) != width or not MIN_SIZE <= width <= MAX_SIZE:
         raise InputError(
             f"lines {first} to {last} hold {len(lines)} rows of {width} cells; a pattern must be"
-            f" square, with a side from {MIN_SIZE} to {MAX_SIZE['fast']:,}"
+            f" square, with a side from {MIN_SIZE} to {MAX_SIZE:,}"
         )
     return Pattern(width, bytes(cells))

@@ -8,7 +8,8 @@ from pathlib import Path
 from typing import Any
 
 from ..errors import InputError, refusal, shown
-from ..parameters import NAMED_STARTS, SWEPT
+from ..parameters import SWEPT
+from ..values.kinds import NAMED_STARTS, Choice, Start
 from .numbers import is_number, parse_number, parse_numbers
 from .patterns import read_pattern
 from .text import UNREADABLE, decode, read_bytes
@@ -22,9 +23,9 @@ _FILE_KEYS = (*SWEPT, "runs", "max_steps", "seed", "engine", "workers", "out", "
 
 def parse_setting(name: str, text: str, folder: Path = Path()) -> Any:
     """A parameter gives a list of values. Pattern files are looked for from `folder`."""
-    if name == "neighborhood":
+    if isinstance(SWEPT.get(name), Choice):
         return text.split(",")
-    if name == "initial":
+    if isinstance(SWEPT.get(name), Start):
         items = [text] if os.path.isfile(folder / text) else text.split(",")  # noqa: PTH113
         return [start for item in items for start in _starts(item.strip(), folder)]
     if name in SWEPT:

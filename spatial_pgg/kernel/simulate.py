@@ -6,8 +6,9 @@ from functools import lru_cache
 import numpy as np
 from numpy.typing import NDArray
 
-from ..lattice import initial_share, neighbor_table, start_chances
 from ..parameters import Parameters
+from ..population.lattice import Lattice, site_count
+from ..population.starts import initial_share, start_chances
 from . import loops
 from .tables import Structure, rules_of, structure_of
 
@@ -15,13 +16,13 @@ _building = threading.Lock()  # a large table should not be built by every threa
 
 
 @lru_cache(maxsize=4)
-def _cached_structure(size: int, neighborhood: str) -> Structure:
-    return structure_of(neighbor_table(size, neighborhood))
+def _cached_structure(lattice: Lattice) -> Structure:
+    return structure_of(lattice.neighbor_table())
 
 
 def _structure(point: Parameters) -> Structure:
     with _building:
-        return _cached_structure(point.size, point.neighborhood)
+        return _cached_structure(Lattice.of(point))
 
 
 def simulate(
@@ -31,7 +32,7 @@ def simulate(
 
     Setting `stop[0]` from another thread ends the work at once, with nothing of use returned.
     """
-    structure, sites = _structure(point), point.sites
+    structure, sites = _structure(point), site_count(point)
     chances = start_chances(point).ravel()
     given = chances == 1
     updates, cooperators, drift = loops.run_many(
@@ -54,7 +55,7 @@ class CompiledLattice:
     def __init__(self, point: Parameters, strategies: NDArray[np.integer], seed: int) -> None:
         self._point, self._structure, self._rules = point, _structure(point), rules_of(point)
         self._keys = loops.keys_of(strategies.astype(np.uint8).ravel(), self._structure)
-        self._scratch = np.zeros(2 * point.sites, np.uint32)
+        self._scratch = np.zeros(2 * site_count(point), np.uint32)
         self._state = np.random.SeedSequence(seed).generate_state(1, np.uint64)[0]
         self.cooperators = int(np.count_nonzero(strategies))
         self.steps = 0
@@ -65,7 +66,7 @@ class CompiledLattice:
             self._structure,
             self._rules,
             (np.uint64(self._state), 0, self.cooperators, 0.0),
-            self._point.sites,
+            site_count(self._point),
             self._scratch,
             np.zeros(1, np.bool_),
         )
@@ -73,12 +74,12 @@ class CompiledLattice:
 
     @property
     def running(self) -> bool:
-        return 0 < self.cooperators < self._point.sites and self._point.w_r < 1
+        return 0 < self.cooperators < site_count(self._point) and self._point.w_r < 1
 
     @property
     def cooperation(self) -> float:
-        return self.cooperators / self._point.sites
+        return self.cooperators / site_count(self._point)
 
     @property
     def strategies(self) -> NDArray[np.uint8]:
-        return (self._keys & 1).astype(np.uint8).reshape(self._point.size, -1)
+        return (self._keys & 1).astype(np.uint8).reshape(Lattice.of(self._point).shape)

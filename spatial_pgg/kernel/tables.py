@@ -15,6 +15,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..parameters import Parameters
+from ..population.lattice import Lattice
 
 GROUP_UNIT = 2
 NEXT_DOOR_UNIT = 32
@@ -71,7 +72,7 @@ def structure_of(neighbors: NDArray[np.uint32]) -> Structure:
 
 
 def rules_of(point: Parameters) -> Rules:
-    group = point.group_size
+    group = Lattice.of(point).group_size
     k, w_l, w_r = group - 1, point.w_l, point.w_r
     key = np.arange(NEXT_DOOR_UNIT * (k * group + 1))
     strategy, next_door = key % GROUP_UNIT, key // NEXT_DOOR_UNIT

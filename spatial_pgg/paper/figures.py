@@ -11,8 +11,8 @@ from scipy.interpolate import CubicSpline
 from ..experiments.statistics.crossing import curves
 from ..parameters import NEIGHBOR_COUNT
 from ..theory.weak_selection import critical_r, optimal_w
-from ..visualization.fixation import AXIS_TITLES, add_key, draw_curves
-from ..visualization.labels import CURVE_COLORS
+from ..visualization.fixation import add_key, draw_curves
+from ..visualization.labels import CURVE_COLORS, axis_title
 from ..visualization.saving import new_figure
 
 SIZES = (5, 20, math.inf)
@@ -39,7 +39,7 @@ def parameter_plane() -> tuple[Figure, pd.DataFrame]:
     ticks = [0, share, 1]
     axes.set_xticks(ticks, ["0\ndeath–birth", "1/G\nimitation", "1\nno change"])
     axes.set_yticks(ticks, ["all to the others  0", "equal shares  1/G", "all to the organiser  1"])
-    axes.set(xlabel=AXIS_TITLES["w_r"], ylabel=AXIS_TITLES["w_l"], xlim=(0, 1), ylim=(0, 1))
+    axes.set(xlabel=axis_title("w_r"), ylabel=axis_title("w_l"), xlim=(0, 1), ylim=(0, 1))
     axes.grid(color="0.85")
     axes.legend(loc="upper left", framealpha=1)
     return figure, classic
@@ -68,7 +68,7 @@ def r_star_lines(neighborhood: str) -> tuple[Figure, pd.DataFrame]:
                 axes.plot(best, least, "*", color=color, markersize=12, label=f"$w_0$ = {best:.4f}")
         axes.set(
             title=title,
-            xlabel=AXIS_TITLES[along],
+            xlabel=axis_title(along),
             ylabel="critical synergy factor $r^*$",
             xlim=(0, 1),
         )
@@ -84,7 +84,7 @@ def heat_maps(neighborhood: str) -> tuple[Figure, pd.DataFrame]:
         figure.colorbar(axes.contourf(w_r, w_l, r_star, levels=14), label="$r^*$")
         axes.plot([0, 1], [0, 1], ":", color="white")
         axes.set(title=f"({letter}) {_population(size)}", aspect=1)
-        axes.set(xlabel=AXIS_TITLES["w_r"], ylabel=AXIS_TITLES["w_l"])
+        axes.set(xlabel=axis_title("w_r"), ylabel=axis_title("w_l"))
         columns = {"w_l": w_l.ravel(), "w_r": w_r.ravel(), "r_star": r_star.ravel()}
         data.append(pd.DataFrame({"N": size**2, **columns}))
     return figure, pd.concat(data)

@@ -8,7 +8,7 @@ from ..errors import InputError, refusal
 from ..experiments.storage.results import locked
 from ..experiments.workers.pools import Pool
 from ..files.output import refuse_to_overwrite, with_versions, write_csv, write_json, write_text
-from ..parameters import check_seed
+from ..values.checks import check_seed
 from ..visualization.saving import save_figure
 from . import figures
 from .report import comparison, report_html

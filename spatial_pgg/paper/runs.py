@@ -14,6 +14,7 @@ from ..experiments.storage.results import STORE
 from ..experiments.storage.store import read_store
 from ..experiments.sweep import sweep_into
 from ..experiments.workers.pools import Pool
+from ..population.lattice import site_count
 from .values import WEIGHTS
 
 EFFORTS = ("quick", "default", "full")  # each asks for all the runs of the one before
@@ -35,7 +36,7 @@ def run_panels(
     """The three panels' rows, and the exact curves of the first unless the effort is quick."""
 
     def run(plan: Plan) -> pd.DataFrame:
-        name = f"{neighborhood}-{plan.points[0].sites}-{plan.engine}"
+        name = f"{neighborhood}-{site_count(plan.points[0])}-{plan.engine}"
         if (folder / name / STORE).exists():
             plan = replace(plan, runs=max(plan.runs, read_store(folder / name / STORE)[0].runs))
         return sweep_into(folder / name, plan, pool, progress and name)

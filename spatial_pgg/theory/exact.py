@@ -13,8 +13,10 @@ from scipy.sparse.linalg import bicgstab
 from scipy.special import logsumexp
 
 from ..errors import WorkError
-from ..lattice import initial_share, is_neutral, neighbor_table, start_chances, symmetries
-from ..parameters import EXPERIMENT_SIZE, Parameters
+from ..parameters import Parameters
+from ..population.lattice import Lattice
+from ..population.starts import initial_share, is_neutral, start_chances
+from ..values.limits import EXPERIMENT_SIZE, MAX_SIZE_OF_CHAIN
 from .chain import Chain
 
 Vector = NDArray[np.float64]
@@ -42,14 +44,16 @@ def exact_fixation(
 
     Raises a RuntimeError if the solver cannot vouch for that accuracy.
     """
-    return exact_rho(Parameters.checked(engine="exact", default_size=EXPERIMENT_SIZE, **locals()))
+    return exact_rho(
+        Parameters.checked(largest=MAX_SIZE_OF_CHAIN, default_size=EXPERIMENT_SIZE, **locals())
+    )
 
 
 def exact_rho(point: Parameters, on_iteration: Callable[[], None] = lambda: None) -> float:
     if is_neutral(point):
         return initial_share(point)
     with _building:
-        chain = _chain(point.size, point.neighborhood)
+        chain = _chain(Lattice.of(point))
     # Updates that change nothing do not bear on where the chain ends, so only switches count.
     log_jumps = chain.log_switch_chances(point)[1:-1]
     log_jumps -= log_jumps.max(axis=1, keepdims=True)
@@ -72,8 +76,8 @@ def exact_rho(point: Parameters, on_iteration: Callable[[], None] = lambda: None
 
 
 @lru_cache
-def _chain(size: int, neighborhood: str) -> Chain:
-    return Chain.build(neighbor_table(size, neighborhood), symmetries(size))
+def _chain(lattice: Lattice) -> Chain:
+    return Chain.build(lattice.neighbor_table(), lattice.symmetries())
 
 
 def _solve(

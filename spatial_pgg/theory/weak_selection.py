@@ -1,6 +1,7 @@
 """Closed forms for δ → 0: the threshold r*, the best common weight w₀, and the curve of ρ."""
 
 import math
+from dataclasses import replace
 from functools import cache
 from numbers import Real
 from typing import Any
@@ -8,17 +9,11 @@ from typing import Any
 import numpy as np
 
 from ..errors import InputError, refusal
-from ..lattice import initial_share, neighbor_table
-from ..parameters import (
-    MAX_COUNT,
-    MIN_SIZE,
-    MODEL_SIZE,
-    NEIGHBOR_COUNT,
-    Parameters,
-    check_neighborhood,
-    check_number,
-    check_whole,
-)
+from ..parameters import DECLARED, Parameters
+from ..population.lattice import Lattice, site_count
+from ..population.starts import initial_share
+from ..values.checks import check_number, check_whole
+from ..values.limits import MAX_COUNT, MIN_SIZE, MODEL_SIZE
 
 
 def critical_r(
@@ -32,8 +27,8 @@ def critical_r(
 
     `size` may be `math.inf`. The weights may be arrays; the answer is then an array too.
     """
-    size, neighborhood = _check_size(size), check_neighborhood(neighborhood)
-    w_l = _check_weights("w_l", 1 / (NEIGHBOR_COUNT[neighborhood] + 1) if w_l is None else w_l)
+    lattice = _checked_lattice(size, neighborhood)
+    w_l = _check_weights("w_l", 1 / lattice.group_size if w_l is None else w_l)
     w_r = _check_weights("w_r", w_r)
     try:
         np.broadcast(w_l, w_r)
@@ -41,7 +36,7 @@ def critical_r(
         raise InputError(
             f"w_l and w_r must have matching shapes, not {np.shape(w_l)} and {np.shape(w_r)}"
         ) from None
-    benefit, cost = _benefit_and_cost(size, neighborhood, w_l, w_r)
+    benefit, cost = _benefit_and_cost(lattice, w_l, w_r)
     # Where the benefit is exactly zero, rounding leaves a trace of either sign.
     r_star = np.where(benefit > 1e-14, cost / np.maximum(benefit, 1e-14), math.inf)
     return r_star if r_star.ndim else float(r_star)
@@ -49,11 +44,11 @@ def critical_r(
 
 def optimal_w(*, size: float = MODEL_SIZE, neighborhood: str = Parameters.neighborhood) -> float:
     """The w = w_L = w_R in [0, 1] with the least r*; NaN if no w has a finite r*."""
-    size, neighborhood = _check_size(size), check_neighborhood(neighborhood)
+    lattice = _checked_lattice(size, neighborhood)
     if math.isinf(critical_r(size=size, neighborhood=neighborhood, w_l=1, w_r=1)):
         return math.nan
-    group, inverse_n = NEIGHBOR_COUNT[neighborhood] + 1, size**-2.0
-    triangles = (group - 1) ** 2 * return_chance(size, neighborhood) - group + 2
+    group, inverse_n = lattice.group_size, 1 / lattice.sites
+    triangles = (group - 1) ** 2 * return_chance(lattice) - group + 2
     root = 4 * (1 - inverse_n) ** 2 + 2 * (1 - group * inverse_n) * (group - 1) / triangles
     return min(1.0, max(0.0, 2 * inverse_n - 1 + math.sqrt(max(root, 0))))
 
@@ -86,10 +81,10 @@ def predicted_rho(point: Parameters) -> float:
     if not is_well_mixed_start(point):
         return math.nan
     share = initial_share(point)
-    benefit, cost = _benefit_and_cost(point.size, point.neighborhood, point.w_l, point.w_r)
-    a = point.delta * point.cost * point.sites * (point.r * benefit - cost)
+    benefit, cost = _benefit_and_cost(Lattice.of(point), point.w_l, point.w_r)
+    a = point.delta * point.cost * site_count(point) * (point.r * benefit - cost)
     if point.initial == "single":
-        a *= point.sites / (point.sites - 1)
+        a *= site_count(point) / (site_count(point) - 1)
     if abs(a) < 1e-100 or point.w_r == 1:
         return share
     # Written so that no exponent is positive.
@@ -104,33 +99,34 @@ def r_star_at(point: Parameters) -> float:
 
 def transition_width(point: Parameters) -> float:
     """The change in r that moves `a` by one: the scale on which ρ responds to r."""
-    benefit, _ = _benefit_and_cost(point.size, point.neighborhood, point.w_l, point.w_r)
-    slope = point.delta * point.cost * point.sites * benefit
+    benefit, _ = _benefit_and_cost(Lattice.of(point), point.w_l, point.w_r)
+    slope = point.delta * point.cost * site_count(point) * benefit
     return 1 / slope if slope > 0 else math.inf
 
 
 @cache
-def return_chance(size: float, neighborhood: str) -> float:
+def return_chance(lattice: Lattice) -> float:
     """p₃: the chance that a three-step random walk is back at its start."""
     # From 4×4 on, three steps cannot lead round the torus, so all sizes give the same.
-    neighbors = neighbor_table(int(min(size, 4)), neighborhood)
+    neighbors = replace(lattice, size=min(lattice.size, 4)).neighbor_table()
     return float(np.mean(neighbors[neighbors[neighbors[0]]] == 0))
 
 
-def _benefit_and_cost(size: float, neighborhood: str, w_l: Any, w_r: Any) -> tuple[Any, Any]:
+def _benefit_and_cost(lattice: Lattice, w_l: Any, w_r: Any) -> tuple[Any, Any]:
     """D / (G (G−1)) and N − 2 + N w_R, each divided by N so that N may be infinite."""
-    group, inverse_n = NEIGHBOR_COUNT[neighborhood] + 1, size**-2.0
+    group, inverse_n = lattice.group_size, 1 / lattice.sites
     d = (
-        (group - 1) ** 2 * (1 - w_l) * (1 - w_r) * return_chance(size, neighborhood)
+        (group - 1) ** 2 * (1 - w_l) * (1 - w_r) * return_chance(lattice)
         + (group - 2) * (w_l - w_l * w_r + w_r)
         + (1 + (2 - 2 * group) * inverse_n) * group
     )
     return d / (group * (group - 1)), 1 - 2 * inverse_n + w_r
 
 
-def _check_size(size: Any) -> float:
-    infinite = isinstance(size, float) and size == math.inf
-    return size if infinite else check_whole("size", size, MIN_SIZE, MAX_COUNT)
+def _checked_lattice(size: Any, neighborhood: Any) -> Lattice:
+    if not (isinstance(size, float) and size == math.inf):
+        size = check_whole("size", size, MIN_SIZE, MAX_COUNT)
+    return Lattice(size, DECLARED["neighborhood"].check(neighborhood))
 
 
 def _check_weights(name: str, weights: Any) -> Any:

@@ -11,22 +11,14 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from ..experiments.statistics.crossing import curves
-from ..parameters import PARAMETER_NAMES, Parameters
+from ..parameters import DECLARED, Parameters
 from ..theory.weak_selection import predicted_rho
-from .labels import CURVE_COLORS, describe, typeset, varying
+from ..values.kinds import Number
+from .labels import CURVE_COLORS, axis_title, describe, typeset, varying
 from .saving import new_figure
 
 MOST_PANELS = 6
 MARKERS = "osD^vP*"
-AXIS_TITLES = {
-    "r": "synergy factor $r$",
-    "w": "common weight $w = w_L = w_R$",
-    "w_l": "organiser's share $w_L$",
-    "w_r": "self-confidence $w_R$",
-    "delta": "selection strength δ",
-    "cost": "cost $c$",
-    "size": "side of the lattice $L$",
-}
 
 
 def fixation_figure(table: pd.DataFrame) -> Figure:
@@ -43,7 +35,7 @@ def fixation_figure(table: pd.DataFrame) -> Figure:
         axes = figure.add_subplot(rows, columns, index + 1)
         drawn += draw_curves(axes, panel, along)
         axes.set_title(describe(panel.iloc[0], (n for n in apart if n in varied)), fontsize=10)
-    title = describe(table.iloc[0], (name for name in PARAMETER_NAMES if name not in varied))
+    title = describe(table.iloc[0], (name for name in DECLARED if name not in varied))
     if drawn < len(table):
         title += f"\nthe first {drawn:,} of {len(table):,} points; the table holds all"
     figure.suptitle(typeset(title), fontsize=11)
@@ -56,7 +48,8 @@ def _axis(table: pd.DataFrame) -> str:
     varied = varying(table)
     if "r" not in varied and "w_l" in varied and table.w_l.equals(table.w_r):
         return "w"
-    return next((name for name in AXIS_TITLES if name in varied), "r")
+    numbers = [name for name in varied if isinstance(DECLARED[name], Number)]
+    return min(numbers, key=lambda name: name == "size", default="r")
 
 
 def draw_curves(axes: Axes, table: pd.DataFrame, along: str = "r") -> int:
@@ -90,7 +83,7 @@ def draw_curves(axes: Axes, table: pd.DataFrame, along: str = "r") -> int:
         axes.axhline(neutral.iloc[0], color="0.4", linestyle=":", linewidth=1)
     else:
         axes.plot(neutral, color="0.4", linestyle=":", linewidth=1)
-    axes.set(xlabel=AXIS_TITLES[along], ylabel="cooperation level ρ")
+    axes.set(xlabel=axis_title(along), ylabel="cooperation level ρ")
     axes.ticklabel_format(useOffset=False)
     if axes.get_legend_handles_labels()[0]:
         axes.legend(fontsize=8, framealpha=1, edgecolor="0.85")
@@ -100,7 +93,7 @@ def draw_curves(axes: Axes, table: pd.DataFrame, along: str = "r") -> int:
 def _prediction(curve: pd.DataFrame, x: pd.Series, along: str) -> tuple[Any, Any]:
     if along != "r":
         return x, curve.rho_theory
-    point = Parameters(**curve.iloc[0][list(PARAMETER_NAMES)])
+    point = Parameters(**curve.iloc[0][list(DECLARED)])
     r = np.linspace(x.min(), x.max(), 200)
     return r, [predicted_rho(point.at(value)) for value in r]
 

@@ -6,7 +6,7 @@ import math
 import pandas as pd
 
 from ..experiments.statistics.crossing import curves, find_crossing
-from ..parameters import PARAMETER_NAMES
+from ..parameters import DECLARED
 from .labels import describe, varying
 
 MOST_ROWS = 40
@@ -15,7 +15,7 @@ MOST_CURVES = 24
 
 def summary(table: pd.DataFrame) -> str:
     varied, first = varying(table), table.iloc[0]
-    heading = describe(first, (name for name in PARAMETER_NAMES if name not in varied))
+    heading = describe(first, (name for name in DECLARED if name not in varied))
     if first.engine == "exact":
         method = "the exact chain"
     else:

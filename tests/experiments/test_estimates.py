@@ -9,8 +9,9 @@ from spatial_pgg.experiments.engines import new_stop_flag
 from spatial_pgg.experiments.statistics.estimates import best_estimate, plain_average
 from spatial_pgg.experiments.statistics.tally import Tally, exact_sum
 from spatial_pgg.kernel.simulate import simulate
-from spatial_pgg.lattice import initial_share
 from spatial_pgg.parameters import Parameters
+from spatial_pgg.population.lattice import site_count
+from spatial_pgg.population.starts import initial_share
 from tests import reference
 
 SAMPLES = 600
@@ -22,7 +23,9 @@ def coverage(row, initial, runs):
     outcomes = simulate(point, 1, range(SAMPLES * runs), 40_000, new_stop_flag())
     covered = 0
     for sample in zip(*(column.reshape(SAMPLES, runs) for column in outcomes), strict=True):
-        estimate = best_estimate(Tally.of(point.sites, *sample), point.sites, initial_share(point))
+        estimate = best_estimate(
+            Tally.of(site_count(point), *sample), site_count(point), initial_share(point)
+        )
         assert 0 <= estimate.low <= estimate.value <= estimate.high <= 1
         assert estimate.high > estimate.low
         covered += estimate.low <= known[initial] <= estimate.high

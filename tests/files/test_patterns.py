@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 from spatial_pgg.errors import InputError
 from spatial_pgg.files.patterns import MOST_BYTES, parse_pattern, pattern_text
-from spatial_pgg.parameters import Pattern
+from spatial_pgg.values.pattern import Pattern
 from tests.strategies import lattices
 
 

@@ -9,8 +9,9 @@ from spatial_pgg.experiments.trial import batch_outcomes
 from spatial_pgg.kernel import loops
 from spatial_pgg.kernel.simulate import CompiledLattice, simulate
 from spatial_pgg.kernel.tables import rules_of, structure_of
-from spatial_pgg.lattice import initial_share, neighbor_table
 from spatial_pgg.parameters import Parameters
+from spatial_pgg.population.lattice import Lattice
+from spatial_pgg.population.starts import initial_share
 from tests import reference
 from tests.reference import Z
 from tests.strategies import lattices, rules
@@ -27,13 +28,17 @@ def test_update_chances_are_those_of_the_mesa_agents(lattice, rules):
     rules["w_r"] = round(rules["w_r"], 3)
     point = Parameters.checked(initial=lattice, **rules)
     structure, tables = (
-        structure_of(neighbor_table(point.size, point.neighborhood)),
+        structure_of(Lattice.of(point).neighbor_table()),
         rules_of(point),
     )
     keys = loops.keys_of(lattice.astype(np.uint8).ravel(), structure)
     for site, player in enumerate(PublicGoodsModel(initial=lattice, **rules).players):
         expected = sum(p * member.strategy for member, p in player.imitation_chances().items())
-        row, key, k = site * len(structure.columns), np.uint64(keys[site]), point.group_size - 1
+        row, key, k = (
+            site * len(structure.columns),
+            np.uint64(keys[site]),
+            Lattice.of(point).group_size - 1,
+        )
         group = structure.reach[row : row + k + 1]
         assert loops._steep_chance(keys, group, tables.exponent, point.w_r) == pytest.approx(
             expected, abs=1e-9

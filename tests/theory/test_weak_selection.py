@@ -6,6 +6,7 @@ from scipy.optimize import minimize_scalar
 
 from spatial_pgg import critical_r, exact_fixation, optimal_w, predicted_fixation
 from spatial_pgg.paper.values import printed_values, table_as_numbers
+from spatial_pgg.population.lattice import Lattice
 from spatial_pgg.theory.weak_selection import return_chance
 
 
@@ -34,8 +35,18 @@ def test_chaoqian_wangs_solver_for_any_network(neighborhood, w_r, expected):
 
 
 def test_walks_wrap_only_on_three_by_three():
-    assert [return_chance(size, "von_neumann") for size in (3, 4, 5, math.inf)] == [1 / 16, 0, 0, 0]
-    assert [return_chance(size, "moore") * 64 for size in (3, 4, 5, math.inf)] == [7, 3, 3, 3]
+    assert [return_chance(Lattice(size, "von_neumann")) for size in (3, 4, 5, math.inf)] == [
+        1 / 16,
+        0,
+        0,
+        0,
+    ]
+    assert [return_chance(Lattice(size, "moore")) * 64 for size in (3, 4, 5, math.inf)] == [
+        7,
+        3,
+        3,
+        3,
+    ]
 
 
 def test_the_complete_graph_has_no_threshold():

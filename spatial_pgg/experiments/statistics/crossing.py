@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from scipy.interpolate import CubicSpline, PchipInterpolator
 from scipy.special import chdtrc, logit
 
-from ...parameters import PARAMETER_NAMES
+from ...parameters import DECLARED
 from .estimates import Z
 
 Vector = NDArray[np.float64]
@@ -32,7 +32,7 @@ class Crossing(NamedTuple):
 def curves(table: pd.DataFrame, along: str = "r") -> Iterator[pd.DataFrame]:
     """The rows that differ only in `along`."""
     swept = ("w_l", "w_r") if along == "w" else (along,)
-    others = [name for name in PARAMETER_NAMES if name not in swept]
+    others = [name for name in DECLARED if name not in swept]
     for _, curve in table.groupby(others, sort=False):
         yield curve.sort_values(swept[0])
 

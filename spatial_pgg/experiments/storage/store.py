@@ -12,7 +12,8 @@ from typing import Any
 
 from ...errors import InputError, WorkError
 from ...files.output import replacing
-from ...parameters import PARAMETER_NAMES, Parameters, Pattern
+from ...parameters import DECLARED, Parameters
+from ...values.pattern import Pattern
 from ..plan import Plan, point_key
 from ..runner import Done, Finished, Ledger
 from ..statistics.tally import Tally
@@ -48,7 +49,7 @@ def _plan_from(record: dict[str, Any]) -> Plan:
     patterns = {name: Pattern.from_rows(rows) for name, rows in record["patterns"].items()}
     points = []
     for stored in record["points"]:
-        values = {name: stored[name] for name in PARAMETER_NAMES}
+        values = {name: stored[name] for name in DECLARED if name in stored}
         values["initial"] = patterns.get(stored["initial"], stored["initial"])
         points.append(Parameters.checked(**values))
     settings = {name: record[name] for name in ("engine", "runs", "max_steps", "seed")}
@@ -139,7 +140,7 @@ class StoreWriter:
             sums = {
                 name: x if isinstance(x, int) else str(x) for name, x in vars(block.tally).items()
             }
-            point = list(block.point.plain().values())
+            point = block.point.key()
             self._pending.append(_sealed([point, block.runs.start, block.runs.stop, sums]))
         if time.monotonic() - self._committed > COMMIT_SECONDS:
             self.commit()

@@ -10,7 +10,7 @@ from typing import Any
 import loky
 
 from ...errors import refusal
-from ...parameters import check_whole
+from ...values.checks import check_whole
 from ..engines import StopFlag, new_stop_flag
 from .process import start_worker
 

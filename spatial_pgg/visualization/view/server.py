@@ -8,7 +8,8 @@ import warnings
 import webbrowser
 
 from ...errors import InputError, shown
-from ...parameters import NEIGHBOR_COUNT, check_whole
+from ...parameters import NEIGHBOR_COUNT
+from ...values.checks import check_whole
 
 _SOLARA_SETTINGS = {
     "SOLARA_APP": f"{__package__}.app",

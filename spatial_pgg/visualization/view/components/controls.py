@@ -6,22 +6,14 @@ import solara
 
 from ....files.numbers import is_number, parse_number
 from ....files.patterns import MOST_BYTES
-from ....parameters import MIN_SIZE, NAMED_STARTS, NEIGHBORHOOD_TITLE, Pattern
+from ....parameters import DECLARED
+from ....values.kinds import NAMED_STARTS, Choice, Number, Parameter
+from ....values.pattern import Pattern
 from ..state.lab import Lab
 from ..state.scene import LARGEST, PRESETS
 from ..widgets import Slider, Upload
 from .hooks import use_signal
 
-_WEIGHT = {"min": 0, "max": 1, "step": 0.01, "live": True}
-_DELTAS = [0, 0.001, 0.003, 0.01, 0.03, 0.1, 0.2, 0.3, 0.5, 1, 2, 3, 5, 10]
-_SLIDERS: dict[str, dict[str, Any]] = {
-    "r": {"title": "r: synergy factor", "min": 0, "max": 15, "step": 0.05, "live": True},
-    "w_l": {"title": "w_L: organiser's share", **_WEIGHT},
-    "w_r": {"title": "w_R: self-confidence", **_WEIGHT},
-    "delta": {"title": "δ: strength of selection", "stops": _DELTAS, "live": True},
-    "cost": {"title": "c: cost of cooperating", "min": 0.1, "max": 5, "step": 0.1, "live": True},
-    "size": {"title": "L: side of the lattice", "min": MIN_SIZE, "max": LARGEST, "step": 1},
-}
 _SHARES = {f"{share:.0%} at random": share for share in (0.1, 0.25, 0.75, 0.9)}
 
 
@@ -30,17 +22,26 @@ def _typed(name: str, text: str) -> Any:
     return parse_number(name, text) if is_number(text) else text
 
 
-def _slider(lab: Lab, name: str, changes: int) -> None:
-    # After a refusal the value is unchanged, but the box has to show it again.
-    setting = {
-        "name": name,
-        "value": getattr(lab.scene.point, name),
-        "refused": lab.note and changes,
-    }
-    Slider.element(
-        setting=_SLIDERS[name] | setting,
-        handler=lambda text: lab.change(**{name: _typed(name, text)}),
-    )
+def _control(lab: Lab, parameter: Parameter, changes: int) -> None:
+    name, value = parameter.name, getattr(lab.scene.point, parameter.name)
+    if isinstance(parameter, Choice):
+        values = {title: choice for choice, title in parameter.titles.items()}
+        choose = _if_new(parameter.titles[value], lambda title: lab.change(**{name: values[title]}))
+        label = parameter.title.capitalize()
+        solara.Select(label, list(values), parameter.titles[value], choose, dense=True)
+    elif isinstance(parameter, Number):
+        # After a refusal the value is unchanged, but the box has to show it again.
+        setting = {"name": name, "value": value, "refused": lab.note and changes}
+        Slider.element(
+            setting=_slider(parameter) | setting,
+            handler=lambda text: lab.change(**{name: _typed(name, text)}),
+        )
+
+
+def _slider(number: Number) -> dict[str, Any]:
+    low, high, step = number.slider or (number.low, number.high, 1 if number.whole else 0.01)
+    span = {"min": low, "max": LARGEST if number.name == "size" else high, "step": step}
+    return {"title": number.title, "live": number.live, "stops": list(number.stops) or None} | span
 
 
 @solara.component
@@ -48,21 +49,24 @@ def Controls(lab: Lab) -> None:
     changes = use_signal(lab.changed)
     with solara.Div(classes=["pgg-controls"]):
         with solara.Div(classes=["pgg-card"]):
-            for name in ("r", "w_l", "w_r"):
-                _slider(lab, name, changes)
-            solara.Checkbox(
-                label="link w_L = w_R",
-                value=lab.scene.linked,
-                on_value=_if_new(lab.scene.linked, lab.link_weights),
-            )
-            with solara.Div(classes=["pgg-presets"]):
-                for preset in PRESETS:
-                    _small_button(preset, lambda preset=preset: lab.apply_preset(preset))
-            for name in ("delta", "cost"):
-                _slider(lab, name, changes)
+            for parameter in DECLARED.values():
+                if parameter.live:
+                    _control(lab, parameter, changes)
+                if parameter.name == "w_r":
+                    _weight_shortcuts(lab)
         with solara.Div(classes=["pgg-card"]):
-            _slider(lab, "size", changes)
+            for parameter in DECLARED.values():
+                if not parameter.live:
+                    _control(lab, parameter, changes)
             Start(lab)
+
+
+def _weight_shortcuts(lab: Lab) -> None:
+    link = _if_new(lab.scene.linked, lab.link_weights)
+    solara.Checkbox(label="link w_L = w_R", value=lab.scene.linked, on_value=link)
+    with solara.Div(classes=["pgg-presets"]):
+        for preset in PRESETS:
+            _small_button(preset, lambda preset=preset: lab.apply_preset(preset))
 
 
 def _small_button(label: str, on_click: Any) -> None:
@@ -83,12 +87,6 @@ def Start(lab: Lab) -> None:
         is_pattern = isinstance(point.initial, Pattern)
         starts["your pattern" if is_pattern else f"{point.initial:.1%} at random"] = point.initial
     start = next(label for label, value in starts.items() if value == point.initial)
-    around = NEIGHBORHOOD_TITLE[point.neighborhood]
-
-    choose_around = _if_new(around, lambda title: lab.change(neighborhood=title))
-    solara.Select(
-        "Neighbourhood", list(NEIGHBORHOOD_TITLE.values()), around, choose_around, dense=True
-    )
     choose_start = _if_new(start, lambda label: lab.change(initial=starts[label]))
     solara.Select("Start", list(starts), start, choose_start, dense=True)
     with solara.Div(classes=["pgg-row", "pgg-seed"]):

@@ -5,8 +5,9 @@ import pandas as pd
 import solara
 
 from ....files.output import csv_text
-from ....parameters import MAX_STEPS, PARAMETER_NAMES, Parameters
+from ....parameters import DECLARED, Parameters
 from ....theory.weak_selection import is_well_mixed_start, predicted_rho
+from ....values.limits import MAX_STEPS
 from ...labels import COOPERATOR, describe
 from ...summary import crossing_line
 from ..state.experiment import MOST_RUNS, MOST_SECONDS, MOST_VALUES
@@ -46,7 +47,7 @@ def ExperimentTab(lab: Lab) -> None:
                     solara.Button("Download CSV", small=True, depressed=True)
         if table is not None and plan is not None:
             solara.ProgressLinear(max(100 * experiment.progress, 0.1))
-            settings = describe(table.iloc[0], (name for name in PARAMETER_NAMES if name != "r"))
+            settings = describe(table.iloc[0], (name for name in DECLARED if name != "r"))
             counts = f"{table.runs.sum():,} runs, {table.unfinished.sum():,} unfinished"
             solara.Text(f"{experiment.status} {counts}. {settings}.", classes=["pgg-progress"])
             solara.HTML(

@@ -6,8 +6,8 @@ from typing import Any
 
 import solara
 
-from ....lattice import initial_share
 from ....parameters import Parameters
+from ....population.starts import initial_share
 from ....theory.weak_selection import predicted_rho, r_star_at
 from ...labels import COOPERATOR, DEFECTOR
 from ..state.lab import Lab

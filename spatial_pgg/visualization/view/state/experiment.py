@@ -12,7 +12,7 @@ from ....experiments.runner import Ledger, run_missing, runs_done
 from ....experiments.table import make_table
 from ....experiments.workers.pools import open_pool
 from ....files.numbers import parse_numbers
-from ....parameters import check_whole
+from ....values.checks import check_whole
 from .scene import Scene
 from .signal import Signal
 

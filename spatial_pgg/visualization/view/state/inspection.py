@@ -2,7 +2,8 @@
 
 from dataclasses import dataclass
 
-from ....model import PublicGoodsModel, Site
+from ....model import PublicGoodsModel
+from ....population.lattice import Site
 
 
 @dataclass(frozen=True)

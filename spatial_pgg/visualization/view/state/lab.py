@@ -7,8 +7,9 @@ from typing import Any, NamedTuple
 
 from ....errors import InputError
 from ....files.patterns import parse_pattern, pattern_text
-from ....model import Site
-from ....parameters import FROZEN_NOTE, Pattern
+from ....parameters import DECLARED, FROZEN_NOTE
+from ....population.lattice import Site
+from ....values.pattern import Pattern
 from .experiment import Experiment
 from .inspection import Inspection, inspect
 from .lessons import Lesson
@@ -174,7 +175,7 @@ class Lab:
     def _enter(self, scene: Scene) -> None:
         """r, the weights, δ and the cost act on the running lattice; the rest begin a new run."""
         former, self.scene = self.scene, scene
-        lasting = ("size", "neighborhood", "initial")
+        lasting = [name for name, parameter in DECLARED.items() if not parameter.live]
         same_start = all(getattr(former.point, n) == getattr(scene.point, n) for n in lasting)
         if same_start and former.seed == scene.seed:
             self.run.retune(scene.point)

@@ -6,6 +6,7 @@ import numpy as np
 from matplotlib import colormaps
 from matplotlib.colors import to_hex
 
+from ....population.lattice import site_count
 from ...labels import COOPERATOR, DEFECTOR
 from .lab import SPEEDS, Lab
 
@@ -32,7 +33,7 @@ def picture(lab: Lab) -> dict[str, Any]:
         switched = (frame.strategies != frame.before) & (lab.view == "switched")
         cells = frame.strategies + 2 * switched
         palette, legend = list(_KEYS[lab.view]), [list(key) for key in _KEYS[lab.view].items()]
-    steps, updates = divmod(frame.updates, run.point.sites)
+    steps, updates = divmod(frame.updates, site_count(run.point))
     clock = f"step {steps:,}" + f" + {updates:,} update{'s' * (updates > 1)}" * bool(updates)
     return {
         "size": run.point.size,

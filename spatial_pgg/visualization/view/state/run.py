@@ -9,23 +9,24 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ....kernel.simulate import CompiledLattice
-from ....lattice import draw_start
 from ....mesa_compat import DataCollector
-from ....model import PublicGoodsModel, Site
-from ....parameters import Parameters
+from ....model import PublicGoodsModel
+from ....parameters import DECLARED, Parameters
+from ....population.lattice import Site, site_count
+from ....population.starts import draw_start
 from .inspection import Inspection, inspect
 
 HISTORY = 300
 MOST_SERIES_POINTS = 600
 LARGEST_FOR_AGENTS = 20  # beyond this side, full steps are the compiled engine's
 
-Lattice = NDArray[np.uint8]
+Cells = NDArray[np.uint8]
 
 
 @dataclass(frozen=True)
 class Frame:
-    strategies: Lattice
-    before: Lattice  # one move earlier
+    strategies: Cells
+    before: Cells  # one move earlier
     updates: int
     explanation: Inspection | None = None  # if the move was one update
 
@@ -67,8 +68,9 @@ class Run:
             for site in np.flatnonzero(strategies != self._in_model):
                 self._model.players[site].strategy = int(strategies.flat[site])
         self._in_model = strategies
-        for name in ("r", "w_l", "w_r", "delta", "cost"):
-            setattr(self._model, name, getattr(self.point, name))
+        for name, parameter in DECLARED.items():
+            if parameter.live:
+                setattr(self._model, name, getattr(self.point, name))
         return self._model
 
     def step(self) -> None:
@@ -82,7 +84,7 @@ class Run:
             model.step()
             model.datacollector = DataCollector()  # a fresh one: its record would grow without end
             strategies = self._in_model = model.strategies.astype(np.uint8)
-        self._append(strategies, self.point.sites)
+        self._append(strategies, site_count(self.point))
 
     def update(self) -> Inspection:
         """One update by the agents; returns the drawn player's view just before it."""
@@ -119,7 +121,7 @@ class Run:
         return model
 
     def _append(
-        self, strategies: Lattice, updates: int, explanation: Inspection | None = None
+        self, strategies: Cells, updates: int, explanation: Inspection | None = None
     ) -> None:
         """A move from an earlier frame replaces all that followed it."""
         now = self.frame

@@ -10,16 +10,12 @@ import numpy as np
 
 from ....errors import InputError, refusal, shown
 from ....files.numbers import is_number, parse_number
-from ....parameters import (
-    MIN_SIZE,
-    SWEPT,
-    Parameters,
-    Pattern,
-    check_seed,
-    check_whole,
-    linked_weights,
-)
+from ....parameters import SWEPT, Parameters, linked_weights
+from ....population.lattice import Lattice
 from ....theory.weak_selection import optimal_w
+from ....values.checks import check_seed, check_whole
+from ....values.limits import MIN_SIZE
+from ....values.pattern import Pattern
 
 LINK_FORMAT = 1
 LARGEST = 200
@@ -49,7 +45,7 @@ class Scene:
     def changed(self, **changes: Any) -> "Scene":
         """One weight moves the other too while they are linked; giving both ends the link."""
         values = self._values()
-        if "neighborhood" in changes and values.get("w_l") == 1 / self.point.group_size:
+        if "neighborhood" in changes and values.get("w_l") == 1 / Lattice.of(self.point).group_size:
             values["w_l"] = None  # equal shares stay equal
         weights = [name for name in ("w_l", "w_r") if name in changes]
         if self.linked and len(weights) == 1:
@@ -67,7 +63,7 @@ class Scene:
 
     def preset(self, name: str) -> dict[str, Any]:
         """The changes that a preset makes."""
-        point, equal = self.point, 1 / self.point.group_size
+        point, equal = self.point, 1 / Lattice.of(self.point).group_size
         if name == "optimal w₀":
             best = optimal_w(size=point.size, neighborhood=point.neighborhood)
             if math.isnan(best):

@@ -1,36 +1,11 @@
-"""The torus: who neighbours whom, its symmetries, and the starting patterns.
-
-A site `(row, column)` has the number `row * size + column`.
-"""
+"""The starts: at random, one cooperator, a cluster, or a given pattern."""
 
 import numpy as np
 from numpy.typing import NDArray
 
-from .parameters import Parameters, Pattern
-
-_SIDES = [(-1, 0), (0, -1), (0, 1), (1, 0)]
-_CORNERS = [(-1, -1), (-1, 1), (1, -1), (1, 1)]
-OFFSETS = {"von_neumann": _SIDES, "moore": _SIDES + _CORNERS}
-
-
-def neighbor_table(size: int, neighborhood: str) -> NDArray[np.uint32]:
-    """Row i lists the neighbours of site i."""
-    sites = np.arange(size * size, dtype=np.uint32).reshape(size, size)
-    shifted = [np.roll(sites, (-down, -right), (0, 1)) for down, right in OFFSETS[neighborhood]]
-    return np.stack(shifted, axis=-1).reshape(size * size, -1)
-
-
-def symmetries(size: int) -> NDArray[np.int64]:
-    """Every shift, turn and reflection of the torus, each as a permutation of the sites."""
-    sites = np.arange(size * size).reshape(size, size)
-    return np.array(
-        [
-            np.roll(np.rot90(side, turns), shift, (0, 1)).ravel()
-            for side in (sites, sites.T)
-            for turns in range(4)
-            for shift in np.ndindex(size, size)
-        ]
-    )
+from ..parameters import Parameters
+from ..values.pattern import Pattern
+from .lattice import site_count
 
 
 def start_chances(point: Parameters) -> NDArray[np.float64]:
@@ -55,9 +30,9 @@ def initial_share(point: Parameters) -> float:
     """The expected share of cooperators at the start, which is ρ without selection."""
     initial = point.initial
     if isinstance(initial, Pattern):
-        return initial.cells.count(1) / point.sites
+        return initial.cells.count(1) / site_count(point)
     if initial in ("single", "cluster"):
-        return _block_side(point) ** 2 / point.sites
+        return _block_side(point) ** 2 / site_count(point)
     return 0.5 if initial == "random" else float(initial)
 
 

@@ -1,0 +1,1 @@
+"""Who neighbours whom, and who cooperates at the start."""

@@ -1,0 +1,73 @@
+"""The torus. A site `(row, column)` has the number `row * size + column`."""
+
+from dataclasses import dataclass
+from itertools import product
+from typing import Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..parameters import NEIGHBOR_COUNT, Parameters
+
+Site = tuple[int, int]
+
+_SIDES = [(-1, 0), (0, -1), (0, 1), (1, 0)]
+_CORNERS = [(-1, -1), (-1, 1), (1, -1), (1, 1)]
+_OFFSETS = {"von_neumann": _SIDES, "moore": _SIDES + _CORNERS}
+
+
+@dataclass(frozen=True)
+class Lattice:
+    size: int
+    neighborhood: str
+
+    @classmethod
+    def of(cls, point: Parameters) -> Self:
+        return cls(point.size, point.neighborhood)
+
+    @property
+    def sites(self) -> int:
+        return self.size**2
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        return self.size, self.size
+
+    @property
+    def group_size(self) -> int:
+        return NEIGHBOR_COUNT[self.neighborhood] + 1
+
+    def positions(self) -> list[Site]:
+        """Every site, in the order of their numbers."""
+        return list(product(range(self.size), range(self.size)))
+
+    def number(self, site: Site) -> int:
+        """Sites beyond an edge wrap round."""
+        row, column = site
+        return row % self.size * self.size + column % self.size
+
+    def neighbor_table(self, in_reading_order: bool = False) -> NDArray[np.uint32]:
+        """Row i lists the neighbours of site i: sides before corners, or as Mesa lists them."""
+        offsets = _OFFSETS[self.neighborhood]
+        sites = np.arange(self.sites, dtype=np.uint32).reshape(self.shape)
+        shifted = [
+            np.roll(sites, (-down, -right), (0, 1))
+            for down, right in (sorted(offsets) if in_reading_order else offsets)
+        ]
+        return np.stack(shifted, axis=-1).reshape(self.sites, -1)
+
+    def symmetries(self) -> NDArray[np.int64]:
+        """Every shift, turn and reflection of the torus, each as a permutation of the sites."""
+        sites = np.arange(self.sites).reshape(self.shape)
+        return np.array(
+            [
+                np.roll(np.rot90(side, turns), shift, (0, 1)).ravel()
+                for side in (sites, sites.T)
+                for turns in range(4)
+                for shift in self.positions()
+            ]
+        )
+
+
+def site_count(point: Parameters) -> int:
+    return Lattice.of(point).sites

@@ -1,0 +1,27 @@
+"""A user's number, checked."""
+
+import secrets
+from numbers import Integral, Real
+from typing import Any
+
+from ..errors import refusal
+from .limits import MAX_SEED
+
+
+def check_number(name: str, value: Any, low: float, high: float) -> float:
+    # NaN fails the comparison too.
+    if isinstance(value, bool) or not isinstance(value, Real) or not low <= value <= high:  # type: ignore[operator]
+        raise refusal(name, value, f"a number from {low:,.10g} to {high:,.10g}")
+    return float(value) + 0.0  # turns -0.0 into 0.0, so that equal points have equal seeds
+
+
+def check_whole(name: str, value: Any, low: int, high: int) -> int:
+    whole = isinstance(value, Integral) or (isinstance(value, float) and value.is_integer())
+    if isinstance(value, bool) or not whole or not low <= int(value) <= high:
+        raise refusal(name, value, f"a whole number from {low:,} to {high:,}")
+    return int(value)
+
+
+def check_seed(seed: Any) -> int:
+    """The seed, or a newly drawn one that is short enough to type."""
+    return secrets.randbelow(10**9) if seed is None else check_whole("seed", seed, 0, MAX_SEED)
