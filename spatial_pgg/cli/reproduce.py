@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from ..engines import FAST
 from ..paper.reproduce import check_figures, reproduce
 from ..values.checks import check_seed
 from .resuming import resumable
@@ -11,6 +12,6 @@ def run(settings: dict[str, Any]) -> None:
     figures = check_figures(settings.get("only"))
     effort = next((name for name in ("quick", "full") if name in settings), "default")
     seed = check_seed(settings["seed"]) if "seed" in settings else None
-    with resumable("reproduce", "fast", settings) as (folder, pool):
+    with resumable("reproduce", FAST, settings) as (folder, pool):
         report = reproduce(folder, figures, effort, seed, pool, progress=True)
     print(f"Open {report}. The figures and their data are beside it.")

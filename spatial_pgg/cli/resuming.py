@@ -6,6 +6,7 @@ from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import Any
 
+from ..engines.interface import Engine
 from ..errors import WorkError
 from ..experiments.workers.cluster import connect
 from ..experiments.workers.pools import Pool, open_pool
@@ -14,7 +15,7 @@ from ..files.output import as_path, fresh_folder
 
 
 @contextmanager
-def resumable(job: str, engine: str, settings: dict[str, Any]) -> Iterator[tuple[Path, Pool]]:
+def resumable(job: str, engine: Engine, settings: dict[str, Any]) -> Iterator[tuple[Path, Pool]]:
     keep_progress_bars_in_process()
     with ExitStack() as stack:
         client = (

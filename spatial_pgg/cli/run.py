@@ -6,8 +6,7 @@ from typing import Any
 
 from tqdm import tqdm
 
-from ..errors import refusal
-from ..experiments.engines import LARGEST
+from ..engines import MESA, engine_named
 from ..experiments.single_run import SingleRun
 from ..files import output
 from ..files.patterns import pattern_text
@@ -24,10 +23,8 @@ FILES = ("series.csv", "last_state.txt", "run.json", "run.png", "run.gif")
 
 
 def run(settings: dict[str, Any]) -> None:
-    engine = settings.get("engine", "mesa")
-    if engine not in ("mesa", "fast"):
-        raise refusal("engine", engine, "'mesa' or 'fast' for one run")
-    point = Parameters.checked(largest=LARGEST[engine], **linked_weights(single_values(settings)))
+    engine = engine_named(settings.get("engine", MESA.name), must_sample=True)
+    point = Parameters.checked(largest=engine.largest, **linked_weights(single_values(settings)))
     max_steps = check_whole("max_steps", settings.get("max_steps", MAX_STEPS), 1, MAX_COUNT)
     seed = check_seed(settings.get("seed"))
     folder = (
@@ -44,7 +41,7 @@ def run(settings: dict[str, Any]) -> None:
                 one.step()
                 bar.update()
     finally:  # Ctrl-C keeps the run so far
-        record = {"engine": engine, "max_steps": max_steps, "seed": seed, **point.plain()}
+        record = {"engine": engine.name, "max_steps": max_steps, "seed": seed, **point.plain()}
         names = _save(one, folder, record, gif="gif" in settings)
         print(f"{_outcome(one)} Seed {seed}.\nSaved in {folder}: {', '.join(names)}")
 

@@ -11,13 +11,14 @@ from typing import Any
 
 import numpy as np
 
+from ..engines import MESA, engine_named
+from ..engines.interface import Engine
 from ..errors import InputError, refusal
 from ..parameters import DECLARED, Parameters, linked_weights
 from ..population.lattice import Lattice
 from ..theory.weak_selection import r_star_at, transition_width
 from ..values.checks import check_seed, check_whole
 from ..values.limits import EXPERIMENT_SIZE, MAX_COUNT, MAX_FACTOR, MAX_POINTS, MAX_STEPS, RUNS
-from .engines import LARGEST
 
 R_VALUES = 9  # in a range that the sweep chooses itself
 # r is last, so that a curve's rows stand together in the table.
@@ -28,7 +29,7 @@ _AXES.insert(_AXES.index("w_l"), "w")
 @dataclass(frozen=True)
 class Plan:
     points: tuple[Parameters, ...]
-    engine: str
+    engine: Engine
     runs: int  # a point; the exact engine's one solution counts as its one run
     max_steps: int
     seed: int
@@ -49,26 +50,25 @@ def point_key(point: Parameters) -> str:
 def make_plan(
     values: Mapping[str, Any],
     *,
-    engine: str = "mesa",
+    engine: str = MESA.name,
     runs: int = RUNS,
     max_steps: int = MAX_STEPS,
     seed: int | None = None,
     model: type | None = None,
 ) -> Plan:
     """`values` maps parameters, and `w`, to a value or a list."""
-    if not isinstance(engine, str) or engine not in LARGEST:
-        raise refusal("engine", engine, "'mesa', 'fast' or 'exact'")
+    chosen = engine_named(engine)
     runs = check_whole("runs", runs, 1, MAX_COUNT)
-    model = _custom(model, engine)
+    model = _custom(model, chosen)
     return Plan(
-        engine=engine,
-        runs=1 if engine == "exact" else runs,
+        engine=chosen,
+        runs=runs if chosen.samples else 1,
         max_steps=check_whole("max_steps", max_steps, 1, MAX_COUNT),
         seed=check_seed(seed),
         seed_was_drawn=seed is None,
         model=model,
         model_name=_fingerprint(model) if model else None,
-        points=tuple(dict.fromkeys(_points(values, engine))),
+        points=tuple(dict.fromkeys(_points(values, chosen))),
     )
 
 
@@ -86,7 +86,7 @@ def r_range(point: Parameters) -> list[float]:
     return [round((middle + index) * step, 12) for index in range(-half, half + 1)]
 
 
-def _points(values: Mapping[str, Any], engine: str) -> Iterator[Parameters]:
+def _points(values: Mapping[str, Any], engine: Engine) -> Iterator[Parameters]:
     axes = {name: _listed(name, values[name]) for name in _AXES if values.get(name) is not None}
     count = math.prod(map(len, axes.values())) * (1 if "r" in axes else R_VALUES)
     if count > MAX_POINTS:
@@ -95,7 +95,7 @@ def _points(values: Mapping[str, Any], engine: str) -> Iterator[Parameters]:
         axes["initial"] = [DECLARED["initial"].check(start) for start in axes["initial"]]
     for combination in itertools.product(*axes.values()):
         given = linked_weights(dict(zip(axes, combination, strict=True)))
-        point = Parameters.checked(largest=LARGEST[engine], default_size=EXPERIMENT_SIZE, **given)
+        point = Parameters.checked(largest=engine.largest, default_size=EXPERIMENT_SIZE, **given)
         yield from [point] if "r" in axes else map(point.at, r_range(point))
 
 
@@ -121,7 +121,7 @@ def _is_grid(value: Any) -> bool:
         return False
 
 
-def _custom(model: Any, engine: str) -> type | None:
+def _custom(model: Any, engine: Engine) -> type | None:
     if model is None:
         return None
     from ..model import PublicGoodsModel  # Mesa takes a second to import; other engines skip it
@@ -130,9 +130,9 @@ def _custom(model: Any, engine: str) -> type | None:
         raise refusal("model", model, "PublicGoodsModel or a subclass of it")
     if model is PublicGoodsModel:
         return None
-    if engine != "mesa":
+    if not engine.takes_models:
         raise InputError(
-            f"model {model.__name__} needs the engine 'mesa': {engine!r} has fixed rules"
+            f"model {model.__name__} needs the engine {MESA!r}: {engine!r} has fixed rules"
         )
     return model
 

@@ -1,14 +1,18 @@
 """The one runner: it cuts the missing runs into blocks, and keeps a bounded number in flight."""
 
+import time
 from collections import deque
 from collections.abc import Generator
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, wait
 from dataclasses import dataclass, field
+from fractions import Fraction
 from typing import NamedTuple
 
+from ..engines.interface import Block, Engine, Outcomes, StopFlag, check_stop
 from ..errors import WorkError
 from ..parameters import Parameters
-from .engines import Block, guessed_seconds, run_block
+from ..population.lattice import site_count
+from ..population.starts import initial_share
 from .plan import Plan
 from .statistics.tally import MOST_RUNS, Tally
 from .workers.pools import Pool
@@ -77,12 +81,24 @@ class _Backlog:
             growth = 2 if timed_runs < 16 else 8  # a few runs may all have been unusually short
             length = timed_runs * min(wanted / max(seconds, 1e-6), growth)
         else:
-            length = FIRST_BLOCK_SECONDS / guessed_seconds(plan.engine, point, plan.max_steps)
+            length = FIRST_BLOCK_SECONDS / plan.engine.guessed_seconds(point, plan.max_steps)
         runs = missing[0][: max(1, min(int(length), MOST_RUNS))]
         missing[0] = missing[0][len(runs) :]
         if missing := [gap for gap in missing if gap]:
             self.waiting.append((point, missing))
-        return Block(plan.engine, point, plan.stream(point), runs, plan.max_steps, plan.model)
+        return Block(point, plan.stream(point), runs, plan.max_steps, plan.model)
+
+
+def run_block(engine: Engine, block: Block, stop: StopFlag) -> tuple[Tally, float]:
+    """The tally, and the seconds that it took."""
+    began = time.perf_counter()
+    answer = engine.run(block, stop)
+    check_stop(stop)
+    if isinstance(answer, Outcomes):
+        tally = Tally.of(site_count(block.point), *answer)
+    else:  # ρ itself, which is the drift estimate of infinitely many runs
+        tally = Tally(runs=1, drift=Fraction(answer) - Fraction(initial_share(block.point)))
+    return tally, time.perf_counter() - began
 
 
 def run_missing(plan: Plan, ledger: Ledger, pool: Pool) -> Generator[Finished | None, None, None]:
@@ -97,7 +113,7 @@ def run_missing(plan: Plan, ledger: Ledger, pool: Pool) -> Generator[Finished | 
             capacity = pool.capacity()
             while backlog.waiting and len(in_flight) < 2 * capacity:
                 block = backlog.next_block(capacity)
-                in_flight[pool.executor.submit(run_block, block, pool.stop)] = block
+                in_flight[pool.executor.submit(run_block, plan.engine, block, pool.stop)] = block
             arrived, _ = wait(in_flight, HEARTBEAT_SECONDS, FIRST_COMPLETED)
             if not arrived:
                 yield None

@@ -1,13 +1,11 @@
 """One lattice, followed step by step."""
 
-from typing import Any
-
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from ..engines.interface import Engine
 from ..parameters import Parameters
-from ..population.starts import draw_start
 
 MOST_FRAMES = 200
 FRAME_SIDE = 500  # larger lattices are sampled down to it
@@ -16,18 +14,9 @@ FRAME_SIDE = 500  # larger lattices are sampled down to it
 class SingleRun:
     """Keeps the share at every step, and evenly spaced frames however long the run grows."""
 
-    def __init__(self, point: Parameters, engine: str, seed: int) -> None:
+    def __init__(self, point: Parameters, engine: Engine, seed: int) -> None:
         self.point = point
-        self.lattice: Any
-        if engine == "fast":
-            from ..kernel.simulate import CompiledLattice
-
-            start = draw_start(point, np.random.default_rng(seed))
-            self.lattice = CompiledLattice(point, start, seed)
-        else:
-            from ..model import PublicGoodsModel
-
-            self.lattice = PublicGoodsModel(**point.keywords(), rng=seed)
+        self.lattice = engine.watch(point, seed)
         self.shares = [self.lattice.cooperation]
         self._frames, self._stride = [self._frame()], 1
 

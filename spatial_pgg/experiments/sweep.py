@@ -13,16 +13,13 @@ from tqdm.auto import tqdm
 from ..errors import WorkError
 from ..files.output import as_path, write_csv, write_json
 from ..parameters import FROZEN_NOTE, parameters_among
-from ..values.limits import MAX_STEPS, RUNS, TRAPPING
-from .engines import guessed_seconds
+from ..values.limits import MAX_STEPS, RUNS
 from .plan import Plan, make_plan
 from .runner import Finished, Ledger, run_missing, runs_done
 from .storage.results import RECORD, STORE, TABLE, continued, locked
 from .storage.store import StoreWriter
 from .table import make_table
 from .workers.pools import Pool, open_pool
-
-LONG_SECONDS = 120
 
 
 def sweep(
@@ -57,7 +54,7 @@ def sweep(
     values = parameters_among(locals())
     plan = make_plan(values, engine=engine, runs=runs, max_steps=max_steps, seed=seed, model=model)
     folder = None if out is None else as_path("out", out)
-    with open_pool(engine, workers, executor) as pool:
+    with open_pool(plan.engine, workers, executor) as pool:
         if folder is not None:
             return sweep_into(folder, plan, pool, progress)
         ledger: Ledger = {}
@@ -101,7 +98,7 @@ def _fill(
         desc=progress if isinstance(progress, str) else None,
         total=total,
         initial=done,
-        unit=" points" if plan.engine == "exact" else " runs",
+        unit=" runs" if plan.engine.samples else " points",
         disable=not progress or done == total,
         smoothing=0,
         mininterval=0.2 if sys.stderr.isatty() or "ipykernel" in sys.modules else 5,
@@ -115,16 +112,7 @@ def _fill(
 def _notes(plan: Plan, share_left: float, pool: Pool) -> Iterable[str]:
     if any(point.w_r == 1 for point in plan.points):
         yield FROZEN_NOTE
-    if plan.engine == "mesa" and plan.model is None:
-        if any(point.delta * point.cost > TRAPPING for point in plan.points):
-            yield (
-                "Selection this strong can keep a run going until max_steps. If the sweep is slow,"
-                " lower --max-steps or use --engine fast."
-            )
-        one_each = sum(guessed_seconds("mesa", point, plan.max_steps) for point in plan.points)
+    if plan.model is None:
+        one_each = sum(plan.engine.guessed_seconds(point, plan.max_steps) for point in plan.points)
         seconds = one_each * plan.runs * share_left / pool.capacity()
-        if seconds > LONG_SECONDS:
-            yield (
-                f"With Mesa agents this may take some {seconds / 60:,.0f} minutes. --engine fast"
-                ' (engine="fast") simulates the same process hundreds of times faster.'
-            )
+        yield from plan.engine.advice(plan.points, seconds)

@@ -29,7 +29,7 @@ def estimate_of(plan: Plan, point: Parameters, tally: Tally) -> Estimate:
     neutral = initial_share(point)
     if tally.runs == 0:
         return Estimate(math.nan, math.nan, math.nan, math.nan)
-    if plan.engine == "exact":
+    if not plan.engine.samples:
         return certain(float(Fraction(neutral) + tally.drift))
     if is_neutral(point) and plan.model_name is None:
         return certain(neutral)
@@ -38,12 +38,12 @@ def estimate_of(plan: Plan, point: Parameters, tally: Tally) -> Estimate:
 
 def _row(plan: Plan, point: Parameters, tally: Tally) -> dict[str, Any]:
     rho, neutral = estimate_of(plan, point, tally), initial_share(point)
-    runs = 0 if plan.engine == "exact" else tally.runs
+    runs = tally.runs if plan.engine.samples else 0
     plain, plain_se = plain_average(tally, site_count(point)) if runs else (math.nan, math.nan)
     theory_applies = plan.model_name is None
     return {
         **point.plain(),
-        "engine": plan.engine,
+        "engine": plan.engine.name,
         "runs": runs,
         "rho": rho.value,
         "rho_se": rho.se,

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 from tqdm.auto import tqdm
 
+from ..engines import FAST
 from ..errors import InputError
 from ..parameters import FROZEN_NOTE, Parameters, linked_weights, parameters_among
 from ..population.lattice import Lattice
@@ -69,11 +70,11 @@ def find_threshold(
     tolerance = check_number("tolerance", tolerance, 1e-6, 100)
     max_runs = check_whole("max_runs", max_runs, 2 * FIRST_RUNS, MAX_COUNT)
     max_steps = check_whole("max_steps", max_steps, 1, MAX_COUNT)
-    plan = Plan((point,), "fast", FIRST_RUNS, max_steps, check_seed(seed))
+    plan = Plan((point,), FAST, FIRST_RUNS, max_steps, check_seed(seed))
 
     r_star = r_star_at(point)
     with (
-        open_pool("fast", workers) as pool,
+        open_pool(FAST, workers) as pool,
         tqdm(unit=" runs", disable=not progress, leave=False) as bar,
     ):
         search = _Search(plan, pool, bar, tolerance, max_runs)

@@ -8,6 +8,7 @@ import pandas as pd
 from matplotlib.figure import Figure
 from scipy.interpolate import CubicSpline
 
+from ..engines import sampled
 from ..experiments.statistics.crossing import curves
 from ..parameters import NEIGHBOR_COUNT
 from ..theory.weak_selection import critical_r, optimal_w
@@ -95,9 +96,9 @@ def monte_carlo(table: pd.DataFrame) -> tuple[Figure, pd.DataFrame]:
     for axes, letter, (size, panel) in zip(
         figure.subplots(1, 3), "abc", table.groupby("size"), strict=True
     ):
-        simulated = panel[panel.engine != "exact"]
+        simulated = panel[sampled(panel)]
         draw_curves(axes, simulated)
-        for curve, color in zip(curves(panel[panel.engine == "exact"]), CURVE_COLORS, strict=False):
+        for curve, color in zip(curves(panel[~sampled(panel)]), CURVE_COLORS, strict=False):
             r = np.linspace(curve.r.min(), curve.r.max())
             axes.plot(r, CubicSpline(curve.r, curve.rho)(r), color=color, linewidth=4, alpha=0.3)
         runs = simulated.runs.min()

@@ -8,6 +8,7 @@ from typing import Any
 
 import pandas as pd
 
+from ..engines import ENGINES
 from ..experiments.statistics.crossing import curves, find_crossing
 from ..parameters import NEIGHBORHOOD_TITLE
 from .values import printed_values
@@ -37,7 +38,7 @@ def comparison(simulations: list[pd.DataFrame]) -> pd.DataFrame:
             for curve in curves(rows):
                 key = tuple(curve.iloc[0][["neighborhood", "size", "w_l"]])
                 found = find_crossing(curve)
-                if engine == "exact":
+                if not ENGINES[str(engine)].samples:
                     values.loc[key, "exact_crossing"] = found.r
                 else:
                     values.loc[key, ["crossing", "crossing_low", "crossing_high"]] = found[:3]

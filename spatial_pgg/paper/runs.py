@@ -36,7 +36,7 @@ def run_panels(
     """The three panels' rows, and the exact curves of the first unless the effort is quick."""
 
     def run(plan: Plan) -> pd.DataFrame:
-        name = f"{neighborhood}-{site_count(plan.points[0])}-{plan.engine}"
+        name = f"{neighborhood}-{site_count(plan.points[0])}-{plan.engine.name}"
         if (folder / name / STORE).exists():
             plan = replace(plan, runs=max(plan.runs, read_store(folder / name / STORE)[0].runs))
         return sweep_into(folder / name, plan, pool, progress and name)

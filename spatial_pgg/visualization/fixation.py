@@ -10,6 +10,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
+from ..engines import sampled
 from ..experiments.statistics.crossing import curves
 from ..parameters import DECLARED, Parameters
 from ..theory.weak_selection import predicted_rho
@@ -100,13 +101,13 @@ def _prediction(curve: pd.DataFrame, x: pd.Series, along: str) -> tuple[Any, Any
 
 def add_key(figure: Figure, table: pd.DataFrame, along: str = "r") -> None:
     """What the kinds of mark mean, as far as the table has them."""
-    simulated = (table.engine != "exact").any()
+    simulated = sampled(table).any()
     dot: dict[str, Any] = {"marker": "o", "markersize": 4, "linestyle": ""}
     marks: list[tuple[bool, str, dict[str, Any]]] = [
         (simulated, "simulation" + ", 95% interval" * bool(table.runs.max() > 1), dot),
         (table.unfinished.any(), "with unfinished runs", dot | {"markerfacecolor": "white"}),
         (
-            (table.engine == "exact").any(),
+            not sampled(table).all(),
             "exact chain",
             {"linewidth": 4, "alpha": 0.3} if simulated else dot,
         ),

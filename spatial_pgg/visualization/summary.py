@@ -5,6 +5,7 @@ import math
 
 import pandas as pd
 
+from ..engines import sampled
 from ..experiments.statistics.crossing import curves, find_crossing
 from ..parameters import DECLARED
 from .labels import describe, varying
@@ -16,7 +17,7 @@ MOST_CURVES = 24
 def summary(table: pd.DataFrame) -> str:
     varied, first = varying(table), table.iloc[0]
     heading = describe(first, (name for name in DECLARED if name not in varied))
-    if first.engine == "exact":
+    if not sampled(table).any():
         method = "the exact chain"
     else:
         method = (
@@ -37,7 +38,7 @@ def _rows(table: pd.DataFrame, varied: list[str]) -> str:
     text = rows[names].map(lambda value: value if isinstance(value, str) else f"{value:g}")
     if "w_l" in names and table.w_l.equals(table.w_r):
         text = text.drop(columns="w_r").rename(columns={"w_l": "w"})
-    if rows.engine.iloc[0] == "exact":
+    if not sampled(rows).any():
         text["rho"] = rows.rho.map("{:.8f}".format)
     else:
         text["rho"] = rows.rho.map("{:.5f}".format)

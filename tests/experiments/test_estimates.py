@@ -5,10 +5,10 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from spatial_pgg.experiments.engines import new_stop_flag
+from spatial_pgg.engines import FAST
+from spatial_pgg.engines.interface import Block, new_stop_flag
 from spatial_pgg.experiments.statistics.estimates import best_estimate, plain_average
 from spatial_pgg.experiments.statistics.tally import Tally, exact_sum
-from spatial_pgg.kernel.simulate import simulate
 from spatial_pgg.parameters import Parameters
 from spatial_pgg.population.lattice import site_count
 from spatial_pgg.population.starts import initial_share
@@ -20,7 +20,7 @@ SAMPLES = 600
 def coverage(row, initial, runs):
     settings, known = reference.EXACT[row]
     point = Parameters.checked(**settings, initial=initial)
-    outcomes = simulate(point, 1, range(SAMPLES * runs), 40_000, new_stop_flag())
+    outcomes = FAST.run(Block(point, 1, range(SAMPLES * runs), 40_000), new_stop_flag())
     covered = 0
     for sample in zip(*(column.reshape(SAMPLES, runs) for column in outcomes), strict=True):
         estimate = best_estimate(
@@ -58,7 +58,7 @@ def test_few_runs_or_a_rare_outcome_err_on_the_wide_side(row, initial, runs):
 @pytest.mark.parametrize(("row", "gain"), [(8, 3000), (11, 1)])
 def test_the_estimate_is_better_than_the_plain_average(row, gain):
     point = Parameters.checked(**reference.EXACT[row][0])
-    tally = Tally.of(25, *simulate(point, 1, range(5000), 40_000, new_stop_flag()))
+    tally = Tally.of(25, *FAST.run(Block(point, 1, range(5000), 40_000), new_stop_flag()))
     assert (plain_average(tally, 25)[1] / best_estimate(tally, 25, 0.5).se) ** 2 > gain
 
 

@@ -42,7 +42,7 @@ def assert_refused_and_untouched(message, **settings):
 def computed(monkeypatch):
     blocks, run_block = [], runner.run_block
     monkeypatch.setattr(
-        runner, "run_block", lambda block, stop: blocks.append(block) or run_block(block, stop)
+        runner, "run_block", lambda *task: blocks.append(task[1]) or run_block(*task)
     )
     return blocks
 

@@ -9,8 +9,8 @@ import pytest
 
 import spatial_pgg
 from spatial_pgg import Player, PublicGoodsModel, exact_fixation
+from spatial_pgg.engines.agents.trial import Trial
 from spatial_pgg.experiments.plan import make_plan
-from spatial_pgg.experiments.trial import Trial
 from tests import reference
 from tests.reference import Z
 

@@ -10,6 +10,7 @@ from fractions import Fraction
 from pathlib import Path
 from typing import Any
 
+from ...engines import ENGINES
 from ...errors import InputError, WorkError
 from ...files.output import replacing
 from ...parameters import DECLARED, Parameters
@@ -35,7 +36,7 @@ def plan_record(plan: Plan) -> dict[str, Any]:
     patterns = sorted((start for start in starts if isinstance(start, Pattern)), key=repr)
     return {
         "format": FORMAT,
-        "engine": plan.engine,
+        "engine": plan.engine.name,
         "model": plan.model_name,
         "runs": plan.runs,
         "max_steps": plan.max_steps,
@@ -52,8 +53,13 @@ def _plan_from(record: dict[str, Any]) -> Plan:
         values = {name: stored[name] for name in DECLARED if name in stored}
         values["initial"] = patterns.get(stored["initial"], stored["initial"])
         points.append(Parameters.checked(**values))
-    settings = {name: record[name] for name in ("engine", "runs", "max_steps", "seed")}
-    return Plan(points=tuple(points), model_name=record["model"], **settings)
+    settings = {name: record[name] for name in ("runs", "max_steps", "seed")}
+    return Plan(
+        points=tuple(points),
+        engine=ENGINES[record["engine"]],
+        model_name=record["model"],
+        **settings,
+    )
 
 
 def _sealed(record: Any) -> tuple[str, int]:

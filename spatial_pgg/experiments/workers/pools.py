@@ -9,9 +9,9 @@ from typing import Any
 
 import loky
 
+from ...engines.interface import Engine, StopFlag, new_stop_flag
 from ...errors import refusal
 from ...values.checks import check_whole
-from ..engines import StopFlag, new_stop_flag
 from .process import start_worker
 
 MOST_WORKERS = 1024
@@ -32,11 +32,11 @@ def check_workers(workers: Any) -> int:
 
 
 @contextmanager
-def open_pool(engine: str, workers: int | None, executor: Any = None) -> Iterator[Pool]:
+def open_pool(engine: Engine, workers: int | None, executor: Any = None) -> Iterator[Pool]:
     count = check_workers(workers)
     if executor is not None:
         yield _borrowed(executor, count)
-    elif engine == "mesa" and count > 1:
+    elif engine.needs_processes and count > 1:
         # Unlike multiprocessing, loky neither runs the main script again nor hangs on a dead
         # worker, and it can send classes that were defined in a notebook.
         processes = loky.ProcessPoolExecutor(

@@ -63,7 +63,7 @@ class Experiment:
 
     def _sweep(self, plan: Plan, ledger: Ledger) -> str:
         began = reported = time.monotonic()
-        with open_pool("fast", 1) as pool, closing(run_missing(plan, ledger, pool)) as blocks:
+        with open_pool(plan.engine, 1) as pool, closing(run_missing(plan, ledger, pool)) as blocks:
             for _ in blocks:
                 if self._cancelled.is_set():
                     return "Cancelled."

@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import NDArray
 
-from ....kernel.simulate import CompiledLattice
+from ....engines.kernel.simulate import CompiledLattice
 from ....mesa_compat import DataCollector
 from ....model import PublicGoodsModel
 from ....parameters import DECLARED, Parameters

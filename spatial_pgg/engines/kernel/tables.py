@@ -14,8 +14,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ..parameters import Parameters
-from ..population.lattice import Lattice
+from ...parameters import Parameters
+from ...population.lattice import Lattice
 
 GROUP_UNIT = 2
 NEXT_DOOR_UNIT = 32

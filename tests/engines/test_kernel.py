@@ -4,11 +4,11 @@ from hypothesis import given
 from scipy.stats import ks_2samp
 
 from spatial_pgg import PublicGoodsModel, exact_fixation, sweep
-from spatial_pgg.experiments.engines import Block, new_stop_flag
-from spatial_pgg.experiments.trial import batch_outcomes
-from spatial_pgg.kernel import loops
-from spatial_pgg.kernel.simulate import CompiledLattice, simulate
-from spatial_pgg.kernel.tables import rules_of, structure_of
+from spatial_pgg.engines import FAST, MESA
+from spatial_pgg.engines.interface import Block, new_stop_flag
+from spatial_pgg.engines.kernel import loops
+from spatial_pgg.engines.kernel.simulate import CompiledLattice
+from spatial_pgg.engines.kernel.tables import rules_of, structure_of
 from spatial_pgg.parameters import Parameters
 from spatial_pgg.population.lattice import Lattice
 from spatial_pgg.population.starts import initial_share
@@ -60,7 +60,7 @@ def test_result_and_drift_estimate_both_average_to_the_exact_value(delta, neighb
     point = Parameters.checked(
         size=4, neighborhood=neighborhood, r=r, w_l=0.7, w_r=0.2, delta=delta, initial=initial
     )
-    cooperators, drift, _ = simulate(point, 1, range(20_000), 40_000, new_stop_flag())
+    cooperators, drift, _ = FAST.run(Block(point, 1, range(20_000), 40_000), new_stop_flag())
     rho = exact_fixation(**point.keywords())
     assert_mean(cooperators / 16, rho)
     assert_mean(initial_share(point) + drift, rho)
@@ -105,8 +105,8 @@ def test_capped_runs_and_fixation_times_follow_the_literal_chain(engine, runs):
 @pytest.mark.parametrize("max_steps", [2, 100])
 def test_times_and_results_are_distributed_as_in_the_mesa_model(settings, max_steps):
     point = Parameters.checked(**settings)
-    agents = batch_outcomes(Block("mesa", point, 1, range(400), max_steps, None), new_stop_flag())
-    compiled = simulate(point, 1, range(20_000), max_steps, new_stop_flag())
+    agents = MESA.run(Block(point, 1, range(400), max_steps), new_stop_flag())
+    compiled = FAST.run(Block(point, 1, range(20_000), max_steps), new_stop_flag())
     for theirs, ours in zip(agents, compiled, strict=True):
         assert ks_2samp(theirs.round(9), ours.round(9), method="asymp").pvalue > 1e-4
 
@@ -114,7 +114,7 @@ def test_times_and_results_are_distributed_as_in_the_mesa_model(settings, max_st
 def test_skipped_time_is_accounted_for_exactly():
     """At r = 0 and great δ, a lone cooperator lasts until it is first drawn, and never spreads."""
     point = Parameters.checked(size=12, r=0, delta=50, initial="single")
-    cooperators, _, steps = simulate(point, 1, range(100_000), 2, new_stop_flag())
+    cooperators, _, steps = FAST.run(Block(point, 1, range(100_000), 2), new_stop_flag())
     survives_a_step = (1 - 1 / 144) ** 144
     reference.assert_share((steps == 2).sum(), 100_000, survives_a_step)
     reference.assert_share(cooperators.sum(), 100_000, survives_a_step**2)

@@ -1,17 +1,16 @@
-"""The Mesa engine: a block of runs through `mesa.batch_run`."""
+"""A block of runs through `mesa.batch_run`."""
 
 from typing import Any
 
 import mesa
 import numpy as np
-from numpy.typing import NDArray
 
-from ..model import PublicGoodsModel
-from ..population.lattice import site_count
-from ..population.starts import initial_share
-from ..values.limits import TRAPPING
-from .engines import Block, StopFlag, check_stop
-from .traps import skip_through_trap
+from ...model import PublicGoodsModel
+from ...population.lattice import site_count
+from ...population.starts import initial_share
+from ...values.limits import TRAPPING
+from ..interface import Block, Outcomes, StopFlag, check_stop
+from ..traps import skip_through_trap
 
 
 class Trial(mesa.Model):
@@ -45,10 +44,7 @@ class Trial(mesa.Model):
         self.datacollector.collect(self)
 
 
-def batch_outcomes(
-    block: Block, stop: StopFlag
-) -> tuple[NDArray[np.int64], NDArray[np.float64], NDArray[np.int64]]:
-    """Each run's final cooperators, drift estimate less the expected initial share, and steps."""
+def batch_outcomes(block: Block, stop: StopFlag) -> Outcomes:
     rows = mesa.batch_run(
         Trial,
         parameters={
@@ -59,4 +55,4 @@ def batch_outcomes(
         display_progress=False,
     )
     cooperators, drift, steps = zip(*(row["outcome"] for row in rows), strict=True)
-    return np.array(cooperators), np.array(drift), np.array(steps)
+    return Outcomes(np.array(cooperators), np.array(drift), np.array(steps))

@@ -2,13 +2,15 @@
 
 import threading
 from functools import lru_cache
+from typing import Self
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ..parameters import Parameters
-from ..population.lattice import Lattice, site_count
-from ..population.starts import initial_share, start_chances
+from ...parameters import Parameters
+from ...population.lattice import Lattice, site_count
+from ...population.starts import draw_start, initial_share, start_chances
+from ..interface import Block, Outcomes, StopFlag
 from . import loops
 from .tables import Structure, rules_of, structure_of
 
@@ -25,13 +27,8 @@ def _structure(point: Parameters) -> Structure:
         return _cached_structure(Lattice.of(point))
 
 
-def simulate(
-    point: Parameters, stream: int, runs: range, max_steps: int, stop: NDArray[np.bool_]
-) -> tuple[NDArray[np.int64], NDArray[np.float64], NDArray[np.int64]]:
-    """Each run's final cooperators, drift estimate less the expected initial share, and steps.
-
-    Setting `stop[0]` from another thread ends the work at once, with nothing of use returned.
-    """
+def simulate(block: Block, stop: StopFlag) -> Outcomes:
+    point, runs = block.point, block.runs
     structure, sites = _structure(point), site_count(point)
     chances = start_chances(point).ravel()
     given = chances == 1
@@ -40,13 +37,13 @@ def simulate(
         rules_of(point),
         loops.keys_of(given.view(np.uint8), structure),
         0.0 if given.any() else initial_share(point),
-        np.uint64(stream % 2**64),
+        np.uint64(block.stream % 2**64),
         runs.start,
         len(runs),
-        max_steps * sites,
+        block.max_steps * sites,
         stop,
     )
-    return cooperators, drift / sites, -(-updates // sites)
+    return Outcomes(cooperators, drift / sites, -(-updates // sites))
 
 
 class CompiledLattice:
@@ -59,6 +56,10 @@ class CompiledLattice:
         self._state = np.random.SeedSequence(seed).generate_state(1, np.uint64)[0]
         self.cooperators = int(np.count_nonzero(strategies))
         self.steps = 0
+
+    @classmethod
+    def at_start(cls, point: Parameters, seed: int) -> Self:
+        return cls(point, draw_start(point, np.random.default_rng(seed)), seed)
 
     def step(self) -> None:
         self._state, _, self.cooperators, _ = loops.advance(

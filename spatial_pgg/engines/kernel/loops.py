@@ -12,7 +12,7 @@ from numba import int64, njit, uint64, void
 from numba.extending import intrinsic
 from numpy.typing import NDArray
 
-from ..values.limits import NEVER
+from ...values.limits import NEVER
 from .tables import NEXT_DOOR_UNIT, Rules, Structure
 
 Keys = NDArray[np.uint16]

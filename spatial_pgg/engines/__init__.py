@@ -1,0 +1,25 @@
+"""The ways to find out how runs end. Each imports its libraries only when it is first used."""
+
+from typing import Any
+
+from ..errors import refusal
+from .agents import MesaEngine
+from .exact import ExactEngine
+from .interface import Engine
+from .kernel import FastEngine
+
+MESA, FAST, EXACT = MesaEngine(), FastEngine(), ExactEngine()
+ENGINES: dict[str, Engine] = {engine.name: engine for engine in (MESA, FAST, EXACT)}
+
+
+def engine_named(name: Any, must_sample: bool = False) -> Engine:
+    names = [engine.name for engine in ENGINES.values() if engine.samples or not must_sample]
+    if not isinstance(name, str) or name not in names:
+        allowed = f"{', '.join(map(repr, names[:-1]))} or {names[-1]!r}"
+        raise refusal("engine", name, f"{allowed} to follow runs" if must_sample else allowed)
+    return ENGINES[name]
+
+
+def sampled(table: Any) -> Any:
+    """Which rows of a table come from runs, and so have noise."""
+    return table.engine.map(lambda name: ENGINES[name].samples).astype(bool)

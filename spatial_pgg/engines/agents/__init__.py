@@ -1,0 +1,43 @@
+"""The Mesa engine: the agents of the teaching text, or a user's, make every move."""
+
+from collections.abc import Iterable, Sequence
+
+from ...parameters import Parameters
+from ...values.limits import MAX_SIZE_OF_AGENTS, TRAPPING
+from ..interface import Block, Engine, Outcomes, StopFlag, Watched
+
+LONG_SECONDS = 120
+
+
+class MesaEngine(Engine):
+    name = "mesa"
+    largest = MAX_SIZE_OF_AGENTS
+    needs_processes = True
+    takes_models = True
+
+    def run(self, block: Block, stop: StopFlag) -> Outcomes:
+        from .trial import batch_outcomes
+
+        return batch_outcomes(block, stop)
+
+    def guessed_seconds(self, point: Parameters, max_steps: int) -> float:
+        from ..cost import run_seconds
+
+        return run_seconds(point, max_steps, per_candidate=1.5e-6, per_site=2e-5)
+
+    def watch(self, point: Parameters, seed: int) -> Watched:
+        from ...model import PublicGoodsModel
+
+        return PublicGoodsModel(**point.keywords(), rng=seed)
+
+    def advice(self, points: Sequence[Parameters], seconds: float) -> Iterable[str]:
+        if any(point.delta * point.cost > TRAPPING for point in points):
+            yield (
+                "Selection this strong can keep a run going until max_steps. If the sweep is slow,"
+                " lower --max-steps or use --engine fast."
+            )
+        if seconds > LONG_SECONDS:
+            yield (
+                f"With Mesa agents this may take some {seconds / 60:,.0f} minutes. --engine fast"
+                ' (engine="fast") simulates the same process hundreds of times faster.'
+            )

@@ -1,0 +1,21 @@
+"""The exact engine: the Markov chain of a small lattice, solved."""
+
+from ..parameters import Parameters
+from ..values.limits import MAX_SIZE_OF_CHAIN
+from .interface import Block, Engine, StopFlag, check_stop
+
+
+class ExactEngine(Engine):
+    name = "exact"
+    largest = MAX_SIZE_OF_CHAIN
+    samples = False
+
+    def run(self, block: Block, stop: StopFlag) -> float:
+        from ..theory.exact import exact_rho
+
+        return exact_rho(block.point, on_iteration=lambda: check_stop(stop))
+
+    def guessed_seconds(self, point: Parameters, max_steps: int) -> float:
+        from ..population.lattice import site_count
+
+        return 2.0 ** (site_count(point) - 24)

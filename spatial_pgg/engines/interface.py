@@ -1,0 +1,83 @@
+"""What an engine is asked, and what it answers."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterable, Sequence
+from concurrent.futures import CancelledError
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any, NamedTuple, Protocol, TypeAlias
+
+from ..parameters import Parameters
+
+if TYPE_CHECKING:
+    import numpy as np
+    from numpy.typing import NDArray
+
+StopFlag: TypeAlias = "NDArray[np.bool_]"  # one element, which compiled code can read too
+
+
+@dataclass(frozen=True)
+class Block:
+    point: Parameters
+    stream: int
+    runs: range  # their indices among the point's runs
+    max_steps: int
+    model: type | None = None
+
+
+class Outcomes(NamedTuple):
+    """An entry a run."""
+
+    cooperators: NDArray[np.int64]  # at the end
+    drift: NDArray[np.float64]  # the drift estimate, less the expected initial share
+    steps: NDArray[np.int64]
+
+
+class Watched(Protocol):
+    """One run, step by step, through the names of the Mesa model."""
+
+    def step(self) -> None: ...
+    @property
+    def running(self) -> bool: ...
+    @property
+    def cooperation(self) -> float: ...
+    @property
+    def strategies(self) -> NDArray[Any]: ...
+
+
+class Engine(ABC):
+    name: str
+    largest: int  # side of the lattice
+    samples = True  # it makes runs; if not, it solves for ρ
+    needs_processes = False  # threads would take turns at it
+    takes_models = False  # it can run a user's subclass
+
+    @abstractmethod
+    def run(self, block: Block, stop: StopFlag) -> Outcomes | float:
+        """The runs' outcomes, or ρ itself. Setting `stop[0]` makes the answer worthless."""
+
+    @abstractmethod
+    def guessed_seconds(self, point: Parameters, max_steps: int) -> float:
+        """For one run on one core, to within a small factor."""
+
+    def watch(self, point: Parameters, seed: int) -> Watched:
+        raise NotImplementedError(f"the engine {self.name!r} makes no runs")
+
+    def advice(self, points: Sequence[Parameters], seconds: float) -> Iterable[str]:
+        """What to tell someone who is about to wait that long for the paper's model."""
+        return ()
+
+    def __repr__(self) -> str:
+        return repr(self.name)
+
+
+def new_stop_flag() -> StopFlag:
+    import numpy as np
+
+    return np.zeros(1, np.bool_)
+
+
+def check_stop(stop: StopFlag) -> None:
+    if stop[0]:
+        raise CancelledError

@@ -1,0 +1,25 @@
+"""The fast engine: the Mesa model's process, compiled. docs/performance.md explains how."""
+
+from ...parameters import Parameters
+from ...values.limits import MAX_SIZE
+from ..interface import Block, Engine, Outcomes, StopFlag, Watched
+
+
+class FastEngine(Engine):
+    name = "fast"
+    largest = MAX_SIZE
+
+    def run(self, block: Block, stop: StopFlag) -> Outcomes:
+        from .simulate import simulate
+
+        return simulate(block, stop)
+
+    def guessed_seconds(self, point: Parameters, max_steps: int) -> float:
+        from ..cost import run_seconds
+
+        return run_seconds(point, max_steps, per_candidate=1.5e-9, per_site=1e-8)
+
+    def watch(self, point: Parameters, seed: int) -> Watched:
+        from .simulate import CompiledLattice
+
+        return CompiledLattice.at_start(point, seed)

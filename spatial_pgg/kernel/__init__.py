@@ -1,1 +1,0 @@
-"""The Mesa model's stochastic process, compiled with Numba. docs/performance.md explains how."""
