@@ -85,8 +85,9 @@ def test_a_reproduction_opens_and_gains_a_figure(pgg):
 
 
 def test_a_threshold():
-    found = find_threshold(size=4, w=0.3, tolerance=0.05, seed=1)
-    assert (found.r, found.runs) == (pytest.approx(5.843243013990187, rel=1e-9), 2488)
+    """The first pair of r settles it. A later pair is fitted, to bits that vary by processor."""
+    found = find_threshold(size=4, w=0.3, tolerance=0.3, seed=1)
+    assert (found.r, found.runs) == (pytest.approx(5.806038322793168, rel=1e-9), 170)
 
 
 def test_single_updates():

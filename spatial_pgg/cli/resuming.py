@@ -9,7 +9,8 @@ from typing import Any
 from ..engines.interface import Engine
 from ..errors import WorkError
 from ..experiments.workers.cluster import connect
-from ..experiments.workers.pools import Pool, open_pool
+from ..experiments.workers.opening import open_pool
+from ..experiments.workers.pool import Pool
 from ..experiments.workers.process import keep_progress_bars_in_process
 from ..files.output import as_path, fresh_folder
 

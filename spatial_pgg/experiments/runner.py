@@ -15,7 +15,7 @@ from ..population.lattice import site_count
 from ..population.starts import initial_share
 from .plan import Plan
 from .statistics.tally import MOST_RUNS, Tally
-from .workers.pools import Pool
+from .workers.pool import Pool
 
 FIRST_BLOCK_SECONDS = 0.05  # short, because a run's length is only guessed until one is timed
 BLOCK_SECONDS = 0.25

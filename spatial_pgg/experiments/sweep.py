@@ -19,7 +19,8 @@ from .runner import Finished, Ledger, run_missing, runs_done
 from .storage.results import RECORD, STORE, TABLE, continued, locked
 from .storage.store import StoreWriter
 from .table import make_table
-from .workers.pools import Pool, open_pool
+from .workers.opening import open_pool
+from .workers.pool import Pool
 
 
 def sweep(

@@ -19,7 +19,8 @@ from .plan import Plan
 from .runner import Ledger, run_missing
 from .statistics.crossing import GENTLE, Crossing, Vector, fit_root, log_odds
 from .table import estimate_of
-from .workers.pools import Pool, open_pool
+from .workers.opening import open_pool
+from .workers.pool import Pool
 
 LARGEST_R = 1000.0
 FIRST_RUNS = 50

@@ -6,7 +6,7 @@ from typing import Any
 
 from ..errors import InputError, refusal
 from ..experiments.storage.results import locked
-from ..experiments.workers.pools import Pool
+from ..experiments.workers.pool import Pool
 from ..files.output import refuse_to_overwrite, with_versions, write_csv, write_json, write_text
 from ..values.checks import check_seed
 from ..visualization.saving import save_figure

@@ -13,7 +13,7 @@ from ..experiments.statistics.estimates import Z
 from ..experiments.storage.results import STORE
 from ..experiments.storage.store import read_store
 from ..experiments.sweep import sweep_into
-from ..experiments.workers.pools import Pool
+from ..experiments.workers.pool import Pool
 from ..population.lattice import site_count
 from .values import WEIGHTS
 

@@ -8,7 +8,7 @@ from contextlib import contextmanager
 from typing import Any
 
 from ...errors import InputError, WorkError, refusal, shown
-from .pools import Pool
+from .pool import Pool
 
 CONNECT_SECONDS = 5
 PATIENCE_SECONDS = 60  # with no worker at all

@@ -10,7 +10,7 @@ from ....errors import InputError, WorkError
 from ....experiments.plan import Plan, make_plan
 from ....experiments.runner import Ledger, run_missing, runs_done
 from ....experiments.table import make_table
-from ....experiments.workers.pools import open_pool
+from ....experiments.workers.opening import open_pool
 from ....files.numbers import parse_numbers
 from ....values.checks import check_whole
 from .scene import Scene

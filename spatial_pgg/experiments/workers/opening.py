@@ -1,29 +1,21 @@
 """Where blocks run: threads, processes, a Dask cluster, or the caller's own executor."""
 
 import os
-from collections.abc import Callable, Iterator
-from concurrent.futures import BrokenExecutor, CancelledError, Executor, ThreadPoolExecutor
+from collections.abc import Iterator
+from concurrent.futures import Executor, ThreadPoolExecutor
 from contextlib import contextmanager
-from dataclasses import dataclass, field
 from typing import Any
 
 import loky
 
-from ...engines.interface import Engine, StopFlag, new_stop_flag
+from ...engines.interface import Engine
 from ...errors import refusal
 from ...values.checks import check_whole
+from .cluster import dask_pool
+from .pool import Pool
 from .process import start_worker
 
 MOST_WORKERS = 1024
-
-
-@dataclass(frozen=True)
-class Pool:
-    executor: Executor
-    capacity: Callable[[], int]  # how many blocks it can run at once, now
-    is_borrowed: bool = False  # it outlives the sweep, so blocks left in it must be cancelled
-    losses: tuple[type[BaseException], ...] = (BrokenExecutor, CancelledError, MemoryError)
-    stop: StopFlag = field(default_factory=new_stop_flag)  # reaches threads only
 
 
 def check_workers(workers: Any) -> int:
@@ -59,8 +51,6 @@ def open_pool(engine: Engine, workers: int | None, executor: Any = None) -> Iter
 
 def _borrowed(executor: Any, workers: int) -> Pool:
     if type(executor).__module__.startswith("distributed."):
-        from .cluster import dask_pool
-
         return dask_pool(executor)
     if not isinstance(executor, Executor):
         raise refusal("executor", executor, "a concurrent.futures.Executor or a Dask Client")
