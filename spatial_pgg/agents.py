@@ -2,91 +2,54 @@
 
 from __future__ import annotations
 
-from math import exp, inf
-from typing import TYPE_CHECKING
-
-from .mesa_compat import Agent
-
-if TYPE_CHECKING:
-    from .model import PublicGoodsModel
+from .bookkeeping.chances import exp
+from .bookkeeping.player import BasePlayer
 
 
-class Player(Agent):
-    """Cooperates (strategy 1) or defects (0), and organises a group: itself and its neighbours."""
+class Player(BasePlayer):
+    """Cooperates (strategy 1) or defects (0), and organises a group: itself and its neighbours.
 
-    model: PublicGoodsModel
-    pos: tuple[int, int]  # (row, column)
+    `group_cooperators` counts the cooperators in that group. `w_l` and `w_r` are the model's,
+    unless the player is given its own.
+    """
 
-    def __init__(self, model: PublicGoodsModel) -> None:
-        super().__init__(model)
-        self.neighbors: list[Player] = []
-        self.group_cooperators = 0
-        self._strategy = 0
+    def goods(self) -> float:
+        """What this player's group produces: each cooperator pays the cost, multiplied by r."""
+        return self.model.r * self.model.cost * self.group_cooperators
 
-    @property
-    def strategy(self) -> int:
-        return self._strategy
+    def share(self) -> float:
+        """What this player gets of all the goods.
 
-    @strategy.setter
-    def strategy(self, strategy: int) -> None:
-        """Switching tells the player's groups, so that nobody has to count them again."""
-        change = int(strategy) - self._strategy
-        self._strategy += change
-        self.model.cooperators += change
-        for organizer in (self, *self.neighbors):
-            organizer.group_cooperators += change
+        An organiser keeps the part w_L of its group's goods, and its neighbours split the rest.
+        """
+        share = self.w_l * self.goods()
+        for organizer in self.neighbors:
+            share += (1.0 - organizer.w_l) * organizer.goods() / len(organizer.neighbors)
+        return share
 
     def payoff(self) -> float:
-        """Income averaged over the player's G groups, less its contribution to each.
-
-        A group's goods are r · cost for each cooperator in it. The organiser keeps the share
-        w_L of them, and its k neighbours split the rest.
-        """
-        model, k = self.model, len(self.neighbors)
-        next_door = 0
-        for organizer in self.neighbors:
-            next_door += organizer.group_cooperators
-        shares = model.w_l * self.group_cooperators + (1 - model.w_l) / k * next_door
-        return model.cost * (model.r * shares / (k + 1) - self._strategy)
+        """That share averaged over the player's groups, less what it pays into each."""
+        return self.share() / (len(self.neighbors) + 1) - self.model.cost * self.strategy
 
     def fitness(self) -> float:
         """F = exp(δ · payoff)."""
-        try:
-            return exp(self.model.delta * self.payoff())
-        except OverflowError:
-            return inf
+        return exp(self.model.delta * self.payoff())
 
     def imitation_chances(self) -> dict[Player, float]:
-        """The chance of copying each member of the group.
+        """The chance of copying each member of the group: in proportion to trust times fitness.
 
-        It is proportional to fitness times w_R for oneself, and times (1 − w_R)/k for a neighbour.
+        A player trusts itself by w_R, and spreads the rest evenly over its neighbours.
         """
-        w_r = self.model.w_r
-        trust = (1 - w_r) / len(self.neighbors)
-        weights = {self: w_r * self.fitness()}
+        weights = {self: self.w_r * self.fitness()}
+        trust = (1 - self.w_r) / len(self.neighbors)
         for neighbor in self.neighbors:
             weights[neighbor] = trust * neighbor.fitness()
-        total = sum(weights.values())
-        if not 1e-300 < total < inf:
-            return self._chances_against_best({self: w_r} | dict.fromkeys(self.neighbors, trust))
-        return {member: weight / total for member, weight in weights.items()}
+        return self._in_proportion(weights)
 
-    def neutral_chance(self) -> float:
-        """The chance of cooperating after an update, if everyone were equally fit."""
-        w_r, strategy = self.model.w_r, self._strategy
-        around = (self.group_cooperators - strategy) / len(self.neighbors)
-        return w_r * strategy + (1 - w_r) * around
+    def imitate(self) -> None:
+        """Take the strategy of one member, drawn by those chances."""
+        self.strategy = self.choose(self.imitation_chances()).strategy
 
     def can_change(self) -> bool:
         """In a group of one mind it makes no difference whom one copies."""
         return 0 < self.group_cooperators <= len(self.neighbors)
-
-    def _chances_against_best(self, trust: dict[Player, float]) -> dict[Player, float]:
-        """Under very strong selection fitness is beyond a float, but its ratios are not."""
-        payoffs = {member: member.payoff() for member in trust if trust[member] > 0}
-        best = max(payoffs.values())
-        weights = dict(trust)
-        for member, payoff in payoffs.items():
-            weights[member] *= exp(self.model.delta * (payoff - best))
-        total = sum(weights.values())
-        return {member: weight / total for member, weight in weights.items()}

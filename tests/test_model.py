@@ -1,5 +1,4 @@
 import gc
-import inspect
 import math
 import subprocess
 import sys
@@ -8,11 +7,11 @@ from collections import Counter
 
 import mesa
 import numpy as np
-import pandas as pd
 import pytest
 
 from spatial_pgg import PublicGoodsModel
 from tests import reference
+from tests.subclasses import batch_rows
 
 
 def test_an_update_draws_players_uniformly_and_copies_by_the_stated_chances():
@@ -86,12 +85,7 @@ def test_seeds():
 
 @pytest.mark.parametrize("initial", ["random", 1])
 def test_a_plain_batch_run_ends_on_the_final_state(initial):
-    parameters, seeds = {"size": 4, "initial": initial}, {"rng": range(12)}
-    if "rng" not in inspect.signature(mesa.batch_run).parameters:
-        parameters, seeds = parameters | seeds, {}
-    rows = pd.DataFrame(
-        mesa.batch_run(PublicGoodsModel, parameters, **seeds, display_progress=False)
-    )
+    rows = batch_rows(PublicGoodsModel, range(12), size=4, initial=initial)
     assert len(rows) == 12
     for seed, row in enumerate(rows.itertuples()):
         model = PublicGoodsModel(size=4, initial=initial, rng=seed)

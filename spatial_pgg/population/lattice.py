@@ -1,6 +1,7 @@
 """The torus. A site `(row, column)` has the number `row * size + column`."""
 
 from dataclasses import dataclass
+from functools import lru_cache
 from itertools import product
 from typing import Self
 
@@ -55,6 +56,11 @@ class Lattice:
             for down, right in (sorted(offsets) if in_reading_order else offsets)
         ]
         return np.stack(shifted, axis=-1).reshape(self.sites, -1)
+
+    @lru_cache(maxsize=2)  # noqa: B019  (a lattice is two small values)
+    def neighbor_lists(self) -> list[list[int]]:
+        """For the agents, so in the order in which Mesa lists neighbours."""
+        return self.neighbor_table(in_reading_order=True).tolist()
 
     def symmetries(self) -> NDArray[np.int64]:
         """Every shift, turn and reflection of the torus, each as a permutation of the sites."""

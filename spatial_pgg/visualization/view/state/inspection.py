@@ -38,16 +38,14 @@ def inspect(model: PublicGoodsModel, site: Site) -> Inspection:
     player = model.players[row * size + column]
     members = []
     for member, chance in player.imitation_chances().items():
-        goods = model.r * model.cost * member.group_cooperators
-        part = model.w_l if member is player else (1 - model.w_l) / len(member.neighbors)
         members.append(
             Member(
                 site=member.pos,
                 strategy=member.strategy,
                 group=tuple(each.pos for each in (member, *member.neighbors)),
                 cooperators=member.group_cooperators,
-                goods=goods,
-                share=part * goods,
+                goods=member.goods(),
+                share=player.w_l * player.goods() if member is player else member.share(),
                 payoff=member.payoff(),
                 fitness=member.fitness(),
                 chance=chance,

@@ -9,7 +9,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ....engines.kernel.simulate import CompiledLattice
-from ....mesa_compat import DataCollector
 from ....model import PublicGoodsModel
 from ....parameters import DECLARED, Parameters
 from ....population.lattice import Site, site_count
@@ -64,6 +63,7 @@ class Run:
         strategies = self.frame.strategies
         if self._model is None:
             self._model = PublicGoodsModel(**self.point.keywords() | {"initial": strategies})
+            self._model.datacollector = None  # its record would grow without end
         else:
             for site in np.flatnonzero(strategies != self._in_model):
                 self._model.players[site].strategy = int(strategies.flat[site])
@@ -82,7 +82,6 @@ class Run:
         else:
             model = self._seeded_agents()
             model.step()
-            model.datacollector = DataCollector()  # a fresh one: its record would grow without end
             strategies = self._in_model = model.strategies.astype(np.uint8)
         self._append(strategies, site_count(self.point))
 

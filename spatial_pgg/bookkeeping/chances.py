@@ -1,0 +1,47 @@
+"""Chances that stay right beyond the range of a float, and the refusal of those that are none."""
+
+import math
+from collections.abc import Mapping
+from typing import Any
+
+from ..errors import InputError, shown
+
+ROUNDING = 1e-6  # how far from 1 the chances may sum; it leaves room for single precision
+
+
+def exp(power: float) -> float:
+    try:
+        return math.exp(power)
+    except OverflowError:
+        return math.inf
+
+
+def against_the_best(player: Any) -> dict[Any, float]:
+    """The paper's weights, with fitness relative to the fittest: its ratios do not overflow."""
+    w_r, neighbors = player.w_r, player.neighbors
+    weights = {player: w_r} | dict.fromkeys(neighbors, (1 - w_r) / len(neighbors))
+    powers = {member: member.model.delta * member.payoff() for member in weights if weights[member]}
+    for member, power in powers.items():
+        if math.isnan(power) or power == math.inf:
+            raise InputError(f"the payoff of {named(member)} is {shown(member.payoff())}")
+    best = max(powers.values())
+    for member, power in powers.items():
+        weights[member] *= math.exp(power - best)
+    return weights
+
+
+def fault_in(chances: Any, player: Any) -> InputError:
+    """For what was found not to be a distribution over players."""
+    whose = f"the imitation chances of {named(player)}"
+    if not isinstance(chances, Mapping) or not all(hasattr(key, "_strategy") for key in chances):
+        return InputError(f"{whose} must map players to chances, not be {shown(chances)}")
+    for member, chance in chances.items():
+        if not hasattr(chance, "real") or not chance >= 0:
+            return InputError(f"{whose} give {named(member)} {shown(chance)}, which is no chance")
+    total = sum(chances.values())
+    hint = "; give the rest to `self`, who then keeps its strategy" if total < 1 else ""
+    return InputError(f"{whose} sum to {total:.7g}, not 1{hint}")
+
+
+def named(player: Any) -> str:
+    return f"the player at {player.pos}" if player.pos is not None else "a player off the grid"

@@ -1,0 +1,76 @@
+"""The model's record: a row for the start and one for each step."""
+
+from collections.abc import Callable
+from functools import partial
+from inspect import isfunction
+from typing import Any
+
+import mesa
+
+
+def _with_the_start(name: str) -> Any:
+    """An attribute of Mesa's collector, brought up to date before it is read."""
+
+    def read(collector: "DataCollector") -> Any:
+        if name not in collector._kept:
+            raise AttributeError(name)
+        if collector.awaiting is not None:
+            collector.collect(collector.awaiting)
+        return collector._kept[name]
+
+    def write(collector: "DataCollector", value: Any) -> None:
+        collector._kept[name] = value
+
+    return property(read, write)
+
+
+class DataCollector(mesa.DataCollector):
+    """The start is the state before the first update, however it was set."""
+
+    model_vars = _with_the_start("model_vars")
+    _agent_records = _with_the_start("_agent_records")
+    _collection_steps = _with_the_start("_collection_steps")
+
+    def __init__(self, model: Any) -> None:
+        self._kept: dict[str, Any] = {}
+        self.awaiting: Any = None  # the model, until it begins
+        # By name, because a lambda cannot be pickled.
+        super().__init__(
+            {"cooperation": "cooperation"}
+            | {name: partial(_of_model, name) for name in model.model_reporters},
+            {name: partial(_of_agent, name) for name in model.agent_reporters},
+        )
+        self._validated = True  # Mesa's check would wrap a reporter's error in one of its own
+        self.awaiting = model
+
+    def collect(self, model: Any) -> None:
+        if self.awaiting is None:
+            return super().collect(model)
+        self.awaiting = None
+        try:
+            self.collect_again(model)
+        finally:
+            self.awaiting = model
+
+    def collect_again(self, model: Any) -> None:
+        """In place of the last row."""
+        for values in (*self.model_vars.values(), getattr(self, "_collection_steps", [])):
+            del values[-1:]
+        self.collect(model)
+
+
+def _of_model(name: str, model: Any) -> Any:
+    """Mesa's kinds of reporter: an attribute, a function, one with its arguments, or a method."""
+    reporter: Callable[..., Any] | str | list[Any] = model.model_reporters[name]
+    if isinstance(reporter, str):
+        return getattr(model, reporter)
+    if isinstance(reporter, list):
+        return reporter[0](*reporter[1])
+    return reporter(model) if isfunction(reporter) or isinstance(reporter, partial) else reporter()
+
+
+def _of_agent(name: str, agent: Any) -> Any:
+    reporter = agent.model.agent_reporters[name]
+    if isinstance(reporter, str):
+        return getattr(agent, reporter)
+    return reporter[0](agent, *reporter[1]) if isinstance(reporter, list) else reporter(agent)

@@ -1,0 +1,133 @@
+"""A player's counts, own weights and draws."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from math import inf
+from operator import attrgetter
+from typing import TYPE_CHECKING, Any, Self
+
+from ..errors import InputError, refusal
+from .chances import ROUNDING, against_the_best, fault_in, named
+from .mesa_versions import Agent
+
+if TYPE_CHECKING:
+    from ..agents import Player
+    from ..model import PublicGoodsModel
+
+
+class _OwnWeights:
+    """Those that were set on a player, with the model's behind them."""
+
+    def __init__(self, player: BasePlayer) -> None:
+        self.player = player
+
+    def __getattr__(self, name: str) -> float:
+        if name not in ("w_l", "w_r"):
+            raise AttributeError(name)
+        return getattr(self.player.model, name)
+
+
+def _weight(name: str) -> Any:
+    def set_own(player: BasePlayer, value: float) -> None:
+        if not isinstance(getattr(player, "_weights", None), _OwnWeights):
+            player._weights = _OwnWeights(player)
+        setattr(player._weights, name, value)
+
+    # An update reads some thirty weights, and attrgetter does so at the speed of C.
+    return property(attrgetter(f"_weights.{name}"), set_own)
+
+
+class BasePlayer(Agent):
+    model: PublicGoodsModel
+    pos: tuple[int, int]  # (row, column)
+    _weights: Any
+
+    w_l: float = _weight("w_l")
+    w_r: float = _weight("w_r")
+
+    def __init__(self, model: PublicGoodsModel) -> None:
+        super().__init__(model)
+        self.neighbors: list[Player] = []
+        self.group_cooperators = 0
+        self._strategy = 0
+        self._organizers: list[Player] = []  # of the groups that count this player
+        self._weights = getattr(self, "_weights", model)
+
+    def _switch(self, strategy: int) -> None:
+        """Switching tells the player's groups, so that nobody has to count them again."""
+        if strategy == self._strategy:
+            return
+        if strategy not in (0, 1):
+            raise refusal("strategy", strategy, "1 (cooperate) or 0 (defect)")
+        change = int(strategy) - self._strategy
+        self._strategy += change
+        if self.pos is not None:
+            self.model.cooperators += change
+            for organizer in self._organizers:
+                organizer.group_cooperators += change
+
+    strategy: int = property(attrgetter("_strategy"), _switch)  # type: ignore[assignment]
+
+    def choose(self, chances: Mapping[Player, float]) -> Player:
+        """Draw one player by these chances, which sum to 1."""
+        model = self.model
+        draw, model._draw = model._draw, None
+        if draw is None:
+            draw = model.random.random()
+        # Laid end to end, the chances cover the line from 0 to 1, on which the draw falls.
+        total = to_cooperate = 0.0
+        try:
+            for member, chance in chances.items():
+                if chance > 0.0:
+                    if draw >= total:
+                        chosen = member
+                    total += chance
+                    if member._strategy:
+                        to_cooperate += chance
+                elif chance != 0.0:
+                    raise fault_in(chances, self)
+        except (AttributeError, TypeError):
+            raise fault_in(chances, self) from None
+        if not -ROUNDING < total - 1.0 < ROUNDING:
+            raise fault_in(chances, self)
+        model._luck += chosen._strategy - to_cooperate / total
+        model._last_choice = self, chosen, chances
+        return chosen
+
+    def neutral_chance(self) -> float:
+        """The chance of cooperating after an update, if everyone were equally fit."""
+        around = (self.group_cooperators - self.strategy) / len(self.neighbors)
+        return self.w_r * self.strategy + (1 - self.w_r) * around
+
+    def remove(self) -> None:
+        if self.pos is not None:
+            self.model.grid.remove_agent(self)
+        super().remove()
+
+    def _in_proportion(self, weights: dict[Player, float]) -> dict[Player, float]:
+        total = sum(weights.values())
+        if not 1e-300 < total < inf:
+            if not any(member._overrides("fitness") for member in weights):
+                weights = against_the_best(self)
+                total = sum(weights.values())
+            if not 0 < total < inf:
+                raise InputError(
+                    f"weighted by trust, the fitness around {named(self)} sums to {total:g};"
+                    " the sum must be positive and finite"
+                )
+        for member in weights:
+            weights[member] /= total
+        return weights
+
+    def _overrides(self, rule: str) -> bool:
+        return not getattr(getattr(self, rule), "__module__", "").startswith("spatial_pgg.")
+
+    def __getstate__(self) -> dict[str, Any]:
+        """The model holds the rest: from neighbour to neighbour, a copy would recurse too deep."""
+        return vars(self) if self.pos is None else {"model": self.model}
+
+    def __copy__(self) -> Self:
+        twin = object.__new__(type(self))
+        twin.__dict__.update(vars(self))
+        return twin
