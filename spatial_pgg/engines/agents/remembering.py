@@ -26,9 +26,9 @@ class RememberingPlayer(Player):
         model.asked += 1
         if known is None:
             known = model.known_fitness[counts] = super().fitness()
-        elif model.asked < CHECKED_FIRST or model.asked % THEN_EVERY == 0:
-            if not isclose(known, super().fitness(), rel_tol=1e-6):
-                raise Misremembered
+        is_checked = model.asked < CHECKED_FIRST or model.asked % THEN_EVERY == 0
+        if is_checked and not isclose(known, super().fitness(), rel_tol=1e-6):
+            raise Misremembered
         return known
 
 

@@ -38,6 +38,7 @@ def inspect(model: PublicGoodsModel, site: Site) -> Inspection:
     player = model.players[row * size + column]
     members = []
     for member, chance in player.imitation_chances().items():
+        part = player.w_l if member is player else (1 - member.w_l) / len(member.neighbors)
         members.append(
             Member(
                 site=member.pos,
@@ -45,7 +46,7 @@ def inspect(model: PublicGoodsModel, site: Site) -> Inspection:
                 group=tuple(each.pos for each in (member, *member.neighbors)),
                 cooperators=member.group_cooperators,
                 goods=member.goods(),
-                share=player.w_l * player.goods() if member is player else member.share(),
+                share=part * member.goods(),
                 payoff=member.payoff(),
                 fitness=member.fitness(),
                 chance=chance,
