@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     from .experiments.storage.results import load_results
     from .experiments.sweep import sweep
     from .experiments.threshold import find_threshold
+    from .experiments.trace import trace
     from .model import PublicGoodsModel
     from .theory.exact import exact_fixation
     from .theory.weak_selection import critical_r, optimal_w, predicted_fixation
@@ -27,6 +28,7 @@ __all__ = [
     "optimal_w",
     "predicted_fixation",
     "sweep",
+    "trace",
 ]
 
 # Imported on first use, so that nobody waits for a library that they do not need.
@@ -41,6 +43,7 @@ _HOMES = {
     "optimal_w": ".theory.weak_selection",
     "predicted_fixation": ".theory.weak_selection",
     "sweep": ".experiments.sweep",
+    "trace": ".experiments.trace",
 }
 
 

@@ -1,10 +1,16 @@
-"""The two ways in which a call fails with a line meant for the user."""
+"""The ways in which a call fails with a line meant for the user."""
 
+import difflib
 import reprlib
+from collections.abc import Iterable
 
 
 class InputError(ValueError):
     """The request is refused, and nothing was changed. The command exits with 2."""
+
+
+class UnknownParameter(InputError, TypeError):
+    """As Python's own error for an unexpected keyword, it is a TypeError too."""
 
 
 class WorkError(RuntimeError):
@@ -20,3 +26,7 @@ def shown(value: object) -> str:
 
 def refusal(name: str, value: object, allowed: str) -> InputError:
     return InputError(f"{name} must be {allowed}, not {shown(value)}")
+
+
+def nearest(name: object, known: Iterable[str]) -> str:
+    return difflib.get_close_matches(str(name), list(known), n=1, cutoff=0)[0]

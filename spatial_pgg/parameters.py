@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, fields, replace
+from itertools import takewhile
 from numbers import Real
 from typing import Any, Self
 
@@ -102,6 +103,7 @@ class Parameters:
         " or a pattern from a file.",
         live=False,
     )
+    own: tuple[tuple[str, Any], ...] = ()  # a user's model's, where off their defaults, by name
 
     @classmethod
     def checked(
@@ -126,6 +128,11 @@ class Parameters:
     def at(self, r: float) -> Self:
         return replace(self, r=float(r))
 
+    def with_own(self, values: Mapping[str, Any], declared: Mapping[str, Parameter]) -> Self:
+        checked = {name: declared[name].check(value) for name, value in sorted(values.items())}
+        own = [(name, value) for name, value in checked.items() if value != declared[name].default]
+        return replace(self, own=tuple(own))
+
     def keywords(self) -> dict[str, Any]:
         """For a model's constructor: the first parameters, and the others off their defaults."""
         values = {name: getattr(self, name) for name in DECLARED}
@@ -133,12 +140,13 @@ class Parameters:
             name: value
             for name, value in values.items()
             if name in FIRST_NAMES or value != DECLARED[name].default
-        }
+        } | dict(self.own)
 
-    def plain(self) -> dict[str, Any]:
+    def plain(self, own_defaults: Mapping[str, Any] | None = None) -> dict[str, Any]:
         """The values as a table shows them: a pattern goes by its name."""
         initial = self.initial.name if isinstance(self.initial, Pattern) else self.initial
-        return {name: getattr(self, name) for name in DECLARED} | {"initial": initial}
+        ours = {name: getattr(self, name) for name in DECLARED} | {"initial": initial}
+        return {**ours, **(own_defaults or {}), **dict(self.own)}
 
     def key(self) -> list[Any]:
         """What a point's random numbers come from, and what its runs are stored under."""
@@ -188,3 +196,8 @@ def _check_size(size: Any, largest: int) -> int:
         if isinstance(size, Real) and largest < size <= MAX_SIZE:  # type: ignore[operator]
             raise InputError(f"{error}; the engine 'fast' takes sizes up to {MAX_SIZE:,}") from None
         raise
+
+
+def parameter_names(table: Any) -> list[str]:
+    """Ours and a user's model's: the columns before `engine`, or before `run` in a trace."""
+    return list(takewhile(lambda name: name not in ("engine", "run"), table.columns))

@@ -5,7 +5,6 @@ that anything is right.
 """
 
 import json
-import runpy
 import shutil
 from pathlib import Path
 
@@ -14,6 +13,7 @@ import pandas as pd
 import pytest
 
 from spatial_pgg import PublicGoodsModel, find_threshold, load_results, sweep
+from spatial_pgg.custom.loading import load_model
 from spatial_pgg.visualization.view.state.lab import Lab
 
 RELEASED = Path(__file__).parent / "fixtures/format-1"
@@ -38,7 +38,7 @@ def assert_as_stored(table, name):
 
 
 def released_model(name):
-    return runpy.run_path(str(RELEASED / "models.py"))[name]
+    return load_model(f"{RELEASED}/models.py:{name}")
 
 
 @pytest.mark.parametrize("name", SWEEPS)
@@ -51,13 +51,6 @@ def test_a_sweep_opens_repeats_and_extends(name):
     pd.testing.assert_frame_equal(
         sweep(**settings, out="out"), sweep(**settings), rtol=1e-9, atol=1e-12
     )
-
-
-def test_a_changed_payoff_opens_and_repeats():
-    shutil.copytree(RELEASED / "fine", "out")
-    assert_as_stored(load_results("out"), "fine")
-    settings = {"size": 3, "r": [2, 4], "runs": 40, "seed": 1, "progress": False}
-    assert_as_stored(sweep(model=released_model("FineModel"), **settings), "fine")
 
 
 def test_an_experiment_file_and_its_pattern(pgg):
@@ -104,3 +97,51 @@ def test_a_link(start):
     assert rows == ["00011", "01001", "11110", "00000", "11011"]
     assert (lab.scene.point.r, lab.scene.point.w_r, lab.scene.linked) == (3.9, 0.3, True)
     assert not lab.note
+
+
+CUSTOM = {
+    "fine": {"r": [2, 4], "runs": 40},
+    "zealot": {"r": 4, "initial": "single", "max_steps": 5, "runs": 200},
+}
+
+
+def continue_custom(name, model=None, **more):
+    model = model or released_model(f"{name.title()}Model")
+    return sweep(model=model, size=3, seed=1, progress=False, **CUSTOM[name] | more)
+
+
+def test_a_changed_payoff_opens_repeats_and_extends():
+    shutil.copytree(RELEASED / "fine", "out")
+    with pytest.warns(UserWarning, match="An earlier release stored these runs"):
+        assert_as_stored(load_results("out"), "fine")
+    assert_as_stored(continue_custom("fine"), "fine")
+    extended = continue_custom("fine", runs=50, out="out")
+    pd.testing.assert_frame_equal(extended, continue_custom("fine", runs=50), rtol=1e-9)
+    pd.testing.assert_frame_equal(load_results("out"), extended)
+    assert extended.attrs["notes"] == []
+    assert not Path("out/results-format-1.sqlite").exists()
+
+
+def test_an_edit_that_the_first_hash_missed_is_refused():
+    shutil.copytree(RELEASED / "fine", "out")
+    edited = (RELEASED / "models.py").read_text().replace("FINE = 0.5", "FINE = 30")
+    Path("edited.py").write_text(edited)
+    with pytest.raises(ValueError, match="runs that FineModel no longer makes"):
+        continue_custom("fine", load_model("edited.py:FineModel"), out="out")
+    assert (
+        Path("out/results.sqlite").read_bytes() == (RELEASED / "fine/results.sqlite").read_bytes()
+    )
+
+
+def test_biased_luck_falls_back_on_the_plain_average_and_is_mended_by_a_repeat():
+    shutil.copytree(RELEASED / "zealot", "out")
+    with pytest.warns(UserWarning, match="not centred on zero, so rho is their plain average"):
+        (stored,) = load_results("out").itertuples()
+    assert (stored.rho, stored.verdict) == (stored.rho_plain, "favored")
+    assert stored.rho_low < 0.4931 < stored.rho_high  # from the 512-state chain
+    mended = continue_custom("zealot", out="out")
+    pd.testing.assert_frame_equal(mended, continue_custom("zealot"))
+    pd.testing.assert_frame_equal(mended, load_results("out"))
+    assert mended.rho_plain[0] == stored.rho_plain
+    backup = Path("out/results-format-1.sqlite")
+    assert backup.read_bytes() == (RELEASED / "zealot/results.sqlite").read_bytes()

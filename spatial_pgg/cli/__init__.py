@@ -17,12 +17,16 @@ def run(arguments: Sequence[str] | None = None) -> int:
     try:
         command, settings = parse(arguments)
         import_module(f".{command}", __name__).run(settings)
-    except (InputError, WorkError) as error:
-        _say(f"pgg: {error}", *getattr(error, "__notes__", []))
-        return 2 if isinstance(error, InputError) else 1
     except KeyboardInterrupt as interruption:
         _say("Stopped.", *getattr(interruption, "__notes__", []))
         return INTERRUPTED
+    except Exception as error:
+        if not isinstance(error, InputError | WorkError) and not hasattr(error, "users_line"):
+            raise
+        line = getattr(error, "users_line", str(error))
+        _say(f"pgg: {line}", *(note for note in getattr(error, "__notes__", []) if note != line))
+        # A rule that fails in the middle of the work is no refusal: something was stored.
+        return 2 if isinstance(error, InputError) and not hasattr(error, "users_line") else 1
     return 0
 
 

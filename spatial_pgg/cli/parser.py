@@ -20,6 +20,7 @@ from ..values.limits import (
     MODEL_SIZE,
     RUNS,
     THRESHOLD_BUDGET,
+    THRESHOLD_BUDGET_OF_AGENTS,
     TOLERANCE,
 )
 
@@ -37,7 +38,13 @@ _HELP = {
     "scheduler": "address of a Dask scheduler to compute on, such as tcp://127.0.0.1:8786",
     "out": "folder for the results, continued if it holds some (default: a new one in results/)",
     "tolerance": f"half-width of the 95%% interval to reach (default: {TOLERANCE})",
-    "max_runs": f"the budget: runs in all (default: {THRESHOLD_BUDGET:,})",
+    "max_runs": f"the budget: runs in all (default: {THRESHOLD_BUDGET:,};"
+    f" with --model, {THRESHOLD_BUDGET_OF_AGENTS:,})",
+    "points": "a CSV file with a row for each point, and parameters' names in its first line",
+}
+_ONE_OFF = {
+    "engine": "mesa (the default) or fast",
+    "out": "folder for the files (default: a new one in results/)",
 }
 
 
@@ -70,6 +77,14 @@ def _add_parameters(parser: Any, size: str, lists: bool, skip: str = "", **own_h
     _add(group, *names, "w", size=f"side of the lattice: {size}", **own_help)
 
 
+def _add_model(parser: Any) -> None:
+    group = parser.add_argument_group("your own model")
+    text = "a Python file with a subclass of PublicGoodsModel; if it has several, fine.py:FineModel"
+    group.add_argument("--model", metavar="FILE", help=text)
+    text = "a parameter of that model, such as fine=0.5; may be repeated"
+    group.add_argument("--set", metavar="NAME=X", action="append", help=text)
+
+
 def _flag(parser: Any, name: str, text: str) -> None:
     parser.add_argument(f"--{name}", action="store_true", help=text)
 
@@ -88,18 +103,30 @@ def build_parser() -> argparse.ArgumentParser:
             allow_abbrev=False,
         )
 
-    sweep = command("sweep", "measure the cooperation level against r, beside the theory's r*")
-    sweep.add_argument("experiment", nargs="?", help="a TOML file of settings; flags override it")
-    _add_parameters(
-        sweep,
-        f"{sizes} (default: {EXPERIMENT_SIZE})",
-        lists=True,
-        r="synergy factor (default: a range around r*)",
-        w="sets w_L and w_R to the same value (default, if no weight is given: 0,0.3,0.6)",
+    def experiment(name: str, text: str, **own_help: str) -> None:
+        each = command(name, text)
+        each.add_argument("experiment", nargs="?", help="a TOML file of settings; flags win")
+        _add_parameters(
+            each,
+            f"{sizes} (default: {EXPERIMENT_SIZE})",
+            lists=True,
+            r="synergy factor (default: a range around r*)",
+            w="sets w_L and w_R to the same value (default, if no weight is given: 0,0.3,0.6)",
+        )
+        options = ("points", "engine", "runs", "max_steps", "seed", "out", "workers", "scheduler")
+        _add(each, *options, **own_help)
+        _add_model(each)
+
+    experiment(
+        "sweep",
+        "measure the cooperation level against r, beside the theory's r*",
+        engine=f"mesa (the default), fast (compiled) or exact (sizes up to {MAX_SIZE_OF_CHAIN})",
     )
-    engines = f"mesa (the default), fast (compiled) or exact (sizes up to {MAX_SIZE_OF_CHAIN})"
-    _add(
-        sweep, "engine", "runs", "max_steps", "seed", "out", "workers", "scheduler", engine=engines
+    experiment(
+        "trace",
+        "follow the runs of a sweep: a row for each run, or a time series",
+        every="a row for the start, for every X-th step and for the end (default: the end alone)",
+        **_ONE_OFF,
     )
 
     view = command("view", "watch, step through and question the lattice in a browser")
@@ -118,14 +145,15 @@ def build_parser() -> argparse.ArgumentParser:
 
     one = command("run", "evolve one lattice, and save its time series, last state and picture")
     _add_parameters(one, f"{sizes} (default: {MODEL_SIZE})", lists=False)
-    out = "folder for the files (default: a new one in results/)"
-    _add(one, "engine", "max_steps", "seed", engine="mesa (the default) or fast", out=out)
+    _add(one, "engine", "max_steps", "seed", **_ONE_OFF)
+    _add_model(one)
     _flag(one, "gif", "also save an animation")
 
     threshold = command("threshold", "measure by simulation the r at which cooperation is neutral")
     size = f"{MIN_SIZE} to {MAX_SIZE} (default: {EXPERIMENT_SIZE})"
     _add_parameters(threshold, size, lists=False, skip="r")
-    _add(threshold, "tolerance", "max_runs", "max_steps", "seed", "workers")
+    _add(threshold, "tolerance", "max_runs", "max_steps", "seed", "workers", "scheduler")
+    _add_model(threshold)
 
     reproduce = command("reproduce", "the paper's figures and tables, with a report")
     effort = reproduce.add_mutually_exclusive_group()
@@ -172,7 +200,10 @@ def _theory_sizes(text: str) -> list[float]:
 
 def single_values(settings: dict[str, Any]) -> dict[str, Any]:
     """Takes the parameters out of the settings, for a command that has no use for lists."""
-    values = {name: settings.pop(name) for name in SWEPT if name in settings}
+    return singled({name: settings.pop(name) for name in SWEPT if name in settings})
+
+
+def singled(values: dict[str, list[Any]]) -> dict[str, Any]:
     for name, listed in values.items():
         if len(listed) != 1:
             raise InputError(

@@ -2,7 +2,7 @@
 
 import shlex
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import contextmanager, nullcontext
 from pathlib import Path
 from typing import Any
 
@@ -16,14 +16,24 @@ from ..files.output import as_path, fresh_folder
 
 
 @contextmanager
-def resumable(job: str, engine: Engine, settings: dict[str, Any]) -> Iterator[tuple[Path, Pool]]:
+def executor_of(settings: dict[str, Any]) -> Iterator[Any]:
+    """A client of the scheduler that was named, or None."""
     keep_progress_bars_in_process()
-    with ExitStack() as stack:
-        client = (
-            stack.enter_context(connect(settings["scheduler"])) if "scheduler" in settings else None
-        )
-        pool = stack.enter_context(open_pool(engine, settings.get("workers"), client))
-        folder = as_path("out", settings["out"]) if "out" in settings else fresh_folder(job)
+    with connect(settings["scheduler"]) if "scheduler" in settings else nullcontext() as client:
+        yield client
+
+
+def folder_of(job: str, settings: dict[str, Any]) -> Path:
+    return as_path("out", settings["out"]) if "out" in settings else fresh_folder(job)
+
+
+@contextmanager
+def resumable(job: str, engine: Engine, settings: dict[str, Any]) -> Iterator[tuple[Path, Pool]]:
+    with (
+        executor_of(settings) as client,
+        open_pool(engine, settings.get("workers"), client) as pool,
+    ):
+        folder = folder_of(job, settings)
         try:
             yield folder, pool
         except (KeyboardInterrupt, WorkError) as stop:

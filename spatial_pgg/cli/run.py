@@ -6,17 +6,22 @@ from typing import Any
 
 from tqdm import tqdm
 
+from ..custom.loading import load_model
 from ..engines import MESA, engine_named
+from ..experiments.plan import model_for
+from ..experiments.points import one_point
 from ..experiments.single_run import SingleRun
 from ..files import output
 from ..files.patterns import pattern_text
-from ..parameters import FROZEN_NOTE, Parameters, linked_weights
+from ..parameters import FROZEN_NOTE
 from ..values.checks import check_seed, check_whole
 from ..values.limits import MAX_COUNT, MAX_STEPS
 from ..values.pattern import Pattern
 from ..visualization.lattice_images import run_figure, save_gif
 from ..visualization.saving import save_figure
-from .parser import single_values
+from .parser import single_values, singled
+from .planning import own_values, try_out
+from .resuming import folder_of
 
 FORMAT = 1
 FILES = ("series.csv", "last_state.txt", "run.json", "run.png", "run.gif")
@@ -24,15 +29,18 @@ FILES = ("series.csv", "last_state.txt", "run.json", "run.png", "run.gif")
 
 def run(settings: dict[str, Any]) -> None:
     engine = engine_named(settings.get("engine", MESA.name), must_sample=True)
-    point = Parameters.checked(largest=engine.largest, **linked_weights(single_values(settings)))
+    model = load_model(settings["model"]) if "model" in settings else None
+    custom, own = model_for(engine, model), singled(own_values(model, settings))
+    declared = custom.parameters if custom else {}
+    point = one_point(single_values(settings) | own, declared, largest=engine.largest)
     max_steps = check_whole("max_steps", settings.get("max_steps", MAX_STEPS), 1, MAX_COUNT)
     seed = check_seed(settings.get("seed"))
-    folder = (
-        output.as_path("out", settings["out"]) if "out" in settings else output.fresh_folder("run")
-    )
+    if custom:
+        try_out(custom, point)
+    folder = folder_of("run", settings)
     output.refuse_to_overwrite(output.writable_folder(folder), FILES)
 
-    one = SingleRun(point, engine, seed)
+    one = SingleRun(point, engine, seed, custom)
     try:
         with tqdm(
             total=max_steps, unit=" steps", leave=False, disable=not sys.stderr.isatty()
@@ -41,9 +49,13 @@ def run(settings: dict[str, Any]) -> None:
                 one.step()
                 bar.update()
     finally:  # Ctrl-C keeps the run so far
-        record = {"engine": engine.name, "max_steps": max_steps, "seed": seed, **point.plain()}
+        record = {"engine": engine.name, "max_steps": max_steps, "seed": seed, **one.values}
+        if custom:
+            record["model"] = custom.description.label
         names = _save(one, folder, record, gif="gif" in settings)
         print(f"{_outcome(one)} Seed {seed}.\nSaved in {folder}: {', '.join(names)}")
+    for doubt in sorted(one.lattice.doubts()):
+        print(doubt, file=sys.stderr)
 
 
 def _save(one: SingleRun, folder: Path, record: dict[str, Any], gif: bool) -> tuple[str, ...]:
@@ -62,9 +74,9 @@ def _save(one: SingleRun, folder: Path, record: dict[str, Any], gif: bool) -> tu
 
 def _outcome(one: SingleRun) -> str:
     share = one.shares[-1]
-    if share in (0, 1):
+    if share in (0, 1) and not one.lattice.running:
         winners = "Cooperators" if share else "Defectors"
         return f"{winners} hold the whole lattice after {one.steps:,} steps."
-    if one.point.w_r == 1:
+    if one.point.w_r == 1 and not one.model:
         return FROZEN_NOTE
     return f"Unfinished after {one.steps:,} steps: {share:.1%} cooperate."

@@ -1,26 +1,19 @@
 """pgg sweep"""
 
-from pathlib import Path
 from typing import Any
 
-from ..experiments.plan import make_plan
+from ..errors import InputError
 from ..experiments.storage.results import FIGURE, FIGURE_FORMATS, RECORD, TABLE
 from ..experiments.sweep import sweep_into
-from ..files.settings import overridden, read_experiment
-from ..paper.values import WEIGHTS
 from ..visualization.summary import summary
+from .planning import planned
 from .resuming import resumable
 
 
 def run(settings: dict[str, Any]) -> None:
-    if "experiment" in settings:
-        settings = overridden(read_experiment(Path(settings["experiment"])), settings)
-    if not settings.keys() & {"w", "w_l", "w_r"}:
-        settings["w"] = WEIGHTS
-    options = {
-        name: settings[name] for name in ("engine", "runs", "max_steps", "seed") if name in settings
-    }
-    plan = make_plan(settings, **options)
+    plan, settings = planned(settings)
+    if "every" in settings:
+        raise InputError("every belongs to pgg trace; a sweep has one row a point")
     with resumable("sweep", plan.engine, settings) as (folder, pool):
         table = sweep_into(folder, plan, pool, progress=True)
 

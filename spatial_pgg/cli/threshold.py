@@ -4,18 +4,35 @@ import math
 import sys
 from typing import Any
 
-from ..experiments.threshold import find_threshold
-from .parser import single_values
+from ..custom.loading import load_model
+from ..engines import MESA
+from ..experiments.plan import model_for
+from ..experiments.points import one_point
+from ..experiments.threshold import measure_threshold
+from ..values.limits import EXPERIMENT_SIZE
+from .parser import single_values, singled
+from .planning import own_values, try_out
+from .resuming import executor_of
 
 
 def run(settings: dict[str, Any]) -> None:
     values = single_values(settings)
-    found = find_threshold(**values, **{"workers": None} | settings, progress=sys.stderr.isatty())
+    model = load_model(settings["model"]) if "model" in settings else None
+    own = singled(own_values(model, settings))
+    if custom := model_for(MESA, model):
+        limits = {"largest": MESA.largest, "default_size": EXPERIMENT_SIZE}
+        try_out(custom, one_point(values | own, custom.parameters, **limits))
+    names = ("tolerance", "max_runs", "max_steps", "seed")
+    options = {name: settings[name] for name in names if name in settings}
+    with executor_of(settings) as client:
+        workers, progress = settings.get("workers"), sys.stderr.isatty()
+        found, notes = measure_threshold(values, own, model, workers, client, progress, **options)
     if not math.isnan(found.r):
         digits = max(4, 1 - math.floor(math.log10(found.high - found.low)))
         r, low, high = (f"{x:.{digits}f}" for x in (found.r, found.low, found.high))
         print(f"Simulation: ρ crosses neutral at r = {r} (95%: {low} to {high})")
-    if found.note:
-        print(found.note)
-    print(f"Formula:    r* = {found.r_star:.4f} (the limit of weak selection)")
+    for note in filter(None, [found.note, *notes]):
+        print(note)
+    if not custom:
+        print(f"Formula:    r* = {found.r_star:.4f} (the limit of weak selection)")
     print(f"{found.runs:,} runs, {found.unfinished:,} unfinished; seed {found.seed}")

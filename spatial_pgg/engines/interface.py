@@ -12,9 +12,19 @@ from ..parameters import Parameters
 
 if TYPE_CHECKING:
     import numpy as np
+    import pandas as pd
     from numpy.typing import NDArray
 
+    from ..custom.description import CustomModel
+
 StopFlag: TypeAlias = "NDArray[np.bool_]"  # one element, which compiled code can read too
+
+
+@dataclass(frozen=True)
+class Following:
+    """Asks for rows: of the start, each `every`-th step and the end, or of the end alone."""
+
+    every: int | None
 
 
 @dataclass(frozen=True)
@@ -23,7 +33,8 @@ class Block:
     stream: int
     runs: range  # their indices among the point's runs
     max_steps: int
-    model: type | None = None
+    model: CustomModel | None = None
+    following: Following | None = None
 
 
 class Outcomes(NamedTuple):
@@ -32,18 +43,25 @@ class Outcomes(NamedTuple):
     cooperators: NDArray[np.int64]  # at the end
     drift: NDArray[np.float64]  # the drift estimate, less the expected initial share
     steps: NDArray[np.int64]
+    # For a user's model: the cooperators that were drawn for the start, and that it began with.
+    starts: tuple[NDArray[np.int64], NDArray[np.int64]] | None = None
+    doubts: frozenset[str] = frozenset()  # sentences about that model, for its author
+    rows: pd.DataFrame | None = None  # if followed: run, step, cooperation and the reporters
 
 
 class Watched(Protocol):
-    """One run, step by step, through the names of the Mesa model."""
+    """One run, step by step."""
 
     def step(self) -> None: ...
     @property
     def running(self) -> bool: ...
     @property
-    def cooperation(self) -> float: ...
-    @property
     def strategies(self) -> NDArray[Any]: ...
+    def reports(self) -> dict[str, Any]:
+        """The share of cooperators as `cooperation`, and what a user's model reports."""
+
+    def doubts(self) -> set[str]:
+        """What a user should hear of a finished run. To find out, this may take one more step."""
 
 
 class Engine(ABC):
@@ -61,7 +79,7 @@ class Engine(ABC):
     def guessed_seconds(self, point: Parameters, max_steps: int) -> float:
         """For one run on one core, to within a small factor."""
 
-    def watch(self, point: Parameters, seed: int) -> Watched:
+    def watch(self, point: Parameters, seed: int, model: CustomModel | None = None) -> Watched:
         raise NotImplementedError(f"the engine {self.name!r} makes no runs")
 
     def advice(self, points: Sequence[Parameters], seconds: float) -> Iterable[str]:

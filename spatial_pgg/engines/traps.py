@@ -1,6 +1,7 @@
 """Very strong selection can trap a lattice in a few mixed states. Its end is then known exactly."""
 
 import numpy as np
+from numpy.linalg import matrix_power
 from numpy.typing import NDArray
 
 from ..model import PublicGoodsModel
@@ -11,20 +12,40 @@ MOST_PLAYERS = 6400  # over all the states of a trap, which bounds the search
 State = tuple[int, ...]
 
 
-def skip_through_trap(model: PublicGoodsModel, steps: int) -> bool:
-    """If the model is trapped, draw its state `steps` later from the trap's own Markov chain."""
+def skip_through_trap(model: PublicGoodsModel, ahead: range, seen: range) -> list[float] | None:
+    """If the model is trapped, draw its state after the steps `ahead` from the trap's own chain.
+
+    Gives the share of cooperators at the steps `seen` on the way, or None if there is no trap.
+    """
     start, before = tuple(player.strategy for player in model.players), model.cooperators
     trap = _explore(model, start)
     if trap is None:
         _arrange(model, start)
-        return False
+        return None
     states, one_update = trap
-    chances = np.linalg.matrix_power(one_update, steps * len(start))[0]
+    chances = matrix_power(one_update, len(ahead) * len(start))[0]
     chances /= chances.sum()
-    _arrange(model, states[model.rng.choice(len(states), p=chances)])
+    end = model.rng.choice(len(states), p=chances)
+    _arrange(model, states[end])
     expected_change = chances @ (np.sum(states, axis=1) - before)
     model._luck += model.cooperators - before - expected_change
-    return True
+    way = _bridge(matrix_power(one_update, len(start)), end, ahead, seen, model.rng) if seen else []
+    return [sum(states[index]) / len(start) for index in way]
+
+
+def _bridge(
+    one_step: NDArray[np.float64], end: int, ahead: range, seen: range, rng: np.random.Generator
+) -> list[int]:
+    """The states at the steps `seen`, given the first and the last: drawn from the end back."""
+    stride = matrix_power(one_step, seen.step)
+    from_start = [matrix_power(one_step, seen[0] - ahead.start)[0]]
+    for _ in seen[1:]:
+        from_start.append(from_start[-1] @ stride)
+    way, onward = [], matrix_power(one_step, ahead.stop - seen[-1])[:, end]
+    for chances in reversed(from_start):
+        way.append(rng.choice(len(chances), p=chances * onward / (chances @ onward)))
+        onward = stride[:, way[-1]]
+    return way[::-1]
 
 
 def _explore(

@@ -3,10 +3,12 @@
 import time
 from collections import deque
 from collections.abc import Generator
-from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, wait
+from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, ThreadPoolExecutor, wait
 from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import NamedTuple
+
+import pandas as pd
 
 from ..engines.interface import Block, Engine, Outcomes, StopFlag, check_stop
 from ..errors import WorkError
@@ -26,6 +28,13 @@ class Finished(NamedTuple):
     point: Parameters
     runs: range
     tally: Tally
+    rows: pd.DataFrame | None = None  # of a trace
+
+
+class Computed(NamedTuple):
+    tally: Tally
+    rows: pd.DataFrame | None
+    seconds: float
 
 
 @dataclass
@@ -54,7 +63,7 @@ Ledger = dict[Parameters, Done]
 
 
 def runs_done(plan: Plan, ledger: Ledger) -> int:
-    return sum(ledger[point].tally.runs for point in plan.points if point in ledger)
+    return sum(ledger[point].tally.runs for point in plan.distinct if point in ledger)
 
 
 class _Backlog:
@@ -63,7 +72,7 @@ class _Backlog:
     def __init__(self, plan: Plan, ledger: Ledger) -> None:
         self._plan = plan
         gaps = (
-            (point, ledger.setdefault(point, Done()).missing(plan.runs)) for point in plan.points
+            (point, ledger.setdefault(point, Done()).missing(plan.runs)) for point in plan.distinct
         )
         self.waiting = deque((point, missing) for point, missing in gaps if missing)
         self._timed: dict[Parameters, tuple[int, float]] = {}
@@ -86,19 +95,20 @@ class _Backlog:
         missing[0] = missing[0][len(runs) :]
         if missing := [gap for gap in missing if gap]:
             self.waiting.append((point, missing))
-        return Block(point, plan.stream(point), runs, plan.max_steps, plan.model)
+        return plan.block(point, runs)
 
 
-def run_block(engine: Engine, block: Block, stop: StopFlag) -> tuple[Tally, float]:
-    """The tally, and the seconds that it took."""
+def run_block(engine: Engine, block: Block, stop: StopFlag) -> Computed:
     began = time.perf_counter()
     answer = engine.run(block, stop)
     check_stop(stop)
+    rows = None
     if isinstance(answer, Outcomes):
-        tally = Tally.of(site_count(block.point), *answer)
+        *sums, rows = answer
+        tally = Tally.of(site_count(block.point), *sums)  # type: ignore[arg-type]
     else:  # ρ itself, which is the drift estimate of infinitely many runs
         tally = Tally(runs=1, drift=Fraction(answer) - Fraction(initial_share(block.point)))
-    return tally, time.perf_counter() - began
+    return Computed(tally, rows, time.perf_counter() - began)
 
 
 def run_missing(plan: Plan, ledger: Ledger, pool: Pool) -> Generator[Finished | None, None, None]:
@@ -107,7 +117,9 @@ def run_missing(plan: Plan, ledger: Ledger, pool: Pool) -> Generator[Finished | 
     Closing the iterator abandons the blocks in flight.
     """
     backlog = _Backlog(plan, ledger)
-    in_flight: dict[Future[tuple[Tally, float]], Block] = {}
+    if plan.model and not isinstance(pool.executor, ThreadPoolExecutor):
+        plan.model.pack()  # here, where a failure is heard
+    in_flight: dict[Future[Computed], Block] = {}
     try:
         while backlog.waiting or in_flight:
             capacity = pool.capacity()
@@ -119,11 +131,13 @@ def run_missing(plan: Plan, ledger: Ledger, pool: Pool) -> Generator[Finished | 
                 yield None
             for future in sorted(arrived, key=_has_failed):  # keep the good ones before raising
                 block = in_flight.pop(future)
-                tally, seconds = future.result()
+                tally, rows, seconds = future.result()
                 backlog.record_time(block, seconds)
                 ledger[block.point].add(block.runs, tally)
-                yield Finished(block.point, block.runs, tally)
+                yield Finished(block.point, block.runs, tally, rows)
     except pool.losses as error:
+        if hasattr(error, "users_line"):
+            raise
         raise WorkError(_explain(error)) from error
     finally:
         if pool.is_borrowed:
@@ -131,7 +145,7 @@ def run_missing(plan: Plan, ledger: Ledger, pool: Pool) -> Generator[Finished | 
                 future.cancel()
 
 
-def _has_failed(future: Future[tuple[Tally, float]]) -> bool:
+def _has_failed(future: Future[Computed]) -> bool:
     return future.cancelled() or future.exception() is not None
 
 

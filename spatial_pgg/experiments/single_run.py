@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from ..custom.description import CustomModel
 from ..engines.interface import Engine
 from ..parameters import Parameters
 
@@ -12,21 +13,28 @@ FRAME_SIDE = 500  # larger lattices are sampled down to it
 
 
 class SingleRun:
-    """Keeps the share at every step, and evenly spaced frames however long the run grows."""
+    """Keeps what is reported at every step, and evenly spaced frames however long the run grows."""
 
-    def __init__(self, point: Parameters, engine: Engine, seed: int) -> None:
-        self.point = point
-        self.lattice = engine.watch(point, seed)
-        self.shares = [self.lattice.cooperation]
+    def __init__(
+        self, point: Parameters, engine: Engine, seed: int, model: CustomModel | None = None
+    ) -> None:
+        self.point, self.model = point, model
+        self.values = point.plain(model.defaults if model else None)
+        self.lattice = engine.watch(point, seed, model)
+        self._rows = [self.lattice.reports()]
         self._frames, self._stride = [self._frame()], 1
 
     @property
     def steps(self) -> int:
-        return len(self.shares) - 1
+        return len(self._rows) - 1
+
+    @property
+    def shares(self) -> list[float]:
+        return [row["cooperation"] for row in self._rows]
 
     def step(self) -> None:
         self.lattice.step()
-        self.shares.append(self.lattice.cooperation)
+        self._rows.append(self.lattice.reports())
         if self.steps % self._stride == 0:
             self._frames.append(self._frame())
             if len(self._frames) > MOST_FRAMES:
@@ -37,7 +45,7 @@ class SingleRun:
         return self._frames + [self._frame()] * (self.steps % self._stride != 0)
 
     def series(self) -> pd.DataFrame:
-        return pd.DataFrame({"step": range(len(self.shares)), "cooperation": self.shares})
+        return pd.DataFrame(self._rows).rename_axis("step").reset_index()
 
     def _frame(self) -> NDArray[np.uint8]:
         every = -(-self.point.size // FRAME_SIDE)

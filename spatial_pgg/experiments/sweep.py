@@ -1,24 +1,23 @@
 """The front door of experiments."""
 
 import os
-import sys
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from contextlib import closing, suppress
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
-from tqdm.auto import tqdm
 
 from ..errors import WorkError
 from ..files.output import as_path, write_csv, write_json
-from ..parameters import FROZEN_NOTE, parameters_among
+from ..parameters import parameters_among
 from ..values.limits import MAX_STEPS, RUNS
 from .plan import Plan, make_plan
-from .runner import Finished, Ledger, run_missing, runs_done
-from .storage.results import RECORD, STORE, TABLE, continued, locked
+from .progress import fill
+from .runner import Ledger
+from .storage.results import RECORD, STORE, TABLE, back_up, continued, locked
 from .storage.store import StoreWriter
-from .table import make_table
+from .table import make_table, warn_of_notes
 from .workers.opening import open_pool
 from .workers.pool import Pool
 
@@ -43,6 +42,8 @@ def sweep(
     out: str | os.PathLike[str] | None = None,
     progress: bool = True,
     model: type | None = None,
+    points: Any = None,
+    **own: Any,
 ) -> pd.DataFrame:
     """Measure ρ at every combination of the parameters, each a value or a list.
 
@@ -50,17 +51,28 @@ def sweep(
     `w` sets `w_l` and `w_r` together. `workers=None` uses all cores; `executor` may be a
     `concurrent.futures.Executor` or a Dask Client. With `out`, results are stored in that folder
     as they arrive, and a later call computes only what is missing. `model` is a subclass of
-    `PublicGoodsModel`. The seed, given or drawn, is in the table's `attrs["seed"]`.
+    `PublicGoodsModel`, whose own keywords are swept like the others. `points` is a DataFrame or a
+    list of dictionaries: those points, not their grid. The seed, given or drawn, is in the table's
+    `attrs["seed"]`.
     """
     values = parameters_among(locals())
-    plan = make_plan(values, engine=engine, runs=runs, max_steps=max_steps, seed=seed, model=model)
+    plan = make_plan(
+        values,
+        engine=engine,
+        runs=runs,
+        max_steps=max_steps,
+        seed=seed,
+        model=model,
+        own=own,
+        points=points,
+    )
     folder = None if out is None else as_path("out", out)
     with open_pool(plan.engine, workers, executor) as pool:
         if folder is not None:
-            return sweep_into(folder, plan, pool, progress)
+            return warn_of_notes(sweep_into(folder, plan, pool, progress))
         ledger: Ledger = {}
-        _fill(plan, ledger, pool, progress, lambda block: None)
-        return make_table(plan, ledger)
+        fill(plan, ledger, pool, progress, lambda block: None)
+        return warn_of_notes(make_table(plan, ledger))
 
 
 def sweep_into(folder: Path, plan: Plan, pool: Pool, progress: bool | str) -> pd.DataFrame:
@@ -68,11 +80,13 @@ def sweep_into(folder: Path, plan: Plan, pool: Pool, progress: bool | str) -> pd
     if not (folder / STORE).exists():
         continued(folder, plan)  # a stranger's folder is refused before it gets a lock file
     with locked(folder):
-        plan, ledger, record = continued(folder, plan)
+        plan, ledger, record, afresh = continued(folder, plan)
+        if afresh:
+            back_up(folder)
         try:
-            with closing(StoreWriter(folder / STORE, record)) as store:
+            with closing(StoreWriter(folder / STORE, record, afresh)) as store:
                 write_json(folder / RECORD, record)
-                _fill(plan, ledger, pool, progress, store.add)
+                fill(plan, ledger, pool, progress, store.add)
         except BaseException:
             if (folder / STORE).exists():
                 with suppress(WorkError):  # the first error is the one to report
@@ -81,39 +95,3 @@ def sweep_into(folder: Path, plan: Plan, pool: Pool, progress: bool | str) -> pd
         table = make_table(plan, ledger)
         write_csv(folder / TABLE, table)
         return table
-
-
-def _fill(
-    plan: Plan,
-    ledger: Ledger,
-    pool: Pool,
-    progress: bool | str,
-    keep: Callable[[Finished | None], None],
-) -> None:
-    """`progress` may be a label for the bar."""
-    total, done = plan.runs * len(plan.points), runs_done(plan, ledger)
-    if progress:
-        for note in _notes(plan, 1 - done / total, pool):
-            print(note, file=sys.stderr)
-    bar = tqdm(
-        desc=progress if isinstance(progress, str) else None,
-        total=total,
-        initial=done,
-        unit=" runs" if plan.engine.samples else " points",
-        disable=not progress or done == total,
-        smoothing=0,
-        mininterval=0.2 if sys.stderr.isatty() or "ipykernel" in sys.modules else 5,
-    )
-    with bar, closing(run_missing(plan, ledger, pool)) as blocks:
-        for block in blocks:
-            keep(block)
-            bar.update(len(block.runs) if block else 0)
-
-
-def _notes(plan: Plan, share_left: float, pool: Pool) -> Iterable[str]:
-    if any(point.w_r == 1 for point in plan.points):
-        yield FROZEN_NOTE
-    if plan.model is None:
-        one_each = sum(plan.engine.guessed_seconds(point, plan.max_steps) for point in plan.points)
-        seconds = one_each * plan.runs * share_left / pool.capacity()
-        yield from plan.engine.advice(plan.points, seconds)

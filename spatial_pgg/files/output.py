@@ -14,6 +14,7 @@ from typing import Any
 
 from ..errors import InputError, WorkError, refusal
 
+_ROWS_AT_ONCE = 100_000
 _LIBRARIES = ("spatial-pgg", "mesa", "numpy", "pandas", "scipy", "numba")
 
 
@@ -82,11 +83,21 @@ def write_text(path: Path, text: str) -> None:
 
 
 def write_csv(path: Path, table: Any) -> None:
-    write_text(path, csv_text(table))
+    with replacing(path) as draft, draft.open("wb") as file:
+        for first in range(0, max(len(table), 1), _ROWS_AT_ONCE):
+            part = table.iloc[first : first + _ROWS_AT_ONCE]
+            file.write(csv_text(part, header=first == 0).encode())
 
 
-def csv_text(table: Any) -> str:
-    return table.to_csv(index=False, lineterminator="\n")
+def csv_text(table: Any, header: bool = True) -> str:
+    texts = table.select_dtypes(exclude=["number", "bool"])
+    safe = table.assign(**{name: texts[name].map(_as_text) for name in texts})
+    return safe.rename(columns=_as_text).to_csv(index=False, header=header, lineterminator="\n")
+
+
+def _as_text(cell: Any) -> Any:
+    """A spreadsheet would take some of a user's texts for formulas."""
+    return f"'{cell}" if isinstance(cell, str) and cell.startswith(tuple("=+-@\t\r")) else cell
 
 
 def write_json(path: Path, record: dict[str, Any]) -> None:

@@ -1,24 +1,17 @@
 """Settings as they are typed after a flag or written in an experiment file."""
 
-import difflib
 import os
-import re
-import tomllib
 from pathlib import Path
 from typing import Any
 
-from ..errors import InputError, refusal, shown
+from ..errors import refusal
 from ..parameters import SWEPT
-from ..values.kinds import NAMED_STARTS, Choice, Start
+from ..values.kinds import NAMED_STARTS, Choice, Parameter, Start
+from ..values.own import Open, Quantity
 from .numbers import is_number, parse_number, parse_numbers
 from .patterns import read_pattern
-from .text import UNREADABLE, decode, read_bytes
 
-FORMAT = 1
-MOST_BYTES = 1_000_000
-
-_NUMBERS = ("runs", "max_steps", "seed", "workers", "tolerance", "max_runs", "port")
-_FILE_KEYS = (*SWEPT, "runs", "max_steps", "seed", "engine", "workers", "out", "scheduler")
+_NUMBERS = ("runs", "max_steps", "seed", "workers", "tolerance", "max_runs", "port", "every")
 
 
 def parse_setting(name: str, text: str, folder: Path = Path()) -> Any:
@@ -35,6 +28,21 @@ def parse_setting(name: str, text: str, folder: Path = Path()) -> Any:
     return parse_number(name, text) if name in _NUMBERS else text
 
 
+def parse_own(parameter: Parameter, text: str) -> list[Any]:
+    """The values of a parameter of a user's model."""
+    if isinstance(parameter, Quantity):
+        return parse_numbers(parameter.name, text)
+    values: list[Any] = []
+    for item in map(str.strip, text.split(",")):
+        if not isinstance(parameter, Open):
+            values.append(item)
+        elif all(map(is_number, item.split(":"))):
+            values += parse_numbers(parameter.name, item)
+        else:
+            values.append({"true": True, "false": False, "none": None}.get(item.lower(), item))
+    return values
+
+
 def _starts(item: str, folder: Path) -> list[Any]:
     if item.lower() in NAMED_STARTS:
         return [item.lower()]
@@ -45,69 +53,3 @@ def _starts(item: str, folder: Path) -> list[Any]:
         allowed = "random, single, cluster, a share from 0 to 1, or a pattern file that exists"
         raise refusal("initial", item, allowed)
     return [read_pattern(path)]
-
-
-def read_experiment(path: Path) -> dict[str, Any]:
-    """The settings of a TOML file. Its paths are relative to the file."""
-    text = decode(read_bytes(path, MOST_BYTES), str(path), MOST_BYTES)
-    try:
-        return _settings(tomllib.loads(text), path.parent)
-    except tomllib.TOMLDecodeError as error:
-        at = re.search(r"line (\d+)", str(error))
-        line = text.rstrip().split("\n")[int(at[1]) - 1 if at else -1 :][:1]
-        raise InputError(
-            f"{path} is not TOML: {error}: {shown(''.join(line).strip())}; settings look like"
-            ' runs = 200, r = [4, 5.5] or r = "4:6:0.5"'
-        ) from None
-    except RecursionError:
-        raise InputError(f"{path}: lists are nested too deeply") from None
-    except ValueError as error:
-        raise InputError(f"{path}: {error}") from None
-
-
-def _settings(document: dict[str, Any], folder: Path) -> dict[str, Any]:
-    if (version := document.pop("format", FORMAT)) != FORMAT:
-        raise InputError(
-            f"format {shown(version)} is not known to this release, which reads {FORMAT}"
-        )
-    if not document:
-        raise InputError("it holds no settings")
-    settings: dict[str, Any] = {}
-    for key, value in document.items():
-        name = key.lower().replace("-", "_")
-        if name not in _FILE_KEYS:
-            (nearest,) = difflib.get_close_matches(name, _FILE_KEYS, n=1, cutoff=0)
-            raise InputError(f"unknown key {shown(key)}; the nearest is {nearest!r}")
-        if name in settings:
-            raise InputError(f"{name} is set twice")
-        settings[name] = _value(name, value, folder)
-    if "out" in settings:
-        settings["out"] = folder / os.path.expanduser(settings["out"])  # noqa: PTH111
-    return settings
-
-
-def _value(name: str, value: Any, folder: Path) -> Any:
-    if isinstance(value, str):
-        if UNREADABLE in value:
-            raise InputError(f"{name} holds letters in an unknown encoding; save the file as UTF-8")
-        return parse_setting(name, value, folder)
-    if name in ("out", "scheduler"):
-        raise refusal(name, value, "text in quotes")
-    if name not in SWEPT:
-        return value
-    if not isinstance(value, list):
-        return [value]
-    if name == "initial" and value and all(isinstance(row, list) for row in value):
-        return [value]  # a pattern, written out
-    return [each for item in value for each in _value(name, item, folder)]
-
-
-def overridden(settings: dict[str, Any], flags: dict[str, Any]) -> dict[str, Any]:
-    """Flags win, also where one side says `w` and the other `w_l` or `w_r`."""
-    settings = dict(settings)
-    if "w" in flags:
-        settings.pop("w_l", None)
-        settings.pop("w_r", None)
-    elif "w" in settings and flags.keys() & {"w_l", "w_r"}:
-        settings["w_l"] = settings["w_r"] = settings.pop("w")
-    return settings | flags

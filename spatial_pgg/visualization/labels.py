@@ -1,9 +1,11 @@
 """The colours and words that figures, printed text and the page share."""
 
+import re
 from collections.abc import Iterable, Mapping
 from typing import Any
 
-from ..parameters import DECLARED, SWEPT
+from ..parameters import SWEPT, parameter_names
+from ..values.kinds import Parameter
 
 # Okabe and Ito's palette, which stays distinct with every common kind of colour blindness.
 COOPERATOR, DEFECTOR = "#0072B2", "#E69F00"
@@ -11,7 +13,7 @@ CURVE_COLORS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9"
 
 
 def varying(table: Any) -> list[str]:
-    return [name for name in DECLARED if table[name].nunique() > 1]
+    return [name for name in parameter_names(table) if table[name].nunique(dropna=False) > 1]
 
 
 def describe(values: Mapping[Any, Any], names: Iterable[str]) -> str:
@@ -19,14 +21,21 @@ def describe(values: Mapping[Any, Any], names: Iterable[str]) -> str:
     shown = {name: values[name] for name in names}
     if "w_l" in shown and shown["w_l"] == shown.get("w_r"):
         shown = {"w" if name == "w_l" else name: x for name, x in shown.items() if name != "w_r"}
-    return ", ".join(SWEPT[name].describe(value) for name, value in shown.items())
+    return ", ".join(_declared(name).describe(value) for name, value in shown.items())
+
+
+def _declared(name: str) -> Parameter:
+    """Of a user's own parameter, a table tells only the name."""
+    return SWEPT.get(name) or Parameter(name=name, default=None)
 
 
 def axis_title(name: str) -> str:
+    if name not in SWEPT:
+        return name
     symbol = "w = w_L = w_R" if name == "w" else SWEPT[name].symbol
     return f"{SWEPT[name].label} ${symbol}$" if symbol else SWEPT[name].label
 
 
 def typeset(text: str) -> str:
-    """For Matplotlib."""
-    return text.replace("w_L", "$w_L$").replace("w_R", "$w_R$")
+    """For Matplotlib, which would take a user's dollar signs for mathematics."""
+    return re.sub(r"\bw_[LR]\b", r"$\g<0>$", text.replace("$", r"\$"))

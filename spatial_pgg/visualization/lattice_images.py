@@ -9,7 +9,6 @@ from PIL import Image, ImageColor
 
 from ..experiments.single_run import SingleRun
 from ..files.output import replacing
-from ..parameters import DECLARED
 from .labels import COOPERATOR, DEFECTOR, describe, typeset
 from .saving import new_figure
 
@@ -30,7 +29,7 @@ def run_figure(run: SingleRun) -> Figure:
     panels["t"].set(xlabel="step", ylabel="share of cooperators", ylim=(-0.02, 1.02))
     key = [Patch(color=COOPERATOR, label="cooperator"), Patch(color=DEFECTOR, label="defector")]
     figure.legend(handles=key, loc="outside lower center", ncols=2, frameon=False)
-    figure.suptitle(typeset(describe(run.point.plain(), DECLARED)), fontsize=11)
+    figure.suptitle(typeset(describe(run.values, run.values)), fontsize=11, wrap=True)
     return figure
 
 

@@ -7,7 +7,7 @@ import pandas as pd
 
 from ..engines import sampled
 from ..experiments.statistics.crossing import curves, find_crossing
-from ..parameters import DECLARED
+from ..parameters import parameter_names
 from .labels import describe, varying
 
 MOST_ROWS = 40
@@ -16,7 +16,9 @@ MOST_CURVES = 24
 
 def summary(table: pd.DataFrame) -> str:
     varied, first = varying(table), table.iloc[0]
-    heading = describe(first, (name for name in DECLARED if name not in varied))
+    heading = describe(first, (name for name in parameter_names(table) if name not in varied))
+    if "model" in table.attrs:
+        heading = f"{table.attrs['model']}: {heading}"
     if not sampled(table).any():
         method = "the exact chain"
     else:
@@ -25,17 +27,18 @@ def summary(table: pd.DataFrame) -> str:
         )
     parts = [f"{heading}\n{method}".strip(), _rows(table, varied), _crossings(table, varied)]
     if unfinished := table.unfinished.sum():
+        theory = " The theory is for runs that finish." if table.r_star.notna().any() else ""
         parts.append(
             f"{unfinished:,} of {table.runs.sum():,} runs did not reach fixation; each counts with"
-            " its last share of cooperators. The theory is for runs that finish."
+            f" its last share of cooperators.{theory}"
         )
-    return "\n\n".join(filter(None, parts))
+    return "\n\n".join(filter(None, [*parts, *table.attrs["notes"]]))
 
 
 def _rows(table: pd.DataFrame, varied: list[str]) -> str:
     rows = table.head(MOST_ROWS)
     names = [name for name in varied if name != "r"] + ["r"]
-    text = rows[names].map(lambda value: value if isinstance(value, str) else f"{value:g}")
+    text = rows[names].map(lambda value: f"{value:g}" if isinstance(value, float) else str(value))
     if "w_l" in names and table.w_l.equals(table.w_r):
         text = text.drop(columns="w_r").rename(columns={"w_l": "w"})
     if not sampled(rows).any():
@@ -47,6 +50,8 @@ def _rows(table: pd.DataFrame, varied: list[str]) -> str:
             "{0.rho_plain:.3f} ± {0.rho_plain_se:.3f}".format, axis=1
         ).str.removesuffix(" ± nan")
         text["unfinished"] = rows.unfinished
+    if "model" in table.attrs:  # it may have set its own start
+        text["neutral"] = rows.rho_neutral.map("{:.5f}".format)
     if rows.rho_theory.notna().any():
         text["theory"] = rows.rho_theory.map("{:.5f}".format).replace("nan", "")
     text["verdict"] = rows.verdict
@@ -58,21 +63,38 @@ def _rows(table: pd.DataFrame, varied: list[str]) -> str:
 
 
 def _crossings(table: pd.DataFrame, varied: list[str]) -> str:
-    lines = []
-    for curve in itertools.islice(curves(table), MOST_CURVES + 1):
-        name = describe(curve.iloc[0], (name for name in varied if name != "r"))
-        lines.append(f"{name}: " * bool(name) + crossing_line(curve))
-    if len(lines) > MOST_CURVES:
-        lines[-1] = "… and more curves"
+    listed = list(itertools.islice(curves(table), MOST_CURVES + 1))
+    if len(listed) > 1 and all(curve.r.nunique() == 1 for curve in listed):
+        return ""
+    lines, misses = [], 0
+    for curve in listed[:MOST_CURVES]:
+        name, found = describe(curve.iloc[0], (n for n in varied if n != "r")), find_crossing(curve)
+        line = crossing_line(curve)
+        lines.append(f"{name}: {line}" if name else line)
+        r_star = curve.r_star.iloc[0]
+        misses += r_star < found.low or r_star > found.high
+    if len(listed) > MOST_CURVES:
+        lines.append("… and more curves")
+    if misses:
+        some = "An interval misses" if misses == 1 else f"{misses} intervals miss"
+        lines.append(
+            f"{some} r*. By chance alone one in twenty will; more may, where δ is too large for"
+            " a theory of weak selection."
+        )
     return "\n".join(lines)
 
 
 def crossing_line(curve: pd.DataFrame) -> str:
     found, r_star = find_crossing(curve), curve.r_star.iloc[0]
-    theory = "r* is infinite" if math.isinf(r_star) else f"r* = {r_star:.4f}"
     if math.isnan(found.r):
-        return f"{theory}; {found.note}"
-    if math.isnan(found.low):
-        return f"{theory}; the exact curve crosses at {found.r:.4f} ({found.note})"
-    interval = f"95%: {found.low:.4f} to {found.high:.4f}" + f"; {found.note}" * bool(found.note)
-    return f"{theory}; simulation crosses at {found.r:.4f} ({interval})"
+        measured = found.note
+    elif math.isnan(found.low):
+        measured = f"the exact curve crosses at {found.r:.4f} ({found.note})"
+    else:
+        interval = "; ".join(
+            filter(None, [f"95%: {found.low:.4f} to {found.high:.4f}", found.note])
+        )
+        measured = f"simulation crosses at {found.r:.4f} ({interval})"
+    if math.isnan(r_star):
+        return measured
+    return f"r* is infinite; {measured}" if math.isinf(r_star) else f"r* = {r_star:.4f}; {measured}"

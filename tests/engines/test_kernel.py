@@ -60,7 +60,7 @@ def test_result_and_drift_estimate_both_average_to_the_exact_value(delta, neighb
     point = Parameters.checked(
         size=4, neighborhood=neighborhood, r=r, w_l=0.7, w_r=0.2, delta=delta, initial=initial
     )
-    cooperators, drift, _ = FAST.run(Block(point, 1, range(20_000), 40_000), new_stop_flag())
+    cooperators, drift, *_ = FAST.run(Block(point, 1, range(20_000), 40_000), new_stop_flag())
     rho = exact_fixation(**point.keywords())
     assert_mean(cooperators / 16, rho)
     assert_mean(initial_share(point) + drift, rho)
@@ -107,14 +107,14 @@ def test_times_and_results_are_distributed_as_in_the_mesa_model(settings, max_st
     point = Parameters.checked(**settings)
     agents = MESA.run(Block(point, 1, range(400), max_steps), new_stop_flag())
     compiled = FAST.run(Block(point, 1, range(20_000), max_steps), new_stop_flag())
-    for theirs, ours in zip(agents, compiled, strict=True):
+    for theirs, ours in zip(agents[:3], compiled[:3], strict=True):
         assert ks_2samp(theirs.round(9), ours.round(9), method="asymp").pvalue > 1e-4
 
 
 def test_skipped_time_is_accounted_for_exactly():
     """At r = 0 and great δ, a lone cooperator lasts until it is first drawn, and never spreads."""
     point = Parameters.checked(size=12, r=0, delta=50, initial="single")
-    cooperators, _, steps = FAST.run(Block(point, 1, range(100_000), 2), new_stop_flag())
+    cooperators, _, steps, *_ = FAST.run(Block(point, 1, range(100_000), 2), new_stop_flag())
     survives_a_step = (1 - 1 / 144) ** 144
     reference.assert_share((steps == 2).sum(), 100_000, survives_a_step)
     reference.assert_share(cooperators.sum(), 100_000, survives_a_step**2)

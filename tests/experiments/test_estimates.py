@@ -22,7 +22,7 @@ def coverage(row, initial, runs):
     point = Parameters.checked(**settings, initial=initial)
     outcomes = FAST.run(Block(point, 1, range(SAMPLES * runs), 40_000), new_stop_flag())
     covered = 0
-    for sample in zip(*(column.reshape(SAMPLES, runs) for column in outcomes), strict=True):
+    for sample in zip(*(column.reshape(SAMPLES, runs) for column in outcomes[:3]), strict=True):
         estimate = best_estimate(
             Tally.of(site_count(point), *sample), site_count(point), initial_share(point)
         )
@@ -58,7 +58,7 @@ def test_few_runs_or_a_rare_outcome_err_on_the_wide_side(row, initial, runs):
 @pytest.mark.parametrize(("row", "gain"), [(8, 3000), (11, 1)])
 def test_the_estimate_is_better_than_the_plain_average(row, gain):
     point = Parameters.checked(**reference.EXACT[row][0])
-    tally = Tally.of(25, *FAST.run(Block(point, 1, range(5000), 40_000), new_stop_flag()))
+    tally = Tally.of(25, *FAST.run(Block(point, 1, range(5000), 40_000), new_stop_flag())[:3])
     assert (plain_average(tally, 25)[1] / best_estimate(tally, 25, 0.5).se) ** 2 > gain
 
 

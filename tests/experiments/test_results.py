@@ -52,7 +52,7 @@ def computed(monkeypatch):
     [
         ("fast", 1000, 3000),
         ("mesa", 100, 300),
-        pytest.param("mesa", 1000, 3000, marks=pytest.mark.long),
+        pytest.param("mesa", 1000, 3000, marks=pytest.mark.slow),
     ],
 )
 def test_extending_computes_only_what_is_missing_and_gives_the_same_bytes(
@@ -137,8 +137,8 @@ def test_a_damaged_store_is_refused(damage):
 def test_a_newer_format_is_refused():
     sweep()
     with closing(sqlite3.connect(STORE)) as connection:
-        connection.execute("PRAGMA user_version = 2")
-    assert_refused_and_untouched("has format 2, newer")
+        connection.execute("PRAGMA user_version = 3")
+    assert_refused_and_untouched("has format 3, newer")
 
 
 def test_a_folder_in_use_is_refused_but_can_be_read():

@@ -10,8 +10,8 @@ from hypothesis import strategies as st
 
 from spatial_pgg.errors import InputError
 from spatial_pgg.experiments.plan import make_plan
+from spatial_pgg.files.experiment import overridden, read_experiment
 from spatial_pgg.files.numbers import parse_numbers
-from spatial_pgg.files.settings import overridden, read_experiment
 
 
 def read(text, encoding="utf-8"):

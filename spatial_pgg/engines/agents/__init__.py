@@ -1,6 +1,7 @@
 """The Mesa engine: the agents of the teaching text, or a user's, make every move."""
 
 from collections.abc import Iterable, Sequence
+from typing import Any
 
 from ...parameters import Parameters
 from ...values.limits import MAX_SIZE_OF_AGENTS, TRAPPING
@@ -25,10 +26,10 @@ class MesaEngine(Engine):
 
         return run_seconds(point, max_steps, per_candidate=1.5e-6, per_site=2e-5)
 
-    def watch(self, point: Parameters, seed: int) -> Watched:
-        from ...model import PublicGoodsModel
+    def watch(self, point: Parameters, seed: int, model: Any = None) -> Watched:
+        from .run import AgentRun
 
-        return PublicGoodsModel(**point.keywords(), rng=seed)
+        return AgentRun(point, seed, model)
 
     def advice(self, points: Sequence[Parameters], seconds: float) -> Iterable[str]:
         if any(point.delta * point.cost > TRAPPING for point in points):

@@ -1,10 +1,12 @@
 """A block of runs through `mesa.batch_run`."""
 
 from contextlib import suppress
+from dataclasses import dataclass
 from typing import Any
 
 import mesa
 import numpy as np
+import pandas as pd
 
 from ...model import PublicGoodsModel
 from ...population.lattice import site_count
@@ -13,6 +15,7 @@ from ...values.limits import TRAPPING
 from ..interface import Block, Outcomes, StopFlag, check_stop
 from ..traps import skip_through_trap
 from .remembering import Misremembered, RememberingModel
+from .run import AgentRun
 
 
 class Trial(mesa.Model):
@@ -23,53 +26,90 @@ class Trial(mesa.Model):
     """
 
     def __init__(
-        self, model_class: type, block: Block, stop: StopFlag, run_seed: int, rng: Any = None
+        self, papers: type, block: Block, stop: StopFlag, run_seed: int, rng: Any = None
     ) -> None:
         super().__init__(rng=0)
-        self.model_class, self.block, self.stop, self.run_seed = model_class, block, stop, run_seed
+        self.papers, self.block, self.stop, self.run_seed = papers, block, stop, run_seed
         self.datacollector = mesa.DataCollector(model_reporters={"outcome": "outcome"})
 
     def step(self) -> None:
-        point = self.block.point
-        model = self.model_class(**point.keywords(), rng=self.run_seed)
-        if self.block.model is None:
-            model.datacollector = None
-        steps, next_look = 0, 16
-        while model.running and steps < self.block.max_steps:
-            check_stop(self.stop)
-            model.step()
-            steps += 1
-            if steps == next_look and _may_trap(self.block):
-                next_look *= 2
-                if skip_through_trap(model, self.block.max_steps - steps):
-                    steps = self.block.max_steps
+        block, point = self.block, self.block.point
+        run = AgentRun(point, self.run_seed, block.model, self.papers)
+        model = run.model
+        steps, rows = self._to_the_end(run)
         drift = (model.cooperators - model._luck) / site_count(point) - initial_share(point)
-        self.outcome = (model.cooperators, drift, steps)
+        ending = model.cooperators, drift, steps, model._drawn_cooperators, run.first_cooperators
+        self.outcome = _Outcome(ending, rows, run.doubts() if block.model else set())
         self.running = False
         self.datacollector.collect(self)
+
+    def _to_the_end(self, run: AgentRun) -> tuple[int, list[dict[str, Any]]]:
+        """The steps that it took, and the rows that the block asks for."""
+        block, may_trap = self.block, _may_trap(self.block)
+        every = block.following.every if block.following else None
+        steps, next_look, rows = 0, 16, []
+        while run.running and steps < block.max_steps:
+            check_stop(self.stop)
+            if every and steps % every == 0:
+                rows.append({"step": steps} | run.reports())
+            run.step()
+            steps += 1
+            if may_trap and steps == next_look:
+                next_look *= 2
+                seen = range(steps + -steps % every, block.max_steps, every) if every else range(0)
+                shares = skip_through_trap(run.model, range(steps, block.max_steps), seen)
+                if shares is not None:
+                    passed = zip(seen, shares, strict=True)
+                    rows += ({"step": step, "cooperation": share} for step, share in passed)
+                    steps = block.max_steps
+        if block.following:
+            rows.append({"step": steps} | run.reports())
+        return steps, rows
+
+
+@dataclass
+class _Outcome:
+    ending: tuple[int, float, int, int, int]
+    rows: list[dict[str, Any]]
+    doubts: set[str]
+
+    def __deepcopy__(self, memo: Any) -> "_Outcome":
+        """Mesa copies what it collects, and this is never changed."""
+        return self
 
 
 def batch_outcomes(block: Block, stop: StopFlag) -> Outcomes:
     if block.model is None and not _may_trap(block):
         with suppress(Misremembered):
             return _batch(RememberingModel, block, stop)
-    return _batch(block.model or PublicGoodsModel, block, stop)
+    return _batch(PublicGoodsModel, block, stop)
 
 
 def _may_trap(block: Block) -> bool:
     return block.model is None and block.point.delta * block.point.cost > TRAPPING
 
 
-def _batch(model_class: type, block: Block, stop: StopFlag) -> Outcomes:
-    rows = mesa.batch_run(
+def _batch(papers: type, block: Block, stop: StopFlag) -> Outcomes:
+    results = mesa.batch_run(
         Trial,
         parameters={
-            "model_class": [model_class],
+            "papers": [papers],
             "block": [block],
             "stop": [stop],
             "run_seed": [block.stream + index for index in block.runs],
         },
         display_progress=False,
     )
-    cooperators, drift, steps = zip(*(row["outcome"] for row in rows), strict=True)
-    return Outcomes(np.array(cooperators), np.array(drift), np.array(steps))
+    outcomes = [result["outcome"] for result in results]
+    endings = zip(*(outcome.ending for outcome in outcomes), strict=True)
+    cooperators, drift, steps, drawn, began = map(np.array, endings)
+    runs = zip(block.runs, outcomes, strict=True)
+    rows = [{"run": run} | row for run, outcome in runs for row in outcome.rows]
+    return Outcomes(
+        cooperators,
+        drift,
+        steps,
+        starts=(drawn, began) if block.model else None,
+        doubts=frozenset().union(*(outcome.doubts for outcome in outcomes)),
+        rows=pd.DataFrame(rows) if block.following else None,
+    )

@@ -1,5 +1,7 @@
 """The fast engine: the Mesa model's process, compiled. docs/performance.md explains how."""
 
+from typing import Any
+
 from ...parameters import Parameters
 from ...values.limits import MAX_SIZE
 from ..interface import Block, Engine, Outcomes, StopFlag, Watched
@@ -19,7 +21,7 @@ class FastEngine(Engine):
 
         return run_seconds(point, max_steps, per_candidate=1.5e-9, per_site=1e-8)
 
-    def watch(self, point: Parameters, seed: int) -> Watched:
+    def watch(self, point: Parameters, seed: int, model: Any = None) -> Watched:
         from .simulate import CompiledLattice
 
         return CompiledLattice.at_start(point, seed)

@@ -7,76 +7,25 @@ import math
 from typing import Any
 
 import numpy as np
-from llvmlite import ir
-from numba import int64, njit, uint64, void
-from numba.extending import intrinsic
+from numba import int64, uint64
 from numpy.typing import NDArray
 
 from ...values.limits import NEVER
+from .primitives import GOLDEN, compiled, draw, inlined, prefetch, scramble, unit
 from .tables import NEXT_DOOR_UNIT, Rules, Structure
 
 Keys = NDArray[np.uint16]
 Sites = NDArray[np.uint32]
 Progress = tuple[Any, int, int, float]  # random state, updates, cooperators, Σ (p − p₀)
-
-compiled = njit(cache=True, nogil=True, error_model="numpy")
-inlined = njit(inline="always", error_model="numpy")
+# For a trace: the updates between its rows, and for each row the cooperators plus one, or 0 where
+# they are as before. With None, Numba compiles the loops without it.
+Record = tuple[int, NDArray[np.int32]] | None
 
 # Shares of the players who can change. Below the first it pays to keep a list of them.
 START_LISTING = 0.2
 STOP_LISTING = 0.3
 CACHED_ENTRIES = 200_000  # a longer reach table no longer fits the processor's cache
 SLICE = 4096  # work between looks at the stop flag, beyond one update a site
-
-GOLDEN = np.uint64(0x9E3779B97F4A7C15)
-
-
-@inlined
-def _scramble(z: Any) -> Any:
-    """SplitMix64 (Steele, Lea and Flood 2014): applied to a counter that advances by GOLDEN."""
-    z = (z ^ (z >> uint64(30))) * uint64(0xBF58476D1CE4E5B9)
-    z = (z ^ (z >> uint64(27))) * uint64(0x94D049BB133111EB)
-    return z ^ (z >> uint64(31))
-
-
-@inlined
-def _unit(bits: Any) -> float:
-    return int64(bits >> uint64(11)) * 2.0**-53
-
-
-@intrinsic
-def _high_half(typing_context: Any, a: Any, b: Any) -> Any:
-    """The upper 64 bits of a · b."""
-
-    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        wide = ir.IntType(128)
-        product = builder.mul(*(builder.zext(argument, wide) for argument in arguments))
-        return builder.trunc(builder.lshr(product, wide(64)), ir.IntType(64))
-
-    return uint64(uint64, uint64), generate
-
-
-@intrinsic
-def _prefetch(typing_context: Any, array: Any, index: Any) -> Any:
-    """Ask the processor to start loading array[index]."""
-
-    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        data = context.make_array(array)(context, builder, arguments[0]).data
-        pointer, word = ir.IntType(8).as_pointer(), ir.IntType(32)
-        kind = ir.FunctionType(ir.VoidType(), [pointer, word, word, word])
-        prefetch = builder.module.declare_intrinsic("llvm.prefetch", [pointer], kind)
-        address = builder.bitcast(builder.gep(data, [arguments[1]]), pointer)
-        builder.call(prefetch, [address, word(0), word(3), word(1)])  # read, keep, data
-
-    return void(array, index), generate
-
-
-@inlined
-def _draw(state: Any, count: int) -> tuple[Any, Any, float]:
-    """One random fraction times `count`: the whole part picks, the rest is a uniform number."""
-    state += GOLDEN
-    bits = _scramble(state)
-    return state, _high_half(bits, uint64(count)), _unit(bits * uint64(count))
 
 
 @inlined
@@ -91,6 +40,13 @@ def _switch(keys: Keys, reach: Sites, amounts: Any, width: int, site: Any, forme
     row, sign = uint64(site) * uint64(width), uint64(former) * uint64(width)
     for column in range(width):
         keys[reach[row + uint64(column)]] += amounts[sign + uint64(column)]
+
+
+@compiled
+def _note(record: Record, updates: int, cooperators: int) -> None:
+    if record is not None:
+        period, rows = record
+        rows[(updates + period - 1) // period] = cooperators + 1
 
 
 @inlined
@@ -136,23 +92,23 @@ def _is_stuck(keys: Keys, structure: Structure, rules: Rules) -> bool:
 
 @compiled
 def _draw_among_all(
-    keys: Keys, structure: Structure, rules: Rules, progress: Progress, limit: int
+    keys: Keys, structure: Structure, rules: Rules, progress: Progress, limit: int, record: Record
 ) -> Progress:
     """The model as it is defined: each update draws from all the players."""
     reach, amounts, own, other = structure.reach, structure.amounts, rules.own, rules.other
     sites, k, width = len(keys), len(structure.neighbors), len(structure.columns)
     state, updates, cooperators, drift = progress
     # Drawing one update ahead keeps the generator out of the wait after a mispredicted branch.
-    state, next_site, next_uniform = _draw(state, sites)
+    state, next_site, next_uniform = draw(state, sites)
     while updates < limit:
         updates += 1
         site, uniform = next_site, next_uniform
-        state, next_site, next_uniform = _draw(state, sites)
+        state, next_site, next_uniform = draw(state, sites)
         if len(reach) > CACHED_ENTRIES:
-            _, coming, _ = _draw(state + uint64(16) * GOLDEN, sites)
-            _prefetch(reach, coming * uint64(width))
-            _prefetch(reach, coming * uint64(width) + uint64(width - 1))
-            _prefetch(keys, coming)
+            _, coming, _ = draw(state + uint64(16) * GOLDEN, sites)
+            prefetch(reach, coming * uint64(width))
+            prefetch(reach, coming * uint64(width) + uint64(width - 1))
+            prefetch(keys, coming)
         key = uint64(keys[site])
         chance = _chance(keys, reach, site * uint64(width), k, own, other, key)
         drift += chance - own[uint64(4) * key + uint64(2)]
@@ -162,6 +118,7 @@ def _draw_among_all(
         if uniform < abs(strategy - chance):
             _switch(keys, reach, amounts, width, site, strategy)
             cooperators += 1 - 2 * strategy
+            _note(record, updates, cooperators)
             if cooperators == 0 or cooperators == sites:
                 break
     return state, updates, cooperators, drift
@@ -169,7 +126,13 @@ def _draw_among_all(
 
 @compiled
 def _draw_among_changeable(
-    keys: Keys, structure: Structure, rules: Rules, progress: Progress, limit: int, scratch: Sites
+    keys: Keys,
+    structure: Structure,
+    rules: Rules,
+    progress: Progress,
+    limit: int,
+    scratch: Sites,
+    record: Record,
 ) -> Progress:
     """The same process, drawing only from the players in mixed groups.
 
@@ -189,10 +152,10 @@ def _draw_among_changeable(
     log_miss = math.log1p(-count / sites)
     for _ in range(sites + SLICE):
         state += GOLDEN
-        updates += 1 + int64(math.log(1 - _unit(_scramble(state))) / log_miss)
+        updates += 1 + int64(math.log(1 - unit(scramble(state))) / log_miss)
         if updates > limit:
             return state, limit, cooperators, drift
-        state, pick, uniform = _draw(state, count)
+        state, pick, uniform = draw(state, count)
         drawn = listed[pick]
         key, row = uint64(keys[drawn]), uint64(drawn) * uint64(width)
         if rules.steep:
@@ -208,6 +171,7 @@ def _draw_among_changeable(
 
         _switch(keys, reach, amounts, width, drawn, change < 0)
         cooperators += change
+        _note(record, updates, cooperators)
         for column in range(k + 1):
             member = reach[row + uint64(column)]
             was_listed = place[member] < count and listed[place[member]] == member
@@ -234,6 +198,7 @@ def advance(
     limit: int,
     scratch: Sites,
     stop: NDArray[np.bool_],
+    record: Record,
 ) -> Progress:
     """Go on until fixation, or until `limit` updates are done, or `stop[0]` is set."""
     sites, k = len(keys), len(structure.neighbors)
@@ -244,10 +209,12 @@ def advance(
         for site in range(sites):
             changeable += _can_change(keys[site], k)
         if rules.steep or changeable < START_LISTING * sites:
-            progress = _draw_among_changeable(keys, structure, rules, progress, limit, scratch)
+            progress = _draw_among_changeable(
+                keys, structure, rules, progress, limit, scratch, record
+            )
         else:
             pause = min(limit, progress[1] + sites + SLICE)
-            progress = _draw_among_all(keys, structure, rules, progress, pause)
+            progress = _draw_among_all(keys, structure, rules, progress, pause, record)
     return progress
 
 
@@ -270,6 +237,7 @@ def run_many(
     runs: int,
     limit: int,
     stop: NDArray[np.bool_],
+    records: Record,
 ) -> tuple[NDArray[np.int64], NDArray[np.int64], NDArray[np.float64]]:
     """Each run's updates, final cooperators and Σ (p − p₀).
 
@@ -284,17 +252,21 @@ def run_many(
     for run in range(runs):
         if stop[0]:
             break
-        state = _scramble(stream + uint64(first + run) * GOLDEN)
+        state = scramble(stream + uint64(first + run) * GOLDEN)
         for site in range(sites):
             keys[site] = start[site]
         cooperators = given
         for site in range(sites if share > 0 else 0):
             state += GOLDEN
-            if _unit(_scramble(state)) < share:
+            if unit(scramble(state)) < share:
                 _switch(keys, reach, amounts, len(structure.columns), site, 0)
                 cooperators += 1
-        progress = advance(
-            keys, structure, rules, (state, 0, cooperators, 0.0), limit, scratch, stop
-        )
+        progress = (state, 0, cooperators, 0.0)
+        if records is None:
+            progress = advance(keys, structure, rules, progress, limit, scratch, stop, None)
+        else:
+            record = records[0], records[1][run]
+            _note(record, 0, cooperators)
+            progress = advance(keys, structure, rules, progress, limit, scratch, stop, record)
         _, updates[run], final[run], drift[run] = progress
     return updates, final, drift

@@ -2,9 +2,10 @@
 
 import threading
 from functools import lru_cache
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
+import pandas as pd
 from numpy.typing import NDArray
 
 from ...parameters import Parameters
@@ -32,6 +33,9 @@ def simulate(block: Block, stop: StopFlag) -> Outcomes:
     structure, sites = _structure(point), site_count(point)
     chances = start_chances(point).ravel()
     given = chances == 1
+    every, records = block.following.every if block.following else None, None
+    if every is not None:
+        records = every * sites, np.zeros((len(runs), -(-block.max_steps // every) + 1), np.int32)
     updates, cooperators, drift = loops.run_many(
         structure,
         rules_of(point),
@@ -42,12 +46,35 @@ def simulate(block: Block, stop: StopFlag) -> Outcomes:
         len(runs),
         block.max_steps * sites,
         stop,
+        records,
     )
-    return Outcomes(cooperators, drift / sites, -(-updates // sites))
+    steps, rows = -(-updates // sites), None
+    if block.following:
+        marks = records[1] if records else None
+        rows = _rows(runs, steps, cooperators, marks, every)
+        rows["cooperation"] /= sites
+    return Outcomes(cooperators, drift / sites, steps, rows=rows)
+
+
+def _rows(runs: range, steps: Any, final: Any, marks: Any, every: int | None) -> pd.DataFrame:
+    """`marks` has a line a run, as `loops.Record` describes it."""
+    if every is None:
+        return pd.DataFrame({"run": runs, "step": steps, "cooperation": final})
+    lengths = -(-steps // every) + 1
+    run = np.repeat(np.arange(len(runs)), lengths)
+    row = np.arange(len(run)) - np.repeat(np.cumsum(lengths) - lengths, lengths)
+    noted = pd.Series(marks[run, row])
+    return pd.DataFrame(
+        {
+            "run": runs.start + run,
+            "step": np.minimum(row * every, steps[run]),
+            "cooperation": noted.where(noted > 0).ffill() - 1,
+        }
+    )
 
 
 class CompiledLattice:
-    """One run that can be watched, through the same names as the Mesa model's."""
+    """One run that can be watched."""
 
     def __init__(self, point: Parameters, strategies: NDArray[np.integer], seed: int) -> None:
         self._point, self._structure, self._rules = point, _structure(point), rules_of(point)
@@ -70,8 +97,15 @@ class CompiledLattice:
             site_count(self._point),
             self._scratch,
             np.zeros(1, np.bool_),
+            None,
         )
         self.steps += 1
+
+    def reports(self) -> dict[str, Any]:
+        return {"cooperation": self.cooperation}
+
+    def doubts(self) -> set[str]:
+        return set()
 
     @property
     def running(self) -> bool:

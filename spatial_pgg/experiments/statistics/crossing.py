@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from scipy.interpolate import CubicSpline, PchipInterpolator
 from scipy.special import chdtrc, logit
 
-from ...parameters import DECLARED
+from ...parameters import parameter_names
 from .estimates import Z
 
 Vector = NDArray[np.float64]
@@ -32,26 +32,29 @@ class Crossing(NamedTuple):
 def curves(table: pd.DataFrame, along: str = "r") -> Iterator[pd.DataFrame]:
     """The rows that differ only in `along`."""
     swept = ("w_l", "w_r") if along == "w" else (along,)
-    others = [name for name in DECLARED if name not in swept]
-    for _, curve in table.groupby(others, sort=False):
+    others = [name for name in parameter_names(table) if name not in swept]
+    for _, curve in table.groupby(others, sort=False, dropna=False):
         yield curve.sort_values(swept[0])
 
 
-def log_odds(rho: Any, low: Any, high: Any, neutral: float) -> tuple[Vector, Vector]:
+def log_odds(rows: pd.DataFrame) -> tuple[Vector, Vector]:
     """ρ against neutral on the scale on which curves are straightest, and its standard error."""
-    se = (np.asarray(high) - np.asarray(low)) / (2 * Z)
-    margin = np.clip(se, 1e-15, min(neutral, 1 - neutral) / 2)
-    rho = np.clip(np.asarray(rho), margin, 1 - margin)
+    rho, low, high, neutral = rows[["rho", "rho_low", "rho_high", "rho_neutral"]].to_numpy().T
+    se = (high - low) / (2 * Z)
+    margin = np.clip(se, 1e-15, np.minimum(neutral, 1 - neutral) / 2)
+    rho = np.clip(rho, margin, 1 - margin)
     return logit(rho) - logit(neutral), se / (rho * (1 - rho))
 
 
 def find_crossing(curve: pd.DataFrame) -> Crossing:
-    curve = curve.dropna(subset="rho")
+    curve = curve.dropna(subset="rho").drop_duplicates("r")
     if len(curve) < 2:
         return Crossing(note="a crossing needs two or more values of r")
-    r, neutral = curve.r.to_numpy(), curve.rho_neutral.iloc[0]
-    if neutral in (0, 1) or np.allclose(curve.rho, neutral, rtol=0, atol=1e-13):
+    r, neutral = curve.r.to_numpy(), curve.rho_neutral.to_numpy()
+    if np.allclose(curve.rho, neutral, rtol=0, atol=1e-13):
         return Crossing(note="no crossing: selection does not act, so ρ is neutral at every r")
+    if np.isin(neutral, (0, 1)).any():
+        return Crossing(note="no crossing: all players start of one mind")
     above = curve.rho.to_numpy() > neutral
     if above.all() or not above.any():
         side = "above" if above[0] else "below"
@@ -59,7 +62,7 @@ def find_crossing(curve: pd.DataFrame) -> Crossing:
             note=f"no crossing from r = {r[0]:g} to {r[-1]:g}: ρ is {side} neutral at every point"
         )
 
-    odds, se = log_odds(curve.rho, curve.rho_low, curve.rho_high, neutral)
+    odds, se = log_odds(curve)
     if not se.any():
         spline = CubicSpline if np.abs(odds).max() <= NEAR else PchipInterpolator
         return Crossing(spline(r, odds).roots(extrapolate=False)[0], note="interpolated")

@@ -14,6 +14,8 @@ from .tally import Tally
 Z = float(ndtri(0.975))
 FEW = 5  # with fewer runs than this on the rarer side, a sample's variance is not to be trusted
 ROUNDING = 1e-13  # a difference this small is not evidence
+FALSE_ALARM = 1e-4  # the chance that a sound table's luck is called off-centre
+UNSEEN_SQUARES = 4  # as if four more runs had been decided by luck alone
 
 
 class Estimate(NamedTuple):
@@ -33,6 +35,42 @@ def plain_average(tally: Tally, sites: int) -> tuple[float, float]:
     squares = (tally.count_squared - Fraction(tally.count**2, runs)) / sites**2
     se = math.sqrt(squares / (runs - 1) / runs) if runs > 1 else math.nan
     return tally.count / sites / runs, se
+
+
+def plain_estimate(tally: Tally, sites: int) -> Estimate:
+    """The mean result alone, for runs whose luck is not to be trusted."""
+    share, se = plain_average(tally, sites)
+    all_fixed = tally.fixed_c + tally.fixed_d == tally.runs
+    if all_fixed or tally.runs * min(share, 1 - share) < FEW or se == 0:
+        return _wilson(share, tally.runs)
+    reach = float(stdtrit(tally.runs - 1, 0.975)) * se
+    return Estimate(share, se, max(0.0, share - reach), min(1.0, share + reach))
+
+
+def luck_is_off_center(tally: Tally, sites: int, drawn_share: float, tests: int) -> bool:
+    """Whether the mean luck is too far from zero for chance, in one of that many tests."""
+    if tally.runs == 0:
+        return False
+    total = Fraction(tally.count, sites) - tally.drift  # of luck, plus the drawn share
+    squares = tally.count_squared / sites**2 - 2 * tally.count_times_drift / sites
+    squares += tally.drift_squared - total**2 / tally.runs
+    # Where one outcome is rare, a sample may lack it, and with it nearly all of the variance.
+    spread = math.sqrt(max(float(squares), 0) + UNSEEN_SQUARES)
+    return abs(total - tally.runs * drawn_share) > -ndtri(FALSE_ALARM / tests / 2) * spread
+
+
+def mean_start(tally: Tally, sites: int, drawn_share: float) -> float:
+    """The expected share at the start, if a model changes the one that is drawn for it.
+
+    Its changes are regressed on the draw, whose mean is known. A fixed start comes out exactly.
+    """
+    if not tally.moved and not tally.moved_times_drawn:
+        return drawn_share
+    expected = Fraction(drawn_share) * sites
+    drawn, moved = Fraction(tally.drawn, tally.runs), Fraction(tally.moved, tally.runs)
+    squares = tally.drawn_squared - tally.runs * drawn**2
+    slope = (tally.moved_times_drawn - tally.runs * drawn * moved) / squares if squares else -1
+    return min(1.0, max(0.0, float((expected + moved - slope * (drawn - expected)) / sites)))
 
 
 def best_estimate(tally: Tally, sites: int, neutral: float) -> Estimate:

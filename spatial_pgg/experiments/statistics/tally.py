@@ -28,6 +28,12 @@ class Tally:
     drift: Fraction = Fraction(0)
     drift_squared: Fraction = Fraction(0)
     count_times_drift: Fraction = Fraction(0)
+    # For a user's model: the cooperators drawn for the start, and those that it then added.
+    drawn: int = 0
+    drawn_squared: Fraction = Fraction(0)
+    moved: int = 0
+    moved_times_drawn: Fraction = Fraction(0)
+    doubts: frozenset[str] = frozenset()
 
     @classmethod
     def of(
@@ -36,7 +42,10 @@ class Tally:
         count: NDArray[np.int64],
         drift: NDArray[np.float64],
         steps: NDArray[np.int64],
+        starts: tuple[NDArray[np.int64], NDArray[np.int64]] | None = None,
+        doubts: frozenset[str] = frozenset(),
     ) -> "Tally":
+        drawn, began = starts or (count[:0], count[:0])
         return cls(
             runs=len(count),
             fixed_c=int(np.count_nonzero(count == sites)),
@@ -47,10 +56,17 @@ class Tally:
             drift=exact_sum(drift),
             drift_squared=exact_sum(drift**2),
             count_times_drift=exact_sum(count * drift),
+            drawn=int(drawn.sum()),
+            drawn_squared=exact_sum(drawn.astype(float) ** 2),
+            moved=int((began - drawn).sum()),
+            moved_times_drawn=exact_sum((began - drawn) * drawn.astype(float)),
+            doubts=doubts,
         )
 
     def __add__(self, other: "Tally") -> "Tally":
-        return Tally(*(mine + getattr(other, name) for name, mine in vars(self).items()))
+        names = vars(self).keys() - {"doubts"}
+        sums = {name: getattr(self, name) + getattr(other, name) for name in names}
+        return Tally(**sums, doubts=self.doubts | other.doubts)
 
 
 def exact_sum(values: NDArray[np.float64]) -> Fraction:

@@ -76,5 +76,5 @@ class Experiment:
         return "Done."
 
     def _report(self, plan: Plan, ledger: Ledger) -> None:
-        self.progress = runs_done(plan, ledger) / (plan.runs * len(plan.points))
+        self.progress = runs_done(plan, ledger) / (plan.runs * len(plan.distinct))
         self.changed.send()

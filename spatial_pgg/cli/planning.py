@@ -1,0 +1,72 @@
+"""From flags and files to a plan, with the user's own model if they name one."""
+
+from pathlib import Path
+from typing import Any
+
+from ..custom.description import CustomModel
+from ..custom.loading import load_model
+from ..engines import MESA
+from ..errors import InputError, refusal
+from ..experiments.plan import Plan, make_plan, model_for, own_declared
+from ..files.experiment import overridden, read_experiment
+from ..files.points import read_points
+from ..files.settings import parse_own
+from ..paper.values import WEIGHTS
+from ..parameters import Parameters
+from ..values.kinds import Parameter
+
+
+def planned(flags: dict[str, Any]) -> tuple[Plan, dict[str, Any]]:
+    """The plan of a sweep or a trace, and all the settings, the experiment file's included."""
+    model = load_model(flags["model"]) if "model" in flags else None
+    from_file = {}
+    if "experiment" in flags:
+        path = Path(flags["experiment"])
+
+        def own_of(named: str | None) -> dict[str, Parameter]:
+            nonlocal model
+            model = model or (load_model(named, path.parent) if named else None)
+            return _declared(model)
+
+        from_file = read_experiment(path, own_of)
+    settings = overridden(from_file, flags | {"own": own_values(model, flags)})
+    if isinstance(settings.get("points"), str | Path):
+        settings["points"] = read_points(Path(settings["points"]).expanduser(), _declared(model))
+    if not settings.keys() & {"w", "w_l", "w_r", "points"}:
+        settings["w"] = WEIGHTS
+    names = ("engine", "runs", "max_steps", "seed", "own", "points")
+    plan = make_plan(settings, model=model, **{n: settings[n] for n in names if n in settings})
+    if plan.model:
+        try_out(plan.model, plan.points[0])
+    return plan, settings
+
+
+def own_values(model: type | None, flags: dict[str, Any]) -> dict[str, list[Any]]:
+    """What `--set` says."""
+    texts = {}
+    for item in flags.get("set", []):
+        name, equals, text = item.partition("=")
+        name = name.strip().replace("-", "_")
+        if not equals:
+            raise refusal("set", item, "a name and its value, like fine=0.5")
+        if name in texts:
+            raise InputError(f"{name} is set twice; give its values as one list, like {name}=0,1")
+        texts[name] = text
+    if texts and model is None:
+        raise InputError("set is for the parameters of your own model; name that with --model")
+    declared = own_declared(model_for(MESA, model), texts)
+    return {name: parse_own(declared[name], text) for name, text in texts.items()}
+
+
+def try_out(model: CustomModel, point: Parameters) -> None:
+    """One step finds most mistakes, before a folder is made or a worker started."""
+    try:
+        run = MESA.watch(point, 0, model)
+        if run.running:
+            run.step()
+    except Exception as error:
+        raise InputError(getattr(error, "users_line", str(error))) from None
+
+
+def _declared(model: type | None) -> dict[str, Parameter]:
+    return own_declared(model_for(MESA, model), {})

@@ -1,0 +1,135 @@
+"""All that experiments need to know of a user's model."""
+
+import io
+import marshal
+import pickle
+import sys
+import threading
+from collections.abc import Collection, Mapping
+from contextlib import suppress
+from dataclasses import dataclass, field
+from functools import cached_property, lru_cache
+from types import CodeType
+from typing import Any
+
+import cloudpickle
+
+from ..errors import InputError, refusal
+from ..values.kinds import Parameter
+from .fingerprint import Fingerprint, digest
+from .keywords import own_parameters
+from .loading import model_in
+
+_registering = threading.Lock()  # cloudpickle's list of modules belongs to the whole process
+
+
+@dataclass(frozen=True)
+class Description:
+    """What is stored of a model. Format 1 has no `parts`, and only the hash in `label`."""
+
+    label: str  # the class's name, a hyphen and a hash
+    defaults: Mapping[str, Any] = field(default_factory=dict)
+    parts: Mapping[str, str] | None = None
+
+    @property
+    def name(self) -> str:
+        return self.label.rpartition("-")[0]
+
+
+class CustomModel:
+    """A pickle of it holds the class whole, so that a worker needs no copy of the user's files."""
+
+    def __init__(self, cls: Any, reserved: Collection[str] = ()) -> None:
+        self.cls, self._reserved = cls, tuple(reserved)
+        self.parameters: dict[str, Parameter] = {
+            name: parameter
+            for name, parameter in own_parameters(cls).items()
+            if name not in reserved
+        }
+
+    @classmethod
+    def of(cls, model: Any, reserved: Collection[str] = ()) -> "CustomModel | None":
+        """None stands for the paper's model."""
+        if model is None:
+            return None
+        from ..agents import Player  # Mesa takes a second to import; other engines skip it
+        from ..model import PublicGoodsModel
+
+        if not (isinstance(model, type) and issubclass(model, PublicGoodsModel)):
+            raise refusal("model", model, "PublicGoodsModel or a subclass of it")
+        if not (isinstance(model.player_class, type) and issubclass(model.player_class, Player)):
+            name = f"{model.__name__}.player_class"
+            raise refusal(name, model.player_class, "Player or a subclass of it")
+        return None if model is PublicGoodsModel else cls(model, reserved)
+
+    @property
+    def defaults(self) -> dict[str, Any]:
+        return {name: parameter.default for name, parameter in self.parameters.items()}
+
+    @cached_property
+    def description(self) -> Description:
+        parts = self._fingerprint.parts
+        return Description(f"{self.cls.__name__}-{digest(parts)}", self.defaults, parts)
+
+    @cached_property
+    def _fingerprint(self) -> Fingerprint:
+        return Fingerprint(self.cls)
+
+    def pack(self) -> tuple[Any, ...]:
+        return self._recipe
+
+    __reduce__ = pack
+
+    @cached_property
+    def _recipe(self) -> tuple[Any, ...]:
+        with suppress(Exception):  # some things, such as a cached function, go only by name
+            return _unpickled, (
+                self._reserved,
+                _by_value(self.cls, self._fingerprint.modules),
+            )
+        if origin := vars(self.cls).get("__origin_file__"):
+            return _from_text, (self._reserved, *origin)
+        try:
+            return _unpickled, (
+                self._reserved,
+                _pickled(self.cls),
+            )
+        except Exception as error:
+            raise InputError(
+                f"{self.cls.__name__} cannot be sent to a worker ({error}); use one worker"
+            ) from None
+
+
+class _Pickler(cloudpickle.Pickler):
+    def reducer_override(self, value: Any) -> Any:
+        if isinstance(value, CodeType):  # cloudpickle drops its file's name, which errors need
+            return marshal.loads, (marshal.dumps(value),)
+        return super().reducer_override(value)
+
+
+def _pickled(cls: type) -> bytes:
+    _Pickler(buffer := io.BytesIO()).dump(cls)
+    return buffer.getvalue()
+
+
+def _by_value(cls: type, names: Collection[str]) -> bytes:
+    with _registering:
+        registered = cloudpickle.list_registry_pickle_by_value()
+        modules = [sys.modules[name] for name in set(names) - registered if name in sys.modules]
+        for module in modules:
+            cloudpickle.register_pickle_by_value(module)
+        try:
+            return _pickled(cls)
+        finally:
+            for module in modules:
+                cloudpickle.unregister_pickle_by_value(module)
+
+
+@lru_cache(maxsize=8)
+def _unpickled(reserved: tuple[str, ...], data: bytes) -> CustomModel:
+    return CustomModel(pickle.loads(data), reserved)
+
+
+@lru_cache(maxsize=8)
+def _from_text(reserved: tuple[str, ...], text: str, file: str, name: str) -> CustomModel:
+    return CustomModel(model_in(text, file, name), reserved)

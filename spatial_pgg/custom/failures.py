@@ -1,0 +1,59 @@
+"""An error in a user's model, told by their line."""
+
+import traceback
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from numbers import Real
+from pathlib import Path
+
+from ..errors import InputError, shown
+from .origins import is_users_file
+
+_NUMBER_RULES = ("goods", "share", "payoff", "fitness")  # each rests on the one before
+
+
+@contextmanager
+def users_code(model: type | None) -> Iterator[None]:
+    """The error keeps its type, and gains `users_line`, which also survives a worker's pickle."""
+    try:
+        yield
+    except Exception as error:
+        if model is not None and not hasattr(error, "users_line"):
+            line = explained(error) or f"{model.__name__}: {_cause(error)}"
+            error.users_line = line  # type: ignore[attr-defined]
+            if not isinstance(error, InputError):
+                error.add_note(line)
+        raise
+
+
+def explained(error: BaseException) -> str | None:
+    if isinstance(error, SyntaxError) and error.filename and error.lineno:
+        text = f": {error.text.strip()}" if error.text else ""
+        return f"{Path(error.filename).name}, line {error.lineno}: {error.msg}{text}"
+    if isinstance(error, TypeError) and (line := _rule_without_a_number(error)):
+        return line
+    frames = traceback.extract_tb(error.__traceback__)
+    if not (theirs := [frame for frame in frames if is_users_file(frame.filename)]):
+        return None
+    last = theirs[-1]
+    text = f" `{last.line}`" if last.line else ""
+    return f"{Path(last.filename).name}, line {last.lineno}{text}: {_cause(error)}"
+
+
+def _cause(error: BaseException) -> str:
+    return str(error) if isinstance(error, InputError) else f"{type(error).__name__}: {error}"
+
+
+def _rule_without_a_number(error: BaseException) -> str | None:
+    """After a forgotten `return` it is our line that fails, and theirs is no longer in sight."""
+    *_, (frame, _) = traceback.walk_tb(error.__traceback__)
+    player = frame.f_locals.get("self")
+    for member in (player, *getattr(player, "neighbors", ())):
+        for rule in _NUMBER_RULES:
+            with suppress(Exception):
+                method = getattr(member, rule)
+                if not isinstance(value := method(), Real):
+                    code = method.__code__
+                    where = f"{Path(code.co_filename).name}, line {code.co_firstlineno}"
+                    return f"{where}: {rule} must return a number, not {shown(value)}"
+    return None

@@ -1,0 +1,174 @@
+"""A hash of each part of a user's model, with all that the part uses.
+
+Stored runs are reused only while every hash stays the same. A file that the rule reads as it runs
+is beyond this.
+"""
+
+import copyreg
+import hashlib
+import os
+import random
+import sys
+from contextlib import suppress
+from enum import Enum, EnumType
+from functools import cached_property
+from importlib import import_module
+from types import BuiltinFunctionType, CellType, FunctionType, MethodType, ModuleType
+from typing import Any
+
+import numpy as np
+
+from .origins import is_users_module
+from .source import meaning_of, names_used
+
+_GIVEN = {"spatial_pgg", "mesa", *sys.stdlib_module_names}
+_GENERATORS = (random.Random, np.random.Generator, np.random.RandomState)  # their state moves on
+_SET_BY_LIBRARIES = (
+    *("_abc_impl", "_datasets", "observables", "__annotate__", "__annotate_func__"),
+    *("_make", "_replace", "_asdict"),  # on a named tuple
+)
+
+
+class Fingerprint:
+    """`parts` has a hash by name, such as `Fined.payoff`; `modules` are the user's that it met."""
+
+    def __init__(self, model: Any) -> None:
+        lineage = (*model.__mro__, *model.player_class.__mro__)
+        self._classes = [cls for cls in lineage if not _is_given(cls)]
+        # A model that was installed is still the user's.
+        self._packages = {_package(cls.__module__) for cls in self._classes} - _GIVEN
+        self._known: dict[int, tuple[Any, str]] = {}  # with the value, which keeps its id taken
+        self.modules: set[str] = set()
+        self.parts = {"the list of classes": digest([cls.__name__ for cls in self._classes])}
+        for cls in self._classes:
+            self._is_users(cls.__module__)
+            for name, member in _members(cls):
+                label = f"{cls.__name__}.{name}"
+                self.parts[label] = digest([self.parts.get(label), self._hash(member)])
+
+    def _is_users(self, module: str | None) -> bool:
+        if is_users_module(module):
+            self.modules.add(str(module))
+            return True
+        return _package(module) in self._packages
+
+    def _hash(self, value: Any) -> str:
+        if value is None or type(value) in (bool, int, float, complex, str, bytes):
+            return ascii(value)
+        if id(value) not in self._known:
+            self._known[id(value)] = value, "itself"
+            self._known[id(value)] = value, digest(self._contents(value))
+        return self._known[id(value)][1]
+
+    def _contents(self, value: Any) -> Any:
+        if isinstance(value, FunctionType | type | ModuleType):
+            return self._definition(value)
+        if type(value) in (list, tuple):
+            return [self._hash(item) for item in value]
+        if type(value) in (set, frozenset):
+            return sorted(map(self._hash, value))
+        return self._hash(type(value)), self._hash(_state(value))
+
+    def _definition(self, value: Any) -> Any:
+        if isinstance(value, ModuleType):
+            return self._hash(_members(value)) if self._is_users(value.__name__) else value.__name__
+        if isinstance(value, FunctionType):
+            closure = [_held(cell) for cell in value.__closure__ or ()]
+            if self._is_users(value.__globals__.get("__name__")):
+                held = [closure, value.__defaults__, value.__kwdefaults__, _members(value)]
+                return meaning_of(value.__code__), self._hash([*held, _outside(value)])
+            if hasattr(value, "__wrapped__"):  # a library's decorator on the user's function
+                return self._hash(value.__wrapped__)
+            if "<locals>" in value.__qualname__:  # a library made it from the user's values
+                return value.__name__, self._hash(closure)
+        elif value not in self._classes and self._is_users(value.__module__):
+            return value.__name__, self._hash([value.__bases__, _members(value)])
+        return value.__name__
+
+
+def digest(plain: Any) -> str:
+    return hashlib.sha256(ascii(plain).encode()).hexdigest()[:12]
+
+
+def _package(module: str | None) -> str:
+    return str(module).partition(".")[0]
+
+
+def _is_given(cls: type) -> bool:
+    home = sys.modules.get(cls.__module__)
+    return _package(cls.__module__) in _GIVEN and getattr(home, cls.__name__, None) is cls
+
+
+def _members(owner: Any) -> list[tuple[str, Any]]:
+    """Without what Python and Mesa put there, which differs from version to version."""
+    if isinstance(owner, EnumType):
+        methods = [(name, x) for name, x in vars(owner).items() if _is_written(x)]
+        return [*owner.__members__.items(), *methods]
+    return [
+        (name, member)
+        for name, member in sorted(vars(owner).items())
+        if name not in _SET_BY_LIBRARIES and (not name.endswith("__") or _is_written(member))
+    ]
+
+
+def _is_written(member: Any) -> bool:
+    """Whether it is a method of the author's, and not made for a dataclass or named tuple."""
+    function = getattr(member, "__func__", member)
+    return (
+        isinstance(function, FunctionType)
+        and _package(function.__globals__.get("__name__")) not in sys.stdlib_module_names
+        and "__create_fn__" not in function.__code__.co_qualname
+        and not str(function.__globals__.get("__name__")).startswith("namedtuple_")
+    )
+
+
+def _outside(function: FunctionType) -> list[tuple[str, Any]]:
+    """The globals that it reads, and the modules that it imports as it runs."""
+    code, namespace = function.__code__, function.__globals__
+    read = names_used(code, "LOAD_GLOBAL", "LOAD_NAME")
+    found = [(name, namespace[name]) for name in read if name in namespace]
+    for name in names_used(code, "IMPORT_NAME"):
+        for dots in ("", ".", ".."):
+            with suppress(Exception):
+                found.append((name, import_module(dots + name, namespace.get("__package__"))))
+                break
+    return found
+
+
+def _held(cell: CellType) -> Any:
+    with suppress(ValueError):  # not yet filled
+        return cell.cell_contents
+    return None
+
+
+def _state(value: Any) -> Any:
+    """What tells this object from another of its type."""
+    if isinstance(value, _GENERATORS):
+        return None
+    if isinstance(value, np.ndarray | np.generic):
+        return value.tolist()
+    if _package(type(value).__module__) == "pandas" and hasattr(value, "to_csv"):
+        return value.to_csv()
+    if isinstance(value, Enum):
+        return value.name, value.value
+    if isinstance(value, os.PathLike):
+        return os.fspath(value)
+    if isinstance(value, property):
+        return value.fget, value.fset
+    if isinstance(value, cached_property):
+        return value.func
+    if isinstance(value, MethodType):
+        return value.__func__, value.__self__
+    if isinstance(value, BuiltinFunctionType):
+        return value.__name__, value.__self__
+    if hasattr(type(value), "items") and hasattr(type(value), "keys"):
+        return list(value.items()), getattr(value, "default_factory", None)
+    if hasattr(value, "__wrapped__"):  # a static or class method, or a cached or compiled function
+        return value.__wrapped__
+    with suppress(Exception):  # a lock or an open file has no state that matters to a rule
+        reduce = copyreg.dispatch_table.get(type(value))
+        recipe: Any = reduce(value) if reduce else value.__reduce_ex__(4)
+        if isinstance(recipe, str):
+            return recipe
+        return [*recipe[1:3], *(list(items or ()) for items in recipe[3:5])]
+    return getattr(value, "__dict__", None)

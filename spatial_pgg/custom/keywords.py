@@ -1,0 +1,48 @@
+"""A subclass's own parameters: the keywords of its constructor that have a plain default."""
+
+import inspect
+from contextlib import suppress
+from typing import Any, Literal, get_args, get_origin
+
+from ..parameters import SWEPT
+from ..values.kinds import Parameter
+from ..values.own import Listed, Open, Quantity, Switch, Text, is_plain
+
+
+def own_parameters(model: type) -> dict[str, Parameter]:
+    """Through `**settings`, a class passes on the keywords of those above it."""
+    found: dict[str, Parameter] = {}
+    for cls in model.__mro__:
+        if cls.__module__.startswith("spatial_pgg."):
+            break
+        if "__init__" not in vars(cls):
+            continue
+        constructor = vars(cls)["__init__"]
+        arguments = list(inspect.signature(constructor).parameters.values())[1:]
+        for argument in arguments:
+            name = argument.name
+            is_keyword = argument.kind in (argument.KEYWORD_ONLY, argument.POSITIONAL_OR_KEYWORD)
+            if is_keyword and is_plain(argument.default) and name not in (*SWEPT, "rng", *found):
+                found[name] = _declared(name, argument.default, _hint(argument, constructor))
+        if all(argument.kind != argument.VAR_KEYWORD for argument in arguments):
+            break
+    return found
+
+
+def _hint(argument: inspect.Parameter, constructor: Any) -> Any:
+    if isinstance(argument.annotation, str):
+        with suppress(Exception):
+            return inspect.get_annotations(constructor, eval_str=True)[argument.name]
+    return argument.annotation
+
+
+def _declared(name: str, default: Any, hint: Any) -> Parameter:
+    default = Open(name=name, default=None).check(default)
+    if get_origin(hint) is Literal and all(map(is_plain, get_args(hint))):
+        return Listed(name=name, default=default, choices=get_args(hint))
+    if isinstance(default, bool):
+        return Switch(name=name, default=default)
+    if isinstance(default, int | float):
+        default = float(default) if hint is float else default
+        return Quantity(name=name, default=default, whole=hint is int)
+    return (Text if isinstance(default, str) else Open)(name=name, default=default)

@@ -1,0 +1,73 @@
+"""`--model fine.py:FineModel`: running the user's file, and finding the class in it."""
+
+import linecache
+import os
+import sys
+from pathlib import Path
+from types import ModuleType
+from typing import Any
+
+from ..errors import InputError, shown
+from ..files.text import decode, read_bytes
+from .failures import explained
+
+MOST_BYTES = 1_000_000
+MODULE = "pgg_model"  # never importable, so that its classes travel to workers whole
+
+
+def load_model(where: str, folder: Path = Path()) -> type:
+    """The class may be left out if the file has one model that no other in it extends."""
+    file, _, name = where.rpartition(":")
+    if not file or not name.isidentifier():  # no class, or the colon of a Windows drive
+        file, name = where, ""
+    path = folder / os.path.expanduser(file)  # noqa: PTH111  (Path's raises on an unknown user)
+    if path.suffix.lower() == ".ipynb":
+        raise InputError(f"{path} is a notebook; put the model's classes in a .py file")
+    text = decode(read_bytes(path, MOST_BYTES), str(path), MOST_BYTES)
+    return model_in(text, str(path.absolute()), name)
+
+
+def model_in(text: str, file: str, name: str) -> type:
+    from ..model import PublicGoodsModel
+
+    module = _executed(text, file)
+    models = {
+        label: value
+        for label, value in vars(module).items()
+        if isinstance(value, type) and issubclass(value, PublicGoodsModel)
+        if value is not PublicGoodsModel
+    }
+    short = Path(file).name
+    if not models:
+        raise InputError(
+            f"{short} has no subclass of PublicGoodsModel; add one that names your player_class"
+        )
+    last = {cls for cls in models.values() if not any(_extends(x, cls) for x in models.values())}
+    if name and name not in models:
+        raise InputError(f"{short} has no model {shown(name)}; it has {', '.join(models)}")
+    if not name and len(last) > 1:
+        raise InputError(f"{short} has the models {', '.join(models)}; name one, as in {short}:X")
+    model: Any = models[name] if name else last.pop()
+    model.__origin_file__ = text, file, name
+    return model
+
+
+def _extends(cls: type, base: type) -> bool:
+    return cls is not base and issubclass(cls, base)
+
+
+def _executed(text: str, file: str) -> ModuleType:
+    module = ModuleType(MODULE)
+    module.__file__ = file
+    # Without a time, the entry outlasts an edit: errors and fingerprints see the text that runs.
+    linecache.cache[file] = (len(text), None, [f"{line}\n" for line in text.split("\n")], file)
+    if (folder := str(Path(file).parent)) not in sys.path:
+        sys.path.append(folder)  # for its helpers; last, so that none of them hides a library
+    sys.modules[MODULE] = module  # dataclasses look for it
+    try:
+        exec(compile(text, file, "exec", dont_inherit=True), vars(module))
+    except (Exception, SystemExit) as error:
+        raise InputError(explained(error) or f"{Path(file).name}: {error}") from None
+    finally:
+        sys.modules.pop(MODULE, None)
+    return module

@@ -1,0 +1,84 @@
+"""What a function does, in a form that ignores comments, layout and the version of Python."""
+
+import ast
+import dis
+import linecache
+import warnings
+from collections.abc import Iterator
+from functools import lru_cache
+from types import CodeType
+from typing import Any
+
+_NO_EFFECT = ("annotation", "returns", "type_comment", "kind", "decorator_list")
+
+
+def meaning_of(code: CodeType) -> Any:
+    """From the source, if that is at hand and still compiles to this code; else from bytecode."""
+    text = "".join(linecache.getlines(code.co_filename))
+    for tree, compiled in _compilations(text):
+        here = [each for each in nested(compiled) if _place(each) == _place(code)]
+        if code in here:
+            nodes = [node for node in ast.walk(tree) if _node_place(node) == _place(code)]
+            if nodes:  # several lambdas may share a line
+                return [_plain(node) for node in nodes], here.index(code)
+    return _bytecode(code)
+
+
+def names_used(code: CodeType, *operations: str) -> list[str]:
+    instructions = (each for inner in nested(code) for each in dis.get_instructions(inner))
+    return sorted({each.argval for each in instructions if each.opname in operations})
+
+
+def nested(code: CodeType) -> Iterator[CodeType]:
+    yield code
+    for constant in code.co_consts:
+        if isinstance(constant, CodeType):
+            yield from nested(constant)
+
+
+@lru_cache(maxsize=16)
+def _compilations(text: str) -> list[tuple[ast.Module, CodeType]]:
+    """A file is compiled whole; a notebook's cell, a statement at a time."""
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            whole = ast.parse(text)
+            trees = [whole, *(ast.Module([statement], []) for statement in whole.body)]
+            return [(tree, compile(tree, "", "exec", dont_inherit=True)) for tree in trees]
+    except (SyntaxError, ValueError):
+        return []
+
+
+def _place(code: CodeType) -> tuple[str, int]:
+    return code.co_name, code.co_firstlineno
+
+
+def _node_place(node: ast.AST) -> tuple[str, int] | None:
+    if isinstance(node, ast.FunctionDef):
+        return node.name, min(each.lineno for each in (node, *node.decorator_list))  # type: ignore[attr-defined]
+    return ("<lambda>", node.lineno) if isinstance(node, ast.Lambda) else None
+
+
+def _plain(node: Any, is_outermost: bool = True) -> Any:
+    """Empty fields are left out, since each version of Python adds some."""
+    if isinstance(node, list):
+        return [_plain(each, False) for each in node if not _is_docstring(each)]
+    if not isinstance(node, ast.AST):
+        return ascii(node)
+    if isinstance(node, ast.JoinedStr):
+        return ["f", _plain([each for each in node.values if getattr(each, "value", None) != ""])]
+    # The outermost function's decorators are seen in what they made of it.
+    skipped = _NO_EFFECT if is_outermost else _NO_EFFECT[:-1]
+    fields = [(name, value) for name, value in ast.iter_fields(node) if name not in skipped]
+    kept = [(name, _plain(value, False)) for name, value in fields if value not in (None, [])]
+    return type(node).__name__, kept
+
+
+def _is_docstring(node: Any) -> bool:
+    return isinstance(node, ast.Expr) and isinstance(node.value, ast.Constant)
+
+
+def _bytecode(part: Any) -> Any:
+    if isinstance(part, CodeType):
+        constants = [_bytecode(constant) for constant in part.co_consts]
+        return part.co_code, part.co_names, part.co_varnames, part.co_exceptiontable, constants
+    return sorted(map(repr, part)) if isinstance(part, frozenset) else repr(part)

@@ -1,0 +1,92 @@
+"""One run of the paper's model or a user's, as an experiment makes it."""
+
+from contextlib import suppress
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ...bookkeeping.collector import DataCollector
+from ...custom.description import CustomModel
+from ...custom.failures import users_code
+from ...errors import InputError
+from ...model import PublicGoodsModel
+from ...parameters import Parameters
+from ...population.lattice import site_count
+
+LEAVES_FIXATION = (
+    "Runs were stopped where all players were of one mind, though this rule would have gone on"
+    " from there. To let it, give the model a can_change() that returns True."
+)
+
+
+class AgentRun:
+    def __init__(
+        self,
+        point: Parameters,
+        seed: int,
+        custom: CustomModel | None = None,
+        papers: type = PublicGoodsModel,
+    ) -> None:
+        self._users_class = custom.cls if custom else None
+        self._parameter_names = point.plain(custom.defaults if custom else None).keys()
+        with users_code(self._users_class):
+            self.model = model = (self._users_class or papers)(**point.keywords(), rng=seed)
+            _check_construction(model, point)
+            if custom is None:
+                model.datacollector = None
+            elif isinstance(model.datacollector, DataCollector):
+                model.datacollector.agent_reporters.clear()  # unread here, and they fill memory
+            model._warns = False
+            model._begin()
+            model._check_players()
+        self.first_cooperators = model.cooperators
+
+    def step(self) -> None:
+        with users_code(self._users_class):
+            self.model.step()
+
+    @property
+    def running(self) -> bool:
+        with users_code(self._users_class):
+            return self.model.running
+
+    @property
+    def strategies(self) -> NDArray[np.int64]:
+        return self.model.strategies
+
+    def reports(self) -> dict[str, Any]:
+        """The last row of the model's record, so that no reporter is asked twice."""
+        columns = getattr(self.model.datacollector, "model_vars", {})
+        reported = {name: values[-1] for name, values in columns.items() if values}
+        if taken := reported.keys() & {"run", "step", *self._parameter_names}:
+            raise InputError(f"the reporter {min(taken)!r} has a column's name; give it another")
+        reported.pop("cooperation", None)
+        return {"cooperation": self.model.cooperation} | reported
+
+    def doubts(self) -> set[str]:
+        model = self.model
+        if self.strategies.sum() != model.cooperators:
+            raise InputError("a player's strategy must be set, as in player.strategy = 1")
+        doubts = set(model._doubts)
+        stopped_by_us = model._running is None and not model._overrides("can_change")
+        has_own_moves = model._overrides("step") or model._overrides("update")
+        has_own_moves |= model.players[0]._overrides("imitate")
+        if model.fixed and stopped_by_us and has_own_moves:
+            before = model.cooperators
+            with suppress(Exception):  # a rule need not work after the end
+                model.step()
+                if model.cooperators != before:
+                    doubts.add(LEAVES_FIXATION)
+        return doubts
+
+
+def _check_construction(model: Any, point: Parameters) -> None:
+    name = type(model).__name__
+    if not hasattr(model, "_drawn_cooperators"):
+        raise InputError(f"{name}.__init__ must call super().__init__(**settings)")
+    if len(model.grid.sites) != site_count(point):
+        raise InputError(
+            f"{name} made a lattice of size {model.size}, but size {point.size} was asked for;"
+            " pass **settings on to super().__init__"
+        )

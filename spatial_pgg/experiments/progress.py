@@ -1,0 +1,50 @@
+"""Running a plan in sight of its user."""
+
+import sys
+from collections.abc import Callable, Iterable
+from contextlib import closing
+
+from tqdm.auto import tqdm
+
+from ..parameters import FROZEN_NOTE
+from .plan import Plan
+from .runner import Finished, Ledger, run_missing, runs_done
+from .workers.pool import Pool
+
+
+def fill(
+    plan: Plan,
+    ledger: Ledger,
+    pool: Pool,
+    progress: bool | str,
+    keep: Callable[[Finished | None], None],
+) -> None:
+    """`progress` may be a label for the bar."""
+    total, done = plan.runs * len(plan.distinct), runs_done(plan, ledger)
+    if progress:
+        for note in _notes(plan, 1 - done / total, pool):
+            print(note, file=sys.stderr)
+    bar = tqdm(
+        desc=progress if isinstance(progress, str) else None,
+        total=total,
+        initial=done,
+        unit=" runs" if plan.engine.samples else " points",
+        disable=not progress or done == total,
+        smoothing=0,
+        mininterval=0.2 if sys.stderr.isatty() or "ipykernel" in sys.modules else 5,
+    )
+    with bar, closing(run_missing(plan, ledger, pool)) as blocks:
+        for block in blocks:
+            keep(block)
+            bar.update(len(block.runs) if block else 0)
+
+
+def _notes(plan: Plan, share_left: float, pool: Pool) -> Iterable[str]:
+    if plan.model is None:
+        if any(point.w_r == 1 for point in plan.points):
+            yield FROZEN_NOTE
+        one_each = sum(
+            plan.engine.guessed_seconds(point, plan.max_steps) for point in plan.distinct
+        )
+        seconds = one_each * plan.runs * share_left / pool.capacity()
+        yield from plan.engine.advice(plan.points, seconds)

@@ -1,0 +1,119 @@
+"""The search for a crossing. docs/estimates.md describes it."""
+
+import math
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from ..errors import InputError
+from .plan import Plan
+from .runner import Ledger, run_missing
+from .statistics.crossing import GENTLE, Crossing, Vector, fit_root, log_odds
+from .table import make_table
+from .workers.pool import Pool
+
+LARGEST_R = 1000.0
+FIRST_RUNS = 50
+SURE = 3.5  # standard errors, for a decision that the search never takes back
+STRAIGHT = 0.3  # in log-odds; within it, the curve between two points is as good as a line
+SHRINK = 2.5
+
+
+class Search:
+    """Measures ρ at two values of r, and moves them in on the crossing as the runs allow.
+
+    The answer comes from the last pair alone, whose runs are independent of how it was chosen.
+    """
+
+    def __init__(self, plan: Plan, pool: Pool, bar: Any, tolerance: float, budget: int) -> None:
+        self.plan, self.pool, self.bar = plan, pool, bar
+        self.tolerance, self.budget = tolerance, budget
+        self.ledger: Ledger = {}
+        self.spent = 0
+        self.notes: set[str] = set()
+        self.below, self.above = -math.inf, math.inf  # ρ is surely under and over neutral there
+
+    def run(self, middle: float) -> Crossing:
+        point = self.plan.points[0]
+        gentle_reach = GENTLE / (point.delta * point.cost) if point.delta else math.inf
+        reach, runs, best = 0.05 * middle, FIRST_RUNS, Crossing()
+        while (affordable := self._affordable(pair := _pair(middle, reach), runs)) > 0:
+            odds, se = self._measure(pair, affordable)
+            sure = np.abs(odds) > SURE * se
+            self.below = max([self.below, *pair[sure & (odds < 0)]])
+            self.above = min([self.above, *pair[sure & (odds > 0)]])
+            gentle = reach <= gentle_reach
+            bent = not gentle or (np.abs(odds) - se).max() > STRAIGHT
+            straight = not bent and np.abs(odds).max() <= 2 * STRAIGHT
+            goal = reach / 4 if reach > 4 * self.tolerance else min(self.tolerance, reach)
+            fit = fit_root(pair, odds, se, degree=1) if straight else None
+            width = (fit.high - fit.low) / 2 if fit else math.inf
+            if fit and not width > (best.high - best.low) / 2:
+                best = fit
+
+            if fit and width <= goal:
+                if reach <= 4 * self.tolerance:
+                    return fit
+                closer = max(reach / SHRINK, 4 * self.tolerance)
+                runs = max(FIRST_RUNS, math.ceil(runs * (4 * width / closer) ** 2))
+                middle, reach = fit.r, closer
+            elif 0 < self.above - self.below <= 2 * self.tolerance:
+                return self._bracket()
+            elif self.below >= LARGEST_R or self.above <= 0:
+                side, end = ("below", self.below) if self.above > 0 else ("above", 0)
+                return Crossing(
+                    note=f"No crossing: ρ is {side} neutral at every r tried, to {end:g}."
+                )
+            elif sure.all() and (odds[0] * odds[1] > 0 or not straight):
+                middle, reach = self._relocated(reach)
+                runs = runs if straight else FIRST_RUNS
+            elif sure.any() and bent and se.min() < np.abs(odds).max() / (2 * SURE):
+                middle, reach = pair[np.argmin(sure)], reach / SHRINK  # one of the two is close
+            else:
+                growth = 1.1 * (width / goal) ** 2 if fit else 2
+                runs = math.ceil(runs * min(max(growth, 1.2), 4))
+            if not gentle:  # closer than need be, the two would take more runs to tell apart
+                reach = max(reach, gentle_reach)
+        if math.isnan(best.r) and math.isfinite(self.above - self.below):
+            best = self._bracket()
+        note = f"The budget of {self.budget:,} runs ended before the tolerance was reached."
+        return best._replace(note=note)
+
+    def _affordable(self, pair: Vector, runs: int) -> int:
+        """The runs for each of the pair, cut to the budget; 0 once it is spent."""
+        points = map(self.plan.points[0].at, pair)
+        had = min(self.ledger[point].tally.runs if point in self.ledger else 0 for point in points)
+        left = (self.budget - self.spent) // 2
+        return min(runs, had + left) if left > 0 and had + left >= FIRST_RUNS else 0
+
+    def _measure(self, pair: Vector, runs: int) -> tuple[Vector, Vector]:
+        plan = replace(self.plan, points=tuple(map(self.plan.points[0].at, pair)), runs=runs)
+        self.bar.set_description(f"r = {pair[0]:.4f} and {pair[1]:.4f}", refresh=False)
+        for block in run_missing(plan, self.ledger, self.pool):
+            self.spent += len(block.runs) if block else 0
+            self.bar.update(len(block.runs) if block else 0)
+        table = make_table(plan, self.ledger)
+        self.notes.update(table.attrs["notes"])
+        if table.rho_neutral.isin((0, 1)).any():
+            raise InputError("all players start of one mind, so ρ cannot cross its neutral value")
+        return log_odds(table)
+
+    def _relocated(self, reach: float) -> tuple[float, float]:
+        if self.below >= self.above:
+            raise InputError(
+                f"ρ is above neutral at r = {self.above:g} but below it at r = {self.below:g}, so"
+                " there is no one threshold; a sweep shows the whole curve"
+            )
+        if math.isinf(self.above):
+            return self.below + 3 * reach, 2 * reach
+        if math.isinf(self.below):
+            return max(self.above - 3 * reach, 0), 2 * reach
+        return (self.below + self.above) / 2, (self.above - self.below) / 6
+
+    def _bracket(self) -> Crossing:
+        return Crossing(float(self.below + self.above) / 2, float(self.below), float(self.above))
+
+
+def _pair(middle: float, reach: float) -> Vector:
+    return max(middle - reach, 0) + np.array([0, 2 * reach])

@@ -1,0 +1,123 @@
+"""A list of points, as a spreadsheet, pandas, NumPy or R saves it: names, then a row a point."""
+
+import csv
+import re
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from ..errors import InputError, nearest, shown
+from ..parameters import SWEPT
+from ..values.kinds import Choice, Parameter
+from ..values.limits import MAX_POINTS
+from ..values.own import Listed, Switch, Text
+from .settings import parse_own, parse_setting
+from .text import UNREADABLE, decode, read_bytes
+
+MOST_BYTES = 20_000_000
+
+_DECIMAL_COMMA = re.compile(r"[+-]?\d+,\d+([eE][+-]?\d+)?")
+_THOUSANDS = re.compile(r"[1-9]\d{0,2},\d{3}")
+
+
+def read_points(path: Path, own: Mapping[str, Parameter]) -> list[dict[str, Any]]:
+    """A pattern's file is looked for beside this one."""
+    text = decode(read_bytes(path, MOST_BYTES), str(path), MOST_BYTES)
+    lines = [(number, line) for number, line in enumerate(text.split("\n"), 1) if _has_cells(line)]
+    while lines and (lines[0][1].startswith("sep=") or _is_title(lines, own)):
+        del lines[0]
+    if not lines:
+        raise InputError(f"{path} holds no points; write names such as r,w_l and then a row each")
+    number, header = lines[0]
+    rows = [(number, line) for number, line in lines[1:] if not line.lstrip().startswith("#")]
+    if not 0 < len(rows) <= MAX_POINTS:
+        raise InputError(f"{path} must hold 1 to {MAX_POINTS:,} points below its names")
+    header = header.lstrip("# ")  # NumPy writes it as a comment
+    separator = next((mark for mark in "\t;,|" if mark in header), " ")
+    points = []
+    try:
+        names = _names(_cells(header, separator), own)
+        for number, line in rows:  # noqa: B007  (the message below names it)
+            points.append(_point(_cells(line, separator), names, own, separator, path.parent))
+    except (InputError, csv.Error) as error:
+        raise InputError(f"{path}, line {number}: {error}") from None
+    return points
+
+
+def _has_cells(line: str) -> bool:
+    return bool(line.strip(" \t;,|\xa0"))
+
+
+def _is_title(lines: list[tuple[int, str]], own: Mapping[str, Parameter]) -> bool:
+    """A comment is one unless it is the header, which names parameters alone."""
+    first, *second = (line for _, line in lines[:2])
+    if not first.lstrip().startswith("#"):
+        return False
+    words = [re.findall(r"[^\s#\"';,|]+", line) for line in (first, *second)]
+    are_names = [bool(line) and all(_name(word, own) for word in line) for line in words]
+    return are_names not in ([True], [True, False])
+
+
+def _cells(line: str, separator: str) -> list[str]:
+    line = line.strip() if separator == " " else line
+    (cells,) = csv.reader([line], delimiter=separator, skipinitialspace=True)
+    return [cell.strip() for cell in cells]
+
+
+def _name(cell: str, own: Mapping[str, Parameter]) -> str | None:
+    name = cell if cell in own else cell.lower().replace("-", "_").replace("bourhood", "borhood")
+    return name if name in own or name in SWEPT else None
+
+
+def _names(cells: list[str], own: Mapping[str, Parameter]) -> list[str | None]:
+    """None marks a column without a name: an index at the left, or an empty margin."""
+    names = [_name(cell, own) for cell in cells]
+    for cell, name in zip(cells, names, strict=True):
+        if name and names.count(name) > 1:
+            raise InputError(f"two columns are called {name}")
+        if cell and not name and cell != "Unnamed: 0":
+            near = nearest(cell, [*SWEPT, *own])
+            hint = f"the nearest is {near!r}" if cell[0].isalpha() else "begin with a line of names"
+            raise InputError(f"{shown(cell)} is no parameter; {hint}")
+    return names
+
+
+def _point(
+    cells: list[str],
+    names: list[str | None],
+    own: Mapping[str, Parameter],
+    separator: str,
+    folder: Path,
+) -> dict[str, Any]:
+    while len(cells) > len(names) and not cells[-1]:
+        cells.pop()
+    if len(cells) != len(names):
+        hint = "; with commas between cells, write 0.5 and not 0,5" if separator == "," else ""
+        raise InputError(f"the row has {len(cells)} cells under {len(names)} names{hint}")
+    point = {}
+    for column, (name, cell) in enumerate(zip(names, cells, strict=True)):
+        if name:
+            point[name] = _value(own.get(name) or SWEPT[name], cell, separator, folder)
+        elif cell and column > 0:
+            raise InputError(f"{shown(cell)} stands in a column without a name")
+    return point
+
+
+def _value(parameter: Parameter, cell: str, separator: str, folder: Path) -> Any:
+    name = parameter.name
+    if not cell:
+        raise InputError(f"{name} is empty")
+    if UNREADABLE in cell:
+        raise InputError(f"{name} holds letters in an unknown encoding; save the file as UTF-8")
+    if isinstance(parameter, Choice | Listed | Switch | Text):
+        return parameter.check(cell)
+    if separator != ";" and _THOUSANDS.fullmatch(cell):
+        raise InputError(f"{name} {shown(cell)} may be thousands or a decimal; use a point or none")
+    if _DECIMAL_COMMA.fullmatch(cell):
+        cell = cell.replace(",", ".")
+    if re.search(r"\d[:,]", cell):
+        raise InputError(f"{name} must be one value in each row, not {shown(cell)}")
+    values = parse_setting(name, cell, folder) if name in SWEPT else parse_own(parameter, cell)
+    if len(values) != 1:
+        raise InputError(f"{name} must be one value in each row, not {shown(cell)}")
+    return parameter.check(values[0])
