@@ -12,7 +12,7 @@ from ..engines import sampled
 from ..experiments.statistics.crossing import curves
 from ..parameters import NEIGHBOR_COUNT
 from ..theory.weak_selection import critical_r, optimal_w
-from ..visualization.fixation import add_key, draw_curves
+from ..visualization.curves import add_key, draw_curves
 from ..visualization.labels import CURVE_COLORS, axis_title
 from ..visualization.saving import new_figure
 

@@ -1,0 +1,34 @@
+"""pgg trace"""
+
+from typing import Any
+
+from ..errors import WorkError
+from ..experiments.storage.traces import FIGURE, RECORD, TABLE
+from ..experiments.trace import followed, trace_into
+from ..experiments.workers.opening import open_pool
+from .planning import planned
+from .resuming import executor_of, folder_of
+
+
+def run(settings: dict[str, Any]) -> None:
+    plan, settings = planned(settings)
+    plan = followed(plan, settings.get("every"))
+    workers = settings.get("workers")
+    with executor_of(settings) as client, open_pool(plan.engine, workers, client) as pool:
+        folder = folder_of("trace", settings)
+        try:
+            table = trace_into(folder, plan, pool, progress=True)
+        except (KeyboardInterrupt, WorkError) as stop:
+            if (folder / TABLE).exists():
+                stop.add_note(f"The finished runs are kept in {folder / TABLE}; seed {plan.seed}.")
+            raise
+
+    from ..visualization.saving import save_figure  # Matplotlib would delay the start
+    from ..visualization.traces import trace_figure
+
+    save_figure(trace_figure(table), folder / FIGURE)
+    points = f" at each of {len(plan.distinct):,} points" if len(plan.distinct) > 1 else ""
+    print(f"{len(table):,} rows from {plan.runs:,} runs{points}; seed {plan.seed}.")
+    for note in table.attrs["notes"]:
+        print(note)
+    print(f"Saved in {folder}: {TABLE}, {RECORD}, {FIGURE}")

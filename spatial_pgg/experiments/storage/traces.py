@@ -1,0 +1,45 @@
+"""A trace's folder. docs/formats.md describes it."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import BinaryIO
+
+import pandas as pd
+
+from ...errors import WorkError
+from ...files import output
+from ..plan import Plan
+from .store import plan_record
+
+FORMAT = 1
+TABLE, RECORD, FIGURE = "trace.csv", "trace.json", "trace.png"
+
+
+class TraceWriter:
+    """Adds runs to the table as they finish, so that even a killed trace keeps them."""
+
+    def __init__(self, file: BinaryIO) -> None:
+        self._file = file
+        self._columns: list[str] = []
+
+    def add(self, rows: pd.DataFrame) -> None:
+        is_first = not self._columns
+        self._columns = self._columns or list(rows)
+        try:
+            self._file.write(
+                output.csv_text(rows.reindex(columns=self._columns), is_first).encode()
+            )
+            self._file.flush()
+        except OSError as error:
+            raise WorkError(f"cannot write {self._file.name}: {error.strerror}") from None
+
+
+@contextmanager
+def new_trace(folder: Path, plan: Plan) -> Iterator[TraceWriter]:
+    assert plan.following is not None
+    output.refuse_to_overwrite(output.writable_folder(folder), (TABLE, RECORD, FIGURE))
+    made = {"format": FORMAT, "every": plan.following.every, "versions": output.with_versions()}
+    with (folder / TABLE).open("xb") as file:
+        output.write_json(folder / RECORD, plan_record(plan) | made)
+        yield TraceWriter(file)

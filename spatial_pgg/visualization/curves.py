@@ -1,0 +1,101 @@
+"""ρ with its intervals against one parameter, beside the predicted curves and r*."""
+
+import math
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+
+from ..engines import sampled
+from ..parameters import DECLARED, Parameters
+from ..theory.weak_selection import predicted_rho
+from .arranging import Styles, add_legend, dimensions, groups, is_number, positions
+
+RHO_TITLE = "cooperation level ρ"
+DOT: dict[str, Any] = {"marker": "o", "markersize": 4, "linestyle": ""}
+NEUTRAL: dict[str, Any] = {"color": "0.4", "linestyle": ":", "linewidth": 1}
+
+
+def draw_curves(
+    axes: Axes, table: pd.DataFrame, along: str = "r", styles: Styles | None = None
+) -> None:
+    styles = styles or Styles(table, [name for name in dimensions(table) if name != along])
+    places, dash = positions(axes, table, along), dash_unless_number(table, along)
+    for curve in groups(table, styles.names):
+        x = places[curve.index].sort_values()
+        curve, style = curve.loc[x.index], DOT | styles.of(curve)
+        label, r_star = [styles.label(curve)], curve.r_star.iloc[0]
+        if along == "r" and math.isfinite(r_star):
+            label += [] if styles.is_shaded else [f"$r^*$ = {r_star:.4f}"]
+            axes.axvline(r_star, color=style["color"], linestyle="--", linewidth=0.9)
+        if curve.rho_theory.notna().any():
+            axes.plot(*_prediction(curve, x, along), color=style["color"], linewidth=1, **dash)
+        draw_points(axes, x, curve, style)
+        if any(label):
+            axes.plot([], [], label=", ".join(filter(None, label)), **style)
+        if table.rho_neutral.nunique() > 1:
+            axes.plot(x, curve.rho_neutral, **NEUTRAL | dash)
+    if table.rho_neutral.nunique() == 1:
+        axes.axhline(table.rho_neutral.iloc[0], **NEUTRAL)
+    axes.set_ylabel(RHO_TITLE)
+    axes.ticklabel_format(axis="y", useOffset=False)
+    add_legend(axes)
+
+
+def dash_unless_number(table: pd.DataFrame, along: str) -> dict[str, Any]:
+    """No line joins one name on an axis to the next."""
+    return {} if is_number(table, along) else {"marker": "_", "markersize": 24, "linestyle": ""}
+
+
+def draw_points(axes: Axes, x: pd.Series, rows: pd.DataFrame, style: dict[str, Any]) -> None:
+    # One run has no spread to show: its interval is nearly all of [0, 1].
+    bars = None if rows.runs.max() <= 1 else [rows.rho - rows.rho_low, rows.rho_high - rows.rho]
+    axes.errorbar(x, rows.rho, bars, capsize=2, elinewidth=0.9, **style)
+    cut_short = rows.unfinished > 0
+    axes.plot(x[cut_short], rows.rho[cut_short], markerfacecolor="white", zorder=3, **style)
+
+
+def point_of(rows: pd.DataFrame) -> Parameters:
+    """The first row's, for the theory, to which a pattern's name will do for the pattern."""
+    return Parameters(**{name: rows[name].tolist()[0] for name in DECLARED})
+
+
+def _prediction(curve: pd.DataFrame, x: pd.Series, along: str) -> tuple[Any, Any]:
+    if along != "r":
+        return x, curve.rho_theory
+    point, r_star = point_of(curve), curve.r_star.iloc[0]
+    r = np.linspace(x.min(), x.max(), 200)
+    if x.nunique() == 1:  # a lone point is shown on its curve, with r* in sight
+        ends = [x.iloc[0], r_star if math.isfinite(r_star) else x.iloc[0]]
+        r = np.linspace(0.9 * min(ends), 1.1 * max(*ends, 1), 200)
+    elif x.min() > 0:
+        r = np.union1d(r, np.geomspace(x.min(), x.max(), 100))
+    return r, [predicted_rho(point.at(value)) for value in r]
+
+
+def add_key(figure: Figure, table: pd.DataFrame, along: str | None = "r") -> None:
+    """What the kinds of mark mean, as far as the table has them."""
+    simulated = sampled(table).any()
+    band = {"linewidth": 4, "alpha": 0.3}
+    has_r_star = along == "r" and np.isfinite(table.r_star).any()
+    marks: list[tuple[bool, str, dict[str, Any]]] = [
+        (simulated, "simulation, 95% interval" if table.runs.max() > 1 else "simulation", DOT),
+        (table.unfinished.any(), "with unfinished runs", DOT | {"markerfacecolor": "white"}),
+        (not sampled(table).all(), "exact chain", band if simulated else DOT),
+        (bool(along) and table.rho_theory.notna().any(), "diffusion approximation", {}),
+        (has_r_star, "$r^*$", {"linestyle": "--"}),
+        (bool(along) or table.rho_neutral.nunique() == 1, "neutral", {"linestyle": ":"}),
+    ]
+    add_marks(figure, marks)
+
+
+def add_marks(figure: Figure, marks: list[tuple[bool, str, dict[str, Any]]]) -> None:
+    """Each is whether the figure has it, what it means, and its style."""
+    plain: dict[str, Any] = {"color": "0.25", "linewidth": 1}
+    handles = [Line2D([], [], label=text, **plain | style) for has, text, style in marks if has]
+    options: Any = {"ncols": 6, "fontsize": 8, "frameon": False, "columnspacing": 1}
+    if handles:
+        figure.legend(handles=handles, loc="outside lower center", **options)

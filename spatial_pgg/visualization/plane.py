@@ -1,0 +1,82 @@
+"""ρ over two parameters at one r: a heat map, or coloured dots where the points are no grid."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.colors import LinearSegmentedColormap, Normalize
+from matplotlib.figure import Figure
+
+from ..parameters import linked_weights
+from ..theory.weak_selection import r_star_at
+from .arranging import count, panels_of, positions
+from .curves import add_marks, point_of
+from .labels import COOPERATOR, DEFECTOR
+
+COLORS = LinearSegmentedColormap.from_list("selection", [DEFECTOR, "#f7f7f7", COOPERATOR])
+UNDECIDED: dict[str, Any] = {"marker": "x", "markersize": 3, "linestyle": "", "color": "0.3"}
+CONTOUR_NODES = 61
+MOST_TICKS = 7
+
+
+def plane_figure(table: pd.DataFrame, x: str, y: str, panels: list[str]) -> Figure:
+    gain = table.rho - table.rho_neutral
+    reach = max(gain.abs().fillna(0).max(), 1e-12)
+    shading: Any = {"cmap": COLORS, "norm": Normalize(-reach, reach)}
+    figure, parts = panels_of(table, panels)
+    has_contour = False
+    for axes, part in parts:
+        across, up = positions(axes, part, x), positions(axes, part, y, "y")
+        if count(part, [x, y]) > count(part, [x]) * count(part, [y]) / 2:
+            cells = gain[part.index].groupby([up, across]).first().unstack()
+            edges = _edges(axes.xaxis, cells.columns), _edges(axes.yaxis, cells.index)
+            shaded: Any = axes.pcolormesh(*edges, cells, rasterized=True, **shading)
+            for axis, centers in ((axes.xaxis, cells.columns), (axes.yaxis, cells.index)):
+                if len(centers) <= MOST_TICKS:
+                    axis.set_ticks(centers, [f"{center:.3g}" for center in centers])
+                    axis.set_ticks([], minor=True)
+        else:
+            shaded = axes.scatter(across, up, c=gain[part.index], edgecolors="0.6", **shading)
+        undecided = (part.verdict == "undecided") & part.rho.notna()
+        axes.plot(across[undecided], up[undecided], **UNDECIDED)
+        if part.r_star.notna().all():
+            has_contour |= _draw_contour(axes, part, {x: across, y: up})
+    figure.colorbar(shaded, ax=figure.axes, label="ρ − neutral: above 0, cooperation is favoured")
+    marks = [
+        (has_contour, "theory: $r^*$ = r", {"color": "black", "linestyle": "--"}),
+        ((table.verdict == "undecided").any(), "neutral is within the 95% interval", UNDECIDED),
+    ]
+    add_marks(figure, marks)
+    return figure
+
+
+def _edges(axis: Any, centers: pd.Index) -> Any:
+    """Halfway between the centres, as the axis's scale has it."""
+    scale = axis.get_transform()
+    at = scale.transform(centers.to_numpy(float))
+    if len(at) == 1:
+        return scale.inverted().transform(at + np.array([-0.5, 0.5]))
+    padded = np.concatenate([[2 * at[0] - at[1]], at, [2 * at[-1] - at[-2]]])
+    return scale.inverted().transform((padded[:-1] + padded[1:]) / 2)
+
+
+def _draw_contour(axes: Axes, part: pd.DataFrame, values: dict[str, pd.Series]) -> bool:
+    """Returns whether the line passes through this panel."""
+    point, (x, y) = point_of(part), values
+    nodes = [
+        np.unique(seen) if name == "size" else np.linspace(seen.min(), seen.max(), CONTOUR_NODES)
+        for name, seen in values.items()
+    ]
+    r_star = np.array(
+        [
+            [r_star_at(replace(point, **linked_weights({x: a, y: b}))) for a in nodes[0]]
+            for b in nodes[1]
+        ]
+    )
+    excess = point.r / r_star - 1  # finite, also where r* is not
+    if min(excess.shape) < 2 or not excess.min() < 0 < excess.max():
+        return False
+    axes.contour(*nodes, excess, levels=[0], colors="black", linestyles="--", linewidths=1.2)
+    return True

@@ -1,0 +1,93 @@
+"""The figure of a trace: the mean over the runs with its band, or how long the runs lasted."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from pandas.api.types import is_numeric_dtype
+from scipy.special import stdtrit
+
+from ..parameters import parameter_names
+from .arranging import (
+    Arrangement,
+    Styles,
+    add_legend,
+    add_title,
+    arranged,
+    dimensions,
+    groups,
+    label_of,
+)
+from .curves import add_marks
+from .labels import COOPERATOR, typeset
+from .saving import new_figure
+
+MOST_QUANTITIES = 4  # a row of panels each; the table has all the reporters
+
+
+def trace_figure(table: pd.DataFrame) -> Figure:
+    points = table.drop_duplicates(parameter_names(table))
+    names, every = dimensions(points), table.attrs["every"]
+    plan = arranged(points, names) or Arrangement([], [], False)
+    styles = Styles(points, plan.colors, plan.is_shaded)
+    reported = table.loc[:, "cooperation":]
+    numbers = [name for name in reported if is_numeric_dtype(reported[name])]
+    quantities = numbers[:MOST_QUANTITIES] if every else ["step"]
+    parts = list(groups(table, plan.panels))
+
+    figure = new_figure(max(6.8, 1 + 3.7 * len(parts)), 1.6 + 2.8 * len(quantities))
+    grid = figure.subplots(len(quantities), len(parts), sharex="col", sharey="row", squeeze=False)
+    for column, part in zip(grid.T, parts, strict=True):
+        for runs in groups(part, names):
+            color = styles.of(runs)["color"] if plan.colors else COOPERATOR
+            style = {"color": color, "label": styles.label(runs), "linewidth": 1.2}
+            for axes, quantity in zip(column, quantities, strict=True):
+                if every:
+                    _draw_mean(axes, mean_series(runs, quantity, every), style)
+                else:
+                    axes.ecdf(runs.step, **style)
+        column[0].set_title(label_of(part, plan.panels), fontsize=10)
+        column[-1].set_xlabel("step")
+        add_legend(column[0])
+    titles = {"cooperation": "share of cooperators", "step": "share of runs that have ended"}
+    for axes, quantity in zip(grid[:, 0], quantities, strict=True):
+        axes.set_ylabel(titles.get(quantity, typeset(str(quantity))))
+    styles.add_color_bar(figure)
+    add_title(figure, points)
+    runs = table.run.nunique()
+    marks: list[Any] = [
+        (every, f"mean of {runs:,} runs; one that has ended keeps its last value", {}),
+        (every and runs > 1, "95% interval of the mean", {"linewidth": 7, "alpha": 0.2}),
+    ]
+    add_marks(figure, marks)
+    return figure
+
+
+def mean_series(rows: pd.DataFrame, quantity: str, every: int) -> pd.DataFrame:
+    """Over all of one point's runs. Leaving out those that have ended would bias it."""
+    index = (-(-rows.step // every)).to_numpy()
+    values = rows[quantity].to_numpy(float)
+    is_last = (rows.run != rows.run.shift(-1)).to_numpy()
+    runs, length = is_last.sum(), index.max() + 1
+
+    def total(of: Any) -> Any:
+        ended = np.bincount(index[is_last], of[is_last], length).cumsum()
+        return np.bincount(index[~is_last], of[~is_last], length) + ended
+
+    mean = total(values) / runs
+    variance = np.maximum(total(values**2) / runs - mean**2, 0)
+    reach = stdtrit(runs - 1, 0.975) * np.sqrt(variance / max(runs - 1, 1))
+    step = np.minimum(np.arange(length) * every, rows.step.max())
+    low, high = np.clip([mean - reach, mean + reach], *_limits(quantity))
+    return pd.DataFrame({"step": step, "mean": mean, "low": low, "high": high})
+
+
+def _limits(quantity: str) -> tuple[float, float]:
+    return (0, 1) if quantity == "cooperation" else (-np.inf, np.inf)
+
+
+def _draw_mean(axes: Axes, series: pd.DataFrame, style: dict[str, Any]) -> None:
+    axes.plot(series.step, series["mean"], marker="o" if len(series) == 1 else "", **style)
+    axes.fill_between(series.step, series.low, series.high, color=style["color"], alpha=0.15, lw=0)
