@@ -58,6 +58,7 @@ def test_an_experiment_file(example, pgg):
     assert "crosses at" in pgg("sweep", str(example))
 
 
+@pytest.mark.slow
 def test_the_notebook():
     notebook = nbformat.read(ROOT / "examples/tour.ipynb", as_version=4)
     NotebookClient(notebook, timeout=120).execute()
@@ -71,7 +72,7 @@ def test_the_notebook():
     assert any("picture" in widget["state"] for widget in widgets.values())
 
 
-@pytest.mark.long
+@pytest.mark.slow
 @pytest.mark.parametrize("source", ["wheel", "git"])
 def test_it_runs_when_installed_outside_the_checkout(source):
     subprocess.check_call(["uv", "build", "--wheel", "--out-dir", "dist", ROOT])

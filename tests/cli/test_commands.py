@@ -15,6 +15,7 @@ from tests.reference import Z
 QUICK = "sweep --engine fast --runs 20 --r 4,5 --w 0.3"
 
 
+@pytest.mark.slow
 def test_the_default_sweep_crosses_at_the_papers_values(pgg):
     lines = re.findall(
         r"r\* = (\S+); simulation crosses at (\S+) \(95%: (\S+) to (\S+)\)", pgg("sweep --seed 1")

@@ -51,6 +51,7 @@ def test_a_range_without_a_crossing_says_so(settings, note):
 
 
 @pytest.mark.parametrize(("point", "tolerance"), [(WEAK, 0.05), (STRONG, 0.1)])
+@pytest.mark.slow
 def test_a_thresholds_interval_covers_the_exact_crossing(point, tolerance):
     truth = exact_crossing(point)
     found = [find_threshold(**point, tolerance=tolerance, seed=seed) for seed in range(SEEDS)]

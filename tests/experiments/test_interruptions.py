@@ -13,7 +13,10 @@ import pytest
 
 from spatial_pgg import load_results
 
-pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals")
+pytestmark = [
+    pytest.mark.slow,
+    pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals"),
+]
 
 ENDLESS = "spatial_pgg sweep --r 4,5 --w 0 --runs 1000000000 --workers 2 --out out"
 
@@ -30,13 +33,7 @@ def is_gone(process):
 
 
 @pytest.mark.parametrize(
-    ("engine", "runs", "kills"),
-    [
-        ("fast", 300_000, 3),
-        ("mesa", 900, 2),
-        pytest.param("fast", 4_000_000, 20, marks=pytest.mark.long),
-        pytest.param("mesa", 10_000, 20, marks=pytest.mark.long),
-    ],
+    ("engine", "runs", "kills"), [("fast", 4_000_000, 20), ("mesa", 10_000, 20)]
 )
 def test_a_sweep_that_is_killed_and_resumed_ends_with_the_same_bytes(
     engine, runs, kills, start, until, pgg

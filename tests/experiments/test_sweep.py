@@ -109,8 +109,9 @@ def test_a_stuck_lattice_skips_to_the_last_step(engine):
     assert (row.unfinished, row.mean_steps, row.rho_plain) == (5, 10**9, 0.5)
 
 
+@pytest.mark.slow
 def test_skipping_through_a_flickering_trap_gives_what_running_it_out_gives():
-    settings = {"size": 5, "r": 5.75, "w": 0.6, "delta": 1000, "max_steps": 300}
+    settings = {"size": 5, "r": 5, "w_l": 1, "w_r": 0.6, "delta": 1000, "max_steps": 300}
     (skipped,) = sweep(**settings, runs=300).itertuples()
     (run_out,) = sweep(**settings, runs=5000, engine="fast").itertuples()
     assert abs(skipped.rho - run_out.rho) <= Z * np.hypot(skipped.rho_se, run_out.rho_se)
@@ -146,6 +147,7 @@ def test_the_estimate_stays_true_when_a_model_changes_strategies_by_other_means(
     assert abs(row.rho - 0.75) <= Z * row.rho_se < 0.05
 
 
+@pytest.mark.slow
 def test_memory_stays_flat_over_thousands_of_runs():
     def kept_after(runs):
         sweep(size=3, r=4, runs=runs, max_steps=1)

@@ -37,6 +37,7 @@ def test_a_borrowed_executor_gets_a_bounded_number_of_blocks_and_stays_open():
     assert max(waiting) <= 4
 
 
+@pytest.mark.slow
 def test_a_script_with_no_main_guard_and_its_own_player_works():
     Path("script.py").write_text(
         "from spatial_pgg import Player, PublicGoodsModel, sweep\n"
@@ -61,10 +62,30 @@ def scheduler(start, until):
     return process
 
 
+@pytest.mark.slow
+def test_a_model_and_its_helpers_reach_dask_workers_that_lack_their_files(scheduler, pgg):
+    scheduler.add_worker()
+    Path("mine").mkdir()
+    Path("mine/bonuses.py").write_text("def bonus(player): return 2 * player.strategy\n")
+    Path("mine/rule.py").write_text(
+        "import bonuses\nfrom spatial_pgg import Player, PublicGoodsModel\n"
+        "class Own(Player):\n    def payoff(self): return super().payoff() + bonuses.bonus(self)\n"
+        "class Model(PublicGoodsModel): player_class = Own\n"
+    )
+    common = "--model mine/rule.py --size 3 --w 0.3 --delta 0.1 --seed 1"
+    for place, where in (("here", "--workers 1"), ("there", f"--scheduler {scheduler.address}")):
+        pgg(f"sweep {common} --r 4 --runs 20 --out {place} {where}")
+        pgg(f"trace {common} --r 4 --runs 20 --out {place} {where}")
+        Path(place, "threshold").write_text(pgg(f"threshold {common} --max-runs 100 {where}"))
+    for name in ("results.csv", "trace.csv", "threshold"):
+        assert Path("here", name).read_bytes() == Path("there", name).read_bytes()
+
+
 def wait_for_a_block(until):
     until(lambda: Path("out/results.sqlite").exists() and load_results("out").runs.sum())
 
 
+@pytest.mark.slow
 def test_dask_gives_the_same_table_even_if_a_worker_is_killed(scheduler, start, until, pgg):
     workers = [scheduler.add_worker() for _ in range(2)]
     with Client(scheduler.address, set_as_default=False) as client:
@@ -84,6 +105,7 @@ def test_dask_gives_the_same_table_even_if_a_worker_is_killed(scheduler, start, 
     assert Path("out/results.csv").read_bytes() == Path("here/results.csv").read_bytes()
 
 
+@pytest.mark.slow
 def test_a_scheduler_with_no_workers_or_one_that_dies_is_reported(
     scheduler, start, until, pgg, monkeypatch
 ):

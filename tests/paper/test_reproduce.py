@@ -18,6 +18,7 @@ def small_panels(monkeypatch):
     )
 
 
+@pytest.mark.slow
 def test_reproduce(pgg, small_panels, monkeypatch):
     pgg("reproduce --quick --out out --only 1,2,3,4")
     monkeypatch.setattr(runner, "run_block", None)  # what is there must not be computed again

@@ -14,7 +14,7 @@ from spatial_pgg import PublicGoodsModel
 from spatial_pgg.files.patterns import read_pattern
 from spatial_pgg.visualization.view.state.lab import TABS, Lab
 
-pytestmark = pytest.mark.xdist_group("browser")
+pytestmark = [pytest.mark.slow, pytest.mark.xdist_group("browser")]
 
 
 def button(page, name):
