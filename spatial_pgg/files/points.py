@@ -8,15 +8,17 @@ from typing import Any
 
 from ..errors import InputError, nearest, shown
 from ..parameters import SWEPT
-from ..values.kinds import Choice, Parameter
+from ..values.kinds import Choice, Number, Parameter
 from ..values.limits import MAX_POINTS
-from ..values.own import Listed, Switch, Text
+from ..values.own import Listed, Quantity, Switch, Text
+from .numbers import parse_number
 from .settings import parse_own, parse_setting
 from .text import UNREADABLE, decode, read_bytes
 
 MOST_BYTES = 20_000_000
 
 _DECIMAL_COMMA = re.compile(r"[+-]?\d+,\d+([eE][+-]?\d+)?")
+_COMMENT = re.compile(r"\s*#(\s|$)")  # with its space, unlike a spreadsheet's #DIV/0!
 _THOUSANDS = re.compile(r"[1-9]\d{0,2},\d{3}")
 
 
@@ -29,7 +31,7 @@ def read_points(path: Path, own: Mapping[str, Parameter]) -> list[dict[str, Any]
     if not lines:
         raise InputError(f"{path} holds no points; write names such as r,w_l and then a row each")
     number, header = lines[0]
-    rows = [(number, line) for number, line in lines[1:] if not line.lstrip().startswith("#")]
+    rows = [(number, line) for number, line in lines[1:] if not _COMMENT.match(line)]
     if not 0 < len(rows) <= MAX_POINTS:
         raise InputError(f"{path} must hold 1 to {MAX_POINTS:,} points below its names")
     header = header.lstrip("# ")  # NumPy writes it as a comment
@@ -65,7 +67,11 @@ def _cells(line: str, separator: str) -> list[str]:
 
 
 def _name(cell: str, own: Mapping[str, Parameter]) -> str | None:
-    name = cell if cell in own else cell.lower().replace("-", "_").replace("bourhood", "borhood")
+    name = (
+        cell
+        if cell in own
+        else cell.lower().replace("-", "_").replace(" ", "_").replace("bourhood", "borhood")
+    )
     return name if name in own or name in SWEPT else None
 
 
@@ -77,7 +83,7 @@ def _names(cells: list[str], own: Mapping[str, Parameter]) -> list[str | None]:
             raise InputError(f"two columns are called {name}")
         if cell and not name and cell != "Unnamed: 0":
             near = nearest(cell, [*SWEPT, *own])
-            hint = f"the nearest is {near!r}" if cell[0].isalpha() else "begin with a line of names"
+            hint = f"the nearest is {near!r}" if any(names) else "begin with a line of names"
             raise InputError(f"{shown(cell)} is no parameter; {hint}")
     return names
 
@@ -115,6 +121,8 @@ def _value(parameter: Parameter, cell: str, separator: str, folder: Path) -> Any
         raise InputError(f"{name} {shown(cell)} may be thousands or a decimal; use a point or none")
     if _DECIMAL_COMMA.fullmatch(cell):
         cell = cell.replace(",", ".")
+    if isinstance(parameter, Number | Quantity):
+        return parameter.check(parse_number(name, cell))
     if re.search(r"\d[:,]", cell):
         raise InputError(f"{name} must be one value in each row, not {shown(cell)}")
     values = parse_setting(name, cell, folder) if name in SWEPT else parse_own(parameter, cell)
