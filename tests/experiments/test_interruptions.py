@@ -12,6 +12,7 @@ import psutil
 import pytest
 
 from spatial_pgg import load_results
+from spatial_pgg.experiments.storage.store import read_store
 
 pytestmark = [
     pytest.mark.slow,
@@ -32,16 +33,12 @@ def is_gone(process):
         return True
 
 
-@pytest.mark.parametrize(
-    ("engine", "runs", "kills"), [("fast", 4_000_000, 20), ("mesa", 10_000, 20)]
-)
-def test_a_sweep_that_is_killed_and_resumed_ends_with_the_same_bytes(
-    engine, runs, kills, start, until, pgg
-):
-    command = f"sweep --r 4,5 --w 0.3 --engine {engine} --runs {runs} --workers 2"
+@pytest.mark.parametrize("engine", ["fast", "mesa"])
+def test_a_sweep_that_is_killed_and_resumed_ends_with_the_same_bytes(engine, start, until, pgg):
+    command = f"sweep --r 4,5 --w 0.3 --engine {engine} --workers 2"
     moments = random.Random(1)
-    for kill in range(kills):
-        before, process = stored_runs(), start(f"spatial_pgg {command} --out out")
+    for kill in range(20):
+        before, process = stored_runs(), start(f"spatial_pgg {command} --runs 1e9 --out out")
         if kill % 4 == 3:  # at any moment of starting up, too
             time.sleep(moments.uniform(0, 2))
         else:
@@ -52,7 +49,8 @@ def test_a_sweep_that_is_killed_and_resumed_ends_with_the_same_bytes(
         assert process.wait() == -signal.SIGKILL
         until(lambda helpers=helpers: all(map(is_gone, helpers)))
         assert stored_runs() >= before
-    assert 0 < stored_runs() < 2 * runs
+    _, ledger, _ = read_store(Path("out/results.sqlite"))
+    command += f" --runs {max(done.spans[-1].stop for done in ledger.values()) + 10}"
     pgg(f"{command} --out out")
     pgg(f"{command} --out whole --seed {load_results('out').attrs['seed']}")
     assert Path("out/results.csv").read_bytes() == Path("whole/results.csv").read_bytes()
