@@ -47,6 +47,9 @@ class PlayerGrid(MultiGrid):
             agent._organizers = []
             self._look_at(site)
 
+    def player_at(self, site: Site) -> Any:
+        return self.seated[self.lattice.number(site)]
+
     def require_one_a_site(self) -> None:
         if self.faulty:
             site = max(sorted(self.faulty), key=lambda site: len(self._players_at(site)))

@@ -131,6 +131,8 @@ def build_parser() -> argparse.ArgumentParser:
 
     view = command("view", "watch, step through and question the lattice in a browser")
     _add(view, port=f"(default: {PORT})", host=f"(default: {HOST}, this computer only)")
+    _add(view, prefix="the path under which a proxy shows the page, such as /user/me/proxy/8765")
+    _add(view, model="a Python file with your own model; Reload on the page reads it again")
     _flag(view, "no-open", "do not open a browser")
 
     theory = command("theory", "r*, the best common weight, and whether an r favours cooperation")

@@ -7,4 +7,5 @@ from .parser import HOST, PORT
 
 
 def run(settings: dict[str, Any]) -> None:
-    serve(settings.get("host", HOST), settings.get("port", PORT), "no_open" not in settings)
+    host, port = settings.get("host", HOST), settings.get("port", PORT)
+    serve(host, port, "no_open" not in settings, settings.get("model"), settings.get("prefix"))

@@ -1,8 +1,10 @@
 """`--model fine.py:FineModel`: running the user's file, and finding the class in it."""
 
+import importlib
 import linecache
 import os
 import sys
+import threading
 from pathlib import Path
 from types import ModuleType
 from typing import Any
@@ -10,9 +12,13 @@ from typing import Any
 from ..errors import InputError, shown
 from ..files.text import decode, read_bytes
 from .failures import explained
+from .origins import is_users_file
 
 MOST_BYTES = 1_000_000
 MODULE = "pgg_model"  # never importable, so that its classes travel to workers whole
+
+_loading = threading.RLock()
+_helpers: set[str] = set()  # the user's modules that models have imported
 
 
 def load_model(where: str, folder: Path = Path()) -> type:
@@ -30,7 +36,8 @@ def load_model(where: str, folder: Path = Path()) -> type:
 def model_in(text: str, file: str, name: str) -> type:
     from ..model import PublicGoodsModel
 
-    module = _executed(text, file)
+    with _loading:
+        module = _executed(text, file)
     models = {
         label: value
         for label, value in vars(module).items()
@@ -63,6 +70,12 @@ def _executed(text: str, file: str) -> ModuleType:
     linecache.cache[file] = (len(text), None, [f"{line}\n" for line in text.split("\n")], file)
     if (folder := str(Path(file).parent)) not in sys.path:
         sys.path.append(folder)  # for its helpers; last, so that none of them hides a library
+    for name in _helpers:  # they may have been edited too
+        sys.modules.pop(name, None)
+    linecache.checkcache()
+    importlib.invalidate_caches()
+    before, was_unwritten = set(sys.modules), sys.dont_write_bytecode
+    sys.dont_write_bytecode = True  # Python would miss an edit made within a second
     sys.modules[MODULE] = module  # dataclasses look for it
     try:
         exec(compile(text, file, "exec", dont_inherit=True), vars(module))
@@ -70,4 +83,11 @@ def _executed(text: str, file: str) -> ModuleType:
         raise InputError(explained(error) or f"{Path(file).name}: {error}") from None
     finally:
         sys.modules.pop(MODULE, None)
+        sys.dont_write_bytecode = was_unwritten
+        _helpers.update(name for name in set(sys.modules) - before if _is_helper(name))
     return module
+
+
+def _is_helper(name: str) -> bool:
+    file = getattr(sys.modules.get(name), "__file__", None)
+    return isinstance(file, str) and file.endswith(".py") and is_users_file(file)

@@ -29,7 +29,7 @@ class AgentRun:
         papers: type = PublicGoodsModel,
     ) -> None:
         self._users_class = custom.cls if custom else None
-        self._parameter_names = point.plain(custom.defaults if custom else None).keys()
+        self._parameter_names = list(point.plain(custom.defaults if custom else None))
         with users_code(self._users_class):
             self.model = model = (self._users_class or papers)(**point.keywords(), rng=seed)
             _check_construction(model, point)

@@ -80,7 +80,7 @@ class CompiledLattice:
         self._point, self._structure, self._rules = point, _structure(point), rules_of(point)
         self._keys = loops.keys_of(strategies.astype(np.uint8).ravel(), self._structure)
         self._scratch = np.zeros(2 * site_count(point), np.uint32)
-        self._state = np.random.SeedSequence(seed).generate_state(1, np.uint64)[0]
+        self.state = np.random.SeedSequence(seed).generate_state(1, np.uint64)[0]
         self.cooperators = int(np.count_nonzero(strategies))
         self.steps = 0
 
@@ -89,11 +89,11 @@ class CompiledLattice:
         return cls(point, draw_start(point, np.random.default_rng(seed)), seed)
 
     def step(self) -> None:
-        self._state, _, self.cooperators, _ = loops.advance(
+        self.state, _, self.cooperators, _ = loops.advance(
             self._keys,
             self._structure,
             self._rules,
-            (np.uint64(self._state), 0, self.cooperators, 0.0),
+            (np.uint64(self.state), 0, self.cooperators, 0.0),
             site_count(self._point),
             self._scratch,
             np.zeros(1, np.bool_),

@@ -4,13 +4,16 @@ import solara
 
 from .page import LabPage
 from .state.lab import Lab
+from .state.rules import ModelSource
+
+source: ModelSource | None = None  # set by `pgg view --model`
 
 
 @solara.component
 def Page() -> None:
     link = solara.use_router().search or ""
     solara.Title("Spatial public goods game")
-    LabPage(solara.use_memo(lambda: Lab(link), []), owns_page=True)
+    LabPage(solara.use_memo(lambda: Lab(link, source), []), owns_page=True)
 
 
 @solara.component

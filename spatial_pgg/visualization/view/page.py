@@ -1,50 +1,36 @@
-"""The page as a whole."""
+"""The page as a Solara component."""
 
-from pathlib import Path
+from collections.abc import Callable
+from typing import Any
 
 import solara
+import solara.checks
+import solara.server.settings
 
-from .components.board import Board
-from .components.controls import Controls
-from .components.experiment import ExperimentTab
-from .components.hooks import use_signal
-from .components.lessons import Lessons, LessonStrip
-from .components.readouts import Readouts
-from .components.theory import Theory
-from .state.lab import TABS, Lab
-from .widgets import Address
+from .state.lab import Lab
+from .state.rules import ModelSource
+from .widget import LabWidget
 
-_STYLE = (Path(__file__).parent / "page.css").read_text(encoding="utf-8")
+# In a notebook, Solara's first display would call on its makers' site, from browser and kernel.
+solara.checks.should_perform_jupyter_check = lambda: False
+solara.server.settings.telemetry.mixpanel_enable = False
 
 
 @solara.component
-def Page() -> None:
-    """The view, for a notebook cell or a Solara app of your own."""
-    LabPage(solara.use_memo(Lab, []), owns_page=False)
+def Page(model: Any = None) -> None:
+    """The view, for a notebook cell or a Solara app. `model` is a subclass, or its file's path."""
+    lab = solara.use_memo(lambda: Lab("", None if model is None else ModelSource(model)), [model])
+    LabPage(lab, owns_page=False)
 
 
 @solara.component
 def LabPage(lab: Lab, owns_page: bool) -> None:
     """`owns_page` lets it use the address bar, the keyboard and the window's height."""
-    use_signal(lab.changed)
-    solara.use_effect(lambda: lab.experiment.cancel, [lab])  # called when the visitor leaves
-    with solara.Div(classes=["pgg", "pgg-whole"] if owns_page else ["pgg"]):
-        solara.Style(_STYLE)
-        with solara.Div(classes=["pgg-header"]):
-            solara.HTML("h1", "Spatial public goods game")
-            for tab in TABS:
-                classes = ["pgg-tab", "pgg-current"] if tab == lab.tab else ["pgg-tab"]
-                solara.Button(tab, lambda tab=tab: lab.show(tab=tab), text=True, classes=classes)
-            if owns_page:
-                Address.element(query=lab.scene.query())
-        with solara.Div():
-            if lab.note:
-                solara.Text(lab.note, classes=["pgg-strip", "pgg-note"])
-            if lab.lesson and lab.tab != "Lessons":
-                LessonStrip(lab, lab.lesson)
-        with solara.Div(classes=["pgg-body"]):
-            Controls(lab)
-            if lab.tab == "Lattice":
-                solara.Div([Board(lab, owns_page), Readouts(lab)], classes=["pgg-lattice"])
-            else:
-                {"Theory": Theory, "Experiment": ExperimentTab, "Lessons": Lessons}[lab.tab](lab)
+    element = LabWidget.element(owns_page=owns_page)
+
+    def connect() -> Callable[[], None]:
+        widget: Any = solara.get_widget(element)
+        return widget.follow(lab)
+
+    solara.use_effect(connect, [lab])
+    solara.Div([element], style={"width": "100%"})

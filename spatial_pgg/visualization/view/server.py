@@ -10,39 +10,53 @@ import webbrowser
 from ...errors import InputError, shown
 from ...parameters import NEIGHBOR_COUNT
 from ...values.checks import check_whole
+from .doorway import Doorway, checked_prefix
 
 _SOLARA_SETTINGS = {
     "SOLARA_APP": f"{__package__}.app",
     "SOLARA_MODE": "production",  # otherwise the page embeds a remote frame
     "SOLARA_TELEMETRY_MIXPANEL_ENABLE": "False",
     "SOLARA_KERNEL_CULL_TIMEOUT": "60s",  # for a visitor who vanishes without closing the page
+    "SOLARA_ASSETS_EXTRA_LOCATIONS": f"{__package__}.assets",
     "SOLARA_THEME_SHOW_BANNER": "False",
     "SOLARA_THEME_LOADER": "plain",
     "SOLARA_THEME_TITLE": "Spatial public goods game",
 }
 
 
-def serve(host: str, port: int, open_browser: bool) -> None:
+def serve(host: str, port: int, open_browser: bool, model: str | None, prefix: str | None) -> None:
+    prefix = checked_prefix(prefix or os.environ.get("SOLARA_ROOT_PATH", ""))
     with _listen(host, check_whole("port", port, 0, 65535)) as listener:
         # Without this, each small message waits some 40 ms for the last to be acknowledged.
         listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
         os.environ.update(_SOLARA_SETTINGS)  # read when Solara is first imported
+        os.environ["SOLARA_ROOT_PATH"] = prefix
+        if model is not None:
+            from . import app as our_app
+            from .state.rules import ModelSource
+
+            our_app.source = ModelSource(model)
         print("Starting; the first time, compiling takes some seconds.", flush=True)
         first, *others = NEIGHBOR_COUNT
         _compile(first)
         threading.Thread(target=_compile, args=others, daemon=True).start()
 
         warnings.filterwarnings("ignore", "Cookies with samesite")  # about embedding in frames
+        warnings.filterwarnings("ignore", "base url .* does not end with root path")  # unused
         import uvicorn
         from solara.server.starlette import app
 
         name = {"0.0.0.0": "127.0.0.1", "::": "::1"}.get(host, host)
         url = f"http://{f'[{name}]' if ':' in name else name}:{listener.getsockname()[1]}"
+        url += f"{prefix}/" if prefix else ""
         print(f"The page is at {url} (Ctrl-C stops it)", flush=True)
         if open_browser:  # the socket already listens, so an early request only waits
             threading.Thread(target=webbrowser.open, args=(url,), daemon=True).start()
         config = uvicorn.Config(
-            app, log_level="warning", ws_max_size=25_000_000, timeout_graceful_shutdown=2
+            Doorway(app, prefix),
+            log_level="warning",
+            ws_max_size=25_000_000,
+            timeout_graceful_shutdown=2,
         )
         uvicorn.Server(config).run(sockets=[listener])
 
@@ -60,7 +74,10 @@ def _listen(host: str, port: int) -> socket.socket:
 
 
 def _compile(neighborhood: str) -> None:
+    from ...engines import FAST
+    from ...experiments.sweep import sweep
     from .state.run import Run
     from .state.scene import OPENING, Scene
 
-    Run(Scene.of(**OPENING, neighborhood=neighborhood).point, seed=0).step()
+    Run(Scene.of(**OPENING, neighborhood=neighborhood)).step()
+    sweep(size=5, neighborhood=neighborhood, r=4, runs=1, engine=FAST.name, progress=False)

@@ -4,6 +4,8 @@ import shutil
 import signal
 import subprocess
 import sys
+from contextlib import ExitStack, contextmanager
+from pathlib import Path
 from types import SimpleNamespace
 
 import pytest
@@ -25,33 +27,33 @@ main()
 """
 
 
-@pytest.fixture(scope="module")
+def _required(found, what):
+    if not found:
+        (pytest.fail if os.environ.get("PGG_REQUIRE_BROWSER") else pytest.skip)(f"needs {what}")
+    return found
+
+
+@pytest.fixture(scope="session")
 def browser():
-    path = next(
-        filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None
-    )
-    if path is None:
-        missing = pytest.fail if os.environ.get("PGG_REQUIRE_BROWSER") else pytest.skip
-        missing("browser tests need Chromium on the PATH")
+    names = ("chromium", "chromium-browser", "google-chrome")
+    path = _required(next(filter(None, map(shutil.which, names)), None), "Chromium on the PATH")
     expect.set_options(timeout=30_000)
     with sync_playwright() as playwright:
         yield playwright.chromium.launch(executable_path=path)
 
 
-@pytest.fixture(scope="module")
-def server(browser, tmp_path_factory):
-    folder = tmp_path_factory.mktemp("server")
+@pytest.fixture(scope="session")
+def axe():
+    script = Path(__file__).parents[2] / "node_modules/axe-core/axe.min.js"
+    _required(script.exists(), "axe-core: npm install --prefix tests")
+    return script.read_text(encoding="utf-8")
+
+
+@contextmanager
+def _served(folder, *options):
     connections, errors = folder / "connections", folder / "errors"
-    command = [
-        sys.executable,
-        "-c",
-        WATCHED_SERVER,
-        "view",
-        "--no-open",
-        "--port",
-        "0",
-        connections,
-    ]
+    view = ["view", "--no-open", "--port", "0", *options]
+    command = [sys.executable, "-c", WATCHED_SERVER, *view, connections]
     with (
         errors.open("w") as log,
         subprocess.Popen(command, stdout=subprocess.PIPE, stderr=log, text=True) as process,
@@ -67,8 +69,8 @@ def server(browser, tmp_path_factory):
 
             yield SimpleNamespace(
                 visitors_held=visitors_held,
-                url=url,
-                id=process.pid,
+                url=url.rstrip("/"),
+                process=process,
                 connections=connections,
                 errors=errors,
             )
@@ -76,19 +78,35 @@ def server(browser, tmp_path_factory):
             process.terminate()
 
 
-@pytest.fixture
-def visit(browser, server):
-    """Opens the page. No test may cause an error on either side, or a request to elsewhere."""
-    pages, problems = [], []
-    ours = (server.url, "data:", "blob:")
+@pytest.fixture(scope="session")
+def server(browser, tmp_path_factory):
+    with _served(tmp_path_factory.mktemp("server")) as served:
+        yield served
 
-    def open_page(query="seed=1", width=1366, height=768):
-        page = browser.new_page(viewport={"width": width, "height": height})
+
+@pytest.fixture
+def serve(tmp_path_factory):
+    """Starts a server of the test's own, with these options."""
+    with ExitStack() as stack:
+        yield lambda *options: stack.enter_context(
+            _served(tmp_path_factory.mktemp("own"), *options)
+        )
+
+
+@pytest.fixture
+def visit(browser, request, serve):
+    """Opens the page. No test may cause an error on either side, or a request to elsewhere."""
+    pages, servers, problems = [], [], []
+
+    def open_page(query="seed=1", width=1366, height=768, at=None, **options):
+        servers.append(at or request.getfixturevalue("server"))
+        ours = (servers[-1].url, "data:", "blob:")
+        page = browser.new_page(viewport={"width": width, "height": height}, **options)
         pages.append(page)
         page.on("console", lambda line: line.type == "error" and problems.append(line.text))
         page.on("pageerror", lambda error: problems.append(error))
         page.on("request", lambda sent: sent.url.startswith(ours) or problems.append(sent.url))
-        page.goto(f"{server.url}/?{query}")
+        page.goto(f"{servers[-1].url}/?{query}")
         expect(page.locator(".pgg-status")).to_contain_text("step 0")
         return page
 
@@ -96,5 +114,6 @@ def visit(browser, server):
     for page in pages:
         page.close()
     assert not problems
-    assert not server.errors.read_text()
-    assert not server.connections.read_text()
+    for served in servers:
+        assert not served.errors.read_text()
+        assert not served.connections.read_text()

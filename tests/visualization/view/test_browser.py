@@ -12,54 +12,28 @@ from playwright.sync_api import expect
 
 from spatial_pgg import PublicGoodsModel
 from spatial_pgg.files.patterns import read_pattern
-from spatial_pgg.visualization.view.state.lab import TABS, Lab
+from spatial_pgg.visualization.view.state.lab import Lab
+from tests.visualization.view.browsing import (
+    IN_A_BROWSER,
+    at,
+    box,
+    button,
+    downloaded,
+    lattice,
+    press,
+    shows,
+    steps,
+    type_in,
+)
 
-pytestmark = [pytest.mark.slow, pytest.mark.xdist_group("browser")]
-
-
-def button(page, name):
-    return page.get_by_role("button", name=name, exact=True)
-
-
-def press(page, *names):
-    for name in names:
-        button(page, name).click()
-
-
-def shows(page, part, text):
-    expect(page.locator(f".pgg-{part}")).to_contain_text(text)
-
-
-def box(page, name):
-    return page.get_by_label(name, exact=True)
-
-
-def type_in(page, name, text):
-    box(page, name).fill(text)
-    box(page, name).press("Enter")
-
-
-def lattice(page):
-    """Read from the canvas's pixels: cooperators are blue."""
-    blue = page.locator(".pgg-cells").evaluate(
-        "c => [...c.getContext('2d').getImageData(0, 0, c.width, c.height).data]"
-    )[2::4]
-    return (np.reshape(blue, (round(len(blue) ** 0.5), -1)) > 100).astype(int)
-
-
-def at(page, site, size):
-    square = page.locator(".pgg-square").bounding_box()
-    cell = square["width"] / size
-    return square["x"] + (site[1] + 0.5) * cell, square["y"] + (site[0] + 0.5) * cell
-
-
-def steps(page):
-    return int(re.search(r"step (\d+)", page.locator(".pgg-status").inner_text())[1])
+pytestmark = IN_A_BROWSER
 
 
 def test_a_visitor_who_leaves_takes_their_state_and_their_experiment_along(visit, server, until):
     page = visit("size=100&delta=0")
-    press(page, "Play", "Experiment", "Run")
+    press(page, "Play", "Experiment")
+    box(page, "Lattice").select_option("100")
+    press(page, "Run")
     shows(page, "progress", "Running")
     assert server.visitors_held()
     page.goto("about:blank")
@@ -69,8 +43,10 @@ def test_a_visitor_who_leaves_takes_their_state_and_their_experiment_along(visit
 def test_it_loads_the_models_own_start_on_loopback_only(visit, server):
     page = visit("seed=7")
     assert (lattice(page) == PublicGoodsModel(size=40, rng=7).strategies).all()
-    shows(page, "threshold", "weak-selection result")
-    listening = [c for c in psutil.Process(server.id).net_connections() if c.status == "LISTEN"]
+    shows(page, "threshold", "it assumes weak selection")
+    listening = [
+        c for c in psutil.Process(server.process.pid).net_connections() if c.status == "LISTEN"
+    ]
     assert [each.laddr.ip for each in listening] == ["127.0.0.1"]
 
 
@@ -164,7 +140,7 @@ def test_a_parameter_change_then_play_to_fixation(visit):
 
 def test_a_shared_link_replays_the_run_and_visitors_share_nothing(visit):
     first = visit("")
-    press(first, "optimal w₀")
+    first.get_by_role("button", name="optimal w₀").click()
     expect(first).to_have_url(re.compile(r"w=0\.15"))
     second = visit(urlsplit(first.url).query)
     for page in (first, second):
@@ -182,24 +158,12 @@ def test_markup_in_the_link_stays_text(visit):
     expect(box(page, "r")).to_have_value("3.9")
 
 
-def test_a_lesson(visit):
-    page = visit()
-    press(page, "Lessons")
-    button(page, "Set the scene").nth(2).click()
-    shows(page, "lesson", "Organisers keep most")
-    shows(page, "threshold", "r = 3.2 is below")
-    press(page, "Now w_L = 0.8")
-    shows(page, "threshold", "r = 3.2 is above")
-    press(page, "Play")
-    shows(page, "announcement", "everyone cooperates")
-
-
 def test_a_click_on_the_heat_map_sets_the_weights(visit):
     page = visit()
     press(page, "Theory")
     image = page.locator(".pgg-plane image")
-    side = image.bounding_box()["width"]
-    image.click(position={"x": 0.25 * side, "y": 0.3 * side})
+    area = image.bounding_box()
+    image.click(position={"x": 0.25 * area["width"], "y": 0.3 * area["height"]})
     expect(box(page, "w_r")).to_have_value("0.25")
     expect(box(page, "w_l")).to_have_value("0.7")
 
@@ -207,15 +171,12 @@ def test_a_click_on_the_heat_map_sets_the_weights(visit):
 def test_an_experiment_with_cancel_and_download(visit):
     page = visit("size=30&delta=0.01&seed=1")
     press(page, "Experiment")
-    box(page, "Runs at each r").click(force=True)
-    page.get_by_role("option", name="100000").click()
+    box(page, "Runs at each r").select_option("100000")
     press(page, "Run")
     expect(page.locator(".pgg-results circle")).to_have_count(9)
     press(page, "Cancel")
     shows(page, "progress", "Cancelled")
-    with page.expect_download() as download:
-        press(page, "Download CSV")
-    table = pd.read_csv(download.value.path())
+    table = pd.read_csv(downloaded(page, "Download CSV"))
     assert 0 < table.runs.min() <= table.runs.max() < 100_000
     shows(page, "progress", f"{table.runs.sum():,} runs")
 
@@ -228,21 +189,8 @@ def test_patterns_go_up_and_down(visit):
     page.locator("input[type=file]").set_input_files("start.csv")
     shows(page, "status", "25.0% cooperate")
     for step in (1, 2):  # a second download must not repeat the first
-        with page.expect_download() as download:
-            press(page, "Download")
-        assert list(read_pattern(download.value.path()).cells) == lattice(page).ravel().tolist()
+        assert (
+            list(read_pattern(downloaded(page, "pattern")).cells) == lattice(page).ravel().tolist()
+        )
         press(page, "One step")
         shows(page, "status", f"step {step}")
-
-
-@pytest.mark.parametrize(("width", "height"), [(1366, 768), (820, 1180)])
-def test_every_tab_fits(visit, width, height):
-    page = visit("neighborhood=moore&seed=1", width, height)
-    press(page, "One update")
-    shows(page, "story", "It was drawn")
-    for tab in TABS:
-        press(page, tab)
-        expect(page.locator(f".pgg-{tab.lower()}")).to_be_visible()
-        needed = page.locator(".pgg").evaluate("page => [page.scrollWidth, page.scrollHeight]")
-        assert needed[0] <= width
-        assert needed[1] <= height or width < height

@@ -1,10 +1,15 @@
+import shlex
+from pathlib import Path
+
 import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from spatial_pgg import optimal_w, sweep
-from spatial_pgg.visualization.view.state import experiment, run
+from spatial_pgg import PublicGoodsModel, optimal_w, sweep
+from spatial_pgg.visualization.view.messages import perform
+from spatial_pgg.visualization.view.state import experiment, run, series
+from spatial_pgg.visualization.view.state.command import command
 from spatial_pgg.visualization.view.state.lab import Lab
 from spatial_pgg.visualization.view.state.picture import picture
 from spatial_pgg.visualization.view.state.scene import OPENING, Scene, scene_from_link
@@ -73,15 +78,15 @@ def test_rules_change_on_the_running_lattice(size):
 
 
 def test_history_and_series_are_bounded(monkeypatch):
-    monkeypatch.setattr(run, "MOST_SERIES_POINTS", 50)
+    monkeypatch.setattr(series, "MOST_ROWS", 100)
     lab = Lab("size=60&delta=0&w_r=0.9&seed=1")
     for _ in range(1000):
         lab.run.step()
-    times = [time for time, _ in lab.run.series]
+    times = lab.run.series.times
     assert len(lab.run.history) == run.HISTORY
     assert (times[0], times[-1]) == (0, 1000)
     assert len(times) <= 100
-    assert max(np.diff(times)) <= 50
+    assert len(lab.run.series.drawn("cooperation")) == len(times)
 
 
 def test_the_inspector_explains_an_update_with_the_numbers_from_before_it():
@@ -123,7 +128,7 @@ def test_a_stroke_of_paint_is_one_step_back():
     lab.paint([(0, 0)], 1)
     lab.paint([(0, 1), (0, 5), (-1, 0)], 1, new_stroke=False)
     assert np.argwhere(lab.run.frame.strategies).tolist() == [[0, 0], [0, 1]]
-    assert lab.run.series == [(0, 2 / 25)]
+    assert lab.run.series.drawn("cooperation") == [(0, 2 / 25)]
     lab.step_back()
     assert lab.run.frame.cooperation == 0
 
@@ -146,7 +151,7 @@ def test_presets_and_linked_weights():
 
 def test_patterns_go_down_and_up_and_a_bad_one_changes_nothing():
     lab, other = Lab("size=7"), Lab()
-    other.upload("p.txt", lab.download().encode())
+    other.upload("p.txt", perform(lab, {"action": "save pattern"}, b"").text.encode())
     assert cells(other) == cells(lab)
     other.upload("p.txt", b"101\n1x1\n000")
     assert "p.txt: line 2" in other.note
@@ -157,7 +162,8 @@ def test_patterns_go_down_and_up_and_a_bad_one_changes_nothing():
 
 def test_an_experiment_is_the_librarys_sweep(until):
     lab = Lab("size=5&seed=3")
-    lab.start_experiment("4:6:1", 100)
+    lab.ask(r="4:6:1")
+    lab.start_experiment()
     until(lambda: not lab.experiment.running)
     settings = lab.scene.point.keywords() | {"r": [4, 5, 6]}
     assert lab.experiment.table.equals(
@@ -168,8 +174,89 @@ def test_an_experiment_is_the_librarys_sweep(until):
 def test_an_experiments_work_is_limited(until, monkeypatch):
     monkeypatch.setattr(experiment, "MOST_SECONDS", 0)
     lab = Lab("size=200&delta=0")
-    lab.start_experiment("0:100:1", 10)
+    lab.ask(r="0:100:1")
+    lab.start_experiment()
     assert "at most 25 values" in lab.note
-    lab.start_experiment("", 100_000)
+    lab.ask(r="", runs=100_000, size=200)
+    lab.start_experiment()
     until(lambda: not lab.experiment.running)
     assert "limit" in lab.experiment.status
+
+
+def test_where_agents_step_a_link_is_the_model_with_that_seed():
+    lab, model = Lab("size=12&seed=5"), PublicGoodsModel(size=12, r=3.9, delta=1, rng=5)
+    for move in ("step", "update", "step", "step", "update"):
+        getattr(lab, f"one_{move}")()
+        lab.step_back()
+        getattr(lab, f"one_{move}")()
+        getattr(model, move)()
+        assert cells(lab) == model.strategies.tolist()
+
+
+@pytest.mark.parametrize("link", ["size=12&w=0.3", "size=40&initial=0.3", "size=5&pattern=GnwNgA"])
+def test_the_command_repeats_the_run(link, pgg):
+    lab = Lab(f"{link}&seed=2")
+    lab.change(r=4.5)
+    for _ in range(3):
+        lab.one_step()
+    if start := perform(lab, {"action": "save start"}, b""):
+        Path(start.name).write_text(start.text)
+    pgg("", *shlex.split(command(lab))[1:], "--out", "out")
+    for action, file in (("save pattern", "last_state.txt"), ("save series", "series.csv")):
+        assert perform(lab, {"action": action}, b"").text == Path("out", file).read_text()
+    assert lab.run.is_repeatable
+
+
+@pytest.mark.parametrize(
+    "move", [Lab.one_update, lambda lab: lab.change(r=9), lambda lab: lab.paint([(0, 0)], 1)]
+)
+def test_a_move_that_no_command_makes_is_owned_up_to(move):
+    lab = Lab("size=8&delta=0&seed=1")
+    lab.one_step()
+    move(lab)
+    lab.one_step()
+    assert not lab.run.is_repeatable
+
+
+@pytest.mark.parametrize(
+    "discard",
+    [
+        Lab.reset,
+        lambda lab: lab.change(seed=None),
+        lambda lab: lab.change(size=9),
+        lambda lab: lab.open_lesson("greed"),
+    ],
+)
+@pytest.mark.parametrize("restore", [Lab.undo, Lab.step_back])
+def test_a_painting_outlives_whatever_begins_a_new_run(discard, restore):
+    lab = Lab("size=5&initial=0")
+    lab.paint([(1, 2)], 1)
+    discard(lab)
+    lab.reset()
+    restore(lab)
+    assert np.argwhere(cells(lab)).tolist() == [[1, 2]]
+
+
+def test_an_uploaded_pattern_outlives_a_change_of_size():
+    lab = Lab()
+    lab.upload("p.txt", b"100\n010\n001")
+    lab.change(size=9)
+    lab.undo()
+    assert cells(lab) == np.eye(3).tolist()
+
+
+def test_a_lesson_is_predicted_then_run_then_revealed(until):
+    lab = Lab("lesson=conflict&seed=1")
+    assert (lab.scene.point.size, lab.scene.linked) == (5, True)
+    lab.reveal()
+    lab.predict(0)
+    lab.reveal()
+    assert not lab.study.is_revealed
+    lab.set_scene(True)
+    assert Lab(lab.link()).study.side_of(Lab(lab.link()).scene.point) == 1
+    lab.tally()
+    until(lambda: not lab.study.tally.running)
+    assert lab.study.tally.table.verdict.tolist() == ["disfavored", "favored"]
+    lab.reveal()
+    assert (lab.study.is_revealed, lab.tab) == (True, "Theory")
+    assert "no lesson 'x'" in Lab("lesson=x").note

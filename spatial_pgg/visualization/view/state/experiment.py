@@ -3,9 +3,11 @@
 import threading
 import time
 from contextlib import closing
+from dataclasses import dataclass, replace
 
 import pandas as pd
 
+from ....engines import FAST, MESA
 from ....errors import InputError, WorkError
 from ....experiments.plan import Plan, make_plan
 from ....experiments.runner import Ledger, run_missing, runs_done
@@ -13,34 +15,59 @@ from ....experiments.table import make_table
 from ....experiments.workers.opening import open_pool
 from ....files.numbers import parse_numbers
 from ....values.checks import check_whole
+from ....values.pattern import Pattern
 from .scene import Scene
 from .signal import Signal
 
 MOST_VALUES = 25
 MOST_RUNS = 100_000
 MOST_SECONDS = 60
-REPORT_SECONDS = 0.5
+FIRST_RUNS = 10  # at every point before any gets more, so that a whole curve comes early
+REPORT_SECONDS = 1.0
+
+
+@dataclass
+class Request:
+    """The Experiment tab's fields. By default they ask for about a second of work."""
+
+    r: str = ""  # empty for a range around r*
+    runs: int = 100
+    size: int = 10
+
+    @classmethod
+    def default(cls, scene: Scene) -> "Request":
+        return cls(runs=30, size=5) if scene.model else cls()
+
+    def size_for(self, scene: Scene) -> int:
+        """No larger than the lattice on show; a pattern has its own."""
+        point = scene.point
+        return point.size if isinstance(point.initial, Pattern) else min(self.size, point.size)
+
+    def plan(self, scene: Scene) -> Plan:
+        r = parse_numbers("r", self.r) if self.r.strip() else None
+        if r and len(r) > MOST_VALUES:
+            raise InputError(f"the page takes at most {MOST_VALUES} values of r, not {len(r)}")
+        return make_plan(
+            scene.point.keywords() | {"r": r, "size": self.size_for(scene)},
+            engine=(MESA if scene.model else FAST).name,
+            runs=check_whole("runs", self.runs, 1, MOST_RUNS),
+            seed=scene.seed,
+            model=scene.model.cls if scene.model else None,
+            own=dict(scene.point.own),
+        )
 
 
 class Experiment:
-    def __init__(self) -> None:
+    def __init__(self, changed: Signal) -> None:
         self.plan: Plan | None = None
         self.table: pd.DataFrame | None = None
         self.progress, self.status, self.running = 0.0, "", False
-        self.changed = Signal()
+        self._changed = changed
         self._cancelled = threading.Event()
 
-    def start(self, scene: Scene, r_text: str, runs: int) -> None:
-        """An empty `r_text` stands for a range around r*."""
+    def start(self, plan: Plan) -> None:
         if self.running:
             raise InputError("an experiment is still running")
-        r = parse_numbers("r", r_text) if r_text.strip() else None
-        if r and len(r) > MOST_VALUES:
-            raise InputError(f"the page takes at most {MOST_VALUES} values of r, not {len(r)}")
-        runs = check_whole("runs", runs, 1, MOST_RUNS)
-        plan = make_plan(
-            scene.point.keywords() | {"r": r}, engine="fast", runs=runs, seed=scene.seed
-        )
         self.plan, self.table = plan, make_table(plan, {})
         self.progress, self.status, self.running = 0.0, "Running…", True
         self._cancelled.clear()
@@ -54,27 +81,34 @@ class Experiment:
         ending = "The experiment failed; the terminal shows why."
         try:
             ending = self._sweep(plan, ledger)
-        except WorkError as error:
-            ending = f"The experiment failed: {error}."
+        except Exception as error:
+            if not isinstance(error, WorkError) and not hasattr(error, "users_line"):
+                raise
+            ending = f"The experiment failed: {getattr(error, 'users_line', error)}."
         finally:
-            self.table = make_table(plan, ledger)
-            self.status, self.running = ending, False
-            self._report(plan, ledger)
+            self._report(plan, ledger, ending)
 
     def _sweep(self, plan: Plan, ledger: Ledger) -> str:
-        began = reported = time.monotonic()
-        with open_pool(plan.engine, 1) as pool, closing(run_missing(plan, ledger, pool)) as blocks:
-            for _ in blocks:
-                if self._cancelled.is_set():
-                    return "Cancelled."
-                if time.monotonic() - began > MOST_SECONDS:
-                    return f"Stopped at the limit of {MOST_SECONDS} seconds."
-                if time.monotonic() - reported > REPORT_SECONDS:
-                    self.table = make_table(plan, ledger)
+        began = time.monotonic()
+        with open_pool(plan.engine, 1) as pool:
+            for stage in (replace(plan, runs=min(plan.runs, FIRST_RUNS)), plan):
+                due = time.monotonic() + REPORT_SECONDS
+                with closing(run_missing(stage, ledger, pool)) as blocks:
+                    for _ in blocks:
+                        if self._cancelled.is_set():
+                            return "Cancelled."
+                        if time.monotonic() - began > MOST_SECONDS:
+                            return f"Stopped at the limit of {MOST_SECONDS} seconds."
+                        if time.monotonic() > due:
+                            self._report(plan, ledger)
+                            due = time.monotonic() + REPORT_SECONDS
+                if stage is not plan:
                     self._report(plan, ledger)
-                    reported = time.monotonic()
         return "Done."
 
-    def _report(self, plan: Plan, ledger: Ledger) -> None:
+    def _report(self, plan: Plan, ledger: Ledger, ending: str = "") -> None:
+        self.table = make_table(plan, ledger)
         self.progress = runs_done(plan, ledger) / (plan.runs * len(plan.distinct))
-        self.changed.send()
+        if ending:
+            self.status, self.running = ending, False
+        self._changed.send()

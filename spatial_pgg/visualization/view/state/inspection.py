@@ -1,7 +1,10 @@
 """Why one player earns what it earns and copies whom it copies, as the Mesa agents tell it."""
 
 from dataclasses import dataclass
+from typing import Any
 
+from ....agents import Player
+from ....bookkeeping.model import Update
 from ....model import PublicGoodsModel
 from ....population.lattice import Site
 
@@ -27,36 +30,51 @@ class Inspection:
     contribution: float
     surroundings: tuple[tuple[int, ...], ...]  # the strategies of the 5×5 sites about the player
     copied: Site | None = None  # set if this is the moment before an update
+    became: int | None = None  # and the player's strategy after it
+    is_spared: bool = False  # a user's rule keeps it from updating
 
     @property
     def player(self) -> Member:
         return self.members[0]
 
 
-def inspect(model: PublicGoodsModel, site: Site) -> Inspection:
-    size, (row, column) = model.size, site
-    player = model.players[row * size + column]
-    members = []
-    for member, chance in player.imitation_chances().items():
-        part = player.w_l if member is player else (1 - member.w_l) / len(member.neighbors)
-        members.append(
-            Member(
-                site=member.pos,
-                strategy=member.strategy,
-                group=tuple(each.pos for each in (member, *member.neighbors)),
-                cooperators=member.group_cooperators,
-                goods=member.goods(),
-                share=part * member.goods(),
-                payoff=member.payoff(),
-                fitness=member.fitness(),
-                chance=chance,
-            )
-        )
+def inspect(
+    model: PublicGoodsModel, site: Site, update: Update | None = None, after: Any = None
+) -> Inspection:
+    """With an update, the chances are those that it used: a user's rule may draw them anew."""
+    grid, (row, column) = model.grid, site
+    player = grid.player_at(site)
+    if update:
+        chances = {grid.player_at(source): p for source, p in update.probabilities.items()}
+    else:
+        chances = player.imitation_chances()
+    others = (p for member, p in chances.items() if member.strategy != player.strategy)
+    is_spared = not player.can_change() and (any(others) or len(chances) == 1)
+    group = [player, *player.neighbors]
+    members = tuple(
+        _member(player, member, chances.get(member, 0.0), member in group)
+        for member in dict.fromkeys([*group, *chances])
+    )
     surroundings = tuple(
-        tuple(
-            model.players[(row + down) % size * size + (column + right) % size].strategy
-            for right in range(-2, 3)
-        )
+        tuple(grid.player_at((row + down, column + right)).strategy for right in range(-2, 3))
         for down in range(-2, 3)
     )
-    return Inspection(tuple(members), model.cost * player.strategy, surroundings)
+    copied, became = (update.source, int(after[site])) if update else (None, None)
+    return Inspection(
+        members, model.cost * player.strategy, surroundings, copied, became, is_spared
+    )
+
+
+def _member(player: Player, member: Player, chance: float, is_in_group: bool) -> Member:
+    part = player.w_l if member is player else (1 - member.w_l) / len(member.neighbors)
+    return Member(
+        site=member.pos,
+        strategy=member.strategy,
+        group=tuple(each.pos for each in (member, *member.neighbors)),
+        cooperators=member.group_cooperators,
+        goods=float(member.goods()),
+        share=float(part * member.goods()) if is_in_group else 0.0,
+        payoff=float(member.payoff()),
+        fitness=float(member.fitness()),
+        chance=float(chance),
+    )

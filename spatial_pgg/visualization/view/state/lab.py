@@ -2,36 +2,27 @@
 
 import functools
 import time
-from collections.abc import Callable, Iterable
-from typing import Any, NamedTuple
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from typing import Any
+from urllib.parse import parse_qsl
 
-from ....errors import InputError
-from ....files.patterns import parse_pattern, pattern_text
+from ....custom.failures import explained
+from ....errors import InputError, shown
+from ....files.patterns import parse_pattern
 from ....parameters import DECLARED, FROZEN_NOTE
 from ....population.lattice import Site
 from ....values.pattern import Pattern
-from .experiment import Experiment
+from .choices import SPEEDS, TABS, VIEWS
+from .experiment import Experiment, Request
 from .inspection import Inspection, inspect
-from .lessons import Lesson
+from .lessons import BY_NAME
+from .rules import ModelSource, Rules, papers_rules
 from .run import Run
-from .scene import Scene, scene_from_link
+from .scene import OWN_OPENING, Scene, scene_from_link, typed
 from .signal import Signal
+from .study import Study
 
-
-class Speed(NamedTuple):
-    frames_a_second: float
-    steps_a_frame: int  # 0: one update
-
-
-SPEEDS = {
-    "1 update/s": Speed(1, 0),
-    "2 steps/s": Speed(2, 1),
-    "10 steps/s": Speed(10, 1),
-    "60 steps/s": Speed(60, 1),
-    "top speed": Speed(60, 10),
-}
-VIEWS = ("strategy", "switched", "payoff")
-TABS = ("Lattice", "Theory", "Experiment", "Lessons")
 READOUT_SECONDS = 0.2  # between redrawings of the chart and inspector during play
 
 
@@ -39,62 +30,159 @@ def action(method: Callable[..., None]) -> Callable[..., None]:
     """Afterwards the page is redrawn; a refusal becomes a note on it."""
 
     @functools.wraps(method)
-    def act(lab: "Lab", *arguments: Any, **keywords: Any) -> None:
+    def act(lab: "Lab", /, *arguments: Any, **keywords: Any) -> None:
         lab.note = ""
-        try:
-            method(lab, *arguments, **keywords)
-        except InputError as error:
-            lab.note = f"Not changed: {error}."
-        lab.playing = lab.playing and lab.run.can_change
+        with lab.guarded():
+            try:
+                method(lab, *arguments, **keywords)
+            except InputError as error:
+                if hasattr(error, "users_line"):
+                    raise
+                lab.note = f"Not changed: {error}."
+            lab.playing = lab.playing and lab.run.can_change
         lab.changed.send()
-        lab.moved.send()
-        lab.readout_due.send()
 
     return act
 
 
 class Lab:
-    def __init__(self, link: str = "") -> None:
-        self.scene, self.note = scene_from_link(link)
-        self.run = Run(self.scene.point, self.scene.seed)
-        self.experiment = Experiment()
-        self.tab, self.view, self.speed = TABS[0], VIEWS[0], "10 steps/s"
-        self.playing = self.painting = False
-        self.selected: Site | None = None
-        self.lesson: Lesson | None = None
+    def __init__(self, link: str = "", source: ModelSource | None = None) -> None:
         self.changed = Signal()  # anything
-        self.moved = Signal()  # the lattice
+        self.moved = Signal()  # only the lattice
         self.readout_due = Signal()  # the lattice, a few times a second
+        self.progressed = Signal()  # an experiment, from its own thread
+        self.tab, self.view, self.speed = TABS[0], VIEWS[0], "10 steps/s"
+        self.playing = self.painting = self.shows_code = False
+        self.selected: Site | None = None
+        self.error = ""  # in the user's model; it stays until the next run
+        self.discarded: tuple[Scene, Run] | None = None  # with a painting or a pattern
+        self.source, self._own_rules = source, papers_rules()
+        self.experiment = Experiment(self.progressed)
         self._last_readout = 0.0
 
+        name = dict(parse_qsl(link)).get("lesson")
+        lesson = BY_NAME.get(name or "")
+        self.study = Study(lesson, self.progressed) if lesson else None
+        opening = lesson.scene if lesson else OWN_OPENING if source else None
+        self.scene, self.note = scene_from_link(link, opening=opening)
+        self.run = Run(self.scene)  # stands in if the user's model cannot even start
+        if source:
+            self._own_rules = source.last_good
+            with self.guarded():
+                self._own_rules = source.for_a_visitor()
+            if not lesson:
+                with self.guarded():
+                    scene, self.note = scene_from_link(link, self._own_rules.model)
+                    self.scene, self.run = scene, Run(scene)
+        if name and not lesson:
+            self.note = f"There is no lesson {shown(name)}; the Lessons tab has them all."
+        self.request = Request.default(self.scene)
+
+    @property
+    def rules(self) -> Rules:
+        """Lessons make their claims of the paper's model, and so run that."""
+        return self._own_rules if self.scene.model else papers_rules()
+
+    @contextmanager
+    def guarded(self) -> Iterator[None]:
+        """An error in the user's model stops the play, and goes on the page with its line."""
+        try:
+            yield
+        except (Exception, SystemExit) as error:
+            if not self.source:
+                raise
+            line = str(error) if isinstance(error, InputError) else explained(error)
+            self.error = getattr(error, "users_line", None) or line or repr(error)
+            self.playing = False
+
+    def link(self) -> str:
+        return self.scene.query() + (f"&lesson={self.study.lesson.name}" if self.study else "")
+
+    def leave(self) -> None:
+        self.experiment.cancel()
+        if self.study:
+            self.study.tally.cancel()
+
     @action
-    def change(self, **changes: Any) -> None:
+    def change(self, /, **changes: Any) -> None:
         self._enter(self.scene.changed(**changes))
 
     @action
+    def type_in(self, name: str, text: str) -> None:
+        self._enter(self.scene.changed(**{name: typed(name, text, self.scene.own)}))
+
+    @action
     def apply_preset(self, name: str) -> None:
-        self._enter(self.scene.changed(**self.scene.preset(name)))
+        self._enter(self.scene.with_preset(name))
 
     def link_weights(self, linked: bool) -> None:
         w = self.scene.point.w_l
         self.change(**{"w": w} if linked else {"w_l": w, "w_r": self.scene.point.w_r})
 
     @action
-    def set_scene(self, lesson: Lesson, contrast: bool = False) -> None:
-        self.scene = Scene.of(seed=self.scene.seed, **lesson.values(contrast))
-        self.lesson, self.tab, self.view, self.painting = lesson, lesson.tab, VIEWS[0], False
-        self._restart()
+    def reload(self) -> None:
+        assert self.source is not None
+        with self.guarded():
+            rules = self.source.reloaded()
+            self._restart(self.scene.with_model(rules.model))
+            self._own_rules, self.study = rules, None
+
+    @action
+    def open_lesson(self, name: str) -> None:
+        if self.study:
+            self.study.tally.cancel()
+        self.study = Study(BY_NAME[name], self.progressed)
+        self._set_scene(self.study, contrast=False)
+
+    @action
+    def set_scene(self, contrast: bool) -> None:
+        if self.study:
+            self._set_scene(self.study, contrast)
+
+    @action
+    def predict(self, choice: int) -> None:
+        if self.study and not self.study.is_revealed:
+            self.study.prediction = choice
+
+    @action
+    def tally(self) -> None:
+        if self.study:
+            self.study.start_tally(self.scene.seed)
+
+    @action
+    def reveal(self) -> None:
+        if self.study and self.study.prediction is not None and self.study.has_run:
+            self.study.is_revealed, self.tab = True, self.study.lesson.answer_tab
+
+    @action
+    def close_lesson(self) -> None:
+        if self.study:
+            self.study.tally.cancel()
+        self.study = None
+        if self._own_rules.model:
+            self._restart(self.scene.with_model(self._own_rules.model))
 
     @action
     def show(self, **choices: Any) -> None:
-        """Choose the tab, view, speed, lesson or painting; none of them changes the run."""
+        """Choose the tab, view, speed, painting or code; none of them changes the run."""
         for name, choice in choices.items():
             setattr(self, name, choice)
         self.playing = self.playing and self.tab == TABS[0]
 
     @action
     def reset(self) -> None:
-        self._restart()
+        self._restart(self.scene)
+
+    @action
+    def undo(self) -> None:
+        if not self.discarded:
+            return
+        scene, run = self.discarded
+        if scene.model is not self.scene.model:  # under other rules it comes back as a start
+            scene = self.scene.changed(initial=Pattern.from_array(run.frame.strategies))
+            run = Run(scene)
+        self.scene, self.run, self.discarded = scene, run, None
+        self.playing, self.selected = False, None
 
     @action
     def toggle_play(self) -> None:
@@ -108,7 +196,8 @@ class Lab:
     @action
     def one_update(self) -> None:
         self.playing = False
-        self._advance(0)
+        if self.rules.has_updates:
+            self._advance(0)
 
     @action
     def go_to(self, index: int) -> None:
@@ -118,23 +207,36 @@ class Lab:
             self.selected = explanation.player.site
 
     def step_back(self) -> None:
-        self.go_to(self.run.cursor - 1)
+        """From the start of a run, back into the painting that it replaced."""
+        if self.run.cursor == 0 and self.run.is_at_start and self.discarded:
+            self.undo()
+        else:
+            self.go_to(self.run.cursor - 1)
 
     def tick(self) -> None:
         """The browser asks for each frame, so a visitor who has left or is slow costs nothing."""
         if self.playing:
-            self._advance(SPEEDS[self.speed].steps_a_frame)
-            if not self.run.can_change:
-                self.playing = False
+            had_run = self.study and self.study.has_run
+            with self.guarded():
+                self._advance(SPEEDS[self.speed].steps_a_frame)
+                self.playing = self.run.can_change
+            if not self.playing or (self.study and not had_run):
                 self.changed.send()
-            if not self.playing or time.monotonic() - self._last_readout > READOUT_SECONDS:
+            elif time.monotonic() - self._last_readout > READOUT_SECONDS:
                 self._last_readout = time.monotonic()
                 self.readout_due.send()
         self.moved.send()
 
     @action
-    def select(self, site: Site) -> None:
-        self.selected = site if site != self.selected and self._holds(site) else None
+    def select(self, site: Site | None) -> None:
+        self.selected = site if site and site != self.selected and self._holds(site) else None
+
+    @action
+    def move_selection(self, down: int, right: int) -> None:
+        """The first move selects the player in the middle."""
+        size = self.scene.point.size
+        row, column = self.selected or (size // 2 - down, size // 2 - right)
+        self.selected = (row + down) % size, (column + right) % size
 
     @action
     def paint(self, sites: Iterable[Site], strategy: int, new_stroke: bool = True) -> None:
@@ -143,55 +245,75 @@ class Lab:
 
     @action
     def upload(self, name: str, data: bytes) -> None:
-        self.scene = self.scene.changed(initial=parse_pattern(data, name))
-        self._restart()
+        self._restart(self.scene.changed(initial=parse_pattern(data, name)))
 
     @action
     def start_from_here(self) -> None:
-        self.scene = self.scene.changed(initial=Pattern.from_array(self.run.frame.strategies))
-        self._restart()
-
-    def download(self) -> str:
-        return pattern_text(Pattern.from_array(self.run.frame.strategies))
+        discarded = self.discarded  # the painting lives on as the start
+        self._restart(self.scene.changed(initial=Pattern.from_array(self.run.frame.strategies)))
+        self.discarded = discarded
 
     @action
-    def start_experiment(self, r_text: str, runs: int) -> None:
-        self.experiment.start(self.scene, r_text, runs)
+    def ask(self, **fields: Any) -> None:
+        vars(self.request).update(fields)
+
+    @action
+    def start_experiment(self) -> None:
+        self.experiment.start(self.request.plan(self.scene))
 
     def inspection(self) -> Inspection | None:
-        if self.selected is None:
-            return None
         explanation = self.run.frame.explanation
         if explanation and explanation.player.site == self.selected:
             return explanation
-        return inspect(self.run.agents(), self.selected)
+        with self.guarded():
+            return inspect(self.run.agents(), self.selected) if self.selected else None
+        return None
+
+    def payoffs(self) -> Any:
+        with self.guarded():
+            return self.run.agents().payoffs.astype(float)
 
     def announcement(self) -> str:
         share = self.run.frame.cooperation
+        if self.run.can_change:
+            return ""
         if share in (0, 1):
             return f"Fixation: everyone {'cooperates' if share else 'defects'}."
-        return FROZEN_NOTE if self.scene.point.w_r == 1 else ""
+        return FROZEN_NOTE if self.scene.point.w_r == 1 else "The model has ended this run."
+
+    def _set_scene(self, study: Study, contrast: bool) -> None:
+        self._restart(Scene.of(seed=self.scene.seed, **study.lesson.values(contrast)))
+        self.view, self.painting = VIEWS[0], False
+        self.tab = study.lesson.answer_tab if study.is_revealed else TABS[0]
 
     def _enter(self, scene: Scene) -> None:
         """r, the weights, δ and the cost act on the running lattice; the rest begin a new run."""
-        former, self.scene = self.scene, scene
-        lasting = [name for name, parameter in DECLARED.items() if not parameter.live]
-        same_start = all(getattr(former.point, n) == getattr(scene.point, n) for n in lasting)
-        if same_start and former.seed == scene.seed:
-            self.run.retune(scene.point)
+        lasting = ["own", *(name for name, parameter in DECLARED.items() if not parameter.live)]
+        same_start = all(getattr(self.scene.point, n) == getattr(scene.point, n) for n in lasting)
+        if not same_start or self.scene.seed != scene.seed:
+            self._restart(scene)
+        elif self.run.is_at_start and not self.run.is_painted:
+            self.scene, self.run = scene, Run(scene)  # a model's constructor may use them too
         else:
-            self._restart()
+            self.scene = scene
+            self.run.retune(scene.point)
 
-    def _restart(self) -> None:
-        self.run = Run(self.scene.point, self.scene.seed)
-        self.playing, self.selected = False, None
+    def _restart(self, scene: Scene) -> None:
+        run, start = Run(scene), self.scene.point.initial
+        if self.run.is_painted or (isinstance(start, Pattern) and start != scene.point.initial):
+            self.discarded = self.scene, self.run
+        self.scene, self.run = scene, run
+        self.playing, self.selected, self.error = False, None, ""
 
     def _advance(self, steps: int) -> None:
-        if steps == 0 and self.run.can_change:
-            self.selected = self.run.update().player.site
-        for _ in range(steps):
+        if steps == 0 and self.rules.has_updates and self.run.can_change:
+            explanation = self.run.update()
+            self.selected = explanation.player.site if explanation else None
+        for _ in range(steps if self.rules.has_updates else max(steps, 1)):
             if self.run.can_change:
                 self.run.step()
+        if self.study and (side := self.study.side_of(self.run.point)) is not None:
+            self.study.curves[side] = self.run.series
 
     def _holds(self, site: Site) -> bool:
         """A click may have been on its way while the size changed."""

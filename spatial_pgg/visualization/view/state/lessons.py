@@ -1,21 +1,28 @@
-"""Short lessons. Each has a scene and a contrast to it; the tests simulate both."""
+"""Short lessons. Each asks, and has a scene and a contrast to answer with; tests simulate both."""
 
 from dataclasses import dataclass
 from typing import Any
 
 from ....theory.weak_selection import optimal_w
+from ....values.limits import MAX_STEPS
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Lesson:
+    name: str  # in a link
     title: str
     idea: str
     question: str
-    look_for: str
+    predictions: tuple[str, ...]
+    right: int  # among the predictions
+    task: str = "Play both scenes, or tally many runs of each."
+    answer: str
     scene: dict[str, Any]
     contrast: dict[str, Any]
-    contrast_label: str
-    tab: str = "Lattice"
+    labels: tuple[str, str]  # of the scene and its contrast
+    tally_runs: int = 100
+    tally_steps: int = MAX_STEPS
+    answer_tab: str = "Lattice"
 
     def values(self, contrast: bool) -> dict[str, Any]:
         return self.scene | self.contrast if contrast else self.scene
@@ -23,64 +30,90 @@ class Lesson:
 
 LESSONS = (
     Lesson(
+        name="drift",
         title="Drift against selection",
-        idea="Schedule: who updates next is drawn at random, so chance alone changes the lattice.",
-        question="If payoffs count for nothing, does one strategy still take over?",
-        look_for="Play with several new seeds. At δ = 0 one side takes over by chance, each about"
-        " half the time. At δ = 1 the same game goes to the cooperators nearly every time.",
+        idea="Schedule: who updates next is drawn at random.",
+        question="At δ = 0 players copy each other blindly, whatever they earn. Who takes over?",
+        predictions=("Nobody: they stay mixed", "Either side, by chance", "Always the defectors"),
+        right=1,
+        answer="At δ = 0 one side takes over by chance, each about half the time. At δ = 1 earnings"
+        " count, and the same game goes to the cooperators nearly every time.",
         scene={"size": 10, "r": 6, "delta": 0},
         contrast={"delta": 1},
-        contrast_label="δ = 1",
+        labels=("δ = 0", "δ = 1"),
     ),
     Lesson(
-        title="Why clusters protect cooperators",
-        idea="Space: players meet only their neighbours, so where they stand matters.",
-        question="A ninth of the players cooperate. Does it matter whether they stand together?",
-        look_for="Take five steps. Scattered cooperators lose over half their number; the block"
-        " grows. Click a cooperator in each scene, and compare its payoff with its neighbours'.",
+        name="clusters",
+        title="Scattered or together",
+        idea="Space: players meet only their neighbours.",
+        question="A ninth of the players cooperate. Do they fare better scattered or in one block?",
+        predictions=("Scattered", "In one block", "It makes no difference"),
+        right=1,
+        task="Take five steps in each scene, and click a cooperator to see what it earns.",
+        answer="In five steps scattered cooperators lose over half their number, while the block"
+        " grows: inside it, cooperators gain from each other's contributions.",
         scene={"size": 30, "r": 3.6, "delta": 2, "initial": 1 / 9},
         contrast={"initial": "cluster"},
-        contrast_label="one block",
+        labels=("scattered", "one block"),
+        tally_steps=5,
     ),
     Lesson(
+        name="greed",
         title="The greedy organiser",
         idea="Agents: one rule inside each player changes the fate of the whole population.",
-        question="Organisers keep most of their group's goods. Is that bad for cooperation?",
-        look_for="With equal shares, cooperators die out. With w_L = 0.8 they take over: more of"
+        question="Organisers keep most of their group's goods. What does that do to cooperation?",
+        predictions=("It harms it", "It helps it", "Nothing"),
+        right=1,
+        answer="With equal shares, cooperators die out. With w_L = 0.8 they take over: more of"
         " each contribution returns to the contributor, and r* falls below r.",
         scene={"size": 30, "r": 3.2, "delta": 1},
         contrast={"w_l": 0.8},
-        contrast_label="w_L = 0.8",
+        labels=("equal shares", "w_L = 0.8"),
     ),
     Lesson(
+        name="confidence",
         title="Self-confidence",
-        idea="Schedule and rules: how players update matters as much as the game that they play.",
+        idea="Rules: how players update matters as much as the game that they play.",
         question="Players mostly stick to their own strategy. Does that only slow things down?",
-        look_for="At w_R = 0 cooperators take over. At w_R = 0.8 the lattice changes more slowly,"
+        predictions=("It changes the winner too", "It only slows them down"),
+        right=0,
+        answer="At w_R = 0 cooperators take over. At w_R = 0.8 the lattice changes more slowly,"
         " and the defectors win: self-confidence has raised r* above r.",
         scene={"size": 30, "r": 4.1, "delta": 0.5},
         contrast={"w_r": 0.8},
-        contrast_label="w_R = 0.8",
+        labels=("w_R = 0", "w_R = 0.8"),
     ),
     Lesson(
-        title="Their conflict, and w₀",
-        idea="Emergence: neither rule has a best value in between, but the two together do.",
-        question="Greed helps and self-confidence harms. What if they rise together?",
-        look_for="Along the diagonal r* falls, then rises. At r = 5.1, cooperation is disfavoured"
-        " at w = 0 and at w = 0.9, but favoured at w₀. An experiment of 10,000 runs confirms it.",
+        name="conflict",
+        title="Greed against self-confidence",
+        idea="Emergence: two rules together can do what neither does alone.",
+        question="Greed helps and self-confidence harms. If both are one weight w, which w is best"
+        " for cooperation?",
+        predictions=("The lowest", "The highest", "One in between"),
+        right=2,
+        task="The effect is too small to see in one run, so tally many.",
+        answer="Along the diagonal r* falls, then rises. At r = 5.1, cooperation is disfavoured"
+        " at w = 0 and at w = 0.9, but favoured at the w₀ between them.",
         scene={"size": 5, "r": 5.1, "delta": 0.01, "w": 0},
         contrast={"w": optimal_w(size=5)},
-        contrast_label="w = w₀",
-        tab="Theory",
+        labels=("w = 0", "w = w₀"),
+        tally_runs=10_000,
+        answer_tab="Theory",
     ),
     Lesson(
-        title="Why one run proves nothing",
+        name="replication",
+        title="What one run proves",
         idea="Replication: a claim about a random model is a claim about many runs.",
-        question="Here r is well above r*. Will the cooperators win this run?",
-        look_for="Play with several new seeds: defectors win over four runs in ten, although"
-        " cooperation is favoured, as an experiment shows. Below r* single runs look the same.",
+        question="At r = 5, theory says that cooperation is favoured. How often will it win?",
+        predictions=("A little over half the time", "Nearly always", "Always"),
+        right=0,
+        task="Play each scene with a few new seeds, then tally many runs.",
+        answer="Defectors still win over four runs in ten. At r = 3, below r*, single runs look"
+        " just the same: only many of them tell the two apart.",
         scene={"size": 8, "r": 5, "delta": 0.01},
         contrast={"r": 3},
-        contrast_label="r = 3",
+        labels=("r = 5", "r = 3"),
+        tally_runs=1000,
     ),
 )
+BY_NAME = {lesson.name: lesson for lesson in LESSONS}

@@ -8,7 +8,8 @@ from matplotlib.colors import to_hex
 
 from ....population.lattice import site_count
 from ...labels import COOPERATOR, DEFECTOR
-from .lab import SPEEDS, Lab
+from .choices import SPEEDS
+from .lab import Lab
 
 _SHADES = [to_hex(colormaps["viridis"](shade / 63)) for shade in range(64)]
 _KEYS = {
@@ -24,17 +25,20 @@ _KEYS = {
 
 def picture(lab: Lab) -> dict[str, Any]:
     run, frame, inspection = lab.run, lab.run.frame, lab.inspection()
-    if lab.view == "payoff":
-        payoffs = run.agents().payoffs
+    payoffs = lab.payoffs() if lab.view == "payoff" else None
+    if payoffs is not None:
         low, high = payoffs.min(), payoffs.max()
         cells = np.rint((payoffs - low) / (high - low or 1) * (len(_SHADES) - 1))
         palette, legend = _SHADES, [[_SHADES[0], f"payoff {low:.3g}"], [_SHADES[-1], f"{high:.3g}"]]
     else:
         switched = (frame.strategies != frame.before) & (lab.view == "switched")
+        key = _KEYS.get(lab.view, _KEYS["strategy"])
         cells = frame.strategies + 2 * switched
-        palette, legend = list(_KEYS[lab.view]), [list(key) for key in _KEYS[lab.view].items()]
+        palette, legend = list(key), [list(entry) for entry in key.items()]
     steps, updates = divmod(frame.updates, site_count(run.point))
-    clock = f"step {steps:,}" + f" + {updates:,} update{'s' * (updates > 1)}" * bool(updates)
+    clock = f"step {steps:,}"
+    if updates:
+        clock += " + 1 update" if updates == 1 else f" + {updates:,} updates"
     return {
         "size": run.point.size,
         "cells": cells.astype(np.uint8).tobytes(),
@@ -42,6 +46,7 @@ def picture(lab: Lab) -> dict[str, Any]:
         "palette": palette,
         "legend": legend,
         "groups": [member.group for member in inspection.members] if inspection else [],
+        "selected": lab.selected,
         "copied": inspection.copied if inspection else None,
         "status": f"{clock}: {frame.cooperation:.1%} cooperate",
         "announcement": lab.announcement(),

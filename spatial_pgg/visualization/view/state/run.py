@@ -1,33 +1,33 @@
 """One run with a bounded history, which can be stepped, rewound and painted on."""
 
-from bisect import bisect_right
 from collections import deque
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
-import numpy as np
-from numpy.typing import NDArray
-
-from ....engines.kernel.simulate import CompiledLattice
 from ....model import PublicGoodsModel
-from ....parameters import DECLARED, Parameters
+from ....parameters import Parameters
 from ....population.lattice import Site, site_count
-from ....population.starts import draw_start
 from .inspection import Inspection, inspect
+from .movers import LARGEST_FOR_AGENTS, Agents, Cells, Kernel, Mover, State
+from .own_agents import OwnAgents
+from .scene import Scene
+from .series import Series
 
 HISTORY = 300
-MOST_SERIES_POINTS = 600
-LARGEST_FOR_AGENTS = 20  # beyond this side, full steps are the compiled engine's
-
-Cells = NDArray[np.uint8]
+HISTORY_BYTES = 30_000_000  # of a user's model's states
 
 
 @dataclass(frozen=True)
 class Frame:
-    strategies: Cells
+    state: State
     before: Cells  # one move earlier
     updates: int
+    stepped_at: Parameters | None  # set if nothing but full steps at this point led here
     explanation: Inspection | None = None  # if the move was one update
+
+    @property
+    def strategies(self) -> Cells:
+        return self.state.strategies
 
     @property
     def time(self) -> float:
@@ -35,20 +35,22 @@ class Frame:
 
     @property
     def cooperation(self) -> float:
-        return int(np.count_nonzero(self.strategies)) / self.strategies.size
+        return self.state.reports["cooperation"]
 
 
 class Run:
-    """Each move is seeded by the seed and the time, so going back and on again repeats it."""
-
-    def __init__(self, point: Parameters, seed: int) -> None:
-        self.point, self._seed = point, seed
-        start = draw_start(point, np.random.default_rng(seed))
-        self.history = deque([Frame(start, start, 0)], maxlen=HISTORY)
+    def __init__(self, scene: Scene) -> None:
+        self.point, self.is_painted = scene.point, False
+        self.mover: Mover
+        if scene.model:
+            self.mover = OwnAgents(scene.model)
+        else:
+            self.mover = Kernel() if self.point.size > LARGEST_FOR_AGENTS else Agents()
+        start = self.mover.start(self.point, scene.seed)
+        self.history = deque([Frame(start, start.strategies, 0, self.point)], maxlen=HISTORY)
         self.cursor = 0
-        self.series = [(0.0, self.frame.cooperation)]
-        self._model: PublicGoodsModel | None = None
-        self._in_model = start
+        self.series = Series()
+        self.series.set(0, start.reports)
 
     @property
     def frame(self) -> Frame:
@@ -56,42 +58,32 @@ class Run:
 
     @property
     def can_change(self) -> bool:
-        return 0 < self.frame.cooperation < 1 and self.point.w_r < 1
+        return self.mover.can_change(self.frame.state, self.point)
+
+    @property
+    def is_at_start(self) -> bool:
+        return self.frame.updates == 0 and self.frame.stepped_at is not None
+
+    @property
+    def is_repeatable(self) -> bool:
+        """Whether the settings and the seed alone lead to the frame on show."""
+        return self.frame.stepped_at == self.point
 
     def agents(self) -> PublicGoodsModel:
-        """The Mesa model at the frame on show. A large one is slow to make, so it waits."""
-        strategies = self.frame.strategies
-        if self._model is None:
-            self._model = PublicGoodsModel(**self.point.keywords() | {"initial": strategies})
-            self._model.datacollector = None  # its record would grow without end
-        else:
-            for site in np.flatnonzero(strategies != self._in_model):
-                self._model.players[site].strategy = int(strategies.flat[site])
-        self._in_model = strategies
-        for name, parameter in DECLARED.items():
-            if parameter.live:
-                setattr(self._model, name, getattr(self.point, name))
-        return self._model
+        """The Mesa model at the frame on show."""
+        return self.mover.agents(self.frame.state, self.point)
 
     def step(self) -> None:
-        strategies = self.frame.strategies
-        if self.point.size > LARGEST_FOR_AGENTS:
-            lattice = CompiledLattice(self.point, strategies, self._move_seed())
-            lattice.step()
-            strategies = lattice.strategies
-        else:
-            model = self._seeded_agents()
-            model.step()
-            strategies = self._in_model = model.strategies.astype(np.uint8)
-        self._append(strategies, site_count(self.point))
+        state = self.mover.step(self.frame.state, self.point)
+        self._append(state, site_count(self.point), self.point if self.is_repeatable else None)
 
-    def update(self) -> Inspection:
+    def update(self) -> Inspection | None:
         """One update by the agents; returns the drawn player's view just before it."""
-        update = self._seeded_agents().update()
-        strategies = self._in_model = self.frame.strategies.copy()
-        strategies[update.site] = strategies[update.source]
-        explanation = replace(inspect(self.agents(), update.site), copied=update.source)
-        self._append(strategies, 1, explanation)
+        state, update = self.mover.update(self.frame.state, self.point)
+        explanation = (
+            inspect(self.agents(), update.site, update, state.strategies) if update else None
+        )
+        self._append(state, 1, None, explanation)
         return explanation
 
     def paint(self, sites: Iterable[Site], strategy: int, new_stroke: bool) -> None:
@@ -99,9 +91,11 @@ class Run:
         strategies = self.frame.strategies.copy()
         for site in sites:
             strategies[site] = strategy
+        state = self.mover.paint(self.frame.state, self.point, strategies)
         if not new_stroke and self.cursor > 0:
             self.cursor -= 1
-        self._append(strategies, 0)
+        self._append(state, 0, None)
+        self.is_painted = True
 
     def retune(self, point: Parameters) -> None:
         """The inspector then shows the new parameters at work, not the update just made."""
@@ -111,30 +105,20 @@ class Run:
     def go_to(self, index: int) -> None:
         self.cursor = min(max(index, 0), len(self.history) - 1)
 
-    def _move_seed(self) -> int:
-        return self._seed << 64 | self.frame.updates
-
-    def _seeded_agents(self) -> PublicGoodsModel:
-        model = self.agents()
-        model.random.seed(self._move_seed())
-        return model
-
     def _append(
-        self, strategies: Cells, updates: int, explanation: Inspection | None = None
+        self,
+        state: State,
+        updates: int,
+        stepped_at: Parameters | None,
+        explanation: Inspection | None = None,
     ) -> None:
         """A move from an earlier frame replaces all that followed it."""
-        now = self.frame
-        while len(self.history) > self.cursor + 1:
-            self.history.pop()
-        self.history.append(Frame(strategies, now.strategies, now.updates + updates, explanation))
-        self.cursor = len(self.history) - 1
-
-        del self.series[bisect_right(self.series, now.time, key=lambda entry: entry[0]) :]
-        if not updates and self.series and self.series[-1][0] == now.time:
-            self.series.pop()
-        # The last point follows the run, and stays only once it is far enough from its neighbour.
-        if len(self.series) > 1 and now.time - self.series[-2][0] < now.time / MOST_SERIES_POINTS:
-            self.series.pop()
-        self.series.append((self.frame.time, self.frame.cooperation))
-        if len(self.series) > 2 * MOST_SERIES_POINTS:
-            self.series = [*self.series[:-1:2], self.series[-1]]
+        now, history = self.frame, self.history
+        while len(history) > self.cursor + 1:
+            history.pop()
+        history.append(Frame(state, now.strategies, now.updates + updates, stepped_at, explanation))
+        while len(history) > 2 and len(history) * state.weight > HISTORY_BYTES:
+            history.popleft()
+        self.cursor = len(history) - 1
+        self.series.cut_after(now.time)
+        self.series.set(self.frame.time, state.reports)

@@ -1,0 +1,21 @@
+"""Commands that we print, quoted for the user's shell."""
+
+import os
+import re
+import shlex
+from collections.abc import Iterable
+
+_PLAIN_ON_WINDOWS = re.compile(r"[\w\\/:.=+-]+")
+
+
+def command_line(words: Iterable[str], on_windows: bool = os.name == "nt") -> str:
+    return " ".join(map(_quoted_for_windows if on_windows else shlex.quote, words))
+
+
+def _quoted_for_windows(word: str) -> str:
+    """Double quotes suit both cmd and PowerShell, unless PowerShell would expand what they hold."""
+    if _PLAIN_ON_WINDOWS.fullmatch(word):
+        return word
+    if re.search(r"[$`\"%“”„]", word) or word.endswith("\\"):
+        return "'" + re.sub(r"['‘’‚‛]", r"\g<0>\g<0>", word) + "'"
+    return f'"{word}"'

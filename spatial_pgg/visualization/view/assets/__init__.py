@@ -1,0 +1,1 @@
+"""Solara adds the files here to its own page."""

@@ -1,0 +1,10 @@
+// Solara's own page names no language, and forbids zooming.
+document.documentElement.lang = "en";
+document.querySelector("meta[name=viewport]").content = "width=device-width, initial-scale=1";
+
+// After about a minute without a connection, Solara stops trying and offers no way on.
+document.body.append(Object.assign(document.createElement("button"), {
+  className: "pgg-reconnect",
+  textContent: "Load the page again",
+  onclick: () => location.reload(),
+}));

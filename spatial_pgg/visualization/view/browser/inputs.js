@@ -1,0 +1,124 @@
+// Buttons, fields and keys. Each element says in data-action what it asks of the server.
+const SHORTCUTS = {
+  " ": "play", u: "update", s: "step", ArrowRight: "step", ArrowLeft: "back", r: "reset", p: "paint",
+};
+const MOVES = { ArrowUp: [-1, 0], ArrowDown: [1, 0], ArrowLeft: [0, -1], ArrowRight: [0, 1] };
+const SLIDER_PAUSE = 80; // milliseconds between a moving slider's messages
+
+function save(name, blob) {
+  const link = Object.assign(document.createElement("a"), { download: name, href: URL.createObjectURL(blob) });
+  link.click();
+  setTimeout(() => URL.revokeObjectURL(link.href), 60_000);
+}
+
+function listenToButtons(root, send, signal) {
+  const inBrowser = {
+    "choose file": () => root.querySelector("[type=file]").click(),
+    "save picture": () => latticeAsPng(root, (blob) => save("lattice.png", blob)),
+    // The newer clipboard is closed to a page on plain http, as a classroom's is.
+    copy: () => {
+      getSelection().selectAllChildren(root.querySelector(".pgg-command"));
+      document.execCommand("copy");
+    },
+  };
+  root.addEventListener("click", (event) => {
+    const map = event.target.closest(".pgg-plane .pgg-chart > svg")?.querySelector("image");
+    if (map) {
+      const box = map.getBoundingClientRect();
+      const at = [(event.clientX - box.left) / box.width, (box.bottom - event.clientY) / box.height];
+      if (at.every((share) => share >= 0 && share <= 1)) send({ action: "weights", value: at });
+    }
+    const button = event.target.closest("button[data-action]");
+    if (!button || button.ariaDisabled === "true") return;
+    if (event.detail) root.focus({ preventScroll: true }); // so that space means Play again
+    const { action, value } = button.dataset;
+    if (action in inBrowser) inBrowser[action]();
+    else send({ action, value: value || null });
+  }, { signal });
+}
+
+// Returns a test of whether a field is the visitor's for now, and must not be overwritten.
+function listenToFields(root, send, signal) {
+  const held = new Set(); // typed in, dragged, or waiting to be sent
+  let [waiting, timer] = [null, null];
+  const valueOf = (field) => {
+    if (field.type === "checkbox") return field.checked;
+    return field.dataset.stops ? field.dataset.stops.split(" ")[field.value] : field.value;
+  };
+
+  function sendField(field) {
+    send({ action: field.dataset.action, name: field.dataset.name, value: valueOf(field) });
+  }
+
+  function flush() {
+    timer = waiting && setTimeout(flush, SLIDER_PAUSE);
+    if (waiting) sendField(waiting);
+    waiting = null;
+  }
+
+  function slide(range) {
+    if (waiting && waiting !== range) sendField(waiting);
+    waiting = range;
+    if (!timer) flush();
+  }
+
+  async function upload(input) {
+    const [file] = input.files;
+    if (!file) return;
+    // One byte over the limit is enough for the server to refuse the file.
+    const data = await file.slice(0, Number(input.dataset.most) + 1).arrayBuffer();
+    send({ action: "upload", value: file.name }, [data]);
+    input.value = "";
+  }
+
+  const on = (kind, listener) => root.addEventListener(kind, listener, { signal });
+  on("input", ({ target }) => {
+    if (target.type !== "text" && target.type !== "range") return;
+    held.add(target);
+    if (target.type !== "range") return;
+    const box = target.closest(".pgg-slider")?.querySelector("[type=text]");
+    if (box) box.value = valueOf(target);
+    if ("live" in target.dataset) slide(target);
+  });
+  on("change", ({ target }) => {
+    held.delete(target);
+    if (target.type === "file") upload(target);
+    else if (target.type === "range") slide(target);
+    else sendField(target);
+  });
+  on("focusout", ({ target }) => held.delete(target));
+  on("pointerup", ({ target }) => target.type === "range" && held.delete(target));
+  signal.addEventListener("abort", () => clearTimeout(timer));
+  return (field) => {
+    const pair = field.closest(".pgg-slider")?.querySelectorAll("input") ?? [field];
+    return [...pair].some((each) => held.has(each) || each === waiting);
+  };
+}
+
+function listenToKeys(target, root, picture, send, signal) {
+  let cameByPointer = false;
+  root.addEventListener("pointerdown", () => (cameByPointer = true), { signal });
+  target.addEventListener("keydown", (event) => {
+    const { key, target: focused } = event;
+    if (key === "Tab") cameByPointer = false;
+    if (event.ctrlKey || event.metaKey || event.altKey || !root.querySelector(".pgg-square")) return;
+    const message = focused.matches?.(".pgg-square") && !cameByPointer && latticeKey(key, picture());
+    const action = SHORTCUTS[key] ?? SHORTCUTS[key.toLowerCase()];
+    if (!message && (!action || isTaken(key, focused))) return;
+    event.preventDefault(); // a closed list would take the key as a choice
+    event.stopPropagation();
+    send(message || { action });
+  }, { signal });
+}
+
+function latticeKey(key, shown) {
+  if (key in MOVES) return { action: "move", value: MOVES[key] };
+  if (key === "Escape") return { action: "select", value: null };
+  if (key !== "Enter" || !shown.strategies || !shown.selected) return null;
+  return { action: "stroke", sites: [shown.selected], strategy: flipped(shown, shown.selected), is_new: true };
+}
+
+function isTaken(key, focused) {
+  if (key === " ") return focused.matches?.("[type=text], [type=checkbox], button");
+  return focused.matches?.(key in MOVES ? "[type=text], [type=range], .pgg-code" : "[type=text]");
+}

@@ -1,0 +1,86 @@
+function render({ model, el }) {
+  const root = document.createElement("div");
+  const page = root.appendChild(document.createElement("div"));
+  const ownsPage = model.get("owns_page");
+  Object.assign(root, { className: ownsPage ? "pgg pgg-whole" : "pgg", tabIndex: -1 });
+  root.dataset.lmSuppressShortcuts = "true"; // JupyterLab's own keys would edit the notebook
+  page.className = "pgg-page";
+  el.append(root);
+
+  const leaving = new AbortController();
+  const { signal } = leaving;
+  const picture = () => model.get("picture");
+  const view = `${Math.random()}:`; // a notebook may show one page twice
+  let [sent, awaited, due, addressTimer, bringIntoView] = [0, false, 0, null, false];
+
+  // The server names the last message that it has seen. Until then its values are old news.
+  function send(message, buffers) {
+    bringIntoView ||= ["lesson", "scene"].includes(message.action);
+    const isAnswered = !/^(save|cancel)/.test(message.action);
+    model.send(isAnswered ? { ...message, token: view + ++sent } : message, undefined, buffers);
+  }
+  const isCaughtUp = () => {
+    const { seen } = model.get("page");
+    return seen === view + sent || !sent || (Boolean(seen) && !seen.startsWith(view));
+  };
+
+  const isHeld = listenToFields(root, send, signal);
+  const mayOverwrite = (field) => isCaughtUp() && !isHeld(field);
+  const draw = latticeDrawer(root, picture, () => !mayOverwrite(root.querySelector(".pgg-history")), signal);
+  listenToButtons(root, send, signal);
+  listenToPointer(root, picture, send, signal);
+  listenToKeys(ownsPage ? document : root, root, picture, send, signal);
+  listenForTips(root, signal);
+
+  function showReadouts() {
+    const place = root.querySelector(".pgg-readouts");
+    if (place) morph(place, model.get("readouts"), mayOverwrite);
+  }
+
+  function showPage() {
+    const { html, link } = model.get("page");
+    if (!html) return;
+    const hadFocus = root.contains(document.activeElement);
+    morph(page, html, mayOverwrite);
+    showReadouts();
+    draw();
+    if (hadFocus && !root.contains(document.activeElement)) root.focus({ preventScroll: true });
+    if (bringIntoView && isCaughtUp()) {
+      bringIntoView = false;
+      root.querySelector(".pgg-square")?.scrollIntoView({ block: "nearest" });
+      root.querySelector(".pgg-lesson")?.scrollIntoView({ block: "nearest" });
+    }
+    // Browsers refuse too many changes of address, which a dragged slider would make.
+    clearTimeout(addressTimer);
+    if (ownsPage) addressTimer = setTimeout(() => history.replaceState(history.state, "", `?${link}`), 100);
+  }
+
+  // The next frame is asked for only once the last is drawn, so nothing queues up. Browsers stop
+  // these calls in a hidden tab, which then costs the server nothing.
+  function pace(now) {
+    if (signal.aborted) return;
+    const { interval } = picture();
+    // An answer that was lost with the connection is not awaited for ever.
+    if (interval && (awaited ? now > due + 5000 : now >= due)) {
+      [awaited, due] = [true, Math.max(due + interval, now + interval / 2)];
+      model.send({ action: "tick" });
+    }
+    requestAnimationFrame(pace);
+  }
+
+  model.on("change:page", showPage);
+  model.on("change:readouts", showReadouts);
+  model.on("change:picture", () => {
+    if (picture().ticked || !picture().interval) awaited = false;
+    draw();
+  });
+  model.on("msg:custom", ({ download }, [data]) => root.isConnected && save(download, new Blob([data])));
+  showPage();
+  requestAnimationFrame(pace);
+  return () => {
+    leaving.abort();
+    clearTimeout(addressTimer);
+  };
+}
+
+export default { render };

@@ -1,0 +1,43 @@
+// One explanation at a time, for whatever is under the pointer, the finger or the keyboard's focus.
+function listenForTips(root, signal) {
+  const tip = document.createElement("div");
+  Object.assign(tip, { className: "pgg-tip", role: "tooltip", hidden: true, id: `pgg-${Math.random()}` });
+  root.append(tip);
+  let [described, timer] = [null, null];
+
+  function hide() {
+    clearTimeout(timer);
+    described?.removeAttribute("aria-describedby");
+    [described, tip.hidden] = [null, true];
+  }
+
+  function show(target) {
+    const owner = target.closest?.("[data-tip]");
+    hide();
+    if (!owner) return;
+    described = target;
+    target.setAttribute("aria-describedby", tip.id);
+    Object.assign(tip, { textContent: owner.dataset.tip, hidden: false });
+    const [box, page] = [owner.getBoundingClientRect(), root.getBoundingClientRect()];
+    const fitsAbove = box.top - tip.offsetHeight > Math.max(page.top, 0) + 4;
+    const left = Math.min(box.left, page.right - tip.offsetWidth - 6) - page.left;
+    tip.style.left = `${Math.max(left, 6)}px`;
+    tip.style.top = `${(fitsAbove ? box.top - tip.offsetHeight - 4 : box.bottom + 4) - page.top}px`;
+  }
+
+  const on = (kind, listener) => root.addEventListener(kind, listener, { signal, capture: true });
+  on("pointerover", ({ target, pointerType, buttons }) => {
+    if (pointerType === "touch" || buttons) return;
+    hide();
+    timer = setTimeout(show, 350, target);
+  });
+  on("pointerdown", ({ target, pointerType }) => {
+    if (pointerType !== "touch") return target.closest(".pgg-term") ? show(target) : hide();
+    show(target);
+    timer = setTimeout(hide, 5000);
+  });
+  on("focusin", ({ target }) => target.matches(":focus-visible") && show(target));
+  on("focusout", ({ target }) => target === described && hide());
+  on("keydown", ({ key }) => key === "Escape" && hide());
+  root.addEventListener("pointerleave", (event) => event.pointerType !== "touch" && hide(), { signal });
+}

@@ -1,1 +1,0 @@
-"""The parts of the page. Each reads a Lab and calls its methods."""

@@ -1,0 +1,85 @@
+"""All that a browser can ask of a lab. None of it names a file or carries code."""
+
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+from ...files.output import csv_text
+from ...files.patterns import pattern_text
+from ...parameters import SWEPT
+from ...values.pattern import Pattern
+from .state.choices import SPEEDS, TABS, VIEWS
+from .state.command import START_FILE
+from .state.lab import Lab
+from .state.lessons import BY_NAME
+
+
+class Download(NamedTuple):
+    name: str
+    text: str
+
+
+def perform(lab: Lab, message: dict[str, Any], data: bytes) -> Download | None:
+    action, value = message.get("action"), message.get("value")
+    if action == "upload":
+        return lab.upload(str(value), data)
+    if action == "stroke":
+        return lab.paint(map(tuple, message["sites"]), message["strategy"], message["is_new"])
+    if action == "set" and message["name"] in (*SWEPT, *lab.scene.own, "seed"):
+        return lab.type_in(message["name"], str(value))
+    return _ACTIONS[action](lab, value) if action in _ACTIONS else None
+
+
+def _choose(name: str, choices: Any) -> Callable[[Lab, Any], None]:
+    return lambda lab, value: lab.show(**{name: value}) if value in choices else None
+
+
+def _start_file(lab: Lab, _: Any) -> Download | None:
+    start = lab.scene.point.initial
+    return Download(START_FILE, pattern_text(start)) if isinstance(start, Pattern) else None
+
+
+def _results_file(lab: Lab, _: Any) -> Download | None:
+    table = lab.experiment.table
+    return None if table is None else Download("results.csv", csv_text(table))
+
+
+_ACTIONS: dict[Any, Callable[[Lab, Any], Download | None]] = {
+    "tab": _choose("tab", TABS),
+    "speed": _choose("speed", SPEEDS),
+    "view": _choose("view", VIEWS),
+    "paint": lambda lab, _: lab.show(painting=not lab.painting),
+    "code": lambda lab, _: lab.show(shows_code=not lab.shows_code),
+    "tick": lambda lab, _: lab.tick(),
+    "play": lambda lab, _: lab.toggle_play(),
+    "update": lambda lab, _: lab.one_update(),
+    "step": lambda lab, _: lab.one_step(),
+    "back": lambda lab, _: lab.step_back(),
+    "reset": lambda lab, _: lab.reset(),
+    "undo": lambda lab, _: lab.undo(),
+    "scrub": lambda lab, index: lab.go_to(int(index)),
+    "select": lambda lab, site: lab.select(site and tuple(site)),
+    "move": lambda lab, way: lab.move_selection(*way),
+    "preset": lambda lab, name: lab.apply_preset(name),
+    "link": lambda lab, linked: lab.link_weights(bool(linked)),
+    "weights": lambda lab, at: lab.change(w_r=round(at[0], 2), w_l=round(at[1], 2)),
+    "new seed": lambda lab, _: lab.change(seed=None),
+    "keep": lambda lab, _: lab.start_from_here(),
+    "reload": lambda lab, _: lab.reload() if lab.source and lab.source.where else None,
+    "lesson": lambda lab, name: lab.open_lesson(name) if name in BY_NAME else None,
+    "scene": lambda lab, side: lab.set_scene(side == "1"),
+    "predict": lambda lab, choice: lab.predict(int(choice)),
+    "tally": lambda lab, _: lab.tally(),
+    "reveal": lambda lab, _: lab.reveal(),
+    "close": lambda lab, _: lab.close_lesson(),
+    "ask r": lambda lab, text: lab.ask(r=str(text)),
+    "ask runs": lambda lab, runs: lab.ask(runs=int(runs)),
+    "ask size": lambda lab, size: lab.ask(size=int(size)),
+    "run": lambda lab, _: lab.start_experiment(),
+    "cancel": lambda lab, _: lab.experiment.cancel(),
+    "save pattern": lambda lab, _: Download(
+        "pattern.txt", pattern_text(Pattern.from_array(lab.run.frame.strategies))
+    ),
+    "save series": lambda lab, _: Download("series.csv", csv_text(lab.run.series.table())),
+    "save start": _start_file,
+    "save results": _results_file,
+}

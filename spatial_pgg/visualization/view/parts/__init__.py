@@ -1,0 +1,1 @@
+"""What the templates show: controls, charts and sentences, worked out from a lab."""

@@ -1,0 +1,106 @@
+"""A control for each parameter, ours or a model's own, from its declaration."""
+
+import math
+from dataclasses import dataclass, field
+from typing import Any
+
+from ....parameters import DECLARED, SWEPT
+from ....values.kinds import NAMED_STARTS, Choice, Number, Parameter, Start
+from ....values.own import Listed, Quantity, Switch
+from ....values.pattern import Pattern
+from ..state.scene import LARGEST, LARGEST_OWN, Scene
+
+_SHARES = (0.1, 0.25, 0.75, 0.9)
+_PRESET_TIPS = {
+    "classic game": "Every member of a group gets an equal share of its goods.",
+    "death–birth": "A player who is drawn always copies a neighbour.",
+    "imitation": "A player trusts itself just as much as each neighbour.",
+    "optimal w₀": "Both weights at the common value that makes r* least.",
+}
+
+
+@dataclass(frozen=True)
+class Control:
+    kind: str  # slider, select, switch or text
+    name: str
+    title: str
+    tip: str
+    value: Any
+    options: dict[str, str] = field(default_factory=dict)  # of a select: titles by value
+    span: tuple[float, float, float] = (0, 1, 1)  # of a slider: first, last and step
+    stops: tuple[float, ...] = ()
+    is_live: bool = False
+
+    @property
+    def text(self) -> str:
+        if isinstance(self.value, float):
+            return f"{self.value:.4g}"
+        return "" if self.value is None else str(self.value)
+
+    @property
+    def position(self) -> float:
+        return sum(stop <= self.value for stop in self.stops[1:]) if self.stops else self.value
+
+
+def ours(scene: Scene, live: bool) -> list[Control]:
+    return [_control(scene, each) for each in DECLARED.values() if each.live == live]
+
+
+def own(scene: Scene) -> list[Control]:
+    return [_control(scene, each) for each in scene.own.values()]
+
+
+def presets(scene: Scene) -> list[dict[str, Any]]:
+    listed = []
+    for name, sets in scene.presets().items():
+        ((weight, value),) = sets.items()
+        now = [scene.value_of(each) for each in (("w_l", "w_r") if weight == "w" else [weight])]
+        listed.append(
+            {
+                "name": name,
+                "sets": f"{SWEPT[weight].symbol or weight} = {value:.3g}",
+                "holds": all(math.isclose(each, value) for each in now),
+                "tip": _PRESET_TIPS[name],
+            }
+        )
+    return listed
+
+
+def _control(scene: Scene, parameter: Parameter) -> Control:
+    name, value = parameter.name, scene.value_of(parameter.name)
+    tip = parameter.help or f"Your model's own parameter; its default is {parameter.default!r}."
+    is_live = parameter.live and name in DECLARED
+    tip += "" if is_live else " A change begins a new run."
+    common: Any = {"name": name, "title": parameter.title, "tip": tip, "is_live": is_live}
+    if isinstance(parameter, Number | Quantity) and math.isfinite(value):
+        stops = getattr(parameter, "stops", ())
+        span = (0, len(stops) - 1, 1) if stops else _span(scene, parameter)
+        return Control("slider", value=value, span=span, stops=stops, **common)
+    if isinstance(parameter, Start):
+        return Control("select", value=str(value), options=_starts(value), **common)
+    if isinstance(parameter, Choice):
+        return Control("select", value=value, options=dict(parameter.titles), **common)
+    if isinstance(parameter, Listed):
+        options = {str(choice): str(choice) for choice in parameter.choices}
+        return Control("select", value=str(value), options=options, **common)
+    return Control("switch" if isinstance(parameter, Switch) else "text", value=value, **common)
+
+
+def _span(scene: Scene, parameter: Number | Quantity) -> tuple[float, float, float]:
+    if isinstance(parameter, Number):
+        largest = LARGEST_OWN if scene.model else LARGEST
+        high = largest if parameter.name == "size" else parameter.high
+        return parameter.slider or (parameter.low, high, 1 if parameter.whole else 0.01)
+    # Of a user's parameter only the default is known: the slider reaches the next power of ten.
+    default = parameter.default if math.isfinite(parameter.default) else 0
+    reach = 10.0 ** math.floor(math.log10(abs(default)) + 1) if default else 1.0
+    reach = max(reach, 10) if parameter.whole else reach
+    return -reach if default < 0 else 0, reach, 1 if parameter.whole else reach / 100
+
+
+def _starts(now: Any) -> dict[str, str]:
+    starts = {name: name for name in NAMED_STARTS}
+    starts |= {str(share): f"{share:.0%} at random" for share in _SHARES}
+    if str(now) not in starts:
+        starts[str(now)] = "your pattern" if isinstance(now, Pattern) else f"{now:.1%} at random"
+    return starts

@@ -1,0 +1,68 @@
+"""The Experiment tab's chart and choices, and a lesson's tally."""
+
+import math
+
+import numpy as np
+import pandas as pd
+from markupsafe import Markup
+
+from ....parameters import parameter_names
+from ....theory.weak_selection import predicted_rho
+from ....values.pattern import Pattern
+from ...labels import describe
+from ...summary import crossing_line
+from ..state.experiment import MOST_RUNS, MOST_SECONDS, MOST_VALUES, Experiment
+from ..state.lab import Lab
+from .svg import BLUE, FAINT, Chart, padded
+
+RUNS = {runs: f"{runs:,}" for runs in (10, 30, 100, 1000, 10_000, MOST_RUNS)}
+LIMITS = (
+    f"The page takes {MOST_VALUES} values of r and {MOST_SECONDS} seconds; pgg sweep has no limit."
+)
+
+
+def sizes(lab: Lab) -> dict[int, str]:
+    shown, chosen = lab.scene.point.size, lab.request.size_for(lab.scene)
+    is_fixed = isinstance(lab.scene.point.initial, Pattern)
+    offered = {shown, chosen, *(size for size in (5, 10, 20) if size < shown and not is_fixed)}
+    return {size: f"{size}×{size}" for size in sorted(offered)}
+
+
+def progress_line(experiment: Experiment, table: pd.DataFrame) -> str:
+    names = [name for name in parameter_names(table) if name != "r"]
+    counts = f"{table.runs.sum():,} runs, {table.unfinished.sum():,} unfinished"
+    return f"{experiment.status} {counts}. {describe(table.iloc[0], names)}."
+
+
+def conclusion(table: pd.DataFrame) -> list[str]:
+    return [crossing_line(table.sort_values("r")), *table.attrs["notes"]]
+
+
+def results_chart(experiment: Experiment, table: pd.DataFrame) -> Markup:
+    assert experiment.plan is not None
+    measured, first = table.dropna(subset="rho"), table.iloc[0]
+    r_limits = padded(table.r)
+    r = np.linspace(max(r_limits[0], 0), r_limits[1], 0 if math.isnan(first.rho_theory) else 60)
+    predicted = [predicted_rho(experiment.plan.points[0].at(value)) for value in r]
+    heights = [*table.rho_neutral, *predicted, *measured.rho_low, *measured.rho_high]
+    chart = Chart(r_limits, padded(heights))
+    chart.level(table.rho_neutral.mean())
+    chart.upright(first.r_star, f"r* = {first.r_star:.3f}")
+    chart.line(zip(r, predicted, strict=True), FAINT)
+    for row in measured.itertuples():
+        chart.line([(row.r, row.rho_low), (row.r, row.rho_high)], BLUE, 2)
+        chart.dot(row.r, row.rho, BLUE, 5)
+    return chart.svg("synergy factor r", "cooperation level ρ")
+
+
+def tally_lines(table: pd.DataFrame) -> list[str]:
+    """Where the winners are too even to tell, the estimate that takes out the luck does."""
+    lines = []
+    for row in table.itertuples():
+        line = f"cooperators won {row.fixed_c:,}, defectors {row.fixed_d:,}"
+        if row.unfinished:
+            line += f", neither {row.unfinished:,}"
+        if row.runs and (row.unfinished or 0 < abs(row.rho - row.rho_neutral) < 0.1):
+            line += f"; on average {row.rho:.2%} cooperate, from {row.rho_neutral:.2%} at the start"
+        lines.append(line)
+    return lines

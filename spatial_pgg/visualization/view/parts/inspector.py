@@ -1,0 +1,38 @@
+"""An inspection's picture and story. Members are numbered alike in the map, table and bar."""
+
+import math
+
+from ....population.lattice import Site
+from ..state.inspection import Inspection
+
+MOST_ROWS = 13  # a user's rule may give every player a chance
+ROLES = ("defector", "cooperator")
+
+
+def name_of(number: int) -> str:
+    return str(number or "me")
+
+
+def fitness_text(fitness: float) -> str:
+    return "> 1e308" if fitness == math.inf else f"{fitness:#.4g}"
+
+
+def to_cooperate(seen: Inspection) -> float:
+    return sum(member.chance * member.strategy for member in seen.members)
+
+
+def copied_number(seen: Inspection) -> int:
+    return [member.site for member in seen.members].index(seen.copied)  # type: ignore[arg-type]
+
+
+def surroundings(seen: Inspection, size: int) -> list[tuple[int, str]]:
+    """A strategy and a label for the sites about the player, with the periodic edge unrolled."""
+    row, column = seen.player.site
+    numbers: dict[Site, int] = {each.site: n for n, each in enumerate(seen.members[:MOST_ROWS])}
+    cells = []
+    for y, strategies in enumerate(seen.surroundings):
+        for x, strategy in enumerate(strategies):
+            number = numbers.get(((row + y - 2) % size, (column + x - 2) % size))
+            is_named = number is not None and (size >= 5 or (0 < x < 4 and 0 < y < 4))
+            cells.append((strategy, name_of(number or 0) if is_named else ""))
+    return cells

@@ -1,0 +1,64 @@
+"""Beside the lattice: what the run reports over time, and r against r*."""
+
+import math
+from typing import Any
+
+from markupsafe import Markup
+
+from ....parameters import Parameters
+from ....population.starts import initial_share
+from ....theory.weak_selection import predicted_rho, r_star_at
+from ..state.lab import Lab
+from ..state.series import Series
+from .svg import BLUE, FAINT, RED, Chart, padded
+
+WEAK = 0.1  # δ · cost up to which r* is a fair guide
+MOST_REPORTERS = 4
+_SIDES = ((BLUE, ""), (RED, "6 3"))  # of a lesson's scene and its contrast
+
+
+def cooperation_chart(lab: Lab) -> tuple[Markup, list[tuple[str, str]]]:
+    """With its key. In a lesson, the scene and its contrast share it."""
+    curves: list[tuple[Series, str, str]] = []
+    key, color = [], BLUE
+    if study := lab.study:
+        for side, series in sorted(study.curves.items()):
+            curves.append((series, *_SIDES[side]))
+            key.append((_SIDES[side][0], study.lesson.labels[side]))
+        now = study.side_of(lab.run.point)
+        color = FAINT if now is None else _SIDES[now][0]
+    if all(series is not lab.run.series for series, *_ in curves):
+        curves.append((lab.run.series, color, ""))
+    chart = Chart((0, max(10, *(series.times[-1] for series, *_ in curves))), (0, 1))
+    chart.level(0.5)
+    for series, line_color, dash in curves:
+        chart.line(series.drawn("cooperation"), line_color, 2, dash)
+    chart.dot(lab.run.frame.time, lab.run.frame.cooperation, color)
+    return chart.svg("step", "share of cooperators", y_ticks=2), key
+
+
+def reporter_charts(lab: Lab) -> list[tuple[str, Markup]]:
+    series, charts = lab.run.series, []
+    for name in [name for name in series.columns if name != "cooperation"][:MOST_REPORTERS]:
+        points = series.drawn(name)
+        chart = Chart((0, max(10, series.times[-1])), padded(value for _, value in points))
+        chart.line(points, RED, 2)
+        for time, value in points[:1] if len(points) == 1 else ():
+            chart.dot(time, value, RED)
+        charts.append((name, chart.svg("step", name, y_ticks=3)))
+    return charts
+
+
+def against_r_star(point: Parameters) -> dict[str, Any]:
+    r_star = r_star_at(point)
+    end = max(2 * r_star, point.r)
+    return {
+        "r_star": r_star,
+        "is_infinite": math.isinf(r_star),
+        "is_neutral": point.delta == 0 or point.w_r == 1 or math.isclose(point.r, r_star),
+        "is_weak": point.delta * point.cost <= WEAK,
+        "rho": None if math.isnan(rho := predicted_rho(point)) else rho,
+        "neutral": initial_share(point),
+        "r_at": 100 * point.r / end,
+        "r_star_at": 100 * r_star / end,
+    }

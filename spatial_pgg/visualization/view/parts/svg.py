@@ -1,0 +1,88 @@
+"""Small charts as SVG. Matplotlib is too slow to follow a slider, and not thread-safe.
+
+Places are percentages and text has its own size, so a chart is as readable at any width.
+"""
+
+from collections.abc import Iterable
+
+from markupsafe import Markup
+from matplotlib.ticker import MaxNLocator
+
+Limits = tuple[float, float]
+INK, FAINT, BLUE, RED = "currentColor", "#888", "var(--pgg-accent)", "#D55E00"
+
+
+def padded(values: Iterable[float], margin: float = 0.06) -> Limits:
+    values = list(values) or [0]
+    low, high = min(values), max(values)
+    room = (high - low) * margin if high - low > 1e-9 * max(abs(high), 1) else max(abs(high), 1) / 2
+    return low - room, high + room
+
+
+class Chart:
+    """Takes positions in the data's own units."""
+
+    def __init__(self, x: Limits, y: Limits) -> None:
+        self._x, self._y = x, y
+        self._lines: list[Markup] = []
+        self._marks: list[Markup] = []
+
+    def _at(self, x: float, y: float) -> tuple[float, float]:
+        (left, right), (bottom, top) = self._x, self._y
+        return round(100 * (x - left) / (right - left), 2), round(
+            100 * (top - y) / (top - bottom), 2
+        )
+
+    def image(self, png: str) -> None:
+        self._lines.append(
+            Markup(
+                '<image width="100" height="100" preserveAspectRatio="none"'
+                ' href="data:image/png;base64,{}"/>'
+            ).format(png)
+        )
+
+    def line(
+        self, points: Iterable[tuple[float, float]], color: str, width: float = 1.5, dash: str = ""
+    ) -> None:
+        path = " ".join("{},{}".format(*self._at(x, y)) for x, y in points)
+        shape = Markup(
+            '<polyline points="{}" style="stroke:{}" stroke-width="{}" stroke-dasharray="{}"/>'
+        )
+        self._lines.append(shape.format(path, color, width, dash))
+
+    def level(self, y: float) -> None:
+        self.line([(x, y) for x in self._x], FAINT, 1, "2 3")
+
+    def upright(self, x: float, label: str) -> None:
+        if self._x[0] <= x <= self._x[1]:
+            self.line([(x, y) for y in self._y], INK, 1, "5 3")
+            is_left = x < sum(self._x) / 2
+            self.text(x, self._y[1], label, "start" if is_left else "end", 5 if is_left else -5, 14)
+
+    def dot(self, x: float, y: float, color: str, radius: float = 4) -> None:
+        shape = Markup('<circle cx="{}%" cy="{}%" r="{}" style="fill:{}"/>')
+        self._marks.append(shape.format(*self._at(x, y), radius, color))
+
+    def text(self, x: float, y: float, text: str, anchor: str, right: int, down: int) -> None:
+        """`right` and `down` are in pixels."""
+        shape = Markup('<text x="{}%" y="{}%" dx="{}" dy="{}" text-anchor="{}">{}</text>')
+        self._marks.append(shape.format(*self._at(x, y), right, down, anchor, text))
+
+    def svg(self, x_title: str, y_title: str, y_ticks: int = 5) -> Markup:
+        """The page's style gives it a height, and room for the labels around it."""
+        (x0, x1), (y0, y1) = self._x, self._y
+        self.line([(x0, y1), (x0, y0), (x1, y0)], FAINT, 1)
+        for tick in _ticks(self._x, 5):
+            self.text(tick, y0, f"{tick:,g}", "middle", 0, 15)
+        for tick in _ticks(self._y, y_ticks):
+            self.text(x0, tick, f"{tick:.4g}" if abs(tick) >= 1e4 else f"{tick:g}", "end", -5, 4)
+        self.text((x0 + x1) / 2, y0, x_title, "middle", 0, 30)
+        return Markup(
+            '<div class="pgg-chart"><svg role="img" aria-label="{} against {}">'
+            '<svg viewBox="0 0 100 100" preserveAspectRatio="none">{}</svg>{}</svg></div>'
+        ).format(y_title, x_title, Markup().join(self._lines), Markup().join(self._marks))
+
+
+def _ticks(limits: Limits, most: int) -> list[float]:
+    ticks = MaxNLocator(most, steps=[1, 2, 5, 10]).tick_values(*limits)
+    return [round(tick, 12) + 0.0 for tick in ticks if limits[0] <= round(tick, 12) <= limits[1]]

@@ -1,0 +1,50 @@
+"""The page's HTML. Jinja escapes every value, so what a visitor or a model wrote stays text."""
+
+import re
+
+import jinja2
+from markupsafe import Markup, escape
+
+from ...files.patterns import MOST_BYTES
+from .parts import controls, experiment, inspector, readouts, theory
+from .parts.glossary import GLOSSARY
+from .state import choices
+from .state.command import command
+from .state.lab import Lab
+from .state.lessons import LESSONS
+
+
+def _with_subscripts(text: str) -> Markup:
+    return Markup(re.sub(r"\bw_([LR])\b", r"w<sub>\1</sub>", str(escape(text))))
+
+
+_TEMPLATES = jinja2.Environment(
+    loader=jinja2.PackageLoader(__package__),
+    autoescape=True,
+    undefined=jinja2.StrictUndefined,
+    trim_blocks=True,
+    lstrip_blocks=True,
+    auto_reload=False,
+)
+_TEMPLATES.filters["sub"] = _with_subscripts
+_TEMPLATES.globals.update(
+    choices=choices,
+    controls=controls,
+    experiment=experiment,
+    inspector=inspector,
+    readouts=readouts,
+    theory=theory,
+    command=command,
+    glossary=GLOSSARY,
+    lessons=LESSONS,
+    most_bytes=MOST_BYTES,
+)
+
+
+def page_html(lab: Lab) -> str:
+    return _TEMPLATES.get_template("page.html").render(lab=lab)
+
+
+def readouts_html(lab: Lab) -> str:
+    """The part that follows play."""
+    return _TEMPLATES.get_template("readouts.html").render(lab=lab, seen=lab.inspection())

@@ -1,0 +1,19 @@
+"""What a visitor can choose without changing the run."""
+
+from typing import NamedTuple
+
+
+class Speed(NamedTuple):
+    frames_a_second: float
+    steps_a_frame: int  # 0: one update
+
+
+SPEEDS = {
+    "1 update/s": Speed(1, 0),
+    "2 steps/s": Speed(2, 1),
+    "10 steps/s": Speed(10, 1),
+    "60 steps/s": Speed(60, 1),
+    "top speed": Speed(60, 10),
+}
+VIEWS = ("strategy", "switched", "payoff")
+TABS = ("Lattice", "Theory", "Experiment", "Lessons")

@@ -1,0 +1,112 @@
+"""Whose rules the page runs. Only whoever starts it can name a model: no link or upload does."""
+
+import ast
+import inspect
+import os
+import sys
+import textwrap
+from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+from ....custom.description import CustomModel
+from ....custom.loading import load_model
+from ....custom.origins import is_users_file
+from ....engines import MESA
+from ....experiments.plan import model_for
+from ....model import PublicGoodsModel
+
+_PLAYER_RULES = ("imitate", "imitation_chances", "fitness", "payoff", "share", "goods")
+
+
+@dataclass(frozen=True)
+class Listing:
+    title: str
+    text: str
+    is_own: bool
+
+
+@dataclass(frozen=True)
+class Rules:
+    """The listings are read as the class is loaded, since its file may be edited later."""
+
+    model: CustomModel | None
+    listings: tuple[Listing, ...]
+    has_updates: bool  # a step of the user's own may be made of none
+
+    @classmethod
+    def of(cls, model_class: Any) -> "Rules":
+        model = model_for(MESA, model_class)
+        chosen = model.cls if model else PublicGoodsModel
+        listings = _listings(chosen, "update") + _listings(chosen.player_class, *_PLAYER_RULES)
+        listings += [each for each in _listings(chosen.player_class, "can_change") if each.is_own]
+        calls = getattr(inspect.unwrap(chosen.step), "__code__", None)
+        has_updates = calls is None or bool({"step", "update"} & set(calls.co_names))
+        return cls(model, tuple(sorted(listings, key=lambda each: not each.is_own)), has_updates)
+
+
+@cache
+def papers_rules() -> Rules:
+    return Rules.of(None)
+
+
+class ModelSource:
+    """A class, or where its file is. A file is read anew for each visitor and each Reload."""
+
+    def __init__(self, model: Any) -> None:
+        is_file = isinstance(model, str | os.PathLike)
+        self.where = os.fspath(model) if is_file else _file_of(model)
+        self._is_read_for_visitors = is_file
+        self.last_good = self.reloaded() if is_file else Rules.of(model)
+
+    def for_a_visitor(self) -> Rules:
+        return self.reloaded() if self._is_read_for_visitors else self.last_good
+
+    def reloaded(self) -> Rules:
+        assert self.where is not None
+        self.last_good = Rules.of(load_model(self.where))
+        return self.last_good
+
+
+def _file_of(model: Any) -> str | None:
+    """A class in a notebook or the main script has no file that is safe to run again."""
+    name = getattr(model, "__module__", "__main__")
+    module = sys.modules.get(name) if name != "__main__" else None
+    file = getattr(module, "__file__", None) or ""
+    is_there = getattr(module, getattr(model, "__name__", ""), None) is model
+    if (
+        is_there
+        and file.endswith(".py")
+        and is_users_file(file)
+        and not getattr(module, "__package__", "")
+    ):
+        return f"{file}:{model.__name__}"
+    return None
+
+
+def _listings(cls: type, *names: str) -> list[Listing]:
+    """Each method, and those that it overrides as long as it calls `super`."""
+    found = []
+    for name in names:
+        for owner in (each for each in cls.__mro__ if name in vars(each)):
+            text = _text_of(vars(owner)[name])
+            is_own = not owner.__module__.startswith("spatial_pgg.")
+            code = getattr(vars(owner)[name], "__code__", None)
+            place = f", {Path(code.co_filename).name}" if code else ""
+            found.append(Listing(f"{owner.__name__}{place}", text, is_own))
+            if "super(" not in text:
+                break
+    return found
+
+
+def _text_of(method: Any) -> str:
+    """Without its docstring."""
+    try:
+        lines = textwrap.dedent(inspect.getsource(method)).splitlines()
+        definition: Any = ast.parse("\n".join(lines)).body[0]
+    except (OSError, TypeError, SyntaxError):
+        return "# The source of this method is not at hand."
+    if isinstance(definition, ast.FunctionDef) and ast.get_docstring(definition):
+        del lines[definition.body[0].lineno - 1 : definition.body[0].end_lineno]
+    return "\n".join(lines)

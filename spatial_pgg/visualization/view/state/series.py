@@ -1,0 +1,50 @@
+"""What a run has reported, over time."""
+
+import math
+from array import array
+from bisect import bisect_left, bisect_right
+from collections.abc import Mapping
+from numbers import Real
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+MOST_ROWS = 200_000  # beyond it, every other row is dropped
+MOST_DRAWN = 300
+
+
+class Series:
+    def __init__(self) -> None:
+        self.times = array("d")
+        self.columns: dict[str, array] = {}
+
+    def set(self, time: float, reports: Mapping[str, Any]) -> None:
+        """Replaces all that was reported from that time on. Only numbers are kept."""
+        kept = bisect_left(self.times, time)
+        numbers = {name: x for name, x in reports.items() if isinstance(x, Real | np.bool_)}
+        for name in numbers.keys() - self.columns.keys():
+            self.columns[name] = array("d", [math.nan] * kept)
+        self.columns = {name: self.columns[name] for name in (*numbers, *self.columns)}
+        self.times[kept:] = array("d", [time])
+        for name, column in self.columns.items():
+            column[kept:] = array("d", [float(numbers.get(name, math.nan))])
+        if len(self.times) > MOST_ROWS:
+            for column in (self.times, *self.columns.values()):
+                del column[1:-1:2]
+
+    def cut_after(self, time: float) -> None:
+        kept = bisect_right(self.times, time)
+        for column in (self.times, *self.columns.values()):
+            del column[kept:]
+
+    def drawn(self, name: str) -> list[tuple[float, float]]:
+        """Enough points for a chart, the last among them."""
+        last = len(self.times) - 1
+        rows = [*range(0, last, last // MOST_DRAWN + 1), last]
+        points = ((self.times[row], self.columns[name][row]) for row in rows)
+        return [(time, value) for time, value in points if math.isfinite(value)]
+
+    def table(self) -> pd.DataFrame:
+        steps = pd.to_numeric(np.array(self.times), downcast="integer")
+        return pd.DataFrame({"step": steps} | {k: np.array(v) for k, v in self.columns.items()})

@@ -1,0 +1,59 @@
+"""Using the page as a visitor does."""
+
+import re
+
+import numpy as np
+import pytest
+from playwright.sync_api import expect
+
+IN_A_BROWSER = [pytest.mark.slow, pytest.mark.xdist_group("browser")]
+
+
+def button(page, name):
+    return page.get_by_role("button", name=name, exact=True)
+
+
+def press(page, *names):
+    for name in names:
+        button(page, name).click()
+
+
+def shows(page, part, text):
+    expect(page.locator(f".pgg-{part}")).to_contain_text(text)
+
+
+def box(page, name):
+    return page.get_by_label(name, exact=True)
+
+
+def type_in(page, name, text):
+    box(page, name).fill(text)
+    box(page, name).press("Enter")
+
+
+def lattice(page):
+    """Read from the canvas's pixels: cooperators are blue."""
+    blue = page.locator(".pgg-cells").evaluate(
+        "c => [...c.getContext('2d').getImageData(0, 0, c.width, c.height).data]"
+    )[2::4]
+    return (np.reshape(blue, (round(len(blue) ** 0.5), -1)) > 100).astype(int)
+
+
+def at(page, site, size):
+    square = page.locator(".pgg-square").bounding_box()
+    cell = square["width"] / size
+    return square["x"] + (site[1] + 0.5) * cell, square["y"] + (site[0] + 0.5) * cell
+
+
+def steps(page):
+    return int(re.search(r"step (\d+)", page.locator(".pgg-status").inner_text())[1])
+
+
+def downloaded(page, name):
+    with page.expect_download() as download:
+        press(page, name)
+    return download.value.path()
+
+
+def is_in_sight(page, selector):
+    expect(page.locator(selector).first).to_be_in_viewport(ratio=0.99)

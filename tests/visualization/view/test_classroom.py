@@ -1,0 +1,171 @@
+"""A first visit and a lesson, in real Chromium."""
+
+import re
+import shlex
+from pathlib import Path
+
+import numpy as np
+import pytest
+from PIL import Image
+from playwright.sync_api import expect
+
+from spatial_pgg.files.patterns import read_pattern
+from spatial_pgg.visualization.view.state.choices import TABS
+from tests.visualization.view.browsing import (
+    IN_A_BROWSER,
+    box,
+    button,
+    downloaded,
+    is_in_sight,
+    lattice,
+    press,
+    shows,
+    type_in,
+)
+
+pytestmark = IN_A_BROWSER
+
+
+def test_the_first_screen_tells_the_game_and_offers_a_lesson(visit):
+    page = visit("")
+    shows(page, "welcome", "A cooperator (blue) pays into the group's pot")
+    is_in_sight(page, ".pgg-welcome svg")
+    press(page, "Start the first lesson")
+    shows(page, "lesson", "Who takes over?")
+
+
+def test_every_control_has_an_explanation(visit):
+    page = visit("lesson=greed")
+    press(page, "It helps it", "One update")
+    shows(page, "story", "It was drawn")
+    for tab in TABS:
+        press(page, tab)
+        expect(page.locator(f".pgg-{tab.lower()}")).to_be_visible()
+        silent = page.locator(".pgg :is(button, select, input, .pgg-term):visible").evaluate_all(
+            "all => all.filter(it => !it.closest('[data-tip]')?.dataset.tip).map(it => it.outerHTML)"
+        )
+        assert not silent
+
+
+@pytest.mark.parametrize("how", ["hover", "focus", "tap"])
+def test_explanations_come_by_pointer_keyboard_and_finger(how, visit):
+    page = visit(has_touch=True)
+    page.keyboard.press("Tab")
+    getattr(box(page, "delta"), how)()
+    expect(page.get_by_role("tooltip")).to_contain_text("How much earnings count")
+    getattr(page.locator(".pgg-threshold .pgg-term").first, how)()
+    expect(page.get_by_role("tooltip")).to_contain_text("The critical synergy factor")
+    is_in_sight(page, ".pgg-tip")
+
+
+def test_a_preset_shows_what_it_sets_and_whether_it_holds(visit):
+    page = visit("neighborhood=moore")
+    preset = page.get_by_role("button", name="imitation")
+    expect(preset).to_contain_text("wR = 0.111")
+    expect(preset).to_have_attribute("aria-pressed", "false")
+    preset.click()
+    expect(preset).to_have_attribute("aria-pressed", "true")
+    type_in(page, "w_r", "0.5")
+    expect(preset).to_have_attribute("aria-pressed", "false")
+
+
+def test_one_click_shows_the_code_of_an_update(visit):
+    page = visit()
+    press(page, "One update", "Show the code")
+    shows(page, "code", "weights[neighbor] = trust * neighbor.fitness()")
+    shows(page, "story", "It was drawn")
+
+
+def test_a_lesson_asks_before_it_tells(visit):
+    page = visit("lesson=greed&seed=1")
+    shows(page, "lesson", "Organisers keep most")
+    expect(page.locator(".pgg")).not_to_contain_text(re.compile("die out|theory favours"))
+    press(page, "It harms it")
+    expect(button(page, "3. Reveal")).to_be_disabled()
+    box(page, "Speed").select_option("top speed")
+    press(page, "Play")
+    shows(page, "announcement", "everyone defects")
+    page.get_by_role("button", name="= 0.8").click()
+    press(page, "Play")
+    shows(page, "announcement", "everyone cooperates")
+    expect(page.locator(".pgg-series polyline[stroke-width='2']")).to_have_count(2)
+    press(page, "Tally 100 runs of each")
+    shows(page, "tally", re.compile(r"defectors (100|9\d)\..*cooperators won (100|9\d),"))
+    press(page, "3. Reveal")
+    shows(page, "answer", "The answer: it helps it. With equal shares, cooperators die out")
+    expect(page).to_have_url(re.compile("lesson=greed"))
+
+
+@pytest.mark.parametrize("size", [12, 40])
+def test_the_downloads_and_the_command_are_this_run(size, visit, pgg):
+    page = visit(f"size={size}&seed=4")
+    press(page, "One step", "One step")
+    shows(page, "command", "--max-steps 2")
+    pgg("", *shlex.split(page.inner_text(".pgg-command"))[1:], "--out", "out")
+    assert list(read_pattern(Path("out/last_state.txt")).cells) == lattice(page).ravel().tolist()
+    assert downloaded(page, "series").read_bytes() == Path("out/series.csv").read_bytes()
+    blue = np.array(Image.open(downloaded(page, "picture")))[..., 2] > 100
+    cell = len(blue) // size
+    assert (blue[cell // 2 :: cell, cell // 2 :: cell] == lattice(page)).all()
+
+
+def test_keys_stay_shortcuts_after_a_choice_in_a_list(visit):
+    page = visit()
+    box(page, "start").focus()
+    box(page, "start").select_option("0.25")
+    expect(page).to_have_url(re.compile("initial=0.25"))
+    for key, status in (("s", "step 1:"), ("r", "step 0:"), ("ArrowRight", "step 1:")):
+        page.keyboard.press(key)
+        shows(page, "status", status)
+    page.keyboard.press("Space")
+    expect(button(page, "Pause")).to_be_visible()
+    expect(box(page, "start")).to_have_value("0.25")
+
+
+@pytest.mark.parametrize(("name", "end"), [("r", "6.9"), ("size", "100")])
+def test_a_held_key_moves_a_slider_once_for_each_repeat(name, end, visit):
+    page = visit()
+    box(page, f"{name} slider").click(trial=True)
+    box(page, f"{name} slider").focus()
+    for _ in range(60):
+        page.keyboard.down("ArrowRight")
+        page.wait_for_timeout(15)
+    expect(page).to_have_url(re.compile(f"{name}={end}&"))
+    expect(box(page, f"{name} slider")).to_have_value(end)
+    shows(page, "status", "step 0:")
+
+
+def test_a_decimal_comma_gets_a_hint(visit):
+    page = visit()
+    type_in(page, "r", "3,5")
+    shows(page, "note", "write r with a decimal point, as in 3.5")
+    expect(box(page, "r")).to_have_value("3.9")
+
+
+def test_the_experiments_fields_outlast_a_change_of_tab(visit):
+    page = visit()
+    press(page, "Experiment")
+    box(page, "Values of r").fill("3:5:1")
+    box(page, "Runs at each r").select_option("30")
+    press(page, "Theory", "Experiment", "Run")
+    shows(page, "progress", "Done. 90 runs")
+    expect(box(page, "Values of r")).to_have_value("3:5:1")
+
+
+def test_the_keyboard_selects_and_paints_and_reset_can_be_taken_back(visit):
+    page = visit("size=10&initial=0")
+    button(page, "Reset").focus()
+    page.keyboard.press("Tab")
+    expect(page.locator(".pgg-square")).to_be_focused()
+    expect(page.locator(".pgg-square")).to_have_css("outline-width", "3px")
+    for key in ("ArrowDown", "ArrowDown", "ArrowLeft", "p"):
+        page.keyboard.press(key)
+    shows(page, "inspector", "Player (6, 4)")
+    expect(page.locator(".pgg-painting")).to_be_visible()
+    page.keyboard.press("Enter")
+    shows(page, "status", "1.0% cooperate")
+    press(page, "Reset")
+    shows(page, "status", "0.0% cooperate")
+    press(page, "Restore my pattern")
+    shows(page, "status", "1.0% cooperate")
+    assert np.argwhere(lattice(page)).tolist() == [[6, 4]]
