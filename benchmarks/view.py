@@ -15,7 +15,7 @@ from playwright.sync_api import Browser, Page, sync_playwright
 
 from spatial_pgg import PublicGoodsModel
 
-VISITORS = 20
+VISITORS = 30
 LASTING = "delta=0.01&w_r=0.9&seed=1"  # far from fixation for as long as it is watched
 COUNT_FRAMES = """seconds => new Promise(done => {
     let frames = 0;
@@ -23,6 +23,23 @@ COUNT_FRAMES = """seconds => new Promise(done => {
     new MutationObserver(() => frames++).observe(status, {childList: true});
     setTimeout(() => done(frames), 1000 * seconds);
 })"""
+
+LONGEST_GAP = """seconds => new Promise(done => {
+    const times = [performance.now()];
+    const status = document.querySelector('.pgg-status');
+    new MutationObserver(() => times.push(performance.now())).observe(status, {childList: true});
+    const gaps = () => [...times, performance.now()].slice(1).map((time, at) => time - times[at]);
+    setTimeout(() => done([times.length - 1, Math.max(...gaps()) / 1000]), 1000 * seconds);
+})"""
+TIME_AN_EXPERIMENT = """moment => void (window.timing = new Promise(done => {
+    const [page, since] = [document.querySelector('.pgg'), () => (Date.now() - moment) / 1000];
+    let first;
+    setTimeout(() => page.querySelector('[data-action=run]').click(), moment - Date.now());
+    new MutationObserver(() => {
+        if (page.querySelectorAll('.pgg-results circle').length === 9) first ??= since();
+        if (page.querySelector('.pgg-crossing')) done([first, since()]);
+    }).observe(page, {childList: true, subtree: true, characterData: true});
+}))"""
 
 
 def stock_frame_rate(frames: int = 8) -> float:
@@ -50,14 +67,17 @@ def visit(browser: Browser, link: str) -> Page:
 
 
 def play(page: Page, speed: str) -> None:
-    page.get_by_label("Speed").click(force=True)
-    page.get_by_role("option", name=speed).click()
-    page.keyboard.press("Escape")
+    page.get_by_label("Speed").select_option(speed)
     page.get_by_role("button", name="Play").click()
 
 
+def click(page: Page, selector: str) -> None:
+    """Without Playwright's checks, which 30 busy pages make slow."""
+    page.locator(selector).dispatch_event("click")
+
+
 def steps(page: Page) -> int:
-    return int(re.findall(r"step ([\d,]+)", page.inner_text(".pgg-status"))[0].replace(",", ""))
+    return int(re.findall(r"step ([\d,]+)", page.text_content(".pgg-status"))[0].replace(",", ""))
 
 
 def one_visitor(browser: Browser, url: str, stock: float) -> None:
@@ -78,9 +98,14 @@ def one_visitor(browser: Browser, url: str, stock: float) -> None:
 
 
 def a_class(browser: Browser, url: str, server: psutil.Process) -> None:
-    pages = [visit(browser, f"{url}/?{LASTING}") for _ in range(VISITORS)]
+    pages = []
+    for seed in range(VISITORS):
+        pages.append(visit(browser, f"{url}/?seed={seed}"))
+        # In a real class, the drawing is done on the visitors' own machines.
+        pages[-1].add_style_tag(content="body { display: none }")
+    experiments(pages, visit(browser, f"{url}/?{LASTING}"), server)
     for page in pages:
-        page.get_by_role("button", name="Play").dispatch_event("click")
+        click(page, "[data-action=play]")
     before, began = [steps(page) for page in pages], time.perf_counter()
     busy = server.cpu_percent(15)
     gains = [steps(page) - start for page, start in zip(pages, before, strict=True)]
@@ -94,6 +119,28 @@ def a_class(browser: Browser, url: str, server: psutil.Process) -> None:
         page.close()
     time.sleep(3)
     print(f"after they leave: {server.cpu_percent(3):.0f}% of a core")
+
+
+def experiments(pages: list[Page], playing: Page, server: psutil.Process) -> None:
+    """Everyone presses Run at the same moment, while one more visitor's lattice plays."""
+    for page in pages:
+        click(page, "[data-value=Experiment]")
+        page.locator("[data-action=run]").wait_for(state="attached")
+    play(playing, "10 steps/s")
+    moment = 1000 * (time.time() + 8)
+    for page in pages:
+        page.evaluate(TIME_AN_EXPERIMENT, moment)
+    time.sleep(moment / 1000 - time.time())
+    cpu, frames = sum(server.cpu_times()[:2]), playing.evaluate(LONGEST_GAP, 10)
+    first, done = zip(*(page.evaluate("window.timing") for page in pages), strict=True)
+    print(
+        f"{VISITORS} default experiments: every first curve within {max(first):.1f} s, all done in"
+        f" {max(done):.1f} s, {(sum(server.cpu_times()[:2]) - cpu) / VISITORS:.2f} CPU-s each;"
+        f" the lattice beside them made {frames[0]} steps in 10 s, {frames[1]:.1f} s apart at most"
+    )
+    playing.goto("about:blank")
+    for page in pages:
+        click(page, "[data-value=Lattice]")
 
 
 def main() -> None:

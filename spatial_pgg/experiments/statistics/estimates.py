@@ -49,14 +49,15 @@ def plain_estimate(tally: Tally, sites: int) -> Estimate:
 
 def luck_is_off_center(tally: Tally, sites: int, drawn_share: float, tests: int) -> bool:
     """Whether the mean luck is too far from zero for chance, in one of that many tests."""
-    if tally.runs == 0:
+    if tally.runs < 2:
         return False
     total = Fraction(tally.count, sites) - tally.drift  # of luck, plus the drawn share
     squares = tally.count_squared / sites**2 - 2 * tally.count_times_drift / sites
     squares += tally.drift_squared - total**2 / tally.runs
     # Where one outcome is rare, a sample may lack it, and with it nearly all of the variance.
     spread = math.sqrt(max(float(squares), 0) + UNSEEN_SQUARES)
-    return abs(total - tally.runs * drawn_share) > -ndtri(FALSE_ALARM / tests / 2) * spread
+    limit = -stdtrit(tally.runs - 1, FALSE_ALARM / tests / 2)
+    return abs(total - tally.runs * drawn_share) > limit * spread
 
 
 def mean_start(tally: Tally, sites: int, drawn_share: float) -> float:

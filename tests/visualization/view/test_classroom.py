@@ -42,7 +42,7 @@ def test_every_control_has_an_explanation(visit):
         press(page, tab)
         expect(page.locator(f".pgg-{tab.lower()}")).to_be_visible()
         silent = page.locator(".pgg :is(button, select, input, .pgg-term):visible").evaluate_all(
-            "all => all.filter(it => !it.closest('[data-tip]')?.dataset.tip).map(it => it.outerHTML)"
+            "all => all.filter(x => !x.closest('[data-tip]')?.dataset.tip).map(x => x.outerHTML)"
         )
         assert not silent
 

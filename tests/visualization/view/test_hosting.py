@@ -46,11 +46,10 @@ def test_a_websocket_from_another_sites_page_is_refused(origin, forwarded, is_le
     )
     address = f"ws://{host}/jupyter/api/kernels/{abs(hash(origin))}/channels?session_id=a"
     try:
-        connect(address, origin=origin.format(host=host), additional_headers=headers).close()
+        with connect(address, origin=origin.format(host=host), additional_headers=headers):
+            assert is_let_in
     except InvalidStatus as refusal:
         assert (refusal.response.status_code, is_let_in) == (403, False)
-    else:
-        assert is_let_in
 
 
 def test_after_a_restart_the_page_can_be_refreshed_to_its_settings(serve, browser):
@@ -122,6 +121,5 @@ def test_in_jupyterlab(theme, jupyter, browser, axe):
         page.locator(".pgg").get_by_role("button", name=tab, exact=True).click()
         expect(page.locator(f".pgg-{tab.lower()}.pgg-main")).to_be_visible()
         assert not page.evaluate("axe.run('.pgg', {runOnly: ['color-contrast']})")["violations"]
-    page.screenshot(path=f"/tmp/w/jup{theme}.png")
     assert not elsewhere
     page.close()

@@ -1,8 +1,10 @@
 """A student's model on the page."""
 
+import os
 import re
 import shlex
 import shutil
+import socket
 import sys
 from pathlib import Path
 
@@ -166,3 +168,26 @@ def test_edit_reload_fail_and_mend_in_a_browser(serve, visit):
     shows(page, "payoff", "1.312")
     press(page, "Experiment", "Run")
     shows(page, "progress", "Done. 270 runs")
+
+
+@pytest.mark.slow
+@pytest.mark.xdist_group("browser")
+def test_the_manuals_app_runs_in_mesas_own_viewer(browser, start):
+    manual = (RULES.parents[1] / "docs/change-a-rule.md").read_text(encoding="utf-8")
+    Path("app.py").write_text(re.search(r"from fine import.*?(?=```)", manual, re.DOTALL)[0])
+    shutil.copy(RULES / "fine.py", "fine.py")
+    with socket.create_server(("127.0.0.1", 0)) as free:
+        port = free.getsockname()[1]
+    quiet = os.environ | {"SOLARA_TELEMETRY_MIXPANEL_ENABLE": "False", "PYTHONUNBUFFERED": "1"}
+    line = f"uvicorn solara.server.starlette:app --host 127.0.0.1 --port {port}"
+    server = start(line, env=quiet | {"SOLARA_APP": "app.py", "SOLARA_MODE": "production"})
+    next(said for said in server.stderr if "running on" in said)
+    page = browser.new_page()
+    page.goto(f"http://127.0.0.1:{port}")
+    for _ in range(2):
+        page.get_by_role("button", name="Step").click(timeout=90_000)
+        expect(page.get_by_text("Step: 1")).to_be_visible()
+        expect(page.locator("img.widget-image")).to_have_count(2)
+        page.get_by_role("button", name="Reset").click()
+        expect(page.get_by_text("Step: 0")).to_be_visible()
+    page.close()

@@ -11,7 +11,7 @@ function render({ model, el }) {
   const { signal } = leaving;
   const picture = () => model.get("picture");
   const view = `${Math.random()}:`; // a notebook may show one page twice
-  let [sent, awaited, due, addressTimer, bringIntoView] = [0, false, 0, null, false];
+  let [sent, awaited, due, addressTimer, bringIntoView, isPacing] = [0, false, 0, null, false, false];
 
   // The server names the last message that it has seen. Until then its values are old news.
   function send(message, buffers) {
@@ -58,14 +58,17 @@ function render({ model, el }) {
   // The next frame is asked for only once the last is drawn, so nothing queues up. Browsers stop
   // these calls in a hidden tab, which then costs the server nothing.
   function pace(now) {
-    if (signal.aborted) return;
     const { interval } = picture();
+    isPacing = Boolean(interval) && !signal.aborted;
+    if (!isPacing) return;
     // An answer that was lost with the connection is not awaited for ever.
-    if (interval && (awaited ? now > due + 5000 : now >= due)) {
+    if (awaited ? now > due + 5000 : now >= due) {
       [awaited, due] = [true, Math.max(due + interval, now + interval / 2)];
       model.send({ action: "tick" });
     }
-    requestAnimationFrame(pace);
+    const pause = awaited ? 0 : due - now - 20;
+    if (pause > 0) setTimeout(() => requestAnimationFrame(pace), Math.min(pause, 100));
+    else requestAnimationFrame(pace);
   }
 
   model.on("change:page", showPage);
@@ -73,10 +76,11 @@ function render({ model, el }) {
   model.on("change:picture", () => {
     if (picture().ticked || !picture().interval) awaited = false;
     draw();
+    if (!isPacing) pace(performance.now());
   });
   model.on("msg:custom", ({ download }, [data]) => root.isConnected && save(download, new Blob([data])));
   showPage();
-  requestAnimationFrame(pace);
+  pace(performance.now());
   return () => {
     leaving.abort();
     clearTimeout(addressTimer);

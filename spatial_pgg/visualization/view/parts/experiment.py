@@ -61,7 +61,7 @@ def tally_lines(table: pd.DataFrame) -> list[str]:
     for row in table.itertuples():
         line = f"cooperators won {row.fixed_c:,}, defectors {row.fixed_d:,}"
         if row.unfinished:
-            line += f", neither {row.unfinished:,}"
+            line += f", neither {row.unfinished:,} within {table.attrs['max_steps']:,} steps"
         if row.runs and (row.unfinished or 0 < abs(row.rho - row.rho_neutral) < 0.1):
             line += f"; on average {row.rho:.2%} cooperate, from {row.rho_neutral:.2%} at the start"
         lines.append(line)

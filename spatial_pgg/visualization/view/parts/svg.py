@@ -56,7 +56,7 @@ class Chart:
     def upright(self, x: float, label: str) -> None:
         if self._x[0] <= x <= self._x[1]:
             self.line([(x, y) for y in self._y], INK, 1, "5 3")
-            is_left = x < sum(self._x) / 2
+            is_left = x < self._x[0] + (self._x[1] - self._x[0]) / 3
             self.text(x, self._y[1], label, "start" if is_left else "end", 5 if is_left else -5, 14)
 
     def dot(self, x: float, y: float, color: str, radius: float = 4) -> None:

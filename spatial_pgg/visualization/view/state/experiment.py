@@ -2,9 +2,11 @@
 
 import threading
 import time
-from contextlib import closing
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, closing, contextmanager
 from dataclasses import dataclass, replace
 
+import loky
 import pandas as pd
 
 from ....engines import FAST, MESA
@@ -24,6 +26,20 @@ MOST_RUNS = 100_000
 MOST_SECONDS = 60
 FIRST_RUNS = 10  # at every point before any gets more, so that a whole curve comes early
 REPORT_SECONDS = 1.0
+
+
+_turns = threading.Semaphore(max(1, loky.cpu_count() - 1))
+
+
+@contextmanager
+def _turn() -> Iterator[Callable[[], object]]:
+    """A class's short experiments go in turn, which leaves a core for the lattices that play.
+
+    A long one gives way early, and goes on beside the others.
+    """
+    with ExitStack() as held:
+        held.enter_context(_turns)
+        yield held.close
 
 
 @dataclass
@@ -92,14 +108,15 @@ class Experiment:
         began = time.monotonic()
         with open_pool(plan.engine, 1) as pool:
             for stage in (replace(plan, runs=min(plan.runs, FIRST_RUNS)), plan):
-                due = time.monotonic() + REPORT_SECONDS
-                with closing(run_missing(stage, ledger, pool)) as blocks:
+                with _turn() as give_way, closing(run_missing(stage, ledger, pool)) as blocks:
+                    due = time.monotonic() + REPORT_SECONDS
                     for _ in blocks:
                         if self._cancelled.is_set():
                             return "Cancelled."
                         if time.monotonic() - began > MOST_SECONDS:
                             return f"Stopped at the limit of {MOST_SECONDS} seconds."
                         if time.monotonic() > due:
+                            give_way()
                             self._report(plan, ledger)
                             due = time.monotonic() + REPORT_SECONDS
                 if stage is not plan:
