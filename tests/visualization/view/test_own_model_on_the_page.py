@@ -185,9 +185,9 @@ def test_the_manuals_app_runs_in_mesas_own_viewer(browser, start):
     page = browser.new_page()
     page.goto(f"http://127.0.0.1:{port}")
     for _ in range(2):
-        page.get_by_role("button", name="Step").click(timeout=90_000)
-        expect(page.get_by_text("Step: 1")).to_be_visible()
+        page.get_by_role("button", name="Step").click(timeout=45_000)
+        expect(page.get_by_text(re.compile("(Step|Time): 1"))).to_be_visible()
         expect(page.locator("img.widget-image")).to_have_count(2)
         page.get_by_role("button", name="Reset").click()
-        expect(page.get_by_text("Step: 0")).to_be_visible()
+        expect(page.get_by_text(re.compile("(Step|Time): 0"))).to_be_visible()
     page.close()
