@@ -7,10 +7,12 @@ from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
 
-from ..errors import InputError, nearest, refusal, shown
+from ..errors import InputError, refusal, shown
 from ..parameters import SWEPT
 from ..values.kinds import Parameter
-from .settings import parse_own, parse_setting
+from ..values.limits import MAX_POINTS
+from .numbers import refuse_thousands
+from .settings import is_count, nearest_setting, parse_own, parse_setting
 from .text import UNREADABLE, decode, read_bytes
 
 FORMAT = 1
@@ -19,7 +21,17 @@ MOST_BYTES = 1_000_000
 _TEXTS = ("out", "scheduler", "model")
 _FILE_KEYS = (*SWEPT, "runs", "max_steps", "seed", "engine", "workers", "every", "points", *_TEXTS)
 
+_DEEP_KEY = re.compile(r"(\.[^.,=\n]{1,40}){20}")
+_BACKSLASHES = "write paths with / in place of \\"
+
 Declared = Mapping[str, Parameter]
+
+
+class _Written(float):
+    """Remembers its text, in which 10.000 differs from 10.0."""
+
+    def __init__(self, text: str) -> None:
+        self.text = text
 
 
 def read_experiment(
@@ -31,18 +43,33 @@ def read_experiment(
     """
     text = decode(read_bytes(path, MOST_BYTES), str(path), MOST_BYTES)
     try:
-        return _settings(tomllib.loads(text), path.parent, own_of)
+        if _DEEP_KEY.search(re.sub("#.*", "", text)):  # the parser's time grows as their square
+            raise InputError("a key has many dots in it; settings look like runs = 200")
+        return _settings(tomllib.loads(text, parse_float=_Written), path.parent, own_of)
     except tomllib.TOMLDecodeError as error:
         at = re.search(r"line (\d+)", str(error))
-        line = text.rstrip().split("\n")[int(at[1]) - 1 if at else -1 :][:1]
-        raise InputError(
-            f"{path} is not TOML: {error}: {shown(''.join(line).strip())}; settings look like"
-            ' runs = 200, r = [4, 5.5] or r = "4:6:0.5"'
-        ) from None
+        line = "".join(text.rstrip().split("\n")[int(at[1]) - 1 if at else -1 :][:1]).strip()
+        raise InputError(f"{path} is not TOML: {error}: {shown(line)}; {_hint(line)}") from None
     except RecursionError:
         raise InputError(f"{path}: lists are nested too deeply") from None
     except ValueError as error:
         raise InputError(f"{path}: {error}") from None
+
+
+def _hint(line: str) -> str:
+    if re.search("[“”„‘’«»]", line):
+        return 'replace the curly quotes with straight ones: "'
+    if "\xa0" in line:
+        return "replace the no-break space with a plain one"
+    if "\\" in line:
+        return _BACKSLASHES
+    if re.search(r"=\s*\d+\.\d{3}\.\d{3}|=\s*\d{1,3}[, ]\d{3}\b", line):
+        return "write numbers without separators, as in 1000000 or 0.125"
+    if re.search(r"=\s*[\d.]+,\s*\d", line):
+        return "a decimal is written 4.5, and a list [4, 5]"
+    if re.fullmatch(r"[\w-]+\s*=\s*[^\W\d].*", line):
+        return 'put text in quotes, as in engine = "fast"'
+    return 'settings look like runs = 200, r = [4, 5.5] or r = "4:6:0.5"'
 
 
 def _settings(
@@ -59,12 +86,14 @@ def _settings(
     own = own_of(None if model is None else _value("model", model, folder))
     for key, value in document.items():
         if (name := key.replace("-", "_")) in own:
-            values = parse_own(own[name], value) if isinstance(value, str) else value
+            values = parse_own(own[name], value) if isinstance(value, str) else _plain(value)
             settings.setdefault("own", {})[name] = values
             continue
-        name = name.lower()
+        name = name.lower().replace("neighbourhood", "neighborhood")
+        if isinstance(value, dict):
+            raise InputError(f"settings stand in no section; remove [{key[:40]}] or its dot")
         if name not in _FILE_KEYS:
-            near = nearest(name, [*_FILE_KEYS, *own])
+            near = nearest_setting(name, [*_FILE_KEYS, *own])
             raise InputError(f"unknown key {shown(key)}; the nearest is {near!r}")
         if name in settings:
             raise InputError(f"{name} is set twice")
@@ -79,16 +108,35 @@ def _value(name: str, value: Any, folder: Path) -> Any:
     if isinstance(value, str):
         if UNREADABLE in value:
             raise InputError(f"{name} holds letters in an unknown encoding; save the file as UTF-8")
+        if re.search("[\0-\x1f]", value.strip() if name in SWEPT else value):
+            raise InputError(f"in {name} {shown(value)}, \\ began an escape; {_BACKSLASHES}")
         return parse_setting(name, value, folder)
+    if isinstance(value, _Written):
+        if is_count(name):
+            refuse_thousands(name, value.text)
+        value = float(value)
     if name in _TEXTS:
         raise refusal(name, value, "text in quotes")
     if name not in SWEPT:
-        return value
+        return _plain(value)
     if not isinstance(value, list):
         return [value]
     if name == "initial" and value and all(isinstance(row, list) for row in value):
         return [value]  # a pattern, written out
-    return [each for item in value for each in _value(name, item, folder)]
+    values: list[Any] = []
+    for item in value:
+        values += _value(name, item, folder)
+        if len(values) > MAX_POINTS:
+            raise InputError(f"{name} has more than {MAX_POINTS:,} values")
+    return values
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, list):
+        return list(map(_plain, value))
+    if isinstance(value, dict):
+        return {key: _plain(each) for key, each in value.items()}
+    return float(value) if isinstance(value, _Written) else value
 
 
 def overridden(settings: dict[str, Any], flags: dict[str, Any]) -> dict[str, Any]:

@@ -1,5 +1,6 @@
 """Numbers, lists (`4,5`) and ranges (`4:6:0.25`) as they are typed."""
 
+import math
 import re
 from fractions import Fraction
 
@@ -11,6 +12,13 @@ _NUMBER = re.compile(r"[+-]?(\d{1,30}\.?\d{0,30}|\.\d{1,30})([eE](\+?\d\d?|-\d{1
 
 def is_number(text: str) -> bool:
     return bool(_NUMBER.fullmatch(text.strip()))
+
+
+def refuse_thousands(name: str, text: str) -> None:
+    """For a count: 10.000 is ten in one country, and ten thousand in another."""
+    if found := re.search(r"(?<![\d.])[1-9]\d{0,2}(\.\d{3})+(?![\d.eE])", text):
+        digits = found[0].replace(".", "")
+        raise InputError(f"{name} {shown(found[0])} is ambiguous; for thousands write {digits}")
 
 
 def parse_number(name: str, text: str) -> int | float:
@@ -37,7 +45,9 @@ def parse_numbers(name: str, text: str) -> list[int | float]:
         count = (last - first) // step + 1
         if len(values) + count > MAX_POINTS:
             raise InputError(f"{name} {shown(text)} has more than {MAX_POINTS:,} values")
-        values += [_plain(first + index * step) for index in range(count)]
+        unit = math.lcm(first.denominator, step.denominator)
+        wholes = range(int(first * unit), int(last * unit) + 1, int(step * unit))
+        values += [whole / unit if whole % unit else whole // unit for whole in wholes]
     return values
 
 

@@ -1,5 +1,6 @@
 """Folders and files for results: nothing is overwritten unasked, and nothing is half written."""
 
+import errno
 import itertools
 import json
 import os
@@ -8,26 +9,45 @@ import tempfile
 import time
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from functools import cache
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
-from ..errors import InputError, WorkError, refusal
+from ..errors import InputError, WorkError, refusal, shown
 
 _ROWS_AT_ONCE = 100_000
 _LIBRARIES = ("spatial-pgg", "mesa", "numpy", "pandas", "scipy", "numba")
 
 
+@cache
+def versions_here() -> dict[str, str]:
+    return {"python": platform.python_version()} | {name: version(name) for name in _LIBRARIES}
+
+
 def with_versions(earlier: Iterable[dict[str, str]] = ()) -> list[dict[str, str]]:
     """Every set of library versions that has worked on a result, this one included."""
-    now = {"python": platform.python_version()} | {name: version(name) for name in _LIBRARIES}
+    now = versions_here()
     return [used for used in earlier if used != now] + [now]
 
 
 def as_path(name: str, value: Any) -> Path:
     if not isinstance(value, str | os.PathLike) or value == "" or "\0" in str(value):
         raise refusal(name, value, "the path of a folder")
-    return Path(value).expanduser()
+    path = Path(os.path.expanduser(value))  # noqa: PTH111  (Path's raises on an unknown user)
+    if str(value).startswith("~") and str(path).startswith("~"):
+        raise InputError(
+            f"{name} {shown(str(value))} names no user's home; write ~/ or ./ before it"
+        )
+    try:
+        if max(map(len, map(os.fsencode, path.parts)), default=0) > 255 and os.name != "nt":
+            raise OSError(errno.ENAMETOOLONG, os.strerror(errno.ENAMETOOLONG))
+        os.stat(os.path.join(path, "."))  # noqa: PTH116, PTH118  (Path would drop the dot)
+    except (FileNotFoundError, NotADirectoryError):
+        pass
+    except OSError as error:
+        raise InputError(f"cannot use {name} {shown(str(value))}: {error.strerror}") from None
+    return path
 
 
 def fresh_folder(job: str) -> Path:

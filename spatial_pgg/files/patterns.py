@@ -1,6 +1,8 @@
 """Pattern files: a square grid of 0/1 or C/D, as plain text or as a spreadsheet saves it."""
 
+import csv
 import re
+from contextlib import suppress
 from functools import lru_cache
 from pathlib import Path
 from string import ascii_lowercase
@@ -16,13 +18,19 @@ FORMAT = 1
 MOST_BYTES = 20_000_000
 _MOST_LINES = 10 * MAX_SIZE
 _STAMP = re.compile(r"spatial-pgg pattern, format (\d{1,9})")
-_COMMENT = re.compile(r"#(?!(?:div/0|n/a|value!|ref!|name\?|num!))")  # not a spreadsheet's error
-_WORDS = {"c": 1, "d": 0, "true": 1, "false": 0}
+_MOST_CELLS = MAX_SIZE + 100  # in a line, with its margins; and lines that hold any
+_COMMENT = re.compile(r"#(?!(?:div/0|n/a|value!|ref!|name\?|num!))", re.I)  # not a sheet's error
+_R_LABEL = re.compile(r"\[(\d+),\]|\[,(\d+)\]")
+_TRUE = "c true wahr vrai verdadero vero verdadeiro waar sant sann sand tosi prawda истина"
+_FALSE = "d false falsch faux falso onwaar falskt usann falsk epätosi fałsz ложь"
+_WORDS = dict.fromkeys(_TRUE.split(), 1) | dict.fromkeys(_FALSE.split(), 0)
+_FILL_BLANKS = "fill the blanks with 0 for a defector or 1 for a cooperator"
 
 
 class _Line(NamedTuple):
     number: int
     cells: list[str]
+    has_blanks: bool = False
 
 
 def pattern_text(pattern: Pattern) -> str:
@@ -40,46 +48,93 @@ def parse_pattern(data: bytes, name: str) -> Pattern:
         stamp = _STAMP.search(text)
         if stamp and int(stamp[1]) > FORMAT:
             raise InputError(f"format {stamp[1]} is newer than this release reads; upgrade")
-        return _grid(_without_index(_without_titles(_lines(text))))
+        return _pattern(_lines(text))
     except InputError as error:
         raise InputError(f"{name}: {error}") from None
 
 
+def _pattern(lines: list[_Line]) -> Pattern:
+    filled = [line for line in lines if line.cells]
+    if not filled:
+        raise InputError("no line holds a row of 0/1 or C/D")
+    rows = _without_titles(filled)
+    titles = {line.number for line in filled[: len(filled) - len(rows)]}
+    strategies = {_strategy(cell) for line in rows for cell in set(line.cells) if cell}
+    blanks = [line.number for line in lines if line.has_blanks and line.number not in titles]
+    if strategies in ({0}, {1}) and blanks:
+        blank = blanks[0]
+        raise InputError(
+            f"from line {blank} on, one strategy stands among blank cells; {_FILL_BLANKS}"
+        )
+    if rows:
+        with suppress(InputError):
+            return _grid(_without_index(rows))
+    # Rows in symbols that we do not know look like titles. The first line of their shape is one.
+    width, start = len(filled[-1].cells), rows[0].number if rows else filled[-1].number + 1
+    unread = [line for line in filled if line.number < start and _is_like_a_row(line, width)]
+    if not rows or (unread and len(rows) < width):
+        return _grid(unread or filled)
+    return _grid(_without_index(rows))
+
+
+def _is_like_a_row(line: _Line, width: int) -> bool:
+    is_short = all(0 < len(cell) <= 2 or is_number(cell) for cell in line.cells)
+    return len(line.cells) == width and is_short and not _counts_up(line.cells)
+
+
 def _lines(text: str) -> list[_Line]:
-    lines = []
+    """Also those of separators alone, which have blanks and no cells."""
+    lines: list[_Line] = []
     for number, line in enumerate(text.split("\n", _MOST_LINES), start=1):
-        if number > _MOST_LINES:
-            raise InputError(f"more than {_MOST_LINES:,} lines")
-        cells = _split(_COMMENT.split(line.lower(), 1)[0])
+        if number > _MOST_LINES or len(lines) > _MOST_CELLS:
+            raise InputError(f"too many lines for a pattern, whose side is {MAX_SIZE:,} at most")
+        line = _COMMENT.split(line, 1)[0]
+        if len(line) > 40 * _MOST_CELLS:
+            raise InputError(f"line {number} is too long for a row of {MAX_SIZE:,} cells")
+        if "[" in line:  # as NumPy, Python and R print a matrix
+            line = re.sub(r"array\(|[][)]", " ", _R_LABEL.sub(r"\1\2", line)).strip(" ,")
+        cells, has_blanks = _split(line)
         while cells and not cells[-1]:
             cells.pop()
-        if cells:
-            lines.append(_Line(number, cells))
+        if len(cells) > _MOST_CELLS:
+            raise InputError(f"line {number} is too long for a row of {MAX_SIZE:,} cells")
+        if cells or has_blanks:
+            lines.append(_Line(number, cells, has_blanks))
     return lines
 
 
-def _split(line: str) -> list[str]:
+def _split(line: str) -> tuple[list[str], bool]:
+    """The cells, and whether any is blank."""
+    has_blanks = False
     # Semicolons and tabs come first: beside them, a comma is a decimal comma.
     for delimiter in ";\t|,":
-        if delimiter in line.strip():
-            cells = [cell.strip().strip("\"'").strip() for cell in line.split(delimiter)]
+        if delimiter in line.strip() or (delimiter == "\t" and "\t\t" in line):
+            is_quoted = line.count('"') % 2 == 0 and re.search(r'"\d,\d+"', line)
+            parts = (
+                next(csv.reader([line], delimiter=delimiter))
+                if is_quoted
+                else line.split(delimiter)
+            )
+            cells = [cell.strip().strip("\"'").strip() for cell in parts]
+            has_blanks |= "" in (cells[1:-1] if delimiter == "|" else cells)  # bars frame a row
             if any(cells[1:]):
-                return cells
+                return cells, has_blanks
             line = cells[0]
     cells = [cell.strip("\"'") for cell in line.split()]
-    return list(cells[0]) if len(cells) == 1 and re.fullmatch("[01cd]+", cells[0]) else cells
+    is_packed = len(cells) == 1 and re.fullmatch(r"[01cd]+|[.o*x+-]{3,}", cells[0], re.I)
+    return list(cells[0]) if is_packed else cells, has_blanks
 
 
 @lru_cache(maxsize=256)
 def _strategy(cell: str) -> int | None:
-    number = re.fullmatch(r"([01])([.,]0*)?(e[+-]?0+)?", cell)
-    return int(number[1]) if number else _WORDS.get(cell)
+    number = re.fullmatch(r"([01])([.,]0*)?(e[+-]?0+)?", cell.lower())
+    return int(number[1]) if number else _WORDS.get(cell.lower())
 
 
 def _counts_up(labels: list[str]) -> bool:
     """0, 1, 2 … or 1, 2, 3 … or A, B, C …, none of which can be a line of strategies."""
     count = len(labels)
-    values = [float(label) if is_number(label) else label for label in labels]
+    values = [float(label) if is_number(label) else label.lower() for label in labels]
     sequences = (range(count), range(1, count + 1), ascii_lowercase[:count])
     return count >= MIN_SIZE and any(values == list(sequence) for sequence in sequences)
 
@@ -91,7 +146,7 @@ def _without_titles(lines: list[_Line]) -> list[_Line]:
         strategies = sum(_strategy(cell) is not None for cell in cells)
         if 2 * strategies > len(cells) and not _counts_up(cells):
             return lines[index:]
-    raise InputError("no line holds a row of 0/1 or C/D")
+    return []
 
 
 def _without_index(lines: list[_Line]) -> list[_Line]:
@@ -109,7 +164,9 @@ def _grid(lines: list[_Line]) -> Pattern:
             strategy = _strategy(cell)
             if strategy is None:
                 found = shown(cell) if cell else "an empty cell"
-                raise InputError(f"line {line.number}, cell {column}: {found} is not 0, 1, C or D")
+                hint = "" if cell else f"; {_FILL_BLANKS}"
+                place = f"line {line.number}, cell {column}"
+                raise InputError(f"{place}: {found} is not 0, 1, C or D{hint}")
             cells.append(strategy)
         if len(line.cells) != width:
             raise InputError(

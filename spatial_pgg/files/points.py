@@ -6,16 +6,17 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from ..errors import InputError, nearest, shown
+from ..errors import InputError, shown
 from ..parameters import SWEPT
 from ..values.kinds import Choice, Number, Parameter
 from ..values.limits import MAX_POINTS
 from ..values.own import Listed, Quantity, Switch, Text
-from .numbers import parse_number
-from .settings import parse_own, parse_setting
+from .numbers import parse_number, refuse_thousands
+from .settings import nearest_setting, parse_own, parse_setting
 from .text import UNREADABLE, decode, read_bytes
 
 MOST_BYTES = 20_000_000
+_LONGEST_LINE = 5000
 
 _DECIMAL_COMMA = re.compile(r"[+-]?\d+,\d+([eE][+-]?\d+)?")
 _COMMENT = re.compile(r"\s*#(\s|$)")  # with its space, unlike a spreadsheet's #DIV/0!
@@ -25,9 +26,13 @@ _THOUSANDS = re.compile(r"[1-9]\d{0,2},\d{3}")
 def read_points(path: Path, own: Mapping[str, Parameter]) -> list[dict[str, Any]]:
     """A pattern's file is looked for beside this one."""
     text = decode(read_bytes(path, MOST_BYTES), str(path), MOST_BYTES)
+    if text.count("\n") > 4 * MAX_POINTS:
+        raise InputError(f"{path} must hold 1 to {MAX_POINTS:,} points below its names")
     lines = [(number, line) for number, line in enumerate(text.split("\n"), 1) if _has_cells(line)]
-    while lines and (lines[0][1].startswith("sep=") or _is_title(lines, own)):
-        del lines[0]
+    titles = 0
+    while titles < len(lines) and _is_title(lines[titles : titles + 2], own):
+        titles += 1
+    del lines[:titles]
     if not lines:
         raise InputError(f"{path} holds no points; write names such as r,w_l and then a row each")
     number, header = lines[0]
@@ -54,13 +59,15 @@ def _is_title(lines: list[tuple[int, str]], own: Mapping[str, Parameter]) -> boo
     """A comment is one unless it is the header, which names parameters alone."""
     first, *second = (line for _, line in lines[:2])
     if not first.lstrip().startswith("#"):
-        return False
-    words = [re.findall(r"[^\s#\"';,|]+", line) for line in (first, *second)]
+        return first.startswith("sep=")
+    words = [re.findall(r"[^\s#\"';,|]+", line[:_LONGEST_LINE]) for line in (first, *second)]
     are_names = [bool(line) and all(_name(word, own) for word in line) for line in words]
     return are_names not in ([True], [True, False])
 
 
 def _cells(line: str, separator: str) -> list[str]:
+    if len(line) > _LONGEST_LINE:
+        raise InputError(f"it is longer than {_LONGEST_LINE:,} letters")
     line = line.strip() if separator == " " else line
     (cells,) = csv.reader([line], delimiter=separator, skipinitialspace=True)
     return [cell.strip() for cell in cells]
@@ -82,7 +89,7 @@ def _names(cells: list[str], own: Mapping[str, Parameter]) -> list[str | None]:
         if name and names.count(name) > 1:
             raise InputError(f"two columns are called {name}")
         if cell and not name and cell != "Unnamed: 0":
-            near = nearest(cell, [*SWEPT, *own])
+            near = nearest_setting(cell, [*SWEPT, *own])
             hint = f"the nearest is {near!r}" if any(names) else "begin with a line of names"
             raise InputError(f"{shown(cell)} is no parameter; {hint}")
     return names
@@ -122,6 +129,8 @@ def _value(parameter: Parameter, cell: str, separator: str, folder: Path) -> Any
     if _DECIMAL_COMMA.fullmatch(cell):
         cell = cell.replace(",", ".")
     if isinstance(parameter, Number | Quantity):
+        if parameter.whole:
+            refuse_thousands(name, cell)
         return parameter.check(parse_number(name, cell))
     if re.search(r"\d[:,]", cell):
         raise InputError(f"{name} must be one value in each row, not {shown(cell)}")

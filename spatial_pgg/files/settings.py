@@ -1,21 +1,36 @@
 """Settings as they are typed after a flag or written in an experiment file."""
 
 import os
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
-from ..errors import refusal
+from ..errors import nearest, refusal
 from ..parameters import SWEPT
 from ..values.kinds import NAMED_STARTS, Choice, Parameter, Start
 from ..values.own import Open, Quantity
-from .numbers import is_number, parse_number, parse_numbers
+from .numbers import is_number, parse_number, parse_numbers, refuse_thousands
 from .patterns import read_pattern
 
+_SYMBOLS = {"l": "size", "n": "size", "c": "cost", "δ": "delta", "steps": "max_steps"}
 _NUMBERS = ("runs", "max_steps", "seed", "workers", "tolerance", "max_runs", "port", "every")
+
+
+def is_count(name: str) -> bool:
+    return (name in _NUMBERS and name != "tolerance") or getattr(SWEPT.get(name), "whole", False)
+
+
+def nearest_setting(name: str, known: Iterable[str]) -> str:
+    """A parameter may have been called by its symbol in the paper."""
+    known = list(known)
+    meant = _SYMBOLS.get(name.lower(), "")
+    return meant if meant in known else nearest(name.lower(), known)
 
 
 def parse_setting(name: str, text: str, folder: Path = Path()) -> Any:
     """A parameter gives a list of values. Pattern files are looked for from `folder`."""
+    if is_count(name):
+        refuse_thousands(name, text)
     if isinstance(SWEPT.get(name), Choice):
         return text.split(",")
     if isinstance(SWEPT.get(name), Start):
@@ -31,6 +46,8 @@ def parse_setting(name: str, text: str, folder: Path = Path()) -> Any:
 def parse_own(parameter: Parameter, text: str) -> list[Any]:
     """The values of a parameter of a user's model."""
     if isinstance(parameter, Quantity):
+        if parameter.whole:
+            refuse_thousands(parameter.name, text)
         return parse_numbers(parameter.name, text)
     values: list[Any] = []
     for item in map(str.strip, text.split(",")):

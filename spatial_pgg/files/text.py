@@ -15,6 +15,20 @@ _MARKS = [
 ]
 
 
+_FROM_A_SHEET = "from a spreadsheet, save it as CSV"
+_OTHER_KINDS = {
+    "a picture": (
+        (b"\x89PNG", b"\xff\xd8\xff", b"GIF87a", b"GIF89a", b"II*\0", b"MM\0*", b"RIFF", b"<svg"),
+        "write its cells as 0 and 1",
+    ),
+    "a NumPy .npy file": ((b"\x93NUMPY",), "save the array with numpy.savetxt"),
+    "a MATLAB or HDF5 file": ((b"MATLAB ", b"\x89HDF"), "save the matrix with writematrix"),
+    "a workbook, or a zip or .npz archive": ((b"PK\x03\x04", b"\xd0\xcf\x11\xe0"), _FROM_A_SHEET),
+    "a compressed file": ((b"\x1f\x8b",), "unpack it first"),
+    "a PDF or RTF document": ((b"%PDF", b"{\\rtf"), "save it as plain text"),
+}
+
+
 def read_bytes(path: Path, most_bytes: int) -> bytes:
     """At most one byte more than the limit, which is enough for `decode` to refuse it."""
     try:
@@ -30,10 +44,14 @@ def decode(data: bytes, name: str, most_bytes: int) -> str:
     """Text with `\\n` line ends, from UTF-8, UTF-16, UTF-32 or any code page that extends ASCII."""
     if len(data) > most_bytes:
         raise InputError(f"{name} is larger than the limit of {most_bytes / 1e6:g} MB")
+    for kind, (marks, remedy) in _OTHER_KINDS.items():
+        if data.startswith(marks):
+            raise InputError(f"{name} is {kind}, not a text file; {remedy}")
     text = data.decode(_encoding(data), errors="replace")
     text = text.replace("\ufeff", "").rstrip("\x1a")
-    if "\0" in text or data.startswith(b"PK\x03\x04"):
-        raise InputError(f"{name} is not a text file; from a spreadsheet, save it as CSV")
+    if "\0" in text:
+        kind = "a picture, not" if data.startswith(b"BM") else "not"
+        raise InputError(f"{name} is {kind} a text file; {_FROM_A_SHEET}")
     return text.replace("\r\n", "\n").replace("\r", "\n")
 
 

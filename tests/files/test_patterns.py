@@ -47,9 +47,11 @@ def test_what_pandas_numpy_and_we_write(lattice):
         saved.getvalue(),
         pattern_text(pattern),
         "\n".join(pattern.rows()),
-        "\n".join([",,,,", *(f",{','.join(row)},," for row in pattern.rows()), ",,,,"]),
     ]:
         assert read(text) == pattern
+    if 0 < lattice.mean() < 1:  # or the margins might stand for the other strategy
+        rows = (f",{','.join(row)},," for row in pattern.rows())
+        assert read("\n".join([",,,,", *rows, ",,,,"])) == pattern
 
 
 @settings(max_examples=400)
@@ -79,7 +81,7 @@ def test_anything_else_is_a_square_or_one_line_of_refusal(data):
     [
         ("title\n1,0,1\n1,2,0\n0,0,0", "line 3, cell 2: '2' is not"),
         ("1,x,1\n1,1,0\n0,0,0", "line 1, cell 2: 'x' is not"),
-        ("#N/A,0,1\n1,1,0\n0,0,0", "line 1, cell 1: '#n/a' is not"),
+        ("#N/A,0,1\n1,1,0\n0,0,0", "line 1, cell 1: '#N/A' is not"),
         ("1,0,1\n1,,0\n0,0,0", "line 2, cell 2: an empty cell"),
         ("101\n10\n000", "line 2 has 2 cells, but line 1 has 3"),
         ("1010\n1000\n0001", "3 rows of 4 cells"),
@@ -97,3 +99,51 @@ def test_refusals_name_line_and_cause(text, message):
 def test_a_file_over_the_limit_is_refused():
     with pytest.raises(InputError, match="larger than the limit of 20 MB"):
         read(b"0" * (MOST_BYTES + 1))
+
+
+GRID = np.array([[1, 1, 0, 0], [0, 1, 0, 0], [0, 0, 0, 1], [1, 0, 0, 0]])
+
+
+def written(zero, one, gap):
+    return "\n".join(gap.join((zero, one)[cell] for cell in row) for row in GRID)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        str(GRID),
+        repr(GRID),
+        str(GRID.astype(float)),
+        str(GRID.astype(bool)),
+        "     [,1] [,2] [,3] [,4]\n"
+        + "\n".join(f"[{n},]    " + "    ".join(map(str, row)) for n, row in enumerate(GRID, 1)),
+        written('"0,0"', '"1,0"', ","),
+        written("FALSCH", "WAHR", ";"),
+        written("FAUX", "VRAI", "\t"),
+    ],
+)
+def test_what_programs_print_and_spreadsheets_translate(text):
+    assert read(text) == Pattern.from_array(GRID)
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        (",,,,\n,1,1,1,\n,1,1,1,\n,1,1,1,\n,,,,", "line 1 on, .* fill the blanks with 0"),
+        (",,,\n,C,C,C\n,C,C,C\n,C,C,C", "fill the blanks with 0"),
+        ("1\t1\t1\t\t\n" * 3, "fill the blanks with 0"),
+        (written("", "1", ","), "fill the blanks with 0"),
+        (written("-1", "1", ","), "line 1, cell 3: '-1' is not"),
+        ("!Name: x\n" + written(".", "O", ""), "line 2, cell 1: 'O' is not"),
+        (written("no", "yes", ","), "line 1, cell 1: 'yes' is not"),
+        (b"\x89PNG\r\n\x1a\n", "is a picture"),
+        (b"\xff\xd8\xff\xe0", "is a picture"),
+        (b"\x93NUMPY\x01\0", "is a NumPy .npy file"),
+        (b"MATLAB 5.0 MAT-file", "is a MATLAB"),
+        ("1" * 10**6, "line 1 is too long"),
+    ],
+    ids=lambda text: str(text)[:16],
+)
+def test_what_only_looks_like_a_pattern_is_named(text, message):
+    with pytest.raises(InputError, match=message):
+        read(text)

@@ -60,7 +60,16 @@ def test_an_experiment_as_windows_saves_it(encoding):
     ("text", "message"),
     [
         ("rnus = 5", "unknown key 'rnus'; the nearest is 'runs'"),
-        ("neighbourhood = 'moore'", "the nearest is 'neighborhood'"),
+        ("L = 5", "unknown key 'L'; the nearest is 'size'"),
+        ("[sweep]\nr = 4", r"no section; remove \[sweep\]"),
+        ("runs = 10.000", "runs '10.000' is ambiguous; for thousands write 10000"),
+        ("size = [5, 1.000]", "size '1.000' is ambiguous"),
+        ("runs = 1.000.000", "without separators"),
+        ("engine = fast", "put text in quotes"),
+        ('out = "results\\night"', "write paths with / in place of"),
+        ('out = "C:\\Users"', "write paths with / in place of"),
+        ("a." * 20_000 + "a = 1", "a key has many dots"),
+        ("r = [" + '"0:99999:1",' * 2000 + "]", "r has more than 100,000 values"),
         ("runs = 5\nr = 4,5", r"line 2.*'r = 4,5'"),
         ("w_l = 0\nw-l = 1", "w_l is set twice"),
         ("# nothing", "holds no settings"),
@@ -116,3 +125,11 @@ def test_paths_are_relative_to_the_file(tmp_path):
 def test_flags_override_the_file_whichever_way_the_weights_are_named():
     assert overridden({"w_l": [1], "r": [4]}, {"w": [0], "r": [5]}) == {"w": [0], "r": [5]}
     assert overridden({"w": [0.3]}, {"w_l": [1]}) == {"w_l": [1], "w_r": [0.3]}
+
+
+def test_british_spelling_curly_quotes_and_decimals_with_three_places():
+    assert read("neighbourhood = 'moore'\nr = 4.000") == {"neighborhood": ["moore"], "r": [4]}
+    with pytest.raises(InputError, match="replace the curly quotes"):
+        read("engine = “fast”")
+    with pytest.raises(InputError, match="no-break space"):
+        read("size =\xa05")
