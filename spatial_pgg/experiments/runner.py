@@ -12,6 +12,7 @@ import pandas as pd
 
 from ..engines.interface import Block, Engine, Outcomes, StopFlag, check_stop
 from ..errors import WorkError
+from ..files.output import versions_here
 from ..parameters import Parameters
 from ..population.lattice import site_count
 from ..population.starts import initial_share
@@ -29,11 +30,13 @@ class Finished(NamedTuple):
     runs: range
     tally: Tally
     rows: pd.DataFrame | None = None  # of a trace
+    versions: dict[str, str] | None = None  # of the libraries that computed it
 
 
 class Computed(NamedTuple):
     tally: Tally
     rows: pd.DataFrame | None
+    versions: dict[str, str]
     seconds: float
 
 
@@ -108,7 +111,7 @@ def run_block(engine: Engine, block: Block, stop: StopFlag) -> Computed:
         tally = Tally.of(site_count(block.point), *sums)  # type: ignore[arg-type]
     else:  # ρ itself, which is the drift estimate of infinitely many runs
         tally = Tally(runs=1, drift=Fraction(answer) - Fraction(initial_share(block.point)))
-    return Computed(tally, rows, time.perf_counter() - began)
+    return Computed(tally, rows, versions_here(), time.perf_counter() - began)
 
 
 def run_missing(plan: Plan, ledger: Ledger, pool: Pool) -> Generator[Finished | None, None, None]:
@@ -131,10 +134,10 @@ def run_missing(plan: Plan, ledger: Ledger, pool: Pool) -> Generator[Finished | 
                 yield None
             for future in sorted(arrived, key=_has_failed):  # keep the good ones before raising
                 block = in_flight.pop(future)
-                tally, rows, seconds = future.result()
+                tally, rows, versions, seconds = future.result()
                 backlog.record_time(block, seconds)
                 ledger[block.point].add(block.runs, tally)
-                yield Finished(block.point, block.runs, tally, rows)
+                yield Finished(block.point, block.runs, tally, rows, versions)
     except pool.losses as error:
         if hasattr(error, "users_line"):
             raise

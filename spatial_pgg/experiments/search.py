@@ -31,13 +31,14 @@ class Search:
         self.tolerance, self.budget = tolerance, budget
         self.ledger: Ledger = {}
         self.spent = 0
+        self._best = Crossing()
         self.notes: set[str] = set()
         self.below, self.above = -math.inf, math.inf  # ρ is surely under and over neutral there
 
     def run(self, middle: float) -> Crossing:
         point = self.plan.points[0]
         gentle_reach = GENTLE / (point.delta * point.cost) if point.delta else math.inf
-        reach, runs, best = 0.05 * middle, FIRST_RUNS, Crossing()
+        reach, runs = 0.05 * middle, FIRST_RUNS
         while (affordable := self._affordable(pair := _pair(middle, reach), runs)) > 0:
             odds, se = self._measure(pair, affordable)
             sure = np.abs(odds) > SURE * se
@@ -49,8 +50,8 @@ class Search:
             goal = reach / 4 if reach > 4 * self.tolerance else min(self.tolerance, reach)
             fit = fit_root(pair, odds, se, degree=1) if straight else None
             width = (fit.high - fit.low) / 2 if fit else math.inf
-            if fit and not width > (best.high - best.low) / 2:
-                best = fit
+            if fit and not width > (self._best.high - self._best.low) / 2:
+                self._best = fit
 
             if fit and width <= goal:
                 if reach <= 4 * self.tolerance:
@@ -75,10 +76,12 @@ class Search:
                 runs = math.ceil(runs * min(max(growth, 1.2), 4))
             if not gentle:  # closer than need be, the two would take more runs to tell apart
                 reach = max(reach, gentle_reach)
-        if math.isnan(best.r) and math.isfinite(self.above - self.below):
-            best = self._bracket()
         note = f"The budget of {self.budget:,} runs ended before the tolerance was reached."
-        return best._replace(note=note)
+        return self.best_so_far()._replace(note=note)
+
+    def best_so_far(self) -> Crossing:
+        is_only_bracketed = math.isnan(self._best.r) and math.isfinite(self.above - self.below)
+        return self._bracket() if is_only_bracketed else self._best
 
     def _affordable(self, pair: Vector, runs: int) -> int:
         """The runs for each of the pair, cut to the budget; 0 once it is spent."""

@@ -16,7 +16,7 @@ from .plan import Plan, make_plan
 from .progress import fill
 from .runner import Ledger
 from .storage.results import RECORD, STORE, TABLE, back_up, continued, locked
-from .storage.store import StoreWriter
+from .storage.writer import RivalSweep, StoreWriter
 from .table import make_table, warn_of_notes
 from .workers.opening import open_pool
 from .workers.pool import Pool
@@ -80,18 +80,20 @@ def sweep_into(folder: Path, plan: Plan, pool: Pool, progress: bool | str) -> pd
     if not (folder / STORE).exists():
         continued(folder, plan)  # a stranger's folder is refused before it gets a lock file
     with locked(folder):
-        plan, ledger, record, afresh = continued(folder, plan)
+        plan, ledger, record, rows, afresh = continued(folder, plan)
         if afresh:
             back_up(folder)
         try:
-            with closing(StoreWriter(folder / STORE, record, afresh)) as store:
+            with closing(StoreWriter(folder / STORE, record, rows, afresh)) as store:
                 write_json(folder / RECORD, record)
                 fill(plan, ledger, pool, progress, store.add)
-        except BaseException:
-            if (folder / STORE).exists():
+        except BaseException as error:
+            if (folder / STORE).exists() and not isinstance(error, RivalSweep):
                 with suppress(WorkError):  # the first error is the one to report
                     write_csv(folder / TABLE, make_table(plan, ledger))
+                    write_json(folder / RECORD, record)
             raise
         table = make_table(plan, ledger)
         write_csv(folder / TABLE, table)
+        write_json(folder / RECORD, record)  # now with the workers' versions
         return table

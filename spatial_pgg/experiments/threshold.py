@@ -9,6 +9,7 @@ from typing import Any
 from tqdm.auto import tqdm
 
 from ..engines import FAST, MESA
+from ..errors import WorkError
 from ..parameters import FROZEN_NOTE, Parameters, parameters_among
 from ..population.lattice import Lattice
 from ..population.starts import is_neutral
@@ -115,7 +116,12 @@ def measure_threshold(
             cause = FROZEN_NOTE if point.w_r == 1 else "Selection does not act here."
             found = Crossing(note=f"No crossing: ρ is neutral at every r. {cause}")
         else:
-            found = search.run(r_star if r_star < LARGEST_R / 2 else Lattice.of(point).group_size)
+            try:
+                guess = r_star if r_star < LARGEST_R / 2 else Lattice.of(point).group_size
+                found = search.run(guess)
+            except (KeyboardInterrupt, WorkError) as stop:
+                stop.add_note(_so_far(search.best_so_far(), search.spent, plan.seed))
+                raise
     tallies = [done.tally for done in search.ledger.values()]
     threshold = Threshold(
         r=found.r,
@@ -129,3 +135,9 @@ def measure_threshold(
         note=found.note,
     )
     return threshold, sorted(search.notes)
+
+
+def _so_far(best: Crossing, runs: int, seed: int) -> str:
+    estimate = f"r = {best.r:.5f} (95%: {best.low:.5f} to {best.high:.5f})"
+    found = "There is no estimate yet" if math.isnan(best.r) else f"The best estimate is {estimate}"
+    return f"{found}, after {runs:,} runs; seed {seed}."

@@ -91,7 +91,7 @@ def trace_into(folder: Path, plan: Plan, pool: Pool, progress: bool) -> pd.DataF
     def keep(block: Finished | None) -> None:
         if block:
             blocks.append(block)
-            writer.add(_rows(plan, [block]))
+            writer.add(_rows(plan, [block]), block.versions)
 
     try:
         with new_trace(folder, plan) as writer:

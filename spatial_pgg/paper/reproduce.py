@@ -52,7 +52,10 @@ def reproduce(
         refuse_to_overwrite(folder, _OUTPUTS)
     with locked(folder):
         record = _continued(folder / RECORD, chosen, effort, seed)
-        write_json(folder / RECORD, record)
+        # Until it is done the record asks for no more than before, so that a slip binds nobody.
+        before = _read_record(folder / RECORD) if (folder / RECORD).exists() else {}
+        asked = {"effort": before.get("effort", EFFORTS[0]), "figures": before.get("figures", [])}
+        write_json(folder / RECORD, record | asked)
         simulations, pictures = [], {}
         for number in record["figures"]:
             neighborhood = "moore" if number.startswith("A") else "von_neumann"
@@ -81,6 +84,7 @@ def reproduce(
         for table_number, table in tables.items():
             write_csv(folder / f"table{table_number}.csv", table)
         write_text(folder / REPORT, report_html(record, values, pictures, tables))
+        write_json(folder / RECORD, record)
     return folder / REPORT
 
 

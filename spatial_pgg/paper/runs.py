@@ -38,7 +38,10 @@ def run_panels(
     def run(plan: Plan) -> pd.DataFrame:
         name = f"{neighborhood}-{site_count(plan.points[0])}-{plan.engine.name}"
         if (folder / name / STORE).exists():
-            plan = replace(plan, runs=max(plan.runs, read_store(folder / name / STORE)[0].runs))
+            stored = read_store(folder / name / STORE)
+            made = [point for point, done in stored.ledger.items() if done.spans]
+            points = tuple(dict.fromkeys([*plan.points, *made]))
+            plan = replace(plan, points=points, runs=max(plan.runs, stored.least_runs))
         return sweep_into(folder / name, plan, pool, progress and name)
 
     tables = []

@@ -49,8 +49,7 @@ def test_a_sweep_that_is_killed_and_resumed_ends_with_the_same_bytes(engine, sta
         assert process.wait() == -signal.SIGKILL
         until(lambda helpers=helpers: all(map(is_gone, helpers)))
         assert stored_runs() >= before
-    _, ledger, _ = read_store(Path("out/results.sqlite"))
-    command += f" --runs {max(done.spans[-1].stop for done in ledger.values()) + 10}"
+    command += f" --runs {read_store(Path('out/results.sqlite')).least_runs + 10}"
     pgg(f"{command} --out out")
     pgg(f"{command} --out whole --seed {load_results('out').attrs['seed']}")
     assert Path("out/results.csv").read_bytes() == Path("whole/results.csv").read_bytes()

@@ -1,15 +1,21 @@
 import json
+import re
+import signal
 import socket
 import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
+from types import FunctionType
 
+import numpy as np
 import pandas as pd
 import pytest
 from distributed import Client
 
-from spatial_pgg import load_results, sweep
+from spatial_pgg import load_results, sweep, trace
+from spatial_pgg.experiments import runner
+from spatial_pgg.experiments.storage.store import read_store
 from spatial_pgg.experiments.workers import cluster
 
 SMALL = {"size": 4, "r": [5, 6, 7], "w": 0.3, "runs": 100, "seed": 1, "progress": False}
@@ -134,3 +140,45 @@ def test_an_unreachable_scheduler_gets_one_line(pgg, monkeypatch):
 def test_a_missing_extra_gets_one_line(pgg, monkeypatch):
     monkeypatch.setitem(sys.modules, "distributed", None)
     assert "[cluster]" in pgg("sweep --scheduler tcp://127.0.0.1:8786", code=2)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("how", [signal.SIGINT, signal.SIGKILL])
+def test_stopping_a_sweep_stops_its_blocks_on_the_workers(how, scheduler, start, until):
+    scheduler.add_worker()
+    endless = "--size 60 --r 4 --w 0.9999999 --delta 0 --max-steps 1e9"
+    process = start(f"spatial_pgg sweep {endless} --scheduler {scheduler.address}")
+    with Client(scheduler.address) as client:
+
+        def busy():
+            return sum(client.run(lambda dask_worker: len(dask_worker.active_keys)).values())
+
+        until(busy)
+        process.send_signal(how)
+        until(lambda: not busy())
+
+
+def test_the_workers_versions_go_on_record(monkeypatch):
+    monkeypatch.setattr(runner, "versions_here", lambda: {"numpy": "0.1"})
+    sweep(size=3, r=4, runs=2, out="out", progress=False)
+    trace(size=3, r=4, runs=2, out="out", progress=False)
+    records = [json.loads(Path("out", name).read_text()) for name in ("run.json", "trace.json")]
+    for record in (*records, read_store(Path("out/results.sqlite")).record):
+        assert [each["numpy"] for each in record["versions"]] == [np.__version__, "0.1"]
+
+
+@pytest.mark.slow
+def test_a_scheduler_or_worker_without_the_package_gets_one_line(scheduler, pgg):
+    def hide():
+        sys.modules["spatial_pgg"] = type(sys)("spatial_pgg")  # no package, so nothing is in it
+        for name in [name for name in sys.modules if name.startswith("spatial_pgg.")]:
+            del sys.modules[name]
+
+    hide = FunctionType(hide.__code__, {"sys": sys, "__name__": "elsewhere"})
+    scheduler.add_worker()
+    with Client(scheduler.address) as client:
+        client.wait_for_workers(1)
+        for who, run in (("worker", client.run), ("scheduler", client.run_on_scheduler)):
+            run(hide)
+            said = pgg(f"threshold --scheduler {scheduler.address}", code=2)
+            assert re.search(f"the Dask {who}.* lacks this release of spatial-pgg", said)

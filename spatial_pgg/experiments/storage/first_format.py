@@ -33,7 +33,7 @@ def replay(plan: Plan, record: dict[str, Any], blocks: Iterable[Finished]) -> Re
         return Replay.EDITED
     verdict = Replay.SAME
     replayed = {point: Done() for point in plan.points}
-    for point, runs, then, _ in sorted(blocks, key=lambda block: block.runs.start):
+    for point, runs, then, *_ in sorted(blocks, key=lambda block: block.runs.start):
         if replayed[point].tally.runs < REPLAYED:
             replayed[point].add(runs, then)
             now = run_block(plan.engine, plan.block(point, runs), new_stop_flag()).tally

@@ -14,11 +14,13 @@ from filelock import FileLock, Timeout
 from ...custom.description import Description
 from ...errors import InputError, shown
 from ...files.output import as_path, refuse_to_overwrite, replacing, with_versions, writable_folder
+from ...parameters import Parameters
 from ..plan import Plan
-from ..runner import Finished, Ledger
+from ..runner import Ledger
 from ..table import make_table, warn_of_notes
+from .drives import NO_LOCKS, has_locks
 from .first_format import Replay, replay
-from .store import plan_record, read_store
+from .store import Stored, plan_record, read_store
 
 STORE, TABLE, RECORD, FIGURE = "results.sqlite", "results.csv", "run.json", "fixation"
 FIGURE_FORMATS = ("png", "svg", "pdf")
@@ -35,18 +37,22 @@ def stored_table(folder: str | os.PathLike[str]) -> pd.DataFrame:
     path = as_path("folder", folder) / STORE
     if not path.is_file():
         raise InputError(f"{folder} is not a folder of results: it holds no {STORE}")
-    plan, ledger, _ = read_store(path)
-    return make_table(plan, ledger)
+    stored = read_store(path)
+    return make_table(stored.plan, stored.ledger)
 
 
 @contextmanager
 def locked(folder: Path) -> Iterator[None]:
     """The system releases the lock when its holder dies, so none is ever left stale."""
     lock = FileLock(writable_folder(folder) / _LOCK, timeout=0)
+    if not has_locks(folder):
+        raise InputError(f"cannot write to the folder {folder}: {NO_LOCKS}")
     try:
         lock.acquire()
     except Timeout:
         raise InputError(f"another sweep is still writing to {folder}") from None
+    except OSError as error:
+        raise InputError(f"cannot lock the folder {folder}: {error.strerror}") from None
     try:
         yield
     finally:
@@ -57,6 +63,7 @@ class Continuation(NamedTuple):
     plan: Plan  # with the folder's seed
     ledger: Ledger  # what is done already
     record: dict[str, Any]  # to store
+    rows: int = 0  # of blocks in the store
     afresh: bool = False  # the stored runs are to be made again, and kept only in a backup
 
 
@@ -65,27 +72,43 @@ def continued(folder: Path, plan: Plan) -> Continuation:
         figures = (f"{FIGURE}.{suffix}" for suffix in FIGURE_FORMATS)
         refuse_to_overwrite(folder, [TABLE, RECORD, *figures])
         return Continuation(plan, {}, plan_record(plan) | {"versions": with_versions()})
-    stored, ledger, record = read_store(folder / STORE)
+    stored = read_store(folder / STORE)
+    if not os.access(folder / STORE, os.W_OK):
+        raise InputError(f"{folder / STORE} is read-only; copy the folder to continue it")
+    plan = _with_stored_values(plan, stored.plan)
     if plan.seed_was_drawn:
-        plan = replace(plan, seed=stored.seed)
-    has_runs = any(done.spans for done in ledger.values())
-    if stored.custom and not has_runs:  # its rule failed at once, and has since been mended
-        stored = replace(plan, points=())
-    if conflict := _conflict(stored, plan, ledger):
+        plan = replace(plan, seed=stored.plan.seed)
+    afresh, was = False, stored.plan.custom
+    if stored.blocks and (conflict := _conflict(stored, plan)):
         raise InputError(f"{folder} holds a sweep with {conflict}, or choose another folder")
-    afresh = False
-    if stored.custom and stored.custom.parts is None:
-        blocks: list[Finished] = []
-        read_store(folder / STORE, blocks.append)
-        verdict = replay(plan, record, blocks)
+    if stored.blocks and was and was.parts is None:
+        verdict = replay(plan, stored.record, stored.blocks)
         if verdict is Replay.EDITED:
             raise InputError(
-                f"{folder} holds runs that {stored.custom.name} no longer makes; undo the edit, or"
-                " choose another folder"
+                f"{folder} holds runs that {was.name} no longer makes; undo the edit, or choose"
+                " another folder"
             )
         afresh = verdict is Replay.SAME_ENDS
-    record = plan_record(plan) | {"versions": with_versions(record["versions"])}
-    return Continuation(plan, {} if afresh else ledger, record, afresh)
+    record = plan_record(plan) | {"versions": with_versions(stored.record["versions"])}
+    return Continuation(plan, {} if afresh else stored.ledger, record, stored.rows, afresh)
+
+
+def _with_stored_values(plan: Plan, stored: Plan) -> Plan:
+    """0.3 continues the 0.30000000000000004 that `arange` gave, and the reverse."""
+
+    def rounded(point: Parameters) -> tuple[Any, ...]:
+        values = plan.plain(point).values()
+        return tuple(float(f"{x:.13g}") if isinstance(x, float) else x for x in values)
+
+    asked = set(plan.points)
+    unasked = {rounded(point): point for point in stored.points if point not in asked}
+    if not unasked:
+        return plan
+    known = set(stored.points)
+    points = [
+        point if point in known else unasked.get(rounded(point), point) for point in plan.points
+    ]
+    return replace(plan, points=tuple(points))
 
 
 def back_up(folder: Path) -> None:
@@ -93,22 +116,21 @@ def back_up(folder: Path) -> None:
         shutil.copyfile(folder / STORE, draft)
 
 
-def _conflict(stored: Plan, plan: Plan, ledger: Ledger) -> str | None:
-    """A sweep continues another if it asks for all the same runs, and perhaps more."""
+def _conflict(stored: Stored, plan: Plan) -> str | None:
+    """A sweep continues another if it asks for all the runs that were made, and perhaps more."""
     for name in ("engine", "max_steps", "seed"):
-        was, now = getattr(stored, name), getattr(plan, name)
+        was, now = getattr(stored.plan, name), getattr(plan, name)
         if was != now:
             return f"{name} {was!r}, not {now!r}; keep that setting"
-    if other_model := _other_model(stored.custom, plan.custom):
+    if other_model := _other_model(stored.plan.custom, plan.custom):
         return other_model
     wanted = set(plan.points)
-    for point in stored.points:
-        if point not in wanted:
-            return (
-                f"{_difference(stored.plain(point), plan)}, which this one leaves out; include it"
-            )
-    if any(span.stop > plan.runs for done in ledger.values() for span in done.spans):
-        return f"runs {stored.runs}, not {plan.runs}; ask for at least as many"
+    for point, done in stored.ledger.items():
+        if done.spans and point not in wanted:
+            difference = _difference(stored.plan.plain(point), plan)
+            return f"{difference}, which this one leaves out; include it"
+    if stored.least_runs > plan.runs:
+        return f"runs {stored.least_runs}, not {plan.runs}; ask for at least as many"
     return None
 
 

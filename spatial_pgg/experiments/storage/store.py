@@ -2,35 +2,29 @@
 
 import json
 import sqlite3
-import time
 import zlib
-from collections.abc import Callable, Iterator
-from contextlib import closing, contextmanager
+from bisect import bisect_right
+from collections.abc import Iterator
+from contextlib import closing
 from dataclasses import replace
 from fractions import Fraction
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from ...custom.description import Description
 from ...engines import ENGINES
-from ...errors import InputError, WorkError
-from ...files.output import replacing
+from ...errors import InputError
 from ...parameters import DECLARED, FIRST_NAMES, Parameters
 from ...values.pattern import Pattern
 from ..plan import Plan, point_key
 from ..runner import Done, Finished, Ledger
 from ..statistics.tally import Tally
+from .drives import cause_of, connect
 
 FORMAT = 2
 APPLICATION_ID = 0x53504747  # "SPGG"
-COMMIT_SECONDS = 0.2  # blocks that arrive closer together share a commit
 
 _SUMS_OF_FORMAT_2 = ("drawn", "drawn_squared", "moved", "moved_times_drawn", "doubts")
-_SCHEMA = f"""
-PRAGMA application_id = {APPLICATION_ID};
-CREATE TABLE plan (record TEXT NOT NULL, checksum INTEGER NOT NULL);
-CREATE TABLE blocks (record TEXT PRIMARY KEY, checksum INTEGER NOT NULL) WITHOUT ROWID;
-"""
 
 
 def plan_record(plan: Plan) -> dict[str, Any]:
@@ -55,23 +49,29 @@ def plan_record(plan: Plan) -> dict[str, Any]:
 
 def _plan_from(record: dict[str, Any]) -> Plan:
     patterns = {name: Pattern.from_rows(rows) for name, rows in record["patterns"].items()}
-    defaults, points = record.get("model_defaults", {}), []
-    for stored in record["points"]:
-        values = {name: stored[name] for name in DECLARED if name in stored}
-        values["initial"] = patterns.get(stored["initial"], stored["initial"])
-        own = [(name, stored[name]) for name in sorted(defaults) if stored[name] != defaults[name]]
-        points.append(replace(Parameters.checked(**values), own=tuple(own)))
+    defaults = record.get("model_defaults", {})
+    points = tuple(_point_of(values, patterns, defaults) for values in record["points"])
     custom = record["model"] and Description(record["model"], defaults, record.get("model_parts"))
     settings = {name: record[name] for name in ("runs", "max_steps", "seed")}
-    return Plan(
-        points=tuple(points),
-        engine=ENGINES[record["engine"]],
-        custom=custom,
-        **settings,
+    return Plan(points=points, engine=ENGINES[record["engine"]], custom=custom, **settings)
+
+
+def _point_of(stored: dict[str, Any], patterns: Any, defaults: dict[str, Any]) -> Parameters:
+    values = {name: stored[name] for name in DECLARED if name in stored}
+    values["initial"] = patterns.get(stored["initial"], stored["initial"])
+    own = [(name, stored[name]) for name in sorted(defaults) if stored[name] != defaults[name]]
+    return replace(Parameters.checked(**values), own=tuple(own))
+
+
+def _point_from(key: list[Any], record: dict[str, Any]) -> Parameters:
+    patterns = {name: Pattern.from_rows(rows) for name, rows in record["patterns"].items()}
+    defaults, (others, *_) = record.get("model_defaults", {}), key[len(FIRST_NAMES) :] or [{}]
+    return _point_of(
+        defaults | dict(zip(FIRST_NAMES, key, strict=False)) | others, patterns, defaults
     )
 
 
-def _sums_of(tally: Tally) -> dict[str, Any]:
+def sums_of(tally: Tally) -> dict[str, Any]:
     kept = {name: x for name, x in vars(tally).items() if x or name not in _SUMS_OF_FORMAT_2}
     sums = {name: x if isinstance(x, int) else str(x) for name, x in kept.items()}
     return sums | ({"doubts": sorted(tally.doubts)} if tally.doubts else {})
@@ -83,7 +83,7 @@ def _tally_from(sums: dict[str, Any]) -> Tally:
     return Tally(**numbers, doubts=doubts)
 
 
-def _sealed(record: Any) -> tuple[str, int]:
+def sealed(record: Any) -> tuple[str, int]:
     text = json.dumps(record)
     return text, zlib.crc32(text.encode())
 
@@ -95,36 +95,67 @@ def _records(connection: sqlite3.Connection, table: str) -> Iterator[Any]:
         yield json.loads(text)
 
 
-def _connect(path: Path) -> sqlite3.Connection:
-    # Not read-only: after a crash, the first reader has to roll back the unfinished commit.
-    return sqlite3.connect(f"{path.resolve().as_uri()}?mode=rw", uri=True, timeout=30)
+class Stored(NamedTuple):
+    plan: Plan
+    ledger: Ledger  # what is done of it
+    record: dict[str, Any]  # the plan as it was written
+    blocks: list[Finished]
+    rows: int  # of blocks in the store, with any that are there twice
+
+    @property
+    def least_runs(self) -> int:
+        """What a sweep has to ask for, to include every run that was made."""
+        return max((done.spans[-1].stop for done in self.ledger.values() if done.spans), default=0)
 
 
-def read_store(
-    path: Path, on_block: Callable[[Finished], None] = lambda block: None
-) -> tuple[Plan, Ledger, dict[str, Any]]:
-    """The plan, what is done of it, and the plan's record as it was stored."""
+def read_store(path: Path) -> Stored:
     try:
-        with closing(_connect(path)) as connection:
+        with closing(connect(path)) as connection:
             connection.execute("BEGIN")  # one consistent view, while a sweep may be writing
             _check_header(path, connection)
             (record,) = _records(connection, "plan")
-            plan = _plan_from(record)
-            ledger = {point: Done() for point in plan.points}
-            by_key = {point_key(point): point for point in ledger}
-            for key, start, stop, sums in _records(connection, "blocks"):
-                block = Finished(by_key[json.dumps(key)], range(start, stop), _tally_from(sums))
-                ledger[block.point].add(block.runs, block.tally)
-                on_block(block)
-            return plan, ledger, record
+            plan, stored = _plan_from(record), list(_records(connection, "blocks"))
+        points = {point_key(point): point for point in plan.points}
+        blocks: dict[Parameters, list[Finished]] = {point: [] for point in plan.points}
+        for key, start, stop, sums in stored:
+            # A second sweep on one folder may have replaced the plan with one of fewer points.
+            point = points.get(json.dumps(key)) or _point_from(key, record)
+            blocks.setdefault(point, []).append(
+                Finished(point, range(start, stop), _tally_from(sums))
+            )
     except InputError:
         raise
     except (sqlite3.Error, ValueError, KeyError, TypeError, AttributeError) as error:
-        if getattr(error, "sqlite_errorcode", 0) in (sqlite3.SQLITE_BUSY, sqlite3.SQLITE_CANTOPEN):
-            raise InputError(f"cannot read {path}: {error}") from None
+        if cause := cause_of(error):
+            raise InputError(f"cannot read {path}: {cause}") from None
         raise InputError(
             f"{path} is damaged ({error}); restore it, or use another folder"
         ) from None
+    ledger = {point: Done() for point in blocks}
+    kept = [block for each in blocks.values() for block in _without_overlaps(each)]
+    for block in kept:
+        ledger[block.point].add(block.runs, block.tally)
+    unplanned = blocks.keys() - set(plan.points)
+    plan = replace(plan, points=(*plan.points, *(each for each in blocks if each in unplanned)))
+    return Stored(plan, ledger, record, kept, len(stored))
+
+
+def _without_overlaps(blocks: list[Finished]) -> list[Finished]:
+    """The blocks that cover the most runs, each once. Two sweeps may have made the same."""
+    blocks = sorted(blocks, key=lambda block: (block.runs.stop, block.runs.start))
+    stops = [block.runs.stop for block in blocks]
+    clear_before = [bisect_right(stops, block.runs.start) for block in blocks]
+    covered = [0]  # at best, by the first so many
+    for block, earlier in zip(blocks, clear_before, strict=True):
+        covered.append(max(covered[-1], covered[earlier] + len(block.runs)))
+    chosen, count = [], len(blocks)
+    while count:
+        if covered[count] == covered[count - 1]:
+            count -= 1
+        else:
+            chosen.append(blocks[count - 1])
+            count = clear_before[count - 1]
+    return chosen[::-1]
 
 
 def _check_header(path: Path, connection: sqlite3.Connection) -> None:
@@ -137,62 +168,3 @@ def _check_header(path: Path, connection: sqlite3.Connection) -> None:
         )
     if connection.execute("PRAGMA integrity_check").fetchone() != ("ok",):
         raise ValueError("SQLite's integrity check fails")
-
-
-class StoreWriter:
-    """Each commit is atomic, so a killed sweep loses only its last moments."""
-
-    def __init__(self, path: Path, record: dict[str, Any], afresh: bool = False) -> None:
-        """`afresh` drops the blocks that the store holds."""
-        self._path, self._committed = path, time.monotonic()
-        self._pending: list[tuple[str, int]] = []
-        version = f"PRAGMA user_version = {record['format']}"
-        with self._explained():
-            if not path.exists():
-                # Made aside, so that a store which exists is always complete.
-                with replacing(path) as draft, closing(sqlite3.connect(draft)) as new:
-                    new.executescript(
-                        "PRAGMA journal_mode = OFF; PRAGMA synchronous = OFF;" + _SCHEMA
-                    )
-                    with new:
-                        new.execute("INSERT INTO plan VALUES (?, ?)", _sealed(record))
-                        new.execute(version)
-                self._connection = _connect(path)
-            else:
-                self._connection = _connect(path)
-                with self._connection:
-                    self._connection.execute(
-                        "UPDATE plan SET record = ?, checksum = ?", _sealed(record)
-                    )
-                    self._connection.execute(version)
-                    if afresh:
-                        self._connection.execute("DELETE FROM blocks")
-
-    def add(self, block: Finished | None) -> None:
-        """None only gives waiting blocks their chance to be committed."""
-        if block:
-            point, sums = block.point.key(), _sums_of(block.tally)
-            self._pending.append(_sealed([point, block.runs.start, block.runs.stop, sums]))
-        if time.monotonic() - self._committed > COMMIT_SECONDS:
-            self.commit()
-
-    def commit(self) -> None:
-        if self._pending:
-            # IGNORE, because Ctrl-C may fall between a commit and the clearing of the list.
-            with self._explained(), self._connection:
-                self._connection.executemany(
-                    "INSERT OR IGNORE INTO blocks VALUES (?, ?)", self._pending
-                )
-            self._pending.clear()
-            self._committed = time.monotonic()
-
-    def close(self) -> None:
-        with closing(self._connection):
-            self.commit()
-
-    @contextmanager
-    def _explained(self) -> Iterator[None]:
-        try:
-            yield
-        except sqlite3.Error as error:
-            raise WorkError(f"cannot write {self._path} ({error}); is the disk full?") from None

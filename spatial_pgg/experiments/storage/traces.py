@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import BinaryIO
+from typing import Any, BinaryIO
 
 import pandas as pd
 
@@ -19,11 +19,15 @@ TABLE, RECORD, FIGURE = "trace.csv", "trace.json", "trace.png"
 class TraceWriter:
     """Adds runs to the table as they finish, so that even a killed trace keeps them."""
 
-    def __init__(self, file: BinaryIO) -> None:
-        self._file = file
+    def __init__(self, file: BinaryIO, record_path: Path, record: dict[str, Any]) -> None:
+        self._file, self._record_path, self._record = file, record_path, record
+        output.write_json(record_path, record)
         self._columns: list[str] = []
 
-    def add(self, rows: pd.DataFrame) -> None:
+    def add(self, rows: pd.DataFrame, versions: dict[str, str] | None) -> None:
+        if versions and versions not in self._record["versions"]:
+            self._record["versions"].append(versions)
+            output.write_json(self._record_path, self._record)
         is_first = not self._columns
         self._columns = self._columns or list(rows)
         try:
@@ -41,5 +45,4 @@ def new_trace(folder: Path, plan: Plan) -> Iterator[TraceWriter]:
     output.refuse_to_overwrite(output.writable_folder(folder), (TABLE, RECORD, FIGURE))
     made = {"format": FORMAT, "every": plan.following.every, "versions": output.with_versions()}
     with (folder / TABLE).open("xb") as file:
-        output.write_json(folder / RECORD, plan_record(plan) | made)
-        yield TraceWriter(file)
+        yield TraceWriter(file, folder / RECORD, plan_record(plan) | made)

@@ -1,16 +1,21 @@
 """Dask, which is optional."""
 
 import logging
+import threading
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from concurrent.futures import CancelledError, Executor, Future
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
+from functools import partial
+from importlib.util import find_spec
 from typing import Any
 
+from ...engines.interface import new_stop_flag
 from ...errors import InputError, WorkError, refusal, shown
 from .pool import Pool
 
 CONNECT_SECONDS = 5
+WATCH_SECONDS = 0.2
 PATIENCE_SECONDS = 60  # with no worker at all
 
 
@@ -44,19 +49,53 @@ def dask_pool(client: Any) -> Pool:
         executor = client.get_executor(pure=False)
     else:
         raise refusal("executor", client, "a Dask Client, such as Client(cluster)")
+    _require_package("the Dask scheduler", client.run_on_scheduler)
     losses = (KilledWorker, CancelledError, MemoryError, ImportError, OSError)
     return Pool(_Watched(executor), _Threads(client).count, is_borrowed=True, losses=losses)
 
 
+def _require_package(where: str, run: Callable[..., Any]) -> None:
+    """Asked through the standard library, which is all that the other side is sure to have."""
+    try:
+        answer = run(find_spec, __name__)
+    except ModuleNotFoundError:
+        answer = None
+    if answer is None or (isinstance(answer, dict) and None in answer.values()):
+        raise InputError(f"{where} lacks this release of spatial-pgg; install it there too")
+
+
+def _until_cancelled(function: Callable[..., Any], *arguments: Any) -> Any:
+    """Dask lets a cancelled task run on, and only marks it; so does the loss of its client."""
+    from distributed import get_worker
+
+    worker, stop, finished = get_worker(), new_stop_flag(), threading.Event()
+    task = worker.state.tasks[worker.get_current_task()]
+
+    def watch() -> None:
+        while not finished.wait(WATCH_SECONDS):
+            stop[0] |= task.state == "cancelled"
+
+    threading.Thread(target=watch, daemon=True).start()
+    try:
+        return function(*arguments, stop)
+    except CancelledError:
+        return None  # nobody waits for it, and an error would fill the worker's log
+    finally:
+        finished.set()
+
+
 class _Watched(Executor):
-    """Reports a lost scheduler, which Dask signals with a bare Exception."""
+    """Gives each block a stop flag that works on a worker, in place of its last argument.
+
+    It also reports a lost scheduler, which Dask signals with a bare Exception.
+    """
 
     def __init__(self, executor: Executor) -> None:
         self._executor = executor
 
     def submit(self, function: Any, /, *arguments: Any, **keywords: Any) -> Future[Any]:
         try:
-            return self._executor.submit(function, *arguments, **keywords)
+            return self._executor.submit(_until_cancelled, function, *arguments[:-1], **keywords)
         except Exception as error:
             raise WorkError(f"the Dask scheduler takes no more work: {error}") from error
 
@@ -66,6 +105,7 @@ class _Threads:
 
     def __init__(self, client: Any) -> None:
         self._client, self._count = client, 0
+        self._checked: set[str] = set()
         self._asked, self._staffed = float("-inf"), time.monotonic()
 
     def count(self) -> int:
@@ -77,6 +117,11 @@ class _Threads:
                 )
             except (OSError, AttributeError, RuntimeError) as error:
                 raise WorkError("the connection to the Dask scheduler was lost") from error
+            for address in threads.keys() - self._checked:
+                with suppress(OSError):  # it has just died
+                    run = partial(self._client.run, workers=[address])
+                    _require_package(f"the Dask worker {address}", run)
+                self._checked.add(address)
             self._asked, self._count = now, sum(threads.values())
             if self._count:
                 self._staffed = now
