@@ -1,22 +1,26 @@
 """The `pgg` command. Each subcommand is a module with a `run`, imported only when it is called."""
 
 import os
-import signal
 import sys
 import threading
 from collections.abc import Sequence
+from contextlib import suppress
 from importlib import import_module
 
 from ..errors import InputError, WorkError
 from .parser import parse
+from .terminal import interrupt_on_signals, spell_out_symbols
+from .typing_slips import announce, notices
 
 INTERRUPTED = 130
 
 
 def run(arguments: Sequence[str] | None = None) -> int:
+    notices.clear()
     try:
         command, settings = parse(arguments)
         import_module(f".{command}", __name__).run(settings)
+        announce()
     except KeyboardInterrupt as interruption:
         _say("Stopped.", *getattr(interruption, "__notes__", []))
         return INTERRUPTED
@@ -24,21 +28,22 @@ def run(arguments: Sequence[str] | None = None) -> int:
         if not isinstance(error, InputError | WorkError) and not hasattr(error, "users_line"):
             raise
         line = getattr(error, "users_line", str(error))
-        _say(f"pgg: {line}", *(note for note in getattr(error, "__notes__", []) if note != line))
+        notes = [note for note in getattr(error, "__notes__", []) if note != line]
+        _say(f"pgg: {line}", *notes, *(f"({notice})" for notice in notices))
         # A rule that fails in the middle of the work is no refusal: something was stored.
         return 2 if isinstance(error, InputError) and not hasattr(error, "users_line") else 1
     return 0
 
 
 def _say(*sentences: str) -> None:
-    print(" ".join(" ".join(sentences).splitlines()), file=sys.stderr)
+    with suppress(OSError):  # the terminal may have been closed
+        print(" ".join(" ".join(sentences).splitlines()), file=sys.stderr)
 
 
 def main() -> None:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # its threads would fight our workers
-    for stream in (sys.stdout, sys.stderr):
-        stream.reconfigure(errors="replace")  # type: ignore[union-attr]  # δ on a legacy console
-    signal.signal(signal.SIGTERM, signal.default_int_handler)  # a job's time limit acts as Ctrl-C
+    spell_out_symbols()
+    interrupt_on_signals()
     try:
         code = run()
         sys.stdout.flush()

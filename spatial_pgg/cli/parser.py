@@ -1,6 +1,7 @@
 """The commands' options and help."""
 
 import argparse
+import sys
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any, NoReturn
@@ -23,6 +24,7 @@ from ..values.limits import (
     THRESHOLD_BUDGET_OF_AGENTS,
     TOLERANCE,
 )
+from .typing_slips import tidied
 
 HOST, PORT = "127.0.0.1", 8765
 
@@ -178,10 +180,18 @@ def build_parser() -> argparse.ArgumentParser:
     return parser
 
 
+def commands_of(parser: argparse.ArgumentParser) -> Any:
+    return next(action.choices for action in parser._actions if action.choices)
+
+
 def parse(arguments: Sequence[str] | None) -> tuple[str, dict[str, Any]]:
     """The command, and the settings that were given. A parameter's setting is a list."""
     parser = build_parser()
-    given = vars(parser.parse_args(arguments))
+    words = list(sys.argv[1:] if arguments is None else arguments)
+    if words and words[0] in (commands := commands_of(parser)):
+        flags = commands[words[0]]._option_string_actions
+        words[1:] = tidied(words[1:], {flag: each.nargs != 0 for flag, each in flags.items()})
+    given = vars(parser.parse_args(words))
     command = given.pop("command")
     if command is None:
         parser.print_help()

@@ -1,5 +1,6 @@
 """From flags and files to a plan, with the user's own model if they name one."""
 
+import os
 from pathlib import Path
 from typing import Any
 
@@ -31,7 +32,8 @@ def planned(flags: dict[str, Any]) -> tuple[Plan, dict[str, Any]]:
         from_file = read_experiment(path, own_of)
     settings = overridden(from_file, flags | {"own": own_values(model, flags)})
     if isinstance(settings.get("points"), str | Path):
-        settings["points"] = read_points(Path(settings["points"]).expanduser(), _declared(model))
+        file = Path(os.path.expanduser(settings["points"]))  # noqa: PTH111  (Path's may raise)
+        settings["points"] = read_points(file, _declared(model))
     if not settings.keys() & {"w", "w_l", "w_r", "points"}:
         settings["w"] = WEIGHTS
     names = ("engine", "runs", "max_steps", "seed", "own", "points")

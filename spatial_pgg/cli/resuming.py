@@ -1,6 +1,5 @@
 """What the long commands share: workers, a folder, and saying how to go on after a stop."""
 
-import shlex
 from collections.abc import Iterator
 from contextlib import contextmanager, nullcontext
 from pathlib import Path
@@ -13,6 +12,7 @@ from ..experiments.workers.opening import open_pool
 from ..experiments.workers.pool import Pool
 from ..experiments.workers.process import keep_progress_bars_in_process
 from ..files.output import as_path, fresh_folder
+from ..files.shell import command_line
 
 
 @contextmanager
@@ -37,7 +37,7 @@ def resumable(job: str, engine: Engine, settings: dict[str, Any]) -> Iterator[tu
         try:
             yield folder, pool
         except (KeyboardInterrupt, WorkError) as stop:
-            flag = "" if "out" in settings else f" with --out {shlex.quote(str(folder))}"
+            flag = "" if "out" in settings else f" with {command_line(['--out', str(folder)])}"
             kept = f"Finished work is kept in {folder}; to go on, run the same command{flag}."
             stop.add_note(kept if isinstance(stop, KeyboardInterrupt) else f"({kept})")
             raise

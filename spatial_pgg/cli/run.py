@@ -1,6 +1,9 @@
 """pgg run"""
 
 import sys
+import time
+from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -22,9 +25,13 @@ from ..visualization.saving import save_figure
 from .parser import single_values, singled
 from .planning import own_values, try_out
 from .resuming import folder_of
+from .terminal import uninterrupted
+from .typing_slips import announce
 
 FORMAT = 1
 FILES = ("series.csv", "last_state.txt", "run.json", "run.png", "run.gif")
+SERIES, LAST_STATE, RECORD, PICTURE, ANIMATION = FILES
+SAVE_SECONDS = 10
 
 
 def run(settings: dict[str, Any]) -> None:
@@ -40,36 +47,52 @@ def run(settings: dict[str, Any]) -> None:
     folder = folder_of("run", settings)
     output.refuse_to_overwrite(output.writable_folder(folder), FILES)
 
+    announce()
+    start = point.initial
+    record = {"format": FORMAT, "engine": engine.name, "max_steps": max_steps, "seed": seed}
+    record |= point.plain(custom.defaults if custom else None)
+    record |= {"model": custom.description.label} if custom else {}
+    record |= {
+        "steps": 0,
+        "patterns": {start.name: start.rows()} if isinstance(start, Pattern) else {},
+    }
+    record["versions"] = output.with_versions()
+    output.write_json(folder / RECORD, record)
+
     one = SingleRun(point, engine, seed, custom)
     try:
-        with tqdm(
-            total=max_steps, unit=" steps", leave=False, disable=not sys.stderr.isatty()
-        ) as bar:
-            while one.lattice.running and one.steps < max_steps:
-                one.step()
-                bar.update()
-    finally:  # Ctrl-C keeps the run so far
-        record = {"engine": engine.name, "max_steps": max_steps, "seed": seed, **one.values}
-        if custom:
-            record["model"] = custom.description.label
-        names = _save(one, folder, record, gif="gif" in settings)
-        print(f"{_outcome(one)} Seed {seed}.\nSaved in {folder}: {', '.join(names)}")
+        _evolve(one, max_steps, lambda: _save_numbers(one, folder, record))
+    finally:  # Ctrl-C keeps the run so far, and a second one spares only the pictures
+        with uninterrupted():
+            with suppress(OSError):  # the terminal may have been closed
+                print(f"Saving in {folder}; seed {seed}…", file=sys.stderr)
+            _save_numbers(one, folder, record)
+        save_figure(run_figure(one), folder / PICTURE, dpi=150)
+        if "gif" in settings:
+            save_gif(one, folder / ANIMATION)
+        names = FILES if "gif" in settings else FILES[:-1]
+        with suppress(OSError):
+            print(f"{_outcome(one)} Seed {seed}.\nSaved in {folder}: {', '.join(names)}")
     for doubt in sorted(one.lattice.doubts()):
         print(doubt, file=sys.stderr)
 
 
-def _save(one: SingleRun, folder: Path, record: dict[str, Any], gif: bool) -> tuple[str, ...]:
-    series, last_state, run_json, png, animation = (folder / name for name in FILES)
-    output.write_csv(series, one.series())
-    output.write_text(last_state, pattern_text(Pattern.from_array(one.lattice.strategies)))
-    start = one.point.initial
-    patterns = {start.name: start.rows()} if isinstance(start, Pattern) else {}
-    made = {"steps": one.steps, "patterns": patterns, "versions": output.with_versions()}
-    output.write_json(run_json, {"format": FORMAT} | record | made)
-    save_figure(run_figure(one), png, dpi=150)
-    if gif:
-        save_gif(one, animation)
-    return FILES if gif else FILES[:-1]
+def _evolve(one: SingleRun, max_steps: int, save: Callable[[], None]) -> None:
+    """Saves on the way, in a twentieth of the time at most: some ends give no warning."""
+    due = time.monotonic() + SAVE_SECONDS
+    with tqdm(total=max_steps, unit=" steps", leave=False, disable=not sys.stderr.isatty()) as bar:
+        while one.lattice.running and one.steps < max_steps:
+            one.step()
+            bar.update()
+            if (began := time.monotonic()) > due:
+                save()
+                due = time.monotonic() + max(SAVE_SECONDS, 20 * (time.monotonic() - began))
+
+
+def _save_numbers(one: SingleRun, folder: Path, record: dict[str, Any]) -> None:
+    output.write_csv(folder / SERIES, one.series())
+    output.write_text(folder / LAST_STATE, pattern_text(Pattern.from_array(one.lattice.strategies)))
+    output.write_json(folder / RECORD, record | {"steps": one.steps})
 
 
 def _outcome(one: SingleRun) -> str:

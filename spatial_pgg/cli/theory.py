@@ -10,6 +10,7 @@ from ..parameters import FROZEN_NOTE, Parameters, linked_weights
 from ..theory.weak_selection import critical_r, optimal_w, predicted_fixation
 from ..values.limits import MAX_POINTS, MAX_SIZE, MODEL_SIZE
 from ..visualization.labels import describe
+from .typing_slips import announce
 
 
 def run(settings: dict[str, Any]) -> None:
@@ -20,6 +21,7 @@ def run(settings: dict[str, Any]) -> None:
         _answer(linked_weights(dict(zip(settings, combination, strict=True))))
         for combination in itertools.product(*settings.values())
     ]
+    announce()
     if as_json:  # which has no infinity or NaN
         finite = [
             {name: None if x != x or x == math.inf else x for name, x in answer.items()}

@@ -124,7 +124,7 @@ def test_a_pattern_files_name_never_reaches_the_table(pgg):
         ("sweep --out file/inner", "cannot write to the folder"),
         ("sweep --initial nowhere.csv", "initial must be"),
         ("sweep nowhere.toml", "cannot read nowhere.toml"),
-        ("sweep --rr 4", "unrecognized arguments"),
+        ("sweep --rr 4", "unknown flag '--rr'; the nearest is --r"),
         ("run --r 4,5", "r takes one value"),
         ("run --engine exact", "engine must be"),
         ("threshold --tolerance 0", "tolerance must be"),

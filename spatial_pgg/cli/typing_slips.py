@@ -1,0 +1,65 @@
+"""What people type on a command line, beside what the help says."""
+
+import re
+import sys
+from collections import Counter
+from collections.abc import Collection, Sequence
+
+from ..errors import InputError, shown
+from ..files.numbers import is_number
+from ..files.settings import is_count, nearest_setting
+from ..parameters import SWEPT
+
+# Held until the work begins, so that a refusal can take them into its one line.
+notices: list[str] = []
+
+
+def announce() -> None:
+    while notices:
+        print(notices.pop(0), file=sys.stderr)
+
+
+def tidied(arguments: Sequence[str], takes_value: dict[str, bool]) -> list[str]:
+    """The command's arguments, with flags spelled as in `takes_value`, which has all it knows."""
+    words, given = list(arguments), []
+    for at, word in enumerate(words):
+        if word == "--":
+            break
+        if not word.startswith(("--", "–", "—")) or " " in word.partition("=")[0]:
+            continue
+        flag, equals, value = word.partition("=")
+        flag = flag.replace("_", "-")
+        if flag not in takes_value:
+            raise _unknown(flag, takes_value)
+        words[at] = flag + equals + value
+        if takes_value[flag]:
+            value, *after = ([value] if equals else []) + words[at + 1 : at + 3] or [""]
+            given.append((flag.replace("bourhood", "borhood"), value))
+            _look_at(flag, value, after[0] if after else "")
+    for flag, count in Counter(flag for flag, _ in given if flag != "--set").items():
+        if count > 1:
+            *dropped, kept = (value for name, value in given if name == flag)
+            notices.append(
+                f"{flag} is repeated: {shown(kept)} counts, and {shown(dropped[-1])} is dropped."
+            )
+    return words
+
+
+def _unknown(flag: str, known: Collection[str]) -> InputError:
+    names = [each[2:].replace("-", "_") for each in known if each.startswith("--")]
+    near = nearest_setting(flag.lstrip("-–—").replace("-", "_"), names).replace("_", "-")
+    return InputError(f"unknown flag {shown(flag)}; the nearest is --{near}")
+
+
+def _look_at(flag: str, value: str, following: str) -> None:
+    name = flag[2:].replace("-", "_")
+    if is_number(following.strip(",")) and re.search(r"\d,?$", value):
+        if name in SWEPT or name == "set":
+            listed = f"{value.rstrip(',')},{following.strip(',')}"
+            raise InputError(f"separate values with commas and no spaces, as in {flag} {listed}")
+        if is_count(name):
+            raise InputError(f"{flag} takes one number, written without spaces")
+    pair = re.fullmatch(r"(\w+=)?(\d+),(\d+)", value)
+    if pair and (name in SWEPT or name == "set") and not is_count(name):
+        _, one, other = pair.groups()
+        notices.append(f"{flag} {value} is two values, {one} and {other}, and not {one}.{other}.")
