@@ -21,6 +21,7 @@ BLOCK = re.compile(r"(<!-- parsed only -->\n)?```(\w+)\n(.*?)```", re.DOTALL)
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+@pytest.mark.slow
 def test_a_pages_examples_and_links(page, pgg):
     shutil.copytree(ROOT / "examples", "examples")
     text, names, printed = page.read_text(encoding="utf-8"), {"__name__": "example"}, ""

@@ -41,7 +41,9 @@ def released_model(name):
     return load_model(f"{RELEASED}/models.py:{name}")
 
 
-@pytest.mark.parametrize("name", SWEEPS)
+@pytest.mark.parametrize(
+    "name", [pytest.param(x, marks=[pytest.mark.slow] if "-" in x else []) for x in SWEEPS]
+)
 def test_a_sweep_opens_repeats_and_extends(name):
     settings = SWEEPS[name] | {"engine": name.partition("-")[0], "seed": 1, "progress": False}
     shutil.copytree(RELEASED / name, "out")

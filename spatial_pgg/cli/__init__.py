@@ -8,15 +8,14 @@ from contextlib import suppress
 from importlib import import_module
 
 from ..errors import InputError, WorkError
+from ..notices import announce, notices
 from .parser import parse
 from .terminal import interrupt_on_signals, spell_out_symbols
-from .typing_slips import announce, notices
 
 INTERRUPTED = 130
 
 
 def run(arguments: Sequence[str] | None = None) -> int:
-    notices.clear()
     try:
         command, settings = parse(arguments)
         import_module(f".{command}", __name__).run(settings)
@@ -32,6 +31,8 @@ def run(arguments: Sequence[str] | None = None) -> int:
         _say(f"pgg: {line}", *notes, *(f"({notice})" for notice in notices))
         # A rule that fails in the middle of the work is no refusal: something was stored.
         return 2 if isinstance(error, InputError) and not hasattr(error, "users_line") else 1
+    finally:
+        notices.clear()
     return 0
 
 

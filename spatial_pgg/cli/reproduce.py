@@ -6,7 +6,6 @@ from ..engines import FAST
 from ..paper.reproduce import check_figures, reproduce
 from ..values.checks import check_seed
 from .resuming import resumable
-from .typing_slips import announce
 
 
 def run(settings: dict[str, Any]) -> None:
@@ -14,6 +13,5 @@ def run(settings: dict[str, Any]) -> None:
     effort = next((name for name in ("quick", "full") if name in settings), "default")
     seed = check_seed(settings["seed"]) if "seed" in settings else None
     with resumable("reproduce", FAST, settings) as (folder, pool):
-        announce()
         report = reproduce(folder, figures, effort, seed, pool, progress=True)
     print(f"Open {report}. The figures and their data are beside it.")

@@ -16,6 +16,7 @@ from ..experiments.points import one_point
 from ..experiments.single_run import SingleRun
 from ..files import output
 from ..files.patterns import pattern_text
+from ..notices import announce
 from ..parameters import FROZEN_NOTE
 from ..values.checks import check_seed, check_whole
 from ..values.limits import MAX_COUNT, MAX_STEPS
@@ -26,7 +27,6 @@ from .parser import single_values, singled
 from .planning import own_values, try_out
 from .resuming import folder_of
 from .terminal import uninterrupted
-from .typing_slips import announce
 
 FORMAT = 1
 FILES = ("series.csv", "last_state.txt", "run.json", "run.png", "run.gif")

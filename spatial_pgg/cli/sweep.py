@@ -8,7 +8,6 @@ from ..experiments.sweep import sweep_into
 from ..visualization.summary import summary
 from .planning import planned
 from .resuming import resumable
-from .typing_slips import announce
 
 
 def run(settings: dict[str, Any]) -> None:
@@ -16,7 +15,6 @@ def run(settings: dict[str, Any]) -> None:
     if "every" in settings:
         raise InputError("every belongs to pgg trace; a sweep has one row a point")
     with resumable("sweep", plan.engine, settings) as (folder, pool):
-        announce()
         table = sweep_into(folder, plan, pool, progress=True)
 
         from ..visualization.fixation import fixation_figure  # Matplotlib would delay the start

@@ -6,11 +6,11 @@ import math
 from typing import Any
 
 from ..errors import InputError
+from ..notices import announce
 from ..parameters import FROZEN_NOTE, Parameters, linked_weights
 from ..theory.weak_selection import critical_r, optimal_w, predicted_fixation
 from ..values.limits import MAX_POINTS, MAX_SIZE, MODEL_SIZE
 from ..visualization.labels import describe
-from .typing_slips import announce
 
 
 def run(settings: dict[str, Any]) -> None:

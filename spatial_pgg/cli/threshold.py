@@ -13,7 +13,6 @@ from ..values.limits import EXPERIMENT_SIZE
 from .parser import single_values, singled
 from .planning import own_values, try_out
 from .resuming import executor_of
-from .typing_slips import announce
 
 
 def run(settings: dict[str, Any]) -> None:
@@ -26,7 +25,6 @@ def run(settings: dict[str, Any]) -> None:
     names = ("tolerance", "max_runs", "max_steps", "seed")
     options = {name: settings[name] for name in names if name in settings}
     with executor_of(settings) as client:
-        announce()
         workers, progress = settings.get("workers"), sys.stderr.isatty()
         found, notes = measure_threshold(values, own, model, workers, client, progress, **options)
     if not math.isnan(found.r):

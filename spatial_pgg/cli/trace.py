@@ -8,7 +8,6 @@ from ..experiments.trace import followed, trace_into
 from ..experiments.workers.opening import open_pool
 from .planning import planned
 from .resuming import executor_of, folder_of
-from .typing_slips import announce
 
 
 def run(settings: dict[str, Any]) -> None:
@@ -17,7 +16,6 @@ def run(settings: dict[str, Any]) -> None:
     workers = settings.get("workers")
     with executor_of(settings) as client, open_pool(plan.engine, workers, client) as pool:
         folder = folder_of("trace", settings)
-        announce()
         try:
             table = trace_into(folder, plan, pool, progress=True)
         except (KeyboardInterrupt, WorkError) as stop:

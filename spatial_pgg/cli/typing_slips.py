@@ -1,22 +1,14 @@
 """What people type on a command line, beside what the help says."""
 
 import re
-import sys
 from collections import Counter
 from collections.abc import Collection, Sequence
 
 from ..errors import InputError, shown
 from ..files.numbers import is_number
 from ..files.settings import is_count, nearest_setting
+from ..notices import notices
 from ..parameters import SWEPT
-
-# Held until the work begins, so that a refusal can take them into its one line.
-notices: list[str] = []
-
-
-def announce() -> None:
-    while notices:
-        print(notices.pop(0), file=sys.stderr)
 
 
 def tidied(arguments: Sequence[str], takes_value: dict[str, bool]) -> list[str]:

@@ -6,6 +6,7 @@ from contextlib import closing
 
 from tqdm.auto import tqdm
 
+from ..notices import announce
 from ..parameters import FROZEN_NOTE
 from .plan import Plan
 from .runner import Finished, Ledger, run_missing, runs_done
@@ -20,6 +21,7 @@ def fill(
     keep: Callable[[Finished | None], None],
 ) -> None:
     """`progress` may be a label for the bar."""
+    announce()
     total, done = plan.runs * len(plan.distinct), runs_done(plan, ledger)
     if progress:
         for note in _notes(plan, 1 - done / total, pool):

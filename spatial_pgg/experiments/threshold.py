@@ -10,6 +10,7 @@ from tqdm.auto import tqdm
 
 from ..engines import FAST, MESA
 from ..errors import WorkError
+from ..notices import announce
 from ..parameters import FROZEN_NOTE, Parameters, parameters_among
 from ..population.lattice import Lattice
 from ..population.starts import is_neutral
@@ -111,6 +112,7 @@ def measure_threshold(
         open_pool(engine, workers, executor) as pool,
         tqdm(unit=" runs", disable=not progress, leave=False) as bar,
     ):
+        announce()
         search = Search(plan, pool, bar, tolerance, max_runs)
         if is_neutral(point) and not custom:
             cause = FROZEN_NOTE if point.w_r == 1 else "Selection does not act here."

@@ -58,6 +58,7 @@ def row_of(model, **settings):
     return row
 
 
+@pytest.mark.slow
 @settings(max_examples=25)
 @given(
     st.sets(st.sampled_from(sorted(HOOKS)), min_size=1),

@@ -21,6 +21,7 @@ def sweep(**settings):
 
 @pytest.mark.parametrize(("engine", "runs"), [("mesa", 300), ("fast", 30_000)])
 @pytest.mark.parametrize(("point", "known"), reference.EXACT)
+@pytest.mark.slow
 def test_simulated_rho_is_the_exact_one(point, known, engine, runs):
     for row in sweep(**point, initial=list(known), runs=runs, engine=engine).itertuples():
         rho = known[row.initial]

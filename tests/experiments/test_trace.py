@@ -12,7 +12,8 @@ from tests import reference
 from tests.reference import Z
 
 QUIET = {"seed": 1, "progress": False}
-BOTH = pytest.mark.parametrize("engine", ["mesa", "fast"])
+FAST = pytest.param("fast", marks=pytest.mark.slow)  # which compiles the loops once more
+BOTH = pytest.mark.parametrize("engine", ["mesa", FAST])
 
 
 def trace(**settings):
@@ -48,7 +49,9 @@ def test_sparser_rows_are_among_the_denser(engine):
     assert len(dense.merge(sparse)) == len(sparse) < len(dense) / 2
 
 
-@pytest.mark.parametrize(("engine", "runs"), [("mesa", 1500), ("fast", 50_000)])
+@pytest.mark.parametrize(
+    ("engine", "runs"), [("mesa", 1500), pytest.param("fast", 50_000, marks=FAST.marks)]
+)
 def test_each_steps_mean_is_that_of_the_literal_chain(engine, runs):
     rules = {"neighborhood": "von_neumann", "r": 12, "w_l": 0.8, "w_r": 0.1, "delta": 1}
     step, shares = reference.one_step_of_three_by_three(**rules)

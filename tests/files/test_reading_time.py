@@ -17,6 +17,7 @@ PIECES = [*'01a.,;=#"[]{ \n\t', "r", "r=", "a.", '"0:99999:1",', "1e-999", "r\n"
 pieces = st.lists(st.sampled_from(PIECES), max_size=4).map("".join)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("read", [read_pattern, read_experiment, lambda x: read_points(x, {})])
 @settings(max_examples=40)
 @given(head=pieces, repeated=pieces, tail=pieces)

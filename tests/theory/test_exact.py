@@ -7,6 +7,7 @@ from tests import reference
 
 
 @pytest.mark.parametrize(("point", "known"), reference.EXACT)
+@pytest.mark.slow
 def test_the_reference_values(point, known):
     for initial, rho in known.items():
         assert exact_fixation(**point, initial=initial) == pytest.approx(rho, abs=1e-8)

@@ -62,8 +62,11 @@ class LabWidget(anywidget.AnyWidget):
         with self._turn:
             self._seen = message.pop("token", self._seen)
             self._is_ticking = message.get("action") == "tick"
+            error = self._lab.error
             answer = perform(self._lab, message, bytes(buffers[0]) if buffers else b"")
             self._is_ticking = False
+            if self._lab.error != error:  # the user's model may have failed while it was drawn
+                self._show_page()
         if isinstance(answer, Download):
             self.send({"download": answer.name}, [answer.text.encode()])
 

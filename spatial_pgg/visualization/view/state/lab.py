@@ -1,8 +1,7 @@
 """All that belongs to one visitor, and all that they can do."""
 
-import functools
 import time
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from typing import Any
 from urllib.parse import parse_qsl
@@ -13,6 +12,7 @@ from ....files.patterns import parse_pattern
 from ....parameters import DECLARED, FROZEN_NOTE
 from ....population.lattice import Site
 from ....values.pattern import Pattern
+from .actions import action
 from .choices import SPEEDS, TABS, VIEWS
 from .experiment import Experiment, Request
 from .inspection import Inspection, inspect
@@ -24,25 +24,6 @@ from .signal import Signal
 from .study import Study
 
 READOUT_SECONDS = 0.2  # between redrawings of the chart and inspector during play
-
-
-def action(method: Callable[..., None]) -> Callable[..., None]:
-    """Afterwards the page is redrawn; a refusal becomes a note on it."""
-
-    @functools.wraps(method)
-    def act(lab: "Lab", /, *arguments: Any, **keywords: Any) -> None:
-        lab.note = ""
-        with lab.guarded():
-            try:
-                method(lab, *arguments, **keywords)
-            except InputError as error:
-                if hasattr(error, "users_line"):
-                    raise
-                lab.note = f"Not changed: {error}."
-            lab.playing = lab.playing and lab.run.can_change
-        lab.changed.send()
-
-    return act
 
 
 class Lab:
