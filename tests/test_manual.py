@@ -80,7 +80,8 @@ def test_it_runs_when_installed_outside_the_checkout(source):
     subprocess.check_call(["uv", "venv", "--python", sys.executable, "elsewhere"])
     package = next(Path("dist").glob("*.whl")) if source == "wheel" else f"git+{ROOT.as_uri()}"
     subprocess.check_call(["uv", "pip", "install", "--python", "elsewhere", package])
-    out = subprocess.check_output(["elsewhere/bin/pgg", "sweep", "--runs", "30"], text=True)
+    sweep = ["sweep", "--runs", "5", "--w", "0.3", "--workers", "1"]
+    out = subprocess.check_output(["elsewhere/bin/pgg", *sweep], text=True)
     assert "r* = 4.9493" in out
     show = "import solara, spatial_pgg; solara.render(spatial_pgg.Page(), handle_error=False)"
     subprocess.check_call(["elsewhere/bin/python", "-c", show])

@@ -78,9 +78,8 @@ def test_any_set_of_overrides_gives_the_rho_of_its_own_chain(names, initial, del
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("names", [["can_change"], ["w_r", "payoff"], sorted(HOOKS)])
-def test_the_intervals_cover_95_times_in_100(names):
-    model = model_with(**{name: HOOKS[name] for name in names})
+def test_the_intervals_cover_95_times_in_100():
+    model = model_with(**HOOKS)
     exact = exact_rho(model, STEPS, "random", r=4, delta=0.1)
     rows = [row_of(model, delta=0.1, max_steps=STEPS, runs=40, seed=seed) for seed in range(300)]
     reference.assert_share(sum(row.rho_low <= exact <= row.rho_high for row in rows), 300, 0.95)

@@ -102,5 +102,5 @@ def test_a_full_disk_ends_the_sweep_with_its_work_kept(start, pgg):
     )
     _, errors = process.communicate()
     assert process.returncode == 1
-    assert "is the disk full?" in errors.splitlines()[-1]
+    assert "free space" in errors.splitlines()[-1]
     assert stored_runs() >= 20

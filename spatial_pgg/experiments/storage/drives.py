@@ -14,7 +14,7 @@ _CAUSES = {
     sqlite3.SQLITE_PERM: "permission is denied",
     sqlite3.SQLITE_BUSY: "another program keeps it locked",
     sqlite3.SQLITE_CANTOPEN: "it cannot be opened; check its permissions and its drive",
-    sqlite3.SQLITE_IOERR: "its drive reports an error; check the drive's connection and quota",
+    sqlite3.SQLITE_IOERR: "its drive reports an error; check its connection, free space and quota",
     sqlite3.SQLITE_PROTOCOL: NO_LOCKS,
 }
 

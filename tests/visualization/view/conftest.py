@@ -19,8 +19,10 @@ events = ("socket.connect", "socket.sendto", "socket.getaddrinfo", "socket.getho
 sys.addaudithook(lambda event, details: event in events and print(event, details, file=log))
 def count_labs(*_):
     gc.collect()
-    kinds = [type(each).__name__ for each in gc.get_objects()]
-    print(kinds.count("Lab") + kinds.count("Experiment"), flush=True)
+    from spatial_pgg.visualization.view.state.lab import Experiment, Lab
+    # Not gc.get_objects(): holding a tuple that another thread is still filling breaks that thread.
+    kinds = (Lab, Experiment)
+    print(sum(type(each) in kinds for each in gc.get_referrers(*kinds)), flush=True)
 signal.signal(signal.SIGUSR1, count_labs)
 from spatial_pgg.cli import main
 main()
