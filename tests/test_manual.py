@@ -74,12 +74,10 @@ def test_the_notebook():
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("source", ["wheel", "git"])
-def test_it_runs_when_installed_outside_the_checkout(source):
-    subprocess.check_call(["uv", "build", "--wheel", "--out-dir", "dist", ROOT])
+def test_it_runs_when_installed_outside_the_checkout():
+    """From git, which builds a wheel of the committed files alone."""
     subprocess.check_call(["uv", "venv", "--python", sys.executable, "elsewhere"])
-    package = next(Path("dist").glob("*.whl")) if source == "wheel" else f"git+{ROOT.as_uri()}"
-    subprocess.check_call(["uv", "pip", "install", "--python", "elsewhere", package])
+    subprocess.check_call(["uv", "pip", "install", "--python", "elsewhere", f"git+{ROOT.as_uri()}"])
     sweep = ["sweep", "--runs", "5", "--w", "0.3", "--workers", "1"]
     out = subprocess.check_output(["elsewhere/bin/pgg", *sweep], text=True)
     assert "r* = 4.9493" in out
