@@ -2,7 +2,6 @@
 
 import csv
 import re
-from contextlib import suppress
 from functools import lru_cache
 from pathlib import Path
 from string import ascii_lowercase
@@ -62,19 +61,20 @@ def _pattern(lines: list[_Line]) -> Pattern:
     strategies = {_strategy(cell) for line in rows for cell in set(line.cells) if cell}
     blanks = [line.number for line in lines if line.has_blanks and line.number not in titles]
     if strategies in ({0}, {1}) and blanks:
-        blank = blanks[0]
         raise InputError(
-            f"from line {blank} on, one strategy stands among blank cells; {_FILL_BLANKS}"
+            f"from line {blanks[0]} on, one strategy stands among blank cells; {_FILL_BLANKS}"
         )
-    if rows:
-        with suppress(InputError):
-            return _grid(_without_index(rows))
     # Rows in symbols that we do not know look like titles. The first line of their shape is one.
-    width, start = len(filled[-1].cells), rows[0].number if rows else filled[-1].number + 1
-    unread = [line for line in filled if line.number < start and _is_like_a_row(line, width)]
-    if not rows or (unread and len(rows) < width):
+    width = len(filled[-1].cells)
+    unread = [line for line in filled if line.number in titles and _is_like_a_row(line, width)]
+    if not rows:
         return _grid(unread or filled)
-    return _grid(_without_index(rows))
+    try:
+        return _grid(_without_index(rows))
+    except InputError:
+        if unread and len(rows) < width:
+            return _grid(unread)
+        raise
 
 
 def _is_like_a_row(line: _Line, width: int) -> bool:

@@ -6,7 +6,7 @@ import math
 import pandas as pd
 
 from ..engines import sampled
-from ..experiments.statistics.crossing import curves, find_crossing
+from ..experiments.statistics.crossing import Crossing, curves, find_crossing
 from ..parameters import parameter_names
 from .labels import describe, varying
 
@@ -69,9 +69,9 @@ def _crossings(table: pd.DataFrame, varied: list[str]) -> str:
     lines, misses = [], 0
     for curve in listed[:MOST_CURVES]:
         name, found = describe(curve.iloc[0], (n for n in varied if n != "r")), find_crossing(curve)
-        line = crossing_line(curve)
-        lines.append(f"{name}: {line}" if name else line)
         r_star = curve.r_star.iloc[0]
+        line = _described(found, r_star)
+        lines.append(f"{name}: {line}" if name else line)
         misses += r_star < found.low or r_star > found.high
     if len(listed) > MOST_CURVES:
         lines.append("… and more curves")
@@ -85,7 +85,10 @@ def _crossings(table: pd.DataFrame, varied: list[str]) -> str:
 
 
 def crossing_line(curve: pd.DataFrame) -> str:
-    found, r_star = find_crossing(curve), curve.r_star.iloc[0]
+    return _described(find_crossing(curve), curve.r_star.iloc[0])
+
+
+def _described(found: Crossing, r_star: float) -> str:
     if math.isnan(found.r):
         measured = found.note
     elif math.isnan(found.low):

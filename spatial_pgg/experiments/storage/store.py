@@ -26,6 +26,8 @@ APPLICATION_ID = 0x53504747  # "SPGG"
 
 _SUMS_OF_FORMAT_2 = ("drawn", "drawn_squared", "moved", "moved_times_drawn", "doubts")
 
+Patterns = dict[str, Pattern]  # by name
+
 
 def plan_record(plan: Plan) -> dict[str, Any]:
     starts = {point.initial for point in plan.points}
@@ -47,8 +49,7 @@ def plan_record(plan: Plan) -> dict[str, Any]:
     return record
 
 
-def _plan_from(record: dict[str, Any]) -> Plan:
-    patterns = {name: Pattern.from_rows(rows) for name, rows in record["patterns"].items()}
+def _plan_from(record: dict[str, Any], patterns: Patterns) -> Plan:
     defaults = record.get("model_defaults", {})
     points = tuple(_point_of(values, patterns, defaults) for values in record["points"])
     custom = record["model"] and Description(record["model"], defaults, record.get("model_parts"))
@@ -56,19 +57,17 @@ def _plan_from(record: dict[str, Any]) -> Plan:
     return Plan(points=points, engine=ENGINES[record["engine"]], custom=custom, **settings)
 
 
-def _point_of(stored: dict[str, Any], patterns: Any, defaults: dict[str, Any]) -> Parameters:
+def _point_of(stored: dict[str, Any], patterns: Patterns, defaults: dict[str, Any]) -> Parameters:
     values = {name: stored[name] for name in DECLARED if name in stored}
     values["initial"] = patterns.get(stored["initial"], stored["initial"])
     own = [(name, stored[name]) for name in sorted(defaults) if stored[name] != defaults[name]]
     return replace(Parameters.checked(**values), own=tuple(own))
 
 
-def _point_from(key: list[Any], record: dict[str, Any]) -> Parameters:
-    patterns = {name: Pattern.from_rows(rows) for name, rows in record["patterns"].items()}
-    defaults, (others, *_) = record.get("model_defaults", {}), key[len(FIRST_NAMES) :] or [{}]
-    return _point_of(
-        defaults | dict(zip(FIRST_NAMES, key, strict=False)) | others, patterns, defaults
-    )
+def _point_of_key(key: list[Any], patterns: Patterns, defaults: dict[str, Any]) -> Parameters:
+    first = dict(zip(FIRST_NAMES, key, strict=False))
+    others = key[-1] if len(key) > len(FIRST_NAMES) else {}
+    return _point_of(defaults | first | others, patterns, defaults)
 
 
 def sums_of(tally: Tally) -> dict[str, Any]:
@@ -114,12 +113,14 @@ def read_store(path: Path) -> Stored:
             connection.execute("BEGIN")  # one consistent view, while a sweep may be writing
             _check_header(path, connection)
             (record,) = _records(connection, "plan")
-            plan, stored = _plan_from(record), list(_records(connection, "blocks"))
+            stored = list(_records(connection, "blocks"))
+        patterns = {name: Pattern.from_rows(rows) for name, rows in record["patterns"].items()}
+        plan, defaults = _plan_from(record, patterns), record.get("model_defaults", {})
         points = {point_key(point): point for point in plan.points}
         blocks: dict[Parameters, list[Finished]] = {point: [] for point in plan.points}
         for key, start, stop, sums in stored:
             # A second sweep on one folder may have replaced the plan with one of fewer points.
-            point = points.get(json.dumps(key)) or _point_from(key, record)
+            point = points.get(json.dumps(key)) or _point_of_key(key, patterns, defaults)
             blocks.setdefault(point, []).append(
                 Finished(point, range(start, stop), _tally_from(sums))
             )
