@@ -30,3 +30,7 @@ def refusal(name: str, value: object, allowed: str) -> InputError:
 
 def nearest(name: object, known: Iterable[str]) -> str:
     return difflib.get_close_matches(str(name), list(known), n=1, cutoff=0)[0]
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"

@@ -10,6 +10,7 @@ from .parameters import Parameters, parameters_among
 class PublicGoodsModel(BaseModel):
     """Players on a size × size torus; 20 × 20 unless `size` or a pattern says otherwise.
 
+    With `network`, a NetworkX graph, a file or a name, they stand on its nodes instead.
     `r`, `w_l`, `w_r`, `delta` and `cost` are attributes, and may be changed between updates.
     To change a rule, subclass `Player` and name it as `player_class` in a subclass of this model.
     """
@@ -20,18 +21,19 @@ class PublicGoodsModel(BaseModel):
         self,
         *,
         size: int | None = None,
-        neighborhood: str = Parameters.neighborhood,
+        neighborhood: str | None = None,
         r: float = Parameters.r,
         w_l: float | None = None,
         w_r: float = Parameters.w_r,
         delta: float = Parameters.delta,
         cost: float = Parameters.cost,
         initial: Any = Parameters.initial,
+        network: Any = None,
         rng: Any = None,
     ) -> None:
         super().__init__(parameters_among(locals()), rng)
 
-        # `grid` is a periodic MultiGrid that keeps each player's `neighbors` up to date.
+        # `grid` is a periodic MultiGrid, or a NetworkGrid. It keeps `neighbors` up to date.
         self.players = [self.player_class(self) for _ in self.grid.sites]
         for player, site in zip(self.players, self.grid.sites, strict=True):
             self.grid.place_agent(player, site)

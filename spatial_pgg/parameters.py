@@ -1,16 +1,19 @@
 """The model's parameters, each declared once. Commands, files, tables and the page read it."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field, fields, replace
 from itertools import takewhile
 from numbers import Real
-from typing import Any, Self
+from typing import TYPE_CHECKING, Any, Self
 
 from .errors import InputError, shown
 from .values.checks import check_whole
-from .values.kinds import Choice, Number, Parameter, Side, Start
-from .values.limits import MAX_FACTOR, MAX_SIZE, MIN_SIZE, MODEL_SIZE
+from .values.kinds import Choice, Graph, Number, Parameter, Side, Start
+from .values.limits import MAX_FACTOR, MAX_SIZE, MIN_SIZE, MODEL_SIZE, OF_KERNEL, Capacity
 from .values.pattern import Pattern
+
+if TYPE_CHECKING:
+    from .population.network import Network
 
 NEIGHBOR_COUNT = {"von_neumann": 4, "moore": 8}
 NEIGHBORHOOD_TITLE = {"von_neumann": "von Neumann", "moore": "Moore"}
@@ -19,6 +22,7 @@ FROZEN_NOTE = "At w_R = 1 nobody ever changes strategy, so the result is the sta
 # These always enter a point's key. Any other does so only off its default, so that seeds and
 # stored results outlast the adding of a parameter.
 FIRST_NAMES = ("size", "neighborhood", "r", "w_l", "w_r", "delta", "cost", "initial")
+LATTICE_NAMES = ("size", "neighborhood")
 
 
 def declared(kind: type[Parameter], **declaration: Any) -> Any:
@@ -27,7 +31,10 @@ def declared(kind: type[Parameter], **declaration: Any) -> Any:
 
 @dataclass(frozen=True)
 class Parameters:
-    """One point of the model. `checked` makes one from a user's values."""
+    """One point of the model. `checked` makes one from a user's values.
+
+    On a network, `size` and `neighborhood` are None, and so is `w_l` for equal shares.
+    """
 
     size: int = declared(
         Side,
@@ -103,27 +110,29 @@ class Parameters:
         " or a pattern from a file.",
         live=False,
     )
+    network: "Network | None" = declared(
+        Graph,
+        default=None,
+        label="network",
+        help="Who neighbours whom, in place of the lattice: a file, or a name such as karate,"
+        " ring(50), star(50), complete(50) or scale_free(1000, 4).",
+        live=False,
+    )
     own: tuple[tuple[str, Any], ...] = ()  # a user's model's, where off their defaults, by name
 
     @classmethod
     def checked(
-        cls, *, largest: int = MAX_SIZE, default_size: int = MODEL_SIZE, **given: Any
+        cls, *, largest: Capacity = OF_KERNEL, default_size: int = MODEL_SIZE, **given: Any
     ) -> Self:
-        size, initial = given.pop("size", None), given.pop("initial", cls.initial)
-        initial = DECLARED["initial"].check(initial)
-        if size is None:
-            size = initial.size if isinstance(initial, Pattern) else default_size
-        size = _check_size(size, largest)
-        if isinstance(initial, Pattern) and initial.size != size:
-            raise InputError(
-                f"size is {shown(size)}, but the initial pattern is {initial.size}×{initial.size};"
-                " leave size out"
-            )
+        initial = DECLARED["initial"].check(given.pop("initial", cls.initial))
+        size, neighborhood = given.pop("size", None), given.pop("neighborhood", None)
+        if given.get("network") is None:
+            place = _on_a_lattice(size, neighborhood, initial, largest.side, default_size)
+        else:
+            place = _on_a_network(given["network"], size, neighborhood, initial)
         if given.get("w_l") is None:
-            around = DECLARED["neighborhood"].check(given.get("neighborhood", cls.neighborhood))
-            given["w_l"] = 1 / (NEIGHBOR_COUNT[around] + 1)
-        values = {name: DECLARED[name].check(value) for name, value in given.items()}
-        return cls(size=size, initial=initial, **values)
+            given.pop("w_l", None)
+        return cls(**place | {name: DECLARED[name].check(value) for name, value in given.items()})
 
     def at(self, r: float) -> Self:
         return replace(self, r=float(r))
@@ -142,18 +151,25 @@ class Parameters:
             if name in FIRST_NAMES or value != DECLARED[name].default
         } | dict(self.own)
 
-    def plain(self, own_defaults: Mapping[str, Any] | None = None) -> dict[str, Any]:
-        """The values as a table shows them: a pattern goes by its name."""
-        initial = self.initial.name if isinstance(self.initial, Pattern) else self.initial
-        ours = {name: getattr(self, name) for name in DECLARED} | {"initial": initial}
-        return {**ours, **(own_defaults or {}), **dict(self.own)}
+    def plain(
+        self, own_defaults: Mapping[str, Any] | None = None, also: Collection[str] = ()
+    ) -> dict[str, Any]:
+        """The values as a table shows them: the keywords that apply, and those named in `also`.
+
+        A pattern and a network go by their names.
+        """
+        names = self.keywords().keys() - (LATTICE_NAMES if self.network else ()) | set(also)
+        ours = {name: getattr(self, name) for name in _COLUMNS if name in names}
+        named = {name: value.name for name, value in ours.items() if hasattr(value, "name")}
+        return {**ours, **named, **(own_defaults or {}), **dict(self.own)}
 
     def key(self) -> list[Any]:
         """What a point's random numbers come from, and what its runs are stored under."""
-        plain = self.plain()
-        others = {name: plain[name] for name in sorted(self.keywords().keys() - FIRST_NAMES)}
-        first = [plain[name] for name in FIRST_NAMES]
-        return [*first, others] if others else first
+        plain = self.plain(also=FIRST_NAMES)
+        if self.network:
+            plain["network"] = self.network.digest
+        first = [plain.pop(name) for name in FIRST_NAMES]
+        return [*first, dict(sorted(plain.items()))] if plain else first
 
 
 DECLARED: dict[str, Parameter] = {
@@ -161,6 +177,7 @@ DECLARED: dict[str, Parameter] = {
     for each in fields(Parameters)
     if each.metadata
 }
+_COLUMNS = list(dict.fromkeys(["network", *DECLARED]))
 COMMON_WEIGHT = Number(
     name="w",
     default=None,
@@ -187,6 +204,49 @@ def linked_weights(values: Mapping[str, Any]) -> dict[str, Any]:
             raise InputError(f"w sets both w_l and w_r: give either w or {name}, not both")
     w = COMMON_WEIGHT.check(given.pop("w"))
     return {**given, "w_l": w, "w_r": w}
+
+
+def refuse_lattice_names(size: Any, neighborhood: Any) -> None:
+    for name, value in zip(LATTICE_NAMES, (size, neighborhood), strict=True):
+        if value is not None:
+            raise InputError(f"{name} belongs to the lattice; with a network, leave it out")
+
+
+def _on_a_lattice(
+    size: Any, neighborhood: Any, initial: Any, largest: int, default_size: int
+) -> dict[str, Any]:
+    if isinstance(initial, Pattern) and not initial.is_square:
+        raise InputError(
+            "initial is a single row, which needs a network; on the lattice it must be L×L"
+        )
+    if size is None:
+        size = initial.size if isinstance(initial, Pattern) else default_size
+    size = _check_size(size, largest)
+    if isinstance(initial, Pattern) and initial.size != size:
+        raise InputError(
+            f"size is {shown(size)}, but the initial pattern is {initial.size}×{initial.size};"
+            " leave size out"
+        )
+    around = check_neighborhood(neighborhood)
+    equal_shares = 1 / (NEIGHBOR_COUNT[around] + 1)
+    return {"size": size, "neighborhood": around, "initial": initial, "w_l": equal_shares}
+
+
+def _on_a_network(network: "Network", size: Any, neighborhood: Any, initial: Any) -> dict[str, Any]:
+    refuse_lattice_names(size, neighborhood)
+    if initial == "cluster":
+        raise InputError(
+            "initial 'cluster' is a square on the lattice; on a network use 'random', 'single', a"
+            " share or a pattern"
+        )
+    if isinstance(initial, Pattern):
+        initial = initial.on_nodes(network.names)
+    return {"size": None, "neighborhood": None, "initial": initial, "w_l": None}
+
+
+def check_neighborhood(neighborhood: Any) -> str:
+    given = Parameters.neighborhood if neighborhood is None else neighborhood
+    return DECLARED["neighborhood"].check(given)
 
 
 def _check_size(size: Any, largest: int) -> int:

@@ -93,5 +93,40 @@ def one_step_of_three_by_three(**rules):
     return np.linalg.matrix_power(update, 9), np.bitwise_count(states) / 9
 
 
+def payoff_on(state, node, network, r, w_l, cost=1, **_):
+    games = []
+    for organizer in (node, *network[node]):
+        members = [organizer, *network[organizer]]
+        goods = r * sum(cost * int(state[member]) for member in members)
+        kept = 1 / len(members) if w_l is None else w_l
+        part = kept if organizer == node else (1 - kept) / (len(members) - 1)
+        games.append(part * goods - cost * int(state[node]))
+    return sum(games) / len(games)
+
+
+def chances_on(state, node, network, w_r, delta, **game):
+    trust = {node: w_r} | dict.fromkeys(network[node], (1 - w_r) / len(network[node]))
+    power = {each: delta * payoff_on(state, each, network, **game) for each in trust}
+    best = max(power[each] for each in trust if trust[each])
+    weights = {each: trust[each] * math.exp(min(power[each] - best, 0)) for each in trust}
+    return {each: weight / sum(weights.values()) for each, weight in weights.items()}
+
+
+def one_step_on_a_graph(network, **rules):
+    """As `one_step_of_three_by_three`; bit i of a state is the graph's i-th node."""
+    count = len(network)
+    update = np.zeros((2**count, 2**count))
+    for number in range(2**count):
+        state = {node: number >> bit & 1 for bit, node in enumerate(network)}
+        for bit, node in enumerate(network):
+            for source, chance in chances_on(state, node, network, **rules).items():
+                update[number, number & ~(1 << bit) | state[source] << bit] += chance / count
+    return np.linalg.matrix_power(update, count), np.bitwise_count(np.arange(2**count)) / count
+
+
 def assert_share(count, trials, chance):
     assert abs(count / trials - chance) <= Z * math.sqrt(chance * (1 - chance) / trials)
+
+
+def assert_mean(values, expected):
+    assert abs(values.mean() - expected) <= Z * values.std() / np.sqrt(len(values)) + 1e-12

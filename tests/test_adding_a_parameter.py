@@ -26,7 +26,7 @@ table = load_results("out")
 assert table.bonus.tolist() == [0, 2, 5] and table.verdict[2] == "favored"
 assert sweep(bonus=2, size=3, r=4, w=0.3, delta=0.5, runs=30, seed=1).rho[0] == table.rho[1]
 lab = Lab("size=4&bonus=2")
-assert lab.run.agents().bonus == 2 and "bonus=2" in lab.scene.query()
+assert lab.run.agents().bonus == 2 and "bonus=2" in lab.link()
 print(table.rho[0])
 """
 

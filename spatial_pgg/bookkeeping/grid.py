@@ -1,4 +1,4 @@
-"""A MultiGrid that the game follows: who stands where decides who plays with whom."""
+"""Mesa's grids, with a game that follows them: who stands where decides who plays with whom."""
 
 from __future__ import annotations
 
@@ -6,40 +6,45 @@ from collections.abc import Iterable
 from operator import attrgetter
 from typing import Any
 
-from mesa.space import MultiGrid
+from mesa.space import MultiGrid, NetworkGrid
 
 from ..errors import InputError
-from ..population.lattice import Lattice, Site
+from ..population import Population, Site
+from ..population.lattice import Lattice
+from ..population.network import Network
 from .player import BasePlayer
 
 _PLACE = attrgetter("pos", "neighbors")
 
 
-class PlayerGrid(MultiGrid):
+class Seating:
     """A site may be empty or shared while players move, but not when the game goes on."""
 
-    def __init__(self, lattice: Lattice) -> None:
-        super().__init__(*lattice.shape, torus=True)
-        self.lattice, self.sites = lattice, lattice.positions()
+    _mesa: Any  # the grid that this is mixed into
+
+    def __init__(self, population: Population) -> None:
+        self.population, self.sites = population, population.positions()
         self.seated: list[Any] = []  # a player a site, as last settled
         self.faulty = set(self.sites)  # they hold no player, or several
         self.is_rewired = False  # a rule has given players other neighbours than the grid's
+        # By site: what a cooperator there counts for, against the average one.
+        self.influence = _influence(population, self.sites)
         self._touched: set[Site] = set()
         self._places: list[Any] = []  # each seated player's site and neighbours, as last counted
 
     def place_agent(self, agent: Any, pos: Site) -> None:
         if not isinstance(agent, BasePlayer):
-            return super().place_agent(agent, pos)
+            return self._mesa.place_agent(self, agent, pos)
         if agent.pos is not None:
             raise InputError(f"the player at {agent.pos} is on the grid already; move it instead")
-        site = self.sites[self.lattice.number(pos)]
-        super().place_agent(agent, site)
+        site = self.sites[self.population.number(pos)]
+        self._mesa.place_agent(self, agent, site)
         agent.model.cooperators += agent._strategy
         self._look_at(site)
 
     def remove_agent(self, agent: Any) -> None:
         site = agent.pos
-        super().remove_agent(agent)
+        self._mesa.remove_agent(self, agent)
         if isinstance(agent, BasePlayer):
             agent.model.cooperators -= agent._strategy
             for organizer in agent._organizers:
@@ -48,11 +53,12 @@ class PlayerGrid(MultiGrid):
             self._look_at(site)
 
     def player_at(self, site: Site) -> Any:
-        return self.seated[self.lattice.number(site)]
+        return self.seated[self.population.number(site)]
 
     def require_one_a_site(self) -> None:
         if self.faulty:
-            site = max(sorted(self.faulty), key=lambda site: len(self._players_at(site)))
+            in_order = sorted(self.faulty, key=self.population.number)
+            site = max(in_order, key=lambda site: len(self._players_at(site)))
             count = len(self._players_at(site))
             raise InputError(
                 f"site {site} holds {count or 'no'} players, and the game needs one on each;"
@@ -62,7 +68,10 @@ class PlayerGrid(MultiGrid):
     def follow_assignments(self, player: Any = None) -> None:
         """Notice a `pos` or `neighbors` that a rule has set itself, on that player or on any."""
         self.require_one_a_site()
-        if player is not None and _PLACE(player) == self._places[self.lattice.number(player.pos)]:
+        if (
+            player is not None
+            and _PLACE(player) == self._places[self.population.number(player.pos)]
+        ):
             return
         if list(map(_PLACE, self.seated)) == self._places:
             return
@@ -78,7 +87,10 @@ class PlayerGrid(MultiGrid):
         self._count_all_groups()
 
     def _players_at(self, site: Site) -> list[Any]:
-        return [agent for agent in self._grid[site[0]][site[1]] if isinstance(agent, BasePlayer)]
+        return [agent for agent in self._agents_at(site) if isinstance(agent, BasePlayer)]
+
+    def _agents_at(self, site: Site) -> list[Any]:
+        raise NotImplementedError
 
     def _look_at(self, site: Site) -> None:
         self._touched.add(site)
@@ -99,18 +111,18 @@ class PlayerGrid(MultiGrid):
             return
         nearby = set()
         for site in touched:
-            number, (newcomer,) = self.lattice.number(site), self._players_at(site)
+            number, (newcomer,) = self.population.number(site), self._players_at(site)
             players = newcomer.model.players
             if players[number : number + 1] == [self.seated[number]]:
                 players[number] = newcomer
             self.seated[number] = newcomer
-            nearby.update([number, *self.lattice.neighbor_lists()[number]])
+            nearby.update([number, *self.population.neighbor_lists()[number]])
         self._link(nearby)
         if self.is_rewired:
             self._count_all_groups()
 
     def _link(self, numbers: Iterable[int]) -> None:
-        seated, around = self.seated, self.lattice.neighbor_lists()
+        seated, around = self.seated, self.population.neighbor_lists()
         for number in numbers:
             player = seated[number]
             player.neighbors = [seated[other] for other in around[number]]
@@ -127,3 +139,39 @@ class PlayerGrid(MultiGrid):
             for member in members:
                 member._organizers.append(organizer)
         self._places = [(player.pos, list(player.neighbors)) for player in self.seated]
+
+
+class PlayerGrid(Seating, MultiGrid):
+    _mesa = MultiGrid
+
+    def __init__(self, lattice: Lattice) -> None:
+        MultiGrid.__init__(self, *lattice.shape, torus=True)
+        Seating.__init__(self, lattice)
+
+    def _agents_at(self, site: Site) -> list[Any]:
+        return self._grid[site[0]][site[1]]
+
+
+class PlayerNetwork(Seating, NetworkGrid):
+    """On a graph of its own, since Mesa writes the agents into the graph's nodes."""
+
+    _mesa = NetworkGrid
+
+    def __init__(self, network: Network) -> None:
+        NetworkGrid.__init__(self, network.graph())
+        Seating.__init__(self, network)
+
+    def swap_pos(self, one: Any, other: Any) -> None:
+        """As on the lattice; Mesa's NetworkGrid lacks it."""
+        here, there = one.pos, other.pos
+        self.move_agent(one, there)
+        self.move_agent(other, here)
+
+    def _agents_at(self, site: Site) -> list[Any]:
+        return self.G.nodes[site]["agent"]
+
+
+def _influence(population: Population, sites: list[Site]) -> dict[Site, float]:
+    if isinstance(population, Lattice):
+        return dict.fromkeys(sites, 1.0)
+    return dict(zip(sites, (population.degrees / population.degrees.mean()).tolist(), strict=True))

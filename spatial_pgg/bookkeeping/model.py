@@ -3,7 +3,7 @@
 `_luck` is the cooperators that a run owes to chance. Its mean is zero whatever the rules, so
 experiments use it to take most of the noise out of ρ; docs/estimates.md says why. It grows in
 three places, none of which asks a method that a user may override: the drawing of the start, of a
-player, and of whom that player copies.
+player, and of whom that player copies. On a network each is weighted by the player's influence.
 """
 
 from __future__ import annotations
@@ -18,12 +18,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..errors import InputError
-from ..parameters import DECLARED, Parameters
-from ..population.lattice import Lattice, Site
-from ..population.starts import draw_start, initial_share
-from ..values.limits import MAX_SIZE_OF_AGENTS
+from ..files.networks import with_network
+from ..parameters import DECLARED, FIRST_NAMES, Parameters
+from ..population import Site
+from ..population.lattice import Lattice
+from ..population.starts import draw_start, influence, initial_share, total_influence
+from ..values.limits import OF_AGENTS
 from .collector import DataCollector
-from .grid import PlayerGrid
+from .grid import PlayerGrid, PlayerNetwork
 from .mesa_versions import Model
 
 if TYPE_CHECKING:
@@ -47,18 +49,25 @@ class Update:
 class BaseModel(Model):
     model_reporters: Mapping[str, Any] = {}
     agent_reporters: Mapping[str, Any] = {}
-    players: list[Player]  # row by row
+    players: list[Player]  # row by row, or in the network's order
+    network: Any
 
     _running: bool | None = None  # as last assigned, until the model moves on
     _warns = True  # an experiment gathers the doubts instead
 
     def __init__(self, values: Mapping[str, Any], rng: Any) -> None:
-        self._point = Parameters.checked(largest=MAX_SIZE_OF_AGENTS, **values)
+        self.made_with = point = Parameters.checked(**with_network(dict(values), OF_AGENTS))
         self.step = self._whole_step  # which Mesa wraps in turn, to count the steps
         super().__init__(rng)
+        self.grid: Any = (
+            PlayerNetwork(point.network) if point.network else PlayerGrid(Lattice.of(point))
+        )
         for name in DECLARED.keys() - {"initial"}:
-            setattr(self, name, getattr(self._point, name))
-        self.grid = PlayerGrid(Lattice.of(self._point))
+            # A subclass may have had an attribute of that name before we had the parameter.
+            if name in FIRST_NAMES or not hasattr(self, name):
+                setattr(self, name, getattr(point, name))
+        if point.network and self.network is point.network:
+            self.network = self.grid.G
         self.cooperators = 0
         self._collector = DataCollector(self)
         self._running = None
@@ -87,12 +96,12 @@ class BaseModel(Model):
     @property
     def strategies(self) -> NDArray[np.int64]:
         self.grid.follow_assignments()
-        return np.reshape([each.strategy for each in self.grid.seated], self.grid.lattice.shape)
+        return np.reshape([each.strategy for each in self.grid.seated], self.grid.population.shape)
 
     @property
     def payoffs(self) -> NDArray[np.float64]:
         self.grid.follow_assignments()
-        return np.reshape([each.payoff() for each in self.grid.seated], self.grid.lattice.shape)
+        return np.reshape([each.payoff() for each in self.grid.seated], self.grid.population.shape)
 
     def draw_player(self) -> Player:
         """One of all the players, each as likely as any other."""
@@ -105,18 +114,21 @@ class BaseModel(Model):
         else:
             grid.follow_assignments(player)
         self._last_choice = None
-        # What imitation without selection would add. Over all of a lattice's players it cancels.
+        # What imitation without selection would add. By influence, over all players, it cancels.
         groups = len(player._organizers)
         lead = player.group_cooperators - groups * player._strategy
         if lead and not grid.is_rewired:
-            self._luck += (1 - self.w_r) * lead / (groups - 1)
+            self._luck += (1 - self.w_r) * lead / (groups - 1) * grid.influence[player.pos]
         return player
 
     def _draw_start(self) -> list[int]:
-        start = draw_start(self._point, self.rng).ravel().tolist()
-        self._drawn_cooperators = sum(start)
-        self._luck += sum(start) - len(start) * initial_share(self._point)
-        return start
+        point = self.made_with
+        start = draw_start(point, self.rng).ravel()
+        self._drawn_influence = drawn = influence(point, start)
+        self._luck += len(start) * drawn / total_influence(point) - len(start) * initial_share(
+            point
+        )
+        return start.tolist()
 
     def _report(self, player: Player) -> Update:
         if self._is_stepping and not self._looks_at_updates:

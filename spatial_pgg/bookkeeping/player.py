@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 
 
 class _OwnWeights:
-    """Those that were set on a player, with the model's behind them."""
+    """Those that were set on a player, with the model's behind them, or else an equal share."""
 
     def __init__(self, player: BasePlayer) -> None:
         self.player = player
@@ -25,7 +25,8 @@ class _OwnWeights:
     def __getattr__(self, name: str) -> float:
         if name not in ("w_l", "w_r"):
             raise AttributeError(name)
-        return getattr(self.player.model, name)
+        weight = getattr(self.player.model, name)
+        return 1 / (len(self.player.neighbors) + 1) if weight is None else weight
 
 
 def _weight(name: str) -> Any:
@@ -40,7 +41,7 @@ def _weight(name: str) -> Any:
 
 class BasePlayer(Agent):
     model: PublicGoodsModel
-    pos: tuple[int, int]  # (row, column)
+    pos: Any  # (row, column), or the name of a node
     _weights: Any
 
     w_l: float = _weight("w_l")
@@ -52,7 +53,8 @@ class BasePlayer(Agent):
         self.group_cooperators = 0
         self._strategy = 0
         self._organizers: list[Player] = []  # of the groups that count this player
-        self._weights = getattr(self, "_weights", model)
+        if not hasattr(self, "_weights"):
+            self._weights = _OwnWeights(self) if model.made_with.network else model
 
     def _switch(self, strategy: int) -> None:
         """Switching tells the player's groups, so that nobody has to count them again."""
@@ -91,7 +93,9 @@ class BasePlayer(Agent):
             raise fault_in(chances, self) from None
         if not -ROUNDING < total - 1.0 < ROUNDING:
             raise fault_in(chances, self)
-        model._luck += chosen._strategy - to_cooperate / total
+        model._luck += (chosen._strategy - to_cooperate / total) * model.grid.influence.get(
+            self.pos, 1
+        )
         model._last_choice = self, chosen, chances
         return chosen
 
@@ -125,7 +129,7 @@ class BasePlayer(Agent):
 
     def __getstate__(self) -> dict[str, Any]:
         """The model holds the rest: from neighbour to neighbour, a copy would recurse too deep."""
-        return vars(self) if self.pos is None else {"model": self.model}
+        return self.__dict__ if self.pos is None else {"model": self.model}
 
     def __copy__(self) -> Self:
         twin = object.__new__(type(self))

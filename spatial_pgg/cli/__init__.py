@@ -8,7 +8,7 @@ from contextlib import suppress
 from importlib import import_module
 
 from ..errors import InputError, WorkError
-from ..notices import announce, notices
+from ..notices import announce, are_held, notices, setting
 from .parser import parse
 from .terminal import interrupt_on_signals, spell_out_symbols
 
@@ -17,8 +17,9 @@ INTERRUPTED = 130
 
 def run(arguments: Sequence[str] | None = None) -> int:
     try:
-        command, settings = parse(arguments)
-        import_module(f".{command}", __name__).run(settings)
+        with setting(are_held, True):
+            command, settings = parse(arguments)
+            import_module(f".{command}", __name__).run(settings)
         announce()
     except KeyboardInterrupt as interruption:
         _say("Stopped.", *getattr(interruption, "__notes__", []))

@@ -14,11 +14,11 @@ from ..values.limits import (
     EXPERIMENT_SIZE,
     MAX_FACTOR,
     MAX_SIZE,
-    MAX_SIZE_OF_AGENTS,
-    MAX_SIZE_OF_CHAIN,
     MAX_STEPS,
     MIN_SIZE,
     MODEL_SIZE,
+    OF_AGENTS,
+    OF_CHAIN,
     RUNS,
     THRESHOLD_BUDGET,
     THRESHOLD_BUDGET_OF_AGENTS,
@@ -75,8 +75,21 @@ def _add(group: Any, *names: str, **own_help: str) -> None:
 
 def _add_parameters(parser: Any, size: str, lists: bool, skip: str = "", **own_help: str) -> None:
     group = parser.add_argument_group("parameters", _LISTS if lists else None)
-    names = (name for name in SWEPT if name not in ("w", skip))
+    names = (name for name in SWEPT if name not in ("w", "network", skip))
     _add(group, *names, "w", size=f"side of the lattice: {size}", **own_help)
+    _add_network(parser, lists)
+
+
+def _add_network(parser: Any, lists: bool) -> None:
+    group = parser.add_argument_group("a network in place of the lattice")
+    text = (
+        "a file (edge list, matrix, GML, GraphML, GEXF, Pajek, Matrix Market or .mat), or in quotes"
+        " one of ring(n), star(n), complete(n), karate, torus(rows, columns), triangular(side),"
+        " honeycomb(side), regular(n, k), random(n, k), small_world(n, k, p), scale_free(n, k)"
+    )
+    text += "; may be repeated" if lists else ""
+    group.add_argument("--network", metavar="NAME_OR_FILE", action="append", help=text)
+    _flag(group, "largest-component", "of a network in pieces, keep the largest")
 
 
 def _add_model(parser: Any) -> None:
@@ -94,7 +107,7 @@ def _flag(parser: Any, name: str, text: str) -> None:
 def build_parser() -> argparse.ArgumentParser:
     parser = _Parser(prog="pgg", description="Cooperation in a spatial public goods game.")
     commands = parser.add_subparsers(dest="command", metavar="COMMAND")
-    sizes = f"{MIN_SIZE} to {MAX_SIZE_OF_AGENTS}, or to {MAX_SIZE} with the fast engine"
+    sizes = f"{MIN_SIZE} to {OF_AGENTS.side}, or to {MAX_SIZE} with the fast engine"
 
     def command(name: str, text: str) -> argparse.ArgumentParser:
         return commands.add_parser(
@@ -122,7 +135,8 @@ def build_parser() -> argparse.ArgumentParser:
     experiment(
         "sweep",
         "measure the cooperation level against r, beside the theory's r*",
-        engine=f"mesa (the default), fast (compiled) or exact (sizes up to {MAX_SIZE_OF_CHAIN})",
+        engine=f"mesa (the default), fast (compiled) or exact (sizes up to"
+        f" {OF_CHAIN.side}, or {OF_CHAIN.nodes} nodes)",
     )
     experiment(
         "trace",
@@ -135,6 +149,7 @@ def build_parser() -> argparse.ArgumentParser:
     _add(view, port=f"(default: {PORT})", host=f"(default: {HOST}, this computer only)")
     _add(view, prefix="the path under which a proxy shows the page, such as /user/me/proxy/8765")
     _add(view, model="a Python file with your own model; Reload on the page reads it again")
+    _add_network(view, lists=False)
     _flag(view, "no-open", "do not open a browser")
 
     theory = command("theory", "r*, the best common weight, and whether an r favours cooperation")
@@ -200,9 +215,29 @@ def parse(arguments: Sequence[str] | None) -> tuple[str, dict[str, Any]]:
     for name, text in given.items():
         if command == "theory" and name == "size":
             settings[name] = [size for item in text.split(",") for size in _theory_sizes(item)]
+        elif name == "network":
+            settings[name] = [each for item in text for each in parse_setting(name, item)]
         else:
             settings[name] = parse_setting(name, text, Path()) if isinstance(text, str) else text
+    if command not in ("sweep", "trace"):  # whose files may name networks too
+        keep_largest_components(settings)
     return command, settings
+
+
+def keep_largest_components(settings: dict[str, Any]) -> None:
+    """Moves that flag into the networks' names."""
+    if not settings.pop("largest_component", False):
+        return
+    from ..files.networks import largest_component
+
+    rows = settings["points"] if isinstance(settings.get("points"), list) else []
+    points = [point for point in rows if isinstance(point, dict) and "network" in point]
+    if "network" not in settings and not points:
+        raise InputError("largest_component is for a network; name one with --network")
+    for point in points:
+        point["network"] = largest_component(point["network"])
+    if "network" in settings:
+        settings["network"] = list(map(largest_component, settings["network"]))
 
 
 def _theory_sizes(text: str) -> list[float]:

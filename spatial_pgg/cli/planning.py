@@ -15,6 +15,7 @@ from ..files.settings import parse_own
 from ..paper.values import WEIGHTS
 from ..parameters import Parameters
 from ..values.kinds import Parameter
+from .parser import keep_largest_components
 
 
 def planned(flags: dict[str, Any]) -> tuple[Plan, dict[str, Any]]:
@@ -34,6 +35,9 @@ def planned(flags: dict[str, Any]) -> tuple[Plan, dict[str, Any]]:
     if isinstance(settings.get("points"), str | Path):
         file = Path(os.path.expanduser(settings["points"]))  # noqa: PTH111  (Path's may raise)
         settings["points"] = read_points(file, _declared(model))
+    keep_largest_components(settings)
+    for name in _declared(model).keys() & settings.keys():  # it has the name of one of ours
+        settings["own"] = settings.get("own", {}) | {name: settings.pop(name)}
     if not settings.keys() & {"w", "w_l", "w_r", "points"}:
         settings["w"] = WEIGHTS
     names = ("engine", "runs", "max_steps", "seed", "own", "points")

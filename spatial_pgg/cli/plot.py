@@ -3,7 +3,8 @@
 from typing import Any
 
 from ..errors import InputError, refusal
-from ..experiments.storage.results import FIGURE, FIGURE_FORMATS, stored_table
+from ..experiments.storage.results import FIGURE, FIGURE_FORMATS, stored_sweep
+from ..experiments.table import make_table
 from ..files.output import as_path, writable_folder
 from ..visualization.fixation import fixation_figure
 from ..visualization.saving import save_figure
@@ -23,7 +24,8 @@ def run(settings: dict[str, Any]) -> None:
     for suffix in formats:
         if suffix not in FIGURE_FORMATS:
             raise refusal("format", suffix, "png, svg or pdf")
-    figure = fixation_figure(stored_table(settings["folder"]))
+    plan, ledger, *_ = stored_sweep(settings["folder"])
+    figure = fixation_figure(make_table(plan, ledger), plan.networks)
     for path in paths:
         writable_folder(path.parent)
         save_figure(figure, path)

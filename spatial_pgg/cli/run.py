@@ -17,18 +17,17 @@ from ..experiments.single_run import SingleRun
 from ..files import output
 from ..files.patterns import pattern_text
 from ..notices import announce
-from ..parameters import FROZEN_NOTE
+from ..parameters import FIRST_NAMES, FROZEN_NOTE
 from ..values.checks import check_seed, check_whole
 from ..values.limits import MAX_COUNT, MAX_STEPS
 from ..values.pattern import Pattern
-from ..visualization.lattice_images import run_figure, save_gif
+from ..visualization.run_images import run_figure, save_gif
 from ..visualization.saving import save_figure
 from .parser import single_values, singled
 from .planning import own_values, try_out
 from .resuming import folder_of
 from .terminal import uninterrupted
 
-FORMAT = 1
 FILES = ("series.csv", "last_state.txt", "run.json", "run.png", "run.gif")
 SERIES, LAST_STATE, RECORD, PICTURE, ANIMATION = FILES
 SAVE_SECONDS = 10
@@ -49,13 +48,16 @@ def run(settings: dict[str, Any]) -> None:
 
     announce()
     start = point.initial
-    record = {"format": FORMAT, "engine": engine.name, "max_steps": max_steps, "seed": seed}
+    version = 2 if point.plain().keys() - set(FIRST_NAMES) else 1
+    record = {"format": version, "engine": engine.name, "max_steps": max_steps, "seed": seed}
     record |= point.plain(custom.defaults if custom else None)
     record |= {"model": custom.description.label} if custom else {}
     record |= {
         "steps": 0,
         "patterns": {start.name: start.rows()} if isinstance(start, Pattern) else {},
     }
+    if point.network:
+        record["networks"] = {point.network.name: point.network.record()}
     record["versions"] = output.with_versions()
     output.write_json(folder / RECORD, record)
 
@@ -91,7 +93,8 @@ def _evolve(one: SingleRun, max_steps: int, save: Callable[[], None]) -> None:
 
 def _save_numbers(one: SingleRun, folder: Path, record: dict[str, Any]) -> None:
     output.write_csv(folder / SERIES, one.series())
-    output.write_text(folder / LAST_STATE, pattern_text(Pattern.from_array(one.lattice.strategies)))
+    last = Pattern.from_array(one.lattice.strategies)
+    output.write_text(folder / LAST_STATE, pattern_text(last, one.point.network))
     output.write_json(folder / RECORD, record | {"steps": one.steps})
 
 
@@ -99,7 +102,8 @@ def _outcome(one: SingleRun) -> str:
     share = one.shares[-1]
     if share in (0, 1) and not one.lattice.running:
         winners = "Cooperators" if share else "Defectors"
-        return f"{winners} hold the whole lattice after {one.steps:,} steps."
+        place = "network" if one.point.network else "lattice"
+        return f"{winners} hold the whole {place} after {one.steps:,} steps."
     if one.point.w_r == 1 and not one.model:
         return FROZEN_NOTE
     return f"Unfinished after {one.steps:,} steps: {share:.1%} cooperate."

@@ -20,7 +20,7 @@ def run(settings: dict[str, Any]) -> None:
         from ..visualization.fixation import fixation_figure  # Matplotlib would delay the start
         from ..visualization.saving import save_figure
 
-        figure = fixation_figure(table)
+        figure = fixation_figure(table, plan.networks)
         for suffix in FIGURE_FORMATS:
             path = folder / f"{FIGURE}.{suffix}"
             if suffix == "png" or path.exists():  # one that `pgg plot` drew would now be stale

@@ -6,17 +6,22 @@ import math
 from typing import Any
 
 from ..errors import InputError
+from ..files.networks import as_network
 from ..notices import announce
 from ..parameters import FROZEN_NOTE, Parameters, linked_weights
-from ..theory.weak_selection import critical_r, optimal_w, predicted_fixation
-from ..values.limits import MAX_POINTS, MAX_SIZE, MODEL_SIZE
+from ..theory.weak_selection import Theory, predicted_fixation
+from ..values.limits import MAX_POINTS, MAX_SIZE, MODEL_SIZE, OF_THEORY
 from ..visualization.labels import describe
+
+_HEADING = ("network", "size", "neighborhood", "w_l", "w_r")
 
 
 def run(settings: dict[str, Any]) -> None:
     as_json = settings.pop("json", False)
     if (count := math.prod(map(len, settings.values()))) > MAX_POINTS:
         raise InputError(f"theory takes at most {MAX_POINTS:,} points, not {count:,}")
+    if "network" in settings:
+        settings["network"] = [as_network(each, OF_THEORY) for each in settings["network"]]
     answers = [
         _answer(linked_weights(dict(zip(settings, combination, strict=True))))
         for combination in itertools.product(*settings.values())
@@ -33,26 +38,27 @@ def run(settings: dict[str, Any]) -> None:
 
 
 def _answer(given: dict[str, Any]) -> dict[str, Any]:
-    size = given.pop("size", MODEL_SIZE)
+    size = given.pop("size", None)
     point = Parameters.checked(**given)
-    lattice = {"size": size, "neighborhood": point.neighborhood}
-    r_star, best = critical_r(**lattice, w_l=point.w_l, w_r=point.w_r), optimal_w(**lattice)
-    answer = lattice | {"w_l": point.w_l, "w_r": point.w_r, "r_star": r_star, "optimal_w": best}
-    answer["r_star_at_optimal_w"] = (
-        math.inf if math.isnan(best) else critical_r(**lattice, w_l=best, w_r=best)
-    )
+    theory = Theory.checked(size, point.neighborhood, point.network)
+    r_star, best = theory.r_star(point.w_l, point.w_r), theory.best_weight()
+    if network := point.network:
+        answer = {"network": network.name, "nodes": network.sites, "edges": network.edge_count}
+    else:
+        answer = {"size": size or MODEL_SIZE, "neighborhood": point.neighborhood}
+    answer |= {"w_l": point.w_l, "w_r": point.w_r, "r_star": r_star, "optimal_w": best}
+    answer["r_star_at_optimal_w"] = math.inf if math.isnan(best) else theory.r_star(best, best)
     if "r" in given:
         answer |= {name: point.plain()[name] for name in ("r", "delta", "cost", "initial")}
         answer["favored"] = point.r > r_star and point.w_r < 1 and point.delta > 0
-        answer["rho_theory"] = (
-            predicted_fixation(size=size, **given) if size <= MAX_SIZE else math.nan
-        )
+        is_finite = size is None or size <= MAX_SIZE
+        answer["rho_theory"] = predicted_fixation(size=size, **given) if is_finite else math.nan
     return answer
 
 
 def _text(answer: dict[str, Any]) -> str:
     r_star = answer["r_star"]
-    lines = [describe(answer, ("size", "neighborhood", "w_l", "w_r"))]
+    lines = [describe(answer, (name for name in _HEADING if name in answer))]
     if math.isinf(r_star):
         lines.append("r* is infinite: weak selection favours cooperation at no r")
     else:

@@ -20,8 +20,7 @@ def run(settings: dict[str, Any]) -> None:
     model = load_model(settings["model"]) if "model" in settings else None
     own = singled(own_values(model, settings))
     if custom := model_for(MESA, model):
-        limits = {"largest": MESA.largest, "default_size": EXPERIMENT_SIZE}
-        try_out(custom, one_point(values | own, custom.parameters, **limits))
+        try_out(custom, one_point(values | own, custom.parameters, MESA.largest, EXPERIMENT_SIZE))
     names = ("tolerance", "max_runs", "max_steps", "seed")
     options = {name: settings[name] for name in names if name in settings}
     with executor_of(settings) as client:
@@ -33,6 +32,8 @@ def run(settings: dict[str, Any]) -> None:
         print(f"Simulation: ρ crosses neutral at r = {r} (95%: {low} to {high})")
     for note in filter(None, [found.note, *notes]):
         print(note)
-    if not custom:
+    if math.isinf(found.r_star):
+        print("Formula:    r* is infinite: weak selection favours cooperation at no r")
+    elif not math.isnan(found.r_star):
         print(f"Formula:    r* = {found.r_star:.4f} (the limit of weak selection)")
     print(f"{found.runs:,} runs, {found.unfinished:,} unfinished; seed {found.seed}")

@@ -10,6 +10,8 @@ from ..files.settings import is_count, nearest_setting
 from ..notices import notices
 from ..parameters import SWEPT
 
+_REPEATABLE = ("--set", "--network")
+
 
 def tidied(arguments: Sequence[str], takes_value: dict[str, bool]) -> list[str]:
     """The command's arguments, with flags spelled as in `takes_value`, which has all it knows."""
@@ -28,7 +30,7 @@ def tidied(arguments: Sequence[str], takes_value: dict[str, bool]) -> list[str]:
             value, *after = ([value] if equals else []) + words[at + 1 : at + 3] or [""]
             given.append((flag.replace("bourhood", "borhood"), value))
             _look_at(flag, value, after[0] if after else "")
-    for flag, count in Counter(flag for flag, _ in given if flag != "--set").items():
+    for flag, count in Counter(flag for flag, _ in given if flag not in _REPEATABLE).items():
         if count > 1:
             *dropped, kept = (value for name, value in given if name == flag)
             notices.append(

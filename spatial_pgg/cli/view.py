@@ -3,9 +3,10 @@
 from typing import Any
 
 from ..visualization.view.server import serve
-from .parser import HOST, PORT
+from .parser import HOST, PORT, single_values
 
 
 def run(settings: dict[str, Any]) -> None:
     host, port = settings.get("host", HOST), settings.get("port", PORT)
-    serve(host, port, "no_open" not in settings, settings.get("model"), settings.get("prefix"))
+    options = settings.get("prefix"), settings.get("model"), single_values(settings).get("network")
+    serve(host, port, "no_open" not in settings, *options)

@@ -4,13 +4,16 @@ import inspect
 from contextlib import suppress
 from typing import Any, Literal, get_args, get_origin
 
-from ..parameters import SWEPT
+from ..parameters import FIRST_NAMES
 from ..values.kinds import Parameter
 from ..values.own import Listed, Open, Quantity, Switch, Text, is_plain
 
 
 def own_parameters(model: type) -> dict[str, Parameter]:
-    """Through `**settings`, a class passes on the keywords of those above it."""
+    """Through `**settings`, a class passes on the keywords of those above it.
+
+    A keyword with the name of one of our later parameters is its own: it may have had it first.
+    """
     found: dict[str, Parameter] = {}
     for cls in model.__mro__:
         if cls.__module__.startswith("spatial_pgg."):
@@ -22,7 +25,11 @@ def own_parameters(model: type) -> dict[str, Parameter]:
         for argument in arguments:
             name = argument.name
             is_keyword = argument.kind in (argument.KEYWORD_ONLY, argument.POSITIONAL_OR_KEYWORD)
-            if is_keyword and is_plain(argument.default) and name not in (*SWEPT, "rng", *found):
+            if (
+                is_keyword
+                and is_plain(argument.default)
+                and name not in (*FIRST_NAMES, "w", "rng", *found)
+            ):
                 found[name] = _declared(name, argument.default, _hint(argument, constructor))
         if all(argument.kind != argument.VAR_KEYWORD for argument in arguments):
             break

@@ -3,7 +3,7 @@
 import math
 
 from ..parameters import Parameters
-from ..population.lattice import Lattice, site_count
+from ..population import population_of, site_count
 from ..population.starts import initial_share
 
 
@@ -19,5 +19,5 @@ def guessed_updates(point: Parameters, max_steps: int) -> float:
 
 def run_seconds(point: Parameters, max_steps: int, per_candidate: float, per_site: float) -> float:
     """From the seconds to weigh one candidate in an update, and to set up one site."""
-    candidates = Lattice.of(point).group_size * guessed_updates(point, max_steps)
+    candidates = population_of(point).group_size * guessed_updates(point, max_steps)
     return per_candidate * candidates + per_site * site_count(point)

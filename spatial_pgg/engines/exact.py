@@ -1,13 +1,13 @@
-"""The exact engine: the Markov chain of a small lattice, solved."""
+"""The exact engine: the Markov chain of a small population, solved."""
 
 from ..parameters import Parameters
-from ..values.limits import MAX_SIZE_OF_CHAIN
+from ..values.limits import OF_CHAIN
 from .interface import Block, Engine, StopFlag, check_stop
 
 
 class ExactEngine(Engine):
     name = "exact"
-    largest = MAX_SIZE_OF_CHAIN
+    largest = OF_CHAIN
     samples = False
 
     def run(self, block: Block, stop: StopFlag) -> float:
@@ -16,6 +16,6 @@ class ExactEngine(Engine):
         return exact_rho(block.point, on_iteration=lambda: check_stop(stop))
 
     def guessed_seconds(self, point: Parameters, max_steps: int) -> float:
-        from ..population.lattice import site_count
+        from ..population import site_count
 
-        return 2.0 ** (site_count(point) - 24)
+        return 2.0 ** (site_count(point) - (17 if point.network else 24))

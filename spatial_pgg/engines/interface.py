@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, NamedTuple, Protocol, TypeAlias
 
 from ..parameters import Parameters
+from ..values.limits import Capacity
 
 if TYPE_CHECKING:
     import numpy as np
@@ -36,6 +37,10 @@ class Block:
     model: CustomModel | None = None
     following: Following | None = None
 
+    @property
+    def every(self) -> int | None:
+        return self.following.every if self.following else None
+
 
 class Outcomes(NamedTuple):
     """An entry a run."""
@@ -43,7 +48,7 @@ class Outcomes(NamedTuple):
     cooperators: NDArray[np.int64]  # at the end
     drift: NDArray[np.float64]  # the drift estimate, less the expected initial share
     steps: NDArray[np.int64]
-    # For a user's model: the cooperators that were drawn for the start, and that it began with.
+    # For a user's model: the cooperators' influence as the start was drawn, and as it began.
     starts: tuple[NDArray[np.int64], NDArray[np.int64]] | None = None
     doubts: frozenset[str] = frozenset()  # sentences about that model, for its author
     rows: pd.DataFrame | None = None  # if followed: run, step, cooperation and the reporters
@@ -66,7 +71,7 @@ class Watched(Protocol):
 
 class Engine(ABC):
     name: str
-    largest: int  # side of the lattice
+    largest: Capacity
     samples = True  # it makes runs; if not, it solves for ρ
     needs_processes = False  # threads would take turns at it
     takes_models = False  # it can run a user's subclass

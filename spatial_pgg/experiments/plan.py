@@ -2,22 +2,26 @@
 
 import hashlib
 import json
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
+
+import pandas as pd
 
 from ..custom.description import CustomModel, Description
 from ..engines import MESA, engine_named
 from ..engines.interface import Block, Engine, Following
 from ..errors import InputError, UnknownParameter, nearest, shown
-from ..parameters import SWEPT, Parameters
+from ..parameters import DECLARED, FIRST_NAMES, SWEPT, Parameters
+from ..population.network import Network
 from ..values.checks import check_seed, check_whole
 from ..values.kinds import Parameter
 from ..values.limits import MAX_COUNT, MAX_STEPS, RUNS
 from .points import expanded
 
 _OPTIONS = "engine runs max_steps seed workers executor scheduler out progress model points every"
+_OPTIONS += " largest_component"
 _COLUMNS = (
     "run step cooperation rho rho_se rho_low rho_high rho_plain rho_plain_se rho_neutral"
     " rho_theory r_star fixed_c fixed_d unfinished mean_steps verdict"
@@ -36,13 +40,27 @@ class Plan:
     model: CustomModel | None = None  # results that were loaded have only its description
     custom: Description | None = None
     following: Following | None = None  # for a trace
+    mentioned: set[str] = field(default_factory=set)  # parameters to show, even at their defaults
 
     @cached_property
     def distinct(self) -> list[Parameters]:
         return list(dict.fromkeys(self.points))
 
+    @cached_property
+    def networks(self) -> dict[str, Network]:
+        return {point.network.name: point.network for point in self.points if point.network}
+
+    @cached_property
+    def columns(self) -> set[str]:
+        """Of our parameters: the first ones, and those that were given."""
+        return self.mentioned.union(*(point.plain() for point in self.distinct)) & DECLARED.keys()
+
     def plain(self, point: Parameters) -> dict[str, Any]:
-        return point.plain(self.custom.defaults if self.custom else None)
+        return point.plain(self.custom.defaults if self.custom else None, self.columns)
+
+    def frame(self, points: Iterable[Parameters]) -> pd.DataFrame:
+        """The parameters' columns. What does not apply is empty, as is `w_l` for equal shares."""
+        return pd.DataFrame(map(self.plain, points)).astype({"w_l": float})
 
     def block(self, point: Parameters, runs: range) -> Block:
         """Its random numbers come from the seed and the point, and from nothing else in a sweep."""
@@ -72,6 +90,7 @@ def make_plan(
     custom = model_for(chosen, model)
     declared = own_declared(custom, own or {})
     given = {name: values.get(name) for name in SWEPT} | dict(own or {})
+    named = {name for name, value in given.items() if value is not None}
     return Plan(
         engine=chosen,
         runs=runs if chosen.samples else 1,
@@ -80,6 +99,7 @@ def make_plan(
         seed_was_drawn=seed is None,
         model=custom,
         custom=custom.description if custom else None,
+        mentioned=named - declared.keys() - {"w", *FIRST_NAMES},
         points=tuple(expanded(given, points, declared, chosen.largest)),
     )
 
@@ -97,7 +117,7 @@ def own_declared(model: CustomModel | None, given: Mapping[str, Any]) -> dict[st
     """The model's own parameters, among which all that are given have to be."""
     declared = model.parameters if model else {}
     for name in given:
-        if name in SWEPT or name in TAKEN:
+        if (name in SWEPT and name not in declared) or name in TAKEN:
             raise UnknownParameter(f"{name} cannot be given here, nor be a model's own parameter")
         if name not in declared:
             owner = model.cls.__name__ if model else "the paper's model"

@@ -3,33 +3,45 @@
 import itertools
 import math
 from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import replace
+from numbers import Real
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from ..errors import InputError, nearest, refusal, shown
+from ..files.networks import as_network, with_network
 from ..parameters import DECLARED, SWEPT, Parameters, linked_weights
-from ..population.lattice import Lattice
+from ..population import population_of
+from ..population.network import Network
 from ..theory.weak_selection import r_star_at, transition_width
 from ..values.kinds import Parameter
-from ..values.limits import EXPERIMENT_SIZE, MAX_FACTOR, MAX_POINTS
+from ..values.limits import EXPERIMENT_SIZE, MAX_FACTOR, MAX_POINTS, MODEL_SIZE, OF_KERNEL, Capacity
 
 R_VALUES = 9  # in a range that the sweep chooses itself
-_AXES = [name for name in DECLARED if name != "r"]
+_AXES = [name for name in dict.fromkeys(["network", *DECLARED]) if name != "r"]
 _AXES.insert(_AXES.index("w_l"), "w")
 
 
 def expanded(
-    values: Mapping[str, Any], samples: Any, own: Mapping[str, Parameter], largest: int
+    values: Mapping[str, Any], samples: Any, own: Mapping[str, Parameter], largest: Capacity
 ) -> list[Parameters]:
     """Each sample with each combination of the values. Only a repeated sample is repeated."""
     # r is last, so that a curve's rows stand together in the table.
     names = [name for name in (*_AXES, *own, "r") if values.get(name) is not None]
     axes = {name: _listed(name, values[name]) for name in names}
-    if "initial" in axes:
-        axes["initial"] = [DECLARED["initial"].check(start) for start in axes["initial"]]
     rows = [{}] if samples is None else _rows(samples, [*SWEPT, *own])
+    networks: list[Network] = []
+    if "network" not in own:
+        networks, axes, rows = _with_networks(axes, rows, largest)
+    if "initial" in axes:
+        starts = axes["initial"]
+        # Shares would not repeat, so an entry a node, each 0 or 1, is one pattern.
+        is_pattern = any(len(starts) == network.sites for network in networks) and all(
+            isinstance(start, Real | np.bool_) and start in (0, 1) for start in starts
+        )
+        axes["initial"] = list(map(DECLARED["initial"].check, [starts] if is_pattern else starts))
     curves = sum(1 if "r" in axes or row.get("r") is not None else R_VALUES for row in rows)
     if (count := curves * math.prod(map(len, axes.values()))) > MAX_POINTS:
         raise InputError(f"a sweep takes at most {MAX_POINTS:,} points, not {count:,}")
@@ -44,17 +56,25 @@ def expanded(
     return points
 
 
-def one_point(values: Mapping[str, Any], own: Mapping[str, Parameter], **limits: int) -> Parameters:
+def one_point(
+    values: Mapping[str, Any],
+    own: Mapping[str, Parameter],
+    largest: Capacity = OF_KERNEL,
+    default_size: int = MODEL_SIZE,
+) -> Parameters:
     given = linked_weights(values)
     theirs = {name: given.pop(name) for name in own if name in given}
-    return Parameters.checked(**limits, **given).with_own(theirs, own)
+    point = Parameters.checked(default_size=default_size, **with_network(given, largest))
+    return point.with_own(theirs, own)
 
 
 def r_range(point: Parameters) -> list[float]:
     """Round values of r about r*, over which ρ visibly rises."""
     r_star = r_star_at(point)
-    if r_star > MAX_FACTOR / 2:
-        return [index * Lattice.of(point).group_size / 2 for index in range(1, R_VALUES + 1)]
+    if not r_star <= MAX_FACTOR / 2:
+        return [
+            index * round(population_of(point).group_size) / 2 for index in range(1, R_VALUES + 1)
+        ]
     half = R_VALUES // 2
     # Under strong selection the crossing leaves r*, so the range does not shrink any further.
     reach = max(min(0.1 * r_star, 4 * transition_width(point)), 0.2 * min(point.delta, 1) * r_star)
@@ -64,8 +84,34 @@ def r_range(point: Parameters) -> list[float]:
     return [round((middle + index) * step, 12) for index in range(-half, half + 1)]
 
 
+def _with_networks(
+    axes: dict[str, list[Any]], rows: list[Mapping[str, Any]], largest: Capacity
+) -> tuple[list[Network], dict[str, list[Any]], list[Mapping[str, Any]]]:
+    """Each network is made once, and gets a name that no other has."""
+    made: dict[Any, Network | None] = {}
+    by_name: dict[str, Network] = {}
+
+    def network_of(value: Any) -> Network | None:
+        key = value if isinstance(value, str) else id(value)
+        if key not in made:
+            made[key] = network = as_network(value, largest)
+            if network and by_name.setdefault(network.name, network) != network:
+                made[key] = network = replace(network, name=f"{network.name}-{network.digest[:8]}")
+        return made[key]
+
+    if "network" in axes:
+        axes = axes | {"network": list(map(network_of, axes["network"]))}
+    rows = [
+        {**row, "network": network_of(row["network"])} if "network" in row else row for row in rows
+    ]
+    return [network for network in made.values() if network], axes, rows
+
+
 def _grid(
-    row: Mapping[str, Any], axes: dict[str, list[Any]], own: Mapping[str, Parameter], largest: int
+    row: Mapping[str, Any],
+    axes: dict[str, list[Any]],
+    own: Mapping[str, Parameter],
+    largest: Capacity,
 ) -> Iterator[Parameters]:
     for combination in itertools.product(*axes.values()):
         given = {**row, **dict(zip(axes, combination, strict=True))}
@@ -98,7 +144,9 @@ def _listed(name: str, value: Any) -> list[Any]:
         return [value]
     if getattr(value, "ndim", None) == 0:
         return [value.item()]  # type: ignore[attr-defined]
-    if name == "initial" and _is_grid(value):
+    if (name == "initial" and _is_grid(value)) or (name == "network" and hasattr(value, "adj")):
+        return [value]
+    if name == "initial" and hasattr(value, "__len__") and len(value) > MAX_POINTS:  # type: ignore[arg-type]
         return [value]
     values = list(itertools.islice(value, MAX_POINTS + 1))
     if not values:
@@ -110,6 +158,6 @@ def _listed(name: str, value: Any) -> list[Any]:
 
 def _is_grid(value: Any) -> bool:
     try:
-        return np.ndim(value) == 2
+        return np.ndim(value) == 2 and len(set(np.shape(value))) == 1
     except ValueError:  # a list of starts of several kinds
         return False

@@ -14,7 +14,7 @@ from ..engines.interface import Block, Engine, Outcomes, StopFlag, check_stop
 from ..errors import WorkError
 from ..files.output import versions_here
 from ..parameters import Parameters
-from ..population.lattice import site_count
+from ..population import site_count
 from ..population.starts import initial_share
 from .plan import Plan
 from .statistics.tally import MOST_RUNS, Tally

@@ -1,12 +1,17 @@
-"""One lattice, followed step by step."""
+"""One run, followed step by step."""
+
+from typing import Any
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
+from scipy.sparse.csgraph import breadth_first_order
 
 from ..custom.description import CustomModel
 from ..engines.interface import Engine
 from ..parameters import Parameters
+from ..population.network import Network
+from ..values.limits import MAX_NODES_DRAWN
 
 MOST_FRAMES = 200
 FRAME_SIDE = 500  # larger lattices are sampled down to it
@@ -20,6 +25,7 @@ class SingleRun:
     ) -> None:
         self.point, self.model = point, model
         self.values = point.plain(model.defaults if model else None)
+        self.drawn: Any = _nodes_to_draw(point.network) if point.network else None
         self.lattice = engine.watch(point, seed, model)
         self._rows = [self.lattice.reports()]
         self._frames, self._stride = [self._frame()], 1
@@ -48,5 +54,13 @@ class SingleRun:
         return pd.DataFrame(self._rows).rename_axis("step").reset_index()
 
     def _frame(self) -> NDArray[np.uint8]:
+        if self.point.network:
+            return self.lattice.strategies[self.drawn].astype(np.uint8)
         every = -(-self.point.size // FRAME_SIDE)
         return self.lattice.strategies[::every, ::every].astype(np.uint8)
+
+
+def _nodes_to_draw(network: Network) -> NDArray[np.integer]:
+    """Of a large network, those nearest to its first node."""
+    nearest = breadth_first_order(network.adjacency, 0, return_predecessors=False)
+    return np.sort(nearest[:MAX_NODES_DRAWN])

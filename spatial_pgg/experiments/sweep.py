@@ -10,6 +10,7 @@ import pandas as pd
 
 from ..errors import WorkError
 from ..files.output import as_path, write_csv, write_json
+from ..notices import setting, shows_progress
 from ..parameters import parameters_among
 from ..values.limits import MAX_STEPS, RUNS
 from .plan import Plan, make_plan
@@ -17,7 +18,7 @@ from .progress import fill
 from .runner import Ledger
 from .storage.results import RECORD, STORE, TABLE, back_up, continued, locked
 from .storage.writer import RivalSweep, StoreWriter
-from .table import make_table, warn_of_notes
+from .table import make_table, prepare_theory, warn_of_notes
 from .workers.opening import open_pool
 from .workers.pool import Pool
 
@@ -33,6 +34,7 @@ def sweep(
     delta: float | Iterable[float] | None = None,
     cost: float | Iterable[float] | None = None,
     initial: Any = None,
+    network: Any = None,
     runs: int = RUNS,
     max_steps: int = MAX_STEPS,
     seed: int | None = None,
@@ -56,18 +58,19 @@ def sweep(
     `attrs["seed"]`.
     """
     values = parameters_among(locals())
-    plan = make_plan(
-        values,
-        engine=engine,
-        runs=runs,
-        max_steps=max_steps,
-        seed=seed,
-        model=model,
-        own=own,
-        points=points,
-    )
+    with setting(shows_progress, progress):
+        plan = make_plan(
+            values,
+            engine=engine,
+            runs=runs,
+            max_steps=max_steps,
+            seed=seed,
+            model=model,
+            own=own,
+            points=points,
+        )
     folder = None if out is None else as_path("out", out)
-    with open_pool(plan.engine, workers, executor) as pool:
+    with open_pool(plan.engine, workers, executor) as pool, setting(shows_progress, progress):
         if folder is not None:
             return warn_of_notes(sweep_into(folder, plan, pool, progress))
         ledger: Ledger = {}
@@ -81,6 +84,7 @@ def sweep_into(folder: Path, plan: Plan, pool: Pool, progress: bool | str) -> pd
         continued(folder, plan)  # a stranger's folder is refused before it gets a lock file
     with locked(folder):
         plan, ledger, record, rows, afresh = continued(folder, plan)
+        prepare_theory(plan)
         if afresh:
             back_up(folder)
         try:

@@ -8,9 +8,16 @@ from typing import Any
 import pandas as pd
 
 from ..parameters import Parameters
-from ..population.lattice import site_count
-from ..population.starts import initial_share, is_neutral
-from ..theory.weak_selection import predicted_rho, r_star_at
+from ..population import site_count
+from ..population.starts import (
+    initial_share,
+    is_neutral,
+    neutral_share,
+    shifts_without_selection,
+    total_influence,
+)
+from ..theory.weak_selection import has_theory, predicted_rho, r_star_at
+from ..values.limits import MAX_NODES_OF_THEORY
 from .plan import Plan
 from .runner import Ledger
 from .statistics import estimates
@@ -21,6 +28,11 @@ OFF_CENTER = (
     "The luck of these runs is not centred on zero, so rho is their plain average, which is right"
     " but less precise."
 )
+SHIFTING = (
+    "On an irregular network, the neutral value of a given start holds only for runs that finish."
+    " Points with unfinished runs get no verdict; compare them with delta 0, or raise max_steps."
+)
+NO_THEORY = f"The theory takes networks of up to {MAX_NODES_OF_THEORY:,} nodes, so r_star is empty."
 FIRST_FORMAT = (
     "An earlier release stored these runs of a custom model. If it overrode can_change or"
     " neutral_chance, or set its own start, rely on rho_plain alone; repeating the sweep into this"
@@ -40,11 +52,23 @@ def make_table(plan: Plan, ledger: Ledger) -> pd.DataFrame:
         notes.append(OFF_CENTER)
     elif plan.custom and plan.custom.parts is None:
         notes.append(FIRST_FORMAT)
-    table = pd.DataFrame(_row(plan, point, tallies[point], is_off_center) for point in plan.points)
+    if any(_is_shifting(plan, point, tallies[point]) for point in tallies):
+        notes.append(SHIFTING)
+    if plan.custom is None and not all(map(has_theory, tallies)):
+        notes.append(NO_THEORY)
+    rows = pd.DataFrame(_row(plan, point, tallies[point], is_off_center) for point in plan.points)
+    table = pd.concat([plan.frame(plan.points), rows], axis=1)
     table.attrs.update(seed=plan.seed, max_steps=plan.max_steps, notes=notes)
     if plan.custom:
         table.attrs["model"] = plan.custom.name
     return table
+
+
+def prepare_theory(plan: Plan) -> None:
+    """A network's takes a while, which an interrupted sweep does not have to write its table."""
+    for point in {point.network: point for point in plan.points}.values():
+        if plan.custom is None:
+            r_star_at(point)
 
 
 def warn_of_notes(table: pd.DataFrame) -> pd.DataFrame:
@@ -60,8 +84,8 @@ def _estimate(plan: Plan, point: Parameters, tally: Tally, is_off_center: bool) 
         return Estimate(math.nan, math.nan, math.nan, math.nan)
     if not plan.engine.samples:
         return estimates.certain(float(Fraction(drawn_share) + tally.drift))
-    if is_neutral(point) and plan.custom is None:
-        return estimates.certain(drawn_share)
+    if is_neutral(point) and plan.custom is None and not _is_shifting(plan, point, tally):
+        return estimates.certain(neutral_share(point))
     if is_off_center:
         return estimates.plain_estimate(tally, sites)
     return estimates.best_estimate(tally, sites, drawn_share)
@@ -69,12 +93,11 @@ def _estimate(plan: Plan, point: Parameters, tally: Tally, is_off_center: bool) 
 
 def _row(plan: Plan, point: Parameters, tally: Tally, is_off_center: bool) -> dict[str, Any]:
     rho, sites = _estimate(plan, point, tally, is_off_center), site_count(point)
-    neutral = estimates.mean_start(tally, sites, initial_share(point))
+    neutral = estimates.mean_start(tally, total_influence(point), neutral_share(point))
     runs = tally.runs if plan.engine.samples else 0
     plain, plain_se = estimates.plain_average(tally, sites) if runs else (math.nan, math.nan)
     theory_applies = plan.custom is None
     return {
-        **plan.plain(point),
         "engine": plan.engine.name,
         "runs": runs,
         "rho": rho.value,
@@ -88,10 +111,20 @@ def _row(plan: Plan, point: Parameters, tally: Tally, is_off_center: bool) -> di
         "r_star": r_star_at(point) if theory_applies else math.nan,
         "fixed_c": tally.fixed_c,
         "fixed_d": tally.fixed_d,
-        "unfinished": runs - tally.fixed_c - tally.fixed_d,
+        "unfinished": _unfinished(plan, tally),
         "mean_steps": tally.steps / runs if runs else math.nan,
-        "verdict": _verdict(rho, neutral),
+        "verdict": "undecided" if _is_shifting(plan, point, tally) else _verdict(rho, neutral),
     }
+
+
+def _unfinished(plan: Plan, tally: Tally) -> int:
+    return tally.runs - tally.fixed_c - tally.fixed_d if plan.engine.samples else 0
+
+
+def _is_shifting(plan: Plan, point: Parameters, tally: Tally) -> bool:
+    """Runs of a start with uneven influence, cut short, have no known neutral value."""
+    is_own_start = bool(tally.moved) and point.network and not point.network.is_regular
+    return bool(is_own_start or shifts_without_selection(point)) and _unfinished(plan, tally) > 0
 
 
 def _verdict(rho: Estimate, neutral: float) -> str:

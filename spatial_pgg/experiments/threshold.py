@@ -10,9 +10,9 @@ from tqdm.auto import tqdm
 
 from ..engines import FAST, MESA
 from ..errors import WorkError
-from ..notices import announce
+from ..notices import announce, setting, shows_progress
 from ..parameters import FROZEN_NOTE, Parameters, parameters_among
-from ..population.lattice import Lattice
+from ..population import population_of
 from ..population.starts import is_neutral
 from ..theory.weak_selection import r_star_at
 from ..values.checks import check_number, check_seed, check_whole
@@ -49,13 +49,14 @@ class Threshold:
 def find_threshold(
     *,
     size: int | None = None,
-    neighborhood: str = Parameters.neighborhood,
+    neighborhood: str | None = None,
     w: float | None = None,
     w_l: float | None = None,
     w_r: float | None = None,
     delta: float = Parameters.delta,
     cost: float = Parameters.cost,
     initial: Any = Parameters.initial,
+    network: Any = None,
     tolerance: float = TOLERANCE,
     max_runs: int | None = None,
     max_steps: int = MAX_STEPS,
@@ -96,8 +97,7 @@ def measure_threshold(
     custom = model_for(MESA, model)
     engine = MESA if custom else FAST
     declared = own_declared(custom, own)
-    limits = {"largest": engine.largest, "default_size": EXPERIMENT_SIZE}
-    point = one_point({**values, **own}, declared, **limits)
+    point = one_point({**values, **own}, declared, engine.largest, EXPERIMENT_SIZE)
     tolerance = check_number("tolerance", tolerance, 1e-6, 100)
     if max_runs is None:
         max_runs = THRESHOLD_BUDGET_OF_AGENTS if custom else THRESHOLD_BUDGET
@@ -107,7 +107,8 @@ def measure_threshold(
     if custom:
         plan = replace(plan, model=custom, custom=custom.description)
 
-    r_star = r_star_at(point)
+    with setting(shows_progress, progress):
+        r_star = r_star_at(point)
     with (
         open_pool(engine, workers, executor) as pool,
         tqdm(unit=" runs", disable=not progress, leave=False) as bar,
@@ -119,7 +120,7 @@ def measure_threshold(
             found = Crossing(note=f"No crossing: ρ is neutral at every r. {cause}")
         else:
             try:
-                guess = r_star if r_star < LARGEST_R / 2 else Lattice.of(point).group_size
+                guess = r_star if r_star < LARGEST_R / 2 else population_of(point).group_size
                 found = search.run(guess)
             except (KeyboardInterrupt, WorkError) as stop:
                 stop.add_note(_so_far(search.best_so_far(), search.spent, plan.seed))

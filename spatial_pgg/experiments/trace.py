@@ -14,6 +14,7 @@ from ..engines import engine_named
 from ..engines.interface import Following
 from ..errors import InputError, WorkError
 from ..files.output import as_path, write_csv
+from ..notices import setting, shows_progress
 from ..parameters import parameters_among
 from ..values.checks import check_whole
 from ..values.limits import MAX_COUNT, MAX_STEPS, MAX_TRACE_ROWS, RUNS
@@ -37,6 +38,7 @@ def trace(
     delta: float | Iterable[float] | None = None,
     cost: float | Iterable[float] | None = None,
     initial: Any = None,
+    network: Any = None,
     every: int | None = None,
     runs: int = RUNS,
     max_steps: int = MAX_STEPS,
@@ -57,7 +59,8 @@ def trace(
     """
     values = parameters_among(locals())
     options: Any = {"engine": engine, "runs": runs, "max_steps": max_steps, "seed": seed}
-    plan = followed(make_plan(values, **options, model=model, own=own, points=points), every)
+    with setting(shows_progress, progress):
+        plan = followed(make_plan(values, **options, model=model, own=own, points=points), every)
     folder = None if out is None else as_path("out", out)
     with open_pool(plan.engine, workers, executor) as pool:
         if folder is not None:
@@ -121,6 +124,6 @@ def _table(plan: Plan, blocks: list[Finished]) -> pd.DataFrame:
 
 def _rows(plan: Plan, blocks: list[Finished]) -> pd.DataFrame:
     parts: list[Any] = [block.rows for block in blocks]
-    parameters = pd.DataFrame(plan.plain(block.point) for block in blocks)
+    parameters = plan.frame(block.point for block in blocks)
     repeated = parameters.take(np.repeat(np.arange(len(parts)), list(map(len, parts))))
     return pd.concat([repeated.reset_index(drop=True), pd.concat(parts, ignore_index=True)], axis=1)

@@ -19,7 +19,17 @@ FORMAT = 1
 MOST_BYTES = 1_000_000
 
 _TEXTS = ("out", "scheduler", "model")
-_FILE_KEYS = (*SWEPT, "runs", "max_steps", "seed", "engine", "workers", "every", "points", *_TEXTS)
+_OPTIONS = (
+    "runs",
+    "max_steps",
+    "seed",
+    "engine",
+    "workers",
+    "every",
+    "points",
+    "largest_component",
+)
+_FILE_KEYS = (*SWEPT, *_OPTIONS, *_TEXTS)
 
 _DEEP_KEY = re.compile(r"(\.[^.,=\n]{1,40}){20}")
 _BACKSLASHES = "write paths with / in place of \\"
@@ -101,11 +111,14 @@ def _settings(
     for name in ("out", "points"):
         if isinstance(settings.get(name), str):
             settings[name] = folder / os.path.expanduser(settings[name])  # noqa: PTH111
+    for point in settings["points"] if isinstance(settings.get("points"), list) else ():
+        if isinstance(point, dict) and isinstance(point.get("network"), str):
+            point["network"] = parse_setting("network", point["network"], folder)[0]
     return settings
 
 
 def _value(name: str, value: Any, folder: Path) -> Any:
-    if isinstance(value, str):
+    if isinstance(value, str) and name != "largest_component":
         if UNREADABLE in value:
             raise InputError(f"{name} holds letters in an unknown encoding; save the file as UTF-8")
         if re.search("[\0-\x1f]", value.strip() if name in SWEPT else value):
@@ -115,6 +128,8 @@ def _value(name: str, value: Any, folder: Path) -> Any:
         if is_count(name):
             refuse_thousands(name, value.text)
         value = float(value)
+    if name == "largest_component" and not isinstance(value, bool):
+        raise refusal(name, value, "true or false, without quotes")
     if name in _TEXTS:
         raise refusal(name, value, "text in quotes")
     if name not in SWEPT:

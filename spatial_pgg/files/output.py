@@ -111,13 +111,18 @@ def write_csv(path: Path, table: Any) -> None:
 
 def csv_text(table: Any, header: bool = True) -> str:
     texts = table.select_dtypes(exclude=["number", "bool"])
-    safe = table.assign(**{name: texts[name].map(_as_text) for name in texts})
-    return safe.rename(columns=_as_text).to_csv(index=False, header=header, lineterminator="\n")
+    safe = table.assign(**{name: texts[name].map(as_text) for name in texts})
+    return safe.rename(columns=as_text).to_csv(index=False, header=header, lineterminator="\n")
 
 
-def _as_text(cell: Any) -> Any:
+def as_text(cell: Any) -> Any:
     """A spreadsheet would take some of a user's texts for formulas."""
     return f"'{cell}" if isinstance(cell, str) and cell.startswith(tuple("=+-@\t\r")) else cell
+
+
+def from_text(cell: str) -> str:
+    """Without the apostrophe of `as_text`."""
+    return cell[1:] if cell.startswith("'") and as_text(cell[1:]) == cell else cell
 
 
 def write_json(path: Path, record: dict[str, Any]) -> None:

@@ -5,15 +5,16 @@ import re
 from functools import lru_cache
 from pathlib import Path
 from string import ascii_lowercase
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from ..errors import InputError, shown
 from ..values.limits import MAX_SIZE, MIN_SIZE
 from ..values.pattern import Pattern
+from .node_patterns import HEADER, node_pattern_text, parse_node_pattern
 from .numbers import is_number
 from .text import decode, read_bytes
 
-FORMAT = 1
+FORMAT = 2  # for a network; a grid is still written as format 1
 MOST_BYTES = 20_000_000
 _MOST_LINES = 10 * MAX_SIZE
 _STAMP = re.compile(r"spatial-pgg pattern, format (\d{1,9})")
@@ -32,8 +33,10 @@ class _Line(NamedTuple):
     has_blanks: bool = False
 
 
-def pattern_text(pattern: Pattern) -> str:
-    stamp = f"# spatial-pgg pattern, format {FORMAT}: 1 cooperates, 0 defects"
+def pattern_text(pattern: Pattern, network: Any = None) -> str:
+    stamp = f"# spatial-pgg pattern, format {FORMAT if network else 1}: 1 cooperates, 0 defects"
+    if network:
+        return f"{stamp}\n{node_pattern_text(network.names, pattern)}"
     return "\n".join([stamp, *(" ".join(row) for row in pattern.rows()), ""])
 
 
@@ -42,11 +45,13 @@ def read_pattern(path: Path) -> Pattern:
 
 
 def parse_pattern(data: bytes, name: str) -> Pattern:
-    text = decode(data, name, MOST_BYTES)
+    text = decode(data, name, MOST_BYTES, keeps_legacy=b"strategy" in data[:1000].lower())
     try:
         stamp = _STAMP.search(text)
         if stamp and int(stamp[1]) > FORMAT:
             raise InputError(f"format {stamp[1]} is newer than this release reads; upgrade")
+        if header := HEADER.search(text, 0, 1000):
+            return parse_node_pattern(header, _strategy)
         return _pattern(_lines(text))
     except InputError as error:
         raise InputError(f"{name}: {error}") from None
@@ -176,5 +181,6 @@ def _grid(lines: list[_Line]) -> Pattern:
         raise InputError(
             f"lines {first} to {last} hold {len(lines)} rows of {width} cells; a pattern must be"
             f" square, with a side from {MIN_SIZE} to {MAX_SIZE:,}"
+            + ("; on a network, write node,strategy and then a line a node" if width < 3 else "")
         )
     return Pattern(width, bytes(cells))

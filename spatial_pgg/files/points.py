@@ -8,7 +8,7 @@ from typing import Any
 
 from ..errors import InputError, shown
 from ..parameters import SWEPT
-from ..values.kinds import Choice, Number, Parameter
+from ..values.kinds import Choice, Graph, Number, Parameter
 from ..values.limits import MAX_POINTS
 from ..values.own import Listed, Quantity, Switch, Text
 from .numbers import parse_number, refuse_thousands
@@ -132,9 +132,13 @@ def _value(parameter: Parameter, cell: str, separator: str, folder: Path) -> Any
         if parameter.whole:
             refuse_thousands(name, cell)
         return parameter.check(parse_number(name, cell))
-    if re.search(r"\d[:,]", cell):
+    if re.search(r"\d[:,]", cell) and not isinstance(parameter, Graph):
         raise InputError(f"{name} must be one value in each row, not {shown(cell)}")
-    values = parse_setting(name, cell, folder) if name in SWEPT else parse_own(parameter, cell)
+    values = (
+        parse_setting(name, cell, folder)
+        if parameter is SWEPT.get(name)
+        else parse_own(parameter, cell)
+    )
     if len(values) != 1:
         raise InputError(f"{name} must be one value in each row, not {shown(cell)}")
     return parameter.check(values[0])

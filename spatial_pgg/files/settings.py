@@ -1,13 +1,14 @@
 """Settings as they are typed after a flag or written in an experiment file."""
 
 import os
+import re
 from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
 from ..errors import nearest, refusal
 from ..parameters import SWEPT
-from ..values.kinds import NAMED_STARTS, Choice, Parameter, Start
+from ..values.kinds import NAMED_STARTS, Choice, Graph, Parameter, Start
 from ..values.own import Open, Quantity
 from .numbers import is_number, parse_number, parse_numbers, refuse_thousands
 from .patterns import read_pattern
@@ -36,6 +37,12 @@ def parse_setting(name: str, text: str, folder: Path = Path()) -> Any:
     if isinstance(SWEPT.get(name), Start):
         items = [text] if os.path.isfile(folder / text) else text.split(",")  # noqa: PTH113
         return [start for item in items for start in _starts(item.strip(), folder)]
+    if isinstance(SWEPT.get(name), Graph):
+        from .networks import located  # NumPy would delay the help
+
+        is_file = os.path.isfile(folder / text)  # noqa: PTH113
+        items = [text] if is_file else re.split(r",(?![^()]{0,200}\))", text)
+        return [located(item.strip(), folder) for item in items]
     if name in SWEPT:
         return parse_numbers(name, text)
     if name == "engine":

@@ -40,14 +40,21 @@ def read_bytes(path: Path, most_bytes: int) -> bytes:
         raise InputError(f"{str(path)!r} is not a file name") from None
 
 
-def decode(data: bytes, name: str, most_bytes: int) -> str:
-    """Text with `\\n` line ends, from UTF-8, UTF-16, UTF-32 or any code page that extends ASCII."""
+def decode(data: bytes, name: str, most_bytes: int, keeps_legacy: bool = False) -> str:
+    """Text with `\\n` line ends, from UTF-8, UTF-16, UTF-32 or any code page that extends ASCII.
+
+    `keeps_legacy` reads such a code page as Latin-1, so that names which differ still do.
+    """
     if len(data) > most_bytes:
         raise InputError(f"{name} is larger than the limit of {most_bytes / 1e6:g} MB")
     for kind, (marks, remedy) in _OTHER_KINDS.items():
         if data.startswith(marks):
             raise InputError(f"{name} is {kind}, not a text file; {remedy}")
     text = data.decode(_encoding(data), errors="replace")
+    if keeps_legacy and text.count(UNREADABLE) > data.count(UNREADABLE.encode()):
+        if _encoding(data) != "utf-8":
+            raise InputError(f"{name} is damaged: it is not valid {_encoding(data).upper()}")
+        text = data.removeprefix(codecs.BOM_UTF8).decode("latin-1")
     text = text.replace("\ufeff", "").rstrip("\x1a")
     if "\0" in text:
         kind = "a picture, not" if data.startswith(b"BM") else "not"

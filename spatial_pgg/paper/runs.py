@@ -14,7 +14,7 @@ from ..experiments.storage.results import STORE
 from ..experiments.storage.store import read_store
 from ..experiments.sweep import sweep_into
 from ..experiments.workers.pool import Pool
-from ..population.lattice import site_count
+from ..population import site_count
 from .values import WEIGHTS
 
 EFFORTS = ("quick", "default", "full")  # each asks for all the runs of the one before

@@ -7,10 +7,9 @@ from typing import Self
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy import sparse
 
 from ..parameters import NEIGHBOR_COUNT, Parameters
-
-Site = tuple[int, int]
 
 _SIDES = [(-1, 0), (0, -1), (0, 1), (1, 0)]
 _CORNERS = [(-1, -1), (-1, 1), (1, -1), (1, 1)]
@@ -38,11 +37,17 @@ class Lattice:
     def group_size(self) -> int:
         return NEIGHBOR_COUNT[self.neighborhood] + 1
 
-    def positions(self) -> list[Site]:
+    @property
+    def adjacency(self) -> sparse.csr_array:
+        table = self.neighbor_table().astype(np.int32)
+        first = np.arange(0, table.size + 1, table.shape[1], dtype=np.int32)
+        return sparse.csr_array((np.ones(table.size, np.int8), table.ravel(), first))
+
+    def positions(self) -> list[tuple[int, int]]:
         """Every site, in the order of their numbers."""
         return list(product(range(self.size), range(self.size)))
 
-    def number(self, site: Site) -> int:
+    def number(self, site: tuple[int, int]) -> int:
         """Sites beyond an edge wrap round."""
         row, column = site
         return row % self.size * self.size + column % self.size
@@ -73,7 +78,3 @@ class Lattice:
                 for shift in self.positions()
             ]
         )
-
-
-def site_count(point: Parameters) -> int:
-    return Lattice.of(point).sites

@@ -7,30 +7,37 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from numba import njit
 from numpy.typing import NDArray
+from scipy import sparse
 
+from ..compiling import compiled
 from ..parameters import Parameters
+from ..population import Population
+from ..population.goods import groups_matrix, shares_matrix
 
 
 @dataclass(frozen=True)
 class Chain:
     """Classes of states, in the order of their least members: all-D first and all-C last."""
 
-    neighbors: NDArray[np.uint32]
+    adjacency: sparse.csr_array
     symmetries: NDArray[np.int64]
     states: NDArray[np.int64]  # the least member of each class
     members: NDArray[np.int64]  # how many it has
     after_switch: NDArray[np.int32]  # [class, site]: the class that this site's switch leads to
 
     @classmethod
-    def build(cls, neighbors: NDArray[np.uint32], symmetries: NDArray[np.int64]) -> "Chain":
-        return cls(neighbors, symmetries, *_lump(symmetries))
+    def build(cls, population: Population) -> "Chain":
+        symmetries = population.symmetries()
+        return cls(population.adjacency, symmetries, *_lump(symmetries))
 
     def log_switch_chances(self, point: Parameters) -> NDArray[np.float64]:
         """[class, site]: the log of the chance that the site switches when it is drawn."""
-        selection = point.delta * point.cost
-        return _log_switch(self.states, self.neighbors, point.r, point.w_l, point.w_r, selection)
+        links = self.adjacency
+        benefits = (shares_matrix(links, point.w_l) @ groups_matrix(links)).toarray()
+        exponents = point.delta * point.cost * (point.r * benefits - np.eye(len(benefits)))
+        first, near = links.indptr.astype(np.int64), links.indices.astype(np.int64)
+        return _log_switch(self.states, first, near, exponents.T.copy(), point.w_r)
 
     def class_of(self, strategies: NDArray[np.bool_]) -> int:
         least = (1 << self.symmetries[:, strategies]).sum(axis=1).min()
@@ -39,11 +46,11 @@ class Chain:
     def chances_at_random(self, share: float) -> NDArray[np.float64]:
         """Each class's chance when every site cooperates by the chance `share`."""
         cooperators = np.bitwise_count(self.states).astype(int)
-        defectors = len(self.neighbors) - cooperators
+        defectors = self.adjacency.shape[0] - cooperators
         return self.members * share**cooperators * (1 - share) ** defectors
 
 
-@njit(cache=True, nogil=True)
+@compiled
 def _lump(
     symmetries: NDArray[np.int64],
 ) -> tuple[NDArray[np.int64], NDArray[np.int64], NDArray[np.int32]]:
@@ -69,45 +76,39 @@ def _lump(
     return np.array(states), np.array(members), after_switch
 
 
-@njit(cache=True, nogil=True)
+@compiled
 def _log_switch(
     states: NDArray[np.int64],
-    neighbors: NDArray[np.uint32],
-    r: float,
-    w_l: float,
+    first: NDArray[np.int64],
+    near: NDArray[np.int64],
+    exponents: NDArray[np.float64],
     w_r: float,
-    selection: float,
 ) -> NDArray[np.float64]:
-    sites, k = neighbors.shape
+    """Row j of `exponents` is what a cooperator at j adds to each site's δ · payoff."""
+    sites = len(exponents)
     result = np.full((len(states), sites), -math.inf)
-    in_group, log_fitness = np.empty(sites), np.empty(sites)
-    log_confidence = math.log(w_r * k / (1 - w_r)) if w_r > 0 else -math.inf
+    log_fitness = np.empty(sites)
+    log_confidence = math.log(w_r / (1 - w_r)) if w_r > 0 else -math.inf
     # Entry 0 is for the candidates of the site's own strategy, and entry 1 for the others.
     best, total = np.empty(2), np.empty(2)
     for index, state in enumerate(states):
+        log_fitness[:] = 0
+        for source in range(sites):
+            for site in range(sites if state >> source & 1 else 0):
+                log_fitness[site] += exponents[source, site]
         for site in range(sites):
-            in_group[site] = state >> site & 1
-            for side in range(k):
-                in_group[site] += state >> neighbors[site, side] & 1
-        for site in range(sites):
-            shares = w_l * in_group[site]
-            for side in range(k):
-                shares += (1 - w_l) / k * in_group[neighbors[site, side]]
-            log_fitness[site] = selection * (r * shares / (k + 1) - (state >> site & 1))
-        for site in range(sites):
-            if in_group[site] == 0 or in_group[site] == k + 1:
-                continue
-            own = log_confidence + log_fitness[site]
+            edges = range(first[site], first[site + 1])
+            own = log_confidence + math.log(len(edges)) + log_fitness[site]
             best[0], best[1] = own, -math.inf
-            for side in range(k):
-                neighbor = neighbors[site, side]
-                differs = (state >> site ^ state >> neighbor) & 1
-                best[differs] = max(best[differs], log_fitness[neighbor])
+            for edge in edges:
+                differs = (state >> site ^ state >> near[edge]) & 1
+                best[differs] = max(best[differs], log_fitness[near[edge]])
+            if best[1] == -math.inf:
+                continue
             total[0], total[1] = math.exp(own - best[0]) if w_r > 0 else 0.0, 0.0
-            for side in range(k):
-                neighbor = neighbors[site, side]
-                differs = (state >> site ^ state >> neighbor) & 1
-                total[differs] += math.exp(log_fitness[neighbor] - best[differs])
+            for edge in edges:
+                differs = (state >> site ^ state >> near[edge]) & 1
+                total[differs] += math.exp(log_fitness[near[edge]] - best[differs])
             odds_against = best[0] - best[1] + np.log(total[0] / total[1])
             result[index, site] = -np.logaddexp(0.0, odds_against)
     return result

@@ -13,10 +13,11 @@ from scipy.sparse.linalg import bicgstab
 from scipy.special import logsumexp
 
 from ..errors import WorkError
+from ..files.networks import with_network
 from ..parameters import Parameters
-from ..population.lattice import Lattice
-from ..population.starts import initial_share, is_neutral, start_chances
-from ..values.limits import EXPERIMENT_SIZE, MAX_SIZE_OF_CHAIN
+from ..population import population_of, site_count
+from ..population.starts import given_start, has_drawn_founder, is_neutral, neutral_share
+from ..values.limits import EXPERIMENT_SIZE, OF_CHAIN
 from .chain import Chain
 
 Vector = NDArray[np.float64]
@@ -24,36 +25,37 @@ Vector = NDArray[np.float64]
 TOLERANCE = 1e-9  # the most by which an answer may be off
 MOST_ITERATIONS = 400  # in each of the rounds
 ROUNDS = 4
-MOST_CLASSES_TO_ELIMINATE = 1000
+MOST_CLASSES_TO_ELIMINATE = 1024
 
 _building = threading.Lock()  # a large chain should not be built by every thread at once
+_chain = lru_cache(maxsize=6)(Chain.build)
 
 
 def exact_fixation(
     *,
     size: int | None = None,
-    neighborhood: str = Parameters.neighborhood,
+    neighborhood: str | None = None,
     r: float = Parameters.r,
     w_l: float | None = None,
     w_r: float = Parameters.w_r,
     delta: float = Parameters.delta,
     cost: float = Parameters.cost,
     initial: Any = Parameters.initial,
+    network: Any = None,
 ) -> float:
-    """ρ to within 1e-9, on 3×3, 4×4 or (the default) 5×5, for runs that are never cut short.
+    """ρ to within 1e-9, for runs that are never cut short, on up to 5×5 (the default) or 20 nodes.
 
     Raises a RuntimeError if the solver cannot vouch for that accuracy.
     """
-    return exact_rho(
-        Parameters.checked(largest=MAX_SIZE_OF_CHAIN, default_size=EXPERIMENT_SIZE, **locals())
-    )
+    values = with_network(locals(), OF_CHAIN)
+    return exact_rho(Parameters.checked(default_size=EXPERIMENT_SIZE, **values))
 
 
 def exact_rho(point: Parameters, on_iteration: Callable[[], None] = lambda: None) -> float:
     if is_neutral(point):
-        return initial_share(point)
+        return neutral_share(point)
     with _building:
-        chain = _chain(Lattice.of(point))
+        chain = _chain(population_of(point))
     # Updates that change nothing do not bear on where the chain ends, so only switches count.
     log_jumps = chain.log_switch_chances(point)[1:-1]
     log_jumps -= log_jumps.max(axis=1, keepdims=True)
@@ -65,19 +67,16 @@ def exact_rho(point: Parameters, on_iteration: Callable[[], None] = lambda: None
     if fixation is None:
         raise WorkError(
             f"the exact chain did not converge at r = {point.r:g}, delta = {point.delta:g}:"
-            " selection this strong traps the lattice for too long; lower delta, or use the"
+            " selection this strong traps the players for too long; lower delta, or use the"
             " engine 'fast'"
         )
     by_class = np.concatenate([[0.0], np.clip(fixation, 0, 1), [1.0]])
-    given = start_chances(point).ravel() == 1
-    if given.any():
-        return float(by_class[chain.class_of(given)])
-    return min(1.0, float(np.sum(chain.chances_at_random(initial_share(point)) * by_class)))
-
-
-@lru_cache
-def _chain(lattice: Lattice) -> Chain:
-    return Chain.build(lattice.neighbor_table(), lattice.symmetries())
+    if (given := given_start(point)) is not None:
+        return float(by_class[chain.class_of(given.ravel() == 1)])
+    if has_drawn_founder(point):
+        founders = np.eye(site_count(point), dtype=bool)
+        return float(by_class[list(map(chain.class_of, founders))].mean())
+    return min(1.0, float(np.sum(chain.chances_at_random(neutral_share(point)) * by_class)))
 
 
 def _solve(

@@ -1,74 +1,123 @@
-"""Closed forms for δ → 0: the threshold r*, the best common weight w₀, and the curve of ρ."""
+"""For δ → 0: the threshold r*, the best common weight w₀, and the curve of ρ."""
 
 import math
-from dataclasses import replace
-from functools import cache
+from dataclasses import dataclass
 from numbers import Real
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 
 from ..errors import InputError, refusal
-from ..parameters import DECLARED, Parameters
-from ..population.lattice import Lattice, site_count
+from ..files.networks import as_network, with_network
+from ..parameters import Parameters, check_neighborhood, refuse_lattice_names
+from ..population import Population, population_of, site_count
+from ..population.lattice import Lattice
 from ..population.starts import initial_share
 from ..values.checks import check_number, check_whole
-from ..values.limits import MAX_COUNT, MIN_SIZE, MODEL_SIZE
+from ..values.limits import MAX_COUNT, MIN_SIZE, MODEL_SIZE, OF_THEORY
+from . import lattice, meeting
 
 
 def critical_r(
     *,
-    size: float = MODEL_SIZE,
-    neighborhood: str = Parameters.neighborhood,
+    size: float | None = None,
+    neighborhood: str | None = None,
     w_l: Any = None,
     w_r: Any = Parameters.w_r,
+    network: Any = None,
 ) -> Any:
     """The synergy factor r* above which weak selection favours cooperation; infinite if none.
 
-    `size` may be `math.inf`. The weights may be arrays; the answer is then an array too.
+    `size` is 20 by default, and may be `math.inf`. The weights may be arrays; the answer is then an
+    array too.
     """
-    lattice = _checked_lattice(size, neighborhood)
-    w_l = _check_weights("w_l", 1 / lattice.group_size if w_l is None else w_l)
-    w_r = _check_weights("w_r", w_r)
+    w_l, w_r = None if w_l is None else _check_weights("w_l", w_l), _check_weights("w_r", w_r)
     try:
         np.broadcast(w_l, w_r)
     except ValueError:
         raise InputError(
             f"w_l and w_r must have matching shapes, not {np.shape(w_l)} and {np.shape(w_r)}"
         ) from None
-    benefit, cost = _benefit_and_cost(lattice, w_l, w_r)
-    # Where the benefit is exactly zero, rounding leaves a trace of either sign.
-    r_star = np.where(benefit > 1e-14, cost / np.maximum(benefit, 1e-14), math.inf)
-    return r_star if r_star.ndim else float(r_star)
+    return Theory.checked(size, neighborhood, network).r_star(w_l, w_r)
 
 
-def optimal_w(*, size: float = MODEL_SIZE, neighborhood: str = Parameters.neighborhood) -> float:
+def optimal_w(
+    *, size: float | None = None, neighborhood: str | None = None, network: Any = None
+) -> float:
     """The w = w_L = w_R in [0, 1] with the least r*; NaN if no w has a finite r*."""
-    lattice = _checked_lattice(size, neighborhood)
-    if math.isinf(critical_r(size=size, neighborhood=neighborhood, w_l=1, w_r=1)):
-        return math.nan
-    group, inverse_n = lattice.group_size, 1 / lattice.sites
-    triangles = (group - 1) ** 2 * return_chance(lattice) - group + 2
-    root = 4 * (1 - inverse_n) ** 2 + 2 * (1 - group * inverse_n) * (group - 1) / triangles
-    return min(1.0, max(0.0, 2 * inverse_n - 1 + math.sqrt(max(root, 0))))
+    return Theory.checked(size, neighborhood, network).best_weight()
 
 
 def predicted_fixation(
     *,
     size: int | None = None,
-    neighborhood: str = Parameters.neighborhood,
+    neighborhood: str | None = None,
     r: float = Parameters.r,
     w_l: float | None = None,
     w_r: float = Parameters.w_r,
     delta: float = Parameters.delta,
     cost: float = Parameters.cost,
     initial: Any = Parameters.initial,
+    network: Any = None,
 ) -> float:
     """ρ in the diffusion approximation, whose slope in δ at δ = 0 is exact."""
-    point = Parameters.checked(**locals())
+    point = Parameters.checked(**with_network(locals(), OF_THEORY))
     if not is_well_mixed_start(point):
         raise refusal("initial", point.initial, "'random', 'single' or a share for a prediction")
     return predicted_rho(point)
+
+
+@dataclass(frozen=True)
+class Theory:
+    """Of one population, for all weights and r."""
+
+    population: Population
+
+    @classmethod
+    def of(cls, point: Parameters) -> Self:
+        return cls(population_of(point))
+
+    @classmethod
+    def checked(cls, size: Any = None, neighborhood: Any = None, network: Any = None) -> Self:
+        if network is not None:
+            refuse_lattice_names(size, neighborhood)
+        if not (isinstance(size, float) and size == math.inf):
+            size = check_whole("size", MODEL_SIZE if size is None else size, MIN_SIZE, MAX_COUNT)
+        return cls(
+            as_network(network, OF_THEORY) or Lattice(size, check_neighborhood(neighborhood))
+        )
+
+    def benefit_and_cost(self, w_l: Any, w_r: Any) -> tuple[Any, Any]:
+        """Selection favours cooperation by δ c N (r · benefit − cost)."""
+        if isinstance(self.population, Lattice):
+            return lattice.benefit_and_cost(self.population, w_l, w_r)
+        return meeting.benefit_and_cost(self.population, w_l, w_r)
+
+    def r_star(self, w_l: Any, w_r: Any) -> Any:
+        benefit, cost = self.benefit_and_cost(w_l, w_r)
+        # Where the benefit is exactly zero, rounding leaves a trace of either sign.
+        r_star = np.where(benefit > 1e-14, cost / np.maximum(benefit, 1e-14), math.inf)
+        return r_star if r_star.ndim else float(r_star)
+
+    def best_weight(self) -> float:
+        if isinstance(self.population, Lattice):
+            return (
+                math.nan if math.isinf(self.r_star(1, 1)) else lattice.best_weight(self.population)
+            )
+        # Along w_L = w_R, benefit and cost are parabolas at most, so three points give them whole.
+        knots = np.array([0, 0.5, 1])
+        benefit, cost = (
+            np.poly1d(np.polyfit(knots, x, 2)) for x in self.benefit_and_cost(knots, knots)
+        )
+        slope = (benefit.deriv() * cost - benefit * cost.deriv()).coeffs[-3:]
+        candidates = np.sort([0, 1, *np.roots(slope).real.clip(0, 1)])
+        r_star = self.r_star(candidates, candidates)
+        is_least = r_star <= r_star.min() * (1 + 1e-12)
+        return float(candidates[is_least.argmax()]) if math.isfinite(r_star.min()) else math.nan
+
+
+def has_theory(point: Parameters) -> bool:
+    return point.network is None or point.network.sites <= OF_THEORY.nodes
 
 
 def is_well_mixed_start(point: Parameters) -> bool:
@@ -78,10 +127,10 @@ def is_well_mixed_start(point: Parameters) -> bool:
 
 def predicted_rho(point: Parameters) -> float:
     """As `predicted_fixation`, but NaN where the theory does not apply."""
-    if not is_well_mixed_start(point):
+    if not is_well_mixed_start(point) or not has_theory(point):
         return math.nan
     share = initial_share(point)
-    benefit, cost = _benefit_and_cost(Lattice.of(point), point.w_l, point.w_r)
+    benefit, cost = Theory.of(point).benefit_and_cost(point.w_l, point.w_r)
     a = point.delta * point.cost * site_count(point) * (point.r * benefit - cost)
     if point.initial == "single":
         a *= site_count(point) / (site_count(point) - 1)
@@ -92,41 +141,15 @@ def predicted_rho(point: Parameters) -> float:
 
 
 def r_star_at(point: Parameters) -> float:
-    return critical_r(
-        size=point.size, neighborhood=point.neighborhood, w_l=point.w_l, w_r=point.w_r
-    )
+    """NaN where the theory does not apply."""
+    return Theory.of(point).r_star(point.w_l, point.w_r) if has_theory(point) else math.nan
 
 
 def transition_width(point: Parameters) -> float:
     """The change in r that moves `a` by one: the scale on which ρ responds to r."""
-    benefit, _ = _benefit_and_cost(Lattice.of(point), point.w_l, point.w_r)
+    benefit, _ = Theory.of(point).benefit_and_cost(point.w_l, point.w_r)
     slope = point.delta * point.cost * site_count(point) * benefit
     return 1 / slope if slope > 0 else math.inf
-
-
-@cache
-def return_chance(lattice: Lattice) -> float:
-    """p₃: the chance that a three-step random walk is back at its start."""
-    # From 4×4 on, three steps cannot lead round the torus, so all sizes give the same.
-    neighbors = replace(lattice, size=min(lattice.size, 4)).neighbor_table()
-    return float(np.mean(neighbors[neighbors[neighbors[0]]] == 0))
-
-
-def _benefit_and_cost(lattice: Lattice, w_l: Any, w_r: Any) -> tuple[Any, Any]:
-    """D / (G (G−1)) and N − 2 + N w_R, each divided by N so that N may be infinite."""
-    group, inverse_n = lattice.group_size, 1 / lattice.sites
-    d = (
-        (group - 1) ** 2 * (1 - w_l) * (1 - w_r) * return_chance(lattice)
-        + (group - 2) * (w_l - w_l * w_r + w_r)
-        + (1 + (2 - 2 * group) * inverse_n) * group
-    )
-    return d / (group * (group - 1)), 1 - 2 * inverse_n + w_r
-
-
-def _checked_lattice(size: Any, neighborhood: Any) -> Lattice:
-    if not (isinstance(size, float) and size == math.inf):
-        size = check_whole("size", size, MIN_SIZE, MAX_COUNT)
-    return Lattice(size, DECLARED["neighborhood"].check(neighborhood))
 
 
 def _check_weights(name: str, weights: Any) -> Any:

@@ -72,11 +72,20 @@ class Choice(Parameter):
         raise refusal(self.name, value, " or ".join(map(repr, self.titles)))
 
     def describe(self, value: Any) -> str:
-        return self.titles[value]
+        return self.titles.get(value, str(value))
 
 
 def _letters(value: Any) -> str:
     return re.sub(r"[\s_-]", "", value).lower() if isinstance(value, str) else ""
+
+
+class Graph(Parameter):
+    def check(self, value: Any) -> Any:
+        """`files.networks.as_network` makes and checks a network; reading is no job for here."""
+        return value
+
+    def describe(self, value: Any) -> str:
+        return str(value)
 
 
 class Start(Parameter):

@@ -20,7 +20,7 @@ from .saving import new_figure
 MOST_PANELS = 6
 MARKERS = "osD^vP*"
 SHADES = ListedColormap(colormaps["viridis"](np.linspace(0, 0.9, 256)))  # its yellow is too faint
-_OWN_SCALE = ("size", "neighborhood", "initial")  # their curves lie too far apart to share axes
+_OWN_SCALE = ("network", "size", "neighborhood", "initial")  # their curves lie too far apart
 
 
 class Arrangement(NamedTuple):

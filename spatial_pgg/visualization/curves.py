@@ -60,7 +60,9 @@ def draw_points(axes: Axes, x: pd.Series, rows: pd.DataFrame, style: dict[str, A
 
 def point_of(rows: pd.DataFrame) -> Parameters:
     """The first row's, for the theory, to which a pattern's name will do for the pattern."""
-    return Parameters(**{name: rows[name].tolist()[0] for name in DECLARED})
+    values: Any = {name: rows[name].tolist()[0] for name in DECLARED if name in rows}
+    values["network"] = rows.graph.iloc[0] if "graph" in rows else None
+    return Parameters(**values | {name: None for name, x in values.items() if x != x})
 
 
 def _prediction(curve: pd.DataFrame, x: pd.Series, along: str) -> tuple[Any, Any]:

@@ -1,5 +1,8 @@
 """The figure of a sweep. Its kind follows from what varies, and no point is left out."""
 
+from collections.abc import Mapping
+from typing import Any
+
 import pandas as pd
 from matplotlib.figure import Figure
 
@@ -24,7 +27,10 @@ MOST_CURVES = 12  # against r; beyond it only their crossings can be told apart
 SHORT = 4  # a curve of fewer points hardly places a crossing
 
 
-def fixation_figure(table: pd.DataFrame) -> Figure:
+def fixation_figure(table: pd.DataFrame, networks: Mapping[str, Any] | None = None) -> Figure:
+    """The theory needs the networks that the table names."""
+    if networks:
+        table = table.assign(graph=[networks.get(name) for name in table.network])
     figure = _chosen_figure(table)
     add_title(figure, table)
     return figure

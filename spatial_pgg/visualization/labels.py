@@ -19,9 +19,16 @@ def varying(table: Any) -> list[str]:
 def describe(values: Mapping[Any, Any], names: Iterable[str]) -> str:
     """The named parameters in a few words, such as `5×5, Moore, w = 0.3`."""
     shown = {name: values[name] for name in names}
-    if "w_l" in shown and shown["w_l"] == shown.get("w_r"):
+    if {"w_l", "w_r"} <= shown.keys() and shown["w_l"] == shown["w_r"]:
         shown = {"w" if name == "w_l" else name: x for name, x in shown.items() if name != "w_r"}
-    return ", ".join(_declared(name).describe(value) for name, value in shown.items())
+    return ", ".join(filter(None, map(_described, shown, shown.values())))
+
+
+def _described(name: str, value: Any) -> str:
+    """A table's cell is empty where its parameter does not apply."""
+    if name in SWEPT and (value is None or value != value):
+        return "equal shares" if name == "w_l" else ""
+    return _declared(name).describe(value)
 
 
 def _declared(name: str) -> Parameter:

@@ -39,6 +39,7 @@ def _rows(table: pd.DataFrame, varied: list[str]) -> str:
     rows = table.head(MOST_ROWS)
     names = [name for name in varied if name != "r"] + ["r"]
     text = rows[names].map(lambda value: f"{value:g}" if isinstance(value, float) else str(value))
+    text = text.mask(rows[names].isna(), "")
     if "w_l" in names and table.w_l.equals(table.w_r):
         text = text.drop(columns="w_r").rename(columns={"w_l": "w"})
     if not sampled(rows).any():

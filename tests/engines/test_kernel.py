@@ -7,20 +7,16 @@ from spatial_pgg import PublicGoodsModel, exact_fixation, sweep
 from spatial_pgg.engines import FAST, MESA
 from spatial_pgg.engines.interface import Block, new_stop_flag
 from spatial_pgg.engines.kernel import loops
-from spatial_pgg.engines.kernel.simulate import CompiledLattice
+from spatial_pgg.engines.kernel.simulate import CompiledRun
 from spatial_pgg.engines.kernel.tables import rules_of, structure_of
 from spatial_pgg.parameters import Parameters
 from spatial_pgg.population.lattice import Lattice
 from spatial_pgg.population.starts import initial_share
 from tests import reference
-from tests.reference import Z
+from tests.reference import Z, assert_mean
 from tests.strategies import lattices, rules
 
 STRIPE = [[1, 1, 1, 0], [0, 1, 0, 0], [0, 0, 0, 0], [1, 0, 0, 0]]
-
-
-def assert_mean(values, expected):
-    assert abs(values.mean() - expected) <= Z * values.std() / np.sqrt(len(values)) + 1e-12
 
 
 @given(lattices, rules(deltas=[0, 0.01, 0.5, 2, 1000]))
@@ -124,7 +120,7 @@ def test_stepping_one_lattice_is_the_same_process():
     point = Parameters.checked(r=9, w_l=0.7, w_r=0.2, delta=0.3, initial=STRIPE)
     wins = 0
     for seed in range(1500):
-        lattice = CompiledLattice(point, np.array(STRIPE), seed)
+        lattice = CompiledRun(point, np.array(STRIPE), seed)
         while lattice.running:
             lattice.step()
         wins += lattice.strategies.all()
@@ -133,8 +129,8 @@ def test_stepping_one_lattice_is_the_same_process():
 
 def test_a_large_lattice_keeps_its_counts_right():
     point = Parameters.checked(size=150, delta=1)
-    lattice = CompiledLattice(point, np.indices((150, 150)).sum(axis=0) % 2, seed=1)
+    lattice = CompiledRun(point, np.indices((150, 150)).sum(axis=0) % 2, seed=1)
     for _ in range(5):
         lattice.step()
     assert lattice.cooperators == lattice.strategies.sum() != 11_250
-    assert (lattice._keys == CompiledLattice(point, lattice.strategies, 0)._keys).all()
+    assert (lattice._steps._keys == CompiledRun(point, lattice.strategies, 0)._steps._keys).all()

@@ -10,7 +10,7 @@ from spatial_pgg.engines.interface import Block, new_stop_flag
 from spatial_pgg.experiments.statistics.estimates import best_estimate, plain_average
 from spatial_pgg.experiments.statistics.tally import Tally, exact_sum
 from spatial_pgg.parameters import Parameters
-from spatial_pgg.population.lattice import site_count
+from spatial_pgg.population import site_count
 from spatial_pgg.population.starts import initial_share
 from tests import reference
 

@@ -137,8 +137,8 @@ def test_a_damaged_store_is_refused(damage):
 def test_a_newer_format_is_refused():
     sweep()
     with closing(sqlite3.connect(STORE)) as connection:
-        connection.execute("PRAGMA user_version = 3")
-    assert_refused_and_untouched("has format 3, newer")
+        connection.execute("PRAGMA user_version = 4")
+    assert_refused_and_untouched("has format 4, newer")
 
 
 def test_a_folder_in_use_is_refused_but_can_be_read():

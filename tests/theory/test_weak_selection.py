@@ -7,7 +7,7 @@ from scipy.optimize import minimize_scalar
 from spatial_pgg import critical_r, exact_fixation, optimal_w, predicted_fixation
 from spatial_pgg.paper.values import printed_values, table_as_numbers
 from spatial_pgg.population.lattice import Lattice
-from spatial_pgg.theory.weak_selection import return_chance
+from spatial_pgg.theory.lattice import return_chance
 
 
 def test_all_17_printed_values():

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 from typing import Any
 
 from ...parameters import Parameters
-from ...values.limits import MAX_SIZE_OF_AGENTS, TRAPPING
+from ...values.limits import OF_AGENTS, TRAPPING
 from ..interface import Block, Engine, Outcomes, StopFlag, Watched
 
 LONG_SECONDS = 120
@@ -12,7 +12,7 @@ LONG_SECONDS = 120
 
 class MesaEngine(Engine):
     name = "mesa"
-    largest = MAX_SIZE_OF_AGENTS
+    largest = OF_AGENTS
     needs_processes = True
     takes_models = True
 

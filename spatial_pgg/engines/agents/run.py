@@ -12,7 +12,8 @@ from ...custom.failures import users_code
 from ...errors import InputError
 from ...model import PublicGoodsModel
 from ...parameters import Parameters
-from ...population.lattice import site_count
+from ...population import population_of
+from ...population.starts import influence
 
 LEAVES_FIXATION = (
     "Runs were stopped where all players were of one mind, though this rule would have gone on"
@@ -40,7 +41,7 @@ class AgentRun:
             model._warns = False
             model._begin()
             model._check_players()
-        self.first_cooperators = model.cooperators
+        self.first_influence = influence(point, model.strategies.ravel()) if custom else 0
 
     def step(self) -> None:
         with users_code(self._users_class):
@@ -83,10 +84,17 @@ class AgentRun:
 
 def _check_construction(model: Any, point: Parameters) -> None:
     name = type(model).__name__
-    if not hasattr(model, "_drawn_cooperators"):
+    if not hasattr(model, "_drawn_influence"):
         raise InputError(f"{name}.__init__ must call super().__init__(**settings)")
-    if len(model.grid.sites) != site_count(point):
+    made, asked = population_of(model.made_with), population_of(point)
+    if made.sites != asked.sites or model.made_with.network != point.network:
         raise InputError(
-            f"{name} made a lattice of size {model.size}, but size {point.size} was asked for;"
+            f"{name} made {_described(model.made_with)}, but {_described(point)} was asked for;"
             " pass **settings on to super().__init__"
         )
+
+
+def _described(point: Parameters) -> str:
+    return (
+        f"the network {point.network.name}" if point.network else f"a lattice of size {point.size}"
+    )

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from ...model import PublicGoodsModel
-from ...population.lattice import site_count
+from ...population import site_count
 from ...population.starts import initial_share
 from ...values.limits import TRAPPING
 from ..interface import Block, Outcomes, StopFlag, check_stop
@@ -38,7 +38,7 @@ class Trial(mesa.Model):
         model = run.model
         steps, rows = self._to_the_end(run)
         drift = (model.cooperators - model._luck) / site_count(point) - initial_share(point)
-        ending = model.cooperators, drift, steps, model._drawn_cooperators, run.first_cooperators
+        ending = model.cooperators, drift, steps, model._drawn_influence, run.first_influence
         self.outcome = _Outcome(ending, rows, run.doubts() if block.model else set())
         self.running = False
         self.datacollector.collect(self)
@@ -46,7 +46,7 @@ class Trial(mesa.Model):
     def _to_the_end(self, run: AgentRun) -> tuple[int, list[dict[str, Any]]]:
         """The steps that it took, and the rows that the block asks for."""
         block, may_trap = self.block, _may_trap(self.block)
-        every = block.following.every if block.following else None
+        every = block.every
         steps, next_look, rows = 0, 16, []
         while run.running and steps < block.max_steps:
             check_stop(self.stop)
@@ -79,7 +79,7 @@ class _Outcome:
 
 
 def batch_outcomes(block: Block, stop: StopFlag) -> Outcomes:
-    if block.model is None and not _may_trap(block):
+    if block.model is None and not block.point.network and not _may_trap(block):
         with suppress(Misremembered):
             return _batch(RememberingModel, block, stop)
     return _batch(PublicGoodsModel, block, stop)

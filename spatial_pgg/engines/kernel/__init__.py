@@ -3,13 +3,13 @@
 from typing import Any
 
 from ...parameters import Parameters
-from ...values.limits import MAX_SIZE
+from ...values.limits import OF_KERNEL
 from ..interface import Block, Engine, Outcomes, StopFlag, Watched
 
 
 class FastEngine(Engine):
     name = "fast"
-    largest = MAX_SIZE
+    largest = OF_KERNEL
 
     def run(self, block: Block, stop: StopFlag) -> Outcomes:
         from .simulate import simulate
@@ -22,6 +22,6 @@ class FastEngine(Engine):
         return run_seconds(point, max_steps, per_candidate=1.5e-9, per_site=1e-8)
 
     def watch(self, point: Parameters, seed: int, model: Any = None) -> Watched:
-        from .simulate import CompiledLattice
+        from .simulate import CompiledRun
 
-        return CompiledLattice.at_start(point, seed)
+        return CompiledRun.at_start(point, seed)

@@ -10,8 +10,9 @@ import numpy as np
 from numba import int64, uint64
 from numpy.typing import NDArray
 
+from ...compiling import compiled, inlined
 from ...values.limits import NEVER
-from .primitives import GOLDEN, compiled, draw, inlined, prefetch, scramble, unit
+from .primitives import GOLDEN, draw, prefetch, scramble, unit
 from .tables import NEXT_DOOR_UNIT, Rules, Structure
 
 Keys = NDArray[np.uint16]

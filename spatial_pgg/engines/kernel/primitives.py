@@ -7,19 +7,12 @@ from typing import Any
 
 import numpy as np
 from llvmlite import ir
-from numba import int64, njit, uint64, void
+from numba import int64, uint64, void
 from numba.extending import intrinsic
 
-inlined = njit(inline="always", error_model="numpy")
+from ...compiling import inlined
 
 GOLDEN = np.uint64(0x9E3779B97F4A7C15)
-
-
-def compiled(function: Any) -> Any:
-    try:
-        return njit(cache=True, nogil=True, error_model="numpy")(function)
-    except RuntimeError:  # no folder for the cache can be written
-        return njit(nogil=True, error_model="numpy")(function)
 
 
 @inlined

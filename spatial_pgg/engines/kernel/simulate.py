@@ -1,7 +1,6 @@
-"""The front door of the kernel: many runs to their end, or one lattice step by step."""
+"""The front door of the kernel: many runs to their end, or one run step by step."""
 
 import threading
-from functools import lru_cache
 from typing import Any, Self
 
 import numpy as np
@@ -9,51 +8,43 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from ...parameters import Parameters
-from ...population.lattice import Lattice, site_count
-from ...population.starts import draw_start, initial_share, start_chances
+from ...population import population_of, site_count
+from ...population.starts import draw_start, given_start, has_drawn_founder, initial_share
 from ..interface import Block, Outcomes, StopFlag
-from . import loops
-from .tables import Structure, rules_of, structure_of
+from . import lattice, steps
+from .network import network_game
 
 _building = threading.Lock()  # a large table should not be built by every thread at once
 
 
-@lru_cache(maxsize=4)
-def _cached_structure(lattice: Lattice) -> Structure:
-    return structure_of(lattice.neighbor_table())
-
-
-def _structure(point: Parameters) -> Structure:
-    with _building:
-        return _cached_structure(Lattice.of(point))
-
-
 def simulate(block: Block, stop: StopFlag) -> Outcomes:
-    point, runs = block.point, block.runs
-    structure, sites = _structure(point), site_count(point)
-    chances = start_chances(point).ravel()
-    given = chances == 1
-    every, records = block.following.every if block.following else None, None
-    if every is not None:
-        records = every * sites, np.zeros((len(runs), -(-block.max_steps // every) + 1), np.int32)
-    updates, cooperators, drift = loops.run_many(
-        structure,
-        rules_of(point),
-        loops.keys_of(given.view(np.uint8), structure),
-        0.0 if given.any() else initial_share(point),
-        np.uint64(block.stream % 2**64),
-        runs.start,
-        len(runs),
-        block.max_steps * sites,
-        stop,
-        records,
-    )
-    steps, rows = -(-updates // sites), None
+    sites, every = site_count(block.point), block.every
+    marks = np.zeros((len(block.runs), -(-block.max_steps // every) + 1 if every else 0), np.int32)
+    run = _step_by_step if block.point.network else lattice.run_to_the_end
+    lengths, cooperators, drift = run(block, stop, marks)
+    rows = None
     if block.following:
-        marks = records[1] if records else None
-        rows = _rows(runs, steps, cooperators, marks, every)
+        rows = _rows(block.runs, lengths, cooperators, marks, every)
         rows["cooperation"] /= sites
-    return Outcomes(cooperators, drift / sites, steps, rows=rows)
+    return Outcomes(cooperators, drift / sites, lengths, rows=rows)
+
+
+def _game(point: Parameters) -> Any:
+    with _building:
+        return network_game(point)
+
+
+def _step_by_step(block: Block, stop: StopFlag, marks: Any) -> tuple[Any, Any, Any]:
+    point, runs = block.point, len(block.runs)
+    given, has_founder = given_start(point), has_drawn_founder(point)
+    share = initial_share(point) if given is None and not has_founder else 0.0
+    start = steps.Start(np.flatnonzero([] if given is None else given), share, has_founder)
+    max_steps = block.max_steps if point.w_r < 1 else 0
+    schedule = steps.Schedule(site_count(point), max_steps, block.every or 0)
+    ends = steps.Ends(np.zeros(runs, np.int64), np.zeros(runs, np.int64), np.zeros(runs), marks)
+    stream = np.uint64(block.stream % 2**64)
+    steps.run_many(_game(point), start, schedule, stream, block.runs.start, stop, ends)
+    return ends.steps, ends.cooperators, ends.drift
 
 
 def _rows(runs: range, steps: Any, final: Any, marks: Any, every: int | None) -> pd.DataFrame:
@@ -73,33 +64,36 @@ def _rows(runs: range, steps: Any, final: Any, marks: Any, every: int | None) ->
     )
 
 
-class CompiledLattice:
+class _GameSteps:
+    def __init__(self, point: Parameters, strategies: NDArray[np.uint8]) -> None:
+        self._game, self._sites = _game(point), len(strategies)
+        start = steps.Start(np.flatnonzero(strategies), 0.0, False)
+        steps.arrange(self._game, start, self._sites, np.uint64(0))
+
+    def step(self, state: Any, cooperators: int) -> tuple[Any, int]:
+        return steps.one_step(self._game, (np.uint64(state), cooperators, 0.0), self._sites)[:2]
+
+    def strategies(self) -> NDArray[np.uint8]:
+        return self._game.strategies[: self._sites].copy()
+
+
+class CompiledRun:
     """One run that can be watched."""
 
     def __init__(self, point: Parameters, strategies: NDArray[np.integer], seed: int) -> None:
-        self._point, self._structure, self._rules = point, _structure(point), rules_of(point)
-        self._keys = loops.keys_of(strategies.astype(np.uint8).ravel(), self._structure)
-        self._scratch = np.zeros(2 * site_count(point), np.uint32)
+        self._point = point
+        stepping = _GameSteps if point.network else lattice.LatticeSteps
+        self._steps = stepping(point, strategies.astype(np.uint8).ravel())
         self.state = np.random.SeedSequence(seed).generate_state(1, np.uint64)[0]
         self.cooperators = int(np.count_nonzero(strategies))
-        self.steps = 0
 
     @classmethod
     def at_start(cls, point: Parameters, seed: int) -> Self:
         return cls(point, draw_start(point, np.random.default_rng(seed)), seed)
 
     def step(self) -> None:
-        self.state, _, self.cooperators, _ = loops.advance(
-            self._keys,
-            self._structure,
-            self._rules,
-            (np.uint64(self.state), 0, self.cooperators, 0.0),
-            site_count(self._point),
-            self._scratch,
-            np.zeros(1, np.bool_),
-            None,
-        )
-        self.steps += 1
+        if self.running:
+            self.state, self.cooperators = self._steps.step(self.state, self.cooperators)
 
     def reports(self) -> dict[str, Any]:
         return {"cooperation": self.cooperation}
@@ -117,4 +111,4 @@ class CompiledLattice:
 
     @property
     def strategies(self) -> NDArray[np.uint8]:
-        return (self._keys & 1).astype(np.uint8).reshape(Lattice.of(self._point).shape)
+        return self._steps.strategies().reshape(population_of(self._point).shape)

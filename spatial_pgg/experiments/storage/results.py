@@ -14,7 +14,7 @@ from filelock import FileLock, Timeout
 from ...custom.description import Description
 from ...errors import InputError, shown
 from ...files.output import as_path, refuse_to_overwrite, replacing, with_versions, writable_folder
-from ...parameters import Parameters
+from ...parameters import DECLARED, Parameters
 from ..plan import Plan
 from ..runner import Ledger
 from ..table import make_table, warn_of_notes
@@ -30,15 +30,15 @@ _LOCK = ".lock"
 
 def load_results(folder: str | os.PathLike[str]) -> pd.DataFrame:
     """The table of a sweep that was stored in `folder`, finished or not. No run is repeated."""
-    return warn_of_notes(stored_table(folder))
+    plan, ledger, *_ = stored_sweep(folder)
+    return warn_of_notes(make_table(plan, ledger))
 
 
-def stored_table(folder: str | os.PathLike[str]) -> pd.DataFrame:
+def stored_sweep(folder: str | os.PathLike[str]) -> Stored:
     path = as_path("folder", folder) / STORE
     if not path.is_file():
         raise InputError(f"{folder} is not a folder of results: it holds no {STORE}")
-    stored = read_store(path)
-    return make_table(stored.plan, stored.ledger)
+    return read_store(path)
 
 
 @contextmanager
@@ -97,7 +97,7 @@ def _with_stored_values(plan: Plan, stored: Plan) -> Plan:
     """0.3 continues the 0.30000000000000004 that `arange` gave, and the reverse."""
 
     def rounded(point: Parameters) -> tuple[Any, ...]:
-        values = plan.plain(point).values()
+        values = _compared(plan, point).values()
         return tuple(float(f"{x:.13g}") if isinstance(x, float) else x for x in values)
 
     asked = set(plan.points)
@@ -127,7 +127,7 @@ def _conflict(stored: Stored, plan: Plan) -> str | None:
     wanted = set(plan.points)
     for point, done in stored.ledger.items():
         if done.spans and point not in wanted:
-            difference = _difference(stored.plan.plain(point), plan)
+            difference = _difference(point, plan)
             return f"{difference}, which this one leaves out; include it"
     if stored.least_runs > plan.runs:
         return f"runs {stored.least_runs}, not {plan.runs}; ask for at least as many"
@@ -146,15 +146,20 @@ def _other_model(was: Description | None, now: Description | None) -> str | None
     return None
 
 
-def _difference(stored: dict[str, Any], plan: Plan) -> str:
+def _compared(plan: Plan, point: Parameters) -> dict[str, Any]:
+    """A network counts by its edges: its file may have been renamed, or edited."""
+    values = point.plain(plan.custom.defaults if plan.custom else None, also=DECLARED)
+    return values | ({"network": point.network} if point.network else {})
+
+
+def _difference(point: Parameters, plan: Plan) -> str:
     """The values in which a stored point differs from the nearest one that is asked for."""
+    stored = _compared(plan, point)
     differences = (
-        [
-            f"{name} {shown(stored[name])}"
-            for name, value in plan.plain(point).items()
-            if value != stored[name]
-        ]
-        for point in plan.points
+        [name for name, value in _compared(plan, asked).items() if value != stored.get(name)]
+        for asked in plan.points
     )
     fewest = min(differences, key=len)
-    return ", ".join(fewest)
+    texts = {name: shown(value) for name, value in stored.items() if value is not None}
+    texts |= {"network": repr(point.network)} if point.network else {}
+    return ", ".join(f"{name} {texts[name]}" for name in fewest if name in texts) or "other points"

@@ -15,27 +15,42 @@ from ...custom.description import Description
 from ...engines import ENGINES
 from ...errors import InputError
 from ...parameters import DECLARED, FIRST_NAMES, Parameters
+from ...population.network import Network
 from ...values.pattern import Pattern
 from ..plan import Plan, point_key
 from ..runner import Done, Finished, Ledger
 from ..statistics.tally import Tally
 from .drives import cause_of, connect
 
-FORMAT = 2
+FORMAT = 3
 APPLICATION_ID = 0x53504747  # "SPGG"
 
 _SUMS_OF_FORMAT_2 = ("drawn", "drawn_squared", "moved", "moved_times_drawn", "doubts")
 
-Patterns = dict[str, Pattern]  # by name
+
+class _Parts(NamedTuple):
+    """What a stored point refers to."""
+
+    patterns: dict[str, Pattern]
+    networks: dict[str, Network]  # by name, and by hash
+    defaults: dict[str, Any]  # of a user's model
+
+    @classmethod
+    def of(cls, record: dict[str, Any]) -> "_Parts":
+        patterns = {name: Pattern.from_rows(rows) for name, rows in record["patterns"].items()}
+        stored = record.get("networks", {})
+        networks = {name: Network.from_record(name, each) for name, each in stored.items()}
+        networks |= {network.digest: network for network in networks.values()}
+        return cls(patterns, networks, record.get("model_defaults", {}))
 
 
 def plan_record(plan: Plan) -> dict[str, Any]:
     starts = {point.initial for point in plan.points}
     patterns = sorted((start for start in starts if isinstance(start, Pattern)), key=repr)
-    # Format 1 is written wherever it suffices, so that the first release can still read it.
-    is_first = not plan.custom and all(len(p.key()) == len(FIRST_NAMES) for p in plan.points)
+    # The earliest format that suffices is written, so that earlier releases can still read it.
+    version = 3 if plan.columns - set(FIRST_NAMES) else 2 if plan.custom else 1
     record = {
-        "format": 1 if is_first else FORMAT,
+        "format": version,
         "engine": plan.engine.name,
         "model": plan.custom.label if plan.custom else None,
         "runs": plan.runs,
@@ -44,30 +59,38 @@ def plan_record(plan: Plan) -> dict[str, Any]:
         "points": [plan.plain(point) for point in plan.points],
         "patterns": {pattern.name: pattern.rows() for pattern in patterns},
     }
+    if plan.networks:
+        record["networks"] = {name: network.record() for name, network in plan.networks.items()}
     if plan.custom:
         record |= {"model_defaults": plan.custom.defaults, "model_parts": plan.custom.parts}
     return record
 
 
-def _plan_from(record: dict[str, Any], patterns: Patterns) -> Plan:
-    defaults = record.get("model_defaults", {})
-    points = tuple(_point_of(values, patterns, defaults) for values in record["points"])
-    custom = record["model"] and Description(record["model"], defaults, record.get("model_parts"))
-    settings = {name: record[name] for name in ("runs", "max_steps", "seed")}
-    return Plan(points=points, engine=ENGINES[record["engine"]], custom=custom, **settings)
+def _plan_from(record: dict[str, Any], parts: _Parts) -> Plan:
+    model = record["model"]
+    return Plan(
+        points=tuple(_point_of(values, parts) for values in record["points"]),
+        engine=ENGINES[record["engine"]],
+        custom=model and Description(model, parts.defaults, record.get("model_parts")),
+        mentioned=record["points"][0].keys() - parts.defaults.keys() - set(FIRST_NAMES),
+        **{name: record[name] for name in ("runs", "max_steps", "seed")},
+    )
 
 
-def _point_of(stored: dict[str, Any], patterns: Patterns, defaults: dict[str, Any]) -> Parameters:
-    values = {name: stored[name] for name in DECLARED if name in stored}
+def _point_of(stored: dict[str, Any], parts: _Parts) -> Parameters:
+    patterns, networks, defaults = parts
+    values = {name: stored[name] for name in DECLARED.keys() & stored.keys() - defaults.keys()}
     values["initial"] = patterns.get(stored["initial"], stored["initial"])
+    if values.get("network"):
+        values["network"] = networks[values["network"]]
     own = [(name, stored[name]) for name in sorted(defaults) if stored[name] != defaults[name]]
     return replace(Parameters.checked(**values), own=tuple(own))
 
 
-def _point_of_key(key: list[Any], patterns: Patterns, defaults: dict[str, Any]) -> Parameters:
+def _point_of_key(key: list[Any], parts: _Parts) -> Parameters:
     first = dict(zip(FIRST_NAMES, key, strict=False))
     others = key[-1] if len(key) > len(FIRST_NAMES) else {}
-    return _point_of(defaults | first | others, patterns, defaults)
+    return _point_of(parts.defaults | first | others, parts)
 
 
 def sums_of(tally: Tally) -> dict[str, Any]:
@@ -114,16 +137,15 @@ def read_store(path: Path) -> Stored:
             _check_header(path, connection)
             (record,) = _records(connection, "plan")
             stored = list(_records(connection, "blocks"))
-        patterns = {name: Pattern.from_rows(rows) for name, rows in record["patterns"].items()}
-        plan, defaults = _plan_from(record, patterns), record.get("model_defaults", {})
+        parts = _Parts.of(record)
+        plan = _plan_from(record, parts)
         points = {point_key(point): point for point in plan.points}
         blocks: dict[Parameters, list[Finished]] = {point: [] for point in plan.points}
         for key, start, stop, sums in stored:
             # A second sweep on one folder may have replaced the plan with one of fewer points.
-            point = points.get(json.dumps(key)) or _point_of_key(key, patterns, defaults)
-            blocks.setdefault(point, []).append(
-                Finished(point, range(start, stop), _tally_from(sums))
-            )
+            point = points.get(json.dumps(key)) or _point_of_key(key, parts)
+            block = Finished(point, range(start, stop), _tally_from(sums))
+            blocks.setdefault(point, []).append(block)
     except InputError:
         raise
     except (sqlite3.Error, ValueError, KeyError, TypeError, AttributeError) as error:

@@ -12,7 +12,6 @@ from ...files import output
 from ..plan import Plan
 from .store import plan_record
 
-FORMAT = 1
 TABLE, RECORD, FIGURE = "trace.csv", "trace.json", "trace.png"
 
 
@@ -43,6 +42,10 @@ class TraceWriter:
 def new_trace(folder: Path, plan: Plan) -> Iterator[TraceWriter]:
     assert plan.following is not None
     output.refuse_to_overwrite(output.writable_folder(folder), (TABLE, RECORD, FIGURE))
-    made = {"format": FORMAT, "every": plan.following.every, "versions": output.with_versions()}
+    made = {
+        "format": 2 if plan.networks else 1,
+        "every": plan.following.every,
+        "versions": output.with_versions(),
+    }
     with (folder / TABLE).open("xb") as file:
         yield TraceWriter(file, folder / RECORD, plan_record(plan) | made)

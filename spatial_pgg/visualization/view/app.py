@@ -2,18 +2,20 @@
 
 import solara
 
+from ...population.network import Network
 from .page import LabPage
 from .state.lab import Lab
 from .state.rules import ModelSource
 
 source: ModelSource | None = None  # set by `pgg view --model`
+network: Network | None = None  # and by `--network`
 
 
 @solara.component
 def Page() -> None:
     link = solara.use_router().search or ""
     solara.Title("Spatial public goods game")
-    LabPage(solara.use_memo(lambda: Lab(link, source), []), owns_page=True)
+    LabPage(solara.use_memo(lambda: Lab(link, source, network), []), owns_page=True)
 
 
 @solara.component

@@ -3,12 +3,14 @@
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
+import networkx as nx
+
 from ...files.output import csv_text
 from ...files.patterns import pattern_text
 from ...parameters import SWEPT
 from ...values.pattern import Pattern
-from .state.choices import SPEEDS, TABS, VIEWS
-from .state.command import START_FILE
+from .state.choices import OWN_NETWORK, SPEEDS, TABS, VIEWS
+from .state.command import NETWORK_FILE, START_FILE
 from .state.lab import Lab
 from .state.lessons import BY_NAME
 
@@ -22,6 +24,8 @@ def perform(lab: Lab, message: dict[str, Any], data: bytes) -> Download | None:
     action, value = message.get("action"), message.get("value")
     if action == "upload":
         return lab.upload(str(value), data)
+    if action == "upload network":
+        return lab.upload_network(str(value), data)
     if action == "stroke":
         return lab.paint(map(tuple, message["sites"]), message["strategy"], message["is_new"])
     if action == "set" and message["name"] in (*SWEPT, *lab.scene.own, "seed"):
@@ -34,8 +38,16 @@ def _choose(name: str, choices: Any) -> Callable[[Lab, Any], None]:
 
 
 def _start_file(lab: Lab, _: Any) -> Download | None:
-    start = lab.scene.point.initial
-    return Download(START_FILE, pattern_text(start)) if isinstance(start, Pattern) else None
+    start, network = lab.scene.point.initial, lab.scene.point.network
+    return (
+        Download(START_FILE, pattern_text(start, network)) if isinstance(start, Pattern) else None
+    )
+
+
+def _network_file(lab: Lab, _: Any) -> Download | None:
+    network = lab.scene.point.network
+    lines = nx.generate_graphml(network.graph()) if network else None
+    return Download(NETWORK_FILE, "\n".join(lines)) if lines else None
 
 
 def _results_file(lab: Lab, _: Any) -> Download | None:
@@ -59,6 +71,10 @@ _ACTIONS: dict[Any, Callable[[Lab, Any], Download | None]] = {
     "scrub": lambda lab, index: lab.go_to(int(index)),
     "select": lambda lab, site: lab.select(site and tuple(site)),
     "move": lambda lab, way: lab.move_selection(*way),
+    "population": lambda lab, name: lab.change(
+        network=lab.own_network if name == OWN_NETWORK else str(name)
+    ),
+    "largest": lambda lab, _: lab.upload_network(*lab.in_pieces, True) if lab.in_pieces else None,
     "preset": lambda lab, name: lab.apply_preset(name),
     "link": lambda lab, linked: lab.link_weights(bool(linked)),
     "weights": lambda lab, at: lab.change(w_r=round(at[0], 2), w_l=round(at[1], 2)),
@@ -77,9 +93,11 @@ _ACTIONS: dict[Any, Callable[[Lab, Any], Download | None]] = {
     "run": lambda lab, _: lab.start_experiment(),
     "cancel": lambda lab, _: lab.experiment.cancel(),
     "save pattern": lambda lab, _: Download(
-        "pattern.txt", pattern_text(Pattern.from_array(lab.run.frame.strategies))
+        "pattern.txt",
+        pattern_text(Pattern.from_array(lab.run.frame.strategies), lab.scene.point.network),
     ),
     "save series": lambda lab, _: Download("series.csv", csv_text(lab.run.series.table())),
     "save start": _start_file,
+    "save network": _network_file,
     "save results": _results_file,
 }

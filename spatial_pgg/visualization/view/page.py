@@ -7,8 +7,10 @@ import solara
 import solara.checks
 import solara.server.settings
 
+from ...files.networks import as_network
 from .state.lab import Lab
 from .state.rules import ModelSource
+from .state.scene import OF_PAGE
 from .widget import LabWidget
 
 # In a notebook, Solara's first display would call on its makers' site, from browser and kernel.
@@ -17,10 +19,16 @@ solara.server.settings.telemetry.mixpanel_enable = False
 
 
 @solara.component
-def Page(model: Any = None) -> None:
-    """The view, for a notebook cell or a Solara app. `model` is a subclass, or its file's path."""
-    lab = solara.use_memo(lambda: Lab("", None if model is None else ModelSource(model)), [model])
-    LabPage(lab, owns_page=False)
+def Page(model: Any = None, network: Any = None) -> None:
+    """The view, for a notebook cell or a Solara app.
+
+    `model` is a subclass, or its file's path. `network` is a graph, a file or a name to open on.
+    """
+
+    def new_lab() -> Lab:
+        return Lab("", None if model is None else ModelSource(model), as_network(network, OF_PAGE))
+
+    LabPage(solara.use_memo(new_lab, [model, network]), owns_page=False)
 
 
 @solara.component

@@ -6,9 +6,11 @@ import socket
 import threading
 import warnings
 import webbrowser
+from typing import Any
 
 from ...errors import InputError, shown
-from ...parameters import NEIGHBOR_COUNT
+from ...files.networks import as_network, with_network
+from ...notices import announce
 from ...values.checks import check_whole
 from .doorway import Doorway, checked_prefix
 
@@ -22,24 +24,39 @@ _SOLARA_SETTINGS = {
     "SOLARA_THEME_LOADER": "plain",
     "SOLARA_THEME_TITLE": "Spatial public goods game",
 }
+# Each has compiled code of its own, for which no visitor should have to wait.
+_WARMED: list[dict[str, Any]] = [
+    {"size": 30},
+    {"network": "ring(500)"},
+    {"size": 30, "neighborhood": "moore"},
+    {"network": "star(500)"},
+]
 
 
-def serve(host: str, port: int, open_browser: bool, model: str | None, prefix: str | None) -> None:
+def serve(
+    host: str,
+    port: int,
+    open_browser: bool,
+    prefix: str | None,
+    model: str | None,
+    network: str | None,
+) -> None:
     prefix = checked_prefix(prefix or os.environ.get("SOLARA_ROOT_PATH", ""))
     with _listen(host, check_whole("port", port, 0, 65535)) as listener:
         # Without this, each small message waits some 40 ms for the last to be acknowledged.
         listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
         os.environ.update(_SOLARA_SETTINGS)  # read when Solara is first imported
         os.environ["SOLARA_ROOT_PATH"] = prefix
-        if model is not None:
-            from . import app as our_app
-            from .state.rules import ModelSource
+        from . import app as our_app
+        from .state.rules import ModelSource
+        from .state.scene import OF_PAGE
 
-            our_app.source = ModelSource(model)
+        our_app.source = None if model is None else ModelSource(model)
+        our_app.network = as_network(network, OF_PAGE)
+        announce()
         print("Starting; the first time, compiling takes some seconds.", flush=True)
-        first, *others = NEIGHBOR_COUNT
-        _compile(first)
-        threading.Thread(target=_compile, args=others, daemon=True).start()
+        _compile({"network": our_app.network} if network else _WARMED[0])
+        threading.Thread(target=_compile, args=_WARMED, daemon=True).start()
 
         warnings.filterwarnings("ignore", "Cookies with samesite")  # about embedding in frames
         warnings.filterwarnings("ignore", "base url .* does not end with root path")  # unused
@@ -73,11 +90,11 @@ def _listen(host: str, port: int) -> socket.socket:
         raise InputError(f"cannot listen on host {shown(host)}, port {port}: {error}") from None
 
 
-def _compile(neighborhood: str) -> None:
+def _compile(*settings: dict[str, Any]) -> None:
     from ...engines import FAST
     from ...experiments.sweep import sweep
-    from .state.run import Run
-    from .state.scene import OPENING, Scene
+    from ...parameters import Parameters
 
-    Run(Scene.of(**OPENING, neighborhood=neighborhood)).step()
-    sweep(size=5, neighborhood=neighborhood, r=4, runs=1, engine=FAST.name, progress=False)
+    for each in settings:
+        FAST.watch(Parameters.checked(**with_network(each, FAST.largest)), seed=0).step()
+        sweep(**each, r=4, runs=1, max_steps=1, engine=FAST.name, progress=False)

@@ -16,7 +16,7 @@ import traitlets
 from .messages import Download, perform
 from .rendering import page_html, readouts_html
 from .state.lab import Lab
-from .state.picture import picture
+from .state.picture import drawing, picture
 
 _BROWSER = Path(__file__).parent / "browser"
 
@@ -26,12 +26,15 @@ def _joined(*names: str) -> str:
 
 
 class LabWidget(anywidget.AnyWidget):
-    _esm = _joined("morph.js", "tips.js", "lattice.js", "inputs.js", "main.js")
+    _esm = _joined(
+        "morph.js", "tips.js", "lattice.js", "network.js", "board.js", "inputs.js", "main.js"
+    )
     _css = _joined("parts.css", "layout.css")
 
     owns_page = traitlets.Bool().tag(sync=True)
     page = traitlets.Dict().tag(sync=True)
     readouts = traitlets.Unicode().tag(sync=True)
+    drawing = traitlets.Dict().tag(sync=True)
     picture = traitlets.Dict().tag(sync=True)
 
     element: Callable[..., Any]  # added to every widget by Solara
@@ -86,6 +89,8 @@ class LabWidget(anywidget.AnyWidget):
     def _show_picture(self) -> None:
         if self._lab.tab == "Lattice":
             marks = {"serial": next(self._serials), "ticked": self._is_ticking}
+            if (drawn := drawing(self._lab)).get("key") != self.drawing.get("key"):
+                self.drawing = drawn
             self.picture = picture(self._lab) | marks
         else:
             self.picture = {}

@@ -11,8 +11,9 @@ from spatial_pgg.visualization.view.messages import perform
 from spatial_pgg.visualization.view.state import experiment, run, series
 from spatial_pgg.visualization.view.state.command import command
 from spatial_pgg.visualization.view.state.lab import Lab
+from spatial_pgg.visualization.view.state.link import link_of, scene_from_link
 from spatial_pgg.visualization.view.state.picture import picture
-from spatial_pgg.visualization.view.state.scene import OPENING, Scene, scene_from_link
+from spatial_pgg.visualization.view.state.scene import OPENING, Scene
 from tests import reference
 from tests.strategies import lattices, rules
 
@@ -24,7 +25,7 @@ def cells(lab):
 @given(st.one_of(lattices, st.sampled_from(["single", 0.25])), rules(), st.integers(0, 2**64 - 1))
 def test_a_link_holds_the_whole_scene(initial, rules, seed):
     scene = Scene.of(initial=initial, seed=seed, **rules)
-    assert scene_from_link(scene.query()) == (scene, "")
+    assert scene_from_link(link_of(scene), OPENING) == (scene, "")
 
 
 @pytest.mark.parametrize(
@@ -34,14 +35,14 @@ def test_a_link_holds_the_whole_scene(initial, rules, seed):
         "size=201",
         "r=<b>4</b>&size=9",
         "w=0&w_l=1",
-        "v=2",
+        "v=3",
         "pattern=AAAA",
         "initial=a.csv",
         "x=1",
     ],
 )
 def test_nonsense_in_a_link_gives_a_note_and_the_defaults(link):
-    scene, note = scene_from_link(link)
+    scene, note = scene_from_link(link, OPENING)
     assert scene.point == Scene.of(**OPENING).point
     assert note
 
@@ -55,7 +56,7 @@ def test_reset_going_back_and_a_link_all_replay_the_run(size):
 
     lab = Lab(f"size={size}")
     start, end = cells(lab), played(lab)
-    assert start != end == played(Lab(lab.scene.query()))
+    assert start != end == played(Lab(lab.link()))
     for go_back in (lab.reset, lambda: lab.go_to(0)):
         go_back()
         assert cells(lab) == start

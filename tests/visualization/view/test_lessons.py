@@ -4,7 +4,7 @@ from spatial_pgg import sweep
 from spatial_pgg.visualization.view.state.lessons import LESSONS
 from tests import reference
 
-DRIFT, CLUSTERS, GREED, CONFIDENCE, CONFLICT, ONE_RUN = LESSONS
+DRIFT, CLUSTERS, GREED, CONFIDENCE, CONFLICT, ONE_RUN, MIXING, HUBS = LESSONS
 
 
 def simulated(lesson, contrast, **settings):
@@ -51,3 +51,18 @@ def test_one_run_proves_nothing():
     above, below = simulated(ONE_RUN, False), simulated(ONE_RUN, True)
     assert below.r < above.r_star < above.r
     assert 0.4 < below.rho_low < below.rho_high < 0.5 < above.rho_low < above.rho_high < 0.6
+
+
+def test_space_matters():
+    assert simulated(MIXING, False).rho_low > 0.95
+    for r in (6, 60):
+        mixed = simulated(MIXING, True, r=r)
+        assert mixed.rho_high < 0.05
+        assert mixed.r_star == float("inf")
+
+
+def test_hubs():
+    hub, leaf = (simulated(HUBS, contrast, runs=50_000) for contrast in (False, True))
+    reference.assert_share(hub.fixed_c, 50_000, 17 / 156)
+    reference.assert_share(leaf.fixed_c, 50_000, 1 / 156)
+    assert (round(hub.fixed_c / 500), leaf.fixed_c < 500) == (11, True)

@@ -12,8 +12,10 @@ function save(name, blob) {
 }
 
 function listenToButtons(root, send, signal) {
+  const chooseFile = (purpose) => Object.assign(root.querySelector("[type=file]"), { purpose }).click();
   const inBrowser = {
-    "choose file": () => root.querySelector("[type=file]").click(),
+    "choose file": () => chooseFile("upload"),
+    "choose network": () => chooseFile("upload network"),
     "save picture": () => latticeAsPng(root, (blob) => save("lattice.png", blob)),
     // The newer clipboard is closed to a page on plain http, as a classroom's is.
     copy: () => {
@@ -67,7 +69,7 @@ function listenToFields(root, send, signal) {
     if (!file) return;
     // One byte over the limit is enough for the server to refuse the file.
     const data = await file.slice(0, Number(input.dataset.most) + 1).arrayBuffer();
-    send({ action: "upload", value: file.name }, [data]);
+    send({ action: input.purpose ?? "upload", value: file.name }, [data]);
     input.value = "";
   }
 

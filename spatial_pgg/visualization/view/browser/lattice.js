@@ -1,4 +1,4 @@
-// The lattice: drawing it, and pointing at it.
+// The lattice: drawing it, and finding the site under the pointer.
 const SIDE = 1200; // of the canvas, in its own pixels
 
 const bytes = (view) => new Uint8Array(view.buffer, view.byteOffset, view.byteLength);
@@ -50,86 +50,9 @@ function drawMarks(context, { size, groups, copied }, pointedAt) {
   }
 }
 
-function legendEntry([color, text]) {
-  const entry = document.createElement("span");
-  entry.append(document.createElement("i"), text);
-  entry.firstChild.style.background = color;
-  return entry;
-}
-
-// Returns the function that draws the latest picture.
-function latticeDrawer(root, picture, isScrubbing, signal) {
-  const part = (selector) => root.querySelector(selector);
-  let [pointedAt, marked, markedOn] = [null, null, null];
-
-  function mark() {
-    const [shown, canvas] = [picture(), part(".pgg-marks")];
-    const wanted = JSON.stringify([shown.size, shown.groups, shown.copied, pointedAt]);
-    if (!canvas || !shown.cells || (wanted === marked && canvas === markedOn)) return;
-    drawMarks(canvas.getContext("2d"), shown, pointedAt);
-    [marked, markedOn] = [wanted, canvas];
-  }
-
-  root.addEventListener("pointerover", (event) => {
-    pointedAt = event.target.closest?.("[data-group]")?.dataset.group ?? null;
-    mark();
-  }, { signal });
-
-  return () => {
-    const shown = picture();
-    if (!shown.cells || !part(".pgg-cells")) return;
-    drawCells(part(".pgg-cells").getContext("2d"), shown);
-    mark();
-    part(".pgg-status").textContent = shown.status;
-    if (part(".pgg-announcement").textContent !== shown.announcement) {
-      part(".pgg-announcement").textContent = shown.announcement;
-    }
-    part(".pgg-caption .pgg-legend").replaceChildren(...shown.legend.map(legendEntry));
-    part(".pgg-square").classList.toggle("pgg-painting", Boolean(shown.strategies));
-    if (!isScrubbing()) Object.assign(part(".pgg-history"), { max: shown.frames - 1, value: shown.cursor });
-  };
-}
-
-function latticeAsPng(root, onBlob) {
-  const canvas = Object.assign(document.createElement("canvas"), { width: SIDE, height: SIDE });
-  const context = Object.assign(canvas.getContext("2d"), { imageSmoothingEnabled: false });
-  root.querySelectorAll(".pgg-square canvas").forEach((layer) => context.drawImage(layer, 0, 0, SIDE, SIDE));
-  canvas.toBlob(onBlob);
-}
-
-function flipped({ size, strategies }, [row, column]) {
-  return 1 - bytes(strategies)[row * size + column];
-}
-
-function listenToPointer(root, picture, send, signal) {
-  let stroke = null;
-  function siteAt({ clientX, clientY }) {
-    const box = root.querySelector(".pgg-square").getBoundingClientRect();
-    const along = (at, length) => Math.floor((at / length) * picture().size);
-    return [along(clientY - box.top, box.height), along(clientX - box.left, box.width)];
-  }
-  root.addEventListener("pointerdown", (event) => {
-    const square = event.target.closest(".pgg-square");
-    if (!square || !picture().strategies) return;
-    stroke = { last: siteAt(event), strategy: flipped(picture(), siteAt(event)) };
-    square.setPointerCapture(event.pointerId);
-    send({ action: "stroke", sites: [stroke.last], strategy: stroke.strategy, is_new: true });
-  }, { signal });
-  root.addEventListener("pointermove", (event) => {
-    if (!stroke) return;
-    // A fast drag skips sites; fill in the line between.
-    const [from, to] = [stroke.last, siteAt(event)];
-    const length = Math.max(...to.map((end, axis) => Math.abs(end - from[axis])));
-    const sites = Array.from({ length }, (_, at) =>
-      to.map((end, axis) => Math.round(from[axis] + ((end - from[axis]) * (at + 1)) / length)));
-    stroke.last = to;
-    if (length) send({ action: "stroke", sites, strategy: stroke.strategy, is_new: false });
-  }, { signal });
-  root.addEventListener("lostpointercapture", () => (stroke = null), { signal });
-  // A click and not a touch, which may be the beginning of a scroll.
-  root.addEventListener("click", (event) => {
-    if (event.target.closest(".pgg-square") && !picture().strategies) {
-      send({ action: "select", value: siteAt(event) });
-    }
-  }, { signal });
-}
+const LATTICE = {
+  drawCells,
+  drawMarks,
+  siteAt: ({ size }, x, y) => [Math.floor(y * size), Math.floor(x * size)],
+  number: ({ size }, [row, column]) => row * size + column,
+};

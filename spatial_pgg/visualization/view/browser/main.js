@@ -9,7 +9,7 @@ function render({ model, el }) {
 
   const leaving = new AbortController();
   const { signal } = leaving;
-  const picture = () => model.get("picture");
+  const picture = () => ({ ...model.get("picture"), drawing: model.get("drawing") });
   const view = `${Math.random()}:`; // a notebook may show one page twice
   let [sent, awaited, due, addressTimer, bringIntoView, isPacing] = [0, false, 0, null, false, false];
 
@@ -72,6 +72,7 @@ function render({ model, el }) {
   }
 
   model.on("change:page", showPage);
+  model.on("change:drawing", draw);
   model.on("change:readouts", showReadouts);
   model.on("change:picture", () => {
     if (picture().ticked || !picture().interval) awaited = false;

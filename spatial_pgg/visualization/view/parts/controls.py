@@ -4,12 +4,16 @@ import math
 from dataclasses import dataclass, field
 from typing import Any
 
-from ....parameters import DECLARED, SWEPT
-from ....values.kinds import NAMED_STARTS, Choice, Number, Parameter, Start
+from ....parameters import DECLARED, LATTICE_NAMES, SWEPT
+from ....population.named import FAMILIES, family_of, usage
+from ....values.kinds import NAMED_STARTS, Choice, Graph, Number, Parameter, Start
 from ....values.own import Listed, Quantity, Switch
 from ....values.pattern import Pattern
-from ..state.scene import LARGEST, LARGEST_OWN, Scene
+from ..state.choices import NETWORKS, OWN_NETWORK
+from ..state.lab import Lab
+from ..state.scene import LARGEST, LARGEST_OWN, LATTICE, Scene
 
+_EQUAL = "1/G"  # on a network, with each group's own size
 _SHARES = (0.1, 0.25, 0.75, 0.9)
 _PRESET_TIPS = {
     "classic game": "Every member of a group gets an equal share of its goods.",
@@ -30,9 +34,12 @@ class Control:
     span: tuple[float, float, float] = (0, 1, 1)  # of a slider: first, last and step
     stops: tuple[float, ...] = ()
     is_live: bool = False
+    shown: str = ""  # in place of the value
 
     @property
     def text(self) -> str:
+        if self.shown:
+            return self.shown
         if isinstance(self.value, float):
             return f"{self.value:.4g}"
         return "" if self.value is None else str(self.value)
@@ -43,7 +50,24 @@ class Control:
 
 
 def ours(scene: Scene, live: bool) -> list[Control]:
-    return [_control(scene, each) for each in DECLARED.values() if each.live == live]
+    absent = LATTICE_NAMES if scene.point.network else ("network",)
+    names = [
+        name for name in dict.fromkeys(["network", *DECLARED]) if name not in (*absent, *scene.own)
+    ]
+    return [_control(scene, DECLARED[name]) for name in names if DECLARED[name].live == live]
+
+
+def populations(lab: Lab) -> tuple[dict[str, str], str]:
+    """Titles by value, and the chosen one."""
+    network = lab.scene.point.network
+    options = {name: name.partition("(")[0].replace("_", " ") for name in (LATTICE, *NETWORKS)}
+    if lab.own_network:
+        options[OWN_NETWORK] = "your network"
+    if network is None or (network is lab.own_network):
+        return options, OWN_NETWORK if network else LATTICE
+    alike = (name for name in NETWORKS if family_of(name) == family_of(network.name))
+    chosen = next(alike, network.name)
+    return options | {chosen: options.get(chosen, "other")}, chosen
 
 
 def own(scene: Scene) -> list[Control]:
@@ -55,15 +79,20 @@ def presets(scene: Scene) -> list[dict[str, Any]]:
     for name, sets in scene.presets().items():
         ((weight, value),) = sets.items()
         now = [scene.value_of(each) for each in (("w_l", "w_r") if weight == "w" else [weight])]
+        text = _EQUAL if value is None else f"{value:.3g}"
         listed.append(
             {
                 "name": name,
-                "sets": f"{SWEPT[weight].symbol or weight} = {value:.3g}",
-                "holds": all(math.isclose(each, value) for each in now),
+                "sets": f"{SWEPT[weight].symbol or weight} = {text}",
+                "holds": all(_is_close(each, value) for each in now),
                 "tip": _PRESET_TIPS[name],
             }
         )
     return listed
+
+
+def _is_close(one: float | None, other: float | None) -> bool:
+    return one is other if one is None or other is None else math.isclose(one, other)
 
 
 def _control(scene: Scene, parameter: Parameter) -> Control:
@@ -72,12 +101,17 @@ def _control(scene: Scene, parameter: Parameter) -> Control:
     is_live = parameter.live and name in DECLARED
     tip += "" if is_live else " A change begins a new run."
     common: Any = {"name": name, "title": parameter.title, "tip": tip, "is_live": is_live}
+    if isinstance(parameter, Graph):
+        names = ", ".join(map(usage, FAMILIES))
+        return Control("text", value=value.name, **common | {"tip": f"Type one of {names}."})
+    if name == "w_l" and value is None:
+        return Control("slider", value=scene.typical_w_l, span=(0, 1, 0.01), shown=_EQUAL, **common)
     if isinstance(parameter, Number | Quantity) and math.isfinite(value):
         stops = getattr(parameter, "stops", ())
         span = (0, len(stops) - 1, 1) if stops else _span(scene, parameter)
         return Control("slider", value=value, span=span, stops=stops, **common)
     if isinstance(parameter, Start):
-        return Control("select", value=str(value), options=_starts(value), **common)
+        return Control("select", value=str(value), options=_starts(value, scene), **common)
     if isinstance(parameter, Choice):
         return Control("select", value=value, options=dict(parameter.titles), **common)
     if isinstance(parameter, Listed):
@@ -98,8 +132,10 @@ def _span(scene: Scene, parameter: Number | Quantity) -> tuple[float, float, flo
     return -reach if default < 0 else 0, reach, 1 if parameter.whole else reach / 100
 
 
-def _starts(now: Any) -> dict[str, str]:
+def _starts(now: Any, scene: Scene) -> dict[str, str]:
     starts = {name: name for name in NAMED_STARTS}
+    if scene.point.network:
+        del starts["cluster"]
     starts |= {str(share): f"{share:.0%} at random" for share in _SHARES}
     if str(now) not in starts:
         starts[str(now)] = "your pattern" if isinstance(now, Pattern) else f"{now:.1%} at random"

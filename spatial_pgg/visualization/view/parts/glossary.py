@@ -15,8 +15,8 @@ GLOSSARY = {each.symbol: each.help for each in DECLARED.values() if each.symbol}
     "diffusion approximation": "A formula for ρ that is right under weak selection, and a guide"
     " beyond it.",
     "95% interval": "The range that holds the true ρ in 19 experiments of 20.",
-    "site": "Row and column, counted from 0 at the top left.",
-    "C": "The cooperators in the group that this player organises.",
+    "site": "Row and column, counted from 0 at the top left; on a network, the node's name.",
+    "C": "The cooperators in the group that this player organises; on a network, of how many.",
     "goods": "What that group produces: r times what its cooperators pay in.",
     "my share": "What the inspected player gets of those goods.",
     "payoff": "What a player earns, less what it pays.",

@@ -2,7 +2,7 @@
 
 import math
 
-from ....population.lattice import Site
+from ....population import Site
 from ..state.inspection import Inspection
 
 MOST_ROWS = 13  # a user's rule may give every player a chance
@@ -22,7 +22,7 @@ def to_cooperate(seen: Inspection) -> float:
 
 
 def copied_number(seen: Inspection) -> int:
-    return [member.site for member in seen.members].index(seen.copied)  # type: ignore[arg-type]
+    return [member.site for member in seen.members].index(seen.copied)
 
 
 def surroundings(seen: Inspection, size: int) -> list[tuple[int, str]]:

@@ -2,8 +2,8 @@
 
 import base64
 import io
+import math
 from functools import lru_cache
-from typing import Any
 
 import numpy as np
 from markupsafe import Markup
@@ -12,45 +12,60 @@ from matplotlib.colors import to_hex
 from PIL import Image
 
 from ....parameters import Parameters
-from ....theory.weak_selection import critical_r, optimal_w, r_star_at
+from ....theory.weak_selection import Theory, r_star_at
 from .svg import BLUE, INK, RED, Chart, padded
 
 _W = np.linspace(0, 1, 101)
-_BANDS = colormaps["viridis"].resampled(16)
+_BANDS = colormaps["viridis"].resampled(16).with_extremes(bad="#bbb")
 SHADES = [to_hex(_BANDS(band)) for band in range(_BANDS.N)]
+WIDEST = 5  # a network's r* may run off to infinity; charts end at this many times its least
+
+
+def has_map(point: Parameters) -> bool:
+    return bool(np.isfinite(Theory.of(point).r_star(_W[::10, None], _W[::10])).any())
+
+
+def has_diagonal(point: Parameters) -> bool:
+    return not math.isnan(Theory.of(point).best_weight())
 
 
 @lru_cache(maxsize=16)
-def _heat_map(size: int, neighborhood: str) -> tuple[str, float, float]:
+def _heat_map(theory: Theory) -> tuple[str, float, float, bool]:
     w = np.linspace(0, 1, 301)
-    r_star = critical_r(size=size, neighborhood=neighborhood, w_l=w[::-1, None], w_r=w)
-    low, high = r_star.min(), r_star.max()
+    r_star = theory.r_star(w[::-1, None], w)
+    low, high = r_star.min(), min(r_star.max(), WIDEST * r_star.min())
+    shades = np.where(np.isinf(r_star), np.nan, (r_star - low) / max(high - low, 1e-6))
     png = io.BytesIO()
-    Image.fromarray(_BANDS((r_star - low) / (high - low), bytes=True)).save(png, "PNG")
-    return base64.b64encode(png.getvalue()).decode(), low, high
+    Image.fromarray(_BANDS(shades, bytes=True)).save(png, "PNG")
+    return base64.b64encode(png.getvalue()).decode(), low, high, high < r_star.max()
 
 
-def plane_chart(point: Parameters) -> tuple[Markup, float, float]:
-    """With the least and the greatest r* on it."""
-    png, low, high = _heat_map(point.size, point.neighborhood)
+def plane_chart(point: Parameters) -> tuple[Markup, float, float, bool]:
+    """With the ends of its scale, and whether r* goes beyond them."""
+    png, *scale = _heat_map(Theory.of(point))
     chart = Chart((0, 1), (0, 1))
     chart.image(png)
     chart.line([(0, 0), (1, 1)], "#fff", 1.5, "3 4")
-    chart.dot(point.w_r, point.w_l, RED, 7)
-    return chart.svg("self-confidence w_R", "organiser's share w_L"), low, high
+    if point.w_l is not None:
+        chart.dot(point.w_r, point.w_l, RED, 7)
+    elif point.network.is_regular:
+        chart.dot(point.w_r, 1 / point.network.group_size, RED, 7)
+    return chart.svg("self-confidence w_R", "organiser's share w_L"), *scale  # type: ignore[return-value]
 
 
 def diagonal_chart(point: Parameters) -> Markup:
-    lattice: dict[str, Any] = {"size": point.size, "neighborhood": point.neighborhood}
-    r_star, best = critical_r(**lattice, w_l=_W, w_r=_W), optimal_w(**lattice)
-    low, high = padded(r_star, 0.12)
+    theory = Theory.of(point)
+    best = theory.best_weight()
+    least, r_star = theory.r_star(best, best), theory.r_star(_W, _W)
+    is_shown = r_star <= WIDEST * least
+    low, high = padded([least, *r_star[is_shown]], 0.12)
     chart = Chart((0, 1), (low, high))
     if low < point.r < high:
         chart.level(point.r)
         chart.text(1, point.r, f"your r = {point.r:g}", "end", 0, -5)
-    chart.line(zip(_W, r_star, strict=True), BLUE, 2.5)
+    chart.line(zip(_W[is_shown], r_star[is_shown], strict=True), BLUE, 2.5)
     chart.upright(best, f"w₀ = {best:.3f}")
-    chart.dot(best, critical_r(**lattice, w_l=best, w_r=best), INK)
-    if point.w_l == point.w_r:
+    chart.dot(best, least, INK)
+    if point.w_l == point.w_r and r_star_at(point) < high:
         chart.dot(point.w_l, r_star_at(point), RED, 7)
     return chart.svg("common weight w", "r*")

@@ -12,7 +12,7 @@ def action(method: Callable[..., None]) -> Callable[..., None]:
 
     @functools.wraps(method)
     def act(lab: Any, /, *arguments: Any, **keywords: Any) -> None:
-        lab.note = ""
+        lab.note, lab.in_pieces = "", None
         with lab.guarded():
             try:
                 method(lab, *arguments, **keywords)

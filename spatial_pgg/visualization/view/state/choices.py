@@ -17,3 +17,14 @@ SPEEDS = {
 }
 VIEWS = ("strategy", "switched", "payoff")
 TABS = ("Lattice", "Theory", "Experiment", "Lessons")
+NETWORKS = (
+    "karate",
+    "ring(60)",
+    "star(30)",
+    "complete(50)",
+    "triangular(20)",
+    "honeycomb(14)",
+    "small_world(200, 4, 0.1)",
+    "scale_free(200, 4)",
+)
+OWN_NETWORK = "own"

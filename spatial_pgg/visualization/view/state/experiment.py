@@ -55,9 +55,13 @@ class Request:
         return cls(runs=30, size=5) if scene.model else cls()
 
     def size_for(self, scene: Scene) -> int:
-        """No larger than the lattice on show; a pattern has its own."""
+        """No larger than the lattice on show; a pattern has its own, and a network none."""
         point = scene.point
-        return point.size if isinstance(point.initial, Pattern) else min(self.size, point.size)
+        return (
+            point.size
+            if point.network or isinstance(point.initial, Pattern)
+            else min(self.size, point.size)
+        )
 
     def plan(self, scene: Scene) -> Plan:
         r = parse_numbers("r", self.r) if self.r.strip() else None

@@ -6,16 +6,18 @@ from typing import Any
 from ....agents import Player
 from ....bookkeeping.model import Update
 from ....model import PublicGoodsModel
-from ....population.lattice import Site
+from ....population import Site
 
 
 @dataclass(frozen=True)
 class Member:
     """A member of the player's group: the organiser of one of its groups, and a candidate."""
 
-    site: Site
+    site: Site  # its index in an array of strategies
+    name: str
     strategy: int
-    group: tuple[Site, ...]
+    group: tuple[Site, ...]  # on a lattice; a browser that draws a network knows its edges
+    group_size: int
     cooperators: int
     goods: float
     share: float  # of those goods, what the inspected player receives
@@ -28,7 +30,7 @@ class Member:
 class Inspection:
     members: tuple[Member, ...]  # the player itself first
     contribution: float
-    surroundings: tuple[tuple[int, ...], ...]  # the strategies of the 5×5 sites about the player
+    surroundings: tuple[tuple[int, ...], ...]  # on a lattice, the 5×5 strategies about the player
     copied: Site | None = None  # set if this is the moment before an update
     became: int | None = None  # and the player's strategy after it
     is_spared: bool = False  # a user's rule keeps it from updating
@@ -38,28 +40,34 @@ class Inspection:
         return self.members[0]
 
 
+def index_of(model: PublicGoodsModel, pos: Any) -> Site:
+    """The page addresses a node by its number, which is safe to send to and from a browser."""
+    return (model.grid.population.number(pos),) if model.made_with.network else pos
+
+
 def inspect(
     model: PublicGoodsModel, site: Site, update: Update | None = None, after: Any = None
 ) -> Inspection:
     """With an update, the chances are those that it used: a user's rule may draw them anew."""
-    grid, (row, column) = model.grid, site
-    player = grid.player_at(site)
+    grid, is_lattice = model.grid, len(site) == 2
+    player = grid.player_at(site) if is_lattice else grid.seated[site[0]]
     if update:
         chances = {grid.player_at(source): p for source, p in update.probabilities.items()}
     else:
         chances = player.imitation_chances()
     others = (p for member, p in chances.items() if member.strategy != player.strategy)
     is_spared = not player.can_change() and (any(others) or len(chances) == 1)
-    group = [player, *player.neighbors]
+    group = dict.fromkeys([player, *player.neighbors])
     members = tuple(
         _member(player, member, chances.get(member, 0.0), member in group)
         for member in dict.fromkeys([*group, *chances])
     )
     surroundings = tuple(
-        tuple(grid.player_at((row + down, column + right)).strategy for right in range(-2, 3))
+        tuple(grid.player_at((site[0] + down, site[1] + right)).strategy for right in range(-2, 3))
         for down in range(-2, 3)
+        if is_lattice
     )
-    copied, became = (update.source, int(after[site])) if update else (None, None)
+    copied, became = (index_of(model, update.source), int(after[site])) if update else (None, None)
     return Inspection(
         members, model.cost * player.strategy, surroundings, copied, became, is_spared
     )
@@ -68,9 +76,13 @@ def inspect(
 def _member(player: Player, member: Player, chance: float, is_in_group: bool) -> Member:
     part = player.w_l if member is player else (1 - member.w_l) / len(member.neighbors)
     return Member(
-        site=member.pos,
+        site=index_of(member.model, member.pos),
+        name=str(member.pos),
+        group_size=len(member.neighbors) + 1,
         strategy=member.strategy,
-        group=tuple(each.pos for each in (member, *member.neighbors)),
+        group=()
+        if member.model.made_with.network
+        else tuple(each.pos for each in (member, *member.neighbors)),
         cooperators=member.group_cooperators,
         goods=float(member.goods()),
         share=float(part * member.goods()) if is_in_group else 0.0,

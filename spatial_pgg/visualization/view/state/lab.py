@@ -6,20 +6,26 @@ from contextlib import contextmanager
 from typing import Any
 from urllib.parse import parse_qsl
 
+import numpy as np
+
 from ....custom.failures import explained
 from ....errors import InputError, shown
-from ....files.patterns import parse_pattern
+from ....files.networks.drafts import InPieces
+from ....files.networks.reading import parse_network
+from ....files.patterns import MOST_BYTES, parse_pattern
 from ....parameters import DECLARED, FROZEN_NOTE
-from ....population.lattice import Site
+from ....population import Site
+from ....population.network import Network
 from ....values.pattern import Pattern
 from .actions import action
 from .choices import SPEEDS, TABS, VIEWS
 from .experiment import Experiment, Request
 from .inspection import Inspection, inspect
 from .lessons import BY_NAME
+from .link import link_of, opening_of, scene_from_link
 from .rules import ModelSource, Rules, papers_rules
 from .run import Run
-from .scene import OWN_OPENING, Scene, scene_from_link, typed
+from .scene import Scene, typed
 from .signal import Signal
 from .study import Study
 
@@ -27,7 +33,9 @@ READOUT_SECONDS = 0.2  # between redrawings of the chart and inspector during pl
 
 
 class Lab:
-    def __init__(self, link: str = "", source: ModelSource | None = None) -> None:
+    def __init__(
+        self, link: str = "", source: ModelSource | None = None, network: Network | None = None
+    ) -> None:
         self.changed = Signal()  # anything
         self.moved = Signal()  # only the lattice
         self.readout_due = Signal()  # the lattice, a few times a second
@@ -35,6 +43,8 @@ class Lab:
         self.tab, self.view, self.speed = TABS[0], VIEWS[0], "10 steps/s"
         self.playing = self.painting = self.shows_code = False
         self.selected: Site | None = None
+        self.own_network = network  # given or uploaded; it stays on offer
+        self.in_pieces: tuple[str, bytes] | None = None  # an upload that was just refused
         self.error = ""  # in the user's model; it stays until the next run
         self.discarded: tuple[Scene, Run] | None = None  # with a painting or a pattern
         self.source, self._own_rules = source, papers_rules()
@@ -44,8 +54,8 @@ class Lab:
         name = dict(parse_qsl(link)).get("lesson")
         lesson = BY_NAME.get(name or "")
         self.study = Study(lesson, self.progressed) if lesson else None
-        opening = lesson.scene if lesson else OWN_OPENING if source else None
-        self.scene, self.note = scene_from_link(link, opening=opening)
+        opening = lesson.scene if lesson else opening_of(bool(source), network)
+        self.scene, self.note = scene_from_link(link, opening)
         self.run = Run(self.scene)  # stands in if the user's model cannot even start
         if source:
             self._own_rules = source.last_good
@@ -53,7 +63,7 @@ class Lab:
                 self._own_rules = source.for_a_visitor()
             if not lesson:
                 with self.guarded():
-                    scene, self.note = scene_from_link(link, self._own_rules.model)
+                    scene, self.note = scene_from_link(link, opening, self._own_rules.model)
                     self.scene, self.run = scene, Run(scene)
         if name and not lesson:
             self.note = f"There is no lesson {shown(name)}; the Lessons tab has them all."
@@ -77,7 +87,7 @@ class Lab:
             self.playing = False
 
     def link(self) -> str:
-        return self.scene.query() + (f"&lesson={self.study.lesson.name}" if self.study else "")
+        return link_of(self.scene) + (f"&lesson={self.study.lesson.name}" if self.study else "")
 
     def leave(self) -> None:
         self.experiment.cancel()
@@ -97,7 +107,7 @@ class Lab:
         self._enter(self.scene.with_preset(name))
 
     def link_weights(self, linked: bool) -> None:
-        w = self.scene.point.w_l
+        w = self.scene.typical_w_l
         self.change(**{"w": w} if linked else {"w_l": w, "w_r": self.scene.point.w_r})
 
     @action
@@ -215,9 +225,12 @@ class Lab:
     @action
     def move_selection(self, down: int, right: int) -> None:
         """The first move selects the player in the middle."""
-        size = self.scene.point.size
-        row, column = self.selected or (size // 2 - down, size // 2 - right)
-        self.selected = (row + down) % size, (column + right) % size
+        shape = self.run.frame.strategies.shape
+        if self.selected is None:
+            self.selected = tuple(side // 2 for side in shape)
+        else:  # on a network every arrow goes through the nodes in their order
+            way = (down, right) if len(shape) == 2 else (down + right,)
+            self.selected = tuple((np.add(self.selected, way) % shape).tolist())
 
     @action
     def paint(self, sites: Iterable[Site], strategy: int, new_stroke: bool = True) -> None:
@@ -227,6 +240,16 @@ class Lab:
     @action
     def upload(self, name: str, data: bytes) -> None:
         self._restart(self.scene.changed(initial=parse_pattern(data, name)))
+
+    @action
+    def upload_network(self, name: str, data: bytes, keeps_largest: bool = False) -> None:
+        try:
+            network, report = parse_network(data, name, keeps_largest, MOST_BYTES)
+        except InPieces as error:
+            self.in_pieces = name, data
+            raise InputError(str(error).rpartition("; --")[0]) from None
+        self._restart(self.scene.changed(network=network))
+        self.own_network, self.note = network, report
 
     @action
     def start_from_here(self) -> None:
@@ -298,4 +321,6 @@ class Lab:
 
     def _holds(self, site: Site) -> bool:
         """A click may have been on its way while the size changed."""
-        return all(0 <= index < self.scene.point.size for index in site)
+        shape = self.run.frame.strategies.shape
+        fits = (0 <= index < side for index, side in zip(site, shape, strict=False))
+        return len(site) == len(shape) and all(fits)

@@ -5,6 +5,7 @@ from typing import Any
 
 from ....theory.weak_selection import optimal_w
 from ....values.limits import MAX_STEPS
+from ....values.pattern import Pattern
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -26,6 +27,10 @@ class Lesson:
 
     def values(self, contrast: bool) -> dict[str, Any]:
         return self.scene | self.contrast if contrast else self.scene
+
+
+def _member_of_the_club(cooperator: int) -> Pattern:
+    return Pattern(34, bytes(node == cooperator for node in range(34)))
 
 
 LESSONS = (
@@ -114,6 +119,35 @@ LESSONS = (
         contrast={"r": 3},
         labels=("r = 5", "r = 3"),
         tally_runs=1000,
+    ),
+    Lesson(
+        name="mixing",
+        title="Does space matter?",
+        idea="Structure: who meets whom is part of the model.",
+        question="A hundred players do well on a lattice. What if all are each other's neighbours?",
+        predictions=("Cooperators do better still", "Defectors take over", "Nothing changes"),
+        right=1,
+        answer="On the lattice cooperators nearly always take over. Well mixed, they nearly never"
+        " do: all get the same goods, so a cooperator is poorer by its cost, whatever r is.",
+        scene={"size": 10, "r": 6, "delta": 1},
+        contrast={"size": None, "network": "complete(100)"},
+        labels=("lattice", "well mixed"),
+    ),
+    Lesson(
+        name="hubs",
+        title="Hubs",
+        idea="Networks: players who follow one rule can differ by where they stand.",
+        question="In a karate club, one member cooperates and all copy blindly. Does it matter"
+        " whether that member has 17 friends or one?",
+        predictions=("No", "With 17 it spreads twice as often", "With 17, some 17 times as often"),
+        right=2,
+        task="Most single runs end soon, so tally many.",
+        answer="From the hub, cooperation takes over in about 11% of runs; from the member with one"
+        " friend, in under 1%. Without selection, a player counts as much as it has neighbours.",
+        scene={"network": "karate", "r": 4, "delta": 0, "initial": _member_of_the_club(33)},
+        contrast={"initial": _member_of_the_club(11)},
+        labels=("17 friends", "one friend"),
+        tally_runs=10_000,
     ),
 )
 BY_NAME = {lesson.name: lesson for lesson in LESSONS}

@@ -13,12 +13,14 @@ from numpy.typing import NDArray
 from ....bookkeeping.model import Update
 from ....engines import FAST, MESA
 from ....engines.interface import Engine
-from ....engines.kernel.simulate import CompiledLattice
+from ....engines.kernel.simulate import CompiledRun
 from ....model import PublicGoodsModel
 from ....parameters import DECLARED, Parameters
 from ....population.starts import draw_start
+from .inspection import index_of
 
 LARGEST_FOR_AGENTS = 20  # beyond this side, the paper's full steps are the compiled engine's
+MOST_PAIRS_FOR_AGENTS = 6400  # on a network: Σ k², to which a step's work is in proportion
 
 Cells = NDArray[np.uint8]
 
@@ -41,6 +43,12 @@ class Mover(Protocol):
     def can_change(self, state: State, point: Parameters) -> bool: ...
     def agents(self, state: State, point: Parameters) -> PublicGoodsModel:
         """A model to ask questions of, which no later move depends on."""
+
+
+def suits_agents(point: Parameters) -> bool:
+    if point.network:
+        return (point.network.degrees**2).sum() <= MOST_PAIRS_FOR_AGENTS
+    return point.size <= LARGEST_FOR_AGENTS
 
 
 def tuned(model: PublicGoodsModel, point: Parameters, names: Any) -> PublicGoodsModel:
@@ -86,7 +94,7 @@ class Agents:
         model = self._resumed(state, point)
         update = model.update()
         self._in_model = state.strategies.copy()
-        self._in_model[update.site] = model.grid.player_at(update.site).strategy
+        self._in_model[index_of(model, update.site)] = model.grid.player_at(update.site).strategy
         return state_of(self._in_model, self._memory_of(model)), update
 
     def paint(self, state: State, point: Parameters, strategies: Cells) -> State:
@@ -118,16 +126,16 @@ def _packed(generator: random.Random) -> NDArray[np.uint32]:
 
 
 class Kernel(Agents):
-    """The paper's model on a large lattice. Agents still make the single updates."""
+    """The paper's model among many players. Agents still make the single updates."""
 
     engine = FAST
 
     def start(self, point: Parameters, seed: int) -> State:
-        lattice = CompiledLattice.at_start(point, seed)
+        lattice = CompiledRun.at_start(point, seed)
         return state_of(lattice.strategies, lattice.state)
 
     def step(self, state: State, point: Parameters) -> State:
-        lattice = CompiledLattice(point, state.strategies, seed=0)
+        lattice = CompiledRun(point, state.strategies, seed=0)
         lattice.state = state.memory
         lattice.step()
         return state_of(lattice.strategies, lattice.state)

@@ -1,13 +1,16 @@
 """What the browser's canvas is sent: a palette index a site, and what to draw over it."""
 
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
 from matplotlib import colormaps
 from matplotlib.colors import to_hex
 
-from ....population.lattice import site_count
+from ....population import site_count
+from ....population.network import Network
 from ...labels import COOPERATOR, DEFECTOR
+from ...layout import layout_of
 from .choices import SPEEDS
 from .lab import Lab
 
@@ -21,6 +24,25 @@ _KEYS = {
         COOPERATOR: "became C",
     },
 }
+
+
+@lru_cache(maxsize=8)
+def _drawing(network: Network, name: str) -> dict[str, Any]:
+    places, radii, edges = layout_of(network)
+    return {
+        "key": f"{network.digest} {name}",
+        "nodes": np.column_stack([places, radii]).round(4).tolist(),
+        "edges": edges.tolist(),
+        "wrapped": sorted(
+            set(map(tuple, network.pairs().tolist())) - set(map(tuple, edges.tolist()))
+        ),
+    }
+
+
+def drawing(lab: Lab) -> dict[str, Any]:
+    """Of the network, if there is one. It is sent only when it changes."""
+    network = lab.run.point.network
+    return _drawing(network, network.name) if network else {}
 
 
 def picture(lab: Lab) -> dict[str, Any]:
@@ -45,7 +67,7 @@ def picture(lab: Lab) -> dict[str, Any]:
         "strategies": frame.strategies.tobytes() if lab.painting else None,
         "palette": palette,
         "legend": legend,
-        "groups": [member.group for member in inspection.members] if inspection else [],
+        "groups": [each.group or [each.site] for each in inspection.members] if inspection else [],
         "selected": lab.selected,
         "copied": inspection.copied if inspection else None,
         "status": f"{clock}: {frame.cooperation:.1%} cooperate",

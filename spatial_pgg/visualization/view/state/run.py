@@ -6,9 +6,9 @@ from dataclasses import dataclass, replace
 
 from ....model import PublicGoodsModel
 from ....parameters import Parameters
-from ....population.lattice import Site, site_count
-from .inspection import Inspection, inspect
-from .movers import LARGEST_FOR_AGENTS, Agents, Cells, Kernel, Mover, State
+from ....population import Site, site_count
+from .inspection import Inspection, index_of, inspect
+from .movers import Agents, Cells, Kernel, Mover, State, suits_agents
 from .own_agents import OwnAgents
 from .scene import Scene
 from .series import Series
@@ -45,7 +45,7 @@ class Run:
         if scene.model:
             self.mover = OwnAgents(scene.model)
         else:
-            self.mover = Kernel() if self.point.size > LARGEST_FOR_AGENTS else Agents()
+            self.mover = Agents() if suits_agents(self.point) else Kernel()
         start = self.mover.start(self.point, scene.seed)
         self.history = deque([Frame(start, start.strategies, 0, self.point)], maxlen=HISTORY)
         self.cursor = 0
@@ -81,7 +81,9 @@ class Run:
         """One update by the agents; returns the drawn player's view just before it."""
         state, update = self.mover.update(self.frame.state, self.point)
         explanation = (
-            inspect(self.agents(), update.site, update, state.strategies) if update else None
+            inspect(self.agents(), index_of(self.agents(), update.site), update, state.strategies)
+            if update
+            else None
         )
         self._append(state, 1, None, explanation)
         return explanation

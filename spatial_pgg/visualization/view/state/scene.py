@@ -1,35 +1,34 @@
-"""The page's settings, and the link that holds them."""
+"""The page's settings."""
 
-import base64
 import math
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
-from urllib.parse import parse_qsl, urlencode
-
-import numpy as np
 
 from ....custom.description import CustomModel
-from ....errors import InputError, refusal, shown
+from ....errors import InputError, refusal
 from ....experiments.points import one_point
+from ....files.networks import as_network
 from ....files.numbers import is_number, parse_number
 from ....files.settings import parse_own
-from ....parameters import SWEPT, Parameters
-from ....population.lattice import Lattice
-from ....theory.weak_selection import optimal_w
+from ....parameters import Parameters
+from ....population import population_of
+from ....population.named import FAMILIES, family_of, usage
+from ....population.network import Network
+from ....theory.weak_selection import Theory
 from ....values.checks import check_seed, check_whole
 from ....values.kinds import Parameter
-from ....values.limits import MIN_SIZE
+from ....values.limits import MAX_NODES_DRAWN, MIN_SIZE, Capacity
 from ....values.own import Open, Quantity
 from ....values.pattern import Pattern
 
-LINK_FORMAT = 1
 LARGEST = 200
+OF_PAGE = Capacity(LARGEST, MAX_NODES_DRAWN, 25_000)
+LATTICE = "lattice"  # in the place of a network
 OPENING: dict[str, Any] = {"size": 40, "r": 3.9, "delta": 1.0}  # clusters form, then slowly win
 LARGEST_OWN = 100  # a user's agents make every move, and are pickled after each
 OWN_OPENING = OPENING | {"size": 20}
-OWN_PREFIX = "set."  # in a link, before the name of a model's own parameter
 
 
 @dataclass(frozen=True)
@@ -42,8 +41,12 @@ class Scene:
     @classmethod
     def of(cls, /, seed: Any = None, model: CustomModel | None = None, **values: Any) -> "Scene":
         """Giving `w` links the weights."""
-        point = one_point(values, model.parameters if model else {})
-        check_whole("size", point.size, MIN_SIZE, LARGEST_OWN if model else LARGEST)
+        own = model.parameters if model else {}
+        if "network" in values and "network" not in own:
+            values["network"] = _on_the_page(values["network"])
+        point = one_point(values, own)
+        if not point.network:
+            check_whole("size", point.size, MIN_SIZE, LARGEST_OWN if model else LARGEST)
         return cls(point, check_seed(seed), "w" in values, model)
 
     @property
@@ -73,8 +76,10 @@ class Scene:
     def changed(self, /, **changes: Any) -> "Scene":
         """One weight moves the other too while they are linked; giving both ends the link."""
         values = self.values()
-        if "neighborhood" in changes and values.get("w_l") == 1 / Lattice.of(self.point).group_size:
-            values["w_l"] = None  # equal shares stay equal
+        if changes.keys() & {"neighborhood", "network"} and self.has_equal_shares:
+            values["w_l"] = None  # they stay equal
+        if "network" in changes and "network" not in self.own:
+            values |= self._moved_to(_on_the_page(changes["network"]))
         weights = [name for name in ("w_l", "w_r") if name in changes]
         if self.linked and len(weights) == 1:
             changes["w"] = changes.pop(weights[0])
@@ -92,30 +97,46 @@ class Scene:
             values["initial"] = "random"
         return Scene.of(model=self.model, **values | changes)
 
-    def presets(self) -> dict[str, dict[str, float]]:
-        """What each sets. On a lattice where no w has a finite r*, there is no w₀."""
-        equal = 1 / Lattice.of(self.point).group_size
-        best = optimal_w(size=self.point.size, neighborhood=self.point.neighborhood)
-        named = {"classic game": {"w_l": equal}, "death–birth": {"w_r": 0.0}}
-        named["imitation"] = {"w_r": equal}
-        return named if math.isnan(best) or self.model else named | {"optimal w₀": {"w": best}}
+    @property
+    def has_equal_shares(self) -> bool:
+        return not self.linked and self.point.w_l == self._equal_share
+
+    @property
+    def _equal_share(self) -> float | None:
+        return None if self.point.network else 1 / population_of(self.point).group_size
+
+    @property
+    def typical_w_l(self) -> float:
+        """Equal shares differ from group to group on a network; this is the average group's."""
+        w_l = self.point.w_l
+        return 1 / population_of(self.point).group_size if w_l is None else w_l
+
+    def _moved_to(self, network: Network | None) -> dict[str, Any]:
+        """What cannot come along to another population."""
+        if network is self.point.network:
+            return {}
+        size = None if network else (OWN_OPENING if self.model else OPENING)["size"]
+        initial = self.point.initial
+        is_shape = isinstance(initial, Pattern) or initial == "cluster"
+        return {"size": size, "neighborhood": None, "initial": "random" if is_shape else initial}
+
+    def presets(self) -> dict[str, dict[str, Any]]:
+        """What each sets. Where no w has a finite r*, there is no w₀."""
+        best = math.nan if self.model else Theory.of(self.point).best_weight()
+        named: dict[str, dict[str, Any]] = {
+            "classic game": {"w_l": self._equal_share},
+            "death–birth": {"w_r": 0.0},
+        }
+        if not self.point.network or self.point.network.is_regular:
+            named["imitation"] = {"w_r": 1 / population_of(self.point).group_size}
+        return named if math.isnan(best) else named | {"optimal w₀": {"w": best}}
 
     def with_preset(self, name: str) -> "Scene":
         """A preset of one weight leaves the other, and so ends their link."""
         if (sets := self.presets().get(name)) is None:
-            raise refusal("preset", name, "one that this lattice has")
+            raise refusal("preset", name, "one that is on offer")
         weights = {} if "w" in sets else {"w_l": self.point.w_l, "w_r": self.point.w_r}
         return self.changed(**weights | sets)
-
-    def query(self) -> str:
-        values = self.values()
-        for name in self.own.keys() & values.keys():
-            values[OWN_PREFIX + name] = values.pop(name)
-        if isinstance(start := values["initial"], Pattern):
-            bits = np.packbits(np.frombuffer(start.cells, np.uint8)).tobytes()
-            values["pattern"] = base64.urlsafe_b64encode(bits).decode().rstrip("=")
-            del values["initial"]
-        return urlencode({"v": LINK_FORMAT} | values)
 
 
 def typed(name: str, text: str, own: Mapping[str, Parameter]) -> Any:
@@ -130,37 +151,10 @@ def typed(name: str, text: str, own: Mapping[str, Parameter]) -> Any:
     return parse_number(name, text) if is_number(text) else text
 
 
-def scene_from_link(
-    query: str, model: CustomModel | None = None, opening: Mapping[str, Any] | None = None
-) -> tuple[Scene, str]:
-    """The scene, and a note for the visitor if the link was not wholly understood."""
-    given, own = dict(parse_qsl(query, keep_blank_values=True)), model.parameters if model else {}
-    opening = opening or (OWN_OPENING if model else OPENING)
-    names = {name: name for name in (*SWEPT, "seed")} | {OWN_PREFIX + name: name for name in own}
-    unknown = [key for key in given if key not in (*names, "v", "pattern", "lesson")]
-    try:
-        if (version := given.pop("v", str(LINK_FORMAT))) != str(LINK_FORMAT):
-            raise refusal("v", version, f"{LINK_FORMAT}, the link format that this release reads")
-        values = {names[key]: typed(names[key], given[key], own) for key in given if key in names}
-        if values.keys() & {"w", "w_l", "w_r"}:
-            opening = {name: x for name, x in opening.items() if name not in ("w", "w_l", "w_r")}
-        values = {**opening, **values}
-        if "pattern" in given:
-            values["initial"] = _unpacked(given["pattern"], values["size"])
-        scene = Scene.of(model=model, **values)
-    except InputError as error:
-        note = f"The link was not understood, so these are the defaults: {error}."
-        return Scene.of(model=model, **opening), note
-    note = f"The link's {shown(unknown[0])} means nothing here, and was ignored." if unknown else ""
-    return scene, note
-
-
-def _unpacked(text: str, size: Any) -> Pattern:
-    size = check_whole("size", size, MIN_SIZE, LARGEST)
-    try:
-        packed = base64.b64decode(text + "=" * (-len(text) % 4), b"-_", validate=True)
-    except ValueError:
-        packed = b""
-    if len(packed) != math.ceil(size**2 / 8):
-        raise refusal("pattern", text, f"a whole {size}×{size} pattern as this page writes it")
-    return Pattern(size, np.unpackbits(np.frombuffer(packed, np.uint8), count=size**2).tobytes())
+def _on_the_page(network: Any) -> Network | None:
+    """A visitor's text is a name or nothing: it never leads to a file."""
+    if network is None or network in ("", LATTICE):
+        return None
+    if not isinstance(network, Network) and not family_of(str(network)):
+        raise refusal("network", network, f"one of {', '.join(map(usage, FAMILIES))}")
+    return as_network(network, OF_PAGE)

@@ -1,0 +1,220 @@
+"""The game on a network. `reach` explains what it keeps.
+
+Lists are padded to whole chunks, since a loop of uneven length costs more in mispredicted branches
+than the padding does in work. Indices are unsigned, which spares Numba its test for negative ones.
+"""
+
+import math
+from functools import lru_cache
+from typing import Any, NamedTuple
+
+import numpy as np
+from numba import int64, uint64
+from numpy.typing import NDArray
+from scipy import sparse
+
+from ...compiling import helper, inlined
+from ...parameters import Parameters
+from .primitives import draw
+from .reach import exactly_summable, reach_of
+from .steps import Progress
+
+ONE = np.uint64(1)
+NEIGHBORS, PUSHES = 4, 8  # in a chunk
+STEEP = 600  # a wider span of exponents is more than a float holds
+GRAIN = 128  # exponents are kept in 128ths, whose whole part picks from a table of exp
+_SERIES = tuple(1 / math.factorial(power) / GRAIN**power for power in range(1, 6))
+
+
+class Lists(NamedTuple):
+    """A list a node."""
+
+    first: NDArray[np.uint32]
+    targets: NDArray[np.uint32]
+    amounts: NDArray[np.float64]
+
+    @classmethod
+    def of(cls, matrix: sparse.csr_array, chunk: int = 1) -> "Lists":
+        """The padding has no amounts, and its targets lie beyond the matrix's columns."""
+        lengths = np.diff(matrix.indptr)
+        first = np.concatenate([[0], np.cumsum(lengths + -lengths % chunk)]).astype(np.uint32)
+        is_entry = np.repeat(
+            np.tile([True, False], len(lengths)),
+            np.column_stack([lengths, -lengths % chunk]).ravel(),
+        )
+        spare = matrix.shape[1] + np.arange(chunk, dtype=np.uint32)
+        targets, amounts = np.tile(spare, first[-1] // chunk), np.zeros(first[-1])
+        targets[is_entry], amounts[is_entry] = matrix.indices, matrix.data
+        return cls(first, targets, amounts)
+
+
+class NetworkGame(NamedTuple):
+    """Beyond the nodes stand a few that pad the lists: defectors whose fitness is 0."""
+
+    strategies: NDArray[np.uint8]
+    opposed: NDArray[np.int32]  # neighbours of the other strategy
+    cells: NDArray[np.float64]  # each node's exponent, then each large group's cooperators
+    degrees: NDArray[np.int32]
+    first: NDArray[np.uint32]
+    near: NDArray[np.uint32]
+    pushed: Lists  # what a cooperator adds to the cells
+    pulled: Lists | None  # what each cooperator in a large group adds to the node's exponent
+    lowest: float  # a defector's exponent among defectors; it keeps all of them positive
+    exp: NDArray[np.float64]  # empty if the exponents span too much
+    w_r: float
+    influence: float  # of a node, for each of its neighbours
+
+    def clear(game: Any) -> None:
+        for cell in range(len(game.cells)):
+            game.cells[cell] = 0
+        for site in range(len(game.degrees)):
+            game.strategies[site], game.opposed[site], game.cells[site] = 0, 0, game.lowest
+
+    def switch(game: Any, site: Any) -> int:
+        return _switch(game, site)
+
+    def excess(game: Any) -> float:
+        count = ends = 0
+        for site in range(len(game.degrees)):
+            count += int64(game.strategies[site])
+            ends += int64(game.strategies[site]) * game.degrees[site]
+        return count - ends * game.influence
+
+    def play(game: Any, progress: Progress, updates: int) -> Progress:
+        state, cooperators, drift = progress
+        sites, w_r = len(game.degrees), game.w_r
+        # Selection multiplies the chance of a switch by the widest ratio of fitness at most.
+        widest = (1 - w_r) * game.exp[-1] if len(game.exp) else math.inf
+        confidence = w_r / (1 - w_r)
+        # Drawing one update ahead keeps the generator out of the wait after a mispredicted branch.
+        state, next_site, next_uniform = draw(state, sites)
+        for _ in range(updates):
+            site, uniform = next_site, next_uniform
+            state, next_site, next_uniform = draw(state, sites)
+            if game.opposed[site] == 0:
+                continue
+            opposed, degree = game.opposed[site], game.degrees[site]
+            if len(game.exp):
+                against, total = _weights(game, site, confidence * degree)
+            else:
+                against, total = _steep_weights(game, site, confidence * degree)
+            lead = against / total * degree - (1 - w_r) * opposed
+            drift += (1 - 2 * int64(game.strategies[site])) * game.influence * lead
+            if uniform * degree >= widest * opposed:
+                continue  # settles most updates without waiting for the sums
+            if uniform * total < against:
+                cooperators += _switch(game, site)
+                if cooperators == 0 or cooperators == sites:
+                    break
+        return state, cooperators, drift
+
+
+@helper
+def _weights(game: Any, site: Any, confidence: float) -> tuple[float, float]:
+    """Of the candidates with the other strategy, and of all."""
+    strategy, against, total = game.strategies[site], 0.0, 0.0
+    edge, end = uint64(game.first[site]), uint64(game.first[site + ONE])
+    while edge < end:
+        for lane in range(NEIGHBORS):
+            neighbor = game.near[edge + uint64(lane)]
+            fitness = _fitness(game.exp, _exponent(game.cells, game.pulled, neighbor))
+            total += fitness
+            against += fitness * int64(game.strategies[neighbor] ^ strategy)
+        edge += uint64(NEIGHBORS)
+    if confidence > 0:
+        total += confidence * _fitness(game.exp, _exponent(game.cells, game.pulled, site))
+    return against, total
+
+
+@helper
+def _steep_weights(game: Any, site: Any, confidence: float) -> tuple[float, float]:
+    """As `_weights`, with fitness taken relative to the fittest candidate."""
+    edges = range(game.first[site], game.first[site] + game.degrees[site])
+    best = own = _exponent(game.cells, game.pulled, site) if confidence > 0 else -math.inf
+    for edge in edges:
+        best = max(best, _exponent(game.cells, game.pulled, game.near[edge]))
+    against, total = 0.0, confidence * math.exp((own - best) / GRAIN)
+    for edge in edges:
+        fitness = math.exp((_exponent(game.cells, game.pulled, game.near[edge]) - best) / GRAIN)
+        total += fitness
+        against += fitness * (game.strategies[game.near[edge]] != game.strategies[site])
+    return against, total
+
+
+@helper
+def _switch(game: Any, site: Any) -> int:
+    former, pushed = game.strategies[site], game.pushed
+    change, game.strategies[site] = 1 - 2 * int64(former), former ^ 1
+    game.opposed[site] = game.degrees[site] - game.opposed[site]
+    edge, end = uint64(game.first[site]), uint64(game.first[site + ONE])
+    while edge < end:
+        for lane in range(NEIGHBORS):
+            neighbor = game.near[edge + uint64(lane)]
+            game.opposed[neighbor] += 1 - 2 * int64(game.strategies[neighbor] ^ former)
+        edge += uint64(NEIGHBORS)
+    entry, end = uint64(pushed.first[site]), uint64(pushed.first[site + ONE])
+    while entry < end:
+        for lane in range(PUSHES):
+            at = entry + uint64(lane)
+            game.cells[pushed.targets[at]] += change * pushed.amounts[at]
+        entry += uint64(PUSHES)
+    return change
+
+
+@helper
+def _exponent(cells: Any, pulled: Lists | None, site: Any) -> float:
+    exponent = cells[site]
+    if pulled is not None:
+        for entry in range(uint64(pulled.first[site]), uint64(pulled.first[uint64(site) + ONE])):
+            exponent += pulled.amounts[entry] * cells[pulled.targets[entry]]
+    return exponent
+
+
+@inlined
+def _fitness(exp: Any, exponent: float) -> float:
+    """exp(exponent / GRAIN), to the last digits of a float."""
+    whole = int64(exponent)
+    x = exponent - whole
+    a, b, c, d, e = _SERIES
+    return exp[uint64(whole)] * (1 + x * (a + x * (b + x * (c + x * (d + x * e)))))
+
+
+def network_game(point: Parameters) -> NetworkGame:
+    """The tables are shared, and the state is new."""
+    game: Any = _tables(point)
+    return game._replace(**{name: getattr(game, name).copy() for name in game._fields[:3]})
+
+
+@lru_cache(maxsize=2)
+def _tables(point: Parameters) -> NetworkGame:
+    network = point.network
+    assert network
+    reach, sites = reach_of(network, point.w_l), network.sites
+    unit = GRAIN * point.delta * point.cost
+    lowest = 2 + math.ceil(unit)
+    span = 3 + lowest + unit * point.r * reach.most
+    pushed = reach.pushed * (unit * point.r) - unit * sparse.eye_array(sites, format="csr")
+    pulled = reach.pulled * (unit * point.r)
+    for matrix in (pushed, pulled):
+        exactly_summable(matrix.data, span)
+    padding = sparse.csr_array((sites, NEIGHBORS))
+    pushed = sparse.hstack([pushed, padding, reach.counted], format="csr")
+    pulled = sparse.hstack([sparse.csr_array((sites, sites)), padding, pulled], format="csr")
+    pulled.resize(sites + NEIGHBORS, pulled.shape[1])
+    first, near, _ = Lists.of(network.adjacency, NEIGHBORS)
+    exp = np.exp(np.arange(span if span < STEEP * GRAIN else 0) / GRAIN)
+    exp[:1] = 0
+    return NetworkGame(
+        strategies=np.zeros(sites + NEIGHBORS, np.uint8),
+        opposed=np.zeros(sites + NEIGHBORS, np.int32),
+        cells=np.zeros(pushed.shape[1] + PUSHES),
+        degrees=network.degrees.astype(np.int32),
+        first=first,
+        near=near,
+        pushed=Lists.of(pushed, PUSHES),
+        pulled=Lists.of(pulled) if pulled.nnz else None,
+        lowest=float(lowest),
+        exp=exp,
+        w_r=point.w_r,
+        influence=1 / network.degrees.mean(),
+    )

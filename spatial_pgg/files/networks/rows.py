@@ -1,0 +1,83 @@
+"""The lines of a delimited file as rows of cells, without its comments."""
+
+import csv
+import re
+from dataclasses import dataclass, field
+
+from ...errors import InputError
+from ...values.limits import MAX_EDGES
+
+MOST_CELLS = 30_000_000
+
+_ATTRIBUTES = re.compile(r"[ \t,;]\{.*\}\s*$")  # as NetworkX writes them after an edge
+_WEIGHT = re.compile(r"'weight': (?:np\.\w+\()?([-+.e\d]+)")
+_SAMPLE = 50  # lines, from which the separator is told
+
+
+@dataclass
+class Rows:
+    cells: list[list[str]] = field(default_factory=list)
+    lines: list[int] = field(default_factory=list)  # each row's number in the file
+    comments: list[str] = field(default_factory=list)
+
+    def drop_first(self) -> list[str]:
+        del self.lines[0]
+        return self.cells.pop(0)
+
+
+def rows_of(text: str) -> Rows:
+    if text.count("\n") > 2 * MAX_EDGES + 1000:
+        raise InputError(f"it has more lines than {MAX_EDGES:,} edges need, which is the limit")
+    if sum(map(text.count, " \t,;|")) > MOST_CELLS:
+        raise InputError(f"it has more than {MOST_CELLS:,} cells; keep two columns of edges")
+    rows = Rows()
+    lines: list[str] = []
+    for number, line in enumerate(text.split("\n"), 1):
+        if not line.strip(" \t,;|\xa0"):
+            continue
+        if _is_comment(line.lstrip(), is_leading=not lines):
+            rows.comments.append(line.strip())
+        else:
+            lines.append(_without_attributes(line) if "{" in line else line)
+            rows.lines.append(number)
+    separator = _separator(lines[:_SAMPLE])
+    for number, line in zip(rows.lines, lines, strict=True):
+        try:
+            rows.cells.append(_cells(line, separator))
+        except csv.Error as error:
+            raise InputError(f"line {number}: its quotes or cells are broken ({error})") from None
+    return rows
+
+
+def _is_comment(line: str, is_leading: bool) -> bool:
+    """Below the first edge, #DIV/0! and #hashtag are cells."""
+    if line.startswith(("#", "%")):
+        return is_leading or line[1:2] in ("", " ", "\t", "#", "%")
+    return is_leading and line.startswith(("sep=", "//"))
+
+
+def _without_attributes(line: str) -> str:
+    found = _ATTRIBUTES.search(line[:2000])
+    if not found:
+        return line
+    weight = _WEIGHT.search(found[0])
+    return line[: found.start() + 1] + (weight[1] if weight else "1")
+
+
+def _separator(lines: list[str]) -> str | None:
+    """None stands for any blank space. Beside semicolons and tabs, a comma is a decimal comma."""
+    bare = [re.sub(r'"[^"]*"', "q", line) for line in lines]
+    marks = (mark for mark in "\t;|," if 2 * sum(mark in line for line in bare) > len(bare))
+    mark = next(marks, None)
+    return None if mark == "\t" and not all("\t" in line for line in bare[1:]) else mark
+
+
+def _cells(line: str, separator: str | None) -> list[str]:
+    if '"' in line:
+        line = line if separator else line.strip().replace("\t", " ")
+        (cells,) = csv.reader([line], delimiter=separator or " ", skipinitialspace=True)
+    elif separator is None:
+        return line.partition(" # ")[0].split()
+    else:
+        cells = line.split(separator)
+    return [cell.strip() for cell in cells]

@@ -1,0 +1,42 @@
+"""A pattern on a network: a line for each node, with its name and its strategy."""
+
+import csv
+import io
+import re
+from collections.abc import Callable, Sequence
+from typing import Any
+
+from ..errors import InputError, shown
+from ..values.limits import MAX_NODES, MIN_NODES
+from ..values.pattern import Pattern
+from .output import as_text, from_text
+
+HEADER = re.compile(r'(?im)^"?node"?([,;\t])"?strategy"?[,;\t ]*\n')
+
+
+def node_pattern_text(names: Sequence[Any], pattern: Pattern) -> str:
+    text = io.StringIO()
+    rows = zip((as_text(str(name)) for name in names), pattern.cells, strict=True)
+    csv.writer(text, lineterminator="\n").writerows([("node", "strategy"), *rows])
+    return text.getvalue()
+
+
+def parse_node_pattern(header: re.Match[str], strategy_of: Callable[[str], Any]) -> Pattern:
+    text, strategies = header.string, {}
+    if text.count("\n") > 2 * MAX_NODES:
+        raise InputError(f"too many lines for a network, which has {MAX_NODES:,} nodes at most")
+    rows = csv.reader(io.StringIO(text[header.end() :]), delimiter=header[1])
+    try:
+        for cells in filter(any, rows):
+            name, strategy = from_text(cells[0]), strategy_of("".join(cells[1:2]).strip())
+            if strategy is None or any(cells[2:]):
+                raise InputError(f"{shown(' '.join(cells))} is not a node with 0, 1, C or D")
+            if name in strategies:
+                raise InputError(f"the node {shown(name)} is there twice")
+            strategies[name] = strategy
+    except (InputError, csv.Error) as error:
+        line = text.count("\n", 0, header.end()) + rows.line_num
+        raise InputError(f"line {line}: {error}") from None
+    if len(strategies) < MIN_NODES:
+        raise InputError(f"it lists {len(strategies)} nodes, and a network has {MIN_NODES} or more")
+    return Pattern(len(strategies), bytes(strategies.values()), tuple(strategies))

@@ -1,0 +1,21 @@
+"""Payoffs are linear in the strategies s: π = c (r · shares · groups · s − s).
+
+`groups` counts each group's cooperators, and `shares` hands out what they produce.
+"""
+
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+
+def groups_matrix(adjacency: sparse.csr_array) -> sparse.csr_array:
+    return (adjacency + sparse.eye_array(adjacency.shape[0])).tocsr()
+
+
+def shares_matrix(adjacency: sparse.csr_array, w_l: Any) -> sparse.csr_array:
+    """[player, organiser]: the part of that group's goods, over the player's number of groups."""
+    degrees = np.diff(adjacency.indptr)
+    kept = 1 / (degrees + 1) if w_l is None else np.full(len(degrees), w_l)
+    shares = sparse.diags_array(kept) + adjacency @ sparse.diags_array((1 - kept) / degrees)
+    return (sparse.diags_array(1 / (degrees + 1)) @ shares).tocsr()

@@ -1,0 +1,129 @@
+"""Any connected, undirected and unweighted network. Its nodes are numbered in their given order."""
+
+import hashlib
+from collections.abc import Hashable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import sparse
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Network:
+    """Two networks are equal if the same numbers are linked, whatever anything is called."""
+
+    name: str
+    adjacency: sparse.csr_array  # of ones; each row's neighbours are in order
+    names: Sequence[Hashable]  # of the nodes
+
+    @classmethod
+    def of_pairs(cls, name: str, names: Sequence[Hashable], pairs: Any) -> Self:
+        """`pairs` has a row of two numbers for each edge. Loops, repeats and direction are lost."""
+        pairs = np.asarray(pairs, np.int32).reshape(-1, 2)
+        one, other = pairs[pairs[:, 0] != pairs[:, 1]].T
+        ends = np.concatenate([one, other]), np.concatenate([other, one])
+        links = sparse.csr_array((np.ones(2 * len(one), bool), ends), (len(names), len(names)))
+        links.sum_duplicates()
+        return cls(name, links.astype(np.int8), names)
+
+    @property
+    def sites(self) -> int:
+        return len(self.names)
+
+    @property
+    def shape(self) -> tuple[int]:
+        return (self.sites,)
+
+    @property
+    def edge_count(self) -> int:
+        return self.adjacency.nnz // 2
+
+    @property
+    def group_size(self) -> float:
+        """On average."""
+        return 1 + self.adjacency.nnz / self.sites
+
+    @cached_property
+    def degrees(self) -> NDArray[np.int64]:
+        return np.diff(self.adjacency.indptr).astype(np.int64)
+
+    @cached_property
+    def is_regular(self) -> bool:
+        return bool(np.ptp(self.degrees) == 0)
+
+    def pairs(self) -> NDArray[np.int64]:
+        """Each edge once, in order."""
+        one, other = np.repeat(np.arange(self.sites), self.degrees), self.adjacency.indices
+        return np.column_stack([one[one < other], other[one < other]])
+
+    def positions(self) -> list[Any]:
+        return list(self.names)
+
+    def number(self, site: Hashable) -> int:
+        return self._numbers[site]
+
+    def neighbor_lists(self) -> list[list[int]]:
+        return self._neighbor_lists
+
+    def symmetries(self) -> NDArray[np.int64]:
+        """Only the identity: no others are looked for."""
+        return np.arange(self.sites)[None]
+
+    def part(self, numbers: NDArray[np.integer], name: str) -> Self:
+        """Those nodes, with the edges among them."""
+        kept = np.sort(numbers)
+        return type(self)(name, self.adjacency[kept][:, kept], [self.names[n] for n in kept])
+
+    def graph(self) -> Any:
+        """A new NetworkX graph."""
+        import networkx as nx
+
+        graph, names = nx.empty_graph(self.names), self.names
+        graph.add_edges_from((names[one], names[other]) for one, other in self.pairs().tolist())
+        return graph
+
+    def record(self) -> dict[str, Any]:
+        """As it is stored."""
+        is_numbered = list(self.names) == list(range(self.sites))
+        return {
+            "nodes": self.sites if is_numbered else list(map(str, self.names)),
+            "edges": " ".join(map("{}-{}".format, *self.pairs().T.tolist())),
+        }
+
+    @classmethod
+    def from_record(cls, name: str, record: dict[str, Any]) -> Self:
+        nodes = record["nodes"]
+        pairs = np.fromstring(record["edges"].replace("-", " "), np.int32, sep=" ")
+        return cls.of_pairs(name, range(nodes) if isinstance(nodes, int) else nodes, pairs)
+
+    @cached_property
+    def digest(self) -> str:
+        return hashlib.sha256(self.pairs().astype("<u4").tobytes()).hexdigest()[:16]
+
+    @cached_property
+    def _numbers(self) -> dict[Hashable, int]:
+        return {name: number for number, name in enumerate(self.names)}
+
+    @cached_property
+    def _neighbor_lists(self) -> list[list[int]]:
+        near, first = self.adjacency.indices.tolist(), self.adjacency.indptr.tolist()
+        return [near[first[node] : first[node + 1]] for node in range(self.sites)]
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Network) and self.digest == other.digest
+
+    def __hash__(self) -> int:
+        return hash(self.digest)
+
+    def __repr__(self) -> str:
+        return f"{self.name} ({self.edge_count:,} edges, hash {self.digest[:6]})"
+
+    def __deepcopy__(self, memo: Any) -> Self:
+        return self
+
+    def __getstate__(self) -> dict[str, Any]:
+        """Without the lists for agents, which are large and quickly made again."""
+        return {name: value for name, value in vars(self).items() if not name.startswith("_")}

@@ -1,0 +1,131 @@
+"""Weak selection on any network, from the times τ until two random walks meet.
+
+docs/model.md has the formulas. τ is reduced to a few numbers, which serve every weight and r.
+"""
+
+import math
+import sys
+import threading
+from collections.abc import Callable
+from functools import lru_cache, partial
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import sparse
+from scipy.sparse.linalg import LinearOperator, cg
+from scipy.spatial.distance import squareform
+from tqdm.auto import tqdm
+
+from ..errors import WorkError
+from ..notices import shows_progress
+from ..population.network import Network
+
+Array = NDArray[np.float64]
+
+TOLERANCE = 1e-10  # of the residual, relative to the right-hand side
+DENSE = 0.05  # the share of linked pairs from which a dense product is faster
+SMALL = 400  # nodes, up to which compiling would take longer than solving
+ROUNDING = 1e-9  # of the terms of a sum; a smaller total counts as zero
+
+# A class that opens one link should not solve it thirty times.
+_lock_of = lru_cache(maxsize=64)(lambda network: threading.Lock())
+
+
+class Moments(NamedTuple):
+    """f(M) for parts of M. Each holds two numbers: with I, and with P, in the place of U."""
+
+    equal: Array  # of the benefit, with equal shares
+    kept: Array  # at w_L = 1
+    given: Array  # at w_L = 0
+    cost: Array
+
+
+def benefit_and_cost(network: Network, w_l: Any, w_r: Any) -> tuple[Any, Any]:
+    """8 f(B) / N and 8 f(C) / N. With None for `w_l`, shares are equal."""
+    with _lock_of(network):
+        moments = _moments(network)
+
+    def f(parts: Array) -> Any:
+        return 8 * ((1 + w_r) * parts[0] + (1 - w_r) * parts[1]) / network.sites
+
+    benefit = (
+        f(moments.equal) if w_l is None else w_l * f(moments.kept) + (1 - w_l) * f(moments.given)
+    )
+    noise = ROUNDING * f(np.abs(moments.cost)) / network.group_size
+    return np.where(np.abs(benefit) > noise, benefit, 0.0)[()], f(moments.cost)
+
+
+@lru_cache(maxsize=64)
+def _moments(network: Network) -> Moments:
+    k, adjacency = network.degrees, network.adjacency.astype(float)
+    product = _for_products(adjacency)
+    rows, columns = adjacency.nonzero()
+    times, sums = meeting_times(network), []
+    for _ in range(2):
+        onward = product @ times
+        onward /= k[:, None]
+        times -= onward
+        times *= -k[:, None] / k.sum() / 4  # now −¼ V (I − P) U τ
+        cost = np.trace(times)
+        of_groups = (product @ times.T).T
+        of_groups += times
+        of_groups /= k[:, None] + 1
+        kept = of_groups.diagonal()
+        given = np.bincount(columns, of_groups[rows, columns]) / k
+        sums.append([((kept + k * given) / (k + 1)).sum(), kept.sum(), given.sum(), cost])
+        times, of_groups, kept = onward, None, None
+    return Moments(*np.transpose(sums))
+
+
+def meeting_times(network: Network) -> Array:
+    """Scaled by √(k_i k_j), the system is symmetric and positive definite."""
+    roots = np.sqrt(network.degrees)
+    scaling = sparse.diags_array(1 / roots)
+    product = _pair_product((scaling @ network.adjacency @ scaling).tocsr())
+    scale = squareform(np.outer(roots, roots), checks=False)
+    size = np.linalg.norm(scale)
+
+    def applied(pairs: Array) -> Array:
+        """To the pairs i < j alone, which halves the memory."""
+        left = np.linalg.norm(pairs) / size  # a search direction is about as long as the residual
+        bar.update(max(0, min(99, int(100 * math.log(left or 1, TOLERANCE))) - bar.n))
+        return product(pairs)
+
+    with _progress_bar(network) as bar:
+        system = LinearOperator((len(scale), len(scale)), applied, dtype=float)
+        scaled, failure = cg(system, scale, rtol=TOLERANCE, maxiter=20 * network.sites)
+    if failure:
+        raise WorkError(f"the theory of {network.name} did not converge")
+    return squareform(scaled / scale)
+
+
+def _pair_product(walk: sparse.csr_array) -> Callable[[Array], Array]:
+    matrix = _for_products(walk)
+    if sparse.issparse(matrix) and walk.shape[0] > SMALL:
+        from .pair_walk import apply
+
+        return partial(apply, walk.indptr, walk.indices, walk.data, square=np.zeros(walk.shape))
+
+    def product(pairs: Array) -> Array:
+        moved = matrix @ squareform(pairs)
+        return 2 * pairs - squareform(moved, checks=False) - squareform(moved.T, checks=False)
+
+    return product
+
+
+def _for_products(matrix: sparse.csr_array) -> Any:
+    return matrix.toarray() if matrix.nnz > DENSE * matrix.shape[0] ** 2 else matrix
+
+
+def _progress_bar(network: Network) -> Any:
+    return tqdm(
+        desc=f"theory of {network.name}",
+        total=100,
+        bar_format="{l_bar}{bar}| {elapsed}",
+        delay=1,
+        miniters=0,
+        mininterval=0.2 if sys.stderr.isatty() else 5,
+        leave=False,
+        disable=not shows_progress.get(),
+    )

@@ -1,0 +1,86 @@
+"""Pictures of one run."""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from matplotlib.colors import ListedColormap
+from matplotlib.figure import Figure
+from matplotlib.patches import Patch
+from PIL import Image, ImageColor, ImageDraw
+
+from ..experiments.single_run import SingleRun
+from ..files.output import replacing
+from .labels import COOPERATOR, DEFECTOR, describe, typeset
+from .layout import layout_of
+from .saving import new_figure
+
+GIF_SIDE = 400
+NETWORK_SIDE = 900  # pixels, drawn larger than shown so that it comes out smooth
+
+
+def run_figure(run: SingleRun) -> Figure:
+    figure = new_figure(9, 5.8)
+    panels = figure.subplot_mosaic("abc;ttt", height_ratios=[3, 2])
+    frames, network = run.frames(), run.point.network
+    chosen = {"a": frames[0], "b": frames[len(frames) // 2], "c": frames[-1]}
+    titles = ("start", "halfway", f"step {run.steps:,}")
+    for (name, frame), title in zip(chosen.items(), titles, strict=True):
+        if network:
+            panels[name].imshow(_network_painter(run)(frame))
+            panels[name].set_frame_on(False)
+        else:
+            colors = ListedColormap([DEFECTOR, COOPERATOR])
+            panels[name].imshow(frame, cmap=colors, vmin=0, vmax=1, interpolation="nearest")
+        panels[name].set(title=title, xticks=[], yticks=[])
+    if network and len(run.drawn) < network.sites:
+        panels["b"].set_xlabel(
+            f"the {len(run.drawn):,} of {network.sites:,} nodes nearest the first"
+        )
+    panels["t"].plot(run.shares, color=COOPERATOR, marker="o" if run.steps == 0 else "")
+    panels["t"].set(xlabel="step", ylabel="share of cooperators", ylim=(-0.02, 1.02))
+    key = [Patch(color=COOPERATOR, label="cooperator"), Patch(color=DEFECTOR, label="defector")]
+    figure.legend(handles=key, loc="outside lower center", ncols=2, frameon=False)
+    figure.suptitle(typeset(describe(run.values, run.values)), fontsize=11, wrap=True)
+    return figure
+
+
+def save_gif(run: SingleRun, path: Path) -> None:
+    if run.point.network:
+        images = [image.reduce(2) for image in map(_network_painter(run), run.frames())]
+    else:
+        images = list(map(_lattice_image, run.frames()))
+    milliseconds = [80] * (len(images) - 1) + [1500]
+    with replacing(path) as draft:
+        images[0].save(
+            draft, save_all=True, append_images=images[1:], duration=milliseconds, loop=0
+        )
+
+
+def _lattice_image(frame: Any) -> Image.Image:
+    image = Image.fromarray(frame)
+    image.putpalette([*ImageColor.getrgb(DEFECTOR), *ImageColor.getrgb(COOPERATOR)])
+    side = len(frame) * max(1, GIF_SIDE // len(frame))
+    return image.resize((side, side), Image.Resampling.NEAREST)
+
+
+def _network_painter(run: SingleRun) -> Callable[[Any], Image.Image]:
+    network = run.point.network
+    assert network
+    is_whole = len(run.drawn) == network.sites
+    places, radii, edges = layout_of(network if is_whole else network.part(run.drawn, "part"))
+    ground = Image.new("RGB", (NETWORK_SIDE, NETWORK_SIDE), "white")
+    pen, is_crowded = ImageDraw.Draw(ground), len(edges) > 500
+    for ends in (places[edges] * NETWORK_SIDE).reshape(-1, 4).tolist():
+        pen.line(ends, fill="#c4c4c4" if is_crowded else "#999999", width=1 if is_crowded else 3)
+    boxes = (np.hstack([places - radii[:, None], places + radii[:, None]]) * NETWORK_SIDE).tolist()
+
+    def paint(frame: Any) -> Image.Image:
+        image = ground.copy()
+        pen = ImageDraw.Draw(image)
+        for box, strategy in zip(boxes, frame, strict=True):
+            pen.ellipse(box, fill=COOPERATOR if strategy else DEFECTOR)
+        return image
+
+    return paint

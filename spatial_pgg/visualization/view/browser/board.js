@@ -1,0 +1,97 @@
+// The board, which shows a lattice or a network: its caption, and pointing at it.
+const geometry = ({ size }) => (size ? LATTICE : NETWORK);
+// A network's drawing travels apart from its strategies.
+const isComplete = ({ size, cells, drawing }) => cells && (size || drawing.nodes?.length === cells.byteLength);
+
+function legendEntry([color, text]) {
+  const entry = document.createElement("span");
+  entry.append(document.createElement("i"), text);
+  entry.firstChild.style.background = color;
+  return entry;
+}
+
+// Returns the function that draws the latest picture.
+function latticeDrawer(root, picture, isScrubbing, signal) {
+  const part = (selector) => root.querySelector(selector);
+  let [pointedAt, marked, markedOn] = [null, null, null];
+
+  function mark() {
+    const [shown, canvas] = [picture(), part(".pgg-marks")];
+    const wanted = JSON.stringify([shown.size, shown.drawing?.key, shown.groups, shown.copied, pointedAt]);
+    if (!canvas || !isComplete(shown) || (wanted === marked && canvas === markedOn)) return;
+    geometry(shown).drawMarks(canvas.getContext("2d"), shown, pointedAt);
+    [marked, markedOn] = [wanted, canvas];
+  }
+
+  root.addEventListener("pointerover", (event) => {
+    pointedAt = event.target.closest?.("[data-group]")?.dataset.group ?? null;
+    mark();
+  }, { signal });
+
+  return () => {
+    const shown = picture();
+    if (!isComplete(shown) || !part(".pgg-cells")) return;
+    geometry(shown).drawCells(part(".pgg-cells").getContext("2d"), shown);
+    part(".pgg-square").classList.toggle("pgg-network", !shown.size);
+    mark();
+    part(".pgg-status").textContent = shown.status;
+    if (part(".pgg-announcement").textContent !== shown.announcement) {
+      part(".pgg-announcement").textContent = shown.announcement;
+    }
+    part(".pgg-caption .pgg-legend").replaceChildren(...shown.legend.map(legendEntry));
+    part(".pgg-square").classList.toggle("pgg-painting", Boolean(shown.strategies));
+    if (!isScrubbing()) Object.assign(part(".pgg-history"), { max: shown.frames - 1, value: shown.cursor });
+  };
+}
+
+function latticeAsPng(root, onBlob) {
+  const canvas = Object.assign(document.createElement("canvas"), { width: SIDE, height: SIDE });
+  const context = Object.assign(canvas.getContext("2d"), { imageSmoothingEnabled: false });
+  root.querySelectorAll(".pgg-square canvas").forEach((layer) => context.drawImage(layer, 0, 0, SIDE, SIDE));
+  canvas.toBlob(onBlob);
+}
+
+function flipped(shown, site) {
+  return 1 - bytes(shown.strategies)[geometry(shown).number(shown, site)];
+}
+
+function listenToPointer(root, picture, send, signal) {
+  let stroke = null;
+  function placeOf({ clientX, clientY }) {
+    const box = root.querySelector(".pgg-square").getBoundingClientRect();
+    return [(clientX - box.left) / box.width, (clientY - box.top) / box.height];
+  }
+  const siteAt = (place) => geometry(picture()).siteAt(picture(), ...place);
+
+  // A fast drag skips sites, so the whole line from its last place is followed.
+  function paintTo(place) {
+    const from = stroke.place;
+    const length = Math.ceil(400 * Math.hypot(place[0] - from[0], place[1] - from[1]));
+    const sites = [];
+    for (let at = 0; at <= length; at++) {
+      const site = siteAt(place.map((end, axis) => from[axis] + ((end - from[axis]) * at) / (length || 1)));
+      if (site && String(site) !== stroke.last) sites.push(site);
+      stroke.last = String(site);
+    }
+    stroke.place = place;
+    if (!sites.length) return;
+    const isNew = stroke.strategy === undefined;
+    stroke.strategy ??= flipped(picture(), sites[0]);
+    send({ action: "stroke", sites, strategy: stroke.strategy, is_new: isNew });
+  }
+  root.addEventListener("pointerdown", (event) => {
+    const square = event.target.closest(".pgg-square");
+    if (!square || !picture().strategies) return;
+    stroke = { place: placeOf(event) };
+    square.setPointerCapture(event.pointerId);
+    paintTo(stroke.place);
+  }, { signal });
+  root.addEventListener("pointermove", (event) => stroke && paintTo(placeOf(event)), { signal });
+  root.addEventListener("lostpointercapture", () => (stroke = null), { signal });
+  // A click and not a touch, which may be the beginning of a scroll.
+  root.addEventListener("click", (event) => {
+    if (event.target.closest(".pgg-square") && !picture().strategies) {
+      send({ action: "select", value: siteAt(placeOf(event)) });
+    }
+  }, { signal });
+}

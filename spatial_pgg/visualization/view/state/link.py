@@ -1,0 +1,92 @@
+"""The link that holds a scene. It can name neither a model nor a file."""
+
+import base64
+import math
+from collections.abc import Mapping
+from typing import Any
+from urllib.parse import parse_qsl, urlencode
+
+import numpy as np
+
+from ....custom.description import CustomModel
+from ....errors import InputError, refusal, shown
+from ....parameters import FIRST_NAMES, LATTICE_NAMES, SWEPT
+from ....population import site_count
+from ....population.named import is_named
+from ....population.network import Network
+from ....values.pattern import Pattern
+from .scene import OPENING, OWN_OPENING, Scene, typed
+
+FORMATS = ("1", "2")  # the second has parameters that the first release lacks
+OWN_PREFIX = "set."  # before the name of a model's own parameter
+_WEIGHTS = ("w", "w_l", "w_r")
+
+
+def link_of(scene: Scene) -> str:
+    values = {name: x for name, x in scene.values().items() if x is not None or name in scene.own}
+    is_first = not values.keys() - {*FIRST_NAMES, *scene.own, "w", "seed"}
+    for name in scene.own.keys() & values.keys():
+        values[OWN_PREFIX + name] = values.pop(name)
+    if isinstance(start := values["initial"], Pattern):
+        bits = np.packbits(np.frombuffer(start.cells, np.uint8)).tobytes()
+        values["pattern"] = base64.urlsafe_b64encode(bits).decode().rstrip("=")
+        del values["initial"]
+    if network := scene.point.network:
+        del values["network"]
+        values |= {"network": network.name} if is_named(network) else {"given": network.digest}
+    return urlencode({"v": FORMATS[0 if is_first else 1]} | values)
+
+
+def opening_of(has_model: bool, network: Network | None) -> dict[str, Any]:
+    opening = OWN_OPENING if has_model else OPENING
+    return opening | {"size": None, "network": network} if network else opening
+
+
+def scene_from_link(
+    query: str, opening: Mapping[str, Any], model: CustomModel | None = None
+) -> tuple[Scene, str]:
+    """The scene, and a note for the visitor if the link was not wholly understood."""
+    given, own = dict(parse_qsl(query, keep_blank_values=True)), model.parameters if model else {}
+    names = {name: name for name in (*SWEPT, "seed")} | {OWN_PREFIX + name: name for name in own}
+    unknown = [key for key in given if key not in (*names, "v", "pattern", "lesson", "given")]
+    try:
+        if (version := given.pop("v", FORMATS[0])) not in FORMATS:
+            raise refusal("v", version, "1 or 2, the link formats that this release reads")
+        if "given" in given and given["given"] != getattr(opening.get("network"), "digest", None):
+            raise InputError(
+                "its network was uploaded, and a link cannot carry one; upload it here"
+            )
+        values = {names[key]: typed(names[key], given[key], own) for key in given if key in names}
+        values = _beneath(values, opening) | values
+        if "pattern" in given:
+            values["initial"] = _unpacked(given["pattern"], Scene.of(model=model, **values))
+        scene = Scene.of(model=model, **values)
+    except InputError as error:
+        note = f"The link was not understood, so these are the defaults: {error}."
+        return Scene.of(model=model, **opening), note
+    note = f"The link's {shown(unknown[0])} means nothing here, and was ignored." if unknown else ""
+    return scene, note
+
+
+def _beneath(values: Mapping[str, Any], opening: Mapping[str, Any]) -> dict[str, Any]:
+    """What of the opening the link's values leave standing."""
+    dropped: tuple[str, ...] = _WEIGHTS if values.keys() & _WEIGHTS else ()
+    if values.get("network"):
+        dropped += LATTICE_NAMES
+    elif values.keys() & LATTICE_NAMES:
+        dropped += ("network",)
+    if values.keys() & {"network", "size"} and isinstance(opening.get("initial"), Pattern):
+        dropped += ("initial",)
+    return {name: value for name, value in opening.items() if name not in dropped}
+
+
+def _unpacked(text: str, scene: Scene) -> Pattern:
+    sites = site_count(scene.point)
+    try:
+        packed = base64.b64decode(text + "=" * (-len(text) % 4), b"-_", validate=True)
+    except ValueError:
+        packed = b""
+    if len(packed) != math.ceil(sites / 8):
+        raise refusal("pattern", text, f"a whole pattern of {sites:,} sites as this page writes it")
+    cells = np.unpackbits(np.frombuffer(packed, np.uint8), count=sites).tobytes()
+    return Pattern(scene.point.size or sites, cells)

@@ -1,0 +1,214 @@
+import gzip
+import io
+from pathlib import Path
+
+import networkx as nx
+import numpy as np
+import pandas as pd
+import pytest
+import scipy.io
+from hypothesis import given
+from hypothesis import strategies as st
+from scipy import sparse
+
+from spatial_pgg import critical_r
+from spatial_pgg.errors import InputError
+from spatial_pgg.files.networks.reading import parse_network
+
+EDGES = [(0, 1), (0, 2), (1, 2), (2, 3), (3, 4), (4, 5), (5, 6)]
+NUMBERED = nx.Graph(EDGES)
+NAMES = ["Ann", "Bo", "Çem", "Di", "Ed", "Flo", "Gus"]
+NAMED = nx.relabel_nodes(NUMBERED, dict(enumerate(NAMES)))
+MATRIX = nx.to_numpy_array(NUMBERED, dtype=int)
+
+
+def lines(form, graph=NUMBERED):
+    return "".join(form.format(*edge) + "\n" for edge in graph.edges)
+
+
+def written(write, *arguments, **options):
+    write(buffer := io.BytesIO(), *arguments, **options)
+    return buffer.getvalue()
+
+
+def read(data, name="net", **options):
+    return parse_network(data.encode() if isinstance(data, str) else data, name, **options)
+
+
+FROM_ONE = nx.relabel_nodes(NUMBERED, lambda node: node + 1)
+VERTICES = "*Vertices 7\n" + "".join(f'{n} "{name}" 0.1 0.2\n' for n, name in enumerate(NAMES, 1))
+FORMS = {
+    "spaces": (lines("{} {}"), NUMBERED),
+    "SNAP": ("# Directed graph\n# From\tTo\n" + lines("{}\t{}"), NUMBERED),
+    "KONECT": ("% sym posweighted\n% 7 7 7\n" + lines("{} {} 2 1200"), NUMBERED),
+    "u,v": ("u,v\n" + lines("{},{}"), NUMBERED),
+    "counts first": ("7 7\n" + lines("{} {}"), NUMBERED),
+    "a title": ("friends\n" + lines("{} {}", NAMED), NAMED),
+    "NetworkX's list": (lines("{} {} {{'weight': 2, 'a': 'b c'}}"), NUMBERED),
+    "NumPy's list": (written(np.savetxt, EDGES), NUMBERED),
+    "Gephi": ("Id,Target,Type,Source\n" + lines("9,{1},Undirected,{0}", NAMED), NAMED),
+    "an unknown heading": ("who;whom;how much\n" + lines("{};{};1,5", NAMED), NAMED),
+    "pandas' list": (nx.to_pandas_edgelist(NAMED).to_csv(), NAMED),
+    "R's list": ('"a" "b"\n' + lines('"9" "{}" "{}"', NAMED), NAMED),
+    "matrix": (written(np.savetxt, MATRIX), NUMBERED),
+    "half a matrix": (written(np.savetxt, np.triu(MATRIX), fmt="%d", delimiter=","), NUMBERED),
+    "labelled matrix": (nx.to_pandas_adjacency(NAMED).to_csv(), NAMED),
+    "shuffled columns": (nx.to_pandas_adjacency(NAMED)[NAMES[::-1]].to_csv(), NAMED),
+    "numbered matrix": (pd.DataFrame(MATRIX).to_csv(), NUMBERED),
+    "headed matrix": (nx.to_pandas_adjacency(NAMED).to_csv(index=False), NAMED),
+    "blank zeros": (nx.to_pandas_adjacency(NAMED).replace(0, np.nan).to_csv(sep=";"), NAMED),
+    "GML": ("\n".join(nx.generate_gml(NAMED)), NAMED),
+    "GraphML": ("\n".join(nx.generate_graphml(NAMED)), NAMED),
+    "GEXF": ("\n".join(nx.generate_gexf(NAMED)), NAMED),
+    "Pajek": ("% note\n" + VERTICES + "*Arcs\n*Edges\n" + lines("{} {} 0.5", FROM_ONE), NAMED),
+    "Pajek's lists": ("*vertices 7\n*edgeslist\n1 2 3\n3 2 4\n5 4 6\n6 7\n", FROM_ONE),
+    "Pajek's matrix": (VERTICES + "*Matrix\n" + written(np.savetxt, MATRIX).decode(), NAMED),
+    "Matrix Market": (written(scipy.io.mmwrite, sparse.coo_array(MATRIX)), FROM_ONE),
+    "dense Matrix Market": (written(scipy.io.mmwrite, MATRIX), FROM_ONE),
+    "one %": (
+        "%MatrixMarket matrix coordinate pattern symmetric \n7 7 7\n" + lines("{1} {0}", FROM_ONE),
+        FROM_ONE,
+    ),
+    "mat": (written(scipy.io.savemat, {"X": MATRIX.astype("u1"), "names": NAMES}), FROM_ONE),
+    "SuiteSparse": (
+        written(scipy.io.savemat, {"Problem": {"A": sparse.csc_array(MATRIX * 1.0)}}),
+        FROM_ONE,
+    ),
+}
+
+
+@pytest.mark.parametrize("form", FORMS)
+def test_each_form_packed_or_not_in_each_encoding(form):
+    data, graph = FORMS[form]
+    variants = [data]
+    if isinstance(data, str):
+        variants = [data.encode(code) for code in ("utf-8", "utf-8-sig", "utf-16", "cp1252")]
+        variants += [data.replace("\n", end).encode() for end in ("\r\n", "\r")]
+    for variant in (*variants, gzip.compress(variants[0])):
+        network, report = read(variant)
+        assert list(network.names) == list(graph)
+        assert nx.utils.edges_equal(network.graph().edges, graph.edges)
+        assert "7 nodes, 7 edges" in report
+
+
+def test_what_was_set_aside_is_said():
+    text = (
+        "source,target,weight,year\na,b,2,1\nb,a,1,1\nb,c,1,1\nb,c,1,1\nc,c,1,1\na,c,0,1\nx,y,1,1"
+    )
+    network, report = read(text, keeps_largest=True)
+    assert sorted(network.graph().edges) == [("a", "b"), ("b", "c")]
+    assert report == (
+        "Read net as an edge list from 'source' to 'target': 3 nodes, 2 edges. Set aside: 1 further"
+        " column, weights, 1 edge of weight 0, directions (1 edge ran both ways), 1 self-loop, 1"
+        " repeated edge, 2 nodes and 1 edge outside the largest of 2 pieces."
+    )
+    assert read(lines("{} {}")).report.endswith("Nothing was set aside.")
+    assert "directions" in read("\n".join(nx.generate_gexf(nx.DiGraph(EDGES)))).report
+
+
+def test_gml_with_a_repeated_edge_and_a_repeated_label():
+    nodes = "".join(f'node [ id {node} label "same" ]\n' for node in range(3))
+    edges = "".join(f"edge [ source {a} target {b} ]\n" for a, b in ("01", "12", "01"))
+    network, report = read(f"graph\n[\n{nodes}{edges}]")
+    assert (list(network.names), "1 repeated edge" in report) == ([0, 1, 2], True)
+
+
+def test_names_that_differ_stay_apart():
+    assert read("Müller Möller\nMöller Maler".encode("cp1252")).network.sites == 3
+    assert read("1 01\n01 2").network.names == ["1", "01", "2"]
+    assert read("NA,null\nnull,nan").network.sites == 3
+    assert read("u,v\nv,w\nw,u").network.edge_count == 3
+
+
+def test_a_square_that_could_be_either_is_told_by_its_name():
+    text = "1 2 1\n2 3 1\n3 4 1\n"
+    with pytest.raises(InputError, match="could be an adjacency matrix or a list of edges"):
+        read(text)
+    assert [read(text, name).network.sites for name in ("a.adj", "a.edges.gz")] == [3, 4]
+
+
+def test_lists_of_neighbours_are_told_by_their_name():
+    text = "\n".join(nx.generate_adjlist(NUMBERED))
+    with pytest.raises(InputError, match=r"end the file's name in \.adjlist"):
+        read(text)
+    assert sorted(read(text, "a.adjlist").network.graph().edges) == EDGES
+
+
+ENTITY = '<?xml version="1.0"?><!DOCTYPE g [<!ENTITY a "b">]><graphml>&a;</graphml>'
+STRAY = '<graphml><graph><node id="a"/><edge source="a" target="b"/></graph></graphml>'
+
+
+@pytest.mark.parametrize(
+    ("data", "message"),
+    [
+        ("", "it is empty"),
+        ("source,target\n", "it is empty"),
+        ("1 1\n2 2\n", "it is empty"),
+        ("1 2\n", "it has 2 nodes"),
+        ("1 2\n2 3\n4 5\n", "2 pieces, of 3, 2 nodes.*--largest-component"),
+        ("1,2\n2,\n3,1\n", "line 2: .* does not name two nodes"),
+        ("1,2\n#REF!,3\n3,1\n", "line 2: .* a spreadsheet's error"),
+        ("4 3\n1 2\n2 3\n3 4\n", "could be an edge, or the counts"),
+        ("% bip unweighted\n1 1\n1 2\n2 3\n", "bipartite"),
+        (
+            written(np.savetxt, MATRIX[:-1], fmt="%d"),
+            "looks like a matrix, but it has 6 rows, of up to 7",
+        ),
+        (nx.to_pandas_adjacency(NAMED).replace(0, np.nan).to_csv(na_rep="NA"), "line 2 has 'NA'"),
+        (nx.to_pandas_adjacency(NAMED.subgraph(NAMES[:4]))[:-1].to_csv(), "looks like a matrix"),
+        (ENTITY, "entities, which are not expanded"),
+        (ENTITY.encode("utf-16"), "entities, which are not expanded"),
+        (STRAY, "ends at 'b', which is not among its nodes"),
+        (STRAY[:-5], "not valid XML"),
+        ("<!DOCTYPE html><html><body/></html>", "not GraphML or GEXF"),
+        ("graph [ node [ id 1 ", "not valid GML"),
+        ('{"nodes": [], "links": []}', "JSON"),
+        ("*Vertices 3\n*Edges\n1 4\n", "line 3: an edge ends at 4"),
+        ("*Vertices 999999999999\n", "the limit is 1,000,000"),
+        ("%%MatrixMarket matrix coordinate pattern general\n3 4 1\n1 2\n", "is 3×4"),
+        ("%%MatrixMarket matrix coordinate pattern general\n3 3 2\n1 2\n", "Matrix Market"),
+        ("%%MatrixMarket matrix array real general\n900000 900000\n1\n", "the limit is"),
+        (written(scipy.io.savemat, {"A": MATRIX, "B": MATRIX}), "2 square matrices"),
+        (FORMS["mat"][0][:200], "damaged MATLAB file"),
+        (gzip.compress(b"1 2\n2 3\n")[:-9], "damaged gzip"),
+        (gzip.compress(b"1 2\n" * 30_000), "unpacks to more than the limit of 0.1 MB"),
+        (written(scipy.io.savemat, {"A": np.eye(300)}, do_compression=True), "unpacks to more"),
+        (b"PK\x03\x04", "archive"),
+    ],
+    ids=lambda value: value[:25] if isinstance(value, str) else "bytes",
+)
+def test_refusals(data, message):
+    with pytest.raises(InputError, match=message):
+        read(data, most_bytes=100_000)
+
+
+@given(st.sampled_from([x for x in FORMS if x not in ("mat", "SuiteSparse")]), st.data())
+def test_a_damaged_file_gives_a_network_or_one_line(form, draws):
+    data = FORMS[form][0]
+    data = data.encode() if isinstance(data, str) else data
+    at = draws.draw(st.integers(0, len(data)))
+    slip = draws.draw(st.text('019 ,"\n*[]<-e', max_size=3)).encode()
+    try:
+        network, _ = read(data[:at] + slip + data[at + draws.draw(st.integers(0, 9)) :])
+    except InputError as error:
+        assert "\n" not in str(error)
+    else:
+        assert nx.is_connected(network.graph()) and network.sites >= 3
+
+
+def test_python_hears_of_a_file_once_and_again_when_it_changes(capsys):
+    Path("net.txt").write_text(lines("{} {}"))
+    assert critical_r(network="net.txt") == critical_r(network=Path("net.txt"))
+    assert capsys.readouterr().err.count("7 nodes") == 1
+    Path("net.txt").write_text(lines("{} {}") + "6 7\n8 9\n")
+    critical_r(network="largest_component(net.txt)")
+    assert "8 nodes" in capsys.readouterr().err
+
+
+def test_a_graph_is_cleaned_with_a_warning_and_left_as_it_was():
+    graph = nx.MultiDiGraph([*EDGES, (0, 1), (3, 3)])
+    with pytest.warns(UserWarning, match="directions, 1 self-loop, 1 repeated edge"):
+        assert critical_r(network=graph) == critical_r(network=NUMBERED)
+    assert graph.number_of_edges() == 9
+    with pytest.raises(ValueError, match=r"2 pieces, of 7, 2 nodes.*connected_components"):
+        critical_r(network=nx.Graph([*EDGES, (8, 9)]))
