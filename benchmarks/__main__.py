@@ -1,9 +1,9 @@
-"""python -m benchmarks [agents] [engines] [storage] [view]"""
+"""python -m benchmarks [agents] [engines] [networks] [storage] [view]"""
 
 import sys
 from importlib import import_module
 
-NAMES = ("agents", "engines", "storage", "view")
+NAMES = ("agents", "engines", "networks", "storage", "view")
 
 if not set(sys.argv[1:]) <= set(NAMES):
     sys.exit(f"usage: {__doc__}")

@@ -1,13 +1,12 @@
 """The fast engine against plain C and the Mesa model, on one core, at r*, w = 0.3, δ = 0.01."""
 
 import subprocess
-import tempfile
 from pathlib import Path
 
 from spatial_pgg import critical_r
 from spatial_pgg.parameters import NEIGHBOR_COUNT
 
-from .measure import sweep_alone, timed_sweep
+from .measure import built, nanoseconds, sweep_alone, timed_sweep
 
 # By size: the C program's runs, and the cap on steps that keeps its time bearable.
 WORK = {5: (20_000, 40_000), 20: (60, 40_000), 100: (1, 2000)}
@@ -26,14 +25,10 @@ def compare(program: Path, size: int, neighborhood: str) -> None:
     printed = subprocess.check_output([program, *map(str, arguments)], text=True)
     _, c_se, updates, c_seconds = map(float, printed.split())
 
-    def nanoseconds(row, seconds: float) -> float:
-        steps = row.mean_steps * row.runs - (row.runs - row.unfinished) / 2  # the last is cut short
-        return 1e9 * seconds / (steps * size**2)
-
     row, seconds = timed_sweep(**point, runs=15 * runs, max_steps=max_steps)
     few = {"runs": max(1, runs // 50), "max_steps": 30 if size == 100 else max_steps}
-    mesa = nanoseconds(*timed_sweep(**point, **few, engine="mesa"))
-    c, fast = 1e9 * c_seconds / updates, nanoseconds(row, seconds)
+    mesa = nanoseconds(*timed_sweep(**point, **few, engine="mesa"), size**2)
+    c, fast = 1e9 * c_seconds / updates, nanoseconds(row, seconds, size**2)
     line = f"{neighborhood:12}{size:4} {mesa:9,.0f} {c:7.0f} {fast:7.1f}"
     line += f" {c / fast:7.1f}× {mesa / fast:7.0f}×"
     if not row.unfinished:
@@ -43,9 +38,7 @@ def compare(program: Path, size: int, neighborhood: str) -> None:
 
 def main() -> None:
     print("ns an update:         Mesa       C    fast   C/fast Mesa/fast  C/fast at equal error")
-    with tempfile.TemporaryDirectory() as folder:
-        program, source = Path(folder, "plain"), Path(__file__).with_name("plain.c")
-        subprocess.check_call(["cc", "-O3", "-march=native", source, "-o", program, "-lm"])
+    with built("plain") as program:
         for neighborhood in NEIGHBOR_COUNT:
             for size in WORK:
                 compare(program, size, neighborhood)

@@ -1,5 +1,5 @@
 // A network: drawing it, and finding the node under the pointer. A site is [the node's number].
-const NUMBERED = 13; // members of the inspected group, as many as its table has rows
+const LETTERS = "abcdefghijkl"; // of the neighbours in the inspector's table
 let ground = { key: null }; // the edges, which are slow to draw and never change
 
 function drawEdges(context, nodes, edges, color, width) {
@@ -61,9 +61,10 @@ function drawGroup(context, { drawing, groups, copied }, pointedAt) {
   Object.assign(context, { strokeStyle: "#fff", fillStyle: "#000", lineWidth: 7 });
   members.forEach((number, row) => {
     const isCopied = number === copied?.[0];
-    if (row >= NUMBERED && !isCopied) return;
+    if (row > LETTERS.length && !isCopied) return;
     const [x, y, radius] = nodes[number].map((length) => length * SIDE);
-    const text = [`${row || "me"}${isCopied ? " ✓" : ""}`, x, radius > 22 ? y : y + (y > 60 ? -1 : 1) * (radius + 18)];
+    const name = row ? LETTERS[row - 1] ?? "" : "me";
+    const text = [`${name}${isCopied ? " ✓" : ""}`, x, radius > 22 ? y : y + (y > 60 ? -1 : 1) * (radius + 18)];
     context.strokeText(...text);
     context.fillText(...text);
   });

@@ -1,6 +1,7 @@
 """An inspection's picture and story. Members are numbered alike in the map, table and bar."""
 
 import math
+from string import ascii_lowercase
 
 from ....population import Site
 from ..state.inspection import Inspection
@@ -9,8 +10,11 @@ MOST_ROWS = 13  # a user's rule may give every player a chance
 ROLES = ("defector", "cooperator")
 
 
-def name_of(number: int) -> str:
-    return str(number or "me")
+def name_of(seen: Inspection, number: int) -> str:
+    """On a network by letters, since its nodes may have numbers for names."""
+    if number == 0 or seen.surroundings:
+        return str(number or "me")
+    return ascii_lowercase[number - 1] if number < MOST_ROWS else ""
 
 
 def fitness_text(fitness: float) -> str:
@@ -34,5 +38,5 @@ def surroundings(seen: Inspection, size: int) -> list[tuple[int, str]]:
         for x, strategy in enumerate(strategies):
             number = numbers.get(((row + y - 2) % size, (column + x - 2) % size))
             is_named = number is not None and (size >= 5 or (0 < x < 4 and 0 < y < 4))
-            cells.append((strategy, name_of(number or 0) if is_named else ""))
+            cells.append((strategy, name_of(seen, number or 0) if is_named else ""))
     return cells

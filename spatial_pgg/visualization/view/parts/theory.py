@@ -30,19 +30,19 @@ def has_diagonal(point: Parameters) -> bool:
 
 
 @lru_cache(maxsize=16)
-def _heat_map(theory: Theory) -> tuple[str, float, float, bool]:
+def _heat_map(theory: Theory) -> tuple[str, float, float, float]:
     w = np.linspace(0, 1, 301)
     r_star = theory.r_star(w[::-1, None], w)
     low, high = r_star.min(), min(r_star.max(), WIDEST * r_star.min())
     shades = np.where(np.isinf(r_star), np.nan, (r_star - low) / max(high - low, 1e-6))
     png = io.BytesIO()
     Image.fromarray(_BANDS(shades, bytes=True)).save(png, "PNG")
-    return base64.b64encode(png.getvalue()).decode(), low, high, high < r_star.max()
+    return base64.b64encode(png.getvalue()).decode(), low, high, r_star.max()
 
 
-def plane_chart(point: Parameters) -> tuple[Markup, float, float, bool]:
-    """With the ends of its scale, and whether r* goes beyond them."""
-    png, *scale = _heat_map(Theory.of(point))
+def plane_chart(point: Parameters) -> tuple[Markup, float, float, float]:
+    """With the ends of its scale, and the greatest r*."""
+    png, low, high, greatest = _heat_map(Theory.of(point))
     chart = Chart((0, 1), (0, 1))
     chart.image(png)
     chart.line([(0, 0), (1, 1)], "#fff", 1.5, "3 4")
@@ -50,7 +50,7 @@ def plane_chart(point: Parameters) -> tuple[Markup, float, float, bool]:
         chart.dot(point.w_r, point.w_l, RED, 7)
     elif point.network.is_regular:
         chart.dot(point.w_r, 1 / point.network.group_size, RED, 7)
-    return chart.svg("self-confidence w_R", "organiser's share w_L"), *scale  # type: ignore[return-value]
+    return chart.svg("self-confidence w_R", "organiser's share w_L"), low, high, greatest
 
 
 def diagonal_chart(point: Parameters) -> Markup:
