@@ -11,7 +11,7 @@ from ..values.limits import MAX_NODES, MIN_NODES
 from ..values.pattern import Pattern
 from .output import as_text, from_text
 
-HEADER = re.compile(r'(?im)^"?node"?([,;\t])"?strategy"?[,;\t ]*\n')
+HEADER = re.compile(r'(?im)^ *"?node"? *([,;\t]) *"?strategy"?[,;\t ]*\n')
 
 
 def node_pattern_text(names: Sequence[Any], pattern: Pattern) -> str:
@@ -27,7 +27,7 @@ def parse_node_pattern(header: re.Match[str], strategy_of: Callable[[str], Any])
         raise InputError(f"too many lines for a network, which has {MAX_NODES:,} nodes at most")
     rows = csv.reader(io.StringIO(text[header.end() :]), delimiter=header[1])
     try:
-        for cells in filter(any, rows):
+        for cells in (row for row in rows if "".join(row).strip()):
             name, strategy = from_text(cells[0]), strategy_of("".join(cells[1:2]).strip())
             if strategy is None or any(cells[2:]):
                 raise InputError(f"{shown(' '.join(cells))} is not a node with 0, 1, C or D")

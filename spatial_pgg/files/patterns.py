@@ -12,14 +12,14 @@ from ..values.limits import MAX_SIZE, MIN_SIZE
 from ..values.pattern import Pattern
 from .node_patterns import HEADER, node_pattern_text, parse_node_pattern
 from .numbers import is_number
-from .text import decode, read_bytes
+from .text import SHEET_ERROR, decode, read_bytes
 
 FORMAT = 2  # for a network; a grid is still written as format 1
 MOST_BYTES = 20_000_000
 _MOST_LINES = 10 * MAX_SIZE
 _STAMP = re.compile(r"spatial-pgg pattern, format (\d{1,9})")
 _MOST_CELLS = MAX_SIZE + 100  # in a line, with its margins; and lines that hold any
-_COMMENT = re.compile(r"#(?!(?:div/0|n/a|value!|ref!|name\?|num!))", re.I)  # not a sheet's error
+_COMMENT = re.compile(f"(?!{SHEET_ERROR})#", re.I)
 _R_LABEL = re.compile(r"\[(\d+),\]|\[,(\d+)\]")
 _TRUE = "c true wahr vrai verdadero vero verdadeiro waar sant sann sand tosi prawda истина"
 _FALSE = "d false falsch faux falso onwaar falskt usann falsk epätosi fałsz ложь"
@@ -45,7 +45,7 @@ def read_pattern(path: Path) -> Pattern:
 
 
 def parse_pattern(data: bytes, name: str) -> Pattern:
-    text = decode(data, name, MOST_BYTES, keeps_legacy=b"strategy" in data[:1000].lower())
+    text = decode(data, name, MOST_BYTES, has_names=b"strategy" in data[:1000].lower())
     try:
         stamp = _STAMP.search(text)
         if stamp and int(stamp[1]) > FORMAT:

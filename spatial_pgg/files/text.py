@@ -1,12 +1,15 @@
 """The one place where a user's file becomes text."""
 
 import codecs
+import unicodedata
 from pathlib import Path
 
 from ..errors import InputError
 
 UNREADABLE = "\ufffd"  # stands for bytes of a legacy code page, which only comments may hold
+SHEET_ERROR = r"#(?:div/0|n/a|value!|ref!|name\?|num!)"
 
+_AS_LATIN_1 = {0xDC00 + byte: byte for byte in range(128, 256)}
 _MARKS = [
     (codecs.BOM_UTF32_LE, "utf-32"),  # before UTF-16, whose mark it begins with
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -40,10 +43,11 @@ def read_bytes(path: Path, most_bytes: int) -> bytes:
         raise InputError(f"{str(path)!r} is not a file name") from None
 
 
-def decode(data: bytes, name: str, most_bytes: int, keeps_legacy: bool = False) -> str:
+def decode(data: bytes, name: str, most_bytes: int, has_names: bool = False) -> str:
     """Text with `\\n` line ends, from UTF-8, UTF-16, UTF-32 or any code page that extends ASCII.
 
-    `keeps_legacy` reads such a code page as Latin-1, so that names which differ still do.
+    `has_names` is for names: such a code page is read as Latin-1, so that those which differ
+    still do, and accents are composed, so that those which look alike are.
     """
     if len(data) > most_bytes:
         raise InputError(f"{name} is larger than the limit of {most_bytes / 1e6:g} MB")
@@ -51,10 +55,10 @@ def decode(data: bytes, name: str, most_bytes: int, keeps_legacy: bool = False) 
         if data.startswith(marks):
             raise InputError(f"{name} is {kind}, not a text file; {remedy}")
     text = data.decode(_encoding(data), errors="replace")
-    if keeps_legacy and text.count(UNREADABLE) > data.count(UNREADABLE.encode()):
-        if _encoding(data) != "utf-8":
-            raise InputError(f"{name} is damaged: it is not valid {_encoding(data).upper()}")
-        text = data.removeprefix(codecs.BOM_UTF8).decode("latin-1")
+    if has_names:
+        if _encoding(data) == "utf-8" and UNREADABLE in text:
+            text = data.decode("utf-8", "surrogateescape").translate(_AS_LATIN_1)
+        text = unicodedata.normalize("NFC", text)
     text = text.replace("\ufeff", "").rstrip("\x1a")
     if "\0" in text:
         kind = "a picture, not" if data.startswith(b"BM") else "not"

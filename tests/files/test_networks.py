@@ -13,6 +13,7 @@ from scipy import sparse
 
 from spatial_pgg import critical_r
 from spatial_pgg.errors import InputError
+from spatial_pgg.files.networks import long_lists
 from spatial_pgg.files.networks.reading import parse_network
 
 EDGES = [(0, 1), (0, 2), (1, 2), (2, 3), (3, 4), (4, 5), (5, 6)]
@@ -54,6 +55,10 @@ FORMS = {
     "half a matrix": (written(np.savetxt, np.triu(MATRIX), fmt="%d", delimiter=","), NUMBERED),
     "labelled matrix": (nx.to_pandas_adjacency(NAMED).to_csv(), NAMED),
     "shuffled columns": (nx.to_pandas_adjacency(NAMED)[NAMES[::-1]].to_csv(), NAMED),
+    "a titled matrix": (
+        "ties\n" + written(np.savetxt, MATRIX, "%d", ",", ",\n").decode(),
+        NUMBERED,
+    ),
     "numbered matrix": (pd.DataFrame(MATRIX).to_csv(), NUMBERED),
     "headed matrix": (nx.to_pandas_adjacency(NAMED).to_csv(index=False), NAMED),
     "blank zeros": (nx.to_pandas_adjacency(NAMED).replace(0, np.nan).to_csv(sep=";"), NAMED),
@@ -91,6 +96,15 @@ def test_each_form_packed_or_not_in_each_encoding(form):
         assert "7 nodes, 7 edges" in report
 
 
+@pytest.mark.parametrize("form", FORMS)
+def test_the_reader_of_long_lists_changes_no_result(form, monkeypatch):
+    network, report = read(FORMS[form][0])
+    monkeypatch.setattr(long_lists, "LONG", 20)
+    again = read(FORMS[form][0])
+    assert (again, list(again.network.names)) == ((network, report), list(network.names))
+    assert long_lists.read_long_list(FORMS["u,v"][0])
+
+
 def test_what_was_set_aside_is_said():
     text = (
         "source,target,weight,year\na,b,2,1\nb,a,1,1\nb,c,1,1\nb,c,1,1\nc,c,1,1\na,c,0,1\nx,y,1,1"
@@ -116,7 +130,8 @@ def test_gml_with_a_repeated_edge_and_a_repeated_label():
 def test_names_that_differ_stay_apart():
     assert read("Müller Möller\nMöller Maler".encode("cp1252")).network.sites == 3
     assert read("1 01\n01 2").network.names == ["1", "01", "2"]
-    assert read("NA,null\nnull,nan").network.sites == 3
+    assert read("Zoe\u0308 Al\nAl Bo\nBo Zo\u00eb").network.sites == 3
+    assert read("Zoë Al\nAl ".encode() + b"B\xf6").network.names == ["Zoë", "Al", "Bö"]
     assert read("u,v\nv,w\nw,u").network.edge_count == 3
 
 
@@ -147,7 +162,11 @@ STRAY = '<graphml><graph><node id="a"/><edge source="a" target="b"/></graph></gr
         ("1 2\n", "it has 2 nodes"),
         ("1 2\n2 3\n4 5\n", "2 pieces, of 3, 2 nodes.*--largest-component"),
         ("1,2\n2,\n3,1\n", "line 2: .* does not name two nodes"),
-        ("1,2\n#REF!,3\n3,1\n", "line 2: .* a spreadsheet's error"),
+        ("1,2\n#REF!,3\n3,1\n", "line 2: '#REF!' looks like a missing value"),
+        ("#REF!,3\n1,2\n3,1\n", "line 1: '#REF!' looks like a missing value"),
+        ("a,b\nb,NA\na,NA\n", "line 2: 'NA' looks like a missing value"),
+        (lines("{},{}") + "6,l\n", "line 8: 'l' looks like a missing value or a slip"),
+        ("1\t\n1\t2\n2\t3\n", "line 1: .* does not name two nodes"),
         ("4 3\n1 2\n2 3\n3 4\n", "could be an edge, or the counts"),
         ("% bip unweighted\n1 1\n1 2\n2 3\n", "bipartite"),
         (

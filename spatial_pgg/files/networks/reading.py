@@ -29,7 +29,7 @@ def parse_network(
     name = PurePath(where).name
     data = _unpacked(data, where, most_bytes)
     is_mat = data.startswith(b"MATLAB ") and data[126:128] in (b"IM", b"MI")
-    text = "" if is_mat else decode(data, where, most_bytes, keeps_legacy=True)
+    text = "" if is_mat else decode(data, where, most_bytes, has_names=True)
     try:
         draft = read_mat(data, most_bytes) if is_mat else _reader_of(text, name)(text)
         network, set_aside = draft.cleaned(name, keeps_largest)

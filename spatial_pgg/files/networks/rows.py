@@ -6,11 +6,14 @@ from dataclasses import dataclass, field
 
 from ...errors import InputError
 from ...values.limits import MAX_EDGES
+from ..text import SHEET_ERROR
 
+MOST_LINES = 2 * MAX_EDGES + 1000  # an edge may be given in both directions
 MOST_CELLS = 30_000_000
 
 _ATTRIBUTES = re.compile(r"[ \t,;]\{.*\}\s*$")  # as NetworkX writes them after an edge
 _WEIGHT = re.compile(r"'weight': (?:np\.\w+\()?([-+.e\d]+)")
+_TRUTH = {"": 0.0, "true": 1.0, "false": 0.0}
 _SAMPLE = 50  # lines, from which the separator is told
 
 
@@ -26,7 +29,7 @@ class Rows:
 
 
 def rows_of(text: str) -> Rows:
-    if text.count("\n") > 2 * MAX_EDGES + 1000:
+    if text.count("\n") > MOST_LINES:
         raise InputError(f"it has more lines than {MAX_EDGES:,} edges need, which is the limit")
     if sum(map(text.count, " \t,;|")) > MOST_CELLS:
         raise InputError(f"it has more than {MOST_CELLS:,} cells; keep two columns of edges")
@@ -52,7 +55,8 @@ def rows_of(text: str) -> Rows:
 def _is_comment(line: str, is_leading: bool) -> bool:
     """Below the first edge, #DIV/0! and #hashtag are cells."""
     if line.startswith(("#", "%")):
-        return is_leading or line[1:2] in ("", " ", "\t", "#", "%")
+        is_title = is_leading and not re.match(SHEET_ERROR, line, re.IGNORECASE)
+        return is_title or line[1:2] in ("", " ", "\t", "#", "%")
     return is_leading and line.startswith(("sep=", "//"))
 
 
@@ -81,3 +85,14 @@ def _cells(line: str, separator: str | None) -> list[str]:
     else:
         cells = line.split(separator)
     return [cell.strip() for cell in cells]
+
+
+def number_in(cell: str) -> float | None:
+    try:
+        return float(cell.replace(",", "."))
+    except ValueError:
+        return _TRUTH.get(cell.lower())
+
+
+def is_numeric(cell: str) -> bool:
+    return bool(cell) and number_in(cell) is not None

@@ -1,0 +1,116 @@
+"""An adjacency matrix in plain text or CSV, and how it is told from a list of edges."""
+
+import re
+from typing import Any
+
+import numpy as np
+
+from ...errors import InputError, shown
+from ...values.limits import MIN_NODES
+from .drafts import Draft, best_names
+from .rows import Rows, number_in
+
+_WIDEST_EDGE_LIST = 5  # a square of numbers with more columns is a matrix
+
+
+def matrix_in(rows: list[list[str]], is_declared: bool) -> Draft | None:
+    """None if the rows are no square of numbers, with or without labels above and at the left."""
+    first, count = rows[0], len(rows)
+    for has_header, has_labels in ((False, False), (True, True), (True, False), (False, True)):
+        body, side = rows[has_header:], count - has_header
+        if side < MIN_NODES or any(len(row) != side + has_labels for row in body):
+            continue
+        header, labels = first[-side:], [row[0] for row in body]
+        if has_header and (len(first) < side or not _are_labels(header)):
+            continue
+        if has_labels and not _are_labels(labels):
+            continue
+        values = _values([row[has_labels:] for row in body])
+        if values is None or (not (has_header or has_labels) and _is_framed(values)):
+            continue
+        names = labels if has_labels else header if has_header else list(map(str, range(side)))
+        is_framed = has_header and has_labels and set(header) == set(labels)
+        if is_framed:
+            values = values[:, [header.index(label) for label in labels]]
+        elif has_header and has_labels and _disagree(header, labels):
+            raise InputError("the matrix has other names above than at the left")
+        if not is_declared and not is_framed and _may_be_edges(body, values):
+            raise InputError(
+                f"its {side} rows could be an adjacency matrix or a list of edges; end the file's"
+                " name in .adj for a matrix, or in .edges for a list"
+            )
+        return Draft.of_matrix("an adjacency matrix", values, best_names(names, range(side)))
+    has_margin = all(len(row) > MIN_NODES and not row[-1] for row in rows)
+    if has_margin and count <= len(first) <= count + 2:  # each line ends in a separator
+        return matrix_in([row[:-1] for row in rows], is_declared)
+    if is_declared:
+        raise InputError("it is named as a matrix, but is no square of numbers")
+    return None
+
+
+def _are_labels(cells: list[str]) -> bool:
+    return all(cells) and len(set(cells)) == len(cells) and not _is_data(cells)
+
+
+def _is_data(cells: list[str]) -> bool:
+    numbers = [number_in(cell) for cell in cells]
+    return None not in numbers and not all(cell.isdigit() for cell in cells)
+
+
+def _counts_up(cells: list[str]) -> bool:
+    return any(cells == list(map(str, range(first, first + len(cells)))) for first in (0, 1))
+
+
+def _disagree(header: list[str], labels: list[str]) -> bool:
+    """R calls columns V1, V2 …, or turns the spaces and dashes in their names into dots."""
+    if not set(header) & set(labels) or all(map(_counts_up, (header, labels))):
+        return False
+    return not all(
+        re.sub(r"\W", "", above).removeprefix("X") == re.sub(r"\W", "", left).removeprefix("X")
+        for above, left in zip(header, labels, strict=True)
+    )
+
+
+def _is_framed(values: Any) -> bool:
+    """Whether the first row and column are the same numbers that name the nodes."""
+    names = values[0, 1:]
+    is_distinct = len(set(names)) == len(names) >= MIN_NODES
+    others_are_ties = np.isin(values[1:, 1:], (0, 1)).all() or (np.diff(names) == 1).all()
+    return bool(is_distinct and (names == values[1:, 0]).all() and others_are_ties)
+
+
+def _values(rows: list[list[str]]) -> Any:
+    numbers = {cell: number_in(cell) for cell in {cell for row in rows for cell in row}}
+    if None in numbers.values():
+        return None
+    return np.array([np.fromiter(map(numbers.get, row), float) for row in rows])
+
+
+def _may_be_edges(rows: list[list[str]], values: Any) -> bool:
+    nodes = {cell for row in rows for cell in row[:2]}
+    is_narrow = len(rows[0]) <= _WIDEST_EDGE_LIST
+    is_like_ties = np.isin(values, (0, 1)).all() and (values == values.T).all()
+    return is_narrow and len(nodes) >= MIN_NODES and "" not in nodes and not is_like_ties
+
+
+def refuse_a_broken_matrix(rows: Rows) -> None:
+    """Its first two columns would pass for edges."""
+    first, *body = rows.cells
+    if len(first) < MIN_NODES or not body:
+        return
+    words = {cell for cell in first if number_in(cell) is None}
+    is_labelled = len(words) >= MIN_NODES and len(words & {row[0] for row in body}) > len(body) / 2
+    has_entries = {cell for row in body for cell in row[1:2]} <= {"0", "1", "0.0", "1.0", ""}
+    is_wide = len(first) > _WIDEST_EDGE_LIST and (has_entries or not words)
+    if not is_labelled and not is_wide and not (has_entries and len(body[0]) > MIN_NODES):
+        return
+    for number, row in zip(rows.lines[1:], body, strict=True):
+        if slip := next((cell for cell in row[1:] if number_in(cell) is None), None):
+            cause = f"line {number} has {shown(slip)}, which is no number"
+            break
+    else:
+        cause = f"it has {len(rows.cells):,} rows, of up to {max(map(len, rows.cells)):,} cells"
+    raise InputError(
+        f"it looks like a matrix, but {cause}; for a list of edges, head its columns source and"
+        " target"
+    )
