@@ -29,7 +29,9 @@ class Player(BasePlayer):
 
     def payoff(self) -> float:
         """That share averaged over the player's groups, less what it pays into each."""
-        return self.share() / (len(self.neighbors) + 1) - self.model.cost * self.strategy
+        groups = len(self.neighbors) + 1
+        payoff = self.share() / groups - self.model.cost * self.strategy
+        return payoff * groups if self.model.made_with.income == "summed" else payoff
 
     def fitness(self) -> float:
         """F = exp(δ · payoff)."""
@@ -40,6 +42,8 @@ class Player(BasePlayer):
 
         A player trusts itself by w_R, and spreads the rest evenly over its neighbours.
         """
+        if self.model.made_with.rule == "fermi":
+            return self.fermi_chances()
         weights = {self: self.w_r * self.fitness()}
         trust = (1 - self.w_r) / len(self.neighbors)
         for neighbor in self.neighbors:
@@ -53,3 +57,18 @@ class Player(BasePlayer):
     def can_change(self) -> bool:
         """In a group of one mind it makes no difference whom one copies."""
         return 0 < self.group_cooperators <= len(self.neighbors)
+
+    # Beyond the paper: what `rule="fermi"` and `mutation` do.
+
+    def fermi_chances(self) -> dict[Player, float]:
+        """A player picks one neighbour, each as likely, and weighs it against itself alone."""
+        chances, own = {self: 0.0}, (1 + self.w_r) * self.fitness()
+        for neighbor in self.neighbors:
+            pair = self._in_proportion({self: own, neighbor: (1 - self.w_r) * neighbor.fitness()})
+            chances[self] += pair[self] / len(self.neighbors)
+            chances[neighbor] = pair[neighbor] / len(self.neighbors)
+        return chances
+
+    def mutate(self) -> None:
+        """Toss a fair coin."""
+        self.strategy = int(self.random.random() < 0.5)

@@ -1,8 +1,13 @@
-"""How Numba compiles our loops."""
+"""How Numba compiles our loops.
+
+Its cache notices an edit only in the file of the function that Python calls. After editing compiled
+code in any other, delete the `__pycache__` beside it.
+"""
 
 from typing import Any
 
 from numba import njit
+from numba.extending import overload
 
 inlined = njit(inline="always", error_model="numpy")
 
@@ -19,8 +24,26 @@ WITHIN: dict[str, Any] = {
 helper = njit(**WITHIN)
 
 
-def compiled(function: Any) -> Any:
+def compiled(function: Any, **options: Any) -> Any:
+    options |= {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
     try:
-        return njit(cache=True, nogil=True, error_model="numpy")(function)
+        return njit(cache=True, **options)(function)
     except RuntimeError:  # no folder for the cache can be written
-        return njit(nogil=True, error_model="numpy")(function)
+        return njit(**options)(function)
+
+
+def lean(function: Any) -> Any:
+    """As `compiled`, for code that allocates nothing and gives back no array."""
+    return compiled(function, _nrt=False)
+
+
+def method(name: str) -> Any:
+    """For compiled code, a function that calls that method of its first argument, a NamedTuple."""
+
+    def call(owner: Any, *arguments: Any) -> Any:
+        raise NotImplementedError("for compiled code only")
+
+    overload(call, jit_options=WITHIN, strict=False)(
+        lambda owner, *arguments: getattr(owner.instance_class, name)
+    )
+    return call

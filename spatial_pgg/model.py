@@ -29,6 +29,9 @@ class PublicGoodsModel(BaseModel):
         cost: float = Parameters.cost,
         initial: Any = Parameters.initial,
         network: Any = None,
+        rule: str = Parameters.rule,
+        income: str = Parameters.income,
+        mutation: float = Parameters.mutation,
         rng: Any = None,
     ) -> None:
         super().__init__(parameters_among(locals()), rng)
@@ -43,7 +46,9 @@ class PublicGoodsModel(BaseModel):
     def update(self) -> Update:
         """One update: a player, drawn uniformly, imitates a member of its group."""
         player = self.draw_player()
-        if player.can_change():
+        if self._draw_mutation():  # never, in the paper's model
+            player.mutate()
+        elif player.can_change():
             player.imitate()
         return self._report(player)
 
@@ -55,4 +60,5 @@ class PublicGoodsModel(BaseModel):
 
     def can_change(self) -> bool:
         """Nothing happens after fixation, or when everyone only ever copies themselves."""
-        return not self.fixed and any(player.w_r < 1 for player in self.players)
+        imitates = not self.fixed and any(player.w_r < 1 for player in self.players)
+        return imitates or self.made_with.mutation > 0

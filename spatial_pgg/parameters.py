@@ -91,7 +91,8 @@ class Parameters:
         stops=(0, 0.001, 0.003, 0.01, 0.03, 0.1, 0.2, 0.3, 0.5, 1, 2, 3, 5, 10),
         symbol="δ",
         label="selection strength",
-        help="How much earnings count when players choose whom to copy. At 0 they do not count.",
+        help="How much earnings count when players choose whom to copy. At 0 they do not count."
+        " For the Fermi rule, δ is 1/K.",
     )
     cost: float = declared(
         Number,
@@ -118,6 +119,35 @@ class Parameters:
         " ring(50), star(50), complete(50) or scale_free(1000, 4).",
         live=False,
     )
+    rule: str = declared(
+        Choice,
+        default="death_birth",
+        titles={"death_birth": "death–birth", "fermi": "Fermi"},
+        label="update rule",
+        help="The paper's death–birth rule weighs the whole group. The Fermi rule compares a player"
+        " with one neighbour; its usual noise K is 1/δ.",
+        live=False,
+    )
+    income: str = declared(
+        Choice,
+        default="averaged",
+        titles={"averaged": "averaged", "summed": "summed"},
+        noun="payoffs",
+        label="income",
+        help="A player's payoff is averaged over its groups, as in the paper, or summed.",
+        live=False,
+    )
+    mutation: float = declared(
+        Number,
+        default=0.0,
+        low=0,
+        high=1,
+        stops=(0, 0.0001, 0.001, 0.003, 0.01, 0.03, 0.1, 0.3, 1),
+        symbol="μ",
+        label="mutation",
+        help="The chance that a drawn player tosses a coin and does not copy. Nothing then fixes.",
+        live=False,
+    )
     own: tuple[tuple[str, Any], ...] = ()  # a user's model's, where off their defaults, by name
 
     @classmethod
@@ -136,6 +166,10 @@ class Parameters:
 
     def at(self, r: float) -> Self:
         return replace(self, r=float(r))
+
+    @property
+    def is_frozen(self) -> bool:
+        return self.w_r == 1 and not self.mutation
 
     def with_own(self, values: Mapping[str, Any], declared: Mapping[str, Parameter]) -> Self:
         checked = {name: declared[name].check(value) for name, value in sorted(values.items())}

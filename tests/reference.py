@@ -93,7 +93,7 @@ def one_step_of_three_by_three(**rules):
     return np.linalg.matrix_power(update, 9), np.bitwise_count(states) / 9
 
 
-def payoff_on(state, node, network, r, w_l, cost=1, **_):
+def payoff_on(state, node, network, r, w_l, cost=1, income="averaged", **_):
     games = []
     for organizer in (node, *network[node]):
         members = [organizer, *network[organizer]]
@@ -101,18 +101,22 @@ def payoff_on(state, node, network, r, w_l, cost=1, **_):
         kept = 1 / len(members) if w_l is None else w_l
         part = kept if organizer == node else (1 - kept) / (len(members) - 1)
         games.append(part * goods - cost * int(state[node]))
-    return sum(games) / len(games)
+    return sum(games) / (len(games) if income == "averaged" else 1)
 
 
-def chances_on(state, node, network, w_r, delta, **game):
+def chances_on(state, node, network, w_r, delta, rule="death_birth", **game):
     trust = {node: w_r} | dict.fromkeys(network[node], (1 - w_r) / len(network[node]))
     power = {each: delta * payoff_on(state, each, network, **game) for each in trust}
+    if rule == "fermi":
+        odds = {j: (1 + w_r) * math.exp(min(power[node] - power[j], 700)) for j in network[node]}
+        copies = {j: (1 - w_r) / (1 - w_r + odds[j]) / len(odds) for j in odds}
+        return {node: 1 - sum(copies.values())} | copies
     best = max(power[each] for each in trust if trust[each])
     weights = {each: trust[each] * math.exp(min(power[each] - best, 0)) for each in trust}
     return {each: weight / sum(weights.values()) for each, weight in weights.items()}
 
 
-def one_step_on_a_graph(network, **rules):
+def one_step_on_a_graph(network, mutation=0, **rules):
     """As `one_step_of_three_by_three`; bit i of a state is the graph's i-th node."""
     count = len(network)
     update = np.zeros((2**count, 2**count))
@@ -120,7 +124,11 @@ def one_step_on_a_graph(network, **rules):
         state = {node: number >> bit & 1 for bit, node in enumerate(network)}
         for bit, node in enumerate(network):
             for source, chance in chances_on(state, node, network, **rules).items():
-                update[number, number & ~(1 << bit) | state[source] << bit] += chance / count
+                update[number, number & ~(1 << bit) | state[source] << bit] += (
+                    (1 - mutation) * chance / count
+                )
+            for coin in (0, 1):
+                update[number, number & ~(1 << bit) | coin << bit] += mutation / 2 / count
     return np.linalg.matrix_power(update, count), np.bitwise_count(np.arange(2**count)) / count
 
 

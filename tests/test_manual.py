@@ -56,7 +56,11 @@ def test_the_reference_names_the_whole_interface():
     "example", sorted(ROOT.glob("examples/*.toml")), ids=lambda path: path.name
 )
 def test_an_experiment_file(example, pgg):
-    assert "crosses at" in pgg("sweep", str(example))
+    if example.stem == "classic":  # which takes a minute as it stands
+        out = pgg("sweep --size 50 --max-steps 1000 --average-over 300 --runs 2", str(example))
+        assert "cooperators appear" in out and "defectors vanish" in out
+    else:
+        assert "crosses at" in pgg("sweep", str(example))
 
 
 @pytest.mark.slow

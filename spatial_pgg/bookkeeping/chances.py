@@ -1,7 +1,7 @@
 """Chances that stay right beyond the range of a float, and the refusal of those that are none."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from typing import Any
 
 from ..errors import InputError, shown
@@ -16,10 +16,11 @@ def exp(power: float) -> float:
         return math.inf
 
 
-def against_the_best(player: Any) -> dict[Any, float]:
-    """The paper's weights, with fitness relative to the fittest: its ratios do not overflow."""
-    w_r, neighbors = player.w_r, player.neighbors
-    weights = {player: w_r} | dict.fromkeys(neighbors, (1 - w_r) / len(neighbors))
+def against_the_best(player: Any, members: Collection[Any]) -> dict[Any, float]:
+    """The rule's weights, with fitness relative to the fittest: its ratios do not overflow."""
+    w_r, is_fermi = player.w_r, player.model.made_with.rule == "fermi"
+    weights = dict.fromkeys(members, (1 - w_r) / (len(members) - 1))
+    weights[player] = 1 + w_r if is_fermi else w_r
     powers = {member: member.model.delta * member.payoff() for member in weights if weights[member]}
     for member, power in powers.items():
         if math.isnan(power) or power == math.inf:

@@ -10,7 +10,7 @@ from __future__ import annotations
 
 import warnings
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import wraps
 from typing import TYPE_CHECKING, Any
 
@@ -44,6 +44,7 @@ class Update:
     site: Site
     source: Site
     probabilities: dict[Site, float]
+    mutated: bool = field(default=False, repr=False)  # it tossed a coin, and copied nobody
 
 
 class BaseModel(Model):
@@ -72,9 +73,10 @@ class BaseModel(Model):
         self._collector = DataCollector(self)
         self._running = None
         self._luck = 0.0
+        self._pace = 0.5 if point.rule == "fermi" else 1.0  # of imitation without selection
         self._draw: float | None = None  # made with the drawing of a player, for its choice
         self._last_choice: Any = None
-        self._has_begun = self._is_stepping = self._looks_at_updates = False
+        self._has_begun = self._mutates = self._is_stepping = self._looks_at_updates = False
         self._doubts: set[str] = set()
 
     @property
@@ -118,8 +120,15 @@ class BaseModel(Model):
         groups = len(player._organizers)
         lead = player.group_cooperators - groups * player._strategy
         if lead and not grid.is_rewired:
-            self._luck += (1 - self.w_r) * lead / (groups - 1) * grid.influence[player.pos]
+            weight = self._pace * grid.influence[player.pos]
+            self._luck += (1 - self.w_r) * lead / (groups - 1) * weight
         return player
+
+    def _draw_mutation(self) -> bool:
+        """Without mutation no number is drawn, so that seeds keep their runs."""
+        mutation = self.made_with.mutation
+        self._mutates = mutation > 0 and self.random.random() < mutation
+        return self._mutates
 
     def _draw_start(self) -> list[int]:
         point = self.made_with
@@ -133,6 +142,8 @@ class BaseModel(Model):
     def _report(self, player: Player) -> Update:
         if self._is_stepping and not self._looks_at_updates:
             return None  # type: ignore[return-value]  # nobody reads it, and it is slow to make
+        if self._mutates:
+            return Update(player.pos, player.pos, {player.pos: 1.0}, mutated=True)
         chooser, source, chances = self._last_choice or self._unmade_choice(player)
         if self._is_stepping and not player._overrides("can_change"):
             group = {chooser, *chooser.neighbors}

@@ -102,7 +102,9 @@ class BasePlayer(Agent):
     def neutral_chance(self) -> float:
         """The chance of cooperating after an update, if everyone were equally fit."""
         around = (self.group_cooperators - self.strategy) / len(self.neighbors)
-        return self.w_r * self.strategy + (1 - self.w_r) * around
+        point = self.model.made_with
+        imitating = self.strategy + self.model._pace * (1 - self.w_r) * (around - self.strategy)
+        return (1 - point.mutation) * imitating + point.mutation / 2
 
     def remove(self) -> None:
         if self.pos is not None:
@@ -113,7 +115,7 @@ class BasePlayer(Agent):
         total = sum(weights.values())
         if not 1e-300 < total < inf:
             if not any(member._overrides("fitness") for member in weights):
-                weights = against_the_best(self)
+                weights = against_the_best(self, weights)
                 total = sum(weights.values())
             if not 0 < total < inf:
                 raise InputError(

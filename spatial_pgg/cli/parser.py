@@ -8,7 +8,7 @@ from typing import Any, NoReturn
 
 from ..errors import InputError
 from ..files.settings import parse_setting
-from ..parameters import SWEPT
+from ..parameters import FIRST_NAMES, SWEPT
 from ..values.kinds import Choice, Number, Parameter
 from ..values.limits import (
     EXPERIMENT_SIZE,
@@ -35,6 +35,8 @@ _LISTS = (
 _HELP = {
     "runs": f"runs at each point (default: {RUNS})",
     "max_steps": f"steps after which a run ends unfinished (default: {MAX_STEPS:,})",
+    "average_over": "a run's result is its mean share over its last X steps, which gives a level"
+    " where the strategies coexist (default: 1, as in the paper)",
     "seed": "makes the result repeatable (default: one is drawn and recorded)",
     "workers": "cores to use (default: all)",
     "scheduler": "address of a Dask scheduler to compute on, such as tcp://127.0.0.1:8786",
@@ -73,11 +75,15 @@ def _add(group: Any, *names: str, **own_help: str) -> None:
         group.add_argument(*(f"--{spelling}" for spelling in spellings), metavar="X", help=text)
 
 
-def _add_parameters(parser: Any, size: str, lists: bool, skip: str = "", **own_help: str) -> None:
+def _add_parameters(
+    parser: Any, size: str, lists: bool, skip: Sequence[str] = (), **own_help: str
+) -> None:
     group = parser.add_argument_group("parameters", _LISTS if lists else None)
-    names = (name for name in SWEPT if name not in ("w", "network", skip))
+    names = (name for name in FIRST_NAMES if name not in skip)
     _add(group, *names, "w", size=f"side of the lattice: {size}", **own_help)
     _add_network(parser, lists)
+    later = (name for name in SWEPT if name not in (*FIRST_NAMES, "w", "network", *skip))
+    _add(parser.add_argument_group("rules beyond the paper"), *later)
 
 
 def _add_network(parser: Any, lists: bool) -> None:
@@ -128,8 +134,8 @@ def build_parser() -> argparse.ArgumentParser:
             r="synergy factor (default: a range around r*)",
             w="sets w_L and w_R to the same value (default, if no weight is given: 0,0.3,0.6)",
         )
-        options = ("points", "engine", "runs", "max_steps", "seed", "out", "workers", "scheduler")
-        _add(each, *options, **own_help)
+        options = ("points", "engine", "runs", "max_steps", "average_over", "seed", "out")
+        _add(each, *options, "workers", "scheduler", **own_help)
         _add_model(each)
 
     experiment(
@@ -157,6 +163,7 @@ def build_parser() -> argparse.ArgumentParser:
         theory,
         f"{MIN_SIZE} or more, or inf (default: {MODEL_SIZE})",
         lists=True,
+        skip=("mutation",),
         r="a synergy factor to judge",
         initial="random (the default), single, or a share such as 0.2",
     )
@@ -164,13 +171,13 @@ def build_parser() -> argparse.ArgumentParser:
 
     one = command("run", "evolve one lattice, and save its time series, last state and picture")
     _add_parameters(one, f"{sizes} (default: {MODEL_SIZE})", lists=False)
-    _add(one, "engine", "max_steps", "seed", **_ONE_OFF)
+    _add(one, "engine", "max_steps", "average_over", "seed", **_ONE_OFF)
     _add_model(one)
     _flag(one, "gif", "also save an animation")
 
     threshold = command("threshold", "measure by simulation the r at which cooperation is neutral")
     size = f"{MIN_SIZE} to {MAX_SIZE} (default: {EXPERIMENT_SIZE})"
-    _add_parameters(threshold, size, lists=False, skip="r")
+    _add_parameters(threshold, size, lists=False, skip=("r", "mutation"))
     _add(threshold, "tolerance", "max_runs", "max_steps", "seed", "workers", "scheduler")
     _add_model(threshold)
 

@@ -40,7 +40,7 @@ def planned(flags: dict[str, Any]) -> tuple[Plan, dict[str, Any]]:
         settings["own"] = settings.get("own", {}) | {name: settings.pop(name)}
     if not settings.keys() & {"w", "w_l", "w_r", "points"}:
         settings["w"] = WEIGHTS
-    names = ("engine", "runs", "max_steps", "seed", "own", "points")
+    names = ("engine", "runs", "max_steps", "average_over", "seed", "own", "points")
     plan = make_plan(settings, model=model, **{n: settings[n] for n in names if n in settings})
     if plan.model:
         try_out(plan.model, plan.points[0])

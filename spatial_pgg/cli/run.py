@@ -11,7 +11,7 @@ from tqdm import tqdm
 
 from ..custom.loading import load_model
 from ..engines import MESA, engine_named
-from ..experiments.plan import model_for
+from ..experiments.plan import check_window, model_for
 from ..experiments.points import one_point
 from ..experiments.single_run import SingleRun
 from ..files import output
@@ -40,6 +40,7 @@ def run(settings: dict[str, Any]) -> None:
     declared = custom.parameters if custom else {}
     point = one_point(single_values(settings) | own, declared, largest=engine.largest)
     max_steps = check_whole("max_steps", settings.get("max_steps", MAX_STEPS), 1, MAX_COUNT)
+    window = check_window(settings.get("average_over", 1), max_steps)
     seed = check_seed(settings.get("seed"))
     if custom:
         try_out(custom, point)
@@ -74,7 +75,8 @@ def run(settings: dict[str, Any]) -> None:
             save_gif(one, folder / ANIMATION)
         names = FILES if "gif" in settings else FILES[:-1]
         with suppress(OSError):
-            print(f"{_outcome(one)} Seed {seed}.\nSaved in {folder}: {', '.join(names)}")
+            print(f"{_outcome(one, max_steps, window)} Seed {seed}.")
+            print(f"Saved in {folder}: {', '.join(names)}")
     for doubt in sorted(one.lattice.doubts()):
         print(doubt, file=sys.stderr)
 
@@ -98,12 +100,17 @@ def _save_numbers(one: SingleRun, folder: Path, record: dict[str, Any]) -> None:
     output.write_json(folder / RECORD, record | {"steps": one.steps})
 
 
-def _outcome(one: SingleRun) -> str:
+def _outcome(one: SingleRun, max_steps: int, window: int) -> str:
     share = one.shares[-1]
+    if window > 1 and (one.steps == max_steps or not one.lattice.running):
+        seen = one.shares[max_steps - window + 1 :]  # a run that has ended keeps its last share
+        level = (sum(seen) + share * (window - len(seen))) / window
+        return f"Over the last {window:,} of {max_steps:,} steps, {level:.1%} cooperate on average."
     if share in (0, 1) and not one.lattice.running:
         winners = "Cooperators" if share else "Defectors"
         place = "network" if one.point.network else "lattice"
         return f"{winners} hold the whole {place} after {one.steps:,} steps."
-    if one.point.w_r == 1 and not one.model:
+    if one.point.is_frozen and not one.model:
         return FROZEN_NOTE
-    return f"Unfinished after {one.steps:,} steps: {share:.1%} cooperate."
+    after = "After" if one.point.mutation or window > 1 else "Unfinished after"
+    return f"{after} {one.steps:,} steps: {share:.1%} cooperate."

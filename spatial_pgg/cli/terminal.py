@@ -12,7 +12,16 @@ from typing import Any
 _STOPS = [
     getattr(signal, x) for x in ("SIGINT", "SIGTERM", "SIGHUP", "SIGBREAK") if hasattr(signal, x)
 ]
-_SPELLINGS = {"δ": "delta", "ρ": "rho", "×": "x", "−": "-", "–": "-", "…": "...", "₀": "0"}
+_SPELLINGS = {
+    "δ": "delta",
+    "ρ": "rho",
+    "μ": "mu",
+    "×": "x",
+    "−": "-",
+    "–": "-",
+    "…": "...",
+    "₀": "0",
+}
 _SPELLINGS |= {"₃": "3", "≈": "~", "→": "->", "∞": "infinity", "±": "+/-", "·": "*", "≤": "<="}
 
 

@@ -13,7 +13,7 @@ from ..theory.weak_selection import Theory, predicted_fixation
 from ..values.limits import MAX_POINTS, MAX_SIZE, MODEL_SIZE, OF_THEORY
 from ..visualization.labels import describe
 
-_HEADING = ("network", "size", "neighborhood", "w_l", "w_r")
+_HEADING = ("network", "size", "neighborhood", "rule", "income", "w_l", "w_r")
 
 
 def run(settings: dict[str, Any]) -> None:
@@ -40,12 +40,13 @@ def run(settings: dict[str, Any]) -> None:
 def _answer(given: dict[str, Any]) -> dict[str, Any]:
     size = given.pop("size", None)
     point = Parameters.checked(**given)
-    theory = Theory.checked(size, point.neighborhood, point.network)
+    theory = Theory.checked(size, point.neighborhood, point.network, point.rule, point.income)
     r_star, best = theory.r_star(point.w_l, point.w_r), theory.best_weight()
     if network := point.network:
         answer = {"network": network.name, "nodes": network.sites, "edges": network.edge_count}
     else:
         answer = {"size": size or MODEL_SIZE, "neighborhood": point.neighborhood}
+    answer |= {name: getattr(point, name) for name in ("rule", "income") if name in given}
     answer |= {"w_l": point.w_l, "w_r": point.w_r, "r_star": r_star, "optimal_w": best}
     answer["r_star_at_optimal_w"] = math.inf if math.isnan(best) else theory.r_star(best, best)
     if "r" in given:

@@ -10,6 +10,8 @@ from ..population.starts import initial_share
 def guessed_updates(point: Parameters, max_steps: int) -> float:
     """Roughly how long a run lasts without selection: the voter model's time to consensus."""
     share = initial_share(point)
+    if point.mutation:
+        return site_count(point) * max_steps
     if share in (0, 1) or point.w_r == 1:
         return 0
     entropy = -share * math.log(share) - (1 - share) * math.log1p(-share)

@@ -36,6 +36,7 @@ class Block:
     max_steps: int
     model: CustomModel | None = None
     following: Following | None = None
+    average_over: int = 1  # the last steps, whose mean share is a run's result
 
     @property
     def every(self) -> int | None:
@@ -52,6 +53,8 @@ class Outcomes(NamedTuple):
     starts: tuple[NDArray[np.int64], NDArray[np.int64]] | None = None
     doubts: frozenset[str] = frozenset()  # sentences about that model, for its author
     rows: pd.DataFrame | None = None  # if followed: run, step, cooperation and the reporters
+    # A line a run: its cooperators, summed over the earlier and the later half of the last steps.
+    halves: NDArray[np.int64] | None = None
 
 
 class Watched(Protocol):
@@ -93,6 +96,11 @@ class Engine(ABC):
 
     def __repr__(self) -> str:
         return repr(self.name)
+
+
+def can_go_on(point: Parameters, cooperation: float) -> bool:
+    """Under our own rules."""
+    return point.mutation > 0 or (0 < cooperation < 1 and point.w_r < 1)
 
 
 def new_stop_flag() -> StopFlag:

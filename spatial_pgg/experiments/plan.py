@@ -21,10 +21,11 @@ from ..values.limits import MAX_COUNT, MAX_STEPS, RUNS
 from .points import expanded
 
 _OPTIONS = "engine runs max_steps seed workers executor scheduler out progress model points every"
-_OPTIONS += " largest_component"
+_OPTIONS += " largest_component average_over"
 _COLUMNS = (
     "run step cooperation rho rho_se rho_low rho_high rho_plain rho_plain_se rho_neutral"
     " rho_theory r_star fixed_c fixed_d unfinished mean_steps verdict"
+    " coexisting settled"
 )
 TAKEN = f"{_OPTIONS} {_COLUMNS}".split()  # no parameter can share these names
 
@@ -40,6 +41,7 @@ class Plan:
     model: CustomModel | None = None  # results that were loaded have only its description
     custom: Description | None = None
     following: Following | None = None  # for a trace
+    average_over: int = 1
     mentioned: set[str] = field(default_factory=set)  # parameters to show, even at their defaults
 
     @cached_property
@@ -55,6 +57,14 @@ class Plan:
         """Of our parameters: the first ones, and those that were given."""
         return self.mentioned.union(*(point.plain() for point in self.distinct)) & DECLARED.keys()
 
+    @property
+    def window(self) -> int:
+        """The exact engine takes no steps."""
+        return self.average_over if self.engine.samples else 1
+
+    def is_level(self, point: Parameters) -> bool:
+        return self.window > 1 or point.mutation > 0
+
     def plain(self, point: Parameters) -> dict[str, Any]:
         return point.plain(self.custom.defaults if self.custom else None, self.columns)
 
@@ -66,7 +76,7 @@ class Plan:
         """Its random numbers come from the seed and the point, and from nothing else in a sweep."""
         digest = hashlib.sha256(f"{self.seed} {point_key(point)}".encode()).digest()
         stream = int.from_bytes(digest[:16])
-        return Block(point, stream, runs, self.max_steps, self.model, self.following)
+        return Block(point, stream, runs, self.max_steps, self.model, self.following, self.window)
 
 
 def point_key(point: Parameters) -> str:
@@ -79,6 +89,7 @@ def make_plan(
     engine: str = MESA.name,
     runs: int = RUNS,
     max_steps: int = MAX_STEPS,
+    average_over: int = 1,
     seed: int | None = None,
     model: type | None = None,
     own: Mapping[str, Any] | None = None,
@@ -87,6 +98,8 @@ def make_plan(
     """`values` maps our parameters, and `own` the model's, to a value or a list."""
     chosen = engine_named(engine)
     runs = check_whole("runs", runs, 1, MAX_COUNT)
+    max_steps = check_whole("max_steps", max_steps, 1, MAX_COUNT)
+    average_over = check_window(average_over, max_steps)
     custom = model_for(chosen, model)
     declared = own_declared(custom, own or {})
     given = {name: values.get(name) for name in SWEPT} | dict(own or {})
@@ -94,7 +107,8 @@ def make_plan(
     return Plan(
         engine=chosen,
         runs=runs if chosen.samples else 1,
-        max_steps=check_whole("max_steps", max_steps, 1, MAX_COUNT),
+        max_steps=max_steps,
+        average_over=average_over,
         seed=check_seed(seed),
         seed_was_drawn=seed is None,
         model=custom,
@@ -102,6 +116,15 @@ def make_plan(
         mentioned=named - declared.keys() - {"w", *FIRST_NAMES},
         points=tuple(expanded(given, points, declared, chosen.largest)),
     )
+
+
+def check_window(average_over: Any, max_steps: int) -> int:
+    window = check_whole("average_over", average_over, 1, MAX_COUNT)
+    if window > max_steps:
+        raise InputError(
+            f"average_over is {window:,} steps, but a run has only {max_steps:,}; raise max_steps"
+        )
+    return window
 
 
 def model_for(engine: Engine, model: Any) -> CustomModel | None:

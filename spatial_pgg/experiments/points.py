@@ -70,6 +70,7 @@ def one_point(
 
 def r_range(point: Parameters) -> list[float]:
     """Round values of r about r*, over which ρ visibly rises."""
+    point = replace(point, mutation=0.0)
     r_star = r_star_at(point)
     if not r_star <= MAX_FACTOR / 2:
         return [

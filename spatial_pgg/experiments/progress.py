@@ -43,7 +43,7 @@ def fill(
 
 def _notes(plan: Plan, share_left: float, pool: Pool) -> Iterable[str]:
     if plan.model is None:
-        if any(point.w_r == 1 for point in plan.points):
+        if any(point.is_frozen for point in plan.points):
             yield FROZEN_NOTE
         one_each = sum(
             plan.engine.guessed_seconds(point, plan.max_steps) for point in plan.distinct

@@ -11,13 +11,13 @@ from typing import NamedTuple
 import pandas as pd
 
 from ..engines.interface import Block, Engine, Outcomes, StopFlag, check_stop
-from ..errors import WorkError
+from ..errors import InputError, WorkError
 from ..files.output import versions_here
 from ..parameters import Parameters
 from ..population import site_count
 from ..population.starts import initial_share
 from .plan import Plan
-from .statistics.tally import MOST_RUNS, Tally
+from .statistics.tally import MOST_RUNS, Tally, means_of
 from .workers.pool import Pool
 
 FIRST_BLOCK_SECONDS = 0.05  # short, because a run's length is only guessed until one is timed
@@ -107,8 +107,14 @@ def run_block(engine: Engine, block: Block, stop: StopFlag) -> Computed:
     check_stop(stop)
     rows = None
     if isinstance(answer, Outcomes):
-        *sums, rows = answer
-        tally = Tally.of(site_count(block.point), *sums)  # type: ignore[arg-type]
+        sites, window, rows = site_count(block.point), block.average_over, answer.rows
+        tally = Tally.of(sites, *answer[:5])
+        if window > 1 or block.point.mutation:
+            tally = tally.as_level(sites, answer, window, can_fix=not block.point.mutation)
+        if window > 1 and rows is not None:
+            if "run_level" in (*rows, *dict(block.point.own)):
+                raise InputError("run_level is a column's name; give yours another")
+            rows["run_level"] = means_of(answer, window)[rows.run - block.runs.start] / sites
     else:  # ρ itself, which is the drift estimate of infinitely many runs
         tally = Tally(runs=1, drift=Fraction(answer) - Fraction(initial_share(block.point)))
     return Computed(tally, rows, versions_here(), time.perf_counter() - began)

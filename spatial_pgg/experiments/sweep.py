@@ -35,8 +35,12 @@ def sweep(
     cost: float | Iterable[float] | None = None,
     initial: Any = None,
     network: Any = None,
+    rule: str | Iterable[str] | None = None,
+    income: str | Iterable[str] | None = None,
+    mutation: float | Iterable[float] | None = None,
     runs: int = RUNS,
     max_steps: int = MAX_STEPS,
+    average_over: int = 1,
     seed: int | None = None,
     engine: str = "mesa",
     workers: int | None = 1,
@@ -55,7 +59,7 @@ def sweep(
     as they arrive, and a later call computes only what is missing. `model` is a subclass of
     `PublicGoodsModel`, whose own keywords are swept like the others. `points` is a DataFrame or a
     list of dictionaries: those points, not their grid. The seed, given or drawn, is in the table's
-    `attrs["seed"]`.
+    `attrs["seed"]`. A run's result is its mean share over its last `average_over` steps.
     """
     values = parameters_among(locals())
     with setting(shows_progress, progress):
@@ -64,6 +68,7 @@ def sweep(
             engine=engine,
             runs=runs,
             max_steps=max_steps,
+            average_over=average_over,
             seed=seed,
             model=model,
             own=own,

@@ -2,25 +2,21 @@
 
 import math
 import warnings
+from collections.abc import Iterator
+from dataclasses import dataclass
 from fractions import Fraction
+from functools import cached_property
 from typing import Any
 
 import pandas as pd
 
 from ..parameters import Parameters
-from ..population import site_count
-from ..population.starts import (
-    initial_share,
-    is_neutral,
-    neutral_share,
-    shifts_without_selection,
-    total_influence,
-)
-from ..theory.weak_selection import has_theory, predicted_rho, r_star_at
+from ..population import site_count, starts
+from ..theory.weak_selection import predicted_rho, r_star_at
 from ..values.limits import MAX_NODES_OF_THEORY
 from .plan import Plan
 from .runner import Ledger
-from .statistics import estimates
+from .statistics import estimates, levels
 from .statistics.estimates import Estimate
 from .statistics.tally import Tally
 
@@ -29,8 +25,8 @@ OFF_CENTER = (
     " but less precise."
 )
 SHIFTING = (
-    "On an irregular network, the neutral value of a given start holds only for runs that finish."
-    " Points with unfinished runs get no verdict; compare them with delta 0, or raise max_steps."
+    "On an irregular network, the neutral value of a given start holds only for runs that finish"
+    " or forget it. Other points get no verdict; compare them with delta 0, or raise max_steps."
 )
 NO_THEORY = f"The theory takes networks of up to {MAX_NODES_OF_THEORY:,} nodes, so r_star is empty."
 FIRST_FORMAT = (
@@ -38,35 +34,44 @@ FIRST_FORMAT = (
     " neutral_chance, or set its own start, rely on rho_plain alone; repeating the sweep into this"
     " folder settles it."
 )
+UNSETTLED = (
+    "The runs have not settled at {count} of {points} points, marked in the column settled: the two"
+    " halves of the last {window:,} steps differ beyond noise. Raise max_steps."
+)
+ONE_RUN = "One run cannot show whether its level has settled, nor how exact it is; ask for more."
+FORGOTTEN = 1e-6  # of a start, under mutation
 
 
 def make_table(plan: Plan, ledger: Ledger) -> pd.DataFrame:
-    tallies = {point: ledger[point].tally if point in ledger else Tally() for point in plan.points}
-    notes = sorted({doubt for tally in tallies.values() for doubt in tally.doubts})
+    results = {
+        point: _Result(plan, point, ledger[point].tally if point in ledger else Tally())
+        for point in plan.points
+    }
     # What biases one point is likely to bias all, if too little to be seen in each.
-    is_off_center = plan.custom is not None and any(
-        estimates.luck_is_off_center(tally, site_count(point), initial_share(point), len(tallies))
-        for point, tally in tallies.items()
-    )
-    if is_off_center:
-        notes.append(OFF_CENTER)
-    elif plan.custom and plan.custom.parts is None:
-        notes.append(FIRST_FORMAT)
-    if any(_is_shifting(plan, point, tallies[point]) for point in tallies):
-        notes.append(SHIFTING)
-    if plan.custom is None and not all(map(has_theory, tallies)):
-        notes.append(NO_THEORY)
-    rows = pd.DataFrame(_row(plan, point, tallies[point], is_off_center) for point in plan.points)
+    is_off_center = plan.custom is not None and any(each.is_off_center for each in results.values())
+    rows = pd.DataFrame(results[point].row(is_off_center) for point in plan.points)
+    if rows.coexisting.isna().all():
+        rows = rows.drop(columns="coexisting")
+    if plan.window == 1:
+        rows = rows.drop(columns="settled")
     table = pd.concat([plan.frame(plan.points), rows], axis=1)
+    notes = list(_notes(plan, list(results.values()), is_off_center))
     table.attrs.update(seed=plan.seed, max_steps=plan.max_steps, notes=notes)
+    if plan.window > 1:
+        table.attrs["average_over"] = plan.window
     if plan.custom:
         table.attrs["model"] = plan.custom.name
     return table
 
 
+def is_level(table: pd.DataFrame) -> pd.Series:
+    """Which rows give a long-run level, and not a chance of fixation."""
+    return table.coexisting.notna() if "coexisting" in table else pd.Series(False, table.index)
+
+
 def prepare_theory(plan: Plan) -> None:
     """A network's takes a while, which an interrupted sweep does not have to write its table."""
-    for point in {point.network: point for point in plan.points}.values():
+    for point in {point.network: point for point in plan.points if not point.mutation}.values():
         if plan.custom is None:
             r_star_at(point)
 
@@ -78,53 +83,109 @@ def warn_of_notes(table: pd.DataFrame) -> pd.DataFrame:
     return table
 
 
-def _estimate(plan: Plan, point: Parameters, tally: Tally, is_off_center: bool) -> Estimate:
-    drawn_share, sites = initial_share(point), site_count(point)
-    if tally.runs == 0:
-        return Estimate(math.nan, math.nan, math.nan, math.nan)
-    if not plan.engine.samples:
-        return estimates.certain(float(Fraction(drawn_share) + tally.drift))
-    if is_neutral(point) and plan.custom is None and not _is_shifting(plan, point, tally):
-        return estimates.certain(neutral_share(point))
+def _notes(plan: Plan, results: list["_Result"], is_off_center: bool) -> Iterator[str]:
+    yield from sorted({doubt for each in results for doubt in each.tally.doubts})
     if is_off_center:
-        return estimates.plain_estimate(tally, sites)
-    return estimates.best_estimate(tally, sites, drawn_share)
+        yield OFF_CENTER
+    elif plan.custom and plan.custom.parts is None:
+        yield FIRST_FORMAT
+    if any(each.is_shifting for each in results):
+        yield SHIFTING
+    if not plan.custom and any(x.sites > MAX_NODES_OF_THEORY for x in plan.networks.values()):
+        yield NO_THEORY
+    if count := sum(each.is_unsettled for each in results):
+        yield UNSETTLED.format(count=count, points=len(results), window=plan.window)
+    if plan.window > 1 and plan.runs == 1:
+        yield ONE_RUN
 
 
-def _row(plan: Plan, point: Parameters, tally: Tally, is_off_center: bool) -> dict[str, Any]:
-    rho, sites = _estimate(plan, point, tally, is_off_center), site_count(point)
-    neutral = estimates.mean_start(tally, total_influence(point), neutral_share(point))
-    runs = tally.runs if plan.engine.samples else 0
-    plain, plain_se = estimates.plain_average(tally, sites) if runs else (math.nan, math.nan)
-    theory_applies = plan.custom is None
-    return {
-        "engine": plan.engine.name,
-        "runs": runs,
-        "rho": rho.value,
-        "rho_se": rho.se,
-        "rho_low": rho.low,
-        "rho_high": rho.high,
-        "rho_plain": plain,
-        "rho_plain_se": plain_se,
-        "rho_neutral": neutral,
-        "rho_theory": predicted_rho(point) if theory_applies else math.nan,
-        "r_star": r_star_at(point) if theory_applies else math.nan,
-        "fixed_c": tally.fixed_c,
-        "fixed_d": tally.fixed_d,
-        "unfinished": _unfinished(plan, tally),
-        "mean_steps": tally.steps / runs if runs else math.nan,
-        "verdict": "undecided" if _is_shifting(plan, point, tally) else _verdict(rho, neutral),
-    }
+@dataclass
+class _Result:
+    """What one point's runs say."""
 
+    plan: Plan
+    point: Parameters
+    tally: Tally
 
-def _unfinished(plan: Plan, tally: Tally) -> int:
-    return tally.runs - tally.fixed_c - tally.fixed_d if plan.engine.samples else 0
+    @property
+    def runs(self) -> int:
+        return self.tally.runs if self.plan.engine.samples else 0
 
+    @property
+    def unfixed(self) -> int:
+        return self.runs - self.tally.fixed_c - self.tally.fixed_d
 
-def _is_shifting(plan: Plan, point: Parameters, tally: Tally) -> bool:
-    """Runs of a start with uneven influence, cut short, have no known neutral value."""
-    is_own_start = bool(tally.moved) and point.network and not point.network.is_regular
-    return bool(is_own_start or shifts_without_selection(point)) and _unfinished(plan, tally) > 0
+    @property
+    def is_off_center(self) -> bool:
+        sites, drawn = site_count(self.point), starts.initial_share(self.point)
+        return estimates.luck_is_off_center(self.tally, sites, drawn, len(self.plan.distinct))
+
+    @cached_property
+    def is_unsettled(self) -> bool:
+        return levels.is_unsettled(self.tally, len(self.plan.distinct))
+
+    @property
+    def remembered(self) -> float:
+        plan, point = self.plan, self.point
+        if point.mutation and not plan.engine.samples:
+            return 0.0
+        return levels.remembered(point.mutation, site_count(point), plan.max_steps, plan.window)
+
+    @property
+    def is_shifting(self) -> bool:
+        """Runs of a start with uneven influence, cut short, have no known neutral value."""
+        network = self.point.network
+        is_own_start = bool(self.tally.moved and network and not network.is_regular)
+        is_uneven = is_own_start or starts.shifts_without_selection(self.point)
+        return is_uneven and self.unfixed + self.tally.mixed > 0 and self.remembered > FORGOTTEN
+
+    @cached_property
+    def neutral(self) -> float:
+        total, drawn = starts.total_influence(self.point), starts.neutral_share(self.point)
+        share = estimates.mean_start(self.tally, total, drawn)
+        return 0.5 + (share - 0.5) * self.remembered if self.point.mutation else share
+
+    def estimate(self, is_off_center: bool) -> Estimate:
+        plan, point, tally = self.plan, self.point, self.tally
+        drawn, sites = starts.initial_share(point), site_count(point)
+        if tally.runs == 0:
+            return Estimate(math.nan, math.nan, math.nan, math.nan)
+        if not plan.engine.samples:
+            return estimates.certain(float(Fraction(drawn) + tally.drift))
+        if starts.is_neutral(point) and plan.custom is None and not self.is_shifting:
+            return estimates.certain(self.neutral)
+        if point.mutation or (plan.window > 1 and tally.mixed == tally.runs):
+            return levels.level_estimate(tally, sites)
+        if is_off_center:
+            return estimates.plain_estimate(tally, sites)
+        return estimates.best_estimate(tally, sites, drawn)
+
+    def row(self, is_off_center: bool) -> dict[str, Any]:
+        plan, point, tally, runs = self.plan, self.point, self.tally, self.runs
+        rho, is_a_level = self.estimate(is_off_center), plan.is_level(point)
+        plain = estimates.plain_average(tally, site_count(point)) if runs else (math.nan, math.nan)
+        # The curve is a chance of fixation, which says nothing of strategies that coexist.
+        has_curve = plan.custom is None and not (is_a_level and self.unfixed)
+        return {
+            "engine": plan.engine.name,
+            "runs": runs,
+            "rho": rho.value,
+            "rho_se": rho.se,
+            "rho_low": rho.low,
+            "rho_high": rho.high,
+            "rho_plain": plain[0],
+            "rho_plain_se": plain[1],
+            "rho_neutral": self.neutral,
+            "rho_theory": predicted_rho(point) if has_curve else math.nan,
+            "r_star": r_star_at(point) if plan.custom is None else math.nan,
+            "fixed_c": tally.fixed_c,
+            "fixed_d": tally.fixed_d,
+            "unfinished": 0 if is_a_level else self.unfixed,
+            "coexisting": self.unfixed if is_a_level else math.nan,
+            "settled": not self.is_unsettled if runs > 1 else None,
+            "mean_steps": tally.steps / runs if runs else math.nan,
+            "verdict": "undecided" if self.is_shifting else _verdict(rho, self.neutral),
+        }
 
 
 def _verdict(rho: Estimate, neutral: float) -> str:

@@ -9,7 +9,7 @@ from typing import Any
 from tqdm.auto import tqdm
 
 from ..engines import FAST, MESA
-from ..errors import WorkError
+from ..errors import InputError, WorkError
 from ..notices import announce, setting, shows_progress
 from ..parameters import FROZEN_NOTE, Parameters, parameters_among
 from ..population import population_of
@@ -57,6 +57,8 @@ def find_threshold(
     cost: float = Parameters.cost,
     initial: Any = Parameters.initial,
     network: Any = None,
+    rule: str = Parameters.rule,
+    income: str = Parameters.income,
     tolerance: float = TOLERANCE,
     max_runs: int | None = None,
     max_steps: int = MAX_STEPS,
@@ -96,6 +98,8 @@ def measure_threshold(
     """With the notes of its tables. Here a model's own parameter may be called `tolerance` too."""
     custom = model_for(MESA, model)
     engine = MESA if custom else FAST
+    if own.keys() & {"mutation", "average_over"} - set(custom.parameters if custom else ()):
+        raise InputError("a threshold is for runs that fix; a sweep measures a long-run level")
     declared = own_declared(custom, own)
     point = one_point({**values, **own}, declared, engine.largest, EXPERIMENT_SIZE)
     tolerance = check_number("tolerance", tolerance, 1e-6, 100)

@@ -39,9 +39,13 @@ def trace(
     cost: float | Iterable[float] | None = None,
     initial: Any = None,
     network: Any = None,
+    rule: str | Iterable[str] | None = None,
+    income: str | Iterable[str] | None = None,
+    mutation: float | Iterable[float] | None = None,
     every: int | None = None,
     runs: int = RUNS,
     max_steps: int = MAX_STEPS,
+    average_over: int = 1,
     seed: int | None = None,
     engine: str = "mesa",
     workers: int | None = 1,
@@ -55,10 +59,12 @@ def trace(
     """Follow the runs that `sweep` makes with the same arguments.
 
     The table has the parameters, `run`, `step`, `cooperation` and the model's reporters: a row for
-    each run's start, every `every`-th step and its end, or without `every` for its end alone.
+    each run's start, every `every`-th step and its end, or without `every` for its end alone. With
+    `average_over`, `run_level` is the run's mean share over that many last steps.
     """
     values = parameters_among(locals())
     options: Any = {"engine": engine, "runs": runs, "max_steps": max_steps, "seed": seed}
+    options["average_over"] = average_over
     with setting(shows_progress, progress):
         plan = followed(make_plan(values, **options, model=model, own=own, points=points), every)
     folder = None if out is None else as_path("out", out)
@@ -117,6 +123,8 @@ def _table(plan: Plan, blocks: list[Finished]) -> pd.DataFrame:
     table.attrs.update(
         seed=plan.seed, max_steps=plan.max_steps, every=plan.following.every, notes=notes
     )
+    if plan.window > 1:
+        table.attrs["average_over"] = plan.window
     if plan.custom:
         table.attrs["model"] = plan.custom.name
     return table

@@ -22,6 +22,7 @@ _TEXTS = ("out", "scheduler", "model")
 _OPTIONS = (
     "runs",
     "max_steps",
+    "average_over",
     "seed",
     "engine",
     "workers",

@@ -15,7 +15,8 @@ from .numbers import is_number
 from .text import SHEET_ERROR, decode, read_bytes
 
 FORMAT = 2  # for a network; a grid is still written as format 1
-MOST_BYTES = 20_000_000
+MOST_BYTES = 60_000_000
+MOST_UPLOADED_BYTES = 20_000_000
 _MOST_LINES = 10 * MAX_SIZE
 _STAMP = re.compile(r"spatial-pgg pattern, format (\d{1,9})")
 _MOST_CELLS = MAX_SIZE + 100  # in a line, with its margins; and lines that hold any
@@ -44,8 +45,8 @@ def read_pattern(path: Path) -> Pattern:
     return parse_pattern(read_bytes(path, MOST_BYTES), str(path))
 
 
-def parse_pattern(data: bytes, name: str) -> Pattern:
-    text = decode(data, name, MOST_BYTES, has_names=b"strategy" in data[:1000].lower())
+def parse_pattern(data: bytes, name: str, most_bytes: int = MOST_BYTES) -> Pattern:
+    text = decode(data, name, most_bytes, has_names=b"strategy" in data[:1000].lower())
     try:
         stamp = _STAMP.search(text)
         if stamp and int(stamp[1]) > FORMAT:

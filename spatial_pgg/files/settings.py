@@ -14,7 +14,18 @@ from .numbers import is_number, parse_number, parse_numbers, refuse_thousands
 from .patterns import read_pattern
 
 _SYMBOLS = {"l": "size", "n": "size", "c": "cost", "δ": "delta", "steps": "max_steps"}
-_NUMBERS = ("runs", "max_steps", "seed", "workers", "tolerance", "max_runs", "port", "every")
+_SYMBOLS |= {"k": "delta", "noise": "delta", "mu": "mutation", "μ": "mutation"}
+_NUMBERS: tuple[str, ...] = (
+    "runs",
+    "max_steps",
+    "seed",
+    "workers",
+    "tolerance",
+    "max_runs",
+    "port",
+    "every",
+)
+_NUMBERS += ("average_over",)
 
 
 def is_count(name: str) -> bool:

@@ -1,4 +1,4 @@
-"""Payoffs are linear in the strategies s: π = c (r · shares · groups · s − s).
+"""Payoffs are linear in the strategies s: π = c (r · shares · groups · s − costs · s).
 
 `groups` counts each group's cooperators, and `shares` hands out what they produce.
 """
@@ -13,9 +13,15 @@ def groups_matrix(adjacency: sparse.csr_array) -> sparse.csr_array:
     return (adjacency + sparse.eye_array(adjacency.shape[0])).tocsr()
 
 
-def shares_matrix(adjacency: sparse.csr_array, w_l: Any) -> sparse.csr_array:
-    """[player, organiser]: the part of that group's goods, over the player's number of groups."""
+def costs(adjacency: sparse.csr_array, income: str) -> Any:
+    """By player: it pays into each of its groups, and an averaged payoff is divided by them."""
+    groups = np.diff(adjacency.indptr) + 1.0
+    return groups if income == "summed" else np.ones_like(groups)
+
+
+def shares_matrix(adjacency: sparse.csr_array, w_l: Any, income: str) -> sparse.csr_array:
+    """[player, organiser]: the part of that group's goods which enters the player's payoff."""
     degrees = np.diff(adjacency.indptr)
     kept = 1 / (degrees + 1) if w_l is None else np.full(len(degrees), w_l)
     shares = sparse.diags_array(kept) + adjacency @ sparse.diags_array((1 - kept) / degrees)
-    return (sparse.diags_array(1 / (degrees + 1)) @ shares).tocsr()
+    return (sparse.diags_array(costs(adjacency, income) / (degrees + 1)) @ shares).tocsr()

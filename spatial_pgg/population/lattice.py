@@ -13,7 +13,7 @@ from ..parameters import NEIGHBOR_COUNT, Parameters
 
 _SIDES = [(-1, 0), (0, -1), (0, 1), (1, 0)]
 _CORNERS = [(-1, -1), (-1, 1), (1, -1), (1, 1)]
-_OFFSETS = {"von_neumann": _SIDES, "moore": _SIDES + _CORNERS}
+OFFSETS = {"von_neumann": _SIDES, "moore": _SIDES + _CORNERS}
 
 
 @dataclass(frozen=True)
@@ -54,7 +54,7 @@ class Lattice:
 
     def neighbor_table(self, in_reading_order: bool = False) -> NDArray[np.uint32]:
         """Row i lists the neighbours of site i: sides before corners, or as Mesa lists them."""
-        offsets = _OFFSETS[self.neighborhood]
+        offsets = OFFSETS[self.neighborhood]
         sites = np.arange(self.sites, dtype=np.uint32).reshape(self.shape)
         shifted = [
             np.roll(sites, (-down, -right), (0, 1))

@@ -65,7 +65,8 @@ def neutral_share(point: Parameters) -> float:
 
 def is_neutral(point: Parameters) -> bool:
     """Whether selection has no way to act, so that runs which finish give the neutral share."""
-    return point.delta == 0 or point.w_r == 1 or initial_share(point) in (0, 1)
+    is_of_one_mind = initial_share(point) in (0, 1) and not point.mutation
+    return point.delta == 0 or point.w_r == 1 or is_of_one_mind
 
 
 def shifts_without_selection(point: Parameters) -> bool:

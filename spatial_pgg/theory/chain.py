@@ -13,7 +13,7 @@ from scipy import sparse
 from ..compiling import compiled
 from ..parameters import Parameters
 from ..population import Population
-from ..population.goods import groups_matrix, shares_matrix
+from ..population.goods import costs, groups_matrix, shares_matrix
 
 
 @dataclass(frozen=True)
@@ -32,12 +32,16 @@ class Chain:
         return cls(population.adjacency, symmetries, *_lump(symmetries))
 
     def log_switch_chances(self, point: Parameters) -> NDArray[np.float64]:
-        """[class, site]: the log of the chance that the site switches when it is drawn."""
+        """[class, site]: the log of the chance that the site switches when it imitates."""
         links = self.adjacency
-        benefits = (shares_matrix(links, point.w_l) @ groups_matrix(links)).toarray()
-        exponents = point.delta * point.cost * (point.r * benefits - np.eye(len(benefits)))
+        benefits = (shares_matrix(links, point.w_l, point.income) @ groups_matrix(links)).toarray()
+        exponents = (
+            point.delta * point.cost * (point.r * benefits - np.diag(costs(links, point.income)))
+        )
         first, near = links.indptr.astype(np.int64), links.indices.astype(np.int64)
-        return _log_switch(self.states, first, near, exponents.T.copy(), point.w_r)
+        return _log_switch(
+            self.states, first, near, exponents.T.copy(), point.w_r, point.rule == "fermi"
+        )
 
     def class_of(self, strategies: NDArray[np.bool_]) -> int:
         least = (1 << self.symmetries[:, strategies]).sum(axis=1).min()
@@ -83,12 +87,14 @@ def _log_switch(
     near: NDArray[np.int64],
     exponents: NDArray[np.float64],
     w_r: float,
+    is_fermi: bool,
 ) -> NDArray[np.float64]:
     """Row j of `exponents` is what a cooperator at j adds to each site's δ · payoff."""
     sites = len(exponents)
     result = np.full((len(states), sites), -math.inf)
     log_fitness = np.empty(sites)
     log_confidence = math.log(w_r / (1 - w_r)) if w_r > 0 else -math.inf
+    log_reluctance = math.log((1 + w_r) / (1 - w_r))
     # Entry 0 is for the candidates of the site's own strategy, and entry 1 for the others.
     best, total = np.empty(2), np.empty(2)
     for index, state in enumerate(states):
@@ -98,6 +104,13 @@ def _log_switch(
                 log_fitness[site] += exponents[source, site]
         for site in range(sites):
             edges = range(first[site], first[site + 1])
+            if is_fermi:
+                for edge in edges:
+                    if (state >> site ^ state >> near[edge]) & 1:
+                        lead = log_reluctance + log_fitness[site] - log_fitness[near[edge]]
+                        log_chance = -np.logaddexp(0.0, lead) - math.log(len(edges))
+                        result[index, site] = np.logaddexp(result[index, site], log_chance)
+                continue
             own = log_confidence + math.log(len(edges)) + log_fitness[site]
             best[0], best[1] = own, -math.inf
             for edge in edges:

@@ -9,7 +9,6 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
-from scipy.sparse.linalg import bicgstab
 from scipy.special import logsumexp
 
 from ..errors import WorkError
@@ -19,13 +18,8 @@ from ..population import population_of, site_count
 from ..population.starts import given_start, has_drawn_founder, is_neutral, neutral_share
 from ..values.limits import EXPERIMENT_SIZE, OF_CHAIN
 from .chain import Chain
-
-Vector = NDArray[np.float64]
-
-TOLERANCE = 1e-9  # the most by which an answer may be off
-MOST_ITERATIONS = 400  # in each of the rounds
-ROUNDS = 4
-MOST_CLASSES_TO_ELIMINATE = 1024
+from .solving import MOST_CLASSES_TO_ELIMINATE, TOLERANCE, Vector, jump_matrix, solved
+from .stationary import stationary_level
 
 _building = threading.Lock()  # a large chain should not be built by every thread at once
 _chain = lru_cache(maxsize=6)(Chain.build)
@@ -42,10 +36,14 @@ def exact_fixation(
     cost: float = Parameters.cost,
     initial: Any = Parameters.initial,
     network: Any = None,
+    rule: str = Parameters.rule,
+    income: str = Parameters.income,
+    mutation: float = Parameters.mutation,
 ) -> float:
     """ρ to within 1e-9, for runs that are never cut short, on up to 5×5 (the default) or 20 nodes.
 
-    Raises a RuntimeError if the solver cannot vouch for that accuracy.
+    With mutation it is the level in the long run. Raises a RuntimeError if the solver cannot vouch
+    for that accuracy.
     """
     values = with_network(locals(), OF_CHAIN)
     return exact_rho(Parameters.checked(default_size=EXPERIMENT_SIZE, **values))
@@ -53,9 +51,20 @@ def exact_fixation(
 
 def exact_rho(point: Parameters, on_iteration: Callable[[], None] = lambda: None) -> float:
     if is_neutral(point):
-        return neutral_share(point)
+        return 0.5 if point.mutation else neutral_share(point)
     with _building:
         chain = _chain(population_of(point))
+    rho = (stationary_level if point.mutation else _fixation)(chain, point, on_iteration)
+    if rho is None:
+        remedy = "raise mutation, lower delta" if point.mutation else "lower delta"
+        raise WorkError(
+            f"the exact chain did not converge at r = {point.r:g}, delta = {point.delta:g}:"
+            f" the players stay trapped for too long; {remedy}, or use the engine 'fast'"
+        )
+    return rho
+
+
+def _fixation(chain: Chain, point: Parameters, on_iteration: Callable[[], None]) -> float | None:
     # Updates that change nothing do not bear on where the chain ends, so only switches count.
     log_jumps = chain.log_switch_chances(point)[1:-1]
     log_jumps -= log_jumps.max(axis=1, keepdims=True)
@@ -65,11 +74,7 @@ def exact_rho(point: Parameters, on_iteration: Callable[[], None] = lambda: None
     if fixation is None and len(targets) <= MOST_CLASSES_TO_ELIMINATE:
         fixation = _eliminate(targets, log_jumps)
     if fixation is None:
-        raise WorkError(
-            f"the exact chain did not converge at r = {point.r:g}, delta = {point.delta:g}:"
-            " selection this strong traps the players for too long; lower delta, or use the"
-            " engine 'fast'"
-        )
+        return None
     by_class = np.concatenate([[0.0], np.clip(fixation, 0, 1), [1.0]])
     if (given := given_start(point)) is not None:
         return float(by_class[chain.class_of(given.ravel() == 1)])
@@ -86,39 +91,17 @@ def _solve(
 
     The error is at most the largest residual times the longest expected number of jumps.
     """
-    count, sites = targets.shape
+    count = len(targets)
     weights /= weights.sum(axis=1, keepdims=True)
-    rows = np.arange(0, count * sites + 1, sites, dtype=np.int32)
-    jumps = sparse.csr_array((weights.ravel(), targets.flatten(), rows), (count, count + 2))
-    jumps.eliminate_zeros()
+    jumps = jump_matrix(targets, weights, count + 2)
     system = sparse.eye_array(count, format="csr") - jumps[:, 1:-1]
-
-    def solved(wanted: Vector, residual: float) -> Vector | None:
-        x = np.zeros(count)
-        for _ in range(ROUNDS):  # a restart cures a breakdown, and the drift of the residual
-            left = wanted - system @ x
-            scale = np.abs(left).max()
-            if not residual < scale < math.inf:
-                break
-            with np.errstate(all="ignore"):
-                correction, _ = bicgstab(
-                    system,
-                    left / scale,
-                    rtol=0,
-                    atol=residual / scale,
-                    maxiter=MOST_ITERATIONS,
-                    callback=lambda _: on_iteration(),
-                )
-                x += scale * correction
-        return x if np.abs(wanted - system @ x).max() <= residual else None
-
-    duration = solved(np.ones(count), residual=0.5)
+    duration = solved(system, np.ones(count), 0.5, on_iteration)
     if duration is None or duration.min() <= 0:
         return None
     residual = TOLERANCE / (2 * duration.max())
     if residual < 2 * np.finfo(float).eps:  # a residual this small would be rounding, not proof
         return None
-    return solved(jumps[:, [-1]].toarray().ravel(), residual)
+    return solved(system, jumps[:, [-1]].toarray().ravel(), residual, on_iteration)
 
 
 def _eliminate(targets: NDArray[np.int32], log_weights: Vector) -> Vector:

@@ -19,6 +19,7 @@ from tqdm.auto import tqdm
 
 from ..errors import WorkError
 from ..notices import shows_progress
+from ..population.goods import costs
 from ..population.network import Network
 
 Array = NDArray[np.float64]
@@ -41,10 +42,10 @@ class Moments(NamedTuple):
     cost: Array
 
 
-def benefit_and_cost(network: Network, w_l: Any, w_r: Any) -> tuple[Any, Any]:
+def benefit_and_cost(network: Network, income: str, w_l: Any, w_r: Any) -> tuple[Any, Any]:
     """8 f(B) / N and 8 f(C) / N. With None for `w_l`, shares are equal."""
     with _lock_of(network):
-        moments = _moments(network)
+        moments = _moments(network)[income]
 
     def f(parts: Array) -> Any:
         return 8 * ((1 + w_r) * parts[0] + (1 - w_r) * parts[1]) / network.sites
@@ -57,25 +58,28 @@ def benefit_and_cost(network: Network, w_l: Any, w_r: Any) -> tuple[Any, Any]:
 
 
 @lru_cache(maxsize=64)
-def _moments(network: Network) -> Moments:
+def _moments(network: Network) -> dict[str, Moments]:
     k, adjacency = network.degrees, network.adjacency.astype(float)
     product = _for_products(adjacency)
     rows, columns = adjacency.nonzero()
-    times, sums = meeting_times(network), []
+    times = meeting_times(network)
+    sums: dict[str, list[Any]] = {"averaged": [], "summed": []}
     for _ in range(2):
         onward = product @ times
         onward /= k[:, None]
         times -= onward
         times *= -k[:, None] / k.sum() / 4  # now −¼ V (I − P) U τ
-        cost = np.trace(times)
         of_groups = (product @ times.T).T
         of_groups += times
-        of_groups /= k[:, None] + 1
-        kept = of_groups.diagonal()
-        given = np.bincount(columns, of_groups[rows, columns]) / k
-        sums.append([((kept + k * given) / (k + 1)).sum(), kept.sum(), given.sum(), cost])
-        times, of_groups, kept = onward, None, None
-    return Moments(*np.transpose(sums))
+        for income, listed in sums.items():
+            paid = costs(adjacency, income)
+            kept = of_groups.diagonal() * paid / (k + 1)
+            given = np.bincount(columns, of_groups[rows, columns] * (paid / (k + 1))[rows]) / k
+            equal = (kept + k * given) / (k + 1)
+            listed.append([equal.sum(), kept.sum(), given.sum(), times.diagonal() @ paid])
+        times = onward
+        del of_groups
+    return {income: Moments(*np.transpose(listed)) for income, listed in sums.items()}
 
 
 def meeting_times(network: Network) -> Array:

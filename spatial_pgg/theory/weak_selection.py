@@ -9,7 +9,7 @@ import numpy as np
 
 from ..errors import InputError, refusal
 from ..files.networks import as_network, with_network
-from ..parameters import Parameters, check_neighborhood, refuse_lattice_names
+from ..parameters import DECLARED, Parameters, check_neighborhood, refuse_lattice_names
 from ..population import Population, population_of, site_count
 from ..population.lattice import Lattice
 from ..population.starts import initial_share
@@ -25,6 +25,8 @@ def critical_r(
     w_l: Any = None,
     w_r: Any = Parameters.w_r,
     network: Any = None,
+    rule: str = Parameters.rule,
+    income: str = Parameters.income,
 ) -> Any:
     """The synergy factor r* above which weak selection favours cooperation; infinite if none.
 
@@ -38,14 +40,19 @@ def critical_r(
         raise InputError(
             f"w_l and w_r must have matching shapes, not {np.shape(w_l)} and {np.shape(w_r)}"
         ) from None
-    return Theory.checked(size, neighborhood, network).r_star(w_l, w_r)
+    return Theory.checked(size, neighborhood, network, rule, income).r_star(w_l, w_r)
 
 
 def optimal_w(
-    *, size: float | None = None, neighborhood: str | None = None, network: Any = None
+    *,
+    size: float | None = None,
+    neighborhood: str | None = None,
+    network: Any = None,
+    rule: str = Parameters.rule,
+    income: str = Parameters.income,
 ) -> float:
     """The w = w_L = w_R in [0, 1] with the least r*; NaN if no w has a finite r*."""
-    return Theory.checked(size, neighborhood, network).best_weight()
+    return Theory.checked(size, neighborhood, network, rule, income).best_weight()
 
 
 def predicted_fixation(
@@ -59,6 +66,8 @@ def predicted_fixation(
     cost: float = Parameters.cost,
     initial: Any = Parameters.initial,
     network: Any = None,
+    rule: str = Parameters.rule,
+    income: str = Parameters.income,
 ) -> float:
     """ρ in the diffusion approximation, whose slope in δ at δ = 0 is exact."""
     point = Parameters.checked(**with_network(locals(), OF_THEORY))
@@ -69,29 +78,39 @@ def predicted_fixation(
 
 @dataclass(frozen=True)
 class Theory:
-    """Of one population, for all weights and r."""
+    """Of one population and rule, for all weights and r."""
 
     population: Population
+    rule: str
+    income: str
 
     @classmethod
     def of(cls, point: Parameters) -> Self:
-        return cls(population_of(point))
+        return cls(population_of(point), point.rule, point.income)
 
     @classmethod
-    def checked(cls, size: Any = None, neighborhood: Any = None, network: Any = None) -> Self:
+    def checked(cls, size: Any, neighborhood: Any, network: Any, rule: Any, income: Any) -> Self:
+        kinds = DECLARED["rule"].check(rule), DECLARED["income"].check(income)
         if network is not None:
             refuse_lattice_names(size, neighborhood)
         if not (isinstance(size, float) and size == math.inf):
             size = check_whole("size", MODEL_SIZE if size is None else size, MIN_SIZE, MAX_COUNT)
         return cls(
-            as_network(network, OF_THEORY) or Lattice(size, check_neighborhood(neighborhood))
+            as_network(network, OF_THEORY) or Lattice(size, check_neighborhood(neighborhood)),
+            *kinds,
         )
 
     def benefit_and_cost(self, w_l: Any, w_r: Any) -> tuple[Any, Any]:
         """Selection favours cooperation by δ c N (r · benefit − cost)."""
+        scale = 1.0
+        if self.rule == "fermi":  # U is (1 + w_R) I, as that of death–birth is 2 I at w_R = 1
+            scale, w_r = (1 + w_r) / 2, 1.0
         if isinstance(self.population, Lattice):
-            return lattice.benefit_and_cost(self.population, w_l, w_r)
-        return meeting.benefit_and_cost(self.population, w_l, w_r)
+            benefit, cost = lattice.benefit_and_cost(self.population, w_l, w_r)
+            scale *= self.population.group_size if self.income == "summed" else 1
+        else:
+            benefit, cost = meeting.benefit_and_cost(self.population, self.income, w_l, w_r)
+        return scale * benefit, scale * cost
 
     def r_star(self, w_l: Any, w_r: Any) -> Any:
         benefit, cost = self.benefit_and_cost(w_l, w_r)
@@ -100,7 +119,7 @@ class Theory:
         return r_star if r_star.ndim else float(r_star)
 
     def best_weight(self) -> float:
-        if isinstance(self.population, Lattice):
+        if isinstance(self.population, Lattice) and self.rule == Parameters.rule:
             return (
                 math.nan if math.isinf(self.r_star(1, 1)) else lattice.best_weight(self.population)
             )
@@ -112,12 +131,12 @@ class Theory:
         slope = (benefit.deriv() * cost - benefit * cost.deriv()).coeffs[-3:]
         candidates = np.sort([0, 1, *np.roots(slope).real.clip(0, 1)])
         r_star = self.r_star(candidates, candidates)
-        is_least = r_star <= r_star.min() * (1 + 1e-12)
+        is_least = r_star <= r_star.min() * (1 + 1e-9)
         return float(candidates[is_least.argmax()]) if math.isfinite(r_star.min()) else math.nan
 
 
 def has_theory(point: Parameters) -> bool:
-    return point.network is None or point.network.sites <= OF_THEORY.nodes
+    return not point.mutation and (not point.network or point.network.sites <= OF_THEORY.nodes)
 
 
 def is_well_mixed_start(point: Parameters) -> bool:

@@ -63,6 +63,7 @@ class Side(Number):
 @dataclass(frozen=True, kw_only=True)
 class Choice(Parameter):
     titles: Mapping[Any, str]  # by value
+    noun: str = ""  # follows a title that is an adjective
 
     def check(self, value: Any) -> Any:
         """Case, spaces and hyphens are free."""
@@ -72,7 +73,7 @@ class Choice(Parameter):
         raise refusal(self.name, value, " or ".join(map(repr, self.titles)))
 
     def describe(self, value: Any) -> str:
-        return self.titles.get(value, str(value))
+        return f"{self.titles.get(value, value)} {self.noun}".strip()
 
 
 def _letters(value: Any) -> str:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 from ..errors import InputError
 
 MIN_SIZE = 3  # below it a player's neighbours coincide
-MAX_SIZE = 2000
+MAX_SIZE = 5000
 MIN_NODES = 3
 MAX_NODES = 1_000_000
 MAX_EDGES = 5_000_000

@@ -10,11 +10,11 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from ..engines import sampled
+from ..experiments.table import is_level
 from ..parameters import DECLARED, Parameters
 from ..theory.weak_selection import predicted_rho
 from .arranging import Styles, add_legend, dimensions, groups, is_number, positions
 
-RHO_TITLE = "cooperation level ρ"
 DOT: dict[str, Any] = {"marker": "o", "markersize": 4, "linestyle": ""}
 NEUTRAL: dict[str, Any] = {"color": "0.4", "linestyle": ":", "linewidth": 1}
 
@@ -24,25 +24,38 @@ def draw_curves(
 ) -> None:
     styles = styles or Styles(table, [name for name in dimensions(table) if name != along])
     places, dash = positions(axes, table, along), dash_unless_number(table, along)
+    has_neutral = not is_level(table).all()
     for curve in groups(table, styles.names):
         x = places[curve.index].sort_values()
         curve, style = curve.loc[x.index], DOT | styles.of(curve)
         label, r_star = [styles.label(curve)], curve.r_star.iloc[0]
-        if along == "r" and math.isfinite(r_star):
+        if is_level(curve).all():
+            joined = "-" if is_number(table, along) else ""
+            axes.plot(x, curve.rho, color=style["color"], linewidth=0.8, linestyle=joined)
+        elif along == "r" and math.isfinite(r_star):
             label += [] if styles.is_shaded else [f"$r^*$ = {r_star:.4f}"]
             axes.axvline(r_star, color=style["color"], linestyle="--", linewidth=0.9)
-        if curve.rho_theory.notna().any():
+        if curve.rho_theory.notna().any() and not is_level(curve).any():
             axes.plot(*_prediction(curve, x, along), color=style["color"], linewidth=1, **dash)
         draw_points(axes, x, curve, style)
         if any(label):
             axes.plot([], [], label=", ".join(filter(None, label)), **style)
-        if table.rho_neutral.nunique() > 1:
+        if has_neutral and table.rho_neutral.nunique() > 1:
             axes.plot(x, curve.rho_neutral, **NEUTRAL | dash)
-    if table.rho_neutral.nunique() == 1:
+    if has_neutral and table.rho_neutral.nunique() == 1:
         axes.axhline(table.rho_neutral.iloc[0], **NEUTRAL)
-    axes.set_ylabel(RHO_TITLE)
+    axes.set_ylabel(rho_title(table))
     axes.ticklabel_format(axis="y", useOffset=False)
     add_legend(axes)
+
+
+def rho_title(table: pd.DataFrame) -> str:
+    return "long-run level of cooperation" if is_level(table).all() else "cooperation level ρ"
+
+
+def is_cut_short(rows: pd.DataFrame) -> pd.Series:
+    is_unsettled = rows.settled.eq(False) if "settled" in rows else False
+    return (rows.unfinished > 0) | is_unsettled
 
 
 def dash_unless_number(table: pd.DataFrame, along: str) -> dict[str, Any]:
@@ -54,7 +67,7 @@ def draw_points(axes: Axes, x: pd.Series, rows: pd.DataFrame, style: dict[str, A
     # One run has no spread to show: its interval is nearly all of [0, 1].
     bars = None if rows.runs.max() <= 1 else [rows.rho - rows.rho_low, rows.rho_high - rows.rho]
     axes.errorbar(x, rows.rho, bars, capsize=2, elinewidth=0.9, **style)
-    cut_short = rows.unfinished > 0
+    cut_short = is_cut_short(rows)
     axes.plot(x[cut_short], rows.rho[cut_short], markerfacecolor="white", zorder=3, **style)
 
 
@@ -82,14 +95,20 @@ def add_key(figure: Figure, table: pd.DataFrame, along: str | None = "r") -> Non
     """What the kinds of mark mean, as far as the table has them."""
     simulated = sampled(table).any()
     band = {"linewidth": 4, "alpha": 0.3}
-    has_r_star = along == "r" and np.isfinite(table.r_star).any()
+    fixing = table[~is_level(table)]
+    has_r_star = along == "r" and np.isfinite(fixing.r_star).any()
+    cut_short = "not settled" if "settled" in table else "with unfinished runs"
     marks: list[tuple[bool, str, dict[str, Any]]] = [
         (simulated, "simulation, 95% interval" if table.runs.max() > 1 else "simulation", DOT),
-        (table.unfinished.any(), "with unfinished runs", DOT | {"markerfacecolor": "white"}),
+        (is_cut_short(table).any(), cut_short, DOT | {"markerfacecolor": "white"}),
         (not sampled(table).all(), "exact chain", band if simulated else DOT),
-        (bool(along) and table.rho_theory.notna().any(), "diffusion approximation", {}),
+        (bool(along) and fixing.rho_theory.notna().any(), "diffusion approximation", {}),
         (has_r_star, "$r^*$", {"linestyle": "--"}),
-        (bool(along) or table.rho_neutral.nunique() == 1, "neutral", {"linestyle": ":"}),
+        (
+            len(fixing) > 0 if along else table.rho_neutral.nunique() == 1,
+            "neutral",
+            {"linestyle": ":"},
+        ),
     ]
     add_marks(figure, marks)
 

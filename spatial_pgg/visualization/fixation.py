@@ -6,6 +6,7 @@ from typing import Any
 import pandas as pd
 from matplotlib.figure import Figure
 
+from ..experiments.table import is_level
 from .arranging import (
     MOST_PANELS,
     Styles,
@@ -19,7 +20,7 @@ from .arranging import (
     positions,
 )
 from .crossings import CROSSING_TITLE, add_crossing_key, crossing_table, draw_crossings, draw_found
-from .curves import DOT, NEUTRAL, RHO_TITLE, add_key, draw_curves, draw_points
+from .curves import DOT, NEUTRAL, add_key, draw_curves, draw_points, rho_title
 from .labels import COOPERATOR, CURVE_COLORS
 from .plane import plane_figure
 
@@ -42,7 +43,11 @@ def _chosen_figure(table: pd.DataFrame) -> Figure:
     numbers = [name for name in ranked if is_number(table, name)]
     # The command's three default weights make three curves, and no side of a plane.
     sides = [name for name in numbers if count(table, [name]) >= (4 if name == "w" else 3)]
-    if "r" not in names and len(sides) >= 2:
+    # Many curves of a level have no crossings to be reduced to, so r is a side of their plane.
+    is_crowded = (
+        is_level(table).any() and count(table, [n for n in names if n != "r"]) > MOST_CURVES
+    )
+    if ("r" not in names or is_crowded) and len(sides) >= 2:
         x, y = (name for name in names if name in sides[:2])
         panels = [name for name in names if name not in (x, y)]
         if count(table, panels) <= MOST_PANELS and count(table, panels) < count(table, [x]):
@@ -53,6 +58,7 @@ def _chosen_figure(table: pd.DataFrame) -> Figure:
         has_axis = any(count(table, [name]) > SHORT for name in others if name in numbers)
         if (
             length >= SHORT
+            and not is_level(table).any()
             and curve_count > MOST_CURVES
             and (has_axis or not arranged(table, others))
         ):
@@ -100,7 +106,7 @@ def _scatter_figure(table: pd.DataFrame, names: list[str]) -> Figure:
         draw_points(
             axes, positions(axes, table, name), table, DOT | {"color": COOPERATOR, "alpha": 0.6}
         )
-        axes.set_ylabel(RHO_TITLE)
+        axes.set_ylabel(rho_title(table))
         if table.rho_neutral.nunique() == 1:
             axes.axhline(table.rho_neutral.iloc[0], **NEUTRAL)
     add_key(figure, table, along=None)

@@ -9,10 +9,11 @@ from matplotlib.axes import Axes
 from matplotlib.colors import LinearSegmentedColormap, Normalize
 from matplotlib.figure import Figure
 
+from ..experiments.table import is_level
 from ..parameters import linked_weights
 from ..theory.weak_selection import r_star_at
 from .arranging import count, panels_of, positions
-from .curves import add_marks, point_of
+from .curves import add_marks, is_cut_short, point_of, rho_title
 from .labels import COOPERATOR, DEFECTOR
 
 COLORS = LinearSegmentedColormap.from_list("selection", [DEFECTOR, "#f7f7f7", COOPERATOR])
@@ -22,9 +23,15 @@ MOST_TICKS = 7
 
 
 def plane_figure(table: pd.DataFrame, x: str, y: str, panels: list[str]) -> Figure:
-    gain = table.rho - table.rho_neutral
-    reach = max(gain.abs().fillna(0).max(), 1e-12)
-    shading: Any = {"cmap": COLORS, "norm": Normalize(-reach, reach)}
+    are_levels = is_level(table).all()
+    gain = table.rho if are_levels else table.rho - table.rho_neutral
+    middle = 0.5 if are_levels else 0
+    reach = max((gain - middle).abs().fillna(0).max(), 1e-12)
+    shading: Any = {"cmap": COLORS, "norm": Normalize(middle - reach, middle + reach)}
+    title = rho_title(table) if are_levels else "ρ − neutral: above 0, cooperation is favoured"
+    is_marked = (
+        is_cut_short(table) if are_levels else (table.verdict == "undecided") & table.rho.notna()
+    )
     figure, parts = panels_of(table, panels)
     has_contour = False
     for axes, part in parts:
@@ -39,14 +46,18 @@ def plane_figure(table: pd.DataFrame, x: str, y: str, panels: list[str]) -> Figu
                     axis.set_ticks([], minor=True)
         else:
             shaded = axes.scatter(across, up, c=gain[part.index], edgecolors="0.6", **shading)
-        undecided = (part.verdict == "undecided") & part.rho.notna()
-        axes.plot(across[undecided], up[undecided], **UNDECIDED)
-        if part.r_star.notna().all():
+        marked = is_marked[part.index]
+        axes.plot(across[marked], up[marked], **UNDECIDED)
+        if part.r_star.notna().all() and not is_level(part).any():
             has_contour |= _draw_contour(axes, part, {x: across, y: up})
-    figure.colorbar(shaded, ax=figure.axes, label="ρ − neutral: above 0, cooperation is favoured")
+    figure.colorbar(shaded, ax=figure.axes, label=title)
     marks = [
         (has_contour, "theory: $r^*$ = r", {"color": "black", "linestyle": "--"}),
-        ((table.verdict == "undecided").any(), "neutral is within the 95% interval", UNDECIDED),
+        (
+            is_marked.any(),
+            "not settled" if are_levels else "neutral is within the 95% interval",
+            UNDECIDED,
+        ),
     ]
     add_marks(figure, marks)
     return figure

@@ -7,6 +7,7 @@ import pandas as pd
 
 from ..engines import sampled
 from ..experiments.statistics.crossing import Crossing, curves, find_crossing
+from ..experiments.table import is_level
 from ..parameters import parameter_names
 from .labels import describe, varying
 
@@ -25,6 +26,9 @@ def summary(table: pd.DataFrame) -> str:
         method = (
             f"{first.runs:,} runs a point on the {first.engine} engine, seed {table.attrs['seed']}"
         )
+    if window := table.attrs.get("average_over"):
+        steps = f"{window:,} of {table.attrs['max_steps']:,} steps"
+        method += f"\nA run's level is its mean share over the last {steps}."
     parts = [f"{heading}\n{method}".strip(), _rows(table, varied), _crossings(table, varied)]
     if unfinished := table.unfinished.sum():
         theory = " The theory is for runs that finish." if table.r_star.notna().any() else ""
@@ -32,6 +36,8 @@ def summary(table: pd.DataFrame) -> str:
             f"{unfinished:,} of {table.runs.sum():,} runs did not reach fixation; each counts with"
             f" its last share of cooperators.{theory}"
         )
+        if "rule" in table or "income" in table:
+            parts[-1] += " If the strategies coexist, --average-over measures their level."
     return "\n\n".join(filter(None, [*parts, *table.attrs["notes"]]))
 
 
@@ -42,20 +48,26 @@ def _rows(table: pd.DataFrame, varied: list[str]) -> str:
     text = text.mask(rows[names].isna(), "")
     if "w_l" in names and table.w_l.equals(table.w_r):
         text = text.drop(columns="w_r").rename(columns={"w_l": "w"})
-    if not sampled(rows).any():
-        text["rho"] = rows.rho.map("{:.8f}".format)
-    else:
-        text["rho"] = rows.rho.map("{:.5f}".format)
+    are_levels = is_level(table).all()
+    digits = "{:.5f}" if sampled(rows).any() else "{:.8f}"
+    text["level" if are_levels else "rho"] = rows.rho.map(digits.format)
+    if sampled(rows).any():
         text["95% interval"] = rows.apply("{0.rho_low:.5f} to {0.rho_high:.5f}".format, axis=1)
+    if sampled(rows).any() and is_level(table).any():
+        text["coexisting"] = rows.coexisting.map("{:.0f}".format).replace("nan", "")
+    if "settled" in rows:
+        text["settled"] = rows.settled.map({True: "yes", False: "NO"}).fillna("")
+    if sampled(rows).any() and not are_levels:
         text["plain mean"] = rows.apply(
             "{0.rho_plain:.3f} ± {0.rho_plain_se:.3f}".format, axis=1
         ).str.removesuffix(" ± nan")
         text["unfinished"] = rows.unfinished
     if "model" in table.attrs:  # it may have set its own start
         text["neutral"] = rows.rho_neutral.map("{:.5f}".format)
-    if rows.rho_theory.notna().any():
+    if rows.rho_theory.notna().any() and not are_levels:
         text["theory"] = rows.rho_theory.map("{:.5f}".format).replace("nan", "")
-    text["verdict"] = rows.verdict
+    if not are_levels:
+        text["verdict"] = rows.verdict
     more = len(table) - len(rows)
     widths = {name: len(name) + 2 for name in text}
     return text.to_string(index=False, col_space=widths) + (
@@ -69,11 +81,11 @@ def _crossings(table: pd.DataFrame, varied: list[str]) -> str:
         return ""
     lines, misses = [], 0
     for curve in listed[:MOST_CURVES]:
-        name, found = describe(curve.iloc[0], (n for n in varied if n != "r")), find_crossing(curve)
-        r_star = curve.r_star.iloc[0]
-        line = _described(found, r_star)
-        lines.append(f"{name}: {line}" if name else line)
-        misses += r_star < found.low or r_star > found.high
+        name, line = describe(curve.iloc[0], (n for n in varied if n != "r")), curve_line(curve)
+        lines += [f"{name}: {line}" if name else line] if line else []
+        if not is_level(curve).any():
+            found, r_star = find_crossing(curve), curve.r_star.iloc[0]
+            misses += r_star < found.low or r_star > found.high
     if len(listed) > MOST_CURVES:
         lines.append("… and more curves")
     if misses:
@@ -85,8 +97,22 @@ def _crossings(table: pd.DataFrame, varied: list[str]) -> str:
     return "\n".join(lines)
 
 
-def crossing_line(curve: pd.DataFrame) -> str:
+def curve_line(curve: pd.DataFrame) -> str:
+    """What a curve against r shows. Where a level passes one half is no threshold."""
+    if is_level(curve).any():
+        return _transitions(curve.dropna(subset="rho"))
     return _described(find_crossing(curve), curve.r_star.iloc[0])
+
+
+def _transitions(curve: pd.DataFrame) -> str:
+    """Between which values of r each strategy begins to be lost in every run."""
+    r, found = curve.r.tolist(), []
+    lost = [(curve[name] == curve.runs) & (curve.runs > 0) for name in ("fixed_d", "fixed_c")]
+    if 0 < (count := int(lost[0].cummin().sum())) < len(r):
+        found.append(f"cooperators appear between r = {r[count - 1]:g} and {r[count]:g}")
+    if 0 < (count := int(lost[1][::-1].cummin().sum())) < len(r):
+        found.append(f"defectors vanish between r = {r[-count - 1]:g} and {r[-count]:g}")
+    return "; ".join(found) if curve.coexisting.any() else ""
 
 
 def _described(found: Crossing, r_star: float) -> str:

@@ -25,6 +25,11 @@ from .labels import COOPERATOR, typeset
 from .saving import new_figure
 
 MOST_QUANTITIES = 4  # a row of panels each; the table has all the reporters
+_ENDINGS = {
+    "step": "step",
+    "run_level": "long-run level",
+    "cooperation": "last share of cooperators",
+}
 
 
 def trace_figure(table: pd.DataFrame) -> Figure:
@@ -33,8 +38,9 @@ def trace_figure(table: pd.DataFrame) -> Figure:
     plan = arranged(points, names) or Arrangement([], [], False)
     styles = Styles(points, plan.colors, plan.is_shaded)
     reported = table.loc[:, "cooperation":]
+    reported = reported.drop(columns="run_level") if "average_over" in table.attrs else reported
     numbers = [name for name in reported if is_numeric_dtype(reported[name])]
-    quantities = numbers[:MOST_QUANTITIES] if every else ["step"]
+    quantities = numbers[:MOST_QUANTITIES] if every else [_ending(table)]
     parts = list(groups(table, plan.panels))
 
     figure = new_figure(max(6.8, 1 + 3.7 * len(parts)), 1.6 + 2.8 * len(quantities))
@@ -47,11 +53,13 @@ def trace_figure(table: pd.DataFrame) -> Figure:
                 if every:
                     _draw_mean(axes, mean_series(runs, quantity, every), style)
                 else:
-                    axes.ecdf(runs.step, **style)
+                    axes.ecdf(runs[quantity], **style)
         column[0].set_title(label_of(part, plan.panels), fontsize=10)
-        column[-1].set_xlabel("step")
+        column[-1].set_xlabel("step" if every else _ENDINGS[quantities[0]])
         add_legend(column[0])
     titles = {"cooperation": "share of cooperators", "step": "share of runs that have ended"}
+    if not every and quantities != ["step"]:
+        titles = {quantities[0]: "share of runs at or below it"}
     for axes, quantity in zip(grid[:, 0], quantities, strict=True):
         axes.set_ylabel(titles.get(quantity, typeset(str(quantity))))
     styles.add_color_bar(figure)
@@ -63,6 +71,13 @@ def trace_figure(table: pd.DataFrame) -> Figure:
     ]
     add_marks(figure, marks)
     return figure
+
+
+def _ending(table: pd.DataFrame) -> str:
+    """Runs that do not fix differ in their share, and not in their length."""
+    if "average_over" in table.attrs:
+        return "run_level"
+    return "cooperation" if (table.step == table.attrs["max_steps"]).all() else "step"
 
 
 def mean_series(rows: pd.DataFrame, quantity: str, every: int) -> pd.DataFrame:

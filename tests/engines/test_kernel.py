@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 from hypothesis import given
+from numba import njit
 from scipy.stats import ks_2samp
 
 from spatial_pgg import PublicGoodsModel, exact_fixation, sweep
@@ -8,9 +9,7 @@ from spatial_pgg.engines import FAST, MESA
 from spatial_pgg.engines.interface import Block, new_stop_flag
 from spatial_pgg.engines.kernel import loops
 from spatial_pgg.engines.kernel.simulate import CompiledRun
-from spatial_pgg.engines.kernel.tables import rules_of, structure_of
 from spatial_pgg.parameters import Parameters
-from spatial_pgg.population.lattice import Lattice
 from spatial_pgg.population.starts import initial_share
 from tests import reference
 from tests.reference import Z, assert_mean
@@ -19,32 +18,24 @@ from tests.strategies import lattices, rules
 STRIPE = [[1, 1, 1, 0], [0, 1, 0, 0], [0, 0, 0, 0], [1, 0, 0, 0]]
 
 
+@njit
+def both_chances(keys, geometry, rules, site):
+    by_table = loops.chance_at(keys, geometry, rules, site, np.uint64(keys[site]))
+    return by_table, loops.steep_chance_at(keys, geometry, rules, site)
+
+
 @given(lattices, rules(deltas=[0, 0.01, 0.5, 2, 1000]))
 def test_update_chances_are_those_of_the_mesa_agents(lattice, rules):
     rules["w_r"] = min(round(rules["w_r"], 3), 0.999)  # at 1 the kernel makes no update
     point = Parameters.checked(initial=lattice, **rules)
-    structure, tables = (
-        structure_of(Lattice.of(point).neighbor_table()),
-        rules_of(point),
-    )
-    keys = loops.keys_of(lattice.astype(np.uint8).ravel(), structure)
+    game = CompiledRun(point, lattice, 0)._steps.game
     for site, player in enumerate(PublicGoodsModel(initial=lattice, **rules).players):
         expected = sum(p * member.strategy for member, p in player.imitation_chances().items())
-        row, key, k = (
-            site * len(structure.columns),
-            np.uint64(keys[site]),
-            Lattice.of(point).group_size - 1,
-        )
-        group = structure.reach[row : row + k + 1]
-        assert loops._steep_chance(keys, group, tables.exponent, point.w_r) == pytest.approx(
-            expected, abs=1e-9
-        )
-        _, _, neutral, most_switch = tables.own.reshape(-1, 4)[key]
+        chance, steep_chance = both_chances(*game, np.uint64(site))
+        assert steep_chance == pytest.approx(expected, abs=1e-9)
+        _, _, neutral, most_switch = game.rules.own.reshape(-1, 4)[game.keys[site]]
         assert neutral == pytest.approx(player.neutral_chance())
-        if not tables.steep:
-            chance = loops._chance.py_func(
-                keys, structure.reach, np.uint64(row), k, tables.own, tables.other, key
-            )
+        if not game.rules.steep:
             assert chance == pytest.approx(expected, abs=1e-9)
             assert abs(player.strategy - expected) <= most_switch + 1e-12
 
@@ -133,4 +124,6 @@ def test_a_large_lattice_keeps_its_counts_right():
     for _ in range(5):
         lattice.step()
     assert lattice.cooperators == lattice.strategies.sum() != 11_250
-    assert (lattice._steps._keys == CompiledRun(point, lattice.strategies, 0)._steps._keys).all()
+    assert (
+        lattice._steps.game.keys == CompiledRun(point, lattice.strategies, 0)._steps.game.keys
+    ).all()

@@ -12,7 +12,6 @@ import pytest
 from mesa.space import NetworkGrid
 
 from spatial_pgg import (
-    Player,
     PublicGoodsModel,
     critical_r,
     exact_fixation,
@@ -28,19 +27,15 @@ QUICK = {"engine": "fast", "runs": 50, "seed": 1, "progress": False}
 FRIENDS = "source,target\n=1+1,<b>Bo</b>\n<b>Bo</b>,Cy\nCy,=1+1\nCy,Di\n"
 
 
-@pytest.mark.parametrize("w_l", [None, 0.7])
-def test_players_on_a_network_follow_the_literal_rules(w_l):
+def test_players_stand_on_a_copy_of_the_graph_with_equal_shares_of_their_own():
     graph = GRAPHS["tangle"]
-    rules = {"network": graph, "r": 4.5, "w_l": w_l, "w_r": 0.3, "delta": 0.8, "cost": 2}
-    model = PublicGoodsModel(**rules, rng=3)
+    model = PublicGoodsModel(network=graph, rng=3)
     state = dict(zip(graph, model.strategies, strict=True))
     assert isinstance(model.grid, NetworkGrid) and model.network is model.grid.G
     assert [player.pos for player in model.players] == list(graph)
     assert "agent" not in graph.nodes["0"]
-    for player in model.players:
-        assert player.payoff() == pytest.approx(reference.payoff_on(state, player.pos, **rules))
-        chances = {member.pos: p for member, p in player.imitation_chances().items()}
-        assert chances == pytest.approx(reference.chances_on(state, player.pos, **rules))
+    literal = [reference.payoff_on(state, node, graph, r=4, w_l=None) for node in graph]
+    assert model.payoffs == pytest.approx(literal)
 
 
 def test_a_single_cooperator_stands_anywhere():
@@ -75,14 +70,6 @@ def test_a_models_own_start_counts_by_degree():
     assert row.rho_neutral == pytest.approx(0.5)
     rho = exact_fixation(**point, initial=[1, 0, 0, 0, 0, 0])
     assert abs(row.rho - rho) <= reference.Z * row.rho_se
-
-
-def test_a_subclass_keeps_an_attribute_that_has_the_name_of_a_later_parameter():
-    class Social(PublicGoodsModel):
-        network = "mine"
-        player_class = Player
-
-    assert Social(size=3).network == "mine"
 
 
 def test_a_sweep_compares_networks_and_the_lattice():

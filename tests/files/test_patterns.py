@@ -97,7 +97,7 @@ def test_refusals_name_line_and_cause(text, message):
 
 
 def test_a_file_over_the_limit_is_refused():
-    with pytest.raises(InputError, match="larger than the limit of 20 MB"):
+    with pytest.raises(InputError, match="larger than the limit of 60 MB"):
         read(b"0" * (MOST_BYTES + 1))
 
 

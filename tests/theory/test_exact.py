@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from spatial_pgg import critical_r, exact_fixation
-from spatial_pgg.theory import exact
+from spatial_pgg.theory import solving
 from tests import reference
 
 
@@ -38,7 +38,7 @@ def test_lumping_keeps_the_answer_for_every_pattern_and_share():
 
 
 def test_elimination_gives_the_reference_values_too(monkeypatch):
-    monkeypatch.setattr(exact, "MOST_ITERATIONS", 1)
+    monkeypatch.setattr(solving, "MOST_ITERATIONS", 1)
     for point, known in (reference.EXACT[1], reference.EXACT[5]):
         assert exact_fixation(**point) == pytest.approx(known["random"], abs=1e-8)
 

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from spatial_pgg import critical_r, exact_fixation, optimal_w, predicted_fixation
-from spatial_pgg.theory import meeting
+from spatial_pgg.theory import meeting, solving
 from tests.network_reference import EXACT, GRAPHS, R_STAR
 
 
@@ -16,7 +16,28 @@ def test_the_reference_thresholds():
 def test_the_reference_fixation():
     for settings, known in EXACT:
         found = [exact_fixation(**settings, initial=start) for start in ("random", "single")]
-        assert found == pytest.approx(known[:2], abs=1e-8)
+        assert [*found, exact_fixation(**settings, mutation=0.05)] == pytest.approx(known, abs=1e-8)
+
+
+def test_elimination_gives_the_reference_levels_too(monkeypatch):
+    monkeypatch.setattr(solving, "MOST_ITERATIONS", 1)
+    for settings, known in EXACT[:32:5]:
+        assert exact_fixation(**settings, mutation=0.05) == pytest.approx(known[2], abs=1e-8)
+
+
+@pytest.mark.parametrize("rule", ["death_birth", "fermi"])
+@pytest.mark.parametrize("income", ["averaged", "summed"])
+def test_the_lattice_is_its_graph_under_every_rule(rule, income):
+    kind, point = {"rule": rule, "income": income}, {"r": 6, "w_l": 0.7, "w_r": 0.4, "delta": 0.02}
+    for function, settings in [
+        (critical_r, {"w_l": 0.7, "w_r": 0.4}),
+        (optimal_w, {}),
+        (predicted_fixation, point),
+        (exact_fixation, point),
+        (exact_fixation, point | {"mutation": 1e-7}),
+    ]:
+        on_the_graph = function(network="torus(3, 3)", **settings, **kind)
+        assert function(size=3, **settings, **kind) == pytest.approx(on_the_graph, abs=1e-8)
 
 
 @pytest.mark.parametrize("size", [3, 4, 5, 21])  # the last is solved by the compiled product
@@ -32,11 +53,14 @@ def test_a_torus_as_a_graph_has_the_papers_formula(size):
 
 
 @pytest.mark.parametrize("initial", ["random", "single", 0.2])
-@pytest.mark.parametrize("weights", [{}, {"w_l": 0.7, "w_r": 0.4}])
+@pytest.mark.parametrize(
+    "weights",
+    [{}, {"w_l": 0.7, "w_r": 0.4}, {"rule": "fermi", "w_r": 0.4}, {"income": "summed", "w_r": 0.4}],
+)
 def test_the_predicted_slope_is_the_exact_chains(initial, weights):
     point = {"network": GRAPHS["tangle"], "r": 8, "cost": 2, "initial": initial, **weights}
     exact, predicted = (
-        f(**point, delta=2e-5) - f(**point, delta=0) for f in (exact_fixation, predicted_fixation)
+        f(**point, delta=5e-6) - f(**point, delta=0) for f in (exact_fixation, predicted_fixation)
     )
     assert predicted == pytest.approx(exact, rel=1e-3)
 

@@ -39,7 +39,7 @@ class Trial(mesa.Model):
         steps, rows = self._to_the_end(run)
         drift = (model.cooperators - model._luck) / site_count(point) - initial_share(point)
         ending = model.cooperators, drift, steps, model._drawn_influence, run.first_influence
-        self.outcome = _Outcome(ending, rows, run.doubts() if block.model else set())
+        self.outcome = _Outcome(ending, self.halves, rows, run.doubts() if block.model else set())
         self.running = False
         self.datacollector.collect(self)
 
@@ -48,12 +48,14 @@ class Trial(mesa.Model):
         block, may_trap = self.block, _may_trap(self.block)
         every = block.every
         steps, next_look, rows = 0, 16, []
+        self.halves = np.zeros(2, np.int64)
         while run.running and steps < block.max_steps:
             check_stop(self.stop)
             if every and steps % every == 0:
                 rows.append({"step": steps} | run.reports())
             run.step()
             steps += 1
+            self._add_to_window(range(steps, steps + 1), run.model.cooperators)
             if may_trap and steps == next_look:
                 next_look *= 2
                 seen = range(steps + -steps % every, block.max_steps, every) if every else range(0)
@@ -62,14 +64,27 @@ class Trial(mesa.Model):
                     passed = zip(seen, shares, strict=True)
                     rows += ({"step": step, "cooperation": share} for step, share in passed)
                     steps = block.max_steps
+        # A run that has ended keeps its last share for the steps that remain.
+        self._add_to_window(range(steps + 1, block.max_steps + 1), run.model.cooperators)
         if block.following:
             rows.append({"step": steps} | run.reports())
         return steps, rows
+
+    def _add_to_window(self, steps: range, cooperators: int) -> None:
+        last, window = self.block.max_steps, self.block.average_over
+        if window > 1 and steps.stop > last - window + 1:
+            first = last - window + 1
+            middle = first + window // 2
+            self.halves[0] += cooperators * len(
+                range(max(steps.start, first), min(steps.stop, middle))
+            )
+            self.halves[1] += cooperators * len(range(max(steps.start, middle), steps.stop))
 
 
 @dataclass
 class _Outcome:
     ending: tuple[int, float, int, int, int]
+    halves: Any
     rows: list[dict[str, Any]]
     doubts: set[str]
 
@@ -79,14 +94,20 @@ class _Outcome:
 
 
 def batch_outcomes(block: Block, stop: StopFlag) -> Outcomes:
-    if block.model is None and not block.point.network and not _may_trap(block):
+    if block.model is None and not block.point.network and not _is_steep(block):
         with suppress(Misremembered):
             return _batch(RememberingModel, block, stop)
     return _batch(PublicGoodsModel, block, stop)
 
 
+def _is_steep(block: Block) -> bool:
+    return block.point.delta * block.point.cost > TRAPPING
+
+
 def _may_trap(block: Block) -> bool:
-    return block.model is None and block.point.delta * block.point.cost > TRAPPING
+    """Mutation leaves any trap, and a window needs every step."""
+    is_plain = block.model is None and not block.point.mutation and block.average_over == 1
+    return is_plain and _is_steep(block)
 
 
 def _batch(papers: type, block: Block, stop: StopFlag) -> Outcomes:
@@ -112,4 +133,5 @@ def _batch(papers: type, block: Block, stop: StopFlag) -> Outcomes:
         starts=(drawn, began) if block.model else None,
         doubts=frozenset().union(*(outcome.doubts for outcome in outcomes)),
         rows=pd.DataFrame(rows) if block.following else None,
+        halves=np.array([outcome.halves for outcome in outcomes]),
     )

@@ -1,73 +1,99 @@
-"""The paper's rule on the lattice: the way into `loops`."""
+"""The paper's rule on the lattice: the ways into `loops`."""
 
-import threading
-from functools import lru_cache
-from typing import Any
+from typing import Any, NamedTuple, Self
 
 import numpy as np
+from numba import int64, uint64
 from numpy.typing import NDArray
 
 from ...parameters import Parameters
-from ...population import site_count
 from ...population.lattice import Lattice
 from ...population.starts import given_start, initial_share
-from ..interface import Block, StopFlag
+from ..interface import Block, StopFlag, new_stop_flag
 from . import loops
-from .tables import Structure, rules_of, structure_of
-
-_building = threading.Lock()  # a large table should not be built by every thread at once
-
-
-@lru_cache(maxsize=4)
-def _cached_structure(lattice: Lattice) -> Structure:
-    return structure_of(lattice.neighbor_table())
+from .geometry import Geometry, geometry_of, new_keys, spread
+from .primitives import draw
+from .steps import Progress
+from .tables import PACKING, Rules, rules_of
 
 
-def _structure(point: Parameters) -> Structure:
-    with _building:
-        return _cached_structure(Lattice.of(point))
+class LatticeGame(NamedTuple):
+    """As a game of `steps`, which adds mutation and a window. Without them, `loops` is faster."""
+
+    keys: loops.Keys
+    geometry: Geometry
+    rules: Rules
+
+    @classmethod
+    def of(cls, point: Parameters) -> Self:
+        lattice = Lattice.of(point)
+        return cls(new_keys(lattice.sites, PACKING), geometry_of(lattice, PACKING), rules_of(point))
+
+    @property
+    def strategies(self) -> NDArray[np.integer]:
+        return self.keys & 1
+
+    def clear(game: Any) -> None:
+        for site in range(len(game.keys)):
+            game.keys[site] = 0
+
+    def switch(game: Any, site: Any) -> int:
+        former = int64(game.keys[site] & 1)
+        spread(game.geometry, game.keys, site, former)
+        return 1 - 2 * former
+
+    def excess(game: Any) -> float:
+        return 0.0
+
+    def play(game: Any, progress: Progress, updates: int) -> Progress:
+        keys, geometry, rules = game
+        state, cooperators, drift = progress
+        if not rules.steep:
+            begun = (state, 0, cooperators, drift)
+            ended = loops.draw_among_all(keys, geometry, rules, begun, updates, None)
+            return ended[0], ended[2], ended[3]
+        for _ in range(updates):
+            state, site, uniform = draw(state, geometry.sites)
+            key, chance = uint64(keys[site]), loops.steep_chance_at(keys, geometry, rules, site)
+            drift += chance - rules.own[uint64(4) * key + uint64(2)]
+            former = int64(key & uint64(1))
+            if uniform < abs(former - chance):
+                spread(geometry, keys, site, former)
+                cooperators += 1 - 2 * former
+        return state, cooperators, drift
 
 
 def run_to_the_end(block: Block, stop: StopFlag, marks: Any) -> tuple[Any, Any, Any]:
     """Each run's steps, final cooperators and Σ (p − p₀)."""
-    point, structure, sites = block.point, _structure(block.point), site_count(block.point)
-    given = given_start(point)
-    keys = (
-        np.zeros(sites, np.uint16) if given is None else loops.keys_of(given.flatten(), structure)
-    )
-    updates, cooperators, drift = loops.run_many(
-        structure,
-        rules_of(point),
-        keys,
-        initial_share(point) if given is None else 0.0,
+    keys, geometry, rules = LatticeGame.of(block.point)
+    given, sites, runs = given_start(block.point), geometry.sites, len(block.runs)
+    updates, cooperators, drift = np.zeros(runs, np.int64), np.zeros(runs, np.int64), np.zeros(runs)
+    loops.run_many(
+        geometry,
+        rules,
+        np.zeros(0, np.uint8) if given is None else given.flatten(),
+        initial_share(block.point) if given is None else 0.0,
         np.uint64(block.stream % 2**64),
         block.runs.start,
-        len(block.runs),
         block.max_steps * sites,
         stop,
         (block.every * sites, marks) if block.every else None,
+        keys,
+        np.zeros(2 * sites, np.uint32),
+        (updates, cooperators, drift),
     )
     return -(-updates // sites), cooperators, drift
 
 
 class LatticeSteps:
     def __init__(self, point: Parameters, strategies: NDArray[np.uint8]) -> None:
-        self._structure, self._rules = _structure(point), rules_of(point)
-        self._keys = loops.keys_of(strategies, self._structure)
+        self.game = LatticeGame.of(point)
+        loops.add_cooperators(self.game.keys, self.game.geometry, strategies)
         self._scratch = np.zeros(2 * len(strategies), np.uint32)
 
     def step(self, state: Any, cooperators: int) -> tuple[Any, int]:
+        progress, limit = (np.uint64(state), 0, cooperators, 0.0), self.game.geometry.sites
         state, _, cooperators, _ = loops.advance(
-            self._keys,
-            self._structure,
-            self._rules,
-            (np.uint64(state), 0, cooperators, 0.0),
-            len(self._keys),
-            self._scratch,
-            np.zeros(1, np.bool_),
-            None,
+            *self.game, progress, limit, self._scratch, new_stop_flag(), None
         )
         return state, cooperators
-
-    def strategies(self) -> NDArray[np.uint8]:
-        return (self._keys & 1).astype(np.uint8)

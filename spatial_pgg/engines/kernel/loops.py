@@ -1,4 +1,4 @@
-"""The compiled loops. They share a file because Numba's cache notices changes file by file.
+"""The compiled loops of the paper's rule on the lattice.
 
 Indices are unsigned, which spares Numba its test for negative ones.
 """
@@ -10,10 +10,11 @@ import numpy as np
 from numba import int64, uint64
 from numpy.typing import NDArray
 
-from ...compiling import compiled, inlined
+from ...compiling import helper, inlined, lean
 from ...values.limits import NEVER
-from .primitives import GOLDEN, draw, prefetch, scramble, unit
-from .tables import NEXT_DOOR_UNIT, Rules, Structure
+from .geometry import Geometry, fetch, member, spread
+from .primitives import GOLDEN, add_pair, draw, scramble, unit
+from .tables import NEXT_DOOR_UNIT, Rules
 
 Keys = NDArray[np.uint16]
 Sites = NDArray[np.uint32]
@@ -25,7 +26,6 @@ Record = tuple[int, NDArray[np.int32]] | None
 # Shares of the players who can change. Below the first it pays to keep a list of them.
 START_LISTING = 0.2
 STOP_LISTING = 0.3
-CACHED_ENTRIES = 200_000  # a longer reach table no longer fits the processor's cache
 SLICE = 4096  # work between looks at the stop flag, beyond one update a site
 
 
@@ -35,69 +35,58 @@ def _can_change(key: Any, k: int) -> bool:
     return (uint64(key) & uint64(NEXT_DOOR_UNIT - 1)) - uint64(1) < uint64(2 * k + 2)
 
 
-@inlined
-def _switch(keys: Keys, reach: Sites, amounts: Any, width: int, site: Any, former: Any) -> None:
-    """Bring the keys up to date for a site that gives up the strategy `former`."""
-    row, sign = uint64(site) * uint64(width), uint64(former) * uint64(width)
-    for column in range(width):
-        keys[reach[row + uint64(column)]] += amounts[sign + uint64(column)]
-
-
-@compiled
+@helper
 def _note(record: Record, updates: int, cooperators: int) -> None:
     if record is not None:
         period, rows = record
         rows[(updates + period - 1) // period] = cooperators + 1
 
 
-@inlined
-def _chance(keys: Keys, reach: Sites, row: Any, k: int, own: Any, other: Any, key: Any) -> float:
+@helper
+def chance_at(keys: Keys, geometry: Geometry, rules: Rules, site: Any, key: Any) -> float:
     """The chance that the site ends its update as a cooperator."""
-    total, cooperating = own[uint64(4) * key], own[uint64(4) * key + uint64(1)]
-    for column in range(k):
-        entry = uint64(2) * uint64(keys[reach[row + uint64(column + 1)]])
-        total += other[entry]
-        cooperating += other[entry + uint64(1)]
+    sums = rules.own[uint64(4) * key], rules.own[uint64(4) * key + uint64(1)]
+    for column in range(len(geometry.neighbors)):
+        sums = add_pair(sums, rules.other, uint64(2) * keys[member(geometry, site, column + 1)])
+    total, cooperating = sums
     return cooperating / total
 
 
-@compiled
-def _steep_chance(keys: Keys, group: Sites, exponent: Any, w_r: float) -> float:
-    """As `_chance`, with fitness taken relative to the fittest candidate."""
+@helper
+def steep_chance_at(keys: Keys, geometry: Geometry, rules: Rules, site: Any) -> float:
+    """As `chance_at`, with fitness taken relative to the fittest candidate."""
+    k, w_r = len(geometry.neighbors), rules.w_r
     first = 0 if w_r > 0 else 1
     best = -math.inf
-    for column in range(first, len(group)):
-        best = max(best, exponent[keys[group[column]]])
+    for column in range(first, k + 1):
+        best = max(best, rules.exponent[keys[member(geometry, site, column)]])
     total = cooperating = 0.0
-    for column in range(first, len(group)):
-        key = keys[group[column]]
-        trust = (1 - w_r) / (len(group) - 1) if column else w_r
-        weight = trust * math.exp(exponent[key] - best)
+    for column in range(first, k + 1):
+        key = keys[member(geometry, site, column)]
+        trust = (1 - w_r) / k if column else w_r
+        weight = trust * math.exp(rules.exponent[key] - best)
         total += weight
         cooperating += weight * (key & 1)
     return cooperating / total
 
 
-@compiled
-def _is_stuck(keys: Keys, structure: Structure, rules: Rules) -> bool:
+@helper
+def _is_stuck(keys: Keys, geometry: Geometry, rules: Rules) -> bool:
     """Very strong selection can leave a mixed lattice on which nobody will switch again."""
-    k, width = len(structure.neighbors), len(structure.columns)
-    for site in range(len(keys)):
-        if _can_change(keys[site], k):
-            group = structure.reach[site * width : site * width + k + 1]
-            chance = _steep_chance(keys, group, rules.exponent, rules.w_r)
+    for site in range(geometry.sites):
+        if _can_change(keys[site], len(geometry.neighbors)):
+            chance = steep_chance_at(keys, geometry, rules, uint64(site))
             if abs((keys[site] & 1) - chance) > NEVER:
                 return False
     return True
 
 
-@compiled
-def _draw_among_all(
-    keys: Keys, structure: Structure, rules: Rules, progress: Progress, limit: int, record: Record
+@helper
+def draw_among_all(
+    keys: Keys, geometry: Geometry, rules: Rules, progress: Progress, limit: int, record: Record
 ) -> Progress:
     """The model as it is defined: each update draws from all the players."""
-    reach, amounts, own, other = structure.reach, structure.amounts, rules.own, rules.other
-    sites, k, width = len(keys), len(structure.neighbors), len(structure.columns)
+    sites, own = geometry.sites, rules.own
     state, updates, cooperators, drift = progress
     # Drawing one update ahead keeps the generator out of the wait after a mispredicted branch.
     state, next_site, next_uniform = draw(state, sites)
@@ -105,19 +94,15 @@ def _draw_among_all(
         updates += 1
         site, uniform = next_site, next_uniform
         state, next_site, next_uniform = draw(state, sites)
-        if len(reach) > CACHED_ENTRIES:
-            _, coming, _ = draw(state + uint64(16) * GOLDEN, sites)
-            prefetch(reach, coming * uint64(width))
-            prefetch(reach, coming * uint64(width) + uint64(width - 1))
-            prefetch(keys, coming)
+        fetch(geometry, keys, state)
         key = uint64(keys[site])
-        chance = _chance(keys, reach, site * uint64(width), k, own, other, key)
+        chance = chance_at(keys, geometry, rules, site, key)
         drift += chance - own[uint64(4) * key + uint64(2)]
         if uniform >= own[uint64(4) * key + uint64(3)]:
             continue  # settles most updates without waiting for the division
         strategy = int64(key & uint64(1))
         if uniform < abs(strategy - chance):
-            _switch(keys, reach, amounts, width, site, strategy)
+            spread(geometry, keys, site, strategy)
             cooperators += 1 - 2 * strategy
             _note(record, updates, cooperators)
             if cooperators == 0 or cooperators == sites:
@@ -125,10 +110,10 @@ def _draw_among_all(
     return state, updates, cooperators, drift
 
 
-@compiled
+@helper
 def _draw_among_changeable(
     keys: Keys,
-    structure: Structure,
+    geometry: Geometry,
     rules: Rules,
     progress: Progress,
     limit: int,
@@ -140,8 +125,7 @@ def _draw_among_changeable(
     The draws that would have hit the others change nothing. Their number is geometric, and is
     added to the count of updates.
     """
-    reach, amounts, own, other = structure.reach, structure.amounts, rules.own, rules.other
-    sites, k, width = len(keys), len(structure.neighbors), len(structure.columns)
+    sites, k, own = geometry.sites, len(geometry.neighbors), rules.own
     state, updates, cooperators, drift = progress
     listed, place = scratch[:sites], scratch[sites:]
     count = 0
@@ -157,32 +141,30 @@ def _draw_among_changeable(
         if updates > limit:
             return state, limit, cooperators, drift
         state, pick, uniform = draw(state, count)
-        drawn = listed[pick]
-        key, row = uint64(keys[drawn]), uint64(drawn) * uint64(width)
+        drawn = uint64(listed[pick])
+        key = uint64(keys[drawn])
         if rules.steep:
-            chance = _steep_chance(
-                keys, reach[row : row + uint64(k + 1)], rules.exponent, rules.w_r
-            )
+            chance = steep_chance_at(keys, geometry, rules, drawn)
         else:
-            chance = _chance(keys, reach, row, k, own, other, key)
+            chance = chance_at(keys, geometry, rules, drawn, key)
         drift += chance - own[uint64(4) * key + uint64(2)]
         change = int64(uniform < chance) - int64(key & uint64(1))
         if change == 0:
             continue
 
-        _switch(keys, reach, amounts, width, drawn, change < 0)
+        spread(geometry, keys, drawn, int64(change < 0))
         cooperators += change
         _note(record, updates, cooperators)
         for column in range(k + 1):
-            member = reach[row + uint64(column)]
-            was_listed = place[member] < count and listed[place[member]] == member
-            if _can_change(keys[member], k) == was_listed:
+            near = member(geometry, drawn, column)
+            was_listed = place[near] < count and listed[place[near]] == near
+            if _can_change(keys[near], k) == was_listed:
                 continue
             if was_listed:
                 count -= 1
-                listed[place[member]], place[listed[count]] = listed[count], place[member]
+                listed[place[near]], place[listed[count]] = listed[count], place[near]
             else:
-                listed[count], place[member] = member, count
+                listed[count], place[near] = near, count
                 count += 1
         if count == 0 or (count > STOP_LISTING * sites and not rules.steep):
             break
@@ -190,10 +172,10 @@ def _draw_among_changeable(
     return state, updates, cooperators, drift
 
 
-@compiled
+@lean
 def advance(
     keys: Keys,
-    structure: Structure,
+    geometry: Geometry,
     rules: Rules,
     progress: Progress,
     limit: int,
@@ -202,72 +184,68 @@ def advance(
     record: Record,
 ) -> Progress:
     """Go on until fixation, or until `limit` updates are done, or `stop[0]` is set."""
-    sites, k = len(keys), len(structure.neighbors)
+    sites, k = geometry.sites, len(geometry.neighbors)
     while progress[1] < limit and 0 < progress[2] < sites and rules.w_r < 1 and not stop[0]:
-        if rules.steep and _is_stuck(keys, structure, rules):
+        if rules.steep and _is_stuck(keys, geometry, rules):
             return progress[0], limit, progress[2], progress[3]
         changeable = 0
         for site in range(sites):
             changeable += _can_change(keys[site], k)
         if rules.steep or changeable < START_LISTING * sites:
             progress = _draw_among_changeable(
-                keys, structure, rules, progress, limit, scratch, record
+                keys, geometry, rules, progress, limit, scratch, record
             )
         else:
             pause = min(limit, progress[1] + sites + SLICE)
-            progress = _draw_among_all(keys, structure, rules, progress, pause, record)
+            progress = draw_among_all(keys, geometry, rules, progress, pause, record)
     return progress
 
 
-@compiled
-def keys_of(strategies: NDArray[np.uint8], structure: Structure) -> Keys:
-    keys = np.zeros(len(strategies), np.uint16)
-    for site in np.flatnonzero(strategies):
-        _switch(keys, structure.reach, structure.amounts, len(structure.columns), site, 0)
-    return keys
+@lean
+def add_cooperators(keys: Keys, geometry: Geometry, strategies: NDArray[np.uint8]) -> None:
+    for site in range(len(strategies)):
+        if strategies[site]:
+            spread(geometry, keys, uint64(site), int64(0))
 
 
-@compiled
+@lean
 def run_many(
-    structure: Structure,
+    geometry: Geometry,
     rules: Rules,
-    start: Keys,
+    given: NDArray[np.uint8],
     share: float,
     stream: Any,
     first: int,
-    runs: int,
     limit: int,
     stop: NDArray[np.bool_],
     records: Record,
-) -> tuple[NDArray[np.int64], NDArray[np.int64], NDArray[np.float64]]:
-    """Each run's updates, final cooperators and Σ (p − p₀).
+    keys: Keys,
+    scratch: Sites,
+    ends: tuple[NDArray[np.int64], NDArray[np.int64], NDArray[np.float64]],
+) -> None:
+    """Fills `ends` with each run's updates, final cooperators and Σ (p − p₀).
 
-    A run begins from the keys `start`, with each site made a cooperator by the chance `share`.
+    A run begins from the strategies `given`, or else with each site a cooperator by that `share`.
     """
-    sites, reach, amounts = len(start), structure.reach, structure.amounts
-    keys, scratch = np.empty_like(start), np.zeros(2 * sites, np.uint32)
-    updates, final, drift = np.zeros(runs, np.int64), np.zeros(runs, np.int64), np.zeros(runs)
-    given = 0
-    for site in range(sites):
-        given += start[site] & 1
-    for run in range(runs):
+    updates, final, drift = ends
+    for run in range(len(updates)):
         if stop[0]:
             break
         state = scramble(stream + uint64(first + run) * GOLDEN)
-        for site in range(sites):
-            keys[site] = start[site]
-        cooperators = given
-        for site in range(sites if share > 0 else 0):
-            state += GOLDEN
-            if unit(scramble(state)) < share:
-                _switch(keys, reach, amounts, len(structure.columns), site, 0)
+        for site in range(len(keys)):
+            keys[site] = 0
+        cooperators = 0
+        for site in range(geometry.sites):
+            if share > 0:
+                state += GOLDEN
+            if unit(scramble(state)) < share or (len(given) and given[site]):
+                spread(geometry, keys, uint64(site), int64(0))
                 cooperators += 1
         progress = (state, 0, cooperators, 0.0)
         if records is None:
-            progress = advance(keys, structure, rules, progress, limit, scratch, stop, None)
+            progress = advance(keys, geometry, rules, progress, limit, scratch, stop, None)
         else:
             record = records[0], records[1][run]
             _note(record, 0, cooperators)
-            progress = advance(keys, structure, rules, progress, limit, scratch, stop, record)
+            progress = advance(keys, geometry, rules, progress, limit, scratch, stop, record)
         _, updates[run], final[run], drift[run] = progress
-    return updates, final, drift

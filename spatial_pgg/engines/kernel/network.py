@@ -15,7 +15,8 @@ from scipy import sparse
 
 from ...compiling import helper, inlined
 from ...parameters import Parameters
-from .primitives import draw
+from ...population.goods import costs
+from .primitives import GOLDEN, draw, scramble, unit
 from .reach import exactly_summable, reach_of
 from .steps import Progress
 
@@ -81,6 +82,7 @@ class NetworkGame(NamedTuple):
         return count - ends * game.influence
 
     def play(game: Any, progress: Progress, updates: int) -> Progress:
+        """By the paper's rule."""
         state, cooperators, drift = progress
         sites, w_r = len(game.degrees), game.w_r
         # Selection multiplies the chance of a switch by the widest ratio of fitness at most.
@@ -103,6 +105,31 @@ class NetworkGame(NamedTuple):
             if uniform * degree >= widest * opposed:
                 continue  # settles most updates without waiting for the sums
             if uniform * total < against:
+                cooperators += _switch(game, site)
+                if cooperators == 0 or cooperators == sites:
+                    break
+        return state, cooperators, drift
+
+
+class FermiNetworkGame(NetworkGame):
+    def play(game: Any, progress: Progress, updates: int) -> Progress:
+        state, cooperators, drift = progress
+        sites, neutral = len(game.degrees), (1 - game.w_r) / 2
+        reluctance = (1 - neutral) / neutral
+        state, next_site, next_uniform = draw(state, sites)
+        for _ in range(updates):
+            site, digits = next_site, next_uniform * game.degrees[next_site]
+            state, next_site, next_uniform = draw(state, sites)
+            other = game.near[uint64(game.first[site]) + uint64(digits)]
+            gain = int64(game.strategies[other]) - int64(game.strategies[site])
+            if gain == 0:
+                continue
+            lead = _exponent(game.cells, game.pulled, site)
+            lead -= _exponent(game.cells, game.pulled, other)
+            chance = 1 / (1 + reluctance * math.exp(lead / GRAIN))
+            drift += gain * (chance - neutral) * game.degrees[site] * game.influence
+            state += GOLDEN
+            if unit(scramble(state)) < chance:
                 cooperators += _switch(game, site)
                 if cooperators == 0 or cooperators == sites:
                     break
@@ -189,12 +216,13 @@ def network_game(point: Parameters) -> NetworkGame:
 def _tables(point: Parameters) -> NetworkGame:
     network = point.network
     assert network
-    reach, sites = reach_of(network, point.w_l), network.sites
-    unit = GRAIN * point.delta * point.cost
-    lowest = 2 + math.ceil(unit)
-    span = 3 + lowest + unit * point.r * reach.most
-    pushed = reach.pushed * (unit * point.r) - unit * sparse.eye_array(sites, format="csr")
-    pulled = reach.pulled * (unit * point.r)
+    reach, sites = reach_of(network, point.w_l, point.income), network.sites
+    scale = GRAIN * point.delta * point.cost
+    paid = scale * costs(network.adjacency, point.income)
+    lowest = 2 + math.ceil(paid.max())
+    span = 3 + lowest + scale * point.r * reach.most
+    pushed = reach.pushed * (scale * point.r) - sparse.diags_array(paid, format="csr")
+    pulled = reach.pulled * (scale * point.r)
     for matrix in (pushed, pulled):
         exactly_summable(matrix.data, span)
     padding = sparse.csr_array((sites, NEIGHBORS))
@@ -204,7 +232,7 @@ def _tables(point: Parameters) -> NetworkGame:
     first, near, _ = Lists.of(network.adjacency, NEIGHBORS)
     exp = np.exp(np.arange(span if span < STEEP * GRAIN else 0) / GRAIN)
     exp[:1] = 0
-    return NetworkGame(
+    return (FermiNetworkGame if point.rule == "fermi" else NetworkGame)(
         strategies=np.zeros(sites + NEIGHBORS, np.uint8),
         opposed=np.zeros(sites + NEIGHBORS, np.int32),
         cells=np.zeros(pushed.shape[1] + PUSHES),

@@ -1,18 +1,17 @@
-"""Random numbers and processor instructions for the compiled loops.
-
-Numba's cache does not notice an edit here: delete the `__pycache__` beside this file after one.
-"""
+"""Random numbers and processor instructions for the compiled loops."""
 
 from typing import Any
 
 import numpy as np
 from llvmlite import ir
 from numba import int64, uint64, void
+from numba.core.cgutils import unpack_tuple
 from numba.extending import intrinsic
 
 from ...compiling import inlined
 
 GOLDEN = np.uint64(0x9E3779B97F4A7C15)
+LANES = 8
 
 
 @inlined
@@ -45,14 +44,49 @@ def prefetch(typing_context: Any, array: Any, index: Any) -> Any:
     """Ask the processor to start loading array[index]."""
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        data = context.make_array(array)(context, builder, arguments[0]).data
         pointer, word = ir.IntType(8).as_pointer(), ir.IntType(32)
         kind = ir.FunctionType(ir.VoidType(), [pointer, word, word, word])
         prefetch = builder.module.declare_intrinsic("llvm.prefetch", [pointer], kind)
-        address = builder.bitcast(builder.gep(data, [arguments[1]]), pointer)
-        builder.call(prefetch, [address, word(0), word(3), word(1)])  # read, keep, data
+        place = address(context, builder, array, arguments, ir.IntType(8))
+        builder.call(prefetch, [place, word(0), word(3), word(1)])  # read, keep, data
 
     return void(array, index), generate
+
+
+@intrinsic
+def add_lanes(typing_context: Any, array: Any, at: Any, amounts: Any, first: Any) -> Any:
+    """array[at : at + LANES] += amounts[first : first + LANES], in one instruction."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        vector = ir.VectorType(ir.IntType(array.dtype.bitwidth), LANES)
+        target = address(context, builder, array, arguments[:2], vector)
+        source = address(context, builder, amounts, arguments[2:], vector)
+        total = builder.add(builder.load(target, align=1), builder.load(source, align=1))
+        builder.store(total, target, align=1)
+
+    return void(array, uint64, amounts, uint64), generate
+
+
+@intrinsic
+def add_pair(typing_context: Any, pair: Any, array: Any, at: Any) -> Any:
+    """(pair[0] + array[at], pair[1] + array[at + 1]), in one instruction."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        vector, lanes = ir.VectorType(ir.DoubleType(), 2), [ir.IntType(32)(x) for x in (0, 1)]
+        total = vector(ir.Undefined)
+        for lane, value in zip(lanes, unpack_tuple(builder, arguments[0]), strict=True):
+            total = builder.insert_element(total, value, lane)
+        place = address(context, builder, array, arguments[1:], vector)
+        total = builder.fadd(total, builder.load(place, align=8))
+        return context.make_tuple(builder, pair, [builder.extract_element(total, x) for x in lanes])
+
+    return pair(pair, array, uint64), generate
+
+
+def address(context: Any, builder: Any, kind: Any, array_and_index: Any, target: Any) -> Any:
+    array, index = array_and_index
+    data = context.make_array(kind)(context, builder, array).data
+    return builder.bitcast(builder.gep(data, [index]), target.as_pointer())
 
 
 @inlined

@@ -35,8 +35,8 @@ class Reach(NamedTuple):
 
 
 @lru_cache(maxsize=4)
-def reach_of(network: Network, w_l: float | None) -> Reach:
-    shares, groups = shares_matrix(network.adjacency, w_l), groups_matrix(network.adjacency)
+def reach_of(network: Network, w_l: float | None, income: str) -> Reach:
+    shares, groups = shares_matrix(network.adjacency, w_l, income), groups_matrix(network.adjacency)
     sizes = network.degrees + 1
     is_large = sizes > _largest_small_group(groups, sizes)
     members, parts = groups[:, ~is_large], shares[:, ~is_large].T

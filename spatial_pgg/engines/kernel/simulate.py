@@ -10,8 +10,9 @@ from numpy.typing import NDArray
 from ...parameters import Parameters
 from ...population import population_of, site_count
 from ...population.starts import draw_start, given_start, has_drawn_founder, initial_share
-from ..interface import Block, Outcomes, StopFlag
+from ..interface import Block, Outcomes, StopFlag, can_go_on
 from . import lattice, steps
+from .fermi import fermi_game
 from .network import network_game
 
 _building = threading.Lock()  # a large table should not be built by every thread at once
@@ -20,31 +21,47 @@ _building = threading.Lock()  # a large table should not be built by every threa
 def simulate(block: Block, stop: StopFlag) -> Outcomes:
     sites, every = site_count(block.point), block.every
     marks = np.zeros((len(block.runs), -(-block.max_steps // every) + 1 if every else 0), np.int32)
-    run = _step_by_step if block.point.network else lattice.run_to_the_end
-    lengths, cooperators, drift = run(block, stop, marks)
+    halves = None
+    if _is_the_papers(block.point) and block.average_over == 1:
+        lengths, cooperators, drift = lattice.run_to_the_end(block, stop, marks)
+    else:
+        lengths, cooperators, drift, halves, _ = _step_by_step(block, stop, marks)
     rows = None
     if block.following:
         rows = _rows(block.runs, lengths, cooperators, marks, every)
         rows["cooperation"] /= sites
-    return Outcomes(cooperators, drift / sites, lengths, rows=rows)
+    return Outcomes(cooperators, drift / sites, lengths, rows=rows, halves=halves)
+
+
+def _is_the_papers(point: Parameters) -> bool:
+    return not point.network and point.rule == Parameters.rule and not point.mutation
 
 
 def _game(point: Parameters) -> Any:
     with _building:
-        return network_game(point)
+        if point.network:
+            return network_game(point)
+        return fermi_game(point) if point.rule == "fermi" else lattice.LatticeGame.of(point)
 
 
-def _step_by_step(block: Block, stop: StopFlag, marks: Any) -> tuple[Any, Any, Any]:
+def _schedule(point: Parameters, *length: int) -> steps.Schedule:
+    return steps.Schedule(site_count(point), point.w_r < 1, point.mutation, *length)
+
+
+def _step_by_step(block: Block, stop: StopFlag, marks: Any) -> steps.Ends:
     point, runs = block.point, len(block.runs)
-    given, has_founder = given_start(point), has_drawn_founder(point)
-    share = initial_share(point) if given is None and not has_founder else 0.0
-    start = steps.Start(np.flatnonzero([] if given is None else given), share, has_founder)
-    max_steps = block.max_steps if point.w_r < 1 else 0
-    schedule = steps.Schedule(site_count(point), max_steps, block.every or 0)
-    ends = steps.Ends(np.zeros(runs, np.int64), np.zeros(runs, np.int64), np.zeros(runs), marks)
+    if (given := given_start(point)) is not None:
+        start = steps.Start(given.flatten())
+    elif has_drawn_founder(point):
+        start = steps.Start(np.zeros(0, np.uint8), has_founder=True)
+    else:
+        start = steps.Start(np.zeros(0, np.uint8), initial_share(point))
+    schedule = _schedule(point, block.max_steps, block.average_over, block.every or 0)
+    lengths, cooperators = np.zeros((2, runs), np.int64)
+    ends = steps.Ends(lengths, cooperators, np.zeros(runs), np.zeros((runs, 2), np.int64), marks)
     stream = np.uint64(block.stream % 2**64)
     steps.run_many(_game(point), start, schedule, stream, block.runs.start, stop, ends)
-    return ends.steps, ends.cooperators, ends.drift
+    return ends
 
 
 def _rows(runs: range, steps: Any, final: Any, marks: Any, every: int | None) -> pd.DataFrame:
@@ -66,15 +83,11 @@ def _rows(runs: range, steps: Any, final: Any, marks: Any, every: int | None) ->
 
 class _GameSteps:
     def __init__(self, point: Parameters, strategies: NDArray[np.uint8]) -> None:
-        self._game, self._sites = _game(point), len(strategies)
-        start = steps.Start(np.flatnonzero(strategies), 0.0, False)
-        steps.arrange(self._game, start, self._sites, np.uint64(0))
+        self.game, self._schedule = _game(point), _schedule(point)
+        steps.arrange(self.game, steps.Start(strategies), len(strategies), np.uint64(0))
 
     def step(self, state: Any, cooperators: int) -> tuple[Any, int]:
-        return steps.one_step(self._game, (np.uint64(state), cooperators, 0.0), self._sites)[:2]
-
-    def strategies(self) -> NDArray[np.uint8]:
-        return self._game.strategies[: self._sites].copy()
+        return steps.one_step(self.game, (np.uint64(state), cooperators, 0.0), self._schedule)[:2]
 
 
 class CompiledRun:
@@ -82,7 +95,7 @@ class CompiledRun:
 
     def __init__(self, point: Parameters, strategies: NDArray[np.integer], seed: int) -> None:
         self._point = point
-        stepping = _GameSteps if point.network else lattice.LatticeSteps
+        stepping = lattice.LatticeSteps if _is_the_papers(point) else _GameSteps
         self._steps = stepping(point, strategies.astype(np.uint8).ravel())
         self.state = np.random.SeedSequence(seed).generate_state(1, np.uint64)[0]
         self.cooperators = int(np.count_nonzero(strategies))
@@ -103,7 +116,7 @@ class CompiledRun:
 
     @property
     def running(self) -> bool:
-        return 0 < self.cooperators < site_count(self._point) and self._point.w_r < 1
+        return can_go_on(self._point, self.cooperation)
 
     @property
     def cooperation(self) -> float:
@@ -111,4 +124,9 @@ class CompiledRun:
 
     @property
     def strategies(self) -> NDArray[np.uint8]:
-        return self._steps.strategies().reshape(population_of(self._point).shape)
+        population = population_of(self._point)
+        return (
+            self._steps.game.strategies[: population.sites]
+            .astype(np.uint8)
+            .reshape(population.shape)
+        )

@@ -1,50 +1,39 @@
-"""Runs of any game, a step at a time.
+"""Runs of any game, a step at a time, with mutation and the window of a level.
 
-A game is a NamedTuple of arrays. Its methods are compiled where these functions are called:
-
-    switch(game, site)                      gives the change in the number of cooperators
-    play(game, progress, updates)           that many updates, or fewer if one side wins
-    clear(game)                             everyone defects
-
-Numba's cache notices edits to this file alone: after one to a game, delete `__pycache__`.
+A game is a NamedTuple of arrays, with the four methods below and an array of `strategies`.
 """
 
+import math
 from typing import Any, NamedTuple
 
 import numpy as np
 from numba import int64, uint64
-from numba.extending import overload
 from numpy.typing import NDArray
 
-from ...compiling import WITHIN, compiled
+from ...compiling import lean, method
 from .primitives import GOLDEN, draw, scramble, unit
 
 Progress = tuple[Any, int, float]  # random state, cooperators, Σ (p − p₀) weighted by influence
 
-
-def _method(name: str) -> Any:
-    def call(game: Any, *arguments: Any) -> Any:
-        raise NotImplementedError("for compiled code only")
-
-    overload(call, jit_options=WITHIN, strict=False)(
-        lambda game, *arguments: getattr(game.instance_class, name)
-    )
-    return call
-
-
-switch, play, clear = _method("switch"), _method("play"), _method("clear")
+clear = method("clear")  # (game): everyone defects
+switch = method("switch")  # (game, site): gives the change in the number of cooperators
+play = method("play")  # (game, progress, updates): it may stop early once one side has won
+excess = method("excess")  # (game): the cooperators, less what they count for by their influence
 
 
 class Start(NamedTuple):
-    given: NDArray[np.int64]  # the sites that cooperate
-    share: float  # the chance that any other does
-    has_founder: bool  # one site, drawn uniformly, does
+    given: NDArray[np.uint8]  # the strategies; or empty, and then
+    share: float = 0.0  # each site cooperates by this chance,
+    has_founder: bool = False  # or one that is drawn uniformly does
 
 
 class Schedule(NamedTuple):
     sites: int
-    max_steps: int
-    every: int  # steps between the rows of a trace, or 0
+    imitates: bool  # not at w_R = 1
+    mutation: float
+    max_steps: int = 1
+    window: int = 1  # the last steps, over which the cooperators are summed
+    every: int = 0  # steps between the rows of a trace
 
 
 class Ends(NamedTuple):
@@ -53,31 +42,47 @@ class Ends(NamedTuple):
     steps: NDArray[np.int64]
     cooperators: NDArray[np.int64]
     drift: NDArray[np.float64]
+    halves: NDArray[np.int64]  # the sums over the earlier and the later half of the window
     marks: NDArray[np.int32]  # a line a run, as `loops.Record` describes it
 
 
-@compiled
+@lean
 def arrange(game: Any, start: Start, sites: int, state: Any) -> Progress:
     clear(game)
-    cooperators = 0
-    for site in start.given:
-        cooperators += switch(game, uint64(site))
-    for site in range(sites if start.share > 0 else 0):
-        state += GOLDEN
-        if unit(scramble(state)) < start.share:
-            cooperators += switch(game, uint64(site))
+    founder = uint64(sites)
     if start.has_founder:
         state, founder, _ = draw(state, sites)
-        cooperators += switch(game, founder)
+    cooperators = 0
+    for site in range(sites):
+        state += GOLDEN
+        is_given = start.given[site] > 0 if len(start.given) else uint64(site) == founder
+        if is_given or unit(scramble(state)) < start.share:
+            cooperators += switch(game, uint64(site))
     return state, cooperators, 0.0
 
 
-@compiled
-def one_step(game: Any, progress: Progress, sites: int) -> Progress:
-    return play(game, progress, sites)
+@lean
+def one_step(game: Any, progress: Progress, schedule: Schedule) -> Progress:
+    """The updates between two mutations are geometric in number. Half of the coins switch."""
+    state, cooperators, drift = progress
+    sites = left = schedule.sites
+    while left > 0:
+        updates = left
+        if schedule.mutation > 0:
+            state += GOLDEN
+            gap = math.log1p(-unit(scramble(state))) / math.log1p(-schedule.mutation)
+            updates = int64(min(gap, left))
+        if schedule.imitates and 0 < cooperators < sites and updates > 0:
+            state, cooperators, drift = play(game, (state, cooperators, drift), updates)
+        if updates < left:
+            state, site, coin = draw(state, sites)
+            if coin < 0.5:
+                cooperators += switch(game, site)
+        left -= updates + 1
+    return state, cooperators, drift
 
 
-@compiled
+@lean
 def run_many(
     game: Any,
     start: Start,
@@ -87,21 +92,26 @@ def run_many(
     stop: NDArray[np.bool_],
     ends: Ends,
 ) -> None:
-    sites, max_steps, every = schedule
+    sites, imitates, mutation, max_steps, window, every = schedule
+    opening = max_steps - window  # the last step before the window
+    middle = opening + window // 2
     for run in range(len(ends.steps)):
         state = scramble(stream + uint64(first + run) * GOLDEN)
-        progress, steps = arrange(game, start, sites, state), int64(0)
-        while not stop[0]:
+        progress, steps = arrange(game, start, sites, state), 0
+        while True:
+            if stop[0]:
+                return
+            cooperators = progress[1]
             if every:
-                ends.marks[run, (steps + every - 1) // every] = progress[1] + 1
-            if steps == max_steps or progress[1] == 0 or progress[1] == sites:
+                ends.marks[run, (steps + every - 1) // every] = cooperators + 1
+            if steps > opening:
+                ends.halves[run, int64(steps > middle)] += cooperators
+            if steps == max_steps or not (mutation > 0 or (imitates and 0 < cooperators < sites)):
                 break
-            progress = one_step(game, progress, sites)
+            progress = one_step(game, progress, schedule)
             steps += 1
-        if stop[0]:
-            break
-        ends.steps[run], ends.cooperators[run] = steps, progress[1]
+        # A run that has ended keeps its last share for the steps that remain.
+        ends.halves[run, 0] += cooperators * max(0, middle - max(steps, opening))
+        ends.halves[run, 1] += cooperators * (max_steps - max(steps, middle))
+        ends.steps[run], ends.cooperators[run] = steps, cooperators
         ends.drift[run] = progress[2] + excess(game)
-
-
-excess = _method("excess")

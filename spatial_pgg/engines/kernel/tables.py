@@ -1,4 +1,4 @@
-"""What the compiled loops look up instead of computing.
+"""What the loops of the paper's rule look up instead of computing.
 
 A site's payoff depends on three whole numbers, which are packed into its 16-bit *key*:
 
@@ -9,77 +9,47 @@ A site's payoff depends on three whole numbers, which are packed into its 16-bit
 The key is linear in the strategies, so a switch adds fixed amounts to the keys nearby.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ...parameters import Parameters
 from ...population.lattice import Lattice
+from .geometry import Packing
 
 GROUP_UNIT = 2
 NEXT_DOOR_UNIT = 32
-
-
-class Structure(NamedTuple):
-    """Whose keys a switch changes."""
-
-    reach: NDArray[np.uint32]  # a row a site, flattened: itself, its neighbours, then the rest
-    amounts: NDArray[np.int16]  # what a cooperator adds to the key in each column; then negated
-    # Only the lengths matter: Numba knows them when it compiles, and unrolls the loops.
-    columns: tuple[bool, ...]
-    neighbors: tuple[bool, ...]
+PACKING = Packing(1 + GROUP_UNIT, GROUP_UNIT, NEXT_DOOR_UNIT, np.uint16)
 
 
 class Rules(NamedTuple):
     """By key. Flat, so that strides are constants."""
 
-    own: NDArray[
-        np.float64
-    ]  # weight of oneself; the same if cooperating; p₀; most chance to switch
+    # The weight of oneself; the same if cooperating; p₀; the most chance to switch.
+    own: NDArray[np.float64]
     other: NDArray[np.float64]  # weight as a neighbour; the same if cooperating
     exponent: NDArray[np.float64]  # δ · payoff
     w_r: float
     steep: bool  # fitness spans more than a float holds, so the weights above are of no use
 
 
-def structure_of(neighbors: NDArray[np.uint32]) -> Structure:
-    """Works for any table in which every site has the same number of neighbours, up to 14."""
-    sites, k = neighbors.shape
-    group = [np.arange(sites, dtype=np.uint32), *(side.copy() for side in neighbors.T)]
-    columns = list(group)
-    amounts = [1 + GROUP_UNIT] + [GROUP_UNIT] * k
-    for organizers in group:
-        for side in group[1:]:
-            reached = side[organizers]
-            for index, column in enumerate(columns):
-                if column[0] == reached[0] and np.array_equal(column, reached):
-                    amounts[index] += NEXT_DOOR_UNIT
-                    break
-            else:
-                columns.append(reached)
-                amounts.append(NEXT_DOOR_UNIT)
-    # Small tori wrap onto fewer columns. Padded to the usual width, they share its compiled code.
-    while len(columns) < 3 * k + 1:
-        columns.append(group[0])
-        amounts.append(0)
-    return Structure(
-        reach=np.stack(columns, axis=1).ravel(),
-        amounts=np.array([amounts, np.negative(amounts)], np.int16).ravel(),
-        columns=(True,) * len(columns),
-        neighbors=(True,) * k,
-    )
+def exponents(point: Parameters, strategy: Any, in_group: Any, next_door: Any) -> Any:
+    """δ · payoff, from a site's three numbers."""
+    group = Lattice.of(point).group_size
+    shares = point.w_l * in_group + (1 - point.w_l) / (group - 1) * next_door
+    averaged = point.delta * point.cost * (point.r * shares / group - strategy)
+    return averaged * group if point.income == "summed" else averaged
 
 
 def rules_of(point: Parameters) -> Rules:
     group = Lattice.of(point).group_size
-    k, w_l, w_r = group - 1, point.w_l, point.w_r
+    k, w_r = group - 1, point.w_r
     key = np.arange(NEXT_DOOR_UNIT * (k * group + 1))
     strategy, next_door = key % GROUP_UNIT, key // NEXT_DOOR_UNIT
     around = np.clip(key % NEXT_DOOR_UNIT // GROUP_UNIT - strategy, 0, k)
 
-    shares = w_l * (around + strategy) + (1 - w_l) / k * next_door
-    exponent = point.delta * point.cost * (point.r * shares / group - strategy)
+    exponent = exponents(point, strategy, around + strategy, next_door)
     spread = np.ptp(exponent)
     fitness = np.exp(np.maximum(exponent - exponent.max(), -600))
     as_self, as_neighbor = w_r * fitness, (1 - w_r) / k * fitness

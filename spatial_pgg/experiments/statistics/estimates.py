@@ -33,8 +33,8 @@ def plain_average(tally: Tally, sites: int) -> tuple[float, float]:
     """The paper's mean result, and its textbook standard error."""
     runs = tally.runs
     squares = (tally.count_squared - Fraction(tally.count**2, runs)) / sites**2
-    se = math.sqrt(squares / (runs - 1) / runs) if runs > 1 else math.nan
-    return tally.count / sites / runs, se
+    se = math.sqrt(max(float(squares), 0) / (runs - 1) / runs) if runs > 1 else math.nan
+    return float(tally.count / sites / runs), se
 
 
 def plain_estimate(tally: Tally, sites: int) -> Estimate:

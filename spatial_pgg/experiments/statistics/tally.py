@@ -4,12 +4,13 @@ The sums are exact, so a table does not depend on how its runs were split or ord
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 
 import numpy as np
 from numpy.typing import NDArray
 
+from ...engines.interface import Outcomes
 from ...errors import WorkError
 
 MOST_RUNS = 2**17  # summed at once: with the 35 bits of a pass, their sum fits a float's 53
@@ -17,13 +18,13 @@ MOST_RUNS = 2**17  # summed at once: with the 35 bits of a pass, their sum fits 
 
 @dataclass(frozen=True)
 class Tally:
-    """A run's `count` is its final cooperators; its `drift` is its drift estimate less neutral."""
+    """A run's `count` is its result, in cooperators; `drift` is its drift estimate less neutral."""
 
     runs: int = 0
     fixed_c: int = 0
     fixed_d: int = 0
     steps: int = 0
-    count: int = 0
+    count: int | Fraction = 0
     count_squared: Fraction = Fraction(0)
     drift: Fraction = Fraction(0)
     drift_squared: Fraction = Fraction(0)
@@ -34,6 +35,10 @@ class Tally:
     moved: int = 0
     moved_times_drawn: Fraction = Fraction(0)
     doubts: frozenset[str] = frozenset()
+    # For a level: results strictly between 0 and 1; the window's later half less its earlier.
+    mixed: int = 0
+    shift: Fraction = Fraction(0)
+    shift_squared: Fraction = Fraction(0)
 
     @classmethod
     def of(
@@ -63,10 +68,38 @@ class Tally:
             doubts=doubts,
         )
 
+    def as_level(self, sites: int, outcomes: Outcomes, window: int, can_fix: bool) -> "Tally":
+        """Of the same runs, with the mean over the window for a result. Their luck is unchanged."""
+        count = means_of(outcomes, window)
+        drift, shift = outcomes.drift + (count - outcomes.cooperators) / sites, count[:0]
+        if window > 1 and outcomes.halves is not None:
+            earlier, later = outcomes.halves.T
+            shift = later / (window - window // 2) - earlier / (window // 2)
+        return replace(
+            self,
+            fixed_c=self.fixed_c * can_fix,
+            fixed_d=self.fixed_d * can_fix,
+            count=exact_sum(count),
+            count_squared=exact_sum(count**2),
+            drift=exact_sum(drift),
+            drift_squared=exact_sum(drift**2),
+            count_times_drift=exact_sum(count * drift),
+            mixed=int(np.count_nonzero((count > 0) & (count < sites))),
+            shift=exact_sum(shift),
+            shift_squared=exact_sum(shift**2),
+        )
+
     def __add__(self, other: "Tally") -> "Tally":
         names = vars(self).keys() - {"doubts"}
         sums = {name: getattr(self, name) + getattr(other, name) for name in names}
         return Tally(**sums, doubts=self.doubts | other.doubts)
+
+
+def means_of(outcomes: Outcomes, window: int) -> NDArray[np.float64]:
+    """Each run's cooperators, averaged over the window."""
+    if window == 1 or outcomes.halves is None:
+        return outcomes.cooperators.astype(float)
+    return outcomes.halves.sum(axis=1) / window
 
 
 def exact_sum(values: NDArray[np.float64]) -> Fraction:

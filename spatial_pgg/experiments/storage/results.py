@@ -122,6 +122,8 @@ def _conflict(stored: Stored, plan: Plan) -> str | None:
         was, now = getattr(stored.plan, name), getattr(plan, name)
         if was != now:
             return f"{name} {was!r}, not {now!r}; keep that setting"
+    if stored.plan.window != plan.window:
+        return f"average_over {stored.plan.window}, not {plan.window}; keep that setting"
     if other_model := _other_model(stored.plan.custom, plan.custom):
         return other_model
     wanted = set(plan.points)

@@ -25,7 +25,8 @@ from .drives import cause_of, connect
 FORMAT = 3
 APPLICATION_ID = 0x53504747  # "SPGG"
 
-_SUMS_OF_FORMAT_2 = ("drawn", "drawn_squared", "moved", "moved_times_drawn", "doubts")
+_LATER_SUMS = {"drawn", "drawn_squared", "moved", "moved_times_drawn", "doubts"}  # from format 2
+_LATER_SUMS |= {"mixed", "shift", "shift_squared"}  # from format 3
 
 
 class _Parts(NamedTuple):
@@ -48,7 +49,8 @@ def plan_record(plan: Plan) -> dict[str, Any]:
     starts = {point.initial for point in plan.points}
     patterns = sorted((start for start in starts if isinstance(start, Pattern)), key=repr)
     # The earliest format that suffices is written, so that earlier releases can still read it.
-    version = 3 if plan.columns - set(FIRST_NAMES) else 2 if plan.custom else 1
+    is_third = plan.columns - set(FIRST_NAMES) or plan.window > 1
+    version = 3 if is_third else 2 if plan.custom else 1
     record = {
         "format": version,
         "engine": plan.engine.name,
@@ -59,6 +61,8 @@ def plan_record(plan: Plan) -> dict[str, Any]:
         "points": [plan.plain(point) for point in plan.points],
         "patterns": {pattern.name: pattern.rows() for pattern in patterns},
     }
+    if plan.window > 1:
+        record["average_over"] = plan.window
     if plan.networks:
         record["networks"] = {name: network.record() for name, network in plan.networks.items()}
     if plan.custom:
@@ -72,6 +76,7 @@ def _plan_from(record: dict[str, Any], parts: _Parts) -> Plan:
         points=tuple(_point_of(values, parts) for values in record["points"]),
         engine=ENGINES[record["engine"]],
         custom=model and Description(model, parts.defaults, record.get("model_parts")),
+        average_over=record.get("average_over", 1),
         mentioned=record["points"][0].keys() - parts.defaults.keys() - set(FIRST_NAMES),
         **{name: record[name] for name in ("runs", "max_steps", "seed")},
     )
@@ -94,7 +99,7 @@ def _point_of_key(key: list[Any], parts: _Parts) -> Parameters:
 
 
 def sums_of(tally: Tally) -> dict[str, Any]:
-    kept = {name: x for name, x in vars(tally).items() if x or name not in _SUMS_OF_FORMAT_2}
+    kept = {name: x for name, x in vars(tally).items() if x or name not in _LATER_SUMS}
     sums = {name: x if isinstance(x, int) else str(x) for name, x in kept.items()}
     return sums | ({"doubts": sorted(tally.doubts)} if tally.doubts else {})
 

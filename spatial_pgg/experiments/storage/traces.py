@@ -42,10 +42,11 @@ class TraceWriter:
 def new_trace(folder: Path, plan: Plan) -> Iterator[TraceWriter]:
     assert plan.following is not None
     output.refuse_to_overwrite(output.writable_folder(folder), (TABLE, RECORD, FIGURE))
+    record = plan_record(plan)
     made = {
-        "format": 2 if plan.networks else 1,
+        "format": 2 if record["format"] > 2 else 1,
         "every": plan.following.every,
         "versions": output.with_versions(),
     }
     with (folder / TABLE).open("xb") as file:
-        yield TraceWriter(file, folder / RECORD, plan_record(plan) | made)
+        yield TraceWriter(file, folder / RECORD, record | made)

@@ -29,7 +29,8 @@ _WARMED: list[dict[str, Any]] = [
     {"size": 30},
     {"network": "ring(500)"},
     {"size": 30, "neighborhood": "moore"},
-    {"network": "star(500)"},
+    {"size": 30, "rule": "fermi"},
+    {"size": 10},
 ]
 
 

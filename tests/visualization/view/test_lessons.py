@@ -4,7 +4,7 @@ from spatial_pgg import sweep
 from spatial_pgg.visualization.view.state.lessons import LESSONS
 from tests import reference
 
-DRIFT, CLUSTERS, GREED, CONFIDENCE, CONFLICT, ONE_RUN, MIXING, HUBS = LESSONS
+DRIFT, CLUSTERS, GREED, CONFIDENCE, CONFLICT, ONE_RUN, MIXING, HUBS, COEXISTENCE = LESSONS
 
 
 def simulated(lesson, contrast, **settings):
@@ -66,3 +66,10 @@ def test_hubs():
     reference.assert_share(hub.fixed_c, 50_000, 17 / 156)
     reference.assert_share(leaf.fixed_c, 50_000, 1 / 156)
     assert (round(hub.fixed_c / 500), leaf.fixed_c < 500) == (11, True)
+
+
+def test_coexistence():
+    length = {"max_steps": 3000, "average_over": 2000, "runs": 10}
+    fermi, papers = (simulated(COEXISTENCE, contrast, **length) for contrast in (False, True))
+    assert (fermi.coexisting, papers.fixed_c) == (10, 10)
+    assert 0.45 < fermi.rho_low < fermi.rho_high < 0.55

@@ -121,6 +121,6 @@ function latticeKey(key, shown) {
 }
 
 function isTaken(key, focused) {
-  if (key === " ") return focused.matches?.("[type=text], [type=checkbox], button");
+  if (key === " ") return focused.matches?.("[type=text], [type=checkbox], button, summary");
   return focused.matches?.(key in MOVES ? "[type=text], [type=range], .pgg-code" : "[type=text]");
 }

@@ -25,7 +25,7 @@ function morphElement(old, node, mayOverwrite) {
   if (isField && !mayOverwrite(old)) return;
   const value = node.matches("input") ? node.getAttribute("value") : node.value;
   for (const name of old.getAttributeNames()) {
-    if (!node.hasAttribute(name) && name !== "aria-describedby") old.removeAttribute(name);
+    if (!node.hasAttribute(name) && !["aria-describedby", "open"].includes(name)) old.removeAttribute(name);
   }
   for (const { name, value } of node.attributes) {
     if (old.getAttribute(name) !== value) old.setAttribute(name, value);

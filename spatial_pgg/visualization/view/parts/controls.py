@@ -14,10 +14,12 @@ from ..state.lab import Lab
 from ..state.scene import LARGEST, LARGEST_OWN, LATTICE, Scene
 
 _EQUAL = "1/G"  # on a network, with each group's own size
+_VARIANTS = ("rule", "income", "mutation")
 _SHARES = (0.1, 0.25, 0.75, 0.9)
 _PRESET_TIPS = {
     "classic game": "Every member of a group gets an equal share of its goods.",
     "death–birth": "A player who is drawn always copies a neighbour.",
+    "plain Fermi": "The literature's rule: 1 / (1 + exp((own payoff − neighbour's) / K)).",
     "imitation": "A player trusts itself just as much as each neighbour.",
     "optimal w₀": "Both weights at the common value that makes r* least.",
 }
@@ -49,8 +51,17 @@ class Control:
         return sum(stop <= self.value for stop in self.stops[1:]) if self.stops else self.value
 
 
+def variants(scene: Scene) -> list[Control]:
+    """The rules beyond the paper."""
+    return [_control(scene, DECLARED[name]) for name in _VARIANTS if name not in scene.own]
+
+
+def is_varied(scene: Scene) -> bool:
+    return bool(scene.point.keywords().keys() & set(_VARIANTS) - scene.own.keys())
+
+
 def ours(scene: Scene, live: bool) -> list[Control]:
-    absent = LATTICE_NAMES if scene.point.network else ("network",)
+    absent = (*_VARIANTS, *(LATTICE_NAMES if scene.point.network else ("network",)))
     names = [
         name for name in dict.fromkeys(["network", *DECLARED]) if name not in (*absent, *scene.own)
     ]
@@ -101,6 +112,8 @@ def _control(scene: Scene, parameter: Parameter) -> Control:
     is_live = parameter.live and name in DECLARED
     tip += "" if is_live else " A change begins a new run."
     common: Any = {"name": name, "title": parameter.title, "tip": tip, "is_live": is_live}
+    if name == "delta" and scene.point.rule == "fermi":
+        common["title"] = "δ = 1/K: selection strength"
     if isinstance(parameter, Graph):
         names = ", ".join(map(usage, FAMILIES))
         return Control("text", value=value.name, **common | {"tip": f"Type one of {names}."})

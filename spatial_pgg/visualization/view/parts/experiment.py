@@ -10,7 +10,7 @@ from ....parameters import parameter_names
 from ....theory.weak_selection import predicted_rho
 from ....values.pattern import Pattern
 from ...labels import describe
-from ...summary import crossing_line
+from ...summary import curve_line
 from ..state.experiment import MOST_RUNS, MOST_SECONDS, MOST_VALUES, Experiment
 from ..state.lab import Lab
 from .svg import BLUE, FAINT, Chart, padded
@@ -31,11 +31,13 @@ def sizes(lab: Lab) -> dict[int, str]:
 def progress_line(experiment: Experiment, table: pd.DataFrame) -> str:
     names = [name for name in parameter_names(table) if name != "r"]
     counts = f"{table.runs.sum():,} runs, {table.unfinished.sum():,} unfinished"
+    if window := table.attrs.get("average_over"):
+        counts = f"{table.runs.sum():,} runs, each averaged over its last {window:,} steps"
     return f"{experiment.status} {counts}. {describe(table.iloc[0], names)}."
 
 
 def conclusion(table: pd.DataFrame) -> list[str]:
-    return [crossing_line(table.sort_values("r")), *table.attrs["notes"]]
+    return [line for line in (curve_line(table.sort_values("r")), *table.attrs["notes"]) if line]
 
 
 def results_chart(experiment: Experiment, table: pd.DataFrame) -> Markup:
@@ -62,7 +64,9 @@ def tally_lines(table: pd.DataFrame) -> list[str]:
         line = f"cooperators won {row.fixed_c:,}, defectors {row.fixed_d:,}"
         if row.unfinished:
             line += f", neither {row.unfinished:,} within {table.attrs['max_steps']:,} steps"
-        if row.runs and (row.unfinished or 0 < abs(row.rho - row.rho_neutral) < 0.1):
+        if getattr(row, "coexisting", 0):
+            line += f"; in {row.coexisting:,} they coexist, at a level of {row.rho:.0%}"
+        elif row.runs and (row.unfinished or 0 < abs(row.rho - row.rho_neutral) < 0.1):
             line += f"; on average {row.rho:.2%} cooperate, from {row.rho_neutral:.2%} at the start"
         lines.append(line)
     return lines

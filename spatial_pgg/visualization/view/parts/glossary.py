@@ -7,6 +7,7 @@ GLOSSARY = {each.symbol: each.help for each in DECLARED.values() if each.symbol}
     " r is above it.",
     "w₀": "The common value of w_L and w_R at which r* is least.",
     "ρ": "The cooperation level: the share of cooperators at the end, averaged over many runs.",
+    "level": "The share of cooperators in the long run, where the strategies coexist or mutate.",
     "N": "The number of players.",
     "G": "The size of a group: its organiser and that player's neighbours.",
     "p₃": "The chance that a random walk on the lattice is back home after three steps.",

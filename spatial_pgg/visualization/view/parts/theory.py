@@ -2,8 +2,8 @@
 
 import base64
 import io
-import math
 from functools import lru_cache
+from typing import Any
 
 import numpy as np
 from markupsafe import Markup
@@ -22,11 +22,15 @@ WIDEST = 5  # a network's r* may run off to infinity; charts end at this many ti
 
 
 def has_map(point: Parameters) -> bool:
-    return bool(np.isfinite(Theory.of(point).r_star(_W[::10, None], _W[::10])).any())
+    return _varies(Theory.of(point).r_star(_W[::10, None], _W[::10]))
 
 
 def has_diagonal(point: Parameters) -> bool:
-    return not math.isnan(Theory.of(point).best_weight())
+    return _varies(Theory.of(point).r_star(_W, _W))
+
+
+def _varies(r_star: Any) -> bool:
+    return bool(r_star.max() > r_star.min() * (1 + 1e-6))
 
 
 @lru_cache(maxsize=16)

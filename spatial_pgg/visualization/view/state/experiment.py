@@ -5,6 +5,7 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, closing, contextmanager
 from dataclasses import dataclass, replace
+from typing import Any
 
 import loky
 import pandas as pd
@@ -26,6 +27,7 @@ MOST_RUNS = 100_000
 MOST_SECONDS = 60
 FIRST_RUNS = 10  # at every point before any gets more, so that a whole curve comes early
 REPORT_SECONDS = 1.0
+LEVEL = {"max_steps": 1000, "average_over": 500}  # for runs that mutate, and so never end
 
 
 _turns = threading.Semaphore(max(1, loky.cpu_count() - 1))
@@ -67,10 +69,12 @@ class Request:
         r = parse_numbers("r", self.r) if self.r.strip() else None
         if r and len(r) > MOST_VALUES:
             raise InputError(f"the page takes at most {MOST_VALUES} values of r, not {len(r)}")
+        length: Any = LEVEL if scene.point.mutation else {}
         return make_plan(
             scene.point.keywords() | {"r": r, "size": self.size_for(scene)},
             engine=(MESA if scene.model else FAST).name,
             runs=check_whole("runs", self.runs, 1, MOST_RUNS),
+            **length,
             seed=scene.seed,
             model=scene.model.cls if scene.model else None,
             own=dict(scene.point.own),

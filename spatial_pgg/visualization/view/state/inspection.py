@@ -34,6 +34,7 @@ class Inspection:
     copied: Site | None = None  # set if this is the moment before an update
     became: int | None = None  # and the player's strategy after it
     is_spared: bool = False  # a user's rule keeps it from updating
+    mutated: bool = False  # in that update it tossed a coin
 
     @property
     def player(self) -> Member:
@@ -51,7 +52,8 @@ def inspect(
     """With an update, the chances are those that it used: a user's rule may draw them anew."""
     grid, is_lattice = model.grid, len(site) == 2
     player = grid.player_at(site) if is_lattice else grid.seated[site[0]]
-    if update:
+    mutated = bool(update and update.mutated)
+    if update and not mutated:
         chances = {grid.player_at(source): p for source, p in update.probabilities.items()}
     else:
         chances = player.imitation_chances()
@@ -69,7 +71,7 @@ def inspect(
     )
     copied, became = (index_of(model, update.source), int(after[site])) if update else (None, None)
     return Inspection(
-        members, model.cost * player.strategy, surroundings, copied, became, is_spared
+        members, model.cost * player.strategy, surroundings, copied, became, is_spared, mutated
     )
 
 

@@ -12,7 +12,7 @@ from ....custom.failures import explained
 from ....errors import InputError, shown
 from ....files.networks.drafts import InPieces
 from ....files.networks.reading import parse_network
-from ....files.patterns import MOST_BYTES, parse_pattern
+from ....files.patterns import MOST_UPLOADED_BYTES, parse_pattern
 from ....parameters import DECLARED, FROZEN_NOTE
 from ....population import Site
 from ....population.network import Network
@@ -239,12 +239,12 @@ class Lab:
 
     @action
     def upload(self, name: str, data: bytes) -> None:
-        self._restart(self.scene.changed(initial=parse_pattern(data, name)))
+        self._restart(self.scene.changed(initial=parse_pattern(data, name, MOST_UPLOADED_BYTES)))
 
     @action
     def upload_network(self, name: str, data: bytes, keeps_largest: bool = False) -> None:
         try:
-            network, report = parse_network(data, name, keeps_largest, MOST_BYTES)
+            network, report = parse_network(data, name, keeps_largest, MOST_UPLOADED_BYTES)
         except InPieces as error:
             self.in_pieces = name, data
             raise InputError(str(error).rpartition("; --")[0]) from None
@@ -283,7 +283,7 @@ class Lab:
             return ""
         if share in (0, 1):
             return f"Fixation: everyone {'cooperates' if share else 'defects'}."
-        return FROZEN_NOTE if self.scene.point.w_r == 1 else "The model has ended this run."
+        return FROZEN_NOTE if self.scene.point.is_frozen else "The model has ended this run."
 
     def _set_scene(self, study: Study, contrast: bool) -> None:
         self._restart(Scene.of(seed=self.scene.seed, **study.lesson.values(contrast)))

@@ -23,6 +23,7 @@ class Lesson:
     labels: tuple[str, str]  # of the scene and its contrast
     tally_runs: int = 100
     tally_steps: int = MAX_STEPS
+    tally_window: int = 1
     answer_tab: str = "Lattice"
 
     def values(self, contrast: bool) -> dict[str, Any]:
@@ -148,6 +149,23 @@ LESSONS = (
         contrast={"initial": _member_of_the_club(11)},
         labels=("17 friends", "one friend"),
         tally_runs=10_000,
+    ),
+    Lesson(
+        name="coexistence",
+        title="Must one side win?",
+        idea="Steady states: a population can keep changing while its average stands still.",
+        question="Earnings count strongly, and each player compares itself with just one neighbour"
+        " (the Fermi rule). Who wins at r = 4?",
+        predictions=("The cooperators", "The defectors", "Neither: they go on side by side"),
+        right=2,
+        answer="With the Fermi rule about half cooperate for as long as you watch: clusters grow"
+        " while defectors eat into them. With the paper's rule, cooperators take over.",
+        scene={"size": 60, "r": 4, "delta": 2, "rule": "fermi", "income": "summed"},
+        contrast={"rule": "death_birth"},
+        labels=("Fermi rule", "the paper's rule"),
+        tally_runs=20,
+        tally_steps=2000,
+        tally_window=1000,
     ),
 )
 BY_NAME = {lesson.name: lesson for lesson in LESSONS}

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from ....bookkeeping.model import Update
 from ....engines import FAST, MESA
-from ....engines.interface import Engine
+from ....engines.interface import Engine, can_go_on
 from ....engines.kernel.simulate import CompiledRun
 from ....model import PublicGoodsModel
 from ....parameters import DECLARED, Parameters
@@ -101,7 +101,7 @@ class Agents:
         return state_of(strategies, state.memory)
 
     def can_change(self, state: State, point: Parameters) -> bool:
-        return 0 < state.reports["cooperation"] < 1 and point.w_r < 1
+        return can_go_on(point, state.reports["cooperation"])
 
     def agents(self, state: State, point: Parameters) -> PublicGoodsModel:
         if self._model is None:

@@ -16,8 +16,18 @@ from ....custom.origins import is_users_file
 from ....engines import MESA
 from ....experiments.plan import model_for
 from ....model import PublicGoodsModel
+from ....parameters import Parameters
 
-_PLAYER_RULES = ("imitate", "imitation_chances", "fitness", "payoff", "share", "goods")
+_PLAYER_RULES = (
+    "imitate",
+    "mutate",
+    "imitation_chances",
+    "fermi_chances",
+    "fitness",
+    "payoff",
+    "share",
+    "goods",
+)
 
 
 @dataclass(frozen=True)
@@ -25,6 +35,11 @@ class Listing:
     title: str
     text: str
     is_own: bool
+    method: str
+
+    def applies_to(self, point: Parameters) -> bool:
+        unused = {"fermi_chances": point.rule != "fermi", "mutate": not point.mutation}
+        return self.is_own or not unused.get(self.method)
 
 
 @dataclass(frozen=True)
@@ -94,7 +109,7 @@ def _listings(cls: type, *names: str) -> list[Listing]:
             is_own = not owner.__module__.startswith("spatial_pgg.")
             code = getattr(vars(owner)[name], "__code__", None)
             place = f", {Path(code.co_filename).name}" if code else ""
-            found.append(Listing(f"{owner.__name__}{place}", text, is_own))
+            found.append(Listing(f"{owner.__name__}{place}", text, is_own, name))
             if "super(" not in text:
                 break
     return found

@@ -122,11 +122,14 @@ class Scene:
 
     def presets(self) -> dict[str, dict[str, Any]]:
         """What each sets. Where no w has a finite r*, there is no w₀."""
-        best = math.nan if self.model else Theory.of(self.point).best_weight()
-        named: dict[str, dict[str, Any]] = {
-            "classic game": {"w_l": self._equal_share},
-            "death–birth": {"w_r": 0.0},
-        }
+        best = (
+            math.nan if self.model or self.point.mutation else Theory.of(self.point).best_weight()
+        )
+        named: dict[str, dict[str, Any]] = {"classic game": {"w_l": self._equal_share}}
+        if self.point.rule == "fermi":
+            named["plain Fermi"] = {"w_r": 0.0}
+            return named
+        named["death–birth"] = {"w_r": 0.0}
         if not self.point.network or self.point.network.is_regular:
             named["imitation"] = {"w_r": 1 / population_of(self.point).group_size}
         return named if math.isnan(best) else named | {"optimal w₀": {"w": best}}

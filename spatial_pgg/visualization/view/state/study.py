@@ -29,4 +29,5 @@ class Study:
 
     def start_tally(self, seed: int) -> None:
         lesson = self.lesson
-        self.tally.start(Plan(self.points, FAST, lesson.tally_runs, lesson.tally_steps, seed))
+        length = lesson.tally_runs, lesson.tally_steps
+        self.tally.start(Plan(self.points, FAST, *length, seed, average_over=lesson.tally_window))

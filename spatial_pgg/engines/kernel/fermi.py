@@ -1,0 +1,112 @@
+"""The Fermi rule on the lattice: two keys pick the chance of a switch from one table.
+
+A key is as in `tables`, but packed tightly. With equal shares only the sum of its two counts
+matters, and it fits a byte on either neighbourhood.
+"""
+
+import math
+from functools import lru_cache
+from typing import Any, NamedTuple
+
+import numpy as np
+from numba import int64, uint64
+from numpy.typing import NDArray
+from scipy.special import expit
+
+from ...parameters import Parameters
+from ...population.lattice import Lattice
+from .geometry import CACHED_BYTES, Offsets, Packing, new_keys, offsets_of, spread
+from .pairs import draw_pairs
+from .primitives import GOLDEN, LANES, prefetch
+from .steps import Progress
+from .tables import exponents
+
+ALWAYS = 2**63  # a chance of 1
+RING = 128  # updates that are kept drawn, at most
+LEAD, LONG_LEAD = 2 * LANES, 8 * LANES  # by which drawing runs ahead; longer if keys are far away
+
+
+class FermiGame(NamedTuple):
+    keys: NDArray[np.integer]
+    geometry: Offsets
+    drawn: NDArray[np.uint32]  # sites of the coming updates
+    compared: NDArray[np.uint32]  # and their neighbours
+    draws: NDArray[np.uint64]
+    rows: NDArray[np.uint32]  # by a site's key; with its neighbour's key, it gives an entry
+    # By entry: the chance of a switch, out of ALWAYS; and the gain in cooperators that is expected,
+    # less that without selection.
+    chances: NDArray[np.uint64]
+    drifts: NDArray[np.float64]
+
+    @property
+    def strategies(self) -> NDArray[np.integer]:
+        return self.keys & 1
+
+    def clear(game: Any) -> None:
+        for site in range(len(game.keys)):
+            game.keys[site] = 0
+
+    def switch(game: Any, site: Any) -> int:
+        former = int64(game.keys[site] & 1)
+        spread(game.geometry, game.keys, site, former)
+        return 1 - 2 * former
+
+    def excess(game: Any) -> float:
+        return 0.0
+
+    def play(game: Any, progress: Progress, updates: int) -> Progress:
+        state, cooperators, drift = progress
+        keys, geometry, drawn, compared, draws, rows, chances, drifts = game
+        is_large, last = keys.nbytes > CACHED_BYTES, uint64(RING - 1)
+        lead = LONG_LEAD if is_large else LEAD
+        for done in range(-lead, updates, LANES):
+            ahead = uint64(done + lead) & last
+            draw_pairs(state, geometry.side, geometry.neighbors, drawn, compared, draws, ahead)
+            state += uint64(LANES) * GOLDEN
+            for lane in range(LANES if is_large else 0):
+                coming = ahead + uint64(RING - LEAD + lane) & last
+                prefetch(keys, uint64(drawn[coming]))
+                prefetch(keys, uint64(compared[coming]))
+            if done < 0:
+                continue
+            for lane in range(min(LANES, updates - done)):
+                at = (uint64(done) & last) + uint64(lane)
+                key = keys[drawn[at]]
+                entry = uint64(rows[key]) + uint64(keys[compared[at]])
+                drift += drifts[entry]
+                if draws[at] < chances[entry]:
+                    former = int64(key & 1)
+                    spread(geometry, keys, drawn[at], former)
+                    cooperators += 1 - 2 * former
+        return state, cooperators, drift
+
+
+def fermi_game(point: Parameters) -> FermiGame:
+    lattice = Lattice.of(point)
+    packing, *tables = _tables(point)
+    ring: Any = (np.zeros(RING, kind) for kind in (np.uint32, np.uint32, np.uint64))
+    return FermiGame(new_keys(lattice.sites, packing), offsets_of(lattice, packing), *ring, *tables)
+
+
+@lru_cache(maxsize=8)
+def _tables(point: Parameters) -> tuple[Any, ...]:
+    """The packing, then `rows`, `chances` and `drifts`."""
+    group = Lattice.of(point).group_size
+    if point.w_l == 1 / group:
+        key = np.arange(2 * (group**2 + 1))
+        packing, in_group, next_door = Packing(3, 2, 2, np.uint8), 0 * key, key // 2
+        # Only the keys' difference and the site's strategy count, so the table stays in the cache.
+        rows = len(key) - key + key % 2 * 2 * len(key)
+    else:
+        key = np.arange(2 * group * (group * (group - 1) + 1))
+        packing = Packing(1, 2, 2 * group, np.uint8 if len(key) <= 256 else np.uint16)
+        in_group, next_door = key % 2 + key // 2 % group, key // (2 * group)
+        rows = key * len(key)
+    strategy, neutral = key % 2, (1 - point.w_r) / 2
+    exponent = exponents(point, strategy, in_group, next_door)
+    reluctance = math.log((1 - neutral) / neutral) if neutral else math.inf
+    gain, entries = strategy - strategy[:, None], rows[:, None] + key
+    switches = expit(exponent - exponent[:, None] - reluctance) * (gain != 0)
+    chances, drifts = np.zeros(entries.max() + 1, np.uint64), np.zeros(entries.max() + 1)
+    chances[entries], drifts[entries] = switches * float(ALWAYS), gain * (switches - neutral)
+    return packing, rows.astype(np.uint32), chances, drifts

@@ -1,0 +1,152 @@
+"""Two ways for compiled code to find a site's neighbours on the lattice, with the same methods.
+
+A small lattice looks them up, since most of its sites are near an edge. A large one works them out,
+since a table would not fit the processor's cache.
+"""
+
+from functools import lru_cache
+from typing import Any, NamedTuple
+
+import numpy as np
+from numba import uint64
+from numpy.typing import NDArray
+
+from ...compiling import inlined, method
+from ...population.lattice import OFFSETS, Lattice
+from .primitives import GOLDEN, LANES, add_lanes, draw, prefetch
+
+MOST_ENTRIES = 200_000  # of a table
+CACHED_BYTES = 600_000  # more keys than that no longer fit the processor's cache
+AHEAD = 16  # updates, by which keys are asked for before they are needed
+SPAN = 5  # a switch changes the keys of SPAN × SPAN sites
+_DOWN, _RIGHT = (2 + np.array([(0, 0), *OFFSETS["moore"]])).astype(np.uint64).T.copy()
+
+member = method("member")  # (geometry, site, column): itself at 0, then its neighbours
+spread = method("spread")  # (geometry, keys, site, former strategy): the keys after a switch
+fetch = method("fetch")  # (geometry, keys, random state): ask for those of a coming update
+
+
+class Packing(NamedTuple):
+    """What a cooperator adds to a key."""
+
+    own: int
+    neighbor: int
+    next_door: int  # for each group of that site's neighbours in which it plays
+    dtype: Any
+
+
+class Table(NamedTuple):
+    sites: int
+    neighbors: tuple[bool, ...]  # only its length matters: Numba knows it, and unrolls the loops
+    columns: tuple[bool, ...]
+    reach: NDArray[np.uint32]  # a row a site, flattened: itself, its neighbours, then the rest
+    amounts: NDArray[np.integer]  # what a cooperator adds to the key in each column; then negated
+
+    def member(geometry: Any, site: Any, column: int) -> Any:
+        return geometry.reach[uint64(site) * uint64(len(geometry.columns)) + uint64(column)]
+
+    def spread(geometry: Any, keys: Any, site: Any, former: Any) -> None:
+        width = len(geometry.columns)
+        row, sign = uint64(site) * uint64(width), uint64(former) * uint64(width)
+        for column in range(width):
+            keys[geometry.reach[row + uint64(column)]] += geometry.amounts[sign + uint64(column)]
+
+    def fetch(geometry: Any, keys: Any, state: Any) -> None:
+        pass
+
+
+class Offsets(NamedTuple):
+    sites: int
+    neighbors: tuple[bool, ...]
+    side: np.uint64
+    reciprocal: np.uint64  # 2⁴⁰ / side, rounded up
+    wrapped: NDArray[np.uint32]  # the coordinates from −2 to side + 1
+    rows: NDArray[np.uint32]  # the first site of each of those rows
+    amounts: NDArray[np.integer]  # SPAN rows of LANES; then negated
+
+    def member(geometry: Any, site: Any, column: int) -> Any:
+        row, across = _place(geometry, site)
+        first = geometry.rows[row + _DOWN[column]]
+        return uint64(first) + uint64(geometry.wrapped[across + _RIGHT[column]])
+
+    def spread(geometry: Any, keys: Any, site: Any, former: Any) -> None:
+        row, across = _place(geometry, site)
+        amounts, sign = geometry.amounts, uint64(former) * uint64(SPAN * LANES)
+        if across >= uint64(2) and across + uint64(2) < geometry.side:
+            for down in range(SPAN):
+                at = uint64(geometry.rows[row + uint64(down)]) + across - uint64(2)
+                add_lanes(keys, at, amounts, sign + uint64(down * LANES))
+            return
+        for down in range(SPAN):
+            first = uint64(geometry.rows[row + uint64(down)])
+            for right in range(SPAN):
+                at = first + uint64(geometry.wrapped[across + uint64(right)])
+                keys[at] += amounts[sign + uint64(down * LANES + right)]
+
+    def fetch(geometry: Any, keys: Any, state: Any) -> None:
+        """Beyond the lattice's edge this asks for the wrong keys, which does no harm."""
+        if keys.nbytes > CACHED_BYTES:
+            _, site, _ = draw(state + uint64(AHEAD) * GOLDEN, geometry.sites)
+            for down in range(SPAN):
+                prefetch(keys, site + uint64(down) * geometry.side - uint64(2) * geometry.side)
+
+
+@inlined
+def _place(geometry: Any, site: Any) -> tuple[Any, Any]:
+    row = uint64(site) * geometry.reciprocal >> uint64(40)
+    return row, uint64(site) - row * geometry.side
+
+
+Geometry = Table | Offsets
+
+
+def new_keys(sites: int, packing: Packing) -> NDArray[Any]:
+    """With room for `add_lanes` at the end. NumPy asks for large pages, and Numba does not."""
+    return np.zeros(sites + LANES, packing.dtype)
+
+
+@lru_cache(maxsize=16)
+def geometry_of(lattice: Lattice, packing: Packing) -> Geometry:
+    is_small = lattice.sites * np.count_nonzero(_stencil(lattice, packing)) <= MOST_ENTRIES
+    return (table_of if is_small else offsets_of)(lattice, packing)
+
+
+def table_of(lattice: Lattice, packing: Packing) -> Table:
+    stencil, sites = _stencil(lattice, packing), np.arange(lattice.sites, dtype=np.uint32)
+    moves = dict.fromkeys([(0, 0), *OFFSETS[lattice.neighborhood]])
+    moves |= {(down - 2, right - 2): None for down, right in np.argwhere(stencil).tolist()}
+    columns = [np.roll(sites.reshape(lattice.shape), np.negative(move), (0, 1)) for move in moves]
+    amounts = np.array([stencil[down + 2, right + 2] for down, right in moves])
+    return Table(
+        lattice.sites,
+        (True,) * (lattice.group_size - 1),
+        (True,) * len(moves),
+        np.stack(columns, axis=-1).ravel(),
+        np.concatenate([amounts, -amounts]).astype(packing.dtype),
+    )
+
+
+def offsets_of(lattice: Lattice, packing: Packing) -> Offsets:
+    amounts = np.pad(_stencil(lattice, packing), ((0, 0), (0, LANES - SPAN)))
+    side = lattice.size
+    wrapped = (np.arange(-2, side + 2) % side).astype(np.uint32)
+    return Offsets(
+        lattice.sites,
+        (True,) * (lattice.group_size - 1),
+        np.uint64(side),
+        np.uint64(-(-(2**40) // side)),
+        wrapped,
+        wrapped * np.uint32(side),
+        np.concatenate([amounts, -amounts]).ravel().astype(packing.dtype),
+    )
+
+
+def _stencil(lattice: Lattice, packing: Packing) -> NDArray[np.int64]:
+    """What a cooperator in the middle adds to the keys about it."""
+    stencil, offsets = np.zeros((SPAN, SPAN), np.int64), OFFSETS[lattice.neighborhood]
+    stencil[2, 2] = packing.own
+    for down, right in offsets:
+        stencil[2 + down, 2 + right] += packing.neighbor
+        for onward in [(0, 0), *offsets]:
+            stencil[2 + down + onward[0], 2 + right + onward[1]] += packing.next_door
+    return stencil

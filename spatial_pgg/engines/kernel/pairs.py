@@ -1,0 +1,103 @@
+"""Drawing LANES pairs of a site and one of its neighbours at once, in vector instructions.
+
+Numba vectorises only long loops. A short stretch between the updates is nearly free, since it keeps
+another part of the processor busy. LLVM splits the vectors where the processor's are narrower.
+"""
+
+from typing import Any
+
+import numpy as np
+from llvmlite import ir
+from numba import uint64, void
+from numba.extending import intrinsic
+
+from ...population.lattice import OFFSETS
+from .primitives import GOLDEN, LANES, address, scramble
+
+_LOW = 2**32 - 1
+# Two bits for each way, the sides and then the corners: its step, plus 1.
+_DOWNS, _RIGHTS = 4 ** np.arange(8) @ (1 + np.array(OFFSETS["moore"]))
+
+
+def _vector(bits: int) -> ir.VectorType:
+    return ir.VectorType(ir.IntType(bits), LANES)
+
+
+def _instruction(name: str) -> Any:
+    return lambda one, other: one.like(getattr(one.builder, name)(one.value, one.like(other).value))
+
+
+class _Lanes:
+    """Unsigned numbers of 64 bits, whose arithmetic is written into the compiled code."""
+
+    def __init__(self, builder: Any, value: Any) -> None:
+        self.builder, self.value = builder, value
+
+    def like(self, value: Any) -> "_Lanes":
+        """From a number, a list of them, or a value in the compiled code."""
+        if isinstance(value, _Lanes):
+            return value
+        if not isinstance(value, ir.Value):
+            value = _vector(64)([int(x) for x in (value if np.ndim(value) else [value] * LANES)])
+        elif not isinstance(value.type, ir.VectorType):
+            first = self.builder.insert_element(_vector(64)(None), value, ir.IntType(32)(0))
+            value = self.builder.shuffle_vector(first, first, _vector(32)(None))
+        return _Lanes(self.builder, value)
+
+    __add__, __sub__, __mul__ = map(_instruction, ("add", "sub", "mul"))
+    __and__, __or__, __xor__ = map(_instruction, ("and_", "or_", "xor"))
+    __lshift__, __rshift__ = map(_instruction, ("shl", "lshr"))
+
+    def least(self, other: "_Lanes") -> "_Lanes":
+        is_less = self.builder.icmp_unsigned("<", self.value, other.value)
+        return self.like(self.builder.select(is_less, self.value, other.value))
+
+
+def _pairs(state: Any, side: Any, k: int) -> tuple[Any, Any, Any]:
+    """One random fraction gives the row, the column and the way as its digits, and then a draw."""
+    bits = scramble.py_func(state + [int(GOLDEN) * (lane + 1) % 2**64 for lane in range(LANES)])
+    side = side & _LOW
+    row, high, low = _digit(bits >> 32, bits, side)
+    column, high, low = _digit(high, low, side)
+    rest = high << 32 | low & _LOW
+    way = rest >> 65 - k.bit_length()
+    down, right = _moved(row, _DOWNS, way, side), _moved(column, _RIGHTS, way, side)
+    return row * side + column, (down & _LOW) * side + right, rest * k >> 1
+
+
+def _digit(high: Any, low: Any, base: Any) -> tuple[Any, Any, Any]:
+    """A fraction in two halves of 32 bits, times the base: the whole part, and the new halves."""
+    low = (low & _LOW) * base
+    high = (high & _LOW) * base + (low >> 32)
+    return high >> 32, high, low
+
+
+def _moved(coordinate: Any, moves: int, way: Any, side: Any) -> Any:
+    """Unsigned, a coordinate below 0 is huge, and so never the lesser."""
+    moved = coordinate + (way.like(moves) >> way + way & 3) - 1
+    moved = moved.least(moved + side)
+    return moved.least(moved - side)
+
+
+@intrinsic
+def draw_pairs(
+    typing_context: Any,
+    state: Any,
+    side: Any,
+    ways: Any,
+    sites: Any,
+    near: Any,
+    draws: Any,
+    at: Any,
+) -> Any:
+    """Fills the three arrays from `at` on. A draw is below 2⁶³; `ways` has an entry a neighbour."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
+        state_lanes, side_lanes = map(_Lanes(builder, None).like, arguments[:2])
+        results = _pairs(state_lanes, side_lanes, len(ways))
+        for kind, array, lanes in zip((sites, near, draws), arguments[3:6], results, strict=True):
+            vector = _vector(kind.dtype.bitwidth)
+            target = address(context, builder, kind, (array, arguments[6]), vector)
+            builder.store(builder.trunc(lanes.value, vector), target, align=1)
+
+    return void(uint64, uint64, ways, sites, near, draws, uint64), generate

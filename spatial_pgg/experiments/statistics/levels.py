@@ -1,0 +1,38 @@
+"""A level: the mean share over a run's last steps, where strategies coexist or mutate."""
+
+import math
+from fractions import Fraction
+
+from scipy.special import stdtrit
+
+from .estimates import Estimate, plain_average, plain_estimate
+from .tally import Tally
+
+FALSE_ALARM = 0.01  # the chance that a table of settled runs is called unsettled
+
+
+def level_estimate(tally: Tally, sites: int) -> Estimate:
+    """Steps within a run are not independent, so each run counts as one value."""
+    share, se = plain_average(tally, sites)
+    if tally.mixed < tally.runs or not se > 0:  # results of 0 or 1 are more like a coin's
+        return plain_estimate(tally, sites)
+    reach = float(stdtrit(tally.runs - 1, 0.975)) * se
+    return Estimate(share, se, max(0.0, share - reach), min(1.0, share + reach))
+
+
+def is_unsettled(tally: Tally, tests: int) -> bool:
+    """Whether the window's halves differ by more than chance allows, in one of that many tests."""
+    if tally.runs < 2 or not tally.shift:
+        return False
+    squares = tally.shift_squared - Fraction(tally.shift**2, tally.runs)
+    se = math.sqrt(max(float(squares), 0) / (tally.runs - 1) / tally.runs)
+    return abs(tally.shift / tally.runs) > -stdtrit(tally.runs - 1, FALSE_ALARM / tests / 2) * se
+
+
+def remembered(mutation: float, sites: int, max_steps: int, window: int) -> float:
+    """Without selection, the part of the start's distance from 1/2 that is left in the window."""
+    decay = sites * math.log1p(-mutation / sites)  # a step
+    if decay == 0:
+        return 1.0
+    first = math.exp(decay * (max_steps - window + 1))
+    return first * math.expm1(decay * window) / math.expm1(decay) / window
