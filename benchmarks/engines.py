@@ -6,11 +6,12 @@ from pathlib import Path
 from spatial_pgg import critical_r
 from spatial_pgg.parameters import NEIGHBOR_COUNT
 
-from .measure import built, nanoseconds, sweep_alone, timed_sweep
+from .measure import ROUNDS, against_plain_network, built, nanoseconds, sweep_alone, timed_sweep
 
 # By size: the C program's runs, and the cap on steps that keeps its time bearable.
 WORK = {5: (20_000, 40_000), 20: (60, 40_000), 100: (1, 2000)}
 WEIGHT, DELTA = 0.3, 0.01
+CLASSIC = {"rule": "fermi", "income": "summed", "delta": 2, "r": 4}
 
 
 def at_r_star(size: int, neighborhood: str = "von_neumann") -> dict:
@@ -36,12 +37,27 @@ def compare(program: Path, size: int, neighborhood: str) -> None:
     print(line, flush=True)
 
 
+def forty_steps(size: int, runs: int) -> float:
+    return nanoseconds(*timed_sweep(**at_r_star(size, "moore"), runs=runs, max_steps=40), size**2)
+
+
 def main() -> None:
     print("ns an update:         Mesa       C    fast   C/fast Mesa/fast  C/fast at equal error")
     with built("plain") as program:
         for neighborhood in NEIGHBOR_COUNT:
             for size in WORK:
                 compare(program, size, neighborhood)
+
+    for size, max_steps in [(200, 2000), (1000, 60)]:
+        line = against_plain_network(CLASSIC | {"size": size}, 1, max_steps)
+        print(f"Fermi, {size}×{size}: {line}", flush=True)
+
+    small = large = float("inf")
+    for _ in range(ROUNDS):
+        small, large = min(small, forty_steps(100, 400)), min(large, forty_steps(2000, 1))
+    print(
+        f"Moore, 40 steps: {small:.1f} ns at 100×100, {large:.1f} at 2000×2000: {large / small:.2f}×"
+    )
 
     for size, runs in [(5, 1_500_000), (20, 6000)]:
         one, two = (
@@ -52,11 +68,12 @@ def main() -> None:
     for title, settings in {
         "5×5, 200,000 runs": at_r_star(5) | {"runs": 200_000},
         "5×5, 2,000,000 runs": at_r_star(5) | {"runs": 2_000_000},
-        "316×316, 200 steps": at_r_star(316) | {"runs": 1, "max_steps": 200},
         "1000×1000, 200 steps": at_r_star(1000) | {"runs": 1, "max_steps": 200},
-        "1000×1000 Moore, 200 steps": at_r_star(1000, "moore") | {"runs": 1, "max_steps": 200},
-        "2000×2000 Moore, 10 steps": at_r_star(2000, "moore") | {"runs": 1, "max_steps": 10},
+        "2000×2000 Moore, 40 steps": at_r_star(2000, "moore") | {"runs": 1, "max_steps": 40},
+        "5000×5000 Moore, 10 steps": at_r_star(5000, "moore") | {"runs": 1, "max_steps": 10},
+        "5000×5000 Fermi, 40 steps": CLASSIC | {"size": 5000, "runs": 1, "max_steps": 40},
         "exact 5×5, one point": at_r_star(5) | {"engine": "exact"},
+        "exact 5×5, mutation 0.05": at_r_star(5) | {"engine": "exact", "mutation": 0.05},
         "exact 5×5, 4 points, 2 cores": {"r": [4, 5, 6, 7], "engine": "exact", "workers": 2},
     }.items():
         seconds, megabytes = sweep_alone(**settings)

@@ -123,6 +123,7 @@ class Parameters:
         Choice,
         default="death_birth",
         titles={"death_birth": "death–birth", "fermi": "Fermi"},
+        noun="rule",
         label="update rule",
         help="The paper's death–birth rule weighs the whole group. The Fermi rule compares a player"
         " with one neighbour; its usual noise K is 1/δ.",

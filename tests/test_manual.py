@@ -57,7 +57,7 @@ def test_the_reference_names_the_whole_interface():
 )
 def test_an_experiment_file(example, pgg):
     if example.stem == "classic":  # which takes a minute as it stands
-        out = pgg("sweep --size 50 --max-steps 1000 --average-over 300 --runs 2", str(example))
+        out = pgg("sweep --size 60 --max-steps 4000 --average-over 1000 --runs 2", str(example))
         assert "cooperators appear" in out and "defectors vanish" in out
     else:
         assert "crosses at" in pgg("sweep", str(example))

@@ -154,7 +154,8 @@ class _Result:
             return estimates.certain(float(Fraction(drawn) + tally.drift))
         if starts.is_neutral(point) and plan.custom is None and not self.is_shifting:
             return estimates.certain(self.neutral)
-        if point.mutation or (plan.window > 1 and tally.mixed == tally.runs):
+        # Luck explains which side wins, so it is of use only where each side often does.
+        if plan.is_level(point) and min(tally.fixed_c, tally.fixed_d) < estimates.FEW:
             return levels.level_estimate(tally, sites)
         if is_off_center:
             return estimates.plain_estimate(tally, sites)

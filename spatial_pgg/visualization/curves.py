@@ -10,12 +10,14 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from ..engines import sampled
+from ..experiments.statistics.levels import transitions
 from ..experiments.table import is_level
 from ..parameters import DECLARED, Parameters
 from ..theory.weak_selection import predicted_rho
 from .arranging import Styles, add_legend, dimensions, groups, is_number, positions
 
 DOT: dict[str, Any] = {"marker": "o", "markersize": 4, "linestyle": ""}
+ALIKE: dict[str, Any] = {"marker": "x", "markersize": 5}
 NEUTRAL: dict[str, Any] = {"color": "0.4", "linestyle": ":", "linewidth": 1}
 
 
@@ -29,10 +31,12 @@ def draw_curves(
         x = places[curve.index].sort_values()
         curve, style = curve.loc[x.index], DOT | styles.of(curve)
         label, r_star = [styles.label(curve)], curve.r_star.iloc[0]
-        if is_level(curve).all():
+        if is_level(table).all():
             joined = "-" if is_number(table, along) else ""
             axes.plot(x, curve.rho, color=style["color"], linewidth=0.8, linestyle=joined)
-        elif along == "r" and math.isfinite(r_star):
+            if along == "r" and len(curve) == len(table):
+                _draw_transitions(axes, curve)
+        elif along == "r" and math.isfinite(r_star) and not is_level(curve).any():
             label += [] if styles.is_shaded else [f"$r^*$ = {r_star:.4f}"]
             axes.axvline(r_star, color=style["color"], linestyle="--", linewidth=0.9)
         if curve.rho_theory.notna().any() and not is_level(curve).any():
@@ -47,6 +51,17 @@ def draw_curves(
     axes.set_ylabel(rho_title(table))
     axes.ticklabel_format(axis="y", useOffset=False)
     add_legend(axes)
+
+
+def _draw_transitions(axes: Axes, curve: pd.DataFrame) -> None:
+    for what, (low, high) in transitions(curve).items():
+        axes.axvspan(low, high, color="0.9", zorder=0)
+        axes.text((low + high) / 2, 0.6, what, rotation=90, ha="center", va="center", fontsize=8)
+
+
+def _have_one_end(rows: pd.DataFrame) -> pd.Series:
+    """Levels of 0 or 1 in every run. Their interval is a coin's, and would swamp the figure."""
+    return is_level(rows) & (rows.runs > 0) & rows.rho.isin((0, 1))
 
 
 def rho_title(table: pd.DataFrame) -> str:
@@ -65,8 +80,11 @@ def dash_unless_number(table: pd.DataFrame, along: str) -> dict[str, Any]:
 
 def draw_points(axes: Axes, x: pd.Series, rows: pd.DataFrame, style: dict[str, Any]) -> None:
     # One run has no spread to show: its interval is nearly all of [0, 1].
-    bars = None if rows.runs.max() <= 1 else [rows.rho - rows.rho_low, rows.rho_high - rows.rho]
-    axes.errorbar(x, rows.rho, bars, capsize=2, elinewidth=0.9, **style)
+    alike, others = _have_one_end(rows), rows[~_have_one_end(rows)]
+    bars = [others.rho - others.rho_low, others.rho_high - others.rho]
+    options = {"capsize": 2, "elinewidth": 0.9} | style
+    axes.errorbar(x[~alike], others.rho, bars if others.runs.max() > 1 else None, **options)
+    axes.plot(x[alike], rows.rho[alike], **style | ALIKE)
     cut_short = is_cut_short(rows)
     axes.plot(x[cut_short], rows.rho[cut_short], markerfacecolor="white", zorder=3, **style)
 
@@ -101,6 +119,7 @@ def add_key(figure: Figure, table: pd.DataFrame, along: str | None = "r") -> Non
     marks: list[tuple[bool, str, dict[str, Any]]] = [
         (simulated, "simulation, 95% interval" if table.runs.max() > 1 else "simulation", DOT),
         (is_cut_short(table).any(), cut_short, DOT | {"markerfacecolor": "white"}),
+        (_have_one_end(table).any(), "one side won every run", DOT | ALIKE),
         (not sampled(table).all(), "exact chain", band if simulated else DOT),
         (bool(along) and fixing.rho_theory.notna().any(), "diffusion approximation", {}),
         (has_r_star, "$r^*$", {"linestyle": "--"}),

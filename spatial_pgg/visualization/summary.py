@@ -7,6 +7,7 @@ import pandas as pd
 
 from ..engines import sampled
 from ..experiments.statistics.crossing import Crossing, curves, find_crossing
+from ..experiments.statistics.levels import transitions
 from ..experiments.table import is_level
 from ..parameters import parameter_names
 from .labels import describe, varying
@@ -100,19 +101,9 @@ def _crossings(table: pd.DataFrame, varied: list[str]) -> str:
 def curve_line(curve: pd.DataFrame) -> str:
     """What a curve against r shows. Where a level passes one half is no threshold."""
     if is_level(curve).any():
-        return _transitions(curve.dropna(subset="rho"))
+        found = transitions(curve).items()
+        return "; ".join(f"{what} between r = {low:g} and {high:g}" for what, (low, high) in found)
     return _described(find_crossing(curve), curve.r_star.iloc[0])
-
-
-def _transitions(curve: pd.DataFrame) -> str:
-    """Between which values of r each strategy begins to be lost in every run."""
-    r, found = curve.r.tolist(), []
-    lost = [(curve[name] == curve.runs) & (curve.runs > 0) for name in ("fixed_d", "fixed_c")]
-    if 0 < (count := int(lost[0].cummin().sum())) < len(r):
-        found.append(f"cooperators appear between r = {r[count - 1]:g} and {r[count]:g}")
-    if 0 < (count := int(lost[1][::-1].cummin().sum())) < len(r):
-        found.append(f"defectors vanish between r = {r[-count - 1]:g} and {r[-count]:g}")
-    return "; ".join(found) if curve.coexisting.any() else ""
 
 
 def _described(found: Crossing, r_star: float) -> str:

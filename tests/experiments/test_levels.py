@@ -104,6 +104,7 @@ def test_the_summary_and_the_figure_speak_of_a_level(pgg):
     line = "sweep --rule fermi --income summed --delta 2 --w-r 0 --size 40 --engine fast --seed 1"
     out = pgg(f"{line} --r 3,4.5,5,7 --max-steps 600 --average-over 200 --runs 4 --out out")
     assert "cooperators appear between r = 3 and 4.5; defectors vanish between r = 5 and 7" in out
+    assert load_results("out").rho[[0, 3]].tolist() == [0, 1]
     texts = [
         x.get_text()
         for x in fixation_figure(load_results("out")).findobj(lambda x: hasattr(x, "get_text"))

@@ -3,6 +3,7 @@
 import math
 from fractions import Fraction
 
+import pandas as pd
 from scipy.special import stdtrit
 
 from .estimates import Estimate, plain_average, plain_estimate
@@ -27,6 +28,17 @@ def is_unsettled(tally: Tally, tests: int) -> bool:
     squares = tally.shift_squared - Fraction(tally.shift**2, tally.runs)
     se = math.sqrt(max(float(squares), 0) / (tally.runs - 1) / tally.runs)
     return abs(tally.shift / tally.runs) > -stdtrit(tally.runs - 1, FALSE_ALARM / tests / 2) * se
+
+
+def transitions(curve: pd.DataFrame) -> dict[str, tuple[float, float]]:
+    """For a curve against r: between which values each strategy begins to be lost in every run."""
+    curve, found = curve[curve.runs > 0], {}
+    r = curve.r.tolist()
+    if 0 < (count := (curve.fixed_d == curve.runs).cummin().sum()) < len(r):
+        found["cooperators appear"] = r[count - 1], r[count]
+    if 0 < (count := (curve.fixed_c == curve.runs)[::-1].cummin().sum()) < len(r):
+        found["defectors vanish"] = r[-count - 1], r[-count]
+    return found if curve.coexisting.any() else {}
 
 
 def remembered(mutation: float, sites: int, max_steps: int, window: int) -> float:
