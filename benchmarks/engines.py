@@ -55,9 +55,7 @@ def main() -> None:
     small = large = float("inf")
     for _ in range(ROUNDS):
         small, large = min(small, forty_steps(100, 400)), min(large, forty_steps(2000, 1))
-    print(
-        f"Moore, 40 steps: {small:.1f} ns at 100×100, {large:.1f} at 2000×2000: {large / small:.2f}×"
-    )
+    print(f"Moore: {small:.1f} ns at 100×100, {large:.1f} at 2000×2000: {large / small:.2f}×")
 
     for size, runs in [(5, 1_500_000), (20, 6000)]:
         one, two = (

@@ -60,8 +60,8 @@ def _draw_transitions(axes: Axes, curve: pd.DataFrame) -> None:
 
 
 def _have_one_end(rows: pd.DataFrame) -> pd.Series:
-    """Levels of 0 or 1 in every run. Their interval is a coin's, and would swamp the figure."""
-    return is_level(rows) & (rows.runs > 0) & rows.rho.isin((0, 1))
+    """Levels whose runs one side all won. Their interval is a coin's, and would swamp a figure."""
+    return is_level(rows) & (rows.runs > 0) & (np.maximum(rows.fixed_c, rows.fixed_d) == rows.runs)
 
 
 def rho_title(table: pd.DataFrame) -> str:

@@ -17,7 +17,7 @@ from ...parameters import Parameters
 from ...population.lattice import Lattice
 from .geometry import CACHED_BYTES, Offsets, Packing, new_keys, offsets_of, spread
 from .pairs import draw_pairs
-from .primitives import GOLDEN, LANES, prefetch
+from .primitives import GOLDEN, LANES, own_zeros, prefetch
 from .steps import Progress
 from .tables import exponents
 
@@ -84,7 +84,7 @@ class FermiGame(NamedTuple):
 def fermi_game(point: Parameters) -> FermiGame:
     lattice = Lattice.of(point)
     packing, *tables = _tables(point)
-    ring: Any = (np.zeros(RING, kind) for kind in (np.uint32, np.uint32, np.uint64))
+    ring: Any = (own_zeros(RING, kind) for kind in (np.uint32, np.uint32, np.uint64))
     return FermiGame(new_keys(lattice.sites, packing), offsets_of(lattice, packing), *ring, *tables)
 
 

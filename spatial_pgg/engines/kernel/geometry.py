@@ -13,13 +13,13 @@ from numpy.typing import NDArray
 
 from ...compiling import inlined, method
 from ...population.lattice import OFFSETS, Lattice
-from .primitives import GOLDEN, LANES, add_lanes, draw, prefetch
+from .primitives import GOLDEN, LANES, ONE, add_lanes, draw, own_zeros, prefetch
 
 MOST_ENTRIES = 200_000  # of a table
 CACHED_BYTES = 600_000  # more keys than that no longer fit the processor's cache
 AHEAD = 16  # updates, by which keys are asked for before they are needed
 SPAN = 5  # a switch changes the keys of SPAN × SPAN sites
-_DOWN, _RIGHT = (2 + np.array([(0, 0), *OFFSETS["moore"]])).astype(np.uint64).T.copy()
+_DOWN, _RIGHT = np.array([(0, 0), *OFFSETS["moore"]]).T.copy()
 
 member = method("member")  # (geometry, site, column): itself at 0, then its neighbours
 spread = method("spread")  # (geometry, keys, site, former strategy): the keys after a switch
@@ -65,9 +65,18 @@ class Offsets(NamedTuple):
     amounts: NDArray[np.integer]  # SPAN rows of LANES; then negated
 
     def member(geometry: Any, site: Any, column: int) -> Any:
-        row, across = _place(geometry, site)
-        first = geometry.rows[row + _DOWN[column]]
-        return uint64(first) + uint64(geometry.wrapped[across + _RIGHT[column]])
+        """Unsigned, a number below 0 is huge, and so never the lesser."""
+        side, sites, near = geometry.side, uint64(geometry.sites), uint64(site)
+        _, across = _place(geometry, site)
+        if _RIGHT[column] > 0:
+            near += ONE - side if across + ONE == side else ONE
+        elif _RIGHT[column] < 0:
+            near += side - ONE if across == 0 else uint64(-1)
+        if _DOWN[column] > 0:
+            near = min(near + side, near + side - sites)
+        elif _DOWN[column] < 0:
+            near = min(near - side, near - side + sites)
+        return near
 
     def spread(geometry: Any, keys: Any, site: Any, former: Any) -> None:
         row, across = _place(geometry, site)
@@ -102,7 +111,7 @@ Geometry = Table | Offsets
 
 def new_keys(sites: int, packing: Packing) -> NDArray[Any]:
     """With room for `add_lanes` at the end. NumPy asks for large pages, and Numba does not."""
-    return np.zeros(sites + LANES, packing.dtype)
+    return own_zeros(sites + LANES, packing.dtype)
 
 
 @lru_cache(maxsize=16)

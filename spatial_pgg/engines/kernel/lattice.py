@@ -12,7 +12,7 @@ from ...population.starts import given_start, initial_share
 from ..interface import Block, StopFlag, new_stop_flag
 from . import loops
 from .geometry import Geometry, geometry_of, new_keys, spread
-from .primitives import draw
+from .primitives import draw, own_zeros
 from .steps import Progress
 from .tables import PACKING, Rules, rules_of
 
@@ -79,7 +79,7 @@ def run_to_the_end(block: Block, stop: StopFlag, marks: Any) -> tuple[Any, Any, 
         stop,
         (block.every * sites, marks) if block.every else None,
         keys,
-        np.zeros(2 * sites, np.uint32),
+        own_zeros(2 * sites, np.uint32),
         (updates, cooperators, drift),
     )
     return -(-updates // sites), cooperators, drift

@@ -16,11 +16,10 @@ from scipy import sparse
 from ...compiling import helper, inlined
 from ...parameters import Parameters
 from ...population.goods import costs
-from .primitives import GOLDEN, draw, scramble, unit
+from .primitives import GOLDEN, ONE, draw, own_zeros, scramble, unit
 from .reach import exactly_summable, reach_of
 from .steps import Progress
 
-ONE = np.uint64(1)
 NEIGHBORS, PUSHES = 4, 8  # in a chunk
 STEEP = 600  # a wider span of exponents is more than a float holds
 GRAIN = 128  # exponents are kept in 128ths, whose whole part picks from a table of exp
@@ -209,7 +208,7 @@ def _fitness(exp: Any, exponent: float) -> float:
 def network_game(point: Parameters) -> NetworkGame:
     """The tables are shared, and the state is new."""
     game: Any = _tables(point)
-    return game._replace(**{name: getattr(game, name).copy() for name in game._fields[:3]})
+    return type(game)(*(own_zeros(len(state), state.dtype) for state in game[:3]), *game[3:])
 
 
 @lru_cache(maxsize=2)

@@ -11,7 +11,14 @@ from numba.extending import intrinsic
 from ...compiling import inlined
 
 GOLDEN = np.uint64(0x9E3779B97F4A7C15)
+ONE = np.uint64(1)
 LANES = 8
+_MARGIN = 128
+
+
+def own_zeros(count: int, dtype: Any) -> Any:
+    """For what one thread writes. With margins, it shares no line of the cache with another's."""
+    return np.zeros(count + 2 * _MARGIN, dtype)[_MARGIN:-_MARGIN]
 
 
 @inlined

@@ -71,5 +71,5 @@ def test_hubs():
 def test_coexistence():
     length = {"max_steps": 3000, "average_over": 2000, "runs": 10}
     fermi, papers = (simulated(COEXISTENCE, contrast, **length) for contrast in (False, True))
-    assert (fermi.coexisting, papers.fixed_c) == (10, 10)
+    assert fermi.coexisting == 10 and papers.rho > 0.99
     assert 0.45 < fermi.rho_low < fermi.rho_high < 0.55

@@ -62,10 +62,10 @@ def tally_lines(table: pd.DataFrame) -> list[str]:
     lines = []
     for row in table.itertuples():
         line = f"cooperators won {row.fixed_c:,}, defectors {row.fixed_d:,}"
-        if row.unfinished:
-            line += f", neither {row.unfinished:,} within {table.attrs['max_steps']:,} steps"
-        if getattr(row, "coexisting", 0):
-            line += f"; in {row.coexisting:,} they coexist, at a level of {row.rho:.0%}"
+        if neither := row.runs - row.fixed_c - row.fixed_d:
+            line += f", neither {neither:,} within {table.attrs['max_steps']:,} steps"
+        if row.runs and "average_over" in table.attrs:
+            line += f"; the level is {row.rho:.0%}"
         elif row.runs and (row.unfinished or 0 < abs(row.rho - row.rho_neutral) < 0.1):
             line += f"; on average {row.rho:.2%} cooperate, from {row.rho_neutral:.2%} at the start"
         lines.append(line)
