@@ -1,8 +1,4 @@
-"""How Numba compiles our loops.
-
-Its cache notices an edit only in the file of the function that Python calls. After editing compiled
-code in any other, delete the `__pycache__` beside it.
-"""
+"""How Numba compiles our loops. docs/development.md says when to clear its cache."""
 
 from typing import Any
 
