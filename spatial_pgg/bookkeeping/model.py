@@ -76,7 +76,8 @@ class BaseModel(Model):
         self._pace = 0.5 if point.rule == "fermi" else 1.0  # of imitation without selection
         self._draw: float | None = None  # made with the drawing of a player, for its choice
         self._last_choice: Any = None
-        self._has_begun = self._mutates = self._is_stepping = self._looks_at_updates = False
+        self._mutates: bool | None = None  # in the last update; None until there has been one
+        self._has_begun = self._is_stepping = self._looks_at_updates = False
         self._doubts: set[str] = set()
 
     @property

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from ..errors import InputError
+from ..population.goods import strength
 from .plan import Plan
 from .runner import Ledger, run_missing
 from .statistics.crossing import GENTLE, Crossing, Vector, fit_root, log_odds
@@ -37,7 +38,7 @@ class Search:
 
     def run(self, middle: float) -> Crossing:
         point = self.plan.points[0]
-        gentle_reach = GENTLE / (point.delta * point.cost) if point.delta else math.inf
+        gentle_reach = GENTLE / strength(point) if point.delta else math.inf
         reach, runs = 0.05 * middle, FIRST_RUNS
         while (affordable := self._affordable(pair := _pair(middle, reach), runs)) > 0:
             odds, se = self._measure(pair, affordable)

@@ -8,6 +8,9 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
+from ..parameters import Parameters
+from .lattice import Lattice
+
 
 def groups_matrix(adjacency: sparse.csr_array) -> sparse.csr_array:
     return (adjacency + sparse.eye_array(adjacency.shape[0])).tocsr()
@@ -25,3 +28,9 @@ def shares_matrix(adjacency: sparse.csr_array, w_l: Any, income: str) -> sparse.
     kept = 1 / (degrees + 1) if w_l is None else np.full(len(degrees), w_l)
     shares = sparse.diags_array(kept) + adjacency @ sparse.diags_array((1 - kept) / degrees)
     return (sparse.diags_array(costs(adjacency, income) / (degrees + 1)) @ shares).tocsr()
+
+
+def strength(point: Parameters) -> float:
+    """δ on the scale of averaged payoffs with a cost of 1. A sum is largest at the largest hub."""
+    groups = point.network.degrees.max() + 1 if point.network else Lattice.of(point).group_size
+    return float(point.delta * point.cost * (groups if point.income == "summed" else 1))

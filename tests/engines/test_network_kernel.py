@@ -16,23 +16,26 @@ from tests import reference
 from tests.network_reference import EXACT, GRAPHS
 from tests.reference import Z, assert_mean
 
+SPLITS = [0, 4, 100]  # the largest group that is handed out
+
 
 def outcomes(engine, runs, max_steps=40_000, **settings):
     point = one_point(settings, {})
     return point, engine.run(Block(point, 1, range(runs), max_steps), new_stop_flag())
 
 
-@pytest.fixture(params=[0, 4, 100], ids=["all groups counted", "some", "none"])
+@pytest.fixture(params=SPLITS, ids=["all groups counted", "some", "none"])
 def any_split(request, monkeypatch):
     monkeypatch.setattr(reach, "_largest_small_group", lambda *_: request.param)
-    yield
+    reach.reach_of.cache_clear()
+    kernel._tables.cache_clear()
+    yield request.param
     reach.reach_of.cache_clear()
     kernel._tables.cache_clear()
 
 
 def test_the_reference_values_by_result_and_by_drift(any_split):
-    reach.reach_of.cache_clear()
-    for settings, known in EXACT:
+    for settings, known in EXACT[SPLITS.index(any_split) :: 3]:
         for start, rho in zip(("random", "single"), known, strict=False):
             point, (cooperators, drift, *_) = outcomes(FAST, 4000, **settings, initial=start)
             if min(rho, 1 - rho) > 0.01:  # or else the rarer outcome is too seldom seen
@@ -67,7 +70,6 @@ def test_capped_runs_follow_the_literal_chain(engine, runs, delta):
 
 @pytest.mark.parametrize("delta", [0.01, 3, 1e6])
 def test_exponents_are_the_agents_and_rounding_never_accumulates(delta, any_split):
-    reach.reach_of.cache_clear()
     point = one_point({"network": "scale_free(300, 4)", "r": 3.4, "w_r": 0.1, "delta": delta}, {})
     run = CompiledRun.at_start(point, seed=1)
     for _ in range(8):

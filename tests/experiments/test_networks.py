@@ -113,6 +113,14 @@ def test_results_open_without_the_file_and_an_edited_file_is_refused(pgg):
     assert "\n'=b.csv," in Path("out/results.csv").read_text()
 
 
+@pytest.mark.slow
+def test_a_pattern_on_a_network_is_stored_and_goes_to_other_processes():
+    settings = QUICK | {"network": GRAPHS["star"], "initial": [0, 1, 1, 0, 0, 0], "r": 4}
+    table = sweep(**settings | {"engine": "mesa"}, out="out", workers=2)
+    pd.testing.assert_frame_equal(load_results("out"), table)
+    pd.testing.assert_frame_equal(sweep(**settings | {"engine": "mesa"}), table)
+
+
 def test_beyond_the_theory_a_sweep_still_runs():
     with pytest.warns(UserWarning, match="up to 5,000 nodes"):
         table = sweep(network="ring(6000)", max_steps=1, **QUICK | {"runs": 1})

@@ -19,6 +19,10 @@ LEAVES_FIXATION = (
     "Runs were stopped where all players were of one mind, though this rule would have gone on"
     " from there. To let it, give the model a can_change() that returns True."
 )
+IGNORES_MUTATION = (
+    "mutation had no effect, since this model never calls PublicGoodsModel.update. Leave it out,"
+    " and call player.mutate() in your own step."
+)
 
 
 class AgentRun:
@@ -70,6 +74,8 @@ class AgentRun:
         if self.strategies.sum() != model.cooperators:
             raise InputError("a player's strategy must be set, as in player.strategy = 1")
         doubts = set(model._doubts)
+        if model.made_with.mutation and model.steps and model._mutates is None:
+            doubts.add(IGNORES_MUTATION)
         stopped_by_us = model._running is None and not model._overrides("can_change")
         has_own_moves = model._overrides("step") or model._overrides("update")
         has_own_moves |= model.players[0]._overrides("imitate")

@@ -10,6 +10,7 @@ import pandas as pd
 
 from ...model import PublicGoodsModel
 from ...population import site_count
+from ...population.goods import strength
 from ...population.starts import initial_share
 from ...values.limits import TRAPPING
 from ..interface import Block, Outcomes, StopFlag, check_stop
@@ -101,7 +102,7 @@ def batch_outcomes(block: Block, stop: StopFlag) -> Outcomes:
 
 
 def _is_steep(block: Block) -> bool:
-    return block.point.delta * block.point.cost > TRAPPING
+    return strength(block.point) > TRAPPING
 
 
 def _may_trap(block: Block) -> bool:

@@ -15,6 +15,7 @@ from scipy.special import expit
 
 from ...parameters import Parameters
 from ...population.lattice import Lattice
+from . import keyed
 from .geometry import CACHED_BYTES, Offsets, Packing, new_keys, offsets_of, spread
 from .pairs import draw_pairs
 from .primitives import GOLDEN, LANES, own_zeros, prefetch
@@ -38,21 +39,11 @@ class FermiGame(NamedTuple):
     chances: NDArray[np.uint64]
     drifts: NDArray[np.float64]
 
+    clear, switch, excess = keyed.clear, keyed.switch, keyed.excess  # type: ignore[misc]
+
     @property
     def strategies(self) -> NDArray[np.integer]:
         return self.keys & 1
-
-    def clear(game: Any) -> None:
-        for site in range(len(game.keys)):
-            game.keys[site] = 0
-
-    def switch(game: Any, site: Any) -> int:
-        former = int64(game.keys[site] & 1)
-        spread(game.geometry, game.keys, site, former)
-        return 1 - 2 * former
-
-    def excess(game: Any) -> float:
-        return 0.0
 
     def play(game: Any, progress: Progress, updates: int) -> Progress:
         state, cooperators, drift = progress

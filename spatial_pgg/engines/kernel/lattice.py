@@ -10,7 +10,7 @@ from ...parameters import Parameters
 from ...population.lattice import Lattice
 from ...population.starts import given_start, initial_share
 from ..interface import Block, StopFlag, new_stop_flag
-from . import loops
+from . import keyed, loops
 from .geometry import Geometry, geometry_of, new_keys, spread
 from .primitives import draw, own_zeros
 from .steps import Progress
@@ -29,21 +29,11 @@ class LatticeGame(NamedTuple):
         lattice = Lattice.of(point)
         return cls(new_keys(lattice.sites, PACKING), geometry_of(lattice, PACKING), rules_of(point))
 
+    clear, switch, excess = keyed.clear, keyed.switch, keyed.excess  # type: ignore[misc]
+
     @property
     def strategies(self) -> NDArray[np.integer]:
         return self.keys & 1
-
-    def clear(game: Any) -> None:
-        for site in range(len(game.keys)):
-            game.keys[site] = 0
-
-    def switch(game: Any, site: Any) -> int:
-        former = int64(game.keys[site] & 1)
-        spread(game.geometry, game.keys, site, former)
-        return 1 - 2 * former
-
-    def excess(game: Any) -> float:
-        return 0.0
 
     def play(game: Any, progress: Progress, updates: int) -> Progress:
         keys, geometry, rules = game

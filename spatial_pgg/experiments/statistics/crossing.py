@@ -18,6 +18,7 @@ Vector = NDArray[np.float64]
 NEAR = 1.0  # in log-odds; farther from neutral, a point says little about where the crossing is
 # Even near neutral, a curve bends where fitness changes much with r: beyond δ · cost · Δr of this.
 GENTLE = 0.15
+SUMMED_GROUPS = 9  # as with Moore; a table does not tell a network's degrees
 
 
 class Crossing(NamedTuple):
@@ -73,6 +74,8 @@ def find_crossing(curve: pd.DataFrame) -> Crossing:
     left = changes[np.argmax(for_rising[changes] * np.sign(odds[changes + 1] - odds[changes]))]
     guess = r[left] + (r[left + 1] - r[left]) * odds[left] / (odds[left] - odds[left + 1])
     selection = curve.delta.iloc[0] * curve.cost.iloc[0]
+    if "income" in curve and curve.income.iloc[0] == "summed":
+        selection *= SUMMED_GROUPS
     return _fitted(r, odds, se, left, guess, selection) or _bracketed(curve, guess)
 
 
