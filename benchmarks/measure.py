@@ -55,6 +55,8 @@ def alone(function: str, first: dict[str, Any], settings: dict[str, Any]) -> tup
 def sweep_alone(**settings: Any) -> tuple[float, float]:
     settings = {"engine": "fast", "seed": 1, "progress": False} | settings
     first = {"size": 3, "r": 4, "runs": 1, "engine": settings["engine"], "progress": False}
+    if settings["engine"] == "fast" and "size" in settings:  # its compiled code goes by the size
+        first = settings | {"runs": 1, "max_steps": 1, "out": None}
     return alone("sweep", first, settings)
 
 

@@ -3,8 +3,9 @@ from pathlib import Path
 
 import networkx as nx
 import pytest
+import solara
 
-from spatial_pgg import PublicGoodsModel
+from spatial_pgg import Page, PublicGoodsModel
 from spatial_pgg.files.networks import as_network
 from spatial_pgg.files.patterns import read_pattern
 from spatial_pgg.visualization.layout import layout_of
@@ -14,6 +15,7 @@ from spatial_pgg.visualization.view.state.choices import NETWORKS, TABS
 from spatial_pgg.visualization.view.state.command import command
 from spatial_pgg.visualization.view.state.lab import Lab
 from spatial_pgg.visualization.view.state.rules import ModelSource
+from spatial_pgg.visualization.view.widget import LabWidget
 from tests.visualization.view.browsing import IN_A_BROWSER, box, downloaded, press, shows, type_in
 
 FRIENDS = b"source,target\n<img src=x>,Bo\nBo,Cy\nCy,<img src=x>\nCy,Di\nX,Y\n"
@@ -56,6 +58,12 @@ def test_a_link_reads_no_file_and_builds_nothing_large(link, note):
     Path("net.csv").write_text("1,2\n2,3\n")
     lab = Lab(link)
     assert note in lab.note and lab.scene.point.network is None
+
+
+def test_the_notebooks_page_opens_on_a_graph():
+    _, context = solara.render(Page(network=nx.path_graph(5)), handle_error=False)
+    assert len(context.find(LabWidget).widget.drawing["nodes"]) == 5
+    context.close()
 
 
 def test_a_network_that_the_page_was_given_is_found_by_its_link():
