@@ -15,7 +15,7 @@ from ..population.lattice import Lattice
 from ..population.starts import initial_share
 from ..values.checks import check_number, check_whole
 from ..values.limits import MAX_COUNT, MIN_SIZE, MODEL_SIZE, OF_THEORY
-from . import lattice, meeting
+from . import lattice
 
 
 def critical_r(
@@ -109,6 +109,8 @@ class Theory:
             benefit, cost = lattice.benefit_and_cost(self.population, w_l, w_r)
             scale *= self.population.group_size if self.income == "summed" else 1
         else:
+            from . import meeting  # its libraries would delay the paper's formula
+
             benefit, cost = meeting.benefit_and_cost(self.population, self.income, w_l, w_r)
         return scale * benefit, scale * cost
 

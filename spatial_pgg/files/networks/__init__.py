@@ -15,7 +15,6 @@ from ...population.network import Network
 from ...values.limits import OF_KERNEL, Capacity
 from ..text import read_bytes
 from .drafts import Draft, InPieces, Reading
-from .reading import MOST_BYTES, parse_network
 
 _LARGEST = re.compile(r"largest_component\((.*)\)", re.DOTALL)
 _LONGEST_NAME = 60
@@ -76,6 +75,8 @@ def _from_file(source: Any, keeps_largest: bool) -> Network:
 
 @lru_cache(maxsize=16)
 def _read(path: Path, keeps_largest: bool, version: Any) -> Reading:
+    from .reading import MOST_BYTES, parse_network  # pandas would delay every start
+
     return parse_network(read_bytes(path, MOST_BYTES), str(path), keeps_largest)
 
 
