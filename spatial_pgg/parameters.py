@@ -194,7 +194,7 @@ class Parameters:
         A pattern and a network go by their names.
         """
         names = self.keywords().keys() - (LATTICE_NAMES if self.network else ()) | set(also)
-        ours = {name: getattr(self, name) for name in _COLUMNS if name in names}
+        ours = {name: getattr(self, name) for name in NETWORK_FIRST if name in names}
         named = {name: value.name for name, value in ours.items() if hasattr(value, "name")}
         return {**ours, **named, **(own_defaults or {}), **dict(self.own)}
 
@@ -212,7 +212,7 @@ DECLARED: dict[str, Parameter] = {
     for each in fields(Parameters)
     if each.metadata
 }
-_COLUMNS = list(dict.fromkeys(["network", *DECLARED]))
+NETWORK_FIRST = list(dict.fromkeys(["network", *DECLARED]))  # as tables and the page list them
 COMMON_WEIGHT = Number(
     name="w",
     default=None,

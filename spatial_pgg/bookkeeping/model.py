@@ -135,9 +135,8 @@ class BaseModel(Model):
         point = self.made_with
         start = draw_start(point, self.rng).ravel()
         self._drawn_influence = drawn = influence(point, start)
-        self._luck += len(start) * drawn / total_influence(point) - len(start) * initial_share(
-            point
-        )
+        expected = len(start) * initial_share(point)
+        self._luck += len(start) * drawn / total_influence(point) - expected
         return start.tolist()
 
     def _report(self, player: Player) -> Update:

@@ -12,7 +12,7 @@ import pandas as pd
 
 from ..errors import InputError, nearest, refusal, shown
 from ..files.networks import as_network, with_network
-from ..parameters import DECLARED, SWEPT, Parameters, linked_weights
+from ..parameters import DECLARED, NETWORK_FIRST, SWEPT, Parameters, linked_weights
 from ..population import population_of
 from ..population.network import Network
 from ..theory.weak_selection import r_star_at, transition_width
@@ -20,7 +20,7 @@ from ..values.kinds import Parameter
 from ..values.limits import EXPERIMENT_SIZE, MAX_FACTOR, MAX_POINTS, MODEL_SIZE, OF_KERNEL, Capacity
 
 R_VALUES = 9  # in a range that the sweep chooses itself
-_AXES = [name for name in dict.fromkeys(["network", *DECLARED]) if name != "r"]
+_AXES = [name for name in NETWORK_FIRST if name != "r"]
 _AXES.insert(_AXES.index("w_l"), "w")
 
 

@@ -26,9 +26,10 @@ def run_figure(run: SingleRun) -> Figure:
     frames, network = run.frames(), run.point.network
     chosen = {"a": frames[0], "b": frames[len(frames) // 2], "c": frames[-1]}
     titles = ("start", "halfway", f"step {run.steps:,}")
+    paint = _network_painter(run) if network else None
     for (name, frame), title in zip(chosen.items(), titles, strict=True):
-        if network:
-            panels[name].imshow(_network_painter(run)(frame))
+        if paint:
+            panels[name].imshow(paint(frame))
             panels[name].set_frame_on(False)
         else:
             colors = ListedColormap([DEFECTOR, COOPERATOR])

@@ -82,11 +82,10 @@ def _crossings(table: pd.DataFrame, varied: list[str]) -> str:
         return ""
     lines, misses = [], 0
     for curve in listed[:MOST_CURVES]:
-        name, line = describe(curve.iloc[0], (n for n in varied if n != "r")), curve_line(curve)
+        name = describe(curve.iloc[0], (n for n in varied if n != "r"))
+        line, is_missed = _conclusion(curve)
         lines += [f"{name}: {line}" if name else line] if line else []
-        if not is_level(curve).any():
-            found, r_star = find_crossing(curve), curve.r_star.iloc[0]
-            misses += r_star < found.low or r_star > found.high
+        misses += is_missed
     if len(listed) > MOST_CURVES:
         lines.append("… and more curves")
     if misses:
@@ -99,11 +98,17 @@ def _crossings(table: pd.DataFrame, varied: list[str]) -> str:
 
 
 def curve_line(curve: pd.DataFrame) -> str:
-    """What a curve against r shows. Where a level passes one half is no threshold."""
-    if is_level(curve).any():
-        found = transitions(curve).items()
-        return "; ".join(f"{what} between r = {low:g} and {high:g}" for what, (low, high) in found)
-    return _described(find_crossing(curve), curve.r_star.iloc[0])
+    return _conclusion(curve)[0]
+
+
+def _conclusion(curve: pd.DataFrame) -> tuple[str, bool]:
+    """What a curve against r shows, and whether its interval misses r*."""
+    if is_level(curve).any():  # where a level passes one half is no threshold
+        gaps = transitions(curve).items()
+        parts = (f"{what} between r = {low:g} and {high:g}" for what, (low, high) in gaps)
+        return "; ".join(parts), False
+    found, r_star = find_crossing(curve), curve.r_star.iloc[0]
+    return _described(found, r_star), r_star < found.low or r_star > found.high
 
 
 def _described(found: Crossing, r_star: float) -> str:

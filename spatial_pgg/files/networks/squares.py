@@ -26,7 +26,7 @@ def matrix_in(rows: list[list[str]], is_declared: bool) -> Draft | None:
         if has_labels and not _are_labels(labels):
             continue
         values = _values([row[has_labels:] for row in body])
-        if values is None or (not (has_header or has_labels) and _is_framed(values)):
+        if values is None or (not (has_header or has_labels) and _has_numbers_for_labels(values)):
             continue
         names = labels if has_labels else header if has_header else list(map(str, range(side)))
         is_framed = has_header and has_labels and set(header) == set(labels)
@@ -71,7 +71,7 @@ def _disagree(header: list[str], labels: list[str]) -> bool:
     )
 
 
-def _is_framed(values: Any) -> bool:
+def _has_numbers_for_labels(values: Any) -> bool:
     """Whether the first row and column are the same numbers that name the nodes."""
     names = values[0, 1:]
     is_distinct = len(set(names)) == len(names) >= MIN_NODES

@@ -79,15 +79,14 @@ def _edge_list(rows: Rows) -> Draft:
         draft.kind += f" from {shown(header[one])} to {shown(header[other])}"
     names = [cell.lower() for cell in header]
     columns = [names.index(name) for name in WEIGHT_NAMES if name in names] if header else [2]
-    for column in [column for column in columns if column < width][:1]:
+    if (column := next((each for each in columns if each < width), None)) is not None:
         cells = [row[column] if column < len(row) else "" for row in rows.cells]
         numbers = {cell: number_in(cell or "1") for cell in set(cells)}
         draft.weights = None if None in numbers.values() else [numbers[cell] for cell in cells]
     if extra := width - 2 - has_index - (draft.weights is not None):
         skipped.append(counted(extra, "further column"))
-    skipped += (
-        [f"the heading {shown(' '.join(header))}"] if header and not _named_ends(header) else []
-    )
+    if header and not _named_ends(header):
+        skipped.append(f"the heading {shown(' '.join(header))}")
     draft.skipped += skipped
     draft.is_directed = says_directed(rows.comments)
     if "type" in names and (column := names.index("type")) < width:

@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass, field
 from typing import Any
 
-from ....parameters import DECLARED, LATTICE_NAMES, SWEPT
+from ....parameters import DECLARED, LATTICE_NAMES, NETWORK_FIRST, SWEPT
 from ....population.named import FAMILIES, family_of, usage
 from ....values.kinds import NAMED_STARTS, Choice, Graph, Number, Parameter, Start
 from ....values.own import Listed, Quantity, Switch
@@ -62,9 +62,7 @@ def is_varied(scene: Scene) -> bool:
 
 def ours(scene: Scene, live: bool) -> list[Control]:
     absent = (*_VARIANTS, *(LATTICE_NAMES if scene.point.network else ("network",)))
-    names = [
-        name for name in dict.fromkeys(["network", *DECLARED]) if name not in (*absent, *scene.own)
-    ]
+    names = [name for name in NETWORK_FIRST if name not in (*absent, *scene.own)]
     return [_control(scene, DECLARED[name]) for name in names if DECLARED[name].live == live]
 
 
