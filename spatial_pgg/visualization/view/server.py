@@ -30,7 +30,7 @@ _WARMED: list[dict[str, Any]] = [
     {"network": "ring(500)"},
     {"size": 30, "neighborhood": "moore"},
     {"size": 30, "rule": "fermi"},
-    {"size": 10},
+    {"size": 200},
 ]
 
 
