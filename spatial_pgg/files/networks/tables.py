@@ -89,8 +89,8 @@ def _edge_list(rows: Rows) -> Draft:
         skipped.append(f"the heading {shown(' '.join(header))}")
     draft.skipped += skipped
     draft.is_directed = says_directed(rows.comments)
-    if "type" in names and (column := names.index("type")) < width:
-        draft.is_directed |= any(row[column : column + 1] == ["Directed"] for row in rows.cells)
+    if "type" in names and (at := names.index("type")) < width:
+        draft.is_directed |= any(row[at : at + 1] == ["Directed"] for row in rows.cells)
     return draft
 
 
