@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 from .bookkeeping.chances import exp
-from .bookkeeping.player import BasePlayer
+from .bookkeeping.player import PlayerBookkeeping
 
 
-class Player(BasePlayer):
+class Player(PlayerBookkeeping):
     """Cooperates (strategy 1) or defects (0), and organises a group: itself and its neighbours.
 
     `group_cooperators` counts the cooperators in that group. `w_l` and `w_r` are the model's,
@@ -48,7 +48,7 @@ class Player(BasePlayer):
         trust = (1 - self.w_r) / len(self.neighbors)
         for neighbor in self.neighbors:
             weights[neighbor] = trust * neighbor.fitness()
-        return self._in_proportion(weights)
+        return self._normalized(weights)
 
     def imitate(self) -> None:
         """Take the strategy of one member, drawn by those chances."""
@@ -64,7 +64,7 @@ class Player(BasePlayer):
         """A player picks one neighbour, each as likely, and weighs it against itself alone."""
         chances, own = {self: 0.0}, (1 + self.w_r) * self.fitness()
         for neighbor in self.neighbors:
-            pair = self._in_proportion({self: own, neighbor: (1 - self.w_r) * neighbor.fitness()})
+            pair = self._normalized({self: own, neighbor: (1 - self.w_r) * neighbor.fitness()})
             chances[self] += pair[self] / len(self.neighbors)
             chances[neighbor] = pair[neighbor] / len(self.neighbors)
         return chances

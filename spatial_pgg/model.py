@@ -3,11 +3,11 @@
 from typing import Any
 
 from .agents import Player
-from .bookkeeping.model import BaseModel, Update, in_bulk
+from .bookkeeping.model import ModelBookkeeping, Update, without_update_reports
 from .parameters import Parameters, parameters_among
 
 
-class PublicGoodsModel(BaseModel):
+class PublicGoodsModel(ModelBookkeeping):
     """Players on a size × size torus; 20 × 20 unless `size` or a pattern says otherwise.
 
     With `network`, a NetworkX graph, a file or a name, they stand on its nodes instead.
@@ -52,7 +52,7 @@ class PublicGoodsModel(BaseModel):
             player.imitate()
         return self._report(player)
 
-    @in_bulk
+    @without_update_reports
     def step(self) -> None:
         """One step: N updates. Some players are drawn twice, and some not at all."""
         for _ in range(len(self.players)):

@@ -11,20 +11,20 @@ import mesa
 def _with_the_start(name: str) -> Any:
     """An attribute of Mesa's collector, brought up to date before it is read."""
 
-    def read(collector: "DataCollector") -> Any:
+    def read(collector: "StepCollector") -> Any:
         if name not in collector._kept:
             raise AttributeError(name)
         if collector.awaiting is not None:
             collector.collect(collector.awaiting)
         return collector._kept[name]
 
-    def write(collector: "DataCollector", value: Any) -> None:
+    def write(collector: "StepCollector", value: Any) -> None:
         collector._kept[name] = value
 
     return property(read, write)
 
 
-class DataCollector(mesa.DataCollector):
+class StepCollector(mesa.DataCollector):
     """The start is the state before the first update, however it was set."""
 
     model_vars = _with_the_start("model_vars")

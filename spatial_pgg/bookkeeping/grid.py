@@ -12,7 +12,7 @@ from ..errors import InputError
 from ..population import Population, Site
 from ..population.lattice import Lattice
 from ..population.network import Network
-from .player import BasePlayer
+from .player import PlayerBookkeeping
 
 _PLACE = attrgetter("pos", "neighbors")
 
@@ -33,7 +33,7 @@ class Seating:
         self._places: list[Any] = []  # each seated player's site and neighbours, as last counted
 
     def place_agent(self, agent: Any, pos: Site) -> None:
-        if not isinstance(agent, BasePlayer):
+        if not isinstance(agent, PlayerBookkeeping):
             return self._mesa.place_agent(self, agent, pos)
         if agent.pos is not None:
             raise InputError(f"the player at {agent.pos} is on the grid already; move it instead")
@@ -45,7 +45,7 @@ class Seating:
     def remove_agent(self, agent: Any) -> None:
         site = agent.pos
         self._mesa.remove_agent(self, agent)
-        if isinstance(agent, BasePlayer):
+        if isinstance(agent, PlayerBookkeeping):
             agent.model.cooperators -= agent._strategy
             for organizer in agent._organizers:
                 organizer.group_cooperators -= agent._strategy
@@ -87,7 +87,7 @@ class Seating:
         self._count_all_groups()
 
     def _players_at(self, site: Site) -> list[Any]:
-        return [agent for agent in self._agents_at(site) if isinstance(agent, BasePlayer)]
+        return [agent for agent in self._agents_at(site) if isinstance(agent, PlayerBookkeeping)]
 
     def _agents_at(self, site: Site) -> list[Any]:
         raise NotImplementedError
@@ -141,7 +141,7 @@ class Seating:
         self._places = [(player.pos, list(player.neighbors)) for player in self.seated]
 
 
-class PlayerGrid(Seating, MultiGrid):
+class PlayerMultiGrid(Seating, MultiGrid):
     _mesa = MultiGrid
 
     def __init__(self, lattice: Lattice) -> None:
@@ -152,7 +152,7 @@ class PlayerGrid(Seating, MultiGrid):
         return self._grid[site[0]][site[1]]
 
 
-class PlayerNetwork(Seating, NetworkGrid):
+class PlayerNetworkGrid(Seating, NetworkGrid):
     """On a graph of its own, since Mesa writes the agents into the graph's nodes."""
 
     _mesa = NetworkGrid

@@ -24,8 +24,8 @@ from ..population import Site
 from ..population.lattice import Lattice
 from ..population.starts import draw_start, influence, initial_share, total_influence
 from ..values.limits import OF_AGENTS
-from .collector import DataCollector
-from .grid import PlayerGrid, PlayerNetwork
+from .collector import StepCollector
+from .grid import PlayerMultiGrid, PlayerNetworkGrid
 from .mesa_versions import Model
 
 if TYPE_CHECKING:
@@ -47,7 +47,7 @@ class Update:
     mutated: bool = field(default=False, repr=False)  # it tossed a coin, and copied nobody
 
 
-class BaseModel(Model):
+class ModelBookkeeping(Model):
     model_reporters: Mapping[str, Any] = {}
     agent_reporters: Mapping[str, Any] = {}
     players: list[Player]  # row by row, or in the network's order
@@ -61,7 +61,9 @@ class BaseModel(Model):
         self.step = self._whole_step  # which Mesa wraps in turn, to count the steps
         super().__init__(rng)
         self.grid: Any = (
-            PlayerNetwork(point.network) if point.network else PlayerGrid(Lattice.of(point))
+            PlayerNetworkGrid(point.network)
+            if point.network
+            else PlayerMultiGrid(Lattice.of(point))
         )
         for name in DECLARED.keys() - {"initial"}:
             # A subclass may have had an attribute of that name before we had the parameter.
@@ -70,7 +72,7 @@ class BaseModel(Model):
         if point.network and self.network is point.network:
             self.network = self.grid.G
         self.cooperators = 0
-        self._collector = DataCollector(self)
+        self._collector = StepCollector(self)
         self._running = None
         self._luck = 0.0
         self._pace = 0.5 if point.rule == "fermi" else 1.0  # of imitation without selection
@@ -174,7 +176,7 @@ class BaseModel(Model):
         self._check_players()
         if self._collector is not None and _rows(self._collector) == rows:
             self._collector.collect(self)
-        elif isinstance(self._collector, DataCollector):
+        elif isinstance(self._collector, StepCollector):
             self._collector.collect_again(self)
 
     def _before_a_lone_update(self) -> None:
@@ -187,7 +189,7 @@ class BaseModel(Model):
     def _begin(self) -> None:
         """The start is now final, and goes on record."""
         self._has_begun, collector = True, self._collector
-        if isinstance(collector, DataCollector) and collector.awaiting is not None:
+        if isinstance(collector, StepCollector) and collector.awaiting is not None:
             collector.awaiting = None
             with self._clock_at_zero():
                 collector.collect_again(self)
@@ -219,11 +221,11 @@ class BaseModel(Model):
             vars(player).update(attributes)
 
 
-def in_bulk(step: Callable[[Any], None]) -> Callable[[Any], None]:
+def without_update_reports(step: Callable[[Any], None]) -> Callable[[Any], None]:
     """Marks the loop of updates, inside which no report is made unless someone may read it."""
 
     @wraps(step)
-    def marked(model: BaseModel) -> None:
+    def marked(model: ModelBookkeeping) -> None:
         # One step is enough to notice a rule that reaches outside the group.
         model._looks_at_updates = model._overrides("update") or (
             model.steps <= 1 and model.players[0]._overrides("imitation_chances")

@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 class _OwnWeights:
     """Those that were set on a player, with the model's behind them, or else an equal share."""
 
-    def __init__(self, player: BasePlayer) -> None:
+    def __init__(self, player: PlayerBookkeeping) -> None:
         self.player = player
 
     def __getattr__(self, name: str) -> float:
@@ -30,7 +30,7 @@ class _OwnWeights:
 
 
 def _weight(name: str) -> Any:
-    def set_own(player: BasePlayer, value: float) -> None:
+    def set_own(player: PlayerBookkeeping, value: float) -> None:
         if not isinstance(getattr(player, "_weights", None), _OwnWeights):
             player._weights = _OwnWeights(player)
         setattr(player._weights, name, value)
@@ -39,7 +39,7 @@ def _weight(name: str) -> Any:
     return property(attrgetter(f"_weights.{name}"), set_own)
 
 
-class BasePlayer(Agent):
+class PlayerBookkeeping(Agent):
     model: PublicGoodsModel
     pos: Any  # (row, column), or the name of a node
     _weights: Any
@@ -111,7 +111,7 @@ class BasePlayer(Agent):
             self.model.grid.remove_agent(self)
         super().remove()
 
-    def _in_proportion(self, weights: dict[Player, float]) -> dict[Player, float]:
+    def _normalized(self, weights: dict[Player, float]) -> dict[Player, float]:
         total = sum(weights.values())
         if not 1e-300 < total < inf:
             if not any(member._overrides("fitness") for member in weights):

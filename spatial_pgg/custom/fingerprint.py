@@ -18,7 +18,7 @@ from typing import Any
 
 import numpy as np
 
-from .origins import is_users_module
+from ..bookkeeping.origins import is_users_module
 from .source import meaning_of, names_used
 
 _GIVEN = {"spatial_pgg", "mesa", *sys.stdlib_module_names}

@@ -9,10 +9,10 @@ from pathlib import Path
 from types import ModuleType
 from typing import Any
 
+from ..bookkeeping.origins import is_users_file
 from ..errors import InputError, shown
 from ..files.text import decode, read_bytes
 from .failures import explained
-from .origins import is_users_file
 
 MOST_BYTES = 1_000_000
 MODULE = "pgg_model"  # never importable, so that its classes travel to workers whole

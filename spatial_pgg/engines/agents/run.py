@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ...bookkeeping.collector import DataCollector
+from ...bookkeeping.collector import StepCollector
 from ...custom.description import CustomModel
 from ...custom.failures import users_code
 from ...errors import InputError
@@ -40,7 +40,7 @@ class AgentRun:
             _check_construction(model, point)
             if custom is None:
                 model.datacollector = None
-            elif isinstance(model.datacollector, DataCollector):
+            elif isinstance(model.datacollector, StepCollector):
                 model.datacollector.agent_reporters.clear()  # unread here, and they fill memory
             model._warns = False
             model._begin()

@@ -10,9 +10,9 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
+from ....bookkeeping.origins import is_users_file
 from ....custom.description import CustomModel
 from ....custom.loading import load_model
-from ....custom.origins import is_users_file
 from ....engines import MESA
 from ....experiments.plan import model_for
 from ....model import PublicGoodsModel
