@@ -1,24 +1,42 @@
-"""One player: what it earns, how fit that makes it, and whom it imitates."""
+"""The agent: what a player earns, how fit that makes it, and whom it imitates."""
 
 from __future__ import annotations
+
+import mesa
 
 from .bookkeeping.chances import exp
 from .bookkeeping.player import PlayerBookkeeping
 
 
-class Player(PlayerBookkeeping):
-    """Cooperates (strategy 1) or defects (0), and organises a group: itself and its neighbours.
+class Player(PlayerBookkeeping, mesa.Agent):
+    """A player who cooperates or defects, and organises a group: itself and its neighbours.
 
-    `group_cooperators` counts the cooperators in that group. `w_l` and `w_r` are the model's,
-    unless the player is given its own.
+    Attributes:
+        strategy: 1 for a cooperator, 0 for a defector.
+        neighbors: A list of the players that it is linked to.
+        group_cooperators: How many cooperate among this player and its neighbours.
+        w_l: The part of its group's goods that it keeps. It is the model's, unless you set it.
+        w_r: Its trust in itself when it imitates. It is the model's, unless you set it.
+
+    `PlayerBookkeeping` keeps these up to date. It also supplies `choose`, a weighted random draw,
+    and `_normalized`, which scales weights so that they sum to 1.
     """
 
+    def take_turn(self) -> None:
+        """Act once. The model calls this on the player that it has drawn."""
+        if self.model._draw_mutation(self.model.made_with.mutation):  # never, in the paper
+            self.mutate()
+        elif self.can_change():
+            self.imitate()
+
+    # The game
+
     def goods(self) -> float:
-        """What this player's group produces: each cooperator pays the cost, multiplied by r."""
+        """Return what this player's group produces: its cooperators' payments, times r."""
         return self.model.r * self.model.cost * self.group_cooperators
 
     def share(self) -> float:
-        """What this player gets of all the goods.
+        """Return what this player receives from all its groups.
 
         An organiser keeps the part w_L of its group's goods, and its neighbours split the rest.
         """
@@ -28,21 +46,34 @@ class Player(PlayerBookkeeping):
         return share
 
     def payoff(self) -> float:
-        """That share averaged over the player's groups, less what it pays into each."""
+        """Return what this player receives from its average group, less what it pays into it."""
         groups = len(self.neighbors) + 1
-        payoff = self.share() / groups - self.model.cost * self.strategy
-        return payoff * groups if self.model.made_with.income == "summed" else payoff
+        average = self.share() / groups - self.model.cost * self.strategy
+        if self.model.made_with.income == "summed":  # not in the paper
+            return average * groups
+        return average
 
     def fitness(self) -> float:
-        """F = exp(δ · payoff)."""
+        """Return exp(δ · payoff). At δ = 0 all players are equally fit."""
         return exp(self.model.delta * self.payoff())
 
+    # Learning
+
+    def can_change(self) -> bool:
+        """Return whether the group holds both strategies. If not, imitating changes nothing."""
+        return 0 < self.group_cooperators <= len(self.neighbors)
+
+    def imitate(self) -> None:
+        """Copy the strategy of one member of the group, who may be the player itself."""
+        role_model = self.choose(self.imitation_chances())
+        self.strategy = role_model.strategy
+
     def imitation_chances(self) -> dict[Player, float]:
-        """The chance of copying each member of the group: in proportion to trust times fitness.
+        """Return each member's chance of being copied, in proportion to trust times fitness.
 
         A player trusts itself by w_R, and spreads the rest evenly over its neighbours.
         """
-        if self.model.made_with.rule == "fermi":
+        if self.model.made_with.rule == "fermi":  # not in the paper
             return self.fermi_chances()
         weights = {self: self.w_r * self.fitness()}
         trust = (1 - self.w_r) / len(self.neighbors)
@@ -50,25 +81,19 @@ class Player(PlayerBookkeeping):
             weights[neighbor] = trust * neighbor.fitness()
         return self._normalized(weights)
 
-    def imitate(self) -> None:
-        """Take the strategy of one member, drawn by those chances."""
-        self.strategy = self.choose(self.imitation_chances()).strategy
-
-    def can_change(self) -> bool:
-        """In a group of one mind it makes no difference whom one copies."""
-        return 0 < self.group_cooperators <= len(self.neighbors)
-
-    # Beyond the paper: what `rule="fermi"` and `mutation` do.
+    # Beyond the paper: skip these on a first reading.
 
     def fermi_chances(self) -> dict[Player, float]:
-        """A player picks one neighbour, each as likely, and weighs it against itself alone."""
-        chances, own = {self: 0.0}, (1 + self.w_r) * self.fitness()
+        """Return the chances if the player picks one neighbour, and compares only with that one."""
+        own_weight = (1 + self.w_r) * self.fitness()
+        chances = {self: 0.0}
         for neighbor in self.neighbors:
-            pair = self._normalized({self: own, neighbor: (1 - self.w_r) * neighbor.fitness()})
+            their_weight = (1 - self.w_r) * neighbor.fitness()
+            pair = self._normalized({self: own_weight, neighbor: their_weight})
             chances[self] += pair[self] / len(self.neighbors)
             chances[neighbor] = pair[neighbor] / len(self.neighbors)
         return chances
 
     def mutate(self) -> None:
-        """Toss a fair coin."""
+        """Take a strategy by the toss of a fair coin."""
         self.strategy = int(self.random.random() < 0.5)

@@ -1,17 +1,35 @@
-"""The lattice of players, and the order in which they update."""
+"""The model: a grid of players, the order in which they act, and the data that is collected."""
 
 from typing import Any
 
+import mesa
+
 from .agents import Player
+from .bookkeeping.collector import StepCollector  # a mesa.DataCollector
+from .bookkeeping.grid import PlayerMultiGrid, PlayerNetworkGrid  # Mesa's MultiGrid, NetworkGrid
 from .bookkeeping.model import ModelBookkeeping, Update, without_update_reports
 from .parameters import Parameters, parameters_among
 
 
-class PublicGoodsModel(ModelBookkeeping):
-    """Players on a size × size torus; 20 × 20 unless `size` or a pattern says otherwise.
+class PublicGoodsModel(ModelBookkeeping, mesa.Model):
+    """A public goods game on a lattice whose opposite edges are joined.
 
-    With `network`, a NetworkX graph, a file or a name, they stand on its nodes instead.
-    `r`, `w_l`, `w_r`, `delta` and `cost` are attributes, and may be changed between updates.
+    Args:
+        size: The side of the lattice: 20 by default, or that of the pattern in `initial`.
+        neighborhood: "von_neumann" (4 neighbours, the default) or "moore" (8).
+        r: The synergy factor, which multiplies what cooperators pay in.
+        w_l: The part of a group's goods that its organiser keeps; equal shares by default.
+        w_r: A player's trust in itself when it chooses whom to copy.
+        delta: The strength of selection. At 0, payoffs do not matter.
+        cost: What a cooperator pays into each of its groups.
+        initial: "random", "single", "cluster", a share of cooperators, or an array of 0 and 1.
+        network: A NetworkX graph, a file or a name, to play on in place of the lattice.
+        rule: "death_birth", as in the paper, or "fermi".
+        income: Payoffs are "averaged" over a player's groups, as in the paper, or "summed".
+        mutation: The chance that a drawn player tosses a coin and does not imitate.
+        rng: A seed, or a NumPy generator.
+
+    `r`, `w_l`, `w_r`, `delta` and `cost` become attributes, which may be changed during a run.
     To change a rule, subclass `Player` and name it as `player_class` in a subclass of this model.
     """
 
@@ -34,31 +52,48 @@ class PublicGoodsModel(ModelBookkeeping):
         mutation: float = Parameters.mutation,
         rng: Any = None,
     ) -> None:
+        # This checks the arguments, keeps them in `self.made_with`, and seeds `self.random`.
         super().__init__(parameters_among(locals()), rng)
 
-        # `grid` is a periodic MultiGrid, or a NetworkGrid. It keeps `neighbors` up to date.
+        # Space. These grids also tell each player who its neighbours are.
+        if self.made_with.network is None:
+            moore = self.neighborhood == "moore"
+            self.grid = PlayerMultiGrid(self.size, self.size, torus=True, moore=moore)
+        else:
+            self.grid = PlayerNetworkGrid(self.made_with.network)
+
+        # Agents: one on each site.
         self.players = [self.player_class(self) for _ in self.grid.sites]
         for player, site in zip(self.players, self.grid.sites, strict=True):
             self.grid.place_agent(player, site)
         for player, strategy in zip(self.players, self._draw_start(), strict=True):
             player.strategy = strategy
 
-    def update(self) -> Update:
-        """One update: a player, drawn uniformly, imitates a member of its group."""
-        player = self.draw_player()
-        if self._draw_mutation():  # never, in the paper's model
-            player.mutate()
-        elif player.can_change():
-            player.imitate()
-        return self._report(player)
+        # Data: a row for the start and one after each step, with no need to call collect().
+        self.datacollector = StepCollector(
+            self,
+            model_reporters={"cooperation": "cooperation", **self.model_reporters},
+            agent_reporters=self.agent_reporters,
+        )
 
-    @without_update_reports
+    @without_update_reports  # which only saves time
     def step(self) -> None:
-        """One step: N updates. Some players are drawn twice, and some not at all."""
+        """Make as many updates as there are players. This is the model's schedule.
+
+        Players are drawn with replacement, so some act twice and some not at all. Mesa's usual
+        `self.agents.shuffle_do("take_turn")` would let each act exactly once.
+        """
         for _ in range(len(self.players)):
             self.update()
 
+    def update(self) -> Update:
+        """Draw one player, let it take its turn, and report whom it copied."""
+        player = self.draw_player()
+        player.take_turn()
+        return self._report_update(player)
+
     def can_change(self) -> bool:
-        """Nothing happens after fixation, or when everyone only ever copies themselves."""
-        imitates = not self.fixed and any(player.w_r < 1 for player in self.players)
-        return imitates or self.made_with.mutation > 0
+        """Return whether the run should go on. Mesa reads this as `running`."""
+        if self.made_with.mutation > 0:
+            return True
+        return not self.fixed and any(player.w_r < 1 for player in self.players)

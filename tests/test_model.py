@@ -141,3 +141,25 @@ def test_heavy_libraries_wait_until_they_are_needed(code, unwanted):
     loaded = subprocess.check_output(listing, text=True).split()
     assert "spatial_pgg.parameters" in loaded
     assert not set(unwanted.split()) & set(loaded)
+
+
+def test_the_teaching_text_is_made_of_mesas_parts():
+    model = PublicGoodsModel(size=3)
+    assert mesa.Model in PublicGoodsModel.__bases__
+    assert mesa.Agent in type(model.players[0]).__bases__
+    assert isinstance(model.datacollector, mesa.DataCollector)
+
+
+def test_take_turn_is_one_update_of_that_player():
+    start = np.array(reference.LATTICE["initial"])
+    rules = dict(reference.LATTICE, neighborhood="von_neumann")
+    model, trials, cooperated = PublicGoodsModel(**rules, mutation=0.2, rng=1), 20_000, 0
+    player = model.players[7]
+    for _ in range(trials):
+        player.take_turn()
+        cooperated += player.strategy
+        player.strategy = start[player.pos]
+    chances = reference.chances(start, player.pos, **rules)
+    by_imitation = sum(chance * start[source] for source, chance in chances.items())
+    reference.assert_share(cooperated, trials, 0.8 * by_imitation + 0.2 / 2)
+    assert (model.strategies == start).all()

@@ -1,6 +1,6 @@
 """The model's record: a row for the start and one for each step."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from functools import partial
 from inspect import isfunction
 from typing import Any
@@ -31,14 +31,17 @@ class StepCollector(mesa.DataCollector):
     _agent_records = _with_the_start("_agent_records")
     _collection_steps = _with_the_start("_collection_steps")
 
-    def __init__(self, model: Any) -> None:
+    def __init__(
+        self, model: Any, model_reporters: Mapping[str, Any], agent_reporters: Mapping[str, Any]
+    ) -> None:
         self._kept: dict[str, Any] = {}
         self.awaiting: Any = None  # the model, until it begins
         # By name, because a lambda cannot be pickled.
         super().__init__(
-            {"cooperation": "cooperation"}
+            {**model_reporters}
             | {name: partial(_of_model, name) for name in model.model_reporters},
-            {name: partial(_of_agent, name) for name in model.agent_reporters},
+            {**agent_reporters}
+            | {name: partial(_of_agent, name) for name in model.agent_reporters},
         )
         self._validated = True  # Mesa's check would wrap a reporter's error in one of its own
         self.awaiting = model

@@ -144,9 +144,9 @@ class Seating:
 class PlayerMultiGrid(Seating, MultiGrid):
     _mesa = MultiGrid
 
-    def __init__(self, lattice: Lattice) -> None:
-        MultiGrid.__init__(self, *lattice.shape, torus=True)
-        Seating.__init__(self, lattice)
+    def __init__(self, width: int, height: int, torus: bool, moore: bool) -> None:
+        MultiGrid.__init__(self, width, height, torus)
+        Seating.__init__(self, Lattice(width, "moore" if moore else "von_neumann"))
 
     def _agents_at(self, site: Site) -> list[Any]:
         return self._grid[site[0]][site[1]]

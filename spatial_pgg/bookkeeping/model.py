@@ -11,7 +11,7 @@ from __future__ import annotations
 import warnings
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from functools import wraps
+from functools import cached_property, wraps
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -21,11 +21,9 @@ from ..errors import InputError
 from ..files.networks import with_network
 from ..parameters import DECLARED, FIRST_NAMES, Parameters
 from ..population import Site
-from ..population.lattice import Lattice
 from ..population.starts import draw_start, influence, initial_share, total_influence
 from ..values.limits import OF_AGENTS
 from .collector import StepCollector
-from .grid import PlayerMultiGrid, PlayerNetworkGrid
 from .mesa_versions import Model
 
 if TYPE_CHECKING:
@@ -51,7 +49,9 @@ class ModelBookkeeping(Model):
     model_reporters: Mapping[str, Any] = {}
     agent_reporters: Mapping[str, Any] = {}
     players: list[Player]  # row by row, or in the network's order
-    network: Any
+    grid: Any
+    size: int
+    neighborhood: str
 
     _running: bool | None = None  # as last assigned, until the model moves on
     _warns = True  # an experiment gathers the doubts instead
@@ -60,19 +60,12 @@ class ModelBookkeeping(Model):
         self.made_with = point = Parameters.checked(**with_network(dict(values), OF_AGENTS))
         self.step = self._whole_step  # which Mesa wraps in turn, to count the steps
         super().__init__(rng)
-        self.grid: Any = (
-            PlayerNetworkGrid(point.network)
-            if point.network
-            else PlayerMultiGrid(Lattice.of(point))
-        )
-        for name in DECLARED.keys() - {"initial"}:
+        for name in DECLARED.keys() - {"initial", "network"}:
             # A subclass may have had an attribute of that name before we had the parameter.
             if name in FIRST_NAMES or not hasattr(self, name):
                 setattr(self, name, getattr(point, name))
-        if point.network and self.network is point.network:
-            self.network = self.grid.G
         self.cooperators = 0
-        self._collector = StepCollector(self)
+        self._collector = None
         self._running = None
         self._luck = 0.0
         self._pace = 0.5 if point.rule == "fermi" else 1.0  # of imitation without selection
@@ -81,6 +74,11 @@ class ModelBookkeeping(Model):
         self._mutates: bool | None = None  # in the last update; None until there has been one
         self._has_begun = self._is_stepping = self._looks_at_updates = False
         self._doubts: set[str] = set()
+
+    @cached_property
+    def network(self) -> Any:
+        """The grid's NetworkX graph, or None on the lattice."""
+        return getattr(self.grid, "G", None)
 
     @property
     def running(self) -> bool:
@@ -127,10 +125,12 @@ class ModelBookkeeping(Model):
             self._luck += (1 - self.w_r) * lead / (groups - 1) * weight
         return player
 
-    def _draw_mutation(self) -> bool:
-        """Without mutation no number is drawn, so that seeds keep their runs."""
-        mutation = self.made_with.mutation
-        self._mutates = mutation > 0 and self.random.random() < mutation
+    def _draw_mutation(self, chance: float) -> bool:
+        """Begin a player's turn, and return whether it mutates."""
+        if not self._is_stepping:
+            self._before_a_lone_update()
+        # Without mutation no number is drawn, so that seeds keep their runs.
+        self._mutates = chance > 0 and self.random.random() < chance
         return self._mutates
 
     def _draw_start(self) -> list[int]:
@@ -141,7 +141,7 @@ class ModelBookkeeping(Model):
         self._luck += len(start) * drawn / total_influence(point) - expected
         return start.tolist()
 
-    def _report(self, player: Player) -> Update:
+    def _report_update(self, player: Player) -> Update:
         if self._is_stepping and not self._looks_at_updates:
             return None  # type: ignore[return-value]  # nobody reads it, and it is slow to make
         if self._mutates:

@@ -19,6 +19,7 @@ from ....model import PublicGoodsModel
 from ....parameters import Parameters
 
 _PLAYER_RULES = (
+    "take_turn",
     "imitate",
     "mutate",
     "imitation_chances",
