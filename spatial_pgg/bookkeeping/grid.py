@@ -1,177 +1,152 @@
-"""Mesa's grids, with a game that follows them: who stands where decides who plays with whom."""
+"""Mesa's two grids, extended so that they keep the players' neighbours up to date."""
 
-from __future__ import annotations
-
-from collections.abc import Iterable
-from operator import attrgetter
 from typing import Any
 
+import networkx as nx
 from mesa.space import MultiGrid, NetworkGrid
 
-from ..errors import InputError
-from ..population import Population, Site
+from ..errors import InputError, refusal
+from ..population import Site
 from ..population.lattice import Lattice
 from ..population.network import Network
-from .player import PlayerBookkeeping
-
-_PLACE = attrgetter("pos", "neighbors")
-
-
-class Seating:
-    """A site may be empty or shared while players move, but not when the game goes on."""
-
-    _mesa: Any  # the grid that this is mixed into
-
-    def __init__(self, population: Population) -> None:
-        self.population, self.sites = population, population.positions()
-        self.seated: list[Any] = []  # a player a site, as last settled
-        self.faulty = set(self.sites)  # they hold no player, or several
-        self.is_rewired = False  # a rule has given players other neighbours than the grid's
-        # By site: what a cooperator there counts for, against the average one.
-        self.influence = _influence(population, self.sites)
-        self._touched: set[Site] = set()
-        self._places: list[Any] = []  # each seated player's site and neighbours, as last counted
-
-    def place_agent(self, agent: Any, pos: Site) -> None:
-        if not isinstance(agent, PlayerBookkeeping):
-            return self._mesa.place_agent(self, agent, pos)
-        if agent.pos is not None:
-            raise InputError(f"the player at {agent.pos} is on the grid already; move it instead")
-        site = self.sites[self.population.number(pos)]
-        self._mesa.place_agent(self, agent, site)
-        agent.model.cooperators += agent._strategy
-        self._look_at(site)
-
-    def remove_agent(self, agent: Any) -> None:
-        site = agent.pos
-        self._mesa.remove_agent(self, agent)
-        if isinstance(agent, PlayerBookkeeping):
-            agent.model.cooperators -= agent._strategy
-            for organizer in agent._organizers:
-                organizer.group_cooperators -= agent._strategy
-            agent._organizers = []
-            self._look_at(site)
-
-    def player_at(self, site: Site) -> Any:
-        return self.seated[self.population.number(site)]
-
-    def require_one_a_site(self) -> None:
-        if self.faulty:
-            in_order = sorted(self.faulty, key=self.population.number)
-            site = max(in_order, key=lambda site: len(self._players_at(site)))
-            count = len(self._players_at(site))
-            raise InputError(
-                f"site {site} holds {count or 'no'} players, and the game needs one on each;"
-                " to move players, swap them with grid.swap_pos"
-            )
-
-    def follow_assignments(self, player: Any = None) -> None:
-        """Notice a `pos` or `neighbors` that a rule has set itself, on that player or on any."""
-        self.require_one_a_site()
-        if (
-            player is not None
-            and _PLACE(player) == self._places[self.population.number(player.pos)]
-        ):
-            return
-        if list(map(_PLACE, self.seated)) == self._places:
-            return
-        for site, seated in zip(self.sites, self.seated, strict=True):
-            if seated.pos != site:
-                raise InputError(
-                    f"the player at {site} had its pos set to {seated.pos}; to move players, swap"
-                    " them with grid.swap_pos"
-                )
-            if not seated.neighbors:
-                raise InputError(f"the player at {site} has no neighbours, and the game needs one")
-        self.is_rewired = True
-        self._count_all_groups()
-
-    def _players_at(self, site: Site) -> list[Any]:
-        return [agent for agent in self._agents_at(site) if isinstance(agent, PlayerBookkeeping)]
-
-    def _agents_at(self, site: Site) -> list[Any]:
-        raise NotImplementedError
-
-    def _look_at(self, site: Site) -> None:
-        self._touched.add(site)
-        if len(self._players_at(site)) == 1:
-            self.faulty.discard(site)
-        else:
-            self.faulty.add(site)
-        if not self.faulty:
-            self._settle()
-
-    def _settle(self) -> None:
-        """Every site has its one player again: introduce the newcomers to their neighbours."""
-        touched, self._touched = self._touched, set()
-        if not self.seated:
-            self.seated = [self._players_at(site)[0] for site in self.sites]
-            self._places = [None] * len(self.sites)
-            self._link(range(len(self.sites)))
-            return
-        nearby = set()
-        for site in touched:
-            number, (newcomer,) = self.population.number(site), self._players_at(site)
-            players = newcomer.model.players
-            if players[number : number + 1] == [self.seated[number]]:
-                players[number] = newcomer
-            self.seated[number] = newcomer
-            nearby.update([number, *self.population.neighbor_lists()[number]])
-        self._link(nearby)
-        if self.is_rewired:
-            self._count_all_groups()
-
-    def _link(self, numbers: Iterable[int]) -> None:
-        seated, around = self.seated, self.population.neighbor_lists()
-        for number in numbers:
-            player = seated[number]
-            player.neighbors = [seated[other] for other in around[number]]
-            player._organizers = [player, *player.neighbors]
-            player.group_cooperators = sum([member._strategy for member in player._organizers])
-            self._places[number] = player.pos, player.neighbors.copy()
-
-    def _count_all_groups(self) -> None:
-        for player in self.seated:
-            player._organizers = []
-        for organizer in self.seated:
-            members = [organizer, *organizer.neighbors]
-            organizer.group_cooperators = sum(member._strategy for member in members)
-            for member in members:
-                member._organizers.append(organizer)
-        self._places = [(player.pos, list(player.neighbors)) for player in self.seated]
+from .graph import PlayerGraph
+from .neighbors import neighbors_of
+from .seating import Seating
 
 
 class PlayerMultiGrid(Seating, MultiGrid):
+    """A square `MultiGrid`, on which each player is linked to the 4 or 8 around it."""
+
     _mesa = MultiGrid
 
     def __init__(self, width: int, height: int, torus: bool, moore: bool) -> None:
+        if width != height:
+            raise InputError(f"the lattice must be square, not {width}×{height}")
         MultiGrid.__init__(self, width, height, torus)
         Seating.__init__(self, Lattice(width, "moore" if moore else "von_neumann"))
+        self._is_moore, self.is_rewired = moore, not torus
 
     def _agents_at(self, site: Site) -> list[Any]:
         return self._grid[site[0]][site[1]]
 
+    def _first_neighbor_lists(self) -> list[list[int]]:
+        if self.torus:  # these are the same as Mesa's, and are made only once for all runs
+            return super()._first_neighbor_lists()
+        number = self.population.number
+        return [list(map(number, self.get_neighborhood(x, self._is_moore))) for x in self.sites]
+
 
 class PlayerNetworkGrid(Seating, NetworkGrid):
-    """On a graph of its own, since Mesa writes the agents into the graph's nodes."""
+    """A `NetworkGrid` whose graph has an edge wherever a player lists another as a neighbour.
+
+    A rule may change the graph or the lists, and the other follows. A rule that makes the same
+    change to both is not making two, so the grid remembers what it has passed on until the step
+    ends.
+    """
 
     _mesa = NetworkGrid
 
     def __init__(self, network: Network) -> None:
-        NetworkGrid.__init__(self, network.graph())
+        self._graph = network.graph(PlayerGraph)  # a new one, since Mesa writes into its nodes
+        NetworkGrid.__init__(self, self._graph)
         Seating.__init__(self, network)
+        self._graph.grid = self
+        self._passed_to_lists: set[tuple[Any, Any]] = set()  # of a player and its neighbour
+        self._passed_to_graph: set[frozenset[Site]] = set()  # edges that were removed
+        self._outdated_nodes: dict[Site, None] = {}  # in order, so that seeds repeat their runs
+
+    @property
+    def G(self) -> PlayerGraph:
+        return self._graph
+
+    @G.setter
+    def G(self, graph: Any) -> None:
+        if not isinstance(graph, nx.Graph):
+            raise refusal("the grid's graph", graph, "a NetworkX graph")
+        if graph is not self._graph:
+            self._graph.take_edges_of(graph)
 
     def swap_pos(self, one: Any, other: Any) -> None:
-        """As on the lattice; Mesa's NetworkGrid lacks it."""
+        """Swap two players, as on the lattice. Mesa's `NetworkGrid` lacks this."""
         here, there = one.pos, other.pos
         self.move_agent(one, there)
         self.move_agent(other, here)
 
+    def check(self) -> None:
+        super().check()
+        while self._outdated_nodes:
+            player = self.player_at(self._outdated_nodes.popitem()[0])
+            linked = map(self.player_at, self.G[player.pos])
+            self._update_edges(player, [*linked, *player.neighbors])
+
+    def catch_up(self) -> None:
+        super().catch_up()
+        self._passed_to_lists.clear()
+        self._passed_to_graph.clear()
+
+    # From the graph to the lists
+
+    def follow_edge(self, one: Site, other: Site) -> None:
+        """Link or unlink the players at two nodes, as the graph now says."""
+        is_linked, ends = self.G.has_edge(one, other), (self.player_at(one), self.player_at(other))
+        for player, neighbor in (ends, ends[::-1]):
+            if (neighbor in player.neighbors) != is_linked:
+                before = list(player.neighbors)
+                others = [each for each in before if each is not neighbor]
+                self._replace_in_place(player, [*others, neighbor] if is_linked else others)
+                super().follow_edit(player, before)
+                self._passed_to_lists.add((player, neighbor))
+
+    def is_repeated_edit(self, player: Any, other: Any) -> bool:
+        return (player, other) in self._passed_to_lists
+
+    # From the lists to the graph
+
+    def assign_neighbors(self, player: Any, source: Any) -> None:
+        """Assign them. The graph waits for `check`, so that a loop can build all lists from it."""
+        super().assign_neighbors(player, self._without_repeats(player, source))
+        if player.pos is not None:
+            self._outdated_nodes[player.pos] = None
+            self.needs_check = True
+
+    def follow_edit(self, player: Any, before: list[Any]) -> None:
+        if len(player.neighbors) > len(before):
+            self._replace_in_place(player, self._without_repeats(player, player.neighbors))
+        super().follow_edit(player, before)
+        changed = set(before).symmetric_difference(player.neighbors)
+        self._update_edges(player, [x for x in (*before, *player.neighbors) if x in changed])
+
+    def is_repeated_removal(self, one: Site, other: Site) -> bool:
+        """Return whether the grid has already removed this edge, following the players' lists."""
+        return frozenset((one, other)) in self._passed_to_graph
+
+    def _update_edges(self, player: Any, others: list[Any]) -> None:
+        neighbors = set(player.neighbors)
+        for other in others:
+            if other is player or other.pos is None or player.pos is None:
+                continue
+            # NetworkX's own methods, since those of our graph would pass the change back.
+            if other in neighbors or player in other.neighbors:
+                nx.Graph.add_edge(self.G, player.pos, other.pos)
+            elif self.G.has_edge(player.pos, other.pos):
+                nx.Graph.remove_edge(self.G, player.pos, other.pos)
+                self._passed_to_graph.add(frozenset((player.pos, other.pos)))
+
+    def _without_repeats(self, player: Any, neighbors: Any) -> Any:
+        """Return the neighbours without a second entry for one that the grid has just added."""
+        if not isinstance(neighbors, list) or not self._passed_to_lists:
+            return neighbors
+        kept: list[Any] = []
+        for neighbor in neighbors:
+            if not (self.is_repeated_edit(player, neighbor) and neighbor in kept):
+                kept.append(neighbor)
+        return kept if len(kept) < len(neighbors) else neighbors
+
+    def _replace_in_place(self, player: Any, neighbors: list[Any]) -> None:
+        if isinstance(player.neighbors, list):
+            list.__setitem__(player.neighbors, slice(None), neighbors)
+        else:
+            player._neighbor_list = neighbors_of(player, neighbors)
+
     def _agents_at(self, site: Site) -> list[Any]:
-        return self.G.nodes[site]["agent"]
-
-
-def _influence(population: Population, sites: list[Site]) -> dict[Site, float]:
-    if isinstance(population, Lattice):
-        return dict.fromkeys(sites, 1.0)
-    return dict(zip(sites, (population.degrees / population.degrees.mean()).tolist(), strict=True))
+        return self._graph.nodes[site]["agent"]

@@ -11,9 +11,10 @@ from __future__ import annotations
 import warnings
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from functools import cached_property, wraps
+from functools import wraps
 from typing import TYPE_CHECKING, Any
 
+import networkx as nx
 import numpy as np
 from numpy.typing import NDArray
 
@@ -75,10 +76,20 @@ class ModelBookkeeping(Model):
         self._has_begun = self._is_stepping = self._looks_at_updates = False
         self._doubts: set[str] = set()
 
-    @cached_property
+    @property
     def network(self) -> Any:
-        """The grid's NetworkX graph, or None on the lattice."""
+        """The grid's NetworkX graph, or None on the lattice. A subclass may have its own value."""
+        if "network" in vars(self):
+            return vars(self)["network"]
         return getattr(self.grid, "G", None)
+
+    @network.setter
+    def network(self, value: Any) -> None:
+        has_graph = "network" not in vars(self) and hasattr(getattr(self, "grid", None), "G")
+        if has_graph and isinstance(value, nx.Graph):
+            self.grid.G = value
+        else:
+            self.__dict__["network"] = value
 
     @property
     def running(self) -> bool:
@@ -98,24 +109,23 @@ class ModelBookkeeping(Model):
 
     @property
     def strategies(self) -> NDArray[np.int64]:
-        self.grid.follow_assignments()
+        self.grid.catch_up()
         return np.reshape([each.strategy for each in self.grid.seated], self.grid.population.shape)
 
     @property
     def payoffs(self) -> NDArray[np.float64]:
-        self.grid.follow_assignments()
+        self.grid.catch_up()
+        self.grid.check()
         return np.reshape([each.payoff() for each in self.grid.seated], self.grid.population.shape)
 
     def draw_player(self) -> Player:
         """One of all the players, each as likely as any other."""
         grid, random = self.grid, self.random.random
-        if not self._is_stepping or grid.faulty:
+        if not self._is_stepping or grid.needs_check:
             self._before_a_lone_update()
         player = self.players[int(random() * len(grid.sites))]
         if self._is_stepping:
             self._draw = random()
-        else:
-            grid.follow_assignments(player)
         self._last_choice = None
         # What imitation without selection would add. By influence, over all players, it cancels.
         groups = len(player._organizers)
@@ -180,7 +190,8 @@ class ModelBookkeeping(Model):
             self._collector.collect_again(self)
 
     def _before_a_lone_update(self) -> None:
-        self.grid.require_one_a_site()
+        if self.grid.needs_check:
+            self.grid.check()
         if not self._has_begun:
             self._begin()
             self._check_players()
@@ -195,7 +206,8 @@ class ModelBookkeeping(Model):
                 collector.collect_again(self)
 
     def _check_players(self) -> None:
-        self.grid.follow_assignments()
+        self.grid.catch_up()
+        self.grid.check()
         seated = self.grid.seated
         if self.players != seated and sorted(map(id, self.players)) != sorted(map(id, seated)):
             raise InputError(

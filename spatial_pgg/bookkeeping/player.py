@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any, Self
 from ..errors import InputError, refusal
 from .chances import ROUNDING, against_the_best, fault_in, named
 from .mesa_versions import Agent
+from .neighbors import neighbors_of
 
 if TYPE_CHECKING:
     from ..agents import Player
@@ -49,7 +50,7 @@ class PlayerBookkeeping(Agent):
 
     def __init__(self, model: PublicGoodsModel) -> None:
         super().__init__(model)
-        self.neighbors: list[Player] = []
+        self._neighbor_list = neighbors_of(self, ())
         self.group_cooperators = 0
         self._strategy = 0
         self._organizers: list[Player] = []  # of the groups that count this player
@@ -66,10 +67,21 @@ class PlayerBookkeeping(Agent):
         self._strategy += change
         if self.pos is not None:
             self.model.cooperators += change
-            for organizer in self._organizers:
-                organizer.group_cooperators += change
+        for organizer in self._organizers:
+            organizer.group_cooperators += change
 
     strategy: int = property(attrgetter("_strategy"), _switch)  # type: ignore[assignment]
+
+    def _assign_neighbors(self, neighbors: Any) -> None:
+        if neighbors is not self._neighbor_list:  # `+=` assigns the list that it has just changed
+            self.model.grid.assign_neighbors(self, neighbors)
+
+    neighbors: list[Player] = property(attrgetter("_neighbor_list"), _assign_neighbors)  # type: ignore[assignment]
+
+    @property
+    def _is_seated(self) -> bool:
+        """Whether the player has a group. It keeps that while it moves from site to site."""
+        return self in self._organizers
 
     def choose(self, chances: Mapping[Player, float]) -> Player:
         """Draw one player by these chances, which sum to 1."""

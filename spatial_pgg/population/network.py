@@ -77,11 +77,11 @@ class Network:
         kept = np.sort(numbers)
         return type(self)(name, self.adjacency[kept][:, kept], [self.names[n] for n in kept])
 
-    def graph(self) -> Any:
+    def graph(self, graph_class: Any = None) -> Any:
         """A new NetworkX graph."""
         import networkx as nx
 
-        graph, names = nx.empty_graph(self.names), self.names
+        graph, names = nx.empty_graph(self.names, graph_class), self.names
         graph.add_edges_from((names[one], names[other]) for one, other in self.pairs().tolist())
         return graph
 

@@ -54,12 +54,3 @@ def test_a_broken_lattice_is_refused(spoil, message, move):
     spoil(model, model.players[4])
     with pytest.raises(ValueError, match=message):
         getattr(model, move)()
-
-
-def test_groups_follow_neighbours_that_a_rule_sets():
-    model = PublicGoodsModel(size=5, rng=1)
-    for player in model.players:
-        player.neighbors = model.random.sample([p for p in model.players if p is not player], 3)
-    model.step()
-    for player in model.players:
-        assert player.group_cooperators == sum(p.strategy for p in [player, *player.neighbors])

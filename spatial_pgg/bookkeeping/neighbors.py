@@ -1,0 +1,54 @@
+"""A player's list of neighbours, which tells the grid when a rule changes it."""
+
+from collections.abc import Callable
+from typing import Any
+
+
+def _reporting(change: Callable[..., Any]) -> Any:
+    """Return that method of `list`, followed by a report to the owner's grid."""
+
+    def changed(neighbors: "Neighbors", *arguments: Any, **keywords: Any) -> Any:
+        before = list(neighbors)
+        result = change(neighbors, *arguments, **keywords)
+        if neighbors.is_in_use:
+            neighbors.owner.model.grid.follow_edit(neighbors.owner, before)
+        return result
+
+    return changed
+
+
+class Neighbors(list[Any]):
+    """A list like any other, except that the game follows each change at once."""
+
+    __slots__ = ("owner",)
+    owner: Any
+
+    append = _reporting(list.append)
+    clear = _reporting(list.clear)
+    extend = _reporting(list.extend)
+    insert = _reporting(list.insert)
+    pop = _reporting(list.pop)
+    __delitem__ = _reporting(list.__delitem__)
+    __iadd__ = _reporting(list.__iadd__)
+    __imul__ = _reporting(list.__imul__)
+    __setitem__ = _reporting(list.__setitem__)
+    _remove = _reporting(list.remove)
+
+    @property
+    def is_in_use(self) -> bool:
+        """Whether this is still the list of a player who has a place in the game."""
+        return self.owner._neighbor_list is self and self.owner._is_seated
+
+    def remove(self, player: Any) -> None:
+        if player in self or not self.owner.model.grid.is_repeated_edit(self.owner, player):
+            self._remove(player)
+
+    def __reduce_ex__(self, protocol: Any) -> tuple[Any, ...]:
+        # By default a copy is filled with `extend`, which would report to a half-made grid.
+        return neighbors_of, (self.owner, list(self))
+
+
+def neighbors_of(owner: Any, players: Any) -> Neighbors:
+    neighbors = Neighbors(players)
+    neighbors.owner = owner
+    return neighbors

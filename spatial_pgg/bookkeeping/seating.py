@@ -1,0 +1,224 @@
+"""Which player stands on which site, and whom each is linked to.
+
+The players' `neighbors` are the one truth about links, and the counts of their groups follow every
+change at once. Links belong to sites: a player who moves takes over those of its new site.
+"""
+
+from collections import Counter
+from collections.abc import Iterable, Set
+from operator import attrgetter
+from typing import Any
+
+from ..errors import InputError, shown
+from ..population import Population, Site
+from ..population.lattice import Lattice
+from ..population.network import Network
+from .neighbors import neighbors_of
+from .player import PlayerBookkeeping
+
+
+class Seating:
+    """A mixin for Mesa's grids. A site may be empty or shared while players move, not in play."""
+
+    _mesa: Any  # the grid that this is mixed into
+
+    def __init__(self, population: Population) -> None:
+        self.population, self.sites = population, population.positions()
+        self.seated: list[Any] = []  # the player of each site, when every site last had one
+        self.is_rewired = False  # some player has had other neighbours than the population's
+        self.needs_check = True  # something has changed that `check` has not seen yet
+        # For each site, what a cooperator there counts for, relative to the average site.
+        self.influence = _influence(population, self.sites)
+        self._faulty = set(self.sites)  # they hold no player, or several
+        self._touched: set[Site] = set()
+        self._isolated: set[Any] = set()  # players who were left without neighbours
+        self._assigned: dict[Any, tuple[Any, list[Any]]] = {}  # see `assign_neighbors`
+        self._links: Network | None = None
+
+    # Places
+
+    def place_agent(self, agent: Any, pos: Site) -> None:
+        if not isinstance(agent, PlayerBookkeeping):
+            return self._mesa.place_agent(self, agent, pos)
+        if agent.pos is not None:
+            raise InputError(f"the player at {agent.pos} is on the grid already; move it instead")
+        site = self.sites[self.population.number(pos)]
+        self._mesa.place_agent(self, agent, site)
+        agent.model.cooperators += agent._strategy
+        self._look_at(site)
+
+    def remove_agent(self, agent: Any) -> None:
+        site = agent.pos
+        self._mesa.remove_agent(self, agent)
+        if isinstance(agent, PlayerBookkeeping):
+            agent.model.cooperators -= agent._strategy
+            self._look_at(site)
+
+    def player_at(self, site: Site) -> Any:
+        return self.seated[self.population.number(site)]
+
+    def check(self) -> None:
+        """Refuse to play on unless each site has one player, and each player has a neighbour."""
+        self._require_one_a_site()
+        for player in self._isolated:
+            if player.pos is not None and not player.neighbors:
+                raise InputError(
+                    f"the player at {player.pos} has no neighbours, and the game needs one"
+                )
+        self._isolated.clear()
+        self.needs_check = False
+
+    def catch_up(self) -> None:
+        """Look for the changes that nothing reports: a set `pos`, and an edit to a given list."""
+        self._require_one_a_site()
+        if list(map(attrgetter("pos"), self.seated)) != self.sites:
+            site = next(site for site in self.sites if self.player_at(site).pos != site)
+            raise InputError(
+                f"the player at {site} had its pos set to {self.player_at(site).pos}; to move"
+                " players, swap them with grid.swap_pos"
+            )
+        self._follow_sources()
+
+    # Links
+
+    def assign_neighbors(self, player: Any, source: Any) -> None:
+        """Give a player these neighbours. The rule may keep `source`, and edit it later."""
+        earlier_source, counted = self._assigned.pop(player, (None, []))
+        before = counted if earlier_source is player.neighbors else list(player.neighbors)
+        is_kept = isinstance(source, Set)  # as a list it would lose its methods
+        player._neighbor_list = source if is_kept else neighbors_of(player, source)
+        if player._is_seated:
+            self._recount(player, before)
+            if isinstance(source, list | Set):
+                self._assigned[player] = source, list(source)
+
+    def follow_edit(self, player: Any, before: list[Any]) -> None:
+        """Follow a change in place to a player's list, which held `before`."""
+        self._assigned.pop(player, None)
+        self._recount(player, before)
+
+    def is_repeated_edit(self, player: Any, other: Any) -> bool:
+        """Return whether the grid has already made this change, following an edge of its graph."""
+        return False
+
+    def links(self) -> Network | None:
+        """Return the links in use, without their direction, or None if no rule has changed any."""
+        if self.is_rewired and self._links is None:
+            numbers = {player: number for number, player in enumerate(self.seated)}
+            pairs = [
+                (number, numbers[neighbor])
+                for player, number in numbers.items()
+                for neighbor in player.neighbors
+                if neighbor in numbers
+            ]
+            self._links = Network.of_pairs("links in use", range(len(numbers)), pairs)
+        return self._links
+
+    @property
+    def is_regular(self) -> bool:
+        """Whether all players have equally many neighbours, and belong to equally many groups."""
+        return len({(len(each.neighbors), len(each._organizers)) for each in self.seated}) == 1
+
+    def _follow_sources(self) -> None:
+        for player, (source, counted) in list(self._assigned.items()):
+            if list(source) != counted:
+                self.assign_neighbors(player, source)
+
+    def _recount(self, player: Any, before: list[Any]) -> None:
+        """Bring the groups up to date for a player whose neighbours were `before`."""
+        for neighbor in player.neighbors:
+            if not isinstance(neighbor, PlayerBookkeeping):
+                player._neighbor_list = neighbors_of(player, before)
+                raise InputError(f"neighbors must hold only players, not {shown(neighbor)}")
+        now, then = Counter(player.neighbors), Counter(before)
+        if now == then:
+            return
+        for member in (then - now).elements():
+            member._organizers.remove(player)
+        for member in (now - then).elements():
+            member._organizers.append(player)
+        _count_group(player)
+        if not now:
+            self._isolated.add(player)
+        self.is_rewired = self.needs_check = True
+        self._links = None
+
+    # Settling in
+
+    def _require_one_a_site(self) -> None:
+        if self._faulty:
+            in_order = sorted(self._faulty, key=self.population.number)
+            site = max(in_order, key=lambda site: len(self._players_at(site)))
+            count = len(self._players_at(site))
+            raise InputError(
+                f"site {site} holds {count or 'no'} players, and the game needs one on each;"
+                " to move players, swap them with grid.swap_pos"
+            )
+
+    def _players_at(self, site: Site) -> list[Any]:
+        return [agent for agent in self._agents_at(site) if isinstance(agent, PlayerBookkeeping)]
+
+    def _agents_at(self, site: Site) -> list[Any]:
+        raise NotImplementedError
+
+    def _first_neighbor_lists(self) -> list[list[int]]:
+        return self.population.neighbor_lists()
+
+    def _look_at(self, site: Site) -> None:
+        self._touched.add(site)
+        self.needs_check = True
+        if len(self._players_at(site)) == 1:
+            self._faulty.discard(site)
+        else:
+            self._faulty.add(site)
+        if not self._faulty:
+            touched, self._touched = self._touched, set()
+            if self.seated:
+                self._seat_newcomers(touched)
+            else:
+                self._seat_everyone()
+
+    def _seat_everyone(self) -> None:
+        self.seated = seated = [self._players_at(site)[0] for site in self.sites]
+        for player, around in zip(seated, self._first_neighbor_lists(), strict=True):
+            neighbors = [seated[number] for number in around]
+            player._neighbor_list = neighbors_of(player, neighbors)
+            player._organizers = [player, *neighbors]
+            player.group_cooperators = sum([member._strategy for member in player._organizers])
+
+    def _seat_newcomers(self, sites: set[Site]) -> None:
+        """Put each newcomer in the place of its site's last player, in all lists."""
+        self._follow_sources()
+        successors = {}
+        for site in sites:
+            number, (newcomer,) = self.population.number(site), self._players_at(site)
+            players, predecessor = newcomer.model.players, self.seated[number]
+            if players[number : number + 1] == [predecessor]:
+                players[number] = newcomer
+            self.seated[number] = successors[predecessor] = newcomer
+
+        def succeeded(players: Iterable[Any]) -> list[Any]:
+            return [successors.get(player, player) for player in players]
+
+        affected = {other for old in successors for other in (*old.neighbors, *old._organizers)}
+        new_lists = {
+            successors.get(old, old): (succeeded(old.neighbors), succeeded(old._organizers))
+            for old in affected
+        }
+        for player in successors.keys() - new_lists.keys():  # they have left the grid
+            new_lists[player] = [], []
+        for player, (neighbors, organizers) in new_lists.items():
+            player._neighbor_list, player._organizers = neighbors_of(player, neighbors), organizers
+            self._assigned.pop(player, None)
+            _count_group(player)
+        self._isolated = set(succeeded(self._isolated))
+
+
+def _count_group(player: Any) -> None:
+    player.group_cooperators = player._strategy + sum([each._strategy for each in player.neighbors])
+
+
+def _influence(population: Population, sites: list[Site]) -> dict[Site, float]:
+    if isinstance(population, Lattice):
+        return dict.fromkeys(sites, 1.0)
+    return dict(zip(sites, (population.degrees / population.degrees.mean()).tolist(), strict=True))
