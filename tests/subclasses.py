@@ -19,3 +19,12 @@ def batch_rows(model, seeds, max_steps=1000, period=-1, **parameters):
         parameters, seeds = parameters | seeds, {}
     options = {"max_steps": max_steps, "data_collection_period": period, "display_progress": False}
     return pd.DataFrame(mesa.batch_run(model, parameters, **seeds, **options))
+
+
+class BecomesAStar(PublicGoodsModel):
+    def step(self):
+        hub, *leaves = self.players
+        hub.neighbors = leaves
+        for leaf in leaves:
+            leaf.neighbors = [hub]
+        super().step()

@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from numpy.typing import NDArray
 
     from ..custom.description import CustomModel
+    from ..population.network import Network
 
 StopFlag: TypeAlias = "NDArray[np.bool_]"  # one element, which compiled code can read too
 
@@ -65,6 +66,10 @@ class Watched(Protocol):
     def running(self) -> bool: ...
     @property
     def strategies(self) -> NDArray[Any]: ...
+    @property
+    def links(self) -> Network | None:
+        """The links in use, if a user's rule has changed any."""
+
     def reports(self) -> dict[str, Any]:
         """The share of cooperators as `cooperation`, and what a user's model reports."""
 

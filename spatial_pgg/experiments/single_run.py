@@ -1,6 +1,6 @@
 """One run, followed step by step."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -15,6 +15,11 @@ from ..values.limits import MAX_NODES_DRAWN
 
 MOST_FRAMES = 200
 FRAME_SIDE = 500  # larger lattices are sampled down to it
+
+
+class Frame(NamedTuple):
+    strategies: NDArray[np.uint8]
+    links: Network | None  # those in use among the nodes drawn, if a rule has changed any
 
 
 class SingleRun:
@@ -46,18 +51,21 @@ class SingleRun:
             if len(self._frames) > MOST_FRAMES:
                 self._frames, self._stride = self._frames[::2], 2 * self._stride
 
-    def frames(self) -> list[NDArray[np.uint8]]:
+    def frames(self) -> list[Frame]:
         """From the start to the state now."""
         return self._frames + [self._frame()] * (self.steps % self._stride != 0)
 
     def series(self) -> pd.DataFrame:
         return pd.DataFrame(self._rows).rename_axis("step").reset_index()
 
-    def _frame(self) -> NDArray[np.uint8]:
+    def _frame(self) -> Frame:
+        strategies, links = self.lattice.strategies, self.lattice.links
         if self.point.network:
-            return self.lattice.strategies[self.drawn].astype(np.uint8)
+            return Frame(
+                strategies[self.drawn].astype(np.uint8), links and links.part(self.drawn, "part")
+            )
         every = -(-self.point.size // FRAME_SIDE)
-        return self.lattice.strategies[::every, ::every].astype(np.uint8)
+        return Frame(strategies[::every, ::every].astype(np.uint8), None)
 
 
 def _nodes_to_draw(network: Network) -> NDArray[np.integer]:

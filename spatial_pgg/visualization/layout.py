@@ -30,6 +30,17 @@ def layout_of(network: Network) -> Layout:
     return _layout(network, network.name)
 
 
+def edges_to_draw(network: Network, links: Network) -> tuple[list[Any], list[Any]]:
+    """Return the pairs of `links` to draw on the layout of `network`, and those to leave out.
+
+    Only an edge that wraps round a periodic lattice is left out.
+    """
+    straight = set(map(tuple, layout_of(network).edges.tolist()))
+    wrapped = set(map(tuple, network.pairs().tolist())) - straight
+    pairs = list(map(tuple, links.pairs().tolist()))
+    return [x for x in pairs if x not in wrapped], [x for x in pairs if x in wrapped]
+
+
 @lru_cache(maxsize=32)
 def _layout(network: Network, name: str) -> Layout:
     weights = (network.degrees / np.median(network.degrees)).clip(0.5, 25) ** 0.35

@@ -1,8 +1,8 @@
 """Pictures of one run."""
 
 from collections.abc import Callable
+from functools import lru_cache
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 from matplotlib.colors import ListedColormap
@@ -10,10 +10,11 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 from PIL import Image, ImageColor, ImageDraw
 
-from ..experiments.single_run import SingleRun
+from ..experiments.single_run import Frame, SingleRun
 from ..files.output import replacing
+from ..population.network import Network
 from .labels import COOPERATOR, DEFECTOR, describe, typeset
-from .layout import layout_of
+from .layout import edges_to_draw, layout_of
 from .saving import new_figure
 
 GIF_SIDE = 400
@@ -33,12 +34,16 @@ def run_figure(run: SingleRun) -> Figure:
             panels[name].set_frame_on(False)
         else:
             colors = ListedColormap([DEFECTOR, COOPERATOR])
-            panels[name].imshow(frame, cmap=colors, vmin=0, vmax=1, interpolation="nearest")
+            panels[name].imshow(
+                frame.strategies, cmap=colors, vmin=0, vmax=1, interpolation="nearest"
+            )
         panels[name].set(title=title, xticks=[], yticks=[])
     if network and len(run.drawn) < network.sites:
         panels["b"].set_xlabel(
             f"the {len(run.drawn):,} of {network.sites:,} nodes nearest the first"
         )
+    if not network and run.lattice.links:
+        panels["b"].set_xlabel("the rule's own links are not drawn")
     panels["t"].plot(run.shares, color=COOPERATOR, marker="o" if run.steps == 0 else "")
     panels["t"].set(xlabel="step", ylabel="share of cooperators", ylim=(-0.02, 1.02))
     key = [Patch(color=COOPERATOR, label="cooperator"), Patch(color=DEFECTOR, label="defector")]
@@ -59,28 +64,35 @@ def save_gif(run: SingleRun, path: Path) -> None:
         )
 
 
-def _lattice_image(frame: Any) -> Image.Image:
-    image = Image.fromarray(frame)
+def _lattice_image(frame: Frame) -> Image.Image:
+    image = Image.fromarray(frame.strategies)
     image.putpalette([*ImageColor.getrgb(DEFECTOR), *ImageColor.getrgb(COOPERATOR)])
-    side = len(frame) * max(1, GIF_SIDE // len(frame))
+    side = image.width * max(1, GIF_SIDE // image.width)
     return image.resize((side, side), Image.Resampling.NEAREST)
 
 
-def _network_painter(run: SingleRun) -> Callable[[Any], Image.Image]:
-    network = run.point.network
-    assert network
-    is_whole = len(run.drawn) == network.sites
-    places, radii, edges = layout_of(network if is_whole else network.part(run.drawn, "part"))
-    ground = Image.new("RGB", (NETWORK_SIDE, NETWORK_SIDE), "white")
-    pen, is_crowded = ImageDraw.Draw(ground), len(edges) > 500
-    for ends in (places[edges] * NETWORK_SIDE).reshape(-1, 4).tolist():
-        pen.line(ends, fill="#c4c4c4" if is_crowded else "#999999", width=1 if is_crowded else 3)
+def _network_painter(run: SingleRun) -> Callable[[Frame], Image.Image]:
+    """Return a function that draws a frame. The nodes keep their places when links change."""
+    whole = run.point.network
+    assert whole
+    network = whole if len(run.drawn) == whole.sites else whole.part(run.drawn, "part")
+    places, radii, _ = layout_of(network)
     boxes = (np.hstack([places - radii[:, None], places + radii[:, None]]) * NETWORK_SIDE).tolist()
 
-    def paint(frame: Any) -> Image.Image:
-        image = ground.copy()
+    @lru_cache(maxsize=1)
+    def background(links: Network) -> Image.Image:
+        edges, _ = edges_to_draw(network, links)
+        image = Image.new("RGB", (NETWORK_SIDE, NETWORK_SIDE), "white")
+        color, width = ("#c4c4c4", 1) if len(edges) > 500 else ("#999999", 3)
         pen = ImageDraw.Draw(image)
-        for box, strategy in zip(boxes, frame, strict=True):
+        for ends in (places[edges] * NETWORK_SIDE).reshape(-1, 4).tolist():
+            pen.line(ends, fill=color, width=width)
+        return image
+
+    def paint(frame: Frame) -> Image.Image:
+        image = background(frame.links or network).copy()
+        pen = ImageDraw.Draw(image)
+        for box, strategy in zip(boxes, frame.strategies, strict=True):
             pen.ellipse(box, fill=COOPERATOR if strategy else DEFECTOR)
         return image
 

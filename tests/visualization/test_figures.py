@@ -5,13 +5,18 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from spatial_pgg import PublicGoodsModel, critical_r, sweep
-from spatial_pgg.engines import FAST
+from spatial_pgg.custom.description import CustomModel
+from spatial_pgg.engines import FAST, MESA
 from spatial_pgg.experiments import single_run
 from spatial_pgg.experiments.statistics.crossing import find_crossing
+from spatial_pgg.files.networks import as_network
 from spatial_pgg.parameters import Parameters
+from spatial_pgg.visualization import run_images
 from spatial_pgg.visualization.fixation import fixation_figure
+from spatial_pgg.visualization.layout import layout_of
 from spatial_pgg.visualization.summary import summary
 from spatial_pgg.visualization.traces import mean_series
+from tests.subclasses import BecomesAStar
 
 
 def table_of(**settings):
@@ -146,4 +151,20 @@ def test_a_long_run_keeps_few_frames_from_first_to_last(monkeypatch):
     run = single_run.SingleRun(Parameters.checked(size=30), FAST, seed=1)
     for _ in range(50):
         run.step()
-    assert [frame.mean() for frame in run.frames()] == [*run.shares[::8], run.shares[-1]]
+    assert [frame.strategies.mean() for frame in run.frames()] == [*run.shares[::8], run.shares[-1]]
+
+
+def test_a_runs_pictures_show_the_links_in_use():
+    ring = as_network("ring(10)")
+    point = Parameters.checked(network=ring)
+    run = single_run.SingleRun(point, MESA, seed=1, model=CustomModel(BecomesAStar))
+    run.step()
+    places = layout_of(ring).places * run_images.NETWORK_SIDE
+
+    def has_edge(picture, one, other):
+        x, y = ((places[one] + places[other]) / 2).astype(int)
+        return picture[y, x].tolist() != [255, 255, 255]
+
+    start, _, end = (axes.images[0].get_array() for axes in run_images.run_figure(run).axes[:3])
+    assert has_edge(start, 4, 5) and not has_edge(start, 0, 5)
+    assert has_edge(end, 0, 5) and not has_edge(end, 4, 5)

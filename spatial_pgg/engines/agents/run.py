@@ -13,6 +13,7 @@ from ...errors import InputError
 from ...model import PublicGoodsModel
 from ...parameters import Parameters
 from ...population import population_of
+from ...population.network import Network
 from ...population.starts import influence
 
 LEAVES_FIXATION = (
@@ -59,6 +60,10 @@ class AgentRun:
     @property
     def strategies(self) -> NDArray[np.int64]:
         return self.model.strategies
+
+    @property
+    def links(self) -> Network | None:
+        return self.model.grid.links()
 
     def reports(self) -> dict[str, Any]:
         """The last row of the model's record, so that no reporter is asked twice."""

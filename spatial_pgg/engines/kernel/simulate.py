@@ -93,6 +93,8 @@ class _GameSteps:
 class CompiledRun:
     """One run that can be watched."""
 
+    links = None  # the compiled rules never change any
+
     def __init__(self, point: Parameters, strategies: NDArray[np.integer], seed: int) -> None:
         self._point = point
         stepping = lattice.LatticeSteps if _is_the_papers(point) else _GameSteps

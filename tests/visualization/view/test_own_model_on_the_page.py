@@ -18,9 +18,9 @@ from spatial_pgg.visualization.view.rendering import page_html, readouts_html
 from spatial_pgg.visualization.view.state.choices import TABS
 from spatial_pgg.visualization.view.state.command import command
 from spatial_pgg.visualization.view.state.lab import Lab
-from spatial_pgg.visualization.view.state.picture import picture
+from spatial_pgg.visualization.view.state.picture import drawing, picture
 from spatial_pgg.visualization.view.state.rules import ModelSource
-from tests.subclasses import model_with
+from tests.subclasses import BecomesAStar, model_with
 from tests.visualization.view.browsing import (
     at,
     press,
@@ -191,3 +191,13 @@ def test_the_manuals_app_runs_in_mesas_own_viewer(browser, start):
         page.get_by_role("button", name="Reset").click()
         expect(page.get_by_text(re.compile("(Step|Time): 0"))).to_be_visible()
     page.close()
+
+
+def test_the_page_draws_the_links_in_use_and_goes_back_to_the_old_ones():
+    lab = lab_of(BecomesAStar, "network=ring(5)&seed=1")
+    ring = drawing(lab)
+    lab.one_step()
+    assert drawing(lab)["edges"] == [[0, 1], [0, 2], [0, 3], [0, 4]]
+    assert drawing(lab)["key"] != ring["key"]
+    lab.step_back()
+    assert drawing(lab) == ring

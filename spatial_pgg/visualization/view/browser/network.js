@@ -1,6 +1,6 @@
 // A network: drawing it, and finding the node under the pointer. A site is [the node's number].
 const LETTERS = "abcdefghijkl"; // of the neighbours in the inspector's table
-let ground = { key: null }; // the edges, which are slow to draw and never change
+let ground = { key: null }; // the edges, which are slow to draw and seldom change
 
 function drawEdges(context, nodes, edges, color, width) {
   Object.assign(context, { strokeStyle: color, lineWidth: width });

@@ -16,6 +16,7 @@ from ....engines.interface import Engine, can_go_on
 from ....engines.kernel.simulate import CompiledRun
 from ....model import PublicGoodsModel
 from ....parameters import DECLARED, Parameters
+from ....population.network import Network
 from ....population.starts import draw_start
 from .inspection import index_of
 
@@ -31,6 +32,7 @@ class State:
     memory: Any  # the mover's own
     reports: dict[str, Any]
     weight: int = 0  # bytes, if they are many
+    links: Network | None = None  # those in use, if a user's rule has changed any
 
 
 class Mover(Protocol):

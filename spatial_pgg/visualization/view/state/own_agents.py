@@ -72,7 +72,7 @@ class OwnAgents:
     def _frozen(self, run: AgentRun, point: Parameters) -> State:
         frozen = _Frozen(run, point)
         state = state_of(run.strategies, frozen)
-        state = replace(state, reports=run.reports(), weight=len(frozen.data))
+        state = replace(state, reports=run.reports(), weight=len(frozen.data), links=run.links)
         self._live = state, point, run
         return state
 

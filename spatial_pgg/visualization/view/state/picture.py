@@ -10,7 +10,7 @@ from matplotlib.colors import to_hex
 from ....population import site_count
 from ....population.network import Network
 from ...labels import COOPERATOR, DEFECTOR
-from ...layout import layout_of
+from ...layout import edges_to_draw, layout_of
 from .choices import SPEEDS
 from .lab import Lab
 
@@ -27,22 +27,21 @@ _KEYS = {
 
 
 @lru_cache(maxsize=8)
-def _drawing(network: Network, name: str) -> dict[str, Any]:
-    places, radii, edges = layout_of(network)
+def _drawing(network: Network, name: str, links: Network) -> dict[str, Any]:
+    places, radii, _ = layout_of(network)
+    edges, wrapped = edges_to_draw(network, links)
     return {
-        "key": f"{network.digest} {name}",
+        "key": f"{network.digest} {name} {links.digest}",
         "nodes": np.column_stack([places, radii]).round(4).tolist(),
-        "edges": edges.tolist(),
-        "wrapped": sorted(
-            set(map(tuple, network.pairs().tolist())) - set(map(tuple, edges.tolist()))
-        ),
+        "edges": list(map(list, edges)),
+        "wrapped": wrapped,
     }
 
 
 def drawing(lab: Lab) -> dict[str, Any]:
-    """Of the network, if there is one. It is sent only when it changes."""
-    network = lab.run.point.network
-    return _drawing(network, network.name) if network else {}
+    """Return the network with the links in use, if there is one. It is sent when it changes."""
+    network, links = lab.run.point.network, lab.run.frame.state.links
+    return _drawing(network, network.name, links or network) if network else {}
 
 
 def picture(lab: Lab) -> dict[str, Any]:
@@ -61,6 +60,9 @@ def picture(lab: Lab) -> dict[str, Any]:
     clock = f"step {steps:,}"
     if updates:
         clock += " + 1 update" if updates == 1 else f" + {updates:,} updates"
+    status = f"{clock}: {frame.cooperation:.1%} cooperate"
+    if frame.state.links and not run.point.network:
+        status += "; the rule's own links are not drawn"
     return {
         "size": run.point.size,
         "cells": cells.astype(np.uint8).tobytes(),
@@ -70,7 +72,7 @@ def picture(lab: Lab) -> dict[str, Any]:
         "groups": [each.group or [each.site] for each in inspection.members] if inspection else [],
         "selected": lab.selected,
         "copied": inspection.copied if inspection else None,
-        "status": f"{clock}: {frame.cooperation:.1%} cooperate",
+        "status": status,
         "announcement": lab.announcement(),
         "cursor": run.cursor,
         "frames": len(run.history),
