@@ -15,8 +15,9 @@ from typing import Any
 import cloudpickle
 
 from ..errors import InputError, refusal
+from ..ownership.source import digest
 from ..values.kinds import Parameter
-from .fingerprint import Fingerprint, digest
+from .fingerprint import Fingerprint
 from .keywords import own_parameters
 from .loading import model_in
 

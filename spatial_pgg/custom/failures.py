@@ -6,8 +6,8 @@ from contextlib import contextmanager, suppress
 from numbers import Real
 from pathlib import Path
 
-from ..bookkeeping.origins import is_users_file
 from ..errors import InputError, shown
+from ..ownership.origins import is_users_file
 
 _NUMBER_RULES = ("goods", "share", "payoff", "fitness")  # each rests on the one before
 

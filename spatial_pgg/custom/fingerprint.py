@@ -5,7 +5,6 @@ is beyond this.
 """
 
 import copyreg
-import hashlib
 import os
 import random
 import sys
@@ -18,8 +17,8 @@ from typing import Any
 
 import numpy as np
 
-from ..bookkeeping.origins import is_users_module
-from .source import meaning_of, names_used
+from ..ownership.origins import is_users_module
+from ..ownership.source import digest, meaning_of, names_used
 
 _GIVEN = {"spatial_pgg", "mesa", *sys.stdlib_module_names}
 _GENERATORS = (random.Random, np.random.Generator, np.random.RandomState)  # their state moves on
@@ -84,10 +83,6 @@ class Fingerprint:
         elif value not in self._classes and self._is_users(value.__module__):
             return value.__name__, self._hash([value.__bases__, _members(value)])
         return value.__name__
-
-
-def digest(plain: Any) -> str:
-    return hashlib.sha256(ascii(plain).encode()).hexdigest()[:12]
 
 
 def _package(module: str | None) -> str:

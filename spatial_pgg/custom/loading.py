@@ -9,9 +9,9 @@ from pathlib import Path
 from types import ModuleType
 from typing import Any
 
-from ..bookkeeping.origins import is_users_file
 from ..errors import InputError, shown
 from ..files.text import decode, read_bytes
+from ..ownership.origins import is_users_file
 from .failures import explained
 
 MOST_BYTES = 1_000_000

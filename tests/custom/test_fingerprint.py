@@ -8,8 +8,8 @@ import pytest
 
 from spatial_pgg import sweep
 from spatial_pgg.custom.description import CustomModel
-from spatial_pgg.custom.fingerprint import digest
 from spatial_pgg.custom.loading import load_model
+from spatial_pgg.ownership.source import digest
 
 HEAD = """
 import dataclasses, enum, functools, math, random, re, threading, types, typing

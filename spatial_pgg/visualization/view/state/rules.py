@@ -10,12 +10,12 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
-from ....bookkeeping.origins import is_users_file
 from ....custom.description import CustomModel
 from ....custom.loading import load_model
 from ....engines import MESA
 from ....experiments.plan import model_for
 from ....model import PublicGoodsModel
+from ....ownership.origins import is_users_file
 from ....parameters import Parameters
 
 _PLAYER_RULES = (

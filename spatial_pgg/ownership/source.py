@@ -2,6 +2,7 @@
 
 import ast
 import dis
+import hashlib
 import linecache
 import warnings
 from collections.abc import Iterator
@@ -12,6 +13,11 @@ from typing import Any
 _NO_EFFECT = ("annotation", "returns", "type_comment", "kind", "decorator_list")
 
 
+def digest(plain: Any) -> str:
+    """Return a short hash of lists, tuples, dictionaries, numbers and texts."""
+    return hashlib.sha256(ascii(plain).encode()).hexdigest()[:12]
+
+
 def meaning_of(code: CodeType) -> Any:
     """From the source, if that is at hand and still compiles to this code; else from bytecode."""
     text = "".join(linecache.getlines(code.co_filename))
@@ -20,7 +26,7 @@ def meaning_of(code: CodeType) -> Any:
         if code in here:
             nodes = [node for node in ast.walk(tree) if _node_place(node) == _place(code)]
             if nodes:  # several lambdas may share a line
-                return [_plain(node) for node in nodes], here.index(code)
+                return [plain_tree(node) for node in nodes], here.index(code)
     return _bytecode(code)
 
 
@@ -58,18 +64,24 @@ def _node_place(node: ast.AST) -> tuple[str, int] | None:
     return ("<lambda>", node.lineno) if isinstance(node, ast.Lambda) else None
 
 
-def _plain(node: Any, is_outermost: bool = True) -> Any:
-    """Empty fields are left out, since each version of Python adds some."""
+def plain_tree(node: Any, is_outermost: bool = True) -> Any:
+    """Return a syntax tree as lists and tuples, without its docstrings and annotations.
+
+    Empty fields are left out, since each version of Python adds some.
+    """
     if isinstance(node, list):
-        return [_plain(each, False) for each in node if not _is_docstring(each)]
+        return [plain_tree(each, False) for each in node if not _is_docstring(each)]
     if not isinstance(node, ast.AST):
         return ascii(node)
     if isinstance(node, ast.JoinedStr):
-        return ["f", _plain([each for each in node.values if getattr(each, "value", None) != ""])]
+        return [
+            "f",
+            plain_tree([each for each in node.values if getattr(each, "value", None) != ""]),
+        ]
     # The outermost function's decorators are seen in what they made of it.
     skipped = _NO_EFFECT if is_outermost else _NO_EFFECT[:-1]
     fields = [(name, value) for name, value in ast.iter_fields(node) if name not in skipped]
-    kept = [(name, _plain(value, False)) for name, value in fields if value not in (None, [])]
+    kept = [(name, plain_tree(value, False)) for name, value in fields if value not in (None, [])]
     return type(node).__name__, kept
 
 
