@@ -60,8 +60,13 @@ class Player(PlayerBookkeeping, mesa.Agent):
     # Learning
 
     def can_change(self) -> bool:
-        """Return whether the group holds both strategies. If not, imitating changes nothing."""
-        return 0 < self.group_cooperators <= len(self.neighbors)
+        """Return whether this player imitates in its turn.
+
+        In a group of one mind that would change nothing, so it is skipped to save time. The
+        shortcut switches itself off if you change how players learn.
+        """
+        is_mixed = 0 < self.group_cooperators <= len(self.neighbors)
+        return is_mixed or self.model._has_own_learning
 
     def imitate(self) -> None:
         """Copy the strategy of one member of the group, who may be the player itself."""

@@ -96,4 +96,7 @@ class PublicGoodsModel(ModelBookkeeping, mesa.Model):
         """Return whether the run should go on. Mesa reads this as `running`."""
         if self.made_with.mutation > 0:
             return True
-        return not self.fixed and any(player.w_r < 1 for player in self.players)
+        if not self.fixed and any(player.w_r < 1 for player in self.players):
+            return True
+        # Our rules can change nothing now. A rule of yours is first watched for a while.
+        return self._own_rule_may_go_on()

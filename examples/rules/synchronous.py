@@ -5,8 +5,14 @@ from spatial_pgg import PublicGoodsModel
 
 class SynchronousModel(PublicGoodsModel):
     def step(self):
-        strategies = [player.choose(player.imitation_chances()).strategy for player in self.players]
-        for player, strategy in zip(self.players, strategies, strict=True):
+        chosen = []
+        for player in self.players:
+            before = player.strategy
+            player.take_turn()
+            chosen.append(player.strategy)
+            player.strategy = before  # the others must not see its choice yet
+        for player, strategy in zip(self.players, chosen, strict=True):
             player.strategy = strategy
-        # A step that makes its own updates also says when the run is over.
-        self.running = self.can_change()
+
+    def can_change(self):  # copying cannot bring back a strategy that has died out
+        return not self.fixed or self.made_with.mutation > 0

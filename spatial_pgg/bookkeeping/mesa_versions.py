@@ -85,6 +85,10 @@ class Model(mesa.Model):
             self._first_random = random.Random(seed).getstate()
         self.random.setstate(self._first_random)
 
+    def _has_scheduled_events(self) -> bool:
+        """Return whether anything but the next step is scheduled, which Mesa 3.5 allows."""
+        return len(getattr(self, "_event_list", ())) > 1
+
     @contextmanager
     def _clock_at_zero(self) -> Iterator[None]:
         """Mesa counts a step before it runs it. Mesa 3.5 keeps its `time` in `_time`."""

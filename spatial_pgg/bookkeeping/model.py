@@ -14,25 +14,30 @@ from dataclasses import dataclass, field
 from functools import wraps
 from typing import TYPE_CHECKING, Any
 
-import networkx as nx
 import numpy as np
 from numpy.typing import NDArray
 
 from ..errors import InputError
 from ..files.networks import with_network
-from ..parameters import DECLARED, FIRST_NAMES, Parameters
+from ..ownership.edits import record_class
+from ..ownership.overrides import LEARNING, overrides
+from ..ownership.own_rules import OwnRules
+from ..parameters import Parameters
 from ..population import Site
 from ..population.starts import draw_start, influence, initial_share, total_influence
 from ..values.limits import OF_AGENTS
 from .collector import StepCollector
+from .ending import Ending
+from .extra_turns import ERRORS_OF_EMPTINESS, ExtraTurns
 from .mesa_versions import Model
+from .settings import Settings
 
 if TYPE_CHECKING:
     from ..agents import Player
 
-OUTSIDE_THE_GROUP = (
-    "The rule lets players copy someone outside their group, but a step skips those in a group of"
-    " one mind. Unless that is meant, override Player.can_change to return True."
+FAILED_AT_REST = (
+    "The model's step raised {error} once all players had one strategy, so the run was ended there."
+    " If that is meant, give the model a can_change() that returns `not self.fixed`."
 )
 
 
@@ -46,50 +51,41 @@ class Update:
     mutated: bool = field(default=False, repr=False)  # it tossed a coin, and copied nobody
 
 
-class ModelBookkeeping(Model):
+class ModelBookkeeping(Settings, Model):
     model_reporters: Mapping[str, Any] = {}
     agent_reporters: Mapping[str, Any] = {}
+    player_class: type[Player]
     players: list[Player]  # row by row, or in the network's order
-    grid: Any
-    size: int
-    neighborhood: str
 
     _running: bool | None = None  # as last assigned, until the model moves on
+    _is_in_step = False  # in `step` as a whole, a subclass's included
+    _was_stopped_in_step = False
     _warns = True  # an experiment gathers the doubts instead
+    _extra_turns: ExtraTurns | None = None
+
+    def __init_subclass__(cls, **keywords: Any) -> None:
+        super().__init_subclass__(**keywords)
+        record_class(cls)
 
     def __init__(self, values: Mapping[str, Any], rng: Any) -> None:
-        self.made_with = point = Parameters.checked(**with_network(dict(values), OF_AGENTS))
+        point = Parameters.checked(**with_network(dict(values), OF_AGENTS))
         self.step = self._whole_step  # which Mesa wraps in turn, to count the steps
         super().__init__(rng)
-        for name in DECLARED.keys() - {"initial", "network"}:
-            # A subclass may have had an attribute of that name before we had the parameter.
-            if name in FIRST_NAMES or not hasattr(self, name):
-                setattr(self, name, getattr(point, name))
+        self._take_settings(point)
         self.cooperators = 0
-        self._collector = None
-        self._running = None
+        self._collector = self._running = None
         self._luck = 0.0
         self._pace = 0.5 if point.rule == "fermi" else 1.0  # of imitation without selection
+        self._drawn_player: Any = None
         self._draw: float | None = None  # made with the drawing of a player, for its choice
         self._last_choice: Any = None
-        self._mutates: bool | None = None  # in the last update; None until there has been one
+        self._mutates = False  # in the last turn
         self._has_begun = self._is_stepping = self._looks_at_updates = False
+        self._has_own_learning = any(overrides(self.player_class, name) for name in LEARNING)
+        self._has_set_strategies = False  # in a step, by other means than our loop of updates
+        self._own_rules, self._ending = OwnRules(), Ending()
         self._doubts: set[str] = set()
-
-    @property
-    def network(self) -> Any:
-        """The grid's NetworkX graph, or None on the lattice. A subclass may have its own value."""
-        if "network" in vars(self):
-            return vars(self)["network"]
-        return getattr(self.grid, "G", None)
-
-    @network.setter
-    def network(self, value: Any) -> None:
-        has_graph = "network" not in vars(self) and hasattr(getattr(self, "grid", None), "G")
-        if has_graph and isinstance(value, nx.Graph):
-            self.grid.G = value
-        else:
-            self.__dict__["network"] = value
+        self._findings: set[str] = set()
 
     @property
     def running(self) -> bool:
@@ -97,7 +93,7 @@ class ModelBookkeeping(Model):
 
     @running.setter
     def running(self, running: bool) -> None:
-        self._running = running
+        self._running, self._was_stopped_in_step = running, self._is_in_step and not running
 
     @property
     def fixed(self) -> bool:
@@ -118,16 +114,24 @@ class ModelBookkeeping(Model):
         self.grid.check()
         return np.reshape([each.payoff() for each in self.grid.seated], self.grid.population.shape)
 
+    def reset_randomizer(self, seed: int | None = None) -> None:
+        if self._extra_turns:
+            self._extra_turns.reseed()
+        super().reset_randomizer(seed)
+
+    # One update
+
     def draw_player(self) -> Player:
-        """One of all the players, each as likely as any other."""
+        """Return one of all the players, each as likely as any other."""
         grid, random = self.grid, self.random.random
         if not self._is_stepping or grid.needs_check:
             self._before_a_lone_update()
-        player = self.players[int(random() * len(grid.sites))]
+        self._drawn_player = player = self.players[int(random() * len(grid.sites))]
         if self._is_stepping:
             self._draw = random()
         self._last_choice = None
-        # What imitation without selection would add. By influence, over all players, it cancels.
+        # What imitation without selection would add. Weighted by influence, these terms sum to
+        # zero over all players, so the estimate stays unbiased.
         groups = len(player._organizers)
         lead = player.group_cooperators - groups * player._strategy
         if lead and not grid.is_rewired:
@@ -140,8 +144,48 @@ class ModelBookkeeping(Model):
         if not self._is_stepping:
             self._before_a_lone_update()
         # Without mutation no number is drawn, so that seeds keep their runs.
-        self._mutates = chance > 0 and self.random.random() < chance
-        return self._mutates
+        self._mutates = mutates = chance > 0 and self.random.random() < chance
+        if self._extra_turns and not mutates:
+            self._extra_turns.begin_turn()
+        return mutates
+
+    def _report_update(self, player: Player) -> Update:
+        if self._is_stepping and not self._looks_at_updates:
+            return None  # type: ignore[return-value]  # nobody reads it, and it is slow to make
+        if self._extra_turns:
+            self._extra_turns.end_turn()
+        if self._mutates:
+            return Update(player.pos, player.pos, {player.pos: 1.0}, mutated=True)
+        if not self._last_choice and not self._is_stepping:
+            self._make_idle_choice(player)
+        if not self._last_choice:
+            return self._report_no_choice(player)
+        source, chances = self._last_choice
+        return Update(player.pos, source.pos, {member.pos: p for member, p in chances.items()})
+
+    def _report_no_choice(self, player: Player) -> Update:
+        return Update(player.pos, player.pos, {player.pos: 1.0})
+
+    def _make_idle_choice(self, player: Player) -> None:
+        """Let a skipped player choose after all, to show its chances, if that changes nothing."""
+        if not self._own_rules.of_players & {"take_turn", "imitate"}:
+            chances = player.imitation_chances()
+            if not any(p for member, p in chances.items() if member.strategy != player.strategy):
+                player.choose(chances)
+
+    def _before_a_lone_update(self) -> None:
+        if self.grid.needs_check:
+            self.grid.check()
+        if not self._has_begun:
+            self._begin()
+        self._forget_running()
+
+    def _forget_running(self) -> None:
+        """Let `can_change` decide again, unless this very step has stopped the run."""
+        if not self._was_stopped_in_step:
+            self._running = None
+
+    # The start, and one step
 
     def _draw_start(self) -> list[int]:
         point = self.made_with
@@ -151,59 +195,40 @@ class ModelBookkeeping(Model):
         self._luck += len(start) * drawn / total_influence(point) - expected
         return start.tolist()
 
-    def _report_update(self, player: Player) -> Update:
-        if self._is_stepping and not self._looks_at_updates:
-            return None  # type: ignore[return-value]  # nobody reads it, and it is slow to make
-        if self._mutates:
-            return Update(player.pos, player.pos, {player.pos: 1.0}, mutated=True)
-        chooser, source, chances = self._last_choice or self._unmade_choice(player)
-        if self._is_stepping and not player._overrides("can_change"):
-            group = {chooser, *chooser.neighbors}
-            if any(chance and member not in group for member, chance in chances.items()):
-                self._doubt(OUTSIDE_THE_GROUP)
-        return Update(player.pos, source.pos, {member.pos: p for member, p in chances.items()})
-
-    def _unmade_choice(self, player: Player) -> tuple[Player, Player, Mapping[Player, float]]:
-        """A lone update shows the chances of a player whose choice makes no difference."""
-        if not self._is_stepping and not player._overrides("imitate"):
-            chances = player.imitation_chances()
-            others = (p for member, p in chances.items() if member.strategy != player.strategy)
-            if not (player._overrides("can_change") and any(others)):
-                source = player.choose(chances)
-                player.strategy = source.strategy
-                return player, source, chances
-        return player, player, {player: 1.0}
-
-    def _whole_step(self) -> None:
-        """The outermost `step`, a subclass's included, and then its row in the record."""
-        self._begin()
-        self._check_players()
-        if not self._overrides("can_change"):
-            # A step that makes no update of ours may leave fixation, so it says when to stop.
-            self._running = self.running
-        rows = _rows(self._collector)
-        type(self).step(self)  # type: ignore[misc, call-arg]
-        self._check_players()
-        if self._collector is not None and _rows(self._collector) == rows:
-            self._collector.collect(self)
-        elif isinstance(self._collector, StepCollector):
-            self._collector.collect_again(self)
-
-    def _before_a_lone_update(self) -> None:
-        if self.grid.needs_check:
-            self.grid.check()
-        if not self._has_begun:
-            self._begin()
-            self._check_players()
-        self._running = None
-
     def _begin(self) -> None:
-        """The start is now final, and goes on record."""
+        """Put the start on record, since it is now final."""
         self._has_begun, collector = True, self._collector
+        self._check_players()
+        self._look_at_rules()
         if isinstance(collector, StepCollector) and collector.awaiting is not None:
             collector.awaiting = None
             with self._clock_at_zero():
                 collector.collect_again(self)
+
+    def _whole_step(self) -> None:
+        """Run the outermost `step`, a subclass's included, and add its row to the record."""
+        if self._has_begun:
+            self._check_players()
+            self._look_at_rules()
+        else:
+            self._begin()
+        rows, cooperators = _rows(self._collector), self.cooperators
+        is_for_watching, self._is_in_step = self._ending.before_step(self), True
+        try:
+            type(self).step(self)  # type: ignore[misc, call-arg]
+        except ERRORS_OF_EMPTINESS as error:
+            if not is_for_watching or isinstance(error, InputError):
+                raise
+            self._doubt(FAILED_AT_REST.format(error=type(error).__name__))
+            self._running = False
+        finally:
+            self._is_in_step = self._was_stopped_in_step = False
+        self._check_players()
+        self._ending.after_step(self, cooperators)
+        if self._collector is not None and _rows(self._collector) == rows:
+            self._collector.collect(self)
+        elif isinstance(self._collector, StepCollector):
+            self._collector.collect_again(self)
 
     def _check_players(self) -> None:
         self.grid.catch_up()
@@ -215,8 +240,21 @@ class ModelBookkeeping(Model):
                 " a player its updates, override Player.can_change"
             )
 
-    def _overrides(self, rule: str) -> bool:
-        return not getattr(type(self), rule).__module__.startswith("spatial_pgg.")
+    # A user's own rules
+
+    def _look_at_rules(self) -> None:
+        """Switch off the shortcuts that the methods in use do not allow."""
+        self._own_rules = own = OwnRules.of(self)
+        self._has_own_learning = own.change_learning
+        self._looks_at_updates = "update" in own.of_model
+        if own.of_players - {"take_turn"} and "update" not in vars(self):
+            self._extra_turns = ExtraTurns(self)
+            self.update = self._extra_turns.update
+
+    def _own_rule_may_go_on(self) -> bool:
+        if not self._has_begun:
+            self._look_at_rules()
+        return self._ending.may_go_on(self)
 
     def _doubt(self, sentence: str) -> None:
         if self._warns and sentence not in self._doubts:
@@ -234,15 +272,12 @@ class ModelBookkeeping(Model):
 
 
 def without_update_reports(step: Callable[[Any], None]) -> Callable[[Any], None]:
-    """Marks the loop of updates, inside which no report is made unless someone may read it."""
+    """Decorate the loop of updates, so that none makes a report unless a subclass may read it."""
 
     @wraps(step)
     def marked(model: ModelBookkeeping) -> None:
-        # One step is enough to notice a rule that reaches outside the group.
-        model._looks_at_updates = model._overrides("update") or (
-            model.steps <= 1 and model.players[0]._overrides("imitation_chances")
-        )
-        model._is_stepping, model._running = True, None
+        model._forget_running()
+        model._is_stepping = True
         try:
             step(model)
         finally:

@@ -8,6 +8,8 @@ from operator import attrgetter
 from typing import TYPE_CHECKING, Any, Self
 
 from ..errors import InputError, refusal
+from ..ownership.edits import record_class
+from ..ownership.overrides import overrides
 from .chances import ROUNDING, against_the_best, fault_in, named
 from .mesa_versions import Agent
 from .neighbors import neighbors_of
@@ -48,6 +50,10 @@ class PlayerBookkeeping(Agent):
     w_l: float = _weight("w_l")
     w_r: float = _weight("w_r")
 
+    def __init_subclass__(cls, **keywords: Any) -> None:
+        super().__init_subclass__(**keywords)
+        record_class(cls)
+
     def __init__(self, model: PublicGoodsModel) -> None:
         super().__init__(model)
         self._neighbor_list = neighbors_of(self, ())
@@ -66,7 +72,10 @@ class PlayerBookkeeping(Agent):
         change = int(strategy) - self._strategy
         self._strategy += change
         if self.pos is not None:
-            self.model.cooperators += change
+            model = self.model
+            model.cooperators += change
+            if not model._is_stepping and model._is_in_step:
+                model._has_set_strategies = True
         for organizer in self._organizers:
             organizer.group_cooperators += change
 
@@ -108,7 +117,7 @@ class PlayerBookkeeping(Agent):
         model._luck += (chosen._strategy - to_cooperate / total) * model.grid.influence.get(
             self.pos, 1
         )
-        model._last_choice = self, chosen, chances
+        model._last_choice = chosen, chances
         return chosen
 
     def neutral_chance(self) -> float:
@@ -126,7 +135,7 @@ class PlayerBookkeeping(Agent):
     def _normalized(self, weights: dict[Player, float]) -> dict[Player, float]:
         total = sum(weights.values())
         if not 1e-300 < total < inf:
-            if not any(member._overrides("fitness") for member in weights):
+            if not any(overrides(member, "fitness") for member in weights):
                 weights = against_the_best(self, weights)
                 total = sum(weights.values())
             if not 0 < total < inf:
@@ -137,9 +146,6 @@ class PlayerBookkeeping(Agent):
         for member in weights:
             weights[member] /= total
         return weights
-
-    def _overrides(self, rule: str) -> bool:
-        return not getattr(getattr(self, rule), "__module__", "").startswith("spatial_pgg.")
 
     def __getstate__(self) -> dict[str, Any]:
         """The model holds the rest: from neighbour to neighbour, a copy would recurse too deep."""

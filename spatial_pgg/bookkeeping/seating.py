@@ -26,6 +26,7 @@ class Seating:
         self.population, self.sites = population, population.positions()
         self.seated: list[Any] = []  # the player of each site, when every site last had one
         self.is_rewired = False  # some player has had other neighbours than the population's
+        self.has_moves = False  # some player has left the site that it was first given
         self.needs_check = True  # something has changed that `check` has not seen yet
         # For each site, what a cooperator there counts for, relative to the average site.
         self.influence = _influence(population, self.sites)
@@ -189,7 +190,7 @@ class Seating:
     def _seat_newcomers(self, sites: set[Site]) -> None:
         """Put each newcomer in the place of its site's last player, in all lists."""
         self._follow_sources()
-        successors = {}
+        successors, self.has_moves = {}, True
         for site in sites:
             number, (newcomer,) = self.population.number(site), self._players_at(site)
             players, predecessor = newcomer.model.players, self.seated[number]

@@ -91,6 +91,7 @@ def _evolve(one: SingleRun, max_steps: int, save: Callable[[], None]) -> None:
             if (began := time.monotonic()) > due:
                 save()
                 due = time.monotonic() + max(SAVE_SECONDS, 20 * (time.monotonic() - began))
+    one.finish()
 
 
 def _save_numbers(one: SingleRun, folder: Path, record: dict[str, Any]) -> None:

@@ -53,6 +53,7 @@ class Outcomes(NamedTuple):
     # For a user's model: the cooperators' influence as the start was drawn, and as it began.
     starts: tuple[NDArray[np.int64], NDArray[np.int64]] | None = None
     doubts: frozenset[str] = frozenset()  # sentences about that model, for its author
+    findings: frozenset[str] = frozenset()  # about that model too; see ownership/findings.py
     rows: pd.DataFrame | None = None  # if followed: run, step, cooperation and the reporters
     # A line a run: its cooperators, summed over the earlier and the later half of the last steps.
     halves: NDArray[np.int64] | None = None
@@ -74,7 +75,13 @@ class Watched(Protocol):
         """The share of cooperators as `cooperation`, and what a user's model reports."""
 
     def doubts(self) -> set[str]:
-        """What a user should hear of a finished run. To find out, this may take one more step."""
+        """Return what a user should hear of a finished run."""
+
+    def last_steps(self) -> tuple[int, int]:
+        """Return the step in which the run came to rest, and the last one that is worth a row.
+
+        A user's rule may have been run on from there, only to see whether anything happens.
+        """
 
 
 class Engine(ABC):

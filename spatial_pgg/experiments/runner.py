@@ -108,7 +108,7 @@ def run_block(engine: Engine, block: Block, stop: StopFlag) -> Computed:
     rows = None
     if isinstance(answer, Outcomes):
         sites, window, rows = site_count(block.point), block.average_over, answer.rows
-        tally = Tally.of(sites, *answer[:5])
+        tally = Tally.of(sites, *answer[:6])
         if window > 1 or block.point.mutation:
             tally = tally.as_level(sites, answer, window, can_fix=not block.point.mutation)
         if window > 1 and rows is not None:

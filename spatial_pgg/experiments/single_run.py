@@ -51,6 +51,12 @@ class SingleRun:
             if len(self._frames) > MOST_FRAMES:
                 self._frames, self._stride = self._frames[::2], 2 * self._stride
 
+    def finish(self) -> None:
+        """Drop the last steps, if they were made only to see whether a user's rule moves on."""
+        _, last = self.lattice.last_steps()
+        del self._rows[last + 1 :]
+        del self._frames[last // self._stride + 1 :]
+
     def frames(self) -> list[Frame]:
         """From the start to the state now."""
         return self._frames + [self._frame()] * (self.steps % self._stride != 0)

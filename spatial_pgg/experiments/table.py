@@ -2,7 +2,7 @@
 
 import math
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
@@ -10,6 +10,7 @@ from typing import Any
 
 import pandas as pd
 
+from ..ownership.findings import notes_on
 from ..parameters import Parameters
 from ..population import site_count, starts
 from ..theory.weak_selection import predicted_rho, r_star_at
@@ -83,8 +84,13 @@ def warn_of_notes(table: pd.DataFrame) -> pd.DataFrame:
     return table
 
 
+def notes_on_runs(tallies: Iterable[Tally]) -> list[str]:
+    """Return what the runs of a user's model give cause to say, from a tally for each point."""
+    return sorted({note for each in tallies for note in notes_on(each.doubts, each.findings)})
+
+
 def _notes(plan: Plan, results: list["_Result"], is_off_center: bool) -> Iterator[str]:
-    yield from sorted({doubt for each in results for doubt in each.tally.doubts})
+    yield from notes_on_runs(each.tally for each in results)
     if is_off_center:
         yield OFF_CENTER
     elif plan.custom and plan.custom.parts is None:

@@ -21,8 +21,9 @@ from ..values.limits import MAX_COUNT, MAX_STEPS, MAX_TRACE_ROWS, RUNS
 from .plan import Plan, make_plan
 from .progress import fill
 from .runner import Finished
+from .statistics.tally import Tally
 from .storage.traces import TABLE, new_trace
-from .table import warn_of_notes
+from .table import notes_on_runs, warn_of_notes
 from .workers.opening import open_pool
 from .workers.pool import Pool
 
@@ -119,7 +120,10 @@ def _table(plan: Plan, blocks: list[Finished]) -> pd.DataFrame:
     assert plan.following is not None
     place = {point: index for index, point in enumerate(plan.distinct)}
     table = _rows(plan, sorted(blocks, key=lambda block: (place[block.point], block.runs.start)))
-    notes = sorted({doubt for block in blocks for doubt in block.tally.doubts})
+    tallies = dict.fromkeys(plan.distinct, Tally())
+    for block in blocks:
+        tallies[block.point] += block.tally
+    notes = notes_on_runs(tallies.values())
     table.attrs.update(
         seed=plan.seed, max_steps=plan.max_steps, every=plan.following.every, notes=notes
     )

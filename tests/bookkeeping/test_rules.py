@@ -116,16 +116,6 @@ def test_a_step_calls_an_overridden_update():
     assert sites == [plain.update().site for _ in range(16)]
 
 
-def test_reaching_outside_the_group_without_can_change_is_pointed_out(recwarn):
-    def anyone(self):
-        return dict.fromkeys(self.model.players, 1 / 16)
-
-    model_with(imitation_chances=anyone, can_change=lambda self: True)(size=4, rng=1).step()
-    assert not recwarn
-    with pytest.warns(UserWarning, match="override Player.can_change"):
-        model_with(imitation_chances=anyone)(size=4, rng=1).step()
-
-
 def test_running_follows_a_start_that_is_set_later():
     model = PublicGoodsModel(size=5, initial=0, rng=1)
     model.agents.select(at_most=10).set("strategy", 1)
@@ -140,20 +130,48 @@ def test_one_player_short_of_full_confidence_keeps_the_model_running():
     assert model.running
 
 
-def test_a_step_may_stop_the_run_or_keep_it_going():
+@pytest.mark.parametrize("where", ["before", "after", "turn", "between updates"])
+def test_a_step_that_stops_the_run_is_obeyed(where):
+    def stop(model, here):
+        if model.steps == 2 and here == where:
+            model.running = False
+
+    class Quitter(Player):
+        def take_turn(self):
+            stop(self.model, "turn")
+            super().take_turn()
+
     class Impatient(PublicGoodsModel):
+        player_class = Quitter
+
+        def step(self):
+            stop(self, "before")
+            super().step()
+            stop(self, "between updates")
+            self.update()
+            stop(self, "after")
+
+    model = Impatient(size=8, rng=1)
+    model.run_model()
+    assert model.steps == 2
+    model.step()  # by hand, which begins anew
+    assert model.running
+
+
+def test_a_step_may_keep_the_run_going():
+    class Endless(PublicGoodsModel):
         def step(self):
             super().step()
-            if self.steps == 2:
-                self.running = False
+            self.running = True
 
-    class Own(PublicGoodsModel):
-        def step(self):
-            self.agents.set("strategy", self.steps % 2)
+    model = Endless(size=3, initial=0)
+    model.step()
+    assert model.running
 
-    impatient, own = Impatient(rng=1), Own(size=3, initial="single")
-    impatient.run_model()
-    own.step()
-    assert impatient.steps == 2
-    assert own.fixed
-    assert own.running
+
+@pytest.mark.parametrize("name", ["mutation", "rule", "income"])
+def test_assigning_a_fixed_setting_warns_on_our_own_model_only(name, recwarn):
+    setattr(model_with()(size=3), name, 0.5)
+    assert not recwarn
+    with pytest.warns(UserWarning, match=f"Assigning {name} does nothing"):
+        setattr(PublicGoodsModel(size=3), name, 0.5)

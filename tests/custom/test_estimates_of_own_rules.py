@@ -107,6 +107,7 @@ def test_a_rule_that_picks_who_updates_or_sets_strategies_itself():
             return player
 
     stubborn = model_with(imitate=lambda self: self.pos == MIDDLE or Player.imitate(self))
+    stubborn.can_change = lambda self: not self.fixed
     for model in (Picky, stubborn):
         row = row_of(model, initial="single", runs=50)
         assert row.rho_plain == 1
@@ -148,24 +149,3 @@ def test_neutral_where_the_model_changes_a_part_of_a_random_start():
 
     row = row_of(OneMore, delta=0, runs=400, max_steps=1)
     assert abs(row.rho_neutral - 5 / 9) <= Z * 0.5 / 9 / np.sqrt(400)
-
-
-class Mutating(PublicGoodsModel):
-    def step(self):
-        super().step()
-        for player in self.players:
-            if self.random.random() < 0.05:
-                player.strategy = 1 - player.strategy
-
-
-def test_mutation_in_a_step_is_told_what_else_to_override():
-    class Endless(Mutating):
-        def can_change(self):
-            return True
-
-    settings = {"initial": 0, "delta": 0, "max_steps": 30, "runs": 100}
-    with pytest.warns(UserWarning, match=r"give the model a can_change\(\) that returns True"):
-        sweep(model=Mutating, size=3, r=4, **settings, seed=1, progress=False)
-    row = row_of(Endless, **settings)
-    assert row.mean_steps == 30
-    assert abs(row.rho - (1 - 0.9**30) / 2) <= Z * row.rho_se

@@ -16,7 +16,6 @@ from spatial_pgg import (
     sweep,
     trace,
 )
-from spatial_pgg.custom.loading import load_model
 from spatial_pgg.engines import FAST
 from spatial_pgg.engines.interface import Block, new_stop_flag
 from spatial_pgg.experiments.points import one_point
@@ -189,12 +188,6 @@ def test_a_model_that_had_its_own_mutation_keeps_it_and_gets_none_of_ours():
     table = sweep(model=ByAttribute, size=3, r=4, mutation=[0, 0.5], runs=5, out="out", **QUIET)
     assert table.mutation.tolist() == [0, 0.5] and "coexisting" not in table
     pd.testing.assert_frame_equal(load_results("out"), table)
-
-
-def test_a_step_of_ones_own_that_ignores_mutation_is_named():
-    model = load_model(str(Path(__file__).parents[2] / "examples/rules/synchronous.py"))
-    with pytest.warns(UserWarning, match="mutation had no effect"):
-        sweep(model=model, size=3, r=4, mutation=0.1, max_steps=3, runs=2, **QUIET)
 
 
 def test_a_players_own_mutate_can_spare_it():

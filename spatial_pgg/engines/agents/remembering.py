@@ -41,4 +41,7 @@ class RememberingModel(PublicGoodsModel):
         super().__init__(**settings)
 
     def _check_players(self) -> None:
-        """The paper's rules move nobody."""
+        """Skip the check, since the paper's rules move nobody."""
+
+    def _look_at_rules(self) -> None:
+        """Skip the search, since all the rules are ours."""

@@ -1,6 +1,5 @@
 """One run of the paper's model or a user's, as an experiment makes it."""
 
-from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -11,19 +10,11 @@ from ...custom.description import CustomModel
 from ...custom.failures import users_code
 from ...errors import InputError
 from ...model import PublicGoodsModel
+from ...ownership.findings import Finding
 from ...parameters import Parameters
 from ...population import population_of
 from ...population.network import Network
 from ...population.starts import influence
-
-LEAVES_FIXATION = (
-    "Runs were stopped where all players were of one mind, though this rule would have gone on"
-    " from there. To let it, give the model a can_change() that returns True."
-)
-IGNORES_MUTATION = (
-    "mutation had no effect, since this model never calls PublicGoodsModel.update. Leave it out,"
-    " and call player.mutate() in your own step."
-)
 
 
 class AgentRun:
@@ -33,7 +24,9 @@ class AgentRun:
         seed: int,
         custom: CustomModel | None = None,
         papers: type = PublicGoodsModel,
+        is_shown_live: bool = False,
     ) -> None:
+        """Build the model. `is_shown_live` says that a viewer sees each step that it makes."""
         self._users_class = custom.cls if custom else None
         self._parameter_names = list(point.plain(custom.defaults if custom else None))
         with users_code(self._users_class):
@@ -44,8 +37,9 @@ class AgentRun:
             elif isinstance(model.datacollector, StepCollector):
                 model.datacollector.agent_reporters.clear()  # unread here, and they fill memory
             model._warns = False
+            model._ending.watches_any_step = not is_shown_live
             model._begin()
-            model._check_players()
+        self._began_regular = not model.grid.is_rewired or model.grid.is_regular
         self.first_influence = influence(point, model.strategies.ravel()) if custom else 0
 
     def step(self) -> None:
@@ -54,8 +48,19 @@ class AgentRun:
 
     @property
     def running(self) -> bool:
+        model, ending = self.model, self.model._ending
         with users_code(self._users_class):
-            return self.model.running
+            is_running, rest = model.running, ending.rest
+            is_users_answer = model._running is None and "can_change" in model._own_rules.of_model
+            if is_users_answer and rest and rest.is_next_step_for_watching:
+                # The user's `can_change` has called ours, but may want the step in any case.
+                ending.is_paused = True
+                rest.is_next_step_for_watching = not model.can_change()
+                ending.is_paused = False
+        return is_running
+
+    def last_steps(self) -> tuple[int, int]:
+        return self.model._ending.last_steps(self.model)
 
     @property
     def strategies(self) -> NDArray[np.int64]:
@@ -75,22 +80,18 @@ class AgentRun:
         return {"cooperation": self.model.cooperation} | reported
 
     def doubts(self) -> set[str]:
-        model = self.model
-        if self.strategies.sum() != model.cooperators:
+        if self.strategies.sum() != self.model.cooperators:
             raise InputError("a player's strategy must be set, as in player.strategy = 1")
-        doubts = set(model._doubts)
-        if model.made_with.mutation and model.steps and model._mutates is None:
-            doubts.add(IGNORES_MUTATION)
-        stopped_by_us = model._running is None and not model._overrides("can_change")
-        has_own_moves = model._overrides("step") or model._overrides("update")
-        has_own_moves |= model.players[0]._overrides("imitate")
-        if model.fixed and stopped_by_us and has_own_moves:
-            before = model.cooperators
-            with suppress(Exception):  # a rule need not work after the end
-                model.step()
-                if model.cooperators != before:
-                    doubts.add(LEAVES_FIXATION)
-        return doubts
+        return set(self.model._doubts)
+
+    def findings(self) -> set[str]:
+        """Return what this run has shown of a user's rules."""
+        model, grid, own = self.model, self.model.grid, self.model._own_rules
+        has_own_moves = own.change_learning or "draw_player" in own.of_model
+        has_own_moves |= model._has_set_strategies or grid.has_moves
+        is_uneven = grid.is_rewired and not (self._began_regular and grid.is_regular)
+        shown = {Finding.OWN_MOVES: has_own_moves, Finding.UNEVEN_LINKS: is_uneven}
+        return model._findings | {finding for finding, is_shown in shown.items() if is_shown}
 
 
 def _check_construction(model: Any, point: Parameters) -> None:

@@ -40,7 +40,8 @@ class Trial(mesa.Model):
         steps, rows = self._to_the_end(run)
         drift = (model.cooperators - model._luck) / site_count(point) - initial_share(point)
         ending = model.cooperators, drift, steps, model._drawn_influence, run.first_influence
-        self.outcome = _Outcome(ending, self.halves, rows, run.doubts() if block.model else set())
+        doubts, findings = (run.doubts(), run.findings()) if block.model else (set(), set())
+        self.outcome = _Outcome(ending, self.halves, rows, doubts, findings)
         self.running = False
         self.datacollector.collect(self)
 
@@ -49,11 +50,14 @@ class Trial(mesa.Model):
         block, may_trap = self.block, _may_trap(self.block)
         every = block.every
         steps, next_look, rows = 0, 16, []
+        at_rest: dict[int, dict[str, Any]] = {}  # by step; any of these may turn out to be the end
         self.halves = np.zeros(2, np.int64)
         while run.running and steps < block.max_steps:
             check_stop(self.stop)
             if every and steps % every == 0:
                 rows.append({"step": steps} | run.reports())
+            if block.following and run.model._ending.rest:
+                at_rest[steps] = run.reports()
             run.step()
             steps += 1
             self._add_to_window(range(steps, steps + 1), run.model.cooperators)
@@ -67,8 +71,12 @@ class Trial(mesa.Model):
                     steps = block.max_steps
         # A run that has ended keeps its last share for the steps that remain.
         self._add_to_window(range(steps + 1, block.max_steps + 1), run.model.cooperators)
+        last_row = steps
+        if block.model:
+            steps, last_row = run.last_steps()
         if block.following:
-            rows.append({"step": steps} | run.reports())
+            rows = [row for row in rows if row["step"] < last_row]
+            rows.append({"step": last_row} | (at_rest.get(last_row) or run.reports()))
         return steps, rows
 
     def _add_to_window(self, steps: range, cooperators: int) -> None:
@@ -88,6 +96,7 @@ class _Outcome:
     halves: Any
     rows: list[dict[str, Any]]
     doubts: set[str]
+    findings: set[str]
 
     def __deepcopy__(self, memo: Any) -> "_Outcome":
         """Mesa copies what it collects, and this is never changed."""
@@ -133,6 +142,7 @@ def _batch(papers: type, block: Block, stop: StopFlag) -> Outcomes:
         steps,
         starts=(drawn, began) if block.model else None,
         doubts=frozenset().union(*(outcome.doubts for outcome in outcomes)),
+        findings=frozenset().union(*(outcome.findings for outcome in outcomes)),
         rows=pd.DataFrame(rows) if block.following else None,
         halves=np.array([outcome.halves for outcome in outcomes]),
     )

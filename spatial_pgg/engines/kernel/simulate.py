@@ -100,13 +100,14 @@ class CompiledRun:
         stepping = lattice.LatticeSteps if _is_the_papers(point) else _GameSteps
         self._steps = stepping(point, strategies.astype(np.uint8).ravel())
         self.state = np.random.SeedSequence(seed).generate_state(1, np.uint64)[0]
-        self.cooperators = int(np.count_nonzero(strategies))
+        self.cooperators, self._step_count = int(np.count_nonzero(strategies)), 0
 
     @classmethod
     def at_start(cls, point: Parameters, seed: int) -> Self:
         return cls(point, draw_start(point, np.random.default_rng(seed)), seed)
 
     def step(self) -> None:
+        self._step_count += 1
         if self.running:
             self.state, self.cooperators = self._steps.step(self.state, self.cooperators)
 
@@ -115,6 +116,9 @@ class CompiledRun:
 
     def doubts(self) -> set[str]:
         return set()
+
+    def last_steps(self) -> tuple[int, int]:
+        return self._step_count, self._step_count
 
     @property
     def running(self) -> bool:

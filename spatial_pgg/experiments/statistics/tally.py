@@ -14,6 +14,7 @@ from ...engines.interface import Outcomes
 from ...errors import WorkError
 
 MOST_RUNS = 2**17  # summed at once: with the 35 bits of a pass, their sum fits a float's 53
+SETS = ("doubts", "findings")  # a tally's fields that are no sums
 
 
 @dataclass(frozen=True)
@@ -35,6 +36,7 @@ class Tally:
     moved: int = 0
     moved_times_drawn: Fraction = Fraction(0)
     doubts: frozenset[str] = frozenset()
+    findings: frozenset[str] = frozenset()
     # For a level: results strictly between 0 and 1; the window's later half less its earlier.
     mixed: int = 0
     shift: Fraction = Fraction(0)
@@ -49,6 +51,7 @@ class Tally:
         steps: NDArray[np.int64],
         starts: tuple[NDArray[np.int64], NDArray[np.int64]] | None = None,
         doubts: frozenset[str] = frozenset(),
+        findings: frozenset[str] = frozenset(),
     ) -> "Tally":
         drawn, began = starts or (count[:0], count[:0])
         return cls(
@@ -66,6 +69,7 @@ class Tally:
             moved=int((began - drawn).sum()),
             moved_times_drawn=exact_sum((began - drawn) * drawn.astype(float)),
             doubts=doubts,
+            findings=findings,
         )
 
     def as_level(self, sites: int, outcomes: Outcomes, window: int, can_fix: bool) -> "Tally":
@@ -90,9 +94,10 @@ class Tally:
         )
 
     def __add__(self, other: "Tally") -> "Tally":
-        names = vars(self).keys() - {"doubts"}
+        names = vars(self).keys() - set(SETS)
         sums = {name: getattr(self, name) + getattr(other, name) for name in names}
-        return Tally(**sums, doubts=self.doubts | other.doubts)
+        unions = {name: getattr(self, name) | getattr(other, name) for name in SETS}
+        return Tally(**sums, **unions)
 
 
 def means_of(outcomes: Outcomes, window: int) -> NDArray[np.float64]:

@@ -19,14 +19,15 @@ from ...population.network import Network
 from ...values.pattern import Pattern
 from ..plan import Plan, point_key
 from ..runner import Done, Finished, Ledger
-from ..statistics.tally import Tally
+from ..statistics.tally import SETS, Tally
 from .drives import cause_of, connect
 
-FORMAT = 3
+FORMAT = 4
 APPLICATION_ID = 0x53504747  # "SPGG"
 
 _LATER_SUMS = {"drawn", "drawn_squared", "moved", "moved_times_drawn", "doubts"}  # from format 2
 _LATER_SUMS |= {"mixed", "shift", "shift_squared"}  # from format 3
+_LATER_SUMS |= {"findings"}  # from format 4
 
 
 class _Parts(NamedTuple):
@@ -45,12 +46,16 @@ class _Parts(NamedTuple):
         return cls(patterns, networks, record.get("model_defaults", {}))
 
 
+def has_later_settings(plan: Plan) -> bool:
+    """Return whether the plan uses a setting that the first formats cannot hold."""
+    return bool(plan.columns - set(FIRST_NAMES)) or plan.window > 1
+
+
 def plan_record(plan: Plan) -> dict[str, Any]:
     starts = {point.initial for point in plan.points}
     patterns = sorted((start for start in starts if isinstance(start, Pattern)), key=repr)
     # The earliest format that suffices is written, so that earlier releases can still read it.
-    is_third = plan.columns - set(FIRST_NAMES) or plan.window > 1
-    version = 3 if is_third else 2 if plan.custom else 1
+    version = 4 if plan.custom else 3 if has_later_settings(plan) else 1
     record = {
         "format": version,
         "engine": plan.engine.name,
@@ -101,13 +106,13 @@ def _point_of_key(key: list[Any], parts: _Parts) -> Parameters:
 def sums_of(tally: Tally) -> dict[str, Any]:
     kept = {name: x for name, x in vars(tally).items() if x or name not in _LATER_SUMS}
     sums = {name: x if isinstance(x, int) else str(x) for name, x in kept.items()}
-    return sums | ({"doubts": sorted(tally.doubts)} if tally.doubts else {})
+    return sums | {name: sorted(kept[name]) for name in SETS if name in kept}
 
 
 def _tally_from(sums: dict[str, Any]) -> Tally:
-    doubts = frozenset(sums.pop("doubts", ()))
+    sets = {name: frozenset(sums[name]) for name in SETS if name in sums}
     numbers: Any = {name: Fraction(x) if isinstance(x, str) else x for name, x in sums.items()}
-    return Tally(**numbers, doubts=doubts)
+    return Tally(**numbers | sets)
 
 
 def sealed(record: Any) -> tuple[str, int]:

@@ -31,7 +31,7 @@ class OwnAgents:
         self._asked: tuple[State, Parameters, PublicGoodsModel] | None = None
 
     def start(self, point: Parameters, seed: int) -> State:
-        return self._frozen(AgentRun(point, seed, self._custom), point)
+        return self._frozen(AgentRun(point, seed, self._custom, is_shown_live=True), point)
 
     def step(self, state: State, point: Parameters) -> State:
         run = self._taken(state, point)

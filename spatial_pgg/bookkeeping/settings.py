@@ -1,0 +1,69 @@
+"""A model's parameters as its attributes."""
+
+import warnings
+from typing import Any
+
+import networkx as nx
+
+from ..parameters import DECLARED, FIRST_NAMES, Parameters
+
+
+class _FixedSetting:
+    """A parameter that our rules read from `made_with`, so that assigning it does nothing.
+
+    A subclass may have had an attribute of that name before we had the parameter, and keeps it.
+    """
+
+    def __set_name__(self, owner: type, name: str) -> None:
+        self._name = name
+
+    def __get__(self, model: Any, owner: type) -> Any:
+        if model is None:
+            return self
+        if self._name in vars(model):
+            return vars(model)[self._name]
+        return getattr(model.made_with, self._name)
+
+    def __set__(self, model: Any, value: Any) -> None:
+        if type(model).__module__ == "spatial_pgg.model":
+            warnings.warn(
+                f"Assigning {self._name} does nothing, since it is fixed when the model is made."
+                f" Pass {self._name}={value!r} to a new model.",
+                stacklevel=2,
+            )
+        vars(model)[self._name] = value
+
+
+class Settings:
+    """A mixin for the model."""
+
+    grid: Any
+    size: int
+    neighborhood: str
+    r: float
+    w_l: float
+    w_r: float
+    delta: float
+    cost: float
+    rule, income, mutation = _FixedSetting(), _FixedSetting(), _FixedSetting()
+
+    def _take_settings(self, point: Parameters) -> None:
+        self.made_with = point
+        for name in DECLARED.keys() - {"initial", "network"}:
+            if name in FIRST_NAMES or not hasattr(self, name):
+                setattr(self, name, getattr(point, name))
+
+    @property
+    def network(self) -> Any:
+        """The grid's NetworkX graph, or None on the lattice. A subclass may have its own value."""
+        if "network" in vars(self):
+            return vars(self)["network"]
+        return getattr(self.grid, "G", None)
+
+    @network.setter
+    def network(self, value: Any) -> None:
+        has_graph = "network" not in vars(self) and hasattr(getattr(self, "grid", None), "G")
+        if has_graph and isinstance(value, nx.Graph):
+            self.grid.G = value
+        else:
+            self.__dict__["network"] = value

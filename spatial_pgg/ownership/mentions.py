@@ -1,0 +1,125 @@
+"""Finds all the user's functions that a model could call, and the names that each mentions.
+
+A mention shows only that something may happen. So this can prove that a method is never called or
+an attribute never set, but not the opposite.
+"""
+
+import dis
+import gc
+import sys
+from collections import Counter
+from collections.abc import Iterable, Iterator, Mapping, Set
+from functools import lru_cache, partial
+from itertools import pairwise
+from types import CellType, CodeType, FunctionType, MethodType, ModuleType
+from typing import Any, NamedTuple
+
+from .edits import FILES
+from .origins import is_users_module
+from .overrides import is_ours
+from .source import nested
+
+MOST_OBJECTS = 5000  # beyond so many, the search gives up
+_CONTAINERS = (list, tuple, set, frozenset, CellType)
+_WRAPPERS = (partial, property, staticmethod, classmethod, MethodType)
+_ATTRIBUTE_READS = ("LOAD_ATTR", "LOAD_METHOD", "LOAD_SUPER_ATTR")
+
+
+class Mentions(NamedTuple):
+    """The names in some code. A text such as "step" counts too, since `agents.do` takes one."""
+
+    read: Set[str]  # attributes that it reads or calls, and texts
+    read_on_others: Set[str]  # those of them that are not read on `self` or `super()`
+    assigned: Set[str]  # attributes that it assigns, and texts
+    variables: Counter[str]  # how often it reads each local variable
+    globals: Set[str]
+    imports: Set[str]
+
+
+@lru_cache(maxsize=1024)
+def mentions_in(code: CodeType) -> Mentions:
+    """Return what the code mentions, with the functions that are defined inside it."""
+    read, on_others, assigned, globals_, imports = set(), set(), set(), set(), set()
+    variables: Counter[str] = Counter()
+    for part in nested(code):
+        instructions = (x for x in dis.get_instructions(part) if x.opname != "EXTENDED_ARG")
+        for previous, instruction in pairwise(instructions):
+            operation, value = instruction.opname, instruction.argval
+            if operation in _ATTRIBUTE_READS:
+                read.add(value)
+                if operation != "LOAD_SUPER_ATTR" and not _gives_self(previous, part):
+                    on_others.add(value)
+            elif operation == "STORE_ATTR":
+                assigned.add(value)
+            elif operation in ("LOAD_GLOBAL", "LOAD_NAME"):
+                globals_.add(value)
+            elif operation == "IMPORT_NAME":
+                imports.add(value)
+            elif "LOAD_FAST" in operation or operation == "LOAD_DEREF":
+                variables.update(_as_tuple(value))
+            elif operation in ("LOAD_CONST", "RETURN_CONST"):
+                for names in (read, on_others, assigned):
+                    names.update(text for text in _as_tuple(value) if isinstance(text, str))
+    return Mentions(read, on_others, assigned, variables, globals_, imports)
+
+
+def users_functions(classes: Iterable[type]) -> list[FunctionType] | None:
+    """Return the user's functions that these classes lead to, or None if that cannot be told."""
+    lineage = [base for cls in classes for base in cls.__mro__]
+    # A model that was installed as a package is still the user's.
+    packages = {cls.__module__.partition(".")[0] for cls in lineage}
+    packages -= {"spatial_pgg", "mesa", *sys.stdlib_module_names}
+
+    def is_users(module: str) -> bool:
+        return module in FILES or is_users_module(module) or module.partition(".")[0] in packages
+
+    functions: list[FunctionType] = []
+    seen: dict[int, Any] = {}
+    waiting: list[Any] = list(lineage)
+    while waiting:
+        value = waiting.pop()
+        if id(value) in seen or isinstance(value, str | int | float):
+            continue
+        seen[id(value)] = value
+        if len(seen) + len(waiting) > MOST_OBJECTS:
+            return None
+        if not isinstance(value, FunctionType):
+            waiting += _held_by(value, is_users)
+            continue
+        waiting += [value.__closure__, vars(value)]  # where a decorator keeps the user's function
+        if is_users(value.__globals__.get("__name__", "")) and not is_ours(value):
+            functions.append(value)
+            mentions, namespace = mentions_in(value.__code__), value.__globals__
+            if not mentions.imports <= sys.modules.keys():
+                return None
+            waiting += [value.__defaults__, value.__kwdefaults__]
+            waiting += [namespace.get(name) for name in mentions.globals]
+            waiting += [sys.modules[name] for name in mentions.imports]
+    return functions
+
+
+def _held_by(value: Any, is_users: Any) -> Iterator[Any]:
+    """Yield what an object holds, as far as that may be code of the user's."""
+    if isinstance(value, ModuleType):
+        if is_users(value.__name__):
+            yield from (x for name, x in vars(value).items() if not name.startswith("__"))
+    elif isinstance(value, type):
+        if is_users(value.__module__):
+            yield from (*value.__bases__, *vars(value).values())
+    elif isinstance(value, Mapping):
+        yield from value.values()
+    elif isinstance(value, _CONTAINERS + _WRAPPERS) or is_users(type(value).__module__):
+        yield from gc.get_referents(value)
+    else:  # a library's object, such as a cached or a compiled function
+        yield from (x for x in getattr(value, "__dict__", {}).values() if callable(x))
+
+
+def _gives_self(instruction: dis.Instruction, code: CodeType) -> bool:
+    """Return whether the instruction leaves `self` or, in Python 3.11, `super()` on the stack."""
+    if instruction.opname == "CALL":
+        return instruction.arg == 0 and "super" in code.co_names
+    return _as_tuple(instruction.argval)[-1:] == ("self",)
+
+
+def _as_tuple(value: Any) -> tuple[Any, ...]:
+    return value if isinstance(value, tuple) else (value,)

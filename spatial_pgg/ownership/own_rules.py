@@ -1,0 +1,54 @@
+"""Which rules of one model are the user's, and so which of our shortcuts are still true."""
+
+from dataclasses import dataclass
+from typing import Any, Self
+
+from .mentions import mentions_in, users_functions
+from .overrides import LEARNING, overridden_in, overrides
+
+_MODEL_RULES = ("step", "update", "draw_player", "can_change")
+
+
+@dataclass(frozen=True)
+class OwnRules:
+    """The names of the methods that a model's players, and the model itself, override."""
+
+    of_players: frozenset[str] = frozenset()
+    of_model: frozenset[str] = frozenset()
+
+    @classmethod
+    def of(cls, model: Any) -> Self:
+        of_model = frozenset(name for name in _MODEL_RULES if overrides(type(model), name))
+        return cls(overridden_in(model.players, LEARNING), of_model)
+
+    @property
+    def change_learning(self) -> bool:
+        """Whether a turn may matter even in a group of one mind."""
+        return bool(self.of_players) or "update" in self.of_model
+
+    @property
+    def may_innovate(self) -> bool:
+        """Whether a turn may do more than copy a strategy, and so leave a uniform population."""
+        return bool(self.of_players & {"take_turn", "imitate"}) or "update" in self.of_model
+
+
+def could_set_strategies(model: Any) -> bool:
+    """Return whether any code of the user's could change a strategy once the model is built."""
+    classes = {type(model), *map(type, model.agents)}
+    functions = users_functions(classes)
+    if functions is None:
+        return True
+    constructors = {vars(base).get("__init__") for base in type(model).__mro__}
+    for function in functions:
+        mentions = mentions_in(function.__code__)
+        # The model's constructor only sets the start, unless it defines functions for later.
+        if function in constructors and not _defines_functions(function):
+            continue
+        if mentions.assigned & {"strategy", "w_r"} or mentions.read & {"mutate", "place_agent"}:
+            return True
+    return False
+
+
+def _defines_functions(function: Any) -> bool:
+    names = (getattr(constant, "co_name", "") for constant in function.__code__.co_consts)
+    return any(name.isidentifier() or name == "<lambda>" for name in names)
