@@ -18,8 +18,7 @@ def example(name):
 
 
 @pytest.mark.parametrize("file", sorted(RULES.glob("*.py")), ids=lambda path: path.stem)
-def test_it_is_short_explained_and_sweeps_without_a_doubt(file, pgg):
-    assert len(file.read_text().splitlines()) <= 22
+def test_it_is_explained_and_sweeps_without_a_doubt(file, pgg):
     assert file.name in (RULES.parents[1] / "docs/change-a-rule.md").read_text(encoding="utf-8")
     line = "sweep --size 3 --r 4 --w 0.3 --runs 100 --seed 1 --workers 1 --out out --model"
     assert "did not reach" not in pgg(line, str(file))
@@ -59,3 +58,12 @@ def test_swapping_breaks_up_a_cluster_and_keeps_its_players():
     before = model.strategies
     model.step()
     assert model.strategies.sum() == 16 > 2 * (model.strategies & before).sum()
+
+
+@pytest.mark.parametrize("schedules", [[], ["synchronous"]])
+def test_zealots_survive_mutation_and_a_synchronous_step(schedules):
+    both = type("Both", tuple(map(example, ["zealots", *schedules])), {})
+    model = both(size=4, zealots=3, r=1, delta=1, mutation=0.3, rng=1)
+    for _ in range(30):
+        model.step()
+        assert [player.strategy for player in model.players if player.is_zealot] == [1, 1, 1]

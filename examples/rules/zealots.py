@@ -9,6 +9,10 @@ class MaybeZealot(Player):
     def can_change(self):
         return not self.is_zealot and super().can_change()
 
+    def mutate(self):
+        if not self.is_zealot:
+            super().mutate()
+
 
 class ZealotModel(PublicGoodsModel):
     player_class = MaybeZealot
