@@ -1,11 +1,17 @@
 """The model's record: a row for the start and one for each step."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, KeysView, Mapping, ValuesView
+from contextlib import contextmanager
+from copy import deepcopy
 from functools import partial
 from inspect import isfunction
 from typing import Any
 
 import mesa
+
+from ..errors import InputError
+from .neighbors import Neighbors
+from .player import PlayerBookkeeping
 
 
 def _with_the_start(name: str) -> Any:
@@ -22,6 +28,18 @@ def _with_the_start(name: str) -> Any:
         collector._kept[name] = value
 
     return property(read, write)
+
+
+@contextmanager
+def holding_errors(model: Any) -> Iterator[None]:
+    """In an experiment, keep a reporter's error until it is known whether that row is wanted."""
+    model._reporter_error = None
+    try:
+        yield
+    except Exception as error:
+        if not model._holds_reporter_errors:
+            raise
+        model._reporter_error = error
 
 
 class StepCollector(mesa.DataCollector):
@@ -48,7 +66,9 @@ class StepCollector(mesa.DataCollector):
 
     def collect(self, model: Any) -> None:
         if self.awaiting is None:
-            return super().collect(model)
+            with holding_errors(model):
+                super().collect(model)
+            return
         self.awaiting = None
         try:
             self.collect_again(model)
@@ -74,6 +94,31 @@ def _of_model(name: str, model: Any) -> Any:
 
 def _of_agent(name: str, agent: Any) -> Any:
     reporter = agent.model.agent_reporters[name]
-    if isinstance(reporter, str):
-        return getattr(agent, reporter)
-    return reporter[0](agent, *reporter[1]) if isinstance(reporter, list) else reporter(agent)
+    try:
+        if isinstance(reporter, str):
+            value = getattr(agent, reporter)
+        elif isinstance(reporter, list):
+            value = reporter[0](agent, *reporter[1])
+        else:
+            value = reporter(agent)
+    except AttributeError:
+        if isinstance(agent, PlayerBookkeeping):
+            raise
+        return None  # another kind of agent, which lacks what players report
+    return _frozen(name, value)
+
+
+def _frozen(name: str, value: Any) -> Any:
+    """Return a copy that later steps cannot change. The agents in it are not copied."""
+    if isinstance(value, str | int | float | mesa.Agent | mesa.Model):
+        return value
+    if isinstance(value, mesa.agent.AgentSet | Neighbors | ValuesView | KeysView):
+        value = list(value)
+    if type(value) in (list, tuple, set):
+        return type(value)(_frozen(name, item) for item in value)
+    if type(value) is dict:
+        return {key: _frozen(name, item) for key, item in value.items()}
+    try:
+        return deepcopy(value)
+    except TypeError as error:
+        raise InputError(f"the reporter {name!r} gives what cannot be recorded: {error}") from None

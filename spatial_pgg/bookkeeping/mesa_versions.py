@@ -14,18 +14,6 @@ import numpy as np
 from ..values.checks import check_whole
 
 
-class _IdsOnTheModel:
-    def __getitem__(self, model: Any) -> Iterator[int]:
-        model._last_agent_id = getattr(model, "_last_agent_id", 0) + 1
-        return iter([model._last_agent_id])
-
-
-class Agent(mesa.Agent):
-    """Mesa 3.3 numbers agents in a dictionary that keeps every model alive and knows no copy."""
-
-    _ids = _IdsOnTheModel()
-
-
 class _Shifted:
     def __init__(self, rows: Any, ahead: int) -> None:
         self.rows, self.ahead = rows, ahead
@@ -46,6 +34,13 @@ class Model(mesa.Model):
         super().__init__(rng=_portable(rng))
         self._first_random = self.random.getstate()
         self._first_rng = self.rng.bit_generator.state
+
+    def register_agent(self, agent: Any) -> None:
+        """Register an agent. Mesa 3.3 numbers agents in a global that keeps every model alive."""
+        if hasattr(mesa.Agent, "_ids"):
+            mesa.Agent._ids.pop(self, None)
+            self._last_agent_id = agent.unique_id = getattr(self, "_last_agent_id", 0) + 1
+        super().register_agent(agent)
 
     @property
     def datacollector(self) -> Any:

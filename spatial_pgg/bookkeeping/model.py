@@ -26,7 +26,7 @@ from ..parameters import Parameters
 from ..population import Site
 from ..population.starts import draw_start, influence, initial_share, total_influence
 from ..values.limits import OF_AGENTS
-from .collector import StepCollector
+from .collector import StepCollector, holding_errors
 from .ending import Ending
 from .extra_turns import ERRORS_OF_EMPTINESS, ExtraTurns
 from .mesa_versions import Model
@@ -61,6 +61,8 @@ class ModelBookkeeping(Settings, Model):
     _is_in_step = False  # in `step` as a whole, a subclass's included
     _was_stopped_in_step = False
     _warns = True  # an experiment gathers the doubts instead
+    _holds_reporter_errors = False
+    _reporter_error: Exception | None = None  # of the last row
     _extra_turns: ExtraTurns | None = None
 
     def __init_subclass__(cls, **keywords: Any) -> None:
@@ -226,9 +228,16 @@ class ModelBookkeeping(Settings, Model):
         self._check_players()
         self._ending.after_step(self, cooperators)
         if self._collector is not None and _rows(self._collector) == rows:
-            self._collector.collect(self)
+            self._collect()
         elif isinstance(self._collector, StepCollector):
             self._collector.collect_again(self)
+
+    def _collect(self) -> None:
+        if isinstance(self._collector, StepCollector):
+            self._collector.collect(self)
+        else:
+            with holding_errors(self):
+                self._collector.collect(self)
 
     def _check_players(self) -> None:
         self.grid.catch_up()

@@ -7,11 +7,12 @@ from math import inf
 from operator import attrgetter
 from typing import TYPE_CHECKING, Any, Self
 
+import mesa
+
 from ..errors import InputError, refusal
 from ..ownership.edits import record_class
 from ..ownership.overrides import overrides
 from .chances import ROUNDING, against_the_best, fault_in, named
-from .mesa_versions import Agent
 from .neighbors import neighbors_of
 
 if TYPE_CHECKING:
@@ -42,7 +43,7 @@ def _weight(name: str) -> Any:
     return property(attrgetter(f"_weights.{name}"), set_own)
 
 
-class PlayerBookkeeping(Agent):
+class PlayerBookkeeping(mesa.Agent):
     model: PublicGoodsModel
     pos: Any  # (row, column), or the name of a node
     _weights: Any

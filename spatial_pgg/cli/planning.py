@@ -18,7 +18,7 @@ from ..values.kinds import Parameter
 from .parser import keep_largest_components
 
 
-def planned(flags: dict[str, Any]) -> tuple[Plan, dict[str, Any]]:
+def planned(flags: dict[str, Any], shows_reporters: bool) -> tuple[Plan, dict[str, Any]]:
     """The plan of a sweep or a trace, and all the settings, the experiment file's included."""
     model = load_model(flags["model"]) if "model" in flags else None
     from_file = {}
@@ -43,7 +43,7 @@ def planned(flags: dict[str, Any]) -> tuple[Plan, dict[str, Any]]:
     names = ("engine", "runs", "max_steps", "average_over", "seed", "own", "points")
     plan = make_plan(settings, model=model, **{n: settings[n] for n in names if n in settings})
     if plan.model:
-        try_out(plan.model, plan.points[0])
+        try_out(plan.model, plan.points[0], shows_reporters)
     return plan, settings
 
 
@@ -64,12 +64,14 @@ def own_values(model: type | None, flags: dict[str, Any]) -> dict[str, list[Any]
     return {name: parse_own(declared[name], text) for name, text in texts.items()}
 
 
-def try_out(model: CustomModel, point: Parameters) -> None:
+def try_out(model: CustomModel, point: Parameters, shows_reporters: bool) -> None:
     """One step finds most mistakes, before a folder is made or a worker started."""
     try:
         run = MESA.watch(point, 0, model)
         if run.running:
             run.step()
+        if shows_reporters:
+            run.reports()
     except Exception as error:
         raise InputError(getattr(error, "users_line", str(error))) from None
 

@@ -43,7 +43,7 @@ def run(settings: dict[str, Any]) -> None:
     window = check_window(settings.get("average_over", 1), max_steps)
     seed = check_seed(settings.get("seed"))
     if custom:
-        try_out(custom, point)
+        try_out(custom, point, shows_reporters=True)
     folder = folder_of("run", settings)
     output.refuse_to_overwrite(output.writable_folder(folder), FILES)
 

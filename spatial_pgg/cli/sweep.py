@@ -11,7 +11,7 @@ from .resuming import resumable
 
 
 def run(settings: dict[str, Any]) -> None:
-    plan, settings = planned(settings)
+    plan, settings = planned(settings, shows_reporters=False)
     if "every" in settings:
         raise InputError("every belongs to pgg trace; a sweep has one row a point")
     with resumable("sweep", plan.engine, settings) as (folder, pool):

@@ -20,7 +20,8 @@ def run(settings: dict[str, Any]) -> None:
     model = load_model(settings["model"]) if "model" in settings else None
     own = singled(own_values(model, settings))
     if custom := model_for(MESA, model):
-        try_out(custom, one_point(values | own, custom.parameters, MESA.largest, EXPERIMENT_SIZE))
+        point = one_point(values | own, custom.parameters, MESA.largest, EXPERIMENT_SIZE)
+        try_out(custom, point, shows_reporters=False)
     names = ("tolerance", "max_runs", "max_steps", "seed")
     options = {name: settings[name] for name in names if name in settings}
     with executor_of(settings) as client:

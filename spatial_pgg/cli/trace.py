@@ -11,7 +11,7 @@ from .resuming import executor_of, folder_of
 
 
 def run(settings: dict[str, Any]) -> None:
-    plan, settings = planned(settings)
+    plan, settings = planned(settings, shows_reporters=True)
     plan = followed(plan, settings.get("every"))
     workers = settings.get("workers")
     with executor_of(settings) as client, open_pool(plan.engine, workers, client) as pool:

@@ -7,9 +7,10 @@ import os
 import platform
 import tempfile
 import time
-from collections.abc import Iterable, Iterator
+from collections import deque
+from collections.abc import Iterable, Iterator, Mapping, Sized
 from contextlib import contextmanager
-from functools import cache
+from functools import cache, partial
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
@@ -111,8 +112,38 @@ def write_csv(path: Path, table: Any) -> None:
 
 def csv_text(table: Any, header: bool = True) -> str:
     texts = table.select_dtypes(exclude=["number", "bool"])
-    safe = table.assign(**{name: texts[name].map(as_text) for name in texts})
+    safe = table.assign(**{name: texts[name].map(partial(_cell, name)) for name in texts})
     return safe.rename(columns=as_text).to_csv(index=False, header=header, lineterminator="\n")
+
+
+def _cell(column: str, value: Any) -> Any:
+    """Return a value as a CSV file holds it. A collection is written whole, as a Python literal."""
+    if isinstance(value, str) or not isinstance(value, Sized):
+        return as_text(value)
+    return str(_as_literal(column, value))
+
+
+def _as_literal(column: str, value: Any) -> Any:
+    """Return the value in built-in types, whose text leaves nothing out, unlike an array's."""
+    if hasattr(value, "toarray"):  # a sparse matrix
+        value = value.toarray()
+    if hasattr(value, "to_dict"):  # a table or a series of pandas
+        value = value.to_dict() if value.index.is_unique else value.reset_index().to_dict()
+    elif hasattr(value, "tolist"):
+        value = value.tolist()
+    if isinstance(value, Mapping):
+        return {_as_literal(column, key): _as_literal(column, x) for key, x in value.items()}
+    for kind in (tuple, frozenset, set):
+        if isinstance(value, kind):
+            return kind(_as_literal(column, item) for item in value)
+    if isinstance(value, list | deque | range):
+        return [_as_literal(column, item) for item in value]
+    if isinstance(value, Sized) and not isinstance(value, str | bytes):
+        raise InputError(
+            f"the reporter {column!r} gives a {type(value).__name__}, which a table cannot hold"
+            " whole; report a number, a text, a list or an array"
+        )
+    return value
 
 
 def as_text(cell: Any) -> Any:

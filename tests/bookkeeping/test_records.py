@@ -1,13 +1,16 @@
 """Reporters, copies and seeds."""
 
+import ast
 import copy
 import pickle
 
 import mesa
+import networkx as nx
 import numpy as np
+import pandas as pd
 import pytest
 
-from spatial_pgg import Player, PublicGoodsModel
+from spatial_pgg import Player, PublicGoodsModel, sweep, trace
 from tests.subclasses import batch_rows, model_with
 
 
@@ -130,3 +133,107 @@ def test_reseeding(rng):
     drawn = model.random.random(), model.rng.random()
     model.reset_rng()
     assert (model.random.random(), model.rng.random()) == drawn
+
+
+QUIET = {"r": 4, "seed": 1, "progress": False}
+
+
+def reporting(**reporters):
+    return type("Model", (PublicGoodsModel,), {"model_reporters": reporters})
+
+
+@pytest.mark.parametrize(
+    ("report", "length"),
+    [
+        ("past", len),
+        (lambda player: (player.past, 1), lambda value: len(value[0])),
+        (lambda player: {"past": player.past}, lambda value: len(value["past"])),
+        (lambda player: player.counts, lambda value: value[0]),
+    ],
+)
+def test_old_rows_never_change(report, length):
+    class Remembering(PublicGoodsModel):
+        agent_reporters = {"past": report}
+
+        def __init__(self, **settings):
+            super().__init__(**settings)
+            for player in self.players:
+                player.past, player.counts = [], np.zeros(1)
+
+        def step(self):
+            for player in self.players:
+                player.past.append(player.strategy)
+                player.counts += 1
+
+    model = Remembering(size=3)
+    model.step()
+    model.step()
+    lengths = model.datacollector.get_agent_vars_dataframe().past.map(length)
+    assert lengths.groupby("Step").max().tolist() == [0, 1, 2]
+
+
+def test_other_kinds_of_agent_may_live_in_the_model_and_on_the_grid():
+    class Watched(PublicGoodsModel):
+        agent_reporters = {"strategy": "strategy", "payoff": lambda player: player.payoff()}
+
+        def __init__(self, **settings):
+            super().__init__(**settings)
+            self.grid.place_agent(mesa.Agent(self), (1, 1))
+
+    model = Watched(size=3, rng=1)
+    model.step()
+    last = model.datacollector.get_agent_vars_dataframe().loc[1]
+    assert last.index.tolist() == list(range(1, 11))
+    assert last.isna().all(axis=1).tolist() == [False] * 9 + [True]
+    own, papers = (sweep(model=each, size=3, runs=9, **QUIET) for each in (Watched, None))
+    assert own.rho.equals(papers.rho)
+
+
+@pytest.mark.parametrize("collector", ["ours", "ours, called by the step", "Mesa's"])
+def test_a_reporter_fails_only_where_its_row_is_shown(collector):
+    reporters = {"per_defector": lambda model: 1 / (9 - model.cooperators)}
+
+    class Fragile(PublicGoodsModel):
+        model_reporters = reporters
+
+        def __init__(self, **settings):
+            super().__init__(**settings)
+            if collector == "Mesa's":
+                self.datacollector = mesa.DataCollector(reporters)
+
+        def step(self):
+            super().step()
+            if collector == "ours, called by the step":
+                self.datacollector.collect(self)
+
+    settings = {"size": 3, "runs": 9} | QUIET
+    assert sweep(model=Fragile, **settings).rho.equals(sweep(**settings).rho)
+    with pytest.raises((ZeroDivisionError, RuntimeError), match="division by zero"):
+        trace(model=Fragile, **settings)
+
+
+@pytest.mark.parametrize(
+    "shape",
+    [
+        lambda cells: cells,
+        lambda cells: list(cells),
+        lambda cells: {np.int64(1): cells},
+        lambda cells: pd.DataFrame(cells),
+        lambda cells: pd.Series(cells.ravel()),
+    ],
+)
+def test_an_array_is_saved_whole(shape):
+    def numbers(value):
+        items = value.values() if isinstance(value, dict) else value
+        return [value] if isinstance(value, int) else [x for item in items for x in numbers(item)]
+
+    model = reporting(cells=lambda model: shape(model.strategies))
+    rows = trace(model=model, size=32, runs=1, max_steps=1, out="out", **QUIET)
+    saved = numbers(ast.literal_eval(pd.read_csv("out/trace.csv").cells[0]))
+    assert (len(saved), np.mean(saved)) == (1024, rows.cooperation[0])
+
+
+def test_what_cannot_be_saved_whole_is_refused_by_name():
+    model = reporting(ties=lambda model: nx.path_graph(3))
+    with pytest.raises(ValueError, match="the reporter 'ties' gives a Graph"):
+        trace(model=model, size=3, runs=1, out="out", **QUIET)

@@ -82,10 +82,6 @@ def test_points_from_a_file(pgg):
             "class Own(Player):\n    def imitate(self):\n        self.strategy = 2\n" + MODEL,
             "bad.py, line 4 `self.strategy = 2`: strategy must be 1 (cooperate) or 0",
         ),
-        (
-            "Own = Player\n" + MODEL + "    model_reporters = {'x': lambda model: model.y}",
-            "bad.py, line 5 `model_reporters",
-        ),
         ("Own = Player\n" + MODEL + "    def __init__(self, **_): pass", "must call super()"),
     ],
 )
@@ -94,6 +90,15 @@ def test_a_mistake_in_the_file_gets_the_users_line_and_leaves_nothing(code, mess
     Path("bad.py").write_text(HEAD + code)
     assert message in pgg(f"{command} --model bad.py", code=2)
     assert not Path("results").exists()
+
+
+def test_a_mistake_in_a_reporter_stops_only_the_commands_that_show_it(pgg):
+    reporter = "    model_reporters = {'x': lambda model: model.y}"
+    Path("bad.py").write_text(f"{HEAD}Own = Player\n{MODEL}{reporter}")
+    for command in ("trace", "run"):
+        assert "bad.py, line 5 `model_reporters" in pgg(f"{command} --model bad.py", code=2)
+    assert not Path("results").exists()
+    pgg(f"sweep --model bad.py --r 4 --runs 2 {SMALL}")
 
 
 @pytest.mark.parametrize("workers", [1, pytest.param(2, marks=pytest.mark.slow)])

@@ -16,6 +16,8 @@ from ...population import population_of
 from ...population.network import Network
 from ...population.starts import influence
 
+Row = dict[str, Any] | Exception  # what the reporters gave, or what one of them raised
+
 
 class AgentRun:
     def __init__(
@@ -36,7 +38,7 @@ class AgentRun:
                 model.datacollector = None
             elif isinstance(model.datacollector, StepCollector):
                 model.datacollector.agent_reporters.clear()  # unread here, and they fill memory
-            model._warns = False
+            model._warns, model._holds_reporter_errors = False, not is_shown_live
             model._ending.watches_any_step = not is_shown_live
             model._begin()
         self._began_regular = not model.grid.is_rewired or model.grid.is_regular
@@ -70,14 +72,21 @@ class AgentRun:
     def links(self) -> Network | None:
         return self.model.grid.links()
 
-    def reports(self) -> dict[str, Any]:
-        """The last row of the model's record, so that no reporter is asked twice."""
+    def last_row(self) -> Row:
+        """Return the last row of the model's record, so that no reporter is asked twice."""
         columns = getattr(self.model.datacollector, "model_vars", {})
-        reported = {name: values[-1] for name, values in columns.items() if values}
+        row = {name: values[-1] for name, values in columns.items() if values}
+        return self.model._reporter_error or row | {"cooperation": self.model.cooperation}
+
+    def reports(self, row: Row | None = None) -> dict[str, Any]:
+        """Return a row, by default the last, in order to show it. A reporter's error is raised."""
+        reported = row or self.last_row()
+        if isinstance(reported, Exception):
+            with users_code(self._users_class):
+                raise reported
         if taken := reported.keys() & {"run", "step", *self._parameter_names}:
             raise InputError(f"the reporter {min(taken)!r} has a column's name; give it another")
-        reported.pop("cooperation", None)
-        return {"cooperation": self.model.cooperation} | reported
+        return {"cooperation": reported["cooperation"]} | reported
 
     def doubts(self) -> set[str]:
         if self.strategies.sum() != self.model.cooperators:

@@ -16,7 +16,7 @@ from ...values.limits import TRAPPING
 from ..interface import Block, Outcomes, StopFlag, check_stop
 from ..traps import skip_through_trap
 from .remembering import Misremembered, RememberingModel
-from .run import AgentRun
+from .run import AgentRun, Row
 
 
 class Trial(mesa.Model):
@@ -50,14 +50,14 @@ class Trial(mesa.Model):
         block, may_trap = self.block, _may_trap(self.block)
         every = block.every
         steps, next_look, rows = 0, 16, []
-        at_rest: dict[int, dict[str, Any]] = {}  # by step; any of these may turn out to be the end
+        at_rest: dict[int, Row] = {}  # by step; any of these may turn out to be the last row
         self.halves = np.zeros(2, np.int64)
         while run.running and steps < block.max_steps:
             check_stop(self.stop)
             if every and steps % every == 0:
                 rows.append({"step": steps} | run.reports())
             if block.following and run.model._ending.rest:
-                at_rest[steps] = run.reports()
+                at_rest[steps] = run.last_row()
             run.step()
             steps += 1
             self._add_to_window(range(steps, steps + 1), run.model.cooperators)
@@ -76,7 +76,7 @@ class Trial(mesa.Model):
             steps, last_row = run.last_steps()
         if block.following:
             rows = [row for row in rows if row["step"] < last_row]
-            rows.append({"step": last_row} | (at_rest.get(last_row) or run.reports()))
+            rows.append({"step": last_row} | run.reports(at_rest.get(last_row)))
         return steps, rows
 
     def _add_to_window(self, steps: range, cooperators: int) -> None:
