@@ -38,7 +38,8 @@ def planned(flags: dict[str, Any], shows_reporters: bool) -> tuple[Plan, dict[st
     keep_largest_components(settings)
     for name in _declared(model).keys() & settings.keys():  # it has the name of one of ours
         settings["own"] = settings.get("own", {}) | {name: settings.pop(name)}
-    if not settings.keys() & {"w", "w_l", "w_r", "points"}:
+    custom = model_for(MESA, model)
+    if not {*settings, *(custom.presets.values if custom else ())} & {"w", "w_l", "w_r", "points"}:
         settings["w"] = WEIGHTS
     names = ("engine", "runs", "max_steps", "average_over", "seed", "own", "points")
     plan = make_plan(settings, model=model, **{n: settings[n] for n in names if n in settings})

@@ -12,7 +12,7 @@ from tqdm import tqdm
 from ..custom.loading import load_model
 from ..engines import MESA, engine_named
 from ..experiments.plan import check_window, model_for
-from ..experiments.points import one_point
+from ..experiments.points import point_for
 from ..experiments.single_run import SingleRun
 from ..files import output
 from ..files.patterns import pattern_text
@@ -37,8 +37,7 @@ def run(settings: dict[str, Any]) -> None:
     engine = engine_named(settings.get("engine", MESA.name), must_sample=True)
     model = load_model(settings["model"]) if "model" in settings else None
     custom, own = model_for(engine, model), singled(own_values(model, settings))
-    declared = custom.parameters if custom else {}
-    point = one_point(single_values(settings) | own, declared, largest=engine.largest)
+    point = point_for(custom, single_values(settings) | own, engine.largest)
     max_steps = check_whole("max_steps", settings.get("max_steps", MAX_STEPS), 1, MAX_COUNT)
     window = check_window(settings.get("average_over", 1), max_steps)
     seed = check_seed(settings.get("seed"))

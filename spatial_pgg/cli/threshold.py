@@ -7,7 +7,7 @@ from typing import Any
 from ..custom.loading import load_model
 from ..engines import MESA
 from ..experiments.plan import model_for
-from ..experiments.points import one_point
+from ..experiments.points import point_for
 from ..experiments.threshold import measure_threshold
 from ..values.limits import EXPERIMENT_SIZE
 from .parser import single_values, singled
@@ -20,7 +20,7 @@ def run(settings: dict[str, Any]) -> None:
     model = load_model(settings["model"]) if "model" in settings else None
     own = singled(own_values(model, settings))
     if custom := model_for(MESA, model):
-        point = one_point(values | own, custom.parameters, MESA.largest, EXPERIMENT_SIZE)
+        point = point_for(custom, values | own, MESA.largest, EXPERIMENT_SIZE)
         try_out(custom, point, shows_reporters=False)
     names = ("tolerance", "max_runs", "max_steps", "seed")
     options = {name: settings[name] for name in names if name in settings}

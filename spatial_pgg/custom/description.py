@@ -20,6 +20,7 @@ from ..values.kinds import Parameter
 from .fingerprint import Fingerprint
 from .keywords import own_parameters
 from .loading import model_in
+from .presets import Presets, passes_network_on
 
 _registering = threading.Lock()  # cloudpickle's list of modules belongs to the whole process
 
@@ -45,7 +46,7 @@ class CustomModel:
         self.parameters: dict[str, Parameter] = {
             name: parameter
             for name, parameter in own_parameters(cls).items()
-            if name not in reserved
+            if name not in reserved and not (name == "network" and passes_network_on(cls))
         }
 
     @classmethod
@@ -66,6 +67,10 @@ class CustomModel:
     @property
     def defaults(self) -> dict[str, Any]:
         return {name: parameter.default for name, parameter in self.parameters.items()}
+
+    @cached_property
+    def presets(self) -> Presets:
+        return Presets.of(self.cls)
 
     @cached_property
     def description(self) -> Description:

@@ -4,33 +4,44 @@ import inspect
 from contextlib import suppress
 from typing import Any, Literal, get_args, get_origin
 
-from ..parameters import FIRST_NAMES
+from ..ownership.edits import FILES
+from ..ownership.overrides import is_ours
+from ..parameters import DECLARED, FIRST_NAMES
 from ..values.kinds import Parameter
 from ..values.own import Listed, Open, Quantity, Switch, Text, is_plain
 
 
 def own_parameters(model: type) -> dict[str, Parameter]:
-    """Through `**settings`, a class passes on the keywords of those above it.
+    """Return the declaration of each of the model's own parameters, by name.
 
     A keyword with the name of one of our later parameters is its own: it may have had it first.
     """
-    found: dict[str, Parameter] = {}
+    return {
+        name: _declared(name, argument.default, _hint(argument, constructor))
+        for name, (argument, constructor) in own_keywords(model).items()
+        if is_plain(argument.default) and name not in (*FIRST_NAMES, "w", "rng")
+    }
+
+
+def own_keywords(model: type) -> dict[str, tuple[inspect.Parameter, Any]]:
+    """Return each keyword that the user's constructors name, with the constructor that does.
+
+    Through `**settings`, a class passes on the keywords of those above it.
+    """
+    found: dict[str, tuple[inspect.Parameter, Any]] = {}
     for cls in model.__mro__:
-        if cls.__module__.startswith("spatial_pgg."):
-            break
-        if "__init__" not in vars(cls):
+        if (constructor := vars(cls).get("__init__")) is None:
             continue
-        constructor = vars(cls)["__init__"]
+        if is_ours(constructor):
+            break
         arguments = list(inspect.signature(constructor).parameters.values())[1:]
         for argument in arguments:
             name = argument.name
             is_keyword = argument.kind in (argument.KEYWORD_ONLY, argument.POSITIONAL_OR_KEYWORD)
-            if (
-                is_keyword
-                and is_plain(argument.default)
-                and name not in (*FIRST_NAMES, "w", "rng", *found)
-            ):
-                found[name] = _declared(name, argument.default, _hint(argument, constructor))
+            # In an edited model.py, our later parameters are still ours.
+            is_later = cls.__module__ in FILES and name in DECLARED and name not in FIRST_NAMES
+            if is_keyword and not is_later and argument.default is not argument.empty:
+                found.setdefault(name, (argument, constructor))
         if all(argument.kind != argument.VAR_KEYWORD for argument in arguments):
             break
     return found

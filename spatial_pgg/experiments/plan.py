@@ -114,7 +114,7 @@ def make_plan(
         model=custom,
         custom=custom.description if custom else None,
         mentioned=named - declared.keys() - {"w", *FIRST_NAMES},
-        points=tuple(expanded(given, points, declared, chosen.largest)),
+        points=tuple(expanded(given, points, custom, chosen.largest)),
     )
 
 

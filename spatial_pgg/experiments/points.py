@@ -10,6 +10,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ..custom.description import CustomModel
+from ..custom.presets import Presets
 from ..errors import InputError, nearest, refusal, shown
 from ..files.networks import as_network, with_network
 from ..parameters import DECLARED, NETWORK_FIRST, SWEPT, Parameters, linked_weights
@@ -25,9 +27,10 @@ _AXES.insert(_AXES.index("w_l"), "w")
 
 
 def expanded(
-    values: Mapping[str, Any], samples: Any, own: Mapping[str, Parameter], largest: Capacity
+    values: Mapping[str, Any], samples: Any, model: CustomModel | None, largest: Capacity
 ) -> list[Parameters]:
     """Each sample with each combination of the values. Only a repeated sample is repeated."""
+    own, presets = (model.parameters, model.presets) if model else ({}, Presets())
     # r is last, so that a curve's rows stand together in the table.
     names = [name for name in (*_AXES, *own, "r") if values.get(name) is not None]
     axes = {name: _listed(name, values[name]) for name in names}
@@ -35,6 +38,7 @@ def expanded(
     networks: list[Network] = []
     if "network" not in own:
         networks, axes, rows = _with_networks(axes, rows, largest)
+        networks += filter(None, [presets.values.get("network")])
     if "initial" in axes:
         starts = axes["initial"]
         # Shares would not repeat, so an entry a node, each 0 or 1, is one pattern.
@@ -50,7 +54,7 @@ def expanded(
         if twice := row.keys() & axes.keys():
             raise InputError(f"{min(twice)} is given both in the points and beside them")
         try:
-            points += dict.fromkeys(_grid(row, axes, own, largest))
+            points += dict.fromkeys(_grid(row, axes, own, presets, largest))
         except InputError as error:
             raise InputError(f"point {number}: {error}") if row else error from None
     return points
@@ -66,6 +70,18 @@ def one_point(
     theirs = {name: given.pop(name) for name in own if name in given}
     point = Parameters.checked(default_size=default_size, **with_network(given, largest))
     return point.with_own(theirs, own)
+
+
+def point_for(
+    model: CustomModel | None,
+    values: Mapping[str, Any],
+    largest: Capacity,
+    default_size: int = MODEL_SIZE,
+) -> Parameters:
+    """Return one point, with the model's own defaults for the values that are not given."""
+    if model is None:
+        return one_point(values, {}, largest, default_size)
+    return one_point(model.presets.beneath(values), model.parameters, largest, default_size)
 
 
 def r_range(point: Parameters) -> list[float]:
@@ -112,10 +128,11 @@ def _grid(
     row: Mapping[str, Any],
     axes: dict[str, list[Any]],
     own: Mapping[str, Parameter],
+    presets: Presets,
     largest: Capacity,
 ) -> Iterator[Parameters]:
     for combination in itertools.product(*axes.values()):
-        given = {**row, **dict(zip(axes, combination, strict=True))}
+        given = presets.beneath({**row, **dict(zip(axes, combination, strict=True))})
         point = one_point(given, own, largest=largest, default_size=EXPERIMENT_SIZE)
         yield from map(point.at, r_range(point)) if given.get("r") is None else [point]
 

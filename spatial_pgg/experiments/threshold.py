@@ -25,7 +25,7 @@ from ..values.limits import (
     TOLERANCE,
 )
 from .plan import Plan, model_for, own_declared
-from .points import one_point
+from .points import point_for
 from .search import FIRST_RUNS, LARGEST_R, Search
 from .statistics.crossing import Crossing
 from .workers.opening import open_pool
@@ -53,9 +53,9 @@ def find_threshold(
     w: float | None = None,
     w_l: float | None = None,
     w_r: float | None = None,
-    delta: float = Parameters.delta,
-    cost: float = Parameters.cost,
-    initial: Any = Parameters.initial,
+    delta: float | None = None,
+    cost: float | None = None,
+    initial: Any = None,
     network: Any = None,
     rule: str = Parameters.rule,
     income: str = Parameters.income,
@@ -100,8 +100,8 @@ def measure_threshold(
     engine = MESA if custom else FAST
     if own.keys() & {"mutation", "average_over"} - set(custom.parameters if custom else ()):
         raise InputError("a threshold is for runs that fix; a sweep measures a long-run level")
-    declared = own_declared(custom, own)
-    point = one_point({**values, **own}, declared, engine.largest, EXPERIMENT_SIZE)
+    own_declared(custom, own)
+    point = point_for(custom, {**values, **own}, engine.largest, EXPERIMENT_SIZE)
     tolerance = check_number("tolerance", tolerance, 1e-6, 100)
     if max_runs is None:
         max_runs = THRESHOLD_BUDGET_OF_AGENTS if custom else THRESHOLD_BUDGET

@@ -9,7 +9,7 @@ class Finding(StrEnum):
     ENDED_ON_TRUST = "ended without ever having left one"
     OWN_MOVES = "strategies moved by other means than our updates"
     UNEVEN_LINKS = "links of the rule's own, in unequal numbers"
-    OWN_MUTATION = "the model set its own mutation"
+    OWN_START_OR_MUTATION = "the model passed us another start or mutation"
 
 
 ASSUMED_OVER = (

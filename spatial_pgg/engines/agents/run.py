@@ -8,13 +8,17 @@ from numpy.typing import NDArray
 from ...bookkeeping.collector import StepCollector
 from ...custom.description import CustomModel
 from ...custom.failures import users_code
-from ...errors import InputError
+from ...errors import InputError, listed
 from ...model import PublicGoodsModel
 from ...ownership.findings import Finding
-from ...parameters import Parameters
+from ...parameters import DECLARED, Parameters
 from ...population import population_of
 from ...population.network import Network
 from ...population.starts import influence
+
+CHANGED_AS_BUILT = (
+    "The model changes {names} as it is built, so the results do not show what the runs used."
+)
 
 Row = dict[str, Any] | Exception  # what the reporters gave, or what one of them raised
 
@@ -32,13 +36,16 @@ class AgentRun:
         self._users_class = custom.cls if custom else None
         self._parameter_names = list(point.plain(custom.defaults if custom else None))
         with users_code(self._users_class):
-            self.model = model = (self._users_class or papers)(**point.keywords(), rng=seed)
+            keywords = custom.presets.keywords(point) if custom else point.keywords()
+            self.model = model = (self._users_class or papers)(**keywords, rng=seed)
             _check_construction(model, point)
             if custom is None:
                 model.datacollector = None
             elif isinstance(model.datacollector, StepCollector):
                 model.datacollector.agent_reporters.clear()  # unread here, and they fill memory
             model._warns, model._holds_reporter_errors = False, not is_shown_live
+            if custom:
+                _note_changed_parameters(model, point, custom)
             model._ending.watches_any_step = not is_shown_live
             model._begin()
         self._began_regular = not model.grid.is_rewired or model.grid.is_regular
@@ -113,6 +120,19 @@ def _check_construction(model: Any, point: Parameters) -> None:
             f"{name} made {_described(model.made_with)}, but {_described(point)} was asked for;"
             " pass **settings on to super().__init__"
         )
+
+
+def _note_changed_parameters(model: Any, point: Parameters, custom: CustomModel) -> None:
+    changed = []
+    for name, parameter in DECLARED.items():
+        used = getattr(model if parameter.live else model.made_with, name)
+        if np.ndim(used) or used != getattr(point, name):
+            if name in ("initial", "mutation"):
+                model._findings.add(Finding.OWN_START_OR_MUTATION)
+            if name not in custom.parameters:  # which would have a column that shows it
+                changed.append(name)
+    if changed:
+        model._doubt(CHANGED_AS_BUILT.format(names=listed(changed)))
 
 
 def _described(point: Parameters) -> str:

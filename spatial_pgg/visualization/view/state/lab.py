@@ -22,7 +22,7 @@ from .choices import SPEEDS, TABS, VIEWS
 from .experiment import Experiment, Request
 from .inspection import Inspection, inspect
 from .lessons import BY_NAME
-from .link import link_of, opening_of, scene_from_link
+from .link import link_of, opening_of, scene_from_link, with_presets
 from .rules import ModelSource, Rules, papers_rules
 from .run import Run
 from .scene import Scene, typed
@@ -63,7 +63,8 @@ class Lab:
                 self._own_rules = source.for_a_visitor()
             if not lesson:
                 with self.guarded():
-                    scene, self.note = scene_from_link(link, opening, self._own_rules.model)
+                    model = self._own_rules.model
+                    scene, self.note = scene_from_link(link, with_presets(opening, model), model)
                     self.scene, self.run = scene, Run(scene)
         if name and not lesson:
             self.note = f"There is no lesson {shown(name)}; the Lessons tab has them all."

@@ -15,7 +15,7 @@ from ....population import site_count
 from ....population.named import is_named
 from ....population.network import Network
 from ....values.pattern import Pattern
-from .scene import OPENING, OWN_OPENING, Scene, typed
+from .scene import LARGEST_OWN, OPENING, OWN_OPENING, Scene, typed
 
 FORMATS = ("1", "2")  # the second has parameters that the first release lacks
 OWN_PREFIX = "set."  # before the name of a model's own parameter
@@ -40,6 +40,16 @@ def link_of(scene: Scene) -> str:
 def opening_of(has_model: bool, network: Network | None) -> dict[str, Any]:
     opening = OWN_OPENING if has_model else OPENING
     return opening | {"size": None, "network": network} if network else opening
+
+
+def with_presets(opening: Mapping[str, Any], model: CustomModel | None) -> dict[str, Any]:
+    """Return the opening with the model's own defaults, except that a given network stays."""
+    presets = model.presets.beneath({"network": opening.get("network")}) if model else {}
+    if presets.get("size", 0) > LARGEST_OWN:
+        del presets["size"]
+    if isinstance(presets.get("initial"), Pattern):
+        presets["size"] = None
+    return _beneath(presets, opening) | presets
 
 
 def scene_from_link(
