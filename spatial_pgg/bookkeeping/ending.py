@@ -4,25 +4,22 @@ Our rules are at rest once all players have one strategy, or trust only themselv
 may move on from there, and only running it can tell. So such a run goes on for a while.
 """
 
-from enum import Enum
+import math
 from typing import Any
 
-import numpy as np
-
 from ..ownership.findings import ASSUMED_OVER, Finding
-from ..ownership.own_rules import could_set_strategies
+from ..ownership.own_rules import attributes_set_in_a_run
+from .flags import Flags
 
 LEAST_STEPS, LEAST_UPDATES = 50, 2000  # that a run is watched for, once it has come to rest
-BRIEF_STEPS = 3  # in an experiment, for a step that has no way to set a strategy
 LONGER = 10  # each departure from a uniform state makes the next wait so many times as long
+MOST_LENGTHENINGS = 9  # after which the wait is longer than any run
 
 WAIT_IS_COUNTED = " Until then, `steps` and the collected rows include the wait."
 STILL_SPREADING = (
     "A run was ended while the players' {name} was still spreading, though all had one strategy."
     " Give the model a can_change() that says when a run is over."
 )
-_VALUES = (bool, int, float, str, type(None), Enum, np.generic)
-_OUR_ATTRIBUTES = {"_strategy", "group_cooperators", "pos", "unique_id"}
 
 
 class Rest:
@@ -33,27 +30,6 @@ class Rest:
         self.last_wanted_step = model.steps  # later ones were made only to watch the run
         self.is_next_step_for_watching = self.is_over = False
         self.times_asked = 0  # since the last step
-        self.last_spread: dict[str, int] = {}  # by attribute, the step in which it was last copied
-        self._attributes: dict[str, list[Any]] | None = None
-        self._not_copied: set[str] = set()
-
-    @property
-    def last_eventful_step(self) -> int:
-        return max([self.first_step, *self.last_spread.values()])
-
-    def look_for_spreading(self, model: Any) -> None:
-        """Note each attribute that players copy from each other, such as a flag.
-
-        A copied attribute never takes a new value. Wealth or age does, and would change for ever.
-        """
-        before, self._attributes = self._attributes, _attributes_of_players(model)
-        for name in (before or {}).keys() & self._attributes.keys() - self._not_copied:
-            old, new = before[name], self._attributes[name]  # type: ignore[index]
-            if not set(new) <= set(old):
-                self._not_copied.add(name)
-                self.last_spread.pop(name, None)
-            elif new != old:
-                self.last_spread[name] = model.steps
 
 
 class Ending:
@@ -62,42 +38,36 @@ class Ending:
     def __init__(self) -> None:
         self.rest: Rest | None = None
         self.departures = 0  # from a state in which all had one strategy
-        self.watches_any_step = False  # an experiment can, since it leaves out the extra steps
         self.is_paused = False
-        self._could_set_strategies: bool | None = None
+        self._flags = Flags()
+        self._settable: set[str] | None = None  # by the user's code; None stands for anything
+        self._has_read_code = False
+
+    def begin(self, model: Any) -> None:
+        if model._own_rules.may_act:
+            self._flags.look(model)
 
     def may_go_on(self, model: Any) -> bool:
         """Return whether to keep watching a model that our own rules could not change any more."""
-        needs_watching = self._needs_watching(model)
-        is_brief = self.watches_any_step and "step" in model._own_rules.of_model
-        if self.is_paused or not (needs_watching or is_brief):
+        if self.is_paused or not (model._own_rules.may_act or _has_outside_forces(model)):
             return False
-        rest = self._current_rest(model)
+        if self.rest is None or self.rest.cooperators != model.cooperators:
+            self.rest = Rest(model)
+        rest, patience = self.rest, self._patience(model)
         if not rest.times_asked:
-            rest.look_for_spreading(model)
+            self._flags.look(model, counts_as_spreading=model.steps > rest.first_step)
         rest.times_asked += 1
-        is_brief = not (needs_watching or rest.last_spread)
-        patience = BRIEF_STEPS if is_brief else self._patience(model)
-        is_quiet = model.steps - rest.last_eventful_step >= patience
-        is_overdue = model.steps - rest.first_step >= LONGER * patience
+        may_switch = self._may_switch_strategies(model)
+        may_spread = any(self._is_settable(model, name) for name in self._flags.varied)
         # A loop of single updates makes no steps, but it too has to end.
-        is_quiet |= rest.times_asked > patience * len(model.players)
-        rest.is_over = is_quiet or is_overdue
+        is_quiet = rest.times_asked > patience * len(model.players)
+        is_quiet |= model.steps - self._last_eventful_step(rest) >= patience
+        is_overdue = model.steps - rest.first_step >= LONGER * patience
+        rest.is_over = is_quiet or is_overdue or not (may_switch or may_spread)
         rest.is_next_step_for_watching = not rest.is_over
-        if rest.is_over and not is_brief:
-            self._own_up(model, rest, is_quiet)
+        if rest.is_over and (may_switch or may_spread):
+            self._own_up(model, is_quiet)
         return not rest.is_over
-
-    def after_step(self, model: Any, cooperators_before: int) -> None:
-        was_uniform = cooperators_before in (0, len(model.players))
-        if was_uniform and model.cooperators != cooperators_before and not model.made_with.mutation:
-            self.departures += 1
-            model._findings.add(Finding.LEFT_UNIFORM)
-        rest = self.rest
-        if rest is None or rest.cooperators != model.cooperators:
-            self.rest = Rest(model) if model.fixed else None
-        else:
-            rest.times_asked = 0
 
     def before_step(self, model: Any) -> bool:
         """Return whether the step that begins is made only to watch the run."""
@@ -110,61 +80,57 @@ class Ending:
             rest.last_wanted_step = model.steps
         return is_for_watching
 
+    def after_step(self, model: Any, cooperators_before: int) -> None:
+        was_uniform = cooperators_before in (0, len(model.players))
+        if was_uniform and model.cooperators != cooperators_before and not model.made_with.mutation:
+            self.departures += 1
+            model._findings.add(Finding.LEFT_UNIFORM)
+        if self.rest is None or self.rest.cooperators != model.cooperators:
+            self.rest = Rest(model) if model.fixed else None
+        else:
+            self.rest.times_asked = 0
+
     def last_steps(self, model: Any) -> tuple[int, int]:
         """Return the step in which the run came to rest, and the last one that is worth a row."""
         rest = self.rest
         if rest is None or (self.departures and not rest.is_over):
             return model.steps, model.steps
-        return rest.last_wanted_step, max(rest.last_wanted_step, rest.last_eventful_step)
+        return rest.last_wanted_step, max(rest.last_wanted_step, self._last_eventful_step(rest))
 
-    def _current_rest(self, model: Any) -> Rest:
-        if self.rest is None or self.rest.cooperators != model.cooperators:
-            self.rest = Rest(model)
-        return self.rest
+    def _last_eventful_step(self, rest: Rest) -> int:
+        return max([rest.first_step, *self._flags.last_spread.values()])
 
-    def _needs_watching(self, model: Any) -> bool:
+    def _may_switch_strategies(self, model: Any) -> bool:
         own = model._own_rules
-        if own.may_innovate or self.departures or model._has_scheduled_events():
+        if own.may_innovate or self.departures or _has_outside_forces(model):
             return True
-        if own.change_learning and not model.fixed:  # its chances need not heed w_R
-            return True
-        has_outsiders = len(model.agents) > len(model.players)  # whom a player might copy
-        if has_outsiders and (own.change_learning or model.grid.is_rewired):
-            return True
-        if "step" not in own.of_model:
-            return False
-        if self._could_set_strategies is None:
-            self._could_set_strategies = could_set_strategies(model)
-        return self._could_set_strategies
+        if not model.fixed and (own.change_learning or self._is_settable(model, "w_r")):
+            return True  # only full self-confidence holds the players, which need not last
+        return self._is_settable(model, "strategy")
+
+    def _is_settable(self, model: Any, attribute: str) -> bool:
+        if not self._has_read_code:
+            self._settable, self._has_read_code = attributes_set_in_a_run(model), True
+        return self._settable is None or attribute in self._settable
 
     def _patience(self, model: Any) -> int:
-        steps = max(LEAST_STEPS, -(-LEAST_UPDATES // len(model.players)))
-        return steps * LONGER ** min(self.departures, 9)
+        steps = max(LEAST_STEPS, math.ceil(LEAST_UPDATES / len(model.players)))
+        return steps * LONGER ** min(self.departures, MOST_LENGTHENINGS)
 
-    def _own_up(self, model: Any, rest: Rest, is_quiet: bool) -> None:
+    def _own_up(self, model: Any, is_quiet: bool) -> None:
         if not self.departures:
             model._findings.add(Finding.ENDED_ON_TRUST)
         if is_quiet:
             model._doubt(ASSUMED_OVER + (WAIT_IS_COUNTED if model._warns else ""))
         else:
-            name = max(sorted(rest.last_spread), key=rest.last_spread.__getitem__)
-            model._doubt(STILL_SPREADING.format(name=name))
+            spread = self._flags.last_spread
+            model._doubt(STILL_SPREADING.format(name=max(sorted(spread), key=spread.__getitem__)))
 
 
-def _attributes_of_players(model: Any) -> dict[str, list[Any]]:
-    """Return each attribute of the user's that holds a plain value, with all players' values."""
-    players = sorted(model.players, key=lambda player: player.unique_id)
-    names = set().union(*map(vars, players)) | set(vars(type(players[0])))
-    columns = {
-        name: [vars(player).get(name, getattr(type(player), name, None)) for player in players]
-        for name in names - _OUR_ATTRIBUTES
-        if isinstance(vars(players[0]).get(name, getattr(type(players[0]), name, None)), _VALUES)
-        if not name.startswith("__")
-    }
-    for name in ("w_l", "w_r"):
-        columns[name] = [vars(player._weights).get(name) for player in players]
-    return {
-        name: values
-        for name, values in columns.items()
-        if all(isinstance(value, _VALUES) for value in values)
-    }
+def _has_outside_forces(model: Any) -> bool:
+    """Return whether an event is scheduled, or a player might copy one who is off the grid."""
+    has_outsiders = len(model.agents) > len(model.players) and any(
+        hasattr(agent, "_strategy") and agent.pos is None for agent in model.agents
+    )
+    reaches_outside = model._own_rules.change_learning or model.grid.is_rewired
+    return (has_outsiders and reaches_outside) or model._has_scheduled_events()

@@ -19,9 +19,11 @@ from numpy.typing import NDArray
 
 from ..errors import InputError
 from ..files.networks import with_network
-from ..ownership.edits import record_class
+from ..ownership.edits import FILES, edits, record_class
 from ..ownership.overrides import LEARNING, overrides
 from ..ownership.own_rules import OwnRules
+from ..ownership.usage import usage_of
+from ..ownership.usage_note import usage_note
 from ..parameters import Parameters
 from ..population import Site
 from ..population.starts import draw_start, influence, initial_share, total_influence
@@ -202,6 +204,7 @@ class ModelBookkeeping(Settings, Model):
         self._has_begun, collector = True, self._collector
         self._check_players()
         self._look_at_rules()
+        self._ending.begin(self)
         if isinstance(collector, StepCollector) and collector.awaiting is not None:
             collector.awaiting = None
             with self._clock_at_zero():
@@ -214,6 +217,8 @@ class ModelBookkeeping(Settings, Model):
             self._look_at_rules()
         else:
             self._begin()
+        if self.steps == 1 and self._warns:
+            self._warn_of_unused_rules()
         rows, cooperators = _rows(self._collector), self.cooperators
         is_for_watching, self._is_in_step = self._ending.before_step(self), True
         try:
@@ -259,6 +264,12 @@ class ModelBookkeeping(Settings, Model):
         if own.of_players - {"take_turn"} and "update" not in vars(self):
             self._extra_turns = ExtraTurns(self)
             self.update = self._extra_turns.update
+
+    def _warn_of_unused_rules(self) -> None:
+        is_papers = type(self).__module__ in FILES and not edits()
+        usage = None if is_papers else usage_of(self)
+        if usage and (note := usage_note([usage], [self.made_with])):
+            self._doubt(note)
 
     def _own_rule_may_go_on(self) -> bool:
         if not self._has_begun:

@@ -11,8 +11,9 @@ from tqdm import tqdm
 
 from ..custom.loading import load_model
 from ..engines import MESA, engine_named
-from ..experiments.plan import check_window, model_for
+from ..experiments.plan import Plan, check_window, model_for
 from ..experiments.points import point_for
+from ..experiments.rehearsal import rehearsed
 from ..experiments.single_run import SingleRun
 from ..files import output
 from ..files.patterns import pattern_text
@@ -43,6 +44,7 @@ def run(settings: dict[str, Any]) -> None:
     seed = check_seed(settings.get("seed"))
     if custom:
         try_out(custom, point, shows_reporters=True)
+    notes = rehearsed(Plan((point,), engine, 1, max_steps, seed, model=custom)).notes
     folder = folder_of("run", settings)
     output.refuse_to_overwrite(output.writable_folder(folder), FILES)
 
@@ -76,8 +78,8 @@ def run(settings: dict[str, Any]) -> None:
         with suppress(OSError):
             print(f"{_outcome(one, max_steps, window)} Seed {seed}.")
             print(f"Saved in {folder}: {', '.join(names)}")
-    for doubt in sorted(one.lattice.doubts()):
-        print(doubt, file=sys.stderr)
+    for note in (*notes, *sorted(one.lattice.doubts())):
+        print(note, file=sys.stderr)
 
 
 def _evolve(one: SingleRun, max_steps: int, save: Callable[[], None]) -> None:

@@ -43,6 +43,8 @@ class Plan:
     following: Following | None = None  # for a trace
     average_over: int = 1
     mentioned: set[str] = field(default_factory=set)  # parameters to show, even at their defaults
+    notes: tuple[str, ...] = ()  # on the rules, known before any run
+    repeats: bool = True  # the model makes the same runs from the same seed
 
     @cached_property
     def distinct(self) -> list[Parameters]:

@@ -15,6 +15,7 @@ from ..parameters import parameters_among
 from ..values.limits import MAX_STEPS, RUNS
 from .plan import Plan, make_plan
 from .progress import fill
+from .rehearsal import rehearsed
 from .runner import Ledger
 from .storage.results import RECORD, STORE, TABLE, back_up, continued, locked
 from .storage.writer import RivalSweep, StoreWriter
@@ -78,6 +79,7 @@ def sweep(
     with open_pool(plan.engine, workers, executor) as pool, setting(shows_progress, progress):
         if folder is not None:
             return warn_of_notes(sweep_into(folder, plan, pool, progress))
+        plan = rehearsed(plan)
         ledger: Ledger = {}
         fill(plan, ledger, pool, progress, lambda block: None)
         return warn_of_notes(make_table(plan, ledger))
@@ -87,6 +89,7 @@ def sweep_into(folder: Path, plan: Plan, pool: Pool, progress: bool | str) -> pd
     """Run what the folder lacks. However that ends, the table of what is done is written."""
     if not (folder / STORE).exists():
         continued(folder, plan)  # a stranger's folder is refused before it gets a lock file
+    plan = rehearsed(plan)
     with locked(folder):
         plan, ledger, record, rows, afresh = continued(folder, plan)
         prepare_theory(plan)

@@ -90,6 +90,7 @@ def notes_on_runs(tallies: Iterable[Tally]) -> list[str]:
 
 
 def _notes(plan: Plan, results: list["_Result"], is_off_center: bool) -> Iterator[str]:
+    yield from plan.notes
     yield from notes_on_runs(each.tally for each in results)
     if is_off_center:
         yield OFF_CENTER

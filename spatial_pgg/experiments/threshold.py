@@ -26,6 +26,7 @@ from ..values.limits import (
 )
 from .plan import Plan, model_for, own_declared
 from .points import point_for
+from .rehearsal import rehearsed
 from .search import FIRST_RUNS, LARGEST_R, Search
 from .statistics.crossing import Crossing
 from .workers.opening import open_pool
@@ -109,7 +110,7 @@ def measure_threshold(
     max_steps = check_whole("max_steps", max_steps, 1, MAX_COUNT)
     plan = Plan((point,), engine, FIRST_RUNS, max_steps, check_seed(seed))
     if custom:
-        plan = replace(plan, model=custom, custom=custom.description)
+        plan = rehearsed(replace(plan, model=custom, custom=custom.description))
 
     with setting(shows_progress, progress):
         r_star = r_star_at(point)

@@ -20,6 +20,7 @@ from ..values.checks import check_whole
 from ..values.limits import MAX_COUNT, MAX_STEPS, MAX_TRACE_ROWS, RUNS
 from .plan import Plan, make_plan
 from .progress import fill
+from .rehearsal import rehearsed
 from .runner import Finished
 from .statistics.tally import Tally
 from .storage.traces import TABLE, new_trace
@@ -72,6 +73,7 @@ def trace(
     with open_pool(plan.engine, workers, executor) as pool:
         if folder is not None:
             return warn_of_notes(trace_into(folder, plan, pool, progress))
+        plan = rehearsed(plan)
         blocks: list[Finished] = []
         fill(plan, {}, pool, progress, lambda block: blocks.append(block) if block else None)
         return warn_of_notes(_table(plan, blocks))
@@ -96,6 +98,7 @@ def followed(plan: Plan, every: Any) -> Plan:
 
 def trace_into(folder: Path, plan: Plan, pool: Pool, progress: bool) -> pd.DataFrame:
     """However it ends, the table is left with the finished runs, in order."""
+    plan = rehearsed(plan)
     blocks: list[Finished] = []
 
     def keep(block: Finished | None) -> None:
@@ -123,7 +126,7 @@ def _table(plan: Plan, blocks: list[Finished]) -> pd.DataFrame:
     tallies = dict.fromkeys(plan.distinct, Tally())
     for block in blocks:
         tallies[block.point] += block.tally
-    notes = notes_on_runs(tallies.values())
+    notes = [*plan.notes, *notes_on_runs(tallies.values())]
     table.attrs.update(
         seed=plan.seed, max_steps=plan.max_steps, every=plan.following.every, notes=notes
     )

@@ -8,7 +8,7 @@ import dis
 import gc
 import sys
 from collections import Counter
-from collections.abc import Iterable, Iterator, Mapping, Set
+from collections.abc import Iterator, Mapping, Set
 from functools import lru_cache, partial
 from itertools import pairwise
 from types import CellType, CodeType, FunctionType, MethodType, ModuleType
@@ -63,9 +63,16 @@ def mentions_in(code: CodeType) -> Mentions:
     return Mentions(read, on_others, assigned, variables, globals_, imports)
 
 
-def users_functions(classes: Iterable[type]) -> list[FunctionType] | None:
-    """Return the user's functions that these classes lead to, or None if that cannot be told."""
-    lineage = [base for cls in classes for base in cls.__mro__]
+def values_used_by(function: FunctionType) -> list[Any]:
+    """Return the function's defaults, and the globals and outer variables that it reads."""
+    values = [function.__globals__.get(name) for name in mentions_in(function.__code__).globals]
+    values += [*(function.__defaults__ or ()), *(function.__kwdefaults__ or {}).values()]
+    return values + gc.get_referents(*function.__closure__ or ())
+
+
+def users_functions(model: Any) -> list[FunctionType] | None:
+    """Return the user's functions that a model and its agents lead to, or None if in doubt."""
+    lineage = [base for cls in {type(model), *map(type, model.agents)} for base in cls.__mro__]
     # A model that was installed as a package is still the user's.
     packages = {cls.__module__.partition(".")[0] for cls in lineage}
     packages -= {"spatial_pgg", "mesa", *sys.stdlib_module_names}
@@ -75,7 +82,10 @@ def users_functions(classes: Iterable[type]) -> list[FunctionType] | None:
 
     functions: list[FunctionType] = []
     seen: dict[int, Any] = {}
-    waiting: list[Any] = list(lineage)
+    waiting: list[Any] = [
+        *lineage,
+        *(x for x in vars(model).values() if isinstance(x, FunctionType | partial)),
+    ]
     while waiting:
         value = waiting.pop()
         if id(value) in seen or isinstance(value, str | int | float):
@@ -89,12 +99,10 @@ def users_functions(classes: Iterable[type]) -> list[FunctionType] | None:
         waiting += [value.__closure__, vars(value)]  # where a decorator keeps the user's function
         if is_users(value.__globals__.get("__name__", "")) and not is_ours(value):
             functions.append(value)
-            mentions, namespace = mentions_in(value.__code__), value.__globals__
-            if not mentions.imports <= sys.modules.keys():
+            imports = mentions_in(value.__code__).imports
+            if not imports <= sys.modules.keys():
                 return None
-            waiting += [value.__defaults__, value.__kwdefaults__]
-            waiting += [namespace.get(name) for name in mentions.globals]
-            waiting += [sys.modules[name] for name in mentions.imports]
+            waiting += [*values_used_by(value), *(sys.modules[name] for name in imports)]
     return functions
 
 

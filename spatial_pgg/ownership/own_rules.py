@@ -27,26 +27,35 @@ class OwnRules:
         return bool(self.of_players) or "update" in self.of_model
 
     @property
+    def may_act(self) -> bool:
+        """Whether code of the user's runs in a step even where all have one strategy."""
+        return self.change_learning or "step" in self.of_model
+
+    @property
     def may_innovate(self) -> bool:
         """Whether a turn may do more than copy a strategy, and so leave a uniform population."""
         return bool(self.of_players & {"take_turn", "imitate"}) or "update" in self.of_model
 
 
-def could_set_strategies(model: Any) -> bool:
-    """Return whether any code of the user's could change a strategy once the model is built."""
-    classes = {type(model), *map(type, model.agents)}
-    functions = users_functions(classes)
+def attributes_set_in_a_run(model: Any) -> set[str] | None:
+    """Return the attributes that the user's code could set once the model is built.
+
+    None stands for any attribute, where that code cannot be followed.
+    """
+    functions = users_functions(model)
     if functions is None:
-        return True
-    constructors = {vars(base).get("__init__") for base in type(model).__mro__}
+        return None
+    classes = {type(model), *map(type, model.players)}
+    constructors = {vars(base).get("__init__") for cls in classes for base in cls.__mro__}
+    names: set[str] = set()
     for function in functions:
-        mentions = mentions_in(function.__code__)
-        # The model's constructor only sets the start, unless it defines functions for later.
-        if function in constructors and not _defines_functions(function):
-            continue
-        if mentions.assigned & {"strategy", "w_r"} or mentions.read & {"mutate", "place_agent"}:
-            return True
-    return False
+        # A constructor only sets the start, unless it defines functions for later.
+        if function not in constructors or _defines_functions(function):
+            mentions = mentions_in(function.__code__)
+            names |= mentions.assigned
+            if mentions.read & {"mutate", "place_agent"}:
+                names.add("strategy")
+    return names
 
 
 def _defines_functions(function: Any) -> bool:

@@ -6,10 +6,12 @@ from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 from spatial_pgg import Player, PublicGoodsModel, sweep
+from spatial_pgg.experiments.table import OFF_CENTER
 from tests import reference
 from tests.reference import Z
 from tests.subclasses import model_with
 
+pytestmark = pytest.mark.filterwarnings("ignore:No step ever calls|Setting")
 STEPS = 4
 MIDDLE = (1, 1)
 
@@ -53,7 +55,7 @@ def exact_rho(model_class, steps, initial, **rules):
 
 def row_of(model, **settings):
     table = sweep(model=model, **{"size": 3, "r": 4, "seed": 1, "progress": False} | settings)
-    assert table.attrs["notes"] == []  # falling back on the plain average would hide a bias
+    assert OFF_CENTER not in table.attrs["notes"]  # the plain average would hide a bias
     (row,) = table.itertuples()
     return row
 

@@ -235,13 +235,27 @@ def test_a_copied_flag_spreads_among_players_of_one_strategy_until_it_is_done():
         assert (run.loners == 16).tolist() == [False] * (len(run) - 1) + [True]
 
 
+def test_a_flag_that_a_step_copies_slowly_spreads_in_the_model_itself():
+    class Rumor(PublicGoodsModel):
+        def step(self):
+            player = self.random.choice(self.players)
+            player.heard = max(each.heard for each in (player, *player.neighbors))
+
+    model = Rumor(size=3, initial=0, rng=1)
+    for player in model.players:
+        player.heard = int(player.pos == (1, 1))
+    with warnings.catch_warnings(action="error"):
+        model.run_model()
+    assert model.agents.get("heard") == [1] * 9
+
+
 def test_a_run_that_is_ended_while_a_flag_still_spreads_says_so():
     class Restless(Loners):
         def step(self):
             for player in self.players:
                 player.loner = not player.loner
 
-    (note, *_) = sweep(Restless, size=7, initial=0, runs=1).attrs["notes"]
+    *_, note = sweep(Restless, size=7, initial=0, runs=1).attrs["notes"]
     assert "loner was still spreading" in note and "can_change" in note
 
 

@@ -11,6 +11,7 @@ from ...custom.failures import users_code
 from ...errors import InputError, listed
 from ...model import PublicGoodsModel
 from ...ownership.findings import Finding
+from ...ownership.usage import Usage, usage_of
 from ...parameters import DECLARED, Parameters
 from ...population import population_of
 from ...population.network import Network
@@ -32,9 +33,10 @@ class AgentRun:
         papers: type = PublicGoodsModel,
         is_shown_live: bool = False,
     ) -> None:
-        """Build the model. `is_shown_live` says that a viewer sees each step that it makes."""
+        """Build the model. `is_shown_live` says that a viewer sees every row of its reporters."""
         self._users_class = custom.cls if custom else None
         self._parameter_names = list(point.plain(custom.defaults if custom else None))
+        self._own_parameters = tuple(custom.parameters if custom else ())
         with users_code(self._users_class):
             keywords = custom.presets.keywords(point) if custom else point.keywords()
             self.model = model = (self._users_class or papers)(**keywords, rng=seed)
@@ -46,7 +48,6 @@ class AgentRun:
             model._warns, model._holds_reporter_errors = False, not is_shown_live
             if custom:
                 _note_changed_parameters(model, point, custom)
-            model._ending.watches_any_step = not is_shown_live
             model._begin()
         self._began_regular = not model.grid.is_rewired or model.grid.is_regular
         self.first_influence = influence(point, model.strategies.ravel()) if custom else 0
@@ -99,6 +100,10 @@ class AgentRun:
         if self.strategies.sum() != self.model.cooperators:
             raise InputError("a player's strategy must be set, as in player.strategy = 1")
         return set(self.model._doubts)
+
+    def usage(self) -> Usage | None:
+        """Return what of the user's model goes unused."""
+        return usage_of(self.model, self._own_parameters)
 
     def findings(self) -> set[str]:
         """Return what this run has shown of a user's rules."""

@@ -72,6 +72,7 @@ def plan_record(plan: Plan) -> dict[str, Any]:
         record["networks"] = {name: network.record() for name, network in plan.networks.items()}
     if plan.custom:
         record |= {"model_defaults": plan.custom.defaults, "model_parts": plan.custom.parts}
+        record |= {"notes": plan.notes} if plan.notes else {}
     return record
 
 
@@ -81,6 +82,7 @@ def _plan_from(record: dict[str, Any], parts: _Parts) -> Plan:
         points=tuple(_point_of(values, parts) for values in record["points"]),
         engine=ENGINES[record["engine"]],
         custom=model and Description(model, parts.defaults, record.get("model_parts")),
+        notes=tuple(record.get("notes", ())),
         average_over=record.get("average_over", 1),
         mentioned=record["points"][0].keys() - parts.defaults.keys() - set(FIRST_NAMES),
         **{name: record[name] for name in ("runs", "max_steps", "seed")},

@@ -13,6 +13,7 @@ import pandas as pd
 from ....engines import FAST, MESA
 from ....errors import InputError, WorkError
 from ....experiments.plan import Plan, make_plan
+from ....experiments.rehearsal import rehearsed
 from ....experiments.runner import Ledger, run_missing, runs_done
 from ....experiments.table import make_table
 from ....experiments.workers.opening import open_pool
@@ -104,6 +105,7 @@ class Experiment:
         ledger: Ledger = {}
         ending = "The experiment failed; the terminal shows why."
         try:
+            plan = rehearsed(plan)
             ending = self._sweep(plan, ledger)
         except Exception as error:
             if not isinstance(error, WorkError) and not hasattr(error, "users_line"):

@@ -32,6 +32,7 @@ class State:
     memory: Any  # the mover's own
     reports: dict[str, Any]
     weight: int = 0  # bytes, if they are many
+    notes: tuple[str, ...] = ()  # on a user's model
     links: Network | None = None  # those in use, if a user's rule has changed any
 
 

@@ -13,6 +13,7 @@ from ....engines import MESA
 from ....engines.agents.run import AgentRun
 from ....engines.interface import Engine
 from ....model import PublicGoodsModel
+from ....ownership.usage_note import usage_note
 from ....parameters import Parameters
 from .movers import LIVE, Cells, State, arranged, state_of, tuned
 
@@ -31,7 +32,10 @@ class OwnAgents:
         self._asked: tuple[State, Parameters, PublicGoodsModel] | None = None
 
     def start(self, point: Parameters, seed: int) -> State:
-        return self._frozen(AgentRun(point, seed, self._custom, is_shown_live=True), point)
+        run = AgentRun(point, seed, self._custom, is_shown_live=True)
+        if (usage := run.usage()) and (note := usage_note([usage], [point])):
+            run.model._doubt(note)
+        return self._frozen(run, point)
 
     def step(self, state: State, point: Parameters) -> State:
         run = self._taken(state, point)
@@ -73,6 +77,7 @@ class OwnAgents:
         frozen = _Frozen(run, point)
         state = state_of(run.strategies, frozen)
         state = replace(state, reports=run.reports(), weight=len(frozen.data), links=run.links)
+        state = replace(state, notes=tuple(sorted(run.doubts())))
         self._live = state, point, run
         return state
 

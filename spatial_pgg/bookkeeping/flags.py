@@ -1,0 +1,55 @@
+"""Notices attributes that players copy from each other, such as a flag for a third kind of player.
+
+Such a flag can spread while all have one strategy, so the run is not over yet. A number that is
+only copied never takes a new value. Wealth or age does, and would go on changing for ever.
+"""
+
+from enum import Enum
+from typing import Any
+
+import numpy as np
+
+_LABELS = (bool, np.bool_, str, Enum, type(None))
+_NUMBERS = (int, float, np.number)
+_OUR_ATTRIBUTES = {"_strategy", "group_cooperators", "pos", "unique_id"}
+
+
+class Flags:
+    def __init__(self) -> None:
+        self.varied: list[str] = []  # the flags in which the players differed at the last look
+        self.last_spread: dict[str, int] = {}  # the last step in which each was seen to change
+        self._values: dict[str, list[Any]] | None = None
+        self._no_flags: set[str] = set()
+
+    def look(self, model: Any, counts_as_spreading: bool = False) -> None:
+        before, self._values = self._values, _values_by_attribute(model.players)
+        self.varied = []
+        for name, values in self._values.items():
+            earlier = values if before is None else before.get(name, [])
+            if not all(isinstance(value, _LABELS) for value in set(values) - set(earlier)):
+                self._no_flags.add(name)
+                self.last_spread.pop(name, None)
+            if name not in self._no_flags:
+                if counts_as_spreading and values != earlier:
+                    self.last_spread[name] = model.steps
+                if len(set(values)) > 1:
+                    self.varied.append(name)
+
+
+def _values_by_attribute(players: list[Any]) -> dict[str, list[Any]]:
+    """Return all players' values of each attribute of the user's that holds labels or numbers."""
+    players = sorted(players, key=lambda player: player.unique_id)  # a swap spreads nothing
+    player_class = type(players[0])
+    names = set().union(*map(vars, players), vars(player_class)) - _OUR_ATTRIBUTES
+    columns = {}
+    for name in names:
+        default = getattr(player_class, name, None)
+        if isinstance(vars(players[0]).get(name, default), _LABELS + _NUMBERS):
+            columns[name] = [vars(player).get(name, default) for player in players]
+    for name in ("w_l", "w_r"):
+        columns[name] = [vars(player._weights).get(name) for player in players]
+    return {
+        name: values
+        for name, values in columns.items()
+        if all(isinstance(value, _LABELS + _NUMBERS) for value in values)
+    }

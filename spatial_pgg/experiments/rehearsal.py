@@ -1,0 +1,95 @@
+"""Short trial runs of a user's model, which show what it leaves unused and whether it repeats."""
+
+import pickle
+import random
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from ..engines import MESA
+from ..engines.interface import Block, new_stop_flag
+from ..ownership.usage_note import usage_note
+from ..parameters import Parameters
+from ..population import site_count
+from .plan import Plan
+from .runner import run_block
+from .statistics.tally import Tally
+
+OPENING_UPDATES = 1500  # in the first steps of a point's first runs, unless one step has more
+OPENING_RUNS = 3
+MOST_OPENINGS = 8
+
+
+def rehearsed(plan: Plan) -> Plan:
+    """Return the plan with the note that a rehearsal of its model gives cause for, if any."""
+    if plan.model is None:
+        return plan
+    from ..engines.agents.run import AgentRun  # Mesa takes a second to import
+
+    # Which of our methods are called depends only on the rule, and on whether players mutate.
+    kinds = {(point.rule, point.mutation > 0): point for point in plan.distinct}.values()
+    with _keeping_global_generators():
+        usages = [AgentRun(point, 0, plan.model).usage() for point in kinds]
+        is_unseeded = not all(map(_repeats, openings(plan, most=2)))
+    note = usage_note(list(filter(None, usages)), plan.distinct, is_unseeded)
+    return replace(plan, notes=(*plan.notes, note) if note else plan.notes, repeats=not is_unseeded)
+
+
+def openings(plan: Plan, most: int = MOST_OPENINGS) -> list[Block]:
+    """Return blocks for the first steps of the first runs, at points from all over the plan."""
+    points = plan.distinct
+    affordable = most * OPENING_UPDATES // max(map(site_count, points))
+    count = max(1, min(most, affordable, len(points)))
+    chosen = np.linspace(len(points) - 1, 0, count).round().astype(int)
+    return [_opening(plan, points[index]) for index in chosen]
+
+
+def shortened(plan: Plan, point: Parameters, runs: int, steps: int) -> Block:
+    """Return the block of a point's first runs, cut after that many steps."""
+    return replace(plan.block(point, range(runs)), max_steps=steps, average_over=1, following=None)
+
+
+def tally_of(plan: Plan, block: Block) -> Tally:
+    """Make the block's runs in this process, and leave the global generators as they were."""
+    with _keeping_global_generators():
+        return run_block(plan.engine, block, new_stop_flag()).tally
+
+
+def _opening(plan: Plan, point: Parameters) -> Block:
+    steps = max(1, OPENING_UPDATES // site_count(point))
+    runs = min(OPENING_RUNS, steps)
+    return shortened(plan, point, runs, min(steps // runs, plan.max_steps))
+
+
+def _repeats(block: Block) -> bool:
+    """Return whether two makings of the block agree.
+
+    A draw from a global generator seldom shows in so few steps, but it moves that generator on.
+    A model that seeds the generator itself leaves it in the same state both times.
+    """
+    results, states = [], [_global_states()]
+    for _ in range(2):
+        results.append(run_block(MESA, block, new_stop_flag()).tally)
+        states.append(_global_states())
+    moves_on = any(
+        before != between != after for before, between, after in zip(*states, strict=True)
+    )
+    return results[0] == results[1] and not moves_on
+
+
+def _global_states() -> tuple[Any, Any]:
+    return random.getstate(), pickle.dumps(np.random.get_state(legacy=False))
+
+
+@contextmanager
+def _keeping_global_generators() -> Iterator[None]:
+    """A script may have seeded them for its runs."""
+    pythons, numpys = random.getstate(), np.random.get_state(legacy=False)
+    try:
+        yield
+    finally:
+        random.setstate(pythons)
+        np.random.set_state(numpys)

@@ -1,0 +1,171 @@
+"""Finds the overrides that no step calls, and the settings that no rule reads.
+
+It follows the names that methods mention, from the model's `step` on. A name that is mentioned may
+still go unused, so this can miss a mistake. But what it does report holds for every run.
+"""
+
+import difflib
+import inspect
+from collections.abc import Iterator
+from dataclasses import dataclass
+from types import FunctionType, ModuleType
+from typing import Any
+
+from .edits import FILES
+from .mentions import mentions_in, users_functions, values_used_by
+from .overrides import LEARNING, is_ours
+
+PLAYER_RULES = {*LEARNING, "goods", "share", "payoff", "fitness", "can_change", "mutate"}
+PLAYER_RULES |= {"neutral_chance", "step", "advance"}  # which we ourselves never call
+MODEL_RULES = {"step", "update", "draw_player", "can_change"}
+_FIXED_SETTINGS = ("rule", "income", "mutation", "network")
+_LIVE_SETTINGS = ("r", "w_l", "w_r", "delta", "cost")
+
+Rule = tuple[str, str]  # "player" or "model", and a method's name
+
+
+@dataclass(frozen=True)
+class Usage:
+    uncalled: frozenset[str]  # the user's methods, such as "Fined.mutate"
+    unread: frozenset[str]  # names of settings, ours and the model's own
+    idle_attributes: frozenset[str]  # they look like settings of ours, and have no effect
+    misuses_player_step: bool  # as if the model called it, or it made a player's turn
+    calls_take_turn_twice: bool  # its step calls its own `take_turn`, and so does ours
+
+
+def usage_of(model: Any, own_parameters: tuple[str, ...] = ()) -> Usage | None:
+    """Return what of the user's model goes unused, or None if its code cannot be followed."""
+    functions = users_functions(model)
+    return None if functions is None else _CallGraph(model, functions).usage(own_parameters)
+
+
+class _CallGraph:
+    def __init__(self, model: Any, users: list[FunctionType]) -> None:
+        self._model, self._users = model, users
+        self._classes = {"model": [type(model)], "player": [*set(map(type, model.players))]}
+        self._model_methods = {method for _, _, method in self._methods("model")}
+        self.called: set[Rule] = set()
+        overriding = {
+            method
+            for kind, names in (("model", MODEL_RULES), ("player", PLAYER_RULES))
+            for _, name, method in self._methods(kind)
+            if name in names
+        }
+        # Anything else of the user's, such as a helper or a reporter, is taken to run.
+        self.live = [function for function in users if function not in overriding]
+        waiting = [("model", "step"), ("model", "can_change")]
+        waiting += [rule for function in self.live for rule in self._calls_in(function)]
+        while waiting:
+            if (rule := waiting.pop()) not in self.called:
+                self.called.add(rule)
+                for function in self._implementations(*rule):
+                    self.live.append(function)
+                    waiting += self._calls_in(function)
+
+    def usage(self, own_parameters: tuple[str, ...]) -> Usage:
+        uncalled = frozenset(self._uncalled())
+        read = self._read_by(self.live)
+        read_by_user = self._read_by([each for each in self.live if not is_ours(each)])
+        idle = {name for name in _FIXED_SETTINGS if name in vars(self._model)} - read_by_user
+        settings = (*_LIVE_SETTINGS, *_FIXED_SETTINGS[:-1], *own_parameters)
+        unread = {name for name in settings if name not in read and not self._is_consumed(name)}
+        has_idle_step = any(name.endswith(".step") for name in uncalled)
+        moves_nobody = ("player", "step") in self.called and not self._can_switch_strategies()
+        return Usage(
+            uncalled,
+            frozenset(unread),
+            frozenset(idle - set(own_parameters)) | self._hidden_class_attributes(),
+            has_idle_step or moves_nobody,
+            self._calls_take_turn_twice(),
+        )
+
+    def _methods(self, kind: str) -> Iterator[tuple[type, str, FunctionType]]:
+        """Yield each plain function in the players' classes or the model's, in lookup order."""
+        for cls in self._classes[kind]:
+            for base in cls.__mro__:
+                for name, member in vars(base).items():
+                    if isinstance(member, FunctionType):
+                        yield base, name, inspect.unwrap(member)
+
+    def _implementations(self, kind: str, name: str) -> Iterator[FunctionType]:
+        """Yield the methods of that name, as far up as overrides may hand the call on."""
+        is_handed_on = any(_may_hand_on(function, name) for function in self._users)
+        for cls in self._classes[kind]:
+            methods = (inspect.unwrap(vars(base).get(name)) for base in cls.__mro__)  # type: ignore[arg-type]
+            for method in (each for each in methods if isinstance(each, FunctionType)):
+                if method in self._users or method.__module__ in FILES:
+                    yield method
+                if not is_handed_on:
+                    break
+
+    def _calls_in(self, function: FunctionType) -> Iterator[Rule]:
+        mentions, point = mentions_in(function.__code__), self._model.made_with
+        names = set(mentions.read)
+        if "payoffs" in names:
+            names.add("payoff")
+        if is_ours(function) and not point.mutation:
+            names.discard("mutate")
+        if is_ours(function) and point.rule != "fermi":
+            names.discard("fermi_chances")
+        yield from (("model", name) for name in names & MODEL_RULES)
+        if function in self._model_methods:  # there, `self.step` is not a player's step
+            names -= MODEL_RULES - mentions.read_on_others
+        yield from (("player", name) for name in names & PLAYER_RULES)
+
+    def _uncalled(self) -> Iterator[str]:
+        read = self._read_by(self._users)
+        for kind, rules in (("model", MODEL_RULES), ("player", PLAYER_RULES)):
+            for cls, name, method in self._methods(kind):
+                if method not in self._users:
+                    continue
+                if name in rules:
+                    # Such an override only adjusts an option of ours, which may well be off.
+                    is_optional = name in ("mutate", "fermi_chances")
+                    adjusts_ours = is_optional and name in mentions_in(method.__code__).read
+                    is_unused = (kind, name) not in self.called and not adjusts_ours
+                else:  # perhaps it is misspelt, or in the wrong class
+                    near = difflib.get_close_matches(name, PLAYER_RULES | MODEL_RULES, cutoff=0.85)
+                    is_unused = bool(near) and name not in read
+                if is_unused:
+                    yield f"{cls.__name__}.{name}"
+
+    def _read_by(self, functions: list[FunctionType]) -> set[str]:
+        # Our model's `can_change` reads w_R and the mutation rate only to know when to stop.
+        rules = (x for x in functions if not (is_ours(x) and x in self._model_methods))
+        return set().union(*(mentions_in(function.__code__).read for function in rules))
+
+    def _is_consumed(self, setting: str) -> bool:
+        """Return whether a constructor does more with the argument than store it under its name."""
+        for _, name, method in self._methods("model"):
+            if name == "__init__" and method in self._users:
+                mentions = mentions_in(method.__code__)
+                is_only_stored = mentions.variables[setting] == 1 and setting in mentions.assigned
+                if mentions.variables[setting] and not is_only_stored:
+                    return True
+        return False
+
+    def _hidden_class_attributes(self) -> set[str]:
+        """Return those such as `delta = 2`, which the constructor's argument always replaces."""
+        model = self._model
+        values = {name: getattr(type(model), name, None) for name in _LIVE_SETTINGS}
+        hidden = {x for x in values if isinstance(values[x], int | float)}
+        return {name for name in hidden if values[name] != getattr(model, name)}
+
+    def _can_switch_strategies(self) -> bool:
+        steps = (function for function in self.live if function.__name__ != "__init__")
+        return any("strategy" in mentions_in(function.__code__).assigned for function in steps)
+
+    def _calls_take_turn_twice(self) -> bool:
+        callers = [x for x in self.live if x in self._model_methods]
+        callers = [x for x in callers if "take_turn" in mentions_in(x.__code__).read]
+        is_own = "take_turn" in self._model._own_rules.of_players
+        return is_own and set(map(is_ours, callers)) == {True, False}
+
+
+def _may_hand_on(function: FunctionType, name: str) -> bool:
+    """Return whether the function could call a base class's method of that name."""
+    mentions, values = mentions_in(function.__code__), values_used_by(function)
+    if any(getattr(value, "__name__", None) == name for value in values):
+        return True
+    has_a_base = any(isinstance(value, type | ModuleType) for value in values)
+    return name in mentions.read and (has_a_base or "super" in mentions.globals)

@@ -1,0 +1,55 @@
+"""The one note on what a user's model leaves unused, and on numbers drawn outside its seed."""
+
+from collections.abc import Collection, Iterable
+
+from ..errors import listed
+from ..parameters import DECLARED, Parameters
+from .usage import Usage
+
+USE_TAKE_TURN = (
+    "A player's turn is take_turn, and Player.step does nothing unless you make it: override"
+    ' take_turn, or call agents.shuffle_do("take_turn") in the model\'s step.'
+)
+TAKE_TURN_TWICE = (
+    "Your take_turn is called by your step and also by each update of ours, where it replaces"
+    " imitation; if it has another purpose, rename it."
+)
+UNSEEDED = (
+    "The same seed gave two different runs, so the model draws random numbers outside it or keeps"
+    " state between runs; draw from self.random or self.rng."
+)
+
+
+def usage_note(
+    usages: Collection[Usage], points: Iterable[Parameters], is_unseeded: bool = False
+) -> str:
+    """Return the note, or "" if there is nothing to say. Each usage is of one of the points."""
+    sentences = []
+    if usages:
+        uncalled = frozenset.intersection(*(usage.uncalled for usage in usages))
+        unread = frozenset.intersection(*(usage.unread for usage in usages))
+        unread &= set().union(*map(_names_off_default, points))
+        idle = frozenset().union(*(usage.idle_attributes for usage in usages))
+        if uncalled:
+            sentences.append(f"No step ever calls {listed(sorted(uncalled))}.")
+        if unread:
+            names = listed(sorted(unread))
+            sentences.append(f"Setting {names} had no effect, since no rule in use reads that.")
+        if idle:
+            names = listed(sorted(idle))
+            sentences.append(
+                f"The model sets {names} as an attribute, which has no effect; pass that to"
+                " super().__init__ instead."
+            )
+        if any(usage.misuses_player_step for usage in usages):
+            sentences.append(USE_TAKE_TURN)
+        if any(usage.calls_take_turn_twice for usage in usages):
+            sentences.append(TAKE_TURN_TWICE)
+    return " ".join([*sentences, UNSEEDED] if is_unseeded else sentences)
+
+
+def _names_off_default(point: Parameters) -> set[str]:
+    names = {name for name in DECLARED if getattr(point, name) != DECLARED[name].default}
+    if not point.network and point.w_l == Parameters.checked(neighborhood=point.neighborhood).w_l:
+        names.remove("w_l")  # equal shares
+    return names | {name for name, _ in point.own}
