@@ -70,3 +70,23 @@ def test_one_run_repeats(name, pgg):
 def assert_same_record(*paths):
     now, then = (json.loads(path.read_text()) | {"versions": None} for path in paths)
     assert now == then
+
+
+def test_runs_that_lost_turns_open_with_a_note_and_are_not_continued(pgg):
+    shutil.copytree(RELEASED / "aspiring", "out")
+    with pytest.warns(UserWarning) as heard:
+        load_results("out")
+    assert any("skipped players in a group of one mind" in str(x.message) for x in heard)
+    refusal = pgg(f"{COMMANDS['aspiring']} --workers 1 --out out", code=2)
+    assert "an earlier release skipped turns that this rule needs" in refusal
+    for name in ("results.sqlite", "results.csv"):
+        assert Path("out", name).read_bytes() == (RELEASED / "aspiring" / name).read_bytes()
+
+
+@pytest.mark.filterwarnings("ignore::UserWarning")
+def test_only_own_learning_gets_that_note_and_repeating_the_sweep_clears_it(pgg):
+    for name in ("fine", "swapping", "comparing"):
+        shutil.copytree(RELEASED / name, name)
+        assert len(load_results(name).attrs["notes"]) == (name == "comparing")
+    pgg(f"{COMMANDS['comparing']} --workers 1 --out comparing")
+    assert load_results("comparing").attrs["notes"] == []

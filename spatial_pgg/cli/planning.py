@@ -44,6 +44,7 @@ def planned(flags: dict[str, Any], shows_reporters: bool) -> tuple[Plan, dict[st
     names = ("engine", "runs", "max_steps", "average_over", "seed", "own", "points")
     plan = make_plan(settings, model=model, **{n: settings[n] for n in names if n in settings})
     if plan.model:
+        plan.model.hash_now()
         try_out(plan.model, plan.points[0], shows_reporters)
     return plan, settings
 

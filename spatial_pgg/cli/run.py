@@ -53,7 +53,7 @@ def run(settings: dict[str, Any]) -> None:
     version = 2 if point.plain().keys() - set(FIRST_NAMES) else 1
     record = {"format": version, "engine": engine.name, "max_steps": max_steps, "seed": seed}
     record |= point.plain(custom.defaults if custom else None)
-    record |= {"model": custom.description.label} if custom else {}
+    record |= {"model": custom.label} if custom else {}
     record |= {
         "steps": 0,
         "patterns": {start.name: start.rows()} if isinstance(start, Pattern) else {},

@@ -15,11 +15,13 @@ from typing import Any
 import cloudpickle
 
 from ..errors import InputError, refusal
+from ..ownership.origins import users_modules
+from ..ownership.overrides import LEARNING
 from ..ownership.source import digest
 from ..values.kinds import Parameter
 from .fingerprint import Fingerprint
 from .keywords import own_parameters
-from .loading import model_in
+from .loading import hiding_the_loaded_file, model_in
 from .presets import Presets, passes_network_on
 
 _registering = threading.Lock()  # cloudpickle's list of modules belongs to the whole process
@@ -27,15 +29,23 @@ _registering = threading.Lock()  # cloudpickle's list of modules belongs to the 
 
 @dataclass(frozen=True)
 class Description:
-    """What is stored of a model. Format 1 has no `parts`, and only the hash in `label`."""
+    """What a table needs to know of a model, and what a folder has stored of it."""
 
-    label: str  # the class's name, a hyphen and a hash
+    name: str
     defaults: Mapping[str, Any] = field(default_factory=dict)
-    parts: Mapping[str, str] | None = None
+    parts: Mapping[str, str] | None = None  # a hash of each; a folder has them from format 2 on
+    stored_format: int | None = None
 
     @property
-    def name(self) -> str:
-        return self.label.rpartition("-")[0]
+    def may_have_lost_turns(self) -> bool:
+        """Whether the runs are from a release that skipped turns which this rule may need."""
+        names = {part.rpartition(".")[2] for part in self.parts or ()}
+        return self.stored_format in (2, 3) and bool(names & {*LEARNING, "update"})
+
+    @property
+    def is_in_doubt(self) -> bool:
+        """Whether stored runs may be wrong although the hashes agree."""
+        return self.stored_format == 1 or self.may_have_lost_turns
 
 
 class CustomModel:
@@ -72,14 +82,23 @@ class CustomModel:
     def presets(self) -> Presets:
         return Presets.of(self.cls)
 
-    @cached_property
+    @property
     def description(self) -> Description:
-        parts = self._fingerprint.parts
-        return Description(f"{self.cls.__name__}-{digest(parts)}", self.defaults, parts)
+        return Description(self.cls.__name__, self.defaults)
 
     @cached_property
-    def _fingerprint(self) -> Fingerprint:
-        return Fingerprint(self.cls)
+    def parts(self) -> dict[str, str]:
+        """A hash of each part of the model. Only results that are stored need them."""
+        return Fingerprint(self.cls).parts
+
+    def hash_now(self) -> None:
+        """Take the hashes before the model runs, since a run may fill a cache that they cover."""
+        _ = self.parts
+
+    @property
+    def label(self) -> str:
+        """The class's name, a hyphen and a hash of all its parts."""
+        return f"{self.cls.__name__}-{digest(self.parts)}"
 
     def pack(self) -> tuple[Any, ...]:
         return self._recipe
@@ -89,17 +108,12 @@ class CustomModel:
     @cached_property
     def _recipe(self) -> tuple[Any, ...]:
         with suppress(Exception):  # some things, such as a cached function, go only by name
-            return _unpickled, (
-                self._reserved,
-                _by_value(self.cls, self._fingerprint.modules),
-            )
+            return _unpickled, (self._reserved, _by_value(self.cls))
         if origin := vars(self.cls).get("__origin_file__"):
             return _from_text, (self._reserved, *origin)
         try:
-            return _unpickled, (
-                self._reserved,
-                _pickled(self.cls),
-            )
+            with hiding_the_loaded_file():
+                return _unpickled, (self._reserved, _pickled(self.cls))
         except Exception as error:
             raise InputError(
                 f"{self.cls.__name__} cannot be sent to a worker ({error}); use one worker"
@@ -118,10 +132,11 @@ def _pickled(cls: type) -> bytes:
     return buffer.getvalue()
 
 
-def _by_value(cls: type, names: Collection[str]) -> bytes:
-    with _registering:
-        registered = cloudpickle.list_registry_pickle_by_value()
-        modules = [sys.modules[name] for name in set(names) - registered if name in sys.modules]
+def _by_value(cls: type) -> bytes:
+    """Return a pickle that holds whatever the class uses of the user's modules."""
+    with _registering, hiding_the_loaded_file():
+        names = users_modules() - cloudpickle.list_registry_pickle_by_value()
+        modules = [sys.modules[name] for name in names]
         for module in modules:
             cloudpickle.register_pickle_by_value(module)
         try:

@@ -1,10 +1,11 @@
 """A hash of each part of a user's model, with all that the part uses.
 
-Stored runs are reused only while every hash stays the same. A file that the rule reads as it runs
-is beyond this.
+Stored runs are reused only while every hash stays the same, and a few of them repeat. The hash
+sees an edit that matters too seldom to show in those few. It does not go far into libraries.
 """
 
 import copyreg
+import hashlib
 import os
 import random
 import sys
@@ -28,8 +29,17 @@ _SET_BY_LIBRARIES = (
 )
 
 
+MOST_OBJECTS, MOST_DEPTH = 2000, 40  # within one object of a library, such as a graph
+MOST_NUMBERS = 1_000_000  # in an array that is hashed number by number
+SHORTENED = "~"  # ends a hash that was cut short, which formats 2 and 3 took in full
+
+
+class _TooLarge(Exception):
+    pass
+
+
 class Fingerprint:
-    """`parts` has a hash by name, such as `Fined.payoff`; `modules` are the user's that it met."""
+    """`parts` has a hash for each member of the model's classes, such as `Fined.payoff`."""
 
     def __init__(self, model: Any) -> None:
         lineage = (*model.__mro__, *model.player_class.__mro__)
@@ -37,27 +47,57 @@ class Fingerprint:
         # A model that was installed is still the user's.
         self._packages = {_package(cls.__module__) for cls in self._classes} - _GIVEN
         self._known: dict[int, tuple[Any, str]] = {}  # with the value, which keeps its id taken
-        self.modules: set[str] = set()
+        self._shortenings = self._depth = 0
+        self._objects_left: int | None = None  # while inside an object of a library
         self.parts = {"the list of classes": digest([cls.__name__ for cls in self._classes])}
         for cls in self._classes:
-            self._is_users(cls.__module__)
             for name, member in _members(cls):
-                label = f"{cls.__name__}.{name}"
-                self.parts[label] = digest([self.parts.get(label), self._hash(member)])
+                self._add_part(f"{cls.__name__}.{name}", member)
+
+    def _add_part(self, label: str, member: Any) -> None:
+        hashes = [self.parts.get(label), self._hash(member)]
+        is_shortened = any(str(each).endswith(SHORTENED) for each in hashes)
+        self.parts[label] = digest(hashes) + SHORTENED * is_shortened
 
     def _is_users(self, module: str | None) -> bool:
-        if is_users_module(module):
-            self.modules.add(str(module))
-            return True
-        return _package(module) in self._packages
+        return is_users_module(module) or _package(module) in self._packages
 
     def _hash(self, value: Any) -> str:
         if value is None or type(value) in (bool, int, float, complex, str, bytes):
             return ascii(value)
         if id(value) not in self._known:
             self._known[id(value)] = value, "itself"
-            self._known[id(value)] = value, digest(self._contents(value))
+            before = self._shortenings
+            hashed = digest(self._bounded_contents(value))
+            self._known[id(value)] = value, hashed + SHORTENED * (self._shortenings > before)
+        self._shortenings += self._known[id(value)][1].endswith(SHORTENED)
         return self._known[id(value)][1]
+
+    def _bounded_contents(self, value: Any) -> Any:
+        """Return the contents. A library's object that is too large counts by its type alone."""
+        if self._objects_left is not None:
+            self._objects_left -= 1
+            self._depth += 1
+            if self._objects_left < 0 or self._depth > MOST_DEPTH:
+                raise _TooLarge
+            contents = self._contents(value)
+            self._depth -= 1
+            return contents
+        if isinstance(value, np.ndarray) and value.size > MOST_NUMBERS and value.dtype != object:
+            self._shortenings += 1
+            return value.shape, hashlib.sha256(value.tobytes()).hexdigest()
+        home = type(value).__module__
+        if home == "builtins" or isinstance(value, type) or self._is_users(home):
+            return self._contents(value)
+        known, self._objects_left, self._depth = self._known.copy(), MOST_OBJECTS, 0
+        try:
+            return self._contents(value)
+        except _TooLarge:
+            self._known = known
+            self._shortenings += 1
+            return type(value).__name__
+        finally:
+            self._objects_left = None
 
     def _contents(self, value: Any) -> Any:
         if isinstance(value, FunctionType | type | ModuleType):

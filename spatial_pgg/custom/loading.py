@@ -5,17 +5,19 @@ import linecache
 import os
 import sys
 import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from types import ModuleType
 from typing import Any
 
 from ..errors import InputError, shown
 from ..files.text import decode, read_bytes
-from ..ownership.origins import is_users_file
+from ..ownership.origins import users_modules
 from .failures import explained
 
 MOST_BYTES = 1_000_000
-MODULE = "pgg_model"  # never importable, so that its classes travel to workers whole
+MODULE = "pgg_model"  # the name under which the user's file runs
 
 _loading = threading.RLock()
 _helpers: set[str] = set()  # the user's modules that models have imported
@@ -59,6 +61,18 @@ def model_in(text: str, file: str, name: str) -> type:
     return model
 
 
+@contextmanager
+def hiding_the_loaded_file() -> Iterator[None]:
+    """Keep a pickle from referring to the file's module by name, since no worker can import it."""
+    with _loading:
+        module = sys.modules.pop(MODULE, None)
+        try:
+            yield
+        finally:
+            if module:
+                sys.modules[MODULE] = module
+
+
 def _extends(cls: type, base: type) -> bool:
     return cls is not base and issubclass(cls, base)
 
@@ -76,18 +90,12 @@ def _executed(text: str, file: str) -> ModuleType:
     importlib.invalidate_caches()
     before, was_unwritten = set(sys.modules), sys.dont_write_bytecode
     sys.dont_write_bytecode = True  # Python would miss an edit made within a second
-    sys.modules[MODULE] = module  # dataclasses look for it
+    sys.modules[MODULE] = module  # dataclasses look for it now, and Numba's cache later
     try:
         exec(compile(text, file, "exec", dont_inherit=True), vars(module))
     except (Exception, SystemExit) as error:
         raise InputError(explained(error) or f"{Path(file).name}: {error}") from None
     finally:
-        sys.modules.pop(MODULE, None)
         sys.dont_write_bytecode = was_unwritten
-        _helpers.update(name for name in set(sys.modules) - before if _is_helper(name))
+        _helpers.update(users_modules() - before)
     return module
-
-
-def _is_helper(name: str) -> bool:
-    file = getattr(sys.modules.get(name), "__file__", None)
-    return isinstance(file, str) and file.endswith(".py") and is_users_file(file)

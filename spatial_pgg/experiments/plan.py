@@ -44,6 +44,7 @@ class Plan:
     average_over: int = 1
     mentioned: set[str] = field(default_factory=set)  # parameters to show, even at their defaults
     notes: tuple[str, ...] = ()  # on the rules, known before any run
+    findings: frozenset[str] = frozenset()  # for stored runs whose format could not hold them
     repeats: bool = True  # the model makes the same runs from the same seed
 
     @cached_property

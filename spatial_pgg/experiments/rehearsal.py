@@ -23,12 +23,14 @@ OPENING_RUNS = 3
 MOST_OPENINGS = 8
 
 
-def rehearsed(plan: Plan) -> Plan:
+def rehearsed(plan: Plan, is_stored: bool = False) -> Plan:
     """Return the plan with the note that a rehearsal of its model gives cause for, if any."""
     if plan.model is None:
         return plan
     from ..engines.agents.run import AgentRun  # Mesa takes a second to import
 
+    if is_stored:
+        plan.model.hash_now()
     # Which of our methods are called depends only on the rule, and on whether players mutate.
     kinds = {(point.rule, point.mutation > 0): point for point in plan.distinct}.values()
     with _keeping_global_generators():

@@ -17,7 +17,15 @@ from .plan import Plan, make_plan
 from .progress import fill
 from .rehearsal import rehearsed
 from .runner import Ledger
-from .storage.results import RECORD, STORE, TABLE, back_up, continued, locked
+from .storage.results import (
+    RECORD,
+    STORE,
+    TABLE,
+    back_up,
+    continued,
+    locked,
+    refuse_strangers_files,
+)
 from .storage.writer import RivalSweep, StoreWriter
 from .table import make_table, prepare_theory, warn_of_notes
 from .workers.opening import open_pool
@@ -88,8 +96,8 @@ def sweep(
 def sweep_into(folder: Path, plan: Plan, pool: Pool, progress: bool | str) -> pd.DataFrame:
     """Run what the folder lacks. However that ends, the table of what is done is written."""
     if not (folder / STORE).exists():
-        continued(folder, plan)  # a stranger's folder is refused before it gets a lock file
-    plan = rehearsed(plan)
+        refuse_strangers_files(folder)  # before the folder gets a lock file
+    plan = rehearsed(plan, is_stored=True)
     with locked(folder):
         plan, ledger, record, rows, afresh = continued(folder, plan)
         prepare_theory(plan)

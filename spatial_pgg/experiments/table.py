@@ -32,8 +32,13 @@ SHIFTING = (
 NO_THEORY = f"The theory takes networks of up to {MAX_NODES_OF_THEORY:,} nodes, so r_star is empty."
 FIRST_FORMAT = (
     "An earlier release stored these runs of a custom model. If it overrode can_change or"
-    " neutral_chance, or set its own start, rely on rho_plain alone; repeating the sweep into this"
-    " folder settles it."
+    " neutral_chance, or set its own start, rely on rho_plain alone; if its players change in a"
+    " group of one mind, on neither. Repeating the sweep into this folder settles it."
+)
+LOST_TURNS = (
+    "An earlier release stored these runs. It skipped players in a group of one mind, and ended a"
+    " run once all had one strategy, unless can_change said otherwise. If this rule acts there, the"
+    " numbers are wrong; repeating the sweep into this folder checks them."
 )
 UNSETTLED = (
     "The runs have not settled at {count} of {points} points, marked in the column settled: the two"
@@ -94,8 +99,10 @@ def _notes(plan: Plan, results: list["_Result"], is_off_center: bool) -> Iterato
     yield from notes_on_runs(each.tally for each in results)
     if is_off_center:
         yield OFF_CENTER
-    elif plan.custom and plan.custom.parts is None:
+    elif plan.custom and plan.custom.stored_format == 1:
         yield FIRST_FORMAT
+    if plan.custom and plan.custom.may_have_lost_turns:
+        yield LOST_TURNS
     if any(each.is_shifting for each in results):
         yield SHIFTING
     if not plan.custom and any(x.sites > MAX_NODES_OF_THEORY for x in plan.networks.values()):

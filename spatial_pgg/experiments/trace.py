@@ -98,7 +98,7 @@ def followed(plan: Plan, every: Any) -> Plan:
 
 def trace_into(folder: Path, plan: Plan, pool: Pool, progress: bool) -> pd.DataFrame:
     """However it ends, the table is left with the finished runs, in order."""
-    plan = rehearsed(plan)
+    plan = rehearsed(plan, is_stored=True)
     blocks: list[Finished] = []
 
     def keep(block: Finished | None) -> None:

@@ -19,6 +19,17 @@ def is_users_file(name: str) -> bool:
     return not is_installed and not any(path.is_relative_to(home.resolve()) for home in homes)
 
 
+def users_modules() -> set[str]:
+    """Return the names of the loaded modules that come from Python files of the user's."""
+    files = {name: getattr(module, "__dict__", {}) for name, module in sys.modules.copy().items()}
+    return {
+        name
+        for name, namespace in files.items()
+        if namespace.get("__name__") == name and is_users_module(name)
+        if str(namespace.get("__file__")).endswith(".py")
+    }
+
+
 def is_users_module(name: str | None) -> bool:
     package = str(name).partition(".")[0]
     if package in sys.stdlib_module_names or package in ("spatial_pgg", "mesa"):

@@ -65,7 +65,7 @@ RULES = {
 
 def parts_of(rule, head=HEAD):
     Path("rule.py").write_text(head + rule + TAIL)
-    return CustomModel(load_model("rule.py")).description.parts
+    return CustomModel(load_model("rule.py")).parts
 
 
 @pytest.mark.parametrize("kind", RULES)
@@ -106,8 +106,8 @@ def test_the_code_that_runs_counts_and_not_a_file_that_was_saved_since():
     names = {"__name__": "student"}
     Path("late.py").write_text(HEAD + paying("2") + TAIL)
     exec(compile(HEAD + paying("1") + TAIL, str(Path("late.py").absolute()), "exec"), names)
-    running = CustomModel(names["Model"]).description.parts
-    assert running != CustomModel(load_model("late.py")).description.parts
+    running = CustomModel(names["Model"]).parts
+    assert running != CustomModel(load_model("late.py")).parts
 
 
 def test_the_hash_is_the_same_on_every_python():

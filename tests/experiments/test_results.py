@@ -112,7 +112,9 @@ def test_an_edited_rule_does_not_continue_the_old_runs():
     pd.testing.assert_frame_equal(load_results("out"), table)
     sweep(engine="mesa", runs=6, model=model_with(lambda player: player.strategy + 1))
     assert_refused_and_untouched(
-        "model 'Changed-", engine="mesa", model=model_with(lambda player: player.strategy + 2)
+        "model 'Changed' from before Changed.payoff",
+        engine="mesa",
+        model=model_with(lambda player: player.strategy + 2),
     )
 
 
@@ -137,8 +139,8 @@ def test_a_damaged_store_is_refused(damage):
 def test_a_newer_format_is_refused():
     sweep()
     with closing(sqlite3.connect(STORE)) as connection:
-        connection.execute("PRAGMA user_version = 4")
-    assert_refused_and_untouched("has format 4, newer")
+        connection.execute("PRAGMA user_version = 5")
+    assert_refused_and_untouched("has format 5, newer")
 
 
 def test_a_folder_in_use_is_refused_but_can_be_read():

@@ -2,7 +2,7 @@
 
 import os
 import shutil
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
@@ -11,7 +11,8 @@ from typing import Any, NamedTuple
 import pandas as pd
 from filelock import FileLock, Timeout
 
-from ...custom.description import Description
+from ...custom.description import CustomModel, Description
+from ...custom.fingerprint import SHORTENED
 from ...errors import InputError, shown
 from ...files.output import as_path, refuse_to_overwrite, replacing, with_versions, writable_folder
 from ...parameters import DECLARED, Parameters
@@ -19,8 +20,8 @@ from ..plan import Plan
 from ..runner import Ledger
 from ..table import make_table, warn_of_notes
 from .drives import NO_LOCKS, has_locks
-from .first_format import Replay, replay
-from .store import Stored, plan_record, read_store
+from .repeating import Likeness, openings_record, repeat
+from .store import FORMAT, Stored, plan_record, read_store
 
 STORE, TABLE, RECORD, FIGURE = "results.sqlite", "results.csv", "run.json", "fixation"
 FIGURE_FORMATS = ("png", "svg", "pdf")
@@ -67,30 +68,54 @@ class Continuation(NamedTuple):
     afresh: bool = False  # the stored runs are to be made again, and kept only in a backup
 
 
+def refuse_strangers_files(folder: Path) -> None:
+    """Refuse a folder without a store, if a sweep would overwrite a file in it."""
+    figures = (f"{FIGURE}.{suffix}" for suffix in FIGURE_FORMATS)
+    refuse_to_overwrite(folder, [TABLE, RECORD, *figures])
+
+
 def continued(folder: Path, plan: Plan) -> Continuation:
     if not (folder / STORE).exists():
-        figures = (f"{FIGURE}.{suffix}" for suffix in FIGURE_FORMATS)
-        refuse_to_overwrite(folder, [TABLE, RECORD, *figures])
-        return Continuation(plan, {}, plan_record(plan) | {"versions": with_versions()})
+        refuse_strangers_files(folder)
+        return Continuation(plan, {}, _record(plan))
     stored = read_store(folder / STORE)
     if not os.access(folder / STORE, os.W_OK):
         raise InputError(f"{folder / STORE} is read-only; copy the folder to continue it")
     plan = _with_stored_values(plan, stored.plan)
     if plan.seed_was_drawn:
         plan = replace(plan, seed=stored.plan.seed)
-    afresh, was = False, stored.plan.custom
+    afresh = False
     if stored.blocks and (conflict := _conflict(stored, plan)):
         raise InputError(f"{folder} holds a sweep with {conflict}, or choose another folder")
-    if stored.blocks and was and was.parts is None:
-        verdict = replay(plan, stored.record, stored.blocks)
-        if verdict is Replay.EDITED:
-            raise InputError(
-                f"{folder} holds runs that {was.name} no longer makes; undo the edit, or choose"
-                " another folder"
-            )
-        afresh = verdict is Replay.SAME_ENDS
-    record = plan_record(plan) | {"versions": with_versions(stored.record["versions"])}
+    if stored.blocks and stored.plan.custom:
+        plan, afresh = _after_repeating(folder, plan, stored, stored.plan.custom)
+    record = _record(plan, stored.record["versions"])
     return Continuation(plan, {} if afresh else stored.ledger, record, stored.rows, afresh)
+
+
+def _record(plan: Plan, earlier_versions: Iterable[dict[str, str]] = ()) -> dict[str, Any]:
+    openings = {"openings": openings_record(plan)} if plan.model and plan.repeats else {}
+    return plan_record(plan) | openings | {"versions": with_versions(earlier_versions)}
+
+
+def _after_repeating(
+    folder: Path, plan: Plan, stored: Stored, was: Description
+) -> tuple[Plan, bool]:
+    """Return the plan, and whether all runs are to be made again. Refuse runs that differ."""
+    if not plan.repeats and not was.is_in_doubt:  # a note says so, and the hashes have to do
+        return replace(plan, findings=stored.plan.findings), False
+    likeness, findings = repeat(plan, stored)
+    # Format 1 could record a run's luck or its start wrongly, which making it again mends.
+    afresh = likeness is Likeness.SAME_ENDS and was.stored_format == 1
+    if likeness is not Likeness.SAME and not afresh:
+        cause = "its code, a file that it reads or a library has changed; undo that, or choose"
+        if was.may_have_lost_turns:
+            cause = "an earlier release skipped turns that this rule needs; choose"
+        raise InputError(
+            f"{folder} holds runs that {was.name} no longer makes: {cause} another folder"
+        )
+    is_current = was.stored_format == FORMAT
+    return replace(plan, findings=stored.plan.findings if is_current else findings), afresh
 
 
 def _with_stored_values(plan: Plan, stored: Plan) -> Plan:
@@ -124,7 +149,7 @@ def _conflict(stored: Stored, plan: Plan) -> str | None:
             return f"{name} {was!r}, not {now!r}; keep that setting"
     if stored.plan.window != plan.window:
         return f"average_over {stored.plan.window}, not {plan.window}; keep that setting"
-    if other_model := _other_model(stored.plan.custom, plan.custom):
+    if other_model := _other_model(stored.plan.custom, plan.model):
         return other_model
     wanted = set(plan.points)
     for point, done in stored.ledger.items():
@@ -136,15 +161,17 @@ def _conflict(stored: Stored, plan: Plan) -> str | None:
     return None
 
 
-def _other_model(was: Description | None, now: Description | None) -> str | None:
+def _other_model(was: Description | None, model: CustomModel | None) -> str | None:
+    now = model.description if model else None
     if was is None or now is None or was.name != now.name:
         then, asked = (f"model {x.name!r}" if x else "the paper's model" for x in (was, now))
         return None if was is now else f"{then}, not {asked}; keep that setting"
-    if was.parts is None or now.parts is None:
+    if was.parts is None or model is None:
         return None
-    names = sorted(was.parts.keys() | now.parts.keys())
-    if changed := [name for name in names if was.parts.get(name) != now.parts.get(name)]:
-        return f"model {was.label!r}, from before {changed[0]} or what it uses changed; undo that"
+    for name in sorted(was.parts.keys() | model.parts.keys()):
+        is_comparable = was.stored_format == FORMAT or SHORTENED not in model.parts.get(name, "")
+        if is_comparable and was.parts.get(name) != model.parts.get(name):
+            return f"model {was.name!r} from before {name} or what it uses changed; undo that"
     return None
 
 

@@ -59,7 +59,7 @@ def plan_record(plan: Plan) -> dict[str, Any]:
     record = {
         "format": version,
         "engine": plan.engine.name,
-        "model": plan.custom.label if plan.custom else None,
+        "model": plan.model.label if plan.model else None,
         "runs": plan.runs,
         "max_steps": plan.max_steps,
         "seed": plan.seed,
@@ -70,18 +70,23 @@ def plan_record(plan: Plan) -> dict[str, Any]:
         record["average_over"] = plan.window
     if plan.networks:
         record["networks"] = {name: network.record() for name, network in plan.networks.items()}
-    if plan.custom:
-        record |= {"model_defaults": plan.custom.defaults, "model_parts": plan.custom.parts}
+    if plan.model:
+        record |= {"model_defaults": plan.model.defaults, "model_parts": plan.model.parts}
         record |= {"notes": plan.notes} if plan.notes else {}
+        record |= {"findings": sorted(plan.findings)} if plan.findings else {}
     return record
 
 
 def _plan_from(record: dict[str, Any], parts: _Parts) -> Plan:
-    model = record["model"]
+    custom = None
+    if label := record["model"]:
+        name = label.rpartition("-")[0]
+        custom = Description(name, parts.defaults, record.get("model_parts"), record["format"])
     return Plan(
         points=tuple(_point_of(values, parts) for values in record["points"]),
         engine=ENGINES[record["engine"]],
-        custom=model and Description(model, parts.defaults, record.get("model_parts")),
+        custom=custom,
+        findings=frozenset(record.get("findings", ())),
         notes=tuple(record.get("notes", ())),
         average_over=record.get("average_over", 1),
         mentioned=record["points"][0].keys() - parts.defaults.keys() - set(FIRST_NAMES),
@@ -111,7 +116,7 @@ def sums_of(tally: Tally) -> dict[str, Any]:
     return sums | {name: sorted(kept[name]) for name in SETS if name in kept}
 
 
-def _tally_from(sums: dict[str, Any]) -> Tally:
+def tally_from(sums: dict[str, Any]) -> Tally:
     sets = {name: frozenset(sums[name]) for name in SETS if name in sums}
     numbers: Any = {name: Fraction(x) if isinstance(x, str) else x for name, x in sums.items()}
     return Tally(**numbers | sets)
@@ -156,7 +161,7 @@ def read_store(path: Path) -> Stored:
         for key, start, stop, sums in stored:
             # A second sweep on one folder may have replaced the plan with one of fewer points.
             point = points.get(json.dumps(key)) or _point_of_key(key, parts)
-            block = Finished(point, range(start, stop), _tally_from(sums))
+            block = Finished(point, range(start, stop), tally_from(sums))
             blocks.setdefault(point, []).append(block)
     except InputError:
         raise

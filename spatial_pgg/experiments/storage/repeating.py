@@ -1,0 +1,84 @@
+"""Checks that a user's model still makes the runs in a folder, by making a few of them again.
+
+This sees the edits that a hash of the code cannot, such as one in a file that the rule reads. So
+that long runs stay cheap to check, a folder also stores how the first steps of a few runs went.
+"""
+
+import json
+import math
+from collections.abc import Iterator
+from enum import Enum, auto
+from typing import Any, NamedTuple
+
+from ...engines.interface import Block
+from ...population import site_count
+from ..plan import Plan, point_key
+from ..rehearsal import openings, shortened, tally_of
+from ..runner import Finished
+from ..statistics.tally import Tally
+from .store import Stored, sums_of, tally_from
+
+MOST_UPDATES = 100_000  # in the whole runs that are repeated
+ENOUGH_RUNS = 40
+
+
+class Likeness(Enum):
+    SAME = auto()
+    SAME_ENDS = auto()  # the runs end alike, but their luck or their start differs
+    DIFFERENT = auto()
+
+
+class Repetition(NamedTuple):
+    likeness: Likeness
+    findings: frozenset[str]  # of the repeated runs, which an earlier format did not store
+
+
+def openings_record(plan: Plan) -> list[Any]:
+    """Make the first steps of a few runs, and return them in the form in which they are stored."""
+    return [
+        [block.point.key(), len(block.runs), block.max_steps, sums_of(tally_of(plan, block))]
+        for block in openings(plan)
+    ]
+
+
+def repeat(plan: Plan, stored: Stored) -> Repetition:
+    likeness, findings = Likeness.SAME, frozenset[str]()
+    for block, then in (*_stored_openings(plan, stored), *_whole_blocks(plan, stored)):
+        now = tally_of(plan, block)
+        findings |= now.findings
+        if (now.count, now.count_squared, now.steps) != (
+            then.count,
+            then.count_squared,
+            then.steps,
+        ):
+            return Repetition(Likeness.DIFFERENT, findings)
+        if now.moved != then.moved or not math.isclose(now.drift, then.drift, abs_tol=1e-9):
+            likeness = Likeness.SAME_ENDS
+    return Repetition(likeness, findings)
+
+
+def _stored_openings(plan: Plan, stored: Stored) -> Iterator[tuple[Block, Tally]]:
+    points = {point_key(point): point for point in plan.distinct}
+    for key, runs, steps, sums in stored.record.get("openings", ()):
+        if point := points.get(json.dumps(key)):
+            yield shortened(plan, point, runs, steps), tally_from(sums)
+
+
+def _whole_blocks(plan: Plan, stored: Stored) -> Iterator[tuple[Block, Tally]]:
+    """Yield the first blocks of the points, as far as they are cheap."""
+    was = stored.plan.custom
+    assert was is not None
+    runs = updates = 0
+    for block in sorted(stored.blocks, key=lambda block: (block.runs.start, _updates(block))):
+        # Where nothing else vouches for the stored runs, one block is repeated at any cost.
+        is_needed = was.is_in_doubt and not runs
+        if is_needed or updates + _updates(block) <= MOST_UPDATES:
+            runs, updates = runs + len(block.runs), updates + _updates(block)
+            yield plan.block(block.point, block.runs), block.tally
+        if runs >= ENOUGH_RUNS:
+            return
+
+
+def _updates(block: Finished) -> int:
+    """Return the block's work, in which building a model counts as one more step."""
+    return (block.tally.steps + len(block.runs)) * site_count(block.point)
