@@ -99,6 +99,11 @@ class Search:
             self.bar.update(len(block.runs) if block else 0)
         table = make_table(plan, self.ledger)
         self.notes.update(table.attrs["notes"])
+        if table.rho_neutral.isna().any():
+            raise InputError(
+                "this model's neutral value is not known from this start, so no crossing can be"
+                " found; use a random start, or compare sweeps with and without selection"
+            )
         if table.rho_neutral.isin((0, 1)).any():
             raise InputError("all players start of one mind, so ρ cannot cross its neutral value")
         return log_odds(table)

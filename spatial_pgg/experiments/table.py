@@ -10,7 +10,7 @@ from typing import Any
 
 import pandas as pd
 
-from ..ownership.findings import notes_on
+from ..ownership.findings import Finding, notes_on, were_ended_too_early
 from ..parameters import Parameters
 from ..population import site_count, starts
 from ..theory.weak_selection import predicted_rho, r_star_at
@@ -28,6 +28,11 @@ OFF_CENTER = (
 SHIFTING = (
     "On an irregular network, the neutral value of a given start holds only for runs that finish"
     " or forget it. Other points get no verdict; compare them with delta 0, or raise max_steps."
+)
+NO_NEUTRAL = (
+    "Even without selection, this model's own rules may move the share of cooperators away from"
+    " its start. So rho_neutral and verdict are empty; compare rho with that of the same model at"
+    " delta 0."
 )
 NO_THEORY = f"The theory takes networks of up to {MAX_NODES_OF_THEORY:,} nodes, so r_star is empty."
 FIRST_FORMAT = (
@@ -103,7 +108,9 @@ def _notes(plan: Plan, results: list["_Result"], is_off_center: bool) -> Iterato
         yield FIRST_FORMAT
     if plan.custom and plan.custom.may_have_lost_turns:
         yield LOST_TURNS
-    if any(each.is_shifting for each in results):
+    if any(math.isnan(each.neutral) for each in results):
+        yield NO_NEUTRAL
+    if any(each.is_shifting and not math.isnan(each.neutral) for each in results):
         yield SHIFTING
     if not plan.custom and any(x.sites > MAX_NODES_OF_THEORY for x in plan.networks.values()):
         yield NO_THEORY
@@ -157,7 +164,36 @@ class _Result:
     def neutral(self) -> float:
         total, drawn = starts.total_influence(self.point), starts.neutral_share(self.point)
         share = estimates.mean_start(self.tally, total, drawn)
+        if self.remembered > FORGOTTEN and self._depends_on_own_rules(share):
+            return math.nan
         return 0.5 + (share - 0.5) * self.remembered if self.point.mutation else share
+
+    def _depends_on_own_rules(self, share: float) -> bool:
+        """Return whether a user's rules may move the starting share even without selection."""
+        plan, point, tally = self.plan, self.point, self.tally
+        findings = tally.findings | plan.findings
+        if Finding.OWN_START_OR_MUTATION in findings:
+            return True
+        if Finding.LEFT_UNIFORM in findings and share != 0.5:
+            return True
+        # If all sites are equally likely to start with a cooperator, copying favours nobody.
+        is_given = starts.given_start(point) is not None or tally.moved or tally.moved_times_drawn
+        if not is_given or share in (0, 1):
+            return False
+        has_own_moves = Finding.OWN_MOVES in findings or (
+            plan.custom is not None and plan.custom.may_have_lost_turns
+        )
+        is_irregular = point.network is not None and not point.network.is_regular
+        return Finding.UNEVEN_LINKS in findings or (is_irregular and has_own_moves)
+
+    def verdict(self, rho: Estimate) -> str | None:
+        if math.isnan(self.neutral) or were_ended_too_early(self.tally.findings):
+            return None
+        if self.is_shifting:
+            return "undecided"
+        if rho.low > self.neutral:
+            return "favored"
+        return "disfavored" if rho.high < self.neutral else "undecided"
 
     def estimate(self, is_off_center: bool) -> Estimate:
         plan, point, tally = self.plan, self.point, self.tally
@@ -199,11 +235,5 @@ class _Result:
             "coexisting": self.unfixed if is_a_level else math.nan,
             "settled": not self.is_unsettled if runs > 1 else None,
             "mean_steps": tally.steps / runs if runs else math.nan,
-            "verdict": "undecided" if self.is_shifting else _verdict(rho, self.neutral),
+            "verdict": self.verdict(rho),
         }
-
-
-def _verdict(rho: Estimate, neutral: float) -> str:
-    if rho.low > neutral:
-        return "favored"
-    return "disfavored" if rho.high < neutral else "undecided"

@@ -47,7 +47,7 @@ def draw_curves(
         if has_neutral and table.rho_neutral.nunique() > 1:
             axes.plot(x, curve.rho_neutral, **NEUTRAL | dash)
     if has_neutral and table.rho_neutral.nunique() == 1:
-        axes.axhline(table.rho_neutral.iloc[0], **NEUTRAL)
+        axes.axhline(table.rho_neutral.max(), **NEUTRAL)
     axes.set_ylabel(rho_title(table))
     axes.ticklabel_format(axis="y", useOffset=False)
     add_legend(axes)
@@ -124,7 +124,7 @@ def add_key(figure: Figure, table: pd.DataFrame, along: str | None = "r") -> Non
         (bool(along) and fixing.rho_theory.notna().any(), "diffusion approximation", {}),
         (has_r_star, "$r^*$", {"linestyle": "--"}),
         (
-            len(fixing) > 0 if along else table.rho_neutral.nunique() == 1,
+            fixing.rho_neutral.notna().any() if along else table.rho_neutral.nunique() == 1,
             "neutral",
             {"linestyle": ":"},
         ),

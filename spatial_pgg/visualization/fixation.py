@@ -59,6 +59,7 @@ def _chosen_figure(table: pd.DataFrame) -> Figure:
         if (
             length >= SHORT
             and not is_level(table).any()
+            and table.verdict.notna().all()
             and curve_count > MOST_CURVES
             and (has_axis or not arranged(table, others))
         ):
@@ -108,7 +109,7 @@ def _scatter_figure(table: pd.DataFrame, names: list[str]) -> Figure:
         )
         axes.set_ylabel(rho_title(table))
         if table.rho_neutral.nunique() == 1:
-            axes.axhline(table.rho_neutral.iloc[0], **NEUTRAL)
+            axes.axhline(table.rho_neutral.max(), **NEUTRAL)
     add_key(figure, table, along=None)
     return figure
 

@@ -24,11 +24,12 @@ MOST_TICKS = 7
 
 def plane_figure(table: pd.DataFrame, x: str, y: str, panels: list[str]) -> Figure:
     are_levels = is_level(table).all()
-    gain = table.rho if are_levels else table.rho - table.rho_neutral
-    middle = 0.5 if are_levels else 0
+    shows_rho = are_levels or table.rho_neutral.isna().any()
+    gain = table.rho if shows_rho else table.rho - table.rho_neutral
+    middle = 0.5 if shows_rho else 0
     reach = max((gain - middle).abs().fillna(0).max(), 1e-12)
     shading: Any = {"cmap": COLORS, "norm": Normalize(middle - reach, middle + reach)}
-    title = rho_title(table) if are_levels else "ρ − neutral: above 0, cooperation is favoured"
+    title = rho_title(table) if shows_rho else "ρ − neutral: above 0, cooperation is favoured"
     is_marked = (
         is_cut_short(table) if are_levels else (table.verdict == "undecided") & table.rho.notna()
     )

@@ -64,11 +64,11 @@ def _rows(table: pd.DataFrame, varied: list[str]) -> str:
         ).str.removesuffix(" ± nan")
         text["unfinished"] = rows.unfinished
     if "model" in table.attrs:  # it may have set its own start
-        text["neutral"] = rows.rho_neutral.map("{:.5f}".format)
+        text["neutral"] = rows.rho_neutral.map("{:.5f}".format).replace("nan", "")
     if rows.rho_theory.notna().any() and not are_levels:
         text["theory"] = rows.rho_theory.map("{:.5f}".format).replace("nan", "")
     if not are_levels:
-        text["verdict"] = rows.verdict
+        text["verdict"] = rows.verdict.fillna("")
     more = len(table) - len(rows)
     widths = {name: len(name) + 2 for name in text}
     return text.to_string(index=False, col_space=widths) + (

@@ -52,6 +52,8 @@ def find_crossing(curve: pd.DataFrame) -> Crossing:
     if len(curve) < 2:
         return Crossing(note="a crossing needs two or more values of r")
     r, neutral = curve.r.to_numpy(), curve.rho_neutral.to_numpy()
+    if curve.verdict.isna().any():
+        return Crossing(note="no crossing is given, since not every point has a verdict")
     if np.allclose(curve.rho, neutral, rtol=0, atol=1e-13):
         return Crossing(note="no crossing: selection does not act, so ρ is neutral at every r")
     if np.isin(neutral, (0, 1)).any():

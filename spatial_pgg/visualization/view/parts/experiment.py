@@ -46,9 +46,11 @@ def results_chart(experiment: Experiment, table: pd.DataFrame) -> Markup:
     r_limits = padded(table.r)
     r = np.linspace(max(r_limits[0], 0), r_limits[1], 0 if math.isnan(first.rho_theory) else 60)
     predicted = [predicted_rho(experiment.plan.points[0].at(value)) for value in r]
-    heights = [*table.rho_neutral, *predicted, *measured.rho_low, *measured.rho_high]
+    neutral = table.rho_neutral.dropna()
+    heights = [*neutral, *predicted, *measured.rho_low, *measured.rho_high]
     chart = Chart(r_limits, padded(heights))
-    chart.level(table.rho_neutral.mean())
+    if len(neutral):
+        chart.level(neutral.mean())
     chart.upright(first.r_star, f"r* = {first.r_star:.3f}")
     chart.line(zip(r, predicted, strict=True), FAINT)
     for row in measured.itertuples():
