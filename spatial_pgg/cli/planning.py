@@ -60,9 +60,11 @@ def own_values(model: type | None, flags: dict[str, Any]) -> dict[str, list[Any]
         if name in texts:
             raise InputError(f"{name} is set twice; give its values as one list, like {name}=0,1")
         texts[name] = text
-    if texts and model is None:
+    if not texts:
+        return {}
+    if (custom := model_for(MESA, model)) is None:
         raise InputError("set is for the parameters of your own model; name that with --model")
-    declared = own_declared(model_for(MESA, model), texts)
+    declared = own_declared(custom, texts)
     return {name: parse_own(declared[name], text) for name, text in texts.items()}
 
 

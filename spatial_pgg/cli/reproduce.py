@@ -3,6 +3,7 @@
 from typing import Any
 
 from ..engines import FAST
+from ..ownership.edits import notes_on_ignored_edits
 from ..paper.reproduce import check_figures, reproduce
 from ..values.checks import check_seed
 from .resuming import resumable
@@ -14,4 +15,6 @@ def run(settings: dict[str, Any]) -> None:
     seed = check_seed(settings["seed"]) if "seed" in settings else None
     with resumable("reproduce", FAST, settings) as (folder, pool):
         report = reproduce(folder, figures, effort, seed, pool, progress=True)
+    for note in notes_on_ignored_edits(FAST.name):
+        print(note)
     print(f"Open {report}. The figures and their data are beside it.")

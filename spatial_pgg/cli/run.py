@@ -18,6 +18,7 @@ from ..experiments.single_run import SingleRun
 from ..files import output
 from ..files.patterns import pattern_text
 from ..notices import announce
+from ..ownership.edits import notes_on_ignored_edits
 from ..parameters import FIRST_NAMES, FROZEN_NOTE
 from ..values.checks import check_seed, check_whole
 from ..values.limits import MAX_COUNT, MAX_STEPS
@@ -45,6 +46,8 @@ def run(settings: dict[str, Any]) -> None:
     if custom:
         try_out(custom, point, shows_reporters=True)
     notes = rehearsed(Plan((point,), engine, 1, max_steps, seed, model=custom)).notes
+    if not engine.takes_models:
+        notes = notes_on_ignored_edits(engine.name)
     folder = folder_of("run", settings)
     output.refuse_to_overwrite(output.writable_folder(folder), FILES)
 

@@ -15,6 +15,7 @@ from typing import Any
 import cloudpickle
 
 from ..errors import InputError, refusal
+from ..ownership.edits import FILES, edits
 from ..ownership.origins import users_modules
 from ..ownership.overrides import LEARNING
 from ..ownership.source import digest
@@ -61,18 +62,28 @@ class CustomModel:
 
     @classmethod
     def of(cls, model: Any, reserved: Collection[str] = ()) -> "CustomModel | None":
-        """None stands for the paper's model."""
-        if model is None:
+        """Return None for the paper's model, unless its own files have been edited."""
+        if model is None and not edits():
             return None
         from ..agents import Player  # Mesa takes a second to import; other engines skip it
         from ..model import PublicGoodsModel
 
+        model = PublicGoodsModel if model is None else model
         if not (isinstance(model, type) and issubclass(model, PublicGoodsModel)):
             raise refusal("model", model, "PublicGoodsModel or a subclass of it")
         if not (isinstance(model.player_class, type) and issubclass(model.player_class, Player)):
             name = f"{model.__name__}.player_class"
             raise refusal(name, model.player_class, "Player or a subclass of it")
-        return None if model is PublicGoodsModel else cls(model, reserved)
+        return None if model is PublicGoodsModel and not edits() else cls(model, reserved)
+
+    @property
+    def is_subclass(self) -> bool:
+        """Whether it is a class of the user's, and not our own class with edits."""
+        return self.cls.__module__ not in FILES
+
+    @property
+    def title(self) -> str:
+        return self.cls.__name__ if self.is_subclass else "your edited agents.py or model.py"
 
     @property
     def defaults(self) -> dict[str, Any]:

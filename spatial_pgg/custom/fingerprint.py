@@ -18,6 +18,7 @@ from typing import Any
 
 import numpy as np
 
+from ..ownership.edits import edits
 from ..ownership.origins import is_users_module
 from ..ownership.source import digest, meaning_of, names_used
 
@@ -53,6 +54,8 @@ class Fingerprint:
         for cls in self._classes:
             for name, member in _members(cls):
                 self._add_part(f"{cls.__name__}.{name}", member)
+        for label, edit in edits().items():
+            self._add_part(label, edit)
 
     def _add_part(self, label: str, member: Any) -> None:
         hashes = [self.parts.get(label), self._hash(member)]

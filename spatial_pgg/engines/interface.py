@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from concurrent.futures import CancelledError
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, NamedTuple, Protocol, TypeAlias
 
 from ..parameters import Parameters
@@ -38,6 +38,7 @@ class Block:
     model: CustomModel | None = None
     following: Following | None = None
     average_over: int = 1  # the last steps, whose mean share is a run's result
+    edits: Mapping[str, str] = field(default_factory=dict)  # of agents.py and model.py
 
     @property
     def every(self) -> int | None:

@@ -13,6 +13,7 @@ from ..custom.description import CustomModel, Description
 from ..engines import MESA, engine_named
 from ..engines.interface import Block, Engine, Following
 from ..errors import InputError, UnknownParameter, nearest, shown
+from ..ownership.edits import marks_of_edits, notes_on_ignored_edits
 from ..parameters import DECLARED, FIRST_NAMES, SWEPT, Parameters
 from ..population.network import Network
 from ..values.checks import check_seed, check_whole
@@ -45,6 +46,7 @@ class Plan:
     mentioned: set[str] = field(default_factory=set)  # parameters to show, even at their defaults
     notes: tuple[str, ...] = ()  # on the rules, known before any run
     findings: frozenset[str] = frozenset()  # for stored runs whose format could not hold them
+    edits: Mapping[str, str] = field(default_factory=marks_of_edits)  # of agents.py and model.py
     repeats: bool = True  # the model makes the same runs from the same seed
 
     @cached_property
@@ -79,7 +81,8 @@ class Plan:
         """Its random numbers come from the seed and the point, and from nothing else in a sweep."""
         digest = hashlib.sha256(f"{self.seed} {point_key(point)}".encode()).digest()
         stream = int.from_bytes(digest[:16])
-        return Block(point, stream, runs, self.max_steps, self.model, self.following, self.window)
+        settings = self.max_steps, self.model, self.following, self.window
+        return Block(point, stream, runs, *settings, edits=self.edits)
 
 
 def point_key(point: Parameters) -> str:
@@ -116,6 +119,7 @@ def make_plan(
         seed_was_drawn=seed is None,
         model=custom,
         custom=custom.description if custom else None,
+        notes=() if chosen.takes_models else notes_on_ignored_edits(chosen.name),
         mentioned=named - declared.keys() - {"w", *FIRST_NAMES},
         points=tuple(expanded(given, points, custom, chosen.largest)),
     )
@@ -131,8 +135,13 @@ def check_window(average_over: Any, max_steps: int) -> int:
 
 
 def model_for(engine: Engine, model: Any) -> CustomModel | None:
+    """Return the model that the engine is to run, or None for the paper's rules."""
+    if model is None and not engine.takes_models:
+        return None
     custom = CustomModel.of(model, TAKEN)
     if custom and not engine.takes_models:
+        if not custom.is_subclass:
+            return None
         raise InputError(
             f"model {model.__name__} needs the engine {MESA!r}: {engine!r} has fixed rules"
         )

@@ -6,9 +6,11 @@ After changing either file on purpose, run `python -m spatial_pgg.ownership.edit
 
 import ast
 import json
+from functools import lru_cache
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from ..errors import listed
 from .source import digest, plain_tree
 
 FILES = {"spatial_pgg.agents": "agents.py", "spatial_pgg.model": "model.py"}
@@ -53,6 +55,21 @@ def edits() -> dict[str, Any]:
     return found
 
 
+def marks_of_edits() -> dict[str, str]:
+    """Return the edits in a form that two processes can compare."""
+    return {name: edit if isinstance(edit, str) else "assigned" for name, edit in edits().items()}
+
+
+def notes_on_ignored_edits(engine: str) -> tuple[str, ...]:
+    """Return a note if there are edits, for an engine that has its own copy of the rules."""
+    if not (names := list(edits())):
+        return ()
+    return (
+        f"You have edited {listed(names)}, but the engine {engine!r} has the paper's rules built in"
+        " and ignores that. Only the engine 'mesa' runs agents.py and model.py.",
+    )
+
+
 def has_unloaded_edits() -> bool:
     """Return whether a file has been edited since Python loaded it."""
     return any(edits_on_disk(file) != loaded.edits for file, loaded in _loaded.items())
@@ -60,7 +77,7 @@ def has_unloaded_edits() -> bool:
 
 def edits_on_disk(file: str) -> dict[str, str]:
     try:
-        now = hashes_of(file)
+        now = _hashes_in(file, (_PACKAGE / file).read_bytes())
     except OSError:  # an installation without sources cannot have been edited
         return {}
     except (SyntaxError, ValueError):
@@ -70,9 +87,10 @@ def edits_on_disk(file: str) -> dict[str, str]:
     return {name: now.get(name, "removed") for name in names if now.get(name) != shipped.get(name)}
 
 
-def hashes_of(file: str) -> dict[str, str]:
+@lru_cache(maxsize=8)
+def _hashes_in(file: str, text: bytes) -> dict[str, str]:
     """Return a hash of each method in the file, and one of all the rest under the file's name."""
-    tree, hashes = ast.parse((_PACKAGE / file).read_bytes()), {}
+    tree, hashes = ast.parse(text), {}
     for cls in tree.body:
         if isinstance(cls, ast.ClassDef):
             methods = [node for node in cls.body if isinstance(node, ast.FunctionDef)]
@@ -93,5 +111,5 @@ def _assigned_members(loaded: _Loaded) -> dict[str, Any]:
 
 
 if __name__ == "__main__":
-    record = {file: hashes_of(file) for file in FILES.values()}
+    record = {file: _hashes_in(file, (_PACKAGE / file).read_bytes()) for file in FILES.values()}
     _SHIPPED_FILE.write_text(json.dumps(record, indent=2) + "\n", encoding="utf-8")

@@ -2,6 +2,7 @@
 
 import math
 import threading
+import warnings
 from collections.abc import Callable
 from functools import lru_cache
 from typing import Any
@@ -13,6 +14,7 @@ from scipy.special import logsumexp
 
 from ..errors import WorkError
 from ..files.networks import with_network
+from ..ownership.edits import notes_on_ignored_edits
 from ..parameters import Parameters
 from ..population import population_of, site_count
 from ..population.starts import given_start, has_drawn_founder, is_neutral, neutral_share
@@ -46,6 +48,8 @@ def exact_fixation(
     for that accuracy.
     """
     values = with_network(locals(), OF_CHAIN)
+    for note in notes_on_ignored_edits("exact"):
+        warnings.warn(note, stacklevel=2)
     return exact_rho(Parameters.checked(default_size=EXPERIMENT_SIZE, **values))
 
 

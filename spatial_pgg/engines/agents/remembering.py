@@ -1,19 +1,12 @@
 """The paper's model, with players who do not work out the same fitness twice in a run.
 
-That halves the cost of a sweep. Someone may have edited agents.py, so memory is checked as it goes.
+That halves the cost of a sweep. An edited agents.py counts as a user's model, and never comes here.
 """
 
-from math import isclose
 from typing import Any
 
 from ...agents import Player
 from ...model import PublicGoodsModel
-
-CHECKED_FIRST, THEN_EVERY = 64, 64  # of the times that a run asks for a fitness
-
-
-class Misremembered(Exception):
-    """Fitness depends on more than the paper's three counts."""
 
 
 class RememberingPlayer(Player):
@@ -21,14 +14,10 @@ class RememberingPlayer(Player):
         next_door = 0
         for organizer in self.neighbors:
             next_door += organizer.group_cooperators
-        model, counts = self.model, (self._strategy, self.group_cooperators, next_door)
-        known = model.known_fitness.get(counts)
-        model.asked += 1
+        counts = self._strategy, self.group_cooperators, next_door
+        known = self.model.known_fitness.get(counts)
         if known is None:
-            known = model.known_fitness[counts] = super().fitness()
-        is_checked = model.asked < CHECKED_FIRST or model.asked % THEN_EVERY == 0
-        if is_checked and not isclose(known, super().fitness(), rel_tol=1e-6):
-            raise Misremembered
+            known = self.model.known_fitness[counts] = super().fitness()
         return known
 
 
@@ -37,7 +26,6 @@ class RememberingModel(PublicGoodsModel):
 
     def __init__(self, **settings: Any) -> None:
         self.known_fitness: dict[tuple[int, int, int], float] = {}
-        self.asked = 0
         super().__init__(**settings)
 
     def _check_players(self) -> None:

@@ -1,6 +1,5 @@
 """A block of runs through `mesa.batch_run`."""
 
-from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
@@ -8,14 +7,16 @@ import mesa
 import numpy as np
 import pandas as pd
 
+from ...errors import WorkError
 from ...model import PublicGoodsModel
+from ...ownership.edits import marks_of_edits
 from ...population import site_count
 from ...population.goods import strength
 from ...population.starts import initial_share
 from ...values.limits import TRAPPING
 from ..interface import Block, Outcomes, StopFlag, check_stop
 from ..traps import skip_through_trap
-from .remembering import Misremembered, RememberingModel
+from .remembering import RememberingModel
 from .run import AgentRun, Row
 
 
@@ -104,9 +105,13 @@ class _Outcome:
 
 
 def batch_outcomes(block: Block, stop: StopFlag) -> Outcomes:
+    if marks_of_edits() != block.edits:
+        raise WorkError(
+            "Player or PublicGoodsModel was changed here or on a worker, but not on both; put the"
+            " change in a subclass, which is sent to workers, or use one worker"
+        )
     if block.model is None and not block.point.network and not _is_steep(block):
-        with suppress(Misremembered):
-            return _batch(RememberingModel, block, stop)
+        return _batch(RememberingModel, block, stop)
     return _batch(PublicGoodsModel, block, stop)
 
 

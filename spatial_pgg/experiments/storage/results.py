@@ -164,15 +164,21 @@ def _conflict(stored: Stored, plan: Plan) -> str | None:
 def _other_model(was: Description | None, model: CustomModel | None) -> str | None:
     now = model.description if model else None
     if was is None or now is None or was.name != now.name:
-        then, asked = (f"model {x.name!r}" if x else "the paper's model" for x in (was, now))
-        return None if was is now else f"{then}, not {asked}; keep that setting"
+        return None if was is now else f"{_named(was)}, not {_named(now)}; keep that setting"
     if was.parts is None or model is None:
         return None
     for name in sorted(was.parts.keys() | model.parts.keys()):
         is_comparable = was.stored_format == FORMAT or SHORTENED not in model.parts.get(name, "")
         if is_comparable and was.parts.get(name) != model.parts.get(name):
-            return f"model {was.name!r} from before {name} or what it uses changed; undo that"
+            return f"{_named(was)} from before {name} or what it uses changed; undo that"
     return None
+
+
+def _named(model: Description | None) -> str:
+    if model is None:
+        return "the paper's model"
+    is_edited = model.name == "PublicGoodsModel"
+    return "an edited agents.py or model.py" if is_edited else f"model {model.name!r}"
 
 
 def _compared(plan: Plan, point: Parameters) -> dict[str, Any]:

@@ -23,7 +23,7 @@ from .experiment import Experiment, Request
 from .inspection import Inspection, inspect
 from .lessons import BY_NAME
 from .link import link_of, opening_of, scene_from_link, with_presets
-from .rules import ModelSource, Rules, papers_rules
+from .rules import ModelSource, Rules, notes_on_edits, papers_rules, source_of_edits
 from .run import Run
 from .scene import Scene, typed
 from .signal import Signal
@@ -47,6 +47,7 @@ class Lab:
         self.in_pieces: tuple[str, bytes] | None = None  # an upload that was just refused
         self.error = ""  # in the user's model; it stays until the next run
         self.discarded: tuple[Scene, Run] | None = None  # with a painting or a pattern
+        source = source or source_of_edits()
         self.source, self._own_rules = source, papers_rules()
         self.experiment = Experiment(self.progressed)
         self._last_readout = 0.0
@@ -74,6 +75,11 @@ class Lab:
     def rules(self) -> Rules:
         """Lessons make their claims of the paper's model, and so run that."""
         return self._own_rules if self.scene.model else papers_rules()
+
+    @property
+    def notes(self) -> list[str]:
+        """What there is to say of the rules in use."""
+        return [*notes_on_edits(is_lesson=self.study is not None), *self.run.frame.state.notes]
 
     @contextmanager
     def guarded(self) -> Iterator[None]:

@@ -5,7 +5,8 @@ import inspect
 import os
 import sys
 import textwrap
-from dataclasses import dataclass
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -15,7 +16,9 @@ from ....custom.loading import load_model
 from ....engines import MESA
 from ....experiments.plan import model_for
 from ....model import PublicGoodsModel
+from ....ownership.edits import edits, has_unloaded_edits
 from ....ownership.origins import is_users_file
+from ....ownership.overrides import is_ours
 from ....parameters import Parameters
 
 _PLAYER_RULES = (
@@ -64,7 +67,7 @@ class Rules:
 
 @cache
 def papers_rules() -> Rules:
-    return Rules.of(None)
+    return replace(Rules.of(None), model=None)  # also where agents.py has been edited
 
 
 class ModelSource:
@@ -83,6 +86,18 @@ class ModelSource:
         assert self.where is not None
         self.last_good = Rules.of(load_model(self.where))
         return self.last_good
+
+
+def source_of_edits() -> ModelSource | None:
+    """Return our own model as a user's, if agents.py or model.py has been edited."""
+    return ModelSource(PublicGoodsModel) if edits() else None
+
+
+def notes_on_edits(is_lesson: bool) -> Iterator[str]:
+    if has_unloaded_edits():
+        yield "agents.py or model.py was edited after the page started. Restart it to run the edit."
+    if is_lesson and edits():
+        yield "A lesson's steps follow the paper's rules. Only single updates show your edit."
 
 
 def _file_of(model: Any) -> str | None:
@@ -107,7 +122,7 @@ def _listings(cls: type, *names: str) -> list[Listing]:
     for name in names:
         for owner in (each for each in cls.__mro__ if name in vars(each)):
             text = _text_of(vars(owner)[name])
-            is_own = not owner.__module__.startswith("spatial_pgg.")
+            is_own = not is_ours(vars(owner)[name])
             code = getattr(vars(owner)[name], "__code__", None)
             place = f", {Path(code.co_filename).name}" if code else ""
             found.append(Listing(f"{owner.__name__}{place}", text, is_own, name))

@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
 from ....model import PublicGoodsModel
+from ....ownership.edits import edits
 from ....parameters import Parameters
 from ....population import Site, site_count
 from .inspection import Inspection, index_of, inspect
@@ -44,8 +45,8 @@ class Run:
         self.mover: Mover
         if scene.model:
             self.mover = OwnAgents(scene.model)
-        else:
-            self.mover = Agents() if suits_agents(self.point) else Kernel()
+        else:  # the paper's rules, which edited agents no longer follow
+            self.mover = Agents() if suits_agents(self.point) and not edits() else Kernel()
         start = self.mover.start(self.point, scene.seed)
         self.history = deque([Frame(start, start.strategies, 0, self.point)], maxlen=HISTORY)
         self.cursor = 0
