@@ -146,7 +146,7 @@ class PlayerNetworkGrid(Seating, NetworkGrid):
         if isinstance(player.neighbors, list):
             list.__setitem__(player.neighbors, slice(None), neighbors)
         else:
-            player._neighbor_list = neighbors_of(player, neighbors)
+            player._use_neighbors(neighbors_of(player, neighbors))
 
     def _agents_at(self, site: Site) -> list[Any]:
         return self._graph.nodes[site]["agent"]

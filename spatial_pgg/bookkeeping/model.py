@@ -65,6 +65,7 @@ class ModelBookkeeping(Settings, Model):
     _warns = True  # an experiment gathers the doubts instead
     _holds_reporter_errors = False
     _reporter_error: Exception | None = None  # of the last row
+    _must_look_at_rules = True  # a player may have got another method or class
     _extra_turns: ExtraTurns | None = None
 
     def __init_subclass__(cls, **keywords: Any) -> None:
@@ -214,7 +215,8 @@ class ModelBookkeeping(Settings, Model):
         """Run the outermost `step`, a subclass's included, and add its row to the record."""
         if self._has_begun:
             self._check_players()
-            self._look_at_rules()
+            if self._must_look_at_rules:
+                self._look_at_rules()
         else:
             self._begin()
         if self.steps == 1 and self._warns:
@@ -258,6 +260,7 @@ class ModelBookkeeping(Settings, Model):
 
     def _look_at_rules(self) -> None:
         """Switch off the shortcuts that the methods in use do not allow."""
+        self._must_look_at_rules = False
         self._own_rules = own = OwnRules.of(self)
         self._has_own_learning = own.change_learning
         self._looks_at_updates = "update" in own.of_model
@@ -272,7 +275,7 @@ class ModelBookkeeping(Settings, Model):
             self._doubt(note)
 
     def _own_rule_may_go_on(self) -> bool:
-        if not self._has_begun:
+        if self._must_look_at_rules:
             self._look_at_rules()
         return self._ending.may_go_on(self)
 

@@ -37,7 +37,7 @@ class Neighbors(list[Any]):
     @property
     def is_in_use(self) -> bool:
         """Whether this is still the list of a player who has a place in the game."""
-        return self.owner._neighbor_list is self and self.owner._is_seated
+        return self.owner.neighbors is self and self.owner._is_seated
 
     def remove(self, player: Any) -> None:
         if player in self or not self.owner.model.grid.is_repeated_edit(self.owner, player):

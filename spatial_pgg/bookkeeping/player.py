@@ -11,13 +11,16 @@ import mesa
 
 from ..errors import InputError, refusal
 from ..ownership.edits import record_class
-from ..ownership.overrides import overrides
+from ..ownership.overrides import LEARNING, overrides
 from .chances import ROUNDING, against_the_best, fault_in, named
 from .neighbors import neighbors_of
 
 if TYPE_CHECKING:
     from ..agents import Player
     from ..model import PublicGoodsModel
+
+_WATCHED = {"neighbors", "__class__", *LEARNING}
+_set = object.__setattr__  # quicker than an assignment, which would go through our own method
 
 
 class _OwnWeights:
@@ -46,7 +49,9 @@ def _weight(name: str) -> Any:
 class PlayerBookkeeping(mesa.Agent):
     model: PublicGoodsModel
     pos: Any  # (row, column), or the name of a node
+    neighbors: list[Player]
     _weights: Any
+    _own_methods: frozenset[str] = frozenset()  # of learning, assigned to this player alone
 
     w_l: float = _weight("w_l")
     w_r: float = _weight("w_r")
@@ -57,7 +62,7 @@ class PlayerBookkeeping(mesa.Agent):
 
     def __init__(self, model: PublicGoodsModel) -> None:
         super().__init__(model)
-        self._neighbor_list = neighbors_of(self, ())
+        self._use_neighbors(neighbors_of(self, ()))
         self.group_cooperators = 0
         self._strategy = 0
         self._organizers: list[Player] = []  # of the groups that count this player
@@ -71,22 +76,33 @@ class PlayerBookkeeping(mesa.Agent):
         if strategy not in (0, 1):
             raise refusal("strategy", strategy, "1 (cooperate) or 0 (defect)")
         change = int(strategy) - self._strategy
-        self._strategy += change
+        _set(self, "_strategy", self._strategy + change)
         if self.pos is not None:
             model = self.model
             model.cooperators += change
             if not model._is_stepping and model._is_in_step:
                 model._has_set_strategies = True
         for organizer in self._organizers:
-            organizer.group_cooperators += change
+            _set(organizer, "group_cooperators", organizer.group_cooperators + change)
 
     strategy: int = property(attrgetter("_strategy"), _switch)  # type: ignore[assignment]
 
-    def _assign_neighbors(self, neighbors: Any) -> None:
-        if neighbors is not self._neighbor_list:  # `+=` assigns the list that it has just changed
-            self.model.grid.assign_neighbors(self, neighbors)
+    def __setattr__(self, name: str, value: Any) -> None:
+        """Tell the model of new neighbours or a new rule. A property would slow every payoff."""
+        if name not in _WATCHED:
+            _set(self, name, value)
+        elif name != "neighbors":
+            _set(self, name, value)
+            self._own_methods |= {name} & set(LEARNING)
+            if hasattr(self, "model"):
+                self.model._must_look_at_rules = True
+        # `+=` assigns the list that it has just changed, and a constructor may set one early.
+        elif hasattr(self, "_organizers") and value is not self.neighbors:
+            self.model.grid.assign_neighbors(self, value)
 
-    neighbors: list[Player] = property(attrgetter("_neighbor_list"), _assign_neighbors)  # type: ignore[assignment]
+    def _use_neighbors(self, neighbors: Any) -> None:
+        """Set the list without telling the grid, which is the caller."""
+        _set(self, "neighbors", neighbors)
 
     @property
     def _is_seated(self) -> bool:

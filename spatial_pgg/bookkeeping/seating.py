@@ -87,7 +87,7 @@ class Seating:
         earlier_source, counted = self._assigned.pop(player, (None, []))
         before = counted if earlier_source is player.neighbors else list(player.neighbors)
         is_kept = isinstance(source, Set)  # as a list it would lose its methods
-        player._neighbor_list = source if is_kept else neighbors_of(player, source)
+        player._use_neighbors(source if is_kept else neighbors_of(player, source))
         if player._is_seated:
             self._recount(player, before)
             if isinstance(source, list | Set):
@@ -129,7 +129,7 @@ class Seating:
         """Bring the groups up to date for a player whose neighbours were `before`."""
         for neighbor in player.neighbors:
             if not isinstance(neighbor, PlayerBookkeeping):
-                player._neighbor_list = neighbors_of(player, before)
+                player._use_neighbors(neighbors_of(player, before))
                 raise InputError(f"neighbors must hold only players, not {shown(neighbor)}")
         now, then = Counter(player.neighbors), Counter(before)
         if now == then:
@@ -183,7 +183,7 @@ class Seating:
         self.seated = seated = [self._players_at(site)[0] for site in self.sites]
         for player, around in zip(seated, self._first_neighbor_lists(), strict=True):
             neighbors = [seated[number] for number in around]
-            player._neighbor_list = neighbors_of(player, neighbors)
+            player._use_neighbors(neighbors_of(player, neighbors))
             player._organizers = [player, *neighbors]
             player.group_cooperators = sum([member._strategy for member in player._organizers])
 
@@ -197,6 +197,7 @@ class Seating:
             if players[number : number + 1] == [predecessor]:
                 players[number] = newcomer
             self.seated[number] = successors[predecessor] = newcomer
+            newcomer.model._must_look_at_rules |= type(newcomer) is not type(predecessor)
 
         def succeeded(players: Iterable[Any]) -> list[Any]:
             return [successors.get(player, player) for player in players]
@@ -209,7 +210,8 @@ class Seating:
         for player in successors.keys() - new_lists.keys():  # they have left the grid
             new_lists[player] = [], []
         for player, (neighbors, organizers) in new_lists.items():
-            player._neighbor_list, player._organizers = neighbors_of(player, neighbors), organizers
+            player._use_neighbors(neighbors_of(player, neighbors))
+            player._organizers = organizers
             self._assigned.pop(player, None)
             _count_group(player)
         self._isolated = set(succeeded(self._isolated))

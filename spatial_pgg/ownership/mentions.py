@@ -96,8 +96,10 @@ def users_functions(model: Any) -> list[FunctionType] | None:
         if not isinstance(value, FunctionType):
             waiting += _held_by(value, is_users)
             continue
+        if is_ours(value):
+            continue
         waiting += [value.__closure__, vars(value)]  # where a decorator keeps the user's function
-        if is_users(value.__globals__.get("__name__", "")) and not is_ours(value):
+        if is_users(value.__globals__.get("__name__", "")):
             functions.append(value)
             imports = mentions_in(value.__code__).imports
             if not imports <= sys.modules.keys():

@@ -1,7 +1,6 @@
 """Tells our methods from a user's. A shortcut applies only while those it relies on are ours."""
 
 from collections.abc import Sequence
-from operator import attrgetter
 from typing import Any
 
 from .edits import is_edited
@@ -19,21 +18,12 @@ def is_ours(function: Any) -> bool:
 def overrides(owner: Any, name: str) -> bool:
     """Return whether the method of that name, on a class or an object, is not the one we ship."""
     method = getattr(owner, name)
-    return not _is_our_method(getattr(method, "__func__", method), name)
+    function = getattr(method, "__func__", method)
+    return not (is_ours(function) and function.__name__ == name)
 
 
 def overridden_in(players: Sequence[Any], names: Sequence[str]) -> frozenset[str]:
     """Return those of the names that any player overrides, in its class or on itself."""
-    found = set()
-    for name in names:
-        try:  # this runs before every step, so it looks at each distinct function only once
-            functions = set(map(attrgetter(f"{name}.__func__"), players))
-        except AttributeError:  # it is no method, so a user has put it there
-            functions = {None}
-        if not all(_is_our_method(function, name) for function in functions):
-            found.add(name)
-    return frozenset(found)
-
-
-def _is_our_method(function: Any, name: str) -> bool:
-    return is_ours(function) and function.__name__ == name
+    classes = set(map(type, players))
+    in_classes = {name for name in names for cls in classes if overrides(cls, name)}
+    return frozenset(in_classes.union(*(player._own_methods for player in players)))

@@ -10,6 +10,8 @@ from ...model import PublicGoodsModel
 
 
 class RememberingPlayer(Player):
+    __setattr__ = object.__setattr__  # the paper's rules assign nothing that has to be followed
+
     def fitness(self) -> float:
         next_door = 0
         for organizer in self.neighbors:
@@ -30,6 +32,3 @@ class RememberingModel(PublicGoodsModel):
 
     def _check_players(self) -> None:
         """Skip the check, since the paper's rules move nobody."""
-
-    def _look_at_rules(self) -> None:
-        """Skip the search, since all the rules are ours."""
