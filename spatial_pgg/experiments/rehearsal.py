@@ -3,7 +3,7 @@
 import pickle
 import random
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import replace
 from typing import Any
 
@@ -11,6 +11,7 @@ import numpy as np
 
 from ..engines import MESA
 from ..engines.interface import Block, new_stop_flag
+from ..ownership.findings import Finding
 from ..ownership.usage_note import usage_note
 from ..parameters import Parameters
 from ..population import site_count
@@ -38,6 +39,17 @@ def rehearsed(plan: Plan, is_stored: bool = False) -> Plan:
         is_unseeded = not all(map(_repeats, openings(plan, most=2)))
     note = usage_note(list(filter(None, usages)), plan.distinct, is_unseeded)
     return replace(plan, notes=(*plan.notes, note) if note else plan.notes, repeats=not is_unseeded)
+
+
+def never_fixes(plan: Plan) -> bool:
+    """Return whether the model leaves both uniform states, so that its runs last `max_steps`."""
+    if plan.model is None or "initial" in plan.model.presets.supplied:
+        return False
+    starts = (replace(plan.points[0], initial=share) for share in (0.0, 1.0))
+    with suppress(Exception):  # a model need not work from a start that nobody has asked for
+        tallies = (tally_of(plan, _opening(plan, start)) for start in starts)
+        return all(Finding.LEFT_UNIFORM in tally.findings for tally in tallies)
+    return False
 
 
 def openings(plan: Plan, most: int = MOST_OPENINGS) -> list[Block]:

@@ -9,6 +9,7 @@ import pytest
 
 import spatial_pgg
 from spatial_pgg import Player, PublicGoodsModel
+from spatial_pgg.experiments import progress
 from tests import reference
 from tests.reference import Z
 from tests.subclasses import batch_rows, model_with
@@ -307,3 +308,10 @@ def test_a_scheduled_event_is_waited_for():
             self.agents.set("strategy", 1)
 
     assert sweep(Invaded, initial=0, runs=2).fixed_c[0] == 2
+
+
+@pytest.mark.parametrize(("imitate", "is_told"), [(aspire, True), (copy_a_neighbor, False)])
+def test_a_sweep_that_will_take_every_step_says_so_first(imitate, is_told, capsys, monkeypatch):
+    monkeypatch.setattr(progress, "run_missing", lambda *_: (block for block in ()))
+    sweep(model_with(imitate=imitate), progress=True)
+    assert ("each run takes all 40,000 steps" in capsys.readouterr().err) == is_told

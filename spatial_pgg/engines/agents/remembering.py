@@ -10,7 +10,8 @@ from ...model import PublicGoodsModel
 
 
 class RememberingPlayer(Player):
-    __setattr__ = object.__setattr__  # the paper's rules assign nothing that has to be followed
+    # The paper's rules assign nothing that has to be followed.
+    __setattr__ = object.__setattr__  # type: ignore[assignment]
 
     def fitness(self) -> float:
         next_door = 0

@@ -13,7 +13,7 @@ import pandas as pd
 from ....engines import FAST, MESA
 from ....errors import InputError, WorkError
 from ....experiments.plan import Plan, make_plan
-from ....experiments.rehearsal import rehearsed
+from ....experiments.rehearsal import never_fixes, rehearsed
 from ....experiments.runner import Ledger, run_missing, runs_done
 from ....experiments.table import make_table
 from ....experiments.workers.opening import open_pool
@@ -29,6 +29,7 @@ MOST_SECONDS = 60
 FIRST_RUNS = 10  # at every point before any gets more, so that a whole curve comes early
 REPORT_SECONDS = 1.0
 LEVEL = {"max_steps": 1000, "average_over": 500}  # for runs that mutate, and so never end
+OWN_LEVEL: Any = {"max_steps": 100, "average_over": 50}  # for a user's rule that never does
 
 
 _turns = threading.Semaphore(max(1, loky.cpu_count() - 1))
@@ -71,7 +72,7 @@ class Request:
         if r and len(r) > MOST_VALUES:
             raise InputError(f"the page takes at most {MOST_VALUES} values of r, not {len(r)}")
         length: Any = LEVEL if scene.point.mutation else {}
-        return make_plan(
+        plan = make_plan(
             scene.point.keywords() | {"r": r, "size": self.size_for(scene)},
             engine=(MESA if scene.model else FAST).name,
             runs=check_whole("runs", self.runs, 1, MOST_RUNS),
@@ -80,6 +81,7 @@ class Request:
             model=scene.model.cls if scene.model else None,
             own=dict(scene.point.own),
         )
+        return replace(plan, **OWN_LEVEL) if never_fixes(plan) else plan
 
 
 class Experiment:
