@@ -5,7 +5,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from spatial_pgg import PublicGoodsModel, load_results, sweep
+from spatial_pgg import PublicGoodsModel, exact_fixation, load_results, sweep
 from spatial_pgg.custom.loading import load_model
 from tests import reference
 from tests.reference import Z
@@ -20,8 +20,10 @@ def example(name):
 @pytest.mark.parametrize("file", sorted(RULES.glob("*.py")), ids=lambda path: path.stem)
 def test_it_is_explained_and_sweeps_without_a_doubt(file, pgg):
     assert file.name in (RULES.parents[1] / "docs/change-a-rule.md").read_text(encoding="utf-8")
-    line = "sweep --size 3 --r 4 --w 0.3 --runs 100 --seed 1 --workers 1 --out out --model"
-    assert "did not reach" not in pgg(line, str(file))
+    line = "sweep --size 3 --r 4 --w-l 0.3 --runs 100 --seed 1 --workers 1 --out out"
+    if file.stem == "aspiration":  # whose runs never fix
+        line += " --max-steps 20 --average-over 10"
+    assert "did not reach" not in pgg(f"{line} --model", str(file))
     assert load_results("out").attrs["notes"] == []
 
 
@@ -67,3 +69,30 @@ def test_zealots_survive_mutation_and_a_synchronous_step(schedules):
     for _ in range(30):
         model.step()
         assert [player.strategy for player in model.players if player.is_zealot] == [1, 1, 1]
+
+
+def test_an_aspiring_player_switches_by_its_shortfall_also_among_its_own_kind():
+    model, switched = example("aspiration")(size=3, initial=0, aspiration=-0.5, rng=1), 0
+    for _ in range(2000):
+        model.update()
+        switched += model.cooperators
+        model.agents.set("strategy", 0)
+    reference.assert_share(switched, 2000, 1 / (1 + np.e))
+
+
+def test_birth_death_has_the_threshold_of_full_self_confidence():
+    """On a ring of 5 that is r* = 6, where the paper's rule has 27/7."""
+    point = {"network": "ring(5)", "r": 4.8, "delta": 0.5}
+    table = sweep(model=example("birth_death"), **point, runs=3000, seed=1, progress=False)
+    assert table.verdict[0] == "disfavored"
+    assert exact_fixation(**point) > 0.5
+
+
+def test_rewiring_keeps_the_number_of_links_and_draws_them_to_cooperators():
+    start = [1, 0] * 15
+    model = example("rewiring")(network="ring(30)", initial=start, w_r=1, rewiring=1, rng=1)
+    for _ in range(20):
+        model.step()
+    degrees = np.array([model.network.degree[node] for node in range(30)])
+    assert (degrees.sum(), degrees.min()) == (60, 1)
+    assert degrees[::2].sum() > 1.5 * degrees[1::2].sum()

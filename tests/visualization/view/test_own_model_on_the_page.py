@@ -90,11 +90,13 @@ def test_each_example_plays_on_every_tab_and_its_command_repeats_it(file, pgg, u
     pgg("", *shlex.split(command(lab))[1:], "--out", "out")
     assert perform(lab, {"action": "save series"}, b"").text == Path("out/series.csv").read_text()
     lab.one_update()
-    assert (lab.selected is None) == (file.stem == "synchronous")
+    assert (lab.selected is None) == (file.stem in ("synchronous", "birth_death"))
     lab.ask(r="3,5", runs=10)
     lab.start_experiment()
     until(lambda: not lab.experiment.running)
     settings = {"size": 5, "r": [3, 5], "delta": 1, "runs": 10, "seed": 1, "progress": False}
+    if file.stem == "aspiration":  # whose runs never end, so the page measures a level
+        settings |= {"max_steps": 100, "average_over": 50}
     assert lab.experiment.table.equals(sweep(model=load_model(file.name), **settings))
     for tab in TABS:
         lab.show(tab=tab)
