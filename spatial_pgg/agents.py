@@ -66,7 +66,7 @@ class Player(PlayerBookkeeping, mesa.Agent):
         shortcut switches itself off if you change how players learn.
         """
         is_mixed = 0 < self.group_cooperators <= len(self.neighbors)
-        return is_mixed or self.model._has_own_learning
+        return is_mixed or self.model._grants_extra_turn(self)
 
     def imitate(self) -> None:
         """Copy the strategy of one member of the group, who may be the player itself."""

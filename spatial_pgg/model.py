@@ -76,7 +76,7 @@ class PublicGoodsModel(ModelBookkeeping, mesa.Model):
             agent_reporters=self.agent_reporters,
         )
 
-    @without_update_reports  # which only saves time
+    @without_update_reports  # Skipping the reports only saves time.
     def step(self) -> None:
         """Make as many updates as there are players. This is the model's schedule.
 

@@ -15,4 +15,4 @@ class SynchronousModel(PublicGoodsModel):
             player.strategy = strategy
 
     def can_change(self):  # copying cannot bring back a strategy that has died out
-        return not self.fixed or self.made_with.mutation > 0
+        return (not self.fixed and self.w_r < 1) or self.made_with.mutation > 0

@@ -12,12 +12,12 @@ from ..ownership.own_rules import attributes_set_in_a_run
 from .flags import Flags
 
 LEAST_STEPS, LEAST_UPDATES = 50, 2000  # that a run is watched for, once it has come to rest
-LONGER = 10  # each departure from a uniform state makes the next wait so many times as long
+WAIT_FACTOR = 10  # each departure from a uniform state makes the next wait so many times as long
 MOST_LENGTHENINGS = 9  # after which the wait is longer than any run
 
 WAIT_IS_COUNTED = " Until then, `steps` and the collected rows include the wait."
 STILL_SPREADING = (
-    "A run was ended while the players' {name} was still spreading, though all had one strategy."
+    "A run was ended while the players' {name} was still changing, though all had one strategy."
     " Give the model a can_change() that says when a run is over."
 )
 
@@ -38,7 +38,7 @@ class Ending:
     def __init__(self) -> None:
         self.rest: Rest | None = None
         self.departures = 0  # from a state in which all had one strategy
-        self.is_paused = False
+        self._is_paused = False
         self._flags = Flags()
         self._settable: set[str] | None = None  # by the user's code; None stands for anything
         self._has_read_code = False
@@ -49,7 +49,7 @@ class Ending:
 
     def may_go_on(self, model: Any) -> bool:
         """Return whether to keep watching a model that our own rules could not change any more."""
-        if self.is_paused or not (model._own_rules.may_act or _has_outside_forces(model)):
+        if self._is_paused or not (model._own_rules.may_act or _has_outside_forces(model)):
             return False
         if self.rest is None or self.rest.cooperators != model.cooperators:
             self.rest = Rest(model)
@@ -62,12 +62,22 @@ class Ending:
         # A loop of single updates makes no steps, but it too has to end.
         is_quiet = rest.times_asked > patience * len(model.players)
         is_quiet |= model.steps - self._last_eventful_step(rest) >= patience
-        is_overdue = model.steps - rest.first_step >= LONGER * patience
+        is_overdue = model.steps - rest.first_step >= WAIT_FACTOR * patience
         rest.is_over = is_quiet or is_overdue or not (may_switch or may_spread)
         rest.is_next_step_for_watching = not rest.is_over
         if rest.is_over and (may_switch or may_spread):
-            self._own_up(model, is_quiet)
+            self._note_assumed_end(model, is_quiet)
         return not rest.is_over
+
+    def ask_whether_step_is_wanted(self, model: Any) -> None:
+        """Find out whether a user's `can_change`, which has called ours, would go on anyway."""
+        is_users_answer = model._running is None and "can_change" in model._own_rules.of_model
+        if is_users_answer and self.rest and self.rest.is_next_step_for_watching:
+            self._is_paused = True
+            try:
+                self.rest.is_next_step_for_watching = not model.can_change()
+            finally:
+                self._is_paused = False
 
     def before_step(self, model: Any) -> bool:
         """Return whether the step that begins is made only to watch the run."""
@@ -104,7 +114,7 @@ class Ending:
         own = model._own_rules
         if own.may_innovate or self.departures or _has_outside_forces(model):
             return True
-        if not model.fixed and (own.change_learning or self._is_settable(model, "w_r")):
+        if not model.fixed and (own.has_own_learning or self._is_settable(model, "w_r")):
             return True  # only full self-confidence holds the players, which need not last
         return self._is_settable(model, "strategy")
 
@@ -115,11 +125,11 @@ class Ending:
 
     def _patience(self, model: Any) -> int:
         steps = max(LEAST_STEPS, math.ceil(LEAST_UPDATES / len(model.players)))
-        return steps * LONGER ** min(self.departures, MOST_LENGTHENINGS)
+        return steps * WAIT_FACTOR ** min(self.departures, MOST_LENGTHENINGS)
 
-    def _own_up(self, model: Any, is_quiet: bool) -> None:
+    def _note_assumed_end(self, model: Any, is_quiet: bool) -> None:
         if not self.departures:
-            model._findings.add(Finding.ENDED_ON_TRUST)
+            model._findings.add(Finding.END_WAS_ASSUMED)
         if is_quiet:
             model._doubt(ASSUMED_OVER + (WAIT_IS_COUNTED if model._warns else ""))
         else:
@@ -132,5 +142,5 @@ def _has_outside_forces(model: Any) -> bool:
     has_outsiders = len(model.agents) > len(model.players) and any(
         hasattr(agent, "_strategy") and agent.pos is None for agent in model.agents
     )
-    reaches_outside = model._own_rules.change_learning or model.grid.is_rewired
+    reaches_outside = model._own_rules.has_own_learning or model.grid.is_rewired
     return (has_outsiders and reaches_outside) or model._has_scheduled_events()

@@ -1,8 +1,9 @@
-"""Keeps the seeds of rules that were written when a player in a group of one mind was skipped.
+"""Gives a rule with its own learning the turns that our rules skip, without changing its seeds.
 
-A rule with its own learning gets a turn there too. If it only copies neighbours, that turn changes
-nothing, and must not change the run either. So the turn draws from spare generators, and a failure
-in it, such as a choice among no unlike neighbours, only ends the turn.
+Earlier releases skipped every player in a group of one mind. For a rule that only copies
+neighbours, such an extra turn changes nothing, and must not change the run either. So the turn
+draws from spare generators, and an error in it, as from a choice among no unlike neighbours, ends
+only that turn.
 """
 
 import random
@@ -14,10 +15,10 @@ from ..errors import InputError
 from ..ownership.overrides import overrides
 
 # What code raises when it meets an empty list or a count of zero that it did not expect.
-ERRORS_OF_EMPTINESS = (ArithmeticError, LookupError, ValueError)
+ERRORS_OF_EMPTINESS = (ArithmeticError, LookupError, ValueError, StopIteration)
 FAILED = (
-    "The rule raised {error} in a group of one mind, so those turns changed nothing. If that is"
-    " meant, let Player.can_change return False there."
+    "The rule raised {error} in a group of one mind, so those turns were cut short. If players are"
+    " not meant to act there, let Player.can_change return False for them."
 )
 
 
@@ -25,7 +26,7 @@ class ExtraTurns:
     def __init__(self, model: Any) -> None:
         self._model = model
         self._idle: tuple[random.Random, np.random.Generator] | None = None  # the pair not in use
-        self._is_in_update = self._is_in_turn = False
+        self._is_in_update = self._is_in_turn = self._is_asking_as_before = False
 
     def update(self) -> Any:
         """Make the model's update. The model calls this in place of its own method."""
@@ -42,16 +43,19 @@ class ExtraTurns:
             self.end_turn()
             self._is_in_update = False
 
-    def begin_turn(self) -> None:
-        """Switch to the spare generators, if the drawn player's turn is an extra one."""
-        model, player = self._model, self._model._drawn_player
-        if not self._is_in_update or self._is_in_turn or player is None:
-            return
-        if 0 < player.group_cooperators <= len(player.neighbors) or not _asks_ours(player):
-            return
+    def grant(self, player: Any) -> bool:
+        """Return whether a player in a group of one mind gets its turn, and prepare that turn."""
+        model, own = self._model, self._model._own_rules
+        if self._is_asking_as_before:
+            return False
+        if not (self._is_in_update and player is model._drawn_player):
+            return bool(own.of_players)
         # A single update has always drawn a choice for such a player, so as to report it.
-        if model._is_stepping or "imitate" in model._own_rules.of_players:
+        if not self._is_in_turn and (model._is_stepping or "imitate" in own.of_players):
             self._swap_generators()
+            if overrides(player, "can_change") and self._had_its_turn_before(player):
+                self._swap_generators()
+        return True
 
     def end_turn(self) -> None:
         if self._is_in_turn:
@@ -61,21 +65,22 @@ class ExtraTurns:
         self.end_turn()
         self._idle = None
 
+    def _had_its_turn_before(self, player: Any) -> bool:
+        """Return whether the user's `can_change` says yes even if ours says no."""
+        self._is_asking_as_before = True
+        try:
+            return player.can_change()
+        finally:
+            self._is_asking_as_before = False
+
     def _swap_generators(self) -> None:
         model = self._model
         if self._idle is None:
             twin = random.Random(0)
             twin.setstate(model.random.getstate())  # so that seeding draws nothing from the model
-            self._idle = (
-                random.Random(twin.getrandbits(128)),
-                np.random.default_rng(twin.getrandbits(128)),
-            )
+            seeds = twin.getrandbits(128), twin.getrandbits(128)
+            self._idle = random.Random(seeds[0]), np.random.default_rng(seeds[1])
         in_use = model.random, model.rng
         model.random, model.rng = self._idle
+        model.agents.random = model.random
         self._idle, self._is_in_turn = in_use, not self._is_in_turn
-
-
-def _asks_ours(player: Any) -> bool:
-    """Return whether the player's `can_change` is ours or calls ours, which used to skip it."""
-    code = getattr(player.can_change, "__code__", None)
-    return "can_change" in getattr(code, "co_names", ()) or not overrides(player, "can_change")

@@ -19,7 +19,7 @@ class Flags:
         self.varied: list[str] = []  # the flags in which the players differed at the last look
         self.last_spread: dict[str, int] = {}  # the last step in which each was seen to change
         self._values: dict[str, list[Any]] | None = None
-        self._no_flags: set[str] = set()
+        self._ruled_out: set[str] = set()
 
     def look(self, model: Any, counts_as_spreading: bool = False) -> None:
         before, self._values = self._values, _values_by_attribute(model.players)
@@ -27,9 +27,9 @@ class Flags:
         for name, values in self._values.items():
             earlier = values if before is None else before.get(name, [])
             if not all(isinstance(value, _LABELS) for value in set(values) - set(earlier)):
-                self._no_flags.add(name)
+                self._ruled_out.add(name)
                 self.last_spread.pop(name, None)
-            if name not in self._no_flags:
+            if name not in self._ruled_out:
                 if counts_as_spreading and values != earlier:
                     self.last_spread[name] = model.steps
                 if len(set(values)) > 1:

@@ -10,7 +10,7 @@ from ..population import Site
 from ..population.lattice import Lattice
 from ..population.network import Network
 from .graph import PlayerGraph
-from .neighbors import neighbors_of
+from .neighbors import new_neighbor_list
 from .seating import Seating
 
 
@@ -146,7 +146,7 @@ class PlayerNetworkGrid(Seating, NetworkGrid):
         if isinstance(player.neighbors, list):
             list.__setitem__(player.neighbors, slice(None), neighbors)
         else:
-            player._use_neighbors(neighbors_of(player, neighbors))
+            player._use_neighbors(new_neighbor_list(player, neighbors))
 
     def _agents_at(self, site: Site) -> list[Any]:
         return self._graph.nodes[site]["agent"]

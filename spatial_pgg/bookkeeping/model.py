@@ -20,7 +20,6 @@ from numpy.typing import NDArray
 from ..errors import InputError
 from ..files.networks import with_network
 from ..ownership.edits import FILES, edits, record_class
-from ..ownership.overrides import LEARNING, overrides
 from ..ownership.own_rules import OwnRules
 from ..ownership.usage import usage_of
 from ..ownership.usage_note import usage_note
@@ -86,7 +85,6 @@ class ModelBookkeeping(Settings, Model):
         self._last_choice: Any = None
         self._mutates = False  # in the last turn
         self._has_begun = self._is_stepping = self._looks_at_updates = False
-        self._has_own_learning = any(overrides(self.player_class, name) for name in LEARNING)
         self._has_set_strategies = False  # in a step, by other means than our loop of updates
         self._own_rules, self._ending = OwnRules(), Ending()
         self._doubts: set[str] = set()
@@ -149,10 +147,14 @@ class ModelBookkeeping(Settings, Model):
         if not self._is_stepping:
             self._before_a_lone_update()
         # Without mutation no number is drawn, so that seeds keep their runs.
-        self._mutates = mutates = chance > 0 and self.random.random() < chance
-        if self._extra_turns and not mutates:
-            self._extra_turns.begin_turn()
-        return mutates
+        self._mutates = chance > 0 and self.random.random() < chance
+        return self._mutates
+
+    def _grants_extra_turn(self, player: Player) -> bool:
+        """Return whether a player in a group of one mind has to imitate all the same."""
+        if self._must_look_at_rules:
+            self._look_at_rules()
+        return self._extra_turns is not None and self._extra_turns.grant(player)
 
     def _report_update(self, player: Player) -> Update:
         if self._is_stepping and not self._looks_at_updates:
@@ -160,7 +162,7 @@ class ModelBookkeeping(Settings, Model):
         if self._extra_turns:
             self._extra_turns.end_turn()
         if self._mutates:
-            return Update(player.pos, player.pos, {player.pos: 1.0}, mutated=True)
+            return self._report_no_choice(player, mutated=True)
         if not self._last_choice and not self._is_stepping:
             self._make_idle_choice(player)
         if not self._last_choice:
@@ -168,8 +170,8 @@ class ModelBookkeeping(Settings, Model):
         source, chances = self._last_choice
         return Update(player.pos, source.pos, {member.pos: p for member, p in chances.items()})
 
-    def _report_no_choice(self, player: Player) -> Update:
-        return Update(player.pos, player.pos, {player.pos: 1.0})
+    def _report_no_choice(self, player: Player, mutated: bool = False) -> Update:
+        return Update(player.pos, player.pos, {player.pos: 1.0}, mutated)
 
     def _make_idle_choice(self, player: Player) -> None:
         """Let a skipped player choose after all, to show its chances, if that changes nothing."""
@@ -214,7 +216,7 @@ class ModelBookkeeping(Settings, Model):
     def _whole_step(self) -> None:
         """Run the outermost `step`, a subclass's included, and add its row to the record."""
         if self._has_begun:
-            self._check_players()
+            self._check_players()  # a script may have changed them since the last step
             if self._must_look_at_rules:
                 self._look_at_rules()
         else:
@@ -262,11 +264,10 @@ class ModelBookkeeping(Settings, Model):
         """Switch off the shortcuts that the methods in use do not allow."""
         self._must_look_at_rules = False
         self._own_rules = own = OwnRules.of(self)
-        self._has_own_learning = own.change_learning
-        self._looks_at_updates = "update" in own.of_model
-        if own.of_players - {"take_turn"} and "update" not in vars(self):
+        self._looks_at_updates = "update" in own.of_model  # kept, since each update asks
+        if own.has_own_learning and not self._extra_turns:
             self._extra_turns = ExtraTurns(self)
-            self.update = self._extra_turns.update
+            self.__dict__.setdefault("update", self._extra_turns.update)
 
     def _warn_of_unused_rules(self) -> None:
         is_papers = type(self).__module__ in FILES and not edits()

@@ -45,10 +45,10 @@ class Neighbors(list[Any]):
 
     def __reduce_ex__(self, protocol: Any) -> tuple[Any, ...]:
         # By default a copy is filled with `extend`, which would report to a half-made grid.
-        return neighbors_of, (self.owner, list(self))
+        return new_neighbor_list, (self.owner, list(self))
 
 
-def neighbors_of(owner: Any, players: Any) -> Neighbors:
+def new_neighbor_list(owner: Any, players: Any) -> Neighbors:
     neighbors = Neighbors(players)
     neighbors.owner = owner
     return neighbors

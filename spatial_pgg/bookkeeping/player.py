@@ -13,7 +13,7 @@ from ..errors import InputError, refusal
 from ..ownership.edits import record_class
 from ..ownership.overrides import LEARNING, overrides
 from .chances import ROUNDING, against_the_best, fault_in, named
-from .neighbors import neighbors_of
+from .neighbors import new_neighbor_list
 
 if TYPE_CHECKING:
     from ..agents import Player
@@ -62,7 +62,7 @@ class PlayerBookkeeping(mesa.Agent):
 
     def __init__(self, model: PublicGoodsModel) -> None:
         super().__init__(model)
-        self._use_neighbors(neighbors_of(self, ()))
+        self._use_neighbors(new_neighbor_list(self, ()))
         self.group_cooperators = 0
         self._strategy = 0
         self._organizers: list[Player] = []  # of the groups that count this player

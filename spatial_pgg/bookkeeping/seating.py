@@ -13,7 +13,7 @@ from ..errors import InputError, shown
 from ..population import Population, Site
 from ..population.lattice import Lattice
 from ..population.network import Network
-from .neighbors import neighbors_of
+from .neighbors import new_neighbor_list
 from .player import PlayerBookkeeping
 
 
@@ -87,7 +87,7 @@ class Seating:
         earlier_source, counted = self._assigned.pop(player, (None, []))
         before = counted if earlier_source is player.neighbors else list(player.neighbors)
         is_kept = isinstance(source, Set)  # as a list it would lose its methods
-        player._use_neighbors(source if is_kept else neighbors_of(player, source))
+        player._use_neighbors(source if is_kept else new_neighbor_list(player, source))
         if player._is_seated:
             self._recount(player, before)
             if isinstance(source, list | Set):
@@ -129,7 +129,7 @@ class Seating:
         """Bring the groups up to date for a player whose neighbours were `before`."""
         for neighbor in player.neighbors:
             if not isinstance(neighbor, PlayerBookkeeping):
-                player._use_neighbors(neighbors_of(player, before))
+                player._use_neighbors(new_neighbor_list(player, before))
                 raise InputError(f"neighbors must hold only players, not {shown(neighbor)}")
         now, then = Counter(player.neighbors), Counter(before)
         if now == then:
@@ -183,7 +183,7 @@ class Seating:
         self.seated = seated = [self._players_at(site)[0] for site in self.sites]
         for player, around in zip(seated, self._first_neighbor_lists(), strict=True):
             neighbors = [seated[number] for number in around]
-            player._use_neighbors(neighbors_of(player, neighbors))
+            player._use_neighbors(new_neighbor_list(player, neighbors))
             player._organizers = [player, *neighbors]
             player.group_cooperators = sum([member._strategy for member in player._organizers])
 
@@ -210,7 +210,7 @@ class Seating:
         for player in successors.keys() - new_lists.keys():  # they have left the grid
             new_lists[player] = [], []
         for player, (neighbors, organizers) in new_lists.items():
-            player._use_neighbors(neighbors_of(player, neighbors))
+            player._use_neighbors(new_neighbor_list(player, neighbors))
             player._organizers = organizers
             self._assigned.pop(player, None)
             _count_group(player)

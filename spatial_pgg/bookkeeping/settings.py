@@ -6,6 +6,12 @@ from typing import Any
 import networkx as nx
 
 from ..parameters import DECLARED, FIRST_NAMES, Parameters
+from .graph import PlayerGraph
+
+ANOTHER_GRAPH = (
+    "A new graph in model.network is an attribute of your own, and the game keeps its links. To"
+    " play on that graph, assign it to model.grid.G."
+)
 
 
 class _FixedSetting:
@@ -25,7 +31,7 @@ class _FixedSetting:
         return getattr(model.made_with, self._name)
 
     def __set__(self, model: Any, value: Any) -> None:
-        if type(model).__module__ == "spatial_pgg.model":
+        if _is_our_class(model):
             warnings.warn(
                 f"Assigning {self._name} does nothing, since it is fixed when the model is made."
                 f" Pass {self._name}={value!r} to a new model.",
@@ -37,6 +43,7 @@ class _FixedSetting:
 class Settings:
     """A mixin for the model."""
 
+    _doubt: Any
     grid: Any
     size: int
     neighborhood: str
@@ -63,7 +70,15 @@ class Settings:
     @network.setter
     def network(self, value: Any) -> None:
         has_graph = "network" not in vars(self) and hasattr(getattr(self, "grid", None), "G")
+        is_for_the_game = isinstance(value, PlayerGraph) or _is_our_class(self)
         if has_graph and isinstance(value, nx.Graph):
-            self.grid.G = value
-        else:
-            self.__dict__["network"] = value
+            if is_for_the_game:  # a copy of the game's graph is a `PlayerGraph` too
+                self.grid.G = value
+                return
+            if not nx.utils.edges_equal(value.edges, self.grid.G.edges):
+                self._doubt(ANOTHER_GRAPH)
+        self.__dict__["network"] = value
+
+
+def _is_our_class(model: Any) -> bool:
+    return type(model).__module__ == "spatial_pgg.model"

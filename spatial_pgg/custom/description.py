@@ -91,7 +91,7 @@ class CustomModel:
 
     @cached_property
     def presets(self) -> Presets:
-        return Presets.of(self.cls)
+        return Presets.of(self.cls, self.parameters)
 
     @property
     def description(self) -> Description:

@@ -1,7 +1,7 @@
 """A model's own defaults for our parameters, such as `delta=2.0` in its constructor."""
 
 import inspect
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field
 from numbers import Real
@@ -27,13 +27,12 @@ class Presets:
     supplied: frozenset[str] = frozenset()  # the constructor passes these itself, and takes none
 
     @classmethod
-    def of(cls, model: type) -> "Presets":
+    def of(cls, model: type, own_parameters: Collection[str]) -> "Presets":
         keywords = {name: argument.default for name, (argument, _) in own_keywords(model).items()}
         unasked = _passed_on(model) or {}
         values, supplied = {}, set()
         for name in (*FIRST_NAMES, "network"):
-            is_ours = name != "network" or passes_network_on(model)
-            default = _checked(name, keywords.get(name)) if is_ours else None
+            default = None if name in own_parameters else _checked(name, keywords.get(name))
             # What reaches our constructor also shows a default such as `settings.setdefault`.
             if (passed := _checked(name, unasked.get(name))) is not None:
                 asked = _passed_on(model, **{name: unasked[name]})
@@ -41,11 +40,12 @@ class Presets:
                     supplied.add(name)
                 if asked is None or _checked(name, asked.get(name)) == passed:
                     default = passed
-            if name in supplied or default not in (None, DECLARED[name].default):
+            ours = None if name == "size" else DECLARED[name].default  # our size depends on the job
+            if name in supplied or default not in (None, ours):
                 values[name] = default
         return cls(values, frozenset(supplied))
 
-    def beneath(self, values: Mapping[str, Any]) -> dict[str, Any]:
+    def with_defaults(self, values: Mapping[str, Any]) -> dict[str, Any]:
         """Return the values that were given, and the defaults that none of them replaces."""
         given = {name: value for name, value in values.items() if value is not None}
         replaced: list[str] = []

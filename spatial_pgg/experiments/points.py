@@ -81,7 +81,7 @@ def point_for(
     """Return one point, with the model's own defaults for the values that are not given."""
     if model is None:
         return one_point(values, {}, largest, default_size)
-    return one_point(model.presets.beneath(values), model.parameters, largest, default_size)
+    return one_point(model.presets.with_defaults(values), model.parameters, largest, default_size)
 
 
 def r_range(point: Parameters) -> list[float]:
@@ -132,7 +132,7 @@ def _grid(
     largest: Capacity,
 ) -> Iterator[Parameters]:
     for combination in itertools.product(*axes.values()):
-        given = presets.beneath({**row, **dict(zip(axes, combination, strict=True))})
+        given = presets.with_defaults({**row, **dict(zip(axes, combination, strict=True))})
         point = one_point(given, own, largest=largest, default_size=EXPERIMENT_SIZE)
         yield from map(point.at, r_range(point)) if given.get("r") is None else [point]
 

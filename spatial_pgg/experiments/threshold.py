@@ -101,7 +101,7 @@ def measure_threshold(
     engine = MESA if custom else FAST
     if own.keys() & {"mutation", "average_over"} - set(custom.parameters if custom else ()):
         raise InputError("a threshold is for runs that fix; a sweep measures a long-run level")
-    own_declared(custom, own)
+    own_declared(custom, own)  # which refuses a name that the model lacks
     point = point_for(custom, {**values, **own}, engine.largest, EXPERIMENT_SIZE)
     tolerance = check_number("tolerance", tolerance, 1e-6, 100)
     if max_runs is None:

@@ -6,7 +6,7 @@ from enum import StrEnum
 
 class Finding(StrEnum):
     LEFT_UNIFORM = "left a uniform state"
-    ENDED_ON_TRUST = "ended without ever having left one"
+    END_WAS_ASSUMED = "ended without ever having left one"
     OWN_MOVES = "strategies moved by other means than our updates"
     UNEVEN_LINKS = "links of the rule's own, in unequal numbers"
     OWN_START_OR_MUTATION = "the model passed us another start or mutation"
@@ -24,7 +24,7 @@ ENDED_TOO_EARLY = (
 
 
 def were_ended_too_early(findings: Collection[str]) -> bool:
-    return Finding.LEFT_UNIFORM in findings and Finding.ENDED_ON_TRUST in findings
+    return Finding.LEFT_UNIFORM in findings and Finding.END_WAS_ASSUMED in findings
 
 
 def notes_on(doubts: Collection[str], findings: Collection[str]) -> set[str]:

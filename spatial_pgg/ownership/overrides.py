@@ -7,6 +7,7 @@ from .edits import is_edited
 
 # A player's methods that decide what becomes of it in its turn.
 LEARNING = ("take_turn", "imitate", "imitation_chances", "fermi_chances", "choose")
+MODEL_RULES = frozenset({"step", "update", "draw_player", "can_change"})
 
 
 def is_ours(function: Any) -> bool:

@@ -4,9 +4,7 @@ from dataclasses import dataclass
 from typing import Any, Self
 
 from .mentions import mentions_in, users_functions
-from .overrides import LEARNING, overridden_in, overrides
-
-_MODEL_RULES = ("step", "update", "draw_player", "can_change")
+from .overrides import LEARNING, MODEL_RULES, overridden_in, overrides
 
 
 @dataclass(frozen=True)
@@ -18,18 +16,18 @@ class OwnRules:
 
     @classmethod
     def of(cls, model: Any) -> Self:
-        of_model = frozenset(name for name in _MODEL_RULES if overrides(type(model), name))
+        of_model = frozenset(name for name in MODEL_RULES if overrides(type(model), name))
         return cls(overridden_in(model.players, LEARNING), of_model)
 
     @property
-    def change_learning(self) -> bool:
+    def has_own_learning(self) -> bool:
         """Whether a turn may matter even in a group of one mind."""
         return bool(self.of_players) or "update" in self.of_model
 
     @property
     def may_act(self) -> bool:
         """Whether code of the user's runs in a step even where all have one strategy."""
-        return self.change_learning or "step" in self.of_model
+        return self.has_own_learning or "step" in self.of_model
 
     @property
     def may_innovate(self) -> bool:

@@ -13,11 +13,10 @@ from typing import Any
 
 from .edits import FILES
 from .mentions import mentions_in, users_functions, values_used_by
-from .overrides import LEARNING, is_ours
+from .overrides import LEARNING, MODEL_RULES, is_ours
 
 PLAYER_RULES = {*LEARNING, "goods", "share", "payoff", "fitness", "can_change", "mutate"}
 PLAYER_RULES |= {"neutral_chance", "step", "advance"}  # which we ourselves never call
-MODEL_RULES = {"step", "update", "draw_player", "can_change"}
 _FIXED_SETTINGS = ("rule", "income", "mutation", "network")
 _LIVE_SETTINGS = ("r", "w_l", "w_r", "delta", "cost")
 

@@ -155,6 +155,17 @@ def test_a_collection_that_the_rule_keeps_and_edits_is_followed_from_the_next_st
     assert (list(player.neighbors), player.group_cooperators) == ([model.players[2]], 2)
 
 
+def test_a_subclass_keeps_a_graph_of_its_own_in_network_and_hears_how_to_play_on_it():
+    model = type("Own", (PublicGoodsModel,), {})(network="ring(5)")
+    model.network = model.network.copy()
+    assert model.network is model.grid.G
+    with pytest.warns(UserWarning, match=r"assign it to model\.grid\.G"):
+        model.network = nx.complete_graph(5)
+    assert len(model.players[0].neighbors) == 2
+    model.grid.G = model.network
+    assert len(model.players[0].neighbors) == 4
+
+
 def test_a_link_may_go_one_way_and_the_graph_has_it_while_either_player_does():
     model = PublicGoodsModel(network="ring(5)", initial=1)
     one, other = model.players[:2]

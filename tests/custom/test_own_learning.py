@@ -257,23 +257,57 @@ def test_a_run_that_is_ended_while_a_flag_still_spreads_says_so():
                 player.loner = not player.loner
 
     *_, note = sweep(Restless, size=7, initial=0, runs=1).attrs["notes"]
-    assert "loner was still spreading" in note and "can_change" in note
+    assert "loner was still changing" in note and "can_change" in note
 
 
 def test_a_rule_that_fails_in_a_group_of_one_mind_runs_as_it_always_has():
-    def copy_an_unlike_neighbor(self):
-        unlike = [each for each in self.neighbors if each.strategy != self.strategy]
-        self.strategy = self.random.choice(unlike).strategy
-
-    def is_mixed(self):
-        return 0 < self.group_cooperators < 5
-
     failing = sweep(model_with(imitate=copy_an_unlike_neighbor), runs=5, max_steps=50)
     skipping = model_with(imitate=copy_an_unlike_neighbor, can_change=is_mixed)
     pd.testing.assert_frame_equal(failing, sweep(skipping, runs=5, max_steps=50))
-    assert "raised IndexError in a group of one mind" in failing.attrs["notes"][0]
+    assert "raised StopIteration in a group of one mind" in failing.attrs["notes"][0]
     with pytest.raises(ZeroDivisionError):
         sweep(model_with(imitate=lambda self: 1 / 0))
+
+
+def copy_an_unlike_neighbor(self):
+    others = self.model.agents.select(lambda other: other in self.neighbors).shuffle()
+    self.strategy = next(x.strategy for x in others if x.strategy != self.strategy)
+
+
+def is_mixed(player):
+    return 0 < player.group_cooperators < 5
+
+
+def explore_or_copy(self):
+    source = self.model.players if self.pos[0] == 0 else self.neighbors
+    self.strategy = self.random.choice(source).strategy
+
+
+def by_hand(model):
+    if (player := model.draw_player()).can_change():
+        player.imitate()
+
+
+@pytest.mark.parametrize(
+    ("imitate", "spared", "update"),
+    [
+        (copy_an_unlike_neighbor, lambda ours, player: ours, None),
+        (copy_an_unlike_neighbor, lambda ours, player: ours, by_hand),
+        (copy_a_neighbor, lambda ours, player: ours and player.random.random() < 0.9, None),
+        (explore_or_copy, lambda ours, player: ours or player.pos[0] == 0, None),
+    ],
+)
+def test_a_rule_that_was_right_with_the_skip_keeps_its_seeds(imitate, spared, update):
+    runs = []
+    for ours in (is_mixed, Player.can_change):
+        model_class = model_with(imitate=imitate, can_change=lambda x, f=ours: spared(f(x), x))
+        if update:
+            model_class.update = update
+        model = model_class(size=6, initial="cluster", rng=1)
+        for _ in range(4):
+            model.step()
+        runs.append((model.datacollector.model_vars, model.random.random()))
+    assert runs[0] == runs[1]
 
 
 def test_a_step_that_fails_after_fixation_ends_the_run_as_it_always_has():

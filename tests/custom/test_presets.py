@@ -71,6 +71,14 @@ def test_a_given_value_replaces_the_defaults_that_cannot_go_with_it():
     assert ran(r=None, points=[{"size": 4}]) == [[16, 0.7, 0.1, 2]]
 
 
+def test_a_default_size_counts_also_if_it_is_that_of_our_model():
+    class Large(Telling):
+        def __init__(self, size=20, **settings):
+            super().__init__(size=size, **settings)
+
+    assert trace(Large).players[0] == 400
+
+
 def test_a_default_network():
     class OnAStar(Telling):
         def __init__(self, *, network="star(6)", **settings):

@@ -18,7 +18,8 @@ from ...population.network import Network
 from ...population.starts import influence
 
 CHANGED_AS_BUILT = (
-    "The model changes {names} as it is built, so the results do not show what the runs used."
+    "The model changes {names} as it is built, so the results show the value that was asked"
+    " for, and not the one that was used."
 )
 
 Row = dict[str, Any] | Exception  # what the reporters gave, or what one of them raised
@@ -58,15 +59,9 @@ class AgentRun:
 
     @property
     def running(self) -> bool:
-        model, ending = self.model, self.model._ending
         with users_code(self._users_class):
-            is_running, rest = model.running, ending.rest
-            is_users_answer = model._running is None and "can_change" in model._own_rules.of_model
-            if is_users_answer and rest and rest.is_next_step_for_watching:
-                # The user's `can_change` has called ours, but may want the step in any case.
-                ending.is_paused = True
-                rest.is_next_step_for_watching = not model.can_change()
-                ending.is_paused = False
+            is_running = self.model.running
+            self.model._ending.ask_whether_step_is_wanted(self.model)
         return is_running
 
     def last_steps(self) -> tuple[int, int]:
@@ -108,7 +103,7 @@ class AgentRun:
     def findings(self) -> set[str]:
         """Return what this run has shown of a user's rules."""
         model, grid, own = self.model, self.model.grid, self.model._own_rules
-        has_own_moves = own.change_learning or "draw_player" in own.of_model
+        has_own_moves = own.has_own_learning or "draw_player" in own.of_model
         has_own_moves |= model._has_set_strategies or grid.has_moves
         is_uneven = grid.is_rewired and not (self._began_regular and grid.is_regular)
         shown = {Finding.OWN_MOVES: has_own_moves, Finding.UNEVEN_LINKS: is_uneven}

@@ -44,7 +44,7 @@ def opening_of(has_model: bool, network: Network | None) -> dict[str, Any]:
 
 def with_presets(opening: Mapping[str, Any], model: CustomModel | None) -> dict[str, Any]:
     """Return the opening with the model's own defaults, except that a given network stays."""
-    presets = model.presets.beneath({"network": opening.get("network")}) if model else {}
+    presets = model.presets.with_defaults({"network": opening.get("network")}) if model else {}
     if presets.get("size", 0) > LARGEST_OWN:
         del presets["size"]
     if isinstance(presets.get("initial"), Pattern):
