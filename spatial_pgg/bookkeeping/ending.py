@@ -10,6 +10,7 @@ from typing import Any
 from ..ownership.findings import ASSUMED_OVER, Finding
 from ..ownership.own_rules import attributes_set_in_a_run
 from .flags import Flags
+from .player import PlayerBookkeeping
 
 LEAST_STEPS, LEAST_UPDATES = 50, 2000  # that a run is watched for, once it has come to rest
 WAIT_FACTOR = 10  # each departure from a uniform state makes the next wait so many times as long
@@ -49,7 +50,8 @@ class Ending:
 
     def may_go_on(self, model: Any) -> bool:
         """Return whether to keep watching a model that our own rules could not change any more."""
-        if self._is_paused or not (model._own_rules.may_act or _has_outside_forces(model)):
+        is_settled = model.fixed and not (model._own_rules.may_act or _has_outside_forces(model))
+        if is_settled or self._is_paused:
             return False
         if self.rest is None or self.rest.cooperators != model.cooperators:
             self.rest = Rest(model)
@@ -114,8 +116,10 @@ class Ending:
         own = model._own_rules
         if own.may_innovate or self.departures or _has_outside_forces(model):
             return True
-        if not model.fixed and (own.has_own_learning or self._is_settable(model, "w_r")):
-            return True  # only full self-confidence holds the players, which need not last
+        if not model.fixed:  # only full self-confidence holds the players, which need not last
+            is_computed = _has_computed_confidence(model)
+            if own.has_own_learning or is_computed or self._is_settable(model, "w_r"):
+                return True
         return self._is_settable(model, "strategy")
 
     def _is_settable(self, model: Any, attribute: str) -> bool:
@@ -135,6 +139,13 @@ class Ending:
         else:
             spread = self._flags.last_spread
             model._doubt(STILL_SPREADING.format(name=max(sorted(spread), key=spread.__getitem__)))
+
+
+def _has_computed_confidence(model: Any) -> bool:
+    """Return whether `w_r` is a property of the user's, which may change by itself."""
+    classes = {type(model), *map(type, model.players)}
+    members = (getattr(cls, "w_r", None) for cls in classes)
+    return any(hasattr(x, "__get__") and x is not PlayerBookkeeping.w_r for x in members)
 
 
 def _has_outside_forces(model: Any) -> bool:

@@ -158,7 +158,7 @@ class PlayerBookkeeping(mesa.Agent):
             if not 0 < total < inf:
                 raise InputError(
                     f"weighted by trust, the fitness around {named(self)} sums to {total:g};"
-                    " the sum must be positive and finite"
+                    " the sum must be positive and finite (if it overflows, lower delta)"
                 )
         for member in weights:
             weights[member] /= total

@@ -5,6 +5,8 @@ from typing import Any
 
 import networkx as nx
 
+from ..ownership.usage import usage_of
+from ..ownership.usage_note import IDLE_ATTRIBUTES
 from ..parameters import DECLARED, FIRST_NAMES, Parameters
 from .graph import PlayerGraph
 
@@ -37,7 +39,13 @@ class _FixedSetting:
                 f" Pass {self._name}={value!r} to a new model.",
                 stacklevel=2,
             )
+        is_new = self._name not in vars(model)
         vars(model)[self._name] = value
+        # One that was set before the first step is in the note on all that goes unused.
+        if is_new and getattr(model, "steps", 0) > 0 and not _is_our_class(model):
+            usage = usage_of(model)
+            if usage and self._name in usage.idle_attributes:
+                model._doubt(IDLE_ATTRIBUTES.format(names=self._name))
 
 
 class Settings:

@@ -15,13 +15,14 @@ from ..ownership.findings import Finding
 from ..ownership.usage_note import usage_note
 from ..parameters import Parameters
 from ..population import site_count
+from ..values.limits import MAX_POINTS
 from .plan import Plan
 from .runner import run_block
 from .statistics.tally import Tally
 
 OPENING_UPDATES = 1500  # in the first steps of a point's first runs, unless one step has more
 OPENING_RUNS = 3
-MOST_OPENINGS = 8
+ALL_OPENINGS_UPDATES = 100_000  # for all points together; the more points, the shorter each
 
 
 def rehearsed(plan: Plan, is_stored: bool = False) -> Plan:
@@ -36,7 +37,7 @@ def rehearsed(plan: Plan, is_stored: bool = False) -> Plan:
     kinds = {(point.rule, point.mutation > 0): point for point in plan.distinct}.values()
     with _keeping_global_generators():
         usages = [AgentRun(point, 0, plan.model).usage() for point in kinds]
-        is_unseeded = not all(map(_repeats, openings(plan, most=2)))
+        is_unseeded = not all(map(_repeats, openings(plan, 2 * OPENING_UPDATES, most=2)))
     note = usage_note(list(filter(None, usages)), plan.distinct, is_unseeded)
     return replace(plan, notes=(*plan.notes, note) if note else plan.notes, repeats=not is_unseeded)
 
@@ -52,13 +53,19 @@ def never_fixes(plan: Plan) -> bool:
     return False
 
 
-def openings(plan: Plan, most: int = MOST_OPENINGS) -> list[Block]:
-    """Return blocks for the first steps of the first runs, at points from all over the plan."""
+def openings(
+    plan: Plan, updates: int = ALL_OPENINGS_UPDATES, most: int = MAX_POINTS
+) -> list[Block]:
+    """Return blocks for the first steps of each point's first runs, of that many updates in all.
+
+    If that is too little for a step of each point, the points are taken from all over the plan.
+    """
     points = plan.distinct
-    affordable = most * OPENING_UPDATES // max(map(site_count, points))
-    count = max(1, min(most, affordable, len(points)))
+    count = max(1, min(most, len(points), updates // max(map(site_count, points))))
     chosen = np.linspace(len(points) - 1, 0, count).round().astype(int)
-    return [_opening(plan, points[index]) for index in chosen]
+    return [
+        _opening(plan, points[index], min(OPENING_UPDATES, updates // count)) for index in chosen
+    ]
 
 
 def shortened(plan: Plan, point: Parameters, runs: int, steps: int) -> Block:
@@ -72,8 +79,8 @@ def tally_of(plan: Plan, block: Block) -> Tally:
         return run_block(plan.engine, block, new_stop_flag()).tally
 
 
-def _opening(plan: Plan, point: Parameters) -> Block:
-    steps = max(1, OPENING_UPDATES // site_count(point))
+def _opening(plan: Plan, point: Parameters, updates: int = OPENING_UPDATES) -> Block:
+    steps = max(1, updates // site_count(point))
     runs = min(OPENING_RUNS, steps)
     return shortened(plan, point, runs, min(steps // runs, plan.max_steps))
 

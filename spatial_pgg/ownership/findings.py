@@ -13,9 +13,9 @@ class Finding(StrEnum):
 
 
 ASSUMED_OVER = (
-    "This rule is your own, so a run was only ended after no strategy had changed for a while. That"
-    " nothing more would happen is an assumption. To settle it, give the model a can_change() that"
-    " returns `not self.fixed` if a run is over once all have one strategy, or else True."
+    "Runs of this rule were ended once no strategy had changed for a while, on the assumption that"
+    " none ever would. If it has a late or rare event, the results are wrong. To settle it, give"
+    " the model a can_change() that returns True, or `not self.fixed` if the rule only ever copies."
 )
 ENDED_TOO_EARLY = (
     "Do not trust these results: some runs were ended because all players had kept one strategy for"

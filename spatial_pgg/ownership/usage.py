@@ -65,6 +65,7 @@ class _CallGraph:
         uncalled = frozenset(self._uncalled())
         read = self._read_by(self.live)
         read_by_user = self._read_by([each for each in self.live if not is_ours(each)])
+        read_by_user |= {x for x in self._model.model_reporters.values() if isinstance(x, str)}
         idle = {name for name in _FIXED_SETTINGS if name in vars(self._model)} - read_by_user
         settings = (*_LIVE_SETTINGS, *_FIXED_SETTINGS[:-1], *own_parameters)
         unread = {name for name in settings if name not in read and not self._is_consumed(name)}

@@ -6,6 +6,10 @@ from ..errors import listed
 from ..parameters import DECLARED, Parameters
 from .usage import Usage
 
+IDLE_ATTRIBUTES = (
+    "The model sets {names} as an attribute, which has no effect; pass that to super().__init__"
+    " instead."
+)
 USE_TAKE_TURN = (
     "A player's turn is take_turn, and Player.step does nothing unless you make it: override"
     ' take_turn, or call agents.shuffle_do("take_turn") in the model\'s step.'
@@ -36,11 +40,7 @@ def usage_note(
             names = listed(sorted(unread))
             sentences.append(f"Setting {names} had no effect, since no rule in use reads that.")
         if idle:
-            names = listed(sorted(idle))
-            sentences.append(
-                f"The model sets {names} as an attribute, which has no effect; pass that to"
-                " super().__init__ instead."
-            )
+            sentences.append(IDLE_ATTRIBUTES.format(names=listed(sorted(idle))))
         if any(usage.misuses_player_step for usage in usages):
             sentences.append(USE_TAKE_TURN)
         if any(usage.calls_take_turn_twice for usage in usages):

@@ -57,6 +57,7 @@ Contrary = model_with(imitate=lambda self: setattr(self, "strategy", 1 - self.st
         (BirthDeath, FROM_THE_HUB, None),
         (Shuffled, FROM_THE_HUB, None),
         (BecomesAStar, ON_A_RING, None),
+        (model_with(w_r=property(lambda self: self.pos / 10)), FROM_THE_HUB, None),
         (Contrary, {"size": 3, "initial": 0}, None),
         (Mutating, {"size": 3, "initial": "single"}, None),
         (BirthDeath, ON_A_RING, 1 / 6),

@@ -185,6 +185,12 @@ def test_own_learning_need_not_heed_full_self_confidence():
         assert sweep(model_with(**rules), w_r=1, runs=5).unfinished[0] == 0
 
 
+def test_a_full_self_confidence_that_is_computed_need_not_last():
+    model = model_with(w_r=property(lambda self: float(self.model.steps < 5)))
+    table = sweep(model, initial="single", runs=5)
+    assert table.unfinished[0] == 0 and table.mean_steps[0] >= 5
+
+
 def test_a_loop_of_single_updates_ends_too():
     model = model_with(imitate=copy_a_neighbor)(size=3, rng=1)
     for _ in range(10_000):

@@ -77,6 +77,19 @@ def test_an_edit_to_a_file_that_the_rule_reads_is_refused(settings):
     assert_refused(ReadsAFile, **settings, runs=12)
 
 
+@pytest.mark.parametrize("edited", [1, 4, 10])
+def test_an_edit_that_matters_at_one_point_alone_is_refused(edited):
+    class ByLevel(ReadsAFile):
+        def __init__(self, *, level=0, **settings):
+            super().__init__(**settings)
+            self.fine *= level == edited
+
+    Path("fine.txt").write_text("0.5")
+    sweep(ByLevel, level=range(12), runs=50, max_steps=3)
+    Path("fine.txt").write_text("0.6")
+    assert_refused(ByLevel, level=range(12), runs=50, max_steps=3)
+
+
 def test_an_edit_that_the_hash_misses_is_refused():
     Path("law.py").write_text(LAWFUL)
     sweep(load_model("law.py"), delta=1)

@@ -97,6 +97,17 @@ def test_an_own_parameter_that_nothing_reads_is_named_once_it_is_set():
     assert "Setting fine had no effect" in notes_of(Forgetful, fine=[0.2, 1])[0]
 
 
+def test_a_fixed_setting_that_a_step_assigns_is_named_unless_it_is_the_models_own():
+    def step(self):
+        self.mutation = 0.1
+        PublicGoodsModel.step(self)
+
+    model = with_step(step)
+    assert "sets mutation as an attribute, which has no effect" in notes_of(model)[0]
+    model.model_reporters = {"rate": "mutation"}
+    assert notes_of(model) == []
+
+
 def fined(player):
     return Player.payoff(player) - player.model.fine
 

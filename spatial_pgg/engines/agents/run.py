@@ -105,6 +105,7 @@ class AgentRun:
         model, grid, own = self.model, self.model.grid, self.model._own_rules
         has_own_moves = own.has_own_learning or "draw_player" in own.of_model
         has_own_moves |= model._has_set_strategies or grid.has_moves
+        has_own_moves |= len({player.w_r for player in model.players}) > 1
         is_uneven = grid.is_rewired and not (self._began_regular and grid.is_regular)
         shown = {Finding.OWN_MOVES: has_own_moves, Finding.UNEVEN_LINKS: is_uneven}
         return model._findings | {finding for finding, is_shown in shown.items() if is_shown}
