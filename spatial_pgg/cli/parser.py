@@ -154,6 +154,12 @@ def build_parser() -> argparse.ArgumentParser:
     view = command("view", "watch, step through and question the lattice in a browser")
     _add(view, port=f"(default: {PORT})", host=f"(default: {HOST}, this computer only)")
     _add(view, prefix="the path under which a proxy shows the page, such as /user/me/proxy/8765")
+    view.add_argument(
+        "--allow-host",
+        action="append",
+        metavar="NAME",
+        help="another name under which this computer may open the page; may be repeated",
+    )
     _add(view, model="a Python file with your own model; Reload on the page reads it again")
     _add_network(view, lists=False)
     _flag(view, "no-open", "do not open a browser")

@@ -9,4 +9,4 @@ from .parser import HOST, PORT, single_values
 def run(settings: dict[str, Any]) -> None:
     host, port = settings.get("host", HOST), settings.get("port", PORT)
     options = settings.get("prefix"), settings.get("model"), single_values(settings).get("network")
-    serve(host, port, "no_open" not in settings, *options)
+    serve(host, port, "no_open" not in settings, *options, settings.get("allow_host", []))

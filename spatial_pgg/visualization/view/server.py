@@ -2,23 +2,26 @@
 
 import errno
 import os
+import re
 import socket
 import threading
 import warnings
 import webbrowser
+from collections.abc import Iterable
 from typing import Any
 
-from ...errors import InputError, shown
+from ...errors import InputError, refusal, shown
 from ...files.networks import as_network, with_network
 from ...notices import announce
 from ...values.checks import check_whole
-from .doorway import Doorway, checked_prefix
+from .hosts import Hosts
 
 _SOLARA_SETTINGS = {
     "SOLARA_APP": f"{__package__}.app",
     "SOLARA_MODE": "production",  # otherwise the page embeds a remote frame
     "SOLARA_TELEMETRY_MIXPANEL_ENABLE": "False",
     "SOLARA_KERNEL_CULL_TIMEOUT": "60s",  # for a visitor who vanishes without closing the page
+    "SOLARA_ASSETS_PROXY": "True",  # in VS Code, the page would otherwise load remote scripts
     "SOLARA_ASSETS_EXTRA_LOCATIONS": f"{__package__}.assets",
     "SOLARA_THEME_SHOW_BANNER": "False",
     "SOLARA_THEME_LOADER": "plain",
@@ -41,9 +44,11 @@ def serve(
     prefix: str | None,
     model: str | None,
     network: str | None,
+    allowed_hosts: Iterable[str] = (),
 ) -> None:
-    prefix = checked_prefix(prefix or os.environ.get("SOLARA_ROOT_PATH", ""))
+    prefix = _checked_prefix(prefix or os.environ.get("SOLARA_ROOT_PATH", ""))
     with _listen(host, check_whole("port", port, 0, 65535)) as listener:
+        hosts = Hosts.of(listener.getsockname()[0], prefix, allowed_hosts)
         # Without this, each small message waits some 40 ms for the last to be acknowledged.
         listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
         os.environ.update(_SOLARA_SETTINGS)  # read when Solara is first imported
@@ -64,6 +69,8 @@ def serve(
         import uvicorn
         from solara.server.starlette import app
 
+        from .middleware import Middleware
+
         name = {"0.0.0.0": "127.0.0.1", "::": "::1"}.get(host, host)
         url = f"http://{f'[{name}]' if ':' in name else name}:{listener.getsockname()[1]}"
         url += f"{prefix}/" if prefix else ""
@@ -71,12 +78,19 @@ def serve(
         if open_browser:  # the socket already listens, so an early request only waits
             threading.Thread(target=webbrowser.open, args=(url,), daemon=True).start()
         config = uvicorn.Config(
-            Doorway(app, prefix),
+            Middleware(app, prefix, hosts),
             log_level="warning",
             ws_max_size=25_000_000,
             timeout_graceful_shutdown=2,
         )
         uvicorn.Server(config).run(sockets=[listener])
+
+
+def _checked_prefix(prefix: str) -> str:
+    """Return the prefix with a slash before it and none after, or "" for the root."""
+    if not re.fullmatch(r"[\w/.~%@+-]*", prefix, re.ASCII):
+        raise refusal("prefix", prefix, "a path such as /user/me/proxy/8765")
+    return f"/{prefix.strip('/')}".rstrip("/")
 
 
 def _listen(host: str, port: int) -> socket.socket:

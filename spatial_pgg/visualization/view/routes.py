@@ -1,0 +1,72 @@
+"""The requests that the page makes. The server answers no others.
+
+Solara has more routes, and some do harm. Its proxy for scripts deletes a folder that it is asked
+for, and fetches and stores any file that it lacks. Others tell of the server's memory and visitors.
+"""
+
+import json
+import re
+from pathlib import Path
+from typing import Any
+from urllib.parse import parse_qs
+
+import solara.server.server
+import solara.server.settings
+from solara.server.kernel import deserialize_binary_message
+
+_FILE = r"(?P<file>(/[\w@-][\w@.-]*)+\.(css|js|woff2?|ttf|eot|svg|png|ico))"
+_SCRIPTS = re.compile(rf"/_solara/cdn(?=/(@widgetti/|font-awesome@|requirejs@)){_FILE}", re.ASCII)
+_EXTENSION = re.compile(rf"/jupyter/nbextensions{_FILE}", re.ASCII)
+_STATIC = re.compile(rf"/static{_FILE}", re.ASCII)
+_KERNEL = re.compile(r"/jupyter/api/kernels/[\w-]+", re.ASCII)
+_CHANNELS = re.compile(rf"{_KERNEL.pattern}/channels", re.ASCII)
+_CLOSE = re.compile(r"/_solara/api/close/[\w-]+", re.ASCII)
+# Through these the page starts its app, and fetches its widgets again after a lost connection.
+_COMM_TARGETS = ("solara.control", "jupyter.widget.control")
+
+
+def is_needed(scope: dict[str, Any]) -> bool:
+    """Return whether the page could make this request, whose path is without the prefix."""
+    path = scope["path"]
+    has_session = "session_id" in parse_qs(scope["query_string"].decode("latin-1"))
+    if scope["type"] == "websocket":
+        return has_session and bool(_CHANNELS.fullmatch(path))
+    if scope["method"] == "POST":
+        return has_session and bool(_CLOSE.fullmatch(path))
+    if scope["method"] not in ("GET", "HEAD"):
+        return False
+    if script := _SCRIPTS.fullmatch(path):
+        return _is_installed(script["file"])
+    if extension := _EXTENSION.fullmatch(path):
+        return _is_in_an_enabled_extension(extension["file"])
+    # Solara answers for a missing static file with a plain "not found".
+    return path in ("/", "/readyz") or bool(_STATIC.fullmatch(path) or _KERNEL.fullmatch(path))
+
+
+def is_needed_message(message: dict[str, Any]) -> bool:
+    """Return whether the page could send this over its websocket.
+
+    Jupyter's protocol also lets a browser create any kind of widget on the server.
+    """
+    try:
+        if message.get("text") is not None:
+            sent = json.loads(message["text"])
+        else:
+            sent = deserialize_binary_message(message["bytes"])
+        is_opening = sent["header"]["msg_type"] == "comm_open"
+        return not is_opening or sent["content"]["target_name"] in _COMM_TARGETS
+    except Exception:  # whatever is wrong with it, it is not the page's
+        return False
+
+
+def _is_installed(file: str) -> bool:
+    try:
+        return Path(f"{solara.server.settings.assets.proxy_cache_dir}{file}").is_file()
+    except OSError:  # such as a name that is too long
+        return False
+
+
+def _is_in_an_enabled_extension(file: str) -> bool:
+    """Return whether Solara's page loads the Jupyter extension that the file belongs to."""
+    enabled, _ = solara.server.server.get_nbextensions()
+    return file.split("/")[1].removesuffix(".js") in {name.partition("/")[0] for name in enabled}
