@@ -1,9 +1,11 @@
-"""How Numba compiles our loops. docs/development.md says when to clear its cache."""
+"""How Numba compiles our loops."""
 
 from typing import Any
 
 from numba import njit
 from numba.extending import overload
+
+from .kernel_cache import enable_cache
 
 inlined = njit(inline="always", error_model="numpy")
 
@@ -22,10 +24,10 @@ helper = njit(**WITHIN)
 
 def compiled(function: Any, **options: Any) -> Any:
     options |= {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
-    try:
-        return njit(cache=True, **options)(function)
-    except RuntimeError:  # no folder for the cache can be written
-        return njit(**options)(function)
+    dispatcher = njit(**options)(function)
+    if dispatcher is not function:  # NUMBA_DISABLE_JIT leaves it as it is
+        enable_cache(dispatcher)
+    return dispatcher
 
 
 def lean(function: Any) -> Any:

@@ -5,7 +5,6 @@ import itertools
 import json
 import os
 import platform
-import tempfile
 import time
 from collections import deque
 from collections.abc import Iterable, Iterator, Mapping, Sized
@@ -16,6 +15,7 @@ from pathlib import Path
 from typing import Any
 
 from ..errors import InputError, WorkError, refusal, shown
+from ..folders import make_writable_folder
 
 _ROWS_AT_ONCE = 100_000
 _LIBRARIES = ("spatial-pgg", "mesa", "numpy", "pandas", "scipy", "numba")
@@ -67,8 +67,7 @@ def fresh_folder(job: str) -> Path:
 
 def writable_folder(folder: Path) -> Path:
     try:
-        folder.mkdir(parents=True, exist_ok=True)
-        tempfile.TemporaryFile(dir=folder).close()
+        make_writable_folder(folder)
     except OSError as error:
         cause = "it is a file" if isinstance(error, FileExistsError) else error.strerror
         raise InputError(f"cannot write to the folder {folder}: {cause}") from None
