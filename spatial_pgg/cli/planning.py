@@ -9,7 +9,9 @@ from ..custom.loading import load_model
 from ..engines import MESA
 from ..errors import InputError, refusal
 from ..experiments.plan import Plan, make_plan, model_for, own_declared
+from ..experiments.storage.results import recall_theory_in
 from ..files.experiment import overridden, read_experiment
+from ..files.output import as_path
 from ..files.points import read_points
 from ..files.settings import parse_own
 from ..paper.values import WEIGHTS
@@ -41,6 +43,8 @@ def planned(flags: dict[str, Any], shows_reporters: bool) -> tuple[Plan, dict[st
     custom = model_for(MESA, model)
     if not {*settings, *(custom.presets.values if custom else ())} & {"w", "w_l", "w_r", "points"}:
         settings["w"] = WEIGHTS
+    if "out" in settings:
+        recall_theory_in(as_path("out", settings["out"]))
     names = ("engine", "runs", "max_steps", "average_over", "seed", "own", "points")
     plan = make_plan(settings, model=model, **{n: settings[n] for n in names if n in settings})
     if plan.model:

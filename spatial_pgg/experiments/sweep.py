@@ -24,10 +24,11 @@ from .storage.results import (
     back_up,
     continued,
     locked,
+    recall_theory_in,
     refuse_strangers_files,
 )
 from .storage.writer import RivalSweep, StoreWriter
-from .table import make_table, prepare_theory, warn_of_notes
+from .table import make_table, prepared_theory, warn_of_notes
 from .workers.opening import open_pool
 from .workers.pool import Pool
 
@@ -71,6 +72,9 @@ def sweep(
     `attrs["seed"]`. A run's result is its mean share over its last `average_over` steps.
     """
     values = parameters_among(locals())
+    folder = None if out is None else as_path("out", out)
+    if folder is not None:
+        recall_theory_in(folder)
     with setting(shows_progress, progress):
         plan = make_plan(
             values,
@@ -83,7 +87,6 @@ def sweep(
             own=own,
             points=points,
         )
-    folder = None if out is None else as_path("out", out)
     with open_pool(plan.engine, workers, executor) as pool, setting(shows_progress, progress):
         if folder is not None:
             return warn_of_notes(sweep_into(folder, plan, pool, progress))
@@ -100,7 +103,8 @@ def sweep_into(folder: Path, plan: Plan, pool: Pool, progress: bool | str) -> pd
     plan = rehearsed(plan, is_stored=True)
     with locked(folder):
         plan, ledger, record, rows, afresh = continued(folder, plan)
-        prepare_theory(plan)
+        if theory := prepared_theory(plan):
+            record["theory"] = theory
         if afresh:
             back_up(folder)
         try:
@@ -109,7 +113,7 @@ def sweep_into(folder: Path, plan: Plan, pool: Pool, progress: bool | str) -> pd
                 fill(plan, ledger, pool, progress, store.add)
         except BaseException as error:
             if (folder / STORE).exists() and not isinstance(error, RivalSweep):
-                with suppress(WorkError):  # the first error is the one to report
+                with suppress(WorkError, MemoryError):  # the first error is the one to report
                     write_csv(folder / TABLE, make_table(plan, ledger))
                     write_json(folder / RECORD, record)
             raise

@@ -80,11 +80,18 @@ def is_level(table: pd.DataFrame) -> pd.Series:
     return table.coexisting.notna() if "coexisting" in table else pd.Series(False, table.index)
 
 
-def prepare_theory(plan: Plan) -> None:
-    """A network's takes a while, which an interrupted sweep does not have to write its table."""
+def prepared_theory(plan: Plan) -> dict[str, Any]:
+    """Solve the theory of the plan's networks, and return it as it is stored.
+
+    That takes a while, which a sweep that is being stopped does not have to write its table.
+    """
+    if plan.custom or not plan.networks:
+        return {}
+    from ..theory.meeting import theory_record  # its libraries would delay a sweep on the lattice
+
     for point in {point.network: point for point in plan.points if not point.mutation}.values():
-        if plan.custom is None:
-            r_star_at(point)
+        r_star_at(point)
+    return theory_record(plan.networks.values())
 
 
 def warn_of_notes(table: pd.DataFrame) -> pd.DataFrame:

@@ -6,7 +6,7 @@ docs/model.md has the formulas. τ is reduced to a few numbers, which serve ever
 import math
 import sys
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Mapping
 from functools import lru_cache, partial
 from typing import Any, NamedTuple
 
@@ -42,10 +42,12 @@ class Moments(NamedTuple):
     cost: Array
 
 
+_known: dict[str, dict[str, Moments]] = {}  # by a network's hash, and then by income
+
+
 def benefit_and_cost(network: Network, income: str, w_l: Any, w_r: Any) -> tuple[Any, Any]:
     """8 f(B) / N and 8 f(C) / N. With None for `w_l`, shares are equal."""
-    with _lock_of(network):
-        moments = _moments(network)[income]
+    moments = moments_of(network)[income]
 
     def f(parts: Array) -> Any:
         return 8 * ((1 + w_r) * parts[0] + (1 - w_r) * parts[1]) / network.sites
@@ -57,8 +59,30 @@ def benefit_and_cost(network: Network, income: str, w_l: Any, w_r: Any) -> tuple
     return np.where(np.abs(benefit) > noise, benefit, 0.0)[()], f(moments.cost)
 
 
-@lru_cache(maxsize=64)
-def _moments(network: Network) -> dict[str, Moments]:
+def moments_of(network: Network) -> dict[str, Moments]:
+    """Return the network's moments for each kind of income. They are solved for only once."""
+    with _lock_of(network):
+        if network.digest not in _known:
+            _known[network.digest] = _solved_moments(network)
+        return _known[network.digest]
+
+
+def theory_record(networks: Iterable[Network]) -> dict[str, Any]:
+    """Return the moments that are known of these networks, as they are stored."""
+    return {
+        network.digest: {income: np.array(each).tolist() for income, each in moments.items()}
+        for network in networks
+        if (moments := _known.get(network.digest))
+    }
+
+
+def recall_theory(record: Mapping[str, Any]) -> None:
+    """Take stored moments, so that they need not be solved for again."""
+    for digest, moments in record.items():
+        _known.setdefault(digest, {name: Moments(*np.array(x)) for name, x in moments.items()})
+
+
+def _solved_moments(network: Network) -> dict[str, Moments]:
     k, adjacency = network.degrees, network.adjacency.astype(float)
     product = _for_products(adjacency)
     rows, columns = adjacency.nonzero()

@@ -20,6 +20,7 @@ from spatial_pgg import (
     sweep,
     trace,
 )
+from spatial_pgg.theory import meeting
 from tests import reference
 from tests.network_reference import GRAPHS
 
@@ -167,3 +168,20 @@ def test_a_runs_last_state_is_a_start_by_name_and_names_stay_text(engine, pgg):
     pgg("run --network a.csv --initial one/last_state.txt --w-r 1 --out two")
     assert Path("two/last_state.txt").read_text() == last
     assert "lacks the node '0'" in pgg("run --network ring(4) --initial start.csv", code=2)
+
+
+def test_a_stored_sweep_keeps_its_theory_for_opening_and_continuing(pgg, monkeypatch):
+    settings = {"network": "karate", "w": 0.3, "out": "out"} | QUICK
+    table = sweep(**settings)
+    monkeypatch.setattr(meeting, "meeting_times", None)
+    for action in (
+        lambda: pd.testing.assert_frame_equal(load_results("out"), table),
+        lambda: pd.testing.assert_frame_equal(sweep(**settings), table),
+        lambda: pgg("sweep --network karate --w 0.3 --engine fast --runs 60 --out out"),
+        lambda: pgg("plot out"),
+    ):
+        monkeypatch.setattr(meeting, "_known", {})
+        action()
+    monkeypatch.setattr(meeting, "_known", {})
+    with pytest.raises(TypeError):  # without the folder it has to be solved
+        sweep(**settings | {"out": None})

@@ -3,7 +3,7 @@
 import os
 import shutil
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -21,7 +21,7 @@ from ..runner import Ledger
 from ..table import make_table, warn_of_notes
 from .drives import NO_LOCKS, has_locks
 from .repeating import Likeness, openings_record, repeat
-from .store import FORMAT, Stored, plan_record, read_store
+from .store import FORMAT, Stored, plan_record, read_plan, read_store, recall_stored_theory
 
 STORE, TABLE, RECORD, FIGURE = "results.sqlite", "results.csv", "run.json", "fixation"
 FIGURE_FORMATS = ("png", "svg", "pdf")
@@ -40,6 +40,12 @@ def stored_sweep(folder: str | os.PathLike[str]) -> Stored:
     if not path.is_file():
         raise InputError(f"{folder} is not a folder of results: it holds no {STORE}")
     return read_store(path)
+
+
+def recall_theory_in(folder: Path) -> None:
+    """Take up the theory that a folder may hold, before a plan needs it to choose values of r."""
+    with suppress(Exception):  # whatever is wrong with the folder is reported when it is continued
+        recall_stored_theory(read_plan(folder / STORE))
 
 
 @contextmanager

@@ -147,6 +147,20 @@ class Stored(NamedTuple):
         return max((done.spans[-1].stop for done in self.ledger.values() if done.spans), default=0)
 
 
+def read_plan(path: Path) -> dict[str, Any]:
+    """Return the plan's record alone, without checking the rest of the store."""
+    with closing(connect(path)) as connection:
+        (record,) = _records(connection, "plan")
+    return record
+
+
+def recall_stored_theory(record: dict[str, Any]) -> None:
+    if record.get("theory") and record["format"] <= FORMAT:
+        from ...theory.meeting import recall_theory  # its libraries would delay other sweeps
+
+        recall_theory(record["theory"])
+
+
 def read_store(path: Path) -> Stored:
     try:
         with closing(connect(path)) as connection:
@@ -154,6 +168,7 @@ def read_store(path: Path) -> Stored:
             _check_header(path, connection)
             (record,) = _records(connection, "plan")
             stored = list(_records(connection, "blocks"))
+        recall_stored_theory(record)
         parts = _Parts.of(record)
         plan = _plan_from(record, parts)
         points = {point_key(point): point for point in plan.points}
