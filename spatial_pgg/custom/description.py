@@ -25,6 +25,7 @@ from .keywords import own_parameters
 from .loading import hiding_the_loaded_file, model_in
 from .presets import Presets, passes_network_on
 
+_PYTHON = f"{sys.version_info.major}.{sys.version_info.minor}"
 _registering = threading.Lock()  # cloudpickle's list of modules belongs to the whole process
 
 
@@ -119,16 +120,35 @@ class CustomModel:
     @cached_property
     def _recipe(self) -> tuple[Any, ...]:
         with suppress(Exception):  # some things, such as a cached function, go only by name
-            return _unpickled, (self._reserved, _by_value(self.cls))
+            return _unpickled, (self._reserved, _PYTHON, _by_value(self.cls))
         if origin := vars(self.cls).get("__origin_file__"):
             return _from_text, (self._reserved, *origin)
         try:
             with hiding_the_loaded_file():
-                return _unpickled, (self._reserved, _pickled(self.cls))
+                return _unpickled, (self._reserved, _PYTHON, _pickled(self.cls))
         except Exception as error:
             raise InputError(
                 f"{self.cls.__name__} cannot be sent to a worker ({error}); use one worker"
             ) from None
+
+
+@dataclass(frozen=True)
+class _ForAnotherPython:
+    """Stands for a model whose bytecode would crash this Python. A scheduler may pass it on."""
+
+    reserved: tuple[str, ...]
+    python: str
+    data: bytes = field(repr=False)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _unpickled, (self.reserved, self.python, self.data)
+
+    @property
+    def cls(self) -> type:
+        raise InputError(
+            f"a worker runs Python {_PYTHON}, but your model was loaded in Python {self.python};"
+            " a model of your own needs the same version on both"
+        )
 
 
 class _Pickler(cloudpickle.Pickler):
@@ -158,7 +178,9 @@ def _by_value(cls: type) -> bytes:
 
 
 @lru_cache(maxsize=8)
-def _unpickled(reserved: tuple[str, ...], data: bytes) -> CustomModel:
+def _unpickled(reserved: tuple[str, ...], python: str, data: bytes) -> Any:
+    if python != _PYTHON:
+        return _ForAnotherPython(reserved, python, data)
     return CustomModel(pickle.loads(data), reserved)
 
 

@@ -13,7 +13,8 @@ import pandas as pd
 import pytest
 from distributed import Client
 
-from spatial_pgg import load_results, sweep, trace
+from spatial_pgg import cli, load_results, sweep, trace
+from spatial_pgg.custom import description
 from spatial_pgg.experiments import runner
 from spatial_pgg.experiments.storage.store import read_store
 from spatial_pgg.experiments.workers import cluster
@@ -85,6 +86,20 @@ def test_a_model_and_its_helpers_reach_dask_workers_that_lack_their_files(schedu
         Path(place, "threshold").write_text(pgg(f"threshold {common} --max-runs 100 {where}"))
     for name in ("results.csv", "trace.csv", "threshold"):
         assert Path("here", name).read_bytes() == Path("there", name).read_bytes()
+
+
+@pytest.mark.slow
+def test_a_worker_on_another_python_is_refused_a_model_and_lives_on(
+    scheduler, pgg, monkeypatch, capsys
+):
+    worker = scheduler.add_worker()
+    monkeypatch.setattr(description, "_PYTHON", "3.9")
+    common = f"sweep --size 3 --r 4 --w 0.3 --runs 5 --scheduler {scheduler.address}"
+    fine = str(Path(__file__).parents[2] / "examples/rules/fine.py")
+    assert cli.run([*common.split(), "--model", fine]) == 2
+    assert "your model was loaded in Python 3.9" in capsys.readouterr().err
+    assert worker.poll() is None
+    pgg(common)
 
 
 def wait_for_a_block(until):
