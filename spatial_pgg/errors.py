@@ -17,6 +17,9 @@ class WorkError(RuntimeError):
     """Work began and could not be finished. The command exits with 1."""
 
 
+OUT_OF_MEMORY = "out of memory; use fewer workers, a smaller population or fewer rows"
+
+
 def shown(value: object) -> str:
     """A user's value, short and on one line."""
     if type(value).__module__ == "numpy" and getattr(value, "ndim", None) == 0:

@@ -1,5 +1,6 @@
 """The `pgg` command. Each subcommand is a module with a `run`, imported only when it is called."""
 
+import errno
 import os
 import sys
 import threading
@@ -7,12 +8,13 @@ from collections.abc import Sequence
 from contextlib import suppress
 from importlib import import_module
 
-from ..errors import InputError, WorkError
+from ..errors import OUT_OF_MEMORY, InputError, WorkError
 from ..notices import announce, are_held, notices, setting
 from .parser import parse
 from .terminal import interrupt_on_signals, spell_out_symbols
 
 INTERRUPTED = 130
+_OUT_OF_ROOM = (errno.ENOSPC, errno.EFBIG, errno.ENOMEM)
 
 
 def run(arguments: Sequence[str] | None = None) -> int:
@@ -21,13 +23,13 @@ def run(arguments: Sequence[str] | None = None) -> int:
             command, settings = parse(arguments)
             import_module(f".{command}", __name__).run(settings)
         announce()
+        sys.stdout.flush()  # it may go to a file on a full disk
     except KeyboardInterrupt as interruption:
         _say("Stopped.", *getattr(interruption, "__notes__", []))
         return INTERRUPTED
     except Exception as error:
-        if not isinstance(error, InputError | WorkError) and not hasattr(error, "users_line"):
+        if (line := _line_for(error)) is None:
             raise
-        line = getattr(error, "users_line", str(error))
         notes = [note for note in getattr(error, "__notes__", []) if note != line]
         _say(f"pgg: {line}", *notes, *(f"({notice})" for notice in notices))
         # A rule that fails in the middle of the work is no refusal: something was stored.
@@ -35,6 +37,17 @@ def run(arguments: Sequence[str] | None = None) -> int:
     finally:
         notices.clear()
     return 0
+
+
+def _line_for(error: Exception) -> str | None:
+    """Return what to tell the user, or None for a fault of ours, which deserves its traceback."""
+    if hasattr(error, "users_line"):
+        return error.users_line
+    if isinstance(error, MemoryError):
+        return OUT_OF_MEMORY
+    if isinstance(error, OSError) and error.errno in _OUT_OF_ROOM:
+        return error.strerror
+    return str(error) if isinstance(error, InputError | WorkError) else None
 
 
 def _say(*sentences: str) -> None:
@@ -48,7 +61,6 @@ def main() -> None:
     interrupt_on_signals()
     try:
         code = run()
-        sys.stdout.flush()
     except BrokenPipeError:  # such as `pgg theory | head -1`
         os._exit(1)
     busy = any(thread.name.startswith("ThreadPool") for thread in threading.enumerate())

@@ -36,7 +36,7 @@ def resumable(job: str, engine: Engine, settings: dict[str, Any]) -> Iterator[tu
         folder = folder_of(job, settings)
         try:
             yield folder, pool
-        except (KeyboardInterrupt, WorkError) as stop:
+        except (KeyboardInterrupt, WorkError, MemoryError) as stop:
             flag = "" if "out" in settings else f" with {command_line(['--out', str(folder)])}"
             kept = f"Finished work is kept in {folder}; to go on, run the same command{flag}."
             stop.add_note(kept if isinstance(stop, KeyboardInterrupt) else f"({kept})")

@@ -18,8 +18,8 @@ def run(settings: dict[str, Any]) -> None:
         folder = folder_of("trace", settings)
         try:
             table = trace_into(folder, plan, pool, progress=True)
-        except (KeyboardInterrupt, WorkError) as stop:
-            if (folder / TABLE).exists():
+        except (KeyboardInterrupt, WorkError, MemoryError) as stop:
+            if (folder / TABLE).exists() and (folder / TABLE).stat().st_size:
                 stop.add_note(f"The finished runs are kept in {folder / TABLE}; seed {plan.seed}.")
             raise
 

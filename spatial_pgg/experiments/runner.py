@@ -11,7 +11,7 @@ from typing import NamedTuple
 import pandas as pd
 
 from ..engines.interface import Block, Engine, Outcomes, StopFlag, check_stop
-from ..errors import InputError, WorkError
+from ..errors import OUT_OF_MEMORY, InputError, WorkError
 from ..files.output import versions_here
 from ..parameters import Parameters
 from ..population import site_count
@@ -164,4 +164,6 @@ def _explain(error: BaseException) -> str:
             "a worker process died: it was killed or ran out of memory, or a script made its own"
             " process pool outside `if __name__ == '__main__':`"
         )
+    if isinstance(error, MemoryError):
+        return OUT_OF_MEMORY
     return f"a block of runs was lost ({type(error).__name__}: {error})"

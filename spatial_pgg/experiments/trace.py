@@ -111,7 +111,7 @@ def trace_into(folder: Path, plan: Plan, pool: Pool, progress: bool) -> pd.DataF
             fill(plan, {}, pool, progress, keep)
     except BaseException:
         if blocks:
-            with suppress(WorkError):  # the first error is the one to report
+            with suppress(WorkError, MemoryError):  # the first error is the one to report
                 write_csv(folder / TABLE, _table(plan, blocks))
         raise
     table = _table(plan, blocks)

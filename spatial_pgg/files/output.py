@@ -8,7 +8,7 @@ import platform
 import time
 from collections import deque
 from collections.abc import Iterable, Iterator, Mapping, Sized
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from functools import cache, partial
 from importlib.metadata import version
 from pathlib import Path
@@ -57,11 +57,9 @@ def fresh_folder(job: str) -> Path:
     writable_folder(Path("results"))
     for attempt in itertools.count(1):
         folder = Path("results", stem if attempt == 1 else f"{stem}-{attempt}")
-        try:
+        with explaining_failure(folder), suppress(FileExistsError):
             folder.mkdir()
-        except FileExistsError:
-            continue
-        break
+            break
     return folder
 
 
@@ -81,17 +79,25 @@ def refuse_to_overwrite(folder: Path, names: Iterable[str]) -> None:
 
 
 @contextmanager
+def explaining_failure(path: Path | str) -> Iterator[None]:
+    """Turn an error in writing that file, such as a full disk, into one line."""
+    try:
+        yield
+    except OSError as error:
+        raise WorkError(f"cannot write {path}: {error.strerror or error}") from None
+
+
+@contextmanager
 def replacing(path: Path) -> Iterator[Path]:
     """Yields a draft to write, which takes the place of `path` once it is complete."""
     draft = path.with_name(f".{path.stem}.draft{path.suffix}")
     try:
-        draft.unlink(missing_ok=True)
-        yield draft
-        with draft.open("r+b") as file:
-            os.fsync(file.fileno())
-        draft.replace(path)
-    except OSError as error:
-        raise WorkError(f"cannot write {path}: {error.strerror or error}") from None
+        with explaining_failure(path):
+            draft.unlink(missing_ok=True)
+            yield draft
+            with draft.open("r+b") as file:
+                os.fsync(file.fileno())
+            draft.replace(path)
     finally:
         if os.path.lexists(draft):
             draft.unlink()

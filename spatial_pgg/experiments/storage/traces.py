@@ -1,13 +1,12 @@
 """A trace's folder. docs/formats.md describes it."""
 
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any, BinaryIO
 
 import pandas as pd
 
-from ...errors import WorkError
 from ...files import output
 from ..plan import Plan
 from .store import has_later_settings, plan_record
@@ -16,7 +15,7 @@ TABLE, RECORD, FIGURE = "trace.csv", "trace.json", "trace.png"
 
 
 class TraceWriter:
-    """Adds runs to the table as they finish, so that even a killed trace keeps them."""
+    """Adds runs to the table as they finish, so that even a killed trace keeps whole runs."""
 
     def __init__(self, file: BinaryIO, record_path: Path, record: dict[str, Any]) -> None:
         self._file, self._record_path, self._record = file, record_path, record
@@ -29,13 +28,16 @@ class TraceWriter:
             output.write_json(self._record_path, self._record)
         is_first = not self._columns
         self._columns = self._columns or list(rows)
+        text = output.csv_text(rows.reindex(columns=self._columns), is_first).encode()
+        whole = self._file.tell()
         try:
-            self._file.write(
-                output.csv_text(rows.reindex(columns=self._columns), is_first).encode()
-            )
-            self._file.flush()
-        except OSError as error:
-            raise WorkError(f"cannot write {self._file.name}: {error.strerror}") from None
+            with output.explaining_failure(self._file.name):
+                while text:  # a file without a buffer may take only a part
+                    text = text[self._file.write(text) :]
+        except BaseException:
+            with suppress(OSError):
+                self._file.truncate(whole)
+            raise
 
 
 @contextmanager
@@ -48,5 +50,7 @@ def new_trace(folder: Path, plan: Plan) -> Iterator[TraceWriter]:
         "every": plan.following.every,
         "versions": output.with_versions(),
     }
-    with (folder / TABLE).open("xb") as file:
+    with output.explaining_failure(folder / TABLE):
+        file = (folder / TABLE).open("xb", buffering=0)
+    with file:
         yield TraceWriter(file, folder / RECORD, record | made)
