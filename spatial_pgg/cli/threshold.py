@@ -31,7 +31,7 @@ def run(settings: dict[str, Any]) -> None:
         digits = max(4, 1 - math.floor(math.log10(found.high - found.low)))
         r, low, high = (f"{x:.{digits}f}" for x in (found.r, found.low, found.high))
         print(f"Simulation: ρ crosses neutral at r = {r} (95%: {low} to {high})")
-    for note in filter(None, [found.note, *notes]):
+    for note in filter(None, [found.note, *(x for x in notes if x not in found.note)]):
         print(note)
     if math.isinf(found.r_star):
         print("Formula:    r* is infinite: weak selection favours cooperation at no r")

@@ -8,6 +8,7 @@ import numpy as np
 
 from ..errors import InputError
 from ..population.goods import strength
+from .caveats import RESTS_ON_UNFINISHED
 from .plan import Plan
 from .runner import Ledger, run_missing
 from .statistics.crossing import GENTLE, Crossing, Vector, fit_root, log_odds
@@ -34,6 +35,7 @@ class Search:
         self.spent = 0
         self._best = Crossing()
         self.notes: set[str] = set()
+        self.unfinished_share = 0.0  # among the runs of the last pair
         self.below, self.above = -math.inf, math.inf  # ρ is surely under and over neutral there
 
     def run(self, middle: float) -> Crossing:
@@ -98,7 +100,8 @@ class Search:
             self.spent += len(block.runs) if block else 0
             self.bar.update(len(block.runs) if block else 0)
         table = make_table(plan, self.ledger)
-        self.notes.update(table.attrs["notes"])
+        self.notes.update(set(table.attrs["notes"]) - {RESTS_ON_UNFINISHED})
+        self.unfinished_share = table.unfinished.sum() / table.runs.sum()
         if table.rho_neutral.isna().any():
             raise InputError(
                 "this model's neutral value is not known from this start, so no crossing can be"

@@ -6,6 +6,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
+from itertools import compress
 from typing import Any
 
 import pandas as pd
@@ -15,6 +16,7 @@ from ..parameters import Parameters
 from ..population import site_count, starts
 from ..theory.weak_selection import predicted_rho, r_star_at
 from ..values.limits import MAX_NODES_OF_THEORY
+from . import caveats
 from .plan import Plan
 from .runner import Ledger
 from .statistics import estimates, levels
@@ -67,6 +69,13 @@ def make_table(plan: Plan, ledger: Ledger) -> pd.DataFrame:
         rows = rows.drop(columns="settled")
     table = pd.concat([plan.frame(plan.points), rows], axis=1)
     notes = list(_notes(plan, list(results.values()), is_off_center))
+    # A level has no crossing to compare with r*.
+    thresholds = list(compress(zip(plan.points, table.r_star, strict=True), ~is_level(table)))
+    if delta := caveats.weak_delta(thresholds):
+        table.attrs["weak_delta"] = delta
+        notes[:0] = filter(None, [caveats.note_on_hidden_strength(thresholds)])
+    if caveats.rests_on_unfinished_runs(table):
+        notes.append(caveats.RESTS_ON_UNFINISHED)
     table.attrs.update(seed=plan.seed, max_steps=plan.max_steps, notes=notes)
     if plan.window > 1:
         table.attrs["average_over"] = plan.window

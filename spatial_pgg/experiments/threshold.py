@@ -31,6 +31,11 @@ from .search import FIRST_RUNS, LARGEST_R, Search
 from .statistics.crossing import Crossing
 from .workers.opening import open_pool
 
+CUT_SHORT = (
+    "{share:.1%} of the runs behind this result had not fixed after {steps:,} steps, so it holds"
+    " for runs of that length only. For the threshold of fixation, raise max_steps."
+)
+
 
 @dataclass(frozen=True)
 class Threshold:
@@ -44,7 +49,7 @@ class Threshold:
     unfinished: int  # runs that reached max_steps
     seed: int
     converged: bool  # whether the interval is within the tolerance
-    note: str  # if not, why not
+    note: str  # if not, why not; and whether the result rests on unfinished runs
 
 
 def find_threshold(
@@ -131,6 +136,11 @@ def measure_threshold(
                 stop.add_note(_so_far(search.best_so_far(), search.spent, plan.seed))
                 raise
     tallies = [done.tally for done in search.ledger.values()]
+    notes, cut_short = sorted(search.notes), ""
+    # Runs that are cut short move the crossing by up to about their share of it.
+    if search.unfinished_share * (1 if math.isnan(found.r) else found.r) > tolerance:
+        cut_short = CUT_SHORT.format(share=search.unfinished_share, steps=max_steps)
+        notes.append(cut_short)
     threshold = Threshold(
         r=found.r,
         low=found.low,
@@ -140,9 +150,9 @@ def measure_threshold(
         unfinished=sum(tally.runs - tally.fixed_c - tally.fixed_d for tally in tallies),
         seed=plan.seed,
         converged=not found.note,
-        note=found.note,
+        note=f"{found.note} {cut_short}".strip(),
     )
-    return threshold, sorted(search.notes)
+    return threshold, notes
 
 
 def _so_far(best: Crossing, runs: int, seed: int) -> str:

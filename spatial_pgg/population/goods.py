@@ -11,6 +11,8 @@ from scipy import sparse
 from ..parameters import Parameters
 from .lattice import Lattice
 
+WEAK = 0.1  # the strength of selection up to which r* is within about 1% of the true crossing
+
 
 def groups_matrix(adjacency: sparse.csr_array) -> sparse.csr_array:
     return (adjacency + sparse.eye_array(adjacency.shape[0])).tocsr()
@@ -34,3 +36,18 @@ def strength(point: Parameters) -> float:
     """δ on the scale of averaged payoffs with a cost of 1. A sum is largest at the largest hub."""
     groups = point.network.degrees.max() + 1 if point.network else Lattice.of(point).group_size
     return float(point.delta * point.cost * (groups if point.income == "summed" else 1))
+
+
+def strength_at(point: Parameters, r: float) -> float:
+    """Return `strength`, or δ times the gap between the richest and poorest site if that is more.
+
+    The gap is among cooperators at that r. Hubs then win by their place, whatever their strategy.
+    """
+    network = point.network
+    if network is None or network.is_regular:
+        return strength(point)
+    groups = network.degrees + 1.0
+    kept = 1 / groups if point.w_l is None else point.w_l
+    received = kept * groups + network.adjacency @ ((1 - kept) * groups / network.degrees)
+    payoffs = costs(network.adjacency, point.income) * (r * received / groups - 1)
+    return max(strength(point), float(point.delta * point.cost * np.ptp(payoffs)))

@@ -6,6 +6,12 @@ import math
 import pandas as pd
 
 from ..engines import sampled
+from ..experiments.caveats import (
+    NOT_WEAK,
+    NOT_WEAK_OPENING,
+    RESTS_ON_UNFINISHED,
+    rests_on_unfinished_runs,
+)
 from ..experiments.statistics.crossing import Crossing, curves, find_crossing
 from ..experiments.statistics.levels import transitions
 from ..experiments.table import is_level
@@ -30,7 +36,14 @@ def summary(table: pd.DataFrame) -> str:
     if window := table.attrs.get("average_over"):
         steps = f"{window:,} of {table.attrs['max_steps']:,} steps"
         method += f"\nA run's level is its mean share over the last {steps}."
-    parts = [f"{heading}\n{method}".strip(), _rows(table, varied), _crossings(table, varied)]
+    crossings, misses = _crossings(table, varied)
+    # The paragraph on unfinished runs below says more than that note.
+    notes = [note for note in table.attrs["notes"] if note != RESTS_ON_UNFINISHED]
+    not_weak, chance = _causes_of_misses(table, misses)
+    not_weak = next((note for note in notes if note.startswith(NOT_WEAK_OPENING)), not_weak)
+    notes = [note for note in notes if note != not_weak]
+    conclusion = "\n".join(filter(None, [not_weak, crossings, chance]))
+    parts = [f"{heading}\n{method}".strip(), _rows(table, varied), conclusion]
     if unfinished := table.unfinished.sum():
         theory = " The theory is for runs that finish." if table.r_star.notna().any() else ""
         parts.append(
@@ -39,7 +52,7 @@ def summary(table: pd.DataFrame) -> str:
         )
         if "rule" in table or "income" in table:
             parts[-1] += " If the strategies coexist, --average-over measures their level."
-    return "\n\n".join(filter(None, [*parts, *table.attrs["notes"]]))
+    return "\n\n".join(filter(None, [*parts, *notes]))
 
 
 def _rows(table: pd.DataFrame, varied: list[str]) -> str:
@@ -76,25 +89,31 @@ def _rows(table: pd.DataFrame, varied: list[str]) -> str:
     )
 
 
-def _crossings(table: pd.DataFrame, varied: list[str]) -> str:
+def _crossings(table: pd.DataFrame, varied: list[str]) -> tuple[str, list[pd.DataFrame]]:
+    """Return a line for each curve, and the curves whose interval misses r*."""
     listed = list(itertools.islice(curves(table), MOST_CURVES + 1))
     if len(listed) > 1 and all(curve.r.nunique() == 1 for curve in listed):
-        return ""
-    lines, misses = [], 0
+        return "", []
+    lines, misses = [], []
     for curve in listed[:MOST_CURVES]:
         name = describe(curve.iloc[0], (n for n in varied if n != "r"))
         line, is_missed = _conclusion(curve)
         lines += [f"{name}: {line}" if name else line] if line else []
-        misses += is_missed
+        misses += [curve] if is_missed else []
     if len(listed) > MOST_CURVES:
         lines.append("… and more curves")
-    if misses:
-        some = "An interval misses" if misses == 1 else f"{misses} intervals miss"
-        lines.append(
-            f"{some} r*. By chance alone one in twenty will; more may, where δ is too large for"
-            " a theory of weak selection."
-        )
-    return "\n".join(lines)
+    return "\n".join(lines), misses
+
+
+def _causes_of_misses(table: pd.DataFrame, misses: list[pd.DataFrame]) -> tuple[str, str]:
+    """Return a sentence on strong selection and one on chance, each only if it explains a miss."""
+    weak_delta = table.attrs.get("weak_delta", math.inf)
+    weak = [curve for curve in misses if curve.delta.iloc[0] <= weak_delta]
+    not_weak = NOT_WEAK.format(cause="", delta=weak_delta) if len(weak) < len(misses) else ""
+    # Unfinished runs move a crossing too, and have a paragraph of their own.
+    count = sum(not rests_on_unfinished_runs(curve) for curve in weak)
+    some = "An interval misses" if count == 1 else f"{count} intervals miss"
+    return not_weak, f"{some} r*. By chance alone, one in twenty will." if count else ""
 
 
 def curve_line(curve: pd.DataFrame) -> str:

@@ -6,14 +6,13 @@ from typing import Any
 from markupsafe import Markup
 
 from ....parameters import Parameters
-from ....population.goods import strength
+from ....population.goods import WEAK, strength_at
 from ....population.starts import initial_share
 from ....theory.weak_selection import predicted_rho, r_star_at
 from ..state.lab import Lab
 from ..state.series import Series
 from .svg import BLUE, FAINT, RED, Chart, padded
 
-WEAK = 0.1  # the strength of selection up to which r* is a fair guide
 MOST_REPORTERS = 4
 _SIDES = ((BLUE, ""), (RED, "6 3"))  # of a lesson's scene and its contrast
 
@@ -57,7 +56,7 @@ def against_r_star(point: Parameters) -> dict[str, Any]:
         "r_star": r_star,
         "is_infinite": math.isinf(r_star),
         "is_neutral": point.delta == 0 or point.w_r == 1 or math.isclose(point.r, r_star),
-        "is_weak": strength(point) <= WEAK,
+        "is_weak": strength_at(point, point.r) <= WEAK,
         "rho": None if math.isnan(rho := predicted_rho(point)) else rho,
         "neutral": initial_share(point),
         "r_at": 100 * point.r / end,
