@@ -18,6 +18,7 @@ FRAME_SIDE = 500  # larger lattices are sampled down to it
 
 
 class Frame(NamedTuple):
+    step: int
     strategies: NDArray[np.uint8]
     links: Network | None  # those in use among the nodes drawn, if a rule has changed any
 
@@ -67,11 +68,10 @@ class SingleRun:
     def _frame(self) -> Frame:
         strategies, links = self.lattice.strategies, self.lattice.links
         if self.point.network:
-            return Frame(
-                strategies[self.drawn].astype(np.uint8), links and links.part(self.drawn, "part")
-            )
+            links = links and links.part(self.drawn, "part")
+            return Frame(self.steps, strategies[self.drawn].astype(np.uint8), links)
         every = -(-self.point.size // FRAME_SIDE)
-        return Frame(strategies[::every, ::every].astype(np.uint8), None)
+        return Frame(self.steps, strategies[::every, ::every].astype(np.uint8), None)
 
 
 def _nodes_to_draw(network: Network) -> NDArray[np.integer]:

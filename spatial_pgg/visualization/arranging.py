@@ -1,7 +1,7 @@
 """Giving each parameter that varies a place in a figure: an axis, a colour or a panel."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -13,6 +13,7 @@ from matplotlib.colors import ListedColormap, LogNorm, Normalize, SymLogNorm
 from matplotlib.figure import Figure
 from pandas.api.types import is_bool_dtype, is_numeric_dtype
 
+from ..engines import sampled
 from ..parameters import parameter_names
 from .labels import CURVE_COLORS, axis_title, describe, typeset, varying
 from .saving import new_figure
@@ -110,7 +111,13 @@ def add_title(figure: Figure, table: pd.DataFrame) -> None:
     varied = varying(table)
     fixed = label_of(table, [name for name in parameter_names(table) if name not in varied])
     model = typeset(f"{table.attrs['model']}: ") if "model" in table.attrs else ""
-    figure.suptitle(model + fixed, fontsize=11, wrap=True)
+    length = ""
+    if "average_over" in table.attrs:
+        window, steps = table.attrs["average_over"], table.attrs["max_steps"]
+        length = f"\nlevel: the mean over the last {window:,} of {steps:,} steps"
+    elif "coexisting" in table and sampled(table).any():
+        length = f"\nlevel: the share after {table.attrs['max_steps']:,} steps"
+    figure.suptitle(model + fixed + length, fontsize=11, wrap=True)
 
 
 class Styles:
@@ -141,9 +148,12 @@ class Styles:
             figure.colorbar(self._scale, ax=figure.axes, label=axis_title(self.names[0]), aspect=35)
 
 
-def add_legend(axes: Axes) -> None:
-    if axes.get_legend_handles_labels()[0]:
-        axes.legend(fontsize=8, framealpha=1, edgecolor="0.85")
+def add_legend(axes: Axes, beside: Sequence[Any] = ()) -> None:
+    """Add a legend of the labelled curves. `beside` has a handle for each, as a second column."""
+    if handles := axes.get_legend_handles_labels()[0] + list(beside):
+        columns = 2 if 0 < len(beside) < len(handles) else 1
+        style: Any = {"fontsize": 8, "framealpha": 1, "edgecolor": "0.85", "columnspacing": 1}
+        axes.legend(handles=handles, ncols=columns, **style)
 
 
 def positions(axes: Axes, table: pd.DataFrame, name: str, which: str = "x") -> pd.Series:

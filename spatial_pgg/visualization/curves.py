@@ -27,30 +27,34 @@ def draw_curves(
     styles = styles or Styles(table, [name for name in dimensions(table) if name != along])
     places, dash = positions(axes, table, along), dash_unless_number(table, along)
     has_neutral = not is_level(table).all()
+    thresholds: list[Line2D] = []  # for the legend, where r* stands beside the theory's line
     for curve in groups(table, styles.names):
         x = places[curve.index].sort_values()
         curve, style = curve.loc[x.index], DOT | styles.of(curve)
-        label, r_star = [styles.label(curve)], curve.r_star.iloc[0]
+        label, r_star = styles.label(curve), curve.r_star.iloc[0]
+        thresholds.append(Line2D([], [], linestyle="", label=" "))
         if is_level(table).all():
             joined = "-" if is_number(table, along) else ""
             axes.plot(x, curve.rho, color=style["color"], linewidth=0.8, linestyle=joined)
             if along == "r" and len(curve) == len(table):
                 _draw_transitions(axes, curve)
         elif along == "r" and math.isfinite(r_star) and not is_level(curve).any():
-            label += [] if styles.is_shaded else [f"$r^*$ = {r_star:.4f}"]
-            axes.axvline(r_star, color=style["color"], linestyle="--", linewidth=0.9)
+            line = {"color": style["color"], "linestyle": "--", "linewidth": 0.9}
+            axes.axvline(r_star, **line)
+            thresholds[-1] = Line2D([], [], label=f"$r$* = {r_star:.4f}", **line)
         if curve.rho_theory.notna().any() and not is_level(curve).any():
             axes.plot(*_prediction(curve, x, along), color=style["color"], linewidth=1, **dash)
         draw_points(axes, x, curve, style)
-        if any(label):
-            axes.plot([], [], label=", ".join(filter(None, label)), **style)
+        if label:
+            axes.plot([], [], label=label, **style)
         if has_neutral and table.rho_neutral.nunique() > 1:
             axes.plot(x, curve.rho_neutral, **NEUTRAL | dash)
     if has_neutral and table.rho_neutral.nunique() == 1:
         axes.axhline(table.rho_neutral.max(), **NEUTRAL)
     axes.set_ylabel(rho_title(table))
     axes.ticklabel_format(axis="y", useOffset=False)
-    add_legend(axes)
+    has_thresholds = any(handle.get_label() != " " for handle in thresholds)
+    add_legend(axes, thresholds if has_thresholds and not styles.is_shaded else [])
 
 
 def _draw_transitions(axes: Axes, curve: pd.DataFrame) -> None:

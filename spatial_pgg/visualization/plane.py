@@ -20,15 +20,15 @@ COLORS = LinearSegmentedColormap.from_list("selection", [DEFECTOR, "#f7f7f7", CO
 UNDECIDED: dict[str, Any] = {"marker": "x", "markersize": 3, "linestyle": "", "color": "0.3"}
 CONTOUR_NODES = 61
 MOST_TICKS = 7
+SHARES = (0, 0.25, 0.5, 0.75, 1)  # on the colour bar
 
 
 def plane_figure(table: pd.DataFrame, x: str, y: str, panels: list[str]) -> Figure:
     are_levels = is_level(table).all()
     shows_rho = are_levels or table.rho_neutral.isna().any()
     gain = table.rho if shows_rho else table.rho - table.rho_neutral
-    middle = 0.5 if shows_rho else 0
-    reach = max((gain - middle).abs().fillna(0).max(), 1e-12)
-    shading: Any = {"cmap": COLORS, "norm": Normalize(middle - reach, middle + reach)}
+    reach = max(gain.abs().fillna(0).max(), 1e-12)
+    shading: Any = {"cmap": COLORS, "norm": Normalize(*((0, 1) if shows_rho else (-reach, reach)))}
     title = rho_title(table) if shows_rho else "ρ − neutral: above 0, cooperation is favoured"
     is_marked = (
         is_cut_short(table) if are_levels else (table.verdict == "undecided") & table.rho.notna()
@@ -51,7 +51,7 @@ def plane_figure(table: pd.DataFrame, x: str, y: str, panels: list[str]) -> Figu
         axes.plot(across[marked], up[marked], **UNDECIDED)
         if part.r_star.notna().all() and not is_level(part).any():
             has_contour |= _draw_contour(axes, part, {x: across, y: up})
-    figure.colorbar(shaded, ax=figure.axes, label=title)
+    figure.colorbar(shaded, ax=figure.axes, label=title, ticks=SHARES if shows_rho else None)
     marks = [
         (has_contour, "theory: $r^*$ = r", {"color": "black", "linestyle": "--"}),
         (

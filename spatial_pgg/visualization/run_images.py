@@ -8,6 +8,7 @@ import numpy as np
 from matplotlib.colors import ListedColormap
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
+from matplotlib.ticker import MaxNLocator
 from PIL import Image, ImageColor, ImageDraw
 
 from ..experiments.single_run import Frame, SingleRun
@@ -18,6 +19,7 @@ from .layout import edges_to_draw, layout_of
 from .saving import new_figure
 
 GIF_SIDE = 400
+CAPTION_HEIGHT = 24
 NETWORK_SIDE = 900  # pixels, drawn larger than shown so that it comes out smooth
 
 
@@ -26,9 +28,8 @@ def run_figure(run: SingleRun) -> Figure:
     panels = figure.subplot_mosaic("abc;ttt", height_ratios=[3, 2])
     frames, network = run.frames(), run.point.network
     chosen = {"a": frames[0], "b": frames[len(frames) // 2], "c": frames[-1]}
-    titles = ("start", "halfway", f"step {run.steps:,}")
     paint = _network_painter(run) if network else None
-    for (name, frame), title in zip(chosen.items(), titles, strict=True):
+    for name, frame in chosen.items():
         if paint:
             panels[name].imshow(paint(frame))
             panels[name].set_frame_on(False)
@@ -37,7 +38,7 @@ def run_figure(run: SingleRun) -> Figure:
             panels[name].imshow(
                 frame.strategies, cmap=colors, vmin=0, vmax=1, interpolation="nearest"
             )
-        panels[name].set(title=title, xticks=[], yticks=[])
+        panels[name].set(title=f"step {frame.step:,}", xticks=[], yticks=[])
     if network and len(run.drawn) < network.sites:
         panels["b"].set_xlabel(
             f"the {len(run.drawn):,} of {network.sites:,} nodes nearest the first"
@@ -45,6 +46,7 @@ def run_figure(run: SingleRun) -> Figure:
     if not network and run.lattice.links:
         panels["b"].set_xlabel("the rule's own links are not drawn")
     panels["t"].plot(run.shares, color=COOPERATOR, marker="o" if run.steps == 0 else "")
+    panels["t"].xaxis.set_major_locator(MaxNLocator(integer=True))
     panels["t"].set(xlabel="step", ylabel="share of cooperators", ylim=(-0.02, 1.02))
     key = [Patch(color=COOPERATOR, label="cooperator"), Patch(color=DEFECTOR, label="defector")]
     figure.legend(handles=key, loc="outside lower center", ncols=2, frameon=False)
@@ -53,15 +55,26 @@ def run_figure(run: SingleRun) -> Figure:
 
 
 def save_gif(run: SingleRun, path: Path) -> None:
+    frames = run.frames()
     if run.point.network:
-        images = [image.reduce(2) for image in map(_network_painter(run), run.frames())]
+        images = [image.reduce(2) for image in map(_network_painter(run), frames)]
     else:
-        images = list(map(_lattice_image, run.frames()))
+        images = list(map(_lattice_image, frames))
+    images = [_captioned(image, frame) for image, frame in zip(images, frames, strict=True)]
     milliseconds = [80] * (len(images) - 1) + [1500]
     with replacing(path) as draft:
         images[0].save(
             draft, save_all=True, append_images=images[1:], duration=milliseconds, loop=0
         )
+
+
+def _captioned(image: Image.Image, frame: Frame) -> Image.Image:
+    """Return the image with its step written in a strip below it."""
+    whole = Image.new("RGB", (image.width, image.height + CAPTION_HEIGHT), "white")
+    whole.paste(image)
+    place, size = (6, image.height + 3), CAPTION_HEIGHT - 8
+    ImageDraw.Draw(whole).text(place, f"step {frame.step:,}", fill="black", font_size=size)
+    return whole
 
 
 def _lattice_image(frame: Frame) -> Image.Image:

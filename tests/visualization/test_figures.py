@@ -1,8 +1,12 @@
+from pathlib import Path
+
 import numpy as np
 import pandas as pd
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from PIL import Image
+from PIL.ImageSequence import Iterator
 
 from spatial_pgg import PublicGoodsModel, critical_r, sweep
 from spatial_pgg.custom.description import CustomModel
@@ -168,3 +172,36 @@ def test_a_runs_pictures_show_the_links_in_use():
     start, _, end = (axes.images[0].get_array() for axes in run_images.run_figure(run).axes[:3])
     assert has_edge(start, 4, 5) and not has_edge(start, 0, 5)
     assert has_edge(end, 0, 5) and not has_edge(end, 4, 5)
+
+
+def test_the_legend_puts_r_star_beside_the_theorys_line():
+    legend = fixation_figure(table_of(r=[4, 5, 6], w=[0, 0.3])).axes[0].get_legend()
+    entries = zip(legend.texts, legend.legend_handles, strict=True)
+    assert [(text.get_text(), line.get_linestyle()) for text, line in entries] == [
+        ("w = 0", "None"),
+        ("w = 0.3", "None"),
+        ("$r$* = 5.4118", "--"),
+        ("$r$* = 4.9493", "--"),
+    ]
+
+
+@pytest.mark.filterwarnings("ignore::UserWarning")
+def test_a_levels_figure_states_its_steps_and_its_colours_run_from_0_to_1():
+    plane = {"r": 4, "w_l": [0, 0.5, 1], "w_r": [0, 0.3, 0.6], "mutation": 0.2, "max_steps": 40}
+    figure = fixation_figure(table_of(**plane, average_over=20))
+    assert "the last 20 of 40 steps" in figure.get_suptitle()
+    assert figure.axes[-1].get_ylim() == (0, 1)
+    assert {0, 1} <= set(figure.axes[-1].get_yticks())
+    assert "after 40 steps" in fixation_figure(table_of(**plane)).get_suptitle()
+
+
+def test_each_picture_of_a_run_names_its_step():
+    run = single_run.SingleRun(Parameters.checked(size=30), FAST, seed=1)
+    for _ in range(9):
+        run.step()
+    titles = [axes.get_title() for axes in run_images.run_figure(run).axes[:3]]
+    assert titles == ["step 0", "step 5", "step 9"]
+    run_images.save_gif(run, Path("run.gif"))
+    with Image.open("run.gif") as gif:
+        strips = {x.convert("L").crop((0, 390, 390, 414)).tobytes() for x in Iterator(gif)}
+    assert len(strips) == 10

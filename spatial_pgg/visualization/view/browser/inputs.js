@@ -11,12 +11,18 @@ function save(name, blob) {
   setTimeout(() => URL.revokeObjectURL(link.href), 60_000);
 }
 
+// The status line begins with the step, as in "step 1,200".
+function pictureName(root) {
+  const step = root.querySelector(".pgg-status").textContent.match(/[\d,]+/)[0];
+  return `lattice-step-${step.replaceAll(",", "")}.png`;
+}
+
 function listenToButtons(root, send, signal) {
   const chooseFile = (purpose) => Object.assign(root.querySelector("[type=file]"), { purpose }).click();
   const inBrowser = {
     "choose file": () => chooseFile("upload"),
     "choose network": () => chooseFile("upload network"),
-    "save picture": () => latticeAsPng(root, (blob) => save("lattice.png", blob)),
+    "save picture": () => latticeAsPng(root, (blob) => save(pictureName(root), blob)),
     // The newer clipboard is closed to a page on plain http, as a classroom's is.
     copy: () => {
       getSelection().selectAllChildren(root.querySelector(".pgg-command"));
