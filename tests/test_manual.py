@@ -78,10 +78,15 @@ def test_the_notebook():
 
 
 @pytest.mark.slow
-def test_it_runs_when_installed_outside_the_checkout():
-    """From git, which builds a wheel of the committed files alone."""
+@pytest.mark.parametrize("source", ["wheel", "git"])
+def test_it_runs_when_installed_outside_the_checkout(source):
+    """An install from git has the committed files alone."""
+    package = f"git+{ROOT.as_uri()}"
+    if source == "wheel":
+        subprocess.check_call(["uv", "build", "--wheel", "--out-dir", "dist", ROOT])
+        (package,) = Path("dist").glob("*.whl")
     subprocess.check_call(["uv", "venv", "--python", sys.executable, "elsewhere"])
-    subprocess.check_call(["uv", "pip", "install", "--python", "elsewhere", f"git+{ROOT.as_uri()}"])
+    subprocess.check_call(["uv", "pip", "install", "--python", "elsewhere", package])
     sweep = ["sweep", "--runs", "5", "--w", "0.3", "--workers", "1"]
     out = subprocess.check_output(["elsewhere/bin/pgg", *sweep], text=True)
     assert "r* = 4.9493" in out

@@ -37,7 +37,7 @@ def is_gone(process):
 def test_a_sweep_that_is_killed_and_resumed_ends_with_the_same_bytes(engine, start, until, pgg):
     command = f"sweep --r 4,5 --w 0.3 --engine {engine} --workers 2"
     moments = random.Random(1)
-    for kill in range(10):
+    for kill in range(20):
         before, process = stored_runs(), start(f"spatial_pgg {command} --runs 1e9 --out out")
         if kill % 4 == 3:  # at any moment of starting up, too
             time.sleep(moments.uniform(0, 2))
