@@ -1,5 +1,6 @@
 import gzip
 import io
+import pickle
 from pathlib import Path
 
 import networkx as nx
@@ -38,6 +39,10 @@ def read(data, name="net", **options):
 
 FROM_ONE = nx.relabel_nodes(NUMBERED, lambda node: node + 1)
 VERTICES = "*Vertices 7\n" + "".join(f'{n} "{name}" 0.1 0.2\n' for n, name in enumerate(NAMES, 1))
+SERIES = nx.relabel_nodes(NUMBERED, lambda node: f"Node{node + 1}")
+LETTERED = nx.relabel_nodes(NUMBERED, dict(enumerate("tuvwxyz")))
+TUPLES = nx.relabel_nodes(NUMBERED, lambda node: str(divmod(node, 3)))
+PARTITION = "*Partition sex\n*Vertices 7\n" + "1\n" * 7
 FORMS = {
     "spaces": (lines("{} {}"), NUMBERED),
     "SNAP": ("# Directed graph\n# From\tTo\n" + lines("{}\t{}"), NUMBERED),
@@ -62,6 +67,27 @@ FORMS = {
     "numbered matrix": (pd.DataFrame(MATRIX).to_csv(), NUMBERED),
     "headed matrix": (nx.to_pandas_adjacency(NAMED).to_csv(index=False), NAMED),
     "blank zeros": (nx.to_pandas_adjacency(NAMED).replace(0, np.nan).to_csv(sep=";"), NAMED),
+    "a matrix of Node1, Node2": (nx.to_pandas_adjacency(SERIES).to_csv(), SERIES),
+    "one headed Node1, Node2": (nx.to_pandas_adjacency(SERIES).to_csv(index=False), SERIES),
+    "a matrix with u and v": (nx.to_pandas_adjacency(LETTERED).to_csv(), LETTERED),
+    "a blank label": (nx.to_pandas_adjacency(NAMED).to_csv().replace("Bo", ""), NUMBERED),
+    "NA on the diagonal": (
+        nx.to_pandas_adjacency(NAMED).mask(np.eye(7) == 1).to_csv(na_rep="NA"),
+        NAMED,
+    ),
+    "floats in one column": ("a,b\n" + lines("{},{}.0"), NUMBERED),
+    "exponents in one column": (lines("{:.2E},{}"), NUMBERED),
+    "tuples": (lines("{} {}", TUPLES), TUPLES),
+    "tuples with data": (lines("{} {} {{'weight': 2}}", TUPLES), TUPLES),
+    "tuples and commas": (lines("{},{}", TUPLES), TUPLES),
+    "printed edges": (lines("({!r}, {!r})", NAMED), NAMED),
+    "GML on one line": ('Creator "me" ' + " ".join(nx.generate_gml(NAMED)), NAMED),
+    "Pajek's project": (
+        PARTITION + "*Network a\n" + VERTICES + "*Edges\n" + lines("{} {}", FROM_ONE) + PARTITION,
+        NAMED,
+    ),
+    "Pajek's labels": (VERTICES + '*Arcs :1 "likes"\n' + lines('"{}" {} 1 [1-3]', NAMED), NAMED),
+    "Pajek's wrapped rows": (VERTICES + "*Matrix\n" + "\n".join(map(str, MATRIX.flat)), NAMED),
     "GML": ("\n".join(nx.generate_gml(NAMED)), NAMED),
     "GraphML": ("\n".join(nx.generate_graphml(NAMED)), NAMED),
     "GEXF": ("\n".join(nx.generate_gexf(NAMED)), NAMED),
@@ -112,9 +138,10 @@ def test_what_was_set_aside_is_said():
     network, report = read(text, keeps_largest=True)
     assert sorted(network.graph().edges) == [("a", "b"), ("b", "c")]
     assert report == (
-        "Read net as an edge list from 'source' to 'target': 3 nodes, 2 edges. Set aside: 1 further"
-        " column, weights, 1 edge of weight 0, directions (1 edge ran both ways), 1 self-loop, 1"
-        " repeated edge, 2 nodes and 1 edge outside the largest of 2 pieces."
+        "Read net as an edge list from 'source' to 'target': 3 nodes, 2 edges. The first edge is"
+        " 'a' – 'b'. Set aside: 1 further column, weights, 1 edge of weight 0, directions (1 edge"
+        " ran both ways), 1 self-loop, 1 repeated edge, 2 nodes and 1 edge outside the largest of"
+        " 2 pieces."
     )
     assert read(lines("{} {}")).report.endswith("Nothing was set aside.")
     assert "directions" in read("\n".join(nx.generate_gexf(nx.DiGraph(EDGES)))).report
@@ -125,6 +152,61 @@ def test_gml_with_a_repeated_edge_and_a_repeated_label():
     edges = "".join(f"edge [ source {a} target {b} ]\n" for a, b in ("01", "12", "01"))
     network, report = read(f"graph\n[\n{nodes}{edges}]")
     assert (list(network.names), "1 repeated edge" in report) == ([0, 1, 2], True)
+
+
+def test_gml_as_other_programs_write_it():
+    network, report = read(
+        """graph [ node [ id 1 label "a &amp; b" x -Inf y NaN size 1e-05 size 2 ]
+        node [ id "2" label "say \\"hi\\"" _shape box ] # a remark ]
+        node [ id 3 label "two
+        lines" ]
+        edge [ source 1 target 2 ] edge [ source 2 target 3 value 0 weight 1 ] ]
+        graph [ node [ id 9 ] ]"""
+    )
+    assert network.names == ["a & b", 'say \\"hi\\"', "two lines"]
+    assert report.endswith("Set aside: 1 further graph.") and network.edge_count == 2
+
+
+@pytest.mark.parametrize("gap", ["\t", " "])
+def test_sif_with_several_targets_and_a_lone_node(gap):
+    text = "a pp b c\nlone\nc pd d\n".replace(" ", gap)
+    network, report = read(text, "net.sif", keeps_largest=True)
+    assert list(network.graph().edges) == [("a", "b"), ("a", "c"), ("c", "d")]
+    assert "the kinds of link, 1 node and 0 edges outside" in report
+    assert read(lines("{} {} 1"), "misnamed.sif").network.names == list(NUMBERED)
+
+
+def test_pajeks_two_mode_matrix_joins_rows_to_columns():
+    network, report = read("*Vertices 5 2\n*Matrix\n1 1 0\n0 1 1\n*Vertices 3\n*Edges\n1 2\n")
+    assert sorted(network.graph().edges) == [(1, 3), (1, 4), (2, 4), (2, 5)]
+    assert report.endswith("Set aside: 1 further network.")
+
+
+@pytest.mark.parametrize(
+    ("field", "entries", "set_aside"),
+    [
+        ("complex", ["2 1 1 0", "3 2 0 1"], "imaginary parts"),
+        ("real", ["2 1 1", "3 2 1", "3 1 0"], "1 edge of weight 0"),
+        ("pattern", ["2 1", "3 2", "3 2"], "1 repeated edge"),
+    ],
+)
+def test_what_matrix_market_loses_is_said(field, entries, set_aside):
+    head = f"%%MatrixMarket matrix coordinate {field} symmetric\n3 3 {len(entries)}\n"
+    network, report = read(head + "\n".join(entries))
+    assert network.edge_count == 2 and report.endswith(f"Set aside: {set_aside}.")
+
+
+def test_in_graphml_weight_outranks_value_and_a_default_counts():
+    network, _ = read(
+        """<graphml><key id="v" for="edge" attr.name="value"/>
+        <key id="n" for="node" attr.name="weight"><default>5</default></key>
+        <key id="w" for="edge" attr.name="weight"><default>0</default></key>
+        <graph><node id="a"/><node id="b"/><node id="c"/>
+        <edge source="a" target="b"><data key="v">0</data><data key="w">2</data></edge>
+        <edge source="b" target="c"><data key="w">1</data></edge>
+        <edge source="a" target="c"><data key="v">7</data></edge></graph></graphml>"""
+    )
+    assert list(network.graph().edges) == [("a", "b"), ("b", "c")]
 
 
 def test_names_that_differ_stay_apart():
@@ -166,6 +248,7 @@ STRAY = '<graphml><graph><node id="a"/><edge source="a" target="b"/></graph></gr
         ("#REF!,3\n1,2\n3,1\n", "line 1: '#REF!' looks like a missing value"),
         ("a,b\nb,NA\na,NA\n", "line 2: 'NA' looks like a missing value"),
         (lines("{},{}") + "6,l\n", "line 8: 'l' looks like a missing value or a slip"),
+        ("1,2,5\n2,,6\n3,,7\n4,,8\n5,,9\n", "line 2: .* does not name two nodes"),
         ("1\t\n1\t2\n2\t3\n", "line 1: .* does not name two nodes"),
         ("4 3\n1 2\n2 3\n3 4\n", "could be an edge, or the counts"),
         ("% bip unweighted\n1 1\n1 2\n2 3\n", "bipartite"),
@@ -183,6 +266,17 @@ STRAY = '<graphml><graph><node id="a"/><edge source="a" target="b"/></graph></gr
         ("graph [ node [ id 1 ", "not valid GML"),
         ('{"nodes": [], "links": []}', "JSON"),
         ("*Vertices 3\n*Edges\n1 4\n", "line 3: an edge ends at 4"),
+        ("*Vertices 3\n*Matrix\n0 1 1\n1 0 0\n", "6 entries, but its 3 rows of 3 need 9"),
+        (PARTITION, "a Pajek file without a network"),
+        ("graph [ node [ id 1 ] edge [ source 1 ] ]", "needs a source and a target"),
+        (",a,b,c\nAnn,2,0,1\nBo,0,3,0\nCy,1,0,4\nDi,3,0,0\n", "looks like a matrix"),
+        ("DL n=3\nformat = edgelist1\ndata:\n1 2\n2 3\n", "UCINET's DL, .* open it in Gephi"),
+        ("// mine\ngraph G {\n a -- b\n}", "DOT, .* nx_pydot.read_dot"),
+        ("c mine\np edge 3 2\ne 1 2\ne 2 3\n", "DIMACS"),
+        ("nodedef>name VARCHAR\na\n", "GDF"),
+        ("[(0, 1), (1, 2)]", "a Python list, .* write_edgelist"),
+        (pickle.dumps(NUMBERED), "a Python pickle"),
+        (gzip.compress(b"X\n\0\0\0\3"), "R's data format"),
         ("*Vertices 999999999999\n", "the limit is 1,000,000"),
         ("%%MatrixMarket matrix coordinate pattern general\n3 4 1\n1 2\n", "is 3×4"),
         ("%%MatrixMarket matrix coordinate pattern general\n3 3 2\n1 2\n", "Matrix Market"),

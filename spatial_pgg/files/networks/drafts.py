@@ -1,5 +1,6 @@
 """From the edges as a file has them to a network, with an account of what was set aside."""
 
+import math
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, field, replace
 from numbers import Real
@@ -36,7 +37,7 @@ class Draft:
     skipped: list[str] = field(default_factory=list)  # what the reader has set aside already
 
     @classmethod
-    def of_graph(cls, graph: Any, kind: str = "a graph") -> Self:
+    def of_graph(cls, graph: Any) -> Self:
         number = {name: index for index, name in enumerate(graph)}
         pairs: list[int] = []
         weights = []
@@ -44,7 +45,7 @@ class Draft:
             pairs += number[one], number[other]
             weight = next((data[name] for name in WEIGHT_NAMES if name in data), 1)
             weights.append(weight if isinstance(weight, Real) else 1)
-        return cls(kind, list(number), pairs, weights, graph.is_directed())
+        return cls("a graph", list(number), pairs, weights, graph.is_directed())
 
     @classmethod
     def of_matrix(cls, kind: str, matrix: Any, names: Sequence[Hashable]) -> Self:
@@ -91,6 +92,15 @@ class Draft:
             raise InputError(f"it has {network.sites} nodes, and the game needs {MIN_NODES}")
         return network if name else replace(network, name=f"graph-{network.digest[:8]}"), set_aside
 
+    def first_edge(self) -> tuple[Hashable, Hashable]:
+        """Return the names in the first pair that is an edge: no loop, and not of weight 0."""
+        pairs = np.asarray(self.pairs).reshape(-1, 2)
+        is_edge = pairs[:, 0] != pairs[:, 1]
+        if self.weights is not None:
+            is_edge &= np.asarray(self.weights) != 0
+        one, other = pairs[is_edge.argmax()]
+        return self.names[one], self.names[other]
+
     def _simplified(self, pairs: Any, edges: int) -> list[str]:
         links = pairs[pairs[:, 0] != pairs[:, 1]]
         arcs = len(np.unique(links @ [len(self.names), 1])) if len(links) > edges else edges
@@ -122,6 +132,27 @@ def best_names(labels: Sequence[Any], ids: Sequence[Any]) -> Sequence[Hashable]:
     except ValueError:
         return texts
     return numbers if list(map(str, numbers)) == texts else texts
+
+
+def numbered_ends(ends: Sequence[str | None], ids: Sequence[str | None]) -> list[int]:
+    """Return the place among the nodes' ids of each end of an edge."""
+    number = {name: index for index, name in enumerate(ids)}
+    if len(number) != len(ids) or None in number:
+        raise InputError("each node needs an id of its own")
+    if None in ends:
+        raise InputError("each edge needs a source and a target")
+    try:
+        return [number[end] for end in ends]
+    except KeyError as error:
+        raise unknown_node(error.args[0]) from None
+
+
+def weight_in(text: str | None) -> float:
+    """Return the weight in a text: 1 if there is none, and NaN if it is no number."""
+    try:
+        return float(text or 1)
+    except ValueError:
+        return {"true": 1, "false": 0}.get(str(text).strip().lower(), math.nan)
 
 
 def unknown_node(name: Any) -> InputError:

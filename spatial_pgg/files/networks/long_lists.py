@@ -2,47 +2,60 @@
 
 import io
 import re
+from collections.abc import Sequence
 
 import pandas as pd
 
-from ...values.limits import OF_KERNEL
+from .columns import Column
 from .drafts import Draft
-from .rows import MOST_LINES
+from .edge_lists import edge_list
+from .headings import are_places, chosen_places, header_in_comments
+from .node_columns import node_columns
+from .rows import MOST_CELLS, MOST_LINES
 
 LONG = 1_000_000  # letters
 
 _COMMENTS = re.compile(r"([#%].*\n|\n)*")
-_HEADING = re.compile(r"(source\Wtarget|from\Wto|u\Wv)(\Wweight)?\n", re.IGNORECASE)
+_HEADING = re.compile(r"[A-Za-z]\w*([ \t,][A-Za-z]\w*)+\n")
 _PLAIN = b"0123456789 \t,.\n"
+_MOST_COLUMNS = 5
 
 
-def read_long_list(text: str) -> Draft | None:
+def read_long_list(text: str, chosen: Sequence[str] = ()) -> Draft | None:
     """None for all that is not plainly such a list; `tables` then has the last word."""
-    comments = _COMMENTS.match(text[:LONG])
-    if len(text) < LONG or not comments or re.match(r"%\s*bip\b", text):
+    above = _COMMENTS.match(text[:LONG])
+    if len(text) < LONG or not above or re.match(r"%\s*bip\b", text):
         return None
-    heading = _HEADING.match(text, comments.end())
-    body = text[(heading or comments).end() :].encode()
+    heading = _HEADING.match(text, above.end())
+    table = _numbers(text[(heading or above).end() :].encode())
+    if table is None:
+        return None
+    comments, width = [line for line in above[0].split("\n") if line], table.shape[1]
+    header = re.findall(r"\w+", heading[0]) if heading else []
+    header = header or header_in_comments(comments, width, chosen)
+    if len(header) not in (0, width) or not (header or are_places(chosen)):
+        return None
+    columns = [Column(at, header[at] if header else "", table[at].to_numpy()) for at in table]
+    places = chosen_places(chosen, header or [str(each.cells[0]) for each in columns], width)
+    ends = (columns[places[0]], columns[places[1]]) if places else node_columns(columns)
+    if any(end.cells.dtype.kind != "i" for end in ends):
+        return None
+    return edge_list(columns, ends, places, comments)
+
+
+def _numbers(body: bytes) -> pd.DataFrame | None:
+    """Return the table, if it is narrow, full, and holds numbers that lose nothing by parsing."""
     if body.translate(None, _PLAIN) or re.search(rb"(?<![\d.])0\d", body):
         return None
-    first = body[:1000].partition(b"\n")[0]
-    if len(first) > 100 or body.count(b"\n") > MOST_LINES:
+    first, lines = body[:1000].partition(b"\n")[0], body.count(b"\n")
+    width = len(first.replace(b",", b" ").split())
+    if not 2 <= width <= _MOST_COLUMNS or lines > MOST_LINES or lines * (width - 1) > MOST_CELLS:
         return None
     try:
         table = pd.read_csv(io.BytesIO(body), sep="," if b"," in first else r"\s+", header=None)
     except ValueError:
         return None
-    kinds = "".join(kind.kind for kind in table.dtypes)
-    if kinds not in ("ii", "iii", "iif") or table.isna().any(axis=None):
+    if any(kind.kind not in "if" for kind in table.dtypes) or table.isna().any(axis=None):
         return None
-    if table.iloc[0, -1] == len(table) - 1:  # the first line may hold counts
-        return None
-    numbers, names = pd.factorize(table[[0, 1]].to_numpy().ravel())
-    OF_KERNEL.admit(len(names))
-    is_directed = says_directed(comments[0].split("\n"))
-    return Draft("an edge list", names.tolist(), numbers, table.get(2), is_directed)
-
-
-def says_directed(comments: list[str]) -> bool:
-    """As SNAP and KONECT do."""
-    return any(re.match(r"\W*(directed|asym)\b", line, re.IGNORECASE) for line in comments[:3])
+    may_hold_counts = table.iloc[0, -1] == len(table) - 1
+    return None if may_hold_counts else table

@@ -1,31 +1,12 @@
-"""GML, GraphML and GEXF."""
+"""GraphML and GEXF."""
 
-import re
 from typing import Any
 from xml.etree import ElementTree
 
 from ...errors import InputError, shown
-from .drafts import WEIGHT_NAMES, Draft, best_names, unknown_node
+from .drafts import WEIGHT_NAMES, Draft, best_names, numbered_ends, weight_in
 
 _KINDS = {"graphml": "GraphML", "gexf": "GEXF"}
-
-
-def read_gml(text: str) -> Draft:
-    import networkx as nx
-
-    # As it stands, NetworkX refuses a repeated edge or label, and wants `[` on the line of `graph`.
-    text = re.sub(r"(?m)^[ \t]*multigraph[ \t]+[01]\b", "", text)
-    text = re.sub(r"(?m)^[ \t]*graph\s*\[", r"\g<0> multigraph 1 ", text, count=1)
-    try:
-        graph = nx.parse_gml(text, label=None)
-        draft = Draft.of_graph(graph, "GML")
-        labels = [str(data.get("label", data.get("name", ""))) for _, data in graph.nodes.data()]
-    except (nx.NetworkXError, AttributeError, LookupError, TypeError, ValueError) as error:
-        raise InputError(f"it is not valid GML: {shown(str(error))}") from None
-    except RecursionError:
-        raise InputError("it is not valid GML: its brackets are nested too deeply") from None
-    draft.names = best_names(labels, draft.names)
-    return draft
 
 
 def read_xml(text: str) -> Draft:
@@ -47,33 +28,45 @@ def read_xml(text: str) -> Draft:
         raise InputError("it has hyperedges or nodes within nodes; flatten it first")
 
     nodes, edges = list(root.iter("node")), list(root.iter("edge"))
-    number = {node.get("id"): index for index, node in enumerate(nodes)}
-    if len(number) != len(nodes) or None in number:
-        raise InputError("each node needs an id of its own")
-    try:
-        pairs = [number[edge.get(end)] for edge in edges for end in ("source", "target")]
-    except KeyError as error:
-        raise unknown_node(error.args[0]) from None
-    keys = {key.get("id"): key.get("attr.name", "").lower() for key in root.iter("key")}
-    labels = [_attribute(node, ("label", "name"), keys) for node in nodes]
-    weights = [_number(_attribute(edge, WEIGHT_NAMES, keys)) for edge in edges]
+    ids = [node.get("id") for node in nodes]
+    pairs = numbered_ends([edge.get(end) for edge in edges for end in ("source", "target")], ids)
+    label_keys = {key.get("id") for key in root.iter("key") if _title(key) in ("label", "name")}
+    labels = [_label(node, label_keys) for node in nodes]
+    weight_keys = _weight_keys(root)
+    weights = [weight_in(_weight(edge, weight_keys)) for edge in edges]
     default = graphs[0].get("edgedefault") or graphs[0].get("defaultedgetype")
     is_directed = any(
         edge.get("type", default) == "directed" or edge.get("directed") == "true" for edge in edges
     )
-    draft = Draft(_KINDS[root.tag], best_names(labels, list(number)), pairs, weights, is_directed)
+    draft = Draft(_KINDS[root.tag], best_names(labels, ids), pairs, weights, is_directed)
     draft.skipped += ["times"] if graphs[0].get("mode") == "dynamic" else []
     return draft
 
 
-def _attribute(element: Any, names: tuple[str, ...], keys: dict[Any, str]) -> str | None:
-    """GEXF writes it on the element, and GraphML in a child."""
-    children = (data.text for data in element.findall("data") if keys.get(data.get("key")) in names)
-    return element.get(names[0]) or next(children, None)
+def _title(key: Any) -> str:
+    return (key.get("attr.name") or key.get("title") or key.get("id", "")).lower()
 
 
-def _number(text: str | None) -> float:
-    try:
-        return float(text or 1)
-    except ValueError:
-        return 1
+def _label(node: Any, keys: set[str | None]) -> str | None:
+    """Return the label, which GEXF writes on the element and GraphML in a child."""
+    children = (data.text for data in node.findall("data") if data.get("key") in keys)
+    return node.get("label") or next(children, None)
+
+
+def _weight_keys(root: Any) -> dict[str, str | None]:
+    """Return the ids of the keys that may hold an edge's weight, best first, with any default."""
+    keys = [key for key in root.iter("key") if key.get("for", "all") in ("edge", "all")]
+    keys += root.findall("graph/attributes[@class='edge']/attribute")
+    return {
+        key.get("id"): key.findtext("default")
+        for name in WEIGHT_NAMES
+        for key in keys
+        if _title(key) == name
+    }
+
+
+def _weight(edge: Any, keys: dict[str, str | None]) -> str | None:
+    given = {data.get("key"): data.text for data in edge.findall("data")}
+    given |= {each.get("for"): each.get("value") for each in edge.iter("attvalue")}
+    weights = (given.get(key) or default for key, default in keys.items())
+    return edge.get("weight") or next(filter(None, weights), None)

@@ -1,5 +1,6 @@
 """Matrix Market and MATLAB files. Both count their nodes from 1."""
 
+import inspect
 import io
 import re
 import struct
@@ -12,11 +13,14 @@ import numpy as np
 import scipy.io
 from scipy import sparse
 
-from ...errors import InputError, shown
+from ...errors import InputError, counted, shown
 from ...values.limits import MAX_EDGES, MIN_NODES, OF_KERNEL
 from .drafts import Draft
 
 _COMPRESSED = 15  # the type of an element in a .mat file
+# SciPy 1.18 warns unless it is given this keyword, which 1.14 does not know.
+_HAS_SPMATRIX = "spmatrix" in inspect.signature(scipy.io.mmread).parameters
+_AS_ARRAY = {"spmatrix": False} if _HAS_SPMATRIX else {}
 
 
 def read_matrix_market(text: str) -> Draft:
@@ -34,12 +38,28 @@ def read_matrix_market(text: str) -> Draft:
         raise InputError(f"it declares {count:,} entries, but ends before them")
     mended = f"%%MatrixMarket {' '.join(kinds)}\n{body}"  # many have one % only
     try:
-        matrix = scipy.io.mmread(io.BytesIO(mended.encode()))
+        matrix = scipy.io.mmread(io.BytesIO(mended.encode()), **_AS_ARRAY)
     except (ValueError, OverflowError, RuntimeError) as error:
         raise InputError(f"it is not valid Matrix Market: {error}") from None
-    if kinds[2] == "pattern":  # repeats would add up to weights
+    return _draft_of_entries(sparse.coo_array(matrix), kinds[2] == "pattern", kinds[3] != "general")
+
+
+def _draft_of_entries(entries: Any, is_pattern: bool, is_mirrored: bool) -> Draft:
+    """Return the draft of a Matrix Market file, with a note of each entry that a matrix hides."""
+    skipped = ["imaginary parts"] if entries.data.imag.any() else []
+    # An entry that is purely imaginary is not 0, so it is an edge.
+    values = np.where(entries.data.real == 0, entries.data.imag, entries.data.real)
+    matrix = sparse.coo_array((values, entries.coords), entries.shape)
+    written = sparse.tril(matrix) if is_mirrored else matrix
+    if zeros := int(np.count_nonzero(written.data == 0)):
+        skipped.append(f"{counted(zeros, 'edge')} of weight 0")
+    if repeats := written.nnz - written.tocsr().nnz:
+        skipped.append(counted(repeats, "repeated edge"))
+    if is_pattern:  # Repeats would add up to weights.
         matrix = matrix.tocsr().astype(bool)
-    return Draft.of_matrix("Matrix Market", matrix.real, range(1, rows + 1))
+    draft = Draft.of_matrix("Matrix Market", matrix, range(1, matrix.shape[0] + 1))
+    draft.skipped += skipped
+    return draft
 
 
 def read_mat(data: bytes, most_bytes: int) -> Draft:

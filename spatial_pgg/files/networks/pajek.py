@@ -1,73 +1,159 @@
 """Pajek. NetworkX merges nodes that share a label, and skips lists of neighbours."""
 
 import re
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
 
 import numpy as np
+from scipy import sparse
 
 from ...errors import InputError, counted, shown
 from ...values.limits import MAX_EDGES, MAX_NODES, OF_KERNEL
 from .drafts import Draft, best_names, unknown_node
 
-_VERTEX = re.compile(r'(\d+)\s*(?:"([^"]*)"|(\S*))')
-_SECTIONS = ("*network", "*vertices", "*edges", "*arcs", "*edgeslist", "*arcslist", "*matrix")
+_WORD = re.compile(r'"([^"]*)"|(\S+)')
+_OF_EDGES = ("*edges", "*arcs", "*edgeslist", "*arcslist", "*matrix")
+_OF_VALUES = ("*partition", "*vector", "*permutation", "*cluster", "*hierarchy")
+
+
+@dataclass
+class _Section:
+    number: int  # of its first line
+    title: str
+    lines: list[tuple[int, str]] = field(default_factory=list)
+
+    @property
+    def kind(self) -> str:
+        return re.split(r"[\s:]", self.title.lower())[0]
 
 
 def read_pajek(text: str) -> Draft:
+    """Read the first network of a .net file or of a project."""
     if text.count("\n") > MAX_NODES + 2 * MAX_EDGES:
         raise InputError(f"it has more lines than {MAX_EDGES:,} edges need, which is the limit")
-    draft = Draft("Pajek", [], [], [])
-    labels: list[str] = []
-    section, row, other_sections = "", 0, 0
-    for number, line in enumerate(text.split("\n"), 1):
-        words = line.split()
-        if not words or words[0].startswith(("%", "#")):
-            continue
-        try:
-            if words[0].startswith("*"):
-                if other_sections or words[0].lower() not in _SECTIONS:  # a project's vectors
-                    other_sections, section = other_sections + 1, ""
-                    continue
-                section, row = words[0].lower(), 0
-                if section == "*vertices":
-                    if labels:
-                        raise InputError("a second network begins, and one is needed")
-                    OF_KERNEL.admit(int(words[1]))
-                    labels = [""] * int(words[1])
-            elif section == "*vertices":
-                vertex = _VERTEX.match(line.strip())
-                labels[_node(words[0], labels)] = (vertex and (vertex[2] or vertex[3])) or ""
-            elif section:
-                row += 1
-                _add_edges(draft, section, row, words, labels)
-        except InputError as error:
-            raise InputError(f"line {number}: {error}") from None
-        except (ValueError, IndexError):
-            raise InputError(f"line {number}: {shown(line)} is not valid Pajek") from None
-    draft.names = best_names(labels, range(1, len(labels) + 1))
-    draft.skipped += [counted(other_sections, "further section")] if other_sections else []
+    networks, other_sections = _networks(_sections(text))
+    if not networks:
+        raise InputError("it is a Pajek file without a network; look for its .net file")
+    vertices, *sections = networks[0]
+    labels, first_mode = _vertices(vertices)
+    draft = Draft("Pajek", best_names(labels, range(1, len(labels) + 1)), [], [])
+    for section in sections:
+        if section.kind == "*matrix":
+            _add_matrix(draft, section, first_mode)
+        else:
+            _add_edges(draft, section, labels)
+    if len({found[1] for each in sections if (found := re.search(r":\s*(\d+)", each.title))}) > 1:
+        draft.skipped.append("the kinds of link")
+    if len(networks) > 1:
+        draft.skipped.append(counted(len(networks) - 1, "further network"))
+    if other_sections:
+        draft.skipped.append(counted(other_sections, "further section"))
     return draft
 
 
-def _add_edges(draft: Draft, section: str, row: int, words: list[str], labels: list[str]) -> None:
-    if section == "*matrix":
-        entries = np.array(words, float)
-        if len(entries) != len(labels):
-            raise InputError(f"the row has {len(entries)} entries for {len(labels)} vertices")
-        one, weights = str(row), entries[entries != 0]
-        others = list(map(str, 1 + np.flatnonzero(entries)))
-    elif section.endswith("list"):
-        one, others, weights = words[0], words[1:], np.ones(len(words) - 1)
-    else:
-        is_weighted = len(words) > 2 and not words[2].isalpha()
-        one, others = words[0], [words[1]]
-        weights = np.array([words[2] if is_weighted else 1], float)
-    for other in others:
-        draft.pairs += _node(one, labels), _node(other, labels)
-    draft.weights += weights.tolist()
-    draft.is_directed |= section.startswith("*arcs")
+def _sections(text: str) -> list[_Section]:
+    sections = [_Section(0, "")]
+    for number, line in enumerate(map(str.strip, text.split("\n")), 1):
+        if line.startswith("*"):
+            sections.append(_Section(number, line))
+        elif line and not line.startswith(("%", "#")):
+            sections[-1].lines.append((number, line))
+    return sections[1:]
 
 
-def _node(word: str, labels: list[str]) -> int:
-    if not 1 <= int(word) <= len(labels):
-        raise unknown_node(int(word))
-    return int(word) - 1
+def _networks(sections: list[_Section]) -> tuple[list[list[_Section]], int]:
+    """Return the sections of each network, its vertices first, and the number of other sections."""
+    networks: list[list[_Section]] = []
+    others, before = 0, _Section(0, "")
+    for section in sections:
+        if section.kind == "*vertices":
+            # A partition or a vector has a line *Vertices too, straight below its title.
+            if before.kind not in _OF_VALUES or before.lines:
+                networks.append([section])
+        elif section.kind in _OF_EDGES:
+            if not networks:
+                raise InputError(f"line {section.number}: the edges come before *Vertices")
+            networks[-1].append(section)
+        elif section.kind != "*network":
+            others += 1
+        before = section
+    return networks, others
+
+
+@contextmanager
+def _reading(number: int, line: str) -> Iterator[None]:
+    """Name the line in any error."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"line {number}: {error}") from None
+    except (ValueError, IndexError):
+        raise InputError(f"line {number}: {shown(line)} is not valid Pajek") from None
+
+
+def _vertices(section: _Section) -> tuple[list[str], int]:
+    """Return the labels, and the size of a two-mode network's first mode, which is otherwise 0."""
+    with _reading(section.number, section.title):
+        _, count, *more = section.title.split()
+        OF_KERNEL.admit(int(count))
+        labels = [""] * int(count)
+        first_mode = int(more[0]) if more and more[0].isdigit() else 0
+    for number, line in section.lines:
+        with _reading(number, line):
+            vertex, *words = _words(line)
+            labels[_node(int(vertex), labels)] = words[0] if words else ""
+    return labels, first_mode
+
+
+def _add_edges(draft: Draft, section: _Section, labels: list[str]) -> None:
+    # An edge may name its ends by their labels, but a number always counts the vertices.
+    number_of = {label: number for number, label in enumerate(labels, 1) if not label.isdigit()}
+    is_list, has_times = section.kind.endswith("list"), False
+    for number, line in section.lines:
+        with _reading(number, line):
+            words = _words(line)
+            ends = words if is_list else (words[0], words[1])
+            one, *others = (_node(number_of.get(end) or int(end), labels) for end in ends)
+            is_weighted = not is_list and len(words) > 2 and not re.match(r"[A-Za-z[]", words[2])
+            for other in others:
+                draft.pairs += one, other
+                draft.weights.append(float(words[2].replace(",", ".")) if is_weighted else 1)
+            has_times |= line.endswith("]")
+    draft.is_directed |= section.kind.startswith("*arcs") and bool(section.lines)
+    if has_times and "times" not in draft.skipped:
+        draft.skipped.append("times")
+
+
+def _add_matrix(draft: Draft, section: _Section, first_mode: int) -> None:
+    """Add the edges of a matrix, whose rows may run over several lines."""
+    parts = [np.empty(0)]
+    for number, line in section.lines:
+        with _reading(number, line):
+            parts.append(np.array(line.split(), float))
+    entries, nodes = np.concatenate(parts), len(draft.names)
+    is_two_mode = 0 < first_mode < nodes and len(entries) != nodes**2
+    rows, columns = (first_mode, nodes - first_mode) if is_two_mode else (nodes, nodes)
+    if len(entries) != rows * columns:
+        raise InputError(
+            f"line {section.number}: the matrix has {len(entries):,} entries, but its {rows:,}"
+            f" rows of {columns:,} need {rows * columns:,}"
+        )
+    matrix = entries.reshape(rows, columns)
+    if is_two_mode:
+        block = sparse.coo_array(matrix)
+        matrix = sparse.block_array([[None, block], [block.T, None]])
+    edges = Draft.of_matrix(draft.kind, matrix, draft.names)
+    draft.pairs += edges.pairs.ravel().tolist()
+    draft.weights += edges.weights.tolist()
+    draft.is_directed |= edges.is_directed
+
+
+def _words(line: str) -> list[str]:
+    return [quoted or bare for quoted, bare in _WORD.findall(line)] if '"' in line else line.split()
+
+
+def _node(number: int, labels: list[str]) -> int:
+    if not 1 <= number <= len(labels):
+        raise unknown_node(number)
+    return number - 1

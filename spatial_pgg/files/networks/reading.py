@@ -4,13 +4,17 @@ import gzip
 import io
 import re
 import zlib
-from collections.abc import Callable
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import PurePath
 
-from ...errors import InputError, counted
+from ...errors import InputError, counted, shown
 from ..text import decode
+from .columns import UnclearColumns
 from .drafts import Draft, InPieces, Reading
-from .markup import read_gml, read_xml
+from .foreign import refuse_foreign_bytes, refuse_foreign_text
+from .gml import read_gml
+from .markup import read_xml
 from .matrices import read_mat, read_matrix_market
 from .pajek import read_pajek
 from .tables import read_table
@@ -20,29 +24,57 @@ MOST_BYTES_OF_MARKUP = 20_000_000  # which is slower to read
 
 _HEAD = 100_000  # letters, in which the kind has to show
 _COMMENTS = re.compile(r"(?m)^[ \t]*[#%].*")
-_GML = re.compile(r"(?m)^[ \t]*graph\s*\[")
+_GML = re.compile(r'(?m)^[ \t]*(\w+[ \t]+("[^"\n]*"|[\d.]+)[ \t]+){0,3}graph\s*\[')
+_PAJEK = re.compile(r"(?m)^[ \t]*\*(vertices[ \t]+\d|network\b)")
 
 
 def parse_network(
-    data: bytes, where: str, keeps_largest: bool = False, most_bytes: int = MOST_BYTES
+    data: bytes,
+    where: str,
+    keeps_largest: bool = False,
+    most_bytes: int = MOST_BYTES,
+    columns: Sequence[str] = (),
 ) -> Reading:
+    """Return the network in a file's bytes, with a report of how it was read.
+
+    `columns` names a table's two columns of nodes, and perhaps that of the tie.
+    """
     name = PurePath(where).name
+    ending = PurePath(name.lower().removesuffix(".gz")).suffix
     data = _unpacked(data, where, most_bytes)
+    with _naming(where):
+        refuse_foreign_bytes(data, ending)
     is_mat = data.startswith(b"MATLAB ") and data[126:128] in (b"IM", b"MI")
     text = "" if is_mat else decode(data, where, most_bytes, has_names=True)
-    try:
-        draft = read_mat(data, most_bytes) if is_mat else _reader_of(text, name)(text)
+    with _naming(where):
+        reader = _reader_of(text, ending)
+        if columns and (is_mat or reader):
+            raise InputError("it is no table of edges, so it has no columns to choose")
+        if is_mat:
+            draft = read_mat(data, most_bytes)
+        else:
+            draft = reader(text) if reader else read_table(text, ending, columns)
         network, set_aside = draft.cleaned(name, keeps_largest)
+    counts = f"{network.sites:,} nodes, {counted(network.edge_count, 'edge')}"
+    first = f"The first edge is {' – '.join(map(shown, draft.first_edge()))}."
+    rest = f"Set aside: {', '.join(set_aside)}." if set_aside else "Nothing was set aside."
+    return Reading(network, f"Read {where} as {draft.kind}: {counts}. {first} {rest}")
+
+
+@contextmanager
+def _naming(where: str) -> Iterator[None]:
+    """Put the file's name before any error."""
+    try:
+        yield
     except InPieces as error:
         raise InPieces(
             f"{where}: {error}; --largest-component keeps the largest (in Python, write"
             " network='largest_component(FILE)')"
         ) from None
+    except UnclearColumns as error:
+        raise UnclearColumns(f"{where}: {error.doubt}", error.example) from None
     except InputError as error:
         raise InputError(f"{where}: {error}") from None
-    counts = f"{network.sites:,} nodes, {counted(network.edge_count, 'edge')}"
-    rest = f"Set aside: {', '.join(set_aside)}." if set_aside else "Nothing was set aside."
-    return Reading(network, f"Read {where} as {draft.kind}: {counts}. {rest}")
 
 
 def _unpacked(data: bytes, where: str, most_bytes: int) -> bytes:
@@ -60,9 +92,11 @@ def _unpacked(data: bytes, where: str, most_bytes: int) -> bytes:
     return data
 
 
-def _reader_of(text: str, name: str) -> Callable[[str], Draft]:
+def _reader_of(text: str, ending: str) -> Callable[[str], Draft] | None:
+    """Return the reader for the format of the text, or None for a table."""
     head = text[:_HEAD].lstrip()
     first = _COMMENTS.sub("", head).lstrip().lower()
+    refuse_foreign_text(first, ending)
     is_xml = re.match(r"<(\?xml|!|(\w+:)?(graphml|gexf|html)\b)", first)
     if is_xml or _GML.search(head):
         if len(text) > MOST_BYTES_OF_MARKUP:
@@ -73,11 +107,8 @@ def _reader_of(text: str, name: str) -> Callable[[str], Draft]:
         return read_xml if is_xml else read_gml
     if re.match(r"%+\s*MatrixMarket", head, re.IGNORECASE):
         return read_matrix_market
-    if first.startswith(("*vertices", "*network")):
+    if _PAJEK.search(first):
         return read_pajek
-    if re.match(r"""[{[]\s*["'{[\d]|(strict )?(di)?graph\b[^\n]{0,80}\s*\{|dl\b\s+n\s*=""", first):
-        raise InputError("JSON, DOT and UCINET files are not read; save it as an edge list")
     if head.startswith("version https://git-lfs"):
         raise InputError("it is a Git LFS pointer; download the file itself")
-    ending = PurePath(name.lower().removesuffix(".gz")).suffix
-    return lambda text: read_table(text, ending)
+    return None

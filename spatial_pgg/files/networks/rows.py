@@ -10,9 +10,17 @@ from ..text import SHEET_ERROR
 
 MOST_LINES = 2 * MAX_EDGES + 1000  # an edge may be given in both directions
 MOST_CELLS = 30_000_000
+MOST_TITLES = 5  # lines above the table
+MISSING = re.compile(rf"(NA|N/A|n/a|NaN|nan|NULL|null|None|<NA>)$|(?i:{SHEET_ERROR})")
 
 _ATTRIBUTES = re.compile(r"[ \t,;]\{.*\}\s*$")  # as NetworkX writes them after an edge
 _WEIGHT = re.compile(r"'weight': (?:np\.\w+\()?([-+.e\d]+)")
+_ITEM = r"(?:-?[\d.]+|'[^']*'|np\.\w+\([^()]*\))"
+_FLAT_TUPLE = rf"\({_ITEM}(?:, ?{_ITEM})*,?\)"
+_PART = f"(?:{_ITEM}|{_FLAT_TUPLE})"
+_TUPLE = re.compile(rf"(?<![^ ,])\({_PART}(?:(?:, ?{_PART})+|,)\)(?![^ ,])")
+_PRINTED_EDGE = re.compile(r"\s*\(((?:[^()]|\([^()]*\))*+)\),?\s*")
+_LONGEST_TUPLES = 2000  # letters in a line
 _TRUTH = {"": 0.0, "true": 1.0, "false": 0.0}
 _SAMPLE = 50  # lines, from which the separator is told
 
@@ -21,26 +29,33 @@ _SAMPLE = 50  # lines, from which the separator is told
 class Rows:
     cells: list[list[str]] = field(default_factory=list)
     lines: list[int] = field(default_factory=list)  # each row's number in the file
-    comments: list[str] = field(default_factory=list)
+    comments: list[str] = field(default_factory=list)  # those at the top
+    hashtags: int = 0  # the number of comments that look like edges between #tags
 
     def drop_first(self) -> list[str]:
         del self.lines[0]
         return self.cells.pop(0)
 
 
-def rows_of(text: str) -> Rows:
+def refuse_too_much(text: str) -> None:
     if text.count("\n") > MOST_LINES:
         raise InputError(f"it has more lines than {MAX_EDGES:,} edges need, which is the limit")
     if sum(map(text.count, " \t,;|")) > MOST_CELLS:
         raise InputError(f"it has more than {MOST_CELLS:,} cells; keep two columns of edges")
+
+
+def rows_of(text: str) -> Rows:
+    refuse_too_much(text)
     rows = Rows()
     lines: list[str] = []
     for number, line in enumerate(text.split("\n"), 1):
         if not line.strip(" \t,;|\xa0"):
             continue
         if _is_comment(line.lstrip(), is_leading=not lines):
-            rows.comments.append(line.strip())
+            rows.comments += [line.strip()] if len(lines) <= MOST_TITLES else []
+            rows.hashtags += bool(re.match(r"\s*#\w+\W+#\w", line))
         else:
+            line = _with_tuples_as_cells(line) if "(" in line else line
             lines.append(_without_attributes(line) if "{" in line else line)
             rows.lines.append(number)
     separator = _separator(lines[:_SAMPLE])
@@ -58,6 +73,17 @@ def _is_comment(line: str, is_leading: bool) -> bool:
         is_title = is_leading and not re.match(SHEET_ERROR, line, re.IGNORECASE)
         return is_title or line[1:2] in ("", " ", "\t", "#", "%")
     return is_leading and line.startswith(("sep=", "//"))
+
+
+def _with_tuples_as_cells(line: str) -> str:
+    """Quote the tuples that name NetworkX's nodes, and unwrap one that is a whole edge."""
+    if len(line) > _LONGEST_TUPLES or re.search('["\t;]', line.strip()):
+        return line
+    if (edge := _PRINTED_EDGE.fullmatch(line)) and "," in edge[1]:
+        line = edge[1]
+        if not re.search("[({]", line):
+            return line.replace("'", '"')
+    return _TUPLE.sub(r'"\g<0>"', line.rstrip())
 
 
 def _without_attributes(line: str) -> str:

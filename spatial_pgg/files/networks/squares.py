@@ -7,10 +7,12 @@ import numpy as np
 
 from ...errors import InputError, shown
 from ...values.limits import MIN_NODES
+from .columns import UnclearColumns, shown_row
 from .drafts import Draft, best_names
-from .rows import Rows, number_in
+from .rows import MISSING, Rows, number_in
 
-_WIDEST_EDGE_LIST = 5  # a square of numbers with more columns is a matrix
+_WIDEST_EDGE_LIST = 5  # a square of numbers with more columns is a matrix, as a rule
+_WIDEST_FULL_EDGE_LIST = 8  # the same, for one with few zeros and none of a matrix's symmetry
 
 
 def matrix_in(rows: list[list[str]], is_declared: bool) -> Draft | None:
@@ -21,23 +23,25 @@ def matrix_in(rows: list[list[str]], is_declared: bool) -> Draft | None:
         if side < MIN_NODES or any(len(row) != side + has_labels for row in body):
             continue
         header, labels = first[-side:], [row[0] for row in body]
-        if has_header and (len(first) < side or not _are_labels(header)):
+        # Labels that stand in the same order on both sides may be blank or repeated.
+        is_mirrored = has_header and has_labels and header == labels and _are_words(labels)
+        if has_header and (len(first) < side or not (is_mirrored or _are_labels(header))):
             continue
-        if has_labels and not _are_labels(labels):
+        if has_labels and not (is_mirrored or _are_labels(labels)):
             continue
         values = _values([row[has_labels:] for row in body])
         if values is None or (not (has_header or has_labels) and _has_numbers_for_labels(values)):
             continue
         names = labels if has_labels else header if has_header else list(map(str, range(side)))
         is_framed = has_header and has_labels and set(header) == set(labels)
-        if is_framed:
+        if is_framed and not is_mirrored:
             values = values[:, [header.index(label) for label in labels]]
-        elif has_header and has_labels and _disagree(header, labels):
+        elif has_header and has_labels and not is_framed and _disagree(header, labels):
             raise InputError("the matrix has other names above than at the left")
         if not is_declared and not is_framed and _may_be_edges(body, values):
-            raise InputError(
-                f"its {side} rows could be an adjacency matrix or a list of edges; end the file's"
-                " name in .adj for a matrix, or in .edges for a list"
+            raise UnclearColumns(
+                f"its {side} rows, from {shown_row(first)} on, could be an adjacency matrix or a"
+                " list of edges; end the file's name in .adj for a matrix, or in .edges for a list"
             )
         return Draft.of_matrix("an adjacency matrix", values, best_names(names, range(side)))
     has_margin = all(len(row) > MIN_NODES and not row[-1] for row in rows)
@@ -46,6 +50,24 @@ def matrix_in(rows: list[list[str]], is_declared: bool) -> Draft | None:
     if is_declared:
         raise InputError("it is named as a matrix, but is no square of numbers")
     return None
+
+
+def is_headed_like_a_matrix(rows: list[list[str]]) -> bool:
+    """Return whether the headings name nodes, although two may pass for those of an edge list.
+
+    They do if they are a series, such as Node1, Node2, Node3, or if they stand at the left too.
+    """
+    headings = [cell for cell in rows[0][1:] if cell]
+    if len(rows[0]) < MIN_NODES:
+        return False
+    stems = {re.sub(r"(\d+|[A-Za-z])$", "", cell) for cell in (rows[0][0], *headings) if cell}
+    later_stems = {re.sub(r"\d+$", "#", cell) for cell in headings}
+    is_series = (len(stems) == 1 and stems != {""}) or (len(later_stems) == 1 and len(headings) > 2)
+    return is_series or set(headings) <= {row[0] for row in rows[1 : len(headings) + 3]}
+
+
+def _are_words(cells: list[str]) -> bool:
+    return 2 * sum(number_in(cell) is None for cell in set(cells)) > len(cells)
 
 
 def _are_labels(cells: list[str]) -> bool:
@@ -80,6 +102,10 @@ def _has_numbers_for_labels(values: Any) -> bool:
 
 
 def _values(rows: list[list[str]]) -> Any:
+    """Return the entries, or None if one is no number. A dash or NA on the diagonal is 0."""
+    for at, row in enumerate(rows):
+        if row[at] in ("-", "–", "—", "x", "X", ".") or MISSING.match(row[at]):
+            row[at] = "0"
     numbers = {cell: number_in(cell) for cell in {cell for row in rows for cell in row}}
     if None in numbers.values():
         return None
@@ -89,6 +115,8 @@ def _values(rows: list[list[str]]) -> Any:
 def _may_be_edges(rows: list[list[str]], values: Any) -> bool:
     nodes = {cell for row in rows for cell in row[:2]}
     is_narrow = len(rows[0]) <= _WIDEST_EDGE_LIST
+    if len(rows[0]) <= _WIDEST_FULL_EDGE_LIST and values.diagonal().any():
+        is_narrow |= (values == 0).mean() < 1 / 4 and (values != values.T).any()
     is_like_ties = np.isin(values, (0, 1)).all() and (values == values.T).all()
     return is_narrow and len(nodes) >= MIN_NODES and "" not in nodes and not is_like_ties
 
@@ -102,6 +130,7 @@ def refuse_a_broken_matrix(rows: Rows) -> None:
     is_labelled = len(words) >= MIN_NODES and len(words & {row[0] for row in body}) > len(body) / 2
     has_entries = {cell for row in body for cell in row[1:2]} <= {"0", "1", "0.0", "1.0", ""}
     is_wide = len(first) > _WIDEST_EDGE_LIST and (has_entries or not words)
+    has_entries = has_entries or _is_table_of_counts(body)
     if not is_labelled and not is_wide and not (has_entries and len(body[0]) > MIN_NODES):
         return
     for number, row in zip(rows.lines[1:], body, strict=True):
@@ -110,7 +139,17 @@ def refuse_a_broken_matrix(rows: Rows) -> None:
             break
     else:
         cause = f"it has {len(rows.cells):,} rows, of up to {max(map(len, rows.cells)):,} cells"
-    raise InputError(
-        f"it looks like a matrix, but {cause}; for a list of edges, head its columns source and"
-        " target"
+    raise UnclearColumns(
+        f"it looks like a matrix, but {cause}; its first row is {shown_row(first)}"
     )
+
+
+def _is_table_of_counts(body: list[list[str]]) -> bool:
+    """Return whether each row has a name of its own and then numbers, of which many are 0."""
+    sample = body[:100]
+    numbers = [number_in(cell) for row in sample for cell in row[1:]]
+    labels = [row[0] for row in sample]
+    is_labelled = len(set(labels)) == len(labels) and _are_words(labels)
+    has_zero_first = any(row[1:2] == ["0"] for row in sample)
+    is_sparse = 3 * numbers.count(0) > len(numbers)
+    return is_labelled and has_zero_first and is_sparse and None not in numbers

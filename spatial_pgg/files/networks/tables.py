@@ -1,103 +1,125 @@
 """Plain text and CSV: a list of edges, or an adjacency matrix."""
 
 import re
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from ...errors import InputError, counted, shown
-from ..output import from_text
-from ..text import SHEET_ERROR
-from .drafts import WEIGHT_NAMES, Draft, best_names
-from .long_lists import read_long_list, says_directed
-from .rows import Rows, is_numeric, number_in, rows_of
-from .squares import matrix_in, refuse_a_broken_matrix
+from .columns import DATE_OR_TIME, Column
+from .drafts import Draft
+from .edge_lists import draft_of_ends, edge_list
+from .headings import are_places, chosen_places, header_in_comments, is_header, named_ends
+from .long_lists import read_long_list
+from .node_columns import node_columns
+from .rows import MISSING, MOST_TITLES, Rows, is_numeric, rows_of
+from .sif import read_sif
+from .squares import is_headed_like_a_matrix, matrix_in, refuse_a_broken_matrix
 
 _EDGE_ENDINGS, _MATRIX_ENDINGS = (".edges", ".edgelist"), (".adj", ".matrix")
-_ENDS = [
-    ("source", "target"),
-    ("sourceid", "targetid"),
-    ("src", "dst"),
-    ("from", "to"),
-    ("fromnodeid", "tonodeid"),
-    ("u", "v"),
-    ("node1", "node2"),
-    ("nodea", "nodeb"),
-    ("id1", "id2"),
-    ("ego", "alter"),
-    ("sender", "receiver"),
-    ("origin", "destination"),
-]
 _FEW_NODES = 5
-_MOST_TITLES = 5
-_MISSING = re.compile(rf"(NA|N/A|n/a|NaN|nan|NULL|null|None|<NA>)$|(?i:{SHEET_ERROR})")
+_SAMPLE = 10_000  # rows
 
 
-def read_table(text: str, ending: str) -> Draft:
-    if ending not in (".adjlist", *_MATRIX_ENDINGS) and (plain := read_long_list(text)):
+def read_table(text: str, ending: str, chosen: Sequence[str] = ()) -> Draft:
+    """Return the draft of a table. With `chosen` columns, it is a list of edges by any name."""
+    if chosen:
+        ending = _EDGE_ENDINGS[0]
+    if ending == ".sif" and (sif := read_sif(text)):
+        return sif
+    if ending not in (".adjlist", *_MATRIX_ENDINGS) and (plain := read_long_list(text, chosen)):
         return plain
     rows = rows_of(text)
-    if not rows.cells:
-        raise InputError("it is empty: no line holds an edge")
+    _require_rows(rows)
     if any(re.match(r"%\s*bip\b", comment) for comment in rows.comments[:1]):
         raise InputError("it is bipartite, with both sides numbered from 1; give the sides names")
     if ending == ".adjlist":
         ends = [cell for row in rows.cells for other in row[1:] for cell in (row[0], other)]
-        return _draft("lists of neighbours", ends, [row[0] for row in rows.cells])
+        return draft_of_ends("lists of neighbours", ends, [row[0] for row in rows.cells])
     titles = _drop_titles(rows)
-    is_list = ending in _EDGE_ENDINGS or _named_ends(rows.cells[0])
+    is_headed_as_list = named_ends(rows.cells[0]) and not is_headed_like_a_matrix(rows.cells)
+    is_list = ending in _EDGE_ENDINGS or is_headed_as_list
     matrix = None if is_list else matrix_in(rows.cells, is_declared=ending in _MATRIX_ENDINGS)
     if not matrix and not is_list:
         refuse_a_broken_matrix(rows)
-    draft = matrix or _edge_list(rows)
+    draft = matrix or _edge_list(rows, chosen)
     draft.skipped += titles
-    if hashtags := sum(bool(re.match(r"#\w+\W+#\w", comment)) for comment in rows.comments):
-        draft.skipped.append(f"{counted(hashtags, 'line')} beginning with #, as comments")
+    if rows.hashtags:
+        draft.skipped.append(f"{counted(rows.hashtags, 'line')} beginning with #, as comments")
     return draft
 
 
-def _named_ends(header: list[str]) -> list[int] | None:
-    words = [re.sub(r"[\W_]", "", cell.lower()) for cell in header[:100]]
-    is_named = (pair for pair in _ENDS if set(pair) <= set(words))
-    return next(([words.index(end) for end in pair] for pair in is_named), None)
+def _edge_list(rows: Rows, chosen: Sequence[str]) -> Draft:
+    counts = _drop_counts(rows)
+    header = _take_header(rows, chosen)
+    _require_rows(rows)
+    _check_widths(rows, is_headed=bool(header))
+    columns = _columns(rows, header)
+    places = chosen_places(chosen, header or rows.cells[0], len(columns))
+    ends = (columns[places[0]], columns[places[1]]) if places else node_columns(columns)
+    _check_ends(rows, ends)
+    draft = edge_list(columns, ends, places, rows.comments)
+    _check_names(rows, draft.names, (ends[0].place, ends[1].place))
+    draft.skipped += counts
+    return draft
 
 
-def _edge_list(rows: Rows) -> Draft:
-    skipped = _drop_counts(rows)
-    header = rows.drop_first() if _has_header(rows) else []
+def _require_rows(rows: Rows) -> None:
     if not rows.cells:
         raise InputError("it is empty: no line holds an edge")
-    if header and len(header) == len(rows.cells[0]) - 1:  # R gives its index no name
-        header = ["", *header]
-    has_index = bool(header) and header[0] in ("", "Unnamed: 0")
-    one, other = _named_ends(header) or (int(has_index), has_index + 1)
-    width = _check_rows(rows, one, other, is_headed=bool(header))
-    draft = _draft("an edge list", [row[end] for row in rows.cells for end in (one, other)])
-    _check_names(rows, draft.names, (one, other))
-    if header and width > 2 and len(header) > max(one, other):
-        draft.kind += f" from {shown(header[one])} to {shown(header[other])}"
-    names = [cell.lower() for cell in header]
-    columns = [names.index(name) for name in WEIGHT_NAMES if name in names] if header else [2]
-    if (column := next((each for each in columns if each < width), None)) is not None:
-        cells = [row[column] if column < len(row) else "" for row in rows.cells]
-        numbers = {cell: number_in(cell or "1") for cell in set(cells)}
-        draft.weights = None if None in numbers.values() else [numbers[cell] for cell in cells]
-    if extra := width - 2 - has_index - (draft.weights is not None):
-        skipped.append(counted(extra, "further column"))
-    if header and not _named_ends(header):
-        skipped.append(f"the heading {shown(' '.join(header))}")
-    draft.skipped += skipped
-    draft.is_directed = says_directed(rows.comments)
-    if "type" in names and (at := names.index("type")) < width:
-        draft.is_directed |= any(row[at : at + 1] == ["Directed"] for row in rows.cells)
-    return draft
+
+
+def _take_header(rows: Rows, chosen: Sequence[str]) -> list[str]:
+    """Return the headings, if there are any, and drop their row."""
+    first, width = rows.cells[0], len(rows.cells[-1])
+    if not are_places(chosen):
+        is_headed = bool({name.casefold() for name in chosen} & {cell.casefold() for cell in first})
+    elif chosen:
+        is_headed = is_header(rows.cells, [int(name) - 1 for name in chosen[:2]])
+    elif ends := named_ends(first):
+        is_headed = is_header(rows.cells, ends)
+    else:
+        # The nodes may be in any two columns, and then a time and a leaf can pass for headings.
+        is_headed = is_header(rows.cells, (0, 1)) and not _is_like_the_rest(rows.cells)
+    if not is_headed:
+        return header_in_comments(rows.comments, width, chosen)
+    header = rows.drop_first()
+    if rows.cells and len(header) == len(rows.cells[0]) - 1:  # R gives its index no name.
+        return ["", *header]
+    return header
+
+
+def _is_like_the_rest(cells: list[list[str]]) -> bool:
+    """Return whether the first row has a date, the next row's shape, or a node in a later cell."""
+    first, rest = cells[0], cells[1:_SAMPLE]
+    if any(map(DATE_OR_TIME.match, first[:2])):
+        return True
+    if not first[0] or len(first) < 3:
+        return False
+    shapes = [re.sub(r"\d+", "#", " ".join(row)) for row in cells[:2]]
+    if shapes[0].count("#") > 2 and shapes[1:] == shapes[:1]:
+        return True
+    # A heading may recur in its own column, as "married" does, but a node recurs in another.
+    places = {cell: at for at, cell in enumerate(first) if at and cell and not is_numeric(cell)}
+    return any(places.get(cell, at) != at for row in rest for at, cell in enumerate(row[1:], 1))
+
+
+def _columns(rows: Rows, header: list[str]) -> list[Column]:
+    """Return the columns, without any empty ones at the right."""
+    filled = (at for row in rows.cells[:1000] for at, cell in enumerate(row) if cell)
+    headed = (at for at, cell in enumerate(header[: len(rows.cells[0])]) if cell)
+    columns = []
+    for at in range(1 + max([1, *filled, *headed, *(named_ends(header) or ())])):
+        cells = np.array([row[at] if at < len(row) else "" for row in rows.cells], object)
+        columns.append(Column(at, header[at] if at < len(header) else "", cells))
+    return columns
 
 
 def _drop_titles(rows: Rows) -> list[str]:
     """Lines of one cell: a title, or the number of nodes."""
     titles: list[str] = []
-    while len(rows.cells) > 1 and len(titles) < _MOST_TITLES and not any(rows.cells[0][1:]):
+    while len(rows.cells) > 1 and len(titles) < MOST_TITLES and not any(rows.cells[0][1:]):
         title, *blanks = rows.cells[0]
         if blanks and (is_numeric(title) or any(title in row for row in rows.cells[1:])):
             break
@@ -124,55 +146,38 @@ def _drop_counts(rows: Rows) -> list[str]:
     return [f"the counts in the first line, {shown(' '.join(first))}"]
 
 
-def _has_header(rows: Rows) -> bool:
-    """Its words are no nodes: they stand nowhere else."""
-    first, rest = rows.cells[0], rows.cells[1:]
-    if not first[0] and len(first) > 2:
-        return True
-    ends = _named_ends(first) or [0, 1]
-    words = {first[end] for end in ends if end < len(first)}
-    if any(map(is_numeric, words)):
-        return False
-    if rest and any(map(is_numeric, rest[0][2:3])) and first[2:] and number_in(first[2]) is None:
-        return True
-    return not any(row[end] in words for row in rest for end in ends if end < len(row))
-
-
-def _check_rows(rows: Rows, one: int, other: int, is_headed: bool) -> int:
-    """Gives the number of columns."""
+def _check_widths(rows: Rows, is_headed: bool) -> None:
     width = len(rows.cells[0])
     for number, row in zip(rows.lines, rows.cells, strict=True):
-        if len(row) <= max(one, other) or not row[one] or not row[other]:
-            raise InputError(f"line {number}: {shown(' '.join(row))} does not name two nodes")
+        if len(row) < 2:
+            raise _lacks_nodes(number, row)
         if len(row) != width and (not is_headed or len(row) > width):
             raise InputError(
                 f"line {number} has {len(row)} cells, but line {rows.lines[0]} has {width}; quote"
                 " names with spaces, or if each line lists a node's neighbours, end the file's name"
                 " in .adjlist"
             )
-    filled = (max(at for at, cell in enumerate(row) if cell) for row in rows.cells[:1000])
-    return max(1 + max(filled), one + 1, other + 1)
+
+
+def _check_ends(rows: Rows, ends: tuple[Column, Column]) -> None:
+    is_blank = (ends[0].cells == "") | (ends[1].cells == "")
+    if is_blank.any():
+        raise _lacks_nodes(rows.lines[is_blank.argmax()], rows.cells[is_blank.argmax()])
+
+
+def _lacks_nodes(line: int, row: list[str]) -> InputError:
+    return InputError(f"line {line}: {shown(' '.join(row))} does not name two nodes")
 
 
 def _check_names(rows: Rows, names: Any, ends: tuple[int, int]) -> None:
     """A missing value would become a node, and perhaps a hub."""
     texts = [name for name in names if isinstance(name, str) and not re.fullmatch("-?[0-9]+", name)]
     is_lone_text = len(texts) == 1 and len(names) > _FEW_NODES
-    for name in (name for name in texts if is_lone_text or _MISSING.match(name)):
+    for name in (name for name in texts if is_lone_text or MISSING.match(name)):
         numbered = zip(rows.lines, rows.cells, strict=True)
         lines = [number for number, row in numbered for end in ends if row[end] == name]
-        if lines and (_MISSING.match(name) or len(lines) == 1):
+        if lines and (MISSING.match(name) or len(lines) == 1):
             raise InputError(
                 f"line {lines[0]}: {shown(name)} looks like a missing value or a slip, and not like"
                 " the other nodes; mend the line, or rename the node"
             )
-
-
-def _draft(kind: str, ends: list[str], more_nodes: list[str] | None = None) -> Draft:
-    """Nodes are in the order in which they first appear, as in NetworkX."""
-    more_nodes = more_nodes or []
-    numbers, found = pd.factorize(np.array(more_nodes + ends, object))
-    names = list(map(from_text, found))
-    if all(re.fullmatch(r"\d+\.0+|\d\.\d{6,}e\+\d\d", name) for name in names):  # from NumPy
-        names = [f"{float(name):.17g}" for name in names]
-    return Draft(kind, best_names(names, found), numbers[len(more_nodes) :])

@@ -91,6 +91,13 @@ def test_the_command_repeats_the_run(network, pgg):
     assert read_pattern(Path("out/last_state.txt")).cells == lab.run.frame.strategies.tobytes()
 
 
+def test_an_upload_with_unclear_columns_is_told_what_to_change_in_the_file():
+    lab = Lab("")
+    lab.upload_network("a.csv", b"ego,alter,tie\na,b,1\nb,c,1\nc,d,1\nd,e,1\na,c,0\n")
+    assert "'a b 1'" in lab.note and "upload it again" in lab.note
+    assert "--columns" not in lab.note
+
+
 def test_the_inspector_shows_the_agents_numbers_also_of_an_own_model():
     lab = Lab("network=karate&seed=2")
     lab.select((33,))

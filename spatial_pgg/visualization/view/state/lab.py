@@ -10,6 +10,7 @@ import numpy as np
 
 from ....custom.failures import explained
 from ....errors import InputError, shown
+from ....files.networks.columns import UnclearColumns
 from ....files.networks.drafts import InPieces
 from ....files.networks.reading import parse_network
 from ....files.patterns import MOST_UPLOADED_BYTES, parse_pattern
@@ -255,6 +256,8 @@ class Lab:
         except InPieces as error:
             self.in_pieces = name, data
             raise InputError(str(error).rpartition("; --")[0]) from None
+        except UnclearColumns as error:
+            raise InputError(error.for_an_upload) from None
         self._restart(self.scene.changed(network=network))
         self.own_network, self.note = network, report
 

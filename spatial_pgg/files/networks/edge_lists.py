@@ -1,0 +1,72 @@
+"""From the columns of a table to the draft of a network."""
+
+import re
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ...errors import counted
+from ..output import from_text
+from .columns import Column, shown_row
+from .drafts import Draft, best_names
+from .headings import named_ends
+from .node_columns import is_index
+from .ties import Tie, chosen_tie, tie_of, unused_zeros
+
+_WHOLE = re.compile(r"0|[1-9]\d{0,14}|\d+\.0+|\d(\.\d+)?[eE]\+\d\d")
+
+
+def edge_list(
+    columns: list[Column], ends: tuple[Column, Column], chosen: Sequence[int], comments: list[str]
+) -> Draft:
+    """Return the draft of a table whose nodes are in `ends`.
+
+    `chosen` has the places of the columns that the user named, if any.
+    """
+    draft = draft_of_ends("an edge list", np.column_stack([end.cells for end in ends]).ravel())
+    tie: Tie | None
+    if len(chosen) > 2:
+        tie = chosen_tie(columns[chosen[2]])
+    else:
+        tie = tie_of(columns, ends, draft.pairs.reshape(-1, 2), are_ends_chosen=bool(chosen))
+    used = [*ends, tie.column] if tie else list(ends)
+    headings = [column.heading for column in columns]
+    if (len(columns) > 2 and any(headings)) or ends != tuple(columns[:2]):
+        draft.kind += f" from {ends[0].title} to {ends[1].title}"
+    if tie:
+        draft.weights = tie.weights
+        if not tie.weights.all() and tie.column.heading.lower() != "weight":
+            draft.kind += f", with the tie in {tie.column.title}"
+    unused = [each for each in columns if each not in used and not is_index(each, columns)]
+    if unused:
+        draft.skipped.append(counted(len(unused), "further column"))
+    if not tie or tie.weights.all():
+        draft.skipped += unused_zeros(unused)
+    if any(headings) and not named_ends(headings):
+        draft.skipped.append(f"the heading {shown_row(headings)}")
+    types = [column for column in unused if column.heading.lower() == "type"]
+    draft.is_directed = _says_directed(comments) or any("Directed" in t.distinct for t in types)
+    return draft
+
+
+def draft_of_ends(kind: str, ends: Any, first_nodes: Sequence[str] = ()) -> Draft:
+    """Return a draft whose nodes are in the order in which they first appear, as in NetworkX."""
+    if isinstance(ends, list):
+        ends = np.array([*first_nodes, *ends], object)
+    numbers, found = pd.factorize(ends)
+    numbers = numbers[len(first_nodes) :]
+    if found.dtype != object:
+        return Draft(kind, found.tolist(), numbers)
+    names = list(map(from_text, found))
+    if not all(map(str.isdigit, names)) and all(map(_WHOLE.fullmatch, names)):
+        # NumPy, pandas and R write 7.0 or 1e+05 for a whole number, and not in every cell.
+        merged, found = pd.factorize(np.array([f"{float(name):.17g}" for name in names], object))
+        numbers, names = merged[numbers], list(found)
+    return Draft(kind, best_names(names, found), numbers)
+
+
+def _says_directed(comments: list[str]) -> bool:
+    """Return whether a comment says so, as those of SNAP and KONECT do."""
+    return any(re.match(r"\W*(directed|asym)\b", line, re.IGNORECASE) for line in comments[:3])

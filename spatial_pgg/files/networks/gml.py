@@ -1,0 +1,71 @@
+"""GML. NetworkX refuses much that igraph, yEd and Gephi write, such as -Inf or a repeated edge."""
+
+import html
+import re
+from typing import Any
+
+from ...errors import InputError, counted, shown
+from .drafts import WEIGHT_NAMES, Draft, best_names, numbered_ends, weight_in
+
+Record = dict[str, list[Any]]  # each key's values, which are texts or further records
+
+# A quote after a backslash is part of the text if another follows on its line, and no ].
+_TOKEN = re.compile(r'#.*|"(?:[^"]|(?<=\\)"(?![ \t]*\])(?=[^"\n]*"))*"|[][]|[^\s\[\]"]+|"')
+_KEY = re.compile(r"[^\W\d][\w.:-]*")
+_ENTITY = re.compile(r"&#?\w+;")
+
+
+def read_gml(text: str) -> Draft:
+    graph, *other_graphs = _records(_parsed(text), "graph") or [{}]
+    nodes, edges = _records(graph, "node"), _records(graph, "edge")
+    ids = [_first(node, "id") for node in nodes]
+    ends = [_first(edge, end) for edge in edges for end in ("source", "target")]
+    labels = [_first(node, "label", "name") for node in nodes]
+    weights = [weight_in(_first(edge, *WEIGHT_NAMES)) for edge in edges]
+    is_directed = _first(graph, "directed") in ("1", "true")
+    draft = Draft("GML", best_names(labels, ids), numbered_ends(ends, ids), weights, is_directed)
+    if other_graphs:
+        draft.skipped.append(counted(len(other_graphs), "further graph"))
+    return draft
+
+
+def _parsed(text: str) -> Record:
+    open_records: list[Record] = [{}]
+    key = None
+    for found in _TOKEN.finditer(text):
+        token = found[0]
+        if token.startswith("#"):
+            continue
+        if key is None and token == "]" and len(open_records) > 1:
+            open_records.pop()
+        elif key is None and _KEY.fullmatch(token):
+            key = token
+        elif key is None or token in ("]", '"'):
+            line = text.count("\n", 0, found.start()) + 1
+            raise InputError(f"it is not valid GML: {shown(token)} is out of place in line {line}")
+        else:
+            values = open_records[-1].setdefault(key, [])
+            if token == "[":
+                open_records.append({})
+            values.append(open_records[-1] if token == "[" else _value(token))
+            key = None
+    if key or len(open_records) > 1:
+        raise InputError("it is not valid GML: it ends before its last bracket is closed")
+    return open_records[0]
+
+
+def _value(token: str) -> str:
+    if token.startswith('"'):
+        text = re.sub(r"\s*\n\s*", " ", token[1:-1]) if "\n" in token else token[1:-1]
+        return _ENTITY.sub(lambda entity: html.unescape(entity[0]), text)
+    return str(int(token)) if re.fullmatch(r"[+-]?[0-9]{1,30}", token) else token
+
+
+def _records(record: Record, key: str) -> list[Record]:
+    return [value for value in record.get(key, []) if isinstance(value, dict)]
+
+
+def _first(record: Record, *keys: str) -> str | None:
+    """Return the first text under the first of these keys that has one."""
+    values = (value for key in keys for value in record.get(key, []))
+    return next((value for value in values if isinstance(value, str)), None)

@@ -1,0 +1,104 @@
+"""The headings of a table of edges: whether it has any, and which columns a user has named."""
+
+import re
+from collections.abc import Sequence
+
+from ...errors import InputError, shown
+from .columns import shown_row
+from .drafts import WEIGHT_NAMES
+from .rows import MISSING, is_numeric, number_in
+
+_ENDS = [
+    ("source", "target"),
+    ("sourceid", "targetid"),
+    ("src", "dst"),
+    ("from", "to"),
+    ("fromnodeid", "tonodeid"),
+    ("u", "v"),
+    ("node1", "node2"),
+    ("nodea", "nodeb"),
+    ("id1", "id2"),
+    ("ego", "alter"),
+    ("sender", "receiver"),
+    ("origin", "destination"),
+]
+
+
+def named_ends(header: Sequence[str]) -> list[int] | None:
+    """Return the places of two headings such as source and target."""
+    words = [re.sub(r"[\W_]", "", cell.lower()) for cell in header[:100]]
+    is_named = (pair for pair in _ENDS if set(pair) <= set(words))
+    return next(([words.index(end) for end in pair] for pair in is_named), None)
+
+
+def is_header(rows: list[list[str]], ends: Sequence[int]) -> bool:
+    """Return whether the first row holds headings, given the places of the nodes."""
+    first, rest = rows[0], rows[1:]
+    if not first[0] and len(first) > 2 and all(first[1:3]) and any(row[0] for row in rest):
+        return True
+    words = {first[end] for end in ends if end < len(first)}
+    if any(map(is_numeric, words)):
+        return False
+    for place, (above, below) in enumerate(zip(first, rest[0] if rest else [], strict=False)):
+        is_word = number_in(above) is None and not MISSING.match(above)
+        if place not in ends and is_word and is_numeric(below) and _are_words(first[: place + 1]):
+            return True
+    # Otherwise headings are words that are no nodes, because they stand nowhere else.
+    return not any(row[end] in words for row in rest for end in ends if end < len(row))
+
+
+def _are_words(cells: Sequence[str]) -> bool:
+    return not any(map(is_numeric, cells))
+
+
+def header_in_comments(comments: list[str], width: int, chosen: Sequence[str]) -> list[str]:
+    """Return the headings in a comment above the table, as NumPy and Netzschleuder write them.
+
+    A remark may have as many words as the table has columns, so one of them has to be known.
+    """
+    names = {name.lower() for name in chosen if not name.isdigit()}
+    for comment in reversed(comments):
+        text = comment.lstrip("#%/ \t")
+        separator = next((mark for mark in "\t;|," if mark in text), None)
+        cells = [cell.strip().strip('"') for cell in text.split(separator)]
+        words = [cell.lower() for cell in cells]
+        ends = named_ends(cells)
+        if names:
+            is_known = bool(names & set(words))
+        elif ends:
+            # Words such as "edges from to" must not move the nodes out of the first two columns.
+            is_known = ends == [0, 1] or (bool(separator) and ends != [1, 0])
+        else:
+            is_known = not set(WEIGHT_NAMES).isdisjoint(words[2:])
+        if len(cells) == width and is_known:
+            return cells
+    return []
+
+
+def are_places(chosen: Sequence[str]) -> bool:
+    """Return whether all columns are chosen by number. With a 0, they are pandas' headings."""
+    return all(re.fullmatch("[1-9][0-9]{0,8}", name) for name in chosen)
+
+
+def chosen_places(chosen: Sequence[str], first_row: Sequence[str], width: int) -> list[int]:
+    """Return the places, from 0, of the columns that a user gave by heading or by number."""
+    places = []
+    for name in chosen:
+        matches = [at for at, cell in enumerate(first_row) if cell == name]
+        matches = matches or [at for at, cell in enumerate(first_row) if _alike(cell, name)]
+        if are_places(chosen) or (not matches and are_places([name])):
+            matches = [int(name) - 1]
+        if len(matches) != 1 or matches[0] >= width:
+            found = "several columns" if len(matches) > 1 else "no column"
+            raise InputError(
+                f"it has {found} {shown(name)}; its first row is {shown_row(first_row)}; give"
+                f" headings, or numbers from 1 to {width}"
+            )
+        places += matches
+    if len(set(places)) < len(places):
+        raise InputError(f"the columns {shown(','.join(chosen))} name one column twice")
+    return places
+
+
+def _alike(heading: str, name: str) -> bool:
+    return heading.casefold() == name.casefold()

@@ -1,0 +1,216 @@
+"""Which two columns of a table hold the nodes, as far as their cells tell.
+
+Each pair of columns is tried as a network, and gets points of doubt for all that is unusual in
+one. The first two columns are read unless another pair does as well. Another pair is read only if
+it is far ahead of all the rest. Between those two cases, the user is asked.
+"""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import combinations
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy import sparse
+from scipy.sparse.csgraph import connected_components
+
+from .columns import Column, UnclearColumns, shown_row
+from .drafts import WEIGHT_NAMES
+from .headings import named_ends
+
+# Points of doubt. Only their rough sizes matter.
+_NO_SHARED_NODES = 4.0  # fewer, the more cells the two columns have in common
+_MEASURE = 4.0  # for a column of fractions or dates
+_CLOCK = 3.0
+_UNLIKE_FORMS = 1.5
+_ROW_NUMBERS = 2.5
+_LOOPS = 2.0
+_MOSTLY_LOOPS = 6.0  # times the share of rows that are loops
+_REPEATS = 1.5
+_IN_PIECES = 1.0
+_SCATTERED = 3.0  # times the share of nodes outside the largest piece
+_FEW_NODES = 4.0
+_MOST_CREDIT = 2.0  # is taken off for two columns that are related beyond chance
+
+_CLEAR_LEAD = 3.0
+_SLIGHT_LEAD = 1.0
+_CHANCE_OVERLAP = 0.15  # A few times may equal nodes' numbers.
+_MOST_COLUMNS = 30
+_SAMPLE = 200  # distinct cells, from which a clock is told
+_MOST_ROWS = 50_000  # in which loops, repeats and pieces are looked for
+
+
+@dataclass(eq=False)
+class _Pair:
+    one: Column
+    other: Column
+
+    @cached_property
+    def edges(self) -> Any:
+        """A row of two numbers for each of the first rows."""
+        ends = [column.cells[:_MOST_ROWS] for column in (self.one, self.other)]
+        if not self._are_comparable:
+            one, other = (pd.factorize(cells)[0] for cells in ends)
+            return np.column_stack([one, one.max() + 1 + other])
+        return pd.factorize(np.column_stack(ends).ravel())[0].reshape(-1, 2)
+
+    @property
+    def _are_comparable(self) -> bool:
+        forms = {self.one.form, self.other.form}
+        return len(forms) == 1 or forms == {"whole", "word"}
+
+    @cached_property
+    def overlap(self) -> float:
+        """The share of the nodes that stand in both columns."""
+        fewer, more = sorted((self.one.distinct, self.other.distinct), key=len)
+        shared = int(more.isin(fewer).sum()) if self._are_comparable else 0
+        return shared / (len(fewer) + len(more) - shared)
+
+    @cached_property
+    def credit(self) -> float:
+        """The evidence that the columns are related: they share names, or they avoid loops.
+
+        Unrelated numbers in the same range would be equal in some rows by chance.
+        """
+        one, other = self.edges.T
+        if (one == other).any():
+            return 0
+        if self.one.form == self.other.form == "word":
+            return _MOST_CREDIT if self.overlap else _MOST_CREDIT / 2
+        counts = [np.bincount(end, minlength=self.edges.max() + 1) for end in (one, other)]
+        loops_by_chance = float(counts[0] @ counts[1]) / len(one)
+        return min(loops_by_chance, _MOST_CREDIT)
+
+    @property
+    def is_related(self) -> bool:
+        return self.credit == _MOST_CREDIT
+
+    @property
+    def is_plausible(self) -> bool:
+        """Whether the columns share nodes, and are related or make a simple, connected graph."""
+        return bool(self.overlap) and (self.is_related or not self.doubt_of_edges)
+
+    @cached_property
+    def doubt(self) -> float:
+        unshared = _NO_SHARED_NODES * (1 - math.sqrt(self.overlap))
+        unlike = _UNLIKE_FORMS * (self.one.form != self.other.form)
+        return unshared + unlike + self.doubt_of_cells + self.doubt_of_edges - self.credit
+
+    @cached_property
+    def doubt_of_cells(self) -> float:
+        """The points for a column that looks like measures, times or row numbers."""
+        columns = self.one, self.other
+        doubt = _MEASURE * sum(column.form == "measure" for column in columns)
+        doubt += _CLOCK * (self.overlap < _CHANCE_OVERLAP and any(map(_is_like_a_clock, columns)))
+        # The nodes of a ring, and the leaves of a star, count up as row numbers do.
+        is_ring_or_star = self.overlap == 1 or any(len(each.distinct) == 1 for each in columns)
+        doubt += _ROW_NUMBERS * (not is_ring_or_star and any(map(_counts_rows, columns)))
+        return doubt
+
+    @cached_property
+    def doubt_of_edges(self) -> float:
+        """The points for loops, repeats and pieces; 0 for a simple, connected graph."""
+        one, other = self.edges.T
+        nodes, loops = self.edges.max() + 1, np.mean(one == other)
+        doubt = _FEW_NODES * (nodes < 3) + _LOOPS * (loops > 0) + _MOSTLY_LOOPS * loops
+        doubt += _REPEATS * (len(pd.unique(one * nodes + other)) < len(one))
+        if len(self.one.cells) <= _MOST_ROWS:
+            largest = largest_piece(self.edges, nodes)
+            doubt += _IN_PIECES * (largest < nodes) + _SCATTERED * (1 - largest / nodes)
+        return float(doubt)
+
+
+def node_columns(columns: list[Column]) -> tuple[Column, Column]:
+    """Return the two columns that hold the nodes, or raise `UnclearColumns`."""
+    if ends := named_ends([column.heading for column in columns]):
+        named = columns[ends[0]], columns[ends[1]]
+        if any(column.form != "measure" for column in named):  # From and to may be dates.
+            return named
+    candidates = [column for column in columns[:_MOST_COLUMNS] if _may_hold_nodes(column, columns)]
+    if len(candidates) < 2:
+        candidates = columns[:2]
+    if len(candidates) == 2:
+        return candidates[0], candidates[1]
+    first, *others = (_Pair(*pair) for pair in combinations(candidates, 2))
+    # Ids in two columns and names in two more are the same network.
+    rivals = [pair for pair in others if not np.array_equal(pair.edges, first.edges)]
+    if _withstands(first, rivals):
+        return first.one, first.other
+    best, second, *_ = sorted([first, *rivals], key=lambda pair: pair.doubt)
+    if best.doubt + _CLEAR_LEAD <= second.doubt and _may_replace(best, first):
+        return best.one, best.other
+    rival = second if best is first else best
+    raise UnclearColumns(
+        f"the nodes could be in {first.one.title} and {first.other.title}, or in {rival.one.title}"
+        f" and {rival.other.title}; its first row is {first_row(columns)}",
+        (best.one.choice, best.other.choice),
+    )
+
+
+def _withstands(first: _Pair, rivals: list[_Pair]) -> bool:
+    """Return whether no rival casts doubt on the first two columns."""
+    if first.doubt_of_edges:
+        lead = 0 if first.is_related else _SLIGHT_LEAD
+    elif first.doubt_of_cells:
+        lead = 0
+    else:
+        # Nothing is odd about them, so it takes a plausible rival that is ahead.
+        rivals = [pair for pair in rivals if pair.is_plausible]
+        lead = -_SLIGHT_LEAD if first.overlap else 0
+    return all(first.doubt + lead <= pair.doubt for pair in rivals)
+
+
+def _may_replace(best: _Pair, first: _Pair) -> bool:
+    """Return whether the better pair can be read unasked, because the first is plainly unfit.
+
+    A pair further right is not trusted over mere flaws: it may be the start and end of a spell.
+    """
+    keeps_a_column = best.one in (first.one, first.other)
+    if not first.doubt_of_cells:
+        is_unfit = bool(first.doubt_of_edges) and not first.overlap
+        return is_unfit and keeps_a_column and best.is_related
+    has_evidence = bool(best.overlap) and best.credit >= _MOST_CREDIT / 2
+    return has_evidence and (keeps_a_column or first.doubt_of_cells >= _CLOCK)
+
+
+def first_row(columns: list[Column]) -> str:
+    """Return the first row below the headings, for a message."""
+    return shown_row(column.cells[0] for column in columns)
+
+
+def largest_piece(edges: Any, nodes: int) -> int:
+    """Return the number of nodes in the largest connected component."""
+    links = sparse.coo_array((np.ones(len(edges), bool), tuple(edges.T)), (nodes, nodes))
+    return int(np.bincount(connected_components(links, directed=False)[1]).max())
+
+
+def is_index(column: Column, columns: list[Column]) -> bool:
+    """Return whether it is the unnamed first column that pandas and R write."""
+    is_headed = any(each.heading for each in columns)
+    return column.place == 0 and is_headed and column.heading in ("", "Unnamed: 0")
+
+
+def _may_hold_nodes(column: Column, columns: list[Column]) -> bool:
+    is_a_weight = column.heading.lower() in WEIGHT_NAMES and column.form != "word"
+    if is_a_weight or is_index(column, columns):
+        return False
+    blanks = np.mean(column.cells == "") if column.cells.dtype == object else 0
+    # Gaps in the first two columns are more likely missing nodes, which are refused later.
+    return blanks < (1 if column.place < 2 else 1 / 2)
+
+
+def _counts_rows(column: Column) -> bool:
+    return len(column.distinct) == len(column.cells) and column.is_rising
+
+
+def _is_like_a_clock(column: Column) -> bool:
+    """Return whether it holds Unix times, or numbers on a coarse grid, such as 20, 40, 80."""
+    if column.form != "whole" or len(column.distinct) < 3:
+        return False
+    numbers = pd.to_numeric(column.distinct[:_SAMPLE], errors="coerce").to_numpy(float)
+    if not (abs(numbers) < 1e15).all():
+        return False
+    is_unix = any(((numbers > 5e8 * unit) & (numbers < 3e9 * unit)).all() for unit in (1, 1000))
+    return is_unix or np.gcd.reduce(np.diff(numbers).astype(np.int64)) >= 5

@@ -1,0 +1,35 @@
+"""Cytoscape's SIF: on each line a node, a kind of link, and the nodes that it is linked to."""
+
+from ...errors import InputError, shown
+from .drafts import Draft
+from .edge_lists import draft_of_ends
+from .rows import refuse_too_much
+
+
+def read_sif(text: str) -> Draft | None:
+    """Return the draft, or None for an ordinary table of edges that is merely named .sif."""
+    refuse_too_much(text)
+    rows = {
+        number: line.strip()
+        for number, line in enumerate(text.split("\n"), 1)
+        if line.strip() and not line.startswith("#")
+    }
+    # In a file with tabs, names may hold spaces.
+    separator = "\t" if any("\t" in line for line in rows.values()) else None
+    cells = {
+        number: [cell.strip() for cell in line.split(separator) if cell.strip()]
+        for number, line in rows.items()
+    }
+    kinds = {row[1] for row in cells.values() if len(row) > 2}
+    if not kinds or 4 * len(kinds & {row[0] for row in cells.values()}) > len(kinds):
+        return None
+    nodes: list[str] = []
+    ends: list[str] = []
+    for number, (node, *rest) in cells.items():
+        if len(rest) == 1:
+            raise InputError(f"line {number}: {shown(rows[number])} lacks a node or a kind of link")
+        nodes += node, *rest[1:]
+        ends += (end for other in rest[1:] for end in (node, other))
+    draft = draft_of_ends("SIF", ends, nodes)
+    draft.skipped.append("the kinds of link")
+    return draft

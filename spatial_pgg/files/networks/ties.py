@@ -1,0 +1,122 @@
+"""Which column of a table says whether a row is an edge, as a weight or a 0/1 tie does."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from ...errors import InputError, counted, shown
+from .columns import Column, UnclearColumns
+from .drafts import WEIGHT_NAMES
+from .node_columns import first_row, is_index, largest_piece
+
+_NEARLY_ALL = 0.9  # of the possible pairs
+
+
+class Tie(NamedTuple):
+    column: Column
+    weights: Any  # one for each row
+
+
+def chosen_tie(column: Column) -> Tie:
+    """Return the tie in a column where 0, or a missing value, means none."""
+    if column.numbers is None:
+        cells = ", ".join(map(shown, column.distinct[:3]))
+        raise InputError(f"the tie must be a number, yes or no, but {column.title} has {cells}")
+    return Tie(column, np.nan_to_num(column.numbers))
+
+
+def tie_of(
+    columns: list[Column], ends: tuple[Column, Column], edges: Any, are_ends_chosen: bool
+) -> Tie | None:
+    """Return the tie or the weight, if the table has one, or raise `UnclearColumns`.
+
+    `edges` has a row of two nodes' numbers for each row of the table.
+    """
+    others = [each for each in columns if each not in ends and not is_index(each, columns)]
+    weight = _named_weight(others)
+    with_zeros = [column for column in others if _may_be_a_tie(column)]
+    two_valued = [each for each in others if len(each.distinct) == 2 and each is not weight]
+    share = _share_of_pairs(edges) if with_zeros or two_valued else 0
+    if share == 1:
+        # Nobody lists the complete graph, so some column says which pairs are tied.
+        if weight and weight in with_zeros:
+            return chosen_tie(weight)
+        if len(with_zeros) == 1:
+            return chosen_tie(with_zeros[0])
+        if with_zeros or not (are_ends_chosen or weight):
+            raise _question("it lists all pairs, and", columns, ends, (with_zeros or two_valued)[0])
+    if not are_ends_chosen and weight not in with_zeros:
+        is_weighted, weight = bool(weight), weight or _unnamed_weight(columns, ends)
+        for column in filter(_is_like_a_tie, with_zeros):
+            is_suspect = share >= _NEARLY_ALL or (not is_weighted and _connects(column, edges))
+            if is_suspect and column is not weight:
+                raise _question("some rows may be no edges, as", columns, ends, column)
+    # An edge whose weight is missing is still an edge.
+    return Tie(weight, np.nan_to_num(weight.numbers, nan=1)) if weight else None
+
+
+def unused_zeros(columns: list[Column]) -> list[str]:
+    """Return a note for the first of these unused columns whose zeros might have meant no tie."""
+    for column in filter(_may_be_a_tie, columns):
+        if rows := int(np.count_nonzero(column.numbers == 0)):
+            return [f"the 0 of {column.title} in {counted(rows, 'row')} (still read as edges)"]
+    return []
+
+
+def _named_weight(columns: list[Column]) -> Column | None:
+    named = (each for name in WEIGHT_NAMES for each in columns if each.heading.lower() == name)
+    return next((column for column in named if column.numbers is not None), None)
+
+
+def _unnamed_weight(columns: list[Column], ends: tuple[Column, Column]) -> Column | None:
+    """Return the third column of a list that has no headings and begins with its nodes."""
+    if len(columns) < 3 or any(each.heading for each in columns) or tuple(columns[:2]) != ends:
+        return None
+    third = columns[2]
+    if third.numbers is None or third.form == "word":
+        return None
+    is_a_clock = third.is_rising and third.numbers[0] == 0
+    return None if is_a_clock else third
+
+
+def _may_be_a_tie(column: Column) -> bool:
+    """Return whether it marks some rows with 0 or nothing, and is no clock that starts at 0."""
+    if column.numbers is None:
+        return False
+    is_none = np.nan_to_num(column.numbers) == 0
+    return is_none.any() and not is_none.all() and (not column.is_rising or is_none.mean() > 1 / 3)
+
+
+def _is_like_a_tie(column: Column) -> bool:
+    """Return whether it holds only 0 and 1, or mostly 0."""
+    is_zero = column.numbers == 0
+    is_binary = np.isin(np.nan_to_num(column.numbers), (0, 1)).all()
+    return bool(is_zero.any() and (is_binary or is_zero.mean() > 1 / 2))
+
+
+def _connects(column: Column, edges: Any) -> bool:
+    """Return whether the rows where it is not 0 connect as many nodes as all the rows do."""
+    nodes = edges.max() + 1
+    return largest_piece(edges[column.numbers != 0], nodes) == largest_piece(edges, nodes)
+
+
+def _share_of_pairs(edges: Any) -> float:
+    """Return the share of the possible pairs that are listed; 0 if that is clearly not near 1."""
+    left, right = (int(np.count_nonzero(np.bincount(end))) for end in edges.T)
+    nodes = int(edges.max()) + 1
+    shared = left + right - nodes
+    possible = left * right - shared * (shared + 1) // 2
+    if min(left, right) < 3 or len(edges) < _NEARLY_ALL * possible:
+        return 0
+    links = np.sort(edges[edges[:, 0] != edges[:, 1]], axis=1)
+    return len(pd.unique(links @ [nodes, 1])) / possible
+
+
+def _question(
+    doubt: str, columns: list[Column], ends: tuple[Column, Column], tie: Column
+) -> UnclearColumns:
+    return UnclearColumns(
+        f"{doubt} {tie.title} may say which are tied; its first row is {first_row(columns)}",
+        [column.choice for column in (*ends, tie)],
+    )
