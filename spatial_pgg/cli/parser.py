@@ -89,13 +89,19 @@ def _add_parameters(
 def _add_network(parser: Any, lists: bool) -> None:
     group = parser.add_argument_group("a network in place of the lattice")
     text = (
-        "a file (edge list, matrix, GML, GraphML, GEXF, Pajek, Matrix Market or .mat), or in quotes"
-        " one of ring(n), star(n), complete(n), karate, torus(rows, columns), triangular(side),"
-        " honeycomb(side), regular(n, k), random(n, k), small_world(n, k, p), scale_free(n, k)"
+        "a file (edge list, matrix, GML, GraphML, GEXF, Pajek, SIF, Matrix Market or .mat), or in"
+        " quotes one of ring(n), star(n), complete(n), karate, torus(rows, columns),"
+        " triangular(side), honeycomb(side), regular(n, k), random(n, k), small_world(n, k, p),"
+        " scale_free(n, k)"
     )
     text += "; may be repeated" if lists else ""
     group.add_argument("--network", metavar="NAME_OR_FILE", action="append", help=text)
     _flag(group, "largest-component", "of a network in pieces, keep the largest")
+    text = (
+        "the two columns of a table that hold the nodes, such as ego,alter or 2,3; a third is the"
+        " tie, where 0 means none"
+    )
+    group.add_argument("--columns", metavar="A,B[,TIE]", help=text)
 
 
 def _add_model(parser: Any) -> None:
@@ -233,24 +239,28 @@ def parse(arguments: Sequence[str] | None) -> tuple[str, dict[str, Any]]:
         else:
             settings[name] = parse_setting(name, text, Path()) if isinstance(text, str) else text
     if command not in ("sweep", "trace"):  # whose files may name networks too
-        keep_largest_components(settings)
+        apply_network_options(settings)
     return command, settings
 
 
-def keep_largest_components(settings: dict[str, Any]) -> None:
-    """Moves that flag into the networks' names."""
-    if not settings.pop("largest_component", False):
+def apply_network_options(settings: dict[str, Any]) -> None:
+    """Move `largest_component` and `columns` from the settings into the networks' names."""
+    keeps_largest, columns = settings.pop("largest_component", False), settings.pop("columns", None)
+    if not keeps_largest and columns is None:
         return
-    from ..files.networks import largest_component
+    from ..files.networks.sources import with_options
 
     rows = settings["points"] if isinstance(settings.get("points"), list) else []
     points = [point for point in rows if isinstance(point, dict) and "network" in point]
     if "network" not in settings and not points:
-        raise InputError("largest_component is for a network; name one with --network")
+        option = "largest_component" if keeps_largest else "columns"
+        raise InputError(f"{option} is for a network; name one with --network")
+    given = [point["network"] for point in points] + settings.get("network", [])
+    networks = with_options(given, keeps_largest, columns)
     for point in points:
-        point["network"] = largest_component(point["network"])
+        point["network"] = networks.pop(0)
     if "network" in settings:
-        settings["network"] = list(map(largest_component, settings["network"]))
+        settings["network"] = networks
 
 
 def _theory_sizes(text: str) -> list[float]:

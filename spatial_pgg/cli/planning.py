@@ -17,7 +17,7 @@ from ..files.settings import parse_own
 from ..paper.values import WEIGHTS
 from ..parameters import Parameters
 from ..values.kinds import Parameter
-from .parser import keep_largest_components
+from .parser import apply_network_options
 
 
 def planned(flags: dict[str, Any], shows_reporters: bool) -> tuple[Plan, dict[str, Any]]:
@@ -37,7 +37,7 @@ def planned(flags: dict[str, Any], shows_reporters: bool) -> tuple[Plan, dict[st
     if isinstance(settings.get("points"), str | Path):
         file = Path(os.path.expanduser(settings["points"]))  # noqa: PTH111  (Path's may raise)
         settings["points"] = read_points(file, _declared(model))
-    keep_largest_components(settings)
+    apply_network_options(settings)
     for name in _declared(model).keys() & settings.keys():  # it has the name of one of ours
         settings["own"] = settings.get("own", {}) | {name: settings.pop(name)}
     custom = model_for(MESA, model)

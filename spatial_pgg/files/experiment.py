@@ -29,6 +29,7 @@ _OPTIONS = (
     "every",
     "points",
     "largest_component",
+    "columns",
 )
 _FILE_KEYS = (*SWEPT, *_OPTIONS, *_TEXTS)
 

@@ -1,7 +1,6 @@
 """Settings as they are typed after a flag or written in an experiment file."""
 
 import os
-import re
 from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
@@ -13,8 +12,8 @@ from ..values.own import Open, Quantity
 from .numbers import is_number, parse_number, parse_numbers, refuse_thousands
 from .patterns import read_pattern
 
-_SYMBOLS = {"l": "size", "n": "size", "c": "cost", "δ": "delta", "steps": "max_steps"}
-_SYMBOLS |= {"k": "delta", "noise": "delta", "mu": "mutation", "μ": "mutation"}
+SYMBOLS = {"l": "size", "n": "size", "c": "cost", "δ": "delta", "steps": "max_steps"}
+SYMBOLS |= {"k": "delta", "noise": "delta", "mu": "mutation", "μ": "mutation"}
 _NUMBERS: tuple[str, ...] = (
     "runs",
     "max_steps",
@@ -35,7 +34,7 @@ def is_count(name: str) -> bool:
 def nearest_setting(name: str, known: Iterable[str]) -> str:
     """A parameter may have been called by its symbol in the paper."""
     known = list(known)
-    meant = _SYMBOLS.get(name.lower(), "")
+    meant = SYMBOLS.get(name.lower(), "")
     return meant if meant in known else nearest(name.lower(), known)
 
 
@@ -49,11 +48,11 @@ def parse_setting(name: str, text: str, folder: Path = Path()) -> Any:
         items = [text] if os.path.isfile(folder / text) else text.split(",")  # noqa: PTH113
         return [start for item in items for start in _starts(item.strip(), folder)]
     if isinstance(SWEPT.get(name), Graph):
-        from .networks import located  # NumPy would delay the help
+        from .networks.sources import Source  # NumPy would delay the help
 
         is_file = os.path.isfile(folder / text)  # noqa: PTH113
-        items = [text] if is_file else re.split(r",(?![^()]{0,200}\))", text)
-        return [located(item.strip(), folder) for item in items]
+        items = [text] if is_file else _outside_brackets(text)
+        return [str(Source.of_text(item.strip(), folder)) for item in items]
     if name in SWEPT:
         return parse_numbers(name, text)
     if name == "engine":
@@ -76,6 +75,17 @@ def parse_own(parameter: Parameter, text: str) -> list[Any]:
         else:
             values.append({"true": True, "false": False, "none": None}.get(item.lower(), item))
     return values
+
+
+def _outside_brackets(text: str) -> list[str]:
+    """Split the text at the commas that stand in no brackets."""
+    items, start, depth = [], 0, 0
+    for at, letter in enumerate(text):
+        depth = max(0, depth + (letter == "(") - (letter == ")"))
+        if letter == "," and not depth:
+            items.append(text[start:at])
+            start = at + 1
+    return [*items, text[start:]]
 
 
 def _starts(item: str, folder: Path) -> list[Any]:

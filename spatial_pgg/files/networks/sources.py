@@ -1,0 +1,80 @@
+"""A network as it is named in a text: `FILE`, `columns(FILE, a, b)` or `largest_component(…)`."""
+
+import os
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any, Self
+
+from ...errors import InputError, refusal
+from ...population.named import family_of
+
+_WRAPPED = re.compile(r"(largest_component|columns)\((.*)\)", re.DOTALL)
+
+
+@dataclass(frozen=True)
+class Source:
+    """A file or a name such as `karate`, with the choices of how to read it."""
+
+    name: str
+    columns: tuple[str, ...] = ()
+    keeps_largest: bool = False
+
+    @classmethod
+    def of_text(cls, text: str, folder: Path = Path()) -> Self:
+        """Parse the text, whose file is looked for from `folder`. Either call may be outermost."""
+        wrapped = _WRAPPED.fullmatch(text)
+        if not wrapped:
+            is_a_file_elsewhere = folder != Path() and not family_of(text)
+            # Path's own expanduser raises on an unknown user.
+            return cls(str(folder / os.path.expanduser(text)) if is_a_file_elsewhere else text)  # noqa: PTH111
+        if wrapped[1] == "largest_component":
+            return replace(cls.of_text(wrapped[2], folder), keeps_largest=True)
+        # A file's name may hold commas too, so the split is the one that leaves a file.
+        parts = wrapped[2].split(",")
+        for count in (2, 3):
+            inner = cls.of_text(_unquoted(",".join(parts[:-count])), folder)
+            if len(parts) > count and os.path.isfile(os.path.expanduser(inner.name)):  # noqa: PTH111, PTH113
+                return replace(inner, columns=_checked_columns(parts[-count:]))
+        inner = cls.of_text(_unquoted(parts[0]), folder)
+        return replace(inner, columns=_checked_columns(parts[1:]))
+
+    def __str__(self) -> str:
+        text = f"columns({', '.join([self.name, *self.columns])})" if self.columns else self.name
+        return f"largest_component({text})" if self.keeps_largest else text
+
+
+def with_options(networks: list[Any], keeps_largest: bool, columns: object) -> list[Any]:
+    """Return the networks with these options in their names.
+
+    The columns, unless they are None, go to each file that has not chosen its own.
+    """
+    chosen = () if columns is None else _checked_columns(columns)
+    changed, are_columns_used = [], False
+    for network in networks:
+        if isinstance(network, str):
+            source = Source.of_text(network)
+            if not source.columns and not family_of(source.name):
+                source, are_columns_used = replace(source, columns=chosen), True
+            network = str(replace(source, keeps_largest=keeps_largest or source.keeps_largest))
+        changed.append(network)
+    if chosen and not are_columns_used:
+        raise InputError("columns is for a network's file that has none chosen yet; leave it out")
+    return changed
+
+
+def _checked_columns(given: object) -> tuple[str, ...]:
+    """Return two or three headings or numbers, from a list or from a text with commas."""
+    items = given.split(",") if isinstance(given, str) else given
+    if isinstance(items, Sequence) and all(type(item) in (str, int) for item in items):
+        columns = tuple(_unquoted(str(item)) for item in items)
+        if len(columns) in (2, 3) and all(name and "," not in name for name in columns):
+            return columns
+        given = ",".join(columns)
+    raise refusal("columns", given, "two or three headings or numbers, such as ego,alter or 2,3")
+
+
+def _unquoted(text: str) -> str:
+    quoted = re.fullmatch(r"""\s*(["'])(.*)\1\s*""", text)
+    return quoted[2] if quoted else text.strip()
