@@ -11,7 +11,7 @@ from ..values.limits import MAX_NODES, MIN_NODES
 from ..values.pattern import Pattern
 from .output import as_text, from_text
 
-HEADER = re.compile(r'(?im)^ *"?node"? *([,;\t]) *"?strategy"?[,;\t ]*\n')
+HEADER = re.compile(r'(?im)^(?!#)(?=.*\bstrategy\b)(.*[,;\t])? *"?node"? *([,;\t].*)?\n')
 
 
 def node_pattern_text(names: Sequence[Any], pattern: Pattern) -> str:
@@ -25,17 +25,24 @@ def parse_node_pattern(header: re.Match[str], strategy_of: Callable[[str], Any])
     text, strategies = header.string, {}
     if text.count("\n") > 2 * MAX_NODES:
         raise InputError(f"too many lines for a network, which has {MAX_NODES:,} nodes at most")
-    rows = csv.reader(io.StringIO(text[header.end() :]), delimiter=header[1])
+    separator = max("\t;,", key=header[0].count)
+    rows = csv.reader(io.StringIO(text[header.start() :]), delimiter=separator)
     try:
+        headings = [cell.strip(' "').lower() for cell in next(rows)]
+        if not {"node", "strategy"} <= set(headings):
+            raise InputError("a pattern on a network needs the columns node and strategy")
+        name_at, strategy_at = headings.index("node"), headings.index("strategy")
+        width = 1 + max(at for at, heading in enumerate(headings) if heading)
         for cells in (row for row in rows if "".join(row).strip()):
-            name, strategy = from_text(cells[0]), strategy_of("".join(cells[1:2]).strip())
-            if strategy is None or any(cells[2:]):
+            padded = cells + [""] * width
+            name, strategy = from_text(padded[name_at]), strategy_of(padded[strategy_at].strip())
+            if strategy is None or any(cells[width:]):
                 raise InputError(f"{shown(' '.join(cells))} is not a node with 0, 1, C or D")
             if name in strategies:
                 raise InputError(f"the node {shown(name)} is there twice")
             strategies[name] = strategy
     except (InputError, csv.Error) as error:
-        line = text.count("\n", 0, header.end()) + rows.line_num
+        line = text.count("\n", 0, header.start()) + rows.line_num
         raise InputError(f"line {line}: {error}") from None
     if len(strategies) < MIN_NODES:
         raise InputError(f"it lists {len(strategies)} nodes, and a network has {MIN_NODES} or more")

@@ -1,6 +1,7 @@
 """A list of points, as a spreadsheet, pandas, NumPy or R saves it: names, then a row a point."""
 
 import csv
+import difflib
 import re
 from collections.abc import Mapping
 from pathlib import Path
@@ -12,7 +13,7 @@ from ..values.kinds import Choice, Graph, Number, Parameter
 from ..values.limits import MAX_POINTS
 from ..values.own import Listed, Quantity, Switch, Text
 from .numbers import parse_number, refuse_thousands
-from .settings import nearest_setting, parse_own, parse_setting
+from .settings import SYMBOLS, nearest_setting, parse_own, parse_setting
 from .text import UNREADABLE, decode, read_bytes
 
 MOST_BYTES = 20_000_000
@@ -89,10 +90,17 @@ def _names(cells: list[str], own: Mapping[str, Parameter]) -> list[str | None]:
         if name and names.count(name) > 1:
             raise InputError(f"two columns are called {name}")
         if cell and not name and cell != "Unnamed: 0":
-            near = nearest_setting(cell, [*SWEPT, *own])
-            hint = f"the nearest is {near!r}" if any(names) else "begin with a line of names"
+            hint = _hint(cell, own) if any(names) else "begin with a line of names"
             raise InputError(f"{shown(cell)} is no parameter; {hint}")
     return names
+
+
+def _hint(heading: str, own: Mapping[str, Parameter]) -> str:
+    """Say what to do with a column that is no parameter. It may be a slip, or hold remarks."""
+    near = nearest_setting(heading, [*SWEPT, *own])
+    if SYMBOLS.get(heading.lower()) == near or difflib.get_close_matches(heading.lower(), [near]):
+        return f"the nearest is {near!r}; rename the column, or remove it"
+    return "remove the column"
 
 
 def _point(

@@ -65,6 +65,8 @@ class Pattern:
         if not self.nodes:
             return self
         strategy_of = dict(zip(self.nodes, self.cells, strict=True))
+        # A space round a name is a slip, unless it is part of a node's name.
+        strategy_of = {name.strip(): cell for name, cell in strategy_of.items()} | strategy_of
         try:
             return type(self)(self.size, bytes(strategy_of[str(name)] for name in names))
         except KeyError as error:

@@ -147,3 +147,20 @@ def test_what_programs_print_and_spreadsheets_translate(text):
 def test_what_only_looks_like_a_pattern_is_named(text, message):
     with pytest.raises(InputError, match=message):
         read(text)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "node,strategy\nAnn ,1\n Bo,0\nCy,1\n",
+        "node,strategy,Remarks\nAnn,1,checked\nBo,0\nCy,1,\n",
+        '"";"Strategy";"Node"\n"1";C;"Ann"\n"2";D;"Bo"\n"3";C;"Cy"\n',
+    ],
+)
+def test_a_pattern_on_nodes_may_have_stray_spaces_and_further_columns(text):
+    assert parse_pattern(text.encode(), "start").on_nodes(["Bo", "Ann", "Cy"]).cells == b"\0\1\1"
+
+
+def test_a_space_that_is_part_of_a_nodes_name_counts():
+    pattern = parse_pattern(b"node,strategy\nAnn,0\nAnn ,1\nCy,1\n", "start")
+    assert pattern.on_nodes(["Ann ", "Ann", "Cy"]).cells == b"\1\0\1"

@@ -43,6 +43,7 @@ def test_names_and_patterns_in_cells():
         ("", "holds no points"),
         ("r,w_l\n", "must hold 1 to 100,000 points"),
         ("4,0.1\n5,0.7", "line 1: '4' is no parameter; begin with a line of names"),
+        ("r,Remarks\n4,checked", "line 1: 'Remarks' is no parameter; remove the column$"),
         ("r,wl\n4,0.1", "line 1: 'wl' is no parameter; the nearest is 'w_l'"),
         ("r,r\n4,5", "two columns are called r"),
         ("r,w_l\n4,0.1\n5,", "line 3: w_l is empty"),
