@@ -22,7 +22,11 @@ def made_by(command):
 
 
 def assert_same_table(one, other):
-    pd.testing.assert_frame_equal(pd.read_csv(one), pd.read_csv(other), rtol=1e-9, atol=1e-12)
+    found, expected = pd.read_csv(one), pd.read_csv(other)
+    if Path(other).parent == RELEASED / "comparing-level":
+        # That release called these runs settled, though they are shorter than 1/mutation steps.
+        expected["settled"] = False
+    pd.testing.assert_frame_equal(found, expected, rtol=1e-9, atol=1e-12)
 
 
 @pytest.fixture(autouse=True)

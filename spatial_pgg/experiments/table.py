@@ -19,8 +19,9 @@ from ..values.limits import MAX_NODES_OF_THEORY
 from . import caveats
 from .plan import Plan
 from .runner import Ledger
-from .statistics import estimates, levels
+from .statistics import estimates, levels, settling
 from .statistics.estimates import Estimate
+from .statistics.settling import FORGOTTEN, Doubt
 from .statistics.tally import Tally
 
 OFF_CENTER = (
@@ -47,12 +48,7 @@ LOST_TURNS = (
     " run once all had one strategy, unless can_change said otherwise. If this rule acts there, the"
     " numbers are wrong; repeating the sweep into this folder checks them."
 )
-UNSETTLED = (
-    "The runs have not settled at {count} of {points} points, marked in the column settled: the two"
-    " halves of the last {window:,} steps differ beyond noise. Raise max_steps."
-)
 ONE_RUN = "One run cannot show whether its level has settled, nor how exact it is; ask for more."
-FORGOTTEN = 1e-6  # of a start, under mutation
 
 
 def make_table(plan: Plan, ledger: Ledger) -> pd.DataFrame:
@@ -65,7 +61,7 @@ def make_table(plan: Plan, ledger: Ledger) -> pd.DataFrame:
     rows = pd.DataFrame(results[point].row(is_off_center) for point in plan.points)
     if rows.coexisting.isna().all():
         rows = rows.drop(columns="coexisting")
-    if plan.window == 1:
+    if not _samples_levels(plan):
         rows = rows.drop(columns="settled")
     table = pd.concat([plan.frame(plan.points), rows], axis=1)
     notes = list(_notes(plan, list(results.values()), is_off_center))
@@ -130,10 +126,13 @@ def _notes(plan: Plan, results: list["_Result"], is_off_center: bool) -> Iterato
         yield SHIFTING
     if not plan.custom and any(x.sites > MAX_NODES_OF_THEORY for x in plan.networks.values()):
         yield NO_THEORY
-    if count := sum(each.is_unsettled for each in results):
-        yield UNSETTLED.format(count=count, points=len(results), window=plan.window)
-    if plan.window > 1 and plan.runs == 1:
+    yield from settling.notes([each.level_doubts for each in results], plan.window)
+    if _samples_levels(plan) and plan.runs == 1:
         yield ONE_RUN
+
+
+def _samples_levels(plan: Plan) -> bool:
+    return plan.engine.samples and any(map(plan.is_level, plan.distinct))
 
 
 @dataclass
@@ -158,8 +157,21 @@ class _Result:
         return estimates.luck_is_off_center(self.tally, sites, drawn, len(self.plan.distinct))
 
     @cached_property
-    def is_unsettled(self) -> bool:
-        return levels.is_unsettled(self.tally, len(self.plan.distinct))
+    def level_doubts(self) -> set[Doubt]:
+        """The reasons why this level is not settled."""
+        plan, point, tally = self.plan, self.point, self.tally
+        doubts = {Doubt.TREND} if levels.is_unsettled(tally, len(plan.distinct)) else set()
+        if point.mutation and self.runs > 1:
+            level, sites = self.estimate(is_off_center=False), site_count(point)
+            length = plan.max_steps, plan.window
+            runs = settling.MutatingRuns(tally, level, sites, point.mutation, self.start, *length)
+            doubts |= runs.doubts()
+        return doubts
+
+    @property
+    def start(self) -> float:
+        total, drawn = starts.total_influence(self.point), starts.neutral_share(self.point)
+        return estimates.mean_start(self.tally, total, drawn)
 
     @property
     def remembered(self) -> float:
@@ -178,8 +190,7 @@ class _Result:
 
     @cached_property
     def neutral(self) -> float:
-        total, drawn = starts.total_influence(self.point), starts.neutral_share(self.point)
-        share = estimates.mean_start(self.tally, total, drawn)
+        share = self.start
         if self.remembered > FORGOTTEN and self._depends_on_own_rules(share):
             return math.nan
         return 0.5 + (share - 0.5) * self.remembered if self.point.mutation else share
@@ -249,7 +260,7 @@ class _Result:
             "fixed_d": tally.fixed_d,
             "unfinished": 0 if is_a_level else self.unfixed,
             "coexisting": self.unfixed if is_a_level else math.nan,
-            "settled": not self.is_unsettled if runs > 1 else None,
+            "settled": not self.level_doubts if is_a_level and runs > 1 else None,
             "mean_steps": tally.steps / runs if runs else math.nan,
             "verdict": self.verdict(rho),
         }

@@ -20,7 +20,9 @@ SHORT = {"size": 3, "r": 4, "runs": 3, "max_steps": 5, "seed": 1, "progress": Fa
 
 
 def notes_of(model, **settings):
-    return spatial_pgg.sweep(model=model, **SHORT | settings).attrs["notes"]
+    """Leave out that runs as short as these have not settled."""
+    notes = spatial_pgg.sweep(model=model, **SHORT | settings).attrs["notes"]
+    return [note for note in notes if not note.startswith("The runs have not settled")]
 
 
 def cooperate(self):
