@@ -108,6 +108,9 @@ def monte_carlo(table: pd.DataFrame) -> tuple[Figure, pd.DataFrame]:
         )
         # Under the axes: the steep curves leave no corner free.
         place = {"loc": "upper center", "bbox_to_anchor": (0.47, -0.15), "ncols": 3}
-        axes.legend(**place, fontsize=7.5, frameon=False, handletextpad=0, columnspacing=0.3)
+        legend: Any = axes.get_legend()
+        dots, lines = np.array_split(np.array(legend.legend_handles), 2)
+        handles = [handle for pair in zip(dots, lines, strict=True) for handle in pair]
+        axes.legend(handles=handles, **place, fontsize=7.5, frameon=False, columnspacing=1)
     add_key(figure, table)
     return figure, table

@@ -119,7 +119,11 @@ def add_key(figure: Figure, table: pd.DataFrame, along: str | None = "r") -> Non
     band = {"linewidth": 4, "alpha": 0.3}
     fixing = table[~is_level(table)]
     has_r_star = along == "r" and np.isfinite(fixing.r_star).any()
-    cut_short = "not settled" if "settled" in table else "with unfinished runs"
+    causes = {
+        "not settled": "settled" in table and table.settled.eq(False).any(),
+        "with unfinished runs": table.unfinished.any(),
+    }
+    cut_short = " or ".join(cause for cause, applies in causes.items() if applies)
     marks: list[tuple[bool, str, dict[str, Any]]] = [
         (simulated, "simulation, 95% interval" if table.runs.max() > 1 else "simulation", DOT),
         (is_cut_short(table).any(), cut_short, DOT | {"markerfacecolor": "white"}),
