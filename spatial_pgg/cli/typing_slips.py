@@ -10,7 +10,7 @@ from ..files.settings import is_count, nearest_setting
 from ..notices import notices
 from ..parameters import SWEPT
 
-_REPEATABLE = ("--set", "--network")
+_REPEATABLE = ("--set", "--network", "--allow-host")
 
 
 def tidied(arguments: Sequence[str], takes_value: dict[str, bool]) -> list[str]:

@@ -82,7 +82,7 @@ def test_among_shuffled_columns_the_graph_is_right_or_the_reader_asks(
 
 CLEAR = {
     "times first": table((20 * (row // 2), a + 100, b + 100) for row, (a, b) in enumerate(EDGES)),
-    "row numbers": table(((row, *edge) for row, edge in enumerate(EDGES, 1)), "id,one,two"),
+    "row numbers": table(((row, *edge) for row, edge in enumerate(EDGES, 1)), "id,end1,end2"),
     "spells": table(((row / 8, row / 8, *e) for row, e in enumerate(EDGES)), "from,to,a,b"),
     "a kind between": table((f"n{a}", "knows", f"n{b}") for a, b in EDGES),
     "all pairs": table(((*pair, int(pair in CLUB.edges)) for pair in PAIRS), "ego,alter,advice"),
@@ -122,11 +122,51 @@ def test_a_weight_casts_no_doubt_on_a_network_of_unusual_shape(graph):
     assert links_in(text) == links(graph.edges)
 
 
+FOUR = list(itertools.combinations("abcd", 2))
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        (table(((*p, 2 + n, n % 2) for n, p in enumerate(FOUR)), "x,y,volume,kin"), "all pairs"),
+        (table(((*p, n % 3) for n, p in enumerate(FOUR)), "x,y,goals"), "all pairs"),
+        (table((range(n, n + 4) for n in range(9)), "who,pal1,pal2,pal3"), "one pair a row"),
+        (table(((n, "pp", f"{n} (pp) 0") for n in range(9)), "id,kind,name"), "could be in"),
+        (table(((a, b, a * b % 5) for a, b in EDGES), "# source,target,count"), "may mark which"),
+        (",chess,golf,choir\nAnn,1,1,0\nBob,0,1,1\nCy,1,0,1\n", "people and events"),
+    ],
+)
+def test_a_table_that_may_well_be_another_network_is_not_read(text, message):
+    with pytest.raises(InputError, match=message):
+        read(text)
+
+
+def test_two_chosen_columns_make_every_row_an_edge_and_a_tie_without_zeros_says_so():
+    text = table(((*p, 1 + n % 2, n % 2, "FT"[n < 3]) for n, p in enumerate(FOUR)), "x,y,a,b,c")
+    assert links_in(text, "x", "y") == links(FOUR)
+    assert links_in(text, "x", "y", "c") == links(FOUR[:3])
+    assert "every row is an edge, since 'a' has no 0" in read(text, "x", "y", "a")[1]
+
+
+def test_a_stray_loop_casts_no_doubt_and_sorted_weights_are_no_clock():
+    rng = random.Random(1)
+    for _ in range(20):
+        assert links_in(table((*e, rng.randint(1, 9)) for e in [*EDGES, (5, 5)])) == links(EDGES)
+    unlinked = [(0, 33, 0), (1, 32, 0)]
+    weighted = [(*edge, 1 + row // 30) for row, edge in enumerate(EDGES)]
+    assert links_in(table(unlinked + weighted)) == links(EDGES)
+
+
+def test_years_headed_from_and_to_are_no_nodes():
+    rows = ((f"n{a}", f"n{b}", 1990 + a % 7, 2000 + b % 9) for a, b in EDGES)
+    assert nx.is_isomorphic(read(table(rows, "who,boss,from,to")).network.graph(), CLUB)
+
+
 def test_two_networks_side_by_side_are_asked_about():
     others = list(nx.gnm_random_graph(20, len(EDGES), seed=1).edges)
     rows = [(a + 50, b + 50, *other) for (a, b), other in zip(EDGES, others, strict=True)]
     text = table([(50, 50, 0, 19), *rows], "a,b,c,d")
-    with pytest.raises(UnclearColumns, match=r"first row is '50 50 0 19'.* --columns c,d \(in"):
+    with pytest.raises(UnclearColumns, match=r"first row is '50 50 0 19'.* --columns a,b \(in"):
         read(text)
     assert read(text, "A", "b").network.sites == 34
     assert read(text, "3", "4").network.sites == 20

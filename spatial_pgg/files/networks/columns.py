@@ -13,7 +13,7 @@ from ...errors import InputError
 from .rows import MISSING, number_in
 
 DATE_OR_TIME = re.compile(r"\d{4}[-/]\d\d?[-/]\d\d?(?!\d)|\d\d?[-/.]\d\d?[-/.]\d{4}|\d\d?:\d\d\b")
-_ANSWERS = {"yes": 1, "no": 0}
+_ANSWERS = {"yes": 1, "no": 0, "y": 1, "n": 0, "t": 1, "f": 0}
 _SAMPLE = 200  # distinct cells, from which a column's form is told
 _LONGEST_ROW = 80  # letters, in a message
 

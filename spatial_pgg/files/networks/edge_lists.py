@@ -13,7 +13,7 @@ from .columns import Column, shown_row
 from .drafts import Draft, best_names
 from .headings import named_ends
 from .node_columns import is_index
-from .ties import Tie, chosen_tie, tie_of, unused_zeros
+from .ties import Tie, chosen_tie, refuse_zeros_under_a_comment, tie_of, unused_zeros
 
 _WHOLE = re.compile(r"0|[1-9]\d{0,14}|\d+\.0+|\d(\.\d+)?[eE]\+\d\d")
 
@@ -31,6 +31,8 @@ def edge_list(
         tie = chosen_tie(columns[chosen[2]])
     else:
         tie = tie_of(columns, ends, draft.pairs.reshape(-1, 2), are_ends_chosen=bool(chosen))
+    if not chosen and not tie and ends == tuple(columns[:2]):
+        refuse_zeros_under_a_comment(columns, comments)
     used = [*ends, tie.column] if tie else list(ends)
     headings = [column.heading for column in columns]
     if (len(columns) > 2 and any(headings)) or ends != tuple(columns[:2]):
@@ -39,6 +41,8 @@ def edge_list(
         draft.weights = tie.weights
         if not tie.weights.all() and tie.column.heading.lower() != "weight":
             draft.kind += f", with the tie in {tie.column.title}"
+        if len(chosen) > 2 and tie.weights.all():
+            draft.kind += f", in which every row is an edge, since {tie.column.title} has no 0"
     unused = [each for each in columns if each not in used and not is_index(each, columns)]
     if unused:
         draft.skipped.append(counted(len(unused), "further column"))

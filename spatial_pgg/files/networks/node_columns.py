@@ -6,6 +6,7 @@ it is far ahead of all the rest. Between those two cases, the user is asked.
 """
 
 import math
+import re
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import combinations
@@ -37,6 +38,7 @@ _MOST_CREDIT = 2.0  # is taken off for two columns that are related beyond chanc
 _CLEAR_LEAD = 3.0
 _SLIGHT_LEAD = 1.0
 _CHANCE_OVERLAP = 0.15  # A few times may equal nodes' numbers.
+_FEW_LOOPS = 0.03  # of the rows
 _MOST_COLUMNS = 30
 _SAMPLE = 200  # distinct cells, from which a clock is told
 _MOST_ROWS = 50_000  # in which loops, repeats and pieces are looked for
@@ -83,6 +85,11 @@ class _Pair:
         loops_by_chance = float(counts[0] @ counts[1]) / len(one)
         return min(loops_by_chance, _MOST_CREDIT)
 
+    @cached_property
+    def loops(self) -> float:
+        """The share of the rows that pair a name with itself."""
+        return float(np.mean(self.edges[:, 0] == self.edges[:, 1]))
+
     @property
     def is_related(self) -> bool:
         return self.credit == _MOST_CREDIT
@@ -113,7 +120,7 @@ class _Pair:
     def doubt_of_edges(self) -> float:
         """The points for loops, repeats and pieces; 0 for a simple, connected graph."""
         one, other = self.edges.T
-        nodes, loops = self.edges.max() + 1, np.mean(one == other)
+        nodes, loops = self.edges.max() + 1, self.loops
         doubt = _FEW_NODES * (nodes < 3) + _LOOPS * (loops > 0) + _MOSTLY_LOOPS * loops
         doubt += _REPEATS * (len(pd.unique(one * nodes + other)) < len(one))
         if len(self.one.cells) <= _MOST_ROWS:
@@ -126,7 +133,7 @@ def node_columns(columns: list[Column]) -> tuple[Column, Column]:
     """Return the two columns that hold the nodes, or raise `UnclearColumns`."""
     if ends := named_ends([column.heading for column in columns]):
         named = columns[ends[0]], columns[ends[1]]
-        if any(column.form != "measure" for column in named):  # From and to may be dates.
+        if not _are_dates(*named):
             return named
     candidates = [column for column in columns[:_MOST_COLUMNS] if _may_hold_nodes(column, columns)]
     if len(candidates) < 2:
@@ -136,21 +143,59 @@ def node_columns(columns: list[Column]) -> tuple[Column, Column]:
     first, *others = (_Pair(*pair) for pair in combinations(candidates, 2))
     # Ids in two columns and names in two more are the same network.
     rivals = [pair for pair in others if not np.array_equal(pair.edges, first.edges)]
-    if _withstands(first, rivals):
+    _refuse_several_partners(first, candidates)
+    if _withstands(first, rivals) and not _has_a_constant_label(first):
         return first.one, first.other
     best, second, *_ = sorted([first, *rivals], key=lambda pair: pair.doubt)
     if best.doubt + _CLEAR_LEAD <= second.doubt and _may_replace(best, first):
         return best.one, best.other
     rival = second if best is first else best
+    # Two columns of years or classes can look like a fine network, so the example keeps the first
+    # two unless something is plainly odd about them.
+    likeliest = best if first.doubt_of_cells or first.loops > _FEW_LOOPS else first
     raise UnclearColumns(
         f"the nodes could be in {first.one.title} and {first.other.title}, or in {rival.one.title}"
         f" and {rival.other.title}; its first row is {first_row(columns)}",
-        (best.one.choice, best.other.choice),
+        (likeliest.one.choice, likeliest.other.choice),
     )
+
+
+def _are_dates(start: Column, end: Column) -> bool:
+    """Return whether columns with headings such as from and to hold dates or years."""
+    if start.form == end.form == "measure":
+        return True
+    if min(start.place, end.place) < 2 or start.numbers is None or end.numbers is None:
+        return False
+    return bool(
+        ((start.numbers >= 1000) & (start.numbers <= end.numbers) & (end.numbers < 2200)).all()
+    )
+
+
+def _has_a_constant_label(pair: _Pair) -> bool:
+    """Return whether one word stands beside numbers in every row, as a kind of link would."""
+    is_constant = any(len(x.distinct) == 1 and x.form == "word" for x in (pair.one, pair.other))
+    return is_constant and pair.one.form != pair.other.form
+
+
+def _refuse_several_partners(first: _Pair, columns: list[Column]) -> None:
+    """Refuse a survey with the columns friend1, friend2 and so on, of which one would be read."""
+    stems = [re.sub(r"\d+$", "#", column.heading) for column in columns]
+    partners = stems.count(stems[1]) if stems[1].endswith("#") and stems[0] != stems[1] else 0
+    # Two such columns may also be the ends of an edge, after its number or its time.
+    if partners > 2 or (partners == 2 and not first.doubt_of_cells and first.overlap > 1 / 2):
+        raise UnclearColumns(
+            f"{columns[1].title} and {columns[2].title} may both hold neighbours of"
+            f" {first.one.title}, but an edge list has one pair a row; its first row is"
+            f" {first_row(columns)}",
+            (first.one.choice, first.other.choice),
+        )
 
 
 def _withstands(first: _Pair, rivals: list[_Pair]) -> bool:
     """Return whether no rival casts doubt on the first two columns."""
+    if not first.doubt_of_cells and 0 < first.loops <= _FEW_LOOPS:
+        # Real networks have a stray loop, and small weights then look like nodes that have none.
+        rivals = [pair for pair in rivals if pair.overlap >= min(first.overlap, 1 / 2)]
     if first.doubt_of_edges:
         lead = 0 if first.is_related else _SLIGHT_LEAD
     elif first.doubt_of_cells:

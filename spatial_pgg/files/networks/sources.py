@@ -60,7 +60,9 @@ def with_options(networks: list[Any], keeps_largest: bool, columns: object) -> l
             network = str(replace(source, keeps_largest=keeps_largest or source.keeps_largest))
         changed.append(network)
     if chosen and not are_columns_used:
-        raise InputError("columns is for a network's file that has none chosen yet; leave it out")
+        raise InputError(
+            "columns applies to no network here: each is built in or has its own columns(…)"
+        )
     return changed
 
 

@@ -38,9 +38,14 @@ def matrix_in(rows: list[list[str]], is_declared: bool) -> Draft | None:
             values = values[:, [header.index(label) for label in labels]]
         elif has_header and has_labels and not is_framed and _disagree(header, labels):
             raise InputError("the matrix has other names above than at the left")
+        if not is_declared and has_header and has_labels and _is_two_mode(header, labels, values):
+            raise InputError(
+                "its rows and columns have different names, as in a matrix of people and events;"
+                " list its edges instead, or end its name in .adj if both are the same nodes"
+            )
         if not is_declared and not is_framed and _may_be_edges(body, values):
             raise UnclearColumns(
-                f"its {side} rows, from {shown_row(first)} on, could be an adjacency matrix or a"
+                f"its {count} rows, from {shown_row(first)} on, could be an adjacency matrix or a"
                 " list of edges; end the file's name in .adj for a matrix, or in .edges for a list"
             )
         return Draft.of_matrix("an adjacency matrix", values, best_names(names, range(side)))
@@ -93,6 +98,16 @@ def _disagree(header: list[str], labels: list[str]) -> bool:
     )
 
 
+def _is_two_mode(header: list[str], labels: list[str], values: Any) -> bool:
+    """Return whether a square's columns seem to be other things than its rows.
+
+    Columns may well be abbreviated or numbered, but then the diagonal is empty, as a rule.
+    """
+    are_numbered = len({re.sub(r"\d+", "", cell) for cell in header}) == 1
+    has_other_names = not set(header) & set(labels) and not are_numbered
+    return has_other_names and bool(values.diagonal().any() and (values != values.T).any())
+
+
 def _has_numbers_for_labels(values: Any) -> bool:
     """Whether the first row and column are the same numbers that name the nodes."""
     names = values[0, 1:]
@@ -141,6 +156,8 @@ def refuse_a_broken_matrix(rows: Rows) -> None:
         cause = f"it has {len(rows.cells):,} rows, of up to {max(map(len, rows.cells)):,} cells"
     raise UnclearColumns(
         f"it looks like a matrix, but {cause}; its first row is {shown_row(first)}"
+        + "; if each line lists a node's neighbours, end the file's name in .adjlist"
+        * (len(set(map(len, rows.cells))) > 2)
     )
 
 

@@ -10,6 +10,7 @@ from .columns import Column, UnclearColumns
 from .drafts import WEIGHT_NAMES
 from .node_columns import first_row, is_index, largest_piece
 
+_FEW_WEIGHTS = 10
 _NEARLY_ALL = 0.9  # of the possible pairs
 
 
@@ -38,20 +39,18 @@ def tie_of(
     with_zeros = [column for column in others if _may_be_a_tie(column)]
     two_valued = [each for each in others if len(each.distinct) == 2 and each is not weight]
     share = _share_of_pairs(edges) if with_zeros or two_valued else 0
-    if share == 1:
-        # Nobody lists the complete graph, so some column says which pairs are tied.
-        if weight and weight in with_zeros:
-            return chosen_tie(weight)
-        if len(with_zeros) == 1:
-            return chosen_tie(with_zeros[0])
-        if with_zeros or not (are_ends_chosen or weight):
-            raise _question("it lists all pairs, and", columns, ends, (with_zeros or two_valued)[0])
+    if share == 1 and not are_ends_chosen and not weight:
+        # The complete graph is seldom listed without weights, so some column says who is tied.
+        measures = [each for each in others if each.numbers is not None and len(each.distinct) > 1]
+        if measures == with_zeros and len(measures) == 1 and _is_like_a_tie(measures[0]):
+            return chosen_tie(measures[0])
+        raise _question("it lists all pairs, and ", columns, ends, (with_zeros or two_valued)[0])
     if not are_ends_chosen and weight not in with_zeros:
         is_weighted, weight = bool(weight), weight or _unnamed_weight(columns, ends)
         for column in filter(_is_like_a_tie, with_zeros):
             is_suspect = share >= _NEARLY_ALL or (not is_weighted and _connects(column, edges))
             if is_suspect and column is not weight:
-                raise _question("some rows may be no edges, as", columns, ends, column)
+                raise _question("", columns, ends, column)
     # An edge whose weight is missing is still an edge.
     return Tie(weight, np.nan_to_num(weight.numbers, nan=1)) if weight else None
 
@@ -76,8 +75,22 @@ def _unnamed_weight(columns: list[Column], ends: tuple[Column, Column]) -> Colum
     third = columns[2]
     if third.numbers is None or third.form == "word":
         return None
-    is_a_clock = third.is_rising and third.numbers[0] == 0
-    return None if is_a_clock else third
+    return None if _is_a_clock_from_zero(third) else third
+
+
+def _is_a_clock_from_zero(column: Column) -> bool:
+    """Return whether it counts up from 0, through more values than sorted weights would have."""
+    is_varied = len(column.distinct) > min(_FEW_WEIGHTS, len(column.cells) / 2)
+    return column.is_rising and column.numbers[0] == 0 and is_varied
+
+
+def refuse_zeros_under_a_comment(columns: list[Column], comments: list[str]) -> None:
+    """Ask about zeros in a third column that only a comment names, as count or as layer."""
+    if len(columns) < 3 or not (third := columns[2]).heading or _named_weight(columns[2:]):
+        return
+    is_in_a_comment = any(columns[0].heading in x and third.heading in x for x in comments)
+    if is_in_a_comment and _may_be_a_tie(third) and (third.numbers == 0).any():
+        raise _question("", columns, (columns[0], columns[1]), third)
 
 
 def _may_be_a_tie(column: Column) -> bool:
@@ -85,7 +98,11 @@ def _may_be_a_tie(column: Column) -> bool:
     if column.numbers is None:
         return False
     is_none = np.nan_to_num(column.numbers) == 0
-    return is_none.any() and not is_none.all() and (not column.is_rising or is_none.mean() > 1 / 3)
+    return (
+        is_none.any()
+        and not is_none.all()
+        and (not _is_a_clock_from_zero(column) or is_none.mean() > 1 / 3)
+    )
 
 
 def _is_like_a_tie(column: Column) -> bool:
@@ -117,6 +134,7 @@ def _question(
     doubt: str, columns: list[Column], ends: tuple[Column, Column], tie: Column
 ) -> UnclearColumns:
     return UnclearColumns(
-        f"{doubt} {tie.title} may say which are tied; its first row is {first_row(columns)}",
+        f"{doubt}{tie.title} may mark which rows are edges (if all are, choose no tie); its first"
+        f" row is {first_row(columns)}",
         [column.choice for column in (*ends, tie)],
     )
