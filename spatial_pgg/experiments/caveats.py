@@ -1,17 +1,22 @@
 """Why a measured result may differ from r*: selection that is not weak, or runs that were cut."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 
 import pandas as pd
 
 from ..parameters import Parameters
-from ..population.goods import WEAK, strength_at
+from ..population.goods import WEAK, hub_advantage, strength_at
 
 NOT_WEAK_OPENING = "δ is not weak for these payoffs"
 NOT_WEAK = NOT_WEAK_OPENING + (
     "{cause}, so simulation need not cross at r*, which holds for weak selection. δ = {delta:g}"
     " would be weak."
+)
+SHIFT_BY_HUBS = 0.1  # of r*, for each unit of `hub_advantage`; measured shifts reach 0.09
+SLIGHT_SHIFT = (
+    "An interval misses r* by less than the {shift:.1%} by which hubs can move the crossing even at"
+    " this δ. A smaller δ shrinks that."
 )
 RESTS_ON_UNFINISHED = (
     "A verdict rests on runs that reached max_steps without fixation, and counts each with its last"
@@ -19,27 +24,31 @@ RESTS_ON_UNFINISHED = (
 )
 
 
-def weak_delta(thresholds: Iterable[tuple[Parameters, float]]) -> float | None:
-    """Return a round δ that is weak for each point at its r*, or None if each δ already is."""
-    limits = [
-        point.delta * WEAK / strength
-        for point, r_star in thresholds
-        if math.isfinite(r_star) and (strength := strength_at(point, r_star)) > WEAK * (1 + 1e-9)
-    ]
-    if not limits:
-        return None
-    decade = 10.0 ** math.floor(math.log10(min(limits)) + 1e-9)
-    return float(f"{3 * decade if 3 * decade <= min(limits) else decade:.1g}")
+def strong_points(thresholds: Iterable[tuple[Parameters, float]]) -> dict[Parameters, float]:
+    """Return the points at whose r* selection is not weak, each with its strength there."""
+    strengths = {point: strength_at(point, r) for point, r in thresholds if math.isfinite(r)}
+    return {point: strength for point, strength in strengths.items() if strength > WEAK + 1e-9}
 
 
-def note_on_hidden_strength(thresholds: list[tuple[Parameters, float]]) -> str:
+def weak_delta(strong: Mapping[Parameters, float]) -> float:
+    """Return a round δ that would be weak at all these points."""
+    limit = min(point.delta * WEAK / strength for point, strength in strong.items())
+    decade = 10.0 ** math.floor(math.log10(limit) + 1e-9)
+    return float(f"{3 * decade if 3 * decade <= limit else decade:.1g}")
+
+
+def shift_by_hubs(thresholds: Iterable[tuple[Parameters, float]]) -> float:
+    """Return the largest part of r* by which a crossing may be off, among the weak points."""
+    advantages = (hub_advantage(point, r) for point, r in thresholds if math.isfinite(r))
+    return SHIFT_BY_HUBS * max((each for each in advantages if each <= WEAK), default=0)
+
+
+def note_on_hidden_strength(strong: Mapping[Parameters, float]) -> str:
     """Return a note if a δ that looks weak is not. Whoever asks for a large δ needs none."""
-    modest = [(point, r) for point, r in thresholds if point.delta * point.cost <= WEAK]
-    if weak_delta(modest) is None:
-        return ""
-    has_hubs = any(point.network and not point.network.is_regular for point, _ in modest)
+    modest = [point for point in strong if point.delta * point.cost <= WEAK]
+    has_hubs = any(point.network and not point.network.is_regular for point in modest)
     cause = ", which are large at hubs" if has_hubs else ", which are summed"
-    return NOT_WEAK.format(cause=cause, delta=weak_delta(thresholds))
+    return NOT_WEAK.format(cause=cause, delta=weak_delta(strong)) if modest else ""
 
 
 def rests_on_unfinished_runs(table: pd.DataFrame) -> bool:

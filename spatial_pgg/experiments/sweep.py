@@ -28,7 +28,7 @@ from .storage.results import (
     refuse_strangers_files,
 )
 from .storage.writer import RivalSweep, StoreWriter
-from .table import make_table, prepared_theory, warn_of_notes
+from .table import make_table, solve_theory, warn_of_notes
 from .workers.opening import open_pool
 from .workers.pool import Pool
 
@@ -103,7 +103,7 @@ def sweep_into(folder: Path, plan: Plan, pool: Pool, progress: bool | str) -> pd
     plan = rehearsed(plan, is_stored=True)
     with locked(folder):
         plan, ledger, record, rows, afresh = continued(folder, plan)
-        if theory := prepared_theory(plan):
+        if theory := solve_theory(plan):
             record["theory"] = theory
         if afresh:
             back_up(folder)

@@ -67,9 +67,12 @@ def make_table(plan: Plan, ledger: Ledger) -> pd.DataFrame:
     notes = list(_notes(plan, list(results.values()), is_off_center))
     # A level has no crossing to compare with r*.
     thresholds = list(compress(zip(plan.points, table.r_star, strict=True), ~is_level(table)))
-    if delta := caveats.weak_delta(thresholds):
-        table.attrs["weak_delta"] = delta
-        notes[:0] = filter(None, [caveats.note_on_hidden_strength(thresholds)])
+    if strong := caveats.strong_points(thresholds):
+        table.attrs["weak_delta"] = caveats.weak_delta(strong)
+        table.attrs["strong_deltas"] = sorted({point.delta for point in strong})
+        notes[:0] = filter(None, [caveats.note_on_hidden_strength(strong)])
+    if shift := caveats.shift_by_hubs(thresholds):
+        table.attrs["shift_by_hubs"] = shift
     if caveats.rests_on_unfinished_runs(table):
         notes.append(caveats.RESTS_ON_UNFINISHED)
     table.attrs.update(seed=plan.seed, max_steps=plan.max_steps, notes=notes)
@@ -85,10 +88,10 @@ def is_level(table: pd.DataFrame) -> pd.Series:
     return table.coexisting.notna() if "coexisting" in table else pd.Series(False, table.index)
 
 
-def prepared_theory(plan: Plan) -> dict[str, Any]:
+def solve_theory(plan: Plan) -> dict[str, Any]:
     """Solve the theory of the plan's networks, and return it as it is stored.
 
-    That takes a while, which a sweep that is being stopped does not have to write its table.
+    It is solved first, so that an interrupted sweep can write its table at once.
     """
     if plan.custom or not plan.networks:
         return {}

@@ -39,15 +39,21 @@ def strength(point: Parameters) -> float:
 
 
 def strength_at(point: Parameters, r: float) -> float:
-    """Return `strength`, or δ times the gap between the richest and poorest site if that is more.
+    """Return `strength`, or `hub_advantage` at that r if that is more."""
+    return max(strength(point), hub_advantage(point, r))
 
-    The gap is among cooperators at that r. Hubs then win by their place, whatever their strategy.
+
+def hub_advantage(point: Parameters, r: float) -> float:
+    """Return δ times the gap between the richest and the poorest site, when all cooperate.
+
+    By so much do hubs win through their place, whatever their strategy.
     """
     network = point.network
     if network is None or network.is_regular:
-        return strength(point)
+        return 0.0
+    # This is `shares_matrix` times the groups' sizes, without building it for each point.
     groups = network.degrees + 1.0
     kept = 1 / groups if point.w_l is None else point.w_l
     received = kept * groups + network.adjacency @ ((1 - kept) * groups / network.degrees)
     payoffs = costs(network.adjacency, point.income) * (r * received / groups - 1)
-    return max(strength(point), float(point.delta * point.cost * np.ptp(payoffs)))
+    return float(point.delta * point.cost * np.ptp(payoffs))

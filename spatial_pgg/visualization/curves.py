@@ -28,11 +28,12 @@ def draw_curves(
     places, dash = positions(axes, table, along), dash_unless_number(table, along)
     has_neutral = not is_level(table).all()
     thresholds: list[Line2D] = []  # for the legend, where r* stands beside the theory's line
+    blank = Line2D([], [], linestyle="", label=" ")  # keeps the two columns in line
     for curve in groups(table, styles.names):
         x = places[curve.index].sort_values()
         curve, style = curve.loc[x.index], DOT | styles.of(curve)
         label, r_star = styles.label(curve), curve.r_star.iloc[0]
-        thresholds.append(Line2D([], [], linestyle="", label=" "))
+        thresholds.append(blank)
         if is_level(table).all():
             joined = "-" if is_number(table, along) else ""
             axes.plot(x, curve.rho, color=style["color"], linewidth=0.8, linestyle=joined)
@@ -53,7 +54,7 @@ def draw_curves(
         axes.axhline(table.rho_neutral.max(), **NEUTRAL)
     axes.set_ylabel(rho_title(table))
     axes.ticklabel_format(axis="y", useOffset=False)
-    has_thresholds = any(handle.get_label() != " " for handle in thresholds)
+    has_thresholds = any(handle is not blank for handle in thresholds)
     add_legend(axes, thresholds if has_thresholds and not styles.is_shaded else [])
 
 

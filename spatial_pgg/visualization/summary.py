@@ -10,6 +10,7 @@ from ..experiments.caveats import (
     NOT_WEAK,
     NOT_WEAK_OPENING,
     RESTS_ON_UNFINISHED,
+    SLIGHT_SHIFT,
     rests_on_unfinished_runs,
 )
 from ..experiments.statistics.crossing import Crossing, curves, find_crossing
@@ -106,14 +107,23 @@ def _crossings(table: pd.DataFrame, varied: list[str]) -> tuple[str, list[pd.Dat
 
 
 def _causes_of_misses(table: pd.DataFrame, misses: list[pd.DataFrame]) -> tuple[str, str]:
-    """Return a sentence on strong selection and one on chance, each only if it explains a miss."""
-    weak_delta = table.attrs.get("weak_delta", math.inf)
-    weak = [curve for curve in misses if curve.delta.iloc[0] <= weak_delta]
+    """Return what to say before and after the crossings, as far as it explains a miss."""
+    weak_delta, strong = table.attrs.get("weak_delta"), table.attrs.get("strong_deltas", ())
+    weak = [curve for curve in misses if curve.delta.iloc[0] not in strong]
     not_weak = NOT_WEAK.format(cause="", delta=weak_delta) if len(weak) < len(misses) else ""
     # Unfinished runs move a crossing too, and have a paragraph of their own.
-    count = sum(not rests_on_unfinished_runs(curve) for curve in weak)
+    finished = [curve for curve in weak if not rests_on_unfinished_runs(curve)]
+    shift = table.attrs.get("shift_by_hubs", 0)
+    count = sum(_relative_miss(curve) > shift for curve in finished)
     some = "An interval misses" if count == 1 else f"{count} intervals miss"
-    return not_weak, f"{some} r*. By chance alone, one in twenty will." if count else ""
+    others = [SLIGHT_SHIFT.format(shift=max(shift, 0.001))] if count < len(finished) else []
+    others += [f"{some} r*. By chance alone, one in twenty will."] if count else []
+    return not_weak, " ".join(others)
+
+
+def _relative_miss(curve: pd.DataFrame) -> float:
+    found, r_star = find_crossing(curve), curve.r_star.iloc[0]
+    return max(found.low - r_star, r_star - found.high) / r_star
 
 
 def curve_line(curve: pd.DataFrame) -> str:

@@ -5,6 +5,7 @@ import pytest
 import spatial_pgg
 from spatial_pgg import critical_r, find_threshold
 from spatial_pgg.experiments.caveats import RESTS_ON_UNFINISHED
+from spatial_pgg.experiments.statistics.crossing import find_crossing
 from spatial_pgg.visualization.summary import summary
 from tests.reference import Z
 
@@ -44,6 +45,15 @@ def test_a_miss_is_blamed_on_chance_only_under_weak_selection_with_finished_runs
     strong, cut = explained(delta=1), explained(max_steps=3)
     assert "δ = 0.1 would be weak" in strong and "chance" not in strong
     assert "did not reach fixation" in cut and "chance" not in cut
+
+
+def test_the_slight_shift_that_hubs_cause_at_a_weak_delta_is_not_blamed_on_chance():
+    table = sweep(**ON_HUBS, delta=0.001, runs=200)
+    crossing = find_crossing(table)
+    table["r_star"] = crossing.high * 1.001
+    assert "hubs can move the crossing" in summary(table) and "chance" not in summary(table)
+    table["r_star"] = crossing.high * 1.02
+    assert "By chance alone" in summary(table)
 
 
 def test_a_verdict_that_rests_on_unfinished_runs_says_so_in_python():

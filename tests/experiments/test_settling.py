@@ -153,3 +153,9 @@ def test_a_large_lattice_that_is_still_at_its_start_is_marked(settings):
     length = {"max_steps": 200, "average_over": 100, "runs": 30}
     table, notes = table_and_notes(**settings, size=60, mutation=1e-4, **length)
     assert not table.settled[0] and START in notes
+
+
+@pytest.mark.filterwarnings("ignore::UserWarning")
+def test_mutation_too_rare_to_have_moved_anything_is_marked():
+    table = sweep(size=3, r=4, mutation=1e-20, initial=0, runs=4, max_steps=10, progress=False)
+    assert not table.settled[0]

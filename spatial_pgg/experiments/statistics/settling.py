@@ -9,6 +9,7 @@ import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from enum import Enum
+from functools import cached_property
 
 from scipy.special import fdtri
 
@@ -85,32 +86,32 @@ class MutatingRuns:
             and math.sqrt(self._variance) < CLOSE * self._rarer_share
             and max(self._rarer_share, self._rarer_at_start) >= FAIR_SHARE
             and self._would_show_a_trend
-            and not self._keep_their_place()
+            and not self._halves_are_correlated()
         )
 
     def _bias_from_start(self) -> float:
         """Return how far the start may still hold the level from its long-run value."""
         left = remembered(self._rate_of_forgetting(), self.sites, self.max_steps, self.window)
 
-        def rest_of(way_so_far: float) -> float:
-            """The level has come the part 1 − left of its way, which is at most 1 long."""
-            return left * way_so_far / max(1 - left, way_so_far)
+        def remaining_bias(distance_moved: float) -> float:
+            """Return the distance still to go. The whole way is at most 1 long."""
+            return left * distance_moved / max(1 - left, distance_moved) if distance_moved else 0.0
 
-        lingering = rest_of(abs(self.start - self.level.value))
+        lingering = remaining_bias(abs(self.start - self.level.value))
         if self._would_show_a_trend:
             # If all runs linger alike, the halves differ. If only some do, they add variance.
-            lingering = min(lingering, self._variance * self._looks)
+            lingering = min(lingering, self._variance * self._independent_samples)
         # Runs soon fall to one side or the other, which need not be in the long run's proportions.
-        return max(lingering, rest_of(min(self.level.high, 1 - self.level.low, 0.5)))
+        return max(lingering, remaining_bias(min(self.level.high, 1 - self.level.low, 0.5)))
 
     def _rate_of_forgetting(self) -> float:
         """Return the neutral rate a step, or a lower one if the runs give cause."""
         share = self.level.value
         # Runs that differ half as much as coins do have each kept to one side or the other.
         are_split = self._variance > share * (1 - share) / 2
-        have_stayed = self._sit_and_wait and self._rarer_at_start < FAIR_SHARE
+        have_stayed = self._wait_for_mutants and self._rarer_at_start < FAIR_SHARE
         rate = self.mutation / SLOWDOWN if are_split or have_stayed else self.mutation
-        if self.window > 1 and (are_split or self._keep_their_place()):
+        if self.window > 1 and (are_split or self._halves_are_correlated()):
             # A change of side at a random time adds 1/3 to the squared shifts. We add one change,
             # because a short window may show none. Changes come at 2 × variance × rate a step.
             changes = 3 * self._squared_shift * self.tally.runs + 1
@@ -122,10 +123,10 @@ class MutatingRuns:
 
         It is 0 where such visits are not rare, or where the level is already worth several.
         """
-        visit = 1 / (self.tally.runs * self._looks)
-        return visit if self._sit_and_wait and self._rarer_share < FEW * visit else 0.0
+        visit = 1 / (self.tally.runs * self._independent_samples)
+        return visit if self._wait_for_mutants and self._rarer_share < FEW * visit else 0.0
 
-    def _keep_their_place(self) -> bool:
+    def _halves_are_correlated(self) -> bool:
         """Return whether a run's two halves are clearly more alike than those of different runs.
 
         The sum of independent halves varies as much as their difference. This is an F test, at
@@ -135,7 +136,7 @@ class MutatingRuns:
         return bool(4 * self._variance > 2 * fdtri(runs - 1, runs, 0.95) * self._squared_shift)
 
     @property
-    def _sit_and_wait(self) -> bool:
+    def _wait_for_mutants(self) -> bool:
         """Whether the runs mostly sit with one side, and less than one mutant comes in a step."""
         are_mutants_rare = self.mutation < RARE_MUTATION and self.sites * self.mutation / 2 < 1
         return are_mutants_rare and self._rarer_share <= ONE_SIDED
@@ -145,7 +146,7 @@ class MutatingRuns:
         return self.window >= max(2, TELLING_WINDOW * self.max_steps)
 
     @property
-    def _looks(self) -> float:
+    def _independent_samples(self) -> float:
         """The independent looks at the population that a window is worth without selection."""
         return 1 + self.mutation * self.window / 2
 
@@ -158,7 +159,7 @@ class MutatingRuns:
     def _rarer_share(self) -> float:
         return min(self.level.value, 1 - self.level.value)
 
-    @property
+    @cached_property
     def _variance(self) -> float:
         """The variance of the runs' mean shares."""
         return plain_average(self.tally, self.sites)[1] ** 2 * self.tally.runs
