@@ -1,6 +1,7 @@
 """The seven figures, drawn after the paper's captions. Each comes with the data that it shows."""
 
 import math
+from itertools import zip_longest
 from typing import Any
 
 import numpy as np
@@ -97,7 +98,7 @@ def monte_carlo(table: pd.DataFrame) -> tuple[Figure, pd.DataFrame]:
         figure.subplots(1, 3), "abc", table.groupby("size"), strict=True
     ):
         simulated = panel[sampled(panel)]
-        draw_curves(axes, simulated)
+        thresholds = draw_curves(axes, simulated)
         for curve, color in zip(curves(panel[~sampled(panel)]), CURVE_COLORS, strict=False):
             r = np.linspace(curve.r.min(), curve.r.max())
             axes.plot(r, CubicSpline(curve.r, curve.rho)(r), color=color, linewidth=4, alpha=0.3)
@@ -108,9 +109,8 @@ def monte_carlo(table: pd.DataFrame) -> tuple[Figure, pd.DataFrame]:
         )
         # Under the axes: the steep curves leave no corner free.
         place = {"loc": "upper center", "bbox_to_anchor": (0.47, -0.15), "ncols": 3}
-        legend: Any = axes.get_legend()
-        dots, lines = np.array_split(np.array(legend.legend_handles), 2)
-        handles = [handle for pair in zip(dots, lines, strict=True) for handle in pair]
+        dots, _ = axes.get_legend_handles_labels()
+        handles = [x for pair in zip_longest(dots, thresholds) for x in pair if x is not None]
         axes.legend(handles=handles, **place, fontsize=7.5, frameon=False, columnspacing=1)
     add_key(figure, table)
     return figure, table

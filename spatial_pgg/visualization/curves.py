@@ -23,7 +23,8 @@ NEUTRAL: dict[str, Any] = {"color": "0.4", "linestyle": ":", "linewidth": 1}
 
 def draw_curves(
     axes: Axes, table: pd.DataFrame, along: str = "r", styles: Styles | None = None
-) -> None:
+) -> list[Line2D]:
+    """Draw the curves with their legend, and return the legend's entry for each curve's r*."""
     styles = styles or Styles(table, [name for name in dimensions(table) if name != along])
     places, dash = positions(axes, table, along), dash_unless_number(table, along)
     has_neutral = not is_level(table).all()
@@ -56,6 +57,7 @@ def draw_curves(
     axes.ticklabel_format(axis="y", useOffset=False)
     has_thresholds = any(handle is not blank for handle in thresholds)
     add_legend(axes, thresholds if has_thresholds and not styles.is_shaded else [])
+    return thresholds
 
 
 def _draw_transitions(axes: Axes, curve: pd.DataFrame) -> None:

@@ -242,4 +242,4 @@ def test_the_choice_works_wherever_a_network_is_named(pgg):
         )
         assert pd.read_csv(f"{number}/results.csv").r_star.tolist() == pytest.approx([ring])
     assert "name one with --network" in pgg("run --columns 1,2", code=2)
-    assert "leave it out" in pgg("run --network karate --columns 1,2", code=2)
+    assert "applies to no network" in pgg("run --network karate --columns 1,2", code=2)
