@@ -61,7 +61,9 @@ def test_every_locked_dependency_has_a_wheel(system, python):
 def test_the_lowest_versions_that_we_allow_work():
     subprocess.check_call(["uv", "venv", "-q", "--python", sys.executable, "lowest"])
     options = ["-q", "--python", "lowest", "--resolution", "lowest-direct"]
-    subprocess.check_call(["uv", "pip", "install", *options, "-r", ROOT / "pyproject.toml", ROOT])
+    options.append("--only-binary=:all:")  # on a later Python, the very lowest have no wheels
+    subprocess.check_call(["uv", "pip", "install", *options, "-r", ROOT / "pyproject.toml"])
+    subprocess.check_call(["uv", "pip", "install", "-q", "--python", "lowest", "--no-deps", ROOT])
     subprocess.check_call(["lowest/bin/python", "-c", SMOKE])
 
 

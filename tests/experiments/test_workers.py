@@ -13,7 +13,8 @@ import pandas as pd
 import pytest
 from distributed import Client
 
-from spatial_pgg import cli, load_results, sweep, trace
+from spatial_pgg import load_results, sweep, trace
+from spatial_pgg.cli import run as run_command
 from spatial_pgg.custom import description
 from spatial_pgg.experiments import runner
 from spatial_pgg.experiments.storage.store import read_store
@@ -96,7 +97,7 @@ def test_a_worker_on_another_python_is_refused_a_model_and_lives_on(
     monkeypatch.setattr(description, "_PYTHON", "3.9")
     common = f"sweep --size 3 --r 4 --w 0.3 --runs 5 --scheduler {scheduler.address}"
     fine = str(Path(__file__).parents[2] / "examples/rules/fine.py")
-    assert cli.run([*common.split(), "--model", fine]) == 2
+    assert run_command([*common.split(), "--model", fine]) == 2
     assert "your model was loaded in Python 3.9" in capsys.readouterr().err
     assert worker.poll() is None
     pgg(common)
