@@ -62,7 +62,6 @@ def serve(
         announce()
         print("Starting; the first time, compiling takes some seconds.", flush=True)
         _compile({"network": our_app.network} if network else _WARMED[0])
-        threading.Thread(target=_compile, args=_WARMED, daemon=True).start()
 
         warnings.filterwarnings("ignore", "Cookies with samesite")  # about embedding in frames
         warnings.filterwarnings("ignore", "base url .* does not end with root path")  # unused
@@ -71,6 +70,8 @@ def serve(
 
         from .middleware import Middleware
 
+        # Only now: Numba restores the warnings' filters, and so would undo those set meanwhile.
+        threading.Thread(target=_compile, args=_WARMED, daemon=True).start()
         name = {"0.0.0.0": "127.0.0.1", "::": "::1"}.get(host, host)
         url = f"http://{f'[{name}]' if ':' in name else name}:{listener.getsockname()[1]}"
         url += f"{prefix}/" if prefix else ""

@@ -61,6 +61,8 @@ def test_axe_finds_nothing_serious(width, visit, axe):
     page = visit("lesson=greed", width)
     page.evaluate(axe)
     expect(page.locator("#loader-container")).to_have_count(0)
+    # Solara's bar shows only while the server is slow, so axe would find it only now and then.
+    expect(page.locator(".v-progress-linear")).to_have_attribute("aria-label", "The server is busy")
     assert not serious()
     press(page, "It helps it", "One update", "3. Reveal")
     shows(page, "answer", "You were right")

@@ -2,6 +2,10 @@
 document.documentElement.lang = "en";
 document.querySelector("meta[name=viewport]").content = "width=device-width, initial-scale=1";
 
+// The bar that Solara shows while the server is busy has no name for a screen reader.
+const template = document.getElementById("vue-app-template");
+template.textContent = template.textContent.replace("<v-progress-linear", '$& aria-label="The server is busy"');
+
 // After about a minute without a connection, Solara stops trying and offers no way on.
 document.body.append(Object.assign(document.createElement("button"), {
   className: "pgg-reconnect",
