@@ -166,6 +166,22 @@ def test_a_subclass_keeps_a_graph_of_its_own_in_network_and_hears_how_to_play_on
     assert len(model.players[0].neighbors) == 4
 
 
+def test_a_newcomer_takes_over_the_links_of_its_site_and_may_learn_in_its_own_way():
+    class Convert(Player):
+        def imitate(self):
+            self.strategy = 1
+
+    model = PublicGoodsModel(network="ring(5)", initial=0, rng=1)
+    model.step()
+    model.network.add_edge(0, 2)
+    model.players[0].remove()
+    model.grid.place_agent(newcomer := Convert(model), 0)
+    assert model.players[0] is newcomer
+    assert_game_is_on(nx.Graph([*nx.cycle_graph(5).edges, (0, 2)]), model)
+    newcomer.take_turn()
+    assert model.cooperators == 1
+
+
 def test_a_link_may_go_one_way_and_the_graph_has_it_while_either_player_does():
     model = PublicGoodsModel(network="ring(5)", initial=1)
     one, other = model.players[:2]
