@@ -20,7 +20,8 @@ SLIGHT_SHIFT = (
 )
 RESTS_ON_UNFINISHED = (
     "A verdict rests on runs that reached max_steps without fixation, and counts each with its last"
-    " share of cooperators. For the chance of fixation, raise max_steps."
+    " share of cooperators. For the chance of fixation, raise max_steps; if the strategies"
+    " coexist, average_over measures their level."
 )
 
 
