@@ -7,6 +7,8 @@ from numbers import Real
 from typing import TYPE_CHECKING, Any, Self
 
 from .errors import InputError, shown
+from .rules import DEATH_BIRTH, RULES
+from .rules.declaration import UpdateRule
 from .values.checks import check_whole
 from .values.kinds import Choice, Graph, Number, Parameter, Side, Start
 from .values.limits import MAX_FACTOR, MAX_SIZE, MIN_SIZE, MODEL_SIZE, OF_KERNEL, Capacity
@@ -121,12 +123,11 @@ class Parameters:
     )
     rule: str = declared(
         Choice,
-        default="death_birth",
-        titles={"death_birth": "death–birth", "fermi": "Fermi"},
+        default=DEATH_BIRTH.name,
+        titles={name: rule.title for name, rule in RULES.items()},
         noun="rule",
         label="update rule",
-        help="The paper's death–birth rule weighs the whole group. The Fermi rule compares a player"
-        " with one neighbour; its usual noise K is 1/δ.",
+        help=" ".join(rule.description for rule in RULES.values()),
         live=False,
     )
     income: str = declared(
@@ -167,6 +168,11 @@ class Parameters:
 
     def at(self, r: float) -> Self:
         return replace(self, r=float(r))
+
+    @property
+    def update_rule(self) -> UpdateRule:
+        """The declaration of the rule that `rule` names."""
+        return RULES[self.rule]
 
     @property
     def is_frozen(self) -> bool:

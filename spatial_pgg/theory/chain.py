@@ -3,7 +3,6 @@
 A state is a whole number whose bit i is the strategy of site i.
 """
 
-import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -14,6 +13,8 @@ from ..compiling import compiled
 from ..parameters import Parameters
 from ..population import Population
 from ..population.goods import costs, groups_matrix, shares_matrix
+
+CLASSES_AT_ONCE = 4096  # few enough for their arrays to stay in the processor's cache
 
 
 @dataclass(frozen=True)
@@ -38,10 +39,19 @@ class Chain:
         exponents = (
             point.delta * point.cost * (point.r * benefits - np.diag(costs(links, point.income)))
         )
-        first, near = links.indptr.astype(np.int64), links.indices.astype(np.int64)
-        return _log_switch(
-            self.states, first, near, exponents.T.copy(), point.w_r, point.rule == "fermi"
-        )
+        sites = links.shape[0]
+        result = np.empty((len(self.states), sites))
+        for first in range(0, len(self.states), CLASSES_AT_ONCE):
+            part = slice(first, first + CLASSES_AT_ONCE)
+            strategies = self.states[part] >> np.arange(sites)[:, None] & 1
+            log_fitness = exponents @ strategies.astype(float)
+            for site in range(sites):
+                neighbors = links.indices[links.indptr[site] : links.indptr[site + 1]]
+                advantages = log_fitness[neighbors] - log_fitness[site]
+                log_chances = point.update_rule.log_copy_chances(advantages, point.w_r)
+                is_opposed = strategies[neighbors] != strategies[site]
+                result[part, site] = _log_sum(np.where(is_opposed, log_chances, -np.inf))
+        return result
 
     def class_of(self, strategies: NDArray[np.bool_]) -> int:
         least = (1 << self.symmetries[:, strategies]).sum(axis=1).min()
@@ -80,48 +90,8 @@ def _lump(
     return np.array(states), np.array(members), after_switch
 
 
-@compiled
-def _log_switch(
-    states: NDArray[np.int64],
-    first: NDArray[np.int64],
-    near: NDArray[np.int64],
-    exponents: NDArray[np.float64],
-    w_r: float,
-    is_fermi: bool,
-) -> NDArray[np.float64]:
-    """Row j of `exponents` is what a cooperator at j adds to each site's δ · payoff."""
-    sites = len(exponents)
-    result = np.full((len(states), sites), -math.inf)
-    log_fitness = np.empty(sites)
-    log_confidence = math.log(w_r / (1 - w_r)) if w_r > 0 else -math.inf
-    log_reluctance = math.log((1 + w_r) / (1 - w_r))
-    # Entry 0 is for the candidates of the site's own strategy, and entry 1 for the others.
-    best, total = np.empty(2), np.empty(2)
-    for index, state in enumerate(states):
-        log_fitness[:] = 0
-        for source in range(sites):
-            for site in range(sites if state >> source & 1 else 0):
-                log_fitness[site] += exponents[source, site]
-        for site in range(sites):
-            edges = range(first[site], first[site + 1])
-            if is_fermi:
-                for edge in edges:
-                    if (state >> site ^ state >> near[edge]) & 1:
-                        lead = log_reluctance + log_fitness[site] - log_fitness[near[edge]]
-                        log_chance = -np.logaddexp(0.0, lead) - math.log(len(edges))
-                        result[index, site] = np.logaddexp(result[index, site], log_chance)
-                continue
-            own = log_confidence + math.log(len(edges)) + log_fitness[site]
-            best[0], best[1] = own, -math.inf
-            for edge in edges:
-                differs = (state >> site ^ state >> near[edge]) & 1
-                best[differs] = max(best[differs], log_fitness[near[edge]])
-            if best[1] == -math.inf:
-                continue
-            total[0], total[1] = math.exp(own - best[0]) if w_r > 0 else 0.0, 0.0
-            for edge in edges:
-                differs = (state >> site ^ state >> near[edge]) & 1
-                total[differs] += math.exp(log_fitness[near[edge]] - best[differs])
-            odds_against = best[0] - best[1] + np.log(total[0] / total[1])
-            result[index, site] = -np.logaddexp(0.0, odds_against)
-    return result
+def _log_sum(logs: NDArray[np.float64]) -> NDArray[np.float64]:
+    """Return log(Σ exp(logs)) for each column, as SciPy's `logsumexp` does, but much faster."""
+    largest = np.maximum(logs.max(axis=0), -np.finfo(float).max)
+    with np.errstate(divide="ignore"):
+        return largest + np.log(np.exp(logs - largest).sum(axis=0))

@@ -1,0 +1,25 @@
+"""The update rules, which say whom a player copies. Each has one module in this package.
+
+To add a rule, add a module that defines `RULE = UpdateRule(...)`. It then becomes a value of the
+`rule` parameter, and the exact engine can solve it. The Mesa agents and the fast engine reject it
+until it is written out for them, and so does the theory unless the rule has a `theory_term`.
+"""
+
+import pkgutil
+from importlib import import_module
+
+from .death_birth import RULE as DEATH_BIRTH
+from .declaration import UpdateRule
+
+
+def _find_rules() -> dict[str, UpdateRule]:
+    """Return the rules of all the modules in this package by name, with the paper's first."""
+    rules = {DEATH_BIRTH.name: DEATH_BIRTH}
+    for found in pkgutil.iter_modules(__path__):
+        module = import_module(f"{__name__}.{found.name}")
+        if hasattr(module, "RULE"):
+            rules[module.RULE.name] = module.RULE
+    return rules
+
+
+RULES = _find_rules()

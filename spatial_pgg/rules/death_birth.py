@@ -1,0 +1,44 @@
+"""The paper's death–birth rule: a player copies one member of its group, by trust times fitness.
+
+The Mesa agents have this rule written out in `Player.imitation_chances`.
+"""
+
+from typing import Any
+
+from .declaration import UpdateRule, Wording
+
+
+def trust(w_r: float, neighbors: int) -> tuple[float, float]:
+    """Return the player's trust in itself, and in each of that many neighbours."""
+    return w_r, (1 - w_r) / neighbors
+
+
+def log_copy_chances(advantages: Any, w_r: float) -> Any:
+    """Return the logarithm of each neighbour's part of the group's total weight."""
+    import numpy as np  # imported here, so that `pgg --help` need not wait for it
+    from scipy.special import log_softmax
+
+    in_itself, in_neighbor = trust(w_r, len(advantages))
+    log_weights = np.empty((1 + len(advantages), advantages.shape[1]))
+    log_weights[0] = np.log(in_itself / in_neighbor) if in_itself else -np.inf
+    log_weights[1:] = advantages
+    return log_softmax(log_weights, axis=0)[1:]
+
+
+def theory_term(w_r: Any) -> tuple[Any, Any]:
+    """Return a scale of 1 and the same w_R, since the theory is written for this rule."""
+    return 1.0, w_r
+
+
+RULE = UpdateRule(
+    name="death_birth",
+    title="death–birth",
+    description="The paper's death–birth rule weighs the whole group.",
+    log_copy_chances=log_copy_chances,
+    pace=1.0,
+    trust=trust,
+    theory_term=theory_term,
+    wording=Wording(
+        preset="death–birth", preset_tip="A player who is drawn always copies a neighbour."
+    ),
+)

@@ -1,0 +1,58 @@
+"""What the module of an update rule declares: its chances, pace, term in the theory and wording."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+from ..errors import InputError
+
+
+@dataclass(frozen=True)
+class Wording:
+    """The words in which the page describes a rule."""
+
+    choosing: str = "copies"  # as in "If drawn, it copies a cooperator with chance 40%"
+    own_choice: str = "itself"  # as in "It was drawn, copied itself"
+    delta_symbol: str = "δ"
+    lattice_threshold: str = "papers_formula"  # the macro in thresholds.html that shows r*
+    may_coexist: bool = False  # whether to warn that strong selection lets both strategies last
+    preset: str = "no self-confidence"  # the button that sets w_R = 0
+    preset_tip: str = "A player gives itself no extra weight."
+
+
+@dataclass(frozen=True, kw_only=True)
+class UpdateRule:
+    """One way for a drawn player to choose whom it copies.
+
+    Attributes:
+        name: The value of the `rule` parameter that selects it.
+        title: Its name in figures and on the page.
+        description: A sentence for `--help` and the page.
+        log_copy_chances: A function of `advantages` and `w_r`, from which the exact chain is
+            built. `advantages` is an array with a row for each neighbour and a column for each
+            case, and holds δ · (the neighbour's payoff − the player's). The function returns an
+            array of the same shape, with the logarithm of the chance of copying that neighbour.
+        pace: Without selection, a drawn player must copy some neighbour with the chance
+            pace · (1 − w_R), however many neighbours it has. The neutral value of ρ relies on it.
+        trust: A function of `w_r` and the number of neighbours that a player weighs at once. It
+            returns the weights that multiply the player's own fitness and each neighbour's. Only
+            the Mesa agents and the fast engine need it.
+        theory_term: A function of `w_r` that returns `(scale, equivalent_w_r)`: under weak
+            selection the rule acts like death–birth at that w_R, with δ multiplied by `scale`.
+            Both `scale` and `scale · equivalent_w_r` must be linear in w_R. Without this function
+            the rule has no r*.
+        wording: The words that the page uses for it.
+    """
+
+    name: str
+    title: str
+    description: str
+    log_copy_chances: Callable[[Any, float], Any]
+    pace: float
+    trust: Callable[[float, int], tuple[float, float]] | None = None
+    theory_term: Callable[[Any], tuple[Any, Any]] | None = None
+    wording: Wording = Wording()
+
+    def missing_from(self, method: str) -> InputError:
+        """Return the error for a method of calculation, such as an engine, that lacks this rule."""
+        return InputError(f"{method} does not have the rule {self.name!r}; use the engine 'exact'")

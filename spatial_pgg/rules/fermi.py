@@ -1,0 +1,53 @@
+"""The Fermi rule: a player picks one neighbour at random, and compares itself with that one alone.
+
+The Mesa agents have this rule written out in `Player.fermi_chances`.
+"""
+
+import math
+from typing import Any
+
+from .declaration import UpdateRule, Wording
+
+
+def trust(w_r: float, neighbors: int) -> tuple[float, float]:
+    """Return the player's trust in itself and in the neighbour. It weighs only one at a time."""
+    return 1 + w_r, 1 - w_r
+
+
+def log_copy_chances(advantages: Any, w_r: float) -> Any:
+    """Return the logarithm of the chance that each neighbour is picked, and then wins."""
+    import numpy as np  # imported here, so that `pgg --help` need not wait for it
+
+    in_itself, in_neighbor = trust(w_r, 1)
+    log_odds = advantages + math.log(in_neighbor / in_itself)
+    # This is log(1 / (1 + exp(−log_odds))), in a form that cannot overflow.
+    log_wins = np.minimum(log_odds, 0) - np.log1p(np.exp(-np.abs(log_odds)))
+    return log_wins - math.log(len(advantages))
+
+
+def theory_term(w_r: Any) -> tuple[Any, Any]:
+    """Return the scale and the w_R at which death–birth acts like this rule.
+
+    The matrix U of docs/model.md is (1 + w_R) I here. For death–birth at w_R = 1 it is 2 I.
+    """
+    return (1 + w_r) / 2, 1.0
+
+
+RULE = UpdateRule(
+    name="fermi",
+    title="Fermi",
+    description="The Fermi rule compares a player with one neighbour; its usual noise K is 1/δ.",
+    log_copy_chances=log_copy_chances,
+    pace=0.5,
+    trust=trust,
+    theory_term=theory_term,
+    wording=Wording(
+        choosing="compares itself with one neighbour, and ends as",
+        own_choice="nobody",
+        delta_symbol="δ = 1/K",
+        lattice_threshold="fermi_formula",
+        may_coexist=True,
+        preset="plain Fermi",
+        preset_tip="The literature's rule: 1 / (1 + exp((own payoff − neighbour's) / K)).",
+    ),
+)

@@ -1,0 +1,29 @@
+"""Each update rule's declaration agrees with itself, and with every engine that has the rule."""
+
+import numpy as np
+import pytest
+
+from spatial_pgg import PublicGoodsModel
+from spatial_pgg.rules import RULES
+
+each_rule = pytest.mark.parametrize("rule", RULES.values(), ids=RULES)
+
+
+@each_rule
+@pytest.mark.parametrize("neighbors", [1, 4, 9])
+@pytest.mark.parametrize("w_r", [0, 0.3, 0.9])
+def test_the_pace_is_that_of_the_chances_without_selection(rule, neighbors, w_r):
+    chances = np.exp(rule.log_copy_chances(np.zeros((neighbors, 1)), w_r))
+    assert chances.sum() == pytest.approx(rule.pace * (1 - w_r))
+
+
+@pytest.mark.parametrize("name", ["death_birth", "fermi"])
+@pytest.mark.parametrize("delta", [0.3, 5000])  # at the larger, fitness overflows
+@pytest.mark.parametrize("w_r", [0, 0.4])
+def test_agents_py_writes_out_the_declared_chances(name, delta, w_r):
+    model = PublicGoodsModel(network="karate", rule=name, delta=delta, w_r=w_r, r=9, rng=1)
+    for player in model.players:
+        advantages = [[delta * (other.payoff() - player.payoff())] for other in player.neighbors]
+        declared = np.exp(RULES[name].log_copy_chances(np.array(advantages), w_r)).ravel()
+        chances = player.imitation_chances()
+        assert [chances[other] for other in player.neighbors] == pytest.approx(declared, abs=1e-9)
