@@ -13,6 +13,8 @@ from ..parameters import DECLARED, Parameters, check_neighborhood, refuse_lattic
 from ..population import Population, population_of, site_count
 from ..population.lattice import Lattice
 from ..population.starts import initial_share
+from ..rules import DEATH_BIRTH, RULES
+from ..rules.declaration import UpdateRule
 from ..values.checks import check_number, check_whole
 from ..values.limits import MAX_COUNT, MIN_SIZE, MODEL_SIZE, OF_THEORY
 from . import lattice
@@ -71,6 +73,8 @@ def predicted_fixation(
 ) -> float:
     """ρ in the diffusion approximation, whose slope in δ at δ = 0 is exact."""
     point = Parameters.checked(**with_network(locals(), OF_THEORY))
+    if point.update_rule.theory_term is None:
+        raise point.update_rule.missing_from("the theory")
     if not is_well_mixed_start(point):
         raise refusal("initial", point.initial, "'random', 'single' or a share for a prediction")
     return predicted_rho(point)
@@ -81,30 +85,30 @@ class Theory:
     """Of one population and rule, for all weights and r."""
 
     population: Population
-    rule: str
+    rule: UpdateRule
     income: str
 
     @classmethod
     def of(cls, point: Parameters) -> Self:
-        return cls(population_of(point), point.rule, point.income)
+        return cls(population_of(point), point.update_rule, point.income)
 
     @classmethod
     def checked(cls, size: Any, neighborhood: Any, network: Any, rule: Any, income: Any) -> Self:
-        kinds = DECLARED["rule"].check(rule), DECLARED["income"].check(income)
+        rule, income = DECLARED["rule"].check(rule), DECLARED["income"].check(income)
         if network is not None:
             refuse_lattice_names(size, neighborhood)
         if not (isinstance(size, float) and size == math.inf):
             size = check_whole("size", MODEL_SIZE if size is None else size, MIN_SIZE, MAX_COUNT)
+        population = as_network(network, OF_THEORY)
         return cls(
-            as_network(network, OF_THEORY) or Lattice(size, check_neighborhood(neighborhood)),
-            *kinds,
+            population or Lattice(size, check_neighborhood(neighborhood)), RULES[rule], income
         )
 
     def benefit_and_cost(self, w_l: Any, w_r: Any) -> tuple[Any, Any]:
         """Selection favours cooperation by δ c N (r · benefit − cost)."""
-        scale = 1.0
-        if self.rule == "fermi":  # U is (1 + w_R) I, as that of death–birth is 2 I at w_R = 1
-            scale, w_r = (1 + w_r) / 2, 1.0
+        if self.rule.theory_term is None:
+            raise self.rule.missing_from("the theory")
+        scale, w_r = self.rule.theory_term(w_r)
         if isinstance(self.population, Lattice):
             benefit, cost = lattice.benefit_and_cost(self.population, w_l, w_r)
             scale *= self.population.group_size if self.income == "summed" else 1
@@ -121,7 +125,7 @@ class Theory:
         return r_star if r_star.ndim else float(r_star)
 
     def best_weight(self) -> float:
-        if isinstance(self.population, Lattice) and self.rule == Parameters.rule:
+        if isinstance(self.population, Lattice) and self.rule is DEATH_BIRTH:
             return (
                 math.nan if math.isinf(self.r_star(1, 1)) else lattice.best_weight(self.population)
             )
@@ -138,7 +142,10 @@ class Theory:
 
 
 def has_theory(point: Parameters) -> bool:
-    return not point.mutation and (not point.network or point.network.sites <= OF_THEORY.nodes)
+    """Return whether the theory of weak selection applies to the point."""
+    if point.mutation or point.update_rule.theory_term is None:
+        return False
+    return not point.network or point.network.sites <= OF_THEORY.nodes
 
 
 def is_well_mixed_start(point: Parameters) -> bool:
