@@ -18,9 +18,10 @@ def exp(power: float) -> float:
 
 def against_the_best(player: Any, members: Collection[Any]) -> dict[Any, float]:
     """The rule's weights, with fitness relative to the fittest: its ratios do not overflow."""
-    w_r, is_fermi = player.w_r, player.model.made_with.rule == "fermi"
-    weights = dict.fromkeys(members, (1 - w_r) / (len(members) - 1))
-    weights[player] = 1 + w_r if is_fermi else w_r
+    rule = player.model.made_with.update_rule
+    in_itself, in_neighbor = rule.trust(player.w_r, len(members) - 1)
+    weights = dict.fromkeys(members, in_neighbor)
+    weights[player] = in_itself
     powers = {member: member.model.delta * member.payoff() for member in weights if weights[member]}
     for member, power in powers.items():
         if math.isnan(power) or power == math.inf:

@@ -20,6 +20,7 @@ from numpy.typing import NDArray
 from ..errors import InputError
 from ..files.networks import with_network
 from ..ownership.edits import FILES, edits, record_class
+from ..ownership.overrides import RULE_METHODS
 from ..ownership.own_rules import OwnRules
 from ..ownership.usage import usage_of
 from ..ownership.usage_note import usage_note
@@ -73,13 +74,15 @@ class ModelBookkeeping(Settings, Model):
 
     def __init__(self, values: Mapping[str, Any], rng: Any) -> None:
         point = Parameters.checked(**with_network(dict(values), OF_AGENTS))
+        if point.rule not in RULE_METHODS:
+            raise point.update_rule.missing_from("the Mesa model")
         self.step = self._whole_step  # which Mesa wraps in turn, to count the steps
         super().__init__(rng)
         self._take_settings(point)
         self.cooperators = 0
         self._collector = self._running = None
         self._luck = 0.0
-        self._pace = 0.5 if point.rule == "fermi" else 1.0  # of imitation without selection
+        self._pace = point.update_rule.pace
         self._drawn_player: Any = None
         self._draw: float | None = None  # made with the drawing of a player, for its choice
         self._last_choice: Any = None

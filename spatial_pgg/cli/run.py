@@ -40,6 +40,7 @@ def run(settings: dict[str, Any]) -> None:
     model = load_model(settings["model"]) if "model" in settings else None
     custom, own = model_for(engine, model), singled(own_values(model, settings))
     point = point_for(custom, single_values(settings) | own, engine.largest)
+    engine.check_rules([point])
     max_steps = check_whole("max_steps", settings.get("max_steps", MAX_STEPS), 1, MAX_COUNT)
     window = check_window(settings.get("average_over", 1), max_steps)
     seed = check_seed(settings.get("seed"))

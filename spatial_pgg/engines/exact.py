@@ -15,6 +15,9 @@ class ExactEngine(Engine):
 
         return exact_rho(block.point, on_iteration=lambda: check_stop(stop))
 
+    def has_rule(self, name: str) -> bool:
+        return True  # the chain is built from the rule's own declaration
+
     def guessed_seconds(self, point: Parameters, max_steps: int) -> float:
         from ..population import site_count
 

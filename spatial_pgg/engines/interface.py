@@ -9,6 +9,7 @@ from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, NamedTuple, Protocol, TypeAlias
 
 from ..parameters import Parameters
+from ..rules import RULES
 from ..values.limits import Capacity
 
 if TYPE_CHECKING:
@@ -99,6 +100,16 @@ class Engine(ABC):
     @abstractmethod
     def guessed_seconds(self, point: Parameters, max_steps: int) -> float:
         """For one run on one core, to within a small factor."""
+
+    @abstractmethod
+    def has_rule(self, name: str) -> bool:
+        """Return whether the engine implements the update rule of that name."""
+
+    def check_rules(self, points: Iterable[Parameters]) -> None:
+        """Raise InputError if the engine lacks the update rule of any of the points."""
+        for name in sorted({point.rule for point in points}):
+            if not self.has_rule(name):
+                raise RULES[name].missing_from(f"the engine {self.name!r}")
 
     def watch(self, point: Parameters, seed: int, model: CustomModel | None = None) -> Watched:
         raise NotImplementedError(f"the engine {self.name!r} makes no runs")

@@ -110,6 +110,8 @@ def make_plan(
     declared = own_declared(custom, own or {})
     given = {name: values.get(name) for name in SWEPT} | dict(own or {})
     named = {name for name, value in given.items() if value is not None}
+    all_points = tuple(expanded(given, points, custom, chosen.largest))
+    chosen.check_rules(all_points)
     return Plan(
         engine=chosen,
         runs=runs if chosen.samples else 1,
@@ -121,7 +123,7 @@ def make_plan(
         custom=custom.description if custom else None,
         notes=() if chosen.takes_models else notes_on_ignored_edits(chosen.name),
         mentioned=named - declared.keys() - {"w", *FIRST_NAMES},
-        points=tuple(expanded(given, points, custom, chosen.largest)),
+        points=all_points,
     )
 
 

@@ -108,6 +108,7 @@ def measure_threshold(
         raise InputError("a threshold is for runs that fix; a sweep measures a long-run level")
     own_declared(custom, own)  # which refuses a name that the model lacks
     point = point_for(custom, {**values, **own}, engine.largest, EXPERIMENT_SIZE)
+    engine.check_rules([point])
     tolerance = check_number("tolerance", tolerance, 1e-6, 100)
     if max_runs is None:
         max_runs = THRESHOLD_BUDGET_OF_AGENTS if custom else THRESHOLD_BUDGET

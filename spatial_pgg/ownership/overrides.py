@@ -3,11 +3,27 @@
 from collections.abc import Sequence
 from typing import Any
 
+from ..parameters import Parameters
+from ..rules import death_birth, fermi
 from .edits import is_edited
 
+# The method of Player that writes out each update rule. The agents reject any other rule.
+RULE_METHODS = {death_birth.RULE.name: "imitation_chances", fermi.RULE.name: "fermi_chances"}
 # A player's methods that decide what becomes of it in its turn.
-LEARNING = ("take_turn", "imitate", "imitation_chances", "fermi_chances", "choose")
+LEARNING = ("take_turn", "imitate", *RULE_METHODS.values(), "choose")
 MODEL_RULES = frozenset({"step", "update", "draw_player", "can_change"})
+
+
+# The methods of Player that only some settings use.
+OPTIONAL_METHODS = frozenset({"mutate", *RULE_METHODS.values()}) - {"imitation_chances"}
+
+
+def methods_switched_off(point: Parameters) -> frozenset[str]:
+    """Return the names of the optional methods that the built-in player skips at this point."""
+    in_use = {RULE_METHODS[point.rule]}
+    if point.mutation:
+        in_use.add("mutate")
+    return OPTIONAL_METHODS - in_use
 
 
 def is_ours(function: Any) -> bool:

@@ -13,7 +13,7 @@ from typing import Any
 
 from .edits import FILES
 from .mentions import mentions_in, users_functions, values_used_by
-from .overrides import LEARNING, MODEL_RULES, is_ours
+from .overrides import LEARNING, MODEL_RULES, OPTIONAL_METHODS, is_ours, methods_switched_off
 
 PLAYER_RULES = {*LEARNING, "goods", "share", "payoff", "fitness", "can_change", "mutate"}
 PLAYER_RULES |= {"neutral_chance", "step", "advance"}  # which we ourselves never call
@@ -103,10 +103,8 @@ class _CallGraph:
         names = set(mentions.read)
         if "payoffs" in names:
             names.add("payoff")
-        if is_ours(function) and not point.mutation:
-            names.discard("mutate")
-        if is_ours(function) and point.rule != "fermi":
-            names.discard("fermi_chances")
+        if is_ours(function):
+            names -= methods_switched_off(point)
         yield from (("model", name) for name in names & MODEL_RULES)
         if function in self._model_methods:  # there, `self.step` is not a player's step
             names -= MODEL_RULES - mentions.read_on_others
@@ -120,7 +118,7 @@ class _CallGraph:
                     continue
                 if name in rules:
                     # Such an override only adjusts an option of ours, which may well be off.
-                    is_optional = name in ("mutate", "fermi_chances")
+                    is_optional = name in OPTIONAL_METHODS
                     adjusts_ours = is_optional and name in mentions_in(method.__code__).read
                     is_unused = (kind, name) not in self.called and not adjusts_ours
                 else:  # perhaps it is misspelt, or in the wrong class

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Sequence
 from typing import Any
 
+from ...ownership.overrides import RULE_METHODS
 from ...parameters import Parameters
 from ...values.limits import OF_AGENTS, TRAPPING
 from ..interface import Block, Engine, Outcomes, StopFlag, Watched
@@ -20,6 +21,9 @@ class MesaEngine(Engine):
         from .trial import batch_outcomes
 
         return batch_outcomes(block, stop)
+
+    def has_rule(self, name: str) -> bool:
+        return name in RULE_METHODS
 
     def guessed_seconds(self, point: Parameters, max_steps: int) -> float:
         from ..cost import run_seconds

@@ -16,6 +16,11 @@ class FastEngine(Engine):
 
         return simulate(block, stop)
 
+    def has_rule(self, name: str) -> bool:
+        from .games import GAMES
+
+        return name in GAMES
+
     def guessed_seconds(self, point: Parameters, max_steps: int) -> float:
         from ..cost import run_seconds
 

@@ -93,7 +93,7 @@ def _tables(point: Parameters) -> tuple[Any, ...]:
         packing = Packing(1, 2, 2 * group, np.uint8 if len(key) <= 256 else np.uint16)
         in_group, next_door = key % 2 + key // 2 % group, key // (2 * group)
         rows = key * len(key)
-    strategy, neutral = key % 2, (1 - point.w_r) / 2
+    strategy, neutral = key % 2, point.update_rule.pace * (1 - point.w_r)
     exponent = exponents(point, strategy, in_group, next_door)
     reluctance = math.log((1 - neutral) / neutral) if neutral else math.inf
     gain, entries = strategy - strategy[:, None], rows[:, None] + key

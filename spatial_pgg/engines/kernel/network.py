@@ -205,10 +205,10 @@ def _fitness(exp: Any, exponent: float) -> float:
     return exp[uint64(whole)] * (1 + x * (a + x * (b + x * (c + x * (d + x * e)))))
 
 
-def network_game(point: Parameters) -> NetworkGame:
+def network_game(point: Parameters, kind: type[NetworkGame]) -> NetworkGame:
     """The tables are shared, and the state is new."""
     game: Any = _tables(point)
-    return type(game)(*(own_zeros(len(state), state.dtype) for state in game[:3]), *game[3:])
+    return kind(*(own_zeros(len(state), state.dtype) for state in game[:3]), *game[3:])
 
 
 @lru_cache(maxsize=2)
@@ -231,7 +231,7 @@ def _tables(point: Parameters) -> NetworkGame:
     first, near, _ = Lists.of(network.adjacency, NEIGHBORS)
     exp = np.exp(np.arange(span if span < STEEP * GRAIN else 0) / GRAIN)
     exp[:1] = 0
-    return (FermiNetworkGame if point.rule == "fermi" else NetworkGame)(
+    return NetworkGame(
         strategies=np.zeros(sites + NEIGHBORS, np.uint8),
         opposed=np.zeros(sites + NEIGHBORS, np.int32),
         cells=np.zeros(pushed.shape[1] + PUSHES),

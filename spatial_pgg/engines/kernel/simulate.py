@@ -1,6 +1,5 @@
 """The front door of the kernel: many runs to their end, or one run step by step."""
 
-import threading
 from typing import Any, Self
 
 import numpy as np
@@ -10,12 +9,10 @@ from numpy.typing import NDArray
 from ...parameters import Parameters
 from ...population import population_of, site_count
 from ...population.starts import draw_start, given_start, has_drawn_founder, initial_share
+from ...rules import DEATH_BIRTH
 from ..interface import Block, Outcomes, StopFlag, can_go_on
 from . import lattice, steps
-from .fermi import fermi_game
-from .network import network_game
-
-_building = threading.Lock()  # a large table should not be built by every thread at once
+from .games import new_game
 
 
 def simulate(block: Block, stop: StopFlag) -> Outcomes:
@@ -34,14 +31,7 @@ def simulate(block: Block, stop: StopFlag) -> Outcomes:
 
 
 def _is_the_papers(point: Parameters) -> bool:
-    return not point.network and point.rule == Parameters.rule and not point.mutation
-
-
-def _game(point: Parameters) -> Any:
-    with _building:
-        if point.network:
-            return network_game(point)
-        return fermi_game(point) if point.rule == "fermi" else lattice.LatticeGame.of(point)
+    return not point.network and point.update_rule is DEATH_BIRTH and not point.mutation
 
 
 def _schedule(point: Parameters, *length: int) -> steps.Schedule:
@@ -60,7 +50,7 @@ def _step_by_step(block: Block, stop: StopFlag, marks: Any) -> steps.Ends:
     lengths, cooperators = np.zeros((2, runs), np.int64)
     ends = steps.Ends(lengths, cooperators, np.zeros(runs), np.zeros((runs, 2), np.int64), marks)
     stream = np.uint64(block.stream % 2**64)
-    steps.run_many(_game(point), start, schedule, stream, block.runs.start, stop, ends)
+    steps.run_many(new_game(point), start, schedule, stream, block.runs.start, stop, ends)
     return ends
 
 
@@ -83,7 +73,7 @@ def _rows(runs: range, steps: Any, final: Any, marks: Any, every: int | None) ->
 
 class _GameSteps:
     def __init__(self, point: Parameters, strategies: NDArray[np.uint8]) -> None:
-        self.game, self._schedule = _game(point), _schedule(point)
+        self.game, self._schedule = new_game(point), _schedule(point)
         steps.arrange(self.game, steps.Start(strategies), len(strategies), np.uint64(0))
 
     def step(self, state: Any, cooperators: int) -> tuple[Any, int]:

@@ -16,6 +16,7 @@ from numpy.typing import NDArray
 
 from ...parameters import Parameters
 from ...population.lattice import Lattice
+from ...rules import death_birth
 from .geometry import Packing
 
 GROUP_UNIT = 2
@@ -52,7 +53,8 @@ def rules_of(point: Parameters) -> Rules:
     exponent = exponents(point, strategy, around + strategy, next_door)
     spread = np.ptp(exponent)
     fitness = np.exp(np.maximum(exponent - exponent.max(), -600))
-    as_self, as_neighbor = w_r * fitness, (1 - w_r) / k * fitness
+    in_itself, in_neighbor = death_birth.trust(w_r, k)
+    as_self, as_neighbor = in_itself * fitness, in_neighbor * fitness
 
     neutral_switch = (1 - w_r) * np.abs(around / k - strategy)
     neutral = np.abs(strategy - neutral_switch)

@@ -18,15 +18,14 @@ from ....experiments.plan import model_for
 from ....model import PublicGoodsModel
 from ....ownership.edits import edits, has_unloaded_edits
 from ....ownership.origins import is_users_file
-from ....ownership.overrides import is_ours
+from ....ownership.overrides import RULE_METHODS, is_ours, methods_switched_off
 from ....parameters import Parameters
 
 _PLAYER_RULES = (
     "take_turn",
     "imitate",
     "mutate",
-    "imitation_chances",
-    "fermi_chances",
+    *RULE_METHODS.values(),
     "fitness",
     "payoff",
     "share",
@@ -42,8 +41,7 @@ class Listing:
     method: str
 
     def applies_to(self, point: Parameters) -> bool:
-        unused = {"fermi_chances": point.rule != "fermi", "mutate": not point.mutation}
-        return self.is_own or not unused.get(self.method)
+        return self.is_own or self.method not in methods_switched_off(point)
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,35 @@
+"""Which compiled game plays each update rule, on the lattice and on a network."""
+
+import threading
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+from ...parameters import Parameters
+from ...rules import death_birth, fermi
+from .fermi import fermi_game
+from .lattice import LatticeGame
+from .network import FermiNetworkGame, NetworkGame, network_game
+
+_building = threading.Lock()  # a large table should not be built by every thread at once
+
+
+class Games(NamedTuple):
+    """The compiled forms of one rule."""
+
+    on_lattice: Callable[[Parameters], Any]
+    on_network: type[NetworkGame]
+
+
+GAMES = {
+    death_birth.RULE.name: Games(LatticeGame.of, NetworkGame),
+    fermi.RULE.name: Games(fermi_game, FermiNetworkGame),
+}
+
+
+def new_game(point: Parameters) -> Any:
+    """Return the compiled game of the point's rule and population, with no cooperators yet."""
+    if point.rule not in GAMES:
+        raise point.update_rule.missing_from("the engine 'fast'")
+    games = GAMES[point.rule]
+    with _building:
+        return network_game(point, games.on_network) if point.network else games.on_lattice(point)
