@@ -39,6 +39,8 @@ RULE = UpdateRule(
     trust=trust,
     theory_term=theory_term,
     wording=Wording(
-        preset="death–birth", preset_tip="A player who is drawn always copies a neighbour."
+        lattice_formula="papers_formula",
+        preset="death–birth",
+        preset_tip="A player who is drawn always copies a neighbour.",
     ),
 )

@@ -45,7 +45,7 @@ RULE = UpdateRule(
         choosing="compares itself with one neighbour, and ends as",
         own_choice="nobody",
         delta_symbol="δ = 1/K",
-        lattice_threshold="fermi_formula",
+        lattice_formula="fermi_formula",
         may_coexist=True,
         preset="plain Fermi",
         preset_tip="The literature's rule: 1 / (1 + exp((own payoff − neighbour's) / K)).",

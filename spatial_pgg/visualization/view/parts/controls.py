@@ -6,6 +6,7 @@ from typing import Any
 
 from ....parameters import DECLARED, LATTICE_NAMES, NETWORK_FIRST, SWEPT
 from ....population.named import FAMILIES, family_of, usage
+from ....rules import RULES
 from ....values.kinds import NAMED_STARTS, Choice, Graph, Number, Parameter, Start
 from ....values.own import Listed, Quantity, Switch
 from ....values.pattern import Pattern
@@ -18,10 +19,9 @@ _VARIANTS = ("rule", "income", "mutation")
 _SHARES = (0.1, 0.25, 0.75, 0.9)
 _PRESET_TIPS = {
     "classic game": "Every member of a group gets an equal share of its goods.",
-    "death–birth": "A player who is drawn always copies a neighbour.",
-    "plain Fermi": "The literature's rule: 1 / (1 + exp((own payoff − neighbour's) / K)).",
     "imitation": "A player trusts itself just as much as each neighbour.",
     "optimal w₀": "Both weights at the common value that makes r* least.",
+    **{rule.wording.preset: rule.wording.preset_tip for rule in RULES.values()},
 }
 
 
@@ -110,8 +110,8 @@ def _control(scene: Scene, parameter: Parameter) -> Control:
     is_live = parameter.live and name in DECLARED
     tip += "" if is_live else " A change begins a new run."
     common: Any = {"name": name, "title": parameter.title, "tip": tip, "is_live": is_live}
-    if name == "delta" and scene.point.rule == "fermi":
-        common["title"] = "δ = 1/K: selection strength"
+    if name == "delta" and name not in scene.own:
+        common["title"] = f"{scene.point.update_rule.wording.delta_symbol}: {parameter.label}"
     if isinstance(parameter, Graph):
         names = ", ".join(map(usage, FAMILIES))
         return Control("text", value=value.name, **common | {"tip": f"Type one of {names}."})

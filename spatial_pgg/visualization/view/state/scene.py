@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from ....custom.description import CustomModel
+from ....engines import MESA
 from ....errors import InputError, refusal
 from ....experiments.points import one_point
 from ....files.networks import as_network
@@ -16,6 +17,7 @@ from ....parameters import Parameters
 from ....population import population_of
 from ....population.named import FAMILIES, family_of, usage
 from ....population.network import Network
+from ....rules import DEATH_BIRTH
 from ....theory.weak_selection import Theory
 from ....values.checks import check_seed, check_whole
 from ....values.kinds import Parameter
@@ -45,6 +47,7 @@ class Scene:
         if "network" in values and "network" not in own:
             values["network"] = _on_the_page(values["network"])
         point = one_point(values, own)
+        MESA.check_rules([point])  # agents make the single updates, whatever the size
         if not point.network:
             check_whole("size", point.size, MIN_SIZE, LARGEST_OWN if model else LARGEST)
         return cls(point, check_seed(seed), "w" in values, model)
@@ -122,17 +125,20 @@ class Scene:
 
     def presets(self) -> dict[str, dict[str, Any]]:
         """What each sets. Where no w has a finite r*, there is no w₀."""
-        best = (
-            math.nan if self.model or self.point.mutation else Theory.of(self.point).best_weight()
-        )
-        named: dict[str, dict[str, Any]] = {"classic game": {"w_l": self._equal_share}}
-        if self.point.rule == "fermi":
-            named["plain Fermi"] = {"w_r": 0.0}
+        point = self.point
+        named: dict[str, dict[str, Any]] = {
+            "classic game": {"w_l": self._equal_share},
+            point.update_rule.wording.preset: {"w_r": 0.0},
+        }
+        if point.update_rule is not DEATH_BIRTH:  # the other presets are the paper's cases
             return named
-        named["death–birth"] = {"w_r": 0.0}
-        if not self.point.network or self.point.network.is_regular:
-            named["imitation"] = {"w_r": 1 / population_of(self.point).group_size}
-        return named if math.isnan(best) else named | {"optimal w₀": {"w": best}}
+        if not point.network or point.network.is_regular:
+            named["imitation"] = {"w_r": 1 / population_of(point).group_size}
+        if not self.model and not point.mutation:
+            best = Theory.of(point).best_weight()
+            if not math.isnan(best):
+                named["optimal w₀"] = {"w": best}
+        return named
 
     def with_preset(self, name: str) -> "Scene":
         """A preset of one weight leaves the other, and so ends their link."""
