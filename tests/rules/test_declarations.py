@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from spatial_pgg import PublicGoodsModel
+from spatial_pgg import PublicGoodsModel, exact_fixation, predicted_fixation
 from spatial_pgg.rules import RULES
 
 each_rule = pytest.mark.parametrize("rule", RULES.values(), ids=RULES)
@@ -27,3 +27,11 @@ def test_agents_py_writes_out_the_declared_chances(name, delta, w_r):
         declared = np.exp(RULES[name].log_copy_chances(np.array(advantages), w_r)).ravel()
         chances = player.imitation_chances()
         assert [chances[other] for other in player.neighbors] == pytest.approx(declared, abs=1e-9)
+
+
+@pytest.mark.parametrize("name", [name for name, rule in RULES.items() if rule.theory_term])
+@pytest.mark.parametrize("place", [{"size": 3}, {"network": "star(6)"}], ids=["lattice", "star"])
+def test_the_term_in_the_theory_gives_the_slope_of_the_exact_chain(name, place):
+    settings = place | {"rule": name, "r": 2, "w_l": 0.6, "w_r": 0.3, "delta": 1e-4}
+    exact, predicted = exact_fixation(**settings), predicted_fixation(**settings)
+    assert exact - 0.5 == pytest.approx(predicted - 0.5, rel=1e-3)
