@@ -109,8 +109,7 @@ def _save_numbers(one: SingleRun, folder: Path, record: dict[str, Any]) -> None:
 def _outcome(one: SingleRun, max_steps: int, window: int) -> str:
     share = one.shares[-1]
     if window > 1 and (one.steps == max_steps or not one.lattice.running):
-        seen = one.shares[max_steps - window + 1 :]  # a run that has ended keeps its last share
-        level = (sum(seen) + share * (window - len(seen))) / window
+        level = one.level(max_steps, window)
         return f"Over the last {window:,} of {max_steps:,} steps, {level:.1%} cooperate on average."
     if share in (0, 1) and not one.lattice.running:
         winners = "Cooperators" if share else "Defectors"

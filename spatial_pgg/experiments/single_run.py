@@ -9,6 +9,7 @@ from scipy.sparse.csgraph import breadth_first_order
 
 from ..custom.description import CustomModel
 from ..engines.interface import Engine
+from ..engines.window import add_to_halves
 from ..parameters import Parameters
 from ..population.network import Network
 from ..values.limits import MAX_NODES_DRAWN
@@ -57,6 +58,14 @@ class SingleRun:
         _, last = self.lattice.last_steps()
         del self._rows[last + 1 :]
         del self._frames[last // self._stride + 1 :]
+
+    def level(self, max_steps: int, window: int) -> float:
+        """Return the mean share of cooperators over the last `window` of `max_steps` steps."""
+        halves, shares = [0.0, 0.0], self.shares
+        for step, share in enumerate(shares):
+            add_to_halves(halves, share, step, step, max_steps, window)
+        add_to_halves(halves, shares[-1], len(shares), max_steps, max_steps, window)
+        return sum(halves) / window
 
     def frames(self) -> list[Frame]:
         """From the start to the state now."""

@@ -16,6 +16,7 @@ from ...population.starts import initial_share
 from ...values.limits import TRAPPING
 from ..interface import Block, Outcomes, StopFlag, check_stop
 from ..traps import skip_through_trap
+from ..window import add_to_halves
 from .remembering import RememberingModel
 from .run import AgentRun, Row
 
@@ -49,10 +50,10 @@ class Trial(mesa.Model):
     def _to_the_end(self, run: AgentRun) -> tuple[int, list[dict[str, Any]]]:
         """The steps that it took, and the rows that the block asks for."""
         block, may_trap = self.block, _may_trap(self.block)
-        every = block.every
+        every, length = block.every, (block.max_steps, block.average_over)
         steps, next_look, rows = 0, 16, []
         at_rest: dict[int, Row] = {}  # by step; any of these may turn out to be the last row
-        self.halves = np.zeros(2, np.int64)
+        self.halves = [0, 0]
         while run.running and steps < block.max_steps:
             check_stop(self.stop)
             if every and steps % every == 0:
@@ -61,7 +62,7 @@ class Trial(mesa.Model):
                 at_rest[steps] = run.last_row()
             run.step()
             steps += 1
-            self._add_to_window(range(steps, steps + 1), run.model.cooperators)
+            add_to_halves(self.halves, run.model.cooperators, steps, steps, *length)
             if may_trap and steps == next_look:
                 next_look *= 2
                 seen = range(steps + -steps % every, block.max_steps, every) if every else range(0)
@@ -70,8 +71,7 @@ class Trial(mesa.Model):
                     passed = zip(seen, shares, strict=True)
                     rows += ({"step": step, "cooperation": share} for step, share in passed)
                     steps = block.max_steps
-        # A run that has ended keeps its last share for the steps that remain.
-        self._add_to_window(range(steps + 1, block.max_steps + 1), run.model.cooperators)
+        add_to_halves(self.halves, run.model.cooperators, steps + 1, block.max_steps, *length)
         last_row = steps
         if block.model:
             steps, last_row = run.last_steps()
@@ -79,16 +79,6 @@ class Trial(mesa.Model):
             rows = [row for row in rows if row["step"] < last_row]
             rows.append({"step": last_row} | run.reports(at_rest.get(last_row)))
         return steps, rows
-
-    def _add_to_window(self, steps: range, cooperators: int) -> None:
-        last, window = self.block.max_steps, self.block.average_over
-        if window > 1 and steps.stop > last - window + 1:
-            first = last - window + 1
-            middle = first + window // 2
-            self.halves[0] += cooperators * len(
-                range(max(steps.start, first), min(steps.stop, middle))
-            )
-            self.halves[1] += cooperators * len(range(max(steps.start, middle), steps.stop))
 
 
 @dataclass

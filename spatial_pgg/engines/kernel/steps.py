@@ -10,7 +10,8 @@ import numpy as np
 from numba import int64, uint64
 from numpy.typing import NDArray
 
-from ...compiling import lean, method
+from ...compiling import helper, lean, method
+from ..window import add_to_halves
 from .primitives import GOLDEN, draw, scramble, unit
 
 Progress = tuple[Any, int, float]  # random state, cooperators, Σ (p − p₀) weighted by influence
@@ -19,6 +20,8 @@ clear = method("clear")  # (game): everyone defects
 switch = method("switch")  # (game, site): gives the change in the number of cooperators
 play = method("play")  # (game, progress, updates): it may stop early once one side has won
 excess = method("excess")  # (game): the cooperators, less what they count for by their influence
+
+_add_to_halves = helper(add_to_halves)
 
 
 class Start(NamedTuple):
@@ -93,25 +96,21 @@ def run_many(
     ends: Ends,
 ) -> None:
     sites, imitates, mutation, max_steps, window, every = schedule
-    opening = max_steps - window  # the last step before the window
-    middle = opening + window // 2
     for run in range(len(ends.steps)):
         state = scramble(stream + uint64(first + run) * GOLDEN)
         progress, steps = arrange(game, start, sites, state), 0
+        halves = ends.halves[run]
         while True:
             if stop[0]:
                 return
             cooperators = progress[1]
             if every:
                 ends.marks[run, (steps + every - 1) // every] = cooperators + 1
-            if steps > opening:
-                ends.halves[run, int64(steps > middle)] += cooperators
+            _add_to_halves(halves, cooperators, steps, steps, max_steps, window)
             if steps == max_steps or not (mutation > 0 or (imitates and 0 < cooperators < sites)):
                 break
             progress = one_step(game, progress, schedule)
             steps += 1
-        # A run that has ended keeps its last share for the steps that remain.
-        ends.halves[run, 0] += cooperators * max(0, middle - max(steps, opening))
-        ends.halves[run, 1] += cooperators * (max_steps - max(steps, middle))
+        _add_to_halves(halves, cooperators, steps + 1, max_steps, max_steps, window)
         ends.steps[run], ends.cooperators[run] = steps, cooperators
         ends.drift[run] = progress[2] + excess(game)

@@ -1,0 +1,24 @@
+"""The window: the last steps of a run, over which its number of cooperators is averaged.
+
+Its earlier and its later half are summed apart, so that a trend within it can be detected. The
+Mesa engine, the compiled kernels and `pgg run` all sum it with the function below.
+"""
+
+from typing import Any
+
+
+def add_to_halves(
+    halves: Any, cooperators: float, first_step: int, last_step: int, max_steps: int, window: int
+) -> None:
+    """Add `cooperators` to the two sums in `halves`, once for each given step in that half.
+
+    The steps run from `first_step` to `last_step`, both included, and step 0 is the start. A run
+    that ends early keeps its last state, so its caller adds all the remaining steps in one call.
+    """
+    last_before_window = max_steps - window
+    if last_step > last_before_window:
+        last_of_earlier = last_before_window + window // 2
+        earlier = min(last_step, last_of_earlier) - max(first_step - 1, last_before_window)
+        later = last_step - max(first_step - 1, last_of_earlier)
+        halves[0] += cooperators * max(0, earlier)
+        halves[1] += cooperators * max(0, later)
