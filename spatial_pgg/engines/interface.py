@@ -6,7 +6,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterable, Mapping, Sequence
 from concurrent.futures import CancelledError
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any, NamedTuple, Protocol, TypeAlias
+from typing import TYPE_CHECKING, Any, Protocol, TypeAlias
 
 from ..parameters import Parameters
 from ..rules import RULES
@@ -46,19 +46,32 @@ class Block:
         return self.following.every if self.following else None
 
 
-class Outcomes(NamedTuple):
-    """An entry a run."""
+@dataclass(frozen=True)
+class Outcomes:
+    """What an engine found in a block of runs.
 
-    cooperators: NDArray[np.int64]  # at the end
-    drift: NDArray[np.float64]  # the drift estimate, less the expected initial share
-    steps: NDArray[np.int64]
-    # For a user's model: the cooperators' influence as the start was drawn, and as it began.
-    starts: tuple[NDArray[np.int64], NDArray[np.int64]] | None = None
-    doubts: frozenset[str] = frozenset()  # sentences about that model, for its author
-    findings: frozenset[str] = frozenset()  # about that model too; see ownership/findings.py
-    rows: pd.DataFrame | None = None  # if followed: run, step, cooperation and the reporters
-    # A line a run: its cooperators, summed over the earlier and the later half of the last steps.
-    halves: NDArray[np.int64] | None = None
+    Attributes:
+        measured: For each quantity by name, an array with one entry for each run. The estimates
+            of ρ use these:
+
+            - `cooperators`: their number at the end.
+            - `drift`: the drift estimate of docs/estimates.md, minus the expected starting share.
+            - `earlier_half`, `later_half`: the cooperators, summed over each half of the window.
+              They are needed only if the window is longer than one step.
+            - `drawn_influence`, `first_influence`: the cooperators' influence as the start was
+              drawn, and as the run began. They are needed only for a user's model.
+
+            Any other quantity, such as `steps`, is summed and stored under its name, and a column
+            in experiments/columns.py can show its mean.
+        doubts: Warnings about a user's model, for its author.
+        findings: What the runs showed about that model; see ownership/findings.py.
+        rows: For a trace, the columns `run`, `step`, `cooperation` and the model's reporters.
+    """
+
+    measured: Mapping[str, NDArray[Any]]
+    doubts: frozenset[str] = frozenset()
+    findings: frozenset[str] = frozenset()
+    rows: pd.DataFrame | None = None
 
 
 class Watched(Protocol):

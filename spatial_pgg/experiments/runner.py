@@ -17,7 +17,7 @@ from ..parameters import Parameters
 from ..population import site_count
 from ..population.starts import initial_share
 from .plan import Plan
-from .statistics.tally import MOST_RUNS, Tally, means_of
+from .statistics.tally import MOST_RUNS, Tally, results_of
 from .workers.pool import Pool
 
 FIRST_BLOCK_SECONDS = 0.05  # short, because a run's length is only guessed until one is timed
@@ -54,7 +54,7 @@ class Done:
                 raise ValueError(f"run {span.start} is counted twice")
             joins = spans and span.start == spans[-1].stop
             spans.append(range(spans.pop().start, span.stop) if joins else span)
-        self.spans, self.tally = spans, self.tally + tally if self.tally.runs else tally
+        self.spans, self.tally = spans, self.tally + tally
 
     def missing(self, runs: int) -> list[range]:
         starts = [0, *(span.stop for span in self.spans)]
@@ -108,15 +108,14 @@ def run_block(engine: Engine, block: Block, stop: StopFlag) -> Computed:
     rows = None
     if isinstance(answer, Outcomes):
         sites, window, rows = site_count(block.point), block.average_over, answer.rows
-        tally = Tally.of(sites, *answer[:6])
-        if window > 1 or block.point.mutation:
-            tally = tally.as_level(sites, answer, window, can_fix=not block.point.mutation)
+        tally = Tally.of(answer, sites, window, mutates=block.point.mutation > 0)
         if window > 1 and rows is not None:
             if "run_level" in (*rows, *dict(block.point.own)):
                 raise InputError("run_level is a column's name; give yours another")
-            rows["run_level"] = means_of(answer, window)[rows.run - block.runs.start] / sites
+            rows["run_level"] = results_of(answer, window)[rows.run - block.runs.start] / sites
     else:  # ρ itself, which is the drift estimate of infinitely many runs
-        tally = Tally(runs=1, drift=Fraction(answer) - Fraction(initial_share(block.point)))
+        drift = Fraction(answer) - Fraction(initial_share(block.point))
+        tally = Tally(runs=1, drift=drift, totals={"steps": 0})
     return Computed(tally, rows, versions_here(), time.perf_counter() - began)
 
 

@@ -47,10 +47,10 @@ def test_result_and_drift_estimate_both_average_to_the_exact_value(delta, neighb
     point = Parameters.checked(
         size=4, neighborhood=neighborhood, r=r, w_l=0.7, w_r=0.2, delta=delta, initial=initial
     )
-    cooperators, drift, *_ = FAST.run(Block(point, 1, range(20_000), 40_000), new_stop_flag())
+    measured = FAST.run(Block(point, 1, range(20_000), 40_000), new_stop_flag()).measured
     rho = exact_fixation(**point.keywords())
-    assert_mean(cooperators / 16, rho)
-    assert_mean(initial_share(point) + drift, rho)
+    assert_mean(measured["cooperators"] / 16, rho)
+    assert_mean(initial_share(point) + measured["drift"], rho)
 
 
 @pytest.mark.parametrize("w_r", [0, 0.3])
@@ -94,17 +94,18 @@ def test_times_and_results_are_distributed_as_in_the_mesa_model(settings, max_st
     point = Parameters.checked(**settings)
     agents = MESA.run(Block(point, 1, range(400), max_steps), new_stop_flag())
     compiled = FAST.run(Block(point, 1, range(20_000), max_steps), new_stop_flag())
-    for theirs, ours in zip(agents[:3], compiled[:3], strict=True):
+    for name in ("cooperators", "drift", "steps"):
+        theirs, ours = agents.measured[name], compiled.measured[name]
         assert ks_2samp(theirs.round(9), ours.round(9), method="asymp").pvalue > 1e-4
 
 
 def test_skipped_time_is_accounted_for_exactly():
     """At r = 0 and great δ, a lone cooperator lasts until it is first drawn, and never spreads."""
     point = Parameters.checked(size=12, r=0, delta=50, initial="single")
-    cooperators, _, steps, *_ = FAST.run(Block(point, 1, range(100_000), 2), new_stop_flag())
+    measured = FAST.run(Block(point, 1, range(100_000), 2), new_stop_flag()).measured
     survives_a_step = (1 - 1 / 144) ** 144
-    reference.assert_share((steps == 2).sum(), 100_000, survives_a_step)
-    reference.assert_share(cooperators.sum(), 100_000, survives_a_step**2)
+    reference.assert_share((measured["steps"] == 2).sum(), 100_000, survives_a_step)
+    reference.assert_share(measured["cooperators"].sum(), 100_000, survives_a_step**2)
 
 
 def test_stepping_one_lattice_is_the_same_process():

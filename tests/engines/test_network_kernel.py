@@ -15,6 +15,7 @@ from spatial_pgg.population.starts import initial_share
 from tests import reference
 from tests.network_reference import EXACT, GRAPHS
 from tests.reference import Z, assert_mean
+from tests.samples import samples_of
 
 SPLITS = [0, 4, 100]  # the largest group that is handed out
 
@@ -37,7 +38,8 @@ def any_split(request, monkeypatch):
 def test_the_reference_values_by_result_and_by_drift(any_split):
     for settings, known in EXACT[SPLITS.index(any_split) :: 3]:
         for start, rho in zip(("random", "single"), known, strict=False):
-            point, (cooperators, drift, *_) = outcomes(FAST, 4000, **settings, initial=start)
+            point, answer = outcomes(FAST, 4000, **settings, initial=start)
+            cooperators, drift = answer.measured["cooperators"], answer.measured["drift"]
             if min(rho, 1 - rho) > 0.01:  # or else the rarer outcome is too seldom seen
                 reference.assert_share((cooperators > 0).sum(), 4000, rho)
                 assert_mean(initial_share(point) + drift, rho)
@@ -48,7 +50,8 @@ def test_the_reference_values_by_result_and_by_drift(any_split):
 def test_luck_is_weighted_by_degree(engine, runs, initial):
     """On a star, luck that is weighted by 1/N is biased from the hub, and noisy from any start."""
     settings = {"network": "star(6)", "r": 5, "w_l": 0.7, "w_r": 0.4, "initial": initial}
-    point, (_, drift, *_) = outcomes(engine, runs, **settings)
+    point, answer = outcomes(engine, runs, **settings)
+    drift = answer.measured["drift"]
     assert_mean(initial_share(point) + drift, exact_fixation(**settings))
     assert drift.std() < 0.005
 
@@ -106,7 +109,7 @@ def test_intervals_cover_on_a_star(engine, samples, runs, delta):
     settings = {"network": "star(6)", "r": 5, "w_l": 0.7, "w_r": 0.4, "delta": delta}
     point, answer = outcomes(engine, samples * runs, **settings)
     rho, covered = exact_fixation(**settings), 0
-    for sample in zip(*(x.reshape(samples, runs) for x in answer[:3]), strict=True):
-        estimate = best_estimate(Tally.of(6, *sample), site_count(point), 0.5)
+    for sample in samples_of(answer, runs):
+        estimate = best_estimate(Tally.of(sample, 6), site_count(point), 0.5)
         covered += estimate.low <= rho <= estimate.high
     reference.assert_share(covered, samples, 0.95)

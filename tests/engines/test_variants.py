@@ -120,7 +120,8 @@ def test_offsets_give_the_runs_that_a_table_gives(size, delta, monkeypatch):
     def runs(most_entries):
         monkeypatch.setattr(geometry, "MOST_ENTRIES", most_entries)
         geometry.geometry_of.cache_clear()
-        return np.array(FAST.run(Block(point, 1, range(200), 50), new_stop_flag())[:3])
+        measured = FAST.run(Block(point, 1, range(200), 50), new_stop_flag()).measured
+        return np.array(list(measured.values()))
 
     assert runs(0) == pytest.approx(runs(geometry.MOST_ENTRIES + 10**4), abs=1e-12)
 

@@ -58,7 +58,7 @@ def test_intervals_cover_and_settled_runs_are_seldom_called_unsettled(runs):
     for sample in range(samples):
         block = Block(point, 1, range(sample * runs, (sample + 1) * runs), 700, average_over=500)
         answer = FAST.run(block, new_stop_flag())
-        tally = Tally.of(9, *answer[:3]).as_level(9, answer, 500, can_fix=False)
+        tally = Tally.of(answer, 9, window=500, mutates=True)
         estimate = levels.level_estimate(tally, 9)
         covered += estimate.low <= level <= estimate.high
         alarms += levels.is_unsettled(tally, tests=1)

@@ -9,12 +9,13 @@ import pytest
 
 from spatial_pgg import exact_fixation, load_results, sweep
 from spatial_pgg.engines import FAST
-from spatial_pgg.engines.interface import Block, Outcomes, new_stop_flag
+from spatial_pgg.engines.interface import Block, new_stop_flag
 from spatial_pgg.experiments.points import one_point
 from spatial_pgg.experiments.statistics import levels
 from spatial_pgg.experiments.statistics.settling import MutatingRuns
 from spatial_pgg.experiments.statistics.tally import Tally
 from spatial_pgg.population import site_count, starts
+from tests.samples import samples_of
 
 QUIET = {"engine": "fast", "seed": 1, "progress": False}
 CLASSIC = {"rule": "fermi", "income": "summed", "delta": 2}
@@ -35,10 +36,8 @@ def judged_samples(settings, max_steps, window, pool, sizes, stream=1):
         Block(point, stream, range(pool), max_steps, average_over=window), new_stop_flag()
     )
     for runs in sizes:
-        for first in range(0, pool, runs):
-            part = slice(first, first + runs)
-            sample = Outcomes(*(each[part] for each in made[:3]), halves=made.halves[part])
-            tally = Tally.of(sites, *sample[:3]).as_level(sites, sample, window, can_fix=False)
+        for sample in samples_of(made, runs):
+            tally = Tally.of(sample, sites, window, mutates=True)
             level = levels.level_estimate(tally, sites)
             judged = MutatingRuns(tally, level, sites, point.mutation, start, max_steps, window)
             is_marked = levels.is_unsettled(tally, tests=1) or bool(judged.doubts())

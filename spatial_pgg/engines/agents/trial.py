@@ -1,6 +1,6 @@
 """A block of runs through `mesa.batch_run`."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import mesa
@@ -41,9 +41,19 @@ class Trial(mesa.Model):
         model = run.model
         steps, rows = self._to_the_end(run)
         drift = (model.cooperators - model._luck) / site_count(point) - initial_share(point)
-        ending = model.cooperators, drift, steps, model._drawn_influence, run.first_influence
-        doubts, findings = (run.doubts(), run.findings()) if block.model else (set(), set())
-        self.outcome = _Outcome(ending, self.halves, rows, doubts, findings)
+        earlier_half, later_half = self.halves
+        measured = {
+            "cooperators": model.cooperators,
+            "drift": drift,
+            "steps": steps,
+            "earlier_half": earlier_half,
+            "later_half": later_half,
+        }
+        self.outcome = _Outcome(measured, rows)
+        if block.model:
+            measured["drawn_influence"] = model._drawn_influence
+            measured["first_influence"] = run.first_influence
+            self.outcome.doubts, self.outcome.findings = run.doubts(), run.findings()
         self.running = False
         self.datacollector.collect(self)
 
@@ -83,11 +93,10 @@ class Trial(mesa.Model):
 
 @dataclass
 class _Outcome:
-    ending: tuple[int, float, int, int, int]
-    halves: Any
+    measured: dict[str, float]
     rows: list[dict[str, Any]]
-    doubts: set[str]
-    findings: set[str]
+    doubts: set[str] = field(default_factory=set)
+    findings: set[str] = field(default_factory=set)
 
     def __deepcopy__(self, memo: Any) -> "_Outcome":
         """Mesa copies what it collects, and this is never changed."""
@@ -127,17 +136,15 @@ def _batch(papers: type, block: Block, stop: StopFlag) -> Outcomes:
         display_progress=False,
     )
     outcomes = [result["outcome"] for result in results]
-    endings = zip(*(outcome.ending for outcome in outcomes), strict=True)
-    cooperators, drift, steps, drawn, began = map(np.array, endings)
+    measured = {
+        name: np.array([outcome.measured[name] for outcome in outcomes])
+        for name in outcomes[0].measured
+    }
     runs = zip(block.runs, outcomes, strict=True)
     rows = [{"run": run} | row for run, outcome in runs for row in outcome.rows]
     return Outcomes(
-        cooperators,
-        drift,
-        steps,
-        starts=(drawn, began) if block.model else None,
+        measured,
         doubts=frozenset().union(*(outcome.doubts for outcome in outcomes)),
         findings=frozenset().union(*(outcome.findings for outcome in outcomes)),
         rows=pd.DataFrame(rows) if block.following else None,
-        halves=np.array([outcome.halves for outcome in outcomes]),
     )

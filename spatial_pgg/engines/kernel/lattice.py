@@ -53,7 +53,7 @@ class LatticeGame(NamedTuple):
         return state, cooperators, drift
 
 
-def run_to_the_end(block: Block, stop: StopFlag, marks: Any) -> tuple[Any, Any, Any]:
+def run_to_the_end(block: Block, stop: StopFlag, marks: Any) -> dict[str, NDArray[Any]]:
     """Each run's steps, final cooperators and Σ (p − p₀)."""
     keys, geometry, rules = LatticeGame.of(block.point)
     given, sites, runs = given_start(block.point), geometry.sites, len(block.runs)
@@ -72,7 +72,7 @@ def run_to_the_end(block: Block, stop: StopFlag, marks: Any) -> tuple[Any, Any, 
         own_zeros(2 * sites, np.uint32),
         (updates, cooperators, drift),
     )
-    return -(-updates // sites), cooperators, drift
+    return {"cooperators": cooperators, "drift": drift, "steps": -(-updates // sites)}
 
 
 class LatticeSteps:

@@ -18,16 +18,16 @@ from .games import new_game
 def simulate(block: Block, stop: StopFlag) -> Outcomes:
     sites, every = site_count(block.point), block.every
     marks = np.zeros((len(block.runs), -(-block.max_steps // every) + 1 if every else 0), np.int32)
-    halves = None
     if _is_the_papers(block.point) and block.average_over == 1:
-        lengths, cooperators, drift = lattice.run_to_the_end(block, stop, marks)
+        measured = lattice.run_to_the_end(block, stop, marks)
     else:
-        lengths, cooperators, drift, halves, _ = _step_by_step(block, stop, marks)
+        measured = _step_by_step(block, stop, marks)
+    measured["drift"] /= sites
     rows = None
     if block.following:
-        rows = _rows(block.runs, lengths, cooperators, marks, every)
+        rows = _rows(block.runs, measured["steps"], measured["cooperators"], marks, every)
         rows["cooperation"] /= sites
-    return Outcomes(cooperators, drift / sites, lengths, rows=rows, halves=halves)
+    return Outcomes(measured, rows=rows)
 
 
 def _is_the_papers(point: Parameters) -> bool:
@@ -38,7 +38,7 @@ def _schedule(point: Parameters, *length: int) -> steps.Schedule:
     return steps.Schedule(site_count(point), point.w_r < 1, point.mutation, *length)
 
 
-def _step_by_step(block: Block, stop: StopFlag, marks: Any) -> steps.Ends:
+def _step_by_step(block: Block, stop: StopFlag, marks: Any) -> dict[str, NDArray[Any]]:
     point, runs = block.point, len(block.runs)
     if (given := given_start(point)) is not None:
         start = steps.Start(given.flatten())
@@ -51,7 +51,13 @@ def _step_by_step(block: Block, stop: StopFlag, marks: Any) -> steps.Ends:
     ends = steps.Ends(lengths, cooperators, np.zeros(runs), np.zeros((runs, 2), np.int64), marks)
     stream = np.uint64(block.stream % 2**64)
     steps.run_many(new_game(point), start, schedule, stream, block.runs.start, stop, ends)
-    return ends
+    return {
+        "cooperators": ends.cooperators,
+        "drift": ends.drift,
+        "steps": ends.steps,
+        "earlier_half": ends.halves[:, 0],
+        "later_half": ends.halves[:, 1],
+    }
 
 
 def _rows(runs: range, steps: Any, final: Any, marks: Any, every: int | None) -> pd.DataFrame:

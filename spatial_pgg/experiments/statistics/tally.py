@@ -1,11 +1,13 @@
-"""All that the estimates need from any number of runs, in constant memory.
+"""A tally: the sums over any number of runs that the estimates need, in constant memory.
 
 The sums are exact, so a table does not depend on how its runs were split or ordered.
 """
 
 import math
-from dataclasses import dataclass, replace
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from fractions import Fraction
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,102 +15,141 @@ from numpy.typing import NDArray
 from ...engines.interface import Outcomes
 from ...errors import WorkError
 
-MOST_RUNS = 2**17  # summed at once: with the 35 bits of a pass, their sum fits a float's 53
-SETS = ("doubts", "findings")  # a tally's fields that are no sums
+# `exact_sum` adds up to this many numbers of 35 bits, and the total must fit a float's 53 bits.
+MOST_RUNS = 2**17
+SETS = ("doubts", "findings")  # the fields of a tally that are joined, and not summed
+
+# These measurements go into the tally's own fields. Any other goes into `totals`.
+_FOR_ESTIMATES = frozenset(
+    {"cooperators", "drift", "earlier_half", "later_half", "drawn_influence", "first_influence"}
+)
 
 
 @dataclass(frozen=True)
 class Tally:
-    """A run's `count` is its result, in cooperators; `drift` is its drift estimate less neutral."""
+    """Sums over the runs of one point. The names of the fields are stored in a sweep's folder.
+
+    A run's `count` is its result: the cooperators at its end, or their mean over the window. Its
+    `drift` is its drift estimate (see docs/estimates.md) minus the expected starting share.
+    """
 
     runs: int = 0
-    fixed_c: int = 0
-    fixed_d: int = 0
-    steps: int = 0
+    fixed_c: int = 0  # runs that ended with only cooperators
+    fixed_d: int = 0  # runs that ended with only defectors
+    totals: Mapping[str, int | Fraction] = field(default_factory=dict)  # such as "steps"
     count: int | Fraction = 0
     count_squared: Fraction = Fraction(0)
     drift: Fraction = Fraction(0)
     drift_squared: Fraction = Fraction(0)
     count_times_drift: Fraction = Fraction(0)
-    # For a user's model: the cooperators drawn for the start, and those that it then added.
-    drawn: int = 0
+
+    # These are for a user's model, which may change the start that was drawn for it.
+    drawn: int = 0  # the influence of the cooperators that were drawn
     drawn_squared: Fraction = Fraction(0)
-    moved: int = 0
+    moved: int = 0  # the influence that the model added to that
     moved_times_drawn: Fraction = Fraction(0)
     doubts: frozenset[str] = frozenset()
     findings: frozenset[str] = frozenset()
-    # For a level: results strictly between 0 and 1; the window's later half less its earlier.
-    mixed: int = 0
-    shift: Fraction = Fraction(0)
+
+    # These are for a level, which is measured over a window or under mutation.
+    mixed: int = 0  # runs whose result lies strictly between all-D and all-C
+    shift: Fraction = Fraction(0)  # the mean of the window's later half minus that of its earlier
     shift_squared: Fraction = Fraction(0)
 
     @classmethod
-    def of(
-        cls,
-        sites: int,
-        count: NDArray[np.int64],
-        drift: NDArray[np.float64],
-        steps: NDArray[np.int64],
-        starts: tuple[NDArray[np.int64], NDArray[np.int64]] | None = None,
-        doubts: frozenset[str] = frozenset(),
-        findings: frozenset[str] = frozenset(),
-    ) -> "Tally":
-        drawn, began = starts or (count[:0], count[:0])
+    def of(cls, outcomes: Outcomes, sites: int, window: int = 1, mutates: bool = False) -> "Tally":
+        """Return the tally of an engine's runs. Under mutation, no run counts as fixed."""
+        measured = outcomes.measured
+        final = measured["cooperators"]
+        count = results_of(outcomes, window)
+        # Averaging changes a run's result but not its luck, so the drift moves with the result.
+        drift = measured["drift"] + (count - final) / sites
+        is_level = window > 1 or mutates
         return cls(
-            runs=len(count),
-            fixed_c=int(np.count_nonzero(count == sites)),
-            fixed_d=int(np.count_nonzero(count == 0)),
-            steps=int(steps.sum()),
-            count=int(count.sum()),
-            count_squared=exact_sum(count.astype(float) ** 2),
-            drift=exact_sum(drift),
-            drift_squared=exact_sum(drift**2),
-            count_times_drift=exact_sum(count * drift),
-            drawn=int(drawn.sum()),
-            drawn_squared=exact_sum(drawn.astype(float) ** 2),
-            moved=int((began - drawn).sum()),
-            moved_times_drawn=exact_sum((began - drawn) * drawn.astype(float)),
-            doubts=doubts,
-            findings=findings,
-        )
-
-    def as_level(self, sites: int, outcomes: Outcomes, window: int, can_fix: bool) -> "Tally":
-        """Of the same runs, with the mean over the window for a result. Their luck is unchanged."""
-        count = means_of(outcomes, window)
-        drift, shift = outcomes.drift + (count - outcomes.cooperators) / sites, count[:0]
-        if window > 1 and outcomes.halves is not None:
-            earlier, later = outcomes.halves.T
-            shift = later / (window - window // 2) - earlier / (window // 2)
-        return replace(
-            self,
-            fixed_c=self.fixed_c * can_fix,
-            fixed_d=self.fixed_d * can_fix,
-            count=exact_sum(count),
+            runs=len(final),
+            fixed_c=0 if mutates else int(np.count_nonzero(final == sites)),
+            fixed_d=0 if mutates else int(np.count_nonzero(final == 0)),
+            totals={
+                name: _total(values)
+                for name, values in measured.items()
+                if name not in _FOR_ESTIMATES
+            },
+            count=exact_sum(count) if is_level else int(final.sum()),
             count_squared=exact_sum(count**2),
             drift=exact_sum(drift),
             drift_squared=exact_sum(drift**2),
             count_times_drift=exact_sum(count * drift),
-            mixed=int(np.count_nonzero((count > 0) & (count < sites))),
-            shift=exact_sum(shift),
-            shift_squared=exact_sum(shift**2),
+            mixed=int(np.count_nonzero((count > 0) & (count < sites))) if is_level else 0,
+            doubts=outcomes.doubts,
+            findings=outcomes.findings,
+            **_sums_of_start(measured),
+            **_sums_of_shift(measured, window),
         )
 
+    @property
+    def steps(self) -> int:
+        return int(self.totals.get("steps", 0))
+
+    def mean(self, name: str) -> float:
+        """Return the mean of a measurement in `totals`, or NaN unless every run measured it."""
+        return float(self.totals[name] / self.runs) if name in self.totals else math.nan
+
     def __add__(self, other: "Tally") -> "Tally":
-        names = vars(self).keys() - set(SETS)
+        if not self.runs or not other.runs:
+            return self if self.runs else other
+        names = vars(self).keys() - {"totals", *SETS}
         sums = {name: getattr(self, name) + getattr(other, name) for name in names}
         unions = {name: getattr(self, name) | getattr(other, name) for name in SETS}
-        return Tally(**sums, **unions)
+        # Older stored runs may lack a measurement. A total over only some runs would mislead.
+        totals = {
+            name: total + other.totals[name]
+            for name, total in self.totals.items()
+            if name in other.totals
+        }
+        return Tally(totals=totals, **sums, **unions)
 
 
-def means_of(outcomes: Outcomes, window: int) -> NDArray[np.float64]:
-    """Each run's cooperators, averaged over the window."""
-    if window == 1 or outcomes.halves is None:
-        return outcomes.cooperators.astype(float)
-    return outcomes.halves.sum(axis=1) / window
+def results_of(outcomes: Outcomes, window: int) -> NDArray[np.float64]:
+    """Return each run's number of cooperators, averaged over the window."""
+    measured = outcomes.measured
+    if window == 1:
+        return measured["cooperators"].astype(float)
+    return (measured["earlier_half"] + measured["later_half"]) / window
+
+
+def _sums_of_start(measured: Mapping[str, NDArray[Any]]) -> dict[str, Any]:
+    """Return the fields that say how a user's model changed the start that was drawn."""
+    if "drawn_influence" not in measured:
+        return {}
+    drawn = measured["drawn_influence"]
+    moved = measured["first_influence"] - drawn
+    return {
+        "drawn": int(drawn.sum()),
+        "drawn_squared": exact_sum(drawn.astype(float) ** 2),
+        "moved": int(moved.sum()),
+        "moved_times_drawn": exact_sum(moved * drawn.astype(float)),
+    }
+
+
+def _sums_of_shift(measured: Mapping[str, NDArray[Any]], window: int) -> dict[str, Any]:
+    """Return the fields that say how far the two halves of the window differ."""
+    if window == 1:
+        return {}
+    earlier_steps = window // 2
+    later_steps = window - earlier_steps
+    shift = measured["later_half"] / later_steps - measured["earlier_half"] / earlier_steps
+    return {"shift": exact_sum(shift), "shift_squared": exact_sum(shift**2)}
+
+
+def _total(values: NDArray[Any]) -> int | Fraction:
+    return exact_sum(values) if values.dtype.kind == "f" else int(values.sum())
 
 
 def exact_sum(values: NDArray[np.float64]) -> Fraction:
-    """Each pass sums the leading bits of all the values as whole numbers, and takes them off."""
+    """Return the sum of the floats without any rounding.
+
+    Each pass adds up the leading 35 bits of all the values as integers, and then removes them.
+    """
     total = Fraction(0)
     while largest := float(np.abs(values).max(initial=0)):
         if not math.isfinite(largest):

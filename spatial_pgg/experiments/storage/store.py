@@ -6,7 +6,7 @@ import zlib
 from bisect import bisect_right
 from collections.abc import Iterator
 from contextlib import closing
-from dataclasses import replace
+from dataclasses import fields, replace
 from fractions import Fraction
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -25,6 +25,7 @@ from .drives import cause_of, connect
 FORMAT = 4
 APPLICATION_ID = 0x53504747  # "SPGG"
 
+_TALLY_FIELDS = {each.name for each in fields(Tally)}
 _LATER_SUMS = {"drawn", "drawn_squared", "moved", "moved_times_drawn", "doubts"}  # from format 2
 _LATER_SUMS |= {"mixed", "shift", "shift_squared"}  # from format 3
 _LATER_SUMS |= {"findings"}  # from format 4
@@ -111,15 +112,26 @@ def _point_of_key(key: list[Any], parts: _Parts) -> Parameters:
 
 
 def sums_of(tally: Tally) -> dict[str, Any]:
-    kept = {name: x for name, x in vars(tally).items() if x or name not in _LATER_SUMS}
-    sums = {name: x if isinstance(x, int) else str(x) for name, x in kept.items()}
-    return sums | {name: sorted(kept[name]) for name in SETS if name in kept}
+    """Return a tally as it is stored: one flat dictionary, with fractions written as text."""
+    sums: dict[str, Any] = {}
+    for name, value in vars(tally).items():
+        if name == "totals":
+            sums |= value
+        elif value or name not in _LATER_SUMS:  # an earlier release cannot read the later names
+            sums[name] = sorted(value) if name in SETS else value
+    return {name: str(x) if isinstance(x, Fraction) else x for name, x in sums.items()}
 
 
 def tally_from(sums: dict[str, Any]) -> Tally:
-    sets = {name: frozenset(sums[name]) for name in SETS if name in sums}
-    numbers: Any = {name: Fraction(x) if isinstance(x, str) else x for name, x in sums.items()}
-    return Tally(**numbers | sets)
+    """Return the tally that `sums_of` stored."""
+    values: dict[str, Any] = {"totals": {}}
+    for name, stored in sums.items():
+        value: Any = Fraction(stored) if isinstance(stored, str) else stored
+        if name in _TALLY_FIELDS:
+            values[name] = frozenset(value) if name in SETS else value
+        else:
+            values["totals"][name] = value
+    return Tally(**values)
 
 
 def sealed(record: Any) -> tuple[str, int]:
