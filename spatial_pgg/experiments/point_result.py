@@ -1,0 +1,148 @@
+"""What the runs of one point say: ρ with its interval, the neutral value, and the verdict."""
+
+import math
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cached_property
+from typing import Any
+
+from ..ownership.findings import Finding, were_ended_too_early
+from ..parameters import Parameters
+from ..population import site_count, starts
+from ..theory.weak_selection import predicted_rho, r_star_at
+from .plan import Plan
+from .statistics import estimates, levels, settling
+from .statistics.estimates import Estimate
+from .statistics.settling import FORGOTTEN, Doubt
+from .statistics.tally import Tally
+
+
+@dataclass
+class PointResult:
+    """What one point's runs say."""
+
+    plan: Plan
+    point: Parameters
+    tally: Tally
+
+    @property
+    def runs(self) -> int:
+        return self.tally.runs if self.plan.engine.samples else 0
+
+    @property
+    def unfixed(self) -> int:
+        return self.runs - self.tally.fixed_c - self.tally.fixed_d
+
+    @property
+    def is_off_center(self) -> bool:
+        sites, drawn = site_count(self.point), starts.initial_share(self.point)
+        return estimates.luck_is_off_center(self.tally, sites, drawn, len(self.plan.distinct))
+
+    @cached_property
+    def level_doubts(self) -> set[Doubt]:
+        """The reasons why this level is not settled."""
+        plan, point, tally = self.plan, self.point, self.tally
+        doubts = {Doubt.TREND} if levels.is_unsettled(tally, len(plan.distinct)) else set()
+        if point.mutation and self.runs > 1:
+            level, sites = self.estimate(is_off_center=False), site_count(point)
+            length = plan.max_steps, plan.window
+            runs = settling.MutatingRuns(tally, level, sites, point.mutation, self.start, *length)
+            doubts |= runs.doubts()
+        return doubts
+
+    @property
+    def start(self) -> float:
+        total, drawn = starts.total_influence(self.point), starts.neutral_share(self.point)
+        return estimates.mean_start(self.tally, total, drawn)
+
+    @property
+    def remembered(self) -> float:
+        plan, point = self.plan, self.point
+        if point.mutation and not plan.engine.samples:
+            return 0.0
+        return levels.remembered(point.mutation, site_count(point), plan.max_steps, plan.window)
+
+    @property
+    def is_shifting(self) -> bool:
+        """Runs of a start with uneven influence, cut short, have no known neutral value."""
+        network = self.point.network
+        is_own_start = bool(self.tally.moved and network and not network.is_regular)
+        is_uneven = is_own_start or starts.shifts_without_selection(self.point)
+        return is_uneven and self.unfixed + self.tally.mixed > 0 and self.remembered > FORGOTTEN
+
+    @cached_property
+    def neutral(self) -> float:
+        share = self.start
+        if self.remembered > FORGOTTEN and self._depends_on_own_rules(share):
+            return math.nan
+        return 0.5 + (share - 0.5) * self.remembered if self.point.mutation else share
+
+    def _depends_on_own_rules(self, share: float) -> bool:
+        """Return whether a user's rules may move the starting share even without selection."""
+        plan, point, tally = self.plan, self.point, self.tally
+        findings = tally.findings | plan.findings
+        if Finding.OWN_START_OR_MUTATION in findings:
+            return True
+        if Finding.LEFT_UNIFORM in findings and share != 0.5:
+            return True
+        # If all sites are equally likely to start with a cooperator, copying favours nobody.
+        is_given = starts.given_start(point) is not None or tally.moved or tally.moved_times_drawn
+        if not is_given or share in (0, 1):
+            return False
+        has_own_moves = Finding.OWN_MOVES in findings or (
+            plan.custom is not None and plan.custom.may_have_lost_turns
+        )
+        is_irregular = point.network is not None and not point.network.is_regular
+        return Finding.UNEVEN_LINKS in findings or (is_irregular and has_own_moves)
+
+    def verdict(self, rho: Estimate) -> str | None:
+        if math.isnan(self.neutral) or were_ended_too_early(self.tally.findings):
+            return None
+        if self.is_shifting:
+            return "undecided"
+        if rho.low > self.neutral:
+            return "favored"
+        return "disfavored" if rho.high < self.neutral else "undecided"
+
+    def estimate(self, is_off_center: bool) -> Estimate:
+        plan, point, tally = self.plan, self.point, self.tally
+        drawn, sites = starts.initial_share(point), site_count(point)
+        if tally.runs == 0:
+            return Estimate(math.nan, math.nan, math.nan, math.nan)
+        if not plan.engine.samples:
+            return estimates.certain(float(Fraction(drawn) + tally.drift))
+        if starts.is_neutral(point) and plan.custom is None and not self.is_shifting:
+            return estimates.certain(self.neutral)
+        # Luck explains which side wins, so it is of use only where each side often does.
+        if plan.is_level(point) and min(tally.fixed_c, tally.fixed_d) < estimates.FEW:
+            return levels.level_estimate(tally, sites)
+        if is_off_center:
+            return estimates.plain_estimate(tally, sites)
+        return estimates.best_estimate(tally, sites, drawn)
+
+    def row(self, is_off_center: bool) -> dict[str, Any]:
+        plan, point, tally, runs = self.plan, self.point, self.tally, self.runs
+        rho, is_a_level = self.estimate(is_off_center), plan.is_level(point)
+        plain = estimates.plain_average(tally, site_count(point)) if runs else (math.nan, math.nan)
+        # The curve is a chance of fixation, which says nothing of strategies that coexist.
+        has_curve = plan.custom is None and not (is_a_level and self.unfixed)
+        return {
+            "engine": plan.engine.name,
+            "runs": runs,
+            "rho": rho.value,
+            "rho_se": rho.se,
+            "rho_low": rho.low,
+            "rho_high": rho.high,
+            "rho_plain": plain[0],
+            "rho_plain_se": plain[1],
+            "rho_neutral": self.neutral,
+            "rho_theory": predicted_rho(point) if has_curve else math.nan,
+            "r_star": r_star_at(point) if plan.custom is None else math.nan,
+            "fixed_c": tally.fixed_c,
+            "fixed_d": tally.fixed_d,
+            "unfinished": 0 if is_a_level else self.unfixed,
+            "coexisting": self.unfixed if is_a_level else math.nan,
+            "settled": not self.level_doubts if is_a_level and runs > 1 else None,
+            "mean_steps": tally.steps / runs if runs else math.nan,
+            "verdict": self.verdict(rho),
+        }
