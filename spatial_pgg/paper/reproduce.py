@@ -12,7 +12,7 @@ from ..values.checks import check_seed
 from ..visualization.saving import save_figure
 from . import figures
 from .report import comparison, report_html
-from .runs import EFFORTS, run_panels
+from .simulations import EFFORTS, run_panels
 from .values import table_as_numbers
 
 FORMAT = 1

@@ -21,8 +21,8 @@ from .arranging import (
 )
 from .crossings import CROSSING_TITLE, add_crossing_key, crossing_table, draw_crossings, draw_found
 from .curves import DOT, NEUTRAL, add_key, draw_curves, draw_points, rho_title
+from .heat_map import plane_figure
 from .labels import COOPERATOR, CURVE_COLORS
-from .plane import plane_figure
 
 MOST_CURVES = 12  # against r; beyond it only their crossings can be told apart
 SHORT = 4  # a curve of fewer points hardly places a crossing

@@ -7,14 +7,14 @@ import pandas as pd
 import pytest
 
 from spatial_pgg.experiments import runner
-from spatial_pgg.paper import runs as paper_runs
-from spatial_pgg.paper.runs import Panel
+from spatial_pgg.paper import simulations
+from spatial_pgg.paper.simulations import Panel
 
 
 @pytest.fixture
 def small_panels(monkeypatch):
     monkeypatch.setattr(
-        paper_runs, "PANELS", (Panel(4, 0.01, 500_000), Panel(5, 0.01, 1000), Panel(20, 0.1, 1))
+        simulations, "PANELS", (Panel(4, 0.01, 500_000), Panel(5, 0.01, 1000), Panel(20, 0.1, 1))
     )
 
 
@@ -40,7 +40,7 @@ def test_reproduce(pgg, small_panels, monkeypatch):
 
 def test_the_default_effort_matches_the_papers_error_bars(pgg, monkeypatch):
     monkeypatch.setattr(
-        paper_runs, "PANELS", (Panel(3, 0.01, 1), Panel(4, 0.01, 5_000_000), Panel(6, 0.1, 1))
+        simulations, "PANELS", (Panel(3, 0.01, 1), Panel(4, 0.01, 5_000_000), Panel(6, 0.1, 1))
     )
     pgg("reproduce --only A3 --seed 1 --out out")
     panel = pd.read_csv("out/figureA3.csv").query("size == 4")
