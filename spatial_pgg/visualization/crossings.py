@@ -10,11 +10,14 @@ from matplotlib.figure import Figure
 from ..engines import sampled
 from ..experiments.statistics.crossing import curves, find_crossing
 from ..parameters import parameter_names
-from .arranging import Styles, add_legend, groups, positions
-from .curves import DOT, add_marks, dash_unless_number
+from .arranging import CurveStyles, add_legend, set_up_axis, split_by
+from .curves import DOT_STYLE, add_key_entries, line_or_dash_style
 
 CROSSING_TITLE = "$r$ at which ρ crosses neutral"
-_ABOVE, _BELOW = {"marker": "^", "fillstyle": "none"}, {"marker": "v", "fillstyle": "none"}
+_ABOVE_RANGE_STYLE, _BELOW_RANGE_STYLE = (
+    {"marker": "^", "fillstyle": "none"},
+    {"marker": "v", "fillstyle": "none"},
+)
 
 
 def crossing_table(table: pd.DataFrame) -> pd.DataFrame:
@@ -33,36 +36,40 @@ def crossing_table(table: pd.DataFrame) -> pd.DataFrame:
     return pd.DataFrame(rows)
 
 
-def draw_crossings(axes: Axes, found: pd.DataFrame, along: str, styles: Styles) -> None:
-    places, dash = positions(axes, found, along), dash_unless_number(found, along)
-    for curve in groups(found, styles.names):
-        x = places[curve.index].sort_values()
-        curve, style = curve.loc[x.index], DOT | styles.of(curve)
-        draw_found(axes, x, curve, style | {"label": styles.label(curve)})
+def draw_crossings(axes: Axes, found: pd.DataFrame, along: str, styles: CurveStyles) -> None:
+    x_positions, dash = set_up_axis(axes, found, along), line_or_dash_style(found, along)
+    for curve in split_by(found, styles.names):
+        x = x_positions[curve.index].sort_values()
+        curve, style = curve.loc[x.index], DOT_STYLE | styles.style_of(curve)
+        draw_crossing_points(axes, x, curve, style | {"label": styles.label(curve)})
     limits = axes.get_ylim()  # r* may run off to infinity
     if found[["crossing", "above", "below"]].isna().all(axis=None):
         limits = None  # type: ignore[assignment]
-    for curve in groups(found, styles.names):
-        x = places[curve.index].sort_values()
-        axes.plot(x, curve.r_star[x.index], color=styles.of(curve)["color"], linewidth=1, **dash)
+    for curve in split_by(found, styles.names):
+        x = x_positions[curve.index].sort_values()
+        axes.plot(
+            x, curve.r_star[x.index], color=styles.style_of(curve)["color"], linewidth=1, **dash
+        )
     axes.set(ylabel=CROSSING_TITLE, ylim=limits)
     add_legend(axes)
 
 
-def draw_found(axes: Axes, x: pd.Series, rows: pd.DataFrame, style: dict[str, Any]) -> None:
+def draw_crossing_points(
+    axes: Axes, x: pd.Series, rows: pd.DataFrame, style: dict[str, Any]
+) -> None:
     bars = [(rows.crossing - rows.low).clip(lower=0), (rows.high - rows.crossing).clip(lower=0)]
     axes.errorbar(x, rows.crossing, bars, elinewidth=0.9, **style)
-    axes.plot(x, rows.above, **style | _ABOVE | {"label": ""})
-    axes.plot(x, rows.below, **style | _BELOW | {"label": ""})
+    axes.plot(x, rows.above, **style | _ABOVE_RANGE_STYLE | {"label": ""})
+    axes.plot(x, rows.below, **style | _BELOW_RANGE_STYLE | {"label": ""})
 
 
 def add_crossing_key(figure: Figure, found: pd.DataFrame, has_lines: bool = True) -> None:
     unplaced = found[["crossing", "above", "below"]].isna().all(axis=1).sum()
-    marks = [
-        (True, "simulation, 95% interval" if sampled(found).any() else "exact chain", DOT),
+    entries = [
+        (True, "simulation, 95% interval" if sampled(found).any() else "exact chain", DOT_STYLE),
         (has_lines and found.r_star.notna().any(), "theory: $r^*$", {}),
-        (found.above.notna().any(), "above the r tried", DOT | _ABOVE),
-        (found.below.notna().any(), "below the r tried", DOT | _BELOW),
+        (found.above.notna().any(), "above the r tried", DOT_STYLE | _ABOVE_RANGE_STYLE),
+        (found.below.notna().any(), "below the r tried", DOT_STYLE | _BELOW_RANGE_STYLE),
         (unplaced, f"{unplaced:,} of {len(found):,} curves show no crossing", {"linestyle": ""}),
     ]
-    add_marks(figure, marks)
+    add_key_entries(figure, entries)

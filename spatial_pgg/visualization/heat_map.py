@@ -12,59 +12,67 @@ from matplotlib.figure import Figure
 from ..experiments.table import is_level
 from ..parameters import linked_weights
 from ..theory.weak_selection import r_star_at
-from .arranging import count, panels_of, positions
-from .curves import add_marks, is_cut_short, point_of, rho_title
+from .arranging import count_combinations, new_panel_figure, set_up_axis
+from .curves import add_key_entries, is_incomplete, parameters_of, rho_title
 from .labels import COOPERATOR, DEFECTOR
 
-COLORS = LinearSegmentedColormap.from_list("selection", [DEFECTOR, "#f7f7f7", COOPERATOR])
-UNDECIDED: dict[str, Any] = {"marker": "x", "markersize": 3, "linestyle": "", "color": "0.3"}
+COLOR_MAP = LinearSegmentedColormap.from_list("selection", [DEFECTOR, "#f7f7f7", COOPERATOR])
+UNCERTAIN_STYLE: dict[str, Any] = {"marker": "x", "markersize": 3, "linestyle": "", "color": "0.3"}
 CONTOUR_NODES = 61
-MOST_TICKS = 7
-SHARES = (0, 0.25, 0.5, 0.75, 1)  # on the colour bar
+MAX_TICKS = 7
+RHO_TICKS = (0, 0.25, 0.5, 0.75, 1)  # on the colour bar
 
 
-def plane_figure(table: pd.DataFrame, x: str, y: str, panels: list[str]) -> Figure:
+def heat_map_figure(table: pd.DataFrame, x: str, y: str, panels: list[str]) -> Figure:
     are_levels = is_level(table).all()
     shows_rho = are_levels or table.rho_neutral.isna().any()
-    gain = table.rho if shows_rho else table.rho - table.rho_neutral
-    reach = max(gain.abs().fillna(0).max(), 1e-12)
-    shading: Any = {"cmap": COLORS, "norm": Normalize(*((0, 1) if shows_rho else (-reach, reach)))}
+    color_values = table.rho if shows_rho else table.rho - table.rho_neutral
+    reach = max(color_values.abs().fillna(0).max(), 1e-12)
+    shading: Any = {
+        "cmap": COLOR_MAP,
+        "norm": Normalize(*((0, 1) if shows_rho else (-reach, reach))),
+    }
     title = rho_title(table) if shows_rho else "ρ − neutral: above 0, cooperation is favoured"
-    is_marked = (
-        is_cut_short(table) if are_levels else (table.verdict == "undecided") & table.rho.notna()
+    is_uncertain = (
+        is_incomplete(table) if are_levels else (table.verdict == "undecided") & table.rho.notna()
     )
-    figure, parts = panels_of(table, panels)
+    figure, parts = new_panel_figure(table, panels)
     has_contour = False
     for axes, part in parts:
-        across, up = positions(axes, part, x), positions(axes, part, y, "y")
-        if count(part, [x, y]) > count(part, [x]) * count(part, [y]) / 2:
-            cells = gain[part.index].groupby([up, across]).first().unstack()
-            edges = _edges(axes.xaxis, cells.columns), _edges(axes.yaxis, cells.index)
-            shaded: Any = axes.pcolormesh(*edges, cells, rasterized=True, **shading)
+        x_values, y_values = set_up_axis(axes, part, x), set_up_axis(axes, part, y, "y")
+        if (
+            count_combinations(part, [x, y])
+            > count_combinations(part, [x]) * count_combinations(part, [y]) / 2
+        ):
+            cells = color_values[part.index].groupby([y_values, x_values]).first().unstack()
+            edges = _cell_edges(axes.xaxis, cells.columns), _cell_edges(axes.yaxis, cells.index)
+            colored: Any = axes.pcolormesh(*edges, cells, rasterized=True, **shading)
             for axis, centers in ((axes.xaxis, cells.columns), (axes.yaxis, cells.index)):
-                if len(centers) <= MOST_TICKS:
+                if len(centers) <= MAX_TICKS:
                     axis.set_ticks(centers, [f"{center:.3g}" for center in centers])
                     axis.set_ticks([], minor=True)
         else:
-            shaded = axes.scatter(across, up, c=gain[part.index], edgecolors="0.6", **shading)
-        marked = is_marked[part.index]
-        axes.plot(across[marked], up[marked], **UNDECIDED)
+            colored = axes.scatter(
+                x_values, y_values, c=color_values[part.index], edgecolors="0.6", **shading
+            )
+        uncertain = is_uncertain[part.index]
+        axes.plot(x_values[uncertain], y_values[uncertain], **UNCERTAIN_STYLE)
         if part.r_star.notna().all() and not is_level(part).any():
-            has_contour |= _draw_contour(axes, part, {x: across, y: up})
-    figure.colorbar(shaded, ax=figure.axes, label=title, ticks=SHARES if shows_rho else None)
-    marks = [
+            has_contour |= _draw_contour(axes, part, {x: x_values, y: y_values})
+    figure.colorbar(colored, ax=figure.axes, label=title, ticks=RHO_TICKS if shows_rho else None)
+    entries = [
         (has_contour, "theory: $r^*$ = r", {"color": "black", "linestyle": "--"}),
         (
-            is_marked.any(),
+            is_uncertain.any(),
             "not settled" if are_levels else "neutral is within the 95% interval",
-            UNDECIDED,
+            UNCERTAIN_STYLE,
         ),
     ]
-    add_marks(figure, marks)
+    add_key_entries(figure, entries)
     return figure
 
 
-def _edges(axis: Any, centers: pd.Index) -> Any:
+def _cell_edges(axis: Any, centers: pd.Index) -> Any:
     """Halfway between the centres, as the axis's scale has it."""
     scale = axis.get_transform()
     at = scale.transform(centers.to_numpy(float))
@@ -76,7 +84,7 @@ def _edges(axis: Any, centers: pd.Index) -> Any:
 
 def _draw_contour(axes: Axes, part: pd.DataFrame, values: dict[str, pd.Series]) -> bool:
     """Returns whether the line passes through this panel."""
-    point, (x, y) = point_of(part), values
+    point, (x, y) = parameters_of(part), values
     nodes = [
         np.unique(seen) if name == "size" else np.linspace(seen.min(), seen.max(), CONTOUR_NODES)
         for name, seen in values.items()

@@ -12,7 +12,7 @@ COOPERATOR, DEFECTOR = "#0072B2", "#E69F00"
 CURVE_COLORS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
 
 
-def varying(table: Any) -> list[str]:
+def varying_columns(table: Any) -> list[str]:
     return [name for name in parameter_names(table) if table[name].nunique(dropna=False) > 1]
 
 
@@ -21,17 +21,17 @@ def describe(values: Mapping[Any, Any], names: Iterable[str]) -> str:
     shown = {name: values[name] for name in names}
     if {"w_l", "w_r"} <= shown.keys() and shown["w_l"] == shown["w_r"]:
         shown = {"w" if name == "w_l" else name: x for name, x in shown.items() if name != "w_r"}
-    return ", ".join(filter(None, map(_described, shown, shown.values())))
+    return ", ".join(filter(None, map(_describe_one, shown, shown.values())))
 
 
-def _described(name: str, value: Any) -> str:
+def _describe_one(name: str, value: Any) -> str:
     """A table's cell is empty where its parameter does not apply."""
     if name in SWEPT and (value is None or value != value):
         return "equal shares" if name == "w_l" else ""
-    return _declared(name).describe(value)
+    return _declaration_of(name).describe(value)
 
 
-def _declared(name: str) -> Parameter:
+def _declaration_of(name: str) -> Parameter:
     """Of a user's own parameter, a table tells only the name."""
     return SWEPT.get(name) or Parameter(name=name, default=None)
 

@@ -9,14 +9,14 @@ from scipy.sparse.csgraph import shortest_path
 from scipy.spatial import KDTree
 from scipy.spatial.distance import cdist
 
-from ..population.named import arguments_of, family_of, is_named
+from ..population.named import family_of, is_named, parse_arguments
 from ..population.network import Network
 
 Places = NDArray[np.float64]
 
-MOST_ON_A_CIRCLE = 120  # a longer ring is wound into a spiral, so that its nodes can be seen
+MAX_NODES_ON_CIRCLE = 120  # a longer ring is wound into a spiral, so that its nodes can be seen
 LARGEST_RADIUS = 0.04
-COVERED = 0.16  # of the square, by nodes
+NODE_AREA = 0.16  # of the square, by nodes
 ROUNDS = 60
 
 
@@ -27,7 +27,7 @@ class Layout(NamedTuple):
 
 
 def layout_of(network: Network) -> Layout:
-    return _layout(network, network.name)
+    return _cached_layout(network, network.name)
 
 
 def edges_to_draw(network: Network, links: Network) -> tuple[list[Any], list[Any]]:
@@ -42,35 +42,35 @@ def edges_to_draw(network: Network, links: Network) -> tuple[list[Any], list[Any
 
 
 @lru_cache(maxsize=32)
-def _layout(network: Network, name: str) -> Layout:
+def _cached_layout(network: Network, name: str) -> Layout:
     weights = (network.degrees / np.median(network.degrees)).clip(0.5, 25) ** 0.35
-    radii = weights * np.sqrt(COVERED / np.pi / np.sum(weights**2))
+    radii = weights * np.sqrt(NODE_AREA / np.pi / np.sum(weights**2))
     radii = np.minimum(radii * min(1, 1.3 * LARGEST_RADIUS / radii.max()), LARGEST_RADIUS * weights)
     edges, count, degrees = network.pairs(), network.sites, network.degrees
-    if (grid := _grid(network)) is not None:
+    if (grid := _lattice_places(network)) is not None:
         edges = edges[np.linalg.norm(np.diff(grid[edges], axis=1), axis=2)[:, 0] < 1.01]
         places = grid
     elif degrees.min() == count - 1:
         places = _circle(count) if count <= 24 else _disc(count)
     elif degrees.max() == count - 1 == len(edges):
-        places = np.insert(_around_a_hub(count - 1), degrees.argmax(), 0, axis=0)
+        places = np.insert(_star_leaves(count - 1), degrees.argmax(), 0, axis=0)
     elif family_of(name) == "ring" and is_named(network):
-        places = _circle(count) if count <= MOST_ON_A_CIRCLE else _spiral(count)
+        places = _circle(count) if count <= MAX_NODES_ON_CIRCLE else _spiral(count)
     else:
-        places = _by_distance(network)
+        places = _stress_layout(network)
         places /= np.maximum(np.ptp(places, axis=0), np.ptp(places) / 2)  # to fill the square
-        return Layout(_apart(_fitted(places, radii), radii), radii, edges)
-    places = _fitted(places, radii)
+        return Layout(_push_apart(_fit_into_square(places, radii), radii), radii, edges)
+    places = _fit_into_square(places, radii)
     nearest = KDTree(places).query(places, 2)[0][:, 1]
     return Layout(places, np.minimum(radii, 0.46 * nearest), edges)
 
 
-def _grid(network: Network) -> Places | None:
+def _lattice_places(network: Network) -> Places | None:
     """For a periodic lattice, with neighbours 1 apart at most."""
     family = family_of(network.name)
     if family not in ("torus", "triangular", "honeycomb") or not is_named(network):
         return None
-    *_, columns = arguments_of(network.name).values()
+    *_, columns = parse_arguments(network.name).values()
     cell, half = np.divmod(np.arange(network.sites), 2 if family == "honeycomb" else 1)
     row, column = np.divmod(cell, columns)
     if family == "torus":
@@ -95,7 +95,7 @@ def _disc(count: int, hollow: float = 0.5) -> Places:
     return _polar(np.sqrt(np.arange(count) + hollow), np.arange(count) * np.pi * (3 - 5**0.5))
 
 
-def _around_a_hub(leaves: int) -> Places:
+def _star_leaves(leaves: int) -> Places:
     return _circle(leaves) if leaves <= 60 else _disc(leaves, hollow=leaves / 15)
 
 
@@ -104,37 +104,39 @@ def _spiral(count: int) -> Places:
     return _polar(radius, 2.6 * radius)
 
 
-def _by_distance(network: Network) -> Places:
+def _stress_layout(network: Network) -> Places:
     """Stress majorisation: the picture's distances are made like those along the edges.
 
     NetworkX's Kamada–Kawai layout is the same idea, but takes several times as long.
     """
-    wanted = shortest_path(network.adjacency, directed=False, unweighted=True)
-    squares = wanted**2 - np.mean(wanted**2, axis=0)
+    path_lengths = shortest_path(network.adjacency, directed=False, unweighted=True)
+    squares = path_lengths**2 - np.mean(path_lengths**2, axis=0)
     squares -= squares.mean(axis=1, keepdims=True)
     rng = np.random.default_rng(0)
-    places = rng.normal(size=(len(wanted), 2))
+    places = rng.normal(size=(len(path_lengths), 2))
     for _ in range(30):  # towards the two main axes of classical scaling
         places = np.linalg.qr(squares @ places)[0]
     places = (
-        (places + rng.normal(0, 0.1 * places.std(), places.shape)) * wanted.mean() / places.std()
+        (places + rng.normal(0, 0.1 * places.std(), places.shape))
+        * path_lengths.mean()
+        / places.std()
     )
-    np.fill_diagonal(wanted, np.inf)
-    inverse, weights = 1 / wanted, wanted**-2.0
-    solver = np.linalg.inv(np.diag(weights.sum(axis=1)) - weights + 1 / len(wanted))
+    np.fill_diagonal(path_lengths, np.inf)
+    inverse_lengths, weights = 1 / path_lengths, path_lengths**-2.0
+    solver = np.linalg.inv(np.diag(weights.sum(axis=1)) - weights + 1 / len(path_lengths))
     for _ in range(ROUNDS):
         pull = cdist(places, places)
-        np.divide(inverse, np.maximum(pull, 1e-9, out=pull), out=pull)
+        np.divide(inverse_lengths, np.maximum(pull, 1e-9, out=pull), out=pull)
         places = solver @ (pull.sum(axis=1)[:, None] * places - pull @ places)
     return places
 
 
-def _fitted(places: Places, radii: NDArray[np.float64]) -> Places:
+def _fit_into_square(places: Places, radii: NDArray[np.float64]) -> Places:
     centered = places - (places.min(axis=0) + places.max(axis=0)) / 2
     return 0.5 + centered / np.abs(centered).max() * (0.485 - np.median(radii))
 
 
-def _apart(places: Places, radii: NDArray[np.float64]) -> Places:
+def _push_apart(places: Places, radii: NDArray[np.float64]) -> Places:
     """Nodes that overlap push each other away, so that each can be seen and clicked."""
     for _ in range(2 * ROUNDS):
         one, other = KDTree(places).query_pairs(2.3 * radii.max(), output_type="ndarray").T

@@ -60,7 +60,7 @@ def save_gif(run: SingleRun, path: Path) -> None:
         images = [image.reduce(2) for image in map(_network_painter(run), frames)]
     else:
         images = list(map(_lattice_image, frames))
-    images = [_captioned(image, frame) for image, frame in zip(images, frames, strict=True)]
+    images = [_add_caption(image, frame) for image, frame in zip(images, frames, strict=True)]
     milliseconds = [80] * (len(images) - 1) + [1500]
     with replacing(path) as draft:
         images[0].save(
@@ -68,7 +68,7 @@ def save_gif(run: SingleRun, path: Path) -> None:
         )
 
 
-def _captioned(image: Image.Image, frame: Frame) -> Image.Image:
+def _add_caption(image: Image.Image, frame: Frame) -> Image.Image:
     """Return the image with its step written in a strip below it."""
     whole = Image.new("RGB", (image.width, image.height + CAPTION_HEIGHT), "white")
     whole.paste(image)

@@ -17,14 +17,14 @@ from ..experiments.statistics.crossing import Crossing, curves, find_crossing
 from ..experiments.statistics.levels import transitions
 from ..experiments.table import is_level
 from ..parameters import parameter_names
-from .labels import describe, varying
+from .labels import describe, varying_columns
 
-MOST_ROWS = 40
-MOST_CURVES = 24
+MAX_ROWS = 40
+MAX_CURVES = 24
 
 
 def summary(table: pd.DataFrame) -> str:
-    varied, first = varying(table), table.iloc[0]
+    varied, first = varying_columns(table), table.iloc[0]
     heading = describe(first, (name for name in parameter_names(table) if name not in varied))
     if "model" in table.attrs:
         heading = f"{table.attrs['model']}: {heading}"
@@ -37,14 +37,14 @@ def summary(table: pd.DataFrame) -> str:
     if window := table.attrs.get("average_over"):
         steps = f"{window:,} of {table.attrs['max_steps']:,} steps"
         method += f"\nA run's level is its mean share over the last {steps}."
-    crossings, misses = _crossings(table, varied)
+    crossings, misses = _describe_curves(table, varied)
     # The paragraph on unfinished runs below says more than that note.
     notes = [note for note in table.attrs["notes"] if note != RESTS_ON_UNFINISHED]
-    not_weak, chance = _causes_of_misses(table, misses)
+    not_weak, chance = _explain_misses(table, misses)
     not_weak = next((note for note in notes if note.startswith(NOT_WEAK_OPENING)), not_weak)
     notes = [note for note in notes if note != not_weak]
     conclusion = "\n".join(filter(None, [not_weak, crossings, chance]))
-    parts = [f"{heading}\n{method}".strip(), _rows(table, varied), conclusion]
+    parts = [f"{heading}\n{method}".strip(), _format_rows(table, varied), conclusion]
     if unfinished := table.unfinished.sum():
         theory = " The theory is for runs that finish." if table.r_star.notna().any() else ""
         parts.append(
@@ -56,8 +56,8 @@ def summary(table: pd.DataFrame) -> str:
     return "\n\n".join(filter(None, [*parts, *notes]))
 
 
-def _rows(table: pd.DataFrame, varied: list[str]) -> str:
-    rows = table.head(MOST_ROWS)
+def _format_rows(table: pd.DataFrame, varied: list[str]) -> str:
+    rows = table.head(MAX_ROWS)
     names = [name for name in varied if name != "r"] + ["r"]
     text = rows[names].map(lambda value: f"{value:g}" if isinstance(value, float) else str(value))
     text = text.mask(rows[names].isna(), "")
@@ -90,23 +90,23 @@ def _rows(table: pd.DataFrame, varied: list[str]) -> str:
     )
 
 
-def _crossings(table: pd.DataFrame, varied: list[str]) -> tuple[str, list[pd.DataFrame]]:
+def _describe_curves(table: pd.DataFrame, varied: list[str]) -> tuple[str, list[pd.DataFrame]]:
     """Return a line for each curve, and the curves whose interval misses r*."""
-    listed = list(itertools.islice(curves(table), MOST_CURVES + 1))
+    listed = list(itertools.islice(curves(table), MAX_CURVES + 1))
     if len(listed) > 1 and all(curve.r.nunique() == 1 for curve in listed):
         return "", []
     lines, misses = [], []
-    for curve in listed[:MOST_CURVES]:
+    for curve in listed[:MAX_CURVES]:
         name = describe(curve.iloc[0], (n for n in varied if n != "r"))
-        line, is_missed = _conclusion(curve)
+        line, is_missed = _describe_curve(curve)
         lines += [f"{name}: {line}" if name else line] if line else []
         misses += [curve] if is_missed else []
-    if len(listed) > MOST_CURVES:
+    if len(listed) > MAX_CURVES:
         lines.append("… and more curves")
     return "\n".join(lines), misses
 
 
-def _causes_of_misses(table: pd.DataFrame, misses: list[pd.DataFrame]) -> tuple[str, str]:
+def _explain_misses(table: pd.DataFrame, misses: list[pd.DataFrame]) -> tuple[str, str]:
     """Return what to say before and after the crossings, as far as it explains a miss."""
     weak_delta, strong = table.attrs.get("weak_delta"), table.attrs.get("strong_deltas", ())
     weak = [curve for curve in misses if curve.delta.iloc[0] not in strong]
@@ -127,20 +127,20 @@ def _relative_miss(curve: pd.DataFrame) -> float:
 
 
 def curve_line(curve: pd.DataFrame) -> str:
-    return _conclusion(curve)[0]
+    return _describe_curve(curve)[0]
 
 
-def _conclusion(curve: pd.DataFrame) -> tuple[str, bool]:
+def _describe_curve(curve: pd.DataFrame) -> tuple[str, bool]:
     """What a curve against r shows, and whether its interval misses r*."""
     if is_level(curve).any():  # where a level passes one half is no threshold
         gaps = transitions(curve).items()
         parts = (f"{what} between r = {low:g} and {high:g}" for what, (low, high) in gaps)
         return "; ".join(parts), False
     found, r_star = find_crossing(curve), curve.r_star.iloc[0]
-    return _described(found, r_star), r_star < found.low or r_star > found.high
+    return _describe_crossing(found, r_star), r_star < found.low or r_star > found.high
 
 
-def _described(found: Crossing, r_star: float) -> str:
+def _describe_crossing(found: Crossing, r_star: float) -> str:
     if math.isnan(found.r):
         measured = found.note
     elif math.isnan(found.low):

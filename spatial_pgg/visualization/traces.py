@@ -12,20 +12,20 @@ from scipy.special import stdtrit
 from ..parameters import parameter_names
 from .arranging import (
     Arrangement,
-    Styles,
+    CurveStyles,
     add_legend,
     add_title,
-    arranged,
-    dimensions,
-    groups,
+    arrange,
     label_of,
+    split_by,
+    swept_parameters,
 )
-from .curves import add_marks
+from .curves import add_key_entries
 from .labels import COOPERATOR, typeset
 from .saving import new_figure
 
-MOST_QUANTITIES = 4  # a row of panels each; the table has all the reporters
-_ENDINGS = {
+MAX_QUANTITIES = 4  # a row of panels each; the table has all the reporters
+_FINAL_QUANTITY_TITLES = {
     "step": "step",
     "run_level": "long-run level",
     "cooperation": "last share of cooperators",
@@ -34,28 +34,28 @@ _ENDINGS = {
 
 def trace_figure(table: pd.DataFrame) -> Figure:
     points = table.drop_duplicates(parameter_names(table))
-    names, every = dimensions(points), table.attrs["every"]
-    plan = arranged(points, names) or Arrangement([], [], False)
-    styles = Styles(points, plan.colors, plan.is_shaded)
+    names, every = swept_parameters(points), table.attrs["every"]
+    arrangement = arrange(points, names) or Arrangement([], [], False)
+    styles = CurveStyles(points, arrangement.colors, arrangement.uses_color_bar)
     reported = table.loc[:, "cooperation":]
     reported = reported.drop(columns="run_level") if "average_over" in table.attrs else reported
     numbers = [name for name in reported if is_numeric_dtype(reported[name])]
-    quantities = numbers[:MOST_QUANTITIES] if every else [_ending(table)]
-    parts = list(groups(table, plan.panels))
+    quantities = numbers[:MAX_QUANTITIES] if every else [_final_quantity(table)]
+    parts = list(split_by(table, arrangement.panels))
 
     figure = new_figure(max(6.8, 1 + 3.7 * len(parts)), 1.6 + 2.8 * len(quantities))
     grid = figure.subplots(len(quantities), len(parts), sharex="col", sharey="row", squeeze=False)
     for column, part in zip(grid.T, parts, strict=True):
-        for runs in groups(part, names):
-            color = styles.of(runs)["color"] if plan.colors else COOPERATOR
+        for runs in split_by(part, names):
+            color = styles.style_of(runs)["color"] if arrangement.colors else COOPERATOR
             style = {"color": color, "label": styles.label(runs), "linewidth": 1.2}
             for axes, quantity in zip(column, quantities, strict=True):
                 if every:
                     _draw_mean(axes, mean_series(runs, quantity, every), style)
                 else:
                     axes.ecdf(runs[quantity], **style)
-        column[0].set_title(label_of(part, plan.panels), fontsize=10)
-        column[-1].set_xlabel("step" if every else _ENDINGS[quantities[0]])
+        column[0].set_title(label_of(part, arrangement.panels), fontsize=10)
+        column[-1].set_xlabel("step" if every else _FINAL_QUANTITY_TITLES[quantities[0]])
         add_legend(column[0])
     titles = {"cooperation": "share of cooperators", "step": "share of runs that have ended"}
     if not every and quantities != ["step"]:
@@ -65,15 +65,15 @@ def trace_figure(table: pd.DataFrame) -> Figure:
     styles.add_color_bar(figure)
     add_title(figure, points)
     runs = table.run.nunique()
-    marks: list[Any] = [
+    entries: list[Any] = [
         (every, f"mean of {runs:,} runs; one that has ended keeps its last value", {}),
         (every and runs > 1, "95% interval of the mean", {"linewidth": 7, "alpha": 0.2}),
     ]
-    add_marks(figure, marks)
+    add_key_entries(figure, entries)
     return figure
 
 
-def _ending(table: pd.DataFrame) -> str:
+def _final_quantity(table: pd.DataFrame) -> str:
     """Runs that do not fix differ in their share, and not in their length."""
     if "average_over" in table.attrs:
         return "run_level"
@@ -93,9 +93,9 @@ def mean_series(rows: pd.DataFrame, quantity: str, every: int) -> pd.DataFrame:
 
     mean = total(values) / runs
     variance = np.maximum(total(values**2) / runs - mean**2, 0)
-    reach = stdtrit(runs - 1, 0.975) * np.sqrt(variance / max(runs - 1, 1))
+    half_width = stdtrit(runs - 1, 0.975) * np.sqrt(variance / max(runs - 1, 1))
     step = np.minimum(np.arange(length) * every, rows.step.max())
-    low, high = np.clip([mean - reach, mean + reach], *_limits(quantity))
+    low, high = np.clip([mean - half_width, mean + half_width], *_limits(quantity))
     return pd.DataFrame({"step": step, "mean": mean, "low": low, "high": high})
 
 
