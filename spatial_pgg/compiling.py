@@ -11,7 +11,7 @@ inlined = njit(inline="always", error_model="numpy")
 
 # For code that allocates nothing, and that only compiled code calls. Counting references to its
 # arrays would take longer than its work, and so would compiling a way in from Python.
-WITHIN: dict[str, Any] = {
+_HELPER_OPTIONS: dict[str, Any] = {
     "error_model": "numpy",
     "_nrt": False,
     "no_cpython_wrapper": True,
@@ -19,7 +19,7 @@ WITHIN: dict[str, Any] = {
     "forceinline": True,
     "fastmath": {"contract"},
 }
-helper = njit(**WITHIN)
+helper = njit(**_HELPER_OPTIONS)
 
 
 def compiled(function: Any, **options: Any) -> Any:
@@ -41,7 +41,7 @@ def method(name: str) -> Any:
     def call(owner: Any, *arguments: Any) -> Any:
         raise NotImplementedError("for compiled code only")
 
-    overload(call, jit_options=WITHIN, strict=False)(
+    overload(call, jit_options=_HELPER_OPTIONS, strict=False)(
         lambda owner, *arguments: getattr(owner.instance_class, name)
     )
     return call

@@ -30,25 +30,25 @@ def _hash_of_sources() -> str:
     return digest.hexdigest()[:12]
 
 
-_SOURCES = _hash_of_sources()
+_SOURCES_HASH = _hash_of_sources()
 
 
-class _OurLocator:
+class _LocatorMixin:
     """A mixin for each of Numba's ways to find a folder for the cache."""
 
     get_cache_path: Any
 
     def get_disambiguator(self) -> str:
         """Return a part of the cache's file names. An older index may not even unpickle."""
-        return f"{super().get_disambiguator()}-{_SOURCES}"  # type: ignore[misc]
+        return f"{super().get_disambiguator()}-{_SOURCES_HASH}"  # type: ignore[misc]
 
     def ensure_cache_path(self) -> None:
         make_writable_folder(Path(self.get_cache_path()))
 
 
-class _Implementation(caching.CompileResultCacheImpl):
+class _CacheImplementation(caching.CompileResultCacheImpl):
     _locator_classes = [  # noqa: RUF012
-        type(base.__name__, (_OurLocator, base), {})
+        type(base.__name__, (_LocatorMixin, base), {})
         for base in caching.CompileResultCacheImpl._locator_classes
         if base.__name__.endswith(
             ("UserProvidedCacheLocator", "InTreeCacheLocator", "WideCacheLocator")
@@ -57,14 +57,14 @@ class _Implementation(caching.CompileResultCacheImpl):
 
 
 class _Cache(caching.FunctionCache):
-    _impl_class = _Implementation
+    _impl_class = _CacheImplementation
 
     def save_overload(self, sig: Any, data: Any) -> None:
         """Save compiled code in place of that from other sources. A full disk only costs time."""
         with suppress(OSError):
             module = Path(inspect.getfile(self._py_func)).stem
             for file in Path(self.cache_path).glob(f"{module}.*.nb[ic]"):
-                if _SOURCES not in file.name:
+                if _SOURCES_HASH not in file.name:
                     file.unlink()
             super().save_overload(sig, data)
 

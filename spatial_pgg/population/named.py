@@ -18,7 +18,9 @@ from .network import Network
 
 Pairs = NDArray[Any]  # a row of two numbers for each edge
 
-_CALL = re.compile(r"\s*([a-z]+(?:[-_ ][a-z]+)?)\s*(?:\(([^()]*)\))?\s*", re.IGNORECASE)
+_NAME_AND_ARGUMENTS = re.compile(
+    r"\s*([a-z]+(?:[-_ ][a-z]+)?)\s*(?:\(([^()]*)\))?\s*", re.IGNORECASE
+)
 _NUMBER = re.compile(r"[+-]?(\d[\d_]{0,25}\.?\d{0,25}|\.\d{1,25})(e[+-]?\d\d?)?", re.ASCII)
 
 
@@ -37,10 +39,10 @@ def _complete(n: int) -> Pairs:
 def _karate() -> Pairs:
     import networkx as nx
 
-    return _pairs_of(nx.karate_club_graph())
+    return _take_edges(nx.karate_club_graph())
 
 
-def _shifted(rows: int, columns: int, *shifts: tuple[int, int]) -> Pairs:
+def _torus_edges(rows: int, columns: int, *shifts: tuple[int, int]) -> Pairs:
     """Each cell of a torus, with the one that lies so far down and to the right."""
     cells = np.arange(rows * columns).reshape(rows, columns)
     others = [np.roll(cells, (-down, -right), (0, 1)) for down, right in shifts]
@@ -48,16 +50,16 @@ def _shifted(rows: int, columns: int, *shifts: tuple[int, int]) -> Pairs:
 
 
 def _torus(rows: int, columns: int) -> Pairs:
-    return _shifted(rows, columns, (0, 1), (1, 0))
+    return _torus_edges(rows, columns, (0, 1), (1, 0))
 
 
 def _triangular(side: int) -> Pairs:
-    return _shifted(side, side, (0, 1), (1, 0), (1, 1))
+    return _torus_edges(side, side, (0, 1), (1, 0), (1, 1))
 
 
 def _honeycomb(side: int) -> Pairs:
     """Cell c holds the nodes 2c and 2c + 1."""
-    return 2 * _shifted(side, side, (0, 0), (0, 1), (1, 0)) + [1, 0]
+    return 2 * _torus_edges(side, side, (0, 0), (0, 1), (1, 0)) + [1, 0]
 
 
 def _regular(n: int, k: int, seed: int) -> Pairs:
@@ -68,15 +70,17 @@ def _regular(n: int, k: int, seed: int) -> Pairs:
     if k == 2:  # no other such network is connected
         return _ring(n)
     if 2 * k > n:  # NetworkX is slow to place the last edges of a dense one
-        return _pairs_of(nx.complement(nx.random_regular_graph(n - 1 - k, n, seed)))
-    attempts = (nx.random_regular_graph(k, n, seed + (at << 64)) for at in itertools.count())
-    return _pairs_of(next(filter(nx.is_connected, attempts)))
+        return _take_edges(nx.complement(nx.random_regular_graph(n - 1 - k, n, seed)))
+    attempts = (
+        nx.random_regular_graph(k, n, seed + (attempt << 64)) for attempt in itertools.count()
+    )
+    return _take_edges(next(filter(nx.is_connected, attempts)))
 
 
 def _random(n: int, k: float, seed: int) -> Pairs:
     import networkx as nx
 
-    return _joined(n, _pairs_of(nx.gnm_random_graph(n, round(n * k / 2), seed)), seed)
+    return _make_connected(n, _take_edges(nx.gnm_random_graph(n, round(n * k / 2), seed)), seed)
 
 
 def _small_world(n: int, k: int, p: float, seed: int) -> Pairs:
@@ -84,7 +88,7 @@ def _small_world(n: int, k: int, p: float, seed: int) -> Pairs:
 
     if k % 2:
         raise InputError("k must be even: a node begins with k/2 neighbours on each side")
-    return _joined(n, _pairs_of(nx.watts_strogatz_graph(n, k, p, seed)), seed)
+    return _make_connected(n, _take_edges(nx.watts_strogatz_graph(n, k, p, seed)), seed)
 
 
 def _scale_free(n: int, k: int, seed: int) -> Pairs:
@@ -92,37 +96,37 @@ def _scale_free(n: int, k: int, seed: int) -> Pairs:
     import networkx as nx
 
     if k % 2:
-        return _pairs_of(nx.dual_barabasi_albert_graph(n, k // 2, k // 2 + 1, 0.5, seed))
-    return _pairs_of(nx.barabasi_albert_graph(n, k // 2, seed))
+        return _take_edges(nx.dual_barabasi_albert_graph(n, k // 2, k // 2 + 1, 0.5, seed))
+    return _take_edges(nx.barabasi_albert_graph(n, k // 2, seed))
 
 
-def _pairs_of(graph: Any) -> Pairs:
+def _take_edges(graph: Any) -> Pairs:
     pairs = np.fromiter(itertools.chain.from_iterable(graph.edges()), np.int32).reshape(-1, 2)
     graph.clear()  # its views refer back to it, so its memory would wait for the collector
     return pairs
 
 
-def _joined(n: int, pairs: Pairs, seed: int) -> Pairs:
+def _make_connected(n: int, pairs: Pairs, seed: int) -> Pairs:
     """Ties each smaller piece to the largest, and drops as many edges that lie on a cycle."""
     network, rng = Network.of_pairs("", range(n), pairs), np.random.RandomState(seed % 2**32)
-    count, piece_of = connected_components(network.adjacency, directed=False)
+    count, component_of = connected_components(network.adjacency, directed=False)
     if count == 1:
         return pairs
-    largest, order = np.bincount(piece_of).argmax(), rng.permutation(n)
-    one_of_each = order[np.unique(piece_of[order], return_index=True)[1]]
-    anchors = rng.choice(np.flatnonzero(piece_of == largest), count - 1)
+    largest, order = np.bincount(component_of).argmax(), rng.permutation(n)
+    one_of_each = order[np.unique(component_of[order], return_index=True)[1]]
+    anchors = rng.choice(np.flatnonzero(component_of == largest), count - 1)
     pairs = rng.permutation(network.pairs())
     ranked = network.adjacency.astype(float)  # distinct weights make the tree unique
     ranked[pairs[:, 0], pairs[:, 1]] = ranked[pairs[:, 1], pairs[:, 0]] = 1 + np.arange(len(pairs))
-    is_spare = ~np.isin(1 + np.arange(len(pairs)), minimum_spanning_tree(ranked).data)
-    kept = np.delete(pairs, np.flatnonzero(is_spare)[: count - 1], axis=0)
+    is_on_cycle = ~np.isin(1 + np.arange(len(pairs)), minimum_spanning_tree(ranked).data)
+    kept = np.delete(pairs, np.flatnonzero(is_on_cycle)[: count - 1], axis=0)
     return np.concatenate([kept, np.column_stack([np.delete(one_of_each, largest), anchors])])
 
 
 class _Family(NamedTuple):
     arguments: tuple[str, ...]
     build: Callable[..., Pairs]
-    extent: Callable[..., tuple[int, float]]  # its nodes and their mean degree
+    nodes_and_degree: Callable[..., tuple[int, float]]  # its nodes and their mean degree
     is_random: bool = False
 
 
@@ -143,7 +147,7 @@ FAMILIES = {
 
 def family_of(text: str) -> str | None:
     """None unless the text is one of our names, rightly completed or not."""
-    call = _CALL.fullmatch(text[:200])
+    call = _NAME_AND_ARGUMENTS.fullmatch(text[:200])
     family = re.sub("[- ]", "_", call[1].lower()) if call else None
     return family if family in FAMILIES else None
 
@@ -152,10 +156,10 @@ def is_named(network: Network) -> bool:
     """Whether its name alone makes it again. A file or a graph may be called `karate` too."""
     try:
         largest = Capacity(0, network.sites, network.edge_count + 4 * network.sites)
-        made = family_of(network.name) and named_network(network.name, largest)
+        rebuilt = family_of(network.name) and named_network(network.name, largest)
     except InputError:
         return False
-    return made == network and list(network.names) == list(range(network.sites))
+    return rebuilt == network and list(network.names) == list(range(network.sites))
 
 
 def usage(family: str, values: Any = None) -> str:
@@ -163,26 +167,26 @@ def usage(family: str, values: Any = None) -> str:
     return f"{family}({arguments})" if arguments else family
 
 
-def arguments_of(text: str) -> dict[str, Any]:
-    family, call = family_of(text), _CALL.fullmatch(text[:200])
+def parse_arguments(text: str) -> dict[str, Any]:
+    family, call = family_of(text), _NAME_AND_ARGUMENTS.fullmatch(text[:200])
     assert family and call
     names = FAMILIES[family].arguments + ("seed",) * FAMILIES[family].is_random
     items = call[2].split(",") if (call[2] or "").strip() else []
     given = {}
-    for item, in_order in zip(items, names, strict=False):
+    for item, positional_name in zip(items, names, strict=False):
         name, _, number = (part.strip().lower() for part in item.rpartition("="))
-        if _NUMBER.fullmatch(number) and (name or in_order) in names:
+        if _NUMBER.fullmatch(number) and (name or positional_name) in names:
             number = number.replace("_", "")
-            given[name or in_order] = int(number) if number.isdigit() else float(number)
+            given[name or positional_name] = int(number) if number.isdigit() else float(number)
     if len(given) != len(items) or not given.keys() >= set(FAMILIES[family].arguments):
         raise InputError(f"it is written {usage(family)}, with plain numbers")
     checked: dict[str, Any] = {}
     for name in names:
-        checked[name] = _checked(family, name, given.get(name, 0), checked)
+        checked[name] = _check_argument(family, name, given.get(name, 0), checked)
     return checked
 
 
-def _checked(family: str, name: str, value: float, earlier: dict[str, Any]) -> float:
+def _check_argument(family: str, name: str, value: float, earlier: dict[str, Any]) -> float:
     if name == "p":
         return check_number(name, value, 0, 1)
     if name == "seed":
@@ -198,17 +202,17 @@ def named_network(text: str, largest: Capacity = OF_KERNEL) -> Network:
     family = family_of(text)
     assert family
     try:
-        arguments = arguments_of(text)
+        arguments = parse_arguments(text)
         sizes = [arguments[name] for name in FAMILIES[family].arguments]
-        nodes, degree = FAMILIES[family].extent(*sizes)
+        nodes, degree = FAMILIES[family].nodes_and_degree(*sizes)
         largest.admit(nodes, math.ceil(nodes * degree / 2))
         spelled = [repr(size).removesuffix(".0") for size in sizes]
         spelled += [f"seed={arguments['seed']}"] if arguments.get("seed") else []
-        return _built(usage(family, spelled), family, nodes, *arguments.values())
+        return _build_network(usage(family, spelled), family, nodes, *arguments.values())
     except InputError as error:
         raise InputError(f"network {shown(text)}: {error}") from None
 
 
 @lru_cache(maxsize=16)
-def _built(name: str, family: str, nodes: int, *arguments: Any) -> Network:
+def _build_network(name: str, family: str, nodes: int, *arguments: Any) -> Network:
     return Network.of_pairs(name, range(nodes), FAMILIES[family].build(*arguments))

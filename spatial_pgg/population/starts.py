@@ -14,7 +14,7 @@ def given_start(point: Parameters) -> NDArray[np.uint8] | None:
         return np.frombuffer(point.initial.cells, np.uint8).reshape(population_of(point).shape)
     if point.initial not in ("single", "cluster") or has_drawn_founder(point):
         return None
-    side = _block_side(point)
+    side = _cluster_side(point)
     first = (point.size - side + 1) // 2
     strategies = np.zeros((point.size, point.size), np.uint8)
     strategies[first : first + side, first : first + side] = 1
@@ -52,7 +52,7 @@ def initial_share(point: Parameters) -> float:
     if isinstance(initial, Pattern):
         return influence(point, np.frombuffer(initial.cells, np.uint8)) / total_influence(point)
     if initial in ("single", "cluster"):
-        return _block_side(point) ** 2 / site_count(point)
+        return _cluster_side(point) ** 2 / site_count(point)
     return 0.5 if initial == "random" else float(initial)
 
 
@@ -65,16 +65,16 @@ def neutral_share(point: Parameters) -> float:
 
 def is_neutral(point: Parameters) -> bool:
     """Whether selection has no way to act, so that runs which finish give the neutral share."""
-    is_of_one_mind = initial_share(point) in (0, 1) and not point.mutation
-    return point.delta == 0 or point.w_r == 1 or is_of_one_mind
+    stays_uniform = initial_share(point) in (0, 1) and not point.mutation
+    return point.delta == 0 or point.w_r == 1 or stays_uniform
 
 
 def shifts_without_selection(point: Parameters) -> bool:
     """A pattern on the hubs spreads by copying alone, so only its end is neutral."""
-    is_uneven = point.network is not None and not point.network.is_regular
+    is_irregular = point.network is not None and not point.network.is_regular
     is_mixed = isinstance(point.initial, Pattern) and 0 < initial_share(point) < 1
-    return is_uneven and is_mixed and point.w_r < 1
+    return is_irregular and is_mixed and point.w_r < 1
 
 
-def _block_side(point: Parameters) -> int:
+def _cluster_side(point: Parameters) -> int:
     return 1 if point.initial == "single" else max(2, point.size // 3)

@@ -68,7 +68,7 @@ class Choice(Parameter):
     def check(self, value: Any) -> Any:
         """Case, spaces and hyphens are free."""
         for choice in self.titles:
-            if _letters(value) == _letters(choice):
+            if _normalize(value) == _normalize(choice):
                 return choice
         raise refusal(self.name, value, " or ".join(map(repr, self.titles)))
 
@@ -76,7 +76,7 @@ class Choice(Parameter):
         return f"{self.titles.get(value, value)} {self.noun}".strip()
 
 
-def _letters(value: Any) -> str:
+def _normalize(value: Any) -> str:
     return re.sub(r"[\s_-]", "", value).lower() if isinstance(value, str) else ""
 
 

@@ -8,18 +8,18 @@ from typing import Any
 from ..errors import refusal
 from .kinds import Parameter
 
-MOST_LETTERS = 200
+MAX_TEXT_LENGTH = 200
 
 
 def is_plain(value: Any) -> bool:
     """Whether a table and a stored plan can hold it."""
-    value = _unwrapped(value)
+    value = _as_python_scalar(value)
     return value is None or type(value) in (bool, int, float, str)
 
 
-def _unwrapped(value: Any) -> Any:
-    is_numpys = type(value).__module__ == "numpy" and getattr(value, "ndim", None) == 0
-    return value.item() if is_numpys else value
+def _as_python_scalar(value: Any) -> Any:
+    is_numpy_scalar = type(value).__module__ == "numpy" and getattr(value, "ndim", None) == 0
+    return value.item() if is_numpy_scalar else value
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -49,8 +49,8 @@ class Switch(Parameter):
 
 class Text(Parameter):
     def check(self, value: Any) -> str:
-        if not isinstance(value, str) or len(value) > MOST_LETTERS or not value.isprintable():
-            raise refusal(self.name, value, f"one line of text, of up to {MOST_LETTERS} letters")
+        if not isinstance(value, str) or len(value) > MAX_TEXT_LENGTH or not value.isprintable():
+            raise refusal(self.name, value, f"one line of text, of up to {MAX_TEXT_LENGTH} letters")
         return str(value)
 
 
@@ -71,4 +71,4 @@ class Open(Parameter):
     def check(self, value: Any) -> Any:
         if not is_plain(value) or value != value:
             raise refusal(self.name, value, "a number, a text, true or false")
-        return _unwrapped(value)
+        return _as_python_scalar(value)
