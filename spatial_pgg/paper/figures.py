@@ -13,7 +13,7 @@ from ..engines import sampled
 from ..experiments.statistics.crossing import curves
 from ..parameters import NEIGHBOR_COUNT
 from ..theory.weak_selection import critical_r, optimal_w
-from ..visualization.curves import add_key, draw_curves
+from ..visualization.curves import add_curve_key, draw_curves
 from ..visualization.labels import CURVE_COLORS, axis_title
 from ..visualization.saving import new_figure
 
@@ -21,11 +21,11 @@ SIZES = (5, 20, math.inf)
 WEIGHT_VALUES = np.linspace(0, 1, 101).round(2)
 
 
-def _population(size: float) -> str:
+def _population_label(size: float) -> str:
     return "N → ∞" if math.isinf(size) else f"N = {size**2:,}"
 
 
-def parameter_plane() -> tuple[Figure, pd.DataFrame]:
+def weight_plane_figure() -> tuple[Figure, pd.DataFrame]:
     figure = new_figure(6.6, 5.1)
     axes, share = figure.subplots(), 1 / 5
     classic = pd.DataFrame({"rule": ["death–birth", "imitation"], "w_r": [0, share], "w_l": share})
@@ -47,7 +47,7 @@ def parameter_plane() -> tuple[Figure, pd.DataFrame]:
     return figure, classic
 
 
-def r_star_lines(neighborhood: str) -> tuple[Figure, pd.DataFrame]:
+def r_star_line_figure(neighborhood: str) -> tuple[Figure, pd.DataFrame]:
     w = WEIGHT_VALUES
     paths = {
         "w_l": ("(a) $w_R = 0$", w, 0),
@@ -59,7 +59,7 @@ def r_star_lines(neighborhood: str) -> tuple[Figure, pd.DataFrame]:
         for size, color, dashes in zip(SIZES, CURVE_COLORS, ("-", "-", "--"), strict=False):
             lattice: dict[str, Any] = {"size": size, "neighborhood": neighborhood}
             r_star = critical_r(**lattice, w_l=w_l, w_r=w_r)
-            axes.plot(w, r_star, dashes, color=color, label=_population(size))
+            axes.plot(w, r_star, dashes, color=color, label=_population_label(size))
             data.append(
                 pd.DataFrame(
                     {"along": along, "N": size**2, "w_l": w_l, "w_r": w_r, "r_star": r_star}
@@ -78,39 +78,40 @@ def r_star_lines(neighborhood: str) -> tuple[Figure, pd.DataFrame]:
     return figure, pd.concat(data)
 
 
-def heat_maps(neighborhood: str) -> tuple[Figure, pd.DataFrame]:
+def r_star_heat_map_figure(neighborhood: str) -> tuple[Figure, pd.DataFrame]:
     figure, data = new_figure(12, 3.6), []
     w_r, w_l = np.meshgrid(WEIGHT_VALUES, WEIGHT_VALUES)
     for axes, letter, size in zip(figure.subplots(1, 3), "abc", SIZES, strict=True):
         r_star = critical_r(size=size, neighborhood=neighborhood, w_l=w_l, w_r=w_r)
         figure.colorbar(axes.contourf(w_r, w_l, r_star, levels=14), label="$r^*$")
         axes.plot([0, 1], [0, 1], ":", color="white")
-        axes.set(title=f"({letter}) {_population(size)}", aspect=1)
+        axes.set(title=f"({letter}) {_population_label(size)}", aspect=1)
         axes.set(xlabel=axis_title("w_r"), ylabel=axis_title("w_l"))
         columns = {"w_l": w_l.ravel(), "w_r": w_r.ravel(), "r_star": r_star.ravel()}
         data.append(pd.DataFrame({"N": size**2, **columns}))
     return figure, pd.concat(data)
 
 
-def monte_carlo(table: pd.DataFrame) -> tuple[Figure, pd.DataFrame]:
+def simulation_figure(table: pd.DataFrame) -> tuple[Figure, pd.DataFrame]:
     figure = new_figure(13, 4.9)
     for axes, letter, (size, panel) in zip(
         figure.subplots(1, 3), "abc", table.groupby("size"), strict=True
     ):
         simulated = panel[sampled(panel)]
-        thresholds = draw_curves(axes, simulated)
+        r_star_entries = draw_curves(axes, simulated)
         for curve, color in zip(curves(panel[~sampled(panel)]), CURVE_COLORS, strict=False):
             r = np.linspace(curve.r.min(), curve.r.max())
             axes.plot(r, CubicSpline(curve.r, curve.rho)(r), color=color, linewidth=4, alpha=0.3)
         runs = simulated.runs.min()
         effort = f"{runs:,} runs a point" if runs > 1 else "one run a point: noise near $r^*$"
         axes.set_title(
-            f"({letter}) {_population(size)}, δ = {panel.delta.iloc[0]:g}\n{effort}", fontsize=10
+            f"({letter}) {_population_label(size)}, δ = {panel.delta.iloc[0]:g}\n{effort}",
+            fontsize=10,
         )
         # Under the axes: the steep curves leave no corner free.
         place = {"loc": "upper center", "bbox_to_anchor": (0.47, -0.15), "ncols": 3}
         dots, _ = axes.get_legend_handles_labels()
-        handles = [x for pair in zip_longest(dots, thresholds) for x in pair if x is not None]
+        handles = [x for pair in zip_longest(dots, r_star_entries) for x in pair if x is not None]
         axes.legend(handles=handles, **place, fontsize=7.5, frameon=False, columnspacing=1)
-    add_key(figure, table)
+    add_curve_key(figure, table)
     return figure, table

@@ -29,7 +29,7 @@ _TABLE_NOTE = (
 )
 
 
-def comparison(simulations: list[pd.DataFrame]) -> pd.DataFrame:
+def compare_thresholds(simulations: list[pd.DataFrame]) -> pd.DataFrame:
     """The printed r*, ours, and the crossings of the curves that were computed."""
     values = printed_values().set_index(["neighborhood", "size", "w"])
     values[["exact_crossing", "crossing", "crossing_low", "crossing_high"]] = math.nan
@@ -55,8 +55,8 @@ def report_html(
     printed = values.dropna(subset="printed")
     agreeing = int(((printed.printed - printed.ours).abs() <= 5e-5).sum())
     made_with = "; ".join(
-        ", ".join(f"{name} {number}" for name, number in used.items())
-        for used in record["versions"]
+        ", ".join(f"{name} {number}" for name, number in versions.items())
+        for versions in record["versions"]
     )
     body = [
         "<h1>When greediness and self-confidence meet in a social dilemma: a reproduction</h1>",
@@ -70,7 +70,7 @@ def report_html(
         _paragraph(
             f"{agreeing} of the {len(printed)} printed values agree with ours to four decimals."
         ),
-        _html_table(_readable(values)),
+        _html_table(_format_thresholds(values)),
         _paragraph(_SIMULATION_NOTE),
     ]
     for number, (path, caption) in figures.items():
@@ -102,7 +102,7 @@ def report_html(
     )
 
 
-def _readable(values: pd.DataFrame) -> pd.DataFrame:
+def _format_thresholds(values: pd.DataFrame) -> pd.DataFrame:
     interval = "{0.crossing:.4f} ({0.crossing_low:.4f} to {0.crossing_high:.4f})".format
     return pd.DataFrame(
         {

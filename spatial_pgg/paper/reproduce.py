@@ -11,26 +11,30 @@ from ..files.output import refuse_to_overwrite, with_versions, write_csv, write_
 from ..values.checks import check_seed
 from ..visualization.saving import save_figure
 from . import figures
-from .report import comparison, report_html
+from .report import compare_thresholds, report_html
 from .simulations import EFFORTS, run_panels
 from .values import table_as_numbers
 
 FORMAT = 1
-RECORD, REPORT = "reproduction.json", "report.html"
+RECORD_FILE, REPORT_FILE = "reproduction.json", "report.html"
 
-_LINES = "r* against the organiser's share, against self-confidence, and against both at once"
-_MAPS = "r* over the plane of both weights, with the diagonal w_L = w_R dotted"
-_RUNS = "ρ against r from a random start, with up to 40,000 steps a run"
+_LINES_CAPTION = (
+    "r* against the organiser's share, against self-confidence, and against both at once"
+)
+_HEAT_MAP_CAPTION = "r* over the plane of both weights, with the diagonal w_L = w_R dotted"
+_SIMULATION_CAPTION = "ρ against r from a random start, with up to 40,000 steps a run"
 CAPTIONS = {
     "1": "The plane of the two weights, and where the classic game lies in it.",
-    "2": f"{_LINES}; von Neumann. Stars mark w₀.",
-    "3": f"{_MAPS}; von Neumann.",
-    "4": f"{_RUNS}; von Neumann.",
-    "A1": f"{_LINES}; Moore. From 6×6 on the formula for w₀ is negative, and the best w is 0.",
-    "A2": f"{_MAPS}; Moore.",
-    "A3": f"{_RUNS}; Moore. The paper's caption says G = 5, but its numbers are those of G = 9.",
+    "2": f"{_LINES_CAPTION}; von Neumann. Stars mark w₀.",
+    "3": f"{_HEAT_MAP_CAPTION}; von Neumann.",
+    "4": f"{_SIMULATION_CAPTION}; von Neumann.",
+    "A1": f"{_LINES_CAPTION}; Moore. From 6×6 on the formula for w₀ is negative,"
+    " and the best w is 0.",
+    "A2": f"{_HEAT_MAP_CAPTION}; Moore.",
+    "A3": f"{_SIMULATION_CAPTION}; Moore. The paper's caption says G = 5, but its numbers are"
+    " those of G = 9.",
 }
-_OUTPUTS = [REPORT, "r_star.csv", "table1.csv", "table2.csv", "runs"] + [
+_OUTPUTS = [REPORT_FILE, "r_star.csv", "table1.csv", "table2.csv", "runs"] + [
     f"figure{number}.{suffix}" for number in CAPTIONS for suffix in ("png", "pdf", "csv")
 ]
 
@@ -48,28 +52,28 @@ def reproduce(
     folder: Path, chosen: list[str], effort: str, seed: int | None, pool: Pool, progress: bool
 ) -> Path:
     """Returns the report's path. A folder that holds a reproduction is continued."""
-    if not (folder / RECORD).exists():
+    if not (folder / RECORD_FILE).exists():
         refuse_to_overwrite(folder, _OUTPUTS)
     with locked(folder):
-        record = _continued(folder / RECORD, chosen, effort, seed)
+        record = _updated_record(folder / RECORD_FILE, chosen, effort, seed)
         # Until it is done the record asks for no more than before, so that a slip binds nobody.
-        before = _read_record(folder / RECORD) if (folder / RECORD).exists() else {}
+        before = _read_record(folder / RECORD_FILE) if (folder / RECORD_FILE).exists() else {}
         asked = {"effort": before.get("effort", EFFORTS[0]), "figures": before.get("figures", [])}
-        write_json(folder / RECORD, record | asked)
+        write_json(folder / RECORD_FILE, record | asked)
         simulations, pictures = [], {}
         for number in record["figures"]:
             neighborhood = "moore" if number.startswith("A") else "von_neumann"
             if number == "1":
-                figure, data = figures.parameter_plane()
+                figure, data = figures.weight_plane_figure()
             elif number in ("2", "A1"):
-                figure, data = figures.r_star_lines(neighborhood)
+                figure, data = figures.r_star_line_figure(neighborhood)
             elif number in ("3", "A2"):
-                figure, data = figures.heat_maps(neighborhood)
+                figure, data = figures.r_star_heat_map_figure(neighborhood)
             else:
                 table = run_panels(
                     folder / "runs", neighborhood, effort, record["seed"], pool, progress
                 )
-                figure, data = figures.monte_carlo(table)
+                figure, data = figures.simulation_figure(table)
                 simulations.append(table)
             for suffix in ("png", "pdf"):
                 save_figure(figure, folder / f"figure{number}.{suffix}", dpi=150)
@@ -77,18 +81,18 @@ def reproduce(
             pictures[number] = folder / f"figure{number}.png", CAPTIONS[number]
 
         values, tables = (
-            comparison(simulations),
+            compare_thresholds(simulations),
             {number: table_as_numbers(number) for number in (1, 2)},
         )
         write_csv(folder / "r_star.csv", values)
         for table_number, table in tables.items():
             write_csv(folder / f"table{table_number}.csv", table)
-        write_text(folder / REPORT, report_html(record, values, pictures, tables))
-        write_json(folder / RECORD, record)
-    return folder / REPORT
+        write_text(folder / REPORT_FILE, report_html(record, values, pictures, tables))
+        write_json(folder / RECORD_FILE, record)
+    return folder / REPORT_FILE
 
 
-def _continued(path: Path, chosen: list[str], effort: str, seed: int | None) -> dict[str, Any]:
+def _updated_record(path: Path, chosen: list[str], effort: str, seed: int | None) -> dict[str, Any]:
     stored: dict[str, Any] = {
         "effort": effort,
         "seed": check_seed(seed),

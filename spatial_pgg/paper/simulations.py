@@ -35,12 +35,12 @@ def run_panels(
 ) -> pd.DataFrame:
     """The three panels' rows, and the exact curves of the first unless the effort is quick."""
 
-    def run(plan: Plan) -> pd.DataFrame:
+    def run_or_resume(plan: Plan) -> pd.DataFrame:
         name = f"{neighborhood}-{site_count(plan.points[0])}-{plan.engine.name}"
         if (folder / name / STORE).exists():
             stored = read_store(folder / name / STORE)
-            made = [point for point, done in stored.ledger.items() if done.spans]
-            points = tuple(dict.fromkeys([*plan.points, *made]))
+            started = [point for point, done in stored.ledger.items() if done.spans]
+            points = tuple(dict.fromkeys([*plan.points, *started]))
             plan = replace(plan, points=points, runs=max(plan.runs, stored.least_runs))
         return sweep_into(folder / name, plan, pool, progress and name)
 
@@ -56,20 +56,20 @@ def run_panels(
         plan = make_plan(values, engine="fast", runs=runs, seed=seed)
         if effort == "quick" and panel.paper_runs == 1:
             plan = replace(plan, points=plan.points[1::3])
-        table = run(plan)
+        table = run_or_resume(plan)
         while effort == "default" and (more := runs_needed(table, panel.paper_runs)):
-            table = run(replace(plan, runs=more))
+            table = run_or_resume(replace(plan, runs=more))
         tables.append(table)
         if panel.size == 5 and effort != "quick":
-            tables.append(run(make_plan(values, engine="exact", seed=seed)))
+            tables.append(run_or_resume(make_plan(values, engine="exact", seed=seed)))
     return pd.concat(tables, ignore_index=True)
 
 
 def runs_needed(table: pd.DataFrame, paper_runs: int) -> int | None:
     """More runs, unless each interval is as narrow as that of the paper's plain average."""
     runs = int(table.runs.min())
-    papers = 2 * Z * np.sqrt(table.rho * (1 - table.rho) / paper_runs)
-    excess = ((table.rho_high - table.rho_low) / papers).max()
-    if excess <= 1 or runs >= paper_runs:
+    paper_width = 2 * Z * np.sqrt(table.rho * (1 - table.rho) / paper_runs)
+    width_ratio = ((table.rho_high - table.rho_low) / paper_width).max()
+    if width_ratio <= 1 or runs >= paper_runs:
         return None
-    return min(paper_runs, math.ceil(runs * min(1.25 * excess**2, 4)))
+    return min(paper_runs, math.ceil(runs * min(1.25 * width_ratio**2, 4)))
