@@ -10,8 +10,13 @@ from matplotlib.figure import Figure
 from ..engines import sampled
 from ..experiments.statistics.crossing import curves, find_crossing
 from ..parameters import parameter_names
-from .arranging import CurveStyles, add_legend, set_up_axis, split_by
-from .curves import DOT_STYLE, add_key_entries, line_or_dash_style
+from .curves import DOT_STYLE, line_or_dash_style
+from .legends import add_key_entries, add_legend
+from .panels import (
+    CurveStyles,
+)
+from .scales import set_up_axis
+from .swept import split_by
 
 CROSSING_TITLE = "$r$ at which ρ crosses neutral"
 _ABOVE_RANGE_STYLE, _BELOW_RANGE_STYLE = (

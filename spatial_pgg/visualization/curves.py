@@ -14,7 +14,12 @@ from ..experiments.statistics.levels import transitions
 from ..experiments.table import is_level
 from ..parameters import DECLARED, Parameters
 from ..theory.weak_selection import predicted_rho
-from .arranging import CurveStyles, add_legend, is_numeric, set_up_axis, split_by, swept_parameters
+from .legends import add_key_entries, add_legend
+from .panels import (
+    CurveStyles,
+)
+from .scales import set_up_axis
+from .swept import is_numeric, split_by, swept_parameters
 
 DOT_STYLE: dict[str, Any] = {"marker": "o", "markersize": 4, "linestyle": ""}
 SAME_WINNER_STYLE: dict[str, Any] = {"marker": "x", "markersize": 5}
@@ -147,12 +152,3 @@ def add_curve_key(figure: Figure, table: pd.DataFrame, along: str | None = "r") 
         ),
     ]
     add_key_entries(figure, entries)
-
-
-def add_key_entries(figure: Figure, entries: list[tuple[bool, str, dict[str, Any]]]) -> None:
-    """Each is whether the figure has it, what it means, and its style."""
-    plain: dict[str, Any] = {"color": "0.25", "linewidth": 1}
-    handles = [Line2D([], [], label=text, **plain | style) for has, text, style in entries if has]
-    options: Any = {"ncols": 6, "fontsize": 8, "frameon": False, "columnspacing": 1}
-    if handles:
-        figure.legend(handles=handles, loc="outside lower center", **options)

@@ -7,18 +7,6 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from ..experiments.table import is_level
-from .arranging import (
-    MAX_PANELS,
-    CurveStyles,
-    add_title,
-    arrange,
-    count_combinations,
-    is_numeric,
-    new_axes_grid,
-    new_panel_figure,
-    set_up_axis,
-    swept_parameters,
-)
 from .crossings import (
     CROSSING_TITLE,
     add_crossing_key,
@@ -29,6 +17,16 @@ from .crossings import (
 from .curves import DOT_STYLE, NEUTRAL_STYLE, add_curve_key, draw_curves, draw_points, rho_title
 from .heat_map import heat_map_figure
 from .labels import COOPERATOR, CURVE_COLORS
+from .panels import (
+    MAX_PANELS,
+    CurveStyles,
+    add_title,
+    arrange,
+    new_axes_grid,
+    new_panel_figure,
+)
+from .scales import set_up_axis
+from .swept import count_combinations, is_numeric, swept_parameters
 
 MAX_CURVES = 12  # against r; beyond it only their crossings can be told apart
 MIN_CURVE_POINTS = 4  # a curve of fewer points hardly places a crossing

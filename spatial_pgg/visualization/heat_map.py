@@ -12,9 +12,14 @@ from matplotlib.figure import Figure
 from ..experiments.table import is_level
 from ..parameters import linked_weights
 from ..theory.weak_selection import r_star_at
-from .arranging import count_combinations, new_panel_figure, set_up_axis
-from .curves import add_key_entries, is_incomplete, parameters_of, rho_title
+from .curves import is_incomplete, parameters_of, rho_title
 from .labels import COOPERATOR, DEFECTOR
+from .legends import add_key_entries
+from .panels import (
+    new_panel_figure,
+)
+from .scales import set_up_axis
+from .swept import count_combinations
 
 COLOR_MAP = LinearSegmentedColormap.from_list("selection", [DEFECTOR, "#f7f7f7", COOPERATOR])
 UNCERTAIN_STYLE: dict[str, Any] = {"marker": "x", "markersize": 3, "linestyle": "", "color": "0.3"}

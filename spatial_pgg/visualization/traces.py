@@ -10,19 +10,16 @@ from pandas.api.types import is_numeric_dtype
 from scipy.special import stdtrit
 
 from ..parameters import parameter_names
-from .arranging import (
+from .labels import COOPERATOR, typeset
+from .legends import add_key_entries, add_legend
+from .panels import (
     Arrangement,
     CurveStyles,
-    add_legend,
     add_title,
     arrange,
-    label_of,
-    split_by,
-    swept_parameters,
 )
-from .curves import add_key_entries
-from .labels import COOPERATOR, typeset
 from .saving import new_figure
+from .swept import label_of, split_by, swept_parameters
 
 MAX_QUANTITIES = 4  # a row of panels each; the table has all the reporters
 _FINAL_QUANTITY_TITLES = {

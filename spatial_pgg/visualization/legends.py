@@ -1,0 +1,25 @@
+"""Add a legend of the curves to a panel, and a key to the kinds of mark below a figure."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+
+
+def add_legend(axes: Axes, second_column: Sequence[Any] = ()) -> None:
+    """Add a legend of the labelled curves. `beside` has a handle for each, as a second column."""
+    if handles := axes.get_legend_handles_labels()[0] + list(second_column):
+        columns = 2 if 0 < len(second_column) < len(handles) else 1
+        style: Any = {"fontsize": 8, "framealpha": 1, "edgecolor": "0.85", "columnspacing": 1}
+        axes.legend(handles=handles, ncols=columns, **style)
+
+
+def add_key_entries(figure: Figure, entries: list[tuple[bool, str, dict[str, Any]]]) -> None:
+    """Each is whether the figure has it, what it means, and its style."""
+    plain: dict[str, Any] = {"color": "0.25", "linewidth": 1}
+    handles = [Line2D([], [], label=text, **plain | style) for has, text, style in entries if has]
+    options: Any = {"ncols": 6, "fontsize": 8, "frameon": False, "columnspacing": 1}
+    if handles:
+        figure.legend(handles=handles, loc="outside lower center", **options)

@@ -1,0 +1,52 @@
+"""Find the parameters that vary in a table of results, and split the table by them."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+from pandas.api.types import is_bool_dtype, is_numeric_dtype
+
+from .labels import describe, typeset, varying_columns
+
+
+def swept_parameters(table: pd.DataFrame) -> list[str]:
+    """What varies, with `w` for two weights that move together.
+
+    Equal shares follow the neighbourhood, and are no dimension of their own.
+    """
+    names = varying_columns(table)
+    if "w_l" in names and table.w_l.equals(table.w_r):
+        return ["w" if name == "w_l" else name for name in names if name != "w_r"]
+    if "neighborhood" in names and count_combinations(table, ["neighborhood", "w_l"]) == 2:
+        return [name for name in names if name != "w_l"]
+    return names
+
+
+def column_of(table: pd.DataFrame, name: str) -> pd.Series:
+    return table["w_l" if name == "w" else name]
+
+
+def is_numeric(table: pd.DataFrame, name: str) -> bool:
+    values = column_of(table, name)
+    return is_numeric_dtype(values) and not is_bool_dtype(values) and np.isfinite(values).all()
+
+
+def split_by(table: pd.DataFrame, names: list[str]) -> Iterator[pd.DataFrame]:
+    if not names:
+        yield table
+        return
+    keys = [column_of(table, name) for name in names]
+    for _, group in table.groupby(keys, sort=False, dropna=False):
+        yield group
+
+
+def count_combinations(table: pd.DataFrame, names: list[str]) -> int:
+    """The combinations of those parameters that the table has."""
+    columns = ["w_l" if name == "w" else name for name in names]
+    return len(table[columns].drop_duplicates()) if names else 1
+
+
+def label_of(rows: pd.DataFrame, names: list[str]) -> str:
+    """The values that the first row has."""
+    spelled = [each for name in names for each in (("w_l", "w_r") if name == "w" else (name,))]
+    return typeset(describe({name: rows[name].iloc[0] for name in spelled}, spelled))
