@@ -8,7 +8,8 @@ from ..parameters import SWEPT, parameter_names
 from ..values.kinds import Parameter
 
 # Okabe and Ito's palette, which stays distinct with every common kind of colour blindness.
-COOPERATOR, DEFECTOR = "#0072B2", "#E69F00"
+COOPERATOR = "#0072B2"
+DEFECTOR = "#E69F00"
 CURVE_COLORS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
 
 
@@ -21,7 +22,8 @@ def describe(values: Mapping[Any, Any], names: Iterable[str]) -> str:
     shown = {name: values[name] for name in names}
     if {"w_l", "w_r"} <= shown.keys() and shown["w_l"] == shown["w_r"]:
         shown = {"w" if name == "w_l" else name: x for name, x in shown.items() if name != "w_r"}
-    return ", ".join(filter(None, map(_describe_one, shown, shown.values())))
+    phrases = [_describe_one(name, value) for name, value in shown.items()]
+    return ", ".join(filter(None, phrases))
 
 
 def _describe_one(name: str, value: Any) -> str:

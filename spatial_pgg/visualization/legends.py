@@ -10,8 +10,10 @@ from matplotlib.lines import Line2D
 
 def add_legend(axes: Axes, second_column: Sequence[Any] = ()) -> None:
     """Add a legend of the labelled curves. `beside` has a handle for each, as a second column."""
-    if handles := axes.get_legend_handles_labels()[0] + list(second_column):
-        columns = 2 if 0 < len(second_column) < len(handles) else 1
+    curve_handles, _ = axes.get_legend_handles_labels()
+    handles = [*curve_handles, *second_column]
+    if handles:
+        columns = 2 if curve_handles and second_column else 1
         style: Any = {"fontsize": 8, "framealpha": 1, "edgecolor": "0.85", "columnspacing": 1}
         axes.legend(handles=handles, ncols=columns, **style)
 
@@ -19,7 +21,9 @@ def add_legend(axes: Axes, second_column: Sequence[Any] = ()) -> None:
 def add_key_entries(figure: Figure, entries: list[tuple[bool, str, dict[str, Any]]]) -> None:
     """Each is whether the figure has it, what it means, and its style."""
     plain: dict[str, Any] = {"color": "0.25", "linewidth": 1}
-    handles = [Line2D([], [], label=text, **plain | style) for has, text, style in entries if has]
+    handles = [
+        Line2D([], [], label=text, **plain | style) for is_used, text, style in entries if is_used
+    ]
     options: Any = {"ncols": 6, "fontsize": 8, "frameon": False, "columnspacing": 1}
     if handles:
         figure.legend(handles=handles, loc="outside lower center", **options)

@@ -20,10 +20,11 @@ from .swept import column_of, count_combinations, is_numeric, label_of, split_by
 
 MAX_PANELS = 6
 MARKERS = "osD^vP*"
-COLOR_BAR_MAP = ListedColormap(
-    colormaps["viridis"](np.linspace(0, 0.9, 256))
-)  # its yellow is too faint
-_PREFER_PANELS = ("network", "size", "neighborhood", "initial")  # their curves lie too far apart
+PANEL_WIDTH = 4.6  # inches
+# The last tenth of viridis is left out, because its yellow is too faint on white.
+COLOR_BAR_MAP = ListedColormap(colormaps["viridis"](np.linspace(0, 0.9, 256)))
+# These parameters get panels first, because their curves lie too far apart to share an axis.
+_PREFER_PANELS = ("network", "size", "neighborhood", "initial")
 
 
 class Arrangement(NamedTuple):
@@ -37,32 +38,36 @@ def arrange(table: pd.DataFrame, names: list[str]) -> Arrangement | None:
     ranked = sorted(
         names, key=lambda name: (name not in _PREFER_PANELS, count_combinations(table, [name]))
     )
-    apart = sum(name in _PREFER_PANELS for name in names)
-    cuts = [*range(apart, len(ranked) + 1), *range(apart - 1, -1, -1)]
-    fitting = [cut for cut in cuts if count_combinations(table, ranked[:cut]) <= MAX_PANELS]
-    for uses_color_bar in (False, True):
-        for cut in fitting:
+    preferred = sum(name in _PREFER_PANELS for name in names)
+    # The first `cut` ranked names get panels. Cuts that keep all the preferred names come first.
+    cuts = [*range(preferred, len(ranked) + 1), *reversed(range(preferred))]
+    candidates = []
+    for cut in cuts:
+        if count_combinations(table, ranked[:cut]) <= MAX_PANELS:
             panels = [name for name in names if name in ranked[:cut]]
             colors = [name for name in names if name not in panels]
-            if uses_color_bar and len(colors) == 1 and is_numeric(table, colors[0]):
-                return Arrangement(panels, colors, True)
-            if not uses_color_bar and count_combinations(table, colors) <= len(CURVE_COLORS):
-                return Arrangement(panels, colors, False)
+            candidates.append((panels, colors))
+    for panels, colors in candidates:
+        if count_combinations(table, colors) <= len(CURVE_COLORS):
+            return Arrangement(panels, colors, uses_color_bar=False)
+    for panels, colors in candidates:
+        if len(colors) == 1 and is_numeric(table, colors[0]):
+            return Arrangement(panels, colors, uses_color_bar=True)
     return None
 
 
-def new_axes_grid(panels: int, width: float = 4.6) -> tuple[Figure, list[Axes]]:
+def new_axes_grid(panels: int) -> tuple[Figure, list[Axes]]:
     columns = min(panels, 2 if panels == 4 else 3)
     rows = math.ceil(panels / columns)
-    figure = new_figure(max(6.8, width * columns), 0.8 + 3.9 * rows)
+    figure = new_figure(max(6.8, PANEL_WIDTH * columns), 0.8 + 3.9 * rows)
     return figure, [figure.add_subplot(rows, columns, index + 1) for index in range(panels)]
 
 
 def new_panel_figure(
-    table: pd.DataFrame, names: list[str], width: float = 4.6
+    table: pd.DataFrame, names: list[str]
 ) -> tuple[Figure, list[tuple[Axes, pd.DataFrame]]]:
     parts = list(split_by(table, names))
-    figure, all_axes = new_axes_grid(len(parts), width)
+    figure, all_axes = new_axes_grid(len(parts))
     for axes, part in zip(all_axes, parts, strict=True):
         axes.set_title(label_of(part, names), fontsize=10)
     return figure, list(zip(all_axes, parts, strict=True))
@@ -72,20 +77,21 @@ def add_title(figure: Figure, table: pd.DataFrame) -> None:
     varied = varying_columns(table)
     fixed = label_of(table, [name for name in parameter_names(table) if name not in varied])
     model = typeset(f"{table.attrs['model']}: ") if "model" in table.attrs else ""
-    length = ""
+    second_line = ""
     if "average_over" in table.attrs:
         window, steps = table.attrs["average_over"], table.attrs["max_steps"]
-        length = f"\nlevel: the mean over the last {window:,} of {steps:,} steps"
+        second_line = f"\nlevel: the mean over the last {window:,} of {steps:,} steps"
     elif "coexisting" in table and sampled(table).any():
-        length = f"\nlevel: the share after {table.attrs['max_steps']:,} steps"
-    figure.suptitle(model + fixed + length, fontsize=11, wrap=True)
+        second_line = f"\nlevel: the share after {table.attrs['max_steps']:,} steps"
+    figure.suptitle(model + fixed + second_line, fontsize=11, wrap=True)
 
 
 class CurveStyles:
     """A colour and a marker for each curve, the same in every panel."""
 
     def __init__(self, table: pd.DataFrame, names: list[str], uses_color_bar: bool = False) -> None:
-        self.names, self.uses_color_bar = names, uses_color_bar
+        self.names = names
+        self.uses_color_bar = uses_color_bar
         if uses_color_bar:
             self._scale = ScalarMappable(color_norm(column_of(table, names[0])), COLOR_BAR_MAP)
         else:

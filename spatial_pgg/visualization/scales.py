@@ -13,7 +13,8 @@ from .swept import column_of, count_combinations, is_numeric, label_of, split_by
 
 def set_up_axis(axes: Axes, table: pd.DataFrame, name: str, which: str = "x") -> pd.Series:
     """Where each row stands on that axis, which is labelled and scaled to suit."""
-    values, axis = column_of(table, name), axes.xaxis if which == "x" else axes.yaxis
+    values = column_of(table, name)
+    axis = axes.xaxis if which == "x" else axes.yaxis
     axis.set_label_text(axis_title(name))
     if not is_numeric(table, name):
         axis.set_ticks(range(count_combinations(table, [name])))
@@ -22,19 +23,19 @@ def set_up_axis(axes: Axes, table: pd.DataFrame, name: str, which: str = "x") ->
         return pd.Series(pd.factorize(values, use_na_sentinel=False)[0], table.index)
     if name == "initial":
         axis.set_label_text("share of cooperators at the start")
-    scale = getattr(axes, f"set_{which}scale")
-    if not spans_decades(values):
+    set_scale = getattr(axes, f"set_{which}scale")
+    if not _spans_decades(values):
         axes.ticklabel_format(axis=which, useOffset=False)  # type: ignore[arg-type]
         if (values == values.round()).all():
             axes.locator_params(axis=which, integer=True)  # type: ignore[arg-type]
     elif values.min() > 0:
-        scale("log")
+        set_scale("log")
     else:
-        scale("symlog", linthresh=_lowest_decade(values), linscale=0.5)
+        set_scale("symlog", linthresh=_lowest_decade(values), linscale=0.5)
     return values
 
 
-def spans_decades(values: pd.Series) -> bool:
+def _spans_decades(values: pd.Series) -> bool:
     """Evenly spaced values, such as 0.01, 0.02 … 1, do not count."""
     positive = np.unique(values[values > 0])
     if values.min() < 0 or len(positive) < 2 or positive[-1] < 30 * positive[0]:
@@ -48,6 +49,8 @@ def _lowest_decade(values: pd.Series) -> float:
 
 def color_norm(values: pd.Series) -> Normalize:
     limits = {"vmin": values.min(), "vmax": values.max()}
-    if not spans_decades(values):
+    if not _spans_decades(values):
         return Normalize(**limits)
-    return LogNorm(**limits) if values.min() > 0 else SymLogNorm(_lowest_decade(values), **limits)
+    if values.min() > 0:
+        return LogNorm(**limits)
+    return SymLogNorm(_lowest_decade(values), **limits)

@@ -48,5 +48,8 @@ def count_combinations(table: pd.DataFrame, names: list[str]) -> int:
 
 def label_of(rows: pd.DataFrame, names: list[str]) -> str:
     """The values that the first row has."""
-    spelled = [each for name in names for each in (("w_l", "w_r") if name == "w" else (name,))]
-    return typeset(describe({name: rows[name].iloc[0] for name in spelled}, spelled))
+    columns = []
+    for name in names:
+        columns += ["w_l", "w_r"] if name == "w" else [name]
+    first_row = {name: rows[name].iloc[0] for name in columns}
+    return typeset(describe(first_row, columns))
