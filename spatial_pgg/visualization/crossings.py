@@ -19,42 +19,48 @@ from .scales import set_up_axis
 from .swept import split_by
 
 CROSSING_TITLE = "$r$ at which ρ crosses neutral"
-_ABOVE_RANGE_STYLE, _BELOW_RANGE_STYLE = (
-    {"marker": "^", "fillstyle": "none"},
-    {"marker": "v", "fillstyle": "none"},
-)
+_ABOVE_RANGE_STYLE = {"marker": "^", "fillstyle": "none"}
+_BELOW_RANGE_STYLE = {"marker": "v", "fillstyle": "none"}
 
 
 def crossing_table(table: pd.DataFrame) -> pd.DataFrame:
     """A row a curve. `above` or `below` is the end of its range, if it crosses beyond that."""
     rows = []
     for curve in curves(table):
-        found, verdicts = find_crossing(curve), set(curve.verdict)
-        is_missed = np.isnan(found.r)
+        crossing = find_crossing(curve)
+        has_no_crossing = np.isnan(crossing.r)
+        verdicts = set(curve.verdict)
+        is_above_range = has_no_crossing and verdicts == {"disfavored"}
+        is_below_range = has_no_crossing and verdicts == {"favored"}
+        parameters = {name: curve[name].iloc[0] for name in parameter_names(table) if name != "r"}
         rows.append(
-            {name: curve[name].iloc[0] for name in parameter_names(table) if name != "r"}
-            | {"engine": curve.engine.iloc[0], "r_star": curve.r_star.iloc[0]}
-            | {"crossing": found.r, "low": found.low, "high": found.high}
-            | {"above": curve.r.max() if is_missed and verdicts == {"disfavored"} else np.nan}
-            | {"below": curve.r.min() if is_missed and verdicts == {"favored"} else np.nan}
+            {
+                **parameters,
+                "engine": curve.engine.iloc[0],
+                "r_star": curve.r_star.iloc[0],
+                "crossing": crossing.r,
+                "low": crossing.low,
+                "high": crossing.high,
+                "above": curve.r.max() if is_above_range else np.nan,
+                "below": curve.r.min() if is_below_range else np.nan,
+            }
         )
     return pd.DataFrame(rows)
 
 
-def draw_crossings(axes: Axes, found: pd.DataFrame, along: str, styles: CurveStyles) -> None:
-    x_positions, dash = set_up_axis(axes, found, along), line_or_dash_style(found, along)
-    for curve in split_by(found, styles.names):
+def draw_crossings(axes: Axes, crossings: pd.DataFrame, along: str, styles: CurveStyles) -> None:
+    x_positions = set_up_axis(axes, crossings, along)
+    line_style = line_or_dash_style(crossings, along)
+    for curve in split_by(crossings, styles.names):
         x = x_positions[curve.index].sort_values()
-        curve, style = curve.loc[x.index], DOT_STYLE | styles.style_of(curve)
-        draw_crossing_points(axes, x, curve, style | {"label": styles.label(curve)})
-    limits = axes.get_ylim()  # r* may run off to infinity
-    if found[["crossing", "above", "below"]].isna().all(axis=None):
-        limits = None  # type: ignore[assignment]
-    for curve in split_by(found, styles.names):
+        style = DOT_STYLE | styles.style_of(curve) | {"label": styles.label(curve)}
+        draw_crossing_points(axes, x, curve.loc[x.index], style)
+    # The crossings alone set the y limits, because r* may grow without bound.
+    limits = None if _has_no_marker(crossings).all() else axes.get_ylim()
+    for curve in split_by(crossings, styles.names):
         x = x_positions[curve.index].sort_values()
-        axes.plot(
-            x, curve.r_star[x.index], color=styles.style_of(curve)["color"], linewidth=1, **dash
-        )
+        color = styles.style_of(curve)["color"]
+        axes.plot(x, curve.r_star[x.index], color=color, linewidth=1, **line_style)
     axes.set(ylabel=CROSSING_TITLE, ylim=limits)
     add_legend(axes)
 
@@ -68,13 +74,19 @@ def draw_crossing_points(
     axes.plot(x, rows.below, **style | _BELOW_RANGE_STYLE | {"label": ""})
 
 
-def add_crossing_key(figure: Figure, found: pd.DataFrame, has_lines: bool = True) -> None:
-    unplaced = found[["crossing", "above", "below"]].isna().all(axis=1).sum()
+def add_crossing_key(figure: Figure, crossings: pd.DataFrame, has_lines: bool = True) -> None:
+    unplaced = _has_no_marker(crossings).sum()
+    unplaced_text = f"{unplaced:,} of {len(crossings):,} curves show no crossing"
+    method = "simulation, 95% interval" if sampled(crossings).any() else "exact chain"
     entries = [
-        (True, "simulation, 95% interval" if sampled(found).any() else "exact chain", DOT_STYLE),
-        (has_lines and found.r_star.notna().any(), "theory: $r^*$", {}),
-        (found.above.notna().any(), "above the r tried", DOT_STYLE | _ABOVE_RANGE_STYLE),
-        (found.below.notna().any(), "below the r tried", DOT_STYLE | _BELOW_RANGE_STYLE),
-        (unplaced, f"{unplaced:,} of {len(found):,} curves show no crossing", {"linestyle": ""}),
+        (True, method, DOT_STYLE),
+        (has_lines and crossings.r_star.notna().any(), "theory: $r^*$", {}),
+        (crossings.above.notna().any(), "above the r tried", DOT_STYLE | _ABOVE_RANGE_STYLE),
+        (crossings.below.notna().any(), "below the r tried", DOT_STYLE | _BELOW_RANGE_STYLE),
+        (unplaced, unplaced_text, {"linestyle": ""}),
     ]
     add_key_entries(figure, entries)
+
+
+def _has_no_marker(crossings: pd.DataFrame) -> pd.Series:
+    return crossings[["crossing", "above", "below"]].isna().all(axis=1)

@@ -30,39 +30,43 @@ def draw_curves(
     axes: Axes, table: pd.DataFrame, along: str = "r", styles: CurveStyles | None = None
 ) -> list[Line2D]:
     """Draw the curves with their legend, and return the legend's entry for each curve's r*."""
-    styles = styles or CurveStyles(
-        table, [name for name in swept_parameters(table) if name != along]
-    )
-    x_positions, dash = set_up_axis(axes, table, along), line_or_dash_style(table, along)
-    has_neutral = not is_level(table).all()
-    r_star_entries: list[Line2D] = []  # for the legend, where r* stands beside the theory's line
-    blank = Line2D([], [], linestyle="", label=" ")  # keeps the two columns in line
+    if styles is None:
+        styles = CurveStyles(table, [name for name in swept_parameters(table) if name != along])
+    x_positions = set_up_axis(axes, table, along)
+    line_style = line_or_dash_style(table, along)
+    are_levels = is_level(table).all()
+    r_star_entries = []
+    # A curve without r* gets a blank entry, so that the legend's two columns stay aligned.
+    blank = Line2D([], [], linestyle="", label=" ")
     for curve in split_by(table, styles.names):
         x = x_positions[curve.index].sort_values()
-        curve, style = curve.loc[x.index], DOT_STYLE | styles.style_of(curve)
-        label, r_star = styles.label(curve), curve.r_star.iloc[0]
-        r_star_entries.append(blank)
-        if is_level(table).all():
-            joined = "-" if is_numeric(table, along) else ""
-            axes.plot(x, curve.rho, color=style["color"], linewidth=0.8, linestyle=joined)
+        curve = curve.loc[x.index]
+        style = DOT_STYLE | styles.style_of(curve)
+        color = style["color"]
+        r_star = curve.r_star.iloc[0]
+        r_star_entry = blank
+        if are_levels:
+            joining_line = "-" if is_numeric(table, along) else ""
+            axes.plot(x, curve.rho, color=color, linewidth=0.8, linestyle=joining_line)
             if along == "r" and len(curve) == len(table):
                 _draw_transitions(axes, curve)
         elif along == "r" and math.isfinite(r_star) and not is_level(curve).any():
-            line = {"color": style["color"], "linestyle": "--", "linewidth": 0.9}
-            axes.axvline(r_star, **line)
-            r_star_entries[-1] = Line2D([], [], label=f"$r$* = {r_star:.4f}", **line)
+            r_star_style = {"color": color, "linestyle": "--", "linewidth": 0.9}
+            axes.axvline(r_star, **r_star_style)
+            r_star_entry = Line2D([], [], label=f"$r$* = {r_star:.4f}", **r_star_style)
+        r_star_entries.append(r_star_entry)
         if curve.rho_theory.notna().any() and not is_level(curve).any():
-            axes.plot(*_theory_line(curve, x, along), color=style["color"], linewidth=1, **dash)
+            axes.plot(*_theory_line(curve, x, along), color=color, linewidth=1, **line_style)
         draw_points(axes, x, curve, style)
-        if label:
+        if label := styles.label(curve):
             axes.plot([], [], label=label, **style)
-        if has_neutral and table.rho_neutral.nunique() > 1:
-            axes.plot(x, curve.rho_neutral, **NEUTRAL_STYLE | dash)
-    if has_neutral and table.rho_neutral.nunique() == 1:
+        if not are_levels and table.rho_neutral.nunique() > 1:
+            axes.plot(x, curve.rho_neutral, **NEUTRAL_STYLE | line_style)
+    if not are_levels and table.rho_neutral.nunique() == 1:
         axes.axhline(table.rho_neutral.max(), **NEUTRAL_STYLE)
     axes.set_ylabel(rho_title(table))
     axes.ticklabel_format(axis="y", useOffset=False)
-    has_r_star = any(handle is not blank for handle in r_star_entries)
+    has_r_star = any(entry is not blank for entry in r_star_entries)
     add_legend(axes, r_star_entries if has_r_star and not styles.uses_color_bar else [])
     return r_star_entries
 
@@ -93,11 +97,14 @@ def line_or_dash_style(table: pd.DataFrame, along: str) -> dict[str, Any]:
 
 
 def draw_points(axes: Axes, x: pd.Series, rows: pd.DataFrame, style: dict[str, Any]) -> None:
-    # One run has no spread to show: its interval is nearly all of [0, 1].
-    same_winner, others = _has_same_winner(rows), rows[~_has_same_winner(rows)]
-    bars = [others.rho - others.rho_low, others.rho_high - others.rho]
+    same_winner = _has_same_winner(rows)
+    others = rows[~same_winner]
+    # A single run gets no error bar, because its interval is nearly all of [0, 1].
+    bars = None
+    if others.runs.max() > 1:
+        bars = [others.rho - others.rho_low, others.rho_high - others.rho]
     options = {"capsize": 2, "elinewidth": 0.9} | style
-    axes.errorbar(x[~same_winner], others.rho, bars if others.runs.max() > 1 else None, **options)
+    axes.errorbar(x[~same_winner], others.rho, bars, **options)
     axes.plot(x[same_winner], rows.rho[same_winner], **style | SAME_WINNER_STYLE)
     incomplete = is_incomplete(rows)
     axes.plot(x[incomplete], rows.rho[incomplete], markerfacecolor="white", zorder=3, **style)
@@ -107,13 +114,17 @@ def parameters_of(rows: pd.DataFrame) -> Parameters:
     """The first row's, for the theory, to which a pattern's name will do for the pattern."""
     values: Any = {name: rows[name].tolist()[0] for name in DECLARED if name in rows}
     values["network"] = rows.graph.iloc[0] if "graph" in rows else None
-    return Parameters(**values | {name: None for name, x in values.items() if x != x})
+    for name, value in values.items():
+        if value != value:  # An empty cell holds NaN, where `Parameters` expects None.
+            values[name] = None
+    return Parameters(**values)
 
 
 def _theory_line(curve: pd.DataFrame, x: pd.Series, along: str) -> tuple[Any, Any]:
     if along != "r":
         return x, curve.rho_theory
-    point, r_star = parameters_of(curve), curve.r_star.iloc[0]
+    point = parameters_of(curve)
+    r_star = curve.r_star.iloc[0]
     r = np.linspace(x.min(), x.max(), 200)
     if x.nunique() == 1:  # a lone point is shown on its curve, with r* in sight
         ends = [x.iloc[0], r_star if math.isfinite(r_star) else x.iloc[0]]
@@ -129,26 +140,23 @@ def add_curve_key(figure: Figure, table: pd.DataFrame, along: str | None = "r") 
     band = {"linewidth": 4, "alpha": 0.3}
     fixation_rows = table[~is_level(table)]
     has_r_star = along == "r" and np.isfinite(fixation_rows.r_star).any()
+    if along:
+        has_neutral = fixation_rows.rho_neutral.notna().any()
+    else:
+        has_neutral = table.rho_neutral.nunique() == 1
+    simulation_text = "simulation, 95% interval" if table.runs.max() > 1 else "simulation"
     causes = {
         "not settled": "settled" in table and table.settled.eq(False).any(),
         "with unfinished runs": table.unfinished.any(),
     }
-    incomplete = " or ".join(cause for cause, applies in causes.items() if applies)
+    incomplete_text = " or ".join(cause for cause, applies in causes.items() if applies)
     entries: list[tuple[bool, str, dict[str, Any]]] = [
-        (
-            simulated,
-            "simulation, 95% interval" if table.runs.max() > 1 else "simulation",
-            DOT_STYLE,
-        ),
-        (is_incomplete(table).any(), incomplete, DOT_STYLE | {"markerfacecolor": "white"}),
+        (simulated, simulation_text, DOT_STYLE),
+        (is_incomplete(table).any(), incomplete_text, DOT_STYLE | {"markerfacecolor": "white"}),
         (_has_same_winner(table).any(), "one side won every run", DOT_STYLE | SAME_WINNER_STYLE),
         (not sampled(table).all(), "exact chain", band if simulated else DOT_STYLE),
         (bool(along) and fixation_rows.rho_theory.notna().any(), "diffusion approximation", {}),
         (has_r_star, "$r^*$", {"linestyle": "--"}),
-        (
-            fixation_rows.rho_neutral.notna().any() if along else table.rho_neutral.nunique() == 1,
-            "neutral",
-            {"linestyle": ":"},
-        ),
+        (has_neutral, "neutral", {"linestyle": ":"}),
     ]
     add_key_entries(figure, entries)

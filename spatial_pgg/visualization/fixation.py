@@ -28,8 +28,9 @@ from .panels import (
 from .scales import set_up_axis
 from .swept import count_combinations, is_numeric, swept_parameters
 
-MAX_CURVES = 12  # against r; beyond it only their crossings can be told apart
-MIN_CURVE_POINTS = 4  # a curve of fewer points hardly places a crossing
+MAX_CURVES = 12  # More curves against r are hard to tell apart.
+MIN_CURVE_POINTS = 4  # A curve with fewer points can hardly locate a crossing.
+SCATTER_BELOW = 1.5  # With fewer points per curve on average, a scatter plot is drawn.
 
 
 def fixation_figure(table: pd.DataFrame, networks: Mapping[str, Any] | None = None) -> Figure:
@@ -44,52 +45,66 @@ def fixation_figure(table: pd.DataFrame, networks: Mapping[str, Any] | None = No
 def _choose_figure(table: pd.DataFrame) -> Figure:
     names = swept_parameters(table)
     ranked = _rank_as_x_axis(table, names)
-    numbers = [name for name in ranked if is_numeric(table, name)]
-    # The command's three default weights make three curves, and no side of a plane.
-    sides = [
-        name for name in numbers if count_combinations(table, [name]) >= (4 if name == "w" else 3)
-    ]
-    # Many curves of a level have no crossings to be reduced to, so r is a side of their plane.
-    is_crowded = (
-        is_level(table).any()
-        and count_combinations(table, [n for n in names if n != "r"]) > MAX_CURVES
-    )
-    if ("r" not in names or is_crowded) and len(sides) >= 2:
-        x, y = (name for name in names if name in sides[:2])
-        panels = [name for name in names if name not in (x, y)]
-        if count_combinations(table, panels) <= MAX_PANELS and count_combinations(
-            table, panels
-        ) < count_combinations(table, [x]):
-            return heat_map_figure(table, x, y, panels)
+    if heat_map_axes := _choose_heat_map_axes(table, names, ranked):
+        panels = [name for name in names if name not in heat_map_axes]
+        return heat_map_figure(table, *heat_map_axes, panels)
     if "r" in names:
-        others = [name for name in names if name != "r"]
-        curve_count, length = (
-            count_combinations(table, others),
-            _points_per_curve(table, names, "r"),
-        )
-        has_axis = any(
-            count_combinations(table, [name]) > MIN_CURVE_POINTS
-            for name in others
-            if name in numbers
-        )
-        if (
-            length >= MIN_CURVE_POINTS
-            and not is_level(table).any()
-            and table.verdict.notna().all()
-            and curve_count > MAX_CURVES
-            and (has_axis or not arrange(table, others))
-        ):
+        others = _without(names, "r")
+        if _shows_only_crossings(table, names):
             return _crossing_figure(crossing_table(table), others)
-        if length >= MIN_CURVE_POINTS or (length >= 2 and curve_count <= len(CURVE_COLORS)):
+        points = _points_per_curve(table, names, "r")
+        has_few_curves = count_combinations(table, others) <= len(CURVE_COLORS)
+        if points >= MIN_CURVE_POINTS or (points >= 2 and has_few_curves):
             return _curve_figure(table, names, "r")
     return _curve_figure(table, names, ranked[0] if names else "r")
 
 
+def _choose_heat_map_axes(
+    table: pd.DataFrame, names: list[str], ranked: list[str]
+) -> tuple[str, str] | None:
+    # A sweep over r is drawn as curves or crossings. Levels have no crossings, so too many curves
+    # of levels become a heat map.
+    curve_count = count_combinations(table, _without(names, "r"))
+    has_many_level_curves = is_level(table).any() and curve_count > MAX_CURVES
+    if "r" in names and not has_many_level_curves:
+        return None
+    candidates = []
+    for name in ranked:
+        # The command's three default values of w should give three curves, not a heat map.
+        min_values = 4 if name == "w" else 3
+        if is_numeric(table, name) and count_combinations(table, [name]) >= min_values:
+            candidates.append(name)
+    if len(candidates) < 2:
+        return None
+    x, y = (name for name in names if name in candidates[:2])
+    panel_count = count_combinations(table, _without(names, x, y))
+    if panel_count <= MAX_PANELS and panel_count < count_combinations(table, [x]):
+        return x, y
+    return None
+
+
+def _shows_only_crossings(table: pd.DataFrame, names: list[str]) -> bool:
+    others = _without(names, "r")
+    has_numeric_axis = any(
+        is_numeric(table, name) and count_combinations(table, [name]) > MIN_CURVE_POINTS
+        for name in others
+    )
+    return (
+        _points_per_curve(table, names, "r") >= MIN_CURVE_POINTS
+        and not is_level(table).any()
+        and table.verdict.notna().all()
+        and count_combinations(table, others) > MAX_CURVES
+        and (has_numeric_axis or arrange(table, others) is None)
+    )
+
+
+def _without(names: list[str], *left_out: str) -> list[str]:
+    return [name for name in names if name not in left_out]
+
+
 def _points_per_curve(table: pd.DataFrame, names: list[str], along: str) -> float:
     """The points that a curve along that parameter has, on average."""
-    return count_combinations(table, names) / count_combinations(
-        table, [name for name in names if name != along]
-    )
+    return count_combinations(table, names) / count_combinations(table, _without(names, along))
 
 
 def _rank_as_x_axis(table: pd.DataFrame, names: list[str]) -> list[str]:
@@ -106,8 +121,9 @@ def _rank_as_x_axis(table: pd.DataFrame, names: list[str]) -> list[str]:
 
 
 def _curve_figure(table: pd.DataFrame, names: list[str], along: str) -> Figure:
-    arrangement = arrange(table, [name for name in names if name != along])
-    if arrangement is None or (len(names) > 1 and _points_per_curve(table, names, along) < 1.5):
+    arrangement = arrange(table, _without(names, along))
+    is_scattered = len(names) > 1 and _points_per_curve(table, names, along) < SCATTER_BELOW
+    if arrangement is None or is_scattered:
         return _scatter_figure(table, names)
     figure, parts = new_panel_figure(table, arrangement.panels)
     styles = CurveStyles(table, arrangement.colors, arrangement.uses_color_bar)
@@ -122,12 +138,8 @@ def _scatter_figure(table: pd.DataFrame, names: list[str]) -> Figure:
     """For a sample, and for a grid of many dimensions: all points against each parameter."""
     figure, all_axes = new_axes_grid(len(names))
     for axes, name in zip(all_axes, names, strict=True):
-        draw_points(
-            axes,
-            set_up_axis(axes, table, name),
-            table,
-            DOT_STYLE | {"color": COOPERATOR, "alpha": 0.6},
-        )
+        x = set_up_axis(axes, table, name)
+        draw_points(axes, x, table, DOT_STYLE | {"color": COOPERATOR, "alpha": 0.6})
         axes.set_ylabel(rho_title(table))
         if table.rho_neutral.nunique() == 1:
             axes.axhline(table.rho_neutral.max(), **NEUTRAL_STYLE)
@@ -137,16 +149,12 @@ def _scatter_figure(table: pd.DataFrame, names: list[str]) -> Figure:
 
 def _crossing_figure(crossings: pd.DataFrame, names: list[str]) -> Figure:
     along = _rank_as_x_axis(crossings, names)[0]
-    arrangement = arrange(crossings, [name for name in names if name != along])
-    if arrangement is None or _points_per_curve(crossings, names, along) < 1.5:
+    arrangement = arrange(crossings, _without(names, along))
+    if arrangement is None or _points_per_curve(crossings, names, along) < SCATTER_BELOW:
         figure, all_axes = new_axes_grid(len(names))
         for axes, name in zip(all_axes, names, strict=True):
-            draw_crossing_points(
-                axes,
-                set_up_axis(axes, crossings, name),
-                crossings,
-                DOT_STYLE | {"color": COOPERATOR},
-            )
+            x = set_up_axis(axes, crossings, name)
+            draw_crossing_points(axes, x, crossings, DOT_STYLE | {"color": COOPERATOR})
             axes.set_ylabel(CROSSING_TITLE)
         add_crossing_key(figure, crossings, has_lines=False)
         return figure

@@ -31,34 +31,35 @@ RHO_TICKS = (0, 0.25, 0.5, 0.75, 1)  # on the colour bar
 def heat_map_figure(table: pd.DataFrame, x: str, y: str, panels: list[str]) -> Figure:
     are_levels = is_level(table).all()
     shows_rho = are_levels or table.rho_neutral.isna().any()
-    color_values = table.rho if shows_rho else table.rho - table.rho_neutral
-    reach = max(color_values.abs().fillna(0).max(), 1e-12)
-    shading: Any = {
-        "cmap": COLOR_MAP,
-        "norm": Normalize(*((0, 1) if shows_rho else (-reach, reach))),
-    }
-    title = rho_title(table) if shows_rho else "ρ − neutral: above 0, cooperation is favoured"
-    is_uncertain = (
-        is_incomplete(table) if are_levels else (table.verdict == "undecided") & table.rho.notna()
-    )
+    if shows_rho:
+        color_values = table.rho
+        norm = Normalize(0, 1)
+        title = rho_title(table)
+    else:
+        color_values = table.rho - table.rho_neutral
+        largest = max(color_values.abs().fillna(0).max(), 1e-12)
+        norm = Normalize(-largest, largest)
+        title = "ρ − neutral: above 0, cooperation is favoured"
+    if are_levels:
+        is_uncertain = is_incomplete(table)
+        uncertain_text = "not settled"
+    else:
+        is_uncertain = (table.verdict == "undecided") & table.rho.notna()
+        uncertain_text = "neutral is within the 95% interval"
+
     figure, parts = new_panel_figure(table, panels)
     has_contour = False
     for axes, part in parts:
-        x_values, y_values = set_up_axis(axes, part, x), set_up_axis(axes, part, y, "y")
-        if (
-            count_combinations(part, [x, y])
-            > count_combinations(part, [x]) * count_combinations(part, [y]) / 2
-        ):
-            cells = color_values[part.index].groupby([y_values, x_values]).first().unstack()
-            edges = _cell_edges(axes.xaxis, cells.columns), _cell_edges(axes.yaxis, cells.index)
-            colored: Any = axes.pcolormesh(*edges, cells, rasterized=True, **shading)
-            for axis, centers in ((axes.xaxis, cells.columns), (axes.yaxis, cells.index)):
-                if len(centers) <= MAX_TICKS:
-                    axis.set_ticks(centers, [f"{center:.3g}" for center in centers])
-                    axis.set_ticks([], minor=True)
+        x_values = set_up_axis(axes, part, x)
+        y_values = set_up_axis(axes, part, y, "y")
+        values = color_values[part.index]
+        cell_count = count_combinations(part, [x]) * count_combinations(part, [y])
+        if count_combinations(part, [x, y]) > cell_count / 2:
+            cells = values.groupby([y_values, x_values]).first().unstack()
+            colored = _draw_cells(axes, cells, norm)
         else:
             colored = axes.scatter(
-                x_values, y_values, c=color_values[part.index], edgecolors="0.6", **shading
+                x_values, y_values, c=values, edgecolors="0.6", cmap=COLOR_MAP, norm=norm
             )
         uncertain = is_uncertain[part.index]
         axes.plot(x_values[uncertain], y_values[uncertain], **UNCERTAIN_STYLE)
@@ -67,41 +68,54 @@ def heat_map_figure(table: pd.DataFrame, x: str, y: str, panels: list[str]) -> F
     figure.colorbar(colored, ax=figure.axes, label=title, ticks=RHO_TICKS if shows_rho else None)
     entries = [
         (has_contour, "theory: $r^*$ = r", {"color": "black", "linestyle": "--"}),
-        (
-            is_uncertain.any(),
-            "not settled" if are_levels else "neutral is within the 95% interval",
-            UNCERTAIN_STYLE,
-        ),
+        (is_uncertain.any(), uncertain_text, UNCERTAIN_STYLE),
     ]
     add_key_entries(figure, entries)
     return figure
 
 
+def _draw_cells(axes: Axes, cells: pd.DataFrame, norm: Normalize) -> Any:
+    x_edges = _cell_edges(axes.xaxis, cells.columns)
+    y_edges = _cell_edges(axes.yaxis, cells.index)
+    mesh = axes.pcolormesh(x_edges, y_edges, cells, rasterized=True, cmap=COLOR_MAP, norm=norm)
+    for axis, centers in ((axes.xaxis, cells.columns), (axes.yaxis, cells.index)):
+        if len(centers) <= MAX_TICKS:
+            axis.set_ticks(centers, [f"{center:.3g}" for center in centers])
+            axis.set_ticks([], minor=True)
+    return mesh
+
+
 def _cell_edges(axis: Any, centers: pd.Index) -> Any:
     """Halfway between the centres, as the axis's scale has it."""
     scale = axis.get_transform()
-    at = scale.transform(centers.to_numpy(float))
-    if len(at) == 1:
-        return scale.inverted().transform(at + np.array([-0.5, 0.5]))
-    padded = np.concatenate([[2 * at[0] - at[1]], at, [2 * at[-1] - at[-2]]])
+    scaled = scale.transform(centers.to_numpy(float))
+    if len(scaled) == 1:
+        return scale.inverted().transform(scaled + np.array([-0.5, 0.5]))
+    padded = np.concatenate([[2 * scaled[0] - scaled[1]], scaled, [2 * scaled[-1] - scaled[-2]]])
     return scale.inverted().transform((padded[:-1] + padded[1:]) / 2)
 
 
 def _draw_contour(axes: Axes, part: pd.DataFrame, values: dict[str, pd.Series]) -> bool:
     """Returns whether the line passes through this panel."""
-    point, (x, y) = parameters_of(part), values
-    nodes = [
-        np.unique(seen) if name == "size" else np.linspace(seen.min(), seen.max(), CONTOUR_NODES)
-        for name, seen in values.items()
-    ]
-    r_star = np.array(
-        [
-            [r_star_at(replace(point, **linked_weights({x: a, y: b}))) for a in nodes[0]]
-            for b in nodes[1]
-        ]
-    )
-    excess = point.r / r_star - 1  # finite, also where r* is not
+    point = parameters_of(part)
+    x, y = values.keys()
+    x_grid = _contour_grid(x, values[x])
+    y_grid = _contour_grid(y, values[y])
+
+    def r_star_for(x_value: float, y_value: float) -> float:
+        return r_star_at(replace(point, **linked_weights({x: x_value, y: y_value})))
+
+    r_star = np.array([[r_star_for(x_value, y_value) for x_value in x_grid] for y_value in y_grid])
+    excess = point.r / r_star - 1  # Unlike r − r*, this stays finite where r* is infinite.
     if min(excess.shape) < 2 or not excess.min() < 0 < excess.max():
         return False
-    axes.contour(*nodes, excess, levels=[0], colors="black", linestyles="--", linewidths=1.2)
+    axes.contour(
+        x_grid, y_grid, excess, levels=[0], colors="black", linestyles="--", linewidths=1.2
+    )
     return True
+
+
+def _contour_grid(name: str, values: pd.Series) -> Any:
+    if name == "size":  # A lattice's side must be a whole number.
+        return np.unique(values)
+    return np.linspace(values.min(), values.max(), CONTOUR_NODES)
