@@ -38,31 +38,42 @@ def edges_to_draw(network: Network, links: Network) -> tuple[list[Any], list[Any
     straight = set(map(tuple, layout_of(network).edges.tolist()))
     wrapped = set(map(tuple, network.pairs().tolist())) - straight
     pairs = list(map(tuple, links.pairs().tolist()))
-    return [x for x in pairs if x not in wrapped], [x for x in pairs if x in wrapped]
+    drawn = [pair for pair in pairs if pair not in wrapped]
+    left_out = [pair for pair in pairs if pair in wrapped]
+    return drawn, left_out
 
 
 @lru_cache(maxsize=32)
 def _cached_layout(network: Network, name: str) -> Layout:
-    weights = (network.degrees / np.median(network.degrees)).clip(0.5, 25) ** 0.35
-    radii = weights * np.sqrt(NODE_AREA / np.pi / np.sum(weights**2))
-    radii = np.minimum(radii * min(1, 1.3 * LARGEST_RADIUS / radii.max()), LARGEST_RADIUS * weights)
-    edges, count, degrees = network.pairs(), network.sites, network.degrees
-    if (grid := _lattice_places(network)) is not None:
-        edges = edges[np.linalg.norm(np.diff(grid[edges], axis=1), axis=2)[:, 0] < 1.01]
-        places = grid
-    elif degrees.min() == count - 1:
+    radii = _node_radii(network.degrees)
+    edges = network.pairs()
+    count = network.sites
+    degrees = network.degrees
+    if (places := _lattice_places(network)) is not None:
+        lengths = np.linalg.norm(places[edges[:, 1]] - places[edges[:, 0]], axis=1)
+        edges = edges[lengths < 1.01]  # Longer edges wrap round the lattice.
+    elif degrees.min() == count - 1:  # a complete graph
         places = _circle(count) if count <= 24 else _disc(count)
-    elif degrees.max() == count - 1 == len(edges):
+    elif degrees.max() == count - 1 == len(edges):  # a star
         places = np.insert(_star_leaves(count - 1), degrees.argmax(), 0, axis=0)
     elif family_of(name) == "ring" and is_named(network):
         places = _circle(count) if count <= MAX_NODES_ON_CIRCLE else _spiral(count)
     else:
         places = _stress_layout(network)
-        places /= np.maximum(np.ptp(places, axis=0), np.ptp(places) / 2)  # to fill the square
+        # Stretching the shorter side, at most twofold, fills more of the square.
+        places /= np.maximum(np.ptp(places, axis=0), np.ptp(places) / 2)
         return Layout(_push_apart(_fit_into_square(places, radii), radii), radii, edges)
     places = _fit_into_square(places, radii)
-    nearest = KDTree(places).query(places, 2)[0][:, 1]
-    return Layout(places, np.minimum(radii, 0.46 * nearest), edges)
+    distances, _ = KDTree(places).query(places, 2)
+    to_nearest = distances[:, 1]
+    return Layout(places, np.minimum(radii, 0.46 * to_nearest), edges)
+
+
+def _node_radii(degrees: NDArray[np.int64]) -> NDArray[np.float64]:
+    weights = (degrees / np.median(degrees)).clip(0.5, 25) ** 0.35
+    radii = weights * np.sqrt(NODE_AREA / np.pi / np.sum(weights**2))
+    shrinking = min(1, 1.3 * LARGEST_RADIUS / radii.max())
+    return np.minimum(radii * shrinking, LARGEST_RADIUS * weights)
 
 
 def _lattice_places(network: Network) -> Places | None:
@@ -116,13 +127,11 @@ def _stress_layout(network: Network) -> Places:
     places = rng.normal(size=(len(path_lengths), 2))
     for _ in range(30):  # towards the two main axes of classical scaling
         places = np.linalg.qr(squares @ places)[0]
-    places = (
-        (places + rng.normal(0, 0.1 * places.std(), places.shape))
-        * path_lengths.mean()
-        / places.std()
-    )
+    jitter = rng.normal(0, 0.1 * places.std(), places.shape)
+    places = (places + jitter) * path_lengths.mean() / places.std()
     np.fill_diagonal(path_lengths, np.inf)
-    inverse_lengths, weights = 1 / path_lengths, path_lengths**-2.0
+    inverse_lengths = 1 / path_lengths
+    weights = path_lengths**-2.0
     solver = np.linalg.inv(np.diag(weights.sum(axis=1)) - weights + 1 / len(path_lengths))
     for _ in range(ROUNDS):
         pull = cdist(places, places)

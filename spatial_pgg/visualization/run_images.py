@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from functools import lru_cache
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from matplotlib.colors import ListedColormap
@@ -25,9 +26,11 @@ NETWORK_SIDE = 900  # pixels, drawn larger than shown so that it comes out smoot
 
 def run_figure(run: SingleRun) -> Figure:
     figure = new_figure(9, 5.8)
-    panels = figure.subplot_mosaic("abc;ttt", height_ratios=[3, 2])
-    frames, network = run.frames(), run.point.network
-    chosen = {"a": frames[0], "b": frames[len(frames) // 2], "c": frames[-1]}
+    mosaic: Any = [["first", "middle", "last"], ["series", "series", "series"]]
+    panels = figure.subplot_mosaic(mosaic, height_ratios=[3, 2])
+    frames = run.frames()
+    network = run.point.network
+    chosen = {"first": frames[0], "middle": frames[len(frames) // 2], "last": frames[-1]}
     paint = _network_painter(run) if network else None
     for name, frame in chosen.items():
         if paint:
@@ -40,14 +43,14 @@ def run_figure(run: SingleRun) -> Figure:
             )
         panels[name].set(title=f"step {frame.step:,}", xticks=[], yticks=[])
     if network and len(run.drawn) < network.sites:
-        panels["b"].set_xlabel(
+        panels["middle"].set_xlabel(
             f"the {len(run.drawn):,} of {network.sites:,} nodes nearest the first"
         )
     if not network and run.lattice.links:
-        panels["b"].set_xlabel("the rule's own links are not drawn")
-    panels["t"].plot(run.shares, color=COOPERATOR, marker="o" if run.steps == 0 else "")
-    panels["t"].xaxis.set_major_locator(MaxNLocator(integer=True))
-    panels["t"].set(xlabel="step", ylabel="share of cooperators", ylim=(-0.02, 1.02))
+        panels["middle"].set_xlabel("the rule's own links are not drawn")
+    panels["series"].plot(run.shares, color=COOPERATOR, marker="o" if run.steps == 0 else "")
+    panels["series"].xaxis.set_major_locator(MaxNLocator(integer=True))
+    panels["series"].set(xlabel="step", ylabel="share of cooperators", ylim=(-0.02, 1.02))
     key = [Patch(color=COOPERATOR, label="cooperator"), Patch(color=DEFECTOR, label="defector")]
     figure.legend(handles=key, loc="outside lower center", ncols=2, frameon=False)
     figure.suptitle(typeset(describe(run.values, run.values)), fontsize=11, wrap=True)
@@ -72,7 +75,8 @@ def _add_caption(image: Image.Image, frame: Frame) -> Image.Image:
     """Return the image with its step written in a strip below it."""
     whole = Image.new("RGB", (image.width, image.height + CAPTION_HEIGHT), "white")
     whole.paste(image)
-    place, size = (6, image.height + 3), CAPTION_HEIGHT - 8
+    place = (6, image.height + 3)
+    size = CAPTION_HEIGHT - 8
     ImageDraw.Draw(whole).text(place, f"step {frame.step:,}", fill="black", font_size=size)
     return whole
 

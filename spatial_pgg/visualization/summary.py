@@ -24,7 +24,28 @@ MAX_CURVES = 24
 
 
 def summary(table: pd.DataFrame) -> str:
-    varied, first = varying_columns(table), table.iloc[0]
+    varied = varying_columns(table)
+    curve_lines, misses = _describe_curves(table, varied)
+    strength_note, miss_note = _explain_misses(table, misses)
+    other_notes = []
+    for note in table.attrs["notes"]:
+        if note.startswith(NOT_WEAK_OPENING):
+            strength_note = note  # The table's own note also names the cause.
+        elif note != RESTS_ON_UNFINISHED:  # `_describe_unfinished` says more than this note.
+            other_notes.append(note)
+    conclusion = "\n".join(filter(None, [strength_note, curve_lines, miss_note]))
+    paragraphs = [
+        _heading(table, varied),
+        _format_rows(table, varied),
+        conclusion,
+        _describe_unfinished(table),
+        *other_notes,
+    ]
+    return "\n\n".join(filter(None, paragraphs))
+
+
+def _heading(table: pd.DataFrame, varied: list[str]) -> str:
+    first = table.iloc[0]
     heading = describe(first, (name for name in parameter_names(table) if name not in varied))
     if "model" in table.attrs:
         heading = f"{table.attrs['model']}: {heading}"
@@ -37,23 +58,22 @@ def summary(table: pd.DataFrame) -> str:
     if window := table.attrs.get("average_over"):
         steps = f"{window:,} of {table.attrs['max_steps']:,} steps"
         method += f"\nA run's level is its mean share over the last {steps}."
-    crossings, misses = _describe_curves(table, varied)
-    # The paragraph on unfinished runs below says more than that note.
-    notes = [note for note in table.attrs["notes"] if note != RESTS_ON_UNFINISHED]
-    not_weak, chance = _explain_misses(table, misses)
-    not_weak = next((note for note in notes if note.startswith(NOT_WEAK_OPENING)), not_weak)
-    notes = [note for note in notes if note != not_weak]
-    conclusion = "\n".join(filter(None, [not_weak, crossings, chance]))
-    parts = [f"{heading}\n{method}".strip(), _format_rows(table, varied), conclusion]
-    if unfinished := table.unfinished.sum():
-        theory = " The theory is for runs that finish." if table.r_star.notna().any() else ""
-        parts.append(
-            f"{unfinished:,} of {table.runs.sum():,} runs did not reach fixation; each counts with"
-            f" its last share of cooperators.{theory}"
-        )
-        if "rule" in table or "income" in table:
-            parts[-1] += " If the strategies coexist, --average-over measures their level."
-    return "\n\n".join(filter(None, [*parts, *notes]))
+    return f"{heading}\n{method}".strip()
+
+
+def _describe_unfinished(table: pd.DataFrame) -> str:
+    unfinished = table.unfinished.sum()
+    if not unfinished:
+        return ""
+    text = (
+        f"{unfinished:,} of {table.runs.sum():,} runs did not reach fixation; each counts with"
+        " its last share of cooperators."
+    )
+    if table.r_star.notna().any():
+        text += " The theory is for runs that finish."
+    if "rule" in table or "income" in table:
+        text += " If the strategies coexist, --average-over measures their level."
+    return text
 
 
 def _format_rows(table: pd.DataFrame, varied: list[str]) -> str:
@@ -83,11 +103,11 @@ def _format_rows(table: pd.DataFrame, varied: list[str]) -> str:
         text["theory"] = rows.rho_theory.map("{:.5f}".format).replace("nan", "")
     if not are_levels:
         text["verdict"] = rows.verdict.fillna("")
-    more = len(table) - len(rows)
     widths = {name: len(name) + 2 for name in text}
-    return text.to_string(index=False, col_space=widths) + (
-        f"\n… and {more:,} more rows" if more else ""
-    )
+    formatted = text.to_string(index=False, col_space=widths)
+    if len(table) > len(rows):
+        formatted += f"\n… and {len(table) - len(rows):,} more rows"
+    return formatted
 
 
 def _describe_curves(table: pd.DataFrame, varied: list[str]) -> tuple[str, list[pd.DataFrame]]:
@@ -99,8 +119,10 @@ def _describe_curves(table: pd.DataFrame, varied: list[str]) -> tuple[str, list[
     for curve in listed[:MAX_CURVES]:
         name = describe(curve.iloc[0], (n for n in varied if n != "r"))
         line, is_missed = _describe_curve(curve)
-        lines += [f"{name}: {line}" if name else line] if line else []
-        misses += [curve] if is_missed else []
+        if line:
+            lines.append(f"{name}: {line}" if name else line)
+        if is_missed:
+            misses.append(curve)
     if len(listed) > MAX_CURVES:
         lines.append("… and more curves")
     return "\n".join(lines), misses
@@ -108,22 +130,29 @@ def _describe_curves(table: pd.DataFrame, varied: list[str]) -> tuple[str, list[
 
 def _explain_misses(table: pd.DataFrame, misses: list[pd.DataFrame]) -> tuple[str, str]:
     """Return what to say before and after the crossings, as far as it explains a miss."""
-    weak_delta, strong = table.attrs.get("weak_delta"), table.attrs.get("strong_deltas", ())
-    weak = [curve for curve in misses if curve.delta.iloc[0] not in strong]
-    not_weak = NOT_WEAK.format(cause="", delta=weak_delta) if len(weak) < len(misses) else ""
+    strong_deltas = table.attrs.get("strong_deltas", ())
+    weak = [curve for curve in misses if curve.delta.iloc[0] not in strong_deltas]
+    strength_note = ""
+    if len(weak) < len(misses):
+        strength_note = NOT_WEAK.format(cause="", delta=table.attrs.get("weak_delta"))
     # Unfinished runs move a crossing too, and have a paragraph of their own.
     finished = [curve for curve in weak if not rests_on_unfinished_runs(curve)]
     shift = table.attrs.get("shift_by_hubs", 0)
-    count = sum(_relative_miss(curve) > shift for curve in finished)
-    some = "An interval misses" if count == 1 else f"{count} intervals miss"
-    others = [SLIGHT_SHIFT.format(shift=max(shift, 0.001))] if count < len(finished) else []
-    others += [f"{some} r*. By chance alone, one in twenty will."] if count else []
-    return not_weak, " ".join(others)
+    unexplained = [curve for curve in finished if _relative_miss(curve) > shift]
+    sentences = []
+    if len(unexplained) < len(finished):
+        sentences.append(SLIGHT_SHIFT.format(shift=max(shift, 0.001)))
+    if unexplained:
+        count = len(unexplained)
+        opening = "An interval misses" if count == 1 else f"{count} intervals miss"
+        sentences.append(f"{opening} r*. By chance alone, one in twenty will.")
+    return strength_note, " ".join(sentences)
 
 
 def _relative_miss(curve: pd.DataFrame) -> float:
-    found, r_star = find_crossing(curve), curve.r_star.iloc[0]
-    return max(found.low - r_star, r_star - found.high) / r_star
+    crossing = find_crossing(curve)
+    r_star = curve.r_star.iloc[0]
+    return max(crossing.low - r_star, r_star - crossing.high) / r_star
 
 
 def curve_line(curve: pd.DataFrame) -> str:
@@ -136,20 +165,24 @@ def _describe_curve(curve: pd.DataFrame) -> tuple[str, bool]:
         gaps = transitions(curve).items()
         parts = (f"{what} between r = {low:g} and {high:g}" for what, (low, high) in gaps)
         return "; ".join(parts), False
-    found, r_star = find_crossing(curve), curve.r_star.iloc[0]
-    return _describe_crossing(found, r_star), r_star < found.low or r_star > found.high
+    crossing = find_crossing(curve)
+    r_star = curve.r_star.iloc[0]
+    is_missed = r_star < crossing.low or r_star > crossing.high
+    return _describe_crossing(crossing, r_star), is_missed
 
 
-def _describe_crossing(found: Crossing, r_star: float) -> str:
-    if math.isnan(found.r):
-        measured = found.note
-    elif math.isnan(found.low):
-        measured = f"the exact curve crosses at {found.r:.4f} ({found.note})"
+def _describe_crossing(crossing: Crossing, r_star: float) -> str:
+    if math.isnan(crossing.r):
+        measured = crossing.note
+    elif math.isnan(crossing.low):
+        measured = f"the exact curve crosses at {crossing.r:.4f} ({crossing.note})"
     else:
-        interval = "; ".join(
-            filter(None, [f"95%: {found.low:.4f} to {found.high:.4f}", found.note])
-        )
-        measured = f"simulation crosses at {found.r:.4f} ({interval})"
+        interval = f"95%: {crossing.low:.4f} to {crossing.high:.4f}"
+        if crossing.note:
+            interval += f"; {crossing.note}"
+        measured = f"simulation crosses at {crossing.r:.4f} ({interval})"
     if math.isnan(r_star):
         return measured
-    return f"r* is infinite; {measured}" if math.isinf(r_star) else f"r* = {r_star:.4f}; {measured}"
+    if math.isinf(r_star):
+        return f"r* is infinite; {measured}"
+    return f"r* = {r_star:.4f}; {measured}"

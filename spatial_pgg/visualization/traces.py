@@ -31,13 +31,11 @@ _FINAL_QUANTITY_TITLES = {
 
 def trace_figure(table: pd.DataFrame) -> Figure:
     points = table.drop_duplicates(parameter_names(table))
-    names, every = swept_parameters(points), table.attrs["every"]
-    arrangement = arrange(points, names) or Arrangement([], [], False)
+    names = swept_parameters(points)
+    every = table.attrs["every"]
+    arrangement = arrange(points, names) or Arrangement([], [], uses_color_bar=False)
     styles = CurveStyles(points, arrangement.colors, arrangement.uses_color_bar)
-    reported = table.loc[:, "cooperation":]
-    reported = reported.drop(columns="run_level") if "average_over" in table.attrs else reported
-    numbers = [name for name in reported if is_numeric_dtype(reported[name])]
-    quantities = numbers[:MAX_QUANTITIES] if every else [_final_quantity(table)]
+    quantities = _numeric_reporters(table)[:MAX_QUANTITIES] if every else [_final_quantity(table)]
     parts = list(split_by(table, arrangement.panels))
 
     figure = new_figure(max(6.8, 1 + 3.7 * len(parts)), 1.6 + 2.8 * len(quantities))
@@ -61,13 +59,20 @@ def trace_figure(table: pd.DataFrame) -> Figure:
         axes.set_ylabel(titles.get(quantity, typeset(str(quantity))))
     styles.add_color_bar(figure)
     add_title(figure, points)
-    runs = table.run.nunique()
+    run_count = table.run.nunique()
     entries: list[Any] = [
-        (every, f"mean of {runs:,} runs; one that has ended keeps its last value", {}),
-        (every and runs > 1, "95% interval of the mean", {"linewidth": 7, "alpha": 0.2}),
+        (every, f"mean of {run_count:,} runs; one that has ended keeps its last value", {}),
+        (every and run_count > 1, "95% interval of the mean", {"linewidth": 7, "alpha": 0.2}),
     ]
     add_key_entries(figure, entries)
     return figure
+
+
+def _numeric_reporters(table: pd.DataFrame) -> list[Any]:
+    reported = table.loc[:, "cooperation":]
+    if "average_over" in table.attrs:
+        reported = reported.drop(columns="run_level")
+    return [name for name in reported if is_numeric_dtype(reported[name])]
 
 
 def _final_quantity(table: pd.DataFrame) -> str:
@@ -79,25 +84,24 @@ def _final_quantity(table: pd.DataFrame) -> str:
 
 def mean_series(rows: pd.DataFrame, quantity: str, every: int) -> pd.DataFrame:
     """Over all of one point's runs. Leaving out those that have ended would bias it."""
+    # The division rounds up, so a run's last row counts from the next multiple of `every`.
     index = (-(-rows.step // every)).to_numpy()
     values = rows[quantity].to_numpy(float)
     is_last = (rows.run != rows.run.shift(-1)).to_numpy()
-    runs, length = is_last.sum(), index.max() + 1
+    runs = is_last.sum()
+    length = index.max() + 1
 
-    def total(of: Any) -> Any:
-        ended = np.bincount(index[is_last], of[is_last], length).cumsum()
-        return np.bincount(index[~is_last], of[~is_last], length) + ended
+    def sum_over_runs(terms: Any) -> Any:
+        of_ended_runs = np.bincount(index[is_last], terms[is_last], length).cumsum()
+        return np.bincount(index[~is_last], terms[~is_last], length) + of_ended_runs
 
-    mean = total(values) / runs
-    variance = np.maximum(total(values**2) / runs - mean**2, 0)
+    mean = sum_over_runs(values) / runs
+    variance = np.maximum(sum_over_runs(values**2) / runs - mean**2, 0)
     half_width = stdtrit(runs - 1, 0.975) * np.sqrt(variance / max(runs - 1, 1))
     step = np.minimum(np.arange(length) * every, rows.step.max())
-    low, high = np.clip([mean - half_width, mean + half_width], *_limits(quantity))
+    limits = (0, 1) if quantity == "cooperation" else (-np.inf, np.inf)
+    low, high = np.clip([mean - half_width, mean + half_width], *limits)
     return pd.DataFrame({"step": step, "mean": mean, "low": low, "high": high})
-
-
-def _limits(quantity: str) -> tuple[float, float]:
-    return (0, 1) if quantity == "cooperation" else (-np.inf, np.inf)
 
 
 def _draw_mean(axes: Axes, series: pd.DataFrame, style: dict[str, Any]) -> None:
