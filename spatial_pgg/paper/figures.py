@@ -27,7 +27,8 @@ def _population_label(size: float) -> str:
 
 def weight_plane_figure() -> tuple[Figure, pd.DataFrame]:
     figure = new_figure(6.6, 5.1)
-    axes, share = figure.subplots(), 1 / 5
+    axes = figure.subplots()
+    share = 1 / 5  # 1/G for the von Neumann neighbourhood
     classic = pd.DataFrame({"rule": ["death–birth", "imitation"], "w_r": [0, share], "w_l": share})
     for (rule, w_r, w_l), face in zip(classic.to_numpy(), ("black", "white"), strict=True):
         style: dict[str, Any] = {
@@ -49,22 +50,21 @@ def weight_plane_figure() -> tuple[Figure, pd.DataFrame]:
 
 def r_star_line_figure(neighborhood: str) -> tuple[Figure, pd.DataFrame]:
     w = WEIGHT_VALUES
-    paths = {
+    # Each panel has the name of its x axis, then its title and its values of w_L and w_R.
+    panels = {
         "w_l": ("(a) $w_R = 0$", w, 0),
         "w_r": ("(b) $w_L = 1/G$", 1 / (NEIGHBOR_COUNT[neighborhood] + 1), w),
         "w": ("(c) $w_L = w_R$", w, w),
     }
-    figure, data = new_figure(11, 3.8), []
-    for axes, (along, (title, w_l, w_r)) in zip(figure.subplots(1, 3), paths.items(), strict=True):
+    figure = new_figure(11, 3.8)
+    data = []
+    for axes, (along, (title, w_l, w_r)) in zip(figure.subplots(1, 3), panels.items(), strict=True):
         for size, color, dashes in zip(SIZES, CURVE_COLORS, ("-", "-", "--"), strict=False):
             lattice: dict[str, Any] = {"size": size, "neighborhood": neighborhood}
             r_star = critical_r(**lattice, w_l=w_l, w_r=w_r)
             axes.plot(w, r_star, dashes, color=color, label=_population_label(size))
-            data.append(
-                pd.DataFrame(
-                    {"along": along, "N": size**2, "w_l": w_l, "w_r": w_r, "r_star": r_star}
-                )
-            )
+            columns = {"w_l": w_l, "w_r": w_r, "r_star": r_star}
+            data.append(pd.DataFrame({"along": along, "N": size**2, **columns}))
             if along == "w" and (best := optimal_w(**lattice)) > 0:
                 least = critical_r(**lattice, w_l=best, w_r=best)
                 axes.plot(best, least, "*", color=color, markersize=12, label=f"$w_0$ = {best:.4f}")
@@ -79,7 +79,8 @@ def r_star_line_figure(neighborhood: str) -> tuple[Figure, pd.DataFrame]:
 
 
 def r_star_heat_map_figure(neighborhood: str) -> tuple[Figure, pd.DataFrame]:
-    figure, data = new_figure(12, 3.6), []
+    figure = new_figure(12, 3.6)
+    data = []
     w_r, w_l = np.meshgrid(WEIGHT_VALUES, WEIGHT_VALUES)
     for axes, letter, size in zip(figure.subplots(1, 3), "abc", SIZES, strict=True):
         r_star = critical_r(size=size, neighborhood=neighborhood, w_l=w_l, w_r=w_r)
@@ -111,7 +112,10 @@ def simulation_figure(table: pd.DataFrame) -> tuple[Figure, pd.DataFrame]:
         # Under the axes: the steep curves leave no corner free.
         place = {"loc": "upper center", "bbox_to_anchor": (0.47, -0.15), "ncols": 3}
         dots, _ = axes.get_legend_handles_labels()
-        handles = [x for pair in zip_longest(dots, r_star_entries) for x in pair if x is not None]
+        # A legend is filled column by column, so this order puts each r* below its curve's dot.
+        handles = []
+        for pair in zip_longest(dots, r_star_entries):
+            handles += [handle for handle in pair if handle is not None]
         axes.legend(handles=handles, **place, fontsize=7.5, frameon=False, columnspacing=1)
     add_curve_key(figure, table)
     return figure, table

@@ -41,7 +41,11 @@ def compare_thresholds(simulations: list[pd.DataFrame]) -> pd.DataFrame:
                 if not ENGINES[str(engine)].samples:
                     values.loc[key, "exact_crossing"] = found.r
                 else:
-                    values.loc[key, ["crossing", "crossing_low", "crossing_high"]] = found[:3]
+                    values.loc[key, ["crossing", "crossing_low", "crossing_high"]] = (
+                        found.r,
+                        found.low,
+                        found.high,
+                    )
     return values.reset_index()
 
 

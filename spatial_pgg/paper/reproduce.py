@@ -16,7 +16,8 @@ from .simulations import EFFORTS, run_panels
 from .values import table_as_numbers
 
 FORMAT = 1
-RECORD_FILE, REPORT_FILE = "reproduction.json", "report.html"
+RECORD_FILE = "reproduction.json"
+REPORT_FILE = "report.html"
 
 _LINES_CAPTION = (
     "r* against the organiser's share, against self-confidence, and against both at once"
@@ -60,7 +61,8 @@ def reproduce(
         before = _read_record(folder / RECORD_FILE) if (folder / RECORD_FILE).exists() else {}
         asked = {"effort": before.get("effort", EFFORTS[0]), "figures": before.get("figures", [])}
         write_json(folder / RECORD_FILE, record | asked)
-        simulations, pictures = [], {}
+        simulations = []
+        pictures = {}
         for number in record["figures"]:
             neighborhood = "moore" if number.startswith("A") else "von_neumann"
             if number == "1":
@@ -80,10 +82,8 @@ def reproduce(
             write_csv(folder / f"figure{number}.csv", data)
             pictures[number] = folder / f"figure{number}.png", CAPTIONS[number]
 
-        values, tables = (
-            compare_thresholds(simulations),
-            {number: table_as_numbers(number) for number in (1, 2)},
-        )
+        values = compare_thresholds(simulations)
+        tables = {number: table_as_numbers(number) for number in (1, 2)}
         write_csv(folder / "r_star.csv", values)
         for table_number, table in tables.items():
             write_csv(folder / f"table{table_number}.csv", table)
@@ -122,19 +122,22 @@ def _updated_record(path: Path, chosen: list[str], effort: str, seed: int | None
 def _read_record(path: Path) -> dict[str, Any]:
     try:
         record = json.loads(path.read_bytes())
-        newer = record["format"] > FORMAT
-        kinds = {"seed": int, "figures": list, "versions": list}
-        if not newer and not (
-            record["effort"] in EFFORTS
-            and all(isinstance(record[name], kind) for name, kind in kinds.items())
-        ):
+        is_newer = record["format"] > FORMAT
+        if not is_newer and not _has_valid_settings(record):
             raise ValueError("a setting is of the wrong kind")
     except (OSError, ValueError, KeyError, TypeError) as error:
         raise InputError(
             f"{path} is damaged ({error}); restore it, or use another folder"
         ) from None
-    if newer:
+    if is_newer:
         raise InputError(
             f"{path} has format {record['format']}, newer than this release's {FORMAT}"
         )
     return record
+
+
+def _has_valid_settings(record: dict[str, Any]) -> bool:
+    types = {"seed": int, "figures": list, "versions": list}
+    return record["effort"] in EFFORTS and all(
+        isinstance(record[name], expected) for name, expected in types.items()
+    )

@@ -42,7 +42,7 @@ def run_panels(
             started = [point for point, done in stored.ledger.items() if done.spans]
             points = tuple(dict.fromkeys([*plan.points, *started]))
             plan = replace(plan, points=points, runs=max(plan.runs, stored.least_runs))
-        return sweep_into(folder / name, plan, pool, progress and name)
+        return sweep_into(folder / name, plan, pool, name if progress else False)
 
     tables = []
     for panel in PANELS:

@@ -78,11 +78,14 @@ def table_as_numbers(number: int) -> pd.DataFrame:
     """Each printed formula of table 1 or 2 at N = 25, 400 and ∞, beside `critical_r`."""
     rows = []
     for neighborhood, k in NEIGHBOR_COUNT.items():
-        for index, formula in enumerate(TABLE_1 if number == 1 else TABLE_2[neighborhood]):
+        formulas = TABLE_1 if number == 1 else TABLE_2[neighborhood]
+        for index, formula in enumerate(formulas):
             case = list(CASES)[index % len(CASES)]
             w_l, w_r = CASES[case](k + 1)
-            for size in (5, 20) if index < len(CASES) else (math.inf,):
+            sizes = (5, 20) if index < len(CASES) else (math.inf,)
+            for size in sizes:
                 symbols = {"N": size**2, "G": k + 1, "p3": PRINTED_P3[neighborhood]}
+                symbols |= {"wL": w_l, "wR": w_r, "w": w_l}
                 rows.append(
                     {
                         "neighborhood": neighborhood,
@@ -92,7 +95,7 @@ def table_as_numbers(number: int) -> pd.DataFrame:
                         "w_r": w_r,
                         "formula": formula,
                         # The text that is shown is the text that is evaluated: the constants above.
-                        "printed": float(eval(formula, symbols | {"wL": w_l, "wR": w_r, "w": w_l})),
+                        "printed": float(eval(formula, symbols)),
                         "ours": critical_r(size=size, neighborhood=neighborhood, w_l=w_l, w_r=w_r),
                     }
                 )
