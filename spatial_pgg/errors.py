@@ -42,4 +42,5 @@ def listed(words: Iterable[str]) -> str:
 
 
 def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+    suffix = "" if count == 1 else "s"
+    return f"{count:,} {noun}{suffix}"

@@ -40,8 +40,8 @@ class Lattice:
     @property
     def adjacency(self) -> sparse.csr_array:
         table = self.neighbor_table().astype(np.int32)
-        first = np.arange(0, table.size + 1, table.shape[1], dtype=np.int32)
-        return sparse.csr_array((np.ones(table.size, np.int8), table.ravel(), first))
+        row_starts = np.arange(0, table.size + 1, table.shape[1], dtype=np.int32)
+        return sparse.csr_array((np.ones(table.size, np.int8), table.ravel(), row_starts))
 
     def positions(self) -> list[tuple[int, int]]:
         """Every site, in the order of their numbers."""

@@ -108,19 +108,27 @@ def _take_edges(graph: Any) -> Pairs:
 
 def _make_connected(n: int, pairs: Pairs, seed: int) -> Pairs:
     """Ties each smaller piece to the largest, and drops as many edges that lie on a cycle."""
-    network, rng = Network.of_pairs("", range(n), pairs), np.random.RandomState(seed % 2**32)
+    network = Network.of_pairs("", range(n), pairs)
+    rng = np.random.RandomState(seed % 2**32)
     count, component_of = connected_components(network.adjacency, directed=False)
     if count == 1:
         return pairs
-    largest, order = np.bincount(component_of).argmax(), rng.permutation(n)
-    one_of_each = order[np.unique(component_of[order], return_index=True)[1]]
+    largest = np.bincount(component_of).argmax()
+    order = rng.permutation(n)
+    _, first_of_each = np.unique(component_of[order], return_index=True)
+    outsiders = np.delete(order[first_of_each], largest)  # a random node of each other component
     anchors = rng.choice(np.flatnonzero(component_of == largest), count - 1)
+    new_edges = np.column_stack([outsiders, anchors])
+
+    # An edge outside a spanning forest can be dropped safely. Distinct weights make the minimum
+    # spanning forest unique, and also identify its edges.
     pairs = rng.permutation(network.pairs())
-    ranked = network.adjacency.astype(float)  # distinct weights make the tree unique
-    ranked[pairs[:, 0], pairs[:, 1]] = ranked[pairs[:, 1], pairs[:, 0]] = 1 + np.arange(len(pairs))
-    is_on_cycle = ~np.isin(1 + np.arange(len(pairs)), minimum_spanning_tree(ranked).data)
+    weights = 1 + np.arange(len(pairs))
+    weighted = network.adjacency.astype(float)
+    weighted[pairs[:, 0], pairs[:, 1]] = weighted[pairs[:, 1], pairs[:, 0]] = weights
+    is_on_cycle = ~np.isin(weights, minimum_spanning_tree(weighted).data)
     kept = np.delete(pairs, np.flatnonzero(is_on_cycle)[: count - 1], axis=0)
-    return np.concatenate([kept, np.column_stack([np.delete(one_of_each, largest), anchors])])
+    return np.concatenate([kept, new_edges])
 
 
 class _Family(NamedTuple):
@@ -138,10 +146,10 @@ FAMILIES = {
     "torus": _Family(("rows", "columns"), _torus, lambda rows, columns: (rows * columns, 4)),
     "triangular": _Family(("side",), _triangular, lambda side: (side**2, 6)),
     "honeycomb": _Family(("side",), _honeycomb, lambda side: (2 * side**2, 3)),
-    "regular": _Family(("n", "k"), _regular, lambda n, k: (n, k), True),
-    "random": _Family(("n", "k"), _random, lambda n, k: (n, k), True),
-    "small_world": _Family(("n", "k", "p"), _small_world, lambda n, k, p: (n, k), True),
-    "scale_free": _Family(("n", "k"), _scale_free, lambda n, k: (n, k), True),
+    "regular": _Family(("n", "k"), _regular, lambda n, k: (n, k), is_random=True),
+    "random": _Family(("n", "k"), _random, lambda n, k: (n, k), is_random=True),
+    "small_world": _Family(("n", "k", "p"), _small_world, lambda n, k, p: (n, k), is_random=True),
+    "scale_free": _Family(("n", "k"), _scale_free, lambda n, k: (n, k), is_random=True),
 }
 
 
@@ -168,16 +176,20 @@ def usage(family: str, values: Any = None) -> str:
 
 
 def parse_arguments(text: str) -> dict[str, Any]:
-    family, call = family_of(text), _NAME_AND_ARGUMENTS.fullmatch(text[:200])
+    family = family_of(text)
+    call = _NAME_AND_ARGUMENTS.fullmatch(text[:200])
     assert family and call
-    names = FAMILIES[family].arguments + ("seed",) * FAMILIES[family].is_random
+    names = FAMILIES[family].arguments
+    if FAMILIES[family].is_random:
+        names += ("seed",)
     items = call[2].split(",") if (call[2] or "").strip() else []
     given = {}
     for item, positional_name in zip(items, names, strict=False):
         name, _, number = (part.strip().lower() for part in item.rpartition("="))
-        if _NUMBER.fullmatch(number) and (name or positional_name) in names:
+        name = name or positional_name
+        if _NUMBER.fullmatch(number) and name in names:
             number = number.replace("_", "")
-            given[name or positional_name] = int(number) if number.isdigit() else float(number)
+            given[name] = int(number) if number.isdigit() else float(number)
     if len(given) != len(items) or not given.keys() >= set(FAMILIES[family].arguments):
         raise InputError(f"it is written {usage(family)}, with plain numbers")
     checked: dict[str, Any] = {}
@@ -207,7 +219,8 @@ def named_network(text: str, largest: Capacity = OF_KERNEL) -> Network:
         nodes, degree = FAMILIES[family].nodes_and_degree(*sizes)
         largest.admit(nodes, math.ceil(nodes * degree / 2))
         spelled = [repr(size).removesuffix(".0") for size in sizes]
-        spelled += [f"seed={arguments['seed']}"] if arguments.get("seed") else []
+        if arguments.get("seed"):
+            spelled.append(f"seed={arguments['seed']}")
         return _build_network(usage(family, spelled), family, nodes, *arguments.values())
     except InputError as error:
         raise InputError(f"network {shown(text)}: {error}") from None

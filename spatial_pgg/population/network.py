@@ -56,7 +56,8 @@ class Network:
 
     def pairs(self) -> NDArray[np.int64]:
         """Each edge once, in order."""
-        one, other = np.repeat(np.arange(self.sites), self.degrees), self.adjacency.indices
+        one = np.repeat(np.arange(self.sites), self.degrees)
+        other = self.adjacency.indices
         return np.column_stack([one[one < other], other[one < other]])
 
     def positions(self) -> list[Any]:
@@ -81,7 +82,8 @@ class Network:
         """A new NetworkX graph."""
         import networkx as nx
 
-        graph, names = nx.empty_graph(self.names, graph_class), self.names
+        names = self.names
+        graph = nx.empty_graph(names, graph_class)
         graph.add_edges_from((names[one], names[other]) for one, other in self.pairs().tolist())
         return graph
 
@@ -109,8 +111,9 @@ class Network:
 
     @cached_property
     def _neighbor_lists(self) -> list[list[int]]:
-        near, first = self.adjacency.indices.tolist(), self.adjacency.indptr.tolist()
-        return [near[first[node] : first[node + 1]] for node in range(self.sites)]
+        neighbors = self.adjacency.indices.tolist()
+        starts = self.adjacency.indptr.tolist()
+        return [neighbors[starts[node] : starts[node + 1]] for node in range(self.sites)]
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Network) and self.digest == other.digest

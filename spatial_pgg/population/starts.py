@@ -28,7 +28,9 @@ def has_drawn_founder(point: Parameters) -> bool:
 
 def draw_start(point: Parameters, rng: np.random.Generator) -> NDArray[np.uint8]:
     if has_drawn_founder(point):
-        return np.eye(1, site_count(point), int(rng.integers(site_count(point))), np.uint8)[0]
+        strategies = np.zeros(site_count(point), np.uint8)
+        strategies[rng.integers(site_count(point))] = 1
+        return strategies
     given = given_start(point)
     chances = initial_share(point) if given is None else given
     return (rng.random(population_of(point).shape) < chances).astype(np.uint8)

@@ -42,9 +42,11 @@ class Quantity(Parameter):
 class Switch(Parameter):
     def check(self, value: Any) -> bool:
         word = str(value).strip().lower()
-        if word not in ("true", "yes", "1", "1.0", "false", "no", "0", "0.0"):
-            raise refusal(self.name, value, "true or false")
-        return word in ("true", "yes", "1", "1.0")
+        if word in ("true", "yes", "1", "1.0"):
+            return True
+        if word in ("false", "no", "0", "0.0"):
+            return False
+        raise refusal(self.name, value, "true or false")
 
 
 class Text(Parameter):

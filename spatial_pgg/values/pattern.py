@@ -29,8 +29,9 @@ class Pattern:
             array = np.asarray(values)
         except ValueError:  # rows of unequal length
             raise refusal("initial", values, allowed) from None
-        fits = array.ndim in (1, 2) and len(set(array.shape)) == 1
-        if not fits or array.dtype.kind not in "biuf" or not np.isin(array, (0, 1)).all():
+        is_flat_or_square = array.ndim in (1, 2) and len(set(array.shape)) == 1
+        is_numeric = array.dtype.kind in "biuf"
+        if not (is_flat_or_square and is_numeric and np.isin(array, (0, 1)).all()):
             raise refusal("initial", values, allowed)
         return cls(len(array), array.astype(np.uint8).tobytes())
 
