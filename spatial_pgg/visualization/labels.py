@@ -1,4 +1,4 @@
-"""The colours and words that figures, printed text and the page share."""
+"""Colours and parameter labels that the figures, the printed text and the page share."""
 
 import re
 from collections.abc import Iterable, Mapping
@@ -7,18 +7,19 @@ from typing import Any
 from ..parameters import SWEPT, parameter_names
 from ..values.kinds import Parameter
 
-# Okabe and Ito's palette, which stays distinct with every common kind of colour blindness.
+# These colours are Okabe and Ito's, which stay distinct with every common kind of colour blindness.
 COOPERATOR = "#0072B2"
 DEFECTOR = "#E69F00"
 CURVE_COLORS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
 
 
 def varying_columns(table: Any) -> list[str]:
+    """Return the names of the parameter columns that have more than one value."""
     return [name for name in parameter_names(table) if table[name].nunique(dropna=False) > 1]
 
 
 def describe(values: Mapping[Any, Any], names: Iterable[str]) -> str:
-    """The named parameters in a few words, such as `5×5, Moore, w = 0.3`."""
+    """Return a short description of the named parameters, such as `5×5, Moore, w = 0.3`."""
     shown = {name: values[name] for name in names}
     if {"w_l", "w_r"} <= shown.keys() and shown["w_l"] == shown["w_r"]:
         shown = {"w" if name == "w_l" else name: x for name, x in shown.items() if name != "w_r"}
@@ -27,18 +28,22 @@ def describe(values: Mapping[Any, Any], names: Iterable[str]) -> str:
 
 
 def _describe_one(name: str, value: Any) -> str:
-    """A table's cell is empty where its parameter does not apply."""
+    """Return a phrase for one parameter's value, or "" if the parameter does not apply.
+
+    A table marks that case with an empty cell. An empty `w_l` means equal shares.
+    """
     if name in SWEPT and (value is None or value != value):
         return "equal shares" if name == "w_l" else ""
     return _declaration_of(name).describe(value)
 
 
 def _declaration_of(name: str) -> Parameter:
-    """Of a user's own parameter, a table tells only the name."""
+    """Return a built-in parameter's declaration, or a minimal one for a user's parameter."""
     return SWEPT.get(name) or Parameter(name=name, default=None)
 
 
 def axis_title(name: str) -> str:
+    """Return the axis label for a parameter, with its symbol as Matplotlib mathematics."""
     if name not in SWEPT:
         return name
     symbol = "w = w_L = w_R" if name == "w" else SWEPT[name].symbol
@@ -46,5 +51,5 @@ def axis_title(name: str) -> str:
 
 
 def typeset(text: str) -> str:
-    """For Matplotlib, which would take a user's dollar signs for mathematics."""
+    """Prepare text for Matplotlib: escape dollar signs, and set w_L and w_R as mathematics."""
     return re.sub(r"\bw_[LR]\b", r"$\g<0>$", text.replace("$", r"\$"))

@@ -9,7 +9,7 @@ from matplotlib.lines import Line2D
 
 
 def add_legend(axes: Axes, second_column: Sequence[Any] = ()) -> None:
-    """Add a legend of the labelled curves. `beside` has a handle for each, as a second column."""
+    """Add a legend of the labelled curves, with an optional second entry beside each."""
     curve_handles, _ = axes.get_legend_handles_labels()
     handles = [*curve_handles, *second_column]
     if handles:
@@ -19,7 +19,11 @@ def add_legend(axes: Axes, second_column: Sequence[Any] = ()) -> None:
 
 
 def add_key_entries(figure: Figure, entries: list[tuple[bool, str, dict[str, Any]]]) -> None:
-    """Each is whether the figure has it, what it means, and its style."""
+    """Add a key below the figure that explains its markers and lines.
+
+    Each entry holds whether the figure uses the mark, the mark's meaning, and its Matplotlib style.
+    Entries for unused marks are left out.
+    """
     plain: dict[str, Any] = {"color": "0.25", "linewidth": 1}
     handles = [
         Line2D([], [], label=text, **plain | style) for is_used, text, style in entries if is_used

@@ -1,4 +1,4 @@
-"""Giving each parameter that varies a place in a figure: an axis, a colour or a panel."""
+"""Divide a figure into panels, and give its curves their colours and markers."""
 
 import math
 from typing import Any, NamedTuple
@@ -28,13 +28,19 @@ _PREFER_PANELS = ("network", "size", "neighborhood", "initial")
 
 
 class Arrangement(NamedTuple):
+    """Which swept parameters get separate panels, and which are told apart by colour."""
+
     panels: list[str]
     colors: list[str]
-    uses_color_bar: bool  # by one number with more values than there are colours
+    uses_color_bar: bool  # for one numeric parameter with more values than there are colours
 
 
 def arrange(table: pd.DataFrame, names: list[str]) -> Arrangement | None:
-    """Places for the parameters that are on no axis; None if there are too many combinations."""
+    """Assign each named parameter to panels or to colours, or return None if they do not fit.
+
+    `names` are the swept parameters that are not on an axis. Distinct colours are preferred to a
+    colour bar.
+    """
     ranked = sorted(
         names, key=lambda name: (name not in _PREFER_PANELS, count_combinations(table, [name]))
     )
@@ -57,6 +63,7 @@ def arrange(table: pd.DataFrame, names: list[str]) -> Arrangement | None:
 
 
 def new_axes_grid(panels: int) -> tuple[Figure, list[Axes]]:
+    """Return a new figure and that many empty axes, in rows of up to three."""
     columns = min(panels, 2 if panels == 4 else 3)
     rows = math.ceil(panels / columns)
     figure = new_figure(max(6.8, PANEL_WIDTH * columns), 0.8 + 3.9 * rows)
@@ -66,6 +73,10 @@ def new_axes_grid(panels: int) -> tuple[Figure, list[Axes]]:
 def new_panel_figure(
     table: pd.DataFrame, names: list[str]
 ) -> tuple[Figure, list[tuple[Axes, pd.DataFrame]]]:
+    """Return a figure with a titled panel for each combination of the named parameters.
+
+    The second value pairs each panel's axes with the rows to draw in it.
+    """
     parts = list(split_by(table, names))
     figure, all_axes = new_axes_grid(len(parts))
     for axes, part in zip(all_axes, parts, strict=True):
@@ -74,6 +85,7 @@ def new_panel_figure(
 
 
 def add_title(figure: Figure, table: pd.DataFrame) -> None:
+    """Title the figure with the parameters that do not vary, and say how levels were measured."""
     varied = varying_columns(table)
     fixed = label_of(table, [name for name in parameter_names(table) if name not in varied])
     model = typeset(f"{table.attrs['model']}: ") if "model" in table.attrs else ""
@@ -87,7 +99,10 @@ def add_title(figure: Figure, table: pd.DataFrame) -> None:
 
 
 class CurveStyles:
-    """A colour and a marker for each curve, the same in every panel."""
+    """A colour and a marker for each curve, the same in every panel.
+
+    `names` are the parameters that tell the curves apart.
+    """
 
     def __init__(self, table: pd.DataFrame, names: list[str], uses_color_bar: bool = False) -> None:
         self.names = names
@@ -98,6 +113,7 @@ class CurveStyles:
             self._keys = [self._key(group) for group in split_by(table, names)]
 
     def _key(self, curve: pd.DataFrame) -> list[str]:
+        """Return the curve's parameter values as text, so that NaN compares equal to NaN."""
         return [repr(column_of(curve, name).iloc[0]) for name in self.names]
 
     def style_of(self, curve: pd.DataFrame) -> dict[str, Any]:
@@ -108,8 +124,10 @@ class CurveStyles:
         return {"color": CURVE_COLORS[index], "marker": MARKERS[index]}
 
     def label(self, curve: pd.DataFrame) -> str:
+        """Return the curve's label for the legend, which is empty if a colour bar is used."""
         return "" if self.uses_color_bar else label_of(curve, self.names)
 
     def add_color_bar(self, figure: Figure) -> None:
+        """Add the colour bar, if these styles use one."""
         if self.uses_color_bar:
             figure.colorbar(self._scale, ax=figure.axes, label=axis_title(self.names[0]), aspect=35)

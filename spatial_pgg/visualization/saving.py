@@ -1,4 +1,7 @@
-"""Figures are made without pyplot, so that they need no screen and share no state."""
+"""Create and save Matplotlib figures.
+
+The figures are made without pyplot, so they need no screen and share no global state.
+"""
 
 from pathlib import Path
 

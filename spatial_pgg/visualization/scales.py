@@ -12,7 +12,10 @@ from .swept import column_of, count_combinations, is_numeric, label_of, split_by
 
 
 def set_up_axis(axes: Axes, table: pd.DataFrame, name: str, which: str = "x") -> pd.Series:
-    """Where each row stands on that axis, which is labelled and scaled to suit."""
+    """Label and scale the x or y axis for a parameter, and return each row's position on it.
+
+    Values that are not numbers are placed at 0, 1, 2 and so on, each with its own tick label.
+    """
     values = column_of(table, name)
     axis = axes.xaxis if which == "x" else axes.yaxis
     axis.set_label_text(axis_title(name))
@@ -36,7 +39,10 @@ def set_up_axis(axes: Axes, table: pd.DataFrame, name: str, which: str = "x") ->
 
 
 def _spans_decades(values: pd.Series) -> bool:
-    """Evenly spaced values, such as 0.01, 0.02 … 1, do not count."""
+    """Return whether the values call for a logarithmic scale.
+
+    Evenly spaced values, such as 0.01, 0.02 … 1, do not, however wide their range is.
+    """
     positive = np.unique(values[values > 0])
     if values.min() < 0 or len(positive) < 2 or positive[-1] < 30 * positive[0]:
         return False
@@ -44,10 +50,12 @@ def _spans_decades(values: pd.Series) -> bool:
 
 
 def _lowest_decade(values: pd.Series) -> float:
+    """Return the smallest positive value, rounded down to a power of ten."""
     return 10.0 ** math.floor(math.log10(values[values > 0].min()))
 
 
 def color_norm(values: pd.Series) -> Normalize:
+    """Return a linear or logarithmic mapping from the values onto a colour bar."""
     limits = {"vmin": values.min(), "vmax": values.max()}
     if not _spans_decades(values):
         return Normalize(**limits)

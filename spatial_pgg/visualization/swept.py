@@ -1,4 +1,7 @@
-"""Find the parameters that vary in a table of results, and split the table by them."""
+"""Find the parameters that vary in a table of results, and split the table by them.
+
+The name `w` stands for the columns `w_l` and `w_r` together, when they are equal in every row.
+"""
 
 from collections.abc import Iterator
 
@@ -10,9 +13,9 @@ from .labels import describe, typeset, varying_columns
 
 
 def swept_parameters(table: pd.DataFrame) -> list[str]:
-    """What varies, with `w` for two weights that move together.
+    """Return the names of the parameters that vary independently in the table.
 
-    Equal shares follow the neighbourhood, and are no dimension of their own.
+    `w_l` is left out if it only follows the neighbourhood, as its default of equal shares does.
     """
     names = varying_columns(table)
     if "w_l" in names and table.w_l.equals(table.w_r):
@@ -23,15 +26,18 @@ def swept_parameters(table: pd.DataFrame) -> list[str]:
 
 
 def column_of(table: pd.DataFrame, name: str) -> pd.Series:
+    """Return a parameter's column, which for `w` is `w_l`."""
     return table["w_l" if name == "w" else name]
 
 
 def is_numeric(table: pd.DataFrame, name: str) -> bool:
+    """Return whether all of a parameter's values are finite numbers, not text or booleans."""
     values = column_of(table, name)
     return is_numeric_dtype(values) and not is_bool_dtype(values) and np.isfinite(values).all()
 
 
 def split_by(table: pd.DataFrame, names: list[str]) -> Iterator[pd.DataFrame]:
+    """Yield the rows for each combination of the named parameters, in the table's order."""
     if not names:
         yield table
         return
@@ -41,13 +47,13 @@ def split_by(table: pd.DataFrame, names: list[str]) -> Iterator[pd.DataFrame]:
 
 
 def count_combinations(table: pd.DataFrame, names: list[str]) -> int:
-    """The combinations of those parameters that the table has."""
+    """Return how many distinct combinations of the named parameters the table has."""
     columns = ["w_l" if name == "w" else name for name in names]
     return len(table[columns].drop_duplicates()) if names else 1
 
 
 def label_of(rows: pd.DataFrame, names: list[str]) -> str:
-    """The values that the first row has."""
+    """Return a Matplotlib label with the first row's values of the named parameters."""
     columns = []
     for name in names:
         columns += ["w_l", "w_r"] if name == "w" else [name]
