@@ -1,4 +1,7 @@
-"""Where to draw a network's nodes, in the unit square. The same network is always drawn alike."""
+"""Compute where to draw a network's nodes in the unit square, and how large.
+
+The same network always gets the same layout.
+"""
 
 from functools import lru_cache
 from typing import Any, NamedTuple
@@ -14,15 +17,17 @@ from ..population.network import Network
 
 Places = NDArray[np.float64]
 
-MAX_NODES_ON_CIRCLE = 120  # a longer ring is wound into a spiral, so that its nodes can be seen
+MAX_NODES_ON_CIRCLE = 120  # A longer ring is drawn as a spiral, so that its nodes can be seen.
 LARGEST_RADIUS = 0.04
-NODE_AREA = 0.16  # of the square, by nodes
-ROUNDS = 60
+NODE_AREA = 0.16  # the fraction of the square that the nodes may cover
+ROUNDS = 60  # iterations of the stress layout
 
 
 class Layout(NamedTuple):
+    """The position and radius of each node, and the edges to draw."""
+
     places: Places
-    radii: NDArray[np.float64]  # a hub is larger
+    radii: NDArray[np.float64]  # larger for nodes with more neighbours
     edges: NDArray[np.int64]  # without those that wrap round a periodic lattice
 
 
@@ -45,6 +50,10 @@ def edges_to_draw(network: Network, links: Network) -> tuple[list[Any], list[Any
 
 @lru_cache(maxsize=32)
 def _cached_layout(network: Network, name: str) -> Layout:
+    """Compute the layout, with a regular shape for lattices, rings, stars and complete graphs.
+
+    The name is part of the cache's key because it affects the layout, but not a network's equality.
+    """
     radii = _node_radii(network.degrees)
     edges = network.pairs()
     count = network.sites
@@ -70,6 +79,7 @@ def _cached_layout(network: Network, name: str) -> Layout:
 
 
 def _node_radii(degrees: NDArray[np.int64]) -> NDArray[np.float64]:
+    """Return the nodes' radii, which grow slowly with their degrees."""
     weights = (degrees / np.median(degrees)).clip(0.5, 25) ** 0.35
     radii = weights * np.sqrt(NODE_AREA / np.pi / np.sum(weights**2))
     shrinking = min(1, 1.3 * LARGEST_RADIUS / radii.max())
@@ -77,7 +87,10 @@ def _node_radii(degrees: NDArray[np.int64]) -> NDArray[np.float64]:
 
 
 def _lattice_places(network: Network) -> Places | None:
-    """For a periodic lattice, with neighbours 1 apart at most."""
+    """Return the node positions of a named periodic lattice, or None for any other network.
+
+    Neighbours are at most 1 apart, unless their edge wraps round.
+    """
     family = family_of(network.name)
     if family not in ("torus", "triangular", "honeycomb") or not is_named(network):
         return None
@@ -86,7 +99,7 @@ def _lattice_places(network: Network) -> Places | None:
     row, column = np.divmod(cell, columns)
     if family == "torus":
         return np.column_stack([column, row]).astype(float)
-    # Each row is shifted by half a cell, and wound back into a rectangle.
+    # Each row is shifted by half a cell, and wrapped so that the picture is a rectangle.
     if family == "triangular":
         return np.column_stack([(column - row / 2) % columns, row * 3**0.5 / 2])
     across = (column + (row + half) / 2) % columns
@@ -94,6 +107,7 @@ def _lattice_places(network: Network) -> Places | None:
 
 
 def _polar(radius: Any, angle: Any) -> Places:
+    """Convert polar coordinates to rows of x and y."""
     return np.column_stack([radius * np.sin(angle), -radius * np.cos(angle)])
 
 
@@ -102,11 +116,15 @@ def _circle(count: int) -> Places:
 
 
 def _disc(count: int, hollow: float = 0.5) -> Places:
-    """As a sunflower packs its seeds."""
+    """Return points that fill a disc evenly, like a sunflower's seeds.
+
+    The empty centre is as large as the area of `hollow` points.
+    """
     return _polar(np.sqrt(np.arange(count) + hollow), np.arange(count) * np.pi * (3 - 5**0.5))
 
 
 def _star_leaves(leaves: int) -> Places:
+    """Return positions for a star's leaves, with the centre left free for its hub."""
     return _circle(leaves) if leaves <= 60 else _disc(leaves, hollow=leaves / 15)
 
 
@@ -116,16 +134,18 @@ def _spiral(count: int) -> Places:
 
 
 def _stress_layout(network: Network) -> Places:
-    """Stress majorisation: the picture's distances are made like those along the edges.
+    """Return positions whose distances approximate the shortest paths between the nodes.
 
-    NetworkX's Kamada–Kawai layout is the same idea, but takes several times as long.
+    The method is stress majorisation. NetworkX's Kamada–Kawai layout has the same aim, but takes
+    several times as long.
     """
     path_lengths = shortest_path(network.adjacency, directed=False, unweighted=True)
     squares = path_lengths**2 - np.mean(path_lengths**2, axis=0)
     squares -= squares.mean(axis=1, keepdims=True)
     rng = np.random.default_rng(0)
     places = rng.normal(size=(len(path_lengths), 2))
-    for _ in range(30):  # towards the two main axes of classical scaling
+    # The first guess comes from classical scaling, whose two main axes power iteration finds.
+    for _ in range(30):
         places = np.linalg.qr(squares @ places)[0]
     jitter = rng.normal(0, 0.1 * places.std(), places.shape)
     places = (places + jitter) * path_lengths.mean() / places.std()
@@ -141,12 +161,13 @@ def _stress_layout(network: Network) -> Places:
 
 
 def _fit_into_square(places: Places, radii: NDArray[np.float64]) -> Places:
+    """Centre the positions in the unit square, and scale them to fill it up to a margin."""
     centered = places - (places.min(axis=0) + places.max(axis=0)) / 2
     return 0.5 + centered / np.abs(centered).max() * (0.485 - np.median(radii))
 
 
 def _push_apart(places: Places, radii: NDArray[np.float64]) -> Places:
-    """Nodes that overlap push each other away, so that each can be seen and clicked."""
+    """Move overlapping nodes apart, so that each can be seen and clicked."""
     for _ in range(2 * ROUNDS):
         one, other = KDTree(places).query_pairs(2.3 * radii.max(), output_type="ndarray").T
         gaps = places[one] - places[other]

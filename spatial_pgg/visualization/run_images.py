@@ -1,4 +1,4 @@
-"""Pictures of one run."""
+"""Draw a single run as a figure or as an animated GIF, for `pgg run`."""
 
 from collections.abc import Callable
 from functools import lru_cache
@@ -19,12 +19,14 @@ from .labels import COOPERATOR, DEFECTOR, describe, typeset
 from .layout import edges_to_draw, layout_of
 from .saving import new_figure
 
+# These sizes are in pixels.
 GIF_SIDE = 400
 CAPTION_HEIGHT = 24
-NETWORK_SIDE = 900  # pixels, drawn larger than shown so that it comes out smooth
+NETWORK_SIDE = 900  # A network is drawn larger than it is shown, so that it looks smooth.
 
 
 def run_figure(run: SingleRun) -> Figure:
+    """Return a figure of the run's first, middle and last state, above its time series."""
     figure = new_figure(9, 5.8)
     mosaic: Any = [["first", "middle", "last"], ["series", "series", "series"]]
     panels = figure.subplot_mosaic(mosaic, height_ratios=[3, 2])
@@ -82,6 +84,7 @@ def _add_caption(image: Image.Image, frame: Frame) -> Image.Image:
 
 
 def _lattice_image(frame: Frame) -> Image.Image:
+    """Return the lattice as an image, enlarged by a whole factor up to `GIF_SIDE` pixels."""
     image = Image.fromarray(frame.strategies)
     image.putpalette([*ImageColor.getrgb(DEFECTOR), *ImageColor.getrgb(COOPERATOR)])
     side = image.width * max(1, GIF_SIDE // image.width)
@@ -98,6 +101,7 @@ def _network_painter(run: SingleRun) -> Callable[[Frame], Image.Image]:
 
     @lru_cache(maxsize=1)
     def background(links: Network) -> Image.Image:
+        """Return an image of the edges alone."""
         edges, _ = edges_to_draw(network, links)
         image = Image.new("RGB", (NETWORK_SIDE, NETWORK_SIDE), "white")
         color, width = ("#c4c4c4", 1) if len(edges) > 500 else ("#999999", 3)

@@ -1,4 +1,8 @@
-"""A sweep's table as a few lines of text."""
+"""Summarise a sweep's table as the text that `pgg sweep` prints.
+
+A curve's *crossing* is the r at which ρ equals its neutral value. A curve is a *miss* if the 95%
+interval of its crossing does not contain the theory's r*.
+"""
 
 import itertools
 import math
@@ -24,6 +28,7 @@ MAX_CURVES = 24
 
 
 def summary(table: pd.DataFrame) -> str:
+    """Return the whole summary: a heading, the first rows, each curve's crossing, and notes."""
     varied = varying_columns(table)
     curve_lines, misses = _describe_curves(table, varied)
     strength_note, miss_note = _explain_misses(table, misses)
@@ -45,6 +50,7 @@ def summary(table: pd.DataFrame) -> str:
 
 
 def _heading(table: pd.DataFrame, varied: list[str]) -> str:
+    """Return the parameters that all rows share, and how the results were computed."""
     first = table.iloc[0]
     heading = describe(first, (name for name in parameter_names(table) if name not in varied))
     if "model" in table.attrs:
@@ -62,6 +68,7 @@ def _heading(table: pd.DataFrame, varied: list[str]) -> str:
 
 
 def _describe_unfinished(table: pd.DataFrame) -> str:
+    """Return a paragraph about the runs that did not reach fixation, or "" if all did."""
     unfinished = table.unfinished.sum()
     if not unfinished:
         return ""
@@ -77,6 +84,7 @@ def _describe_unfinished(table: pd.DataFrame) -> str:
 
 
 def _format_rows(table: pd.DataFrame, varied: list[str]) -> str:
+    """Return the first `MAX_ROWS` rows as aligned text, with only the columns that apply."""
     rows = table.head(MAX_ROWS)
     names = [name for name in varied if name != "r"] + ["r"]
     text = rows[names].map(lambda value: f"{value:g}" if isinstance(value, float) else str(value))
@@ -97,7 +105,7 @@ def _format_rows(table: pd.DataFrame, varied: list[str]) -> str:
             "{0.rho_plain:.3f} ± {0.rho_plain_se:.3f}".format, axis=1
         ).str.removesuffix(" ± nan")
         text["unfinished"] = rows.unfinished
-    if "model" in table.attrs:  # it may have set its own start
+    if "model" in table.attrs:  # A user's model may set its own start.
         text["neutral"] = rows.rho_neutral.map("{:.5f}".format).replace("nan", "")
     if rows.rho_theory.notna().any() and not are_levels:
         text["theory"] = rows.rho_theory.map("{:.5f}".format).replace("nan", "")
@@ -111,7 +119,7 @@ def _format_rows(table: pd.DataFrame, varied: list[str]) -> str:
 
 
 def _describe_curves(table: pd.DataFrame, varied: list[str]) -> tuple[str, list[pd.DataFrame]]:
-    """Return a line for each curve, and the curves whose interval misses r*."""
+    """Return the text with a line for each curve, and the curves whose interval misses r*."""
     listed = list(itertools.islice(curves(table), MAX_CURVES + 1))
     if len(listed) > 1 and all(curve.r.nunique() == 1 for curve in listed):
         return "", []
@@ -129,7 +137,11 @@ def _describe_curves(table: pd.DataFrame, varied: list[str]) -> tuple[str, list[
 
 
 def _explain_misses(table: pd.DataFrame, misses: list[pd.DataFrame]) -> tuple[str, str]:
-    """Return what to say before and after the crossings, as far as it explains a miss."""
+    """Return two notes on why intervals miss r*. Either may be empty.
+
+    The first says that selection is not weak, and is printed before the crossings. The second
+    attributes the other misses to a network's hubs or to chance, and is printed after them.
+    """
     strong_deltas = table.attrs.get("strong_deltas", ())
     weak = [curve for curve in misses if curve.delta.iloc[0] not in strong_deltas]
     strength_note = ""
@@ -150,18 +162,21 @@ def _explain_misses(table: pd.DataFrame, misses: list[pd.DataFrame]) -> tuple[st
 
 
 def _relative_miss(curve: pd.DataFrame) -> float:
+    """Return the distance from the crossing's interval to r*, as a fraction of r*."""
     crossing = find_crossing(curve)
     r_star = curve.r_star.iloc[0]
     return max(crossing.low - r_star, r_star - crossing.high) / r_star
 
 
 def curve_line(curve: pd.DataFrame) -> str:
+    """Return one line that says what a curve against r shows."""
     return _describe_curve(curve)[0]
 
 
 def _describe_curve(curve: pd.DataFrame) -> tuple[str, bool]:
-    """What a curve against r shows, and whether its interval misses r*."""
-    if is_level(curve).any():  # where a level passes one half is no threshold
+    """Return one line about a curve against r, and whether its interval misses r*."""
+    # The r at which a long-run level passes one half is not a threshold, so it is not reported.
+    if is_level(curve).any():
         gaps = transitions(curve).items()
         parts = (f"{what} between r = {low:g} and {high:g}" for what, (low, high) in gaps)
         return "; ".join(parts), False

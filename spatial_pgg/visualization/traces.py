@@ -1,4 +1,4 @@
-"""The figure of a trace: the mean over the runs with its band, or how long the runs lasted."""
+"""Draw the figure for `pgg trace`, whose table has rows for individual runs."""
 
 from typing import Any
 
@@ -21,7 +21,7 @@ from .panels import (
 from .saving import new_figure
 from .swept import label_of, split_by, swept_parameters
 
-MAX_QUANTITIES = 4  # a row of panels each; the table has all the reporters
+MAX_QUANTITIES = 4  # Each gets a row of panels. Further reporters are only in the table.
 _FINAL_QUANTITY_TITLES = {
     "step": "step",
     "run_level": "long-run level",
@@ -30,6 +30,12 @@ _FINAL_QUANTITY_TITLES = {
 
 
 def trace_figure(table: pd.DataFrame) -> Figure:
+    """Return the figure for a trace's table.
+
+    If the trace has a row every few steps, the figure shows the mean over the runs against time,
+    with its 95% interval. If it has only each run's end, the figure shows the cumulative
+    distribution of the runs' lengths or results.
+    """
     points = table.drop_duplicates(parameter_names(table))
     names = swept_parameters(points)
     every = table.attrs["every"]
@@ -69,6 +75,7 @@ def trace_figure(table: pd.DataFrame) -> Figure:
 
 
 def _numeric_reporters(table: pd.DataFrame) -> list[Any]:
+    """Return the names of the numeric columns that the model reported at each step."""
     reported = table.loc[:, "cooperation":]
     if "average_over" in table.attrs:
         reported = reported.drop(columns="run_level")
@@ -76,14 +83,21 @@ def _numeric_reporters(table: pd.DataFrame) -> list[Any]:
 
 
 def _final_quantity(table: pd.DataFrame) -> str:
-    """Runs that do not fix differ in their share, and not in their length."""
+    """Return the column whose distribution is drawn when the trace has only the runs' ends.
+
+    That is normally the run's length. Runs that do not fix all have the same length, so their share
+    of cooperators is drawn instead.
+    """
     if "average_over" in table.attrs:
         return "run_level"
     return "cooperation" if (table.step == table.attrs["max_steps"]).all() else "step"
 
 
 def mean_series(rows: pd.DataFrame, quantity: str, every: int) -> pd.DataFrame:
-    """Over all of one point's runs. Leaving out those that have ended would bias it."""
+    """Return a quantity's mean over one point's runs against time, with its 95% interval.
+
+    A run that has ended keeps its last value, because leaving it out would bias the mean.
+    """
     # The division rounds up, so a run's last row counts from the next multiple of `every`.
     index = (-(-rows.step // every)).to_numpy()
     values = rows[quantity].to_numpy(float)
