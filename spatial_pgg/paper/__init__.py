@@ -1,1 +1,1 @@
-"""The paper's figures and tables, computed afresh, and a report on them."""
+"""Recompute the figures and tables of Wang, Zhu and Szolnoki's paper, for `pgg reproduce`."""

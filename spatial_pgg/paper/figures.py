@@ -1,4 +1,8 @@
-"""The seven figures, drawn after the paper's captions. Each comes with the data that it shows."""
+"""Draw the paper's seven figures, following its captions.
+
+Each public function returns a figure, and the data that it shows as a table. Figures 2 to 4 are for
+the von Neumann neighbourhood, and A1 to A3 are the same for Moore's.
+"""
 
 import math
 from itertools import zip_longest
@@ -26,6 +30,7 @@ def _population_label(size: float) -> str:
 
 
 def weight_plane_figure() -> tuple[Figure, pd.DataFrame]:
+    """Draw figure 1: where the classic game lies in the plane of w_R and w_L."""
     figure = new_figure(6.6, 5.1)
     axes = figure.subplots()
     share = 1 / 5  # 1/G for the von Neumann neighbourhood
@@ -49,6 +54,7 @@ def weight_plane_figure() -> tuple[Figure, pd.DataFrame]:
 
 
 def r_star_line_figure(neighborhood: str) -> tuple[Figure, pd.DataFrame]:
+    """Draw figure 2 or A1: r* against w_L, against w_R, and against both at once."""
     w = WEIGHT_VALUES
     # Each panel has the name of its x axis, then its title and its values of w_L and w_R.
     panels = {
@@ -79,6 +85,7 @@ def r_star_line_figure(neighborhood: str) -> tuple[Figure, pd.DataFrame]:
 
 
 def r_star_heat_map_figure(neighborhood: str) -> tuple[Figure, pd.DataFrame]:
+    """Draw figure 3 or A2: r* over the plane of w_R and w_L, for three population sizes."""
     figure = new_figure(12, 3.6)
     data = []
     w_r, w_l = np.meshgrid(WEIGHT_VALUES, WEIGHT_VALUES)
@@ -94,6 +101,7 @@ def r_star_heat_map_figure(neighborhood: str) -> tuple[Figure, pd.DataFrame]:
 
 
 def simulation_figure(table: pd.DataFrame) -> tuple[Figure, pd.DataFrame]:
+    """Draw figure 4 or A3: simulated ρ against r, with the exact curves if the table has them."""
     figure = new_figure(13, 4.9)
     for axes, letter, (size, panel) in zip(
         figure.subplots(1, 3), "abc", table.groupby("size"), strict=True
@@ -109,7 +117,7 @@ def simulation_figure(table: pd.DataFrame) -> tuple[Figure, pd.DataFrame]:
             f"({letter}) {_population_label(size)}, δ = {panel.delta.iloc[0]:g}\n{effort}",
             fontsize=10,
         )
-        # Under the axes: the steep curves leave no corner free.
+        # The legend goes below the axes, because the steep curves leave no corner free.
         place = {"loc": "upper center", "bbox_to_anchor": (0.47, -0.15), "ncols": 3}
         dots, _ = axes.get_legend_handles_labels()
         # A legend is filled column by column, so this order puts each r* below its curve's dot.

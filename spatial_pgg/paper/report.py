@@ -1,4 +1,4 @@
-"""One HTML file, with its figures inside, that sets the paper's values beside ours."""
+"""Build the HTML report that compares the paper's values with those computed here."""
 
 import base64
 import math
@@ -30,7 +30,10 @@ _TABLE_NOTE = (
 
 
 def compare_thresholds(simulations: list[pd.DataFrame]) -> pd.DataFrame:
-    """The printed r*, ours, and the crossings of the curves that were computed."""
+    """Return a table of the paper's r*, the computed r*, and where the curves cross neutral.
+
+    Curves with a single run per point are skipped, because they are too noisy to give a crossing.
+    """
     values = printed_values().set_index(["neighborhood", "size", "w"])
     values[["exact_crossing", "crossing", "crossing_low", "crossing_high"]] = math.nan
     for table in simulations:
@@ -55,7 +58,11 @@ def report_html(
     figures: dict[str, tuple[Path, str]],
     tables: dict[int, pd.DataFrame],
 ) -> str:
-    """`figures` maps a figure's number to its PNG and its caption."""
+    """Return the report as one HTML page, with its figures embedded.
+
+    `record` is the content of reproduction.json, and `values` comes from `compare_thresholds`.
+    `figures` maps a figure's number to its PNG file and its caption.
+    """
     printed = values.dropna(subset="printed")
     agreeing = int(((printed.printed - printed.ours).abs() <= 5e-5).sum())
     made_with = "; ".join(
@@ -107,6 +114,7 @@ def report_html(
 
 
 def _format_thresholds(values: pd.DataFrame) -> pd.DataFrame:
+    """Return the table from `compare_thresholds` with headings and numbers for display."""
     interval = "{0.crossing:.4f} ({0.crossing_low:.4f} to {0.crossing_high:.4f})".format
     return pd.DataFrame(
         {

@@ -1,4 +1,8 @@
-"""Fills a folder with the figures, their data, the tables and the report."""
+"""Reproduce the paper: write its figures, their data, its tables and a report into a folder.
+
+The folder's *record*, reproduction.json, holds the seed, the effort and the figures made so far.
+With it, a later call can resume or extend the work.
+"""
 
 import json
 from pathlib import Path
@@ -15,7 +19,7 @@ from .report import compare_thresholds, report_html
 from .simulations import EFFORTS, run_panels
 from .values import table_as_numbers
 
-FORMAT = 1
+FORMAT = 1  # the version of the record's format
 RECORD_FILE = "reproduction.json"
 REPORT_FILE = "report.html"
 
@@ -41,6 +45,7 @@ _OUTPUTS = [REPORT_FILE, "r_star.csv", "table1.csv", "table2.csv", "runs"] + [
 
 
 def check_figures(text: str | None) -> list[str]:
+    """Return the figure numbers in a list such as "2,A1", or all of them for None."""
     if text is None:
         return list(CAPTIONS)
     chosen = [item.strip().upper() for item in text.split(",")]
@@ -52,15 +57,22 @@ def check_figures(text: str | None) -> list[str]:
 def reproduce(
     folder: Path, chosen: list[str], effort: str, seed: int | None, pool: Pool, progress: bool
 ) -> Path:
-    """Returns the report's path. A folder that holds a reproduction is continued."""
+    """Write the chosen figures, the tables and the report, and return the report's path.
+
+    If the folder already holds a reproduction, that one is continued.
+    """
     if not (folder / RECORD_FILE).exists():
         refuse_to_overwrite(folder, _OUTPUTS)
     with locked(folder):
         record = _updated_record(folder / RECORD_FILE, chosen, effort, seed)
-        # Until it is done the record asks for no more than before, so that a slip binds nobody.
+        # The new effort and figures are recorded only when the work is done. So a user who
+        # interrupts a mistaken --full can still continue with less effort.
         before = _read_record(folder / RECORD_FILE) if (folder / RECORD_FILE).exists() else {}
-        asked = {"effort": before.get("effort", EFFORTS[0]), "figures": before.get("figures", [])}
-        write_json(folder / RECORD_FILE, record | asked)
+        done_so_far = {
+            "effort": before.get("effort", EFFORTS[0]),
+            "figures": before.get("figures", []),
+        }
+        write_json(folder / RECORD_FILE, record | done_so_far)
         simulations = []
         pictures = {}
         for number in record["figures"]:
@@ -93,6 +105,10 @@ def reproduce(
 
 
 def _updated_record(path: Path, chosen: list[str], effort: str, seed: int | None) -> dict[str, Any]:
+    """Return the stored record, if any, extended by the requested figures and effort.
+
+    Raise InputError if the request has a different seed or a lower effort than the record.
+    """
     stored: dict[str, Any] = {
         "effort": effort,
         "seed": check_seed(seed),
@@ -120,11 +136,12 @@ def _updated_record(path: Path, chosen: list[str], effort: str, seed: int | None
 
 
 def _read_record(path: Path) -> dict[str, Any]:
+    """Return the stored record, or raise InputError if it is damaged or from a newer release."""
     try:
         record = json.loads(path.read_bytes())
         is_newer = record["format"] > FORMAT
         if not is_newer and not _has_valid_settings(record):
-            raise ValueError("a setting is of the wrong kind")
+            raise ValueError("a setting has an invalid value")
     except (OSError, ValueError, KeyError, TypeError) as error:
         raise InputError(
             f"{path} is damaged ({error}); restore it, or use another folder"

@@ -1,4 +1,7 @@
-"""The paper's Monte Carlo panels, each a sweep that is stored and resumed like any other."""
+"""Run the Monte Carlo simulations for the paper's figures 4 and A3.
+
+Each panel of a figure is an ordinary sweep, which is stored and can be resumed.
+"""
 
 import math
 from dataclasses import replace
@@ -17,11 +20,13 @@ from ..experiments.workers.pool import Pool
 from ..population import site_count
 from .values import WEIGHTS
 
-EFFORTS = ("quick", "default", "full")  # each asks for all the runs of the one before
-FIRST_RUNS = 100
+EFFORTS = ("quick", "default", "full")  # Each includes all the runs of the one before.
+FIRST_RUNS = 100  # runs per point for the quick effort, and to start the default one
 
 
 class Panel(NamedTuple):
+    """One panel's lattice size and selection strength, and the paper's runs per point."""
+
     size: int
     delta: float
     paper_runs: int
@@ -33,9 +38,13 @@ PANELS = (Panel(5, 0.01, 1_000_000), Panel(20, 0.01, 10_000), Panel(100, 0.1, 1)
 def run_panels(
     folder: Path, neighborhood: str, effort: str, seed: int, pool: Pool, progress: bool
 ) -> pd.DataFrame:
-    """The three panels' rows, and the exact curves of the first unless the effort is quick."""
+    """Run the sweeps for the three panels, and return their rows as one table.
+
+    Unless the effort is "quick", the table also has the exact curves for the 5×5 lattice.
+    """
 
     def run_or_resume(plan: Plan) -> pd.DataFrame:
+        """Run a sweep, extended to include all the points and runs that its folder has."""
         name = f"{neighborhood}-{site_count(plan.points[0])}-{plan.engine.name}"
         if (folder / name / STORE).exists():
             stored = read_store(folder / name / STORE)
@@ -66,10 +75,15 @@ def run_panels(
 
 
 def runs_needed(table: pd.DataFrame, paper_runs: int) -> int | None:
-    """More runs, unless each interval is as narrow as that of the paper's plain average."""
+    """Return the number of runs per point to try next, or None if there are enough.
+
+    There are enough when every interval is as narrow as that of a plain average over `paper_runs`
+    runs, or when that many runs have been made.
+    """
     runs = int(table.runs.min())
     paper_width = 2 * Z * np.sqrt(table.rho * (1 - table.rho) / paper_runs)
     width_ratio = ((table.rho_high - table.rho_low) / paper_width).max()
     if width_ratio <= 1 or runs >= paper_runs:
         return None
+    # An interval narrows with the square root of the runs. The factor 1.25 is a safety margin.
     return min(paper_runs, math.ceil(runs * min(1.25 * width_ratio**2, 4)))

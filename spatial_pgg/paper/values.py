@@ -1,4 +1,4 @@
-"""What the paper prints, to set beside what we compute."""
+"""The values and formulas for r* that the paper prints, for comparison with `critical_r`."""
 
 import math
 
@@ -7,8 +7,8 @@ import pandas as pd
 from ..parameters import NEIGHBOR_COUNT
 from ..theory.weak_selection import critical_r
 
-WEIGHTS = (0.0, 0.3, 0.6)
-PRINTED_R_STAR = {  # by neighbourhood and size, for each of the weights
+WEIGHTS = (0.0, 0.3, 0.6)  # the paper's values of w = w_L = w_R
+PRINTED_R_STAR = {  # by neighbourhood and lattice size, with one value for each of WEIGHTS
     ("von_neumann", 5): (5.4118, 4.9493, 5.1351),
     ("von_neumann", 20): (4.0612, 4.0280, 4.2992),
     ("von_neumann", 100): (4.0024, 3.9835, 4.2571),
@@ -16,9 +16,11 @@ PRINTED_R_STAR = {  # by neighbourhood and size, for each of the weights
     ("moore", 20): (6.1546, 6.8158, math.nan),
     ("moore", 100): (6.0060, 6.6725, 7.5061),
 }
+# p₃ is the probability that a random walk of three steps returns to its start.
 PRINTED_P3 = {"von_neumann": 0, "moore": 3 / 64}
 
-# The tables' rows, with w_L and w_R for G players. Free weights take the values 0.3 and 0.6.
+# These are the rows of the paper's tables. Each function returns w_L and w_R for a group size G.
+# Where a row leaves a weight free, 0.3 or 0.6 is used.
 CASES = {
     "general": lambda group: (0.3, 0.6),
     "w_R = 0": lambda group: (0.3, 0),
@@ -27,7 +29,7 @@ CASES = {
     "w_R = 0, w_L = 1": lambda group: (1, 0),
     "w_R = w_L = w": lambda group: (0.3, 0.3),
 }
-# A formula a case for finite N, then a formula a case for N → ∞.
+# Each table has one formula per case for finite N, followed by one per case for N → ∞.
 TABLE_1 = (
     "(N-2+N*wR)*(G-1)*G / (N*(G-1)**2*(1-wL)*(1-wR)*p3 + N*(G-2)*(wL-wL*wR+wR) + (N+2-2*G)*G)",
     "(N-2)*(G-1)*G / (N*(G-1)**2*(1-wL)*p3 + N*(G-2)*wL + (N+2-2*G)*G)",
@@ -75,7 +77,7 @@ TABLE_2 = {
 
 
 def table_as_numbers(number: int) -> pd.DataFrame:
-    """Each printed formula of table 1 or 2 at N = 25, 400 and ∞, beside `critical_r`."""
+    """Return each formula of table 1 or 2 evaluated at N = 25, 400 or ∞, beside `critical_r`."""
     rows = []
     for neighborhood, k in NEIGHBOR_COUNT.items():
         formulas = TABLE_1 if number == 1 else TABLE_2[neighborhood]
@@ -94,7 +96,7 @@ def table_as_numbers(number: int) -> pd.DataFrame:
                         "w_l": w_l,
                         "w_r": w_r,
                         "formula": formula,
-                        # The text that is shown is the text that is evaluated: the constants above.
+                        # `eval` sees only the constants above, and tests the very text shown.
                         "printed": float(eval(formula, symbols)),
                         "ours": critical_r(size=size, neighborhood=neighborhood, w_l=w_l, w_r=w_r),
                     }
@@ -103,7 +105,7 @@ def table_as_numbers(number: int) -> pd.DataFrame:
 
 
 def printed_values() -> pd.DataFrame:
-    """The values of r* that the paper's text gives, beside `critical_r`."""
+    """Return the values of r* that the paper's text gives, beside those of `critical_r`."""
     return pd.DataFrame(
         {
             "neighborhood": neighborhood,
