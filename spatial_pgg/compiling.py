@@ -1,4 +1,8 @@
-"""How Numba compiles our loops."""
+"""Decorators that compile functions with Numba, with the package's options.
+
+- `compiled` and `lean` are for functions that Python calls. Their machine code is cached on disk.
+- `helper` and `inlined` are for functions that compiled code calls.
+"""
 
 from typing import Any
 
@@ -9,8 +13,9 @@ from .kernel_cache import enable_cache
 
 inlined = njit(inline="always", error_model="numpy")
 
-# For code that allocates nothing, and that only compiled code calls. Counting references to its
-# arrays would take longer than its work, and so would compiling a way in from Python.
+# These options are for functions that allocate nothing and that only compiled code calls. They
+# turn off reference counting, which would take longer than the work itself, and the wrapper for
+# calls from Python, which is slow to compile.
 _HELPER_OPTIONS: dict[str, Any] = {
     "error_model": "numpy",
     "_nrt": False,
@@ -23,20 +28,28 @@ helper = njit(**_HELPER_OPTIONS)
 
 
 def compiled(function: Any, **options: Any) -> Any:
+    """Compile a function so that it releases the GIL, and cache the result on disk."""
     options |= {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
     dispatcher = njit(**options)(function)
-    if dispatcher is not function:  # NUMBA_DISABLE_JIT leaves it as it is
+    if dispatcher is not function:  # With NUMBA_DISABLE_JIT, njit returns the function itself.
         enable_cache(dispatcher)
     return dispatcher
 
 
 def lean(function: Any) -> Any:
-    """As `compiled`, for code that allocates nothing and gives back no array."""
+    """Compile like `compiled`, but without reference counting.
+
+    The function must not allocate or return an array.
+    """
     return compiled(function, _nrt=False)
 
 
 def method(name: str) -> Any:
-    """For compiled code, a function that calls that method of its first argument, a NamedTuple."""
+    """Return a function that lets compiled code call the method `name` of a NamedTuple.
+
+    `method("play")(game, *arguments)` runs the `play` of `game`'s class. Numba picks the method
+    when it compiles, so one loop can serve several classes.
+    """
 
     def call(owner: Any, *arguments: Any) -> Any:
         raise NotImplementedError("for compiled code only")

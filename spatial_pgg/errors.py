@@ -1,4 +1,4 @@
-"""The ways in which a call fails with a line meant for the user."""
+"""Exceptions whose messages are meant for the user, and helpers for wording those messages."""
 
 import difflib
 import reprlib
@@ -6,32 +6,34 @@ from collections.abc import Iterable
 
 
 class InputError(ValueError):
-    """The request is refused, and nothing was changed. The command exits with 2."""
+    """The input is invalid, and nothing was changed. The command exits with code 2."""
 
 
 class UnknownParameter(InputError, TypeError):
-    """As Python's own error for an unexpected keyword, it is a TypeError too."""
+    """An unexpected keyword. It is also a TypeError, which is what Python raises for one."""
 
 
 class WorkError(RuntimeError):
-    """Work began and could not be finished. The command exits with 1."""
+    """Work began and could not be finished. The command exits with code 1."""
 
 
 OUT_OF_MEMORY = "out of memory; use fewer workers, a smaller population or fewer rows"
 
 
 def shown(value: object) -> str:
-    """A user's value, short and on one line."""
+    """Return a short, one-line repr of a user's value, for use in a message."""
     if type(value).__module__ == "numpy" and getattr(value, "ndim", None) == 0:
         value = value.item()  # type: ignore[attr-defined]
     return " ".join(reprlib.repr(value).split())
 
 
 def refusal(name: str, value: object, allowed: str) -> InputError:
+    """Return an InputError that says "<name> must be <allowed>, not <value>"."""
     return InputError(f"{name} must be {allowed}, not {shown(value)}")
 
 
 def nearest(name: object, known: Iterable[str]) -> str:
+    """Return the known name that is most like `name`, to suggest it after a typing mistake."""
     return difflib.get_close_matches(str(name), list(known), n=1, cutoff=0)[0]
 
 
@@ -42,5 +44,6 @@ def listed(words: Iterable[str]) -> str:
 
 
 def counted(count: int, noun: str) -> str:
+    """Return a count with its noun, such as "1 node" or "2,000 nodes"."""
     suffix = "" if count == 1 else "s"
     return f"{count:,} {noun}{suffix}"

@@ -1,7 +1,8 @@
-"""Numba's cache, keyed on all the sources that compiled code can draw on.
+"""A disk cache for Numba that is invalidated when any source of the compiled code changes.
 
-Numba itself looks only at the file of the function that Python calls, and pip leaves the cache
-behind. After an upgrade that changed only a helper or a constant, the old kernel would run.
+Numba's own cache checks only the file of the function that Python calls, and pip leaves the cache
+in place when it upgrades a package. So after an upgrade that changed only a helper or a constant,
+outdated machine code would run.
 """
 
 import hashlib
@@ -15,7 +16,7 @@ from numba.core import caching
 from .folders import make_writable_folder
 
 _PACKAGE = Path(__file__).parent
-# No compiled code imports these, so editing them need not compile anything again.
+# No compiled code imports these paths, so an edit to them keeps the cache valid.
 NEVER_COMPILED = (
     *("cli", "paper", "visualization", "experiments", "engines/agents", "custom"),
     *("model.py", "agents.py", "bookkeeping", "ownership", "files"),
@@ -23,6 +24,7 @@ NEVER_COMPILED = (
 
 
 def _hash_of_sources() -> str:
+    """Return a hash of all the package's files that compiled code could import."""
     digest = hashlib.sha256()
     for path in sorted(_PACKAGE.rglob("*.py")):
         if not path.relative_to(_PACKAGE).as_posix().startswith(NEVER_COMPILED):
@@ -34,19 +36,26 @@ _SOURCES_HASH = _hash_of_sources()
 
 
 class _LocatorMixin:
-    """A mixin for each of Numba's ways to find a folder for the cache."""
+    """A mixin for Numba's cache locators, the classes that choose a folder for the cache."""
 
     get_cache_path: Any
 
     def get_disambiguator(self) -> str:
-        """Return a part of the cache's file names. An older index may not even unpickle."""
+        """Return the part of the cache's file names that identifies the version.
+
+        The hash goes into the names so that an outdated index is never opened. It might fail to
+        unpickle.
+        """
         return f"{super().get_disambiguator()}-{_SOURCES_HASH}"  # type: ignore[misc]
 
     def ensure_cache_path(self) -> None:
+        """Check the folder without `tempfile`, which can hang on Windows."""
         make_writable_folder(Path(self.get_cache_path()))
 
 
 class _CacheImplementation(caching.CompileResultCacheImpl):
+    """Numba's cache implementation, with `_LocatorMixin` added to the locators it uses."""
+
     _locator_classes = [  # noqa: RUF012
         type(base.__name__, (_LocatorMixin, base), {})
         for base in caching.CompileResultCacheImpl._locator_classes
@@ -60,7 +69,10 @@ class _Cache(caching.FunctionCache):
     _impl_class = _CacheImplementation
 
     def save_overload(self, sig: Any, data: Any) -> None:
-        """Save compiled code in place of that from other sources. A full disk only costs time."""
+        """Save compiled code, and delete the module's files that came from other sources.
+
+        An OSError such as a full disk is ignored, because the code can be compiled again.
+        """
         with suppress(OSError):
             module = Path(inspect.getfile(self._py_func)).stem
             for file in Path(self.cache_path).glob(f"{module}.*.nb[ic]"):
@@ -70,6 +82,6 @@ class _Cache(caching.FunctionCache):
 
 
 def enable_cache(dispatcher: Any) -> None:
-    """Cache what Numba compiles for this function, if any folder for that can be written."""
+    """Cache this function's compiled code, unless no cache folder is writable."""
     with suppress(RuntimeError):
         dispatcher._cache = _Cache(dispatcher.py_func)

@@ -1,6 +1,7 @@
-"""Remarks on what was typed or read.
+"""Print notices about the user's input to standard error, at once or after a delay.
 
-In a command they wait until work begins, so that a refusal stays one line.
+The command line holds notices back until work begins. If the input is rejected before that, the
+error comes first, and is not buried among them.
 """
 
 import sys
@@ -8,12 +9,14 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 
-notices: list[str] = []
-are_held = ContextVar("are_held", default=False)
-shows_progress = ContextVar("shows_progress", default=True)  # of work that nobody asked for by name
+notices: list[str] = []  # the queue of held notices
+are_held = ContextVar("are_held", default=False)  # whether `remark` queues its notices
+# This says whether work done along the way, such as a network's theory, shows a progress bar.
+shows_progress = ContextVar("shows_progress", default=True)
 
 
 def remark(text: str) -> None:
+    """Print a notice, or queue it once if notices are being held."""
     if not are_held.get():
         print(text, file=sys.stderr)
     elif text not in notices:
@@ -21,12 +24,14 @@ def remark(text: str) -> None:
 
 
 def announce() -> None:
+    """Print the queued notices, and empty the queue."""
     while notices:
         print(notices.pop(0), file=sys.stderr)
 
 
 @contextmanager
 def setting(variable: ContextVar[bool], value: bool) -> Iterator[None]:
+    """Set a context variable for the duration of a `with` block."""
     token = variable.set(value)
     try:
         yield
