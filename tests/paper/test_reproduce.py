@@ -1,3 +1,5 @@
+"""Tests of `pgg reproduce`, on smaller lattices than the paper's."""
+
 import json
 import re
 from pathlib import Path
@@ -21,7 +23,7 @@ def small_panels(monkeypatch):
 @pytest.mark.slow
 def test_reproduce(pgg, small_panels, monkeypatch):
     pgg("reproduce --quick --out out --only 1,2,3,4")
-    monkeypatch.setattr(runner, "run_block", None)  # what is there must not be computed again
+    monkeypatch.setattr(runner, "run_block", None)  # Stored runs must not be computed again.
     pgg("reproduce --quick --out out --only a1,A2")
     report = Path("out/report.html").read_text(encoding="utf-8")
     assert report.count('src="data:image/png;base64,') == 6

@@ -1,3 +1,5 @@
+"""Tests of networks that are built from a name, such as `ring(7)`."""
+
 import networkx as nx
 import pytest
 
@@ -17,7 +19,7 @@ from spatial_pgg.population.named import is_named
         ("regular(9, 2)", nx.cycle_graph(9)),
     ],
 )
-def test_the_plain_ones(name, graph):
+def test_simple_names_match_networkx(name, graph):
     assert nx.is_isomorphic(as_network(name).graph(), graph)
 
 
@@ -37,10 +39,10 @@ def test_the_other_lattices_have_their_shortest_cycles():
         ("small-world(200, 2, 1{})", 2),
         ("small_world(200, 6, 0.1{})", 6),
         ("scale_free(200, 4{})", pytest.approx(4, abs=0.05)),
-        ("scale_free(200, 5{})", pytest.approx(5, abs=0.35)),  # 200 coins, at four errors
+        ("scale_free(200, 5{})", pytest.approx(5, abs=0.35)),  # four standard errors
     ],
 )
-def test_a_random_one_is_connected_has_its_mean_degree_and_follows_its_seed(name, k):
+def test_a_random_network_is_connected_has_its_mean_degree_and_follows_its_seed(name, k):
     first, same, other = (as_network(name.format(seed)) for seed in ("", ", seed=0", ", seed=1"))
     assert first == same != other
     assert (first.name, "seed=1" in other.name) == (same.name, True)
@@ -50,7 +52,10 @@ def test_a_random_one_is_connected_has_its_mean_degree_and_follows_its_seed(name
 
 
 def test_a_link_to_a_random_network_keeps_its_graph():
-    """It shows that NetworkX and NumPy draw as they did, not that anything is right."""
+    """Detect a change in how NetworkX or NumPy draws, which would alter shared networks.
+
+    The hashes were recorded from this code, so they do not show that the networks are right.
+    """
     names = (
         "scale_free(1000, 4)",
         "small_world(1000, 4, 0.1)",
@@ -76,6 +81,6 @@ def test_a_link_to_a_random_network_keeps_its_graph():
         ("scalefree(50, 4)", r"nor a name such as scale_free\(n, k\)"),
     ],
 )
-def test_refusals(name, message):
+def test_invalid_names_are_rejected(name, message):
     with pytest.raises(ValueError, match=message):
         as_network(name)

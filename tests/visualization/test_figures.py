@@ -1,3 +1,5 @@
+"""Tests of the figures of sweeps, traces and single runs, and of the printed summary."""
+
 from pathlib import Path
 
 import numpy as np
@@ -100,6 +102,8 @@ def test_a_sample_is_drawn_against_each_parameter_or_in_its_plane():
 
 
 class Named(PublicGoodsModel):
+    """A model with an extra parameter of each kind: text, None, boolean and number."""
+
     def __init__(self, *, tag="a", cap=None, on=False, gain=1.0, **settings):
         super().__init__(**settings)
 
