@@ -1,4 +1,7 @@
-"""Many curves, each reduced to the r at which it crosses neutral."""
+"""Plot where each curve of ρ against r crosses neutral, for sweeps with too many curves to draw.
+
+The neutral value is ρ without selection, so a crossing is the measured counterpart of r*.
+"""
 
 from typing import Any
 
@@ -24,7 +27,11 @@ _BELOW_RANGE_STYLE = {"marker": "v", "fillstyle": "none"}
 
 
 def crossing_table(table: pd.DataFrame) -> pd.DataFrame:
-    """A row a curve. `above` or `below` is the end of its range, if it crosses beyond that."""
+    """Return a table with one row for each curve: its parameters, crossing and interval.
+
+    If the crossing lies above all the r that were tried, the column `above` holds the largest of
+    them. If it lies below them all, `below` holds the smallest.
+    """
     rows = []
     for curve in curves(table):
         crossing = find_crossing(curve)
@@ -49,6 +56,7 @@ def crossing_table(table: pd.DataFrame) -> pd.DataFrame:
 
 
 def draw_crossings(axes: Axes, crossings: pd.DataFrame, along: str, styles: CurveStyles) -> None:
+    """Draw one panel of crossings against the parameter `along`, with r* as a line."""
     x_positions = set_up_axis(axes, crossings, along)
     line_style = line_or_dash_style(crossings, along)
     for curve in split_by(crossings, styles.names):
@@ -68,6 +76,7 @@ def draw_crossings(axes: Axes, crossings: pd.DataFrame, along: str, styles: Curv
 def draw_crossing_points(
     axes: Axes, x: pd.Series, rows: pd.DataFrame, style: dict[str, Any]
 ) -> None:
+    """Draw crossings with error bars, and triangles for those outside the range of r."""
     bars = [(rows.crossing - rows.low).clip(lower=0), (rows.high - rows.crossing).clip(lower=0)]
     axes.errorbar(x, rows.crossing, bars, elinewidth=0.9, **style)
     axes.plot(x, rows.above, **style | _ABOVE_RANGE_STYLE | {"label": ""})
@@ -75,6 +84,7 @@ def draw_crossing_points(
 
 
 def add_crossing_key(figure: Figure, crossings: pd.DataFrame, has_lines: bool = True) -> None:
+    """Add a key to the markers. `has_lines` says whether the lines for r* were drawn."""
     unplaced = _has_no_marker(crossings).sum()
     unplaced_text = f"{unplaced:,} of {len(crossings):,} curves show no crossing"
     method = "simulation, 95% interval" if sampled(crossings).any() else "exact chain"
@@ -89,4 +99,5 @@ def add_crossing_key(figure: Figure, crossings: pd.DataFrame, has_lines: bool = 
 
 
 def _has_no_marker(crossings: pd.DataFrame) -> pd.Series:
+    """Return which curves have no crossing, and no side on which it is known to lie."""
     return crossings[["crossing", "above", "below"]].isna().all(axis=1)

@@ -1,4 +1,4 @@
-"""ρ with its intervals against one parameter, beside the predicted curves and r*."""
+"""Plot the cooperation level ρ against one parameter, with error bars and the theory's curve."""
 
 import math
 from typing import Any
@@ -29,7 +29,10 @@ NEUTRAL_STYLE: dict[str, Any] = {"color": "0.4", "linestyle": ":", "linewidth": 
 def draw_curves(
     axes: Axes, table: pd.DataFrame, along: str = "r", styles: CurveStyles | None = None
 ) -> list[Line2D]:
-    """Draw the curves with their legend, and return the legend's entry for each curve's r*."""
+    """Draw one panel of curves against the parameter `along`, and add its legend.
+
+    Return a legend entry for each curve's r*, so that a caller can lay out a different legend.
+    """
     if styles is None:
         styles = CurveStyles(table, [name for name in swept_parameters(table) if name != along])
     x_positions = set_up_axis(axes, table, along)
@@ -59,7 +62,7 @@ def draw_curves(
             axes.plot(*_theory_line(curve, x, along), color=color, linewidth=1, **line_style)
         draw_points(axes, x, curve, style)
         if label := styles.label(curve):
-            axes.plot([], [], label=label, **style)
+            axes.plot([], [], label=label, **style)  # This only adds an entry to the legend.
         if not are_levels and table.rho_neutral.nunique() > 1:
             axes.plot(x, curve.rho_neutral, **NEUTRAL_STYLE | line_style)
     if not are_levels and table.rho_neutral.nunique() == 1:
@@ -72,31 +75,42 @@ def draw_curves(
 
 
 def _draw_transitions(axes: Axes, curve: pd.DataFrame) -> None:
+    """Shade and label the ranges of r in which cooperators appear and defectors vanish."""
     for what, (low, high) in transitions(curve).items():
         axes.axvspan(low, high, color="0.9", zorder=0)
         axes.text((low + high) / 2, 0.6, what, rotation=90, ha="center", va="center", fontsize=8)
 
 
 def _has_same_winner(rows: pd.DataFrame) -> pd.Series:
-    """Levels whose runs one side all won. Their interval is a coin's, and would swamp a figure."""
+    """Return which rows are long-run levels whose runs were all won by the same strategy.
+
+    Such rows are drawn without error bars. Their interval is computed as for coin tosses, and is so
+    wide that it would dominate the figure.
+    """
     return is_level(rows) & (rows.runs > 0) & (np.maximum(rows.fixed_c, rows.fixed_d) == rows.runs)
 
 
 def rho_title(table: pd.DataFrame) -> str:
+    """Return the axis label for the table's `rho` column."""
     return "long-run level of cooperation" if is_level(table).all() else "cooperation level ρ"
 
 
 def is_incomplete(rows: pd.DataFrame) -> pd.Series:
+    """Return which rows have unfinished runs, or a long-run level that has not settled."""
     is_unsettled = rows.settled.eq(False) if "settled" in rows else False
     return (rows.unfinished > 0) | is_unsettled
 
 
 def line_or_dash_style(table: pd.DataFrame, along: str) -> dict[str, Any]:
-    """No line joins one name on an axis to the next."""
+    """Return the style options for a reference curve, such as the theory's.
+
+    On a numeric axis it is a plain line. On a categorical axis each value gets a separate dash.
+    """
     return {} if is_numeric(table, along) else {"marker": "_", "markersize": 24, "linestyle": ""}
 
 
 def draw_points(axes: Axes, x: pd.Series, rows: pd.DataFrame, style: dict[str, Any]) -> None:
+    """Draw each row's ρ with its error bar. Incomplete rows get hollow markers."""
     same_winner = _has_same_winner(rows)
     others = rows[~same_winner]
     # A single run gets no error bar, because its interval is nearly all of [0, 1].
@@ -111,7 +125,10 @@ def draw_points(axes: Axes, x: pd.Series, rows: pd.DataFrame, style: dict[str, A
 
 
 def parameters_of(rows: pd.DataFrame) -> Parameters:
-    """The first row's, for the theory, to which a pattern's name will do for the pattern."""
+    """Return the first row's parameters, for use in the theory's formulas.
+
+    A starting pattern stays a name, as in the table. That is enough for the theory.
+    """
     values: Any = {name: rows[name].tolist()[0] for name in DECLARED if name in rows}
     values["network"] = rows.graph.iloc[0] if "graph" in rows else None
     for name, value in values.items():
@@ -121,21 +138,25 @@ def parameters_of(rows: pd.DataFrame) -> Parameters:
 
 
 def _theory_line(curve: pd.DataFrame, x: pd.Series, along: str) -> tuple[Any, Any]:
+    """Return the x and y values of the predicted ρ. Against r, the curve is smooth."""
     if along != "r":
         return x, curve.rho_theory
     point = parameters_of(curve)
     r_star = curve.r_star.iloc[0]
     r = np.linspace(x.min(), x.max(), 200)
-    if x.nunique() == 1:  # a lone point is shown on its curve, with r* in sight
+    if x.nunique() == 1:  # For a single point, the curve is widened to include r*.
         ends = [x.iloc[0], r_star if math.isfinite(r_star) else x.iloc[0]]
         r = np.linspace(0.9 * min(ends), 1.1 * max(*ends, 1), 200)
-    elif x.min() > 0:
+    elif x.min() > 0:  # The extra values keep the curve smooth on a logarithmic axis.
         r = np.union1d(r, np.geomspace(x.min(), x.max(), 100))
     return r, [predicted_rho(point.at(value)) for value in r]
 
 
 def add_curve_key(figure: Figure, table: pd.DataFrame, along: str | None = "r") -> None:
-    """What the kinds of mark mean, as far as the table has them."""
+    """Add a key to the markers and lines that this table's figure uses.
+
+    `along` is the parameter on the x axis, or None for a scatter plot.
+    """
     simulated = sampled(table).any()
     band = {"linewidth": 4, "alpha": 0.3}
     fixation_rows = table[~is_level(table)]

@@ -1,4 +1,8 @@
-"""The figure of a sweep. Its kind follows from what varies, and no point is left out."""
+"""Choose and draw the figure for a sweep's table of results.
+
+The kind of figure depends on which parameters vary: curves of ρ, the curves' crossings, a heat map,
+or scatter plots. Every row of the table contributes to the figure.
+"""
 
 from collections.abc import Mapping
 from typing import Any
@@ -34,7 +38,11 @@ SCATTER_BELOW = 1.5  # With fewer points per curve on average, a scatter plot is
 
 
 def fixation_figure(table: pd.DataFrame, networks: Mapping[str, Any] | None = None) -> Figure:
-    """The theory needs the networks that the table names."""
+    """Return the figure for a sweep's table.
+
+    `networks` maps the names in the table's `network` column to the networks, which the theory
+    needs.
+    """
     if networks:
         table = table.assign(graph=[networks.get(name) for name in table.network])
     figure = _choose_figure(table)
@@ -62,6 +70,7 @@ def _choose_figure(table: pd.DataFrame) -> Figure:
 def _choose_heat_map_axes(
     table: pd.DataFrame, names: list[str], ranked: list[str]
 ) -> tuple[str, str] | None:
+    """Return the parameters for a heat map's x and y axes, or None if a heat map does not suit."""
     # A sweep over r is drawn as curves or crossings. Levels have no crossings, so too many curves
     # of levels become a heat map.
     curve_count = count_combinations(table, _without(names, "r"))
@@ -84,6 +93,7 @@ def _choose_heat_map_axes(
 
 
 def _shows_only_crossings(table: pd.DataFrame, names: list[str]) -> bool:
+    """Return whether the curves against r are so many that only their crossings are drawn."""
     others = _without(names, "r")
     has_numeric_axis = any(
         is_numeric(table, name) and count_combinations(table, [name]) > MIN_CURVE_POINTS
@@ -103,12 +113,15 @@ def _without(names: list[str], *left_out: str) -> list[str]:
 
 
 def _points_per_curve(table: pd.DataFrame, names: list[str], along: str) -> float:
-    """The points that a curve along that parameter has, on average."""
+    """Return the average number of points in a curve against the parameter `along`."""
     return count_combinations(table, names) / count_combinations(table, _without(names, along))
 
 
 def _rank_as_x_axis(table: pd.DataFrame, names: list[str]) -> list[str]:
-    """Numbers come before names, which make no curves."""
+    """Return the names sorted by how well each suits the x axis, best first.
+
+    Numeric parameters come first, because only they make curves. Longer curves rank higher.
+    """
     return sorted(
         names,
         key=lambda name: (
@@ -121,6 +134,7 @@ def _rank_as_x_axis(table: pd.DataFrame, names: list[str]) -> list[str]:
 
 
 def _curve_figure(table: pd.DataFrame, names: list[str], along: str) -> Figure:
+    """Draw curves against `along`, or scatter plots if the curves are too many or too short."""
     arrangement = arrange(table, _without(names, along))
     is_scattered = len(names) > 1 and _points_per_curve(table, names, along) < SCATTER_BELOW
     if arrangement is None or is_scattered:
@@ -135,7 +149,10 @@ def _curve_figure(table: pd.DataFrame, names: list[str], along: str) -> Figure:
 
 
 def _scatter_figure(table: pd.DataFrame, names: list[str]) -> Figure:
-    """For a sample, and for a grid of many dimensions: all points against each parameter."""
+    """Draw all points against each parameter in turn.
+
+    This suits a random sample of points, and a grid with many dimensions.
+    """
     figure, all_axes = new_axes_grid(len(names))
     for axes, name in zip(all_axes, names, strict=True):
         x = set_up_axis(axes, table, name)
@@ -148,6 +165,7 @@ def _scatter_figure(table: pd.DataFrame, names: list[str]) -> Figure:
 
 
 def _crossing_figure(crossings: pd.DataFrame, names: list[str]) -> Figure:
+    """Draw the crossings against the best-suited parameter, or else against each in turn."""
     along = _rank_as_x_axis(crossings, names)[0]
     arrangement = arrange(crossings, _without(names, along))
     if arrangement is None or _points_per_curve(crossings, names, along) < SCATTER_BELOW:

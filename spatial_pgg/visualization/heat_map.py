@@ -1,4 +1,4 @@
-"""ρ over two parameters at one r: a heat map, or coloured dots where the points are no grid."""
+"""Plot the cooperation level ρ over two parameters as a heat map."""
 
 from dataclasses import replace
 from typing import Any
@@ -23,12 +23,18 @@ from .swept import count_combinations
 
 COLOR_MAP = LinearSegmentedColormap.from_list("selection", [DEFECTOR, "#f7f7f7", COOPERATOR])
 UNCERTAIN_STYLE: dict[str, Any] = {"marker": "x", "markersize": 3, "linestyle": "", "color": "0.3"}
-CONTOUR_NODES = 61
-MAX_TICKS = 7
+CONTOUR_NODES = 61  # values along each axis at which r* is computed
+MAX_TICKS = 7  # Up to this many rows or columns of cells, each gets its own tick.
 RHO_TICKS = (0, 0.25, 0.5, 0.75, 1)  # on the colour bar
 
 
 def heat_map_figure(table: pd.DataFrame, x: str, y: str, panels: list[str]) -> Figure:
+    """Return a heat map over the parameters `x` and `y`, split into panels by `panels`.
+
+    The colour shows ρ minus its neutral value. It shows ρ itself for long-run levels, and if a
+    neutral value is missing. Points that fill no more than half of a grid are drawn as coloured
+    dots.
+    """
     are_levels = is_level(table).all()
     shows_rho = are_levels or table.rho_neutral.isna().any()
     if shows_rho:
@@ -75,6 +81,7 @@ def heat_map_figure(table: pd.DataFrame, x: str, y: str, panels: list[str]) -> F
 
 
 def _draw_cells(axes: Axes, cells: pd.DataFrame, norm: Normalize) -> Any:
+    """Draw a grid of values as coloured cells, and return the mesh for the colour bar."""
     x_edges = _cell_edges(axes.xaxis, cells.columns)
     y_edges = _cell_edges(axes.yaxis, cells.index)
     mesh = axes.pcolormesh(x_edges, y_edges, cells, rasterized=True, cmap=COLOR_MAP, norm=norm)
@@ -86,7 +93,7 @@ def _draw_cells(axes: Axes, cells: pd.DataFrame, norm: Normalize) -> Any:
 
 
 def _cell_edges(axis: Any, centers: pd.Index) -> Any:
-    """Halfway between the centres, as the axis's scale has it."""
+    """Return the cells' edges, which lie halfway between the centres on the axis's own scale."""
     scale = axis.get_transform()
     scaled = scale.transform(centers.to_numpy(float))
     if len(scaled) == 1:
@@ -96,7 +103,10 @@ def _cell_edges(axis: Any, centers: pd.Index) -> Any:
 
 
 def _draw_contour(axes: Axes, part: pd.DataFrame, values: dict[str, pd.Series]) -> bool:
-    """Returns whether the line passes through this panel."""
+    """Draw the line on which r* equals r, and return whether it passes through this panel.
+
+    `values` maps the names of the x and y parameters, in that order, to their values.
+    """
     point = parameters_of(part)
     x, y = values.keys()
     x_grid = _contour_grid(x, values[x])
@@ -116,6 +126,7 @@ def _draw_contour(axes: Axes, part: pd.DataFrame, values: dict[str, pd.Series]) 
 
 
 def _contour_grid(name: str, values: pd.Series) -> Any:
+    """Return the values of one parameter at which r* is computed for the contour."""
     if name == "size":  # A lattice's side must be a whole number.
         return np.unique(values)
     return np.linspace(values.min(), values.max(), CONTOUR_NODES)
