@@ -1,4 +1,7 @@
-"""Who neighbours whom, and who cooperates at the start."""
+"""The structure of the population (a lattice or a network), and its starting strategies.
+
+A *site* is one player's place. A *point* is one set of parameter values.
+"""
 
 from typing import Any, TypeAlias
 
@@ -11,6 +14,7 @@ Site: TypeAlias = Any  # (row, column) on a lattice, and the node's own name on 
 
 
 def population_of(point: Parameters) -> Population:
+    """Return the point's network, or its lattice if it has none."""
     return point.network or Lattice.of(point)
 
 

@@ -1,6 +1,10 @@
-"""Payoffs are linear in the strategies s: π = c (r · shares · groups · s − costs · s).
+"""The payoffs as sparse matrices, and measures of how strong selection is.
 
-`groups` counts each group's cooperators, and `shares` hands out what they produce.
+Payoffs are linear in the vector of strategies s:
+
+    π = c (r · shares · groups · s − costs · s)
+
+The matrix `groups` counts each group's cooperators, and `shares` divides up what they produce.
 """
 
 from typing import Any
@@ -11,21 +15,29 @@ from scipy import sparse
 from ..parameters import Parameters
 from .lattice import Lattice
 
-WEAK = 0.1  # the strength of selection up to which r* is within about 1% of the true crossing
+WEAK = 0.1  # Up to this strength of selection, r* is within about 1% of the true threshold.
 
 
 def groups_matrix(adjacency: sparse.csr_array) -> sparse.csr_array:
+    """Return the matrix that has a 1 at [organiser, player] for each member of a group."""
     return (adjacency + sparse.eye_array(adjacency.shape[0])).tocsr()
 
 
 def costs(adjacency: sparse.csr_array, income: str) -> Any:
-    """By player: it pays into each of its groups, and an averaged payoff is divided by them."""
+    """Return what each player pays if it cooperates, in units of the cost c.
+
+    A cooperator pays once into each of its groups. An averaged payoff is divided by the number of
+    those groups, which leaves 1.
+    """
     groups = np.diff(adjacency.indptr) + 1.0
     return groups if income == "summed" else np.ones_like(groups)
 
 
 def shares_matrix(adjacency: sparse.csr_array, w_l: Any, income: str) -> sparse.csr_array:
-    """[player, organiser]: the part of that group's goods which enters the player's payoff."""
+    """Return the matrix of the fractions of each group's goods that enter each payoff.
+
+    It is indexed by [player, organiser]. A `w_l` of None means equal shares.
+    """
     degrees = np.diff(adjacency.indptr)
     kept = 1 / (degrees + 1) if w_l is None else np.full(len(degrees), w_l)
     shares = sparse.diags_array(kept) + adjacency @ sparse.diags_array((1 - kept) / degrees)
@@ -33,25 +45,29 @@ def shares_matrix(adjacency: sparse.csr_array, w_l: Any, income: str) -> sparse.
 
 
 def strength(point: Parameters) -> float:
-    """δ on the scale of averaged payoffs with a cost of 1. A sum is largest at the largest hub."""
+    """Return the strength of selection, as the δ that is equivalent for averaged payoffs at cost 1.
+
+    Summed payoffs grow with a player's number of groups, so the largest such number is used.
+    """
     groups = point.network.degrees.max() + 1 if point.network else Lattice.of(point).group_size
     return float(point.delta * point.cost * (groups if point.income == "summed" else 1))
 
 
 def strength_at(point: Parameters, r: float) -> float:
-    """Return `strength`, or `hub_advantage` at that r if that is more."""
+    """Return the larger of `strength` and `hub_advantage` at this r."""
     return max(strength(point), hub_advantage(point, r))
 
 
 def hub_advantage(point: Parameters, r: float) -> float:
-    """Return δ times the gap between the richest and the poorest site, when all cooperate.
+    """Return δ times the gap between the highest and the lowest payoff when all cooperate.
 
-    By so much do hubs win through their place, whatever their strategy.
+    This measures the advantage that hubs have through their position alone, whatever their
+    strategy. It is 0 if all players have the same number of neighbours.
     """
     network = point.network
     if network is None or network.is_regular:
         return 0.0
-    # This is `shares_matrix` times the groups' sizes, without building it for each point.
+    # This equals `shares_matrix` times the group sizes, but avoids building that matrix each time.
     groups = network.degrees + 1.0
     kept = 1 / groups if point.w_l is None else point.w_l
     received = kept * groups + network.adjacency @ ((1 - kept) * groups / network.degrees)

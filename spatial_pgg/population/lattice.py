@@ -1,4 +1,7 @@
-"""The torus. A site `(row, column)` has the number `row * size + column`."""
+"""The square lattice with periodic edges (a torus), and who neighbours whom on it.
+
+The site `(row, column)` has the number `row * size + column`.
+"""
 
 from dataclasses import dataclass
 from functools import lru_cache
@@ -18,6 +21,8 @@ OFFSETS = {"von_neumann": _SIDES, "moore": _SIDES + _CORNERS}
 
 @dataclass(frozen=True)
 class Lattice:
+    """A periodic lattice of `size` × `size` sites. It shares its main methods with `Network`."""
+
     size: int
     neighborhood: str
 
@@ -27,6 +32,7 @@ class Lattice:
 
     @property
     def sites(self) -> int:
+        """The number of sites."""
         return self.size**2
 
     @property
@@ -44,16 +50,20 @@ class Lattice:
         return sparse.csr_array((np.ones(table.size, np.int8), table.ravel(), row_starts))
 
     def positions(self) -> list[tuple[int, int]]:
-        """Every site, in the order of their numbers."""
+        """Return every site as `(row, column)`, in the order of the sites' numbers."""
         return list(product(range(self.size), range(self.size)))
 
     def number(self, site: tuple[int, int]) -> int:
-        """Sites beyond an edge wrap round."""
+        """Return a site's number. Coordinates beyond an edge wrap round."""
         row, column = site
         return row % self.size * self.size + column % self.size
 
     def neighbor_table(self, in_reading_order: bool = False) -> NDArray[np.uint32]:
-        """Row i lists the neighbours of site i: sides before corners, or as Mesa lists them."""
+        """Return an array whose row i holds the numbers of the neighbours of site i.
+
+        The sides come before the corners. With `in_reading_order`, the neighbours are listed row by
+        row instead, as Mesa lists them.
+        """
         offsets = OFFSETS[self.neighborhood]
         sites = np.arange(self.sites, dtype=np.uint32).reshape(self.shape)
         shifted = [
@@ -62,13 +72,13 @@ class Lattice:
         ]
         return np.stack(shifted, axis=-1).reshape(self.sites, -1)
 
-    @lru_cache(maxsize=2)  # noqa: B019  (a lattice is two small values)
+    @lru_cache(maxsize=2)  # noqa: B019  (The cache may keep a lattice alive, but it is tiny.)
     def neighbor_lists(self) -> list[list[int]]:
-        """For the agents, so in the order in which Mesa lists neighbours."""
+        """Return each site's neighbours as a list in Mesa's order, for use by the agents."""
         return self.neighbor_table(in_reading_order=True).tolist()
 
     def symmetries(self) -> NDArray[np.int64]:
-        """Every shift, turn and reflection of the torus, each as a permutation of the sites."""
+        """Return every shift, rotation and reflection, each as a permutation of the sites."""
         sites = np.arange(self.sites).reshape(self.shape)
         return np.array(
             [

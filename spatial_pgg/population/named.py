@@ -1,4 +1,8 @@
-"""Networks by name, such as `karate` or `scale_free(1000, 4, seed=2)`."""
+"""Build a network from a name such as `karate` or `scale_free(1000, 4, seed=2)`.
+
+A *family* is the part of a name before the brackets. In the arguments, n is the number of nodes and
+k is their mean degree.
+"""
 
 import itertools
 import math
@@ -16,7 +20,7 @@ from ..values.checks import check_number, check_whole
 from ..values.limits import MAX_COUNT, MAX_SEED, MIN_NODES, OF_KERNEL, Capacity
 from .network import Network
 
-Pairs = NDArray[Any]  # a row of two numbers for each edge
+Pairs = NDArray[Any]  # a row of two node numbers for each edge
 
 _NAME_AND_ARGUMENTS = re.compile(
     r"\s*([a-z]+(?:[-_ ][a-z]+)?)\s*(?:\(([^()]*)\))?\s*", re.IGNORECASE
@@ -43,7 +47,7 @@ def _karate() -> Pairs:
 
 
 def _torus_edges(rows: int, columns: int, *shifts: tuple[int, int]) -> Pairs:
-    """Each cell of a torus, with the one that lies so far down and to the right."""
+    """Return edges from each cell of a torus to the cell at each `(down, right)` shift from it."""
     cells = np.arange(rows * columns).reshape(rows, columns)
     others = [np.roll(cells, (-down, -right), (0, 1)) for down, right in shifts]
     return np.column_stack([np.tile(cells.ravel(), len(shifts)), np.ravel(others)])
@@ -58,18 +62,19 @@ def _triangular(side: int) -> Pairs:
 
 
 def _honeycomb(side: int) -> Pairs:
-    """Cell c holds the nodes 2c and 2c + 1."""
+    """Return the edges of a periodic honeycomb, whose cell c holds the nodes 2c and 2c + 1."""
     return 2 * _torus_edges(side, side, (0, 0), (0, 1), (1, 0)) + [1, 0]
 
 
 def _regular(n: int, k: int, seed: int) -> Pairs:
+    """Return the edges of a random connected network in which every node has degree k."""
     import networkx as nx
 
     if n * k % 2:
         raise InputError("n · k must be even, since every edge has two ends")
-    if k == 2:  # no other such network is connected
+    if k == 2:  # The ring is the only connected network of degree 2.
         return _ring(n)
-    if 2 * k > n:  # NetworkX is slow to place the last edges of a dense one
+    if 2 * k > n:  # NetworkX is slow to build a dense one, so its sparse complement is drawn.
         return _take_edges(nx.complement(nx.random_regular_graph(n - 1 - k, n, seed)))
     attempts = (
         nx.random_regular_graph(k, n, seed + (attempt << 64)) for attempt in itertools.count()
@@ -92,7 +97,11 @@ def _small_world(n: int, k: int, p: float, seed: int) -> Pairs:
 
 
 def _scale_free(n: int, k: int, seed: int) -> Pairs:
-    """For an odd k, a new node brings (k − 1)/2 or (k + 1)/2 edges, as a coin falls."""
+    """Return the edges of a Barabási–Albert network.
+
+    Each new node brings k/2 edges. For an odd k it brings (k − 1)/2 or (k + 1)/2, with equal
+    chance.
+    """
     import networkx as nx
 
     if k % 2:
@@ -101,13 +110,19 @@ def _scale_free(n: int, k: int, seed: int) -> Pairs:
 
 
 def _take_edges(graph: Any) -> Pairs:
+    """Return a NetworkX graph's edges, and empty the graph."""
     pairs = np.fromiter(itertools.chain.from_iterable(graph.edges()), np.int32).reshape(-1, 2)
-    graph.clear()  # its views refer back to it, so its memory would wait for the collector
+    # The graph is in a reference cycle with its views, so only the garbage collector would free it.
+    graph.clear()
     return pairs
 
 
 def _make_connected(n: int, pairs: Pairs, seed: int) -> Pairs:
-    """Ties each smaller piece to the largest, and drops as many edges that lie on a cycle."""
+    """Return the edges, rewired if necessary so that the network is connected.
+
+    Each smaller component gets an edge to the largest one. To keep the mean degree, as many edges
+    are dropped from cycles.
+    """
     network = Network.of_pairs("", range(n), pairs)
     rng = np.random.RandomState(seed % 2**32)
     count, component_of = connected_components(network.adjacency, directed=False)
@@ -132,9 +147,11 @@ def _make_connected(n: int, pairs: Pairs, seed: int) -> Pairs:
 
 
 class _Family(NamedTuple):
+    """A kind of named network: its arguments' names, and the function that returns its edges."""
+
     arguments: tuple[str, ...]
     build: Callable[..., Pairs]
-    nodes_and_degree: Callable[..., tuple[int, float]]  # its nodes and their mean degree
+    nodes_and_degree: Callable[..., tuple[int, float]]  # the node count and the mean degree
     is_random: bool = False
 
 
@@ -154,14 +171,17 @@ FAMILIES = {
 
 
 def family_of(text: str) -> str | None:
-    """None unless the text is one of our names, rightly completed or not."""
+    """Return the family that the text names, or None. The arguments are not checked."""
     call = _NAME_AND_ARGUMENTS.fullmatch(text[:200])
     family = re.sub("[- ]", "_", call[1].lower()) if call else None
     return family if family in FAMILIES else None
 
 
 def is_named(network: Network) -> bool:
-    """Whether its name alone makes it again. A file or a graph may be called `karate` too."""
+    """Return whether building the network from its name gives this same network.
+
+    The name alone does not prove it, because a user's file or graph may be called `karate` too.
+    """
     try:
         largest = Capacity(0, network.sites, network.edge_count + 4 * network.sites)
         rebuilt = family_of(network.name) and named_network(network.name, largest)
@@ -171,11 +191,13 @@ def is_named(network: Network) -> bool:
 
 
 def usage(family: str, values: Any = None) -> str:
+    """Return how a family is written, such as `ring(n)`, or `ring(50)` if `values` are given."""
     arguments = ", ".join(FAMILIES[family].arguments if values is None else values)
     return f"{family}({arguments})" if arguments else family
 
 
 def parse_arguments(text: str) -> dict[str, Any]:
+    """Return the checked arguments in a network's name. A random family's seed defaults to 0."""
     family = family_of(text)
     call = _NAME_AND_ARGUMENTS.fullmatch(text[:200])
     assert family and call
@@ -191,7 +213,7 @@ def parse_arguments(text: str) -> dict[str, Any]:
             number = number.replace("_", "")
             given[name] = int(number) if number.isdigit() else float(number)
     if len(given) != len(items) or not given.keys() >= set(FAMILIES[family].arguments):
-        raise InputError(f"it is written {usage(family)}, with plain numbers")
+        raise InputError(f"it must be written {usage(family)}, with plain numbers")
     checked: dict[str, Any] = {}
     for name in names:
         checked[name] = _check_argument(family, name, given.get(name, 0), checked)
@@ -199,6 +221,7 @@ def parse_arguments(text: str) -> dict[str, Any]:
 
 
 def _check_argument(family: str, name: str, value: float, earlier: dict[str, Any]) -> float:
+    """Return one argument, checked. `earlier` holds the arguments before it."""
     if name == "p":
         return check_number(name, value, 0, 1)
     if name == "seed":
@@ -210,7 +233,10 @@ def _check_argument(family: str, name: str, value: float, earlier: dict[str, Any
 
 
 def named_network(text: str, largest: Capacity = OF_KERNEL) -> Network:
-    """One that is too large is refused before it is built."""
+    """Return the network that the text names, or raise InputError.
+
+    A network that exceeds `largest` is rejected before it is built.
+    """
     family = family_of(text)
     assert family
     try:

@@ -1,4 +1,4 @@
-"""Any connected, undirected and unweighted network. Its nodes are numbered in their given order."""
+"""The `Network` class: a population on a connected, undirected and unweighted graph."""
 
 import hashlib
 from collections.abc import Hashable, Sequence
@@ -13,15 +13,22 @@ from scipy import sparse
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Network:
-    """Two networks are equal if the same numbers are linked, whatever anything is called."""
+    """An immutable graph whose nodes are numbered from 0, in the order of `names`.
+
+    Two networks are equal if they link the same node numbers. Neither the network's name nor the
+    names of its nodes matter.
+    """
 
     name: str
-    adjacency: sparse.csr_array  # of ones; each row's neighbours are in order
-    names: Sequence[Hashable]  # of the nodes
+    adjacency: sparse.csr_array  # a 1 for each edge, with sorted indices in each row
+    names: Sequence[Hashable]  # the nodes' names
 
     @classmethod
     def of_pairs(cls, name: str, names: Sequence[Hashable], pairs: Any) -> Self:
-        """`pairs` has a row of two numbers for each edge. Loops, repeats and direction are lost."""
+        """Build a network from an array with a row of two node numbers for each edge.
+
+        Self-loops and repeated edges are dropped, and direction is ignored.
+        """
         pairs = np.asarray(pairs, np.int32).reshape(-1, 2)
         one, other = pairs[pairs[:, 0] != pairs[:, 1]].T
         ends = np.concatenate([one, other]), np.concatenate([other, one])
@@ -31,6 +38,7 @@ class Network:
 
     @property
     def sites(self) -> int:
+        """The number of nodes."""
         return len(self.names)
 
     @property
@@ -43,7 +51,7 @@ class Network:
 
     @property
     def group_size(self) -> float:
-        """On average."""
+        """The mean size of a group, which is a node and its neighbours."""
         return 1 + self.adjacency.nnz / self.sites
 
     @cached_property
@@ -52,34 +60,38 @@ class Network:
 
     @cached_property
     def is_regular(self) -> bool:
+        """Whether all nodes have the same degree."""
         return bool(np.ptp(self.degrees) == 0)
 
     def pairs(self) -> NDArray[np.int64]:
-        """Each edge once, in order."""
+        """Return each edge once, as sorted rows of two node numbers with the smaller first."""
         one = np.repeat(np.arange(self.sites), self.degrees)
         other = self.adjacency.indices
         return np.column_stack([one[one < other], other[one < other]])
 
     def positions(self) -> list[Any]:
+        """Return the nodes' names, in the order of their numbers."""
         return list(self.names)
 
     def number(self, site: Hashable) -> int:
+        """Return the number of the node with this name."""
         return self._numbers[site]
 
     def neighbor_lists(self) -> list[list[int]]:
+        """Return the numbers of each node's neighbours."""
         return self._neighbor_lists
 
     def symmetries(self) -> NDArray[np.int64]:
-        """Only the identity: no others are looked for."""
+        """Return only the identity permutation. A network's other symmetries are not used."""
         return np.arange(self.sites)[None]
 
     def part(self, numbers: NDArray[np.integer], name: str) -> Self:
-        """Those nodes, with the edges among them."""
+        """Return the subnetwork of the nodes with these numbers, and the edges among them."""
         kept = np.sort(numbers)
         return type(self)(name, self.adjacency[kept][:, kept], [self.names[n] for n in kept])
 
     def graph(self, graph_class: Any = None) -> Any:
-        """A new NetworkX graph."""
+        """Return the network as a new NetworkX graph."""
         import networkx as nx
 
         names = self.names
@@ -88,7 +100,7 @@ class Network:
         return graph
 
     def record(self) -> dict[str, Any]:
-        """As it is stored."""
+        """Return the network as a dictionary for storage, which `from_record` reads."""
         is_numbered = list(self.names) == list(range(self.sites))
         return {
             "nodes": self.sites if is_numbered else list(map(str, self.names)),
@@ -103,6 +115,7 @@ class Network:
 
     @cached_property
     def digest(self) -> str:
+        """A short hash of the edges, which identifies the network."""
         return hashlib.sha256(self.pairs().astype("<u4").tobytes()).hexdigest()[:16]
 
     @cached_property
@@ -125,8 +138,9 @@ class Network:
         return f"{self.name} ({self.edge_count:,} edges, hash {self.digest[:6]})"
 
     def __deepcopy__(self, memo: Any) -> Self:
+        """Return the network itself, since it never changes."""
         return self
 
     def __getstate__(self) -> dict[str, Any]:
-        """Without the lists for agents, which are large and quickly made again."""
+        """Leave the private caches out of a pickle. They are large, and quick to rebuild."""
         return {name: value for name, value in vars(self).items() if not name.startswith("_")}

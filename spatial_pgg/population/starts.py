@@ -1,4 +1,10 @@
-"""The starts: at random, one cooperator, a cluster, or a given pattern."""
+"""The strategies at the start of a run, and the share of cooperators expected without selection.
+
+A start is random, a single cooperator, a cluster, or a given pattern.
+
+A player's *influence* is proportional to the chance that, without selection, its strategy takes
+over. It is the player's degree on a network, and 1 on the lattice.
+"""
 
 import numpy as np
 from numpy.typing import NDArray
@@ -9,7 +15,10 @@ from . import population_of, site_count
 
 
 def given_start(point: Parameters) -> NDArray[np.uint8] | None:
-    """None where the start is drawn."""
+    """Return the starting strategies if they are the same in every run, and otherwise None.
+
+    A start given as a share always counts as random, even for 0 and 1.
+    """
     if isinstance(point.initial, Pattern):
         return np.frombuffer(point.initial.cells, np.uint8).reshape(population_of(point).shape)
     if point.initial not in ("single", "cluster") or has_drawn_founder(point):
@@ -22,11 +31,15 @@ def given_start(point: Parameters) -> NDArray[np.uint8] | None:
 
 
 def has_drawn_founder(point: Parameters) -> bool:
-    """A network has no middle, so its single cooperator stands at a node drawn uniformly."""
+    """Return whether the start is a single cooperator at a uniformly drawn node.
+
+    On the lattice that cooperator is in the middle, but a network has no middle.
+    """
     return point.initial == "single" and point.network is not None
 
 
 def draw_start(point: Parameters, rng: np.random.Generator) -> NDArray[np.uint8]:
+    """Return the starting strategies for one run, with 1 for a cooperator."""
     if has_drawn_founder(point):
         strategies = np.zeros(site_count(point), np.uint8)
         strategies[rng.integers(site_count(point))] = 1
@@ -37,19 +50,19 @@ def draw_start(point: Parameters, rng: np.random.Generator) -> NDArray[np.uint8]
 
 
 def total_influence(point: Parameters) -> int:
-    """Without selection, a player's chance of founding the final population goes as its degree."""
+    """Return the summed influence of all players."""
     return 2 * point.network.edge_count if point.network else site_count(point)
 
 
 def influence(point: Parameters, strategies: NDArray[np.integer]) -> int:
-    """The cooperators' part of that total."""
+    """Return the summed influence of the cooperators."""
     if point.network:
         return int(point.network.degrees @ strategies)
     return int(np.count_nonzero(strategies))
 
 
 def initial_share(point: Parameters) -> float:
-    """The cooperators' expected share of influence at the start, which is ρ without selection."""
+    """Return the cooperators' expected share of the total influence at the start."""
     initial = point.initial
     if isinstance(initial, Pattern):
         return influence(point, np.frombuffer(initial.cells, np.uint8)) / total_influence(point)
@@ -59,24 +72,33 @@ def initial_share(point: Parameters) -> float:
 
 
 def neutral_share(point: Parameters) -> float:
-    """Where nobody ever copies anybody, influence does not count."""
+    """Return the expected result of a run without selection or mutation.
+
+    This is `initial_share`, except for a pattern at w_R = 1. Nobody copies anybody then, so
+    influence does not matter, and the result is the plain share of cooperators.
+    """
     if point.w_r == 1 and isinstance(point.initial, Pattern):
         return point.initial.cells.count(1) / site_count(point)
     return initial_share(point)
 
 
 def is_neutral(point: Parameters) -> bool:
-    """Whether selection has no way to act, so that runs which finish give the neutral share."""
+    """Return whether selection cannot act, so that finished runs average the neutral share."""
     stays_uniform = initial_share(point) in (0, 1) and not point.mutation
     return point.delta == 0 or point.w_r == 1 or stays_uniform
 
 
 def shifts_without_selection(point: Parameters) -> bool:
-    """A pattern on the hubs spreads by copying alone, so only its end is neutral."""
+    """Return whether the expected share of cooperators can change even without selection.
+
+    That happens to a given pattern on an irregular network, because hubs are copied more often. The
+    neutral value then holds only for runs that finish.
+    """
     is_irregular = point.network is not None and not point.network.is_regular
     is_mixed = isinstance(point.initial, Pattern) and 0 < initial_share(point) < 1
     return is_irregular and is_mixed and point.w_r < 1
 
 
 def _cluster_side(point: Parameters) -> int:
+    """Return the side of the starting square of cooperators, which is 1 for a single one."""
     return 1 if point.initial == "single" else max(2, point.size // 3)
