@@ -1,4 +1,5 @@
 """The kinds of value that a setting can have, with their limits and checks.
 
-The command's help reads these modules and `parameters`, so none of them imports NumPy at its top.
+The command line imports these modules and `parameters` just to print its help. To keep that fast,
+none of them imports NumPy at module level.
 """

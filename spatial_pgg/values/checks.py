@@ -1,4 +1,4 @@
-"""A user's number, checked."""
+"""Check the numbers that a user gives."""
 
 import secrets
 from numbers import Integral, Real
@@ -9,13 +9,15 @@ from .limits import MAX_SEED
 
 
 def check_number(name: str, value: Any, low: float, high: float) -> float:
+    """Return the value as a float, or raise InputError unless it is from `low` to `high`."""
     # NaN fails the comparison too.
     if isinstance(value, bool) or not isinstance(value, Real) or not low <= value <= high:  # type: ignore[operator]
         raise refusal(name, value, f"a number from {low:,.10g} to {high:,.10g}")
-    return float(value) + 0.0  # turns -0.0 into 0.0, so that equal points have equal seeds
+    return float(value) + 0.0  # Adding 0.0 turns -0.0 into 0.0, so equal values give equal seeds.
 
 
 def check_whole(name: str, value: Any, low: int, high: int) -> int:
+    """Return the value as an int, or raise InputError unless it is whole and within the limits."""
     whole = isinstance(value, Integral) or (isinstance(value, float) and value.is_integer())
     if isinstance(value, bool) or not whole or not low <= int(value) <= high:
         raise refusal(name, value, f"a whole number from {low:,} to {high:,}")
@@ -23,5 +25,5 @@ def check_whole(name: str, value: Any, low: int, high: int) -> int:
 
 
 def check_seed(seed: Any) -> int:
-    """The seed, or a newly drawn one that is short enough to type."""
+    """Return the checked seed. For None, draw a new one that is short enough to type."""
     return secrets.randbelow(10**9) if seed is None else check_whole("seed", seed, 0, MAX_SEED)

@@ -1,4 +1,7 @@
-"""What the declaration of a parameter holds, by the kind of its values."""
+"""Classes that declare a built-in parameter: its default, its labels, and how to check a value.
+
+There is one class for each kind of value. `parameters.py` holds the declarations themselves.
+"""
 
 import re
 from collections.abc import Mapping
@@ -15,39 +18,44 @@ NAMED_STARTS = ("random", "single", "cluster")
 
 @dataclass(frozen=True, kw_only=True)
 class Parameter:
+    """The declaration of one parameter. Subclasses implement `check`."""
+
     name: str = ""
     default: Any
     symbol: str = ""
     label: str = ""  # a few words, for an axis or a control
     help: str = ""
-    live: bool = True  # it may change while a run goes on
+    live: bool = True  # whether the value may change during a run
 
     @property
     def title(self) -> str:
-        """As on a control: `δ: selection strength`."""
+        """The label for a control on the page, such as `δ: selection strength`."""
         label = self.label or self.name
         return f"{self.symbol}: {label}" if self.symbol else label
 
     def check(self, value: Any) -> Any:
-        """The value in the one form in which it is compared and stored."""
+        """Return the value in the form in which it is compared and stored, or raise InputError."""
         raise NotImplementedError
 
     def describe(self, value: Any) -> str:
-        """As in a title: `δ = 0.1`."""
+        """Return a phrase for a title or a legend, such as `δ = 0.1`."""
         return f"{self.symbol or self.name} = {self.text(value)}"
 
     def text(self, value: Any) -> str:
+        """Return the value alone as text."""
         is_number = isinstance(value, Real) and not isinstance(value, bool)
         return f"{value:g}" if is_number else str(value)
 
 
 @dataclass(frozen=True, kw_only=True)
 class Number(Parameter):
+    """A number from `low` to `high`."""
+
     low: float
     high: float
     whole: bool = False
-    slider: tuple[float, float, float] | None = None  # first, last and step, if not the limits
-    stops: tuple[float, ...] = ()  # a slider's values, where they span decades
+    slider: tuple[float, float, float] | None = None  # start, end and step, if not low to high
+    stops: tuple[float, ...] = ()  # a slider's positions, for values that span powers of ten
 
     def check(self, value: Any) -> float:
         if self.whole:
@@ -56,17 +64,21 @@ class Number(Parameter):
 
 
 class Side(Number):
+    """The side of the lattice, which is described as `5×5`."""
+
     def describe(self, value: Any) -> str:
         return "N → ∞" if value == float("inf") else f"{value:.0f}×{value:.0f}"
 
 
 @dataclass(frozen=True, kw_only=True)
 class Choice(Parameter):
-    titles: Mapping[Any, str]  # by value
-    noun: str = ""  # follows a title that is an adjective
+    """One of a fixed set of words."""
+
+    titles: Mapping[Any, str]  # the text to show for each allowed value
+    noun: str = ""  # added after the title, such as "rule" in "Fermi rule"
 
     def check(self, value: Any) -> Any:
-        """Case, spaces and hyphens are free."""
+        """Return the matching choice, ignoring case, spaces, hyphens and underscores."""
         for choice in self.titles:
             if _normalize(value) == _normalize(choice):
                 return choice
@@ -77,12 +89,15 @@ class Choice(Parameter):
 
 
 def _normalize(value: Any) -> str:
+    """Return text in lower case without separators, or "" for a value that is not text."""
     return re.sub(r"[\s_-]", "", value).lower() if isinstance(value, str) else ""
 
 
 class Graph(Parameter):
+    """The network to play on."""
+
     def check(self, value: Any) -> Any:
-        """`files.networks.as_network` makes and checks a network; reading is no job for here."""
+        """Return the value unchanged, since `files.networks.as_network` reads and checks it."""
         return value
 
     def describe(self, value: Any) -> str:
@@ -90,6 +105,8 @@ class Graph(Parameter):
 
 
 class Start(Parameter):
+    """The starting strategies: one of `NAMED_STARTS`, a share of cooperators, or a pattern."""
+
     def check(self, value: Any) -> str | float | Pattern:
         if isinstance(value, Pattern):
             return value

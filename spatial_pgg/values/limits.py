@@ -1,40 +1,44 @@
-"""Limits, and the defaults of settings that are no parameters of the model."""
+"""Limits on sizes and counts, and the defaults of settings such as the number of runs."""
 
 from typing import NamedTuple
 
 from ..errors import InputError
 
-MIN_SIZE = 3  # below it a player's neighbours coincide
+MIN_SIZE = 3  # On a smaller lattice, a player's neighbours coincide.
 MAX_SIZE = 5000
 MIN_NODES = 3
 MAX_NODES = 1_000_000
 MAX_EDGES = 5_000_000
 MAX_NODES_OF_THEORY = 5000
 MAX_NODES_DRAWN = 1000
-MODEL_SIZE = 20
-EXPERIMENT_SIZE = 5
-RUNS = 200
-MAX_STEPS = 40_000
-TOLERANCE = 0.01  # of a measured threshold
-THRESHOLD_BUDGET = 10_000_000  # runs
-THRESHOLD_BUDGET_OF_AGENTS = 100_000
 MAX_TRACE_ROWS = 25_000_000
-MAX_COUNT = 10**9  # of runs, and of steps
-MAX_POINTS = 100_000
+MAX_COUNT = 10**9  # the most runs, and the most steps
+MAX_POINTS = 100_000  # the most parameter combinations in a sweep
 MAX_SEED = 2**64 - 1
-MAX_FACTOR = 1e6  # of r, delta and cost: their product stays far from overflow
-NEVER = 2.0**-53  # a smaller chance is below what a random float resolves
-TRAPPING = 10  # δ · cost from which a mixed lattice may never reach fixation
+MAX_FACTOR = 1e6  # This limit on r, delta and cost keeps their product far from overflow.
+
+# These are defaults, which a user can change.
+MODEL_SIZE = 20  # the lattice's side for a single model, and for the theory
+EXPERIMENT_SIZE = 5  # the lattice's side for sweeps, thresholds and the exact chain
+RUNS = 200  # runs per point
+MAX_STEPS = 40_000  # the step at which a run ends unfinished
+TOLERANCE = 0.01  # the half-width of a measured threshold's interval
+THRESHOLD_BUDGET = 10_000_000  # the most runs in the search for a threshold
+THRESHOLD_BUDGET_OF_AGENTS = 100_000  # the same for a user's model, which runs on Mesa
+
+NEVER = 2.0**-53  # A random float cannot resolve a smaller probability.
+TRAPPING = 10  # Above this value of δ · cost, a mixed population may never reach fixation.
 
 
 class Capacity(NamedTuple):
-    """The largest lattice and network that something takes."""
+    """The largest lattice and network that an engine, the theory or the page accepts."""
 
     side: int
     nodes: int
     edges: int = MAX_EDGES
 
     def admit(self, nodes: int, edges: int = 0) -> None:
+        """Raise InputError if a network has too many nodes or edges."""
         for count, most, what in ((nodes, self.nodes, "nodes"), (edges, self.edges, "edges")):
             if count > most:
                 fits_kernel = nodes <= MAX_NODES and edges <= MAX_EDGES
@@ -42,6 +46,7 @@ class Capacity(NamedTuple):
                 raise InputError(f"it has {count:,} {what}, and the limit is {most:,}{hint}")
 
 
+# These are the capacities of the fast, Mesa and exact engines, and of the theory.
 OF_KERNEL = Capacity(MAX_SIZE, MAX_NODES)
 OF_AGENTS = Capacity(500, 250_000, 1_000_000)
 OF_CHAIN = Capacity(5, 20)

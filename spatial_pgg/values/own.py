@@ -1,4 +1,8 @@
-"""The kinds of parameter that a user's model can have. Its default and annotation say which."""
+"""Classes that declare and check the extra parameters of a user's model.
+
+`custom/keywords.py` chooses a class for each keyword of the model's constructor, from its default
+and its type annotation.
+"""
 
 import math
 from dataclasses import dataclass
@@ -12,19 +16,23 @@ MAX_TEXT_LENGTH = 200
 
 
 def is_plain(value: Any) -> bool:
-    """Whether a table and a stored plan can hold it."""
+    """Return whether the value is None, a bool, a number or text, and so can be stored."""
     value = _as_python_scalar(value)
     return value is None or type(value) in (bool, int, float, str)
 
 
 def _as_python_scalar(value: Any) -> Any:
+    """Convert a NumPy scalar to a Python value, and return anything else unchanged."""
     is_numpy_scalar = type(value).__module__ == "numpy" and getattr(value, "ndim", None) == 0
     return value.item() if is_numpy_scalar else value
 
 
 @dataclass(frozen=True, kw_only=True)
 class Quantity(Parameter):
-    """A whole default does not make it whole: `fine=0` may well be swept to 0.5."""
+    """A number, which must be whole only if its keyword is annotated as `int`.
+
+    A whole default is not enough for that: a user may well sweep `fine=0` to 0.5.
+    """
 
     whole: bool = False
 
@@ -36,10 +44,12 @@ class Quantity(Parameter):
             raise refusal(self.name, value, "a whole number")
         if is_whole and not isinstance(self.default, float):
             return int(value)  # type: ignore[call-overload]
-        return float(value) + 0.0
+        return float(value) + 0.0  # Adding 0.0 turns -0.0 into 0.0.
 
 
 class Switch(Parameter):
+    """A boolean, which may also be written as yes or no, or as 1 or 0."""
+
     def check(self, value: Any) -> bool:
         word = str(value).strip().lower()
         if word in ("true", "yes", "1", "1.0"):
@@ -50,14 +60,20 @@ class Switch(Parameter):
 
 
 class Text(Parameter):
+    """One short line of text."""
+
     def check(self, value: Any) -> str:
         if not isinstance(value, str) or len(value) > MAX_TEXT_LENGTH or not value.isprintable():
-            raise refusal(self.name, value, f"one line of text, of up to {MAX_TEXT_LENGTH} letters")
+            raise refusal(
+                self.name, value, f"one line of text, of up to {MAX_TEXT_LENGTH} characters"
+            )
         return str(value)
 
 
 @dataclass(frozen=True, kw_only=True)
 class Listed(Parameter):
+    """One of the values in a `Literal` annotation."""
+
     choices: tuple[Any, ...]
 
     def check(self, value: Any) -> Any:
@@ -68,9 +84,9 @@ class Listed(Parameter):
 
 
 class Open(Parameter):
-    """With None for a default, any plain value may be meant."""
+    """A parameter whose default is None. Its type is unknown, so any plain value is accepted."""
 
     def check(self, value: Any) -> Any:
-        if not is_plain(value) or value != value:
+        if not is_plain(value) or value != value:  # Only NaN differs from itself.
             raise refusal(self.name, value, "a number, a text, true or false")
         return _as_python_scalar(value)

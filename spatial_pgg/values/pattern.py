@@ -1,4 +1,4 @@
-"""A start that is given site by site."""
+"""The `Pattern` class: starting strategies that a user gives for every site."""
 
 import hashlib
 from collections.abc import Sequence
@@ -11,14 +11,20 @@ from ..errors import InputError, refusal, shown
 
 @dataclass(frozen=True)
 class Pattern:
-    """A given start: one byte a site, 0 or 1, row by row or in a network's order."""
+    """A start with one byte for each site: 1 for a cooperator and 0 for a defector.
+
+    The sites are listed row by row on a lattice, and in the order of the nodes on a network.
+    """
 
     size: int  # the lattice's side, or the number of nodes
     cells: bytes
-    nodes: tuple[str, ...] = field(default=(), compare=False)  # their names, if a file gave them
+    nodes: tuple[str, ...] = field(
+        default=(), compare=False
+    )  # the nodes' names, if a file gave any
 
     @classmethod
     def from_array(cls, values: Any) -> Self:
+        """Build a pattern from a square or flat array of 0 and 1, or raise InputError."""
         import numpy as np
 
         allowed = (
@@ -27,7 +33,7 @@ class Pattern:
         )
         try:
             array = np.asarray(values)
-        except ValueError:  # rows of unequal length
+        except ValueError:  # The rows have unequal lengths.
             raise refusal("initial", values, allowed) from None
         is_flat_or_square = array.ndim in (1, 2) and len(set(array.shape)) == 1
         is_numeric = array.dtype.kind in "biuf"
@@ -37,14 +43,17 @@ class Pattern:
 
     @property
     def is_square(self) -> bool:
+        """Whether the pattern is for a lattice, rather than for a network."""
         return len(self.cells) == self.size**2
 
     @cached_property
     def name(self) -> str:
+        """The name under which tables show the pattern: `pattern-` and a hash."""
         marked = self.cells if self.is_square else b"nodes" + self.cells
         return "pattern-" + hashlib.sha256(marked).hexdigest()[:12]
 
     def rows(self) -> list[str]:
+        """Return the rows as strings of 0 and 1, which `from_rows` reads."""
         digits = self.cells.translate(bytes.maketrans(b"\0\1", b"01")).decode()
         return [digits[start : start + self.size] for start in range(0, len(digits), self.size)]
 
@@ -54,7 +63,10 @@ class Pattern:
         return cls(len(rows[0]), cells)
 
     def on_nodes(self, names: Sequence[Any]) -> Self:
-        """In the order of a network whose nodes have these names."""
+        """Return the pattern in the order of a network whose nodes have these names.
+
+        Raise InputError if the pattern does not fit that network.
+        """
         if self.is_square or self.size != len(names):
             found = (
                 f"is {self.size}×{self.size}" if self.is_square else f"has {self.size:,} entries"
@@ -66,7 +78,7 @@ class Pattern:
         if not self.nodes:
             return self
         strategy_of = dict(zip(self.nodes, self.cells, strict=True))
-        # A space round a name is a slip, unless it is part of a node's name.
+        # Spaces around a name are ignored, unless a node's name really has them.
         strategy_of = {name.strip(): cell for name, cell in strategy_of.items()} | strategy_of
         try:
             return type(self)(self.size, bytes(strategy_of[str(name)] for name in names))
