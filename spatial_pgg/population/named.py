@@ -46,7 +46,7 @@ def _karate() -> Pairs:
     return _take_edges(nx.karate_club_graph())
 
 
-def _torus_edges(rows: int, columns: int, *shifts: tuple[int, int]) -> Pairs:
+def _edges_by_shift(rows: int, columns: int, *shifts: tuple[int, int]) -> Pairs:
     """Return edges from each cell of a torus to the cell at each `(down, right)` shift from it."""
     cells = np.arange(rows * columns).reshape(rows, columns)
     others = [np.roll(cells, (-down, -right), (0, 1)) for down, right in shifts]
@@ -54,16 +54,16 @@ def _torus_edges(rows: int, columns: int, *shifts: tuple[int, int]) -> Pairs:
 
 
 def _torus(rows: int, columns: int) -> Pairs:
-    return _torus_edges(rows, columns, (0, 1), (1, 0))
+    return _edges_by_shift(rows, columns, (0, 1), (1, 0))
 
 
 def _triangular(side: int) -> Pairs:
-    return _torus_edges(side, side, (0, 1), (1, 0), (1, 1))
+    return _edges_by_shift(side, side, (0, 1), (1, 0), (1, 1))
 
 
 def _honeycomb(side: int) -> Pairs:
     """Return the edges of a periodic honeycomb, whose cell c holds the nodes 2c and 2c + 1."""
-    return 2 * _torus_edges(side, side, (0, 0), (0, 1), (1, 0)) + [1, 0]
+    return 2 * _edges_by_shift(side, side, (0, 0), (0, 1), (1, 0)) + [1, 0]
 
 
 def _regular(n: int, k: int, seed: int) -> Pairs:
