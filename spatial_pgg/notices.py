@@ -1,7 +1,7 @@
 """Print notices about the user's input to standard error, at once or after a delay.
 
 The command line holds notices back until work begins. If the input is rejected before that, the
-error comes first, and is not buried among them.
+notices are appended to the error, so that the whole message stays on one line.
 """
 
 import sys

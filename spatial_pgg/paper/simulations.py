@@ -64,7 +64,7 @@ def run_panels(
         runs = panel.paper_runs if effort == "full" else min(FIRST_RUNS, panel.paper_runs)
         plan = make_plan(values, engine="fast", runs=runs, seed=seed)
         if effort == "quick" and panel.paper_runs == 1:
-            plan = replace(plan, points=plan.points[1::3])
+            plan = replace(plan, points=plan.points[1::3])  # Only every third point is run.
         table = run_or_resume(plan)
         while effort == "default" and (more := runs_needed(table, panel.paper_runs)):
             table = run_or_resume(replace(plan, runs=more))

@@ -45,9 +45,10 @@ def shares_matrix(adjacency: sparse.csr_array, w_l: Any, income: str) -> sparse.
 
 
 def strength(point: Parameters) -> float:
-    """Return the strength of selection, as the δ that is equivalent for averaged payoffs at cost 1.
+    """Return the strength of selection: δ times the cost, and more for summed payoffs.
 
-    Summed payoffs grow with a player's number of groups, so the largest such number is used.
+    Summed payoffs grow with a player's number of groups, so the result is then multiplied by the
+    largest such number. This puts every game on the scale of averaged payoffs with a cost of 1.
     """
     groups = point.network.degrees.max() + 1 if point.network else Lattice.of(point).group_size
     return float(point.delta * point.cost * (groups if point.income == "summed" else 1))

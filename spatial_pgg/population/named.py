@@ -74,7 +74,8 @@ def _regular(n: int, k: int, seed: int) -> Pairs:
         raise InputError("n · k must be even, since every edge has two ends")
     if k == 2:  # The ring is the only connected network of degree 2.
         return _ring(n)
-    if 2 * k > n:  # NetworkX is slow to build a dense one, so its sparse complement is drawn.
+    # NetworkX is slow to generate a dense graph, so its sparse complement is generated instead.
+    if 2 * k > n:
         return _take_edges(nx.complement(nx.random_regular_graph(n - 1 - k, n, seed)))
     attempts = (
         nx.random_regular_graph(k, n, seed + (attempt << 64)) for attempt in itertools.count()
@@ -120,8 +121,8 @@ def _take_edges(graph: Any) -> Pairs:
 def _make_connected(n: int, pairs: Pairs, seed: int) -> Pairs:
     """Return the edges, rewired if necessary so that the network is connected.
 
-    Each smaller component gets an edge to the largest one. To keep the mean degree, as many edges
-    are dropped from cycles.
+    Each smaller component gets an edge to the largest one. To keep the mean degree, the same number
+    of edges is dropped from cycles.
     """
     network = Network.of_pairs("", range(n), pairs)
     rng = np.random.RandomState(seed % 2**32)
@@ -183,6 +184,7 @@ def is_named(network: Network) -> bool:
     The name alone does not prove it, because a user's file or graph may be called `karate` too.
     """
     try:
+        # This limit stops a misleading name from building a much larger network.
         largest = Capacity(0, network.sites, network.edge_count + 4 * network.sites)
         rebuilt = family_of(network.name) and named_network(network.name, largest)
     except InputError:

@@ -1,6 +1,7 @@
 """The strategies at the start of a run, and the share of cooperators expected without selection.
 
-A start is random, a single cooperator, a cluster, or a given pattern.
+A start is random, a single cooperator, a cluster, or a given pattern. `point` holds the
+parameter values, including the start.
 
 A player's *influence* is proportional to the chance that, without selection, its strategy takes
 over. It is the player's degree on a network, and 1 on the lattice.

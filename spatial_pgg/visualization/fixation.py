@@ -1,7 +1,8 @@
 """Choose and draw the figure for a sweep's table of results.
 
-The kind of figure depends on which parameters vary: curves of ρ, the curves' crossings, a heat map,
-or scatter plots. Every row of the table contributes to the figure.
+The kind of figure depends on which parameters vary. It shows curves of the cooperation level ρ, the
+r at which each curve crosses its neutral value, a heat map, or scatter plots. Every row of the
+table contributes to the figure.
 """
 
 from collections.abc import Mapping
@@ -71,8 +72,8 @@ def _choose_heat_map_axes(
     table: pd.DataFrame, names: list[str], ranked: list[str]
 ) -> tuple[str, str] | None:
     """Return the parameters for a heat map's x and y axes, or None if a heat map does not suit."""
-    # A sweep over r is drawn as curves or crossings. Levels have no crossings, so too many curves
-    # of levels become a heat map.
+    # A sweep over r is normally drawn as curves or, if there are many, as their crossings. Long-run
+    # levels have no crossings, so many curves of levels become a heat map instead.
     curve_count = count_combinations(table, _without(names, "r"))
     has_many_level_curves = is_level(table).any() and curve_count > MAX_CURVES
     if "r" in names and not has_many_level_curves:

@@ -36,9 +36,10 @@ def layout_of(network: Network) -> Layout:
 
 
 def edges_to_draw(network: Network, links: Network) -> tuple[list[Any], list[Any]]:
-    """Return the pairs of `links` to draw on the layout of `network`, and those to leave out.
+    """Return the edges of `links` to draw on the layout of `network`, and those to leave out.
 
-    Only an edge that wraps round a periodic lattice is left out.
+    `links` is the network as it stands, which a user's rule may have rewired. Only edges that wrap
+    round a periodic lattice are left out.
     """
     straight = set(map(tuple, layout_of(network).edges.tolist()))
     wrapped = set(map(tuple, network.pairs().tolist())) - straight
@@ -118,7 +119,7 @@ def _circle(count: int) -> Places:
 def _disc(count: int, hollow: float = 0.5) -> Places:
     """Return points that fill a disc evenly, like a sunflower's seeds.
 
-    The empty centre is as large as the area of `hollow` points.
+    `hollow` is the area left empty at the centre, counted in points.
     """
     return _polar(np.sqrt(np.arange(count) + hollow), np.arange(count) * np.pi * (3 - 5**0.5))
 
@@ -144,7 +145,7 @@ def _stress_layout(network: Network) -> Places:
     squares -= squares.mean(axis=1, keepdims=True)
     rng = np.random.default_rng(0)
     places = rng.normal(size=(len(path_lengths), 2))
-    # The first guess comes from classical scaling, whose two main axes power iteration finds.
+    # The first guess is classical scaling. Power iteration finds its two main axes.
     for _ in range(30):
         places = np.linalg.qr(squares @ places)[0]
     jitter = rng.normal(0, 0.1 * places.std(), places.shape)

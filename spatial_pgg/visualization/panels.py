@@ -85,7 +85,7 @@ def new_panel_figure(
 
 
 def add_title(figure: Figure, table: pd.DataFrame) -> None:
-    """Title the figure with the parameters that do not vary, and say how levels were measured."""
+    """Title the figure with the parameters that do not vary, and how a level was measured."""
     varied = varying_columns(table)
     fixed = label_of(table, [name for name in parameter_names(table) if name not in varied])
     model = typeset(f"{table.attrs['model']}: ") if "model" in table.attrs else ""

@@ -66,7 +66,7 @@ def save_gif(run: SingleRun, path: Path) -> None:
     else:
         images = list(map(_lattice_image, frames))
     images = [_add_caption(image, frame) for image, frame in zip(images, frames, strict=True)]
-    milliseconds = [80] * (len(images) - 1) + [1500]
+    milliseconds = [80] * (len(images) - 1) + [1500]  # The animation pauses on its last frame.
     with replacing(path) as draft:
         images[0].save(
             draft, save_all=True, append_images=images[1:], duration=milliseconds, loop=0
