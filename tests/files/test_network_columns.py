@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 
 from spatial_pgg import critical_r
 from spatial_pgg.errors import InputError
-from spatial_pgg.files.networks import as_network, long_lists
+from spatial_pgg.files.networks import as_network, large_edge_lists
 from spatial_pgg.files.networks.columns import UnclearColumns
 from spatial_pgg.files.networks.reading import parse_network
 from spatial_pgg.files.settings import parse_setting
@@ -103,7 +103,7 @@ CLEAR = {
 def test_a_clear_table_is_read_without_a_question_also_if_it_is_long(form, monkeypatch):
     network, report = read(CLEAR[form])
     assert nx.is_isomorphic(network.graph(), CLUB)
-    monkeypatch.setattr(long_lists, "LONG", 20)
+    monkeypatch.setattr(large_edge_lists, "LONG", 20)
     assert read(CLEAR[form]) == (network, report)
 
 

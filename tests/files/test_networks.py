@@ -14,7 +14,7 @@ from scipy import sparse
 
 from spatial_pgg import critical_r
 from spatial_pgg.errors import InputError
-from spatial_pgg.files.networks import long_lists
+from spatial_pgg.files.networks import large_edge_lists
 from spatial_pgg.files.networks.reading import parse_network
 
 EDGES = [(0, 1), (0, 2), (1, 2), (2, 3), (3, 4), (4, 5), (5, 6)]
@@ -125,10 +125,10 @@ def test_each_form_packed_or_not_in_each_encoding(form):
 @pytest.mark.parametrize("form", FORMS)
 def test_the_reader_of_long_lists_changes_no_result(form, monkeypatch):
     network, report = read(FORMS[form][0])
-    monkeypatch.setattr(long_lists, "LONG", 20)
+    monkeypatch.setattr(large_edge_lists, "LONG", 20)
     again = read(FORMS[form][0])
     assert (again, list(again.network.names)) == ((network, report), list(network.names))
-    assert long_lists.read_long_list(FORMS["u,v"][0])
+    assert large_edge_lists.read_long_list(FORMS["u,v"][0])
 
 
 def test_what_was_set_aside_is_said():

@@ -13,7 +13,7 @@ from ...population.named import FAMILIES, family_of, named_network, usage
 from ...population.network import Network
 from ...values.limits import OF_KERNEL, Capacity
 from ..text import read_bytes
-from .drafts import Draft, InPieces, Reading
+from .raw_edges import Draft, InPieces, Reading
 from .sources import Source
 
 _LONGEST_NAME = 60

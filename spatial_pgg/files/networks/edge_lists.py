@@ -10,10 +10,10 @@ import pandas as pd
 from ...errors import counted
 from ..output import from_text
 from .columns import Column, shown_row
-from .drafts import Draft, best_names
 from .headings import named_ends
 from .node_columns import is_index
-from .ties import Tie, chosen_tie, refuse_zeros_under_a_comment, tie_of, unused_zeros
+from .raw_edges import Draft, best_names
+from .weight_column import Tie, chosen_tie, refuse_zeros_under_a_comment, tie_of, unused_zeros
 
 _WHOLE = re.compile(r"0|[1-9]\d{0,14}|\d+\.0+|\d(\.\d+)?[eE]\+\d\d")
 

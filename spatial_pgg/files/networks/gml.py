@@ -5,7 +5,7 @@ import re
 from typing import Any
 
 from ...errors import InputError, counted, shown
-from .drafts import WEIGHT_NAMES, Draft, best_names, numbered_ends, weight_in
+from .raw_edges import WEIGHT_NAMES, Draft, best_names, numbered_ends, weight_in
 
 Record = dict[str, list[Any]]  # each key's values, which are texts or further records
 

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from ...errors import InputError, shown
 from .columns import shown_row
-from .drafts import WEIGHT_NAMES
+from .raw_edges import WEIGHT_NAMES
 from .rows import MISSING, is_numeric, number_in
 
 _ENDS = [

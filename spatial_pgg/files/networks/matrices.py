@@ -15,7 +15,7 @@ from scipy import sparse
 
 from ...errors import InputError, counted, shown
 from ...values.limits import MAX_EDGES, MIN_NODES, OF_KERNEL
-from .drafts import Draft
+from .raw_edges import Draft
 
 _COMPRESSED = 15  # the type of an element in a .mat file
 # SciPy 1.18 warns unless it is given this keyword, which 1.14 does not know.

@@ -18,8 +18,8 @@ from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
 from .columns import Column, UnclearColumns, shown_row
-from .drafts import WEIGHT_NAMES
 from .headings import named_ends
+from .raw_edges import WEIGHT_NAMES
 
 # Points of doubt. Only their rough sizes matter.
 _NO_SHARED_NODES = 4.0  # fewer, the more cells the two columns have in common

@@ -10,7 +10,7 @@ from scipy import sparse
 
 from ...errors import InputError, counted, shown
 from ...values.limits import MAX_EDGES, MAX_NODES, OF_KERNEL
-from .drafts import Draft, best_names, unknown_node
+from .raw_edges import Draft, best_names, unknown_node
 
 _WORD = re.compile(r'"([^"]*)"|(\S+)')
 _OF_EDGES = ("*edges", "*arcs", "*edgeslist", "*arcslist", "*matrix")

@@ -11,13 +11,13 @@ from pathlib import PurePath
 from ...errors import InputError, counted, shown
 from ..text import decode
 from .columns import UnclearColumns
-from .drafts import Draft, InPieces, Reading
-from .foreign import refuse_foreign_bytes, refuse_foreign_text
 from .gml import read_gml
-from .markup import read_xml
+from .graphml_gexf import read_xml
 from .matrices import read_mat, read_matrix_market
 from .pajek import read_pajek
+from .raw_edges import Draft, InPieces, Reading
 from .tables import read_table
+from .unsupported_formats import refuse_foreign_bytes, refuse_foreign_text
 
 MOST_BYTES = 100_000_000  # unpacked too
 MOST_BYTES_OF_MARKUP = 20_000_000  # which is slower to read

@@ -1,8 +1,8 @@
 """Cytoscape's SIF: on each line a node, a kind of link, and the nodes that it is linked to."""
 
 from ...errors import InputError, shown
-from .drafts import Draft
 from .edge_lists import draft_of_ends
+from .raw_edges import Draft
 from .rows import refuse_too_much
 
 

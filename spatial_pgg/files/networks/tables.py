@@ -7,15 +7,15 @@ from typing import Any
 import numpy as np
 
 from ...errors import InputError, counted, shown
+from .adjacency_text import is_headed_like_a_matrix, matrix_in, refuse_a_broken_matrix
 from .columns import DATE_OR_TIME, Column
-from .drafts import Draft
 from .edge_lists import draft_of_ends, edge_list
 from .headings import are_places, chosen_places, header_in_comments, is_header, named_ends
-from .long_lists import read_long_list
+from .large_edge_lists import read_long_list
 from .node_columns import node_columns
+from .raw_edges import Draft
 from .rows import MISSING, MOST_TITLES, Rows, is_numeric, rows_of
 from .sif import read_sif
-from .squares import is_headed_like_a_matrix, matrix_in, refuse_a_broken_matrix
 
 _EDGE_ENDINGS, _MATRIX_ENDINGS = (".edges", ".edgelist"), (".adj", ".matrix")
 _FEW_NODES = 5

@@ -7,8 +7,8 @@ import pandas as pd
 
 from ...errors import InputError, counted, shown
 from .columns import Column, UnclearColumns
-from .drafts import WEIGHT_NAMES
 from .node_columns import first_row, is_index, largest_piece
+from .raw_edges import WEIGHT_NAMES
 
 _FEW_WEIGHTS = 10
 _NEARLY_ALL = 0.9  # of the possible pairs

@@ -8,7 +8,7 @@ import numpy as np
 from ...errors import InputError, shown
 from ...values.limits import MIN_NODES
 from .columns import UnclearColumns, shown_row
-from .drafts import Draft, best_names
+from .raw_edges import Draft, best_names
 from .rows import MISSING, Rows, number_in
 
 _WIDEST_EDGE_LIST = 5  # a square of numbers with more columns is a matrix, as a rule

@@ -4,7 +4,7 @@ from typing import Any
 from xml.etree import ElementTree
 
 from ...errors import InputError, shown
-from .drafts import WEIGHT_NAMES, Draft, best_names, numbered_ends, weight_in
+from .raw_edges import WEIGHT_NAMES, Draft, best_names, numbered_ends, weight_in
 
 _KINDS = {"graphml": "GraphML", "gexf": "GEXF"}
 

@@ -7,10 +7,10 @@ from collections.abc import Sequence
 import pandas as pd
 
 from .columns import Column
-from .drafts import Draft
 from .edge_lists import edge_list
 from .headings import are_places, chosen_places, header_in_comments
 from .node_columns import node_columns
+from .raw_edges import Draft
 from .rows import MOST_CELLS, MOST_LINES
 
 LONG = 1_000_000  # letters

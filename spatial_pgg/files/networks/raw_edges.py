@@ -1,0 +1,159 @@
+"""From the edges as a file has them to a network, with an account of what was set aside."""
+
+import math
+from collections.abc import Hashable, Sequence
+from dataclasses import dataclass, field, replace
+from numbers import Real
+from typing import Any, NamedTuple, Self
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse.csgraph import connected_components
+
+from ...errors import InputError, counted, shown
+from ...population.network import Network
+from ...values.limits import MIN_NODES, OF_KERNEL
+
+WEIGHT_NAMES = ("weight", "value")
+_MOST_SIZES = 6  # of the pieces, in a message
+
+
+class Reading(NamedTuple):
+    network: Network
+    report: str
+
+
+class InPieces(InputError):
+    """Its largest component would do."""
+
+
+@dataclass
+class Draft:
+    kind: str  # as in "read as a GML file"
+    names: Sequence[Hashable]
+    pairs: Any  # of the nodes' numbers
+    weights: Any = None  # one a pair
+    is_directed: bool = False
+    skipped: list[str] = field(default_factory=list)  # what the reader has set aside already
+
+    @classmethod
+    def of_graph(cls, graph: Any) -> Self:
+        number = {name: index for index, name in enumerate(graph)}
+        pairs: list[int] = []
+        weights = []
+        for one, other, data in graph.edges(data=True):
+            pairs += number[one], number[other]
+            weight = next((data[name] for name in WEIGHT_NAMES if name in data), 1)
+            weights.append(weight if isinstance(weight, Real) else 1)
+        return cls("a graph", list(number), pairs, weights, graph.is_directed())
+
+    @classmethod
+    def of_matrix(cls, kind: str, matrix: Any, names: Sequence[Hashable]) -> Self:
+        entries = sparse.coo_array(matrix, dtype=float)
+        entries.sum_duplicates()
+        entries.eliminate_zeros()
+        if not np.isfinite(entries.data).all():
+            raise InputError("the matrix has entries that are no finite numbers; make them 0 or 1")
+        is_symmetric = (entries != entries.T).nnz == 0
+        if is_symmetric:
+            entries = sparse.triu(entries)
+        pairs = np.column_stack([entries.row, entries.col])
+        return cls(kind, names, pairs, entries.data, not is_symmetric)
+
+    def cleaned(self, name: str, keeps_largest: bool = False) -> tuple[Network, list[str]]:
+        """Without a name, the network goes by its hash."""
+        OF_KERNEL.admit(len(self.names))
+        pairs, set_aside = np.asarray(self.pairs, np.int64).reshape(-1, 2), list(self.skipped)
+        if self.weights is not None:
+            weights = np.asarray(self.weights, float)
+            absent = int(np.count_nonzero(weights == 0))
+            pairs, weights = pairs[weights != 0], weights[weights != 0]
+            set_aside += ["weights"] if (weights != 1).any() else []
+            set_aside += ["their signs"] if (weights < 0).any() else []
+            set_aside += [f"{counted(absent, 'edge')} of weight 0"] if absent else []
+        network = Network.of_pairs(name, self.names, pairs)
+        OF_KERNEL.admit(network.sites, network.edge_count)
+        set_aside += self._simplified(pairs, network.edge_count)
+        if network.edge_count == 0:
+            raise InputError("it is empty: no edge joins two nodes")
+        _, piece_of = connected_components(network.adjacency, directed=False)
+        sizes = np.bincount(piece_of)
+        if len(sizes) > 1:
+            if not keeps_largest:
+                raise InPieces(_in_pieces(network, sizes))
+            kept = np.flatnonzero(piece_of == sizes.argmax())
+            whole, network = network, network.part(kept, name)
+            set_aside.append(
+                f"{counted(whole.sites - network.sites, 'node')} and"
+                f" {counted(whole.edge_count - network.edge_count, 'edge')} outside the largest of"
+                f" {len(sizes):,} pieces"
+            )
+        if network.sites < MIN_NODES:
+            raise InputError(f"it has {network.sites} nodes, and the game needs {MIN_NODES}")
+        return network if name else replace(network, name=f"graph-{network.digest[:8]}"), set_aside
+
+    def first_edge(self) -> tuple[Hashable, Hashable]:
+        """Return the names in the first pair that is an edge: no loop, and not of weight 0."""
+        pairs = np.asarray(self.pairs).reshape(-1, 2)
+        is_edge = pairs[:, 0] != pairs[:, 1]
+        if self.weights is not None:
+            is_edge &= np.asarray(self.weights) != 0
+        one, other = pairs[is_edge.argmax()]
+        return self.names[one], self.names[other]
+
+    def _simplified(self, pairs: Any, edges: int) -> list[str]:
+        links = pairs[pairs[:, 0] != pairs[:, 1]]
+        arcs = len(np.unique(links @ [len(self.names), 1])) if len(links) > edges else edges
+        loops, both_ways, repeats = len(pairs) - len(links), arcs - edges, len(links) - arcs
+        found = {
+            f"directions ({counted(both_ways, 'edge')} ran both ways)": both_ways,
+            "directions": self.is_directed and not both_ways,
+            counted(loops, "self-loop"): loops,
+            counted(repeats, "repeated edge"): repeats,
+        }
+        return [what for what, is_there in found.items() if is_there]
+
+
+def _in_pieces(network: Network, sizes: Any) -> str:
+    listed = [f"{size:,}" for size in sorted(sizes, reverse=True)[:_MOST_SIZES]]
+    return (
+        f"its {network.sites:,} nodes and {counted(network.edge_count, 'edge')} are in"
+        f" {len(sizes):,} pieces, of {', '.join(listed)}{', …' if len(sizes) > _MOST_SIZES else ''}"
+        " nodes, and the game needs one"
+    )
+
+
+def best_names(labels: Sequence[Any], ids: Sequence[Any]) -> Sequence[Hashable]:
+    """The labels if each node has its own; whole numbers become numbers."""
+    are_usable = all(labels) and len(set(labels)) == len(labels)
+    texts = [str(name) for name in (labels if are_usable else ids)]
+    try:
+        numbers = list(map(int, texts))
+    except ValueError:
+        return texts
+    return numbers if list(map(str, numbers)) == texts else texts
+
+
+def numbered_ends(ends: Sequence[str | None], ids: Sequence[str | None]) -> list[int]:
+    """Return the place among the nodes' ids of each end of an edge."""
+    number = {name: index for index, name in enumerate(ids)}
+    if len(number) != len(ids) or None in number:
+        raise InputError("each node needs an id of its own")
+    if None in ends:
+        raise InputError("each edge needs a source and a target")
+    try:
+        return [number[end] for end in ends]
+    except KeyError as error:
+        raise unknown_node(error.args[0]) from None
+
+
+def weight_in(text: str | None) -> float:
+    """Return the weight in a text: 1 if there is none, and NaN if it is no number."""
+    try:
+        return float(text or 1)
+    except ValueError:
+        return {"true": 1, "false": 0}.get(str(text).strip().lower(), math.nan)
+
+
+def unknown_node(name: Any) -> InputError:
+    return InputError(f"an edge ends at {shown(name)}, which is not among its nodes")
