@@ -13,7 +13,7 @@ from ...population.named import FAMILIES, family_of, named_network, usage
 from ...population.network import Network
 from ...values.limits import OF_KERNEL, Capacity
 from ..text import read_bytes
-from .raw_edges import Draft, InPieces, Reading
+from .raw_edges import InPieces, ParsedNetwork, RawEdges
 from .sources import Source
 
 _LONGEST_NAME = 60
@@ -64,7 +64,7 @@ def _from_file(source: Source) -> Network:
 
 
 @lru_cache(maxsize=16)
-def _read(path: Path, source: Source, version: Any) -> Reading:
+def _read(path: Path, source: Source, version: Any) -> ParsedNetwork:
     from .reading import MOST_BYTES, parse_network  # pandas would delay every start
 
     data = read_bytes(path, MOST_BYTES)
@@ -79,7 +79,7 @@ def _from_graph(graph: Any) -> Network:
     is_titled = 0 < len(title) <= _LONGEST_NAME and title.isprintable()
     try:
         OF_KERNEL.admit(len(graph))
-        network, set_aside = Draft.of_graph(graph).cleaned(title if is_titled else "")
+        network, set_aside = RawEdges.from_graph(graph).to_network(title if is_titled else "")
     except InputError as error:
         hint = "keep the largest: graph.subgraph(max(nx.connected_components(graph), key=len))"
         advice = f"; {hint}" if isinstance(error, InPieces) else ""

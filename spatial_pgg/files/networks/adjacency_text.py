@@ -8,14 +8,14 @@ import numpy as np
 from ...errors import InputError, shown
 from ...values.limits import MIN_NODES
 from .columns import UnclearColumns, shown_row
-from .raw_edges import Draft, best_names
+from .raw_edges import RawEdges, choose_node_names
 from .rows import MISSING, Rows, number_in
 
 _WIDEST_EDGE_LIST = 5  # a square of numbers with more columns is a matrix, as a rule
 _WIDEST_FULL_EDGE_LIST = 8  # the same, for one with few zeros and none of a matrix's symmetry
 
 
-def matrix_in(rows: list[list[str]], is_declared: bool) -> Draft | None:
+def read_adjacency_matrix(rows: list[list[str]], is_declared: bool) -> RawEdges | None:
     """None if the rows are no square of numbers, with or without labels above and at the left."""
     first, count = rows[0], len(rows)
     for has_header, has_labels in ((False, False), (True, True), (True, False), (False, True)):
@@ -24,40 +24,42 @@ def matrix_in(rows: list[list[str]], is_declared: bool) -> Draft | None:
             continue
         header, labels = first[-side:], [row[0] for row in body]
         # Labels that stand in the same order on both sides may be blank or repeated.
-        is_mirrored = has_header and has_labels and header == labels and _are_words(labels)
-        if has_header and (len(first) < side or not (is_mirrored or _are_labels(header))):
+        has_same_order = has_header and has_labels and header == labels and _are_words(labels)
+        if has_header and (len(first) < side or not (has_same_order or _are_labels(header))):
             continue
-        if has_labels and not (is_mirrored or _are_labels(labels)):
+        if has_labels and not (has_same_order or _are_labels(labels)):
             continue
-        values = _values([row[has_labels:] for row in body])
+        values = _parse_entries([row[has_labels:] for row in body])
         if values is None or (not (has_header or has_labels) and _has_numbers_for_labels(values)):
             continue
         names = labels if has_labels else header if has_header else list(map(str, range(side)))
-        is_framed = has_header and has_labels and set(header) == set(labels)
-        if is_framed and not is_mirrored:
+        has_same_names = has_header and has_labels and set(header) == set(labels)
+        if has_same_names and not has_same_order:
             values = values[:, [header.index(label) for label in labels]]
-        elif has_header and has_labels and not is_framed and _disagree(header, labels):
+        elif has_header and has_labels and not has_same_names and _names_conflict(header, labels):
             raise InputError("the matrix has other names above than at the left")
         if not is_declared and has_header and has_labels and _is_two_mode(header, labels, values):
             raise InputError(
                 "its rows and columns have different names, as in a matrix of people and events;"
                 " list its edges instead, or end its name in .adj if both are the same nodes"
             )
-        if not is_declared and not is_framed and _may_be_edges(body, values):
+        if not is_declared and not has_same_names and _may_be_edges(body, values):
             raise UnclearColumns(
                 f"its {count} rows, from {shown_row(first)} on, could be an adjacency matrix or a"
                 " list of edges; end the file's name in .adj for a matrix, or in .edges for a list"
             )
-        return Draft.of_matrix("an adjacency matrix", values, best_names(names, range(side)))
-    has_margin = all(len(row) > MIN_NODES and not row[-1] for row in rows)
-    if has_margin and count <= len(first) <= count + 2:  # each line ends in a separator
-        return matrix_in([row[:-1] for row in rows], is_declared)
+        return RawEdges.from_matrix(
+            "an adjacency matrix", values, choose_node_names(names, range(side))
+        )
+    has_trailing_separator = all(len(row) > MIN_NODES and not row[-1] for row in rows)
+    if has_trailing_separator and count <= len(first) <= count + 2:  # each line ends in a separator
+        return read_adjacency_matrix([row[:-1] for row in rows], is_declared)
     if is_declared:
         raise InputError("it is named as a matrix, but is no square of numbers")
     return None
 
 
-def is_headed_like_a_matrix(rows: list[list[str]]) -> bool:
+def has_matrix_headings(rows: list[list[str]]) -> bool:
     """Return whether the headings name nodes, although two may pass for those of an edge list.
 
     They do if they are a series, such as Node1, Node2, Node3, or if they stand at the left too.
@@ -76,10 +78,10 @@ def _are_words(cells: list[str]) -> bool:
 
 
 def _are_labels(cells: list[str]) -> bool:
-    return all(cells) and len(set(cells)) == len(cells) and not _is_data(cells)
+    return all(cells) and len(set(cells)) == len(cells) and not _are_entries(cells)
 
 
-def _is_data(cells: list[str]) -> bool:
+def _are_entries(cells: list[str]) -> bool:
     numbers = [number_in(cell) for cell in cells]
     return None not in numbers and not all(cell.isdigit() for cell in cells)
 
@@ -88,7 +90,7 @@ def _counts_up(cells: list[str]) -> bool:
     return any(cells == list(map(str, range(first, first + len(cells)))) for first in (0, 1))
 
 
-def _disagree(header: list[str], labels: list[str]) -> bool:
+def _names_conflict(header: list[str], labels: list[str]) -> bool:
     """R calls columns V1, V2 …, or turns the spaces and dashes in their names into dots."""
     if not set(header) & set(labels) or all(map(_counts_up, (header, labels))):
         return False
@@ -112,15 +114,15 @@ def _has_numbers_for_labels(values: Any) -> bool:
     """Whether the first row and column are the same numbers that name the nodes."""
     names = values[0, 1:]
     is_distinct = len(set(names)) == len(names) >= MIN_NODES
-    others_are_ties = np.isin(values[1:, 1:], (0, 1)).all() or (np.diff(names) == 1).all()
-    return bool(is_distinct and (names == values[1:, 0]).all() and others_are_ties)
+    is_rest_plausible = np.isin(values[1:, 1:], (0, 1)).all() or (np.diff(names) == 1).all()
+    return bool(is_distinct and (names == values[1:, 0]).all() and is_rest_plausible)
 
 
-def _values(rows: list[list[str]]) -> Any:
+def _parse_entries(rows: list[list[str]]) -> Any:
     """Return the entries, or None if one is no number. A dash or NA on the diagonal is 0."""
-    for at, row in enumerate(rows):
-        if row[at] in ("-", "–", "—", "x", "X", ".") or MISSING.match(row[at]):
-            row[at] = "0"
+    for index, row in enumerate(rows):
+        if row[index] in ("-", "–", "—", "x", "X", ".") or MISSING.match(row[index]):
+            row[index] = "0"
     numbers = {cell: number_in(cell) for cell in {cell for row in rows for cell in row}}
     if None in numbers.values():
         return None
@@ -132,11 +134,11 @@ def _may_be_edges(rows: list[list[str]], values: Any) -> bool:
     is_narrow = len(rows[0]) <= _WIDEST_EDGE_LIST
     if len(rows[0]) <= _WIDEST_FULL_EDGE_LIST and values.diagonal().any():
         is_narrow |= (values == 0).mean() < 1 / 4 and (values != values.T).any()
-    is_like_ties = np.isin(values, (0, 1)).all() and (values == values.T).all()
-    return is_narrow and len(nodes) >= MIN_NODES and "" not in nodes and not is_like_ties
+    is_symmetric_binary = np.isin(values, (0, 1)).all() and (values == values.T).all()
+    return is_narrow and len(nodes) >= MIN_NODES and "" not in nodes and not is_symmetric_binary
 
 
-def refuse_a_broken_matrix(rows: Rows) -> None:
+def reject_broken_matrix(rows: Rows) -> None:
     """Its first two columns would pass for edges."""
     first, *body = rows.cells
     if len(first) < MIN_NODES or not body:
@@ -149,8 +151,8 @@ def refuse_a_broken_matrix(rows: Rows) -> None:
     if not is_labelled and not is_wide and not (has_entries and len(body[0]) > MIN_NODES):
         return
     for number, row in zip(rows.lines[1:], body, strict=True):
-        if slip := next((cell for cell in row[1:] if number_in(cell) is None), None):
-            cause = f"line {number} has {shown(slip)}, which is no number"
+        if bad_cell := next((cell for cell in row[1:] if number_in(cell) is None), None):
+            cause = f"line {number} has {shown(bad_cell)}, which is no number"
             break
     else:
         cause = f"it has {len(rows.cells):,} rows, of up to {max(map(len, rows.cells)):,} cells"

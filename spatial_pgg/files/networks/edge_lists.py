@@ -12,63 +12,63 @@ from ..output import from_text
 from .columns import Column, shown_row
 from .headings import named_ends
 from .node_columns import is_index
-from .raw_edges import Draft, best_names
+from .raw_edges import RawEdges, choose_node_names
 from .weight_column import Tie, chosen_tie, refuse_zeros_under_a_comment, tie_of, unused_zeros
 
 _WHOLE = re.compile(r"0|[1-9]\d{0,14}|\d+\.0+|\d(\.\d+)?[eE]\+\d\d")
 
 
-def edge_list(
+def edges_from_columns(
     columns: list[Column], ends: tuple[Column, Column], chosen: Sequence[int], comments: list[str]
-) -> Draft:
+) -> RawEdges:
     """Return the draft of a table whose nodes are in `ends`.
 
     `chosen` has the places of the columns that the user named, if any.
     """
-    draft = draft_of_ends("an edge list", np.column_stack([end.cells for end in ends]).ravel())
+    raw = edges_from_ends("an edge list", np.column_stack([end.cells for end in ends]).ravel())
     tie: Tie | None
     if len(chosen) > 2:
         tie = chosen_tie(columns[chosen[2]])
     else:
-        tie = tie_of(columns, ends, draft.pairs.reshape(-1, 2), are_ends_chosen=bool(chosen))
+        tie = tie_of(columns, ends, raw.pairs.reshape(-1, 2), are_ends_chosen=bool(chosen))
     if not chosen and not tie and ends == tuple(columns[:2]):
         refuse_zeros_under_a_comment(columns, comments)
     used = [*ends, tie.column] if tie else list(ends)
     headings = [column.heading for column in columns]
     if (len(columns) > 2 and any(headings)) or ends != tuple(columns[:2]):
-        draft.kind += f" from {ends[0].title} to {ends[1].title}"
+        raw.kind += f" from {ends[0].title} to {ends[1].title}"
     if tie:
-        draft.weights = tie.weights
+        raw.weights = tie.weights
         if not tie.weights.all() and tie.column.heading.lower() != "weight":
-            draft.kind += f", with the tie in {tie.column.title}"
+            raw.kind += f", with the tie in {tie.column.title}"
         if len(chosen) > 2 and tie.weights.all():
-            draft.kind += f", in which every row is an edge, since {tie.column.title} has no 0"
+            raw.kind += f", in which every row is an edge, since {tie.column.title} has no 0"
     unused = [each for each in columns if each not in used and not is_index(each, columns)]
     if unused:
-        draft.skipped.append(counted(len(unused), "further column"))
+        raw.skipped.append(counted(len(unused), "further column"))
     if not tie or tie.weights.all():
-        draft.skipped += unused_zeros(unused)
+        raw.skipped += unused_zeros(unused)
     if any(headings) and not named_ends(headings):
-        draft.skipped.append(f"the heading {shown_row(headings)}")
+        raw.skipped.append(f"the heading {shown_row(headings)}")
     types = [column for column in unused if column.heading.lower() == "type"]
-    draft.is_directed = _says_directed(comments) or any("Directed" in t.distinct for t in types)
-    return draft
+    raw.is_directed = _says_directed(comments) or any("Directed" in t.distinct for t in types)
+    return raw
 
 
-def draft_of_ends(kind: str, ends: Any, first_nodes: Sequence[str] = ()) -> Draft:
+def edges_from_ends(kind: str, ends: Any, first_nodes: Sequence[str] = ()) -> RawEdges:
     """Return a draft whose nodes are in the order in which they first appear, as in NetworkX."""
     if isinstance(ends, list):
         ends = np.array([*first_nodes, *ends], object)
     numbers, found = pd.factorize(ends)
     numbers = numbers[len(first_nodes) :]
     if found.dtype != object:
-        return Draft(kind, found.tolist(), numbers)
+        return RawEdges(kind, found.tolist(), numbers)
     names = list(map(from_text, found))
     if not all(map(str.isdigit, names)) and all(map(_WHOLE.fullmatch, names)):
         # NumPy, pandas and R write 7.0 or 1e+05 for a whole number, and not in every cell.
         merged, found = pd.factorize(np.array([f"{float(name):.17g}" for name in names], object))
         numbers, names = merged[numbers], list(found)
-    return Draft(kind, best_names(names, found), numbers)
+    return RawEdges(kind, choose_node_names(names, found), numbers)
 
 
 def _says_directed(comments: list[str]) -> bool:

@@ -5,7 +5,7 @@ import re
 from typing import Any
 
 from ...errors import InputError, counted, shown
-from .raw_edges import WEIGHT_NAMES, Draft, best_names, numbered_ends, weight_in
+from .raw_edges import WEIGHT_NAMES, RawEdges, choose_node_names, indices_of_ends, parse_weight
 
 Record = dict[str, list[Any]]  # each key's values, which are texts or further records
 
@@ -15,18 +15,20 @@ _KEY = re.compile(r"[^\W\d][\w.:-]*")
 _ENTITY = re.compile(r"&#?\w+;")
 
 
-def read_gml(text: str) -> Draft:
+def read_gml(text: str) -> RawEdges:
     graph, *other_graphs = _records(_parsed(text), "graph") or [{}]
     nodes, edges = _records(graph, "node"), _records(graph, "edge")
     ids = [_first(node, "id") for node in nodes]
     ends = [_first(edge, end) for edge in edges for end in ("source", "target")]
     labels = [_first(node, "label", "name") for node in nodes]
-    weights = [weight_in(_first(edge, *WEIGHT_NAMES)) for edge in edges]
+    weights = [parse_weight(_first(edge, *WEIGHT_NAMES)) for edge in edges]
     is_directed = _first(graph, "directed") in ("1", "true")
-    draft = Draft("GML", best_names(labels, ids), numbered_ends(ends, ids), weights, is_directed)
+    raw = RawEdges(
+        "GML", choose_node_names(labels, ids), indices_of_ends(ends, ids), weights, is_directed
+    )
     if other_graphs:
-        draft.skipped.append(counted(len(other_graphs), "further graph"))
-    return draft
+        raw.skipped.append(counted(len(other_graphs), "further graph"))
+    return raw
 
 
 def _parsed(text: str) -> Record:

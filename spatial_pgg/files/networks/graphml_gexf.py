@@ -4,12 +4,12 @@ from typing import Any
 from xml.etree import ElementTree
 
 from ...errors import InputError, shown
-from .raw_edges import WEIGHT_NAMES, Draft, best_names, numbered_ends, weight_in
+from .raw_edges import WEIGHT_NAMES, RawEdges, choose_node_names, indices_of_ends, parse_weight
 
 _KINDS = {"graphml": "GraphML", "gexf": "GEXF"}
 
 
-def read_xml(text: str) -> Draft:
+def read_xml(text: str) -> RawEdges:
     """NetworkX would expand entities, invent the nodes of a stray edge, and read one graph only."""
     if "<!ENTITY" in text:
         raise InputError("it declares XML entities, which are not expanded; remove its DOCTYPE")
@@ -29,18 +29,18 @@ def read_xml(text: str) -> Draft:
 
     nodes, edges = list(root.iter("node")), list(root.iter("edge"))
     ids = [node.get("id") for node in nodes]
-    pairs = numbered_ends([edge.get(end) for edge in edges for end in ("source", "target")], ids)
+    pairs = indices_of_ends([edge.get(end) for edge in edges for end in ("source", "target")], ids)
     label_keys = {key.get("id") for key in root.iter("key") if _title(key) in ("label", "name")}
     labels = [_label(node, label_keys) for node in nodes]
     weight_keys = _weight_keys(root)
-    weights = [weight_in(_weight(edge, weight_keys)) for edge in edges]
+    weights = [parse_weight(_weight(edge, weight_keys)) for edge in edges]
     default = graphs[0].get("edgedefault") or graphs[0].get("defaultedgetype")
     is_directed = any(
         edge.get("type", default) == "directed" or edge.get("directed") == "true" for edge in edges
     )
-    draft = Draft(_KINDS[root.tag], best_names(labels, ids), pairs, weights, is_directed)
-    draft.skipped += ["times"] if graphs[0].get("mode") == "dynamic" else []
-    return draft
+    raw = RawEdges(_KINDS[root.tag], choose_node_names(labels, ids), pairs, weights, is_directed)
+    raw.skipped += ["times"] if graphs[0].get("mode") == "dynamic" else []
+    return raw
 
 
 def _title(key: Any) -> str:

@@ -7,10 +7,10 @@ from collections.abc import Sequence
 import pandas as pd
 
 from .columns import Column
-from .edge_lists import edge_list
+from .edge_lists import edges_from_columns
 from .headings import are_places, chosen_places, header_in_comments
 from .node_columns import node_columns
-from .raw_edges import Draft
+from .raw_edges import RawEdges
 from .rows import MOST_CELLS, MOST_LINES
 
 LONG = 1_000_000  # letters
@@ -21,7 +21,7 @@ _PLAIN = b"0123456789 \t,.\n"
 _MOST_COLUMNS = 5
 
 
-def read_long_list(text: str, chosen: Sequence[str] = ()) -> Draft | None:
+def read_long_list(text: str, chosen: Sequence[str] = ()) -> RawEdges | None:
     """None for all that is not plainly such a list; `tables` then has the last word."""
     above = _COMMENTS.match(text[:LONG])
     if len(text) < LONG or not above or re.match(r"%\s*bip\b", text):
@@ -40,7 +40,7 @@ def read_long_list(text: str, chosen: Sequence[str] = ()) -> Draft | None:
     ends = (columns[places[0]], columns[places[1]]) if places else node_columns(columns)
     if any(end.cells.dtype.kind != "i" for end in ends):
         return None
-    return edge_list(columns, ends, places, comments)
+    return edges_from_columns(columns, ends, places, comments)
 
 
 def _numbers(body: bytes) -> pd.DataFrame | None:

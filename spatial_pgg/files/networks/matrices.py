@@ -15,7 +15,7 @@ from scipy import sparse
 
 from ...errors import InputError, counted, shown
 from ...values.limits import MAX_EDGES, MIN_NODES, OF_KERNEL
-from .raw_edges import Draft
+from .raw_edges import RawEdges
 
 _COMPRESSED = 15  # the type of an element in a .mat file
 # SciPy 1.18 warns unless it is given this keyword, which 1.14 does not know.
@@ -23,7 +23,7 @@ _HAS_SPMATRIX = "spmatrix" in inspect.signature(scipy.io.mmread).parameters
 _AS_ARRAY = {"spmatrix": False} if _HAS_SPMATRIX else {}
 
 
-def read_matrix_market(text: str) -> Draft:
+def read_matrix_market(text: str) -> RawEdges:
     banner, _, body = text.lstrip().partition("\n")
     kinds = banner.lower().partition("matrixmarket")[2].split()
     body = re.sub(r"(?m)^[ \t]*(%.*)?\n", "", body + "\n")
@@ -41,10 +41,12 @@ def read_matrix_market(text: str) -> Draft:
         matrix = scipy.io.mmread(io.BytesIO(mended.encode()), **_AS_ARRAY)
     except (ValueError, OverflowError, RuntimeError) as error:
         raise InputError(f"it is not valid Matrix Market: {error}") from None
-    return _draft_of_entries(sparse.coo_array(matrix), kinds[2] == "pattern", kinds[3] != "general")
+    return _edges_from_entries(
+        sparse.coo_array(matrix), kinds[2] == "pattern", kinds[3] != "general"
+    )
 
 
-def _draft_of_entries(entries: Any, is_pattern: bool, is_mirrored: bool) -> Draft:
+def _edges_from_entries(entries: Any, is_pattern: bool, is_mirrored: bool) -> RawEdges:
     """Return the draft of a Matrix Market file, with a note of each entry that a matrix hides."""
     skipped = ["imaginary parts"] if entries.data.imag.any() else []
     # An entry that is purely imaginary is not 0, so it is an edge.
@@ -57,12 +59,12 @@ def _draft_of_entries(entries: Any, is_pattern: bool, is_mirrored: bool) -> Draf
         skipped.append(counted(repeats, "repeated edge"))
     if is_pattern:  # Repeats would add up to weights.
         matrix = matrix.tocsr().astype(bool)
-    draft = Draft.of_matrix("Matrix Market", matrix, range(1, matrix.shape[0] + 1))
-    draft.skipped += skipped
-    return draft
+    raw = RawEdges.from_matrix("Matrix Market", matrix, range(1, matrix.shape[0] + 1))
+    raw.skipped += skipped
+    return raw
 
 
-def read_mat(data: bytes, most_bytes: int) -> Draft:
+def read_mat(data: bytes, most_bytes: int) -> RawEdges:
     if data.startswith(b"MATLAB 7.3"):
         raise InputError("MATLAB's format 7.3 is not read; save it again with -v7")
     try:
@@ -80,10 +82,10 @@ def read_mat(data: bytes, most_bytes: int) -> Draft:
     ((name, matrix),) = found.items()
     _require_square(*matrix.shape)
     nodes = range(1, matrix.shape[0] + 1)
-    draft = Draft.of_matrix(f"the MATLAB matrix {shown(name)}", matrix, nodes)
+    raw = RawEdges.from_matrix(f"the MATLAB matrix {shown(name)}", matrix, nodes)
     others = [key for key in variables if not key.startswith("__") and key != name.split(".")[0]]
-    draft.skipped += [f"the variable {shown(key)}" for key in others[:5]]
-    return draft
+    raw.skipped += [f"the variable {shown(key)}" for key in others[:5]]
+    return raw
 
 
 def _square_matrices(variables: Any, within: str = "") -> Iterator[tuple[str, Any]]:

@@ -10,7 +10,7 @@ from scipy import sparse
 
 from ...errors import InputError, counted, shown
 from ...values.limits import MAX_EDGES, MAX_NODES, OF_KERNEL
-from .raw_edges import Draft, best_names, unknown_node
+from .raw_edges import RawEdges, choose_node_names, unknown_node_error
 
 _WORD = re.compile(r'"([^"]*)"|(\S+)')
 _OF_EDGES = ("*edges", "*arcs", "*edgeslist", "*arcslist", "*matrix")
@@ -28,7 +28,7 @@ class _Section:
         return re.split(r"[\s:]", self.title.lower())[0]
 
 
-def read_pajek(text: str) -> Draft:
+def read_pajek(text: str) -> RawEdges:
     """Read the first network of a .net file or of a project."""
     if text.count("\n") > MAX_NODES + 2 * MAX_EDGES:
         raise InputError(f"it has more lines than {MAX_EDGES:,} edges need, which is the limit")
@@ -37,19 +37,19 @@ def read_pajek(text: str) -> Draft:
         raise InputError("it is a Pajek file without a network; look for its .net file")
     vertices, *sections = networks[0]
     labels, first_mode = _vertices(vertices)
-    draft = Draft("Pajek", best_names(labels, range(1, len(labels) + 1)), [], [])
+    raw = RawEdges("Pajek", choose_node_names(labels, range(1, len(labels) + 1)), [], [])
     for section in sections:
         if section.kind == "*matrix":
-            _add_matrix(draft, section, first_mode)
+            _add_matrix(raw, section, first_mode)
         else:
-            _add_edges(draft, section, labels)
+            _add_edges(raw, section, labels)
     if len({found[1] for each in sections if (found := re.search(r":\s*(\d+)", each.title))}) > 1:
-        draft.skipped.append("the kinds of link")
+        raw.skipped.append("the kinds of link")
     if len(networks) > 1:
-        draft.skipped.append(counted(len(networks) - 1, "further network"))
+        raw.skipped.append(counted(len(networks) - 1, "further network"))
     if other_sections:
-        draft.skipped.append(counted(other_sections, "further section"))
-    return draft
+        raw.skipped.append(counted(other_sections, "further section"))
+    return raw
 
 
 def _sections(text: str) -> list[_Section]:
@@ -106,7 +106,7 @@ def _vertices(section: _Section) -> tuple[list[str], int]:
     return labels, first_mode
 
 
-def _add_edges(draft: Draft, section: _Section, labels: list[str]) -> None:
+def _add_edges(raw: RawEdges, section: _Section, labels: list[str]) -> None:
     # An edge may name its ends by their labels, but a number always counts the vertices.
     number_of = {label: number for number, label in enumerate(labels, 1) if not label.isdigit()}
     is_list, has_times = section.kind.endswith("list"), False
@@ -117,21 +117,21 @@ def _add_edges(draft: Draft, section: _Section, labels: list[str]) -> None:
             one, *others = (_node(number_of.get(end) or int(end), labels) for end in ends)
             is_weighted = not is_list and len(words) > 2 and not re.match(r"[A-Za-z[]", words[2])
             for other in others:
-                draft.pairs += one, other
-                draft.weights.append(float(words[2].replace(",", ".")) if is_weighted else 1)
+                raw.pairs += one, other
+                raw.weights.append(float(words[2].replace(",", ".")) if is_weighted else 1)
             has_times |= line.endswith("]")
-    draft.is_directed |= section.kind.startswith("*arcs") and bool(section.lines)
-    if has_times and "times" not in draft.skipped:
-        draft.skipped.append("times")
+    raw.is_directed |= section.kind.startswith("*arcs") and bool(section.lines)
+    if has_times and "times" not in raw.skipped:
+        raw.skipped.append("times")
 
 
-def _add_matrix(draft: Draft, section: _Section, first_mode: int) -> None:
+def _add_matrix(raw: RawEdges, section: _Section, first_mode: int) -> None:
     """Add the edges of a matrix, whose rows may run over several lines."""
     parts = [np.empty(0)]
     for number, line in section.lines:
         with _reading(number, line):
             parts.append(np.array(line.split(), float))
-    entries, nodes = np.concatenate(parts), len(draft.names)
+    entries, nodes = np.concatenate(parts), len(raw.names)
     is_two_mode = 0 < first_mode < nodes and len(entries) != nodes**2
     rows, columns = (first_mode, nodes - first_mode) if is_two_mode else (nodes, nodes)
     if len(entries) != rows * columns:
@@ -143,10 +143,10 @@ def _add_matrix(draft: Draft, section: _Section, first_mode: int) -> None:
     if is_two_mode:
         block = sparse.coo_array(matrix)
         matrix = sparse.block_array([[None, block], [block.T, None]])
-    edges = Draft.of_matrix(draft.kind, matrix, draft.names)
-    draft.pairs += edges.pairs.ravel().tolist()
-    draft.weights += edges.weights.tolist()
-    draft.is_directed |= edges.is_directed
+    edges = RawEdges.from_matrix(raw.kind, matrix, raw.names)
+    raw.pairs += edges.pairs.ravel().tolist()
+    raw.weights += edges.weights.tolist()
+    raw.is_directed |= edges.is_directed
 
 
 def _words(line: str) -> list[str]:
@@ -155,5 +155,5 @@ def _words(line: str) -> list[str]:
 
 def _node(number: int, labels: list[str]) -> int:
     if not 1 <= number <= len(labels):
-        raise unknown_node(number)
+        raise unknown_node_error(number)
     return number - 1

@@ -15,10 +15,10 @@ from ...population.network import Network
 from ...values.limits import MIN_NODES, OF_KERNEL
 
 WEIGHT_NAMES = ("weight", "value")
-_MOST_SIZES = 6  # of the pieces, in a message
+_MAX_LISTED = 6  # of the pieces, in a message
 
 
-class Reading(NamedTuple):
+class ParsedNetwork(NamedTuple):
     network: Network
     report: str
 
@@ -28,7 +28,7 @@ class InPieces(InputError):
 
 
 @dataclass
-class Draft:
+class RawEdges:
     kind: str  # as in "read as a GML file"
     names: Sequence[Hashable]
     pairs: Any  # of the nodes' numbers
@@ -37,7 +37,7 @@ class Draft:
     skipped: list[str] = field(default_factory=list)  # what the reader has set aside already
 
     @classmethod
-    def of_graph(cls, graph: Any) -> Self:
+    def from_graph(cls, graph: Any) -> Self:
         number = {name: index for index, name in enumerate(graph)}
         pairs: list[int] = []
         weights = []
@@ -48,7 +48,7 @@ class Draft:
         return cls("a graph", list(number), pairs, weights, graph.is_directed())
 
     @classmethod
-    def of_matrix(cls, kind: str, matrix: Any, names: Sequence[Hashable]) -> Self:
+    def from_matrix(cls, kind: str, matrix: Any, names: Sequence[Hashable]) -> Self:
         entries = sparse.coo_array(matrix, dtype=float)
         entries.sum_duplicates()
         entries.eliminate_zeros()
@@ -60,28 +60,28 @@ class Draft:
         pairs = np.column_stack([entries.row, entries.col])
         return cls(kind, names, pairs, entries.data, not is_symmetric)
 
-    def cleaned(self, name: str, keeps_largest: bool = False) -> tuple[Network, list[str]]:
+    def to_network(self, name: str, keeps_largest: bool = False) -> tuple[Network, list[str]]:
         """Without a name, the network goes by its hash."""
         OF_KERNEL.admit(len(self.names))
         pairs, set_aside = np.asarray(self.pairs, np.int64).reshape(-1, 2), list(self.skipped)
         if self.weights is not None:
             weights = np.asarray(self.weights, float)
-            absent = int(np.count_nonzero(weights == 0))
+            zero_weights = int(np.count_nonzero(weights == 0))
             pairs, weights = pairs[weights != 0], weights[weights != 0]
             set_aside += ["weights"] if (weights != 1).any() else []
             set_aside += ["their signs"] if (weights < 0).any() else []
-            set_aside += [f"{counted(absent, 'edge')} of weight 0"] if absent else []
+            set_aside += [f"{counted(zero_weights, 'edge')} of weight 0"] if zero_weights else []
         network = Network.of_pairs(name, self.names, pairs)
         OF_KERNEL.admit(network.sites, network.edge_count)
-        set_aside += self._simplified(pairs, network.edge_count)
+        set_aside += self._simplification_notes(pairs, network.edge_count)
         if network.edge_count == 0:
             raise InputError("it is empty: no edge joins two nodes")
-        _, piece_of = connected_components(network.adjacency, directed=False)
-        sizes = np.bincount(piece_of)
+        _, component_of = connected_components(network.adjacency, directed=False)
+        sizes = np.bincount(component_of)
         if len(sizes) > 1:
             if not keeps_largest:
-                raise InPieces(_in_pieces(network, sizes))
-            kept = np.flatnonzero(piece_of == sizes.argmax())
+                raise InPieces(_describe_components(network, sizes))
+            kept = np.flatnonzero(component_of == sizes.argmax())
             whole, network = network, network.part(kept, name)
             set_aside.append(
                 f"{counted(whole.sites - network.sites, 'node')} and"
@@ -101,7 +101,7 @@ class Draft:
         one, other = pairs[is_edge.argmax()]
         return self.names[one], self.names[other]
 
-    def _simplified(self, pairs: Any, edges: int) -> list[str]:
+    def _simplification_notes(self, pairs: Any, edges: int) -> list[str]:
         links = pairs[pairs[:, 0] != pairs[:, 1]]
         arcs = len(np.unique(links @ [len(self.names), 1])) if len(links) > edges else edges
         loops, both_ways, repeats = len(pairs) - len(links), arcs - edges, len(links) - arcs
@@ -114,16 +114,16 @@ class Draft:
         return [what for what, is_there in found.items() if is_there]
 
 
-def _in_pieces(network: Network, sizes: Any) -> str:
-    listed = [f"{size:,}" for size in sorted(sizes, reverse=True)[:_MOST_SIZES]]
+def _describe_components(network: Network, sizes: Any) -> str:
+    listed = [f"{size:,}" for size in sorted(sizes, reverse=True)[:_MAX_LISTED]]
     return (
         f"its {network.sites:,} nodes and {counted(network.edge_count, 'edge')} are in"
-        f" {len(sizes):,} pieces, of {', '.join(listed)}{', …' if len(sizes) > _MOST_SIZES else ''}"
+        f" {len(sizes):,} pieces, of {', '.join(listed)}{', …' if len(sizes) > _MAX_LISTED else ''}"
         " nodes, and the game needs one"
     )
 
 
-def best_names(labels: Sequence[Any], ids: Sequence[Any]) -> Sequence[Hashable]:
+def choose_node_names(labels: Sequence[Any], ids: Sequence[Any]) -> Sequence[Hashable]:
     """The labels if each node has its own; whole numbers become numbers."""
     are_usable = all(labels) and len(set(labels)) == len(labels)
     texts = [str(name) for name in (labels if are_usable else ids)]
@@ -134,7 +134,7 @@ def best_names(labels: Sequence[Any], ids: Sequence[Any]) -> Sequence[Hashable]:
     return numbers if list(map(str, numbers)) == texts else texts
 
 
-def numbered_ends(ends: Sequence[str | None], ids: Sequence[str | None]) -> list[int]:
+def indices_of_ends(ends: Sequence[str | None], ids: Sequence[str | None]) -> list[int]:
     """Return the place among the nodes' ids of each end of an edge."""
     number = {name: index for index, name in enumerate(ids)}
     if len(number) != len(ids) or None in number:
@@ -144,10 +144,10 @@ def numbered_ends(ends: Sequence[str | None], ids: Sequence[str | None]) -> list
     try:
         return [number[end] for end in ends]
     except KeyError as error:
-        raise unknown_node(error.args[0]) from None
+        raise unknown_node_error(error.args[0]) from None
 
 
-def weight_in(text: str | None) -> float:
+def parse_weight(text: str | None) -> float:
     """Return the weight in a text: 1 if there is none, and NaN if it is no number."""
     try:
         return float(text or 1)
@@ -155,5 +155,5 @@ def weight_in(text: str | None) -> float:
         return {"true": 1, "false": 0}.get(str(text).strip().lower(), math.nan)
 
 
-def unknown_node(name: Any) -> InputError:
+def unknown_node_error(name: Any) -> InputError:
     return InputError(f"an edge ends at {shown(name)}, which is not among its nodes")

@@ -15,7 +15,7 @@ from .gml import read_gml
 from .graphml_gexf import read_xml
 from .matrices import read_mat, read_matrix_market
 from .pajek import read_pajek
-from .raw_edges import Draft, InPieces, Reading
+from .raw_edges import InPieces, ParsedNetwork, RawEdges
 from .tables import read_table
 from .unsupported_formats import refuse_foreign_bytes, refuse_foreign_text
 
@@ -34,7 +34,7 @@ def parse_network(
     keeps_largest: bool = False,
     most_bytes: int = MOST_BYTES,
     columns: Sequence[str] = (),
-) -> Reading:
+) -> ParsedNetwork:
     """Return the network in a file's bytes, with a report of how it was read.
 
     `columns` names a table's two columns of nodes, and perhaps that of the tie.
@@ -51,14 +51,14 @@ def parse_network(
         if columns and (is_mat or reader):
             raise InputError("it is no table of edges, so it has no columns to choose")
         if is_mat:
-            draft = read_mat(data, most_bytes)
+            raw = read_mat(data, most_bytes)
         else:
-            draft = reader(text) if reader else read_table(text, ending, columns)
-        network, set_aside = draft.cleaned(name, keeps_largest)
+            raw = reader(text) if reader else read_table(text, ending, columns)
+        network, set_aside = raw.to_network(name, keeps_largest)
     counts = f"{network.sites:,} nodes, {counted(network.edge_count, 'edge')}"
-    first = f"The first edge is {' – '.join(map(shown, draft.first_edge()))}."
+    first = f"The first edge is {' – '.join(map(shown, raw.first_edge()))}."
     rest = f"Set aside: {', '.join(set_aside)}." if set_aside else "Nothing was set aside."
-    return Reading(network, f"Read {where} as {draft.kind}: {counts}. {first} {rest}")
+    return ParsedNetwork(network, f"Read {where} as {raw.kind}: {counts}. {first} {rest}")
 
 
 @contextmanager
@@ -92,7 +92,7 @@ def _unpacked(data: bytes, where: str, most_bytes: int) -> bytes:
     return data
 
 
-def _reader_of(text: str, ending: str) -> Callable[[str], Draft] | None:
+def _reader_of(text: str, ending: str) -> Callable[[str], RawEdges] | None:
     """Return the reader for the format of the text, or None for a table."""
     head = text[:_HEAD].lstrip()
     first = _COMMENTS.sub("", head).lstrip().lower()

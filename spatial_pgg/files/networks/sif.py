@@ -1,12 +1,12 @@
 """Cytoscape's SIF: on each line a node, a kind of link, and the nodes that it is linked to."""
 
 from ...errors import InputError, shown
-from .edge_lists import draft_of_ends
-from .raw_edges import Draft
+from .edge_lists import edges_from_ends
+from .raw_edges import RawEdges
 from .rows import refuse_too_much
 
 
-def read_sif(text: str) -> Draft | None:
+def read_sif(text: str) -> RawEdges | None:
     """Return the draft, or None for an ordinary table of edges that is merely named .sif."""
     refuse_too_much(text)
     rows = {
@@ -30,6 +30,6 @@ def read_sif(text: str) -> Draft | None:
             raise InputError(f"line {number}: {shown(rows[number])} lacks a node or a kind of link")
         nodes += node, *rest[1:]
         ends += (end for other in rest[1:] for end in (node, other))
-    draft = draft_of_ends("SIF", ends, nodes)
-    draft.skipped.append("the kinds of link")
-    return draft
+    raw = edges_from_ends("SIF", ends, nodes)
+    raw.skipped.append("the kinds of link")
+    return raw

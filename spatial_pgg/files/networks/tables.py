@@ -7,13 +7,13 @@ from typing import Any
 import numpy as np
 
 from ...errors import InputError, counted, shown
-from .adjacency_text import is_headed_like_a_matrix, matrix_in, refuse_a_broken_matrix
+from .adjacency_text import has_matrix_headings, read_adjacency_matrix, reject_broken_matrix
 from .columns import DATE_OR_TIME, Column
-from .edge_lists import draft_of_ends, edge_list
+from .edge_lists import edges_from_columns, edges_from_ends
 from .headings import are_places, chosen_places, header_in_comments, is_header, named_ends
 from .large_edge_lists import read_long_list
 from .node_columns import node_columns
-from .raw_edges import Draft
+from .raw_edges import RawEdges
 from .rows import MISSING, MOST_TITLES, Rows, is_numeric, rows_of
 from .sif import read_sif
 
@@ -22,7 +22,7 @@ _FEW_NODES = 5
 _SAMPLE = 10_000  # rows
 
 
-def read_table(text: str, ending: str, chosen: Sequence[str] = ()) -> Draft:
+def read_table(text: str, ending: str, chosen: Sequence[str] = ()) -> RawEdges:
     """Return the draft of a table. With `chosen` columns, it is a list of edges by any name."""
     if chosen:
         ending = _EDGE_ENDINGS[0]
@@ -36,21 +36,25 @@ def read_table(text: str, ending: str, chosen: Sequence[str] = ()) -> Draft:
         raise InputError("it is bipartite, with both sides numbered from 1; give the sides names")
     if ending == ".adjlist":
         ends = [cell for row in rows.cells for other in row[1:] for cell in (row[0], other)]
-        return draft_of_ends("lists of neighbours", ends, [row[0] for row in rows.cells])
+        return edges_from_ends("lists of neighbours", ends, [row[0] for row in rows.cells])
     titles = _drop_titles(rows)
-    is_headed_as_list = named_ends(rows.cells[0]) and not is_headed_like_a_matrix(rows.cells)
+    is_headed_as_list = named_ends(rows.cells[0]) and not has_matrix_headings(rows.cells)
     is_list = ending in _EDGE_ENDINGS or is_headed_as_list
-    matrix = None if is_list else matrix_in(rows.cells, is_declared=ending in _MATRIX_ENDINGS)
+    matrix = (
+        None
+        if is_list
+        else read_adjacency_matrix(rows.cells, is_declared=ending in _MATRIX_ENDINGS)
+    )
     if not matrix and not is_list:
-        refuse_a_broken_matrix(rows)
-    draft = matrix or _edge_list(rows, chosen)
-    draft.skipped += titles
+        reject_broken_matrix(rows)
+    raw = matrix or _edge_list(rows, chosen)
+    raw.skipped += titles
     if rows.hashtags:
-        draft.skipped.append(f"{counted(rows.hashtags, 'line')} beginning with #, as comments")
-    return draft
+        raw.skipped.append(f"{counted(rows.hashtags, 'line')} beginning with #, as comments")
+    return raw
 
 
-def _edge_list(rows: Rows, chosen: Sequence[str]) -> Draft:
+def _edge_list(rows: Rows, chosen: Sequence[str]) -> RawEdges:
     counts = _drop_counts(rows)
     header = _take_header(rows, chosen)
     _require_rows(rows)
@@ -59,10 +63,10 @@ def _edge_list(rows: Rows, chosen: Sequence[str]) -> Draft:
     places = chosen_places(chosen, header or rows.cells[0], len(columns))
     ends = (columns[places[0]], columns[places[1]]) if places else node_columns(columns)
     _check_ends(rows, ends)
-    draft = edge_list(columns, ends, places, rows.comments)
-    _check_names(rows, draft.names, (ends[0].place, ends[1].place))
-    draft.skipped += counts
-    return draft
+    raw = edges_from_columns(columns, ends, places, rows.comments)
+    _check_names(rows, raw.names, (ends[0].place, ends[1].place))
+    raw.skipped += counts
+    return raw
 
 
 def _require_rows(rows: Rows) -> None:
