@@ -52,7 +52,7 @@ def parse_setting(name: str, text: str, folder: Path = Path()) -> Any:
 
         is_file = os.path.isfile(folder / text)  # noqa: PTH113
         items = [text] if is_file else _outside_brackets(text)
-        return [str(Source.of_text(item.strip(), folder)) for item in items]
+        return [str(Source.parse(item.strip(), folder)) for item in items]
     if name in SWEPT:
         return parse_numbers(name, text)
     if name == "engine":

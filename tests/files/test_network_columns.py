@@ -103,7 +103,7 @@ CLEAR = {
 def test_a_clear_table_is_read_without_a_question_also_if_it_is_long(form, monkeypatch):
     network, report = read(CLEAR[form])
     assert nx.is_isomorphic(network.graph(), CLUB)
-    monkeypatch.setattr(large_edge_lists, "LONG", 20)
+    monkeypatch.setattr(large_edge_lists, "MIN_LENGTH", 20)
     assert read(CLEAR[form]) == (network, report)
 
 

@@ -125,10 +125,10 @@ def test_each_form_packed_or_not_in_each_encoding(form):
 @pytest.mark.parametrize("form", FORMS)
 def test_the_reader_of_long_lists_changes_no_result(form, monkeypatch):
     network, report = read(FORMS[form][0])
-    monkeypatch.setattr(large_edge_lists, "LONG", 20)
+    monkeypatch.setattr(large_edge_lists, "MIN_LENGTH", 20)
     again = read(FORMS[form][0])
     assert (again, list(again.network.names)) == ((network, report), list(network.names))
-    assert large_edge_lists.read_long_list(FORMS["u,v"][0])
+    assert large_edge_lists.read_large_edge_list(FORMS["u,v"][0])
 
 
 def test_what_was_set_aside_is_said():

@@ -24,7 +24,7 @@ def as_network(value: Any, largest: Capacity = OF_KERNEL) -> Network | None:
     if value is None:
         return None
     if isinstance(value, str):
-        source = Source.of_text(value)
+        source = Source.parse(value)
         if family_of(source.name) and source.columns:
             raise InputError(
                 f"columns are for a file, and {shown(source.name)} is a network's name"
@@ -51,23 +51,23 @@ def with_network(values: dict[str, Any], largest: Capacity) -> dict[str, Any]:
 def _from_file(source: Source) -> Network:
     path = Path(os.path.expanduser(source.name))  # noqa: PTH111
     if not source.name.strip() or not os.path.exists(path):  # noqa: PTH110  (Path's may raise)
-        like = usage(nearest(path.name.partition("(")[0].lower(), FAMILIES))
+        example = usage(nearest(path.name.partition("(")[0].lower(), FAMILIES))
         raise InputError(
-            f"network {shown(source.name)} is neither a file that exists nor a name such as {like}"
+            f"network {shown(source.name)} is neither a file that exists nor a name such as {example}"
         )
-    status, reads = path.stat(), _read.cache_info().misses
+    status, reads = path.stat(), _read_cached.cache_info().misses
     version = path.resolve(), status.st_mtime_ns, status.st_size
-    network, report = _read(path, source, version)
-    if are_held.get() or _read.cache_info().misses > reads:  # a loop in Python hears it once
+    network, report = _read_cached(path, source, version)
+    if are_held.get() or _read_cached.cache_info().misses > reads:  # a loop in Python hears it once
         remark(report)
     return network
 
 
 @lru_cache(maxsize=16)
-def _read(path: Path, source: Source, version: Any) -> ParsedNetwork:
-    from .reading import MOST_BYTES, parse_network  # pandas would delay every start
+def _read_cached(path: Path, source: Source, version: Any) -> ParsedNetwork:
+    from .reading import MAX_BYTES, parse_network  # pandas would delay every start
 
-    data = read_bytes(path, MOST_BYTES)
+    data = read_bytes(path, MAX_BYTES)
     return parse_network(data, str(path), source.keeps_largest, columns=source.columns)
 
 

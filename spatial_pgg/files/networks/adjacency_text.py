@@ -9,7 +9,7 @@ from ...errors import InputError, shown
 from ...values.limits import MIN_NODES
 from .columns import UnclearColumns, shown_row
 from .raw_edges import RawEdges, choose_node_names
-from .rows import MISSING, Rows, number_in
+from .rows import MISSING, Rows, parse_cell
 
 _WIDEST_EDGE_LIST = 5  # a square of numbers with more columns is a matrix, as a rule
 _WIDEST_FULL_EDGE_LIST = 8  # the same, for one with few zeros and none of a matrix's symmetry
@@ -74,7 +74,7 @@ def has_matrix_headings(rows: list[list[str]]) -> bool:
 
 
 def _are_words(cells: list[str]) -> bool:
-    return 2 * sum(number_in(cell) is None for cell in set(cells)) > len(cells)
+    return 2 * sum(parse_cell(cell) is None for cell in set(cells)) > len(cells)
 
 
 def _are_labels(cells: list[str]) -> bool:
@@ -82,7 +82,7 @@ def _are_labels(cells: list[str]) -> bool:
 
 
 def _are_entries(cells: list[str]) -> bool:
-    numbers = [number_in(cell) for cell in cells]
+    numbers = [parse_cell(cell) for cell in cells]
     return None not in numbers and not all(cell.isdigit() for cell in cells)
 
 
@@ -123,7 +123,7 @@ def _parse_entries(rows: list[list[str]]) -> Any:
     for index, row in enumerate(rows):
         if row[index] in ("-", "–", "—", "x", "X", ".") or MISSING.match(row[index]):
             row[index] = "0"
-    numbers = {cell: number_in(cell) for cell in {cell for row in rows for cell in row}}
+    numbers = {cell: parse_cell(cell) for cell in {cell for row in rows for cell in row}}
     if None in numbers.values():
         return None
     return np.array([np.fromiter(map(numbers.get, row), float) for row in rows])
@@ -143,7 +143,7 @@ def reject_broken_matrix(rows: Rows) -> None:
     first, *body = rows.cells
     if len(first) < MIN_NODES or not body:
         return
-    words = {cell for cell in first if number_in(cell) is None}
+    words = {cell for cell in first if parse_cell(cell) is None}
     is_labelled = len(words) >= MIN_NODES and len(words & {row[0] for row in body}) > len(body) / 2
     has_entries = {cell for row in body for cell in row[1:2]} <= {"0", "1", "0.0", "1.0", ""}
     is_wide = len(first) > _WIDEST_EDGE_LIST and (has_entries or not words)
@@ -151,7 +151,7 @@ def reject_broken_matrix(rows: Rows) -> None:
     if not is_labelled and not is_wide and not (has_entries and len(body[0]) > MIN_NODES):
         return
     for number, row in zip(rows.lines[1:], body, strict=True):
-        if bad_cell := next((cell for cell in row[1:] if number_in(cell) is None), None):
+        if bad_cell := next((cell for cell in row[1:] if parse_cell(cell) is None), None):
             cause = f"line {number} has {shown(bad_cell)}, which is no number"
             break
     else:
@@ -166,7 +166,7 @@ def reject_broken_matrix(rows: Rows) -> None:
 def _is_table_of_counts(body: list[list[str]]) -> bool:
     """Return whether each row has a name of its own and then numbers, of which many are 0."""
     sample = body[:100]
-    numbers = [number_in(cell) for row in sample for cell in row[1:]]
+    numbers = [parse_cell(cell) for row in sample for cell in row[1:]]
     labels = [row[0] for row in sample]
     is_labelled = len(set(labels)) == len(labels) and _are_words(labels)
     has_zero_first = any(row[1:2] == ["0"] for row in sample)

@@ -10,24 +10,24 @@ import numpy as np
 import pandas as pd
 
 from ...errors import InputError
-from .rows import MISSING, number_in
+from .rows import MISSING, parse_cell
 
 DATE_OR_TIME = re.compile(r"\d{4}[-/]\d\d?[-/]\d\d?(?!\d)|\d\d?[-/.]\d\d?[-/.]\d{4}|\d\d?:\d\d\b")
 _ANSWERS = {"yes": 1, "no": 0, "y": 1, "n": 0, "t": 1, "f": 0}
-_SAMPLE = 200  # distinct cells, from which a column's form is told
-_LONGEST_ROW = 80  # letters, in a message
+_SAMPLE_SIZE = 200  # distinct cells, from which a column's form is told
+_MAX_SHOWN_LENGTH = 80  # letters, in a message
 
 
 class UnclearColumns(InputError):
     """The table could be read in several ways, so the user has to choose its columns."""
 
-    def __init__(self, doubt: str, example: Sequence[str] = ("1", "2")) -> None:
-        super().__init__(doubt, example)
-        self.doubt, self.example = doubt, example
+    def __init__(self, reason: str, example: Sequence[str] = ("1", "2")) -> None:
+        super().__init__(reason, example)
+        self.reason, self.example = reason, example
 
     def __str__(self) -> str:
         return (
-            f"{self.doubt}; name the two columns of nodes, and then any tie, as in --columns"
+            f"{self.reason}; name the two columns of nodes, and then any tie, as in --columns"
             f" {','.join(self.example)} (in Python, network='columns(FILE,"
             f" {', '.join(self.example)})')"
         )
@@ -36,40 +36,42 @@ class UnclearColumns(InputError):
     def for_an_upload(self) -> str:
         """The same question, for a user who can change the file but can give no option."""
         return (
-            f"{self.doubt}; for a list of edges, keep only the two columns of nodes and the rows"
+            f"{self.reason}; for a list of edges, keep only the two columns of nodes and the rows"
             " that are edges, and upload it again"
         )
 
 
 @dataclass(eq=False)
 class Column:
-    place: int  # from 0
+    index: int  # from 0
     heading: str  # empty if there is none
     cells: Any  # an array of texts, or of numbers where pandas has read them
 
     @property
-    def title(self) -> str:
+    def label(self) -> str:
         """What a message calls it."""
-        return repr(self.heading[:_LONGEST_ROW]) if self.heading else f"column {self.place + 1}"
+        return (
+            repr(self.heading[:_MAX_SHOWN_LENGTH]) if self.heading else f"column {self.index + 1}"
+        )
 
     @property
-    def choice(self) -> str:
+    def selector(self) -> str:
         """What the user would type to choose it."""
         is_plain = re.fullmatch(r"[^\W\d][\w.]{0,30}", self.heading)
-        return self.heading if is_plain else str(self.place + 1)
+        return self.heading if is_plain else str(self.index + 1)
 
     @cached_property
     def distinct(self) -> Any:
         return pd.Index(pd.unique(self.cells), dtype=self.cells.dtype)
 
     @cached_property
-    def form(self) -> str:
+    def cell_type(self) -> str:
         """What most cells are: whole, decimal (as in 2.0), measure (2.5 or a date), or word."""
-        sample = [str(cell) for cell in self.distinct[:_SAMPLE] if cell != ""]
-        forms = [_form_of(cell) for cell in sample] or ["measure"]
-        if "measure" in forms and "word" not in forms:
+        sample = [str(cell) for cell in self.distinct[:_SAMPLE_SIZE] if cell != ""]
+        cell_types = [_type_of(cell) for cell in sample] or ["measure"]
+        if "measure" in cell_types and "word" not in cell_types:
             return "measure"
-        return max(sorted(set(forms)), key=forms.count)
+        return max(sorted(set(cell_types)), key=cell_types.count)
 
     @cached_property
     def numbers(self) -> Any:
@@ -79,7 +81,7 @@ class Column:
         values = []
         for cell in self.distinct:
             is_missing = cell in ("", "-", ".") or MISSING.match(cell)
-            value = np.nan if is_missing else _ANSWERS.get(cell.lower(), number_in(cell))
+            value = np.nan if is_missing else _ANSWERS.get(cell.lower(), parse_cell(cell))
             if value is None:
                 return None
             values.append(value)
@@ -88,13 +90,13 @@ class Column:
     @cached_property
     def is_rising(self) -> bool:
         """Whether it holds numbers that never fall, as row numbers and sorted times do."""
-        if self.form == "word" or len(self.distinct) < 3 or self.numbers is None:
+        if self.cell_type == "word" or len(self.distinct) < 3 or self.numbers is None:
             return False
         return bool((np.diff(self.numbers) >= 0).all())
 
 
-def _form_of(cell: str) -> str:
-    number = number_in(cell)
+def _type_of(cell: str) -> str:
+    number = parse_cell(cell)
     if number is None or not np.isfinite(number):
         return "measure" if DATE_OR_TIME.match(cell) else "word"
     if number != round(number):
@@ -105,4 +107,4 @@ def _form_of(cell: str) -> str:
 def shown_row(cells: Iterable[object]) -> str:
     """Return a row for a message, in quotes and cut to fit a line."""
     text = " ".join(" ".join(map(str, cells)).split())
-    return repr(text if len(text) <= _LONGEST_ROW else f"{text[:_LONGEST_ROW]}…")
+    return repr(text if len(text) <= _MAX_SHOWN_LENGTH else f"{text[:_MAX_SHOWN_LENGTH]}…")

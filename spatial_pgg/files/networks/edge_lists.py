@@ -10,12 +10,18 @@ import pandas as pd
 from ...errors import counted
 from ..output import from_text
 from .columns import Column, shown_row
-from .headings import named_ends
-from .node_columns import is_index
+from .headings import find_end_headings
+from .node_columns import is_row_index
 from .raw_edges import RawEdges, choose_node_names
-from .weight_column import Tie, chosen_tie, refuse_zeros_under_a_comment, tie_of, unused_zeros
+from .weight_column import (
+    WeightColumn,
+    find_weight_column,
+    notes_on_unused_zeros,
+    reject_zeros_in_comment_named_column,
+    use_as_tie,
+)
 
-_WHOLE = re.compile(r"0|[1-9]\d{0,14}|\d+\.0+|\d(\.\d+)?[eE]\+\d\d")
+_WHOLE_NUMBER = re.compile(r"0|[1-9]\d{0,14}|\d+\.0+|\d(\.\d+)?[eE]\+\d\d")
 
 
 def edges_from_columns(
@@ -26,29 +32,31 @@ def edges_from_columns(
     `chosen` has the places of the columns that the user named, if any.
     """
     raw = edges_from_ends("an edge list", np.column_stack([end.cells for end in ends]).ravel())
-    tie: Tie | None
+    tie: WeightColumn | None
     if len(chosen) > 2:
-        tie = chosen_tie(columns[chosen[2]])
+        tie = use_as_tie(columns[chosen[2]])
     else:
-        tie = tie_of(columns, ends, raw.pairs.reshape(-1, 2), are_ends_chosen=bool(chosen))
+        tie = find_weight_column(
+            columns, ends, raw.pairs.reshape(-1, 2), are_ends_chosen=bool(chosen)
+        )
     if not chosen and not tie and ends == tuple(columns[:2]):
-        refuse_zeros_under_a_comment(columns, comments)
+        reject_zeros_in_comment_named_column(columns, comments)
     used = [*ends, tie.column] if tie else list(ends)
     headings = [column.heading for column in columns]
     if (len(columns) > 2 and any(headings)) or ends != tuple(columns[:2]):
-        raw.kind += f" from {ends[0].title} to {ends[1].title}"
+        raw.kind += f" from {ends[0].label} to {ends[1].label}"
     if tie:
         raw.weights = tie.weights
         if not tie.weights.all() and tie.column.heading.lower() != "weight":
-            raw.kind += f", with the tie in {tie.column.title}"
+            raw.kind += f", with the tie in {tie.column.label}"
         if len(chosen) > 2 and tie.weights.all():
-            raw.kind += f", in which every row is an edge, since {tie.column.title} has no 0"
-    unused = [each for each in columns if each not in used and not is_index(each, columns)]
+            raw.kind += f", in which every row is an edge, since {tie.column.label} has no 0"
+    unused = [each for each in columns if each not in used and not is_row_index(each, columns)]
     if unused:
         raw.skipped.append(counted(len(unused), "further column"))
     if not tie or tie.weights.all():
-        raw.skipped += unused_zeros(unused)
-    if any(headings) and not named_ends(headings):
+        raw.skipped += notes_on_unused_zeros(unused)
+    if any(headings) and not find_end_headings(headings):
         raw.skipped.append(f"the heading {shown_row(headings)}")
     types = [column for column in unused if column.heading.lower() == "type"]
     raw.is_directed = _says_directed(comments) or any("Directed" in t.distinct for t in types)
@@ -64,7 +72,7 @@ def edges_from_ends(kind: str, ends: Any, first_nodes: Sequence[str] = ()) -> Ra
     if found.dtype != object:
         return RawEdges(kind, found.tolist(), numbers)
     names = list(map(from_text, found))
-    if not all(map(str.isdigit, names)) and all(map(_WHOLE.fullmatch, names)):
+    if not all(map(str.isdigit, names)) and all(map(_WHOLE_NUMBER.fullmatch, names)):
         # NumPy, pandas and R write 7.0 or 1e+05 for a whole number, and not in every cell.
         merged, found = pd.factorize(np.array([f"{float(name):.17g}" for name in names], object))
         numbers, names = merged[numbers], list(found)

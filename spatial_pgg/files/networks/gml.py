@@ -16,13 +16,13 @@ _ENTITY = re.compile(r"&#?\w+;")
 
 
 def read_gml(text: str) -> RawEdges:
-    graph, *other_graphs = _records(_parsed(text), "graph") or [{}]
+    graph, *other_graphs = _records(_parse(text), "graph") or [{}]
     nodes, edges = _records(graph, "node"), _records(graph, "edge")
-    ids = [_first(node, "id") for node in nodes]
-    ends = [_first(edge, end) for edge in edges for end in ("source", "target")]
-    labels = [_first(node, "label", "name") for node in nodes]
-    weights = [parse_weight(_first(edge, *WEIGHT_NAMES)) for edge in edges]
-    is_directed = _first(graph, "directed") in ("1", "true")
+    ids = [_first_text(node, "id") for node in nodes]
+    ends = [_first_text(edge, end) for edge in edges for end in ("source", "target")]
+    labels = [_first_text(node, "label", "name") for node in nodes]
+    weights = [parse_weight(_first_text(edge, *WEIGHT_NAMES)) for edge in edges]
+    is_directed = _first_text(graph, "directed") in ("1", "true")
     raw = RawEdges(
         "GML", choose_node_names(labels, ids), indices_of_ends(ends, ids), weights, is_directed
     )
@@ -31,7 +31,7 @@ def read_gml(text: str) -> RawEdges:
     return raw
 
 
-def _parsed(text: str) -> Record:
+def _parse(text: str) -> Record:
     open_records: list[Record] = [{}]
     key = None
     for found in _TOKEN.finditer(text):
@@ -49,14 +49,14 @@ def _parsed(text: str) -> Record:
             values = open_records[-1].setdefault(key, [])
             if token == "[":
                 open_records.append({})
-            values.append(open_records[-1] if token == "[" else _value(token))
+            values.append(open_records[-1] if token == "[" else _parse_value(token))
             key = None
     if key or len(open_records) > 1:
         raise InputError("it is not valid GML: it ends before its last bracket is closed")
     return open_records[0]
 
 
-def _value(token: str) -> str:
+def _parse_value(token: str) -> str:
     if token.startswith('"'):
         text = re.sub(r"\s*\n\s*", " ", token[1:-1]) if "\n" in token else token[1:-1]
         return _ENTITY.sub(lambda entity: html.unescape(entity[0]), text)
@@ -67,7 +67,7 @@ def _records(record: Record, key: str) -> list[Record]:
     return [value for value in record.get(key, []) if isinstance(value, dict)]
 
 
-def _first(record: Record, *keys: str) -> str | None:
+def _first_text(record: Record, *keys: str) -> str | None:
     """Return the first text under the first of these keys that has one."""
     values = (value for key in keys for value in record.get(key, []))
     return next((value for value in values if isinstance(value, str)), None)

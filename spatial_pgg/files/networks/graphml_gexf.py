@@ -6,7 +6,7 @@ from xml.etree import ElementTree
 from ...errors import InputError, shown
 from .raw_edges import WEIGHT_NAMES, RawEdges, choose_node_names, indices_of_ends, parse_weight
 
-_KINDS = {"graphml": "GraphML", "gexf": "GEXF"}
+_FORMAT_NAMES = {"graphml": "GraphML", "gexf": "GEXF"}
 
 
 def read_xml(text: str) -> RawEdges:
@@ -19,7 +19,7 @@ def read_xml(text: str) -> RawEdges:
         raise InputError(f"it is not valid XML: {error}") from None
     for element in root.iter():
         element.tag = element.tag.rpartition("}")[2]
-    if root.tag not in _KINDS:
+    if root.tag not in _FORMAT_NAMES:
         raise InputError(f"it holds {shown(root.tag)}, not GraphML or GEXF")
     graphs = root.findall("graph")
     if len(graphs) != 1:
@@ -30,7 +30,7 @@ def read_xml(text: str) -> RawEdges:
     nodes, edges = list(root.iter("node")), list(root.iter("edge"))
     ids = [node.get("id") for node in nodes]
     pairs = indices_of_ends([edge.get(end) for edge in edges for end in ("source", "target")], ids)
-    label_keys = {key.get("id") for key in root.iter("key") if _title(key) in ("label", "name")}
+    label_keys = {key.get("id") for key in root.iter("key") if _key_name(key) in ("label", "name")}
     labels = [_label(node, label_keys) for node in nodes]
     weight_keys = _weight_keys(root)
     weights = [parse_weight(_weight(edge, weight_keys)) for edge in edges]
@@ -38,12 +38,14 @@ def read_xml(text: str) -> RawEdges:
     is_directed = any(
         edge.get("type", default) == "directed" or edge.get("directed") == "true" for edge in edges
     )
-    raw = RawEdges(_KINDS[root.tag], choose_node_names(labels, ids), pairs, weights, is_directed)
+    raw = RawEdges(
+        _FORMAT_NAMES[root.tag], choose_node_names(labels, ids), pairs, weights, is_directed
+    )
     raw.skipped += ["times"] if graphs[0].get("mode") == "dynamic" else []
     return raw
 
 
-def _title(key: Any) -> str:
+def _key_name(key: Any) -> str:
     return (key.get("attr.name") or key.get("title") or key.get("id", "")).lower()
 
 
@@ -61,7 +63,7 @@ def _weight_keys(root: Any) -> dict[str, str | None]:
         key.get("id"): key.findtext("default")
         for name in WEIGHT_NAMES
         for key in keys
-        if _title(key) == name
+        if _key_name(key) == name
     }
 
 

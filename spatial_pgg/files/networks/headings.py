@@ -6,9 +6,9 @@ from collections.abc import Sequence
 from ...errors import InputError, shown
 from .columns import shown_row
 from .raw_edges import WEIGHT_NAMES
-from .rows import MISSING, is_numeric, number_in
+from .rows import MISSING, is_numeric, parse_cell
 
-_ENDS = [
+_END_HEADINGS = [
     ("source", "target"),
     ("sourceid", "targetid"),
     ("src", "dst"),
@@ -24,10 +24,10 @@ _ENDS = [
 ]
 
 
-def named_ends(header: Sequence[str]) -> list[int] | None:
+def find_end_headings(header: Sequence[str]) -> list[int] | None:
     """Return the places of two headings such as source and target."""
     words = [re.sub(r"[\W_]", "", cell.lower()) for cell in header[:100]]
-    is_named = (pair for pair in _ENDS if set(pair) <= set(words))
+    is_named = (pair for pair in _END_HEADINGS if set(pair) <= set(words))
     return next(([words.index(end) for end in pair] for pair in is_named), None)
 
 
@@ -39,9 +39,9 @@ def is_header(rows: list[list[str]], ends: Sequence[int]) -> bool:
     words = {first[end] for end in ends if end < len(first)}
     if any(map(is_numeric, words)):
         return False
-    for place, (above, below) in enumerate(zip(first, rest[0] if rest else [], strict=False)):
-        is_word = number_in(above) is None and not MISSING.match(above)
-        if place not in ends and is_word and is_numeric(below) and _are_words(first[: place + 1]):
+    for index, (above, below) in enumerate(zip(first, rest[0] if rest else [], strict=False)):
+        is_word = parse_cell(above) is None and not MISSING.match(above)
+        if index not in ends and is_word and is_numeric(below) and _are_words(first[: index + 1]):
             return True
     # Otherwise headings are words that are no nodes, because they stand nowhere else.
     return not any(row[end] in words for row in rest for end in ends if end < len(row))
@@ -62,7 +62,7 @@ def header_in_comments(comments: list[str], width: int, chosen: Sequence[str]) -
         separator = next((mark for mark in "\t;|," if mark in text), None)
         cells = [cell.strip().strip('"') for cell in text.split(separator)]
         words = [cell.lower() for cell in cells]
-        ends = named_ends(cells)
+        ends = find_end_headings(cells)
         if names:
             is_known = bool(names & set(words))
         elif ends:
@@ -75,18 +75,20 @@ def header_in_comments(comments: list[str], width: int, chosen: Sequence[str]) -
     return []
 
 
-def are_places(chosen: Sequence[str]) -> bool:
+def are_column_numbers(chosen: Sequence[str]) -> bool:
     """Return whether all columns are chosen by number. With a 0, they are pandas' headings."""
     return all(re.fullmatch("[1-9][0-9]{0,8}", name) for name in chosen)
 
 
-def chosen_places(chosen: Sequence[str], first_row: Sequence[str], width: int) -> list[int]:
+def resolve_column_choice(chosen: Sequence[str], first_row: Sequence[str], width: int) -> list[int]:
     """Return the places, from 0, of the columns that a user gave by heading or by number."""
-    places = []
+    indices = []
     for name in chosen:
-        matches = [at for at, cell in enumerate(first_row) if cell == name]
-        matches = matches or [at for at, cell in enumerate(first_row) if _alike(cell, name)]
-        if are_places(chosen) or (not matches and are_places([name])):
+        matches = [index for index, cell in enumerate(first_row) if cell == name]
+        matches = matches or [
+            index for index, cell in enumerate(first_row) if _equal_ignoring_case(cell, name)
+        ]
+        if are_column_numbers(chosen) or (not matches and are_column_numbers([name])):
             matches = [int(name) - 1]
         if len(matches) != 1 or matches[0] >= width:
             found = "several columns" if len(matches) > 1 else "no column"
@@ -94,11 +96,11 @@ def chosen_places(chosen: Sequence[str], first_row: Sequence[str], width: int) -
                 f"it has {found} {shown(name)}; its first row is {shown_row(first_row)}; give"
                 f" headings, or numbers from 1 to {width}"
             )
-        places += matches
-    if len(set(places)) < len(places):
+        indices += matches
+    if len(set(indices)) < len(indices):
         raise InputError(f"the columns {shown(','.join(chosen))} name one column twice")
-    return places
+    return indices
 
 
-def _alike(heading: str, name: str) -> bool:
+def _equal_ignoring_case(heading: str, name: str) -> bool:
     return heading.casefold() == name.casefold()

@@ -8,48 +8,52 @@ import pandas as pd
 
 from .columns import Column
 from .edge_lists import edges_from_columns
-from .headings import are_places, chosen_places, header_in_comments
-from .node_columns import node_columns
+from .headings import are_column_numbers, header_in_comments, resolve_column_choice
+from .node_columns import find_node_columns
 from .raw_edges import RawEdges
-from .rows import MOST_CELLS, MOST_LINES
+from .rows import MAX_CELLS, MAX_LINES
 
-LONG = 1_000_000  # letters
+MIN_LENGTH = 1_000_000  # letters
 
 _COMMENTS = re.compile(r"([#%].*\n|\n)*")
 _HEADING = re.compile(r"[A-Za-z]\w*([ \t,][A-Za-z]\w*)+\n")
-_PLAIN = b"0123456789 \t,.\n"
-_MOST_COLUMNS = 5
+_ALLOWED_BYTES = b"0123456789 \t,.\n"
+_MAX_COLUMNS = 5
 
 
-def read_long_list(text: str, chosen: Sequence[str] = ()) -> RawEdges | None:
+def read_large_edge_list(text: str, chosen: Sequence[str] = ()) -> RawEdges | None:
     """None for all that is not plainly such a list; `tables` then has the last word."""
-    above = _COMMENTS.match(text[:LONG])
-    if len(text) < LONG or not above or re.match(r"%\s*bip\b", text):
+    above = _COMMENTS.match(text[:MIN_LENGTH])
+    if len(text) < MIN_LENGTH or not above or re.match(r"%\s*bip\b", text):
         return None
     heading = _HEADING.match(text, above.end())
-    table = _numbers(text[(heading or above).end() :].encode())
+    table = _parse_numeric_table(text[(heading or above).end() :].encode())
     if table is None:
         return None
     comments, width = [line for line in above[0].split("\n") if line], table.shape[1]
     header = re.findall(r"\w+", heading[0]) if heading else []
     header = header or header_in_comments(comments, width, chosen)
-    if len(header) not in (0, width) or not (header or are_places(chosen)):
+    if len(header) not in (0, width) or not (header or are_column_numbers(chosen)):
         return None
-    columns = [Column(at, header[at] if header else "", table[at].to_numpy()) for at in table]
-    places = chosen_places(chosen, header or [str(each.cells[0]) for each in columns], width)
-    ends = (columns[places[0]], columns[places[1]]) if places else node_columns(columns)
+    columns = [
+        Column(index, header[index] if header else "", table[index].to_numpy()) for index in table
+    ]
+    indices = resolve_column_choice(
+        chosen, header or [str(each.cells[0]) for each in columns], width
+    )
+    ends = (columns[indices[0]], columns[indices[1]]) if indices else find_node_columns(columns)
     if any(end.cells.dtype.kind != "i" for end in ends):
         return None
-    return edges_from_columns(columns, ends, places, comments)
+    return edges_from_columns(columns, ends, indices, comments)
 
 
-def _numbers(body: bytes) -> pd.DataFrame | None:
+def _parse_numeric_table(body: bytes) -> pd.DataFrame | None:
     """Return the table, if it is narrow, full, and holds numbers that lose nothing by parsing."""
-    if body.translate(None, _PLAIN) or re.search(rb"(?<![\d.])0\d", body):
+    if body.translate(None, _ALLOWED_BYTES) or re.search(rb"(?<![\d.])0\d", body):
         return None
     first, lines = body[:1000].partition(b"\n")[0], body.count(b"\n")
     width = len(first.replace(b",", b" ").split())
-    if not 2 <= width <= _MOST_COLUMNS or lines > MOST_LINES or lines * (width - 1) > MOST_CELLS:
+    if not 2 <= width <= _MAX_COLUMNS or lines > MAX_LINES or lines * (width - 1) > MAX_CELLS:
         return None
     try:
         table = pd.read_csv(io.BytesIO(body), sep="," if b"," in first else r"\s+", header=None)

@@ -18,41 +18,41 @@ from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
 from .columns import Column, UnclearColumns, shown_row
-from .headings import named_ends
+from .headings import find_end_headings
 from .raw_edges import WEIGHT_NAMES
 
 # Points of doubt. Only their rough sizes matter.
 _NO_SHARED_NODES = 4.0  # fewer, the more cells the two columns have in common
-_MEASURE = 4.0  # for a column of fractions or dates
-_CLOCK = 3.0
-_UNLIKE_FORMS = 1.5
+_MEASUREMENTS = 4.0  # for a column of fractions or dates
+_TIMESTAMPS = 3.0
+_DIFFERENT_TYPES = 1.5
 _ROW_NUMBERS = 2.5
 _LOOPS = 2.0
 _MOSTLY_LOOPS = 6.0  # times the share of rows that are loops
 _REPEATS = 1.5
-_IN_PIECES = 1.0
+_DISCONNECTED = 1.0
 _SCATTERED = 3.0  # times the share of nodes outside the largest piece
 _FEW_NODES = 4.0
-_MOST_CREDIT = 2.0  # is taken off for two columns that are related beyond chance
+_MAX_BONUS = 2.0  # is taken off for two columns that are related beyond chance
 
 _CLEAR_LEAD = 3.0
 _SLIGHT_LEAD = 1.0
 _CHANCE_OVERLAP = 0.15  # A few times may equal nodes' numbers.
 _FEW_LOOPS = 0.03  # of the rows
-_MOST_COLUMNS = 30
-_SAMPLE = 200  # distinct cells, from which a clock is told
-_MOST_ROWS = 50_000  # in which loops, repeats and pieces are looked for
+_MAX_COLUMNS = 30
+_SAMPLE_SIZE = 200  # distinct cells, from which a clock is told
+_MAX_ROWS = 50_000  # in which loops, repeats and pieces are looked for
 
 
 @dataclass(eq=False)
-class _Pair:
+class _ColumnPair:
     one: Column
     other: Column
 
     @cached_property
     def edges(self) -> Any:
         """A row of two numbers for each of the first rows."""
-        ends = [column.cells[:_MOST_ROWS] for column in (self.one, self.other)]
+        ends = [column.cells[:_MAX_ROWS] for column in (self.one, self.other)]
         if not self._are_comparable:
             one, other = (pd.factorize(cells)[0] for cells in ends)
             return np.column_stack([one, one.max() + 1 + other])
@@ -60,8 +60,8 @@ class _Pair:
 
     @property
     def _are_comparable(self) -> bool:
-        forms = {self.one.form, self.other.form}
-        return len(forms) == 1 or forms == {"whole", "word"}
+        cell_types = {self.one.cell_type, self.other.cell_type}
+        return len(cell_types) == 1 or cell_types == {"whole", "word"}
 
     @cached_property
     def overlap(self) -> float:
@@ -71,7 +71,7 @@ class _Pair:
         return shared / (len(fewer) + len(more) - shared)
 
     @cached_property
-    def credit(self) -> float:
+    def bonus(self) -> float:
         """The evidence that the columns are related: they share names, or they avoid loops.
 
         Unrelated numbers in the same range would be equal in some rows by chance.
@@ -79,11 +79,11 @@ class _Pair:
         one, other = self.edges.T
         if (one == other).any():
             return 0
-        if self.one.form == self.other.form == "word":
-            return _MOST_CREDIT if self.overlap else _MOST_CREDIT / 2
+        if self.one.cell_type == self.other.cell_type == "word":
+            return _MAX_BONUS if self.overlap else _MAX_BONUS / 2
         counts = [np.bincount(end, minlength=self.edges.max() + 1) for end in (one, other)]
         loops_by_chance = float(counts[0] @ counts[1]) / len(one)
-        return min(loops_by_chance, _MOST_CREDIT)
+        return min(loops_by_chance, _MAX_BONUS)
 
     @cached_property
     def loops(self) -> float:
@@ -92,169 +92,175 @@ class _Pair:
 
     @property
     def is_related(self) -> bool:
-        return self.credit == _MOST_CREDIT
+        return self.bonus == _MAX_BONUS
 
     @property
     def is_plausible(self) -> bool:
         """Whether the columns share nodes, and are related or make a simple, connected graph."""
-        return bool(self.overlap) and (self.is_related or not self.doubt_of_edges)
+        return bool(self.overlap) and (self.is_related or not self.graph_penalty)
 
     @cached_property
-    def doubt(self) -> float:
+    def penalty(self) -> float:
         unshared = _NO_SHARED_NODES * (1 - math.sqrt(self.overlap))
-        unlike = _UNLIKE_FORMS * (self.one.form != self.other.form)
-        return unshared + unlike + self.doubt_of_cells + self.doubt_of_edges - self.credit
+        unlike = _DIFFERENT_TYPES * (self.one.cell_type != self.other.cell_type)
+        return unshared + unlike + self.cell_penalty + self.graph_penalty - self.bonus
 
     @cached_property
-    def doubt_of_cells(self) -> float:
+    def cell_penalty(self) -> float:
         """The points for a column that looks like measures, times or row numbers."""
         columns = self.one, self.other
-        doubt = _MEASURE * sum(column.form == "measure" for column in columns)
-        doubt += _CLOCK * (self.overlap < _CHANCE_OVERLAP and any(map(_is_like_a_clock, columns)))
+        penalty = _MEASUREMENTS * sum(column.cell_type == "measure" for column in columns)
+        penalty += _TIMESTAMPS * (
+            self.overlap < _CHANCE_OVERLAP and any(map(_looks_like_timestamps, columns))
+        )
         # The nodes of a ring, and the leaves of a star, count up as row numbers do.
         is_ring_or_star = self.overlap == 1 or any(len(each.distinct) == 1 for each in columns)
-        doubt += _ROW_NUMBERS * (not is_ring_or_star and any(map(_counts_rows, columns)))
-        return doubt
+        penalty += _ROW_NUMBERS * (
+            not is_ring_or_star and any(map(_looks_like_row_numbers, columns))
+        )
+        return penalty
 
     @cached_property
-    def doubt_of_edges(self) -> float:
+    def graph_penalty(self) -> float:
         """The points for loops, repeats and pieces; 0 for a simple, connected graph."""
         one, other = self.edges.T
         nodes, loops = self.edges.max() + 1, self.loops
-        doubt = _FEW_NODES * (nodes < 3) + _LOOPS * (loops > 0) + _MOSTLY_LOOPS * loops
-        doubt += _REPEATS * (len(pd.unique(one * nodes + other)) < len(one))
-        if len(self.one.cells) <= _MOST_ROWS:
-            largest = largest_piece(self.edges, nodes)
-            doubt += _IN_PIECES * (largest < nodes) + _SCATTERED * (1 - largest / nodes)
-        return float(doubt)
+        penalty = _FEW_NODES * (nodes < 3) + _LOOPS * (loops > 0) + _MOSTLY_LOOPS * loops
+        penalty += _REPEATS * (len(pd.unique(one * nodes + other)) < len(one))
+        if len(self.one.cells) <= _MAX_ROWS:
+            largest = largest_component_size(self.edges, nodes)
+            penalty += _DISCONNECTED * (largest < nodes) + _SCATTERED * (1 - largest / nodes)
+        return float(penalty)
 
 
-def node_columns(columns: list[Column]) -> tuple[Column, Column]:
+def find_node_columns(columns: list[Column]) -> tuple[Column, Column]:
     """Return the two columns that hold the nodes, or raise `UnclearColumns`."""
-    if ends := named_ends([column.heading for column in columns]):
+    if ends := find_end_headings([column.heading for column in columns]):
         named = columns[ends[0]], columns[ends[1]]
         if not _are_dates(*named):
             return named
-    candidates = [column for column in columns[:_MOST_COLUMNS] if _may_hold_nodes(column, columns)]
+    candidates = [column for column in columns[:_MAX_COLUMNS] if _may_hold_nodes(column, columns)]
     if len(candidates) < 2:
         candidates = columns[:2]
     if len(candidates) == 2:
         return candidates[0], candidates[1]
-    first, *others = (_Pair(*pair) for pair in combinations(candidates, 2))
+    first, *others = (_ColumnPair(*pair) for pair in combinations(candidates, 2))
     # Ids in two columns and names in two more are the same network.
     rivals = [pair for pair in others if not np.array_equal(pair.edges, first.edges)]
-    _refuse_several_partners(first, candidates)
-    if _withstands(first, rivals) and not _has_a_constant_label(first):
+    _reject_several_neighbor_columns(first, candidates)
+    if _holds_against(first, rivals) and not _has_a_constant_label(first):
         return first.one, first.other
-    best, second, *_ = sorted([first, *rivals], key=lambda pair: pair.doubt)
-    if best.doubt + _CLEAR_LEAD <= second.doubt and _may_replace(best, first):
+    best, second, *_ = sorted([first, *rivals], key=lambda pair: pair.penalty)
+    if best.penalty + _CLEAR_LEAD <= second.penalty and _may_replace(best, first):
         return best.one, best.other
     rival = second if best is first else best
     # Two columns of years or classes can look like a fine network, so the example keeps the first
     # two unless something is plainly odd about them.
-    likeliest = best if first.doubt_of_cells or first.loops > _FEW_LOOPS else first
+    likeliest = best if first.cell_penalty or first.loops > _FEW_LOOPS else first
     raise UnclearColumns(
-        f"the nodes could be in {first.one.title} and {first.other.title}, or in {rival.one.title}"
-        f" and {rival.other.title}; its first row is {first_row(columns)}",
-        (likeliest.one.choice, likeliest.other.choice),
+        f"the nodes could be in {first.one.label} and {first.other.label}, or in {rival.one.label}"
+        f" and {rival.other.label}; its first row is {shown_first_row(columns)}",
+        (likeliest.one.selector, likeliest.other.selector),
     )
 
 
 def _are_dates(start: Column, end: Column) -> bool:
     """Return whether columns with headings such as from and to hold dates or years."""
-    if start.form == end.form == "measure":
+    if start.cell_type == end.cell_type == "measure":
         return True
-    if min(start.place, end.place) < 2 or start.numbers is None or end.numbers is None:
+    if min(start.index, end.index) < 2 or start.numbers is None or end.numbers is None:
         return False
     return bool(
         ((start.numbers >= 1000) & (start.numbers <= end.numbers) & (end.numbers < 2200)).all()
     )
 
 
-def _has_a_constant_label(pair: _Pair) -> bool:
+def _has_a_constant_label(pair: _ColumnPair) -> bool:
     """Return whether one word stands beside numbers in every row, as a kind of link would."""
-    is_constant = any(len(x.distinct) == 1 and x.form == "word" for x in (pair.one, pair.other))
-    return is_constant and pair.one.form != pair.other.form
+    is_constant = any(
+        len(x.distinct) == 1 and x.cell_type == "word" for x in (pair.one, pair.other)
+    )
+    return is_constant and pair.one.cell_type != pair.other.cell_type
 
 
-def _refuse_several_partners(first: _Pair, columns: list[Column]) -> None:
+def _reject_several_neighbor_columns(first: _ColumnPair, columns: list[Column]) -> None:
     """Refuse a survey with the columns friend1, friend2 and so on, of which one would be read."""
     stems = [re.sub(r"\d+$", "#", column.heading) for column in columns]
     partners = stems.count(stems[1]) if stems[1].endswith("#") and stems[0] != stems[1] else 0
     # Two such columns may also be the ends of an edge, after its number or its time.
-    if partners > 2 or (partners == 2 and not first.doubt_of_cells and first.overlap > 1 / 2):
+    if partners > 2 or (partners == 2 and not first.cell_penalty and first.overlap > 1 / 2):
         raise UnclearColumns(
-            f"{columns[1].title} and {columns[2].title} may both hold neighbours of"
-            f" {first.one.title}, but an edge list has one pair a row; its first row is"
-            f" {first_row(columns)}",
-            (first.one.choice, first.other.choice),
+            f"{columns[1].label} and {columns[2].label} may both hold neighbours of"
+            f" {first.one.label}, but an edge list has one pair a row; its first row is"
+            f" {shown_first_row(columns)}",
+            (first.one.selector, first.other.selector),
         )
 
 
-def _withstands(first: _Pair, rivals: list[_Pair]) -> bool:
+def _holds_against(first: _ColumnPair, rivals: list[_ColumnPair]) -> bool:
     """Return whether no rival casts doubt on the first two columns."""
-    if not first.doubt_of_cells and 0 < first.loops <= _FEW_LOOPS:
+    if not first.cell_penalty and 0 < first.loops <= _FEW_LOOPS:
         # Real networks have a stray loop, and small weights then look like nodes that have none.
         rivals = [pair for pair in rivals if pair.overlap >= min(first.overlap, 1 / 2)]
-    if first.doubt_of_edges:
+    if first.graph_penalty:
         lead = 0 if first.is_related else _SLIGHT_LEAD
-    elif first.doubt_of_cells:
+    elif first.cell_penalty:
         lead = 0
     else:
         # Nothing is odd about them, so it takes a plausible rival that is ahead.
         rivals = [pair for pair in rivals if pair.is_plausible]
         lead = -_SLIGHT_LEAD if first.overlap else 0
-    return all(first.doubt + lead <= pair.doubt for pair in rivals)
+    return all(first.penalty + lead <= pair.penalty for pair in rivals)
 
 
-def _may_replace(best: _Pair, first: _Pair) -> bool:
+def _may_replace(best: _ColumnPair, first: _ColumnPair) -> bool:
     """Return whether the better pair can be read unasked, because the first is plainly unfit.
 
     A pair further right is not trusted over mere flaws: it may be the start and end of a spell.
     """
     keeps_a_column = best.one in (first.one, first.other)
-    if not first.doubt_of_cells:
-        is_unfit = bool(first.doubt_of_edges) and not first.overlap
+    if not first.cell_penalty:
+        is_unfit = bool(first.graph_penalty) and not first.overlap
         return is_unfit and keeps_a_column and best.is_related
-    has_evidence = bool(best.overlap) and best.credit >= _MOST_CREDIT / 2
-    return has_evidence and (keeps_a_column or first.doubt_of_cells >= _CLOCK)
+    has_evidence = bool(best.overlap) and best.bonus >= _MAX_BONUS / 2
+    return has_evidence and (keeps_a_column or first.cell_penalty >= _TIMESTAMPS)
 
 
-def first_row(columns: list[Column]) -> str:
+def shown_first_row(columns: list[Column]) -> str:
     """Return the first row below the headings, for a message."""
     return shown_row(column.cells[0] for column in columns)
 
 
-def largest_piece(edges: Any, nodes: int) -> int:
+def largest_component_size(edges: Any, nodes: int) -> int:
     """Return the number of nodes in the largest connected component."""
     links = sparse.coo_array((np.ones(len(edges), bool), tuple(edges.T)), (nodes, nodes))
     return int(np.bincount(connected_components(links, directed=False)[1]).max())
 
 
-def is_index(column: Column, columns: list[Column]) -> bool:
+def is_row_index(column: Column, columns: list[Column]) -> bool:
     """Return whether it is the unnamed first column that pandas and R write."""
     is_headed = any(each.heading for each in columns)
-    return column.place == 0 and is_headed and column.heading in ("", "Unnamed: 0")
+    return column.index == 0 and is_headed and column.heading in ("", "Unnamed: 0")
 
 
 def _may_hold_nodes(column: Column, columns: list[Column]) -> bool:
-    is_a_weight = column.heading.lower() in WEIGHT_NAMES and column.form != "word"
-    if is_a_weight or is_index(column, columns):
+    is_a_weight = column.heading.lower() in WEIGHT_NAMES and column.cell_type != "word"
+    if is_a_weight or is_row_index(column, columns):
         return False
     blanks = np.mean(column.cells == "") if column.cells.dtype == object else 0
     # Gaps in the first two columns are more likely missing nodes, which are refused later.
-    return blanks < (1 if column.place < 2 else 1 / 2)
+    return blanks < (1 if column.index < 2 else 1 / 2)
 
 
-def _counts_rows(column: Column) -> bool:
+def _looks_like_row_numbers(column: Column) -> bool:
     return len(column.distinct) == len(column.cells) and column.is_rising
 
 
-def _is_like_a_clock(column: Column) -> bool:
+def _looks_like_timestamps(column: Column) -> bool:
     """Return whether it holds Unix times, or numbers on a coarse grid, such as 20, 40, 80."""
-    if column.form != "whole" or len(column.distinct) < 3:
+    if column.cell_type != "whole" or len(column.distinct) < 3:
         return False
-    numbers = pd.to_numeric(column.distinct[:_SAMPLE], errors="coerce").to_numpy(float)
+    numbers = pd.to_numeric(column.distinct[:_SAMPLE_SIZE], errors="coerce").to_numpy(float)
     if not (abs(numbers) < 1e15).all():
         return False
     is_unix = any(((numbers > 5e8 * unit) & (numbers < 3e9 * unit)).all() for unit in (1, 1000))

@@ -13,8 +13,8 @@ from ...values.limits import MAX_EDGES, MAX_NODES, OF_KERNEL
 from .raw_edges import RawEdges, choose_node_names, unknown_node_error
 
 _WORD = re.compile(r'"([^"]*)"|(\S+)')
-_OF_EDGES = ("*edges", "*arcs", "*edgeslist", "*arcslist", "*matrix")
-_OF_VALUES = ("*partition", "*vector", "*permutation", "*cluster", "*hierarchy")
+_EDGE_SECTIONS = ("*edges", "*arcs", "*edgeslist", "*arcslist", "*matrix")
+_VALUE_SECTIONS = ("*partition", "*vector", "*permutation", "*cluster", "*hierarchy")
 
 
 @dataclass
@@ -32,11 +32,11 @@ def read_pajek(text: str) -> RawEdges:
     """Read the first network of a .net file or of a project."""
     if text.count("\n") > MAX_NODES + 2 * MAX_EDGES:
         raise InputError(f"it has more lines than {MAX_EDGES:,} edges need, which is the limit")
-    networks, other_sections = _networks(_sections(text))
+    networks, other_sections = _group_by_network(_split_sections(text))
     if not networks:
         raise InputError("it is a Pajek file without a network; look for its .net file")
     vertices, *sections = networks[0]
-    labels, first_mode = _vertices(vertices)
+    labels, first_mode = _read_vertices(vertices)
     raw = RawEdges("Pajek", choose_node_names(labels, range(1, len(labels) + 1)), [], [])
     for section in sections:
         if section.kind == "*matrix":
@@ -52,7 +52,7 @@ def read_pajek(text: str) -> RawEdges:
     return raw
 
 
-def _sections(text: str) -> list[_Section]:
+def _split_sections(text: str) -> list[_Section]:
     sections = [_Section(0, "")]
     for number, line in enumerate(map(str.strip, text.split("\n")), 1):
         if line.startswith("*"):
@@ -62,27 +62,27 @@ def _sections(text: str) -> list[_Section]:
     return sections[1:]
 
 
-def _networks(sections: list[_Section]) -> tuple[list[list[_Section]], int]:
+def _group_by_network(sections: list[_Section]) -> tuple[list[list[_Section]], int]:
     """Return the sections of each network, its vertices first, and the number of other sections."""
     networks: list[list[_Section]] = []
-    others, before = 0, _Section(0, "")
+    others, previous = 0, _Section(0, "")
     for section in sections:
         if section.kind == "*vertices":
             # A partition or a vector has a line *Vertices too, straight below its title.
-            if before.kind not in _OF_VALUES or before.lines:
+            if previous.kind not in _VALUE_SECTIONS or previous.lines:
                 networks.append([section])
-        elif section.kind in _OF_EDGES:
+        elif section.kind in _EDGE_SECTIONS:
             if not networks:
                 raise InputError(f"line {section.number}: the edges come before *Vertices")
             networks[-1].append(section)
         elif section.kind != "*network":
             others += 1
-        before = section
+        previous = section
     return networks, others
 
 
 @contextmanager
-def _reading(number: int, line: str) -> Iterator[None]:
+def _errors_at_line(number: int, line: str) -> Iterator[None]:
     """Name the line in any error."""
     try:
         yield
@@ -92,17 +92,17 @@ def _reading(number: int, line: str) -> Iterator[None]:
         raise InputError(f"line {number}: {shown(line)} is not valid Pajek") from None
 
 
-def _vertices(section: _Section) -> tuple[list[str], int]:
+def _read_vertices(section: _Section) -> tuple[list[str], int]:
     """Return the labels, and the size of a two-mode network's first mode, which is otherwise 0."""
-    with _reading(section.number, section.title):
+    with _errors_at_line(section.number, section.title):
         _, count, *more = section.title.split()
         OF_KERNEL.admit(int(count))
         labels = [""] * int(count)
         first_mode = int(more[0]) if more and more[0].isdigit() else 0
     for number, line in section.lines:
-        with _reading(number, line):
+        with _errors_at_line(number, line):
             vertex, *words = _words(line)
-            labels[_node(int(vertex), labels)] = words[0] if words else ""
+            labels[_vertex_index(int(vertex), labels)] = words[0] if words else ""
     return labels, first_mode
 
 
@@ -111,10 +111,10 @@ def _add_edges(raw: RawEdges, section: _Section, labels: list[str]) -> None:
     number_of = {label: number for number, label in enumerate(labels, 1) if not label.isdigit()}
     is_list, has_times = section.kind.endswith("list"), False
     for number, line in section.lines:
-        with _reading(number, line):
+        with _errors_at_line(number, line):
             words = _words(line)
             ends = words if is_list else (words[0], words[1])
-            one, *others = (_node(number_of.get(end) or int(end), labels) for end in ends)
+            one, *others = (_vertex_index(number_of.get(end) or int(end), labels) for end in ends)
             is_weighted = not is_list and len(words) > 2 and not re.match(r"[A-Za-z[]", words[2])
             for other in others:
                 raw.pairs += one, other
@@ -129,7 +129,7 @@ def _add_matrix(raw: RawEdges, section: _Section, first_mode: int) -> None:
     """Add the edges of a matrix, whose rows may run over several lines."""
     parts = [np.empty(0)]
     for number, line in section.lines:
-        with _reading(number, line):
+        with _errors_at_line(number, line):
             parts.append(np.array(line.split(), float))
     entries, nodes = np.concatenate(parts), len(raw.names)
     is_two_mode = 0 < first_mode < nodes and len(entries) != nodes**2
@@ -153,7 +153,7 @@ def _words(line: str) -> list[str]:
     return [quoted or bare for quoted, bare in _WORD.findall(line)] if '"' in line else line.split()
 
 
-def _node(number: int, labels: list[str]) -> int:
+def _vertex_index(number: int, labels: list[str]) -> int:
     if not 1 <= number <= len(labels):
         raise unknown_node_error(number)
     return number - 1

@@ -17,12 +17,12 @@ from .matrices import read_mat, read_matrix_market
 from .pajek import read_pajek
 from .raw_edges import InPieces, ParsedNetwork, RawEdges
 from .tables import read_table
-from .unsupported_formats import refuse_foreign_bytes, refuse_foreign_text
+from .unsupported_formats import reject_unsupported_bytes, reject_unsupported_text
 
-MOST_BYTES = 100_000_000  # unpacked too
-MOST_BYTES_OF_MARKUP = 20_000_000  # which is slower to read
+MAX_BYTES = 100_000_000  # unpacked too
+MAX_MARKUP_BYTES = 20_000_000  # which is slower to read
 
-_HEAD = 100_000  # letters, in which the kind has to show
+_HEAD_LENGTH = 100_000  # letters, in which the kind has to show
 _COMMENTS = re.compile(r"(?m)^[ \t]*[#%].*")
 _GML = re.compile(r'(?m)^[ \t]*(\w+[ \t]+("[^"\n]*"|[\d.]+)[ \t]+){0,3}graph\s*\[')
 _PAJEK = re.compile(r"(?m)^[ \t]*\*(vertices[ \t]+\d|network\b)")
@@ -32,7 +32,7 @@ def parse_network(
     data: bytes,
     where: str,
     keeps_largest: bool = False,
-    most_bytes: int = MOST_BYTES,
+    most_bytes: int = MAX_BYTES,
     columns: Sequence[str] = (),
 ) -> ParsedNetwork:
     """Return the network in a file's bytes, with a report of how it was read.
@@ -41,13 +41,13 @@ def parse_network(
     """
     name = PurePath(where).name
     ending = PurePath(name.lower().removesuffix(".gz")).suffix
-    data = _unpacked(data, where, most_bytes)
-    with _naming(where):
-        refuse_foreign_bytes(data, ending)
+    data = _decompress(data, where, most_bytes)
+    with _errors_prefixed_with(where):
+        reject_unsupported_bytes(data, ending)
     is_mat = data.startswith(b"MATLAB ") and data[126:128] in (b"IM", b"MI")
     text = "" if is_mat else decode(data, where, most_bytes, has_names=True)
-    with _naming(where):
-        reader = _reader_of(text, ending)
+    with _errors_prefixed_with(where):
+        reader = _choose_reader(text, ending)
         if columns and (is_mat or reader):
             raise InputError("it is no table of edges, so it has no columns to choose")
         if is_mat:
@@ -62,7 +62,7 @@ def parse_network(
 
 
 @contextmanager
-def _naming(where: str) -> Iterator[None]:
+def _errors_prefixed_with(where: str) -> Iterator[None]:
     """Put the file's name before any error."""
     try:
         yield
@@ -72,12 +72,12 @@ def _naming(where: str) -> Iterator[None]:
             " network='largest_component(FILE)')"
         ) from None
     except UnclearColumns as error:
-        raise UnclearColumns(f"{where}: {error.doubt}", error.example) from None
+        raise UnclearColumns(f"{where}: {error.reason}", error.example) from None
     except InputError as error:
         raise InputError(f"{where}: {error}") from None
 
 
-def _unpacked(data: bytes, where: str, most_bytes: int) -> bytes:
+def _decompress(data: bytes, where: str, most_bytes: int) -> bytes:
     is_packed = data.startswith(b"\x1f\x8b")
     if is_packed and len(data) <= most_bytes:
         try:
@@ -92,16 +92,16 @@ def _unpacked(data: bytes, where: str, most_bytes: int) -> bytes:
     return data
 
 
-def _reader_of(text: str, ending: str) -> Callable[[str], RawEdges] | None:
+def _choose_reader(text: str, ending: str) -> Callable[[str], RawEdges] | None:
     """Return the reader for the format of the text, or None for a table."""
-    head = text[:_HEAD].lstrip()
+    head = text[:_HEAD_LENGTH].lstrip()
     first = _COMMENTS.sub("", head).lstrip().lower()
-    refuse_foreign_text(first, ending)
+    reject_unsupported_text(first, ending)
     is_xml = re.match(r"<(\?xml|!|(\w+:)?(graphml|gexf|html)\b)", first)
     if is_xml or _GML.search(head):
-        if len(text) > MOST_BYTES_OF_MARKUP:
+        if len(text) > MAX_MARKUP_BYTES:
             raise InputError(
-                f"the limit for GML, GraphML and GEXF is {MOST_BYTES_OF_MARKUP / 1e6:g} MB; save it"
+                f"the limit for GML, GraphML and GEXF is {MAX_MARKUP_BYTES / 1e6:g} MB; save it"
                 " as an edge list"
             )
         return read_xml if is_xml else read_gml

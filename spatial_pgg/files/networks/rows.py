@@ -8,9 +8,9 @@ from ...errors import InputError
 from ...values.limits import MAX_EDGES
 from ..text import SHEET_ERROR
 
-MOST_LINES = 2 * MAX_EDGES + 1000  # an edge may be given in both directions
-MOST_CELLS = 30_000_000
-MOST_TITLES = 5  # lines above the table
+MAX_LINES = 2 * MAX_EDGES + 1000  # an edge may be given in both directions
+MAX_CELLS = 30_000_000
+MAX_TITLES = 5  # lines above the table
 MISSING = re.compile(rf"(NA|N/A|n/a|NaN|nan|NULL|null|None|<NA>)$|(?i:{SHEET_ERROR})")
 
 _ATTRIBUTES = re.compile(r"[ \t,;]\{.*\}\s*$")  # as NetworkX writes them after an edge
@@ -20,9 +20,9 @@ _FLAT_TUPLE = rf"\({_ITEM}(?:, ?{_ITEM})*,?\)"
 _PART = f"(?:{_ITEM}|{_FLAT_TUPLE})"
 _TUPLE = re.compile(rf"(?<![^ ,])\({_PART}(?:(?:, ?{_PART})+|,)\)(?![^ ,])")
 _PRINTED_EDGE = re.compile(r"\s*\(((?:[^()]|\([^()]*\))*+)\),?\s*")
-_LONGEST_TUPLES = 2000  # letters in a line
+_MAX_TUPLE_LINE = 2000  # letters in a line
 _TRUTH = {"": 0.0, "true": 1.0, "false": 0.0}
-_SAMPLE = 50  # lines, from which the separator is told
+_SAMPLE_SIZE = 50  # lines, from which the separator is told
 
 
 @dataclass
@@ -32,36 +32,36 @@ class Rows:
     comments: list[str] = field(default_factory=list)  # those at the top
     hashtags: int = 0  # the number of comments that look like edges between #tags
 
-    def drop_first(self) -> list[str]:
+    def pop_first(self) -> list[str]:
         del self.lines[0]
         return self.cells.pop(0)
 
 
-def refuse_too_much(text: str) -> None:
-    if text.count("\n") > MOST_LINES:
+def check_table_size(text: str) -> None:
+    if text.count("\n") > MAX_LINES:
         raise InputError(f"it has more lines than {MAX_EDGES:,} edges need, which is the limit")
-    if sum(map(text.count, " \t,;|")) > MOST_CELLS:
-        raise InputError(f"it has more than {MOST_CELLS:,} cells; keep two columns of edges")
+    if sum(map(text.count, " \t,;|")) > MAX_CELLS:
+        raise InputError(f"it has more than {MAX_CELLS:,} cells; keep two columns of edges")
 
 
-def rows_of(text: str) -> Rows:
-    refuse_too_much(text)
+def split_rows(text: str) -> Rows:
+    check_table_size(text)
     rows = Rows()
     lines: list[str] = []
     for number, line in enumerate(text.split("\n"), 1):
         if not line.strip(" \t,;|\xa0"):
             continue
         if _is_comment(line.lstrip(), is_leading=not lines):
-            rows.comments += [line.strip()] if len(lines) <= MOST_TITLES else []
+            rows.comments += [line.strip()] if len(lines) <= MAX_TITLES else []
             rows.hashtags += bool(re.match(r"\s*#\w+\W+#\w", line))
         else:
             line = _with_tuples_as_cells(line) if "(" in line else line
-            lines.append(_without_attributes(line) if "{" in line else line)
+            lines.append(_with_attributes_as_weight(line) if "{" in line else line)
             rows.lines.append(number)
-    separator = _separator(lines[:_SAMPLE])
+    separator = _detect_separator(lines[:_SAMPLE_SIZE])
     for number, line in zip(rows.lines, lines, strict=True):
         try:
-            rows.cells.append(_cells(line, separator))
+            rows.cells.append(_split_line(line, separator))
         except csv.Error as error:
             raise InputError(f"line {number}: its quotes or cells are broken ({error})") from None
     return rows
@@ -77,7 +77,7 @@ def _is_comment(line: str, is_leading: bool) -> bool:
 
 def _with_tuples_as_cells(line: str) -> str:
     """Quote the tuples that name NetworkX's nodes, and unwrap one that is a whole edge."""
-    if len(line) > _LONGEST_TUPLES or re.search('["\t;]', line.strip()):
+    if len(line) > _MAX_TUPLE_LINE or re.search('["\t;]', line.strip()):
         return line
     if (edge := _PRINTED_EDGE.fullmatch(line)) and "," in edge[1]:
         line = edge[1]
@@ -86,7 +86,7 @@ def _with_tuples_as_cells(line: str) -> str:
     return _TUPLE.sub(r'"\g<0>"', line.rstrip())
 
 
-def _without_attributes(line: str) -> str:
+def _with_attributes_as_weight(line: str) -> str:
     found = _ATTRIBUTES.search(line[:2000])
     if not found:
         return line
@@ -94,7 +94,7 @@ def _without_attributes(line: str) -> str:
     return line[: found.start() + 1] + (weight[1] if weight else "1")
 
 
-def _separator(lines: list[str]) -> str | None:
+def _detect_separator(lines: list[str]) -> str | None:
     """None stands for any blank space. Beside semicolons and tabs, a comma is a decimal comma."""
     bare = [re.sub(r'"[^"]*"', "q", line) for line in lines]
     marks = (mark for mark in "\t;|," if 2 * sum(mark in line for line in bare) > len(bare))
@@ -102,7 +102,7 @@ def _separator(lines: list[str]) -> str | None:
     return None if mark == "\t" and not all("\t" in line for line in bare[1:]) else mark
 
 
-def _cells(line: str, separator: str | None) -> list[str]:
+def _split_line(line: str, separator: str | None) -> list[str]:
     if '"' in line:
         line = line if separator else line.strip().replace("\t", " ")
         (cells,) = csv.reader([line], delimiter=separator or " ", skipinitialspace=True)
@@ -113,7 +113,7 @@ def _cells(line: str, separator: str | None) -> list[str]:
     return [cell.strip() for cell in cells]
 
 
-def number_in(cell: str) -> float | None:
+def parse_cell(cell: str) -> float | None:
     try:
         return float(cell.replace(",", "."))
     except ValueError:
@@ -121,4 +121,4 @@ def number_in(cell: str) -> float | None:
 
 
 def is_numeric(cell: str) -> bool:
-    return bool(cell) and number_in(cell) is not None
+    return bool(cell) and parse_cell(cell) is not None

@@ -3,12 +3,12 @@
 from ...errors import InputError, shown
 from .edge_lists import edges_from_ends
 from .raw_edges import RawEdges
-from .rows import refuse_too_much
+from .rows import check_table_size
 
 
 def read_sif(text: str) -> RawEdges | None:
     """Return the draft, or None for an ordinary table of edges that is merely named .sif."""
-    refuse_too_much(text)
+    check_table_size(text)
     rows = {
         number: line.strip()
         for number, line in enumerate(text.split("\n"), 1)

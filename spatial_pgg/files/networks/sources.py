@@ -10,7 +10,7 @@ from typing import Any, Self
 from ...errors import InputError, refusal
 from ...population.named import family_of
 
-_WRAPPED = re.compile(r"(largest_component|columns)\((.*)\)", re.DOTALL)
+_CALL = re.compile(r"(largest_component|columns)\((.*)\)", re.DOTALL)
 
 
 @dataclass(frozen=True)
@@ -22,22 +22,22 @@ class Source:
     keeps_largest: bool = False
 
     @classmethod
-    def of_text(cls, text: str, folder: Path = Path()) -> Self:
+    def parse(cls, text: str, folder: Path = Path()) -> Self:
         """Parse the text, whose file is looked for from `folder`. Either call may be outermost."""
-        wrapped = _WRAPPED.fullmatch(text)
-        if not wrapped:
+        call = _CALL.fullmatch(text)
+        if not call:
             is_a_file_elsewhere = folder != Path() and not family_of(text)
             # Path's own expanduser raises on an unknown user.
             return cls(str(folder / os.path.expanduser(text)) if is_a_file_elsewhere else text)  # noqa: PTH111
-        if wrapped[1] == "largest_component":
-            return replace(cls.of_text(wrapped[2], folder), keeps_largest=True)
+        if call[1] == "largest_component":
+            return replace(cls.parse(call[2], folder), keeps_largest=True)
         # A file's name may hold commas too, so the split is the one that leaves a file.
-        parts = wrapped[2].split(",")
+        parts = call[2].split(",")
         for count in (2, 3):
-            inner = cls.of_text(_unquoted(",".join(parts[:-count])), folder)
+            inner = cls.parse(_unquoted(",".join(parts[:-count])), folder)
             if len(parts) > count and os.path.isfile(os.path.expanduser(inner.name)):  # noqa: PTH111, PTH113
                 return replace(inner, columns=_checked_columns(parts[-count:]))
-        inner = cls.of_text(_unquoted(parts[0]), folder)
+        inner = cls.parse(_unquoted(parts[0]), folder)
         return replace(inner, columns=_checked_columns(parts[1:]))
 
     def __str__(self) -> str:
@@ -54,7 +54,7 @@ def with_options(networks: list[Any], keeps_largest: bool, columns: object) -> l
     changed, are_columns_used = [], False
     for network in networks:
         if isinstance(network, str):
-            source = Source.of_text(network)
+            source = Source.parse(network)
             if not source.columns and not family_of(source.name):
                 source, are_columns_used = replace(source, columns=chosen), True
             network = str(replace(source, keeps_largest=keeps_largest or source.keeps_largest))

@@ -10,16 +10,22 @@ from ...errors import InputError, counted, shown
 from .adjacency_text import has_matrix_headings, read_adjacency_matrix, reject_broken_matrix
 from .columns import DATE_OR_TIME, Column
 from .edge_lists import edges_from_columns, edges_from_ends
-from .headings import are_places, chosen_places, header_in_comments, is_header, named_ends
-from .large_edge_lists import read_long_list
-from .node_columns import node_columns
+from .headings import (
+    are_column_numbers,
+    find_end_headings,
+    header_in_comments,
+    is_header,
+    resolve_column_choice,
+)
+from .large_edge_lists import read_large_edge_list
+from .node_columns import find_node_columns
 from .raw_edges import RawEdges
-from .rows import MISSING, MOST_TITLES, Rows, is_numeric, rows_of
+from .rows import MAX_TITLES, MISSING, Rows, is_numeric, split_rows
 from .sif import read_sif
 
 _EDGE_ENDINGS, _MATRIX_ENDINGS = (".edges", ".edgelist"), (".adj", ".matrix")
 _FEW_NODES = 5
-_SAMPLE = 10_000  # rows
+_SAMPLE_SIZE = 10_000  # rows
 
 
 def read_table(text: str, ending: str, chosen: Sequence[str] = ()) -> RawEdges:
@@ -28,9 +34,11 @@ def read_table(text: str, ending: str, chosen: Sequence[str] = ()) -> RawEdges:
         ending = _EDGE_ENDINGS[0]
     if ending == ".sif" and (sif := read_sif(text)):
         return sif
-    if ending not in (".adjlist", *_MATRIX_ENDINGS) and (plain := read_long_list(text, chosen)):
-        return plain
-    rows = rows_of(text)
+    if ending not in (".adjlist", *_MATRIX_ENDINGS) and (
+        large := read_large_edge_list(text, chosen)
+    ):
+        return large
+    rows = split_rows(text)
     _require_rows(rows)
     if any(re.match(r"%\s*bip\b", comment) for comment in rows.comments[:1]):
         raise InputError("it is bipartite, with both sides numbered from 1; give the sides names")
@@ -38,7 +46,7 @@ def read_table(text: str, ending: str, chosen: Sequence[str] = ()) -> RawEdges:
         ends = [cell for row in rows.cells for other in row[1:] for cell in (row[0], other)]
         return edges_from_ends("lists of neighbours", ends, [row[0] for row in rows.cells])
     titles = _drop_titles(rows)
-    is_headed_as_list = named_ends(rows.cells[0]) and not has_matrix_headings(rows.cells)
+    is_headed_as_list = find_end_headings(rows.cells[0]) and not has_matrix_headings(rows.cells)
     is_list = ending in _EDGE_ENDINGS or is_headed_as_list
     matrix = (
         None
@@ -47,24 +55,24 @@ def read_table(text: str, ending: str, chosen: Sequence[str] = ()) -> RawEdges:
     )
     if not matrix and not is_list:
         reject_broken_matrix(rows)
-    raw = matrix or _edge_list(rows, chosen)
+    raw = matrix or _read_edge_list(rows, chosen)
     raw.skipped += titles
     if rows.hashtags:
         raw.skipped.append(f"{counted(rows.hashtags, 'line')} beginning with #, as comments")
     return raw
 
 
-def _edge_list(rows: Rows, chosen: Sequence[str]) -> RawEdges:
+def _read_edge_list(rows: Rows, chosen: Sequence[str]) -> RawEdges:
     counts = _drop_counts(rows)
     header = _take_header(rows, chosen)
     _require_rows(rows)
     _check_widths(rows, is_headed=bool(header))
-    columns = _columns(rows, header)
-    places = chosen_places(chosen, header or rows.cells[0], len(columns))
-    ends = (columns[places[0]], columns[places[1]]) if places else node_columns(columns)
+    columns = _make_columns(rows, header)
+    indices = resolve_column_choice(chosen, header or rows.cells[0], len(columns))
+    ends = (columns[indices[0]], columns[indices[1]]) if indices else find_node_columns(columns)
     _check_ends(rows, ends)
-    raw = edges_from_columns(columns, ends, places, rows.comments)
-    _check_names(rows, raw.names, (ends[0].place, ends[1].place))
+    raw = edges_from_columns(columns, ends, indices, rows.comments)
+    _check_names(rows, raw.names, (ends[0].index, ends[1].index))
     raw.skipped += counts
     return raw
 
@@ -77,18 +85,18 @@ def _require_rows(rows: Rows) -> None:
 def _take_header(rows: Rows, chosen: Sequence[str]) -> list[str]:
     """Return the headings, if there are any, and drop their row."""
     first, width = rows.cells[0], len(rows.cells[-1])
-    if not are_places(chosen):
+    if not are_column_numbers(chosen):
         is_headed = bool({name.casefold() for name in chosen} & {cell.casefold() for cell in first})
     elif chosen:
         is_headed = is_header(rows.cells, [int(name) - 1 for name in chosen[:2]])
-    elif ends := named_ends(first):
+    elif ends := find_end_headings(first):
         is_headed = is_header(rows.cells, ends)
     else:
         # The nodes may be in any two columns, and then a time and a leaf can pass for headings.
         is_headed = is_header(rows.cells, (0, 1)) and not _is_like_the_rest(rows.cells)
     if not is_headed:
         return header_in_comments(rows.comments, width, chosen)
-    header = rows.drop_first()
+    header = rows.pop_first()
     if rows.cells and len(header) == len(rows.cells[0]) - 1:  # R gives its index no name.
         return ["", *header]
     return header
@@ -96,7 +104,7 @@ def _take_header(rows: Rows, chosen: Sequence[str]) -> list[str]:
 
 def _is_like_the_rest(cells: list[list[str]]) -> bool:
     """Return whether the first row has a date, the next row's shape, or a node in a later cell."""
-    first, rest = cells[0], cells[1:_SAMPLE]
+    first, rest = cells[0], cells[1:_SAMPLE_SIZE]
     if any(map(DATE_OR_TIME.match, first[:2])):
         return True
     if not first[0] or len(first) < 3:
@@ -105,29 +113,33 @@ def _is_like_the_rest(cells: list[list[str]]) -> bool:
     if shapes[0].count("#") > 2 and shapes[1:] == shapes[:1]:
         return True
     # A heading may recur in its own column, as "married" does, but a node recurs in another.
-    places = {cell: at for at, cell in enumerate(first) if at and cell and not is_numeric(cell)}
-    return any(places.get(cell, at) != at for row in rest for at, cell in enumerate(row[1:], 1))
+    indices = {
+        cell: index for index, cell in enumerate(first) if index and cell and not is_numeric(cell)
+    }
+    return any(
+        indices.get(cell, index) != index for row in rest for index, cell in enumerate(row[1:], 1)
+    )
 
 
-def _columns(rows: Rows, header: list[str]) -> list[Column]:
+def _make_columns(rows: Rows, header: list[str]) -> list[Column]:
     """Return the columns, without any empty ones at the right."""
-    filled = (at for row in rows.cells[:1000] for at, cell in enumerate(row) if cell)
-    headed = (at for at, cell in enumerate(header[: len(rows.cells[0])]) if cell)
+    filled = (index for row in rows.cells[:1000] for index, cell in enumerate(row) if cell)
+    headed = (index for index, cell in enumerate(header[: len(rows.cells[0])]) if cell)
     columns = []
-    for at in range(1 + max([1, *filled, *headed, *(named_ends(header) or ())])):
-        cells = np.array([row[at] if at < len(row) else "" for row in rows.cells], object)
-        columns.append(Column(at, header[at] if at < len(header) else "", cells))
+    for index in range(1 + max([1, *filled, *headed, *(find_end_headings(header) or ())])):
+        cells = np.array([row[index] if index < len(row) else "" for row in rows.cells], object)
+        columns.append(Column(index, header[index] if index < len(header) else "", cells))
     return columns
 
 
 def _drop_titles(rows: Rows) -> list[str]:
     """Lines of one cell: a title, or the number of nodes."""
     titles: list[str] = []
-    while len(rows.cells) > 1 and len(titles) < MOST_TITLES and not any(rows.cells[0][1:]):
+    while len(rows.cells) > 1 and len(titles) < MAX_TITLES and not any(rows.cells[0][1:]):
         title, *blanks = rows.cells[0]
         if blanks and (is_numeric(title) or any(title in row for row in rows.cells[1:])):
             break
-        titles.append(f"the line {shown(rows.drop_first()[0])}")
+        titles.append(f"the line {shown(rows.pop_first()[0])}")
     return titles
 
 
@@ -146,7 +158,7 @@ def _drop_counts(rows: Rows) -> list[str]:
             f"line {rows.lines[0]} could be an edge, or the counts of nodes and edges; put # before"
             " it, or a line source target above it"
         )
-    rows.drop_first()
+    rows.pop_first()
     return [f"the counts in the first line, {shown(' '.join(first))}"]
 
 
@@ -154,7 +166,7 @@ def _check_widths(rows: Rows, is_headed: bool) -> None:
     width = len(rows.cells[0])
     for number, row in zip(rows.lines, rows.cells, strict=True):
         if len(row) < 2:
-            raise _lacks_nodes(number, row)
+            raise _missing_nodes_error(number, row)
         if len(row) != width and (not is_headed or len(row) > width):
             raise InputError(
                 f"line {number} has {len(row)} cells, but line {rows.lines[0]} has {width}; quote"
@@ -166,10 +178,10 @@ def _check_widths(rows: Rows, is_headed: bool) -> None:
 def _check_ends(rows: Rows, ends: tuple[Column, Column]) -> None:
     is_blank = (ends[0].cells == "") | (ends[1].cells == "")
     if is_blank.any():
-        raise _lacks_nodes(rows.lines[is_blank.argmax()], rows.cells[is_blank.argmax()])
+        raise _missing_nodes_error(rows.lines[is_blank.argmax()], rows.cells[is_blank.argmax()])
 
 
-def _lacks_nodes(line: int, row: list[str]) -> InputError:
+def _missing_nodes_error(line: int, row: list[str]) -> InputError:
     return InputError(f"line {line}: {shown(' '.join(row))} does not name two nodes")
 
 

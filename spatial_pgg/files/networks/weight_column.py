@@ -7,59 +7,63 @@ import pandas as pd
 
 from ...errors import InputError, counted, shown
 from .columns import Column, UnclearColumns
-from .node_columns import first_row, is_index, largest_piece
+from .node_columns import is_row_index, largest_component_size, shown_first_row
 from .raw_edges import WEIGHT_NAMES
 
 _FEW_WEIGHTS = 10
 _NEARLY_ALL = 0.9  # of the possible pairs
 
 
-class Tie(NamedTuple):
+class WeightColumn(NamedTuple):
     column: Column
     weights: Any  # one for each row
 
 
-def chosen_tie(column: Column) -> Tie:
+def use_as_tie(column: Column) -> WeightColumn:
     """Return the tie in a column where 0, or a missing value, means none."""
     if column.numbers is None:
         cells = ", ".join(map(shown, column.distinct[:3]))
-        raise InputError(f"the tie must be a number, yes or no, but {column.title} has {cells}")
-    return Tie(column, np.nan_to_num(column.numbers))
+        raise InputError(f"the tie must be a number, yes or no, but {column.label} has {cells}")
+    return WeightColumn(column, np.nan_to_num(column.numbers))
 
 
-def tie_of(
+def find_weight_column(
     columns: list[Column], ends: tuple[Column, Column], edges: Any, are_ends_chosen: bool
-) -> Tie | None:
+) -> WeightColumn | None:
     """Return the tie or the weight, if the table has one, or raise `UnclearColumns`.
 
     `edges` has a row of two nodes' numbers for each row of the table.
     """
-    others = [each for each in columns if each not in ends and not is_index(each, columns)]
+    others = [each for each in columns if each not in ends and not is_row_index(each, columns)]
     weight = _named_weight(others)
     with_zeros = [column for column in others if _may_be_a_tie(column)]
     two_valued = [each for each in others if len(each.distinct) == 2 and each is not weight]
-    share = _share_of_pairs(edges) if with_zeros or two_valued else 0
+    share = _share_of_pairs_listed(edges) if with_zeros or two_valued else 0
     if share == 1 and not are_ends_chosen and not weight:
         # The complete graph is seldom listed without weights, so some column says who is tied.
         measures = [each for each in others if each.numbers is not None and len(each.distinct) > 1]
         if measures == with_zeros and len(measures) == 1 and _is_like_a_tie(measures[0]):
-            return chosen_tie(measures[0])
-        raise _question("it lists all pairs, and ", columns, ends, (with_zeros or two_valued)[0])
+            return use_as_tie(measures[0])
+        raise _unclear_tie_error(
+            "it lists all pairs, and ", columns, ends, (with_zeros or two_valued)[0]
+        )
     if not are_ends_chosen and weight not in with_zeros:
         is_weighted, weight = bool(weight), weight or _unnamed_weight(columns, ends)
         for column in filter(_is_like_a_tie, with_zeros):
-            is_suspect = share >= _NEARLY_ALL or (not is_weighted and _connects(column, edges))
+            is_suspect = share >= _NEARLY_ALL or (
+                not is_weighted and _keeps_connected(column, edges)
+            )
             if is_suspect and column is not weight:
-                raise _question("", columns, ends, column)
+                raise _unclear_tie_error("", columns, ends, column)
     # An edge whose weight is missing is still an edge.
-    return Tie(weight, np.nan_to_num(weight.numbers, nan=1)) if weight else None
+    return WeightColumn(weight, np.nan_to_num(weight.numbers, nan=1)) if weight else None
 
 
-def unused_zeros(columns: list[Column]) -> list[str]:
+def notes_on_unused_zeros(columns: list[Column]) -> list[str]:
     """Return a note for the first of these unused columns whose zeros might have meant no tie."""
     for column in filter(_may_be_a_tie, columns):
         if rows := int(np.count_nonzero(column.numbers == 0)):
-            return [f"the 0 of {column.title} in {counted(rows, 'row')} (still read as edges)"]
+            return [f"the 0 of {column.label} in {counted(rows, 'row')} (still read as edges)"]
     return []
 
 
@@ -73,24 +77,24 @@ def _unnamed_weight(columns: list[Column], ends: tuple[Column, Column]) -> Colum
     if len(columns) < 3 or any(each.heading for each in columns) or tuple(columns[:2]) != ends:
         return None
     third = columns[2]
-    if third.numbers is None or third.form == "word":
+    if third.numbers is None or third.cell_type == "word":
         return None
-    return None if _is_a_clock_from_zero(third) else third
+    return None if _counts_up_from_zero(third) else third
 
 
-def _is_a_clock_from_zero(column: Column) -> bool:
+def _counts_up_from_zero(column: Column) -> bool:
     """Return whether it counts up from 0, through more values than sorted weights would have."""
     is_varied = len(column.distinct) > min(_FEW_WEIGHTS, len(column.cells) / 2)
     return column.is_rising and column.numbers[0] == 0 and is_varied
 
 
-def refuse_zeros_under_a_comment(columns: list[Column], comments: list[str]) -> None:
+def reject_zeros_in_comment_named_column(columns: list[Column], comments: list[str]) -> None:
     """Ask about zeros in a third column that only a comment names, as count or as layer."""
     if len(columns) < 3 or not (third := columns[2]).heading or _named_weight(columns[2:]):
         return
     is_in_a_comment = any(columns[0].heading in x and third.heading in x for x in comments)
     if is_in_a_comment and _may_be_a_tie(third) and (third.numbers == 0).any():
-        raise _question("", columns, (columns[0], columns[1]), third)
+        raise _unclear_tie_error("", columns, (columns[0], columns[1]), third)
 
 
 def _may_be_a_tie(column: Column) -> bool:
@@ -101,7 +105,7 @@ def _may_be_a_tie(column: Column) -> bool:
     return (
         is_none.any()
         and not is_none.all()
-        and (not _is_a_clock_from_zero(column) or is_none.mean() > 1 / 3)
+        and (not _counts_up_from_zero(column) or is_none.mean() > 1 / 3)
     )
 
 
@@ -112,13 +116,15 @@ def _is_like_a_tie(column: Column) -> bool:
     return bool(is_zero.any() and (is_binary or is_zero.mean() > 1 / 2))
 
 
-def _connects(column: Column, edges: Any) -> bool:
+def _keeps_connected(column: Column, edges: Any) -> bool:
     """Return whether the rows where it is not 0 connect as many nodes as all the rows do."""
     nodes = edges.max() + 1
-    return largest_piece(edges[column.numbers != 0], nodes) == largest_piece(edges, nodes)
+    return largest_component_size(edges[column.numbers != 0], nodes) == largest_component_size(
+        edges, nodes
+    )
 
 
-def _share_of_pairs(edges: Any) -> float:
+def _share_of_pairs_listed(edges: Any) -> float:
     """Return the share of the possible pairs that are listed; 0 if that is clearly not near 1."""
     left, right = (int(np.count_nonzero(np.bincount(end))) for end in edges.T)
     nodes = int(edges.max()) + 1
@@ -130,11 +136,11 @@ def _share_of_pairs(edges: Any) -> float:
     return len(pd.unique(links @ [nodes, 1])) / possible
 
 
-def _question(
-    doubt: str, columns: list[Column], ends: tuple[Column, Column], tie: Column
+def _unclear_tie_error(
+    prefix: str, columns: list[Column], ends: tuple[Column, Column], tie: Column
 ) -> UnclearColumns:
     return UnclearColumns(
-        f"{doubt}{tie.title} may mark which rows are edges (if all are, choose no tie); its first"
-        f" row is {first_row(columns)}",
-        [column.choice for column in (*ends, tie)],
+        f"{prefix}{tie.label} may mark which rows are edges (if all are, choose no tie); its first"
+        f" row is {shown_first_row(columns)}",
+        [column.selector for column in (*ends, tie)],
     )
