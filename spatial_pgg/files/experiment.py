@@ -11,15 +11,15 @@ from ..errors import InputError, refusal, shown
 from ..parameters import SWEPT
 from ..values.kinds import Parameter
 from ..values.limits import MAX_POINTS
-from .numbers import refuse_thousands
+from .numbers import reject_thousands_dots
 from .settings import is_count, nearest_setting, parse_own, parse_setting
 from .text import UNREADABLE, decode, read_bytes
 
 FORMAT = 1
-MOST_BYTES = 1_000_000
+MAX_BYTES = 1_000_000
 
-_TEXTS = ("out", "scheduler", "model")
-_OPTIONS = (
+_TEXT_KEYS = ("out", "scheduler", "model")
+_OPTION_KEYS = (
     "runs",
     "max_steps",
     "average_over",
@@ -31,15 +31,15 @@ _OPTIONS = (
     "largest_component",
     "columns",
 )
-_FILE_KEYS = (*SWEPT, *_OPTIONS, *_TEXTS)
+_FILE_KEYS = (*SWEPT, *_OPTION_KEYS, *_TEXT_KEYS)
 
 _DEEP_KEY = re.compile(r"(\.[^.,=\n]{1,40}){20}")
-_BACKSLASHES = "write paths with / in place of \\"
+_USE_SLASHES = "write paths with / in place of \\"
 
 Declared = Mapping[str, Parameter]
 
 
-class _Written(float):
+class _FloatWithText(float):
     """Remembers its text, in which 10.000 differs from 10.0."""
 
     def __init__(self, text: str) -> None:
@@ -47,34 +47,38 @@ class _Written(float):
 
 
 def read_experiment(
-    path: Path, own_of: Callable[[str | None], Declared] = lambda model: {}
+    path: Path, model_parameters: Callable[[str | None], Declared] = lambda model: {}
 ) -> dict[str, Any]:
     """The settings, with a model's own under `own`. Paths are relative to the file.
 
     `own_of` is told which model the file names, and answers with that model's parameters.
     """
-    text = decode(read_bytes(path, MOST_BYTES), str(path), MOST_BYTES)
+    text = decode(read_bytes(path, MAX_BYTES), str(path), MAX_BYTES)
     try:
         if _DEEP_KEY.search(re.sub("#.*", "", text)):  # the parser's time grows as their square
             raise InputError("a key has many dots in it; settings look like runs = 200")
-        return _settings(tomllib.loads(text, parse_float=_Written), path.parent, own_of)
+        return _parse_settings(
+            tomllib.loads(text, parse_float=_FloatWithText), path.parent, model_parameters
+        )
     except tomllib.TOMLDecodeError as error:
         at = re.search(r"line (\d+)", str(error))
         line = "".join(text.rstrip().split("\n")[int(at[1]) - 1 if at else -1 :][:1]).strip()
-        raise InputError(f"{path} is not TOML: {error}: {shown(line)}; {_hint(line)}") from None
+        raise InputError(
+            f"{path} is not TOML: {error}: {shown(line)}; {_syntax_hint(line)}"
+        ) from None
     except RecursionError:
         raise InputError(f"{path}: lists are nested too deeply") from None
     except ValueError as error:
         raise InputError(f"{path}: {error}") from None
 
 
-def _hint(line: str) -> str:
+def _syntax_hint(line: str) -> str:
     if re.search("[“”„‘’«»]", line):
         return 'replace the curly quotes with straight ones: "'
     if "\xa0" in line:
         return "replace the no-break space with a plain one"
     if "\\" in line:
-        return _BACKSLASHES
+        return _USE_SLASHES
     if re.search(r"=\s*\d+\.\d{3}\.\d{3}|=\s*\d{1,3}[, ]\d{3}\b", line):
         return "write numbers without separators, as in 1000000 or 0.125"
     if re.search(r"=\s*[\d.]+,\s*\d", line):
@@ -84,8 +88,8 @@ def _hint(line: str) -> str:
     return 'settings look like runs = 200, r = [4, 5.5] or r = "4:6:0.5"'
 
 
-def _settings(
-    document: dict[str, Any], folder: Path, own_of: Callable[[str | None], Declared]
+def _parse_settings(
+    document: dict[str, Any], folder: Path, model_parameters: Callable[[str | None], Declared]
 ) -> dict[str, Any]:
     if (version := document.pop("format", FORMAT)) != FORMAT:
         raise InputError(
@@ -95,10 +99,12 @@ def _settings(
         raise InputError("it holds no settings")
     settings: dict[str, Any] = {}
     model = next((value for key, value in document.items() if key.lower() == "model"), None)
-    own = own_of(None if model is None else _value("model", model, folder))
+    own = model_parameters(None if model is None else _parse_value("model", model, folder))
     for key, value in document.items():
         if (name := key.replace("-", "_")) in own:
-            values = parse_own(own[name], value) if isinstance(value, str) else _plain(value)
+            values = (
+                parse_own(own[name], value) if isinstance(value, str) else _with_plain_floats(value)
+            )
             settings.setdefault("own", {})[name] = values
             continue
         name = name.lower().replace("neighbourhood", "neighborhood")
@@ -109,7 +115,7 @@ def _settings(
             raise InputError(f"unknown key {shown(key)}; the nearest is {near!r}")
         if name in settings:
             raise InputError(f"{name} is set twice")
-        settings[name] = _value(name, value, folder)
+        settings[name] = _parse_value(name, value, folder)
     for name in ("out", "points"):
         if isinstance(settings.get(name), str):
             settings[name] = folder / os.path.expanduser(settings[name])  # noqa: PTH111
@@ -119,41 +125,41 @@ def _settings(
     return settings
 
 
-def _value(name: str, value: Any, folder: Path) -> Any:
+def _parse_value(name: str, value: Any, folder: Path) -> Any:
     if isinstance(value, str) and name != "largest_component":
         if UNREADABLE in value:
             raise InputError(f"{name} holds letters in an unknown encoding; save the file as UTF-8")
         if re.search("[\0-\x1f]", value.strip() if name in SWEPT else value):
-            raise InputError(f"in {name} {shown(value)}, \\ began an escape; {_BACKSLASHES}")
+            raise InputError(f"in {name} {shown(value)}, \\ began an escape; {_USE_SLASHES}")
         return parse_setting(name, value, folder)
-    if isinstance(value, _Written):
+    if isinstance(value, _FloatWithText):
         if is_count(name):
-            refuse_thousands(name, value.text)
+            reject_thousands_dots(name, value.text)
         value = float(value)
     if name == "largest_component" and not isinstance(value, bool):
         raise refusal(name, value, "true or false, without quotes")
-    if name in _TEXTS:
+    if name in _TEXT_KEYS:
         raise refusal(name, value, "text in quotes")
     if name not in SWEPT:
-        return _plain(value)
+        return _with_plain_floats(value)
     if not isinstance(value, list):
         return [value]
     if name == "initial" and value and all(isinstance(row, list) for row in value):
         return [value]  # a pattern, written out
     values: list[Any] = []
     for item in value:
-        values += _value(name, item, folder)
+        values += _parse_value(name, item, folder)
         if len(values) > MAX_POINTS:
             raise InputError(f"{name} has more than {MAX_POINTS:,} values")
     return values
 
 
-def _plain(value: Any) -> Any:
+def _with_plain_floats(value: Any) -> Any:
     if isinstance(value, list):
-        return list(map(_plain, value))
+        return list(map(_with_plain_floats, value))
     if isinstance(value, dict):
-        return {key: _plain(each) for key, each in value.items()}
-    return float(value) if isinstance(value, _Written) else value
+        return {key: _with_plain_floats(each) for key, each in value.items()}
+    return float(value) if isinstance(value, _FloatWithText) else value
 
 
 def overridden(settings: dict[str, Any], flags: dict[str, Any]) -> dict[str, Any]:

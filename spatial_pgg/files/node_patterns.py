@@ -9,14 +9,14 @@ from typing import Any
 from ..errors import InputError, shown
 from ..values.limits import MAX_NODES, MIN_NODES
 from ..values.pattern import Pattern
-from .output import as_text, from_text
+from .output import escape_formula, unescape_formula
 
 HEADER = re.compile(r'(?im)^(?!#)(?=.*\bstrategy\b)(.*[,;\t])? *"?node"? *([,;\t].*)?\n')
 
 
 def node_pattern_text(names: Sequence[Any], pattern: Pattern) -> str:
     text = io.StringIO()
-    rows = zip((as_text(str(name)) for name in names), pattern.cells, strict=True)
+    rows = zip((escape_formula(str(name)) for name in names), pattern.cells, strict=True)
     csv.writer(text, lineterminator="\n").writerows([("node", "strategy"), *rows])
     return text.getvalue()
 
@@ -31,11 +31,14 @@ def parse_node_pattern(header: re.Match[str], strategy_of: Callable[[str], Any])
         headings = [cell.strip(' "').lower() for cell in next(rows)]
         if not {"node", "strategy"} <= set(headings):
             raise InputError("a pattern on a network needs the columns node and strategy")
-        name_at, strategy_at = headings.index("node"), headings.index("strategy")
-        width = 1 + max(at for at, heading in enumerate(headings) if heading)
+        name_column, strategy_column = headings.index("node"), headings.index("strategy")
+        width = 1 + max(index for index, heading in enumerate(headings) if heading)
         for cells in (row for row in rows if "".join(row).strip()):
             padded = cells + [""] * width
-            name, strategy = from_text(padded[name_at]), strategy_of(padded[strategy_at].strip())
+            name, strategy = (
+                unescape_formula(padded[name_column]),
+                strategy_of(padded[strategy_column].strip()),
+            )
             if strategy is None or any(cells[width:]):
                 raise InputError(f"{shown(' '.join(cells))} is not a node with 0, 1, C or D")
             if name in strategies:

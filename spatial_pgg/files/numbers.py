@@ -14,7 +14,7 @@ def is_number(text: str) -> bool:
     return bool(_NUMBER.fullmatch(text.strip()))
 
 
-def refuse_thousands(name: str, text: str) -> None:
+def reject_thousands_dots(name: str, text: str) -> None:
     """For a count: 10.000 is ten in one country, and ten thousand in another."""
     if found := re.search(r"(?<![\d.])[1-9]\d{0,2}(\.\d{3})+(?![\d.eE])", text):
         digits = found[0].replace(".", "")
@@ -24,7 +24,7 @@ def refuse_thousands(name: str, text: str) -> None:
 def parse_number(name: str, text: str) -> int | float:
     if not is_number(text):
         raise refusal(name, text, "one finite number, written like 1000 or 0.25")
-    return _plain(Fraction(text))
+    return _int_or_float(Fraction(text))
 
 
 def parse_numbers(name: str, text: str) -> list[int | float]:
@@ -45,11 +45,13 @@ def parse_numbers(name: str, text: str) -> list[int | float]:
         count = (last - first) // step + 1
         if len(values) + count > MAX_POINTS:
             raise InputError(f"{name} {shown(text)} has more than {MAX_POINTS:,} values")
-        unit = math.lcm(first.denominator, step.denominator)
-        wholes = range(int(first * unit), int(last * unit) + 1, int(step * unit))
-        values += [whole / unit if whole % unit else whole // unit for whole in wholes]
+        scale = math.lcm(first.denominator, step.denominator)
+        scaled_values = range(int(first * scale), int(last * scale) + 1, int(step * scale))
+        values += [
+            scaled / scale if scaled % scale else scaled // scale for scaled in scaled_values
+        ]
     return values
 
 
-def _plain(number: Fraction) -> int | float:
+def _int_or_float(number: Fraction) -> int | float:
     return int(number) if number.denominator == 1 else float(number)

@@ -90,26 +90,26 @@ def explaining_failure(path: Path | str) -> Iterator[None]:
 @contextmanager
 def replacing(path: Path) -> Iterator[Path]:
     """Yields a draft to write, which takes the place of `path` once it is complete."""
-    draft = path.with_name(f".{path.stem}.draft{path.suffix}")
+    temporary = path.with_name(f".{path.stem}.draft{path.suffix}")
     try:
         with explaining_failure(path):
-            draft.unlink(missing_ok=True)
-            yield draft
-            with draft.open("r+b") as file:
+            temporary.unlink(missing_ok=True)
+            yield temporary
+            with temporary.open("r+b") as file:
                 os.fsync(file.fileno())
-            draft.replace(path)
+            temporary.replace(path)
     finally:
-        if os.path.lexists(draft):
-            draft.unlink()
+        if os.path.lexists(temporary):
+            temporary.unlink()
 
 
 def write_text(path: Path, text: str) -> None:
-    with replacing(path) as draft:
-        draft.write_bytes(text.encode())
+    with replacing(path) as temporary:
+        temporary.write_bytes(text.encode())
 
 
 def write_csv(path: Path, table: Any) -> None:
-    with replacing(path) as draft, draft.open("wb") as file:
+    with replacing(path) as temporary, temporary.open("wb") as file:
         for first in range(0, max(len(table), 1), _ROWS_AT_ONCE):
             part = table.iloc[first : first + _ROWS_AT_ONCE]
             file.write(csv_text(part, header=first == 0).encode())
@@ -117,14 +117,16 @@ def write_csv(path: Path, table: Any) -> None:
 
 def csv_text(table: Any, header: bool = True) -> str:
     texts = table.select_dtypes(exclude=["number", "bool"])
-    safe = table.assign(**{name: texts[name].map(partial(_cell, name)) for name in texts})
-    return safe.rename(columns=as_text).to_csv(index=False, header=header, lineterminator="\n")
+    safe = table.assign(**{name: texts[name].map(partial(cell_value, name)) for name in texts})
+    return safe.rename(columns=escape_formula).to_csv(
+        index=False, header=header, lineterminator="\n"
+    )
 
 
-def _cell(column: str, value: Any) -> Any:
+def cell_value(column: str, value: Any) -> Any:
     """Return a value as a CSV file holds it. A collection is written whole, as a Python literal."""
     if isinstance(value, str) or not isinstance(value, Sized):
-        return as_text(value)
+        return escape_formula(value)
     return str(_as_literal(column, value))
 
 
@@ -151,14 +153,14 @@ def _as_literal(column: str, value: Any) -> Any:
     return value
 
 
-def as_text(cell: Any) -> Any:
+def escape_formula(cell: Any) -> Any:
     """A spreadsheet would take some of a user's texts for formulas."""
     return f"'{cell}" if isinstance(cell, str) and cell.startswith(tuple("=+-@\t\r")) else cell
 
 
-def from_text(cell: str) -> str:
+def unescape_formula(cell: str) -> str:
     """Without the apostrophe of `as_text`."""
-    return cell[1:] if cell.startswith("'") and as_text(cell[1:]) == cell else cell
+    return cell[1:] if cell.startswith("'") and escape_formula(cell[1:]) == cell else cell
 
 
 def write_json(path: Path, record: dict[str, Any]) -> None:

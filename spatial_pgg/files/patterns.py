@@ -12,19 +12,19 @@ from ..values.limits import MAX_SIZE, MIN_SIZE
 from ..values.pattern import Pattern
 from .node_patterns import HEADER, node_pattern_text, parse_node_pattern
 from .numbers import is_number
-from .text import SHEET_ERROR, decode, read_bytes
+from .text import SPREADSHEET_ERROR, decode, read_bytes
 
 FORMAT = 2  # for a network; a grid is still written as format 1
-MOST_BYTES = 60_000_000
+MAX_BYTES = 60_000_000
 MOST_UPLOADED_BYTES = 20_000_000
-_MOST_LINES = 10 * MAX_SIZE
-_STAMP = re.compile(r"spatial-pgg pattern, format (\d{1,9})")
-_MOST_CELLS = MAX_SIZE + 100  # in a line, with its margins; and lines that hold any
-_COMMENT = re.compile(f"(?!{SHEET_ERROR})#", re.I)
+_MAX_LINES = 10 * MAX_SIZE
+_FORMAT_LINE = re.compile(r"spatial-pgg pattern, format (\d{1,9})")
+_MAX_CELLS = MAX_SIZE + 100  # in a line, with its margins; and lines that hold any
+_COMMENT = re.compile(f"(?!{SPREADSHEET_ERROR})#", re.I)
 _R_LABEL = re.compile(r"\[(\d+),\]|\[,(\d+)\]")
 _TRUE = "c true wahr vrai verdadero vero verdadeiro waar sant sann sand tosi prawda истина"
 _FALSE = "d false falsch faux falso onwaar falskt usann falsk epätosi fałsz ложь"
-_WORDS = dict.fromkeys(_TRUE.split(), 1) | dict.fromkeys(_FALSE.split(), 0)
+_STRATEGY_WORDS = dict.fromkeys(_TRUE.split(), 1) | dict.fromkeys(_FALSE.split(), 0)
 _FILL_BLANKS = "fill the blanks with 0 for a defector or 1 for a cooperator"
 
 
@@ -42,29 +42,29 @@ def pattern_text(pattern: Pattern, network: Any = None) -> str:
 
 
 def read_pattern(path: Path) -> Pattern:
-    return parse_pattern(read_bytes(path, MOST_BYTES), str(path))
+    return parse_pattern(read_bytes(path, MAX_BYTES), str(path))
 
 
-def parse_pattern(data: bytes, name: str, most_bytes: int = MOST_BYTES) -> Pattern:
+def parse_pattern(data: bytes, name: str, most_bytes: int = MAX_BYTES) -> Pattern:
     text = decode(data, name, most_bytes, has_names=b"strategy" in data[:1000].lower())
     try:
-        stamp = _STAMP.search(text)
+        stamp = _FORMAT_LINE.search(text)
         if stamp and int(stamp[1]) > FORMAT:
             raise InputError(f"format {stamp[1]} is newer than this release reads; upgrade")
         if header := HEADER.search(text, 0, 1000):
-            return parse_node_pattern(header, _strategy)
-        return _pattern(_lines(text))
+            return parse_node_pattern(header, _parse_strategy)
+        return _find_grid(_split_lines(text))
     except InputError as error:
         raise InputError(f"{name}: {error}") from None
 
 
-def _pattern(lines: list[_Line]) -> Pattern:
+def _find_grid(lines: list[_Line]) -> Pattern:
     filled = [line for line in lines if line.cells]
     if not filled:
         raise InputError("no line holds a row of 0/1 or C/D")
     rows = _without_titles(filled)
     titles = {line.number for line in filled[: len(filled) - len(rows)]}
-    strategies = {_strategy(cell) for line in rows for cell in set(line.cells) if cell}
+    strategies = {_parse_strategy(cell) for line in rows for cell in set(line.cells) if cell}
     blanks = [line.number for line in lines if line.has_blanks and line.number not in titles]
     if strategies in ({0}, {1}) and blanks:
         raise InputError(
@@ -72,14 +72,16 @@ def _pattern(lines: list[_Line]) -> Pattern:
         )
     # Rows in symbols that we do not know look like titles. The first line of their shape is one.
     width = len(filled[-1].cells)
-    unread = [line for line in filled if line.number in titles and _is_like_a_row(line, width)]
+    unknown_rows = [
+        line for line in filled if line.number in titles and _is_like_a_row(line, width)
+    ]
     if not rows:
-        return _grid(unread or filled)
+        return _parse_grid(unknown_rows or filled)
     try:
-        return _grid(_without_index(rows))
+        return _parse_grid(_without_index(rows))
     except InputError:
-        if unread and len(rows) < width:
-            return _grid(unread)
+        if unknown_rows and len(rows) < width:
+            return _parse_grid(unknown_rows)
         raise
 
 
@@ -88,28 +90,28 @@ def _is_like_a_row(line: _Line, width: int) -> bool:
     return len(line.cells) == width and is_short and not _counts_up(line.cells)
 
 
-def _lines(text: str) -> list[_Line]:
+def _split_lines(text: str) -> list[_Line]:
     """Also those of separators alone, which have blanks and no cells."""
     lines: list[_Line] = []
-    for number, line in enumerate(text.split("\n", _MOST_LINES), start=1):
-        if number > _MOST_LINES or len(lines) > _MOST_CELLS:
+    for number, line in enumerate(text.split("\n", _MAX_LINES), start=1):
+        if number > _MAX_LINES or len(lines) > _MAX_CELLS:
             raise InputError(f"too many lines for a pattern, whose side is {MAX_SIZE:,} at most")
         line = _COMMENT.split(line, 1)[0]
-        if len(line) > 40 * _MOST_CELLS:
+        if len(line) > 40 * _MAX_CELLS:
             raise InputError(f"line {number} is too long for a row of {MAX_SIZE:,} cells")
         if "[" in line:  # as NumPy, Python and R print a matrix
             line = re.sub(r"array\(|[][)]", " ", _R_LABEL.sub(r"\1\2", line)).strip(" ,")
-        cells, has_blanks = _split(line)
+        cells, has_blanks = _split_cells(line)
         while cells and not cells[-1]:
             cells.pop()
-        if len(cells) > _MOST_CELLS:
+        if len(cells) > _MAX_CELLS:
             raise InputError(f"line {number} is too long for a row of {MAX_SIZE:,} cells")
         if cells or has_blanks:
             lines.append(_Line(number, cells, has_blanks))
     return lines
 
 
-def _split(line: str) -> tuple[list[str], bool]:
+def _split_cells(line: str) -> tuple[list[str], bool]:
     """The cells, and whether any is blank."""
     has_blanks = False
     # Semicolons and tabs come first: beside them, a comma is a decimal comma.
@@ -132,9 +134,9 @@ def _split(line: str) -> tuple[list[str], bool]:
 
 
 @lru_cache(maxsize=256)
-def _strategy(cell: str) -> int | None:
+def _parse_strategy(cell: str) -> int | None:
     number = re.fullmatch(r"([01])([.,]0*)?(e[+-]?0+)?", cell.lower())
-    return int(number[1]) if number else _WORDS.get(cell.lower())
+    return int(number[1]) if number else _STRATEGY_WORDS.get(cell.lower())
 
 
 def _counts_up(labels: list[str]) -> bool:
@@ -149,25 +151,25 @@ def _without_titles(lines: list[_Line]) -> list[_Line]:
     """The grid begins at the first line that is mostly strategies; a slip in it is then named."""
     for index, line in enumerate(lines):
         cells = [cell for cell in line.cells if cell]
-        strategies = sum(_strategy(cell) is not None for cell in cells)
+        strategies = sum(_parse_strategy(cell) is not None for cell in cells)
         if 2 * strategies > len(cells) and not _counts_up(cells):
             return lines[index:]
     return []
 
 
 def _without_index(lines: list[_Line]) -> list[_Line]:
-    margin = min(next(at for at, cell in enumerate(line.cells) if cell) for line in lines)
+    margin = min(next(index for index, cell in enumerate(line.cells) if cell) for line in lines)
     labels = [line.cells[margin] for line in lines]
-    is_index = _counts_up(labels) or all(_strategy(label) is None for label in labels)
+    is_index = _counts_up(labels) or all(_parse_strategy(label) is None for label in labels)
     return [_Line(line.number, line.cells[margin + is_index :]) for line in lines]
 
 
-def _grid(lines: list[_Line]) -> Pattern:
+def _parse_grid(lines: list[_Line]) -> Pattern:
     first, last, width = lines[0].number, lines[-1].number, len(lines[0].cells)
     cells = bytearray()
     for line in lines:
         for column, cell in enumerate(line.cells, start=1):
-            strategy = _strategy(cell)
+            strategy = _parse_strategy(cell)
             if strategy is None:
                 found = shown(cell) if cell else "an empty cell"
                 hint = "" if cell else f"; {_FILL_BLANKS}"

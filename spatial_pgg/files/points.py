@@ -12,12 +12,12 @@ from ..parameters import SWEPT
 from ..values.kinds import Choice, Graph, Number, Parameter
 from ..values.limits import MAX_POINTS
 from ..values.own import Listed, Quantity, Switch, Text
-from .numbers import parse_number, refuse_thousands
-from .settings import SYMBOLS, nearest_setting, parse_own, parse_setting
+from .numbers import parse_number, reject_thousands_dots
+from .settings import ALIASES, nearest_setting, parse_own, parse_setting
 from .text import UNREADABLE, decode, read_bytes
 
-MOST_BYTES = 20_000_000
-_LONGEST_LINE = 5000
+MAX_BYTES = 20_000_000
+_MAX_LINE_LENGTH = 5000
 
 _DECIMAL_COMMA = re.compile(r"[+-]?\d+,\d+([eE][+-]?\d+)?")
 _COMMENT = re.compile(r"\s*#(\s|$)")  # with its space, unlike a spreadsheet's #DIV/0!
@@ -26,7 +26,7 @@ _THOUSANDS = re.compile(r"[1-9]\d{0,2},\d{3}")
 
 def read_points(path: Path, own: Mapping[str, Parameter]) -> list[dict[str, Any]]:
     """A pattern's file is looked for beside this one."""
-    text = decode(read_bytes(path, MOST_BYTES), str(path), MOST_BYTES)
+    text = decode(read_bytes(path, MAX_BYTES), str(path), MAX_BYTES)
     if text.count("\n") > 4 * MAX_POINTS:
         raise InputError(f"{path} must hold 1 to {MAX_POINTS:,} points below its names")
     lines = [(number, line) for number, line in enumerate(text.split("\n"), 1) if _has_cells(line)]
@@ -44,9 +44,11 @@ def read_points(path: Path, own: Mapping[str, Parameter]) -> list[dict[str, Any]
     separator = next((mark for mark in "\t;,|" if mark in header), " ")
     points = []
     try:
-        names = _names(_cells(header, separator), own)
+        names = _column_names(_split_cells(header, separator), own)
         for number, line in rows:  # noqa: B007  (the message below names it)
-            points.append(_point(_cells(line, separator), names, own, separator, path.parent))
+            points.append(
+                _parse_point(_split_cells(line, separator), names, own, separator, path.parent)
+            )
     except (InputError, csv.Error) as error:
         raise InputError(f"{path}, line {number}: {error}") from None
     return points
@@ -61,20 +63,20 @@ def _is_title(lines: list[tuple[int, str]], own: Mapping[str, Parameter]) -> boo
     first, *second = (line for _, line in lines[:2])
     if not first.lstrip().startswith("#"):
         return first.startswith("sep=")
-    words = [re.findall(r"[^\s#\"';,|]+", line[:_LONGEST_LINE]) for line in (first, *second)]
-    are_names = [bool(line) and all(_name(word, own) for word in line) for line in words]
+    words = [re.findall(r"[^\s#\"';,|]+", line[:_MAX_LINE_LENGTH]) for line in (first, *second)]
+    are_names = [bool(line) and all(_parameter_name(word, own) for word in line) for line in words]
     return are_names not in ([True], [True, False])
 
 
-def _cells(line: str, separator: str) -> list[str]:
-    if len(line) > _LONGEST_LINE:
-        raise InputError(f"it is longer than {_LONGEST_LINE:,} letters")
+def _split_cells(line: str, separator: str) -> list[str]:
+    if len(line) > _MAX_LINE_LENGTH:
+        raise InputError(f"it is longer than {_MAX_LINE_LENGTH:,} letters")
     line = line.strip() if separator == " " else line
     (cells,) = csv.reader([line], delimiter=separator, skipinitialspace=True)
     return [cell.strip() for cell in cells]
 
 
-def _name(cell: str, own: Mapping[str, Parameter]) -> str | None:
+def _parameter_name(cell: str, own: Mapping[str, Parameter]) -> str | None:
     name = (
         cell
         if cell in own
@@ -83,27 +85,27 @@ def _name(cell: str, own: Mapping[str, Parameter]) -> str | None:
     return name if name in own or name in SWEPT else None
 
 
-def _names(cells: list[str], own: Mapping[str, Parameter]) -> list[str | None]:
+def _column_names(cells: list[str], own: Mapping[str, Parameter]) -> list[str | None]:
     """None marks a column without a name: an index at the left, or an empty margin."""
-    names = [_name(cell, own) for cell in cells]
+    names = [_parameter_name(cell, own) for cell in cells]
     for cell, name in zip(cells, names, strict=True):
         if name and names.count(name) > 1:
             raise InputError(f"two columns are called {name}")
         if cell and not name and cell != "Unnamed: 0":
-            hint = _hint(cell, own) if any(names) else "begin with a line of names"
+            hint = _unknown_column_hint(cell, own) if any(names) else "begin with a line of names"
             raise InputError(f"{shown(cell)} is no parameter; {hint}")
     return names
 
 
-def _hint(heading: str, own: Mapping[str, Parameter]) -> str:
+def _unknown_column_hint(heading: str, own: Mapping[str, Parameter]) -> str:
     """Say what to do with a column that is no parameter. It may be a slip, or hold remarks."""
     near = nearest_setting(heading, [*SWEPT, *own])
-    if SYMBOLS.get(heading.lower()) == near or difflib.get_close_matches(heading.lower(), [near]):
+    if ALIASES.get(heading.lower()) == near or difflib.get_close_matches(heading.lower(), [near]):
         return f"the nearest is {near!r}; rename the column, or remove it"
     return "remove the column"
 
 
-def _point(
+def _parse_point(
     cells: list[str],
     names: list[str | None],
     own: Mapping[str, Parameter],
@@ -118,13 +120,13 @@ def _point(
     point = {}
     for column, (name, cell) in enumerate(zip(names, cells, strict=True)):
         if name:
-            point[name] = _value(own.get(name) or SWEPT[name], cell, separator, folder)
+            point[name] = _parse_value(own.get(name) or SWEPT[name], cell, separator, folder)
         elif cell and column > 0:
             raise InputError(f"{shown(cell)} stands in a column without a name")
     return point
 
 
-def _value(parameter: Parameter, cell: str, separator: str, folder: Path) -> Any:
+def _parse_value(parameter: Parameter, cell: str, separator: str, folder: Path) -> Any:
     name = parameter.name
     if not cell:
         raise InputError(f"{name} is empty")
@@ -138,7 +140,7 @@ def _value(parameter: Parameter, cell: str, separator: str, folder: Path) -> Any
         cell = cell.replace(",", ".")
     if isinstance(parameter, Number | Quantity):
         if parameter.whole:
-            refuse_thousands(name, cell)
+            reject_thousands_dots(name, cell)
         return parameter.check(parse_number(name, cell))
     if re.search(r"\d[:,]", cell) and not isinstance(parameter, Graph):
         raise InputError(f"{name} must be one value in each row, not {shown(cell)}")

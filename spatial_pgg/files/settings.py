@@ -9,12 +9,12 @@ from ..errors import nearest, refusal
 from ..parameters import SWEPT
 from ..values.kinds import NAMED_STARTS, Choice, Graph, Parameter, Start
 from ..values.own import Open, Quantity
-from .numbers import is_number, parse_number, parse_numbers, refuse_thousands
+from .numbers import is_number, parse_number, parse_numbers, reject_thousands_dots
 from .patterns import read_pattern
 
-SYMBOLS = {"l": "size", "n": "size", "c": "cost", "δ": "delta", "steps": "max_steps"}
-SYMBOLS |= {"k": "delta", "noise": "delta", "mu": "mutation", "μ": "mutation"}
-_NUMBERS: tuple[str, ...] = (
+ALIASES = {"l": "size", "n": "size", "c": "cost", "δ": "delta", "steps": "max_steps"}
+ALIASES |= {"k": "delta", "noise": "delta", "mu": "mutation", "μ": "mutation"}
+_NUMERIC_OPTIONS: tuple[str, ...] = (
     "runs",
     "max_steps",
     "seed",
@@ -24,47 +24,49 @@ _NUMBERS: tuple[str, ...] = (
     "port",
     "every",
 )
-_NUMBERS += ("average_over",)
+_NUMERIC_OPTIONS += ("average_over",)
 
 
 def is_count(name: str) -> bool:
-    return (name in _NUMBERS and name != "tolerance") or getattr(SWEPT.get(name), "whole", False)
+    return (name in _NUMERIC_OPTIONS and name != "tolerance") or getattr(
+        SWEPT.get(name), "whole", False
+    )
 
 
 def nearest_setting(name: str, known: Iterable[str]) -> str:
     """A parameter may have been called by its symbol in the paper."""
     known = list(known)
-    meant = SYMBOLS.get(name.lower(), "")
+    meant = ALIASES.get(name.lower(), "")
     return meant if meant in known else nearest(name.lower(), known)
 
 
 def parse_setting(name: str, text: str, folder: Path = Path()) -> Any:
     """A parameter gives a list of values. Pattern files are looked for from `folder`."""
     if is_count(name):
-        refuse_thousands(name, text)
+        reject_thousands_dots(name, text)
     if isinstance(SWEPT.get(name), Choice):
         return text.split(",")
     if isinstance(SWEPT.get(name), Start):
         items = [text] if os.path.isfile(folder / text) else text.split(",")  # noqa: PTH113
-        return [start for item in items for start in _starts(item.strip(), folder)]
+        return [start for item in items for start in _parse_starts(item.strip(), folder)]
     if isinstance(SWEPT.get(name), Graph):
         from .networks.sources import Source  # NumPy would delay the help
 
         is_file = os.path.isfile(folder / text)  # noqa: PTH113
-        items = [text] if is_file else _outside_brackets(text)
+        items = [text] if is_file else _split_outside_brackets(text)
         return [str(Source.parse(item.strip(), folder)) for item in items]
     if name in SWEPT:
         return parse_numbers(name, text)
     if name == "engine":
         return text.strip().lower()
-    return parse_number(name, text) if name in _NUMBERS else text
+    return parse_number(name, text) if name in _NUMERIC_OPTIONS else text
 
 
 def parse_own(parameter: Parameter, text: str) -> list[Any]:
     """The values of a parameter of a user's model."""
     if isinstance(parameter, Quantity):
         if parameter.whole:
-            refuse_thousands(parameter.name, text)
+            reject_thousands_dots(parameter.name, text)
         return parse_numbers(parameter.name, text)
     values: list[Any] = []
     for item in map(str.strip, text.split(",")):
@@ -77,18 +79,18 @@ def parse_own(parameter: Parameter, text: str) -> list[Any]:
     return values
 
 
-def _outside_brackets(text: str) -> list[str]:
+def _split_outside_brackets(text: str) -> list[str]:
     """Split the text at the commas that stand in no brackets."""
     items, start, depth = [], 0, 0
-    for at, letter in enumerate(text):
-        depth = max(0, depth + (letter == "(") - (letter == ")"))
-        if letter == "," and not depth:
-            items.append(text[start:at])
-            start = at + 1
+    for index, character in enumerate(text):
+        depth = max(0, depth + (character == "(") - (character == ")"))
+        if character == "," and not depth:
+            items.append(text[start:index])
+            start = index + 1
     return [*items, text[start:]]
 
 
-def _starts(item: str, folder: Path) -> list[Any]:
+def _parse_starts(item: str, folder: Path) -> list[Any]:
     if item.lower() in NAMED_STARTS:
         return [item.lower()]
     if all(map(is_number, item.split(":"))):

@@ -7,10 +7,10 @@ from pathlib import Path
 from ..errors import InputError
 
 UNREADABLE = "\ufffd"  # stands for bytes of a legacy code page, which only comments may hold
-SHEET_ERROR = r"#(?:div/0|n/a|value!|ref!|name\?|num!)"
+SPREADSHEET_ERROR = r"#(?:div/0|n/a|value!|ref!|name\?|num!)"
 
 _AS_LATIN_1 = {0xDC00 + byte: byte for byte in range(128, 256)}
-_MARKS = [
+_BYTE_ORDER_MARKS = [
     (codecs.BOM_UTF32_LE, "utf-32"),  # before UTF-16, whose mark it begins with
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF16_LE, "utf-16"),
@@ -18,15 +18,15 @@ _MARKS = [
 ]
 
 
-_FROM_A_SHEET = "from a spreadsheet, save it as CSV"
-_OTHER_KINDS = {
+_SAVE_AS_CSV = "from a spreadsheet, save it as CSV"
+_NON_TEXT_FILES = {
     "a picture": (
         (b"\x89PNG", b"\xff\xd8\xff", b"GIF87a", b"GIF89a", b"II*\0", b"MM\0*", b"RIFF", b"<svg"),
         "write its cells as 0 and 1",
     ),
     "a NumPy .npy file": ((b"\x93NUMPY",), "save the array with numpy.savetxt"),
     "a MATLAB or HDF5 file": ((b"MATLAB ", b"\x89HDF"), "save the matrix with writematrix"),
-    "a workbook, or a zip or .npz archive": ((b"PK\x03\x04", b"\xd0\xcf\x11\xe0"), _FROM_A_SHEET),
+    "a workbook, or a zip or .npz archive": ((b"PK\x03\x04", b"\xd0\xcf\x11\xe0"), _SAVE_AS_CSV),
     "a compressed file": ((b"\x1f\x8b",), "unpack it first"),
     "a PDF or RTF document": ((b"%PDF", b"{\\rtf"), "save it as plain text"),
 }
@@ -51,23 +51,23 @@ def decode(data: bytes, name: str, most_bytes: int, has_names: bool = False) -> 
     """
     if len(data) > most_bytes:
         raise InputError(f"{name} is larger than the limit of {most_bytes / 1e6:g} MB")
-    for kind, (marks, remedy) in _OTHER_KINDS.items():
-        if data.startswith(marks):
+    for kind, (signatures, remedy) in _NON_TEXT_FILES.items():
+        if data.startswith(signatures):
             raise InputError(f"{name} is {kind}, not a text file; {remedy}")
-    text = data.decode(_encoding(data), errors="replace")
+    text = data.decode(_detect_encoding(data), errors="replace")
     if has_names:
-        if _encoding(data) == "utf-8" and UNREADABLE in text:
+        if _detect_encoding(data) == "utf-8" and UNREADABLE in text:
             text = data.decode("utf-8", "surrogateescape").translate(_AS_LATIN_1)
         text = unicodedata.normalize("NFC", text)
     text = text.replace("\ufeff", "").rstrip("\x1a")
     if "\0" in text:
         kind = "a picture, not" if data.startswith(b"BM") else "not"
-        raise InputError(f"{name} is {kind} a text file; {_FROM_A_SHEET}")
+        raise InputError(f"{name} is {kind} a text file; {_SAVE_AS_CSV}")
     return text.replace("\r\n", "\n").replace("\r", "\n")
 
 
-def _encoding(data: bytes) -> str:
-    for mark, encoding in _MARKS:
+def _detect_encoding(data: bytes) -> str:
+    for mark, encoding in _BYTE_ORDER_MARKS:
         if data.startswith(mark):
             return encoding
     # Without a mark, UTF-16 shows as a zero in every other byte.

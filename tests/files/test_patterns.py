@@ -8,7 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from spatial_pgg.errors import InputError
-from spatial_pgg.files.patterns import MOST_BYTES, parse_pattern, pattern_text
+from spatial_pgg.files.patterns import MAX_BYTES, parse_pattern, pattern_text
 from spatial_pgg.values.pattern import Pattern
 from tests.strategies import lattices
 
@@ -98,7 +98,7 @@ def test_refusals_name_line_and_cause(text, message):
 
 def test_a_file_over_the_limit_is_refused():
     with pytest.raises(InputError, match="larger than the limit of 60 MB"):
-        read(b"0" * (MOST_BYTES + 1))
+        read(b"0" * (MAX_BYTES + 1))
 
 
 GRID = np.array([[1, 1, 0, 0], [0, 1, 0, 0], [0, 0, 0, 1], [1, 0, 0, 0]])

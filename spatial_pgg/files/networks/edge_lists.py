@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from ...errors import counted
-from ..output import from_text
+from ..output import unescape_formula
 from .columns import Column, shown_row
 from .headings import find_end_headings
 from .node_columns import is_row_index
@@ -71,7 +71,7 @@ def edges_from_ends(kind: str, ends: Any, first_nodes: Sequence[str] = ()) -> Ra
     numbers = numbers[len(first_nodes) :]
     if found.dtype != object:
         return RawEdges(kind, found.tolist(), numbers)
-    names = list(map(from_text, found))
+    names = list(map(unescape_formula, found))
     if not all(map(str.isdigit, names)) and all(map(_WHOLE_NUMBER.fullmatch, names)):
         # NumPy, pandas and R write 7.0 or 1e+05 for a whole number, and not in every cell.
         merged, found = pd.factorize(np.array([f"{float(name):.17g}" for name in names], object))

@@ -6,12 +6,12 @@ from dataclasses import dataclass, field
 
 from ...errors import InputError
 from ...values.limits import MAX_EDGES
-from ..text import SHEET_ERROR
+from ..text import SPREADSHEET_ERROR
 
 MAX_LINES = 2 * MAX_EDGES + 1000  # an edge may be given in both directions
 MAX_CELLS = 30_000_000
 MAX_TITLES = 5  # lines above the table
-MISSING = re.compile(rf"(NA|N/A|n/a|NaN|nan|NULL|null|None|<NA>)$|(?i:{SHEET_ERROR})")
+MISSING = re.compile(rf"(NA|N/A|n/a|NaN|nan|NULL|null|None|<NA>)$|(?i:{SPREADSHEET_ERROR})")
 
 _ATTRIBUTES = re.compile(r"[ \t,;]\{.*\}\s*$")  # as NetworkX writes them after an edge
 _WEIGHT = re.compile(r"'weight': (?:np\.\w+\()?([-+.e\d]+)")
@@ -70,7 +70,7 @@ def split_rows(text: str) -> Rows:
 def _is_comment(line: str, is_leading: bool) -> bool:
     """Below the first edge, #DIV/0! and #hashtag are cells."""
     if line.startswith(("#", "%")):
-        is_title = is_leading and not re.match(SHEET_ERROR, line, re.IGNORECASE)
+        is_title = is_leading and not re.match(SPREADSHEET_ERROR, line, re.IGNORECASE)
         return is_title or line[1:2] in ("", " ", "\t", "#", "%")
     return is_leading and line.startswith(("sep=", "//"))
 
