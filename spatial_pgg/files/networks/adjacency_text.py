@@ -7,9 +7,10 @@ import numpy as np
 
 from ...errors import InputError, shown
 from ...values.limits import MIN_NODES
+from .cell_values import MISSING, parse_cell
 from .columns import UnclearColumns, shown_row
 from .raw_edges import RawEdges, choose_node_names
-from .rows import MISSING, Rows, parse_cell
+from .rows import Rows
 
 _WIDEST_EDGE_LIST = 5  # a square of numbers with more columns is a matrix, as a rule
 _WIDEST_FULL_EDGE_LIST = 8  # the same, for one with few zeros and none of a matrix's symmetry

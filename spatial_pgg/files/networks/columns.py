@@ -10,10 +10,9 @@ import numpy as np
 import pandas as pd
 
 from ...errors import InputError
-from .rows import MISSING, parse_cell
+from .cell_values import parse_cell, parse_tie
 
 DATE_OR_TIME = re.compile(r"\d{4}[-/]\d\d?[-/]\d\d?(?!\d)|\d\d?[-/.]\d\d?[-/.]\d{4}|\d\d?:\d\d\b")
-_ANSWERS = {"yes": 1, "no": 0, "y": 1, "n": 0, "t": 1, "f": 0}
 _SAMPLE_SIZE = 200  # distinct cells, from which a column's form is told
 _MAX_SHOWN_LENGTH = 80  # letters, in a message
 
@@ -80,8 +79,7 @@ class Column:
             return self.cells
         values = []
         for cell in self.distinct:
-            is_missing = cell in ("", "-", ".") or MISSING.match(cell)
-            value = np.nan if is_missing else _ANSWERS.get(cell.lower(), parse_cell(cell))
+            value = parse_tie(cell)
             if value is None:
                 return None
             values.append(value)

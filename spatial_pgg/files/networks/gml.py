@@ -5,7 +5,8 @@ import re
 from typing import Any
 
 from ...errors import InputError, counted, shown
-from .raw_edges import WEIGHT_NAMES, RawEdges, choose_node_names, indices_of_ends, parse_weight
+from .cell_values import parse_weight
+from .raw_edges import WEIGHT_NAMES, RawEdges, choose_node_names, indices_of_ends
 
 Record = dict[str, list[Any]]  # each key's values, which are texts or further records
 

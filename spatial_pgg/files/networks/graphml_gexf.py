@@ -4,7 +4,8 @@ from typing import Any
 from xml.etree import ElementTree
 
 from ...errors import InputError, shown
-from .raw_edges import WEIGHT_NAMES, RawEdges, choose_node_names, indices_of_ends, parse_weight
+from .cell_values import parse_weight
+from .raw_edges import WEIGHT_NAMES, RawEdges, choose_node_names, indices_of_ends
 
 _FORMAT_NAMES = {"graphml": "GraphML", "gexf": "GEXF"}
 

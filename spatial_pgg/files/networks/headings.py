@@ -4,9 +4,9 @@ import re
 from collections.abc import Sequence
 
 from ...errors import InputError, shown
+from .cell_values import MISSING, is_numeric, parse_cell
 from .columns import shown_row
 from .raw_edges import WEIGHT_NAMES
-from .rows import MISSING, is_numeric, parse_cell
 
 _END_HEADINGS = [
     ("source", "target"),

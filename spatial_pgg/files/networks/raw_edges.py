@@ -1,6 +1,5 @@
 """From the edges as a file has them to a network, with an account of what was set aside."""
 
-import math
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, field, replace
 from numbers import Real
@@ -145,14 +144,6 @@ def indices_of_ends(ends: Sequence[str | None], ids: Sequence[str | None]) -> li
         return [number[end] for end in ends]
     except KeyError as error:
         raise unknown_node_error(error.args[0]) from None
-
-
-def parse_weight(text: str | None) -> float:
-    """Return the weight in a text: 1 if there is none, and NaN if it is no number."""
-    try:
-        return float(text or 1)
-    except ValueError:
-        return {"true": 1, "false": 0}.get(str(text).strip().lower(), math.nan)
 
 
 def unknown_node_error(name: Any) -> InputError:

@@ -11,7 +11,6 @@ from ..text import SPREADSHEET_ERROR
 MAX_LINES = 2 * MAX_EDGES + 1000  # an edge may be given in both directions
 MAX_CELLS = 30_000_000
 MAX_TITLES = 5  # lines above the table
-MISSING = re.compile(rf"(NA|N/A|n/a|NaN|nan|NULL|null|None|<NA>)$|(?i:{SPREADSHEET_ERROR})")
 
 _ATTRIBUTES = re.compile(r"[ \t,;]\{.*\}\s*$")  # as NetworkX writes them after an edge
 _WEIGHT = re.compile(r"'weight': (?:np\.\w+\()?([-+.e\d]+)")
@@ -21,7 +20,6 @@ _PART = f"(?:{_ITEM}|{_FLAT_TUPLE})"
 _TUPLE = re.compile(rf"(?<![^ ,])\({_PART}(?:(?:, ?{_PART})+|,)\)(?![^ ,])")
 _PRINTED_EDGE = re.compile(r"\s*\(((?:[^()]|\([^()]*\))*+)\),?\s*")
 _MAX_TUPLE_LINE = 2000  # letters in a line
-_TRUTH = {"": 0.0, "true": 1.0, "false": 0.0}
 _SAMPLE_SIZE = 50  # lines, from which the separator is told
 
 
@@ -111,14 +109,3 @@ def _split_line(line: str, separator: str | None) -> list[str]:
     else:
         cells = line.split(separator)
     return [cell.strip() for cell in cells]
-
-
-def parse_cell(cell: str) -> float | None:
-    try:
-        return float(cell.replace(",", "."))
-    except ValueError:
-        return _TRUTH.get(cell.lower())
-
-
-def is_numeric(cell: str) -> bool:
-    return bool(cell) and parse_cell(cell) is not None

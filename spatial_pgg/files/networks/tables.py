@@ -8,6 +8,7 @@ import numpy as np
 
 from ...errors import InputError, counted, shown
 from .adjacency_text import has_matrix_headings, read_adjacency_matrix, reject_broken_matrix
+from .cell_values import MISSING, is_numeric
 from .columns import DATE_OR_TIME, Column
 from .edge_lists import edges_from_columns, edges_from_ends
 from .headings import (
@@ -20,7 +21,7 @@ from .headings import (
 from .large_edge_lists import read_large_edge_list
 from .node_columns import find_node_columns
 from .raw_edges import RawEdges
-from .rows import MAX_TITLES, MISSING, Rows, is_numeric, split_rows
+from .rows import MAX_TITLES, Rows, split_rows
 from .sif import read_sif
 
 _EDGE_ENDINGS, _MATRIX_ENDINGS = (".edges", ".edgelist"), (".adj", ".matrix")
