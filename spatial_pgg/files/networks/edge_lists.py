@@ -10,8 +10,8 @@ import pandas as pd
 from ...errors import counted
 from ..output import unescape_formula
 from .columns import Column, shown_row
-from .headings import find_end_headings
-from .node_columns import is_row_index
+from .headings import find_end_headings, resolve_column_choice
+from .node_columns import find_node_columns, is_row_index
 from .raw_edges import RawEdges, choose_node_names
 from .weight_column import (
     WeightColumn,
@@ -22,6 +22,19 @@ from .weight_column import (
 )
 
 _WHOLE_NUMBER = re.compile(r"0|[1-9]\d{0,14}|\d+\.0+|\d(\.\d+)?[eE]\+\d\d")
+
+
+def choose_ends(
+    columns: list[Column], first_row: list[str], chosen: Sequence[str]
+) -> tuple[tuple[Column, Column], list[int]]:
+    """Return the two columns of nodes, and the indices of all the columns that the user chose.
+
+    If the user chose none, the columns of nodes are detected, and the list of indices is empty.
+    """
+    if not chosen:
+        return find_node_columns(columns), []
+    indices = resolve_column_choice(chosen, first_row, len(columns))
+    return (columns[indices[0]], columns[indices[1]]), indices
 
 
 def edges_from_columns(

@@ -7,11 +7,10 @@ from collections.abc import Sequence
 import pandas as pd
 
 from .columns import Column
-from .edge_lists import edges_from_columns
-from .headings import are_column_numbers, header_in_comments, resolve_column_choice
-from .node_columns import find_node_columns
+from .edge_lists import choose_ends, edges_from_columns
+from .headings import are_column_numbers, header_in_comments
 from .raw_edges import RawEdges
-from .rows import MAX_CELLS, MAX_LINES
+from .rows import BIPARTITE_COMMENT, MAX_CELLS, MAX_LINES
 
 MIN_LENGTH = 1_000_000  # letters
 
@@ -24,7 +23,7 @@ _MAX_COLUMNS = 5
 def read_large_edge_list(text: str, chosen: Sequence[str] = ()) -> RawEdges | None:
     """None for all that is not plainly such a list; `tables` then has the last word."""
     above = _COMMENTS.match(text[:MIN_LENGTH])
-    if len(text) < MIN_LENGTH or not above or re.match(r"%\s*bip\b", text):
+    if len(text) < MIN_LENGTH or not above or BIPARTITE_COMMENT.match(text):
         return None
     heading = _HEADING.match(text, above.end())
     table = _parse_numeric_table(text[(heading or above).end() :].encode())
@@ -38,10 +37,8 @@ def read_large_edge_list(text: str, chosen: Sequence[str] = ()) -> RawEdges | No
     columns = [
         Column(index, header[index] if header else "", table[index].to_numpy()) for index in table
     ]
-    indices = resolve_column_choice(
-        chosen, header or [str(each.cells[0]) for each in columns], width
-    )
-    ends = (columns[indices[0]], columns[indices[1]]) if indices else find_node_columns(columns)
+    first_row = header or [str(column.cells[0]) for column in columns]
+    ends, indices = choose_ends(columns, first_row, chosen)
     if any(end.cells.dtype.kind != "i" for end in ends):
         return None
     return edges_from_columns(columns, ends, indices, comments)

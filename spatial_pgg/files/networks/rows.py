@@ -11,6 +11,7 @@ from ..text import SPREADSHEET_ERROR
 MAX_LINES = 2 * MAX_EDGES + 1000  # an edge may be given in both directions
 MAX_CELLS = 30_000_000
 MAX_TITLES = 5  # lines above the table
+BIPARTITE_COMMENT = re.compile(r"%\s*bip\b")  # the first line of a bipartite KONECT file
 
 _ATTRIBUTES = re.compile(r"[ \t,;]\{.*\}\s*$")  # as NetworkX writes them after an edge
 _WEIGHT = re.compile(r"'weight': (?:np\.\w+\()?([-+.e\d]+)")

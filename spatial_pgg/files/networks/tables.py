@@ -10,18 +10,16 @@ from ...errors import InputError, counted, shown
 from .adjacency_text import has_matrix_headings, read_adjacency_matrix, reject_broken_matrix
 from .cell_values import MISSING, is_numeric
 from .columns import DATE_OR_TIME, Column
-from .edge_lists import edges_from_columns, edges_from_ends
+from .edge_lists import choose_ends, edges_from_columns, edges_from_ends
 from .headings import (
     are_column_numbers,
     find_end_headings,
     header_in_comments,
     is_header,
-    resolve_column_choice,
 )
 from .large_edge_lists import read_large_edge_list
-from .node_columns import find_node_columns
 from .raw_edges import RawEdges
-from .rows import MAX_TITLES, Rows, split_rows
+from .rows import BIPARTITE_COMMENT, MAX_TITLES, Rows, split_rows
 from .sif import read_sif
 
 _EDGE_ENDINGS, _MATRIX_ENDINGS = (".edges", ".edgelist"), (".adj", ".matrix")
@@ -41,7 +39,7 @@ def read_table(text: str, ending: str, chosen: Sequence[str] = ()) -> RawEdges:
         return large
     rows = split_rows(text)
     _require_rows(rows)
-    if any(re.match(r"%\s*bip\b", comment) for comment in rows.comments[:1]):
+    if rows.comments and BIPARTITE_COMMENT.match(rows.comments[0]):
         raise InputError("it is bipartite, with both sides numbered from 1; give the sides names")
     if ending == ".adjlist":
         ends = [cell for row in rows.cells for other in row[1:] for cell in (row[0], other)]
@@ -69,8 +67,7 @@ def _read_edge_list(rows: Rows, chosen: Sequence[str]) -> RawEdges:
     _require_rows(rows)
     _check_widths(rows, is_headed=bool(header))
     columns = _make_columns(rows, header)
-    indices = resolve_column_choice(chosen, header or rows.cells[0], len(columns))
-    ends = (columns[indices[0]], columns[indices[1]]) if indices else find_node_columns(columns)
+    ends, indices = choose_ends(columns, header or rows.cells[0], chosen)
     _check_ends(rows, ends)
     raw = edges_from_columns(columns, ends, indices, rows.comments)
     _check_names(rows, raw.names, (ends[0].index, ends[1].index))
