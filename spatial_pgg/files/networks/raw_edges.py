@@ -146,5 +146,11 @@ def indices_of_ends(ends: Sequence[str | None], ids: Sequence[str | None]) -> li
         raise unknown_node_error(error.args[0]) from None
 
 
+def check_matrix_shape(rows: int, columns: int) -> None:
+    if rows != columns:
+        raise InputError(f"its matrix is {rows:,}×{columns:,}, and a network's is square")
+    OF_KERNEL.admit(rows)
+
+
 def unknown_node_error(name: Any) -> InputError:
     return InputError(f"an edge ends at {shown(name)}, which is not among its nodes")

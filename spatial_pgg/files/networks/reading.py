@@ -13,7 +13,8 @@ from ..text import decode
 from .columns import UnclearColumns
 from .gml import read_gml
 from .graphml_gexf import read_xml
-from .matrices import read_mat, read_matrix_market
+from .matlab import read_mat
+from .matrix_market import read_matrix_market
 from .pajek import read_pajek
 from .raw_edges import InPieces, ParsedNetwork, RawEdges
 from .tables import read_table

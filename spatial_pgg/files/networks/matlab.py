@@ -1,0 +1,67 @@
+"""Read an adjacency matrix from a MATLAB file (.mat). Its nodes are numbered from 1."""
+
+import io
+import struct
+import warnings
+import zlib
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+import scipy.io
+from scipy import sparse
+
+from ...errors import InputError, shown
+from ...values.limits import MIN_NODES
+from .raw_edges import RawEdges, check_matrix_shape
+
+_COMPRESSED = 15  # the type of an element in a .mat file
+
+
+def read_mat(data: bytes, most_bytes: int) -> RawEdges:
+    if data.startswith(b"MATLAB 7.3"):
+        raise InputError("MATLAB's format 7.3 is not read; save it again with -v7")
+    try:
+        _check_unpacked_size(data, most_bytes)
+        with warnings.catch_warnings(action="ignore"):
+            variables = scipy.io.loadmat(io.BytesIO(data))
+        found = dict(_square_matrices(variables))
+    except InputError:
+        raise
+    except Exception as error:  # SciPy raises a dozen kinds for a damaged file
+        raise InputError(f"it is a damaged MATLAB file ({shown(str(error))})") from None
+    if len(found) != 1:
+        names = f" ({', '.join(map(shown, list(found)[:5]))})" if found else ""
+        raise InputError(f"it holds {len(found)} square matrices{names}; save just one")
+    ((name, matrix),) = found.items()
+    check_matrix_shape(*matrix.shape)
+    nodes = range(1, matrix.shape[0] + 1)
+    raw = RawEdges.from_matrix(f"the MATLAB matrix {shown(name)}", matrix, nodes)
+    others = [key for key in variables if not key.startswith("__") and key != name.split(".")[0]]
+    raw.skipped += [f"the variable {shown(key)}" for key in others[:5]]
+    return raw
+
+
+def _square_matrices(variables: Any, within: str = "") -> Iterator[tuple[str, Any]]:
+    """SuiteSparse keeps its matrix in a structure."""
+    for name, value in variables.items():
+        fields = getattr(getattr(value, "dtype", None), "names", None)
+        if fields and value.size == 1:
+            yield from _square_matrices(dict(zip(fields, value.item(), strict=True)), f"{name}.")
+        elif sparse.issparse(value) or isinstance(value, np.ndarray):
+            is_square = value.ndim == 2 and value.shape[0] == value.shape[1] >= MIN_NODES
+            if is_square and value.dtype.kind in "biuf":
+                if getattr(value, "format", None) == "csc":
+                    value.check_format(full_check=True)
+                yield within + name, value
+
+
+def _check_unpacked_size(data: bytes, most_bytes: int) -> None:
+    order, at, total = "<" if data[126:128] == b"IM" else ">", 128, 0
+    while at < len(data):
+        kind, length = struct.unpack_from(f"{order}II", data, at)
+        element, at = data[at + 8 : at + 8 + length], at + 8 + length
+        if kind == _COMPRESSED:
+            element = zlib.decompressobj().decompress(element, most_bytes - total + 1)
+        if (total := total + len(element)) > most_bytes:
+            raise InputError(f"it unpacks to more than the limit of {most_bytes / 1e6:g} MB")

@@ -1,0 +1,59 @@
+"""Read Matrix Market files (.mtx). Their nodes are numbered from 1."""
+
+import inspect
+import io
+import re
+from typing import Any
+
+import numpy as np
+import scipy.io
+from scipy import sparse
+
+from ...errors import InputError, counted
+from ...values.limits import MAX_EDGES, OF_KERNEL
+from .raw_edges import RawEdges, check_matrix_shape
+
+# SciPy 1.18 warns unless it is given this keyword, which 1.14 does not know.
+_HAS_SPMATRIX = "spmatrix" in inspect.signature(scipy.io.mmread).parameters
+_AS_ARRAY = {"spmatrix": False} if _HAS_SPMATRIX else {}
+
+
+def read_matrix_market(text: str) -> RawEdges:
+    banner, _, body = text.lstrip().partition("\n")
+    kinds = banner.lower().partition("matrixmarket")[2].split()
+    body = re.sub(r"(?m)^[ \t]*(%.*)?\n", "", body + "\n")
+    sizes, _, entries = body.partition("\n")
+    if len(kinds) != 4 or not re.fullmatch(r"\s*\d{1,18}(\s+\d{1,18}){1,2}\s*", sizes):
+        raise InputError("it lacks Matrix Market's banner of five words, or its line of sizes")
+    rows, columns, *declared = map(int, sizes.split())
+    check_matrix_shape(rows, columns)
+    count = declared[0] if declared else rows * (rows - 1) // 2
+    if count > 2 * MAX_EDGES or count > len(entries):
+        OF_KERNEL.admit(rows, count // 2)
+        raise InputError(f"it declares {count:,} entries, but ends before them")
+    mended = f"%%MatrixMarket {' '.join(kinds)}\n{body}"  # many have one % only
+    try:
+        matrix = scipy.io.mmread(io.BytesIO(mended.encode()), **_AS_ARRAY)
+    except (ValueError, OverflowError, RuntimeError) as error:
+        raise InputError(f"it is not valid Matrix Market: {error}") from None
+    return _edges_from_entries(
+        sparse.coo_array(matrix), kinds[2] == "pattern", kinds[3] != "general"
+    )
+
+
+def _edges_from_entries(entries: Any, is_pattern: bool, is_mirrored: bool) -> RawEdges:
+    """Return the draft of a Matrix Market file, with a note of each entry that a matrix hides."""
+    skipped = ["imaginary parts"] if entries.data.imag.any() else []
+    # An entry that is purely imaginary is not 0, so it is an edge.
+    values = np.where(entries.data.real == 0, entries.data.imag, entries.data.real)
+    matrix = sparse.coo_array((values, entries.coords), entries.shape)
+    written = sparse.tril(matrix) if is_mirrored else matrix
+    if zeros := int(np.count_nonzero(written.data == 0)):
+        skipped.append(f"{counted(zeros, 'edge')} of weight 0")
+    if repeats := written.nnz - written.tocsr().nnz:
+        skipped.append(counted(repeats, "repeated edge"))
+    if is_pattern:  # Repeats would add up to weights.
+        matrix = matrix.tocsr().astype(bool)
+    raw = RawEdges.from_matrix("Matrix Market", matrix, range(1, matrix.shape[0] + 1))
+    raw.skipped += skipped
+    return raw
