@@ -9,7 +9,7 @@ from typing import Any
 from ..errors import InputError, shown
 from ..values.limits import MAX_NODES, MIN_NODES
 from ..values.pattern import Pattern
-from .output import escape_formula, unescape_formula
+from .csv_cells import escape_formula, unescape_formula
 
 HEADER = re.compile(r'(?im)^(?!#)(?=.*\bstrategy\b)(.*[,;\t])? *"?node"? *([,;\t].*)?\n')
 

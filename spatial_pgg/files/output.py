@@ -6,8 +6,7 @@ import json
 import os
 import platform
 import time
-from collections import deque
-from collections.abc import Iterable, Iterator, Mapping, Sized
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from functools import cache, partial
 from importlib.metadata import version
@@ -16,6 +15,7 @@ from typing import Any
 
 from ..errors import InputError, WorkError, refusal, shown
 from ..folders import make_writable_folder
+from .csv_cells import cell_value, escape_formula
 
 _ROWS_AT_ONCE = 100_000
 _LIBRARIES = ("spatial-pgg", "mesa", "numpy", "pandas", "scipy", "numba")
@@ -121,46 +121,6 @@ def csv_text(table: Any, header: bool = True) -> str:
     return safe.rename(columns=escape_formula).to_csv(
         index=False, header=header, lineterminator="\n"
     )
-
-
-def cell_value(column: str, value: Any) -> Any:
-    """Return a value as a CSV file holds it. A collection is written whole, as a Python literal."""
-    if isinstance(value, str) or not isinstance(value, Sized):
-        return escape_formula(value)
-    return str(_as_literal(column, value))
-
-
-def _as_literal(column: str, value: Any) -> Any:
-    """Return the value in built-in types, whose text leaves nothing out, unlike an array's."""
-    if hasattr(value, "toarray"):  # a sparse matrix
-        value = value.toarray()
-    if hasattr(value, "to_dict"):  # a table or a series of pandas
-        value = value.to_dict() if value.index.is_unique else value.reset_index().to_dict()
-    elif hasattr(value, "tolist"):
-        value = value.tolist()
-    if isinstance(value, Mapping):
-        return {_as_literal(column, key): _as_literal(column, x) for key, x in value.items()}
-    for kind in (tuple, frozenset, set):
-        if isinstance(value, kind):
-            return kind(_as_literal(column, item) for item in value)
-    if isinstance(value, list | deque | range):
-        return [_as_literal(column, item) for item in value]
-    if isinstance(value, Sized) and not isinstance(value, str | bytes):
-        raise InputError(
-            f"the reporter {column!r} gives a {type(value).__name__}, which a table cannot hold"
-            " whole; report a number, a text, a list or an array"
-        )
-    return value
-
-
-def escape_formula(cell: Any) -> Any:
-    """A spreadsheet would take some of a user's texts for formulas."""
-    return f"'{cell}" if isinstance(cell, str) and cell.startswith(tuple("=+-@\t\r")) else cell
-
-
-def unescape_formula(cell: str) -> str:
-    """Without the apostrophe of `as_text`."""
-    return cell[1:] if cell.startswith("'") and escape_formula(cell[1:]) == cell else cell
 
 
 def write_json(path: Path, record: dict[str, Any]) -> None:

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from ...errors import counted
-from ..output import unescape_formula
+from ..csv_cells import unescape_formula
 from .columns import Column, shown_row
 from .headings import find_end_headings, resolve_column_choice
 from .node_columns import find_node_columns, is_row_index
