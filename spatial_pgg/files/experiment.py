@@ -61,8 +61,7 @@ def read_experiment(
             tomllib.loads(text, parse_float=_FloatWithText), path.parent, model_parameters
         )
     except tomllib.TOMLDecodeError as error:
-        at = re.search(r"line (\d+)", str(error))
-        line = "".join(text.rstrip().split("\n")[int(at[1]) - 1 if at else -1 :][:1]).strip()
+        line = _line_of_error(text, error)
         raise InputError(
             f"{path} is not TOML: {error}: {shown(line)}; {_syntax_hint(line)}"
         ) from None
@@ -70,6 +69,14 @@ def read_experiment(
         raise InputError(f"{path}: lists are nested too deeply") from None
     except ValueError as error:
         raise InputError(f"{path}: {error}") from None
+
+
+def _line_of_error(text: str, error: tomllib.TOMLDecodeError) -> str:
+    """Return the line that the error names, or the last line if it names none."""
+    lines = text.rstrip().split("\n")
+    found = re.search(r"line (\d+)", str(error))
+    number = int(found[1]) if found else len(lines)
+    return lines[number - 1].strip() if number <= len(lines) else ""
 
 
 def _syntax_hint(line: str) -> str:
@@ -91,7 +98,8 @@ def _syntax_hint(line: str) -> str:
 def _parse_settings(
     document: dict[str, Any], folder: Path, model_parameters: Callable[[str | None], Declared]
 ) -> dict[str, Any]:
-    if (version := document.pop("format", FORMAT)) != FORMAT:
+    version = document.pop("format", FORMAT)
+    if version != FORMAT:
         raise InputError(
             f"format {shown(version)} is not known to this release, which reads {FORMAT}"
         )
@@ -101,7 +109,8 @@ def _parse_settings(
     model = next((value for key, value in document.items() if key.lower() == "model"), None)
     own = model_parameters(None if model is None else _parse_value("model", model, folder))
     for key, value in document.items():
-        if (name := key.replace("-", "_")) in own:
+        name = key.replace("-", "_")
+        if name in own:
             values = (
                 parse_own(own[name], value) if isinstance(value, str) else _with_plain_floats(value)
             )
@@ -119,9 +128,10 @@ def _parse_settings(
     for name in ("out", "points"):
         if isinstance(settings.get(name), str):
             settings[name] = folder / os.path.expanduser(settings[name])  # noqa: PTH111
-    for point in settings["points"] if isinstance(settings.get("points"), list) else ():
-        if isinstance(point, dict) and isinstance(point.get("network"), str):
-            point["network"] = parse_setting("network", point["network"], folder)[0]
+    if isinstance(settings.get("points"), list):
+        for point in settings["points"]:
+            if isinstance(point, dict) and isinstance(point.get("network"), str):
+                point["network"] = parse_setting("network", point["network"], folder)[0]
     return settings
 
 
@@ -171,4 +181,7 @@ def overridden(settings: dict[str, Any], flags: dict[str, Any]) -> dict[str, Any
     elif "w" in settings and flags.keys() & {"w_l", "w_r"}:
         settings["w_l"] = settings["w_r"] = settings.pop("w")
     own = settings.get("own", {}) | flags.get("own", {})
-    return settings | flags | ({"own": own} if own else {})
+    settings |= flags
+    if own:
+        settings["own"] = own
+    return settings

@@ -22,23 +22,24 @@ def node_pattern_text(names: Sequence[Any], pattern: Pattern) -> str:
 
 
 def parse_node_pattern(header: re.Match[str], strategy_of: Callable[[str], Any]) -> Pattern:
-    text, strategies = header.string, {}
+    text = header.string
     if text.count("\n") > 2 * MAX_NODES:
         raise InputError(f"too many lines for a network, which has {MAX_NODES:,} nodes at most")
     separator = max("\t;,", key=header[0].count)
     rows = csv.reader(io.StringIO(text[header.start() :]), delimiter=separator)
+    strategies = {}
     try:
         headings = [cell.strip(' "').lower() for cell in next(rows)]
         if not {"node", "strategy"} <= set(headings):
             raise InputError("a pattern on a network needs the columns node and strategy")
         name_column, strategy_column = headings.index("node"), headings.index("strategy")
         width = 1 + max(index for index, heading in enumerate(headings) if heading)
-        for cells in (row for row in rows if "".join(row).strip()):
+        for cells in rows:
+            if not "".join(cells).strip():
+                continue
             padded = cells + [""] * width
-            name, strategy = (
-                unescape_formula(padded[name_column]),
-                strategy_of(padded[strategy_column].strip()),
-            )
+            name = unescape_formula(padded[name_column])
+            strategy = strategy_of(padded[strategy_column].strip())
             if strategy is None or any(cells[width:]):
                 raise InputError(f"{shown(' '.join(cells))} is not a node with 0, 1, C or D")
             if name in strategies:

@@ -38,13 +38,16 @@ def parse_numbers(name: str, text: str) -> list[int | float]:
                 f"{name} {shown(text)} looks like a number with a comma in it; commas separate"
                 " the items of a list, so write numbers like 0.05 or 1000"
             )
-        # Fractions, so that 0:0.3:0.1 ends on the same float as a typed 0.3.
-        first, last, step = map(Fraction, parts if len(parts) == 3 else [*parts, *parts, "1"])
+        if len(parts) == 1:
+            parts = [parts[0], parts[0], "1"]  # A single number is a range with one value.
+        # Fractions are exact, so 0:0.3:0.1 ends on the same float as a typed 0.3.
+        first, last, step = map(Fraction, parts)
         if step <= 0 or last < first or (last - first) % step:
             raise refusal(name, item, "a range first:last:step that climbs to last in whole steps")
         count = (last - first) // step + 1
         if len(values) + count > MAX_POINTS:
             raise InputError(f"{name} {shown(text)} has more than {MAX_POINTS:,} values")
+        # The range is scaled to integers, which are much faster than fractions.
         scale = math.lcm(first.denominator, step.denominator)
         scaled_values = range(int(first * scale), int(last * scale) + 1, int(step * scale))
         values += [

@@ -41,7 +41,8 @@ def as_path(name: str, value: Any) -> Path:
             f"{name} {shown(str(value))} names no user's home; write ~/ or ./ before it"
         )
     try:
-        if max(map(len, map(os.fsencode, path.parts)), default=0) > 255 and os.name != "nt":
+        longest_part = max((len(os.fsencode(part)) for part in path.parts), default=0)
+        if longest_part > 255 and os.name != "nt":
             raise OSError(errno.ENAMETOOLONG, os.strerror(errno.ENAMETOOLONG))
         os.stat(os.path.join(path, "."))  # noqa: PTH116, PTH118  (Path would drop the dot)
     except (FileNotFoundError, NotADirectoryError):

@@ -35,7 +35,8 @@ class _Line(NamedTuple):
 
 
 def pattern_text(pattern: Pattern, network: Any = None) -> str:
-    stamp = f"# spatial-pgg pattern, format {FORMAT if network else 1}: 1 cooperates, 0 defects"
+    version = FORMAT if network else 1
+    stamp = f"# spatial-pgg pattern, format {version}: 1 cooperates, 0 defects"
     if network:
         return f"{stamp}\n{node_pattern_text(network.names, pattern)}"
     return "\n".join([stamp, *(" ".join(row) for row in pattern.rows()), ""])
@@ -118,19 +119,22 @@ def _split_cells(line: str) -> tuple[list[str], bool]:
     for delimiter in ";\t|,":
         if delimiter in line.strip() or (delimiter == "\t" and "\t\t" in line):
             is_quoted = line.count('"') % 2 == 0 and re.search(r'"\d,\d+"', line)
-            parts = (
-                next(csv.reader([line], delimiter=delimiter))
-                if is_quoted
-                else line.split(delimiter)
-            )
+            if is_quoted:
+                parts = next(csv.reader([line], delimiter=delimiter))
+            else:
+                parts = line.split(delimiter)
             cells = [cell.strip().strip("\"'").strip() for cell in parts]
-            has_blanks |= "" in (cells[1:-1] if delimiter == "|" else cells)  # bars frame a row
+            # A row may begin and end with a bar, which leaves no real cell outside it.
+            inner_cells = cells[1:-1] if delimiter == "|" else cells
+            has_blanks |= "" in inner_cells
             if any(cells[1:]):
                 return cells, has_blanks
             line = cells[0]
     cells = [cell.strip("\"'") for cell in line.split()]
     is_packed = len(cells) == 1 and re.fullmatch(r"[01cd]+|[.o*x+-]{3,}", cells[0], re.I)
-    return list(cells[0]) if is_packed else cells, has_blanks
+    if is_packed:  # The cells have no separator, as in 0110.
+        cells = list(cells[0])
+    return cells, has_blanks
 
 
 @lru_cache(maxsize=256)
@@ -161,11 +165,13 @@ def _without_index(lines: list[_Line]) -> list[_Line]:
     margin = min(next(index for index, cell in enumerate(line.cells) if cell) for line in lines)
     labels = [line.cells[margin] for line in lines]
     is_index = _counts_up(labels) or all(_parse_strategy(label) is None for label in labels)
-    return [_Line(line.number, line.cells[margin + is_index :]) for line in lines]
+    start = margin + 1 if is_index else margin
+    return [_Line(line.number, line.cells[start:]) for line in lines]
 
 
 def _parse_grid(lines: list[_Line]) -> Pattern:
-    first, last, width = lines[0].number, lines[-1].number, len(lines[0].cells)
+    first, last = lines[0].number, lines[-1].number
+    width = len(lines[0].cells)
     cells = bytearray()
     for line in lines:
         for column, cell in enumerate(line.cells, start=1):
@@ -181,9 +187,9 @@ def _parse_grid(lines: list[_Line]) -> Pattern:
                 f"line {line.number} has {len(line.cells)} cells, but line {first} has {width}"
             )
     if len(lines) != width or not MIN_SIZE <= width <= MAX_SIZE:
+        hint = "; on a network, write node,strategy and then a line a node" if width < 3 else ""
         raise InputError(
             f"lines {first} to {last} hold {len(lines)} rows of {width} cells; a pattern must be"
-            f" square, with a side from {MIN_SIZE} to {MAX_SIZE:,}"
-            + ("; on a network, write node,strategy and then a line a node" if width < 3 else "")
+            f" square, with a side from {MIN_SIZE} to {MAX_SIZE:,}{hint}"
         )
     return Pattern(width, bytes(cells))

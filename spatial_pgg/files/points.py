@@ -60,12 +60,16 @@ def _has_cells(line: str) -> bool:
 
 def _is_title(lines: list[tuple[int, str]], own: Mapping[str, Parameter]) -> bool:
     """A comment is one unless it is the header, which names parameters alone."""
-    first, *second = (line for _, line in lines[:2])
-    if not first.lstrip().startswith("#"):
-        return first.startswith("sep=")
-    words = [re.findall(r"[^\s#\"';,|]+", line[:_MAX_LINE_LENGTH]) for line in (first, *second)]
-    are_names = [bool(line) and all(_parameter_name(word, own) for word in line) for line in words]
-    return are_names not in ([True], [True, False])
+    texts = [line for _, line in lines]
+    if not texts[0].lstrip().startswith("#"):
+        return texts[0].startswith("sep=")
+    is_next_a_header = len(texts) > 1 and _has_only_parameter_names(texts[1], own)
+    return is_next_a_header or not _has_only_parameter_names(texts[0], own)
+
+
+def _has_only_parameter_names(line: str, own: Mapping[str, Parameter]) -> bool:
+    words = re.findall(r"[^\s#\"';,|]+", line[:_MAX_LINE_LENGTH])
+    return bool(words) and all(_parameter_name(word, own) for word in words)
 
 
 def _split_cells(line: str, separator: str) -> list[str]:
@@ -77,11 +81,9 @@ def _split_cells(line: str, separator: str) -> list[str]:
 
 
 def _parameter_name(cell: str, own: Mapping[str, Parameter]) -> str | None:
-    name = (
-        cell
-        if cell in own
-        else cell.lower().replace("-", "_").replace(" ", "_").replace("bourhood", "borhood")
-    )
+    if cell in own:
+        return cell
+    name = cell.lower().replace("-", "_").replace(" ", "_").replace("bourhood", "borhood")
     return name if name in own or name in SWEPT else None
 
 
@@ -144,11 +146,10 @@ def _parse_value(parameter: Parameter, cell: str, separator: str, folder: Path) 
         return parameter.check(parse_number(name, cell))
     if re.search(r"\d[:,]", cell) and not isinstance(parameter, Graph):
         raise InputError(f"{name} must be one value in each row, not {shown(cell)}")
-    values = (
-        parse_setting(name, cell, folder)
-        if parameter is SWEPT.get(name)
-        else parse_own(parameter, cell)
-    )
+    if parameter is SWEPT.get(name):
+        values = parse_setting(name, cell, folder)
+    else:
+        values = parse_own(parameter, cell)
     if len(values) != 1:
         raise InputError(f"{name} must be one value in each row, not {shown(cell)}")
     return parameter.check(values[0])

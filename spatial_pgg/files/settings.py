@@ -12,25 +12,33 @@ from ..values.own import Open, Quantity
 from .numbers import is_number, parse_number, parse_numbers, reject_thousands_dots
 from .patterns import read_pattern
 
-ALIASES = {"l": "size", "n": "size", "c": "cost", "δ": "delta", "steps": "max_steps"}
-ALIASES |= {"k": "delta", "noise": "delta", "mu": "mutation", "μ": "mutation"}
-_NUMERIC_OPTIONS: tuple[str, ...] = (
+# Other names by which a user may know a setting, such as its symbol in the paper.
+ALIASES = {
+    "l": "size",
+    "n": "size",
+    "c": "cost",
+    "δ": "delta",
+    "k": "delta",
+    "noise": "delta",
+    "mu": "mutation",
+    "μ": "mutation",
+    "steps": "max_steps",
+}
+_COUNT_OPTIONS = (
     "runs",
     "max_steps",
+    "average_over",
     "seed",
     "workers",
-    "tolerance",
     "max_runs",
     "port",
     "every",
 )
-_NUMERIC_OPTIONS += ("average_over",)
+_NUMERIC_OPTIONS = (*_COUNT_OPTIONS, "tolerance")
 
 
 def is_count(name: str) -> bool:
-    return (name in _NUMERIC_OPTIONS and name != "tolerance") or getattr(
-        SWEPT.get(name), "whole", False
-    )
+    return name in _COUNT_OPTIONS or getattr(SWEPT.get(name), "whole", False)
 
 
 def nearest_setting(name: str, known: Iterable[str]) -> str:
@@ -81,10 +89,14 @@ def parse_own(parameter: Parameter, text: str) -> list[Any]:
 
 def _split_outside_brackets(text: str) -> list[str]:
     """Split the text at the commas that stand in no brackets."""
-    items, start, depth = [], 0, 0
+    items = []
+    start = depth = 0
     for index, character in enumerate(text):
-        depth = max(0, depth + (character == "(") - (character == ")"))
-        if character == "," and not depth:
+        if character == "(":
+            depth += 1
+        elif character == ")":
+            depth = max(0, depth - 1)
+        elif character == "," and depth == 0:
             items.append(text[start:index])
             start = index + 1
     return [*items, text[start:]]
