@@ -55,10 +55,13 @@ def _from_file(source: Source) -> Network:
         raise InputError(
             f"network {shown(source.name)} is neither a file that exists nor a name such as {example}"
         )
-    status, reads = path.stat(), _read_cached.cache_info().misses
+    status = path.stat()
     version = path.resolve(), status.st_mtime_ns, status.st_size
+    misses_before = _read_cached.cache_info().misses
     network, report = _read_cached(path, source, version)
-    if are_held.get() or _read_cached.cache_info().misses > reads:  # a loop in Python hears it once
+    was_read_anew = _read_cached.cache_info().misses > misses_before
+    # A command always reports how the file was read. A loop in Python should do so only once.
+    if are_held.get() or was_read_anew:
         remark(report)
     return network
 

@@ -50,7 +50,9 @@ def _parse(text: str) -> Record:
             values = open_records[-1].setdefault(key, [])
             if token == "[":
                 open_records.append({})
-            values.append(open_records[-1] if token == "[" else _parse_value(token))
+                values.append(open_records[-1])
+            else:
+                values.append(_parse_value(token))
             key = None
     if key or len(open_records) > 1:
         raise InputError("it is not valid GML: it ends before its last bracket is closed")

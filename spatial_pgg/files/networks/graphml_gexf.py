@@ -42,7 +42,8 @@ def read_xml(text: str) -> RawEdges:
     raw = RawEdges(
         _FORMAT_NAMES[root.tag], choose_node_names(labels, ids), pairs, weights, is_directed
     )
-    raw.skipped += ["times"] if graphs[0].get("mode") == "dynamic" else []
+    if graphs[0].get("mode") == "dynamic":
+        raw.skipped.append("times")
     return raw
 
 

@@ -57,11 +57,16 @@ def _square_matrices(variables: Any, within: str = "") -> Iterator[tuple[str, An
 
 
 def _check_unpacked_size(data: bytes, most_bytes: int) -> None:
-    order, at, total = "<" if data[126:128] == b"IM" else ">", 128, 0
-    while at < len(data):
-        kind, length = struct.unpack_from(f"{order}II", data, at)
-        element, at = data[at + 8 : at + 8 + length], at + 8 + length
+    byte_order = "<" if data[126:128] == b"IM" else ">"
+    offset = 128  # the length of the file's header
+    total = 0
+    while offset < len(data):
+        # Each element begins with 8 bytes that give its type and its length.
+        kind, length = struct.unpack_from(f"{byte_order}II", data, offset)
+        element = data[offset + 8 : offset + 8 + length]
+        offset += 8 + length
         if kind == _COMPRESSED:
             element = zlib.decompressobj().decompress(element, most_bytes - total + 1)
-        if (total := total + len(element)) > most_bytes:
+        total += len(element)
+        if total > most_bytes:
             raise InputError(f"it unpacks to more than the limit of {most_bytes / 1e6:g} MB")

@@ -36,8 +36,11 @@ def read_matrix_market(text: str) -> RawEdges:
         matrix = scipy.io.mmread(io.BytesIO(mended.encode()), **_AS_ARRAY)
     except (ValueError, OverflowError, RuntimeError) as error:
         raise InputError(f"it is not valid Matrix Market: {error}") from None
+    _, _, entry_type, symmetry = kinds
     return _edges_from_entries(
-        sparse.coo_array(matrix), kinds[2] == "pattern", kinds[3] != "general"
+        sparse.coo_array(matrix),
+        is_pattern=entry_type == "pattern",
+        is_mirrored=symmetry != "general",
     )
 
 

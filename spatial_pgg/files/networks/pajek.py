@@ -43,7 +43,9 @@ def read_pajek(text: str) -> RawEdges:
             _add_matrix(raw, section, first_mode)
         else:
             _add_edges(raw, section, labels)
-    if len({found[1] for each in sections if (found := re.search(r":\s*(\d+)", each.title))}) > 1:
+    # A title may give the number of its kind of link, as in *Arcs :1 "likes".
+    matches = [re.search(r":\s*(\d+)", section.title) for section in sections]
+    if len({match[1] for match in matches if match}) > 1:
         raw.skipped.append("the kinds of link")
     if len(networks) > 1:
         raw.skipped.append(counted(len(networks) - 1, "further network"))
@@ -65,7 +67,8 @@ def _split_sections(text: str) -> list[_Section]:
 def _group_by_network(sections: list[_Section]) -> tuple[list[list[_Section]], int]:
     """Return the sections of each network, its vertices first, and the number of other sections."""
     networks: list[list[_Section]] = []
-    others, previous = 0, _Section(0, "")
+    others = 0
+    previous = _Section(0, "")
     for section in sections:
         if section.kind == "*vertices":
             # A partition or a vector has a line *Vertices too, straight below its title.
@@ -109,7 +112,8 @@ def _read_vertices(section: _Section) -> tuple[list[str], int]:
 def _add_edges(raw: RawEdges, section: _Section, labels: list[str]) -> None:
     # An edge may name its ends by their labels, but a number always counts the vertices.
     number_of = {label: number for number, label in enumerate(labels, 1) if not label.isdigit()}
-    is_list, has_times = section.kind.endswith("list"), False
+    is_list = section.kind.endswith("list")
+    has_times = False
     for number, line in section.lines:
         with _errors_at_line(number, line):
             words = _words(line)
@@ -131,7 +135,8 @@ def _add_matrix(raw: RawEdges, section: _Section, first_mode: int) -> None:
     for number, line in section.lines:
         with _errors_at_line(number, line):
             parts.append(np.array(line.split(), float))
-    entries, nodes = np.concatenate(parts), len(raw.names)
+    entries = np.concatenate(parts)
+    nodes = len(raw.names)
     is_two_mode = 0 < first_mode < nodes and len(entries) != nodes**2
     rows, columns = (first_mode, nodes - first_mode) if is_two_mode else (nodes, nodes)
     if len(entries) != rows * columns:

@@ -62,14 +62,12 @@ class RawEdges:
     def to_network(self, name: str, keeps_largest: bool = False) -> tuple[Network, list[str]]:
         """Without a name, the network goes by its hash."""
         OF_KERNEL.admit(len(self.names))
-        pairs, set_aside = np.asarray(self.pairs, np.int64).reshape(-1, 2), list(self.skipped)
+        pairs = np.asarray(self.pairs, np.int64).reshape(-1, 2)
+        set_aside = list(self.skipped)
         if self.weights is not None:
             weights = np.asarray(self.weights, float)
-            zero_weights = int(np.count_nonzero(weights == 0))
-            pairs, weights = pairs[weights != 0], weights[weights != 0]
-            set_aside += ["weights"] if (weights != 1).any() else []
-            set_aside += ["their signs"] if (weights < 0).any() else []
-            set_aside += [f"{counted(zero_weights, 'edge')} of weight 0"] if zero_weights else []
+            pairs = pairs[weights != 0]
+            set_aside += _notes_on_weights(weights)
         network = Network.of_pairs(name, self.names, pairs)
         OF_KERNEL.admit(network.sites, network.edge_count)
         set_aside += self._simplification_notes(pairs, network.edge_count)
@@ -89,7 +87,9 @@ class RawEdges:
             )
         if network.sites < MIN_NODES:
             raise InputError(f"it has {network.sites} nodes, and the game needs {MIN_NODES}")
-        return network if name else replace(network, name=f"graph-{network.digest[:8]}"), set_aside
+        if not name:
+            network = replace(network, name=f"graph-{network.digest[:8]}")
+        return network, set_aside
 
     def first_edge(self) -> tuple[Hashable, Hashable]:
         """Return the names in the first pair that is an edge: no loop, and not of weight 0."""
@@ -102,23 +102,42 @@ class RawEdges:
 
     def _simplification_notes(self, pairs: Any, edges: int) -> list[str]:
         links = pairs[pairs[:, 0] != pairs[:, 1]]
+        # An arc is a distinct ordered pair. The slow count is needed only if links were merged.
         arcs = len(np.unique(links @ [len(self.names), 1])) if len(links) > edges else edges
-        loops, both_ways, repeats = len(pairs) - len(links), arcs - edges, len(links) - arcs
-        found = {
-            f"directions ({counted(both_ways, 'edge')} ran both ways)": both_ways,
-            "directions": self.is_directed and not both_ways,
-            counted(loops, "self-loop"): loops,
-            counted(repeats, "repeated edge"): repeats,
-        }
-        return [what for what, is_there in found.items() if is_there]
+        both_ways = arcs - edges
+        loops = len(pairs) - len(links)
+        repeats = len(links) - arcs
+        notes = []
+        if both_ways:
+            notes.append(f"directions ({counted(both_ways, 'edge')} ran both ways)")
+        elif self.is_directed:
+            notes.append("directions")
+        if loops:
+            notes.append(counted(loops, "self-loop"))
+        if repeats:
+            notes.append(counted(repeats, "repeated edge"))
+        return notes
+
+
+def _notes_on_weights(weights: Any) -> list[str]:
+    """Return notes on what is lost when the weights are dropped."""
+    notes = []
+    if (weights[weights != 0] != 1).any():
+        notes.append("weights")
+    if (weights < 0).any():
+        notes.append("their signs")
+    if zeros := int(np.count_nonzero(weights == 0)):
+        notes.append(f"{counted(zeros, 'edge')} of weight 0")
+    return notes
 
 
 def _describe_components(network: Network, sizes: Any) -> str:
     listed = [f"{size:,}" for size in sorted(sizes, reverse=True)[:_MAX_LISTED]]
+    if len(sizes) > _MAX_LISTED:
+        listed.append("…")
     return (
         f"its {network.sites:,} nodes and {counted(network.edge_count, 'edge')} are in"
-        f" {len(sizes):,} pieces, of {', '.join(listed)}{', …' if len(sizes) > _MAX_LISTED else ''}"
-        " nodes, and the game needs one"
+        f" {len(sizes):,} pieces, of {', '.join(listed)} nodes, and the game needs one"
     )
 
 

@@ -53,8 +53,10 @@ def parse_network(
             raise InputError("it is no table of edges, so it has no columns to choose")
         if is_mat:
             raw = read_mat(data, most_bytes)
+        elif reader:
+            raw = reader(text)
         else:
-            raw = reader(text) if reader else read_table(text, ending, columns)
+            raw = read_table(text, ending, columns)
         network, set_aside = raw.to_network(name, keeps_largest)
     counts = f"{network.sites:,} nodes, {counted(network.edge_count, 'edge')}"
     first = f"The first edge is {' – '.join(map(shown, raw.first_edge()))}."

@@ -26,9 +26,10 @@ class Source:
         """Parse the text, whose file is looked for from `folder`. Either call may be outermost."""
         call = _CALL.fullmatch(text)
         if not call:
-            is_a_file_elsewhere = folder != Path() and not family_of(text)
-            # Path's own expanduser raises on an unknown user.
-            return cls(str(folder / os.path.expanduser(text)) if is_a_file_elsewhere else text)  # noqa: PTH111
+            if folder == Path() or family_of(text):
+                return cls(text)
+            # Path.expanduser raises on an unknown user.
+            return cls(str(folder / os.path.expanduser(text)))  # noqa: PTH111
         if call[1] == "largest_component":
             return replace(cls.parse(call[2], folder), keeps_largest=True)
         # A file's name may hold commas too, so the split is the one that leaves a file.
@@ -51,12 +52,14 @@ def with_options(networks: list[Any], keeps_largest: bool, columns: object) -> l
     The columns, unless they are None, go to each file that has not chosen its own.
     """
     chosen = () if columns is None else _checked_columns(columns)
-    changed, are_columns_used = [], False
+    changed = []
+    are_columns_used = False
     for network in networks:
         if isinstance(network, str):
             source = Source.parse(network)
             if not source.columns and not family_of(source.name):
-                source, are_columns_used = replace(source, columns=chosen), True
+                source = replace(source, columns=chosen)
+                are_columns_used = True
             network = str(replace(source, keeps_largest=keeps_largest or source.keeps_largest))
         changed.append(network)
     if chosen and not are_columns_used:
