@@ -18,46 +18,66 @@ _WIDEST_FULL_EDGE_LIST = 8  # the same, for one with few zeros and none of a mat
 
 def read_adjacency_matrix(rows: list[list[str]], is_declared: bool) -> RawEdges | None:
     """None if the rows are no square of numbers, with or without labels above and at the left."""
-    first, count = rows[0], len(rows)
     for has_header, has_labels in ((False, False), (True, True), (True, False), (False, True)):
-        body, side = rows[has_header:], count - has_header
-        if side < MIN_NODES or any(len(row) != side + has_labels for row in body):
-            continue
-        header, labels = first[-side:], [row[0] for row in body]
-        # Labels that stand in the same order on both sides may be blank or repeated.
-        has_same_order = has_header and has_labels and header == labels and _are_words(labels)
-        if has_header and (len(first) < side or not (has_same_order or _are_labels(header))):
-            continue
-        if has_labels and not (has_same_order or _are_labels(labels)):
-            continue
-        values = _parse_entries([row[has_labels:] for row in body])
-        if values is None or (not (has_header or has_labels) and _has_numbers_for_labels(values)):
-            continue
-        names = labels if has_labels else header if has_header else list(map(str, range(side)))
-        has_same_names = has_header and has_labels and set(header) == set(labels)
-        if has_same_names and not has_same_order:
-            values = values[:, [header.index(label) for label in labels]]
-        elif has_header and has_labels and not has_same_names and _names_conflict(header, labels):
-            raise InputError("the matrix has other names above than at the left")
-        if not is_declared and has_header and has_labels and _is_two_mode(header, labels, values):
-            raise InputError(
-                "its rows and columns have different names, as in a matrix of people and events;"
-                " list its edges instead, or end its name in .adj if both are the same nodes"
-            )
-        if not is_declared and not has_same_names and _may_be_edges(body, values):
-            raise UnclearColumns(
-                f"its {count} rows, from {shown_row(first)} on, could be an adjacency matrix or a"
-                " list of edges; end the file's name in .adj for a matrix, or in .edges for a list"
-            )
-        return RawEdges.from_matrix(
-            "an adjacency matrix", values, choose_node_names(names, range(side))
-        )
+        if matrix := _read_with_layout(rows, has_header, has_labels, is_declared):
+            return matrix
     has_trailing_separator = all(len(row) > MIN_NODES and not row[-1] for row in rows)
-    if has_trailing_separator and count <= len(first) <= count + 2:  # each line ends in a separator
+    if has_trailing_separator and len(rows) <= len(rows[0]) <= len(rows) + 2:
         return read_adjacency_matrix([row[:-1] for row in rows], is_declared)
     if is_declared:
         raise InputError("it is named as a matrix, but is no square of numbers")
     return None
+
+
+def _read_with_layout(
+    rows: list[list[str]], has_header: bool, has_labels: bool, is_declared: bool
+) -> RawEdges | None:
+    """Return the matrix's edges, or None if the rows do not have the given header and labels."""
+    body = rows[1:] if has_header else rows
+    side = len(body)
+    start = 1 if has_labels else 0  # the first column of entries
+    if side < MIN_NODES or any(len(row) != start + side for row in body):
+        return None
+
+    header = rows[0][-side:]
+    labels = [row[0] for row in body]
+    has_both = has_header and has_labels
+    # If the header repeats the labels in the same order, some may be blank or occur twice.
+    has_same_order = has_both and header == labels and _are_words(labels)
+    if has_header and (len(header) < side or not (has_same_order or _are_labels(header))):
+        return None
+    if has_labels and not (has_same_order or _are_labels(labels)):
+        return None
+    values = _parse_entries([row[start:] for row in body])
+    if values is None:
+        return None
+
+    if has_labels:
+        names = labels
+    elif has_header:
+        names = header
+    elif _has_numbers_for_labels(values):
+        return None
+    else:
+        names = list(map(str, range(side)))
+
+    has_same_names = has_both and set(header) == set(labels)
+    if has_same_names and not has_same_order:
+        values = values[:, [header.index(label) for label in labels]]
+    elif has_both and not has_same_names and _names_conflict(header, labels):
+        raise InputError("the matrix has other names above than at the left")
+    if not is_declared and has_both and _is_two_mode(header, labels, values):
+        raise InputError(
+            "its rows and columns have different names, as in a matrix of people and events;"
+            " list its edges instead, or end its name in .adj if both are the same nodes"
+        )
+    if not is_declared and not has_same_names and _may_be_edges(body, values):
+        raise UnclearColumns(
+            f"its {len(rows)} rows, from {shown_row(rows[0])} on, could be an adjacency matrix or a"
+            " list of edges; end the file's name in .adj for a matrix, or in .edges for a list"
+        )
+    node_names = choose_node_names(names, range(side))
+    return RawEdges.from_matrix("an adjacency matrix", values, node_names)
 
 
 def has_matrix_headings(rows: list[list[str]]) -> bool:
@@ -146,10 +166,12 @@ def reject_broken_matrix(rows: Rows) -> None:
         return
     words = {cell for cell in first if parse_cell(cell) is None}
     is_labelled = len(words) >= MIN_NODES and len(words & {row[0] for row in body}) > len(body) / 2
-    has_entries = {cell for row in body for cell in row[1:2]} <= {"0", "1", "0.0", "1.0", ""}
-    is_wide = len(first) > _WIDEST_EDGE_LIST and (has_entries or not words)
-    has_entries = has_entries or _is_table_of_counts(body)
-    if not is_labelled and not is_wide and not (has_entries and len(body[0]) > MIN_NODES):
+    second_column = {row[1] for row in body if len(row) > 1}
+    has_binary_entries = second_column <= {"0", "1", "0.0", "1.0", ""}
+    is_wide = len(first) > _WIDEST_EDGE_LIST and (has_binary_entries or not words)
+    has_entries = has_binary_entries or _is_table_of_counts(body)
+    looks_like_a_matrix = is_labelled or is_wide or (has_entries and len(body[0]) > MIN_NODES)
+    if not looks_like_a_matrix:
         return
     for number, row in zip(rows.lines[1:], body, strict=True):
         if bad_cell := next((cell for cell in row[1:] if parse_cell(cell) is None), None):
@@ -157,11 +179,11 @@ def reject_broken_matrix(rows: Rows) -> None:
             break
     else:
         cause = f"it has {len(rows.cells):,} rows, of up to {max(map(len, rows.cells)):,} cells"
-    raise UnclearColumns(
-        f"it looks like a matrix, but {cause}; its first row is {shown_row(first)}"
-        + "; if each line lists a node's neighbours, end the file's name in .adjlist"
-        * (len(set(map(len, rows.cells))) > 2)
-    )
+    reason = f"it looks like a matrix, but {cause}; its first row is {shown_row(first)}"
+    row_lengths = {len(row) for row in rows.cells}
+    if len(row_lengths) > 2:
+        reason += "; if each line lists a node's neighbours, end the file's name in .adjlist"
+    raise UnclearColumns(reason)
 
 
 def _is_table_of_counts(body: list[list[str]]) -> bool:

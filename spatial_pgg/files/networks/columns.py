@@ -49,9 +49,9 @@ class Column:
     @property
     def label(self) -> str:
         """What a message calls it."""
-        return (
-            repr(self.heading[:_MAX_SHOWN_LENGTH]) if self.heading else f"column {self.index + 1}"
-        )
+        if self.heading:
+            return repr(self.heading[:_MAX_SHOWN_LENGTH])
+        return f"column {self.index + 1}"
 
     @property
     def selector(self) -> str:

@@ -71,8 +71,10 @@ def edges_from_columns(
         raw.skipped += notes_on_unused_zeros(unused)
     if any(headings) and not find_end_headings(headings):
         raw.skipped.append(f"the heading {shown_row(headings)}")
-    types = [column for column in unused if column.heading.lower() == "type"]
-    raw.is_directed = _says_directed(comments) or any("Directed" in t.distinct for t in types)
+    # Gephi marks directed edges in a column called Type.
+    type_columns = [column for column in unused if column.heading.lower() == "type"]
+    has_directed_type = any("Directed" in column.distinct for column in type_columns)
+    raw.is_directed = _says_directed(comments) or has_directed_type
     return raw
 
 

@@ -27,8 +27,10 @@ _END_HEADINGS = [
 def find_end_headings(header: Sequence[str]) -> list[int] | None:
     """Return the places of two headings such as source and target."""
     words = [re.sub(r"[\W_]", "", cell.lower()) for cell in header[:100]]
-    is_named = (pair for pair in _END_HEADINGS if set(pair) <= set(words))
-    return next(([words.index(end) for end in pair] for pair in is_named), None)
+    for one, other in _END_HEADINGS:
+        if one in words and other in words:
+            return [words.index(one), words.index(other)]
+    return None
 
 
 def is_header(rows: list[list[str]], ends: Sequence[int]) -> bool:
@@ -39,7 +41,8 @@ def is_header(rows: list[list[str]], ends: Sequence[int]) -> bool:
     words = {first[end] for end in ends if end < len(first)}
     if any(map(is_numeric, words)):
         return False
-    for index, (above, below) in enumerate(zip(first, rest[0] if rest else [], strict=False)):
+    second = rest[0] if rest else []
+    for index, (above, below) in enumerate(zip(first, second, strict=False)):
         is_word = parse_cell(above) is None and not MISSING.match(above)
         if index not in ends and is_word and is_numeric(below) and _are_words(first[: index + 1]):
             return True
@@ -85,9 +88,9 @@ def resolve_column_choice(chosen: Sequence[str], first_row: Sequence[str], width
     indices = []
     for name in chosen:
         matches = [index for index, cell in enumerate(first_row) if cell == name]
-        matches = matches or [
-            index for index, cell in enumerate(first_row) if _equal_ignoring_case(cell, name)
-        ]
+        if not matches:
+            folded = name.casefold()
+            matches = [index for index, cell in enumerate(first_row) if cell.casefold() == folded]
         if are_column_numbers(chosen) or (not matches and are_column_numbers([name])):
             matches = [int(name) - 1]
         if len(matches) != 1 or matches[0] >= width:
@@ -100,7 +103,3 @@ def resolve_column_choice(chosen: Sequence[str], first_row: Sequence[str], width
     if len(set(indices)) < len(indices):
         raise InputError(f"the columns {shown(','.join(chosen))} name one column twice")
     return indices
-
-
-def _equal_ignoring_case(heading: str, name: str) -> bool:
-    return heading.casefold() == name.casefold()

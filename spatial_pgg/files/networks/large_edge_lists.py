@@ -26,10 +26,12 @@ def read_large_edge_list(text: str, chosen: Sequence[str] = ()) -> RawEdges | No
     if len(text) < MIN_LENGTH or not above or BIPARTITE_COMMENT.match(text):
         return None
     heading = _HEADING.match(text, above.end())
-    table = _parse_numeric_table(text[(heading or above).end() :].encode())
+    body_start = heading.end() if heading else above.end()
+    table = _parse_numeric_table(text[body_start:].encode())
     if table is None:
         return None
-    comments, width = [line for line in above[0].split("\n") if line], table.shape[1]
+    comments = [line for line in above[0].split("\n") if line]
+    width = table.shape[1]
     header = re.findall(r"\w+", heading[0]) if heading else []
     header = header or header_in_comments(comments, width, chosen)
     if len(header) not in (0, width) or not (header or are_column_numbers(chosen)):
@@ -48,7 +50,8 @@ def _parse_numeric_table(body: bytes) -> pd.DataFrame | None:
     """Return the table, if it is narrow, full, and holds numbers that lose nothing by parsing."""
     if body.translate(None, _ALLOWED_BYTES) or re.search(rb"(?<![\d.])0\d", body):
         return None
-    first, lines = body[:1000].partition(b"\n")[0], body.count(b"\n")
+    first = body[:1000].partition(b"\n")[0]
+    lines = body.count(b"\n")
     width = len(first.replace(b",", b" ").split())
     if not 2 <= width <= _MAX_COLUMNS or lines > MAX_LINES or lines * (width - 1) > MAX_CELLS:
         return None
@@ -56,7 +59,7 @@ def _parse_numeric_table(body: bytes) -> pd.DataFrame | None:
         table = pd.read_csv(io.BytesIO(body), sep="," if b"," in first else r"\s+", header=None)
     except ValueError:
         return None
-    if any(kind.kind not in "if" for kind in table.dtypes) or table.isna().any(axis=None):
+    if any(dtype.kind not in "if" for dtype in table.dtypes) or table.isna().any(axis=None):
         return None
     may_hold_counts = table.iloc[0, -1] == len(table) - 1
     return None if may_hold_counts else table

@@ -101,35 +101,44 @@ class _ColumnPair:
 
     @cached_property
     def penalty(self) -> float:
-        unshared = _NO_SHARED_NODES * (1 - math.sqrt(self.overlap))
-        unlike = _DIFFERENT_TYPES * (self.one.cell_type != self.other.cell_type)
-        return unshared + unlike + self.cell_penalty + self.graph_penalty - self.bonus
+        penalty = _NO_SHARED_NODES * (1 - math.sqrt(self.overlap))
+        if self.one.cell_type != self.other.cell_type:
+            penalty += _DIFFERENT_TYPES
+        return penalty + self.cell_penalty + self.graph_penalty - self.bonus
 
     @cached_property
     def cell_penalty(self) -> float:
         """The points for a column that looks like measures, times or row numbers."""
         columns = self.one, self.other
-        penalty = _MEASUREMENTS * sum(column.cell_type == "measure" for column in columns)
-        penalty += _TIMESTAMPS * (
-            self.overlap < _CHANCE_OVERLAP and any(map(_looks_like_timestamps, columns))
-        )
+        penalty = 0.0
+        for column in columns:
+            if column.cell_type == "measure":
+                penalty += _MEASUREMENTS
+        if self.overlap < _CHANCE_OVERLAP and any(map(_looks_like_timestamps, columns)):
+            penalty += _TIMESTAMPS
         # The nodes of a ring, and the leaves of a star, count up as row numbers do.
         is_ring_or_star = self.overlap == 1 or any(len(each.distinct) == 1 for each in columns)
-        penalty += _ROW_NUMBERS * (
-            not is_ring_or_star and any(map(_looks_like_row_numbers, columns))
-        )
+        if not is_ring_or_star and any(map(_looks_like_row_numbers, columns)):
+            penalty += _ROW_NUMBERS
         return penalty
 
     @cached_property
     def graph_penalty(self) -> float:
         """The points for loops, repeats and pieces; 0 for a simple, connected graph."""
         one, other = self.edges.T
-        nodes, loops = self.edges.max() + 1, self.loops
-        penalty = _FEW_NODES * (nodes < 3) + _LOOPS * (loops > 0) + _MOSTLY_LOOPS * loops
-        penalty += _REPEATS * (len(pd.unique(one * nodes + other)) < len(one))
+        nodes = self.edges.max() + 1
+        penalty = 0.0
+        if nodes < 3:
+            penalty += _FEW_NODES
+        if self.loops > 0:
+            penalty += _LOOPS
+            penalty += _MOSTLY_LOOPS * self.loops
+        if len(pd.unique(one * nodes + other)) < len(one):
+            penalty += _REPEATS
         if len(self.one.cells) <= _MAX_ROWS:
             largest = largest_component_size(self.edges, nodes)
-            penalty += _DISCONNECTED * (largest < nodes) + _SCATTERED * (1 - largest / nodes)
+            if largest < nodes:
+                penalty += _DISCONNECTED + _SCATTERED * (1 - largest / nodes)
         return float(penalty)
 
 
@@ -170,9 +179,8 @@ def _are_dates(start: Column, end: Column) -> bool:
         return True
     if min(start.index, end.index) < 2 or start.numbers is None or end.numbers is None:
         return False
-    return bool(
-        ((start.numbers >= 1000) & (start.numbers <= end.numbers) & (end.numbers < 2200)).all()
-    )
+    are_years = (start.numbers >= 1000) & (start.numbers <= end.numbers) & (end.numbers < 2200)
+    return bool(are_years.all())
 
 
 def _has_a_constant_label(pair: _ColumnPair) -> bool:
@@ -249,7 +257,8 @@ def _may_hold_nodes(column: Column, columns: list[Column]) -> bool:
         return False
     blanks = np.mean(column.cells == "") if column.cells.dtype == object else 0
     # Gaps in the first two columns are more likely missing nodes, which are refused later.
-    return blanks < (1 if column.index < 2 else 1 / 2)
+    limit = 1 if column.index < 2 else 1 / 2
+    return blanks < limit
 
 
 def _looks_like_row_numbers(column: Column) -> bool:

@@ -51,8 +51,10 @@ def split_rows(text: str) -> Rows:
         if not line.strip(" \t,;|\xa0"):
             continue
         if _is_comment(line.lstrip(), is_leading=not lines):
-            rows.comments += [line.strip()] if len(lines) <= MAX_TITLES else []
-            rows.hashtags += bool(re.match(r"\s*#\w+\W+#\w", line))
+            if len(lines) <= MAX_TITLES:
+                rows.comments.append(line.strip())
+            if re.match(r"\s*#\w+\W+#\w", line):
+                rows.hashtags += 1
         else:
             line = _with_tuples_as_cells(line) if "(" in line else line
             lines.append(_with_attributes_as_weight(line) if "{" in line else line)
@@ -78,7 +80,8 @@ def _with_tuples_as_cells(line: str) -> str:
     """Quote the tuples that name NetworkX's nodes, and unwrap one that is a whole edge."""
     if len(line) > _MAX_TUPLE_LINE or re.search('["\t;]', line.strip()):
         return line
-    if (edge := _PRINTED_EDGE.fullmatch(line)) and "," in edge[1]:
+    edge = _PRINTED_EDGE.fullmatch(line)
+    if edge and "," in edge[1]:
         line = edge[1]
         if not re.search("[({]", line):
             return line.replace("'", '"')
@@ -96,9 +99,11 @@ def _with_attributes_as_weight(line: str) -> str:
 def _detect_separator(lines: list[str]) -> str | None:
     """None stands for any blank space. Beside semicolons and tabs, a comma is a decimal comma."""
     bare = [re.sub(r'"[^"]*"', "q", line) for line in lines]
-    marks = (mark for mark in "\t;|," if 2 * sum(mark in line for line in bare) > len(bare))
-    mark = next(marks, None)
-    return None if mark == "\t" and not all("\t" in line for line in bare[1:]) else mark
+    for mark in "\t;|,":
+        if 2 * sum(mark in line for line in bare) > len(bare):
+            mixes_tabs_and_spaces = mark == "\t" and not all("\t" in line for line in bare[1:])
+            return None if mixes_tabs_and_spaces else mark
+    return None
 
 
 def _split_line(line: str, separator: str | None) -> list[str]:

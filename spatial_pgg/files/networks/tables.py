@@ -22,7 +22,8 @@ from .raw_edges import RawEdges
 from .rows import BIPARTITE_COMMENT, MAX_TITLES, Rows, split_rows
 from .sif import read_sif
 
-_EDGE_ENDINGS, _MATRIX_ENDINGS = (".edges", ".edgelist"), (".adj", ".matrix")
+_EDGE_ENDINGS = (".edges", ".edgelist")
+_MATRIX_ENDINGS = (".adj", ".matrix")
 _FEW_NODES = 5
 _SAMPLE_SIZE = 10_000  # rows
 
@@ -33,10 +34,10 @@ def read_table(text: str, ending: str, chosen: Sequence[str] = ()) -> RawEdges:
         ending = _EDGE_ENDINGS[0]
     if ending == ".sif" and (sif := read_sif(text)):
         return sif
-    if ending not in (".adjlist", *_MATRIX_ENDINGS) and (
-        large := read_large_edge_list(text, chosen)
-    ):
-        return large
+    if ending not in (".adjlist", *_MATRIX_ENDINGS):
+        large = read_large_edge_list(text, chosen)
+        if large:
+            return large
     rows = split_rows(text)
     _require_rows(rows)
     if rows.comments and BIPARTITE_COMMENT.match(rows.comments[0]):
@@ -46,14 +47,11 @@ def read_table(text: str, ending: str, chosen: Sequence[str] = ()) -> RawEdges:
         return edges_from_ends("lists of neighbours", ends, [row[0] for row in rows.cells])
     titles = _drop_titles(rows)
     is_headed_as_list = find_end_headings(rows.cells[0]) and not has_matrix_headings(rows.cells)
-    is_list = ending in _EDGE_ENDINGS or is_headed_as_list
-    matrix = (
-        None
-        if is_list
-        else read_adjacency_matrix(rows.cells, is_declared=ending in _MATRIX_ENDINGS)
-    )
-    if not matrix and not is_list:
-        reject_broken_matrix(rows)
+    matrix = None
+    if ending not in _EDGE_ENDINGS and not is_headed_as_list:
+        matrix = read_adjacency_matrix(rows.cells, is_declared=ending in _MATRIX_ENDINGS)
+        if not matrix:
+            reject_broken_matrix(rows)
     raw = matrix or _read_edge_list(rows, chosen)
     raw.skipped += titles
     if rows.hashtags:
@@ -82,7 +80,7 @@ def _require_rows(rows: Rows) -> None:
 
 def _take_header(rows: Rows, chosen: Sequence[str]) -> list[str]:
     """Return the headings, if there are any, and drop their row."""
-    first, width = rows.cells[0], len(rows.cells[-1])
+    first = rows.cells[0]
     if not are_column_numbers(chosen):
         is_headed = bool({name.casefold() for name in chosen} & {cell.casefold() for cell in first})
     elif chosen:
@@ -93,7 +91,7 @@ def _take_header(rows: Rows, chosen: Sequence[str]) -> list[str]:
         # The nodes may be in any two columns, and then a time and a leaf can pass for headings.
         is_headed = is_header(rows.cells, (0, 1)) and not _is_like_the_rest(rows.cells)
     if not is_headed:
-        return header_in_comments(rows.comments, width, chosen)
+        return header_in_comments(rows.comments, len(rows.cells[-1]), chosen)
     header = rows.pop_first()
     if rows.cells and len(header) == len(rows.cells[0]) - 1:  # R gives its index no name.
         return ["", *header]
@@ -111,20 +109,24 @@ def _is_like_the_rest(cells: list[list[str]]) -> bool:
     if shapes[0].count("#") > 2 and shapes[1:] == shapes[:1]:
         return True
     # A heading may recur in its own column, as "married" does, but a node recurs in another.
-    indices = {
-        cell: index for index, cell in enumerate(first) if index and cell and not is_numeric(cell)
-    }
-    return any(
-        indices.get(cell, index) != index for row in rest for index, cell in enumerate(row[1:], 1)
-    )
+    column_of = {}
+    for index, cell in enumerate(first[1:], 1):
+        if cell and not is_numeric(cell):
+            column_of[cell] = index
+    for row in rest:
+        for index, cell in enumerate(row[1:], 1):
+            if cell in column_of and column_of[cell] != index:
+                return True
+    return False
 
 
 def _make_columns(rows: Rows, header: list[str]) -> list[Column]:
     """Return the columns, without any empty ones at the right."""
     filled = (index for row in rows.cells[:1000] for index, cell in enumerate(row) if cell)
     headed = (index for index, cell in enumerate(header[: len(rows.cells[0])]) if cell)
+    last_index = max([1, *filled, *headed, *(find_end_headings(header) or ())])
     columns = []
-    for index in range(1 + max([1, *filled, *headed, *(find_end_headings(header) or ())])):
+    for index in range(last_index + 1):
         cells = np.array([row[index] if index < len(row) else "" for row in rows.cells], object)
         columns.append(Column(index, header[index] if index < len(header) else "", cells))
     return columns
@@ -187,7 +189,8 @@ def _check_names(rows: Rows, names: Any, ends: tuple[int, int]) -> None:
     """A missing value would become a node, and perhaps a hub."""
     texts = [name for name in names if isinstance(name, str) and not re.fullmatch("-?[0-9]+", name)]
     is_lone_text = len(texts) == 1 and len(names) > _FEW_NODES
-    for name in (name for name in texts if is_lone_text or MISSING.match(name)):
+    suspects = [name for name in texts if is_lone_text or MISSING.match(name)]
+    for name in suspects:
         numbered = zip(rows.lines, rows.cells, strict=True)
         lines = [number for number, row in numbered for end in ends if row[end] == name]
         if lines and (MISSING.match(name) or len(lines) == 1):

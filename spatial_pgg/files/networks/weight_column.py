@@ -44,16 +44,15 @@ def find_weight_column(
         measures = [each for each in others if each.numbers is not None and len(each.distinct) > 1]
         if measures == with_zeros and len(measures) == 1 and _is_like_a_tie(measures[0]):
             return use_as_tie(measures[0])
-        raise _unclear_tie_error(
-            "it lists all pairs, and ", columns, ends, (with_zeros or two_valued)[0]
-        )
+        suspect = (with_zeros or two_valued)[0]
+        raise _unclear_tie_error("it lists all pairs, and ", columns, ends, suspect)
     if not are_ends_chosen and weight not in with_zeros:
-        is_weighted, weight = bool(weight), weight or _unnamed_weight(columns, ends)
-        for column in filter(_is_like_a_tie, with_zeros):
-            is_suspect = share >= _NEARLY_ALL or (
-                not is_weighted and _keeps_connected(column, edges)
-            )
-            if is_suspect and column is not weight:
+        has_named_weight = weight is not None
+        weight = weight or _unnamed_weight(columns, ends)
+        for column in with_zeros:
+            if column is weight or not _is_like_a_tie(column):
+                continue
+            if share >= _NEARLY_ALL or (not has_named_weight and _keeps_connected(column, edges)):
                 raise _unclear_tie_error("", columns, ends, column)
     # An edge whose weight is missing is still an edge.
     return WeightColumn(weight, np.nan_to_num(weight.numbers, nan=1)) if weight else None
@@ -90,9 +89,10 @@ def _counts_up_from_zero(column: Column) -> bool:
 
 def reject_zeros_in_comment_named_column(columns: list[Column], comments: list[str]) -> None:
     """Ask about zeros in a third column that only a comment names, as count or as layer."""
-    if len(columns) < 3 or not (third := columns[2]).heading or _named_weight(columns[2:]):
+    if len(columns) < 3 or not columns[2].heading or _named_weight(columns[2:]):
         return
-    is_in_a_comment = any(columns[0].heading in x and third.heading in x for x in comments)
+    first, third = columns[0], columns[2]
+    is_in_a_comment = any(first.heading in line and third.heading in line for line in comments)
     if is_in_a_comment and _may_be_a_tie(third) and (third.numbers == 0).any():
         raise _unclear_tie_error("", columns, (columns[0], columns[1]), third)
 
@@ -119,9 +119,8 @@ def _is_like_a_tie(column: Column) -> bool:
 def _keeps_connected(column: Column, edges: Any) -> bool:
     """Return whether the rows where it is not 0 connect as many nodes as all the rows do."""
     nodes = edges.max() + 1
-    return largest_component_size(edges[column.numbers != 0], nodes) == largest_component_size(
-        edges, nodes
-    )
+    marked = edges[column.numbers != 0]
+    return largest_component_size(marked, nodes) == largest_component_size(edges, nodes)
 
 
 def _share_of_pairs_listed(edges: Any) -> float:
