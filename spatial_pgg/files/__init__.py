@@ -1,1 +1,5 @@
-"""Reading what people type and save, and writing without losing anything."""
+"""Read the files and typed settings that users give, and write results safely.
+
+The readers accept what spreadsheets, NumPy, pandas and R usually save. They report bad input as an
+`InputError` of one line. `networks/` reads network files, and `output.py` writes files.
+"""

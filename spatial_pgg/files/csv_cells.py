@@ -8,17 +8,20 @@ from ..errors import InputError
 
 
 def cell_value(column: str, value: Any) -> Any:
-    """Return a value as a CSV file holds it. A collection is written whole, as a Python literal."""
+    """Return the value as it should be written to a CSV file.
+
+    A collection is written in full, as a Python literal. `column` is for error messages.
+    """
     if isinstance(value, str) or not isinstance(value, Sized):
         return escape_formula(value)
     return str(_as_literal(column, value))
 
 
 def _as_literal(column: str, value: Any) -> Any:
-    """Return the value in built-in types, whose text leaves nothing out, unlike an array's."""
+    """Convert the value to built-in types, because the text of a large array omits items."""
     if hasattr(value, "toarray"):  # a sparse matrix
         value = value.toarray()
-    if hasattr(value, "to_dict"):  # a table or a series of pandas
+    if hasattr(value, "to_dict"):  # a pandas DataFrame or Series
         value = value.to_dict() if value.index.is_unique else value.reset_index().to_dict()
     elif hasattr(value, "tolist"):
         value = value.tolist()
@@ -38,10 +41,10 @@ def _as_literal(column: str, value: Any) -> Any:
 
 
 def escape_formula(cell: Any) -> Any:
-    """A spreadsheet would take some of a user's texts for formulas."""
+    """Put an apostrophe before a string that a spreadsheet would run as a formula."""
     return f"'{cell}" if isinstance(cell, str) and cell.startswith(tuple("=+-@\t\r")) else cell
 
 
 def unescape_formula(cell: str) -> str:
-    """Without the apostrophe of `as_text`."""
+    """Remove the apostrophe that `escape_formula` added, if there is one."""
     return cell[1:] if cell.startswith("'") and escape_formula(cell[1:]) == cell else cell

@@ -1,4 +1,4 @@
-"""Experiment files: the settings of a sweep, in TOML."""
+"""Read experiment files, which hold the settings of a sweep or a trace in TOML."""
 
 import os
 import re
@@ -40,7 +40,7 @@ Declared = Mapping[str, Parameter]
 
 
 class _FloatWithText(float):
-    """Remembers its text, in which 10.000 differs from 10.0."""
+    """A float that remembers how it was written, so that 10.000 can be told from 10.0."""
 
     def __init__(self, text: str) -> None:
         self.text = text
@@ -49,13 +49,16 @@ class _FloatWithText(float):
 def read_experiment(
     path: Path, model_parameters: Callable[[str | None], Declared] = lambda model: {}
 ) -> dict[str, Any]:
-    """The settings, with a model's own under `own`. Paths are relative to the file.
+    """Return the settings in an experiment file, by name.
 
-    `own_of` is told which model the file names, and answers with that model's parameters.
+    `model_parameters` is called with the model that the file names, or None, and returns the
+    parameters that this model declares. Their values are returned under the key "own". Paths in the
+    file are relative to the file's folder.
     """
     text = decode(read_bytes(path, MAX_BYTES), str(path), MAX_BYTES)
     try:
-        if _DEEP_KEY.search(re.sub("#.*", "", text)):  # the parser's time grows as their square
+        # The time that tomllib needs grows with the square of the number of dots in a key.
+        if _DEEP_KEY.search(re.sub("#.*", "", text)):
             raise InputError("a key has many dots in it; settings look like runs = 200")
         return _parse_settings(
             tomllib.loads(text, parse_float=_FloatWithText), path.parent, model_parameters
@@ -80,6 +83,7 @@ def _line_of_error(text: str, error: tomllib.TOMLDecodeError) -> str:
 
 
 def _syntax_hint(line: str) -> str:
+    """Return advice on the likeliest mistake in a line that is not valid TOML."""
     if re.search("[“”„‘’«»]", line):
         return 'replace the curly quotes with straight ones: "'
     if "\xa0" in line:
@@ -98,6 +102,7 @@ def _syntax_hint(line: str) -> str:
 def _parse_settings(
     document: dict[str, Any], folder: Path, model_parameters: Callable[[str | None], Declared]
 ) -> dict[str, Any]:
+    """Return the settings in a parsed TOML document, under their standard names."""
     version = document.pop("format", FORMAT)
     if version != FORMAT:
         raise InputError(
@@ -136,6 +141,7 @@ def _parse_settings(
 
 
 def _parse_value(name: str, value: Any, folder: Path) -> Any:
+    """Return the value of one setting. For a model parameter, it is a list of values."""
     if isinstance(value, str) and name != "largest_component":
         if UNREADABLE in value:
             raise InputError(f"{name} holds letters in an unknown encoding; save the file as UTF-8")
@@ -155,7 +161,7 @@ def _parse_value(name: str, value: Any, folder: Path) -> Any:
     if not isinstance(value, list):
         return [value]
     if name == "initial" and value and all(isinstance(row, list) for row in value):
-        return [value]  # a pattern, written out
+        return [value]  # A list of rows is one starting pattern, not several values.
     values: list[Any] = []
     for item in value:
         values += _parse_value(name, item, folder)
@@ -165,6 +171,7 @@ def _parse_value(name: str, value: Any, folder: Path) -> Any:
 
 
 def _with_plain_floats(value: Any) -> Any:
+    """Return the value with each `_FloatWithText` in it replaced by a float."""
     if isinstance(value, list):
         return list(map(_with_plain_floats, value))
     if isinstance(value, dict):
@@ -173,7 +180,11 @@ def _with_plain_floats(value: Any) -> Any:
 
 
 def overridden(settings: dict[str, Any], flags: dict[str, Any]) -> dict[str, Any]:
-    """Flags win, also where one side says `w` and the other `w_l` or `w_r`."""
+    """Return a file's settings, overridden by the flags from the command line.
+
+    The flag `w` replaces both of the file's weights. If a flag sets only `w_l` or `w_r`, the file's
+    `w` gives the other weight.
+    """
     settings = dict(settings)
     if "w" in flags:
         settings.pop("w_l", None)

@@ -1,4 +1,4 @@
-"""A pattern on a network: a line for each node, with its name and its strategy."""
+"""Read and write starting patterns for networks, as CSV with the columns node and strategy."""
 
 import csv
 import io
@@ -11,10 +11,12 @@ from ..values.limits import MAX_NODES, MIN_NODES
 from ..values.pattern import Pattern
 from .csv_cells import escape_formula, unescape_formula
 
+# This matches a line that has the headings node and strategy, and is not a comment.
 HEADER = re.compile(r'(?im)^(?!#)(?=.*\bstrategy\b)(.*[,;\t])? *"?node"? *([,;\t].*)?\n')
 
 
 def node_pattern_text(names: Sequence[Any], pattern: Pattern) -> str:
+    """Return the pattern as CSV text, with a row for each of the named nodes."""
     text = io.StringIO()
     rows = zip((escape_formula(str(name)) for name in names), pattern.cells, strict=True)
     csv.writer(text, lineterminator="\n").writerows([("node", "strategy"), *rows])
@@ -22,6 +24,10 @@ def node_pattern_text(names: Sequence[Any], pattern: Pattern) -> str:
 
 
 def parse_node_pattern(header: re.Match[str], strategy_of: Callable[[str], Any]) -> Pattern:
+    """Return the pattern in the text in which `header`, a match of `HEADER`, was found.
+
+    `strategy_of` converts a cell to 0 or 1, and returns None if the cell is not a strategy.
+    """
     text = header.string
     if text.count("\n") > 2 * MAX_NODES:
         raise InputError(f"too many lines for a network, which has {MAX_NODES:,} nodes at most")

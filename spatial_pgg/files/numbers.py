@@ -1,4 +1,7 @@
-"""Numbers, lists (`4,5`) and ranges (`4:6:0.25`) as they are typed."""
+"""Parse typed numbers, lists (`4,5`) and ranges (`4:6:0.25`).
+
+The argument `name` is the name of the setting, which error messages show.
+"""
 
 import math
 import re
@@ -15,19 +18,24 @@ def is_number(text: str) -> bool:
 
 
 def reject_thousands_dots(name: str, text: str) -> None:
-    """For a count: 10.000 is ten in one country, and ten thousand in another."""
+    """Raise InputError if a count is written like 10.000.
+
+    That means ten in some countries, and ten thousand in others.
+    """
     if found := re.search(r"(?<![\d.])[1-9]\d{0,2}(\.\d{3})+(?![\d.eE])", text):
         digits = found[0].replace(".", "")
         raise InputError(f"{name} {shown(found[0])} is ambiguous; for thousands write {digits}")
 
 
 def parse_number(name: str, text: str) -> int | float:
+    """Return the one number in the text, as an int if it is whole."""
     if not is_number(text):
         raise refusal(name, text, "one finite number, written like 1000 or 0.25")
     return _int_or_float(Fraction(text))
 
 
 def parse_numbers(name: str, text: str) -> list[int | float]:
+    """Return the values of comma-separated numbers and ranges. A range includes both ends."""
     values: list[int | float] = []
     for item in text.split(","):
         parts = [part.strip() for part in item.split(":")]
