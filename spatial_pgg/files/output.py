@@ -1,4 +1,8 @@
-"""Folders and files for results: nothing is overwritten unasked, and nothing is half written."""
+"""Create result folders and write result files, without ever leaving a file half written.
+
+The `write_` functions replace an existing file, so call `refuse_to_overwrite` first to protect
+earlier results. This module also gives the library versions that are recorded with a result.
+"""
 
 import errno
 import itertools
@@ -23,19 +27,28 @@ _LIBRARIES = ("spatial-pgg", "mesa", "numpy", "pandas", "scipy", "numba")
 
 @cache
 def versions_here() -> dict[str, str]:
+    """Return the versions of Python and of the main libraries in this process."""
     return {"python": platform.python_version()} | {name: version(name) for name in _LIBRARIES}
 
 
 def with_versions(earlier: Iterable[dict[str, str]] = ()) -> list[dict[str, str]]:
-    """Every set of library versions that has worked on a result, this one included."""
+    """Return the sets of versions that worked on a result earlier, then the current set.
+
+    The current set appears only once, even if it is among the earlier ones.
+    """
     now = versions_here()
     return [used for used in earlier if used != now] + [now]
 
 
 def as_path(name: str, value: Any) -> Path:
+    """Return the setting `name` as a path with ~ expanded, or raise InputError if it is unusable.
+
+    The path does not have to exist.
+    """
     if not isinstance(value, str | os.PathLike) or value == "" or "\0" in str(value):
         raise refusal(name, value, "the path of a folder")
-    path = Path(os.path.expanduser(value))  # noqa: PTH111  (Path's raises on an unknown user)
+    # Path.expanduser raises on an unknown user.
+    path = Path(os.path.expanduser(value))  # noqa: PTH111
     if str(value).startswith("~") and str(path).startswith("~"):
         raise InputError(
             f"{name} {shown(str(value))} names no user's home; write ~/ or ./ before it"
@@ -53,7 +66,7 @@ def as_path(name: str, value: Any) -> Path:
 
 
 def fresh_folder(job: str) -> Path:
-    """A new folder under results/, named after the job and the time."""
+    """Create and return a new folder under results/, named after the job and the time."""
     stem = f"{job}-{time.strftime('%Y%m%d-%H%M%S')}"
     writable_folder(Path("results"))
     for attempt in itertools.count(1):
@@ -65,6 +78,7 @@ def fresh_folder(job: str) -> Path:
 
 
 def writable_folder(folder: Path) -> Path:
+    """Create the folder if necessary and return it. Raise InputError if it is not writable."""
     try:
         make_writable_folder(folder)
     except OSError as error:
@@ -74,6 +88,7 @@ def writable_folder(folder: Path) -> Path:
 
 
 def refuse_to_overwrite(folder: Path, names: Iterable[str]) -> None:
+    """Raise InputError if the folder already holds any of the named files."""
     for name in names:
         if os.path.lexists(folder / name):
             raise InputError(f"{folder} already holds another {name}; choose another folder")
@@ -81,7 +96,7 @@ def refuse_to_overwrite(folder: Path, names: Iterable[str]) -> None:
 
 @contextmanager
 def explaining_failure(path: Path | str) -> Iterator[None]:
-    """Turn an error in writing that file, such as a full disk, into one line."""
+    """Turn an OSError from writing `path`, such as a full disk, into a one-line WorkError."""
     try:
         yield
     except OSError as error:
@@ -90,7 +105,10 @@ def explaining_failure(path: Path | str) -> Iterator[None]:
 
 @contextmanager
 def replacing(path: Path) -> Iterator[Path]:
-    """Yields a draft to write, which takes the place of `path` once it is complete."""
+    """Yield a temporary path to write to, and move that file to `path` once it is complete.
+
+    If the `with` block raises, the temporary file is removed and `path` is left as it was.
+    """
     temporary = path.with_name(f".{path.stem}.draft{path.suffix}")
     try:
         with explaining_failure(path):
@@ -110,6 +128,7 @@ def write_text(path: Path, text: str) -> None:
 
 
 def write_csv(path: Path, table: Any) -> None:
+    """Write a DataFrame as CSV, a chunk of rows at a time to limit the memory used."""
     with replacing(path) as temporary, temporary.open("wb") as file:
         for first in range(0, max(len(table), 1), _ROWS_AT_ONCE):
             part = table.iloc[first : first + _ROWS_AT_ONCE]
@@ -117,6 +136,7 @@ def write_csv(path: Path, table: Any) -> None:
 
 
 def csv_text(table: Any, header: bool = True) -> str:
+    """Return a DataFrame as CSV text, with collections in full and formulas escaped."""
     texts = table.select_dtypes(exclude=["number", "bool"])
     safe = table.assign(**{name: texts[name].map(partial(cell_value, name)) for name in texts})
     return safe.rename(columns=escape_formula).to_csv(

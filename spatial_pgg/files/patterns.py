@@ -1,4 +1,9 @@
-"""Pattern files: a square grid of 0/1 or C/D, as plain text or as a spreadsheet saves it."""
+"""Read and write pattern files, which give each player's starting strategy.
+
+A pattern is a square grid of 1 or C (cooperate) and 0 or D (defect), in plain text or as a
+spreadsheet saves it. Titles, comments, empty margins and an index column are skipped. The table of
+nodes that a network needs is recognised here, and handled by `node_patterns`.
+"""
 
 import csv
 import re
@@ -14,14 +19,15 @@ from .node_patterns import HEADER, node_pattern_text, parse_node_pattern
 from .numbers import is_number
 from .text import SPREADSHEET_ERROR, decode, read_bytes
 
-FORMAT = 2  # for a network; a grid is still written as format 1
+FORMAT = 2  # Only a pattern on a network needs format 2. A grid is written as format 1.
 MAX_BYTES = 60_000_000
 MOST_UPLOADED_BYTES = 20_000_000
 _MAX_LINES = 10 * MAX_SIZE
 _FORMAT_LINE = re.compile(r"spatial-pgg pattern, format (\d{1,9})")
-_MAX_CELLS = MAX_SIZE + 100  # in a line, with its margins; and lines that hold any
+_MAX_CELLS = MAX_SIZE + 100  # the limit on rows and on columns, with room for margins
 _COMMENT = re.compile(f"(?!{SPREADSHEET_ERROR})#", re.I)
-_R_LABEL = re.compile(r"\[(\d+),\]|\[,(\d+)\]")
+_R_LABEL = re.compile(r"\[(\d+),\]|\[,(\d+)\]")  # [1,] or [,1], as R prints them
+# Spreadsheets write TRUE and FALSE in the user's language.
 _TRUE = "c true wahr vrai verdadero vero verdadeiro waar sant sann sand tosi prawda истина"
 _FALSE = "d false falsch faux falso onwaar falskt usann falsk epätosi fałsz ложь"
 _STRATEGY_WORDS = dict.fromkeys(_TRUE.split(), 1) | dict.fromkeys(_FALSE.split(), 0)
@@ -29,12 +35,15 @@ _FILL_BLANKS = "fill the blanks with 0 for a defector or 1 for a cooperator"
 
 
 class _Line(NamedTuple):
+    """A line of the file, split into cells. `has_blanks` says whether any cell was empty."""
+
     number: int
     cells: list[str]
     has_blanks: bool = False
 
 
 def pattern_text(pattern: Pattern, network: Any = None) -> str:
+    """Return the text of a pattern file: a grid, or a table of nodes if a network is given."""
     version = FORMAT if network else 1
     stamp = f"# spatial-pgg pattern, format {version}: 1 cooperates, 0 defects"
     if network:
@@ -47,6 +56,7 @@ def read_pattern(path: Path) -> Pattern:
 
 
 def parse_pattern(data: bytes, name: str, most_bytes: int = MAX_BYTES) -> Pattern:
+    """Return the pattern in a file's bytes. `name` is the file's name, for error messages."""
     text = decode(data, name, most_bytes, has_names=b"strategy" in data[:1000].lower())
     try:
         stamp = _FORMAT_LINE.search(text)
@@ -60,6 +70,7 @@ def parse_pattern(data: bytes, name: str, most_bytes: int = MAX_BYTES) -> Patter
 
 
 def _find_grid(lines: list[_Line]) -> Pattern:
+    """Return the pattern in the lines, ignoring any titles, margins and index column."""
     filled = [line for line in lines if line.cells]
     if not filled:
         raise InputError("no line holds a row of 0/1 or C/D")
@@ -71,7 +82,8 @@ def _find_grid(lines: list[_Line]) -> Pattern:
         raise InputError(
             f"from line {blanks[0]} on, one strategy stands among blank cells; {_FILL_BLANKS}"
         )
-    # Rows in symbols that we do not know look like titles. The first line of their shape is one.
+    # Rows written in unknown symbols were taken for titles above. If no valid grid is left, they
+    # are parsed after all, so that the error names the first unknown symbol.
     width = len(filled[-1].cells)
     unknown_rows = [
         line for line in filled if line.number in titles and _is_like_a_row(line, width)
@@ -87,12 +99,16 @@ def _find_grid(lines: list[_Line]) -> Pattern:
 
 
 def _is_like_a_row(line: _Line, width: int) -> bool:
+    """Return whether the line has the shape of a grid's row: `width` short cells or numbers."""
     is_short = all(0 < len(cell) <= 2 or is_number(cell) for cell in line.cells)
     return len(line.cells) == width and is_short and not _counts_up(line.cells)
 
 
 def _split_lines(text: str) -> list[_Line]:
-    """Also those of separators alone, which have blanks and no cells."""
+    """Return the lines split into cells, without comments and empty lines.
+
+    A line that holds only separators is kept, with no cells and with `has_blanks` set.
+    """
     lines: list[_Line] = []
     for number, line in enumerate(text.split("\n", _MAX_LINES), start=1):
         if number > _MAX_LINES or len(lines) > _MAX_CELLS:
@@ -100,7 +116,7 @@ def _split_lines(text: str) -> list[_Line]:
         line = _COMMENT.split(line, 1)[0]
         if len(line) > 40 * _MAX_CELLS:
             raise InputError(f"line {number} is too long for a row of {MAX_SIZE:,} cells")
-        if "[" in line:  # as NumPy, Python and R print a matrix
+        if "[" in line:  # NumPy, Python and R print a matrix with brackets.
             line = re.sub(r"array\(|[][)]", " ", _R_LABEL.sub(r"\1\2", line)).strip(" ,")
         cells, has_blanks = _split_cells(line)
         while cells and not cells[-1]:
@@ -113,9 +129,9 @@ def _split_lines(text: str) -> list[_Line]:
 
 
 def _split_cells(line: str) -> tuple[list[str], bool]:
-    """The cells, and whether any is blank."""
+    """Return the cells of a line, and whether any of them is blank."""
     has_blanks = False
-    # Semicolons and tabs come first: beside them, a comma is a decimal comma.
+    # The comma is tried last, because beside another separator it is a decimal comma.
     for delimiter in ";\t|,":
         if delimiter in line.strip() or (delimiter == "\t" and "\t\t" in line):
             is_quoted = line.count('"') % 2 == 0 and re.search(r'"\d,\d+"', line)
@@ -139,12 +155,13 @@ def _split_cells(line: str) -> tuple[list[str], bool]:
 
 @lru_cache(maxsize=256)
 def _parse_strategy(cell: str) -> int | None:
+    """Return 1 for a cooperator, 0 for a defector, or None if the cell is neither."""
     number = re.fullmatch(r"([01])([.,]0*)?(e[+-]?0+)?", cell.lower())
     return int(number[1]) if number else _STRATEGY_WORDS.get(cell.lower())
 
 
 def _counts_up(labels: list[str]) -> bool:
-    """0, 1, 2 … or 1, 2, 3 … or A, B, C …, none of which can be a line of strategies."""
+    """Return whether the labels run 0, 1, 2 … or 1, 2, 3 … or A, B, C …, as no strategies do."""
     count = len(labels)
     values = [float(label) if is_number(label) else label.lower() for label in labels]
     sequences = (range(count), range(1, count + 1), ascii_lowercase[:count])
@@ -152,7 +169,10 @@ def _counts_up(labels: list[str]) -> bool:
 
 
 def _without_titles(lines: list[_Line]) -> list[_Line]:
-    """The grid begins at the first line that is mostly strategies; a slip in it is then named."""
+    """Return the lines from the first one in which most cells are strategies.
+
+    A majority is enough, so that a typo in the first row is reported and not skipped as a title.
+    """
     for index, line in enumerate(lines):
         cells = [cell for cell in line.cells if cell]
         strategies = sum(_parse_strategy(cell) is not None for cell in cells)
@@ -162,6 +182,7 @@ def _without_titles(lines: list[_Line]) -> list[_Line]:
 
 
 def _without_index(lines: list[_Line]) -> list[_Line]:
+    """Return the lines without the empty columns and any row labels at the left."""
     margin = min(next(index for index, cell in enumerate(line.cells) if cell) for line in lines)
     labels = [line.cells[margin] for line in lines]
     is_index = _counts_up(labels) or all(_parse_strategy(label) is None for label in labels)
@@ -170,6 +191,7 @@ def _without_index(lines: list[_Line]) -> list[_Line]:
 
 
 def _parse_grid(lines: list[_Line]) -> Pattern:
+    """Return the pattern, or raise InputError unless the lines are a square of strategies."""
     first, last = lines[0].number, lines[-1].number
     width = len(lines[0].cells)
     cells = bytearray()

@@ -1,4 +1,8 @@
-"""A list of points, as a spreadsheet, pandas, NumPy or R saves it: names, then a row a point."""
+"""Read a file of points, where a point is one combination of parameter values to simulate.
+
+The file is a table as a spreadsheet, pandas, NumPy or R saves it: a header of parameter names, then
+one row for each point. The argument `own` holds the parameters that a user's model declares.
+"""
 
 import csv
 import difflib
@@ -20,12 +24,15 @@ MAX_BYTES = 20_000_000
 _MAX_LINE_LENGTH = 5000
 
 _DECIMAL_COMMA = re.compile(r"[+-]?\d+,\d+([eE][+-]?\d+)?")
-_COMMENT = re.compile(r"\s*#(\s|$)")  # with its space, unlike a spreadsheet's #DIV/0!
+_COMMENT = re.compile(r"\s*#(\s|$)")  # The space tells a comment from a spreadsheet's #DIV/0!.
 _THOUSANDS = re.compile(r"[1-9]\d{0,2},\d{3}")
 
 
 def read_points(path: Path, own: Mapping[str, Parameter]) -> list[dict[str, Any]]:
-    """A pattern's file is looked for beside this one."""
+    """Return each point in the file as a dictionary of checked values.
+
+    The paths of patterns and networks are relative to the file's folder.
+    """
     text = decode(read_bytes(path, MAX_BYTES), str(path), MAX_BYTES)
     if text.count("\n") > 4 * MAX_POINTS:
         raise InputError(f"{path} must hold 1 to {MAX_POINTS:,} points below its names")
@@ -40,12 +47,12 @@ def read_points(path: Path, own: Mapping[str, Parameter]) -> list[dict[str, Any]
     rows = [(number, line) for number, line in lines[1:] if not _COMMENT.match(line)]
     if not 0 < len(rows) <= MAX_POINTS:
         raise InputError(f"{path} must hold 1 to {MAX_POINTS:,} points below its names")
-    header = header.lstrip("# ")  # NumPy writes it as a comment
+    header = header.lstrip("# ")  # NumPy writes the header as a comment.
     separator = next((mark for mark in "\t;,|" if mark in header), " ")
     points = []
     try:
         names = _column_names(_split_cells(header, separator), own)
-        for number, line in rows:  # noqa: B007  (the message below names it)
+        for number, line in rows:  # noqa: B007  (the error message uses `number`)
             points.append(
                 _parse_point(_split_cells(line, separator), names, own, separator, path.parent)
             )
@@ -59,7 +66,11 @@ def _has_cells(line: str) -> bool:
 
 
 def _is_title(lines: list[tuple[int, str]], own: Mapping[str, Parameter]) -> bool:
-    """A comment is one unless it is the header, which names parameters alone."""
+    """Return whether the first of these one or two lines comes before the header.
+
+    That is true of Excel's `sep=` line and of comments. But NumPy writes the header as a comment, so a
+    comment of parameter names is the header, unless the next line holds only such names too.
+    """
     texts = [line for _, line in lines]
     if not texts[0].lstrip().startswith("#"):
         return texts[0].startswith("sep=")
@@ -81,6 +92,7 @@ def _split_cells(line: str, separator: str) -> list[str]:
 
 
 def _parameter_name(cell: str, own: Mapping[str, Parameter]) -> str | None:
+    """Return the parameter that a heading names, or None if it names none."""
     if cell in own:
         return cell
     name = cell.lower().replace("-", "_").replace(" ", "_").replace("bourhood", "borhood")
@@ -88,7 +100,7 @@ def _parameter_name(cell: str, own: Mapping[str, Parameter]) -> str | None:
 
 
 def _column_names(cells: list[str], own: Mapping[str, Parameter]) -> list[str | None]:
-    """None marks a column without a name: an index at the left, or an empty margin."""
+    """Return the parameter of each column, or None for an index column or an empty margin."""
     names = [_parameter_name(cell, own) for cell in cells]
     for cell, name in zip(cells, names, strict=True):
         if name and names.count(name) > 1:
@@ -100,7 +112,7 @@ def _column_names(cells: list[str], own: Mapping[str, Parameter]) -> list[str | 
 
 
 def _unknown_column_hint(heading: str, own: Mapping[str, Parameter]) -> str:
-    """Say what to do with a column that is no parameter. It may be a slip, or hold remarks."""
+    """Return advice on a column that is not a parameter: a typo, or perhaps remarks."""
     near = nearest_setting(heading, [*SWEPT, *own])
     if ALIASES.get(heading.lower()) == near or difflib.get_close_matches(heading.lower(), [near]):
         return f"the nearest is {near!r}; rename the column, or remove it"
@@ -129,6 +141,7 @@ def _parse_point(
 
 
 def _parse_value(parameter: Parameter, cell: str, separator: str, folder: Path) -> Any:
+    """Return the one checked value in a cell."""
     name = parameter.name
     if not cell:
         raise InputError(f"{name} is empty")
