@@ -1,4 +1,4 @@
-"""Settings as they are typed after a flag or written in an experiment file."""
+"""Parse the text of a setting, as it is typed after a flag or written in an experiment file."""
 
 import os
 from collections.abc import Iterable
@@ -38,18 +38,23 @@ _NUMERIC_OPTIONS = (*_COUNT_OPTIONS, "tolerance")
 
 
 def is_count(name: str) -> bool:
+    """Return whether the setting takes only whole numbers."""
     return name in _COUNT_OPTIONS or getattr(SWEPT.get(name), "whole", False)
 
 
 def nearest_setting(name: str, known: Iterable[str]) -> str:
-    """A parameter may have been called by its symbol in the paper."""
+    """Return the known setting that the user most likely meant by `name`."""
     known = list(known)
     meant = ALIASES.get(name.lower(), "")
     return meant if meant in known else nearest(name.lower(), known)
 
 
 def parse_setting(name: str, text: str, folder: Path = Path()) -> Any:
-    """A parameter gives a list of values. Pattern files are looked for from `folder`."""
+    """Return the value that the text gives to the setting `name`.
+
+    A model parameter gives a list of values, and any other option gives one value. The paths of
+    patterns and networks are relative to `folder`.
+    """
     if is_count(name):
         reject_thousands_dots(name, text)
     if isinstance(SWEPT.get(name), Choice):
@@ -58,7 +63,7 @@ def parse_setting(name: str, text: str, folder: Path = Path()) -> Any:
         items = [text] if os.path.isfile(folder / text) else text.split(",")  # noqa: PTH113
         return [start for item in items for start in _parse_starts(item.strip(), folder)]
     if isinstance(SWEPT.get(name), Graph):
-        from .networks.sources import Source  # NumPy would delay the help
+        from .networks.sources import Source  # Importing NumPy would slow down --help.
 
         is_file = os.path.isfile(folder / text)  # noqa: PTH113
         items = [text] if is_file else _split_outside_brackets(text)
@@ -71,7 +76,7 @@ def parse_setting(name: str, text: str, folder: Path = Path()) -> Any:
 
 
 def parse_own(parameter: Parameter, text: str) -> list[Any]:
-    """The values of a parameter of a user's model."""
+    """Return the list of values that the text gives to a parameter of a user's model."""
     if isinstance(parameter, Quantity):
         if parameter.whole:
             reject_thousands_dots(parameter.name, text)
@@ -88,7 +93,7 @@ def parse_own(parameter: Parameter, text: str) -> list[Any]:
 
 
 def _split_outside_brackets(text: str) -> list[str]:
-    """Split the text at the commas that stand in no brackets."""
+    """Split the text at commas, except those in brackets, as in `torus(3, 4)`."""
     items = []
     start = depth = 0
     for index, character in enumerate(text):
@@ -103,12 +108,14 @@ def _split_outside_brackets(text: str) -> list[str]:
 
 
 def _parse_starts(item: str, folder: Path) -> list[Any]:
+    """Return the values of `initial` in one item: a named start, shares, or a pattern file."""
     if item.lower() in NAMED_STARTS:
         return [item.lower()]
     if all(map(is_number, item.split(":"))):
         return parse_numbers("initial", item)
-    path = folder / os.path.expanduser(item)  # noqa: PTH111  (Path's raises on an unknown user)
-    if not item or not os.path.exists(path):  # noqa: PTH110  (Path's raises on an overlong name)
+    # Path.expanduser raises on an unknown user, and Path.exists on a name that is too long.
+    path = folder / os.path.expanduser(item)  # noqa: PTH111
+    if not item or not os.path.exists(path):  # noqa: PTH110
         allowed = "random, single, cluster, a share from 0 to 1, or a pattern file that exists"
         raise refusal("initial", item, allowed)
     return [read_pattern(path)]

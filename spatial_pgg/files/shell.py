@@ -1,4 +1,4 @@
-"""Commands that we print, quoted for the user's shell."""
+"""Quote a command line so that the user can paste it into their shell."""
 
 import os
 import re
@@ -13,7 +13,11 @@ def command_line(words: Iterable[str], on_windows: bool = os.name == "nt") -> st
 
 
 def _quoted_for_windows(word: str) -> str:
-    """Double quotes suit both cmd and PowerShell, unless PowerShell would expand what they hold."""
+    """Return the word quoted, if it needs to be, for cmd and PowerShell.
+
+    Double quotes work in both shells. Where they are unsafe, such as around a $ that PowerShell would
+    expand, the word gets PowerShell's single quotes.
+    """
     if _PLAIN_ON_WINDOWS.fullmatch(word):
         return word
     if re.search(r"[$`\"%“”„]", word) or word.endswith("\\"):

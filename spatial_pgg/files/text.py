@@ -1,4 +1,4 @@
-"""The one place where a user's file becomes text."""
+"""Read a user's file and decode it to text, whatever its encoding and line endings."""
 
 import codecs
 import unicodedata
@@ -6,12 +6,14 @@ from pathlib import Path
 
 from ..errors import InputError
 
-UNREADABLE = "\ufffd"  # stands for bytes of a legacy code page, which only comments may hold
+# This character replaces bytes that cannot be decoded. Readers allow it in comments, not in values.
+UNREADABLE = "\ufffd"
 SPREADSHEET_ERROR = r"#(?:div/0|n/a|value!|ref!|name\?|num!)"
 
+# This maps the surrogates that stand for undecodable bytes to Latin-1 characters.
 _AS_LATIN_1 = {0xDC00 + byte: byte for byte in range(128, 256)}
 _BYTE_ORDER_MARKS = [
-    (codecs.BOM_UTF32_LE, "utf-32"),  # before UTF-16, whose mark it begins with
+    (codecs.BOM_UTF32_LE, "utf-32"),  # This comes first because it starts with UTF-16's mark.
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
@@ -19,6 +21,7 @@ _BYTE_ORDER_MARKS = [
 
 
 _SAVE_AS_CSV = "from a spreadsheet, save it as CSV"
+# For each kind of file: the bytes that it may start with, and advice for the user.
 _NON_TEXT_FILES = {
     "a picture": (
         (b"\x89PNG", b"\xff\xd8\xff", b"GIF87a", b"GIF89a", b"II*\0", b"MM\0*", b"RIFF", b"<svg"),
@@ -33,7 +36,10 @@ _NON_TEXT_FILES = {
 
 
 def read_bytes(path: Path, most_bytes: int) -> bytes:
-    """At most one byte more than the limit, which is enough for `decode` to refuse it."""
+    """Return the file's bytes, up to one more than `most_bytes`.
+
+    The extra byte lets `decode` see that the file is too large.
+    """
     try:
         with path.open("rb") as file:
             return file.read(most_bytes + 1)
@@ -44,10 +50,13 @@ def read_bytes(path: Path, most_bytes: int) -> bytes:
 
 
 def decode(data: bytes, name: str, most_bytes: int, has_names: bool = False) -> str:
-    """Text with `\\n` line ends, from UTF-8, UTF-16, UTF-32 or any code page that extends ASCII.
+    """Return the bytes as text with `\\n` line endings. `name` is the file's name, for errors.
 
-    `has_names` is for names: such a code page is read as Latin-1, so that those which differ
-    still do, and accents are composed, so that those which look alike are.
+    The bytes may be UTF-8, UTF-16, UTF-32 or a legacy code page that extends ASCII. The non-ASCII bytes
+    of such a code page become `UNREADABLE`.
+
+    Set `has_names` if the text holds names of nodes. Those bytes are then read as Latin-1, so that
+    different names stay different. Accents are composed too, so that names that look alike are equal.
     """
     if len(data) > most_bytes:
         raise InputError(f"{name} is larger than the limit of {most_bytes / 1e6:g} MB")
@@ -70,7 +79,7 @@ def _detect_encoding(data: bytes) -> str:
     for mark, encoding in _BYTE_ORDER_MARKS:
         if data.startswith(mark):
             return encoding
-    # Without a mark, UTF-16 shows as a zero in every other byte.
+    # Without a byte order mark, UTF-16 is recognised by a zero in every other byte.
     even, odd = data[0:400:2], data[1:400:2]
     if odd.count(0) > len(odd) / 2 > even.count(0):
         return "utf-16-le"
