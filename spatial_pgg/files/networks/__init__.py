@@ -1,4 +1,9 @@
-"""A network from what a user gives: a NetworkX graph, a name, or a file."""
+"""Build a `Network` from what a user gives: a NetworkX graph, a name such as `karate`, or a file.
+
+`as_network` is the entry point. For a file, `reading` detects the format and calls its reader. Each
+reader returns `RawEdges`, which are then cleaned into a simple, connected, undirected network.
+Plain text and CSV have no fixed layout, so their reader, `tables`, has several helper modules.
+"""
 
 import os
 import sys
@@ -20,7 +25,10 @@ _LONGEST_NAME = 60
 
 
 def as_network(value: Any, largest: Capacity = OF_KERNEL) -> Network | None:
-    """None stands for the lattice."""
+    """Return the value as a `Network`, or None (which means the lattice) if it is None.
+
+    Raise InputError if the network has more nodes or edges than `largest` allows.
+    """
     if value is None:
         return None
     if isinstance(value, str):
@@ -44,16 +52,18 @@ def as_network(value: Any, largest: Capacity = OF_KERNEL) -> Network | None:
 
 
 def with_network(values: dict[str, Any], largest: Capacity) -> dict[str, Any]:
-    """For `Parameters.checked`."""
+    """Return keywords for `Parameters.checked`: the values, with their network built."""
     return values | {"network": as_network(values.get("network"), largest), "largest": largest}
 
 
 def _from_file(source: Source) -> Network:
+    # Path.expanduser raises on an unknown user, and Path.exists on a name that is too long.
     path = Path(os.path.expanduser(source.name))  # noqa: PTH111
-    if not source.name.strip() or not os.path.exists(path):  # noqa: PTH110  (Path's may raise)
+    if not source.name.strip() or not os.path.exists(path):  # noqa: PTH110
         example = usage(nearest(path.name.partition("(")[0].lower(), FAMILIES))
         raise InputError(
-            f"network {shown(source.name)} is neither a file that exists nor a name such as {example}"
+            f"network {shown(source.name)} is neither a file that exists nor a name such as"
+            f" {example}"
         )
     status = path.stat()
     version = path.resolve(), status.st_mtime_ns, status.st_size
@@ -68,14 +78,18 @@ def _from_file(source: Source) -> Network:
 
 @lru_cache(maxsize=16)
 def _read_cached(path: Path, source: Source, version: Any) -> ParsedNetwork:
-    from .reading import MAX_BYTES, parse_network  # pandas would delay every start
+    """Read a network file. `version` is only in the cache key, so a changed file is reread."""
+    # The readers import pandas, which would slow down the start of every command.
+    from .reading import MAX_BYTES, parse_network
 
     data = read_bytes(path, MAX_BYTES)
     return parse_network(data, str(path), source.keeps_largest, columns=source.columns)
 
 
 def _from_graph(graph: Any) -> Network:
-    nx = sys.modules.get("networkx")  # whoever has a graph has imported it
+    """Convert a NetworkX graph, with a warning about anything that is dropped from it."""
+    # If the value is a graph, then the caller has already imported NetworkX.
+    nx = sys.modules.get("networkx")
     if nx is None or not isinstance(graph, nx.Graph):
         raise refusal("network", graph, "a NetworkX graph, a file's path, or a name like 'karate'")
     title = str(graph.name)

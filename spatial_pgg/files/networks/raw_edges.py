@@ -1,4 +1,8 @@
-"""From the edges as a file has them to a network, with an account of what was set aside."""
+"""Hold the edges that a reader found, and clean them into a network that the game can use.
+
+The game needs a simple, connected, undirected graph. Whatever is dropped to get one, such as
+weights or self-loops, is "set aside": it is listed in a report for the user.
+"""
 
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, field, replace
@@ -13,30 +17,35 @@ from ...errors import InputError, counted, shown
 from ...population.network import Network
 from ...values.limits import MIN_NODES, OF_KERNEL
 
-WEIGHT_NAMES = ("weight", "value")
-_MAX_LISTED = 6  # of the pieces, in a message
+WEIGHT_NAMES = ("weight", "value")  # what an edge's weight may be called, in order of preference
+_MAX_LISTED = 6  # the number of component sizes that a message lists
 
 
 class ParsedNetwork(NamedTuple):
+    """A network from a file, with the report that tells the user how it was read."""
+
     network: Network
     report: str
 
 
 class InPieces(InputError):
-    """Its largest component would do."""
+    """The network is not connected. The user may choose to keep its largest component."""
 
 
 @dataclass
 class RawEdges:
-    kind: str  # as in "read as a GML file"
+    """The nodes and edges as a file lists them, with any loops, repeats and weights."""
+
+    kind: str  # the format, as the report names it: "GML", "an edge list"
     names: Sequence[Hashable]
-    pairs: Any  # of the nodes' numbers
-    weights: Any = None  # one a pair
+    pairs: Any  # two indices into `names` for each edge, flat or in rows
+    weights: Any = None  # one for each pair, or None
     is_directed: bool = False
-    skipped: list[str] = field(default_factory=list)  # what the reader has set aside already
+    skipped: list[str] = field(default_factory=list)  # notes on what the reader has set aside
 
     @classmethod
     def from_graph(cls, graph: Any) -> Self:
+        """Return the edges of a NetworkX graph."""
         number = {name: index for index, name in enumerate(graph)}
         pairs: list[int] = []
         weights = []
@@ -48,6 +57,10 @@ class RawEdges:
 
     @classmethod
     def from_matrix(cls, kind: str, matrix: Any, names: Sequence[Hashable]) -> Self:
+        """Return the edges of a dense or sparse adjacency matrix.
+
+        A symmetric matrix gives each edge once. Any other matrix counts as directed.
+        """
         entries = sparse.coo_array(matrix, dtype=float)
         entries.sum_duplicates()
         entries.eliminate_zeros()
@@ -60,7 +73,11 @@ class RawEdges:
         return cls(kind, names, pairs, entries.data, not is_symmetric)
 
     def to_network(self, name: str, keeps_largest: bool = False) -> tuple[Network, list[str]]:
-        """Without a name, the network goes by its hash."""
+        """Return the cleaned network, and notes on what was set aside.
+
+        Raise `InPieces` if the network is not connected, unless `keeps_largest` is set. If `name` is empty,
+        the network is named after its hash.
+        """
         OF_KERNEL.admit(len(self.names))
         pairs = np.asarray(self.pairs, np.int64).reshape(-1, 2)
         set_aside = list(self.skipped)
@@ -92,7 +109,7 @@ class RawEdges:
         return network, set_aside
 
     def first_edge(self) -> tuple[Hashable, Hashable]:
-        """Return the names in the first pair that is an edge: no loop, and not of weight 0."""
+        """Return the node names of the first pair that is not a loop and not of weight 0."""
         pairs = np.asarray(self.pairs).reshape(-1, 2)
         is_edge = pairs[:, 0] != pairs[:, 1]
         if self.weights is not None:
@@ -101,6 +118,7 @@ class RawEdges:
         return self.names[one], self.names[other]
 
     def _simplification_notes(self, pairs: Any, edges: int) -> list[str]:
+        """Return notes on the directions, loops and repeats lost in making `edges` edges."""
         links = pairs[pairs[:, 0] != pairs[:, 1]]
         # An arc is a distinct ordered pair. The slow count is needed only if links were merged.
         arcs = len(np.unique(links @ [len(self.names), 1])) if len(links) > edges else edges
@@ -142,7 +160,10 @@ def _describe_components(network: Network, sizes: Any) -> str:
 
 
 def choose_node_names(labels: Sequence[Any], ids: Sequence[Any]) -> Sequence[Hashable]:
-    """The labels if each node has its own; whole numbers become numbers."""
+    """Return the labels if all are present and distinct, and otherwise the ids.
+
+    The names are ints if all are written as plain integers, and otherwise strings.
+    """
     are_usable = all(labels) and len(set(labels)) == len(labels)
     texts = [str(name) for name in (labels if are_usable else ids)]
     try:
@@ -153,7 +174,7 @@ def choose_node_names(labels: Sequence[Any], ids: Sequence[Any]) -> Sequence[Has
 
 
 def indices_of_ends(ends: Sequence[str | None], ids: Sequence[str | None]) -> list[int]:
-    """Return the place among the nodes' ids of each end of an edge."""
+    """Return the index in `ids` of each node id in `ends`."""
     number = {name: index for index, name in enumerate(ids)}
     if len(number) != len(ids) or None in number:
         raise InputError("each node needs an id of its own")
@@ -166,6 +187,7 @@ def indices_of_ends(ends: Sequence[str | None], ids: Sequence[str | None]) -> li
 
 
 def check_matrix_shape(rows: int, columns: int) -> None:
+    """Raise InputError unless the matrix is square and within the limit on nodes."""
     if rows != columns:
         raise InputError(f"its matrix is {rows:,}×{columns:,}, and a network's is square")
     OF_KERNEL.admit(rows)

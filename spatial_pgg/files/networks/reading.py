@@ -1,4 +1,4 @@
-"""Telling the kind of a network file, by what it holds."""
+"""Detect the format of a network file from its contents, and read it with the right reader."""
 
 import gzip
 import io
@@ -20,10 +20,10 @@ from .raw_edges import InPieces, ParsedNetwork, RawEdges
 from .tables import read_table
 from .unsupported_formats import reject_unsupported_bytes, reject_unsupported_text
 
-MAX_BYTES = 100_000_000  # unpacked too
-MAX_MARKUP_BYTES = 20_000_000  # which is slower to read
+MAX_BYTES = 100_000_000  # before and after decompression
+MAX_MARKUP_BYTES = 20_000_000  # for GML, GraphML and GEXF, which are slower to read
 
-_HEAD_LENGTH = 100_000  # letters, in which the kind has to show
+_HEAD_LENGTH = 100_000  # the number of characters from which the format is detected
 _COMMENTS = re.compile(r"(?m)^[ \t]*[#%].*")
 _GML = re.compile(r'(?m)^[ \t]*(\w+[ \t]+("[^"\n]*"|[\d.]+)[ \t]+){0,3}graph\s*\[')
 _PAJEK = re.compile(r"(?m)^[ \t]*\*(vertices[ \t]+\d|network\b)")
@@ -38,7 +38,9 @@ def parse_network(
 ) -> ParsedNetwork:
     """Return the network in a file's bytes, with a report of how it was read.
 
-    `columns` names a table's two columns of nodes, and perhaps that of the tie.
+    `where` is the file's path or name. `keeps_largest` keeps the largest component of a disconnected
+    network, which is otherwise an error. `columns` names a table's two columns of nodes, and optionally
+    a third that says which rows are edges.
     """
     name = PurePath(where).name
     ending = PurePath(name.lower().removesuffix(".gz")).suffix
@@ -66,7 +68,7 @@ def parse_network(
 
 @contextmanager
 def _errors_prefixed_with(where: str) -> Iterator[None]:
-    """Put the file's name before any error."""
+    """Put the file's name before the message of any InputError, and keep its type."""
     try:
         yield
     except InPieces as error:
@@ -81,6 +83,7 @@ def _errors_prefixed_with(where: str) -> Iterator[None]:
 
 
 def _decompress(data: bytes, where: str, most_bytes: int) -> bytes:
+    """Return the data, decompressed if it is gzipped. Reject archives and oversized files."""
     is_packed = data.startswith(b"\x1f\x8b")
     if is_packed and len(data) <= most_bytes:
         try:

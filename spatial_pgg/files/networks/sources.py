@@ -1,4 +1,4 @@
-"""A network as it is named in a text: `FILE`, `columns(FILE, a, b)` or `largest_component(…)`."""
+"""Parse the text that names a network: `FILE`, `columns(FILE, a, b)` or `largest_component(…)`."""
 
 import os
 import re
@@ -15,7 +15,10 @@ _CALL = re.compile(r"(largest_component|columns)\((.*)\)", re.DOTALL)
 
 @dataclass(frozen=True)
 class Source:
-    """A file or a name such as `karate`, with the choices of how to read it."""
+    """A file or a built-in name such as `karate`, with the options for reading it.
+
+    `str(source)` gives the text that `parse` accepts.
+    """
 
     name: str
     columns: tuple[str, ...] = ()
@@ -23,7 +26,10 @@ class Source:
 
     @classmethod
     def parse(cls, text: str, folder: Path = Path()) -> Self:
-        """Parse the text, whose file is looked for from `folder`. Either call may be outermost."""
+        """Return the source that the text names. A file's path is relative to `folder`.
+
+        `columns(…)` and `largest_component(…)` may be nested in either order.
+        """
         call = _CALL.fullmatch(text)
         if not call:
             if folder == Path() or family_of(text):
@@ -32,7 +38,7 @@ class Source:
             return cls(str(folder / os.path.expanduser(text)))  # noqa: PTH111
         if call[1] == "largest_component":
             return replace(cls.parse(call[2], folder), keeps_largest=True)
-        # A file's name may hold commas too, so the split is the one that leaves a file.
+        # A file's name may hold commas too, so prefer the split that names an existing file.
         parts = call[2].split(",")
         for count in (2, 3):
             inner = cls.parse(_unquoted(",".join(parts[:-count])), folder)
@@ -47,9 +53,9 @@ class Source:
 
 
 def with_options(networks: list[Any], keeps_largest: bool, columns: object) -> list[Any]:
-    """Return the networks with these options in their names.
+    """Return the networks with --largest-component and --columns written into their names.
 
-    The columns, unless they are None, go to each file that has not chosen its own.
+    `columns`, unless it is None, applies to each file that has no `columns(…)` of its own.
     """
     chosen = () if columns is None else _checked_columns(columns)
     changed = []
@@ -70,7 +76,7 @@ def with_options(networks: list[Any], keeps_largest: bool, columns: object) -> l
 
 
 def _checked_columns(given: object) -> tuple[str, ...]:
-    """Return two or three headings or numbers, from a list or from a text with commas."""
+    """Return two or three headings or numbers, from a list or a comma-separated string."""
     items = given.split(",") if isinstance(given, str) else given
     if isinstance(items, Sequence) and all(type(item) in (str, int) for item in items):
         columns = tuple(_unquoted(str(item)) for item in items)
