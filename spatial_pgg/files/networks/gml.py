@@ -1,4 +1,8 @@
-"""GML. NetworkX refuses much that igraph, yEd and Gephi write, such as -Inf or a repeated edge."""
+"""Read GML files.
+
+NetworkX's reader is not used, because it rejects much that igraph, yEd and Gephi write, such as
+-Inf or a repeated edge.
+"""
 
 import html
 import re
@@ -8,15 +12,17 @@ from ...errors import InputError, counted, shown
 from .cell_values import parse_weight
 from .raw_edges import WEIGHT_NAMES, RawEdges, choose_node_names, indices_of_ends
 
-Record = dict[str, list[Any]]  # each key's values, which are texts or further records
+Record = dict[str, list[Any]]  # each key's values, which are strings or nested records
 
-# A quote after a backslash is part of the text if another follows on its line, and no ].
+# A quote after a backslash does not end a string if another quote follows on the same line, unless
+# the next token is a closing bracket.
 _TOKEN = re.compile(r'#.*|"(?:[^"]|(?<=\\)"(?![ \t]*\])(?=[^"\n]*"))*"|[][]|[^\s\[\]"]+|"')
 _KEY = re.compile(r"[^\W\d][\w.:-]*")
 _ENTITY = re.compile(r"&#?\w+;")
 
 
 def read_gml(text: str) -> RawEdges:
+    """Return the edges of the first graph in the text."""
     graph, *other_graphs = _records(_parse(text), "graph") or [{}]
     nodes, edges = _records(graph, "node"), _records(graph, "edge")
     ids = [_first_text(node, "id") for node in nodes]
@@ -33,6 +39,7 @@ def read_gml(text: str) -> RawEdges:
 
 
 def _parse(text: str) -> Record:
+    """Return the whole text as one record, with a nested record for each pair of brackets."""
     open_records: list[Record] = [{}]
     key = None
     for found in _TOKEN.finditer(text):
@@ -60,6 +67,7 @@ def _parse(text: str) -> Record:
 
 
 def _parse_value(token: str) -> str:
+    """Return a string without its quotes and entities, or an integer in its standard form."""
     if token.startswith('"'):
         text = re.sub(r"\s*\n\s*", " ", token[1:-1]) if "\n" in token else token[1:-1]
         return _ENTITY.sub(lambda entity: html.unescape(entity[0]), text)
@@ -67,10 +75,11 @@ def _parse_value(token: str) -> str:
 
 
 def _records(record: Record, key: str) -> list[Record]:
+    """Return the nested records under the key."""
     return [value for value in record.get(key, []) if isinstance(value, dict)]
 
 
 def _first_text(record: Record, *keys: str) -> str | None:
-    """Return the first text under the first of these keys that has one."""
+    """Return the first string value of the first of these keys that has one, or None."""
     values = (value for key in keys for value in record.get(key, []))
     return next((value for value in values if isinstance(value, str)), None)

@@ -1,4 +1,8 @@
-"""GraphML and GEXF."""
+"""Read the two XML formats for networks, GraphML and GEXF.
+
+NetworkX's readers are not used. They would expand XML entities, invent the nodes of an edge that
+names unknown ones, and silently read only one of several graphs.
+"""
 
 from typing import Any
 from xml.etree import ElementTree
@@ -11,7 +15,7 @@ _FORMAT_NAMES = {"graphml": "GraphML", "gexf": "GEXF"}
 
 
 def read_xml(text: str) -> RawEdges:
-    """NetworkX would expand entities, invent the nodes of a stray edge, and read one graph only."""
+    """Return the edges of the one graph in a GraphML or GEXF document."""
     if "<!ENTITY" in text:
         raise InputError("it declares XML entities, which are not expanded; remove its DOCTYPE")
     try:
@@ -19,7 +23,7 @@ def read_xml(text: str) -> RawEdges:
     except (ElementTree.ParseError, ValueError) as error:
         raise InputError(f"it is not valid XML: {error}") from None
     for element in root.iter():
-        element.tag = element.tag.rpartition("}")[2]
+        element.tag = element.tag.rpartition("}")[2]  # This removes the namespace.
     if root.tag not in _FORMAT_NAMES:
         raise InputError(f"it holds {shown(root.tag)}, not GraphML or GEXF")
     graphs = root.findall("graph")
@@ -48,17 +52,18 @@ def read_xml(text: str) -> RawEdges:
 
 
 def _key_name(key: Any) -> str:
+    """Return the name, in lower case, that a GraphML key or a GEXF attribute declares."""
     return (key.get("attr.name") or key.get("title") or key.get("id", "")).lower()
 
 
 def _label(node: Any, keys: set[str | None]) -> str | None:
-    """Return the label, which GEXF writes on the element and GraphML in a child."""
+    """Return a node's label, which is an attribute in GEXF and a child element in GraphML."""
     children = (data.text for data in node.findall("data") if data.get("key") in keys)
     return node.get("label") or next(children, None)
 
 
 def _weight_keys(root: Any) -> dict[str, str | None]:
-    """Return the ids of the keys that may hold an edge's weight, best first, with any default."""
+    """Map the id of each key that may hold an edge's weight to its default, best key first."""
     keys = [key for key in root.iter("key") if key.get("for", "all") in ("edge", "all")]
     keys += root.findall("graph/attributes[@class='edge']/attribute")
     return {
@@ -70,6 +75,7 @@ def _weight_keys(root: Any) -> dict[str, str | None]:
 
 
 def _weight(edge: Any, keys: dict[str, str | None]) -> str | None:
+    """Return the text of an edge's weight, or None if it has none and there is no default."""
     given = {data.get("key"): data.text for data in edge.findall("data")}
     given |= {each.get("for"): each.get("value") for each in edge.iter("attvalue")}
     weights = (given.get(key) or default for key, default in keys.items())

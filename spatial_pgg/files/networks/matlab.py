@@ -15,10 +15,11 @@ from ...errors import InputError, shown
 from ...values.limits import MIN_NODES
 from .raw_edges import RawEdges, check_matrix_shape
 
-_COMPRESSED = 15  # the type of an element in a .mat file
+_COMPRESSED = 15  # the type code of a compressed element in a .mat file
 
 
 def read_mat(data: bytes, most_bytes: int) -> RawEdges:
+    """Return the edges of the one square matrix in the file."""
     if data.startswith(b"MATLAB 7.3"):
         raise InputError("MATLAB's format 7.3 is not read; save it again with -v7")
     try:
@@ -28,7 +29,7 @@ def read_mat(data: bytes, most_bytes: int) -> RawEdges:
         found = dict(_square_matrices(variables))
     except InputError:
         raise
-    except Exception as error:  # SciPy raises a dozen kinds for a damaged file
+    except Exception as error:  # SciPy raises many types of error for a damaged file.
         raise InputError(f"it is a damaged MATLAB file ({shown(str(error))})") from None
     if len(found) != 1:
         names = f" ({', '.join(map(shown, list(found)[:5]))})" if found else ""
@@ -43,7 +44,10 @@ def read_mat(data: bytes, most_bytes: int) -> RawEdges:
 
 
 def _square_matrices(variables: Any, within: str = "") -> Iterator[tuple[str, Any]]:
-    """SuiteSparse keeps its matrix in a structure."""
+    """Yield the name and value of each square numeric matrix among the variables.
+
+    Structs are searched too, because SuiteSparse files keep their matrix in one.
+    """
     for name, value in variables.items():
         fields = getattr(getattr(value, "dtype", None), "names", None)
         if fields and value.size == 1:
@@ -57,6 +61,7 @@ def _square_matrices(variables: Any, within: str = "") -> Iterator[tuple[str, An
 
 
 def _check_unpacked_size(data: bytes, most_bytes: int) -> None:
+    """Raise InputError if the file would decompress to more than `most_bytes`."""
     byte_order = "<" if data[126:128] == b"IM" else ">"
     offset = 128  # the length of the file's header
     total = 0

@@ -19,6 +19,7 @@ _AS_ARRAY = {"spmatrix": False} if _HAS_SPMATRIX else {}
 
 
 def read_matrix_market(text: str) -> RawEdges:
+    """Return the edges of the matrix. Its declared size is checked before SciPy reads it."""
     banner, _, body = text.lstrip().partition("\n")
     kinds = banner.lower().partition("matrixmarket")[2].split()
     body = re.sub(r"(?m)^[ \t]*(%.*)?\n", "", body + "\n")
@@ -31,7 +32,8 @@ def read_matrix_market(text: str) -> RawEdges:
     if count > 2 * MAX_EDGES or count > len(entries):
         OF_KERNEL.admit(rows, count // 2)
         raise InputError(f"it declares {count:,} entries, but ends before them")
-    mended = f"%%MatrixMarket {' '.join(kinds)}\n{body}"  # many have one % only
+    # The banner is rewritten because many files start it with one %, which SciPy rejects.
+    mended = f"%%MatrixMarket {' '.join(kinds)}\n{body}"
     try:
         matrix = scipy.io.mmread(io.BytesIO(mended.encode()), **_AS_ARRAY)
     except (ValueError, OverflowError, RuntimeError) as error:
@@ -45,7 +47,11 @@ def read_matrix_market(text: str) -> RawEdges:
 
 
 def _edges_from_entries(entries: Any, is_pattern: bool, is_mirrored: bool) -> RawEdges:
-    """Return the draft of a Matrix Market file, with a note of each entry that a matrix hides."""
+    """Return the edges of a sparse matrix, with notes on the entries that are dropped.
+
+    `is_pattern` means that the file lists positions without values. `is_mirrored` means that it lists
+    only the lower triangle, which SciPy has copied to the upper one.
+    """
     skipped = ["imaginary parts"] if entries.data.imag.any() else []
     # An entry that is purely imaginary is not 0, so it is an edge.
     values = np.where(entries.data.real == 0, entries.data.imag, entries.data.real)

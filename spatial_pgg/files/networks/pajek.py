@@ -1,4 +1,8 @@
-"""Pajek. NetworkX merges nodes that share a label, and skips lists of neighbours."""
+"""Read Pajek networks (.net) and projects (.paj).
+
+NetworkX's reader is not used, because it merges nodes that share a label, and skips lists of
+neighbours.
+"""
 
 import re
 from collections.abc import Iterator
@@ -19,17 +23,20 @@ _VALUE_SECTIONS = ("*partition", "*vector", "*permutation", "*cluster", "*hierar
 
 @dataclass
 class _Section:
-    number: int  # of its first line
+    """A title line that starts with *, such as `*Edges`, and the numbered lines below it."""
+
+    number: int  # the line number of the title
     title: str
     lines: list[tuple[int, str]] = field(default_factory=list)
 
     @property
     def kind(self) -> str:
+        """The title's first word in lower case, such as "*edges"."""
         return re.split(r"[\s:]", self.title.lower())[0]
 
 
 def read_pajek(text: str) -> RawEdges:
-    """Read the first network of a .net file or of a project."""
+    """Return the edges of the first network in the text."""
     if text.count("\n") > MAX_NODES + 2 * MAX_EDGES:
         raise InputError(f"it has more lines than {MAX_EDGES:,} edges need, which is the limit")
     networks, other_sections = _group_by_network(_split_sections(text))
@@ -86,7 +93,7 @@ def _group_by_network(sections: list[_Section]) -> tuple[list[list[_Section]], i
 
 @contextmanager
 def _errors_at_line(number: int, line: str) -> Iterator[None]:
-    """Name the line in any error."""
+    """Turn an error in parsing a line into an InputError that gives the line's number."""
     try:
         yield
     except InputError as error:
@@ -96,7 +103,11 @@ def _errors_at_line(number: int, line: str) -> Iterator[None]:
 
 
 def _read_vertices(section: _Section) -> tuple[list[str], int]:
-    """Return the labels, and the size of a two-mode network's first mode, which is otherwise 0."""
+    """Return the labels of the vertices, and how many belong to the first mode.
+
+    A two-mode network has two kinds of vertex, such as people and events. For any other network, the
+    second value is 0.
+    """
     with _errors_at_line(section.number, section.title):
         _, count, *more = section.title.split()
         OF_KERNEL.admit(int(count))
@@ -110,7 +121,8 @@ def _read_vertices(section: _Section) -> tuple[list[str], int]:
 
 
 def _add_edges(raw: RawEdges, section: _Section, labels: list[str]) -> None:
-    # An edge may name its ends by their labels, but a number always counts the vertices.
+    """Add the edges of a section whose lines are single edges or lists of neighbours."""
+    # An edge may name its ends by their labels, but digits always mean a vertex's number.
     number_of = {label: number for number, label in enumerate(labels, 1) if not label.isdigit()}
     is_list = section.kind.endswith("list")
     has_times = False
@@ -155,10 +167,12 @@ def _add_matrix(raw: RawEdges, section: _Section, first_mode: int) -> None:
 
 
 def _words(line: str) -> list[str]:
+    """Split a line at spaces, but keep a quoted label as one word."""
     return [quoted or bare for quoted, bare in _WORD.findall(line)] if '"' in line else line.split()
 
 
 def _vertex_index(number: int, labels: list[str]) -> int:
+    """Convert a vertex's number, which counts from 1, to its index in `labels`."""
     if not 1 <= number <= len(labels):
         raise unknown_node_error(number)
     return number - 1

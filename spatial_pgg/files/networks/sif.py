@@ -1,4 +1,4 @@
-"""Cytoscape's SIF: on each line a node, a kind of link, and the nodes that it is linked to."""
+"""Read Cytoscape's SIF files, in which a line holds a node, a kind of link, and the linked nodes."""
 
 from ...errors import InputError, shown
 from .edge_lists import edges_from_ends
@@ -7,7 +7,7 @@ from .rows import check_table_size
 
 
 def read_sif(text: str) -> RawEdges | None:
-    """Return the draft, or None for an ordinary table of edges that is merely named .sif."""
+    """Return the edges, or None for an ordinary table of edges whose name ends in .sif."""
     check_table_size(text)
     rows = {
         number: line.strip()
@@ -21,6 +21,7 @@ def read_sif(text: str) -> RawEdges | None:
         for number, line in rows.items()
     }
     kinds = {row[1] for row in cells.values() if len(row) > 2}
+    # If over a quarter of the kinds of link also start a line, the second column holds nodes.
     if not kinds or 4 * len(kinds & {row[0] for row in cells.values()}) > len(kinds):
         return None
     nodes: list[str] = []

@@ -1,4 +1,4 @@
-"""Formats of networks that are not read: how each is recognised, and how to convert it."""
+"""Recognise network formats that cannot be read, and tell the user how to convert them."""
 
 import re
 from typing import NamedTuple
@@ -8,9 +8,9 @@ from ...errors import InputError
 
 class _Format(NamedTuple):
     name: str
-    start: str  # a pattern for the start of its text, below any comments
+    start: str  # a regular expression for the start of the file, after any comments
     remedy: str
-    endings: tuple[str, ...] = ()  # for a format that its text does not give away
+    endings: tuple[str, ...] = ()  # file endings, for a format that its contents may not reveal
 
 
 _NEVER_MATCHES = "(?!)"
@@ -74,12 +74,12 @@ _BINARY_FORMATS = (
 
 
 def reject_unsupported_text(start: str, ending: str) -> None:
-    """Raise an error that names the format, if this start of a text or its ending shows one."""
+    """Raise InputError if the text's start or the file's ending shows an unsupported format."""
     _reject_if_any_matches(_TEXT_FORMATS, start, ending, re.IGNORECASE)
 
 
 def reject_unsupported_bytes(data: bytes, ending: str) -> None:
-    """Raise an error that names the format, if the bytes or the file's ending show one."""
+    """Raise InputError if the first bytes or the file's ending show an unsupported format."""
     _reject_if_any_matches(_BINARY_FORMATS, data[:20].decode("latin-1"), ending, re.NOFLAG)
 
 
