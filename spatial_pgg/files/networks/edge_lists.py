@@ -1,4 +1,4 @@
-"""From the columns of a table to the draft of a network."""
+"""Build `RawEdges` from the columns of an edge list. An edge's "ends" are its two nodes."""
 
 import re
 from collections.abc import Sequence
@@ -40,9 +40,10 @@ def choose_ends(
 def edges_from_columns(
     columns: list[Column], ends: tuple[Column, Column], chosen: Sequence[int], comments: list[str]
 ) -> RawEdges:
-    """Return the draft of a table whose nodes are in `ends`.
+    """Return the edges of a table whose nodes are in the columns `ends`.
 
-    `chosen` has the places of the columns that the user named, if any.
+    `chosen` holds the indices of the columns that the user chose, if any. The result also says, for the
+    report, which columns were used and which were ignored.
     """
     raw = edges_from_ends("an edge list", np.column_stack([end.cells for end in ends]).ravel())
     tie: WeightColumn | None
@@ -79,7 +80,11 @@ def edges_from_columns(
 
 
 def edges_from_ends(kind: str, ends: Any, first_nodes: Sequence[str] = ()) -> RawEdges:
-    """Return a draft whose nodes are in the order in which they first appear, as in NetworkX."""
+    """Return the edges in a flat sequence of node names, which has two for each edge.
+
+    Nodes are numbered in the order in which they first appear, as in NetworkX. If `ends` is a list,
+    `first_nodes` may give nodes that come before all others, even if they have no edge.
+    """
     if isinstance(ends, list):
         ends = np.array([*first_nodes, *ends], object)
     numbers, found = pd.factorize(ends)
@@ -88,12 +93,13 @@ def edges_from_ends(kind: str, ends: Any, first_nodes: Sequence[str] = ()) -> Ra
         return RawEdges(kind, found.tolist(), numbers)
     names = list(map(unescape_formula, found))
     if not all(map(str.isdigit, names)) and all(map(_WHOLE_NUMBER.fullmatch, names)):
-        # NumPy, pandas and R write 7.0 or 1e+05 for a whole number, and not in every cell.
+        # NumPy, pandas and R may write a whole number as 7.0 or 1e+05 in only some of the cells, so
+        # the different spellings of a number are merged into one node.
         merged, found = pd.factorize(np.array([f"{float(name):.17g}" for name in names], object))
         numbers, names = merged[numbers], list(found)
     return RawEdges(kind, choose_node_names(names, found), numbers)
 
 
 def _says_directed(comments: list[str]) -> bool:
-    """Return whether a comment says so, as those of SNAP and KONECT do."""
+    """Return whether a top comment calls the network directed, as in SNAP and KONECT files."""
     return any(re.match(r"\W*(directed|asym)\b", line, re.IGNORECASE) for line in comments[:3])

@@ -1,4 +1,4 @@
-"""The headings of a table of edges: whether it has any, and which columns a user has named."""
+"""Find the header of an edge list, and look up the columns that a user chose."""
 
 import re
 from collections.abc import Sequence
@@ -25,7 +25,7 @@ _END_HEADINGS = [
 
 
 def find_end_headings(header: Sequence[str]) -> list[int] | None:
-    """Return the places of two headings such as source and target."""
+    """Return the indices of a known pair of headings, such as source and target, or None."""
     words = [re.sub(r"[\W_]", "", cell.lower()) for cell in header[:100]]
     for one, other in _END_HEADINGS:
         if one in words and other in words:
@@ -34,19 +34,21 @@ def find_end_headings(header: Sequence[str]) -> list[int] | None:
 
 
 def is_header(rows: list[list[str]], ends: Sequence[int]) -> bool:
-    """Return whether the first row holds headings, given the places of the nodes."""
+    """Return whether the first row holds headings. `ends` has the indices of the node columns."""
     first, rest = rows[0], rows[1:]
+    # pandas and R leave the heading of their index column blank.
     if not first[0] and len(first) > 2 and all(first[1:3]) and any(row[0] for row in rest):
         return True
     words = {first[end] for end in ends if end < len(first)}
     if any(map(is_numeric, words)):
         return False
+    # In the other columns, a word above a number is a heading.
     second = rest[0] if rest else []
     for index, (above, below) in enumerate(zip(first, second, strict=False)):
         is_word = parse_cell(above) is None and not MISSING.match(above)
         if index not in ends and is_word and is_numeric(below) and _are_words(first[: index + 1]):
             return True
-    # Otherwise headings are words that are no nodes, because they stand nowhere else.
+    # Otherwise the words are headings only if no other row has them as nodes.
     return not any(row[end] in words for row in rest for end in ends if end < len(row))
 
 
@@ -55,9 +57,10 @@ def _are_words(cells: Sequence[str]) -> bool:
 
 
 def header_in_comments(comments: list[str], width: int, chosen: Sequence[str]) -> list[str]:
-    """Return the headings in a comment above the table, as NumPy and Netzschleuder write them.
+    """Return the headings from a comment above the table, or [] if there are none.
 
-    A remark may have as many words as the table has columns, so one of them has to be known.
+    NumPy and Netzschleuder write the header as a comment. An ordinary comment may also have one word
+    for each column, so the words must include a known heading or one that the user chose.
     """
     names = {name.lower() for name in chosen if not name.isdigit()}
     for comment in reversed(comments):
@@ -69,7 +72,7 @@ def header_in_comments(comments: list[str], width: int, chosen: Sequence[str]) -
         if names:
             is_known = bool(names & set(words))
         elif ends:
-            # Words such as "edges from to" must not move the nodes out of the first two columns.
+            # A comment such as "edges from to" must not move the nodes out of columns 1 and 2.
             is_known = ends == [0, 1] or (bool(separator) and ends != [1, 0])
         else:
             is_known = not set(WEIGHT_NAMES).isdisjoint(words[2:])
@@ -79,12 +82,15 @@ def header_in_comments(comments: list[str], width: int, chosen: Sequence[str]) -
 
 
 def are_column_numbers(chosen: Sequence[str]) -> bool:
-    """Return whether all columns are chosen by number. With a 0, they are pandas' headings."""
+    """Return whether all columns are chosen by number. That is also true if none is chosen.
+
+    Numbers count from 1. A choice that includes 0 refers to pandas' default headings instead.
+    """
     return all(re.fullmatch("[1-9][0-9]{0,8}", name) for name in chosen)
 
 
 def resolve_column_choice(chosen: Sequence[str], first_row: Sequence[str], width: int) -> list[int]:
-    """Return the places, from 0, of the columns that a user gave by heading or by number."""
+    """Return the indices, from 0, of the columns that a user chose by heading or by number."""
     indices = []
     for name in chosen:
         matches = [index for index, cell in enumerate(first_row) if cell == name]

@@ -1,4 +1,7 @@
-"""A long edge list of numbers alone, read by pandas in a fraction of the time and memory."""
+"""Read a large edge list of plain numbers with pandas, which saves much time and memory.
+
+This is only a fast path: it must give the same result as the general reader in `tables`.
+"""
 
 import io
 import re
@@ -12,7 +15,7 @@ from .headings import are_column_numbers, header_in_comments
 from .raw_edges import RawEdges
 from .rows import BIPARTITE_COMMENT, MAX_CELLS, MAX_LINES
 
-MIN_LENGTH = 1_000_000  # letters
+MIN_LENGTH = 1_000_000  # characters
 
 _COMMENTS = re.compile(r"([#%].*\n|\n)*")
 _HEADING = re.compile(r"[A-Za-z]\w*([ \t,][A-Za-z]\w*)+\n")
@@ -21,7 +24,7 @@ _MAX_COLUMNS = 5
 
 
 def read_large_edge_list(text: str, chosen: Sequence[str] = ()) -> RawEdges | None:
-    """None for all that is not plainly such a list; `tables` then has the last word."""
+    """Return the edges, or None if the text is short or needs the general reader."""
     above = _COMMENTS.match(text[:MIN_LENGTH])
     if len(text) < MIN_LENGTH or not above or BIPARTITE_COMMENT.match(text):
         return None
@@ -47,7 +50,11 @@ def read_large_edge_list(text: str, chosen: Sequence[str] = ()) -> RawEdges | No
 
 
 def _parse_numeric_table(body: bytes) -> pd.DataFrame | None:
-    """Return the table, if it is narrow, full, and holds numbers that lose nothing by parsing."""
+    """Return the table, or None unless it is a few columns of plain numbers with no gaps.
+
+    A leading zero also gives None, because 01 and 1 are different names. So does a first row that may
+    hold the counts of nodes and edges.
+    """
     if body.translate(None, _ALLOWED_BYTES) or re.search(rb"(?<![\d.])0\d", body):
         return None
     first = body[:1000].partition(b"\n")[0]

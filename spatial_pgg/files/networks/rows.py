@@ -1,4 +1,4 @@
-"""The lines of a delimited file as rows of cells, without its comments."""
+"""Split the text of a table into rows of cells, detecting its separator and skipping comments."""
 
 import csv
 import re
@@ -8,35 +8,39 @@ from ...errors import InputError
 from ...values.limits import MAX_EDGES
 from ..text import SPREADSHEET_ERROR
 
-MAX_LINES = 2 * MAX_EDGES + 1000  # an edge may be given in both directions
+MAX_LINES = 2 * MAX_EDGES + 1000  # An edge may be listed in both directions.
 MAX_CELLS = 30_000_000
-MAX_TITLES = 5  # lines above the table
+MAX_TITLES = 5  # the number of title lines allowed above the table
 BIPARTITE_COMMENT = re.compile(r"%\s*bip\b")  # the first line of a bipartite KONECT file
 
-_ATTRIBUTES = re.compile(r"[ \t,;]\{.*\}\s*$")  # as NetworkX writes them after an edge
+_ATTRIBUTES = re.compile(r"[ \t,;]\{.*\}\s*$")  # the dictionary that NetworkX writes after an edge
 _WEIGHT = re.compile(r"'weight': (?:np\.\w+\()?([-+.e\d]+)")
 _ITEM = r"(?:-?[\d.]+|'[^']*'|np\.\w+\([^()]*\))"
 _FLAT_TUPLE = rf"\({_ITEM}(?:, ?{_ITEM})*,?\)"
 _PART = f"(?:{_ITEM}|{_FLAT_TUPLE})"
 _TUPLE = re.compile(rf"(?<![^ ,])\({_PART}(?:(?:, ?{_PART})+|,)\)(?![^ ,])")
 _PRINTED_EDGE = re.compile(r"\s*\(((?:[^()]|\([^()]*\))*+)\),?\s*")
-_MAX_TUPLE_LINE = 2000  # letters in a line
-_SAMPLE_SIZE = 50  # lines, from which the separator is told
+_MAX_TUPLE_LINE = 2000  # Tuples are not looked for in a line with more characters.
+_SAMPLE_SIZE = 50  # the number of lines from which the separator is detected
 
 
 @dataclass
 class Rows:
+    """The rows of a table, with their line numbers and the comments above them."""
+
     cells: list[list[str]] = field(default_factory=list)
-    lines: list[int] = field(default_factory=list)  # each row's number in the file
-    comments: list[str] = field(default_factory=list)  # those at the top
+    lines: list[int] = field(default_factory=list)  # each row's line number in the file
+    comments: list[str] = field(default_factory=list)  # the comments near the top of the file
     hashtags: int = 0  # the number of comments that look like edges between #tags
 
     def pop_first(self) -> list[str]:
+        """Remove the first row and return its cells."""
         del self.lines[0]
         return self.cells.pop(0)
 
 
 def check_table_size(text: str) -> None:
+    """Raise InputError if the text has too many lines or cells."""
     if text.count("\n") > MAX_LINES:
         raise InputError(f"it has more lines than {MAX_EDGES:,} edges need, which is the limit")
     if sum(map(text.count, " \t,;|")) > MAX_CELLS:
@@ -69,7 +73,11 @@ def split_rows(text: str) -> Rows:
 
 
 def _is_comment(line: str, is_leading: bool) -> bool:
-    """Below the first edge, #DIV/0! and #hashtag are cells."""
+    """Return whether the line is a comment. `is_leading` means that no row came before it.
+
+    Below the first row, a line that starts like #hashtag is data. A spreadsheet error such as #DIV/0!
+    is always data.
+    """
     if line.startswith(("#", "%")):
         is_title = is_leading and not re.match(SPREADSHEET_ERROR, line, re.IGNORECASE)
         return is_title or line[1:2] in ("", " ", "\t", "#", "%")
@@ -77,7 +85,11 @@ def _is_comment(line: str, is_leading: bool) -> bool:
 
 
 def _with_tuples_as_cells(line: str) -> str:
-    """Quote the tuples that name NetworkX's nodes, and unwrap one that is a whole edge."""
+    """Return the line with Python's tuples rewritten as cells.
+
+    A tuple that names a node, as in NetworkX's grids, is quoted so that it stays one cell. A tuple that
+    is the whole edge loses its brackets.
+    """
     if len(line) > _MAX_TUPLE_LINE or re.search('["\t;]', line.strip()):
         return line
     edge = _PRINTED_EDGE.fullmatch(line)
@@ -89,6 +101,7 @@ def _with_tuples_as_cells(line: str) -> str:
 
 
 def _with_attributes_as_weight(line: str) -> str:
+    """Replace a trailing dictionary of edge attributes with its weight, or with 1."""
     found = _ATTRIBUTES.search(line[:2000])
     if not found:
         return line
@@ -97,7 +110,10 @@ def _with_attributes_as_weight(line: str) -> str:
 
 
 def _detect_separator(lines: list[str]) -> str | None:
-    """None stands for any blank space. Beside semicolons and tabs, a comma is a decimal comma."""
+    """Return the separator that most of the lines contain, or None for any whitespace.
+
+    The comma is tried last, because beside another separator it is a decimal comma.
+    """
     bare = [re.sub(r'"[^"]*"', "q", line) for line in lines]
     for mark in "\t;|,":
         if 2 * sum(mark in line for line in bare) > len(bare):

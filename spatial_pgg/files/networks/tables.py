@@ -1,4 +1,9 @@
-"""Plain text and CSV: a list of edges, or an adjacency matrix."""
+"""Read a network from plain text or CSV: an edge list, an adjacency matrix or lists of neighbours.
+
+`rows` splits the text into cells, and `adjacency_text` reads a matrix. For an edge list, `headings`
+finds the header, `node_columns` and `weight_column` decide what the columns hold, and `edge_lists`
+builds the edges.
+"""
 
 import re
 from collections.abc import Sequence
@@ -24,12 +29,16 @@ from .sif import read_sif
 
 _EDGE_ENDINGS = (".edges", ".edgelist")
 _MATRIX_ENDINGS = (".adj", ".matrix")
-_FEW_NODES = 5
+_FEW_NODES = 5  # With no more nodes than this, one word among numbers is not taken for a typo.
 _SAMPLE_SIZE = 10_000  # rows
 
 
 def read_table(text: str, ending: str, chosen: Sequence[str] = ()) -> RawEdges:
-    """Return the draft of a table. With `chosen` columns, it is a list of edges by any name."""
+    """Return the edges in a table. `ending` is the file's suffix, such as ".adj".
+
+    `chosen` holds the headings or numbers of the columns that the user chose. If there are any, the
+    table is read as an edge list, whatever its ending.
+    """
     if chosen:
         ending = _EDGE_ENDINGS[0]
     if ending == ".sif" and (sif := read_sif(text)):
@@ -79,7 +88,7 @@ def _require_rows(rows: Rows) -> None:
 
 
 def _take_header(rows: Rows, chosen: Sequence[str]) -> list[str]:
-    """Return the headings, if there are any, and drop their row."""
+    """Return the headings, and remove their row if they have one. Return [] if there are none."""
     first = rows.cells[0]
     if not are_column_numbers(chosen):
         is_headed = bool({name.casefold() for name in chosen} & {cell.casefold() for cell in first})
@@ -88,18 +97,23 @@ def _take_header(rows: Rows, chosen: Sequence[str]) -> list[str]:
     elif ends := find_end_headings(first):
         is_headed = is_header(rows.cells, ends)
     else:
-        # The nodes may be in any two columns, and then a time and a leaf can pass for headings.
+        # The nodes may be in other columns. The first two cells may then be a time and a leaf node,
+        # which occur only once and so look like headings.
         is_headed = is_header(rows.cells, (0, 1)) and not _is_like_the_rest(rows.cells)
     if not is_headed:
         return header_in_comments(rows.comments, len(rows.cells[-1]), chosen)
     header = rows.pop_first()
-    if rows.cells and len(header) == len(rows.cells[0]) - 1:  # R gives its index no name.
+    if rows.cells and len(header) == len(rows.cells[0]) - 1:  # R writes no heading for row names.
         return ["", *header]
     return header
 
 
 def _is_like_the_rest(cells: list[list[str]]) -> bool:
-    """Return whether the first row has a date, the next row's shape, or a node in a later cell."""
+    """Return whether the first row looks like data, not headings.
+
+    It does if it starts with a date, has the same shape as the next row, or holds a name that also
+    occurs in another column.
+    """
     first, rest = cells[0], cells[1:_SAMPLE_SIZE]
     if any(map(DATE_OR_TIME.match, first[:2])):
         return True
@@ -133,7 +147,7 @@ def _make_columns(rows: Rows, header: list[str]) -> list[Column]:
 
 
 def _drop_titles(rows: Rows) -> list[str]:
-    """Lines of one cell: a title, or the number of nodes."""
+    """Remove leading rows of one cell, such as a title or a node count. Return notes on them."""
     titles: list[str] = []
     while len(rows.cells) > 1 and len(titles) < MAX_TITLES and not any(rows.cells[0][1:]):
         title, *blanks = rows.cells[0]
@@ -144,7 +158,7 @@ def _drop_titles(rows: Rows) -> list[str]:
 
 
 def _drop_counts(rows: Rows) -> list[str]:
-    """A first line may give the numbers of nodes and edges."""
+    """Remove the first row if it gives the numbers of nodes and edges. Return a note on it."""
     first, *rest = rows.cells
     if len(first) not in (2, 3) or not all(re.fullmatch("[0-9]{1,9}", cell) for cell in first):
         return []
@@ -163,6 +177,10 @@ def _drop_counts(rows: Rows) -> list[str]:
 
 
 def _check_widths(rows: Rows, is_headed: bool) -> None:
+    """Raise InputError if a row has under two cells, or not as many as the first row.
+
+    In a table with headings, a row may be shorter than the first.
+    """
     width = len(rows.cells[0])
     for number, row in zip(rows.lines, rows.cells, strict=True):
         if len(row) < 2:
@@ -176,6 +194,7 @@ def _check_widths(rows: Rows, is_headed: bool) -> None:
 
 
 def _check_ends(rows: Rows, ends: tuple[Column, Column]) -> None:
+    """Raise InputError if a row has a blank in either column of nodes."""
     is_blank = (ends[0].cells == "") | (ends[1].cells == "")
     if is_blank.any():
         raise _missing_nodes_error(rows.lines[is_blank.argmax()], rows.cells[is_blank.argmax()])
@@ -186,7 +205,11 @@ def _missing_nodes_error(line: int, row: list[str]) -> InputError:
 
 
 def _check_names(rows: Rows, names: Any, ends: tuple[int, int]) -> None:
-    """A missing value would become a node, and perhaps a hub."""
+    """Raise InputError if a node's name looks like a missing value or a typo.
+
+    A missing value such as NA would otherwise become a node, and perhaps a hub. A typo is suspected if
+    all names are numbers but for one, which occurs only once.
+    """
     texts = [name for name in names if isinstance(name, str) and not re.fullmatch("-?[0-9]+", name)]
     is_lone_text = len(texts) == 1 and len(names) > _FEW_NODES
     suspects = [name for name in texts if is_lone_text or MISSING.match(name)]
