@@ -1,4 +1,7 @@
-"""An adjacency matrix in plain text or CSV, and how it is told from a list of edges."""
+"""Read an adjacency matrix from plain text or CSV, and tell it apart from an edge list.
+
+A matrix may name its nodes in a first row (the "header"), in a first column (the "labels"), or both.
+"""
 
 import re
 from typing import Any
@@ -12,12 +15,16 @@ from .columns import UnclearColumns, shown_row
 from .raw_edges import RawEdges, choose_node_names
 from .rows import Rows
 
-_WIDEST_EDGE_LIST = 5  # a square of numbers with more columns is a matrix, as a rule
-_WIDEST_FULL_EDGE_LIST = 8  # the same, for one with few zeros and none of a matrix's symmetry
+_WIDEST_EDGE_LIST = 5  # A square of numbers with more columns is usually a matrix.
+_WIDEST_FULL_EDGE_LIST = 8  # the same limit, for an asymmetric square with few zeros
 
 
 def read_adjacency_matrix(rows: list[list[str]], is_declared: bool) -> RawEdges | None:
-    """None if the rows are no square of numbers, with or without labels above and at the left."""
+    """Return the matrix's edges, or None if the rows are not a square of numbers.
+
+    `is_declared` means that the file's ending, such as .adj, says that it is a matrix. An ambiguous
+    square is then accepted, and anything that is not a square is an error.
+    """
     for has_header, has_labels in ((False, False), (True, True), (True, False), (False, True)):
         if matrix := _read_with_layout(rows, has_header, has_labels, is_declared):
             return matrix
@@ -81,9 +88,9 @@ def _read_with_layout(
 
 
 def has_matrix_headings(rows: list[list[str]]) -> bool:
-    """Return whether the headings name nodes, although two may pass for those of an edge list.
+    """Return whether the first row names nodes, even if two look like an edge list's headings.
 
-    They do if they are a series, such as Node1, Node2, Node3, or if they stand at the left too.
+    It does if the names are a series, such as Node1, Node2, Node3, or are in the first column too.
     """
     headings = [cell for cell in rows[0][1:] if cell]
     if len(rows[0]) < MIN_NODES:
@@ -95,14 +102,17 @@ def has_matrix_headings(rows: list[list[str]]) -> bool:
 
 
 def _are_words(cells: list[str]) -> bool:
+    """Return whether more than half of the cells are distinct words, as opposed to numbers."""
     return 2 * sum(parse_cell(cell) is None for cell in set(cells)) > len(cells)
 
 
 def _are_labels(cells: list[str]) -> bool:
+    """Return whether the cells could name nodes: none is blank or repeated, and they are not data."""
     return all(cells) and len(set(cells)) == len(cells) and not _are_entries(cells)
 
 
 def _are_entries(cells: list[str]) -> bool:
+    """Return whether all cells are numbers, and some (like 0.5 or -1) are not plain digits."""
     numbers = [parse_cell(cell) for cell in cells]
     return None not in numbers and not all(cell.isdigit() for cell in cells)
 
@@ -112,7 +122,11 @@ def _counts_up(cells: list[str]) -> bool:
 
 
 def _names_conflict(header: list[str], labels: list[str]) -> bool:
-    """R calls columns V1, V2 …, or turns the spaces and dashes in their names into dots."""
+    """Return whether the header and the labels share some names, but do not match.
+
+    Headers as R writes them are no conflict. R may call the columns V1, V2 …, put an X before a name,
+    or turn its spaces and dashes into dots.
+    """
     if not set(header) & set(labels) or all(map(_counts_up, (header, labels))):
         return False
     return not all(
@@ -122,9 +136,10 @@ def _names_conflict(header: list[str], labels: list[str]) -> bool:
 
 
 def _is_two_mode(header: list[str], labels: list[str], values: Any) -> bool:
-    """Return whether a square's columns seem to be other things than its rows.
+    """Return whether the rows and columns seem to be different things, like people and events.
 
-    Columns may well be abbreviated or numbered, but then the diagonal is empty, as a rule.
+    Different names are not enough, since columns may be abbreviated or numbered. The matrix must also be
+    asymmetric and have entries on its diagonal, which an adjacency matrix seldom has.
     """
     are_numbered = len({re.sub(r"\d+", "", cell) for cell in header}) == 1
     has_other_names = not set(header) & set(labels) and not are_numbered
@@ -132,7 +147,7 @@ def _is_two_mode(header: list[str], labels: list[str], values: Any) -> bool:
 
 
 def _has_numbers_for_labels(values: Any) -> bool:
-    """Whether the first row and column are the same numbers that name the nodes."""
+    """Return whether the first row and column are not entries, but numbers that name the nodes."""
     names = values[0, 1:]
     is_distinct = len(set(names)) == len(names) >= MIN_NODES
     is_rest_plausible = np.isin(values[1:, 1:], (0, 1)).all() or (np.diff(names) == 1).all()
@@ -140,7 +155,10 @@ def _has_numbers_for_labels(values: Any) -> bool:
 
 
 def _parse_entries(rows: list[list[str]]) -> Any:
-    """Return the entries, or None if one is no number. A dash or NA on the diagonal is 0."""
+    """Return the entries as an array, or None if any is not a number.
+
+    On the diagonal, a dash, an x, a dot or a missing value such as NA counts as 0.
+    """
     for index, row in enumerate(rows):
         if row[index] in ("-", "–", "—", "x", "X", ".") or MISSING.match(row[index]):
             row[index] = "0"
@@ -151,6 +169,7 @@ def _parse_entries(rows: list[list[str]]) -> Any:
 
 
 def _may_be_edges(rows: list[list[str]], values: Any) -> bool:
+    """Return whether a square of numbers could just as well be a short edge list."""
     nodes = {cell for row in rows for cell in row[:2]}
     is_narrow = len(rows[0]) <= _WIDEST_EDGE_LIST
     if len(rows[0]) <= _WIDEST_FULL_EDGE_LIST and values.diagonal().any():
@@ -160,7 +179,10 @@ def _may_be_edges(rows: list[list[str]], values: Any) -> bool:
 
 
 def reject_broken_matrix(rows: Rows) -> None:
-    """Its first two columns would pass for edges."""
+    """Raise `UnclearColumns` if the rows look like a matrix that could not be read as one.
+
+    Otherwise its first two columns would be read as an edge list, giving a wrong network.
+    """
     first, *body = rows.cells
     if len(first) < MIN_NODES or not body:
         return
@@ -187,7 +209,7 @@ def reject_broken_matrix(rows: Rows) -> None:
 
 
 def _is_table_of_counts(body: list[list[str]]) -> bool:
-    """Return whether each row has a name of its own and then numbers, of which many are 0."""
+    """Return whether each row has a distinct name and then numbers, of which many are 0."""
     sample = body[:100]
     numbers = [parse_cell(cell) for row in sample for cell in row[1:]]
     labels = [row[0] for row in sample]

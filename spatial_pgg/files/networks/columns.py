@@ -1,4 +1,4 @@
-"""The columns of a table of edges, and the question that is asked where their roles are unclear."""
+"""The `Column` of an edge list, and the error raised when it is unclear what the columns hold."""
 
 import re
 from collections.abc import Iterable, Sequence
@@ -13,12 +13,15 @@ from ...errors import InputError
 from .cell_values import parse_cell, parse_tie
 
 DATE_OR_TIME = re.compile(r"\d{4}[-/]\d\d?[-/]\d\d?(?!\d)|\d\d?[-/.]\d\d?[-/.]\d{4}|\d\d?:\d\d\b")
-_SAMPLE_SIZE = 200  # distinct cells, from which a column's form is told
-_MAX_SHOWN_LENGTH = 80  # letters, in a message
+_SAMPLE_SIZE = 200  # the number of distinct cells from which a column's type is detected
+_MAX_SHOWN_LENGTH = 80  # the most characters of a row or a heading that a message shows
 
 
 class UnclearColumns(InputError):
-    """The table could be read in several ways, so the user has to choose its columns."""
+    """The table could be read in several ways, so the user has to choose its columns.
+
+    `example` is the choice of columns that the message suggests.
+    """
 
     def __init__(self, reason: str, example: Sequence[str] = ("1", "2")) -> None:
         super().__init__(reason, example)
@@ -33,7 +36,7 @@ class UnclearColumns(InputError):
 
     @property
     def for_an_upload(self) -> str:
-        """The same question, for a user who can change the file but can give no option."""
+        """The message for a user of the page, who can edit the file but cannot pass --columns."""
         return (
             f"{self.reason}; for a list of edges, keep only the two columns of nodes and the rows"
             " that are edges, and upload it again"
@@ -42,30 +45,33 @@ class UnclearColumns(InputError):
 
 @dataclass(eq=False)
 class Column:
+    """One column of a table, with cached facts about its cells."""
+
     index: int  # from 0
     heading: str  # empty if there is none
-    cells: Any  # an array of texts, or of numbers where pandas has read them
+    cells: Any  # an array of strings, or of numbers if `large_edge_lists` read them
 
     @property
     def label(self) -> str:
-        """What a message calls it."""
+        """The column's name in messages: its heading, or else its number."""
         if self.heading:
             return repr(self.heading[:_MAX_SHOWN_LENGTH])
         return f"column {self.index + 1}"
 
     @property
     def selector(self) -> str:
-        """What the user would type to choose it."""
+        """What the user would type after --columns to choose this column."""
         is_plain = re.fullmatch(r"[^\W\d][\w.]{0,30}", self.heading)
         return self.heading if is_plain else str(self.index + 1)
 
     @cached_property
     def distinct(self) -> Any:
+        """The distinct cells, in order of first appearance."""
         return pd.Index(pd.unique(self.cells), dtype=self.cells.dtype)
 
     @cached_property
     def cell_type(self) -> str:
-        """What most cells are: whole, decimal (as in 2.0), measure (2.5 or a date), or word."""
+        """The usual type: "whole" (2), "decimal" (2.0), "measure" (2.5 or a date) or "word"."""
         sample = [str(cell) for cell in self.distinct[:_SAMPLE_SIZE] if cell != ""]
         cell_types = [_type_of(cell) for cell in sample] or ["measure"]
         if "measure" in cell_types and "word" not in cell_types:
@@ -74,7 +80,7 @@ class Column:
 
     @cached_property
     def numbers(self) -> Any:
-        """The cells as numbers, with NaN for a missing one; None if any cell is another word."""
+        """The cells as numbers, with NaN for a missing value; None if a cell is not a number."""
         if self.cells.dtype != object:
             return self.cells
         values = []
@@ -87,7 +93,7 @@ class Column:
 
     @cached_property
     def is_rising(self) -> bool:
-        """Whether it holds numbers that never fall, as row numbers and sorted times do."""
+        """Whether the cells are numbers that never decrease, like row numbers or sorted times."""
         if self.cell_type == "word" or len(self.distinct) < 3 or self.numbers is None:
             return False
         return bool((np.diff(self.numbers) >= 0).all())

@@ -1,8 +1,9 @@
-"""Which two columns of a table hold the nodes, as far as their cells tell.
+"""Detect which two columns of an edge list hold the nodes.
 
-Each pair of columns is tried as a network, and gets points of doubt for all that is unusual in
-one. The first two columns are read unless another pair does as well. Another pair is read only if
-it is far ahead of all the rest. Between those two cases, the user is asked.
+Headings such as source and target settle the matter. Without them, each pair of columns is tried as
+a network, and gets a penalty for everything that would be unusual in a real one. The first two
+columns are used unless another pair scores about as well. Another pair is used only if it scores
+far better than all the rest. In between those two cases, the user is asked to choose.
 """
 
 import math
@@ -21,37 +22,41 @@ from .columns import Column, UnclearColumns, shown_row
 from .headings import find_end_headings
 from .raw_edges import WEIGHT_NAMES
 
-# Points of doubt. Only their rough sizes matter.
-_NO_SHARED_NODES = 4.0  # fewer, the more cells the two columns have in common
-_MEASUREMENTS = 4.0  # for a column of fractions or dates
+# These are the penalties. Only their rough sizes matter.
+_NO_SHARED_NODES = 4.0  # This shrinks as the two columns have more cells in common.
+_MEASUREMENTS = 4.0  # for each column of fractions or dates
 _TIMESTAMPS = 3.0
 _DIFFERENT_TYPES = 1.5
 _ROW_NUMBERS = 2.5
 _LOOPS = 2.0
-_MOSTLY_LOOPS = 6.0  # times the share of rows that are loops
+_MOSTLY_LOOPS = 6.0  # multiplied by the share of rows that are loops
 _REPEATS = 1.5
 _DISCONNECTED = 1.0
-_SCATTERED = 3.0  # times the share of nodes outside the largest piece
+_SCATTERED = 3.0  # multiplied by the share of nodes outside the largest component
 _FEW_NODES = 4.0
-_MAX_BONUS = 2.0  # is taken off for two columns that are related beyond chance
+_MAX_BONUS = 2.0  # subtracted if the two columns are clearly related
 
+# A lead is how much lower one pair's penalty is than another's.
 _CLEAR_LEAD = 3.0
 _SLIGHT_LEAD = 1.0
-_CHANCE_OVERLAP = 0.15  # A few times may equal nodes' numbers.
-_FEW_LOOPS = 0.03  # of the rows
-_MAX_COLUMNS = 30
-_SAMPLE_SIZE = 200  # distinct cells, from which a clock is told
-_MAX_ROWS = 50_000  # in which loops, repeats and pieces are looked for
+
+_CHANCE_OVERLAP = 0.15  # This much overlap may come from timestamps that equal node numbers.
+_FEW_LOOPS = 0.03  # a share of the rows
+_MAX_COLUMNS = 30  # Later columns are not tried.
+_SAMPLE_SIZE = 200  # the number of distinct cells from which timestamps are detected
+_MAX_ROWS = 50_000  # the number of rows searched for loops, repeats and components
 
 
 @dataclass(eq=False)
 class _ColumnPair:
+    """Two columns that might hold the nodes, with measures of how well they would do."""
+
     one: Column
     other: Column
 
     @cached_property
     def edges(self) -> Any:
-        """A row of two numbers for each of the first rows."""
+        """The first `_MAX_ROWS` rows, as an array with two node indices in each row."""
         ends = [column.cells[:_MAX_ROWS] for column in (self.one, self.other)]
         if not self._are_comparable:
             one, other = (pd.factorize(cells)[0] for cells in ends)
@@ -60,21 +65,23 @@ class _ColumnPair:
 
     @property
     def _are_comparable(self) -> bool:
+        """Whether the columns' types allow them to name the same nodes."""
         cell_types = {self.one.cell_type, self.other.cell_type}
         return len(cell_types) == 1 or cell_types == {"whole", "word"}
 
     @cached_property
     def overlap(self) -> float:
-        """The share of the nodes that stand in both columns."""
+        """The share of the nodes that occur in both columns."""
         fewer, more = sorted((self.one.distinct, self.other.distinct), key=len)
         shared = int(more.isin(fewer).sum()) if self._are_comparable else 0
         return shared / (len(fewer) + len(more) - shared)
 
     @cached_property
     def bonus(self) -> float:
-        """The evidence that the columns are related: they share names, or they avoid loops.
+        """The strength of the evidence that the columns are related, up to `_MAX_BONUS`.
 
-        Unrelated numbers in the same range would be equal in some rows by chance.
+        Any self-loop makes it 0. For words, the evidence is that the columns share names. For numbers, it
+        is how many self-loops chance would give, since unrelated numbers in one range are sometimes equal.
         """
         one, other = self.edges.T
         if (one == other).any():
@@ -101,6 +108,7 @@ class _ColumnPair:
 
     @cached_property
     def penalty(self) -> float:
+        """The total penalty. The lower it is, the more the pair looks like a network."""
         penalty = _NO_SHARED_NODES * (1 - math.sqrt(self.overlap))
         if self.one.cell_type != self.other.cell_type:
             penalty += _DIFFERENT_TYPES
@@ -108,7 +116,7 @@ class _ColumnPair:
 
     @cached_property
     def cell_penalty(self) -> float:
-        """The points for a column that looks like measures, times or row numbers."""
+        """The penalty for columns that look like measurements, times or row numbers."""
         columns = self.one, self.other
         penalty = 0.0
         for column in columns:
@@ -124,7 +132,7 @@ class _ColumnPair:
 
     @cached_property
     def graph_penalty(self) -> float:
-        """The points for loops, repeats and pieces; 0 for a simple, connected graph."""
+        """The penalty for the graph's shape; 0 for a simple, connected graph of 3 or more nodes."""
         one, other = self.edges.T
         nodes = self.edges.max() + 1
         penalty = 0.0
@@ -154,7 +162,7 @@ def find_node_columns(columns: list[Column]) -> tuple[Column, Column]:
     if len(candidates) == 2:
         return candidates[0], candidates[1]
     first, *others = (_ColumnPair(*pair) for pair in combinations(candidates, 2))
-    # Ids in two columns and names in two more are the same network.
+    # A pair that gives the same edges is not a rival, as when a table has both ids and names.
     rivals = [pair for pair in others if not np.array_equal(pair.edges, first.edges)]
     _reject_several_neighbor_columns(first, candidates)
     if _holds_against(first, rivals) and not _has_a_constant_label(first):
@@ -184,7 +192,7 @@ def _are_dates(start: Column, end: Column) -> bool:
 
 
 def _has_a_constant_label(pair: _ColumnPair) -> bool:
-    """Return whether one word stands beside numbers in every row, as a kind of link would."""
+    """Return whether one column repeats a single word, like a kind of link, beside numbers."""
     is_constant = any(
         len(x.distinct) == 1 and x.cell_type == "word" for x in (pair.one, pair.other)
     )
@@ -192,10 +200,13 @@ def _has_a_constant_label(pair: _ColumnPair) -> bool:
 
 
 def _reject_several_neighbor_columns(first: _ColumnPair, columns: list[Column]) -> None:
-    """Refuse a survey with the columns friend1, friend2 and so on, of which one would be read."""
+    """Raise `UnclearColumns` for a survey with columns such as friend1, friend2, friend3.
+
+    Reading only one of those columns would silently lose edges.
+    """
     stems = [re.sub(r"\d+$", "#", column.heading) for column in columns]
     partners = stems.count(stems[1]) if stems[1].endswith("#") and stems[0] != stems[1] else 0
-    # Two such columns may also be the ends of an edge, after its number or its time.
+    # Exactly two such columns may instead be an edge's two nodes, after a row number or a time.
     if partners > 2 or (partners == 2 and not first.cell_penalty and first.overlap > 1 / 2):
         raise UnclearColumns(
             f"{columns[1].label} and {columns[2].label} may both hold neighbours of"
@@ -206,25 +217,27 @@ def _reject_several_neighbor_columns(first: _ColumnPair, columns: list[Column]) 
 
 
 def _holds_against(first: _ColumnPair, rivals: list[_ColumnPair]) -> bool:
-    """Return whether no rival casts doubt on the first two columns."""
+    """Return whether the first pair of columns scores well enough against every other pair."""
     if not first.cell_penalty and 0 < first.loops <= _FEW_LOOPS:
-        # Real networks have a stray loop, and small weights then look like nodes that have none.
+        # Real networks often have a stray loop. A column of small weights could then win just by
+        # having no loops, so a rival must also share enough nodes.
         rivals = [pair for pair in rivals if pair.overlap >= min(first.overlap, 1 / 2)]
     if first.graph_penalty:
         lead = 0 if first.is_related else _SLIGHT_LEAD
     elif first.cell_penalty:
         lead = 0
     else:
-        # Nothing is odd about them, so it takes a plausible rival that is ahead.
+        # Nothing is odd about the first pair, so only a plausible rival that is ahead counts.
         rivals = [pair for pair in rivals if pair.is_plausible]
         lead = -_SLIGHT_LEAD if first.overlap else 0
     return all(first.penalty + lead <= pair.penalty for pair in rivals)
 
 
 def _may_replace(best: _ColumnPair, first: _ColumnPair) -> bool:
-    """Return whether the better pair can be read unasked, because the first is plainly unfit.
+    """Return whether the first pair is so plainly unfit that `best` can be used without asking.
 
-    A pair further right is not trusted over mere flaws: it may be the start and end of a spell.
+    Loops or repeats in the first pair are not enough, because a pair further right that scores better
+    may be the start and end of a period of time.
     """
     keeps_a_column = best.one in (first.one, first.other)
     if not first.cell_penalty:
@@ -246,17 +259,18 @@ def largest_component_size(edges: Any, nodes: int) -> int:
 
 
 def is_row_index(column: Column, columns: list[Column]) -> bool:
-    """Return whether it is the unnamed first column that pandas and R write."""
+    """Return whether the column is the unnamed index that pandas and R write first."""
     is_headed = any(each.heading for each in columns)
     return column.index == 0 and is_headed and column.heading in ("", "Unnamed: 0")
 
 
 def _may_hold_nodes(column: Column, columns: list[Column]) -> bool:
+    """Return whether the column is a candidate: not a weight, an index or too often blank."""
     is_a_weight = column.heading.lower() in WEIGHT_NAMES and column.cell_type != "word"
     if is_a_weight or is_row_index(column, columns):
         return False
     blanks = np.mean(column.cells == "") if column.cells.dtype == object else 0
-    # Gaps in the first two columns are more likely missing nodes, which are refused later.
+    # Blanks in the first two columns are probably missing nodes, which `tables` reports later.
     limit = 1 if column.index < 2 else 1 / 2
     return blanks < limit
 
@@ -266,7 +280,7 @@ def _looks_like_row_numbers(column: Column) -> bool:
 
 
 def _looks_like_timestamps(column: Column) -> bool:
-    """Return whether it holds Unix times, or numbers on a coarse grid, such as 20, 40, 80."""
+    """Return whether the column holds Unix times, or numbers in coarse steps like 20, 40, 80."""
     if column.cell_type != "whole" or len(column.distinct) < 3:
         return False
     numbers = pd.to_numeric(column.distinct[:_SAMPLE_SIZE], errors="coerce").to_numpy(float)

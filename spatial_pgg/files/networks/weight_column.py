@@ -1,4 +1,8 @@
-"""Which column of a table says whether a row is an edge, as a weight or a 0/1 tie does."""
+"""Detect which column of an edge list, if any, holds the weights.
+
+The game ignores weights, but a row of weight 0 is not an edge. So this also covers a "tie": a
+column, often 0/1 or yes/no, that says whether the two nodes of each row are linked.
+"""
 
 from typing import Any, NamedTuple
 
@@ -10,8 +14,8 @@ from .columns import Column, UnclearColumns
 from .node_columns import is_row_index, largest_component_size, shown_first_row
 from .raw_edges import WEIGHT_NAMES
 
-_FEW_WEIGHTS = 10
-_NEARLY_ALL = 0.9  # of the possible pairs
+_FEW_WEIGHTS = 10  # A sorted column with more distinct values is not taken for weights.
+_NEARLY_ALL = 0.9  # a share of the possible pairs
 
 
 class WeightColumn(NamedTuple):
@@ -20,7 +24,7 @@ class WeightColumn(NamedTuple):
 
 
 def use_as_tie(column: Column) -> WeightColumn:
-    """Return the tie in a column where 0, or a missing value, means none."""
+    """Return the column as weights, where both 0 and a missing value mean that there is no edge."""
     if column.numbers is None:
         cells = ", ".join(map(shown, column.distinct[:3]))
         raise InputError(f"the tie must be a number, yes or no, but {column.label} has {cells}")
@@ -30,9 +34,10 @@ def use_as_tie(column: Column) -> WeightColumn:
 def find_weight_column(
     columns: list[Column], ends: tuple[Column, Column], edges: Any, are_ends_chosen: bool
 ) -> WeightColumn | None:
-    """Return the tie or the weight, if the table has one, or raise `UnclearColumns`.
+    """Return the table's weight or tie, or None. Raise `UnclearColumns` if there is doubt.
 
-    `edges` has a row of two nodes' numbers for each row of the table.
+    `edges` holds two node indices for each row of the table. If the user chose the columns of nodes,
+    only a column headed weight or value counts.
     """
     others = [each for each in columns if each not in ends and not is_row_index(each, columns)]
     weight = _named_weight(others)
@@ -40,7 +45,7 @@ def find_weight_column(
     two_valued = [each for each in others if len(each.distinct) == 2 and each is not weight]
     share = _share_of_pairs_listed(edges) if with_zeros or two_valued else 0
     if share == 1 and not are_ends_chosen and not weight:
-        # The complete graph is seldom listed without weights, so some column says who is tied.
+        # The complete graph is seldom listed without weights, so some column must mark the edges.
         measures = [each for each in others if each.numbers is not None and len(each.distinct) > 1]
         if measures == with_zeros and len(measures) == 1 and _is_like_a_tie(measures[0]):
             return use_as_tie(measures[0])
@@ -59,7 +64,7 @@ def find_weight_column(
 
 
 def notes_on_unused_zeros(columns: list[Column]) -> list[str]:
-    """Return a note for the first of these unused columns whose zeros might have meant no tie."""
+    """Return a note on the first unused column whose zeros might have meant "no edge"."""
     for column in filter(_may_be_a_tie, columns):
         if rows := int(np.count_nonzero(column.numbers == 0)):
             return [f"the 0 of {column.label} in {counted(rows, 'row')} (still read as edges)"]
@@ -67,6 +72,7 @@ def notes_on_unused_zeros(columns: list[Column]) -> list[str]:
 
 
 def _named_weight(columns: list[Column]) -> Column | None:
+    """Return the numeric column headed weight, or else value, if there is one."""
     named = (each for name in WEIGHT_NAMES for each in columns if each.heading.lower() == name)
     return next((column for column in named if column.numbers is not None), None)
 
@@ -82,13 +88,16 @@ def _unnamed_weight(columns: list[Column], ends: tuple[Column, Column]) -> Colum
 
 
 def _counts_up_from_zero(column: Column) -> bool:
-    """Return whether it counts up from 0, through more values than sorted weights would have."""
+    """Return whether the column rises from 0 like a time, with too many values for weights."""
     is_varied = len(column.distinct) > min(_FEW_WEIGHTS, len(column.cells) / 2)
     return column.is_rising and column.numbers[0] == 0 and is_varied
 
 
 def reject_zeros_in_comment_named_column(columns: list[Column], comments: list[str]) -> None:
-    """Ask about zeros in a third column that only a comment names, as count or as layer."""
+    """Raise `UnclearColumns` if the third column has zeros and a heading from a comment.
+
+    Such a column may be a count, where 0 means no edge, or a layer, where 0 is an ordinary value.
+    """
     if len(columns) < 3 or not columns[2].heading or _named_weight(columns[2:]):
         return
     first, third = columns[0], columns[2]
@@ -98,7 +107,7 @@ def reject_zeros_in_comment_named_column(columns: list[Column], comments: list[s
 
 
 def _may_be_a_tie(column: Column) -> bool:
-    """Return whether it marks some rows with 0 or nothing, and is no clock that starts at 0."""
+    """Return whether some but not all cells are 0 or missing, and not just as a time's start."""
     if column.numbers is None:
         return False
     is_none = np.nan_to_num(column.numbers) == 0
@@ -110,21 +119,24 @@ def _may_be_a_tie(column: Column) -> bool:
 
 
 def _is_like_a_tie(column: Column) -> bool:
-    """Return whether it holds only 0 and 1, or mostly 0."""
+    """Return whether the column has zeros, and holds either only 0 and 1, or mostly 0."""
     is_zero = column.numbers == 0
     is_binary = np.isin(np.nan_to_num(column.numbers), (0, 1)).all()
     return bool(is_zero.any() and (is_binary or is_zero.mean() > 1 / 2))
 
 
 def _keeps_connected(column: Column, edges: Any) -> bool:
-    """Return whether the rows where it is not 0 connect as many nodes as all the rows do."""
+    """Return whether the largest component stays as large without the column's rows of 0."""
     nodes = edges.max() + 1
     marked = edges[column.numbers != 0]
     return largest_component_size(marked, nodes) == largest_component_size(edges, nodes)
 
 
 def _share_of_pairs_listed(edges: Any) -> float:
-    """Return the share of the possible pairs that are listed; 0 if that is clearly not near 1."""
+    """Return the share of the possible pairs that are listed, or 0 if it is clearly not near 1.
+
+    A possible pair joins a node of the first column to a different node of the second.
+    """
     left, right = (int(np.count_nonzero(np.bincount(end))) for end in edges.T)
     nodes = int(edges.max()) + 1
     shared = left + right - nodes
