@@ -123,7 +123,9 @@ def _parse_settings(
             continue
         name = name.lower().replace("neighbourhood", "neighborhood")
         if isinstance(value, dict):
-            raise InputError(f"settings stand in no section; remove [{key[:40]}] or its dot")
+            raise InputError(
+                f"settings belong in no section; remove [{key[:40]}], or the dot after that name"
+            )
         if name not in _FILE_KEYS:
             near = nearest_setting(name, [*_FILE_KEYS, *own])
             raise InputError(f"unknown key {shown(key)}; the nearest is {near!r}")
@@ -144,9 +146,11 @@ def _parse_value(name: str, value: Any, folder: Path) -> Any:
     """Return the value of one setting. For a model parameter, it is a list of values."""
     if isinstance(value, str) and name != "largest_component":
         if UNREADABLE in value:
-            raise InputError(f"{name} holds letters in an unknown encoding; save the file as UTF-8")
+            raise InputError(
+                f"{name} has characters in an unknown encoding; save the file as UTF-8"
+            )
         if re.search("[\0-\x1f]", value.strip() if name in SWEPT else value):
-            raise InputError(f"in {name} {shown(value)}, \\ began an escape; {_USE_SLASHES}")
+            raise InputError(f"in {name} {shown(value)}, \\ was read as an escape; {_USE_SLASHES}")
         return parse_setting(name, value, folder)
     if isinstance(value, _FloatWithText):
         if is_count(name):

@@ -49,7 +49,7 @@ def parse_node_pattern(header: re.Match[str], strategy_of: Callable[[str], Any])
             if strategy is None or any(cells[width:]):
                 raise InputError(f"{shown(' '.join(cells))} is not a node with 0, 1, C or D")
             if name in strategies:
-                raise InputError(f"the node {shown(name)} is there twice")
+                raise InputError(f"the node {shown(name)} is listed twice")
             strategies[name] = strategy
     except (InputError, csv.Error) as error:
         line = text.count("\n", 0, header.start()) + rows.line_num

@@ -51,7 +51,9 @@ def parse_numbers(name: str, text: str) -> list[int | float]:
         # Fractions are exact, so 0:0.3:0.1 ends on the same float as a typed 0.3.
         first, last, step = map(Fraction, parts)
         if step <= 0 or last < first or (last - first) % step:
-            raise refusal(name, item, "a range first:last:step that climbs to last in whole steps")
+            raise refusal(
+                name, item, "a range first:last:step that rises to last in a whole number of steps"
+            )
         count = (last - first) // step + 1
         if len(values) + count > MAX_POINTS:
             raise InputError(f"{name} {shown(text)} has more than {MAX_POINTS:,} values")

@@ -80,7 +80,8 @@ def _find_grid(lines: list[_Line]) -> Pattern:
     blanks = [line.number for line in lines if line.has_blanks and line.number not in titles]
     if strategies in ({0}, {1}) and blanks:
         raise InputError(
-            f"from line {blanks[0]} on, one strategy stands among blank cells; {_FILL_BLANKS}"
+            f"from line {blanks[0]} on, the grid has blank cells and only one strategy;"
+            f" {_FILL_BLANKS}"
         )
     # Rows written in unknown symbols were taken for titles above. If no valid grid is left, they
     # are parsed after all, so that the error names the first unknown symbol.
@@ -209,7 +210,7 @@ def _parse_grid(lines: list[_Line]) -> Pattern:
                 f"line {line.number} has {len(line.cells)} cells, but line {first} has {width}"
             )
     if len(lines) != width or not MIN_SIZE <= width <= MAX_SIZE:
-        hint = "; on a network, write node,strategy and then a line a node" if width < 3 else ""
+        hint = "; on a network, write node,strategy and then one line per node" if width < 3 else ""
         raise InputError(
             f"lines {first} to {last} hold {len(lines)} rows of {width} cells; a pattern must be"
             f" square, with a side from {MIN_SIZE} to {MAX_SIZE:,}{hint}"

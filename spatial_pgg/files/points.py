@@ -35,18 +35,20 @@ def read_points(path: Path, own: Mapping[str, Parameter]) -> list[dict[str, Any]
     """
     text = decode(read_bytes(path, MAX_BYTES), str(path), MAX_BYTES)
     if text.count("\n") > 4 * MAX_POINTS:
-        raise InputError(f"{path} must hold 1 to {MAX_POINTS:,} points below its names")
+        raise InputError(f"{path} must hold 1 to {MAX_POINTS:,} points below its header")
     lines = [(number, line) for number, line in enumerate(text.split("\n"), 1) if _has_cells(line)]
     titles = 0
     while titles < len(lines) and _is_title(lines[titles : titles + 2], own):
         titles += 1
     del lines[:titles]
     if not lines:
-        raise InputError(f"{path} holds no points; write names such as r,w_l and then a row each")
+        raise InputError(
+            f"{path} holds no points; write a header such as r,w_l and then one row per point"
+        )
     number, header = lines[0]
     rows = [(number, line) for number, line in lines[1:] if not _COMMENT.match(line)]
     if not 0 < len(rows) <= MAX_POINTS:
-        raise InputError(f"{path} must hold 1 to {MAX_POINTS:,} points below its names")
+        raise InputError(f"{path} must hold 1 to {MAX_POINTS:,} points below its header")
     header = header.lstrip("# ")  # NumPy writes the header as a comment.
     separator = next((mark for mark in "\t;,|" if mark in header), " ")
     points = []
@@ -85,7 +87,7 @@ def _has_only_parameter_names(line: str, own: Mapping[str, Parameter]) -> bool:
 
 def _split_cells(line: str, separator: str) -> list[str]:
     if len(line) > _MAX_LINE_LENGTH:
-        raise InputError(f"it is longer than {_MAX_LINE_LENGTH:,} letters")
+        raise InputError(f"it is longer than {_MAX_LINE_LENGTH:,} characters")
     line = line.strip() if separator == " " else line
     (cells,) = csv.reader([line], delimiter=separator, skipinitialspace=True)
     return [cell.strip() for cell in cells]
@@ -107,7 +109,7 @@ def _column_names(cells: list[str], own: Mapping[str, Parameter]) -> list[str | 
             raise InputError(f"two columns are called {name}")
         if cell and not name and cell != "Unnamed: 0":
             hint = _unknown_column_hint(cell, own) if any(names) else "begin with a line of names"
-            raise InputError(f"{shown(cell)} is no parameter; {hint}")
+            raise InputError(f"{shown(cell)} is not a parameter; {hint}")
     return names
 
 
@@ -136,7 +138,7 @@ def _parse_point(
         if name:
             point[name] = _parse_value(own.get(name) or SWEPT[name], cell, separator, folder)
         elif cell and column > 0:
-            raise InputError(f"{shown(cell)} stands in a column without a name")
+            raise InputError(f"{shown(cell)} is in a column without a name")
     return point
 
 
@@ -146,11 +148,14 @@ def _parse_value(parameter: Parameter, cell: str, separator: str, folder: Path) 
     if not cell:
         raise InputError(f"{name} is empty")
     if UNREADABLE in cell:
-        raise InputError(f"{name} holds letters in an unknown encoding; save the file as UTF-8")
+        raise InputError(f"{name} has characters in an unknown encoding; save the file as UTF-8")
     if isinstance(parameter, Choice | Listed | Switch | Text):
         return parameter.check(cell)
     if separator != ";" and _THOUSANDS.fullmatch(cell):
-        raise InputError(f"{name} {shown(cell)} may be thousands or a decimal; use a point or none")
+        raise InputError(
+            f"{name} {shown(cell)} may be thousands or a decimal; remove the comma, or write a"
+            " decimal point"
+        )
     if _DECIMAL_COMMA.fullmatch(cell):
         cell = cell.replace(",", ".")
     if isinstance(parameter, Number | Quantity):

@@ -204,7 +204,7 @@ def test_the_report_shows_a_heading_that_passed_for_an_edge():
         ("columns(a.csv, a)", "must be two or three headings or numbers"),
         ("columns(a.csv, a, b, kind)", "the tie must be a number, yes or no, but 'kind' has 'kin'"),
         ("columns(b.csv, a, b)", "'b.csv' is neither a file"),
-        ("columns(a.gml, 1, 2)", "no table of edges"),
+        ("columns(a.gml, 1, 2)", "not a table of edges"),
         ("columns(karate, 1, 2)", "columns are for a file"),
     ],
 )

@@ -247,7 +247,7 @@ STRAY = '<graphml><graph><node id="a"/><edge source="a" target="b"/></graph></gr
         ("1,2\n#REF!,3\n3,1\n", "line 2: '#REF!' looks like a missing value"),
         ("#REF!,3\n1,2\n3,1\n", "line 1: '#REF!' looks like a missing value"),
         ("a,b\nb,NA\na,NA\n", "line 2: 'NA' looks like a missing value"),
-        (lines("{},{}") + "6,l\n", "line 8: 'l' looks like a missing value or a slip"),
+        (lines("{},{}") + "6,l\n", "line 8: 'l' looks like a missing value or a typo"),
         ("1,2,5\n2,,6\n3,,7\n4,,8\n5,,9\n", "line 2: .* does not name two nodes"),
         ("1\t\n1\t2\n2\t3\n", "line 1: .* does not name two nodes"),
         ("4 3\n1 2\n2 3\n3 4\n", "could be an edge, or the counts"),

@@ -42,9 +42,9 @@ def test_names_and_patterns_in_cells():
     [
         ("", "holds no points"),
         ("r,w_l\n", "must hold 1 to 100,000 points"),
-        ("4,0.1\n5,0.7", "line 1: '4' is no parameter; begin with a line of names"),
-        ("r,Remarks\n4,checked", "line 1: 'Remarks' is no parameter; remove the column$"),
-        ("r,wl\n4,0.1", "line 1: 'wl' is no parameter; the nearest is 'w_l'"),
+        ("4,0.1\n5,0.7", "line 1: '4' is not a parameter; begin with a line of names"),
+        ("r,Remarks\n4,checked", "line 1: 'Remarks' is not a parameter; remove the column$"),
+        ("r,wl\n4,0.1", "line 1: 'wl' is not a parameter; the nearest is 'w_l'"),
         ("r,r\n4,5", "two columns are called r"),
         ("r,w_l\n4,0.1\n5,", "line 3: w_l is empty"),
         ("r,w_l\n4,0,1", "line 2: the row has 3 cells under 2 names; with commas"),
@@ -53,7 +53,7 @@ def test_names_and_patterns_in_cells():
         ("initial\n0:1:0.5", "initial must be one value in each row"),
         ("r,w_l\n#DIV/0!,0\n4,0", "line 2: r must be one finite number"),
         ('r,w_l\n"1,000",0', "may be thousands or a decimal"),
-        ("r,,w_l\n4,7,0", "'7' stands in a column without a name"),
+        ("r,,w_l\n4,7,0", "'7' is in a column without a name"),
     ],
 )
 def test_refusals_name_the_line(text, message):

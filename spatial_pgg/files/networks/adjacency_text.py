@@ -32,7 +32,7 @@ def read_adjacency_matrix(rows: list[list[str]], is_declared: bool) -> RawEdges 
     if has_trailing_separator and len(rows) <= len(rows[0]) <= len(rows) + 2:
         return read_adjacency_matrix([row[:-1] for row in rows], is_declared)
     if is_declared:
-        raise InputError("it is named as a matrix, but is no square of numbers")
+        raise InputError("its ending says that it is a matrix, but it is not a square of numbers")
     return None
 
 
@@ -72,7 +72,7 @@ def _read_with_layout(
     if has_same_names and not has_same_order:
         values = values[:, [header.index(label) for label in labels]]
     elif has_both and not has_same_names and _names_conflict(header, labels):
-        raise InputError("the matrix has other names above than at the left")
+        raise InputError("the names in the matrix's first row and first column do not match")
     if not is_declared and has_both and _is_two_mode(header, labels, values):
         raise InputError(
             "its rows and columns have different names, as in a matrix of people and events;"
@@ -197,7 +197,7 @@ def reject_broken_matrix(rows: Rows) -> None:
         return
     for number, row in zip(rows.lines[1:], body, strict=True):
         if bad_cell := next((cell for cell in row[1:] if parse_cell(cell) is None), None):
-            cause = f"line {number} has {shown(bad_cell)}, which is no number"
+            cause = f"line {number} has {shown(bad_cell)}, which is not a number"
             break
     else:
         cause = f"it has {len(rows.cells):,} rows, of up to {max(map(len, rows.cells)):,} cells"

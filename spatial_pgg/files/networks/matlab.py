@@ -21,7 +21,7 @@ _COMPRESSED = 15  # the type code of a compressed element in a .mat file
 def read_mat(data: bytes, most_bytes: int) -> RawEdges:
     """Return the edges of the one square matrix in the file."""
     if data.startswith(b"MATLAB 7.3"):
-        raise InputError("MATLAB's format 7.3 is not read; save it again with -v7")
+        raise InputError("MATLAB's format 7.3 is not supported; save it again with -v7")
     try:
         _check_unpacked_size(data, most_bytes)
         with warnings.catch_warnings(action="ignore"):

@@ -65,7 +65,7 @@ class RawEdges:
         entries.sum_duplicates()
         entries.eliminate_zeros()
         if not np.isfinite(entries.data).all():
-            raise InputError("the matrix has entries that are no finite numbers; make them 0 or 1")
+            raise InputError("the matrix has entries that are not finite numbers; make them 0 or 1")
         is_symmetric = (entries != entries.T).nnz == 0
         if is_symmetric:
             entries = sparse.triu(entries)
@@ -103,7 +103,9 @@ class RawEdges:
                 f" {len(sizes):,} pieces"
             )
         if network.sites < MIN_NODES:
-            raise InputError(f"it has {network.sites} nodes, and the game needs {MIN_NODES}")
+            raise InputError(
+                f"it has {network.sites} nodes, and the game needs at least {MIN_NODES}"
+            )
         if not name:
             network = replace(network, name=f"graph-{network.digest[:8]}")
         return network, set_aside
@@ -155,7 +157,8 @@ def _describe_components(network: Network, sizes: Any) -> str:
         listed.append("…")
     return (
         f"its {network.sites:,} nodes and {counted(network.edge_count, 'edge')} are in"
-        f" {len(sizes):,} pieces, of {', '.join(listed)} nodes, and the game needs one"
+        f" {len(sizes):,} pieces, of {', '.join(listed)} nodes, and the game needs one connected"
+        " piece"
     )
 
 
@@ -189,7 +192,9 @@ def indices_of_ends(ends: Sequence[str | None], ids: Sequence[str | None]) -> li
 def check_matrix_shape(rows: int, columns: int) -> None:
     """Raise InputError unless the matrix is square and within the limit on nodes."""
     if rows != columns:
-        raise InputError(f"its matrix is {rows:,}×{columns:,}, and a network's is square")
+        raise InputError(
+            f"its matrix is {rows:,}×{columns:,}, but an adjacency matrix must be square"
+        )
     OF_KERNEL.admit(rows)
 
 

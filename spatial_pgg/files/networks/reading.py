@@ -52,7 +52,7 @@ def parse_network(
     with _errors_prefixed_with(where):
         reader = _choose_reader(text, ending)
         if columns and (is_mat or reader):
-            raise InputError("it is no table of edges, so it has no columns to choose")
+            raise InputError("it is not a table of edges, so it has no columns to choose")
         if is_mat:
             raw = read_mat(data, most_bytes)
         elif reader:

@@ -50,7 +50,10 @@ def read_table(text: str, ending: str, chosen: Sequence[str] = ()) -> RawEdges:
     rows = split_rows(text)
     _require_rows(rows)
     if rows.comments and BIPARTITE_COMMENT.match(rows.comments[0]):
-        raise InputError("it is bipartite, with both sides numbered from 1; give the sides names")
+        raise InputError(
+            "it is bipartite, with both sides numbered from 1; give the nodes of the two sides"
+            " different names"
+        )
     if ending == ".adjlist":
         ends = [cell for row in rows.cells for other in row[1:] for cell in (row[0], other)]
         return edges_from_ends("lists of neighbours", ends, [row[0] for row in rows.cells])
@@ -170,7 +173,7 @@ def _drop_counts(rows: Rows) -> list[str]:
     if len(first) == len(rest[0]) and set(first[:2]) <= nodes:
         raise InputError(
             f"line {rows.lines[0]} could be an edge, or the counts of nodes and edges; put # before"
-            " it, or a line source target above it"
+            " it, or add the header 'source target' above it"
         )
     rows.pop_first()
     return [f"the counts in the first line, {shown(' '.join(first))}"]
@@ -218,6 +221,6 @@ def _check_names(rows: Rows, names: Any, ends: tuple[int, int]) -> None:
         lines = [number for number, row in numbered for end in ends if row[end] == name]
         if lines and (MISSING.match(name) or len(lines) == 1):
             raise InputError(
-                f"line {lines[0]}: {shown(name)} looks like a missing value or a slip, and not like"
-                " the other nodes; mend the line, or rename the node"
+                f"line {lines[0]}: {shown(name)} looks like a missing value or a typo, and not like"
+                " the other nodes; correct the line, or rename the node"
             )

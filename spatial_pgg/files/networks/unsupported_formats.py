@@ -88,4 +88,4 @@ def _reject_if_any_matches(
 ) -> None:
     for each in formats:
         if ending in each.endings or re.match(each.start, start, flags):
-            raise InputError(f"it is {each.name}, which is not read; {each.remedy}")
+            raise InputError(f"it is {each.name}, which is not supported; {each.remedy}")
