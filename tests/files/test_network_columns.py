@@ -1,4 +1,4 @@
-"""Which columns of a table hold the nodes and the tie: found, asked for, or chosen."""
+"""Tests of how a table's columns of nodes and weights are detected, asked for or chosen."""
 
 import itertools
 import random

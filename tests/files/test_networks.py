@@ -1,3 +1,5 @@
+"""Tests of reading networks: every format, the report, and the errors for bad files."""
+
 import gzip
 import io
 import pickle

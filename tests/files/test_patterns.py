@@ -1,3 +1,5 @@
+"""Tests of reading starting patterns, in the many ways that programs save them."""
+
 import contextlib
 import io
 
@@ -49,7 +51,8 @@ def test_what_pandas_numpy_and_we_write(lattice):
         "\n".join(pattern.rows()),
     ]:
         assert read(text) == pattern
-    if 0 < lattice.mean() < 1:  # or the margins might stand for the other strategy
+    # With only one strategy, blank margins are rejected, since they might mean the other one.
+    if 0 < lattice.mean() < 1:
         rows = (f",{','.join(row)},," for row in pattern.rows())
         assert read("\n".join([",,,,", *rows, ",,,,"])) == pattern
 
@@ -57,7 +60,7 @@ def test_what_pandas_numpy_and_we_write(lattice):
 @settings(max_examples=400)
 @given(lattices, st.sampled_from([",", " ", ""]), st.data())
 def test_a_slip_is_refused_or_harmless(lattice, gap, data):
-    """Lose any one character, or put a stray one in or in its place."""
+    """Delete, insert or replace one character, and expect an error or the same pattern."""
     text = "\n".join(gap.join(map(str, row)) for row in lattice)
     at = data.draw(st.integers(0, len(text) - 1))
     stray, lost = data.draw(st.sampled_from(["", *"2xO,; \n#-."])), data.draw(st.booleans())

@@ -1,3 +1,5 @@
+"""Tests of reading files of points, which have one row of parameter values per point."""
+
 from pathlib import Path
 
 import pytest

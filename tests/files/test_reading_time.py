@@ -1,4 +1,7 @@
-"""No file keeps a reader busy for long. The bound is on lines of Python run, not on a clock."""
+"""Tests that the work of reading a file grows no faster than the file's size.
+
+The work is measured in lines of Python run, so the speed of the machine does not matter.
+"""
 
 import contextlib
 import sys
@@ -23,7 +26,8 @@ pieces = st.lists(st.sampled_from(PIECES), max_size=4).map("".join)
 @given(head=pieces, repeated=pieces, tail=pieces)
 def test_the_work_grows_no_faster_than_the_file(read, head, repeated, tail):
     Path("file").write_text(head + repeated * 1000 + tail)
-    allowed = 300 * Path("file").stat().st_size + 700_000  # the latter for two full ranges
+    # The constant allows for two ranges of the greatest length.
+    allowed = 300 * Path("file").stat().st_size + 700_000
 
     def count(*_):
         nonlocal allowed

@@ -1,3 +1,5 @@
+"""Tests of parsing typed numbers and ranges, and of reading experiment files."""
+
 import json
 import math
 import tempfile
