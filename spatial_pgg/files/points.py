@@ -70,8 +70,8 @@ def _has_cells(line: str) -> bool:
 def _is_title(lines: list[tuple[int, str]], own: Mapping[str, Parameter]) -> bool:
     """Return whether the first of these one or two lines comes before the header.
 
-    That is true of Excel's `sep=` line and of comments. But NumPy writes the header as a comment, so a
-    comment of parameter names is the header, unless the next line holds only such names too.
+    That is true of Excel's `sep=` line and of comments. But NumPy writes the header as a comment,
+    so a comment of parameter names is the header, unless the next line holds only such names too.
     """
     texts = [line for _, line in lines]
     if not texts[0].lstrip().startswith("#"):

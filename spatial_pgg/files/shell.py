@@ -15,8 +15,8 @@ def command_line(words: Iterable[str], on_windows: bool = os.name == "nt") -> st
 def _quoted_for_windows(word: str) -> str:
     """Return the word quoted, if it needs to be, for cmd and PowerShell.
 
-    Double quotes work in both shells. Where they are unsafe, such as around a $ that PowerShell would
-    expand, the word gets PowerShell's single quotes.
+    Double quotes work in both shells. Where they are unsafe, such as around a $ that PowerShell
+    would expand, the word gets PowerShell's single quotes.
     """
     if _PLAIN_ON_WINDOWS.fullmatch(word):
         return word

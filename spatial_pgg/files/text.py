@@ -52,11 +52,12 @@ def read_bytes(path: Path, most_bytes: int) -> bytes:
 def decode(data: bytes, name: str, most_bytes: int, has_names: bool = False) -> str:
     """Return the bytes as text with `\\n` line endings. `name` is the file's name, for errors.
 
-    The bytes may be UTF-8, UTF-16, UTF-32 or a legacy code page that extends ASCII. The non-ASCII bytes
-    of such a code page become `UNREADABLE`.
+    The bytes may be UTF-8, UTF-16, UTF-32 or a legacy code page that extends ASCII. The non-ASCII
+    bytes of such a code page become `UNREADABLE`.
 
     Set `has_names` if the text holds names of nodes. Those bytes are then read as Latin-1, so that
-    different names stay different. Accents are composed too, so that names that look alike are equal.
+    different names stay different. Accents are composed too, so that names that look alike are
+    equal.
     """
     if len(data) > most_bytes:
         raise InputError(f"{name} is larger than the limit of {most_bytes / 1e6:g} MB")

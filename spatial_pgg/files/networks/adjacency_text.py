@@ -1,6 +1,7 @@
 """Read an adjacency matrix from plain text or CSV, and tell it apart from an edge list.
 
-A matrix may name its nodes in a first row (the "header"), in a first column (the "labels"), or both.
+A matrix may name its nodes in a first row (the "header"), in a first column (the "labels"), or
+both.
 """
 
 import re
@@ -107,7 +108,7 @@ def _are_words(cells: list[str]) -> bool:
 
 
 def _are_labels(cells: list[str]) -> bool:
-    """Return whether the cells could name nodes: none is blank or repeated, and they are not data."""
+    """Return whether the cells could name nodes: all are distinct, not blank and not entries."""
     return all(cells) and len(set(cells)) == len(cells) and not _are_entries(cells)
 
 
@@ -124,8 +125,8 @@ def _counts_up(cells: list[str]) -> bool:
 def _names_conflict(header: list[str], labels: list[str]) -> bool:
     """Return whether the header and the labels share some names, but do not match.
 
-    Headers as R writes them are no conflict. R may call the columns V1, V2 …, put an X before a name,
-    or turn its spaces and dashes into dots.
+    Headers as R writes them are no conflict. R may call the columns V1, V2 …, put an X before a
+    name, or turn its spaces and dashes into dots.
     """
     if not set(header) & set(labels) or all(map(_counts_up, (header, labels))):
         return False
@@ -138,8 +139,8 @@ def _names_conflict(header: list[str], labels: list[str]) -> bool:
 def _is_two_mode(header: list[str], labels: list[str], values: Any) -> bool:
     """Return whether the rows and columns seem to be different things, like people and events.
 
-    Different names are not enough, since columns may be abbreviated or numbered. The matrix must also be
-    asymmetric and have entries on its diagonal, which an adjacency matrix seldom has.
+    Different names are not enough, since columns may be abbreviated or numbered. The matrix must
+    also be asymmetric and have entries on its diagonal, which an adjacency matrix seldom has.
     """
     are_numbered = len({re.sub(r"\d+", "", cell) for cell in header}) == 1
     has_other_names = not set(header) & set(labels) and not are_numbered

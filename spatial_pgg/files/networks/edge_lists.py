@@ -42,8 +42,8 @@ def edges_from_columns(
 ) -> RawEdges:
     """Return the edges of a table whose nodes are in the columns `ends`.
 
-    `chosen` holds the indices of the columns that the user chose, if any. The result also says, for the
-    report, which columns were used and which were ignored.
+    `chosen` holds the indices of the columns that the user chose, if any. The result also says, for
+    the report, which columns were used and which were ignored.
     """
     raw = edges_from_ends("an edge list", np.column_stack([end.cells for end in ends]).ravel())
     tie: WeightColumn | None

@@ -59,8 +59,8 @@ def _are_words(cells: Sequence[str]) -> bool:
 def header_in_comments(comments: list[str], width: int, chosen: Sequence[str]) -> list[str]:
     """Return the headings from a comment above the table, or [] if there are none.
 
-    NumPy and Netzschleuder write the header as a comment. An ordinary comment may also have one word
-    for each column, so the words must include a known heading or one that the user chose.
+    NumPy and Netzschleuder write the header as a comment. An ordinary comment may also have one
+    word for each column, so the words must include a known heading or one that the user chose.
     """
     names = {name.lower() for name in chosen if not name.isdigit()}
     for comment in reversed(comments):

@@ -52,8 +52,8 @@ def read_large_edge_list(text: str, chosen: Sequence[str] = ()) -> RawEdges | No
 def _parse_numeric_table(body: bytes) -> pd.DataFrame | None:
     """Return the table, or None unless it is a few columns of plain numbers with no gaps.
 
-    A leading zero also gives None, because 01 and 1 are different names. So does a first row that may
-    hold the counts of nodes and edges.
+    A leading zero also gives None, because 01 and 1 are different names. So does a first row that
+    may hold the counts of nodes and edges.
     """
     if body.translate(None, _ALLOWED_BYTES) or re.search(rb"(?<![\d.])0\d", body):
         return None

@@ -49,8 +49,8 @@ def read_matrix_market(text: str) -> RawEdges:
 def _edges_from_entries(entries: Any, is_pattern: bool, is_mirrored: bool) -> RawEdges:
     """Return the edges of a sparse matrix, with notes on the entries that are dropped.
 
-    `is_pattern` means that the file lists positions without values. `is_mirrored` means that it lists
-    only the lower triangle, which SciPy has copied to the upper one.
+    `is_pattern` means that the file lists positions without values. `is_mirrored` means that it
+    lists only the lower triangle, which SciPy has copied to the upper one.
     """
     skipped = ["imaginary parts"] if entries.data.imag.any() else []
     # An entry that is purely imaginary is not 0, so it is an edge.

@@ -80,8 +80,9 @@ class _ColumnPair:
     def bonus(self) -> float:
         """The strength of the evidence that the columns are related, up to `_MAX_BONUS`.
 
-        Any self-loop makes it 0. For words, the evidence is that the columns share names. For numbers, it
-        is how many self-loops chance would give, since unrelated numbers in one range are sometimes equal.
+        Any self-loop makes it 0. For words, the evidence is that the columns share names. For
+        numbers, it is how many self-loops chance would give, since unrelated numbers in one range
+        are sometimes equal.
         """
         one, other = self.edges.T
         if (one == other).any():
@@ -236,8 +237,8 @@ def _holds_against(first: _ColumnPair, rivals: list[_ColumnPair]) -> bool:
 def _may_replace(best: _ColumnPair, first: _ColumnPair) -> bool:
     """Return whether the first pair is so plainly unfit that `best` can be used without asking.
 
-    Loops or repeats in the first pair are not enough, because a pair further right that scores better
-    may be the start and end of a period of time.
+    Loops or repeats in the first pair are not enough, because a pair further right that scores
+    better may be the start and end of a period of time.
     """
     keeps_a_column = best.one in (first.one, first.other)
     if not first.cell_penalty:

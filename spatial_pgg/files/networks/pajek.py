@@ -105,8 +105,8 @@ def _errors_at_line(number: int, line: str) -> Iterator[None]:
 def _read_vertices(section: _Section) -> tuple[list[str], int]:
     """Return the labels of the vertices, and how many belong to the first mode.
 
-    A two-mode network has two kinds of vertex, such as people and events. For any other network, the
-    second value is 0.
+    A two-mode network has two kinds of vertex, such as people and events. For any other network,
+    the second value is 0.
     """
     with _errors_at_line(section.number, section.title):
         _, count, *more = section.title.split()

@@ -75,8 +75,8 @@ class RawEdges:
     def to_network(self, name: str, keeps_largest: bool = False) -> tuple[Network, list[str]]:
         """Return the cleaned network, and notes on what was set aside.
 
-        Raise `InPieces` if the network is not connected, unless `keeps_largest` is set. If `name` is empty,
-        the network is named after its hash.
+        Raise `InPieces` if the network is not connected, unless `keeps_largest` is set. If `name`
+        is empty, the network is named after its hash.
         """
         OF_KERNEL.admit(len(self.names))
         pairs = np.asarray(self.pairs, np.int64).reshape(-1, 2)

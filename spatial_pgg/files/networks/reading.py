@@ -38,9 +38,9 @@ def parse_network(
 ) -> ParsedNetwork:
     """Return the network in a file's bytes, with a report of how it was read.
 
-    `where` is the file's path or name. `keeps_largest` keeps the largest component of a disconnected
-    network, which is otherwise an error. `columns` names a table's two columns of nodes, and optionally
-    a third that says which rows are edges.
+    `where` is the file's path or name. `keeps_largest` keeps the largest component of a
+    disconnected network, which is otherwise an error. `columns` names a table's two columns of
+    nodes, and optionally a third that says which rows are edges.
     """
     name = PurePath(where).name
     ending = PurePath(name.lower().removesuffix(".gz")).suffix

@@ -75,8 +75,8 @@ def split_rows(text: str) -> Rows:
 def _is_comment(line: str, is_leading: bool) -> bool:
     """Return whether the line is a comment. `is_leading` means that no row came before it.
 
-    Below the first row, a line that starts like #hashtag is data. A spreadsheet error such as #DIV/0!
-    is always data.
+    Below the first row, a line that starts like #hashtag is data. A spreadsheet error such as
+    #DIV/0! is always data.
     """
     if line.startswith(("#", "%")):
         is_title = is_leading and not re.match(SPREADSHEET_ERROR, line, re.IGNORECASE)
@@ -87,8 +87,8 @@ def _is_comment(line: str, is_leading: bool) -> bool:
 def _with_tuples_as_cells(line: str) -> str:
     """Return the line with Python's tuples rewritten as cells.
 
-    A tuple that names a node, as in NetworkX's grids, is quoted so that it stays one cell. A tuple that
-    is the whole edge loses its brackets.
+    A tuple that names a node, as in NetworkX's grids, is quoted so that it stays one cell. A tuple
+    that is the whole edge loses its brackets.
     """
     if len(line) > _MAX_TUPLE_LINE or re.search('["\t;]', line.strip()):
         return line

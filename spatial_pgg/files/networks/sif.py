@@ -1,4 +1,4 @@
-"""Read Cytoscape's SIF files, in which a line holds a node, a kind of link, and the linked nodes."""
+"""Read Cytoscape's SIF files, where a line holds a node, a kind of link, and the linked nodes."""
 
 from ...errors import InputError, shown
 from .edge_lists import edges_from_ends

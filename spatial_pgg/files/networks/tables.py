@@ -210,8 +210,8 @@ def _missing_nodes_error(line: int, row: list[str]) -> InputError:
 def _check_names(rows: Rows, names: Any, ends: tuple[int, int]) -> None:
     """Raise InputError if a node's name looks like a missing value or a typo.
 
-    A missing value such as NA would otherwise become a node, and perhaps a hub. A typo is suspected if
-    all names are numbers but for one, which occurs only once.
+    A missing value such as NA would otherwise become a node, and perhaps a hub. A typo is suspected
+    if all names are numbers but for one, which occurs only once.
     """
     texts = [name for name in names if isinstance(name, str) and not re.fullmatch("-?[0-9]+", name)]
     is_lone_text = len(texts) == 1 and len(names) > _FEW_NODES

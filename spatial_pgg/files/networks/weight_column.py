@@ -36,8 +36,8 @@ def find_weight_column(
 ) -> WeightColumn | None:
     """Return the table's weight or tie, or None. Raise `UnclearColumns` if there is doubt.
 
-    `edges` holds two node indices for each row of the table. If the user chose the columns of nodes,
-    only a column headed weight or value counts.
+    `edges` holds two node indices for each row of the table. If the user chose the columns of
+    nodes, only a column headed weight or value counts.
     """
     others = [each for each in columns if each not in ends and not is_row_index(each, columns)]
     weight = _named_weight(others)
