@@ -33,7 +33,7 @@ _OPTION_KEYS = (
 )
 _FILE_KEYS = (*SWEPT, *_OPTION_KEYS, *_TEXT_KEYS)
 
-_DEEP_KEY = re.compile(r"(\.[^.,=\n]{1,40}){20}")
+_DEEP_KEY = re.compile(r"(\.[^.,=\n]{1,40}){20}")  # a key like a.b.c… with 20 dots
 _USE_SLASHES = "write paths with / in place of \\"
 
 Declared = Mapping[str, Parameter]
@@ -124,7 +124,7 @@ def _parse_settings(
         name = name.lower().replace("neighbourhood", "neighborhood")
         if isinstance(value, dict):
             raise InputError(
-                f"settings belong in no section; remove [{key[:40]}], or the dot after that name"
+                f"sections are not allowed; remove [{key[:40]}], or the dot after that name"
             )
         if name not in _FILE_KEYS:
             near = nearest_setting(name, [*_FILE_KEYS, *own])
@@ -143,7 +143,7 @@ def _parse_settings(
 
 
 def _parse_value(name: str, value: Any, folder: Path) -> Any:
-    """Return the value of one setting. For a model parameter, it is a list of values."""
+    """Return the value of one setting. For a parameter such as r, it is a list of values."""
     if isinstance(value, str) and name != "largest_component":
         if UNREADABLE in value:
             raise InputError(

@@ -24,7 +24,7 @@ MAX_BYTES = 20_000_000
 _MAX_LINE_LENGTH = 5000
 
 _DECIMAL_COMMA = re.compile(r"[+-]?\d+,\d+([eE][+-]?\d+)?")
-_COMMENT = re.compile(r"\s*#(\s|$)")  # The space tells a comment from a spreadsheet's #DIV/0!.
+_COMMENT = re.compile(r"\s*#(\s|$)")  # The space keeps #DIV/0! from counting as a comment.
 _THOUSANDS = re.compile(r"[1-9]\d{0,2},\d{3}")
 
 

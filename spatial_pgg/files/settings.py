@@ -52,8 +52,8 @@ def nearest_setting(name: str, known: Iterable[str]) -> str:
 def parse_setting(name: str, text: str, folder: Path = Path()) -> Any:
     """Return the value that the text gives to the setting `name`.
 
-    A model parameter gives a list of values, and any other option gives one value. The paths of
-    patterns and networks are relative to `folder`.
+    A parameter such as r gives a list of values, and an option such as runs gives one value. The
+    paths of patterns and networks are relative to `folder`.
     """
     if is_count(name):
         reject_thousands_dots(name, text)

@@ -63,7 +63,7 @@ def test_an_experiment_as_windows_saves_it(encoding):
     [
         ("rnus = 5", "unknown key 'rnus'; the nearest is 'runs'"),
         ("L = 5", "unknown key 'L'; the nearest is 'size'"),
-        ("[sweep]\nr = 4", r"no section; remove \[sweep\]"),
+        ("[sweep]\nr = 4", r"sections are not allowed; remove \[sweep\]"),
         ("runs = 10.000", "runs '10.000' is ambiguous; for thousands write 10000"),
         ("size = [5, 1.000]", "size '1.000' is ambiguous"),
         ("runs = 1.000.000", "without separators"),

@@ -32,7 +32,7 @@ def read_matrix_market(text: str) -> RawEdges:
     if count > 2 * MAX_EDGES or count > len(entries):
         OF_KERNEL.admit(rows, count // 2)
         raise InputError(f"it declares {count:,} entries, but ends before them")
-    # The banner is rewritten because many files start it with one %, which SciPy rejects.
+    # The banner is rewritten because many files start it with one % instead of two.
     mended = f"%%MatrixMarket {' '.join(kinds)}\n{body}"
     try:
         matrix = scipy.io.mmread(io.BytesIO(mended.encode()), **_AS_ARRAY)
@@ -61,7 +61,7 @@ def _edges_from_entries(entries: Any, is_pattern: bool, is_mirrored: bool) -> Ra
         skipped.append(f"{counted(zeros, 'edge')} of weight 0")
     if repeats := written.nnz - written.tocsr().nnz:
         skipped.append(counted(repeats, "repeated edge"))
-    if is_pattern:  # Repeats would add up to weights.
+    if is_pattern:  # Repeated entries would otherwise add up and look like weights.
         matrix = matrix.tocsr().astype(bool)
     raw = RawEdges.from_matrix("Matrix Market", matrix, range(1, matrix.shape[0] + 1))
     raw.skipped += skipped

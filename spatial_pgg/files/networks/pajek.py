@@ -38,7 +38,7 @@ class _Section:
 def read_pajek(text: str) -> RawEdges:
     """Return the edges of the first network in the text."""
     if text.count("\n") > MAX_NODES + 2 * MAX_EDGES:
-        raise InputError(f"it has more lines than {MAX_EDGES:,} edges need, which is the limit")
+        raise InputError(f"it has too many lines for the limit of {MAX_EDGES:,} edges")
     networks, other_sections = _group_by_network(_split_sections(text))
     if not networks:
         raise InputError("it is a Pajek file without a network; look for its .net file")

@@ -15,6 +15,7 @@ BIPARTITE_COMMENT = re.compile(r"%\s*bip\b")  # the first line of a bipartite KO
 
 _ATTRIBUTES = re.compile(r"[ \t,;]\{.*\}\s*$")  # the dictionary that NetworkX writes after an edge
 _WEIGHT = re.compile(r"'weight': (?:np\.\w+\()?([-+.e\d]+)")
+# These match Python's tuples as they are printed, with at most one level of nesting.
 _ITEM = r"(?:-?[\d.]+|'[^']*'|np\.\w+\([^()]*\))"
 _FLAT_TUPLE = rf"\({_ITEM}(?:, ?{_ITEM})*,?\)"
 _PART = f"(?:{_ITEM}|{_FLAT_TUPLE})"
@@ -42,7 +43,7 @@ class Rows:
 def check_table_size(text: str) -> None:
     """Raise InputError if the text has too many lines or cells."""
     if text.count("\n") > MAX_LINES:
-        raise InputError(f"it has more lines than {MAX_EDGES:,} edges need, which is the limit")
+        raise InputError(f"it has too many lines for the limit of {MAX_EDGES:,} edges")
     if sum(map(text.count, " \t,;|")) > MAX_CELLS:
         raise InputError(f"it has more than {MAX_CELLS:,} cells; keep two columns of edges")
 
@@ -114,6 +115,7 @@ def _detect_separator(lines: list[str]) -> str | None:
 
     The comma is tried last, because beside another separator it is a decimal comma.
     """
+    # Quoted cells are masked, because they may hold any separator.
     bare = [re.sub(r'"[^"]*"', "q", line) for line in lines]
     for mark in "\t;|,":
         if 2 * sum(mark in line for line in bare) > len(bare):
