@@ -19,16 +19,13 @@ from ..population.network import Network
 from ..values.checks import check_seed, check_whole
 from ..values.kinds import Parameter
 from ..values.limits import MAX_COUNT, MAX_STEPS, RUNS
+from .columns import COLUMNS, TRACE_COLUMNS
 from .points import expanded
 
 _OPTIONS = "engine runs max_steps seed workers executor scheduler out progress model points every"
 _OPTIONS += " largest_component average_over"
-_COLUMNS = (
-    "run step cooperation rho rho_se rho_low rho_high rho_plain rho_plain_se rho_neutral"
-    " rho_theory r_star fixed_c fixed_d unfinished mean_steps verdict"
-    " coexisting settled"
-)
-TAKEN = f"{_OPTIONS} {_COLUMNS}".split()  # no parameter can share these names
+# A parameter of a user's model may not have any of these names.
+TAKEN = [*_OPTIONS.split(), *TRACE_COLUMNS, *(column.name for column in COLUMNS)]
 
 
 @dataclass(frozen=True)
@@ -69,6 +66,15 @@ class Plan:
 
     def is_level(self, point: Parameters) -> bool:
         return self.window > 1 or point.mutation > 0
+
+    @cached_property
+    def has_levels(self) -> bool:
+        return any(map(self.is_level, self.distinct))
+
+    @property
+    def has_sampled_levels(self) -> bool:
+        """Whether some level comes from runs, which may not have settled."""
+        return self.engine.samples and self.has_levels
 
     def plain(self, point: Parameters) -> dict[str, Any]:
         return point.plain(self.custom.defaults if self.custom else None, self.columns)

@@ -4,7 +4,6 @@ import math
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
-from typing import Any
 
 from ..ownership.findings import Finding, were_ended_too_early
 from ..parameters import Parameters
@@ -24,6 +23,11 @@ class PointResult:
     plan: Plan
     point: Parameters
     tally: Tally
+    trusts_luck: bool = True  # if False, ρ is the plain average
+
+    @property
+    def is_level(self) -> bool:
+        return self.plan.is_level(self.point)
 
     @property
     def runs(self) -> int:
@@ -44,7 +48,7 @@ class PointResult:
         plan, point, tally = self.plan, self.point, self.tally
         doubts = {Doubt.TREND} if levels.is_unsettled(tally, len(plan.distinct)) else set()
         if point.mutation and self.runs > 1:
-            level, sites = self.estimate(is_off_center=False), site_count(point)
+            level, sites = self._estimate(trusts_luck=True), site_count(point)
             length = plan.max_steps, plan.window
             runs = settling.MutatingRuns(tally, level, sites, point.mutation, self.start, *length)
             doubts |= runs.doubts()
@@ -95,7 +99,9 @@ class PointResult:
         is_irregular = point.network is not None and not point.network.is_regular
         return Finding.UNEVEN_LINKS in findings or (is_irregular and has_own_moves)
 
-    def verdict(self, rho: Estimate) -> str | None:
+    @property
+    def verdict(self) -> str | None:
+        rho = self.rho
         if math.isnan(self.neutral) or were_ended_too_early(self.tally.findings):
             return None
         if self.is_shifting:
@@ -104,7 +110,11 @@ class PointResult:
             return "favored"
         return "disfavored" if rho.high < self.neutral else "undecided"
 
-    def estimate(self, is_off_center: bool) -> Estimate:
+    @cached_property
+    def rho(self) -> Estimate:
+        return self._estimate(self.trusts_luck)
+
+    def _estimate(self, trusts_luck: bool) -> Estimate:
         plan, point, tally = self.plan, self.point, self.tally
         drawn, sites = starts.initial_share(point), site_count(point)
         if tally.runs == 0:
@@ -114,35 +124,35 @@ class PointResult:
         if starts.is_neutral(point) and plan.custom is None and not self.is_shifting:
             return estimates.certain(self.neutral)
         # Luck explains which side wins, so it is of use only where each side often does.
-        if plan.is_level(point) and min(tally.fixed_c, tally.fixed_d) < estimates.FEW:
+        if self.is_level and min(tally.fixed_c, tally.fixed_d) < estimates.FEW:
             return levels.level_estimate(tally, sites)
-        if is_off_center:
+        if not trusts_luck:
             return estimates.plain_estimate(tally, sites)
         return estimates.best_estimate(tally, sites, drawn)
 
-    def row(self, is_off_center: bool) -> dict[str, Any]:
-        plan, point, tally, runs = self.plan, self.point, self.tally, self.runs
-        rho, is_a_level = self.estimate(is_off_center), plan.is_level(point)
-        plain = estimates.plain_average(tally, site_count(point)) if runs else (math.nan, math.nan)
-        # The curve is a chance of fixation, which says nothing of strategies that coexist.
-        has_curve = plan.custom is None and not (is_a_level and self.unfixed)
-        return {
-            "engine": plan.engine.name,
-            "runs": runs,
-            "rho": rho.value,
-            "rho_se": rho.se,
-            "rho_low": rho.low,
-            "rho_high": rho.high,
-            "rho_plain": plain[0],
-            "rho_plain_se": plain[1],
-            "rho_neutral": self.neutral,
-            "rho_theory": predicted_rho(point) if has_curve else math.nan,
-            "r_star": r_star_at(point) if plan.custom is None else math.nan,
-            "fixed_c": tally.fixed_c,
-            "fixed_d": tally.fixed_d,
-            "unfinished": 0 if is_a_level else self.unfixed,
-            "coexisting": self.unfixed if is_a_level else math.nan,
-            "settled": not self.level_doubts if is_a_level and runs > 1 else None,
-            "mean_steps": tally.steps / runs if runs else math.nan,
-            "verdict": self.verdict(rho),
-        }
+    @cached_property
+    def plain_average(self) -> tuple[float, float]:
+        """The mean of the runs' results, and its standard error."""
+        if not self.runs:
+            return math.nan, math.nan
+        return estimates.plain_average(self.tally, site_count(self.point))
+
+    @property
+    def predicted_rho(self) -> float:
+        """The theory's chance of fixation. It says nothing of strategies that coexist."""
+        if self.plan.custom or (self.is_level and self.unfixed):
+            return math.nan
+        return predicted_rho(self.point)
+
+    @property
+    def r_star(self) -> float:
+        return math.nan if self.plan.custom else r_star_at(self.point)
+
+    @property
+    def is_settled(self) -> bool | None:
+        """Whether a level's interval can be trusted. None if this is no level, or is one run."""
+        return not self.level_doubts if self.is_level and self.runs > 1 else None
+
+    def mean(self, measurement: str) -> float:
+        """Return the mean of one of the engine's measurements, or NaN if there were no runs."""
+        return self.tally.mean(measurement) if self.runs else math.nan

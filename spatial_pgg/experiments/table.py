@@ -3,6 +3,7 @@
 import math
 import warnings
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from itertools import compress
 from typing import Any
 
@@ -12,6 +13,7 @@ from ..ownership.findings import notes_on
 from ..theory.weak_selection import r_star_at
 from ..values.limits import MAX_NODES_OF_THEORY
 from . import caveats
+from .columns import COLUMNS
 from .plan import Plan
 from .point_result import PointResult
 from .runner import Ledger
@@ -50,13 +52,14 @@ def make_table(plan: Plan, ledger: Ledger) -> pd.DataFrame:
         point: PointResult(plan, point, ledger[point].tally if point in ledger else Tally())
         for point in plan.points
     }
-    # What biases one point is likely to bias all, if too little to be seen in each.
+    # A bias at one point is likely to be at all of them, even where it is too small to be seen.
     is_off_center = plan.custom is not None and any(each.is_off_center for each in results.values())
-    rows = pd.DataFrame(results[point].row(is_off_center) for point in plan.points)
-    if rows.coexisting.isna().all():
-        rows = rows.drop(columns="coexisting")
-    if not _samples_levels(plan):
-        rows = rows.drop(columns="settled")
+    if is_off_center:
+        results = {point: replace(each, trusts_luck=False) for point, each in results.items()}
+    columns = [column for column in COLUMNS if column.applies(plan)]
+    rows = pd.DataFrame(
+        {column.name: column.value(results[point]) for column in columns} for point in plan.points
+    )
     table = pd.concat([plan.frame(plan.points), rows], axis=1)
     notes = list(_notes(plan, list(results.values()), is_off_center))
     # A level has no crossing to compare with r*.
@@ -124,9 +127,5 @@ def _notes(plan: Plan, results: list[PointResult], is_off_center: bool) -> Itera
     if not plan.custom and any(x.sites > MAX_NODES_OF_THEORY for x in plan.networks.values()):
         yield NO_THEORY
     yield from settling.notes([each.level_doubts for each in results], plan.window)
-    if _samples_levels(plan) and plan.runs == 1:
+    if plan.has_sampled_levels and plan.runs == 1:
         yield ONE_RUN
-
-
-def _samples_levels(plan: Plan) -> bool:
-    return plan.engine.samples and any(map(plan.is_level, plan.distinct))

@@ -17,6 +17,7 @@ from ..experiments.caveats import (
     SLIGHT_SHIFT,
     rests_on_unfinished_runs,
 )
+from ..experiments.columns import COLUMNS, Contents
 from ..experiments.statistics.crossing import Crossing, curves, find_crossing
 from ..experiments.statistics.levels import transitions
 from ..experiments.table import is_level
@@ -91,26 +92,16 @@ def _format_rows(table: pd.DataFrame, varied: list[str]) -> str:
     text = text.mask(rows[names].isna(), "")
     if "w_l" in names and table.w_l.equals(table.w_r):
         text = text.drop(columns="w_r").rename(columns={"w_l": "w"})
-    are_levels = is_level(table).all()
-    digits = "{:.5f}" if sampled(rows).any() else "{:.8f}"
-    text["level" if are_levels else "rho"] = rows.rho.map(digits.format)
-    if sampled(rows).any():
-        text["95% interval"] = rows.apply("{0.rho_low:.5f} to {0.rho_high:.5f}".format, axis=1)
-    if sampled(rows).any() and is_level(table).any():
-        text["coexisting"] = rows.coexisting.map("{:.0f}".format).replace("nan", "")
-    if "settled" in rows:
-        text["settled"] = rows.settled.map({True: "yes", False: "NO"}).fillna("")
-    if sampled(rows).any() and not are_levels:
-        text["plain mean"] = rows.apply(
-            "{0.rho_plain:.3f} ± {0.rho_plain_se:.3f}".format, axis=1
-        ).str.removesuffix(" ± nan")
-        text["unfinished"] = rows.unfinished
-    if "model" in table.attrs:  # A user's model may set its own start.
-        text["neutral"] = rows.rho_neutral.map("{:.5f}".format).replace("nan", "")
-    if rows.rho_theory.notna().any() and not are_levels:
-        text["theory"] = rows.rho_theory.map("{:.5f}".format).replace("nan", "")
-    if not are_levels:
-        text["verdict"] = rows.verdict.fillna("")
+    contents = Contents(
+        has_runs=sampled(table).any(),
+        has_levels=is_level(table).any(),
+        has_fixation=not is_level(table).all(),
+        has_theory=rows.rho_theory.notna().any(),
+        has_custom_model="model" in table.attrs,
+    )
+    forms = [form for column in COLUMNS for form in column.printed if form.when(contents)]
+    for form in sorted(forms, key=lambda form: form.place):
+        text[form.heading] = [form.text(row) for row in rows.itertuples()]
     widths = {name: len(name) + 2 for name in text}
     formatted = text.to_string(index=False, col_space=widths)
     if len(table) > len(rows):
