@@ -11,7 +11,7 @@ import numpy as np
 from ....custom.failures import explained
 from ....errors import InputError, shown
 from ....files.networks.columns import UnclearColumns
-from ....files.networks.drafts import InPieces
+from ....files.networks.raw_edges import InPieces
 from ....files.networks.reading import parse_network
 from ....files.patterns import MOST_UPLOADED_BYTES, parse_pattern
 from ....parameters import DECLARED, FROZEN_NOTE
