@@ -157,6 +157,11 @@ def test_a_stray_loop_casts_no_doubt_and_sorted_weights_are_no_clock():
     assert links_in(table(unlinked + weighted)) == links(EDGES)
 
 
+def test_one_row_whose_columns_all_give_the_same_edge_is_rejected_in_one_line():
+    with pytest.raises(InputError, match="it has 2 nodes"):
+        read("b,0,90")
+
+
 def test_years_headed_from_and_to_are_no_nodes():
     rows = ((f"n{a}", f"n{b}", 1990 + a % 7, 2000 + b % 9) for a, b in EDGES)
     assert nx.is_isomorphic(read(table(rows, "who,boss,from,to")).network.graph(), CLUB)

@@ -166,7 +166,7 @@ def find_node_columns(columns: list[Column]) -> tuple[Column, Column]:
     # A pair that gives the same edges is not a rival, as when a table has both ids and names.
     rivals = [pair for pair in others if not np.array_equal(pair.edges, first.edges)]
     _reject_several_neighbor_columns(first, candidates)
-    if _holds_against(first, rivals) and not _has_a_constant_label(first):
+    if not rivals or (_holds_against(first, rivals) and not _has_a_constant_label(first)):
         return first.one, first.other
     best, second, *_ = sorted([first, *rivals], key=lambda pair: pair.penalty)
     if best.penalty + _CLEAR_LEAD <= second.penalty and _may_replace(best, first):
