@@ -75,7 +75,7 @@ def own_values(model: type | None, flags: dict[str, Any]) -> dict[str, list[Any]
 def try_out(model: CustomModel, point: Parameters, shows_reporters: bool) -> None:
     """One step finds most mistakes, before a folder is made or a worker started."""
     try:
-        run = MESA.watch(point, 0, model)
+        run = MESA.new_stepper(point, 0, model)
         if run.running:
             run.step()
         if shows_reporters:

@@ -82,7 +82,7 @@ def run(settings: dict[str, Any]) -> None:
         with suppress(OSError):
             print(f"{_outcome(one, max_steps, window)} Seed {seed}.")
             print(f"Saved in {folder}: {', '.join(names)}")
-    for note in (*notes, *sorted(one.lattice.doubts())):
+    for note in (*notes, *sorted(one.stepper.doubts())):
         print(note, file=sys.stderr)
 
 
@@ -90,7 +90,7 @@ def _evolve(one: SingleRun, max_steps: int, save: Callable[[], None]) -> None:
     """Saves on the way, in a twentieth of the time at most: some ends give no warning."""
     due = time.monotonic() + SAVE_SECONDS
     with tqdm(total=max_steps, unit=" steps", leave=False, disable=not sys.stderr.isatty()) as bar:
-        while one.lattice.running and one.steps < max_steps:
+        while one.stepper.running and one.steps < max_steps:
             one.step()
             bar.update()
             if (began := time.monotonic()) > due:
@@ -101,17 +101,17 @@ def _evolve(one: SingleRun, max_steps: int, save: Callable[[], None]) -> None:
 
 def _save_numbers(one: SingleRun, folder: Path, record: dict[str, Any]) -> None:
     output.write_csv(folder / SERIES, one.series())
-    last = Pattern.from_array(one.lattice.strategies)
+    last = Pattern.from_array(one.stepper.strategies)
     output.write_text(folder / LAST_STATE, pattern_text(last, one.point.network))
     output.write_json(folder / RECORD, record | {"steps": one.steps})
 
 
 def _outcome(one: SingleRun, max_steps: int, window: int) -> str:
     share = one.shares[-1]
-    if window > 1 and (one.steps == max_steps or not one.lattice.running):
+    if window > 1 and (one.steps == max_steps or not one.stepper.running):
         level = one.level(max_steps, window)
         return f"Over the last {window:,} of {max_steps:,} steps, {level:.1%} cooperate on average."
-    if share in (0, 1) and not one.lattice.running:
+    if share in (0, 1) and not one.stepper.running:
         winners = "Cooperators" if share else "Defectors"
         place = "network" if one.point.network else "lattice"
         return f"{winners} hold the whole {place} after {one.steps:,} steps."

@@ -74,7 +74,7 @@ class Outcomes:
     rows: pd.DataFrame | None = None
 
 
-class Watched(Protocol):
+class Stepper(Protocol):
     """One run, step by step."""
 
     def step(self) -> None: ...
@@ -124,7 +124,9 @@ class Engine(ABC):
             if not self.has_rule(name):
                 raise RULES[name].missing_from(f"the engine {self.name!r}")
 
-    def watch(self, point: Parameters, seed: int, model: CustomModel | None = None) -> Watched:
+    def new_stepper(
+        self, point: Parameters, seed: int, model: CustomModel | None = None
+    ) -> Stepper:
         raise NotImplementedError(f"the engine {self.name!r} makes no runs")
 
     def advice(self, points: Sequence[Parameters], seconds: float) -> Iterable[str]:

@@ -33,8 +33,8 @@ class SingleRun:
         self.point, self.model = point, model
         self.values = point.plain(model.defaults if model else None)
         self.drawn: Any = _nodes_to_draw(point.network) if point.network else None
-        self.lattice = engine.watch(point, seed, model)
-        self._rows = [self.lattice.reports()]
+        self.stepper = engine.new_stepper(point, seed, model)
+        self._rows = [self.stepper.reports()]
         self._frames, self._stride = [self._frame()], 1
 
     @property
@@ -46,8 +46,8 @@ class SingleRun:
         return [row["cooperation"] for row in self._rows]
 
     def step(self) -> None:
-        self.lattice.step()
-        self._rows.append(self.lattice.reports())
+        self.stepper.step()
+        self._rows.append(self.stepper.reports())
         if self.steps % self._stride == 0:
             self._frames.append(self._frame())
             if len(self._frames) > MOST_FRAMES:
@@ -55,7 +55,7 @@ class SingleRun:
 
     def finish(self) -> None:
         """Drop the last steps, if they were made only to see whether a user's rule moves on."""
-        _, last = self.lattice.last_steps()
+        _, last = self.stepper.last_steps()
         del self._rows[last + 1 :]
         del self._frames[last // self._stride + 1 :]
 
@@ -75,7 +75,7 @@ class SingleRun:
         return pd.DataFrame(self._rows).rename_axis("step").reset_index()
 
     def _frame(self) -> Frame:
-        strategies, links = self.lattice.strategies, self.lattice.links
+        strategies, links = self.stepper.strategies, self.stepper.links
         if self.point.network:
             links = links and links.part(self.drawn, "part")
             return Frame(self.steps, strategies[self.drawn].astype(np.uint8), links)

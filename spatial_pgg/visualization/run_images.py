@@ -48,7 +48,7 @@ def run_figure(run: SingleRun) -> Figure:
         panels["middle"].set_xlabel(
             f"the {len(run.drawn):,} of {network.sites:,} nodes nearest the first"
         )
-    if not network and run.lattice.links:
+    if not network and run.stepper.links:
         panels["middle"].set_xlabel("the rule's own links are not drawn")
     panels["series"].plot(run.shares, color=COOPERATOR, marker="o" if run.steps == 0 else "")
     panels["series"].xaxis.set_major_locator(MaxNLocator(integer=True))

@@ -173,19 +173,19 @@ def test_old_rows_never_change(report, length):
 
 
 def test_other_kinds_of_agent_may_live_in_the_model_and_on_the_grid():
-    class Watched(PublicGoodsModel):
+    class Stepper(PublicGoodsModel):
         agent_reporters = {"strategy": "strategy", "payoff": lambda player: player.payoff()}
 
         def __init__(self, **settings):
             super().__init__(**settings)
             self.grid.place_agent(mesa.Agent(self), (1, 1))
 
-    model = Watched(size=3, rng=1)
+    model = Stepper(size=3, rng=1)
     model.step()
     last = model.datacollector.get_agent_vars_dataframe().loc[1]
     assert last.index.tolist() == list(range(1, 11))
     assert last.isna().all(axis=1).tolist() == [False] * 9 + [True]
-    own, papers = (sweep(model=each, size=3, runs=9, **QUIET) for each in (Watched, None))
+    own, papers = (sweep(model=each, size=3, runs=9, **QUIET) for each in (Stepper, None))
     assert own.rho.equals(papers.rho)
 
 

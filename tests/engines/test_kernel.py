@@ -8,7 +8,7 @@ from spatial_pgg import PublicGoodsModel, exact_fixation, sweep
 from spatial_pgg.engines import FAST, MESA
 from spatial_pgg.engines.interface import Block, new_stop_flag
 from spatial_pgg.engines.kernel import loops
-from spatial_pgg.engines.kernel.simulate import CompiledRun
+from spatial_pgg.engines.kernel.simulate import CompiledStepper
 from spatial_pgg.parameters import Parameters
 from spatial_pgg.population.starts import initial_share
 from tests import reference
@@ -28,7 +28,7 @@ def both_chances(keys, geometry, rules, site):
 def test_update_chances_are_those_of_the_mesa_agents(lattice, rules):
     rules["w_r"] = min(round(rules["w_r"], 3), 0.999)  # at 1 the kernel makes no update
     point = Parameters.checked(initial=lattice, **rules)
-    game = CompiledRun(point, lattice, 0)._steps.game
+    game = CompiledStepper(point, lattice, 0)._steps.game
     for site, player in enumerate(PublicGoodsModel(initial=lattice, **rules).players):
         expected = sum(p * member.strategy for member, p in player.imitation_chances().items())
         chance, steep_chance = both_chances(*game, np.uint64(site))
@@ -112,7 +112,7 @@ def test_stepping_one_lattice_is_the_same_process():
     point = Parameters.checked(r=9, w_l=0.7, w_r=0.2, delta=0.3, initial=STRIPE)
     wins = 0
     for seed in range(1500):
-        lattice = CompiledRun(point, np.array(STRIPE), seed)
+        lattice = CompiledStepper(point, np.array(STRIPE), seed)
         while lattice.running:
             lattice.step()
         wins += lattice.strategies.all()
@@ -121,10 +121,10 @@ def test_stepping_one_lattice_is_the_same_process():
 
 def test_a_large_lattice_keeps_its_counts_right():
     point = Parameters.checked(size=150, delta=1)
-    lattice = CompiledRun(point, np.indices((150, 150)).sum(axis=0) % 2, seed=1)
+    lattice = CompiledStepper(point, np.indices((150, 150)).sum(axis=0) % 2, seed=1)
     for _ in range(5):
         lattice.step()
     assert lattice.cooperators == lattice.strategies.sum() != 11_250
     assert (
-        lattice._steps.game.keys == CompiledRun(point, lattice.strategies, 0)._steps.game.keys
+        lattice._steps.game.keys == CompiledStepper(point, lattice.strategies, 0)._steps.game.keys
     ).all()

@@ -6,7 +6,7 @@ from spatial_pgg.engines import FAST, MESA
 from spatial_pgg.engines.interface import Block, new_stop_flag
 from spatial_pgg.engines.kernel import network as kernel
 from spatial_pgg.engines.kernel import reach
-from spatial_pgg.engines.kernel.simulate import CompiledRun
+from spatial_pgg.engines.kernel.simulate import CompiledStepper
 from spatial_pgg.experiments.points import one_point
 from spatial_pgg.experiments.statistics.estimates import best_estimate
 from spatial_pgg.experiments.statistics.tally import Tally
@@ -74,10 +74,10 @@ def test_capped_runs_follow_the_literal_chain(engine, runs, delta):
 @pytest.mark.parametrize("delta", [0.01, 3, 1e6])
 def test_exponents_are_the_agents_and_rounding_never_accumulates(delta, any_split):
     point = one_point({"network": "scale_free(300, 4)", "r": 3.4, "w_r": 0.1, "delta": delta}, {})
-    run = CompiledRun.at_start(point, seed=1)
+    run = CompiledStepper.at_start(point, seed=1)
     for _ in range(8):
         run.step()
-    game, afresh = run._steps.game, CompiledRun(point, run.strategies, 0)._steps.game
+    game, afresh = run._steps.game, CompiledStepper(point, run.strategies, 0)._steps.game
     assert 0 < run.cooperators == run.strategies.sum() < 300
     assert (game.cells == afresh.cells).all()
     assert (game.opposed[:300] == afresh.opposed[:300]).all()

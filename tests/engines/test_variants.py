@@ -10,7 +10,7 @@ from spatial_pgg import PublicGoodsModel, exact_fixation, sweep
 from spatial_pgg.engines import FAST
 from spatial_pgg.engines.interface import Block, new_stop_flag
 from spatial_pgg.engines.kernel import geometry
-from spatial_pgg.engines.kernel.simulate import CompiledRun
+from spatial_pgg.engines.kernel.simulate import CompiledStepper
 from spatial_pgg.experiments.points import one_point
 from tests import reference
 from tests.network_reference import GRAPHS
@@ -135,8 +135,10 @@ def test_the_largest_lattice_finds_its_rows():
 @pytest.mark.parametrize("rule", ["fermi", "death_birth"])
 def test_keys_stay_right_where_they_are_fetched_ahead(rule):
     point = one_point({"size": 800, "rule": rule, "delta": 1, "mutation": 0.01}, {})
-    run = CompiledRun.at_start(point, seed=1)
+    run = CompiledStepper.at_start(point, seed=1)
     start = run.strategies
     run.step()
     assert run.cooperators == run.strategies.sum() and 0.1 < (start != run.strategies).mean() < 0.5
-    assert (run._steps.game.keys == CompiledRun(point, run.strategies, 0)._steps.game.keys).all()
+    assert (
+        run._steps.game.keys == CompiledStepper(point, run.strategies, 0)._steps.game.keys
+    ).all()

@@ -6,7 +6,7 @@ from typing import Any
 from ...ownership.overrides import RULE_METHODS
 from ...parameters import Parameters
 from ...values.limits import OF_AGENTS, TRAPPING
-from ..interface import Block, Engine, Outcomes, StopFlag, Watched
+from ..interface import Block, Engine, Outcomes, Stepper, StopFlag
 
 LONG_SECONDS = 120
 
@@ -30,10 +30,10 @@ class MesaEngine(Engine):
 
         return run_seconds(point, max_steps, per_candidate=1.5e-6, per_site=2e-5)
 
-    def watch(self, point: Parameters, seed: int, model: Any = None) -> Watched:
-        from .run import AgentRun
+    def new_stepper(self, point: Parameters, seed: int, model: Any = None) -> Stepper:
+        from .stepper import AgentStepper
 
-        return AgentRun(point, seed, model)
+        return AgentStepper(point, seed, model)
 
     def advice(self, points: Sequence[Parameters], seconds: float) -> Iterable[str]:
         if any(point.delta * point.cost > TRAPPING for point in points):

@@ -18,7 +18,7 @@ from ..interface import Block, Outcomes, StopFlag, check_stop
 from ..traps import skip_through_trap
 from ..window import add_to_halves
 from .remembering import RememberingModel
-from .run import AgentRun, Row
+from .stepper import AgentStepper, Row
 
 
 class Trial(mesa.Model):
@@ -37,7 +37,7 @@ class Trial(mesa.Model):
 
     def step(self) -> None:
         block, point = self.block, self.block.point
-        run = AgentRun(point, self.run_seed, block.model, self.papers)
+        run = AgentStepper(point, self.run_seed, block.model, self.papers)
         model = run.model
         steps, rows = self._to_the_end(run)
         drift = (model.cooperators - model._luck) / site_count(point) - initial_share(point)
@@ -57,7 +57,7 @@ class Trial(mesa.Model):
         self.running = False
         self.datacollector.collect(self)
 
-    def _to_the_end(self, run: AgentRun) -> tuple[int, list[dict[str, Any]]]:
+    def _to_the_end(self, run: AgentStepper) -> tuple[int, list[dict[str, Any]]]:
         """The steps that it took, and the rows that the block asks for."""
         block, may_trap = self.block, _may_trap(self.block)
         every, length = block.every, (block.max_steps, block.average_over)

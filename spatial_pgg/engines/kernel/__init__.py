@@ -4,7 +4,7 @@ from typing import Any
 
 from ...parameters import Parameters
 from ...values.limits import OF_KERNEL
-from ..interface import Block, Engine, Outcomes, StopFlag, Watched
+from ..interface import Block, Engine, Outcomes, Stepper, StopFlag
 
 
 class FastEngine(Engine):
@@ -26,7 +26,7 @@ class FastEngine(Engine):
 
         return run_seconds(point, max_steps, per_candidate=1.5e-9, per_site=1e-8)
 
-    def watch(self, point: Parameters, seed: int, model: Any = None) -> Watched:
-        from .simulate import CompiledRun
+    def new_stepper(self, point: Parameters, seed: int, model: Any = None) -> Stepper:
+        from .simulate import CompiledStepper
 
-        return CompiledRun.at_start(point, seed)
+        return CompiledStepper.at_start(point, seed)

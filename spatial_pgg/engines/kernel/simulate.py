@@ -86,7 +86,7 @@ class _GameSteps:
         return steps.one_step(self.game, (np.uint64(state), cooperators, 0.0), self._schedule)[:2]
 
 
-class CompiledRun:
+class CompiledStepper:
     """One run that can be watched."""
 
     links = None  # the compiled rules never change any

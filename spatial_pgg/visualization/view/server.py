@@ -112,5 +112,5 @@ def _compile(*settings: dict[str, Any]) -> None:
     from ...parameters import Parameters
 
     for each in settings:
-        FAST.watch(Parameters.checked(**with_network(each, FAST.largest)), seed=0).step()
+        FAST.new_stepper(Parameters.checked(**with_network(each, FAST.largest)), seed=0).step()
         sweep(**each, r=4, runs=1, max_steps=1, engine=FAST.name, progress=False)

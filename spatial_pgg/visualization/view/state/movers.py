@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from ....bookkeeping.model import Update
 from ....engines import FAST, MESA
 from ....engines.interface import Engine, can_go_on
-from ....engines.kernel.simulate import CompiledRun
+from ....engines.kernel.simulate import CompiledStepper
 from ....model import PublicGoodsModel
 from ....parameters import DECLARED, Parameters
 from ....population.network import Network
@@ -134,11 +134,11 @@ class Kernel(Agents):
     engine = FAST
 
     def start(self, point: Parameters, seed: int) -> State:
-        lattice = CompiledRun.at_start(point, seed)
+        lattice = CompiledStepper.at_start(point, seed)
         return state_of(lattice.strategies, lattice.state)
 
     def step(self, state: State, point: Parameters) -> State:
-        lattice = CompiledRun(point, state.strategies, seed=0)
+        lattice = CompiledStepper(point, state.strategies, seed=0)
         lattice.state = state.memory
         lattice.step()
         return state_of(lattice.strategies, lattice.state)

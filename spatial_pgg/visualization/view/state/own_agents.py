@@ -10,7 +10,7 @@ from typing import Any
 from ....bookkeeping.model import Update
 from ....custom.description import CustomModel
 from ....engines import MESA
-from ....engines.agents.run import AgentRun
+from ....engines.agents.stepper import AgentStepper
 from ....engines.interface import Engine
 from ....model import PublicGoodsModel
 from ....ownership.usage_note import usage_note
@@ -28,11 +28,11 @@ class OwnAgents:
 
     def __init__(self, model: CustomModel) -> None:
         self._custom = model
-        self._live: tuple[State, Parameters, AgentRun] | None = None  # spares most unpickling
+        self._live: tuple[State, Parameters, AgentStepper] | None = None  # spares most unpickling
         self._asked: tuple[State, Parameters, PublicGoodsModel] | None = None
 
     def start(self, point: Parameters, seed: int) -> State:
-        run = AgentRun(point, seed, self._custom, is_shown_live=True)
+        run = AgentStepper(point, seed, self._custom, is_shown_live=True)
         if (usage := run.usage()) and (note := usage_note([usage], [point])):
             run.model._doubt(note)
         return self._frozen(run, point)
@@ -64,7 +64,7 @@ class OwnAgents:
             self._asked = state, point, state.memory.thawed(point).model
         return self._asked[2]
 
-    def _taken(self, state: State, point: Parameters) -> AgentRun:
+    def _taken(self, state: State, point: Parameters) -> AgentStepper:
         """If the move fails, the run is not used again."""
         live, self._live = self._live, None
         return (
@@ -73,7 +73,7 @@ class OwnAgents:
             else state.memory.thawed(point)
         )
 
-    def _frozen(self, run: AgentRun, point: Parameters) -> State:
+    def _frozen(self, run: AgentStepper, point: Parameters) -> State:
         frozen = _Frozen(run, point)
         state = state_of(run.strategies, frozen)
         state = replace(state, reports=run.reports(), weight=len(frozen.data), links=run.links)
@@ -83,14 +83,14 @@ class OwnAgents:
 
 
 class _Frozen:
-    def __init__(self, run: AgentRun, point: Parameters) -> None:
+    def __init__(self, run: AgentStepper, point: Parameters) -> None:
         self.point, self.running = point, run.running
         pickler = _Pickler(buffer := io.BytesIO())
         self._code = pickler.code = {}
         pickler.dump(run)
         self.data = zlib.compress(buffer.getvalue(), 1)
 
-    def thawed(self, point: Parameters) -> AgentRun:
+    def thawed(self, point: Parameters) -> AgentStepper:
         unpickler = _Unpickler(io.BytesIO(zlib.decompress(self.data)))
         unpickler.code = self._code
         run = unpickler.load()

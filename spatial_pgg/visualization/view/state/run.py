@@ -42,12 +42,12 @@ class Frame:
 class Run:
     def __init__(self, scene: Scene) -> None:
         self.point, self.is_painted = scene.point, False
-        self.mover: Mover
+        self.stepper: Mover
         if scene.model:
-            self.mover = OwnAgents(scene.model)
+            self.stepper = OwnAgents(scene.model)
         else:  # the paper's rules, which edited agents no longer follow
-            self.mover = Agents() if suits_agents(self.point) and not edits() else Kernel()
-        start = self.mover.start(self.point, scene.seed)
+            self.stepper = Agents() if suits_agents(self.point) and not edits() else Kernel()
+        start = self.stepper.start(self.point, scene.seed)
         self.history = deque([Frame(start, start.strategies, 0, self.point)], maxlen=HISTORY)
         self.cursor = 0
         self.series = Series()
@@ -59,7 +59,7 @@ class Run:
 
     @property
     def can_change(self) -> bool:
-        return self.mover.can_change(self.frame.state, self.point)
+        return self.stepper.can_change(self.frame.state, self.point)
 
     @property
     def is_at_start(self) -> bool:
@@ -72,15 +72,15 @@ class Run:
 
     def agents(self) -> PublicGoodsModel:
         """The Mesa model at the frame on show."""
-        return self.mover.agents(self.frame.state, self.point)
+        return self.stepper.agents(self.frame.state, self.point)
 
     def step(self) -> None:
-        state = self.mover.step(self.frame.state, self.point)
+        state = self.stepper.step(self.frame.state, self.point)
         self._append(state, site_count(self.point), self.point if self.is_repeatable else None)
 
     def update(self) -> Inspection | None:
         """One update by the agents; returns the drawn player's view just before it."""
-        state, update = self.mover.update(self.frame.state, self.point)
+        state, update = self.stepper.update(self.frame.state, self.point)
         explanation = (
             inspect(self.agents(), index_of(self.agents(), update.site), update, state.strategies)
             if update
@@ -94,7 +94,7 @@ class Run:
         strategies = self.frame.strategies.copy()
         for site in sites:
             strategies[site] = strategy
-        state = self.mover.paint(self.frame.state, self.point, strategies)
+        state = self.stepper.paint(self.frame.state, self.point, strategies)
         if not new_stroke and self.cursor > 0:
             self.cursor -= 1
         self._append(state, 0, None)

@@ -25,7 +25,7 @@ CHANGED_AS_BUILT = (
 Row = dict[str, Any] | Exception  # what the reporters gave, or what one of them raised
 
 
-class AgentRun:
+class AgentStepper:
     def __init__(
         self,
         point: Parameters,
