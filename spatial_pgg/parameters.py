@@ -218,6 +218,7 @@ DECLARED: dict[str, Parameter] = {
     for each in fields(Parameters)
     if each.metadata
 }
+LIVE_NAMES = [name for name, each in DECLARED.items() if each.live]  # they may change in a run
 NETWORK_FIRST = list(dict.fromkeys(["network", *DECLARED]))  # as tables and the page list them
 COMMON_WEIGHT = Number(
     name="w",

@@ -6,7 +6,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterable, Mapping, Sequence
 from concurrent.futures import CancelledError
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any, Protocol, TypeAlias
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 from ..parameters import Parameters
 from ..rules import RULES
@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     from numpy.typing import NDArray
 
     from ..custom.description import CustomModel
-    from ..population.network import Network
+    from .stepper import Stepper
 
 StopFlag: TypeAlias = "NDArray[np.bool_]"  # one element, which compiled code can read too
 
@@ -74,31 +74,6 @@ class Outcomes:
     rows: pd.DataFrame | None = None
 
 
-class Stepper(Protocol):
-    """One run, step by step."""
-
-    def step(self) -> None: ...
-    @property
-    def running(self) -> bool: ...
-    @property
-    def strategies(self) -> NDArray[Any]: ...
-    @property
-    def links(self) -> Network | None:
-        """The links in use, if a user's rule has changed any."""
-
-    def reports(self) -> dict[str, Any]:
-        """The share of cooperators as `cooperation`, and what a user's model reports."""
-
-    def doubts(self) -> set[str]:
-        """Return what a user should hear of a finished run."""
-
-    def last_steps(self) -> tuple[int, int]:
-        """Return the step in which the run came to rest, and the last one that is worth a row.
-
-        A user's rule may have been run on from there, only to see whether anything happens.
-        """
-
-
 class Engine(ABC):
     name: str
     largest: Capacity
@@ -125,8 +100,13 @@ class Engine(ABC):
                 raise RULES[name].missing_from(f"the engine {self.name!r}")
 
     def new_stepper(
-        self, point: Parameters, seed: int, model: CustomModel | None = None
+        self,
+        point: Parameters,
+        seed: int,
+        model: CustomModel | None = None,
+        is_shown_live: bool = False,
     ) -> Stepper:
+        """Return one run at its start. See `CustomStepper` for the meaning of `is_shown_live`."""
         raise NotImplementedError(f"the engine {self.name!r} makes no runs")
 
     def advice(self, points: Sequence[Parameters], seconds: float) -> Iterable[str]:
@@ -135,11 +115,6 @@ class Engine(ABC):
 
     def __repr__(self) -> str:
         return repr(self.name)
-
-
-def can_go_on(point: Parameters, cooperation: float) -> bool:
-    """Under our own rules."""
-    return point.mutation > 0 or (0 < cooperation < 1 and point.w_r < 1)
 
 
 def new_stop_flag() -> StopFlag:

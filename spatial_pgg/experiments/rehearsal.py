@@ -29,14 +29,14 @@ def rehearsed(plan: Plan, is_stored: bool = False) -> Plan:
     """Return the plan with the note that a rehearsal of its model gives cause for, if any."""
     if plan.model is None:
         return plan
-    from ..engines.agents.stepper import AgentStepper  # Mesa takes a second to import
+    from ..engines.agents.custom_stepper import CustomStepper  # Mesa takes a second to import
 
     if is_stored:
         plan.model.hash_now()
     # Which of our methods are called depends only on the rule, and on whether players mutate.
     kinds = {(point.rule, point.mutation > 0): point for point in plan.distinct}.values()
     with _keeping_global_generators():
-        usages = [AgentStepper(point, 0, plan.model).usage() for point in kinds]
+        usages = [CustomStepper(point, 0, plan.model).usage() for point in kinds]
         is_unseeded = not all(map(_repeats, openings(plan, 2 * OPENING_UPDATES, most=2)))
     note = usage_note(list(filter(None, usages)), plan.distinct, is_unseeded)
     return replace(plan, notes=(*plan.notes, note) if note else plan.notes, repeats=not is_unseeded)

@@ -55,7 +55,7 @@ class SingleRun:
 
     def finish(self) -> None:
         """Drop the last steps, if they were made only to see whether a user's rule moves on."""
-        _, last = self.stepper.last_steps()
+        _, last = self.stepper.last_steps(self.steps)
         del self._rows[last + 1 :]
         del self._frames[last // self._stride + 1 :]
 

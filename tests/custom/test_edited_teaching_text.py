@@ -39,9 +39,9 @@ def test_a_method_assigned_to_our_class_is_an_own_rule(monkeypatch):
             sweep(**SETTINGS, engine=engine, model=PublicGoodsModel)
     with pytest.warns(UserWarning, match="the engine 'exact' has the paper's rules built in"):
         exact_fixation(size=3)
-    assert Lab("size=40").run.stepper.engine.name == "mesa"
+    assert Lab("size=40").run.engine.name == "mesa"
     lesson = Lab("lesson=greed")
-    assert lesson.run.stepper.engine.name == "fast"
+    assert lesson.run.engine.name == "fast"
     assert "steps follow the paper" in page_html(lesson)
 
 

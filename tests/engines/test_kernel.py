@@ -8,7 +8,7 @@ from spatial_pgg import PublicGoodsModel, exact_fixation, sweep
 from spatial_pgg.engines import FAST, MESA
 from spatial_pgg.engines.interface import Block, new_stop_flag
 from spatial_pgg.engines.kernel import loops
-from spatial_pgg.engines.kernel.simulate import CompiledStepper
+from spatial_pgg.engines.kernel.stepper import CompiledStepper
 from spatial_pgg.parameters import Parameters
 from spatial_pgg.population.starts import initial_share
 from tests import reference

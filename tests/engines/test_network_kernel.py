@@ -6,7 +6,7 @@ from spatial_pgg.engines import FAST, MESA
 from spatial_pgg.engines.interface import Block, new_stop_flag
 from spatial_pgg.engines.kernel import network as kernel
 from spatial_pgg.engines.kernel import reach
-from spatial_pgg.engines.kernel.simulate import CompiledStepper
+from spatial_pgg.engines.kernel.stepper import CompiledStepper
 from spatial_pgg.experiments.points import one_point
 from spatial_pgg.experiments.statistics.estimates import best_estimate
 from spatial_pgg.experiments.statistics.tally import Tally
@@ -96,7 +96,7 @@ def test_the_table_of_exp():
 
 def test_a_hub_does_not_make_the_tables_quadratic():
     point = one_point({"network": "star(20000)"}, {})
-    assert len(kernel.network_game(point).pushed.targets) < 20 * 20_000
+    assert len(kernel.network_game(point, kernel.NetworkGame).pushed.targets) < 20 * 20_000
 
 
 @pytest.mark.parametrize(

@@ -10,7 +10,7 @@ from spatial_pgg import PublicGoodsModel, exact_fixation, sweep
 from spatial_pgg.engines import FAST
 from spatial_pgg.engines.interface import Block, new_stop_flag
 from spatial_pgg.engines.kernel import geometry
-from spatial_pgg.engines.kernel.simulate import CompiledStepper
+from spatial_pgg.engines.kernel.stepper import CompiledStepper
 from spatial_pgg.experiments.points import one_point
 from tests import reference
 from tests.network_reference import GRAPHS

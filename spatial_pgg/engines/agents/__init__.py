@@ -6,7 +6,8 @@ from typing import Any
 from ...ownership.overrides import RULE_METHODS
 from ...parameters import Parameters
 from ...values.limits import OF_AGENTS, TRAPPING
-from ..interface import Block, Engine, Outcomes, Stepper, StopFlag
+from ..interface import Block, Engine, Outcomes, StopFlag
+from ..stepper import Stepper
 
 LONG_SECONDS = 120
 
@@ -30,10 +31,15 @@ class MesaEngine(Engine):
 
         return run_seconds(point, max_steps, per_candidate=1.5e-6, per_site=2e-5)
 
-    def new_stepper(self, point: Parameters, seed: int, model: Any = None) -> Stepper:
+    def new_stepper(
+        self, point: Parameters, seed: int, model: Any = None, is_shown_live: bool = False
+    ) -> Stepper:
+        from .custom_stepper import CustomStepper
         from .stepper import AgentStepper
 
-        return AgentStepper(point, seed, model)
+        if model is None:
+            return AgentStepper(point, seed)
+        return CustomStepper(point, seed, model, is_shown_live)
 
     def advice(self, points: Sequence[Parameters], seconds: float) -> Iterable[str]:
         if any(point.delta * point.cost > TRAPPING for point in points):

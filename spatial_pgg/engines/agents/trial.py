@@ -17,8 +17,9 @@ from ...values.limits import TRAPPING
 from ..interface import Block, Outcomes, StopFlag, check_stop
 from ..traps import skip_through_trap
 from ..window import add_to_halves
+from .custom_stepper import CustomStepper, Row
 from .remembering import RememberingModel
-from .stepper import AgentStepper, Row
+from .stepper import AgentStepper
 
 
 class Trial(mesa.Model):
@@ -37,7 +38,11 @@ class Trial(mesa.Model):
 
     def step(self) -> None:
         block, point = self.block, self.block.point
-        run = AgentStepper(point, self.run_seed, block.model, self.papers)
+        run: AgentStepper
+        if block.model:
+            run = CustomStepper(point, self.run_seed, block.model)
+        else:
+            run = AgentStepper(point, self.run_seed, self.papers)
         model = run.model
         steps, rows = self._to_the_end(run)
         drift = (model.cooperators - model._luck) / site_count(point) - initial_share(point)
@@ -50,7 +55,7 @@ class Trial(mesa.Model):
             "later_half": later_half,
         }
         self.outcome = _Outcome(measured, rows)
-        if block.model:
+        if isinstance(run, CustomStepper):
             measured["drawn_influence"] = model._drawn_influence
             measured["first_influence"] = run.first_influence
             self.outcome.doubts, self.outcome.findings = run.doubts(), run.findings()
@@ -68,7 +73,7 @@ class Trial(mesa.Model):
             check_stop(self.stop)
             if every and steps % every == 0:
                 rows.append({"step": steps} | run.reports())
-            if block.following and run.model._ending.rest:
+            if block.following and isinstance(run, CustomStepper) and run.is_at_rest:
                 at_rest[steps] = run.last_row()
             run.step()
             steps += 1
@@ -82,12 +87,13 @@ class Trial(mesa.Model):
                     rows += ({"step": step, "cooperation": share} for step, share in passed)
                     steps = block.max_steps
         add_to_halves(self.halves, run.model.cooperators, steps + 1, block.max_steps, *length)
-        last_row = steps
-        if block.model:
-            steps, last_row = run.last_steps()
+        steps, last_row = run.last_steps(steps)
         if block.following:
             rows = [row for row in rows if row["step"] < last_row]
-            rows.append({"step": last_row} | run.reports(at_rest.get(last_row)))
+            if isinstance(run, CustomStepper) and last_row in at_rest:
+                rows.append({"step": last_row} | run.checked_row(at_rest[last_row]))
+            else:
+                rows.append({"step": last_row} | run.reports())
         return steps, rows
 
 

@@ -4,7 +4,8 @@ from typing import Any
 
 from ...parameters import Parameters
 from ...values.limits import OF_KERNEL
-from ..interface import Block, Engine, Outcomes, Stepper, StopFlag
+from ..interface import Block, Engine, Outcomes, StopFlag
+from ..stepper import Stepper
 
 
 class FastEngine(Engine):
@@ -26,7 +27,9 @@ class FastEngine(Engine):
 
         return run_seconds(point, max_steps, per_candidate=1.5e-9, per_site=1e-8)
 
-    def new_stepper(self, point: Parameters, seed: int, model: Any = None) -> Stepper:
-        from .simulate import CompiledStepper
+    def new_stepper(
+        self, point: Parameters, seed: int, model: Any = None, is_shown_live: bool = False
+    ) -> Stepper:
+        from .stepper import CompiledStepper
 
         return CompiledStepper.at_start(point, seed)

@@ -1,16 +1,16 @@
 """The front door of the kernel: many runs to their end, or one run step by step."""
 
-from typing import Any, Self
+from typing import Any
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
 from ...parameters import Parameters
-from ...population import population_of, site_count
-from ...population.starts import draw_start, given_start, has_drawn_founder, initial_share
+from ...population import site_count
+from ...population.starts import given_start, has_drawn_founder, initial_share
 from ...rules import DEATH_BIRTH
-from ..interface import Block, Outcomes, StopFlag, can_go_on
+from ..interface import Block, Outcomes, StopFlag
 from . import lattice, steps
 from .games import new_game
 
@@ -18,7 +18,7 @@ from .games import new_game
 def simulate(block: Block, stop: StopFlag) -> Outcomes:
     sites, every = site_count(block.point), block.every
     marks = np.zeros((len(block.runs), -(-block.max_steps // every) + 1 if every else 0), np.int32)
-    if _is_the_papers(block.point) and block.average_over == 1:
+    if is_the_papers_model(block.point) and block.average_over == 1:
         measured = lattice.run_to_the_end(block, stop, marks)
     else:
         measured = _step_by_step(block, stop, marks)
@@ -30,7 +30,7 @@ def simulate(block: Block, stop: StopFlag) -> Outcomes:
     return Outcomes(measured, rows=rows)
 
 
-def _is_the_papers(point: Parameters) -> bool:
+def is_the_papers_model(point: Parameters) -> bool:
     return not point.network and point.update_rule is DEATH_BIRTH and not point.mutation
 
 
@@ -77,58 +77,10 @@ def _rows(runs: range, steps: Any, final: Any, marks: Any, every: int | None) ->
     )
 
 
-class _GameSteps:
+class GameSteps:
     def __init__(self, point: Parameters, strategies: NDArray[np.uint8]) -> None:
         self.game, self._schedule = new_game(point), _schedule(point)
         steps.arrange(self.game, steps.Start(strategies), len(strategies), np.uint64(0))
 
     def step(self, state: Any, cooperators: int) -> tuple[Any, int]:
         return steps.one_step(self.game, (np.uint64(state), cooperators, 0.0), self._schedule)[:2]
-
-
-class CompiledStepper:
-    """One run that can be watched."""
-
-    links = None  # the compiled rules never change any
-
-    def __init__(self, point: Parameters, strategies: NDArray[np.integer], seed: int) -> None:
-        self._point = point
-        stepping = lattice.LatticeSteps if _is_the_papers(point) else _GameSteps
-        self._steps = stepping(point, strategies.astype(np.uint8).ravel())
-        self.state = np.random.SeedSequence(seed).generate_state(1, np.uint64)[0]
-        self.cooperators, self._step_count = int(np.count_nonzero(strategies)), 0
-
-    @classmethod
-    def at_start(cls, point: Parameters, seed: int) -> Self:
-        return cls(point, draw_start(point, np.random.default_rng(seed)), seed)
-
-    def step(self) -> None:
-        self._step_count += 1
-        if self.running:
-            self.state, self.cooperators = self._steps.step(self.state, self.cooperators)
-
-    def reports(self) -> dict[str, Any]:
-        return {"cooperation": self.cooperation}
-
-    def doubts(self) -> set[str]:
-        return set()
-
-    def last_steps(self) -> tuple[int, int]:
-        return self._step_count, self._step_count
-
-    @property
-    def running(self) -> bool:
-        return can_go_on(self._point, self.cooperation)
-
-    @property
-    def cooperation(self) -> float:
-        return self.cooperators / site_count(self._point)
-
-    @property
-    def strategies(self) -> NDArray[np.uint8]:
-        population = population_of(self._point)
-        return (
-            self._steps.game.strategies[: population.sites]
-            .astype(np.uint8)
-            .reshape(population.shape)
-        )

@@ -29,7 +29,7 @@ def command(lab: Lab) -> str:
             )
         keywords = ", ".join(f"{name}={value}" for name, value in shown.items())
         return f"model = {scene.model.cls.__name__}({keywords})  # then model.step(), {steps} times"
-    words = ["pgg", "run", "--engine", lab.run.stepper.engine.name]
+    words = ["pgg", "run", "--engine", lab.run.engine.name]
     if scene.model and where:
         words += ["--model", where if not Path(where).is_absolute() else Path(where).name]
     for name, value in (values | {"seed": scene.seed}).items():

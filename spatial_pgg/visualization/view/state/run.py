@@ -4,15 +4,20 @@ from collections import deque
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
+from ....engines import FAST, MESA
+from ....engines.interface import Engine
+from ....engines.stepper import State, Stepper, Strategies
 from ....model import PublicGoodsModel
 from ....ownership.edits import edits
 from ....parameters import Parameters
 from ....population import Site, site_count
 from .inspection import Inspection, index_of, inspect
-from .movers import Agents, Cells, Kernel, Mover, State, suits_agents
-from .own_agents import OwnAgents
 from .scene import Scene
 from .series import Series
+
+# Beyond these sizes, the fast engine makes the built-in model's full steps.
+LARGEST_FOR_AGENTS = 20  # the side of a lattice
+MOST_PAIRS_FOR_AGENTS = 6400  # a network's sum of squared degrees, which a step's work follows
 
 HISTORY = 300
 HISTORY_BYTES = 30_000_000  # of a user's model's states
@@ -21,13 +26,13 @@ HISTORY_BYTES = 30_000_000  # of a user's model's states
 @dataclass(frozen=True)
 class Frame:
     state: State
-    before: Cells  # one move earlier
+    before: Strategies  # one move earlier
     updates: int
     stepped_at: Parameters | None  # set if nothing but full steps at this point led here
     explanation: Inspection | None = None  # if the move was one update
 
     @property
-    def strategies(self) -> Cells:
+    def strategies(self) -> Strategies:
         return self.state.strategies
 
     @property
@@ -42,12 +47,11 @@ class Frame:
 class Run:
     def __init__(self, scene: Scene) -> None:
         self.point, self.is_painted = scene.point, False
-        self.stepper: Mover
-        if scene.model:
-            self.stepper = OwnAgents(scene.model)
-        else:  # the paper's rules, which edited agents no longer follow
-            self.stepper = Agents() if suits_agents(self.point) and not edits() else Kernel()
-        start = self.stepper.start(self.point, scene.seed)
+        self.engine = _engine_for(scene)
+        self._stepper = self.engine.new_stepper(
+            self.point, scene.seed, scene.model, is_shown_live=True
+        )
+        start = self._stepper.save()
         self.history = deque([Frame(start, start.strategies, 0, self.point)], maxlen=HISTORY)
         self.cursor = 0
         self.series = Series()
@@ -59,7 +63,7 @@ class Run:
 
     @property
     def can_change(self) -> bool:
-        return self.stepper.can_change(self.frame.state, self.point)
+        return self._stepper.can_go_on_from(self.frame.state, self.point)
 
     @property
     def is_at_start(self) -> bool:
@@ -72,15 +76,17 @@ class Run:
 
     def agents(self) -> PublicGoodsModel:
         """The Mesa model at the frame on show."""
-        return self.stepper.agents(self.frame.state, self.point)
+        return self._stepper.model_at(self.frame.state, self.point)
 
     def step(self) -> None:
-        state = self.stepper.step(self.frame.state, self.point)
+        self._resumed().step()
+        state = self._stepper.save()
         self._append(state, site_count(self.point), self.point if self.is_repeatable else None)
 
     def update(self) -> Inspection | None:
         """One update by the agents; returns the drawn player's view just before it."""
-        state, update = self.stepper.update(self.frame.state, self.point)
+        update = self._resumed().update()
+        state = self._stepper.save()
         explanation = (
             inspect(self.agents(), index_of(self.agents(), update.site), update, state.strategies)
             if update
@@ -94,7 +100,8 @@ class Run:
         strategies = self.frame.strategies.copy()
         for site in sites:
             strategies[site] = strategy
-        state = self.stepper.paint(self.frame.state, self.point, strategies)
+        self._resumed().set_strategies(strategies)
+        state = self._stepper.save()
         if not new_stroke and self.cursor > 0:
             self.cursor -= 1
         self._append(state, 0, None)
@@ -108,6 +115,11 @@ class Run:
     def go_to(self, index: int) -> None:
         self.cursor = min(max(index, 0), len(self.history) - 1)
 
+    def _resumed(self) -> Stepper:
+        """Return the stepper, set to the frame on show and the current parameters."""
+        self._stepper.resume(self.frame.state, self.point)
+        return self._stepper
+
     def _append(
         self,
         state: State,
@@ -120,8 +132,21 @@ class Run:
         while len(history) > self.cursor + 1:
             history.pop()
         history.append(Frame(state, now.strategies, now.updates + updates, stepped_at, explanation))
-        while len(history) > 2 and len(history) * state.weight > HISTORY_BYTES:
+        while len(history) > 2 and len(history) * state.extra_bytes > HISTORY_BYTES:
             history.popleft()
         self.cursor = len(history) - 1
         self.series.cut_after(now.time)
         self.series.set(self.frame.time, state.reports)
+
+
+def _engine_for(scene: Scene) -> Engine:
+    """Return the engine that makes the scene's full steps."""
+    if scene.model:
+        return MESA
+    if edits():  # a lesson needs the paper's rules, which an edited agents.py may not follow
+        return FAST
+    if network := scene.point.network:
+        is_small = (network.degrees**2).sum() <= MOST_PAIRS_FOR_AGENTS
+    else:
+        is_small = scene.point.size <= LARGEST_FOR_AGENTS
+    return MESA if is_small else FAST

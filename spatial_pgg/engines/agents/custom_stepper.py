@@ -1,0 +1,201 @@
+"""Steps a user's Mesa model, checks it on the way, and points its errors to the user's line."""
+
+from typing import Any
+
+import numpy as np
+
+from ...bookkeeping.collector import StepCollector
+from ...bookkeeping.model import Update
+from ...custom.description import CustomModel
+from ...custom.failures import users_code
+from ...errors import InputError, listed
+from ...model import PublicGoodsModel
+from ...ownership.findings import Finding
+from ...ownership.usage import Usage, usage_of
+from ...ownership.usage_note import usage_note
+from ...parameters import DECLARED, Parameters
+from ...population import population_of
+from ...population.network import Network
+from ...population.starts import influence
+from ..stepper import State, Strategies
+from .snapshots import Snapshot
+from .stepper import AgentStepper
+
+CHANGED_AS_BUILT = (
+    "The model changes {names} as it is built, so the results show the value that was asked"
+    " for, and not the one that was used."
+)
+MAX_SAVED_ROWS = 1000  # of the model's data collector, which each saved state contains
+
+Row = dict[str, Any] | Exception  # the reporters' values, or the error that one of them raised
+
+
+class CustomStepper(AgentStepper):
+    """One run of a user's model."""
+
+    def __init__(
+        self, point: Parameters, seed: int, custom: CustomModel, is_shown_live: bool = False
+    ) -> None:
+        """Build the model.
+
+        `is_shown_live` says that someone is watching, as on the page. A reporter's error is then
+        raised at once, and `doubts` also names the parts of the model that go unused.
+        """
+        self._point = point
+        self._custom = custom
+        self._last_saved: State | None = None  # the state that `self.model` is known to be in
+        self._inspected: tuple[State, Parameters, PublicGoodsModel] | None = None
+        with users_code(custom.cls):
+            self.model = model = custom.cls(**custom.presets.keywords(point), rng=seed)
+            _check_construction(model, point)
+            if isinstance(model.datacollector, StepCollector):
+                model.datacollector.agent_reporters.clear()  # they are unread, and fill memory
+            model._warns = False
+            model._holds_reporter_errors = not is_shown_live
+            _note_changed_parameters(model, point, custom)
+            model._begin()
+        self._began_regular = not model.grid.is_rewired or model.grid.is_regular
+        self.first_influence = influence(point, model.strategies.ravel())
+        if is_shown_live and (usage := self.usage()) and (note := usage_note([usage], [point])):
+            model._doubt(note)
+
+    def step(self) -> None:
+        with users_code(self._custom.cls):
+            self.model.step()
+
+    def update(self) -> Update | None:
+        report = self.model.update()
+        return report if isinstance(report, Update) else None
+
+    def set_strategies(self, strategies: Strategies) -> None:
+        super().set_strategies(strategies)
+        self.model._running = None  # a model that had stopped itself may now go on
+
+    @property
+    def running(self) -> bool:
+        with users_code(self._custom.cls):
+            is_running = self.model.running
+            self.model._ending.ask_whether_step_is_wanted(self.model)
+        return is_running
+
+    @property
+    def is_at_rest(self) -> bool:
+        """Whether the built-in rules could change nothing more, so that this may be the end."""
+        return self.model._ending.rest is not None
+
+    def last_steps(self, steps_made: int) -> tuple[int, int]:
+        return self.model._ending.last_steps(self.model)
+
+    @property
+    def links(self) -> Network | None:
+        return self.model.grid.links()
+
+    def last_row(self) -> Row:
+        """Return the last row of the model's record, so that no reporter is called twice."""
+        columns = getattr(self.model.datacollector, "model_vars", {})
+        row = {name: values[-1] for name, values in columns.items() if values}
+        return self.model._reporter_error or row | {"cooperation": self.model.cooperation}
+
+    def reports(self) -> dict[str, Any]:
+        return self.checked_row(self.last_row())
+
+    def checked_row(self, row: Row) -> dict[str, Any]:
+        """Return a row for a table, with `cooperation` first. Raise a reporter's error instead."""
+        if isinstance(row, Exception):
+            with users_code(self._custom.cls):
+                raise row
+        parameter_names = self._point.plain(self._custom.defaults)
+        if taken := row.keys() & {"run", "step", *parameter_names}:
+            raise InputError(f"the reporter {min(taken)!r} has a column's name; give it another")
+        return {"cooperation": row["cooperation"]} | row
+
+    def doubts(self) -> set[str]:
+        if self.model.strategies.sum() != self.model.cooperators:
+            raise InputError("a player's strategy must be set, as in player.strategy = 1")
+        return set(self.model._doubts)
+
+    def usage(self) -> Usage | None:
+        """Return which of the model's methods and settings go unused."""
+        return usage_of(self.model, tuple(self._custom.parameters))
+
+    def findings(self) -> set[str]:
+        """Return what this run has shown about the model's rules."""
+        model, grid = self.model, self.model.grid
+        findings = set(model._findings)
+        if (
+            model._own_rules.has_own_learning
+            or "draw_player" in model._own_rules.of_model
+            or model._has_set_strategies
+            or grid.has_moves
+            or len({player.w_r for player in model.players}) > 1
+        ):
+            findings.add(Finding.OWN_MOVES)
+        if grid.is_rewired and not (self._began_regular and grid.is_regular):
+            findings.add(Finding.UNEVEN_LINKS)
+        return findings
+
+    def save(self) -> State:
+        for values in getattr(self.model.datacollector, "model_vars", {}).values():
+            del values[:-MAX_SAVED_ROWS]
+        snapshot = Snapshot(self.model, self._point, self.running)
+        self._last_saved = State(
+            self.strategies,
+            self.reports(),
+            memory=snapshot,
+            extra_bytes=len(snapshot.data),
+            links=self.links,
+            notes=tuple(sorted(self.doubts())),
+        )
+        return self._last_saved
+
+    def resume(self, state: State, point: Parameters) -> None:
+        # Most moves go on from the last one, and need no unpickling.
+        is_there = state is self._last_saved and point == self._point
+        self._last_saved = None  # if the coming move fails, the model is in no saved state
+        if not is_there:
+            self.model = state.memory.restore(point)
+            self._point = point
+
+    def model_at(self, state: State, point: Parameters) -> PublicGoodsModel:
+        """Return a copy, since asking a user's model a question may change it."""
+        last = self._inspected
+        if last is None or last[0] is not state or last[1] != point:
+            self._inspected = last = state, point, state.memory.restore(point)
+        return last[2]
+
+    def can_go_on_from(self, state: State, point: Parameters) -> bool:
+        snapshot: Snapshot = state.memory
+        return snapshot.running if snapshot.point == point else self.model_at(state, point).running
+
+
+def _check_construction(model: Any, point: Parameters) -> None:
+    """Raise InputError unless the constructor built the population that was asked for."""
+    name = type(model).__name__
+    if not hasattr(model, "_drawn_influence"):
+        raise InputError(f"{name}.__init__ must call super().__init__(**settings)")
+    made, asked = population_of(model.made_with), population_of(point)
+    if made.sites != asked.sites or model.made_with.network != point.network:
+        raise InputError(
+            f"{name} made {_describe(model.made_with)}, but {_describe(point)} was asked for;"
+            " pass **settings on to super().__init__"
+        )
+
+
+def _note_changed_parameters(model: Any, point: Parameters, custom: CustomModel) -> None:
+    """Record a warning if the constructor replaced any of the values that it was given."""
+    changed = []
+    for name, parameter in DECLARED.items():
+        used = getattr(model if parameter.live else model.made_with, name)
+        if np.ndim(used) or used != getattr(point, name):
+            if name in ("initial", "mutation"):
+                model._findings.add(Finding.OWN_START_OR_MUTATION)
+            if name not in custom.parameters:  # the model's own parameters have true columns
+                changed.append(name)
+    if changed:
+        model._doubt(CHANGED_AS_BUILT.format(names=listed(changed)))
+
+
+def _describe(point: Parameters) -> str:
+    if point.network:
+        return f"the network {point.network.name}"
+    return f"a lattice of size {point.size}"

@@ -1,0 +1,58 @@
+"""A compressed copy of a user's model, from which the page can resume its run."""
+
+import io
+import pickle
+import zlib
+from types import FunctionType, ModuleType
+from typing import Any
+
+from ...model import PublicGoodsModel
+from ...parameters import LIVE_NAMES, Parameters
+from .stepper import change_parameters
+
+
+class Snapshot:
+    """A pickle of the whole model, since a user's model may keep its state anywhere."""
+
+    def __init__(self, model: PublicGoodsModel, point: Parameters, running: bool) -> None:
+        self.point = point
+        self.running = running
+        self._code: dict[int, Any] = {}
+        buffer = io.BytesIO()
+        _Pickler(buffer, self._code).dump(model)
+        self.data = zlib.compress(buffer.getvalue(), 1)
+
+    def restore(self, point: Parameters) -> PublicGoodsModel:
+        """Return a new copy of the model, with the parameters in which `point` differs changed.
+
+        The other parameters are left alone, because the model may be varying them itself.
+        """
+        model = _Unpickler(io.BytesIO(zlib.decompress(self.data)), self._code).load()
+        changed = [name for name in LIVE_NAMES if getattr(point, name) != getattr(self.point, name)]
+        change_parameters(model, point, changed)
+        return model
+
+
+class _Pickler(pickle.Pickler):
+    """Keeps classes, functions and modules in `code`, since a user's file cannot be imported."""
+
+    def __init__(self, file: io.BytesIO, code: dict[int, Any]) -> None:
+        super().__init__(file)
+        self._code = code
+
+    def persistent_id(self, value: Any) -> int | None:
+        if not isinstance(value, type | FunctionType | ModuleType):
+            return None
+        self._code[id(value)] = value
+        return id(value)
+
+
+class _Unpickler(pickle.Unpickler):
+    """Takes classes, functions and modules from the `code` that `_Pickler` filled."""
+
+    def __init__(self, file: io.BytesIO, code: dict[int, Any]) -> None:
+        super().__init__(file)
+        self._code = code
+
+    def persistent_load(self, key: int) -> Any:
+        return self._code[key]

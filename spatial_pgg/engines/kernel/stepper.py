@@ -1,0 +1,108 @@
+"""Steps one run of the fast engine. Mesa agents make its single updates, which need a report."""
+
+from __future__ import annotations
+
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ...parameters import LIVE_NAMES, Parameters
+from ...population import population_of, site_count
+from ...population.starts import draw_start
+from ..stepper import State, Stepper, Strategies, can_go_on
+from .lattice import LatticeSteps
+from .simulate import GameSteps, is_the_papers_model
+
+if TYPE_CHECKING:
+    from ...bookkeeping.model import Update
+    from ...model import PublicGoodsModel
+
+
+class CompiledStepper(Stepper):
+    """One compiled run, whose whole state is its strategies and one 64-bit random counter."""
+
+    cooperators: int
+    _strategies: Strategies | None  # None after a step, when only the compiled game has them
+
+    def __init__(self, point: Parameters, strategies: NDArray[np.integer], seed: int) -> None:
+        self._point = point
+        self._counter = np.random.SeedSequence(seed).generate_state(1, np.uint64)[0]
+        self._model: PublicGoodsModel | None = None  # a large one is slow to make, so it waits
+        self._in_model = np.zeros(0, np.uint8)  # the strategies that `_model` has
+        self.set_strategies(strategies.astype(np.uint8))
+
+    @classmethod
+    def at_start(cls, point: Parameters, seed: int) -> Self:
+        """Return a run from the start that the point and the seed give."""
+        return cls(point, draw_start(point, np.random.default_rng(seed)), seed)
+
+    @cached_property
+    def _steps(self) -> LatticeSteps | GameSteps:
+        """The compiled game. It is built at the first step after `set_strategies`."""
+        kind = LatticeSteps if is_the_papers_model(self._point) else GameSteps
+        return kind(self._point, self.strategies.ravel())
+
+    def step(self) -> None:
+        if self.running:
+            self._counter, self.cooperators = self._steps.step(self._counter, self.cooperators)
+            self._strategies = None
+
+    def update(self) -> Update | None:
+        model = self.model_at(self.save(), self._point)
+        model.random.seed(int(self._counter))
+        report = model.update()
+        self._counter = model.random.getrandbits(64)
+        # Reading all the players' strategies would take longer than the update.
+        site = model.grid.population.number(report.site) if self._point.network else report.site
+        self._in_model = self.strategies.copy()
+        self._in_model[site] = model.grid.player_at(report.site).strategy
+        self.set_strategies(self._in_model)
+        return report
+
+    def set_strategies(self, strategies: Strategies) -> None:
+        self._strategies = strategies
+        self.cooperators = int(np.count_nonzero(strategies))
+        vars(self).pop("_steps", None)
+
+    @property
+    def running(self) -> bool:
+        return can_go_on(self._point, self.cooperation)
+
+    @property
+    def cooperation(self) -> float:
+        return self.cooperators / site_count(self._point)
+
+    @property
+    def strategies(self) -> Strategies:
+        if self._strategies is not None:
+            return self._strategies
+        population = population_of(self._point)
+        without_padding = self._steps.game.strategies[: population.sites]
+        return without_padding.astype(np.uint8).reshape(population.shape)
+
+    def reports(self) -> dict[str, Any]:
+        return {"cooperation": self.cooperation}
+
+    def save(self) -> State:
+        return State(self.strategies, self.reports(), memory=self._counter)
+
+    def resume(self, state: State, point: Parameters) -> None:
+        self._point = point
+        self._counter = state.memory
+        self.set_strategies(state.strategies)
+
+    def model_at(self, state: State, point: Parameters) -> PublicGoodsModel:
+        # Mesa takes a second to import, and `pgg run --engine fast` does not need it.
+        from ...model import PublicGoodsModel
+        from ..agents.stepper import change_parameters, change_strategies
+
+        if self._model is None:
+            self._model = PublicGoodsModel(**point.keywords() | {"initial": state.strategies})
+            self._model.datacollector = None  # nobody reads its record
+        else:
+            change_strategies(self._model, self._in_model, state.strategies)
+        self._in_model = state.strategies
+        change_parameters(self._model, point, LIVE_NAMES)
+        return self._model

@@ -1,0 +1,105 @@
+"""The interface for making one run step by step. `pgg run` and the page both use it.
+
+`pgg run` only goes forward. The page also saves a state after each move, so that a visitor can go
+back to it, paint on it or change a parameter, and then resume from there.
+"""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any, TypeAlias
+
+from ..parameters import Parameters
+
+if TYPE_CHECKING:
+    import numpy as np
+    from numpy.typing import NDArray
+
+    from ..bookkeeping.model import Update
+    from ..model import PublicGoodsModel
+    from ..population.network import Network
+
+Strategies: TypeAlias = "NDArray[np.uint8]"  # in the lattice's shape, or one entry for each node
+
+
+@dataclass(frozen=True)
+class State:
+    """A run at one moment, with all that is needed to resume it."""
+
+    strategies: Strategies
+    reports: dict[str, Any]  # as `Stepper.reports` returns them
+    memory: Any  # the rest of the state, in a form that only its stepper knows
+    extra_bytes: int = 0  # the size of `memory`, if it is large
+    notes: tuple[str, ...] = ()  # warnings about a user's model
+    links: Network | None = None  # the links in use, if a user's rule has changed any
+
+
+class Stepper(ABC):
+    """One run on one engine. `Engine.new_stepper` makes it."""
+
+    @abstractmethod
+    def step(self) -> None:
+        """Make one step, which is as many updates as there are players."""
+
+    @abstractmethod
+    def update(self) -> Update | None:
+        """Make one update and return its report. A user's model may give none."""
+
+    @abstractmethod
+    def set_strategies(self, strategies: Strategies) -> None:
+        """Replace the players' strategies, and leave the rest of the state as it is."""
+
+    @property
+    @abstractmethod
+    def running(self) -> bool:
+        """Whether the run can go on."""
+
+    @property
+    @abstractmethod
+    def strategies(self) -> Strategies:
+        """The players' current strategies. Later moves do not change the array."""
+
+    @property
+    def links(self) -> Network | None:
+        """The links in use, if a user's rule has changed any."""
+        return None
+
+    @abstractmethod
+    def reports(self) -> dict[str, Any]:
+        """Return the share of cooperators as `cooperation`, and what a user's model reports."""
+
+    def doubts(self) -> set[str]:
+        """Return the warnings that a user's model has given cause for so far."""
+        return set()
+
+    def last_steps(self, steps_made: int) -> tuple[int, int]:
+        """Return the step in which the run came to rest, and the last one that is worth a row.
+
+        Both may be less than `steps_made`, because a user's rule is run on for a while to see
+        whether anything still happens.
+        """
+        return steps_made, steps_made
+
+    # Going back to an earlier state
+
+    @abstractmethod
+    def save(self) -> State:
+        """Return the current state."""
+
+    @abstractmethod
+    def resume(self, state: State, point: Parameters) -> None:
+        """Go to a saved state. `point` may differ in the parameters that can change in a run."""
+
+    @abstractmethod
+    def model_at(self, state: State, point: Parameters) -> PublicGoodsModel:
+        """Return a Mesa model in that state, for inspection. The next move must `resume` first."""
+
+    def can_go_on_from(self, state: State, point: Parameters) -> bool:
+        """Return whether a run that resumed from that state could go on."""
+        return can_go_on(point, state.reports["cooperation"])
+
+
+def can_go_on(point: Parameters, cooperation: float) -> bool:
+    """Return whether a run of the built-in model can still change."""
+    return point.mutation > 0 or (0 < cooperation < 1 and point.w_r < 1)
