@@ -6,7 +6,7 @@ from typing import Any
 
 from ..errors import InputError, shown
 
-ROUNDING = 1e-6  # how far from 1 the chances may sum; it leaves room for single precision
+SUM_TOLERANCE = 1e-6  # how far from 1 the chances may sum; it leaves room for single precision
 
 
 def exp(power: float) -> float:
@@ -16,7 +16,7 @@ def exp(power: float) -> float:
         return math.inf
 
 
-def against_the_best(player: Any, members: Collection[Any]) -> dict[Any, float]:
+def weights_relative_to_fittest(player: Any, members: Collection[Any]) -> dict[Any, float]:
     """The rule's weights, with fitness relative to the fittest: its ratios do not overflow."""
     rule = player.model.made_with.update_rule
     in_itself, in_neighbor = rule.trust(player.w_r, len(members) - 1)
@@ -25,25 +25,27 @@ def against_the_best(player: Any, members: Collection[Any]) -> dict[Any, float]:
     powers = {member: member.model.delta * member.payoff() for member in weights if weights[member]}
     for member, power in powers.items():
         if math.isnan(power) or power == math.inf:
-            raise InputError(f"the payoff of {named(member)} is {shown(member.payoff())}")
+            raise InputError(f"the payoff of {describe_player(member)} is {shown(member.payoff())}")
     best = max(powers.values())
     for member, power in powers.items():
         weights[member] *= math.exp(power - best)
     return weights
 
 
-def fault_in(chances: Any, player: Any) -> InputError:
+def invalid_chances_error(chances: Any, player: Any) -> InputError:
     """For what was found not to be a distribution over players."""
-    whose = f"the imitation chances of {named(player)}"
+    whose = f"the imitation chances of {describe_player(player)}"
     if not isinstance(chances, Mapping) or not all(hasattr(key, "_strategy") for key in chances):
         return InputError(f"{whose} must map players to chances, not be {shown(chances)}")
     for member, chance in chances.items():
         if not hasattr(chance, "real") or not chance >= 0:
-            return InputError(f"{whose} give {named(member)} {shown(chance)}, which is no chance")
+            return InputError(
+                f"{whose} give {describe_player(member)} {shown(chance)}, which is no chance"
+            )
     total = sum(chances.values())
     hint = "; give the rest to `self`, who then keeps its strategy" if total < 1 else ""
     return InputError(f"{whose} sum to {total:.7g}, not 1{hint}")
 
 
-def named(player: Any) -> str:
+def describe_player(player: Any) -> str:
     return f"the player at {player.pos}" if player.pos is not None else "a player off the grid"

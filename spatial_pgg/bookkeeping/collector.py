@@ -14,7 +14,7 @@ from .neighbors import Neighbors
 from .player import PlayerBookkeeping
 
 
-def _with_the_start(name: str) -> Any:
+def _refreshing_property(name: str) -> Any:
     """An attribute of Mesa's collector, brought up to date before it is read."""
 
     def read(collector: "StepCollector") -> Any:
@@ -31,7 +31,7 @@ def _with_the_start(name: str) -> Any:
 
 
 @contextmanager
-def holding_errors(model: Any) -> Iterator[None]:
+def holding_reporter_errors(model: Any) -> Iterator[None]:
     """In an experiment, keep a reporter's error until it is known whether that row is wanted."""
     model._reporter_error = None
     try:
@@ -45,9 +45,9 @@ def holding_errors(model: Any) -> Iterator[None]:
 class StepCollector(mesa.DataCollector):
     """The start is the state before the first update, however it was set."""
 
-    model_vars = _with_the_start("model_vars")
-    _agent_records = _with_the_start("_agent_records")
-    _collection_steps = _with_the_start("_collection_steps")
+    model_vars = _refreshing_property("model_vars")
+    _agent_records = _refreshing_property("_agent_records")
+    _collection_steps = _refreshing_property("_collection_steps")
 
     def __init__(
         self, model: Any, model_reporters: Mapping[str, Any], agent_reporters: Mapping[str, Any]
@@ -66,7 +66,7 @@ class StepCollector(mesa.DataCollector):
 
     def collect(self, model: Any) -> None:
         if self.awaiting is None:
-            with holding_errors(model):
+            with holding_reporter_errors(model):
                 super().collect(model)
             return
         self.awaiting = None
@@ -105,19 +105,19 @@ def _of_agent(name: str, agent: Any) -> Any:
         if isinstance(agent, PlayerBookkeeping):
             raise
         return None  # another kind of agent, which lacks what players report
-    return _frozen(name, value)
+    return _snapshot(name, value)
 
 
-def _frozen(name: str, value: Any) -> Any:
+def _snapshot(name: str, value: Any) -> Any:
     """Return a copy that later steps cannot change. The agents in it are not copied."""
     if isinstance(value, str | int | float | mesa.Agent | mesa.Model):
         return value
     if isinstance(value, mesa.agent.AgentSet | Neighbors | ValuesView | KeysView):
         value = list(value)
     if type(value) in (list, tuple, set):
-        return type(value)(_frozen(name, item) for item in value)
+        return type(value)(_snapshot(name, item) for item in value)
     if type(value) is dict:
-        return {key: _frozen(name, item) for key, item in value.items()}
+        return {key: _snapshot(name, item) for key, item in value.items()}
     try:
         return deepcopy(value)
     except TypeError as error:

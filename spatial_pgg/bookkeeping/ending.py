@@ -12,9 +12,9 @@ from ..ownership.own_rules import attributes_set_in_a_run
 from .flags import Flags
 from .player import PlayerBookkeeping
 
-LEAST_STEPS, LEAST_UPDATES = 50, 2000  # that a run is watched for, once it has come to rest
+MIN_WAIT_STEPS, MIN_WAIT_UPDATES = 50, 2000  # that a run is watched for, once it has come to rest
 WAIT_FACTOR = 10  # each departure from a uniform state makes the next wait so many times as long
-MOST_LENGTHENINGS = 9  # after which the wait is longer than any run
+MAX_LENGTHENINGS = 9  # after which the wait is longer than any run
 
 WAIT_IS_COUNTED = " Until then, `steps` and the collected rows include the wait."
 STILL_SPREADING = (
@@ -46,25 +46,25 @@ class Ending:
 
     def begin(self, model: Any) -> None:
         if model._own_rules.may_act:
-            self._flags.look(model)
+            self._flags.observe(model)
 
     def may_go_on(self, model: Any) -> bool:
         """Return whether to keep watching a model that our own rules could not change any more."""
-        is_settled = model.fixed and not (model._own_rules.may_act or _has_outside_forces(model))
+        is_settled = model.fixed and not (model._own_rules.may_act or _has_event_or_outsider(model))
         if is_settled or self._is_paused:
             return False
         if self.rest is None or self.rest.cooperators != model.cooperators:
             self.rest = Rest(model)
-        rest, patience = self.rest, self._patience(model)
+        rest, wait = self.rest, self._steps_to_wait(model)
         if not rest.times_asked:
-            self._flags.look(model, counts_as_spreading=model.steps > rest.first_step)
+            self._flags.observe(model, counts_as_spreading=model.steps > rest.first_step)
         rest.times_asked += 1
         may_switch = self._may_switch_strategies(model)
         may_spread = any(self._is_settable(model, name) for name in self._flags.varied)
         # A loop of single updates makes no steps, but it too has to end.
-        is_quiet = rest.times_asked > patience * len(model.players)
-        is_quiet |= model.steps - self._last_eventful_step(rest) >= patience
-        is_overdue = model.steps - rest.first_step >= WAIT_FACTOR * patience
+        is_quiet = rest.times_asked > wait * len(model.players)
+        is_quiet |= model.steps - self._last_eventful_step(rest) >= wait
+        is_overdue = model.steps - rest.first_step >= WAIT_FACTOR * wait
         rest.is_over = is_quiet or is_overdue or not (may_switch or may_spread)
         rest.is_next_step_for_watching = not rest.is_over
         if rest.is_over and (may_switch or may_spread):
@@ -114,10 +114,10 @@ class Ending:
 
     def _may_switch_strategies(self, model: Any) -> bool:
         own = model._own_rules
-        if own.may_innovate or self.departures or _has_outside_forces(model):
+        if own.may_innovate or self.departures or _has_event_or_outsider(model):
             return True
         if not model.fixed:  # only full self-confidence holds the players, which need not last
-            is_computed = _has_computed_confidence(model)
+            is_computed = _has_computed_w_r(model)
             if own.has_own_learning or is_computed or self._is_settable(model, "w_r"):
                 return True
         return self._is_settable(model, "strategy")
@@ -127,9 +127,9 @@ class Ending:
             self._settable, self._has_read_code = attributes_set_in_a_run(model), True
         return self._settable is None or attribute in self._settable
 
-    def _patience(self, model: Any) -> int:
-        steps = max(LEAST_STEPS, math.ceil(LEAST_UPDATES / len(model.players)))
-        return steps * WAIT_FACTOR ** min(self.departures, MOST_LENGTHENINGS)
+    def _steps_to_wait(self, model: Any) -> int:
+        steps = max(MIN_WAIT_STEPS, math.ceil(MIN_WAIT_UPDATES / len(model.players)))
+        return steps * WAIT_FACTOR ** min(self.departures, MAX_LENGTHENINGS)
 
     def _note_assumed_end(self, model: Any, is_quiet: bool) -> None:
         if not self.departures:
@@ -141,14 +141,14 @@ class Ending:
             model._doubt(STILL_SPREADING.format(name=max(sorted(spread), key=spread.__getitem__)))
 
 
-def _has_computed_confidence(model: Any) -> bool:
+def _has_computed_w_r(model: Any) -> bool:
     """Return whether `w_r` is a property of the user's, which may change by itself."""
     classes = {type(model), *map(type, model.players)}
     members = (getattr(cls, "w_r", None) for cls in classes)
     return any(hasattr(x, "__get__") and x is not PlayerBookkeeping.w_r for x in members)
 
 
-def _has_outside_forces(model: Any) -> bool:
+def _has_event_or_outsider(model: Any) -> bool:
     """Return whether an event is scheduled, or a player might copy one who is off the grid."""
     has_outsiders = len(model.agents) > len(model.players) and any(
         hasattr(agent, "_strategy") and agent.pos is None for agent in model.agents

@@ -15,8 +15,8 @@ from ..errors import InputError
 from ..ownership.overrides import overrides
 
 # What code raises when it meets an empty list or a count of zero that it did not expect.
-ERRORS_OF_EMPTINESS = (ArithmeticError, LookupError, ValueError, StopIteration)
-FAILED = (
+EMPTY_DATA_ERRORS = (ArithmeticError, LookupError, ValueError, StopIteration)
+TURN_FAILED = (
     "The rule raised {error} in a group of one mind, so those turns were cut short. If players are"
     " not meant to act there, let Player.can_change return False for them."
 )
@@ -34,10 +34,10 @@ class ExtraTurns:
         model._drawn_player = None
         try:
             return type(model).update(model)
-        except ERRORS_OF_EMPTINESS as error:
+        except EMPTY_DATA_ERRORS as error:
             if not self._is_in_turn or isinstance(error, InputError):
                 raise
-            model._doubt(FAILED.format(error=type(error).__name__))
+            model._doubt(TURN_FAILED.format(error=type(error).__name__))
             return model._report_no_choice(model._drawn_player)
         finally:
             self.end_turn()
@@ -53,7 +53,7 @@ class ExtraTurns:
         # A single update has always drawn a choice for such a player, so as to report it.
         if not self._is_in_turn and (model._is_stepping or "imitate" in own.of_players):
             self._swap_generators()
-            if overrides(player, "can_change") and self._had_its_turn_before(player):
+            if overrides(player, "can_change") and self._override_grants_turn(player):
                 self._swap_generators()
         return True
 
@@ -65,7 +65,7 @@ class ExtraTurns:
         self.end_turn()
         self._idle = None
 
-    def _had_its_turn_before(self, player: Any) -> bool:
+    def _override_grants_turn(self, player: Any) -> bool:
         """Return whether the user's `can_change` says yes even if ours says no."""
         self._is_asking_as_before = True
         try:

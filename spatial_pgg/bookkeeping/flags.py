@@ -9,9 +9,9 @@ from typing import Any
 
 import numpy as np
 
-_LABELS = (bool, np.bool_, str, Enum, type(None))
-_NUMBERS = (int, float, np.number)
-_OUR_ATTRIBUTES = {"_strategy", "group_cooperators", "pos", "unique_id"}
+_LABEL_TYPES = (bool, np.bool_, str, Enum, type(None))
+_NUMBER_TYPES = (int, float, np.number)
+_BUILT_IN_ATTRIBUTES = {"_strategy", "group_cooperators", "pos", "unique_id"}
 
 
 class Flags:
@@ -21,12 +21,12 @@ class Flags:
         self._values: dict[str, list[Any]] | None = None
         self._ruled_out: set[str] = set()
 
-    def look(self, model: Any, counts_as_spreading: bool = False) -> None:
+    def observe(self, model: Any, counts_as_spreading: bool = False) -> None:
         before, self._values = self._values, _values_by_attribute(model.players)
         self.varied = []
         for name, values in self._values.items():
             earlier = values if before is None else before.get(name, [])
-            if not all(isinstance(value, _LABELS) for value in set(values) - set(earlier)):
+            if not all(isinstance(value, _LABEL_TYPES) for value in set(values) - set(earlier)):
                 self._ruled_out.add(name)
                 self.last_spread.pop(name, None)
             if name not in self._ruled_out:
@@ -40,16 +40,16 @@ def _values_by_attribute(players: list[Any]) -> dict[str, list[Any]]:
     """Return all players' values of each attribute of the user's that holds labels or numbers."""
     players = sorted(players, key=lambda player: player.unique_id)  # a swap spreads nothing
     player_class = type(players[0])
-    names = set().union(*map(vars, players), vars(player_class)) - _OUR_ATTRIBUTES
+    names = set().union(*map(vars, players), vars(player_class)) - _BUILT_IN_ATTRIBUTES
     columns = {}
     for name in names:
         default = getattr(player_class, name, None)
-        if isinstance(vars(players[0]).get(name, default), _LABELS + _NUMBERS):
+        if isinstance(vars(players[0]).get(name, default), _LABEL_TYPES + _NUMBER_TYPES):
             columns[name] = [vars(player).get(name, default) for player in players]
     for name in ("w_l", "w_r"):
         columns[name] = [vars(player._weights).get(name) for player in players]
     return {
         name: values
         for name, values in columns.items()
-        if all(isinstance(value, _LABELS + _NUMBERS) for value in values)
+        if all(isinstance(value, _LABEL_TYPES + _NUMBER_TYPES) for value in values)
     }

@@ -8,7 +8,7 @@ import networkx as nx
 from ..errors import InputError, shown
 
 
-def refuse_node_change(node: Any, verb: str) -> InputError:
+def _node_change_error(node: Any, verb: str) -> InputError:
     return InputError(
         f"the node {shown(node)} cannot be {verb}: a run keeps one player on each of its nodes, so"
         " change only the edges"
@@ -86,9 +86,9 @@ class PlayerGraph(nx.Graph):
     def _refuse_new_nodes(self, nodes: Iterable[Any]) -> None:
         for node in nodes:
             if node not in self:
-                raise refuse_node_change(node, "added")
+                raise _node_change_error(node, "added")
 
     def _refuse_removal(self, nodes: Iterable[Any]) -> None:
         for node in nodes:
             if self.grid is not None and node in self:
-                raise refuse_node_change(node, "removed")
+                raise _node_change_error(node, "removed")

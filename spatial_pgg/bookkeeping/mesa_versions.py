@@ -31,7 +31,7 @@ class Model(mesa.Model):
     rng: np.random.Generator
 
     def __init__(self, rng: Any) -> None:
-        super().__init__(rng=_portable(rng))
+        super().__init__(rng=_portable_seed(rng))
         self._first_random = self.random.getstate()
         self._first_rng = self.rng.bit_generator.state
 
@@ -69,7 +69,7 @@ class Model(mesa.Model):
             self.rng.bit_generator.state = self._first_rng
             self.reset_randomizer()
         else:
-            rng = _portable(rng)
+            rng = _portable_seed(rng)
             self.rng = np.random.default_rng(rng)
             self.reset_randomizer(rng if isinstance(rng, int) else _seed_from(self.rng))
             self._first_rng = self.rng.bit_generator.state
@@ -98,7 +98,7 @@ class Model(mesa.Model):
             state.update(clock)
 
 
-def _portable(rng: Any) -> Any:
+def _portable_seed(rng: Any) -> Any:
     """NumPy's integers seed another stream in Mesa 3.3 and raise in 3.5; Python's work in both."""
     return check_whole("rng", rng, 0, 2**256) if isinstance(rng, Real | str) else rng
 

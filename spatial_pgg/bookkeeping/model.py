@@ -19,7 +19,7 @@ from numpy.typing import NDArray
 
 from ..errors import InputError
 from ..files.networks import with_network
-from ..ownership.edits import FILES, edits, record_class
+from ..ownership.edits import RULE_FILES, edits, record_class
 from ..ownership.overrides import RULE_METHODS
 from ..ownership.own_rules import OwnRules
 from ..ownership.usage import usage_of
@@ -28,9 +28,9 @@ from ..parameters import Parameters
 from ..population import Site
 from ..population.starts import draw_start, influence, initial_share, total_influence
 from ..values.limits import OF_AGENTS
-from .collector import StepCollector, holding_errors
+from .collector import StepCollector, holding_reporter_errors
 from .ending import Ending
-from .extra_turns import ERRORS_OF_EMPTINESS, ExtraTurns
+from .extra_turns import EMPTY_DATA_ERRORS, ExtraTurns
 from .mesa_versions import Model
 from .settings import Settings
 
@@ -226,11 +226,11 @@ class ModelBookkeeping(Settings, Model):
             self._begin()
         if self.steps == 1 and self._warns:
             self._warn_of_unused_rules()
-        rows, cooperators = _rows(self._collector), self.cooperators
+        rows, cooperators = _count_recorded_values(self._collector), self.cooperators
         is_for_watching, self._is_in_step = self._ending.before_step(self), True
         try:
             type(self).step(self)  # type: ignore[misc, call-arg]
-        except ERRORS_OF_EMPTINESS as error:
+        except EMPTY_DATA_ERRORS as error:
             if not is_for_watching or isinstance(error, InputError):
                 raise
             self._doubt(FAILED_AT_REST.format(error=type(error).__name__))
@@ -239,7 +239,7 @@ class ModelBookkeeping(Settings, Model):
             self._is_in_step = self._was_stopped_in_step = False
         self._check_players()
         self._ending.after_step(self, cooperators)
-        if self._collector is not None and _rows(self._collector) == rows:
+        if self._collector is not None and _count_recorded_values(self._collector) == rows:
             self._collect()
         elif isinstance(self._collector, StepCollector):
             self._collector.collect_again(self)
@@ -248,7 +248,7 @@ class ModelBookkeeping(Settings, Model):
         if isinstance(self._collector, StepCollector):
             self._collector.collect(self)
         else:
-            with holding_errors(self):
+            with holding_reporter_errors(self):
                 self._collector.collect(self)
 
     def _check_players(self) -> None:
@@ -273,7 +273,7 @@ class ModelBookkeeping(Settings, Model):
             self.__dict__.setdefault("update", self._extra_turns.update)
 
     def _warn_of_unused_rules(self) -> None:
-        is_papers = type(self).__module__ in FILES and not edits()
+        is_papers = type(self).__module__ in RULE_FILES and not edits()
         usage = None if is_papers else usage_of(self)
         if usage and (note := usage_note([usage], [self.made_with])):
             self._doubt(note)
@@ -313,5 +313,5 @@ def without_update_reports(step: Callable[[Any], None]) -> Callable[[Any], None]
     return marked
 
 
-def _rows(collector: Any) -> int:
+def _count_recorded_values(collector: Any) -> int:
     return 0 if collector is None else sum(map(len, collector.model_vars.values()))

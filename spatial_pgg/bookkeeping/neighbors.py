@@ -4,7 +4,7 @@ from collections.abc import Callable
 from typing import Any
 
 
-def _reporting(change: Callable[..., Any]) -> Any:
+def _notifying_grid(change: Callable[..., Any]) -> Any:
     """Return that method of `list`, followed by a report to the owner's grid."""
 
     def changed(neighbors: "Neighbors", *arguments: Any, **keywords: Any) -> Any:
@@ -23,16 +23,16 @@ class Neighbors(list[Any]):
     __slots__ = ("owner",)
     owner: Any
 
-    append = _reporting(list.append)
-    clear = _reporting(list.clear)
-    extend = _reporting(list.extend)
-    insert = _reporting(list.insert)
-    pop = _reporting(list.pop)
-    __delitem__ = _reporting(list.__delitem__)
-    __iadd__ = _reporting(list.__iadd__)
-    __imul__ = _reporting(list.__imul__)
-    __setitem__ = _reporting(list.__setitem__)
-    _remove = _reporting(list.remove)
+    append = _notifying_grid(list.append)
+    clear = _notifying_grid(list.clear)
+    extend = _notifying_grid(list.extend)
+    insert = _notifying_grid(list.insert)
+    pop = _notifying_grid(list.pop)
+    __delitem__ = _notifying_grid(list.__delitem__)
+    __iadd__ = _notifying_grid(list.__iadd__)
+    __imul__ = _notifying_grid(list.__imul__)
+    __setitem__ = _notifying_grid(list.__setitem__)
+    _remove = _notifying_grid(list.remove)
 
     @property
     def is_in_use(self) -> bool:

@@ -11,15 +11,20 @@ import mesa
 
 from ..errors import InputError, refusal
 from ..ownership.edits import record_class
-from ..ownership.overrides import LEARNING, overrides
-from .chances import ROUNDING, against_the_best, fault_in, named
+from ..ownership.overrides import LEARNING_METHODS, overrides
+from .chances import (
+    SUM_TOLERANCE,
+    describe_player,
+    invalid_chances_error,
+    weights_relative_to_fittest,
+)
 from .neighbors import new_neighbor_list
 
 if TYPE_CHECKING:
     from ..agents import Player
     from ..model import PublicGoodsModel
 
-_WATCHED = {"neighbors", "__class__", *LEARNING}
+_WATCHED_ATTRIBUTES = {"neighbors", "__class__", *LEARNING_METHODS}
 _set = object.__setattr__  # quicker than an assignment, which would go through our own method
 
 
@@ -36,7 +41,7 @@ class _OwnWeights:
         return 1 / (len(self.player.neighbors) + 1) if weight is None else weight
 
 
-def _weight(name: str) -> Any:
+def _weight_property(name: str) -> Any:
     def set_own(player: PlayerBookkeeping, value: float) -> None:
         if not isinstance(getattr(player, "_weights", None), _OwnWeights):
             player._weights = _OwnWeights(player)
@@ -53,8 +58,8 @@ class PlayerBookkeeping(mesa.Agent):
     _weights: Any
     _own_methods: frozenset[str] = frozenset()  # of learning, assigned to this player alone
 
-    w_l: float = _weight("w_l")
-    w_r: float = _weight("w_r")
+    w_l: float = _weight_property("w_l")
+    w_r: float = _weight_property("w_r")
 
     def __init_subclass__(cls, **keywords: Any) -> None:
         super().__init_subclass__(**keywords)
@@ -89,11 +94,11 @@ class PlayerBookkeeping(mesa.Agent):
 
     def __setattr__(self, name: str, value: Any) -> None:
         """Tell the model of new neighbours or a new rule. A property would slow every payoff."""
-        if name not in _WATCHED:
+        if name not in _WATCHED_ATTRIBUTES:
             _set(self, name, value)
         elif name != "neighbors":
             _set(self, name, value)
-            self._own_methods |= {name} & set(LEARNING)
+            self._own_methods |= {name} & set(LEARNING_METHODS)
             if hasattr(self, "model"):
                 self.model._must_look_at_rules = True
         # `+=` assigns the list that it has just changed, and a constructor may set one early.
@@ -126,11 +131,11 @@ class PlayerBookkeeping(mesa.Agent):
                     if member._strategy:
                         to_cooperate += chance
                 elif chance != 0.0:
-                    raise fault_in(chances, self)
+                    raise invalid_chances_error(chances, self)
         except (AttributeError, TypeError):
-            raise fault_in(chances, self) from None
-        if not -ROUNDING < total - 1.0 < ROUNDING:
-            raise fault_in(chances, self)
+            raise invalid_chances_error(chances, self) from None
+        if not -SUM_TOLERANCE < total - 1.0 < SUM_TOLERANCE:
+            raise invalid_chances_error(chances, self)
         model._luck += (chosen._strategy - to_cooperate / total) * model.grid.influence.get(
             self.pos, 1
         )
@@ -153,12 +158,13 @@ class PlayerBookkeeping(mesa.Agent):
         total = sum(weights.values())
         if not 1e-300 < total < inf:
             if not any(overrides(member, "fitness") for member in weights):
-                weights = against_the_best(self, weights)
+                weights = weights_relative_to_fittest(self, weights)
                 total = sum(weights.values())
             if not 0 < total < inf:
                 raise InputError(
-                    f"weighted by trust, the fitness around {named(self)} sums to {total:g};"
-                    " the sum must be positive and finite (if it overflows, lower delta)"
+                    f"weighted by trust, the fitness around {describe_player(self)} sums to"
+                    f" {total:g}; the sum must be positive and finite (if it overflows, lower"
+                    " delta)"
                 )
         for member in weights:
             weights[member] /= total

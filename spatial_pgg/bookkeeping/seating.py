@@ -29,7 +29,7 @@ class Seating:
         self.has_moves = False  # some player has left the site that it was first given
         self.needs_check = True  # something has changed that `check` has not seen yet
         # For each site, what a cooperator there counts for, relative to the average site.
-        self.influence = _influence(population, self.sites)
+        self.influence = _influence_by_site(population, self.sites)
         self._faulty = set(self.sites)  # they hold no player, or several
         self._touched: set[Site] = set()
         self._isolated: set[Any] = set()  # players who were left without neighbours
@@ -199,12 +199,15 @@ class Seating:
             self.seated[number] = successors[predecessor] = newcomer
             newcomer.model._must_look_at_rules |= type(newcomer) is not type(predecessor)
 
-        def succeeded(players: Iterable[Any]) -> list[Any]:
+        def with_successors(players: Iterable[Any]) -> list[Any]:
             return [successors.get(player, player) for player in players]
 
         affected = {other for old in successors for other in (*old.neighbors, *old._organizers)}
         new_lists = {
-            successors.get(old, old): (succeeded(old.neighbors), succeeded(old._organizers))
+            successors.get(old, old): (
+                with_successors(old.neighbors),
+                with_successors(old._organizers),
+            )
             for old in affected
         }
         for player in successors.keys() - new_lists.keys():  # they have left the grid
@@ -214,14 +217,14 @@ class Seating:
             player._organizers = organizers
             self._assigned.pop(player, None)
             _count_group(player)
-        self._isolated = set(succeeded(self._isolated))
+        self._isolated = set(with_successors(self._isolated))
 
 
 def _count_group(player: Any) -> None:
     player.group_cooperators = player._strategy + sum([each._strategy for each in player.neighbors])
 
 
-def _influence(population: Population, sites: list[Site]) -> dict[Site, float]:
+def _influence_by_site(population: Population, sites: list[Site]) -> dict[Site, float]:
     if isinstance(population, Lattice):
         return dict.fromkeys(sites, 1.0)
     return dict(zip(sites, (population.degrees / population.degrees.mean()).tolist(), strict=True))

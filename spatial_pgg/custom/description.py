@@ -15,18 +15,18 @@ from typing import Any
 import cloudpickle
 
 from ..errors import InputError, refusal
-from ..ownership.edits import FILES, edits
+from ..ownership.edits import RULE_FILES, edits
 from ..ownership.origins import users_modules
-from ..ownership.overrides import LEARNING
+from ..ownership.overrides import LEARNING_METHODS
 from ..ownership.source import digest
 from ..values.kinds import Parameter
 from .fingerprint import Fingerprint
 from .keywords import own_parameters
-from .loading import hiding_the_loaded_file, model_in
+from .loading import hiding_the_loaded_file, model_from_source
 from .presets import Presets, passes_network_on
 
 _PYTHON = f"{sys.version_info.major}.{sys.version_info.minor}"
-_registering = threading.Lock()  # cloudpickle's list of modules belongs to the whole process
+_registry_lock = threading.Lock()  # cloudpickle's list of modules belongs to the whole process
 
 
 @dataclass(frozen=True)
@@ -42,7 +42,7 @@ class Description:
     def may_have_lost_turns(self) -> bool:
         """Whether the runs are from a release that skipped turns which this rule may need."""
         names = {part.rpartition(".")[2] for part in self.parts or ()}
-        return self.stored_format in (2, 3) and bool(names & {*LEARNING, "update"})
+        return self.stored_format in (2, 3) and bool(names & {*LEARNING_METHODS, "update"})
 
     @property
     def is_in_doubt(self) -> bool:
@@ -80,7 +80,7 @@ class CustomModel:
     @property
     def is_subclass(self) -> bool:
         """Whether it is a class of the user's, and not our own class with edits."""
-        return self.cls.__module__ not in FILES
+        return self.cls.__module__ not in RULE_FILES
 
     @property
     def title(self) -> str:
@@ -120,12 +120,12 @@ class CustomModel:
     @cached_property
     def _recipe(self) -> tuple[Any, ...]:
         with suppress(Exception):  # some things, such as a cached function, go only by name
-            return _unpickled, (self._reserved, _PYTHON, _by_value(self.cls))
+            return _unpickled, (self._reserved, _PYTHON, _pickle_by_value(self.cls))
         if origin := vars(self.cls).get("__origin_file__"):
             return _from_text, (self._reserved, *origin)
         try:
             with hiding_the_loaded_file():
-                return _unpickled, (self._reserved, _PYTHON, _pickled(self.cls))
+                return _unpickled, (self._reserved, _PYTHON, _pickle_class(self.cls))
         except Exception as error:
             raise InputError(
                 f"{self.cls.__name__} cannot be sent to a worker ({error}); use one worker"
@@ -158,20 +158,20 @@ class _Pickler(cloudpickle.Pickler):
         return super().reducer_override(value)
 
 
-def _pickled(cls: type) -> bytes:
+def _pickle_class(cls: type) -> bytes:
     _Pickler(buffer := io.BytesIO()).dump(cls)
     return buffer.getvalue()
 
 
-def _by_value(cls: type) -> bytes:
+def _pickle_by_value(cls: type) -> bytes:
     """Return a pickle that holds whatever the class uses of the user's modules."""
-    with _registering, hiding_the_loaded_file():
+    with _registry_lock, hiding_the_loaded_file():
         names = users_modules() - cloudpickle.list_registry_pickle_by_value()
         modules = [sys.modules[name] for name in names]
         for module in modules:
             cloudpickle.register_pickle_by_value(module)
         try:
-            return _pickled(cls)
+            return _pickle_class(cls)
         finally:
             for module in modules:
                 cloudpickle.unregister_pickle_by_value(module)
@@ -186,4 +186,4 @@ def _unpickled(reserved: tuple[str, ...], python: str, data: bytes) -> Any:
 
 @lru_cache(maxsize=8)
 def _from_text(reserved: tuple[str, ...], text: str, file: str, name: str) -> CustomModel:
-    return CustomModel(model_in(text, file, name), reserved)
+    return CustomModel(model_from_source(text, file, name), reserved)

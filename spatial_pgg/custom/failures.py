@@ -30,12 +30,12 @@ def explained(error: BaseException) -> str | None:
     if isinstance(error, SyntaxError) and error.filename and error.lineno:
         text = f": {error.text.strip()}" if error.text else ""
         return f"{Path(error.filename).name}, line {error.lineno}: {error.msg}{text}"
-    if isinstance(error, TypeError) and (line := _rule_without_a_number(error)):
+    if isinstance(error, TypeError) and (line := _explain_non_numeric_rule(error)):
         return line
     frames = traceback.extract_tb(error.__traceback__)
-    if not (theirs := [frame for frame in frames if is_users_file(frame.filename)]):
+    if not (users_frames := [frame for frame in frames if is_users_file(frame.filename)]):
         return None
-    last = theirs[-1]
+    last = users_frames[-1]
     text = f" `{last.line}`" if last.line else ""
     return f"{Path(last.filename).name}, line {last.lineno}{text}: {_cause(error)}"
 
@@ -44,7 +44,7 @@ def _cause(error: BaseException) -> str:
     return str(error) if isinstance(error, InputError) else f"{type(error).__name__}: {error}"
 
 
-def _rule_without_a_number(error: BaseException) -> str | None:
+def _explain_non_numeric_rule(error: BaseException) -> str | None:
     """After a forgotten `return` it is our line that fails, and theirs is no longer in sight."""
     *_, (frame, _) = traceback.walk_tb(error.__traceback__)
     player = frame.f_locals.get("self")

@@ -20,9 +20,9 @@ import numpy as np
 
 from ..ownership.edits import edits
 from ..ownership.origins import is_users_module
-from ..ownership.source import digest, meaning_of, names_used
+from ..ownership.source import digest, names_used, normalized_code
 
-_GIVEN = {"spatial_pgg", "mesa", *sys.stdlib_module_names}
+_FRAMEWORK_PACKAGES = {"spatial_pgg", "mesa", *sys.stdlib_module_names}
 _GENERATORS = (random.Random, np.random.Generator, np.random.RandomState)  # their state moves on
 _SET_BY_LIBRARIES = (
     *("_abc_impl", "_datasets", "observables", "__annotate__", "__annotate_func__"),
@@ -30,8 +30,8 @@ _SET_BY_LIBRARIES = (
 )
 
 
-MOST_OBJECTS, MOST_DEPTH = 2000, 40  # within one object of a library, such as a graph
-MOST_NUMBERS = 1_000_000  # in an array that is hashed number by number
+MAX_OBJECTS, MAX_DEPTH = 2000, 40  # within one object of a library, such as a graph
+MAX_ARRAY_SIZE = 1_000_000  # in an array that is hashed number by number
 SHORTENED = "~"  # ends a hash that was cut short, which formats 2 and 3 took in full
 
 
@@ -44,9 +44,9 @@ class Fingerprint:
 
     def __init__(self, model: Any) -> None:
         lineage = (*model.__mro__, *model.player_class.__mro__)
-        self._classes = [cls for cls in lineage if not _is_given(cls)]
+        self._classes = [cls for cls in lineage if not _is_framework_class(cls)]
         # A model that was installed is still the user's.
-        self._packages = {_package(cls.__module__) for cls in self._classes} - _GIVEN
+        self._packages = {_package(cls.__module__) for cls in self._classes} - _FRAMEWORK_PACKAGES
         self._known: dict[int, tuple[Any, str]] = {}  # with the value, which keeps its id taken
         self._shortenings = self._depth = 0
         self._objects_left: int | None = None  # while inside an object of a library
@@ -81,18 +81,18 @@ class Fingerprint:
         if self._objects_left is not None:
             self._objects_left -= 1
             self._depth += 1
-            if self._objects_left < 0 or self._depth > MOST_DEPTH:
+            if self._objects_left < 0 or self._depth > MAX_DEPTH:
                 raise _TooLarge
             contents = self._contents(value)
             self._depth -= 1
             return contents
-        if isinstance(value, np.ndarray) and value.size > MOST_NUMBERS and value.dtype != object:
+        if isinstance(value, np.ndarray) and value.size > MAX_ARRAY_SIZE and value.dtype != object:
             self._shortenings += 1
             return value.shape, hashlib.sha256(value.tobytes()).hexdigest()
         home = type(value).__module__
         if home == "builtins" or isinstance(value, type) or self._is_users(home):
             return self._contents(value)
-        known, self._objects_left, self._depth = self._known.copy(), MOST_OBJECTS, 0
+        known, self._objects_left, self._depth = self._known.copy(), MAX_OBJECTS, 0
         try:
             return self._contents(value)
         except _TooLarge:
@@ -115,10 +115,12 @@ class Fingerprint:
         if isinstance(value, ModuleType):
             return self._hash(_members(value)) if self._is_users(value.__name__) else value.__name__
         if isinstance(value, FunctionType):
-            closure = [_held(cell) for cell in value.__closure__ or ()]
+            closure = [_cell_value(cell) for cell in value.__closure__ or ()]
             if self._is_users(value.__globals__.get("__name__")):
                 held = [closure, value.__defaults__, value.__kwdefaults__, _members(value)]
-                return meaning_of(value.__code__), self._hash([*held, _outside(value)])
+                return normalized_code(value.__code__), self._hash(
+                    [*held, _globals_and_imports(value)]
+                )
             if hasattr(value, "__wrapped__"):  # a library's decorator on the user's function
                 return self._hash(value.__wrapped__)
             if "<locals>" in value.__qualname__:  # a library made it from the user's values
@@ -132,24 +134,27 @@ def _package(module: str | None) -> str:
     return str(module).partition(".")[0]
 
 
-def _is_given(cls: type) -> bool:
+def _is_framework_class(cls: type) -> bool:
     home = sys.modules.get(cls.__module__)
-    return _package(cls.__module__) in _GIVEN and getattr(home, cls.__name__, None) is cls
+    return (
+        _package(cls.__module__) in _FRAMEWORK_PACKAGES and getattr(home, cls.__name__, None) is cls
+    )
 
 
 def _members(owner: Any) -> list[tuple[str, Any]]:
     """Without what Python and Mesa put there, which differs from version to version."""
     if isinstance(owner, EnumType):
-        methods = [(name, x) for name, x in vars(owner).items() if _is_written(x)]
+        methods = [(name, x) for name, x in vars(owner).items() if _is_handwritten_method(x)]
         return [*owner.__members__.items(), *methods]
     return [
         (name, member)
         for name, member in sorted(vars(owner).items())
-        if name not in _SET_BY_LIBRARIES and (not name.endswith("__") or _is_written(member))
+        if name not in _SET_BY_LIBRARIES
+        and (not name.endswith("__") or _is_handwritten_method(member))
     ]
 
 
-def _is_written(member: Any) -> bool:
+def _is_handwritten_method(member: Any) -> bool:
     """Whether it is a method of the author's, and not made for a dataclass or named tuple."""
     function = getattr(member, "__func__", member)
     return (
@@ -160,7 +165,7 @@ def _is_written(member: Any) -> bool:
     )
 
 
-def _outside(function: FunctionType) -> list[tuple[str, Any]]:
+def _globals_and_imports(function: FunctionType) -> list[tuple[str, Any]]:
     """The globals that it reads, and the modules that it imports as it runs."""
     code, namespace = function.__code__, function.__globals__
     read = names_used(code, "LOAD_GLOBAL", "LOAD_NAME")
@@ -173,7 +178,7 @@ def _outside(function: FunctionType) -> list[tuple[str, Any]]:
     return found
 
 
-def _held(cell: CellType) -> Any:
+def _cell_value(cell: CellType) -> Any:
     with suppress(ValueError):  # not yet filled
         return cell.cell_contents
     return None

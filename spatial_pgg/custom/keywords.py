@@ -4,7 +4,7 @@ import inspect
 from contextlib import suppress
 from typing import Any, Literal, get_args, get_origin
 
-from ..ownership.edits import FILES
+from ..ownership.edits import RULE_FILES
 from ..ownership.overrides import is_ours
 from ..parameters import DECLARED, FIRST_NAMES
 from ..values.kinds import Parameter
@@ -17,7 +17,7 @@ def own_parameters(model: type) -> dict[str, Parameter]:
     A keyword with the name of one of our later parameters is its own: it may have had it first.
     """
     return {
-        name: _declared(name, argument.default, _hint(argument, constructor))
+        name: _declare_parameter(name, argument.default, _annotation(argument, constructor))
         for name, (argument, constructor) in own_keywords(model).items()
         if is_plain(argument.default) and name not in (*FIRST_NAMES, "w", "rng")
     }
@@ -39,7 +39,7 @@ def own_keywords(model: type) -> dict[str, tuple[inspect.Parameter, Any]]:
             name = argument.name
             is_keyword = argument.kind in (argument.KEYWORD_ONLY, argument.POSITIONAL_OR_KEYWORD)
             # In an edited model.py, our later parameters are still ours.
-            is_later = cls.__module__ in FILES and name in DECLARED and name not in FIRST_NAMES
+            is_later = cls.__module__ in RULE_FILES and name in DECLARED and name not in FIRST_NAMES
             if is_keyword and not is_later and argument.default is not argument.empty:
                 found.setdefault(name, (argument, constructor))
         if all(argument.kind != argument.VAR_KEYWORD for argument in arguments):
@@ -47,14 +47,14 @@ def own_keywords(model: type) -> dict[str, tuple[inspect.Parameter, Any]]:
     return found
 
 
-def _hint(argument: inspect.Parameter, constructor: Any) -> Any:
+def _annotation(argument: inspect.Parameter, constructor: Any) -> Any:
     if isinstance(argument.annotation, str):
         with suppress(Exception):
             return inspect.get_annotations(constructor, eval_str=True)[argument.name]
     return argument.annotation
 
 
-def _declared(name: str, default: Any, hint: Any) -> Parameter:
+def _declare_parameter(name: str, default: Any, hint: Any) -> Parameter:
     default = Open(name=name, default=None).check(default)
     if get_origin(hint) is Literal and all(map(is_plain, get_args(hint))):
         return Listed(name=name, default=default, choices=get_args(hint))

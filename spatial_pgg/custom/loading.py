@@ -16,11 +16,11 @@ from ..files.text import decode, read_bytes
 from ..ownership.origins import users_modules
 from .failures import explained
 
-MOST_BYTES = 1_000_000
+MAX_FILE_BYTES = 1_000_000
 MODULE = "pgg_model"  # the name under which the user's file runs
 
-_loading = threading.RLock()
-_helpers: set[str] = set()  # the user's modules that models have imported
+_loading_lock = threading.RLock()
+_helper_modules: set[str] = set()  # the user's modules that models have imported
 
 
 def load_model(where: str, folder: Path = Path()) -> type:
@@ -31,32 +31,34 @@ def load_model(where: str, folder: Path = Path()) -> type:
     path = folder / os.path.expanduser(file)  # noqa: PTH111  (Path's raises on an unknown user)
     if path.suffix.lower() == ".ipynb":
         raise InputError(f"{path} is a notebook; put the model's classes in a .py file")
-    text = decode(read_bytes(path, MOST_BYTES), str(path), MOST_BYTES)
-    return model_in(text, str(path.absolute()), name)
+    text = decode(read_bytes(path, MAX_FILE_BYTES), str(path), MAX_FILE_BYTES)
+    return model_from_source(text, str(path.absolute()), name)
 
 
-def model_in(text: str, file: str, name: str) -> type:
+def model_from_source(text: str, file: str, name: str) -> type:
     from ..model import PublicGoodsModel
 
-    with _loading:
-        module = _executed(text, file)
+    with _loading_lock:
+        module = _run_as_module(text, file)
     models = {
         label: value
         for label, value in vars(module).items()
         if isinstance(value, type) and issubclass(value, PublicGoodsModel)
         if value is not PublicGoodsModel
     }
-    short = Path(file).name
+    filename = Path(file).name
     if not models:
         raise InputError(
-            f"{short} has no subclass of PublicGoodsModel; add one that names your player_class"
+            f"{filename} has no subclass of PublicGoodsModel; add one that names your player_class"
         )
-    last = {cls for cls in models.values() if not any(_extends(x, cls) for x in models.values())}
+    leaves = {cls for cls in models.values() if not any(_extends(x, cls) for x in models.values())}
     if name and name not in models:
-        raise InputError(f"{short} has no model {shown(name)}; it has {', '.join(models)}")
-    if not name and len(last) > 1:
-        raise InputError(f"{short} has the models {', '.join(models)}; name one, as in {short}:X")
-    model: Any = models[name] if name else last.pop()
+        raise InputError(f"{filename} has no model {shown(name)}; it has {', '.join(models)}")
+    if not name and len(leaves) > 1:
+        raise InputError(
+            f"{filename} has the models {', '.join(models)}; name one, as in {filename}:X"
+        )
+    model: Any = models[name] if name else leaves.pop()
     model.__origin_file__ = text, file, name
     return model
 
@@ -64,7 +66,7 @@ def model_in(text: str, file: str, name: str) -> type:
 @contextmanager
 def hiding_the_loaded_file() -> Iterator[None]:
     """Keep a pickle from referring to the file's module by name, since no worker can import it."""
-    with _loading:
+    with _loading_lock:
         module = sys.modules.pop(MODULE, None)
         try:
             yield
@@ -77,18 +79,18 @@ def _extends(cls: type, base: type) -> bool:
     return cls is not base and issubclass(cls, base)
 
 
-def _executed(text: str, file: str) -> ModuleType:
+def _run_as_module(text: str, file: str) -> ModuleType:
     module = ModuleType(MODULE)
     module.__file__ = file
     # Without a time, the entry outlasts an edit: errors and fingerprints see the text that runs.
     linecache.cache[file] = (len(text), None, [f"{line}\n" for line in text.split("\n")], file)
     if (folder := str(Path(file).parent)) not in sys.path:
         sys.path.append(folder)  # for its helpers; last, so that none of them hides a library
-    for name in _helpers:  # they may have been edited too
+    for name in _helper_modules:  # they may have been edited too
         sys.modules.pop(name, None)
     linecache.checkcache()
     importlib.invalidate_caches()
-    before, was_unwritten = set(sys.modules), sys.dont_write_bytecode
+    before, dont_write_bytecode = set(sys.modules), sys.dont_write_bytecode
     sys.dont_write_bytecode = True  # Python would miss an edit made within a second
     sys.modules[MODULE] = module  # dataclasses look for it now, and Numba's cache later
     try:
@@ -96,6 +98,6 @@ def _executed(text: str, file: str) -> ModuleType:
     except (Exception, SystemExit) as error:
         raise InputError(explained(error) or f"{Path(file).name}: {error}") from None
     finally:
-        sys.dont_write_bytecode = was_unwritten
-        _helpers.update(users_modules() - before)
+        sys.dont_write_bytecode = dont_write_bytecode
+        _helper_modules.update(users_modules() - before)
     return module

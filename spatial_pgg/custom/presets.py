@@ -29,19 +29,24 @@ class Presets:
     @classmethod
     def of(cls, model: type, own_parameters: Collection[str]) -> "Presets":
         keywords = {name: argument.default for name, (argument, _) in own_keywords(model).items()}
-        unasked = _passed_on(model) or {}
+        passed_by_default = _keywords_passed_on(model) or {}
         values, supplied = {}, set()
         for name in (*FIRST_NAMES, "network"):
-            default = None if name in own_parameters else _checked(name, keywords.get(name))
+            default = None if name in own_parameters else _checked_or_none(name, keywords.get(name))
             # What reaches our constructor also shows a default such as `settings.setdefault`.
-            if (passed := _checked(name, unasked.get(name))) is not None:
-                asked = _passed_on(model, **{name: unasked[name]})
-                if asked is None:
+            if (passed := _checked_or_none(name, passed_by_default.get(name))) is not None:
+                passed_if_given = _keywords_passed_on(model, **{name: passed_by_default[name]})
+                if passed_if_given is None:
                     supplied.add(name)
-                if asked is None or _checked(name, asked.get(name)) == passed:
+                if (
+                    passed_if_given is None
+                    or _checked_or_none(name, passed_if_given.get(name)) == passed
+                ):
                     default = passed
-            ours = None if name == "size" else DECLARED[name].default  # our size depends on the job
-            if name in supplied or default not in (None, ours):
+            built_in = (
+                None if name == "size" else DECLARED[name].default
+            )  # our size depends on the job
+            if name in supplied or default not in (None, built_in):
                 values[name] = default
         return cls(values, frozenset(supplied))
 
@@ -70,32 +75,32 @@ class Presets:
 
 def passes_network_on(model: type) -> bool:
     """Return whether the model's keyword `network` is ours, and not one of its own."""
-    return (_passed_on(model, network=_SOME_NETWORK) or {}).get("network") is _SOME_NETWORK
+    return (_keywords_passed_on(model, network=_SOME_NETWORK) or {}).get("network") is _SOME_NETWORK
 
 
-class _Reached(BaseException):
+class _ConstructorReached(BaseException):
     """Ends a constructor once it calls ours. A user's `except Exception` lets it through."""
 
 
-def _passed_on(model: type, **arguments: Any) -> dict[str, Any] | None:
+def _keywords_passed_on(model: type, **arguments: Any) -> dict[str, Any] | None:
     """Return the keywords that the model gives our constructor, or None if it fails first."""
     from ..model import PublicGoodsModel
 
     class Stopper(PublicGoodsModel):
         def __init__(self, **settings: Any) -> None:
-            raise _Reached(settings)
+            raise _ConstructorReached(settings)
 
     if model.__init__ is PublicGoodsModel.__init__:  # type: ignore[misc]
         return arguments
     try:
         with suppress(Exception):  # the first real run reports any mistake, with its line
             type(model.__name__, (model, Stopper), {})(**arguments)
-    except _Reached as reached:
+    except _ConstructorReached as reached:
         return reached.args[0]
     return None
 
 
-def _checked(name: str, value: Any) -> Any:
+def _checked_or_none(name: str, value: Any) -> Any:
     """Return the value in the form in which points hold it, or None if it is no value of ours."""
     if value is not None and value is not inspect.Parameter.empty:
         with suppress(InputError):

@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 from ..errors import listed
 from .source import digest, plain_tree
 
-FILES = {"spatial_pgg.agents": "agents.py", "spatial_pgg.model": "model.py"}
+RULE_FILES = {"spatial_pgg.agents": "agents.py", "spatial_pgg.model": "model.py"}
 _PACKAGE = Path(__file__).parents[1]
 _SHIPPED_FILE = Path(__file__).with_name("shipped.json")
 _SHIPPED = json.loads(_SHIPPED_FILE.read_text(encoding="utf-8"))
@@ -32,7 +32,7 @@ _loaded: dict[str, _Loaded] = {}  # by file
 
 def record_class(cls: type) -> None:
     """Remember a class of the teaching text as it is made, since its file may be edited later."""
-    if (file := FILES.get(cls.__module__)) and cls.__name__ in ("Player", "PublicGoodsModel"):
+    if (file := RULE_FILES.get(cls.__module__)) and cls.__name__ in ("Player", "PublicGoodsModel"):
         _loaded[file] = _Loaded(cls, dict(vars(cls)), edits_on_disk(file))
 
 
@@ -47,7 +47,7 @@ def edits() -> dict[str, Any]:
     The value is a hash for an edit in a file, and the new member for one assigned to our class.
     """
     found: dict[str, Any] = {}
-    for file in FILES.values():
+    for file in RULE_FILES.values():
         if loaded := _loaded.get(file):
             found |= loaded.edits | _assigned_members(loaded)
         else:
@@ -111,5 +111,7 @@ def _assigned_members(loaded: _Loaded) -> dict[str, Any]:
 
 
 if __name__ == "__main__":
-    record = {file: _hashes_in(file, (_PACKAGE / file).read_bytes()) for file in FILES.values()}
+    record = {
+        file: _hashes_in(file, (_PACKAGE / file).read_bytes()) for file in RULE_FILES.values()
+    }
     _SHIPPED_FILE.write_text(json.dumps(record, indent=2) + "\n", encoding="utf-8")

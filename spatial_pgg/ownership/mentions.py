@@ -14,12 +14,12 @@ from itertools import pairwise
 from types import CellType, CodeType, FunctionType, MethodType, ModuleType
 from typing import Any, NamedTuple
 
-from .edits import FILES
+from .edits import RULE_FILES
 from .origins import is_users_module
 from .overrides import is_ours
-from .source import nested
+from .source import nested_code
 
-MOST_OBJECTS = 5000  # beyond so many, the search gives up
+MAX_OBJECTS = 5000  # beyond so many, the search gives up
 _CONTAINERS = (list, tuple, set, frozenset, CellType)
 _WRAPPERS = (partial, property, staticmethod, classmethod, MethodType)
 _ATTRIBUTE_READS = ("LOAD_ATTR", "LOAD_METHOD", "LOAD_SUPER_ATTR")
@@ -41,13 +41,13 @@ def mentions_in(code: CodeType) -> Mentions:
     """Return what the code mentions, with the functions that are defined inside it."""
     read, on_others, assigned, globals_, imports = set(), set(), set(), set(), set()
     variables: Counter[str] = Counter()
-    for part in nested(code):
+    for part in nested_code(code):
         instructions = (x for x in dis.get_instructions(part) if x.opname != "EXTENDED_ARG")
         for previous, instruction in pairwise(instructions):
             operation, value = instruction.opname, instruction.argval
             if operation in _ATTRIBUTE_READS:
                 read.add(value)
-                if operation != "LOAD_SUPER_ATTR" and not _gives_self(previous, part):
+                if operation != "LOAD_SUPER_ATTR" and not _pushes_self(previous, part):
                     on_others.add(value)
             elif operation == "STORE_ATTR":
                 assigned.add(value)
@@ -78,7 +78,9 @@ def users_functions(model: Any) -> list[FunctionType] | None:
     packages -= {"spatial_pgg", "mesa", *sys.stdlib_module_names}
 
     def is_users(module: str) -> bool:
-        return module in FILES or is_users_module(module) or module.partition(".")[0] in packages
+        return (
+            module in RULE_FILES or is_users_module(module) or module.partition(".")[0] in packages
+        )
 
     functions: list[FunctionType] = []
     seen: dict[int, Any] = {}
@@ -91,7 +93,7 @@ def users_functions(model: Any) -> list[FunctionType] | None:
         if id(value) in seen or isinstance(value, str | int | float):
             continue
         seen[id(value)] = value
-        if len(seen) + len(waiting) > MOST_OBJECTS:
+        if len(seen) + len(waiting) > MAX_OBJECTS:
             return None
         if not isinstance(value, FunctionType):
             waiting += _held_by(value, is_users)
@@ -124,7 +126,7 @@ def _held_by(value: Any, is_users: Any) -> Iterator[Any]:
         yield from (x for x in getattr(value, "__dict__", {}).values() if callable(x))
 
 
-def _gives_self(instruction: dis.Instruction, code: CodeType) -> bool:
+def _pushes_self(instruction: dis.Instruction, code: CodeType) -> bool:
     """Return whether the instruction leaves `self` or, in Python 3.11, `super()` on the stack."""
     if instruction.opname == "CALL":
         return instruction.arg == 0 and "super" in code.co_names

@@ -10,7 +10,7 @@ from .edits import is_edited
 # The method of Player that writes out each update rule. The agents reject any other rule.
 RULE_METHODS = {death_birth.RULE.name: "imitation_chances", fermi.RULE.name: "fermi_chances"}
 # A player's methods that decide what becomes of it in its turn.
-LEARNING = ("take_turn", "imitate", *RULE_METHODS.values(), "choose")
+LEARNING_METHODS = ("take_turn", "imitate", *RULE_METHODS.values(), "choose")
 MODEL_RULES = frozenset({"step", "update", "draw_player", "can_change"})
 
 

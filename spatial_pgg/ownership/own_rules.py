@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import Any, Self
 
 from .mentions import mentions_in, users_functions
-from .overrides import LEARNING, MODEL_RULES, overridden_in, overrides
+from .overrides import LEARNING_METHODS, MODEL_RULES, overridden_in, overrides
 
 
 @dataclass(frozen=True)
@@ -17,7 +17,7 @@ class OwnRules:
     @classmethod
     def of(cls, model: Any) -> Self:
         of_model = frozenset(name for name in MODEL_RULES if overrides(type(model), name))
-        return cls(overridden_in(model.players, LEARNING), of_model)
+        return cls(overridden_in(model.players, LEARNING_METHODS), of_model)
 
     @property
     def has_own_learning(self) -> bool:

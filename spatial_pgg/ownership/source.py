@@ -10,7 +10,7 @@ from functools import lru_cache
 from types import CodeType
 from typing import Any
 
-_NO_EFFECT = ("annotation", "returns", "type_comment", "kind", "decorator_list")
+_IGNORED_FIELDS = ("annotation", "returns", "type_comment", "kind", "decorator_list")
 
 
 def digest(plain: Any) -> str:
@@ -18,28 +18,32 @@ def digest(plain: Any) -> str:
     return hashlib.sha256(ascii(plain).encode()).hexdigest()[:12]
 
 
-def meaning_of(code: CodeType) -> Any:
+def normalized_code(code: CodeType) -> Any:
     """From the source, if that is at hand and still compiles to this code; else from bytecode."""
     text = "".join(linecache.getlines(code.co_filename))
     for tree, compiled in _compilations(text):
-        here = [each for each in nested(compiled) if _place(each) == _place(code)]
+        here = [
+            each for each in nested_code(compiled) if _code_location(each) == _code_location(code)
+        ]
         if code in here:
-            nodes = [node for node in ast.walk(tree) if _node_place(node) == _place(code)]
+            nodes = [
+                node for node in ast.walk(tree) if _node_location(node) == _code_location(code)
+            ]
             if nodes:  # several lambdas may share a line
                 return [plain_tree(node) for node in nodes], here.index(code)
-    return _bytecode(code)
+    return _plain_bytecode(code)
 
 
 def names_used(code: CodeType, *operations: str) -> list[str]:
-    instructions = (each for inner in nested(code) for each in dis.get_instructions(inner))
+    instructions = (each for inner in nested_code(code) for each in dis.get_instructions(inner))
     return sorted({each.argval for each in instructions if each.opname in operations})
 
 
-def nested(code: CodeType) -> Iterator[CodeType]:
+def nested_code(code: CodeType) -> Iterator[CodeType]:
     yield code
     for constant in code.co_consts:
         if isinstance(constant, CodeType):
-            yield from nested(constant)
+            yield from nested_code(constant)
 
 
 @lru_cache(maxsize=16)
@@ -54,11 +58,11 @@ def _compilations(text: str) -> list[tuple[ast.Module, CodeType]]:
         return []
 
 
-def _place(code: CodeType) -> tuple[str, int]:
+def _code_location(code: CodeType) -> tuple[str, int]:
     return code.co_name, code.co_firstlineno
 
 
-def _node_place(node: ast.AST) -> tuple[str, int] | None:
+def _node_location(node: ast.AST) -> tuple[str, int] | None:
     if isinstance(node, ast.FunctionDef):
         return node.name, min(each.lineno for each in (node, *node.decorator_list))  # type: ignore[attr-defined]
     return ("<lambda>", node.lineno) if isinstance(node, ast.Lambda) else None
@@ -79,7 +83,7 @@ def plain_tree(node: Any, is_outermost: bool = True) -> Any:
             plain_tree([each for each in node.values if getattr(each, "value", None) != ""]),
         ]
     # The outermost function's decorators are seen in what they made of it.
-    skipped = _NO_EFFECT if is_outermost else _NO_EFFECT[:-1]
+    skipped = _IGNORED_FIELDS if is_outermost else _IGNORED_FIELDS[:-1]
     fields = [(name, value) for name, value in ast.iter_fields(node) if name not in skipped]
     kept = [(name, plain_tree(value, False)) for name, value in fields if value not in (None, [])]
     return type(node).__name__, kept
@@ -89,8 +93,8 @@ def _is_docstring(node: Any) -> bool:
     return isinstance(node, ast.Expr) and isinstance(node.value, ast.Constant)
 
 
-def _bytecode(part: Any) -> Any:
+def _plain_bytecode(part: Any) -> Any:
     if isinstance(part, CodeType):
-        constants = [_bytecode(constant) for constant in part.co_consts]
+        constants = [_plain_bytecode(constant) for constant in part.co_consts]
         return part.co_code, part.co_names, part.co_varnames, part.co_exceptiontable, constants
     return sorted(map(repr, part)) if isinstance(part, frozenset) else repr(part)

@@ -11,11 +11,17 @@ from dataclasses import dataclass
 from types import FunctionType, ModuleType
 from typing import Any
 
-from .edits import FILES
+from .edits import RULE_FILES
 from .mentions import mentions_in, users_functions, values_used_by
-from .overrides import LEARNING, MODEL_RULES, OPTIONAL_METHODS, is_ours, methods_switched_off
+from .overrides import (
+    LEARNING_METHODS,
+    MODEL_RULES,
+    OPTIONAL_METHODS,
+    is_ours,
+    methods_switched_off,
+)
 
-PLAYER_RULES = {*LEARNING, "goods", "share", "payoff", "fitness", "can_change", "mutate"}
+PLAYER_RULES = {*LEARNING_METHODS, "goods", "share", "payoff", "fitness", "can_change", "mutate"}
 PLAYER_RULES |= {"neutral_chance", "step", "advance"}  # which we ourselves never call
 _FIXED_SETTINGS = ("rule", "income", "mutation", "network")
 _LIVE_SETTINGS = ("r", "w_l", "w_r", "delta", "cost")
@@ -51,30 +57,32 @@ class _CallGraph:
             if name in names
         }
         # Anything else of the user's, such as a helper or a reporter, is taken to run.
-        self.live = [function for function in users if function not in overriding]
+        self.reachable = [function for function in users if function not in overriding]
         waiting = [("model", "step"), ("model", "can_change")]
-        waiting += [rule for function in self.live for rule in self._calls_in(function)]
+        waiting += [rule for function in self.reachable for rule in self._calls_in(function)]
         while waiting:
             if (rule := waiting.pop()) not in self.called:
                 self.called.add(rule)
                 for function in self._implementations(*rule):
-                    self.live.append(function)
+                    self.reachable.append(function)
                     waiting += self._calls_in(function)
 
     def usage(self, own_parameters: tuple[str, ...]) -> Usage:
         uncalled = frozenset(self._uncalled())
-        read = self._read_by(self.live)
-        read_by_user = self._read_by([each for each in self.live if not is_ours(each)])
+        read = self._read_by(self.reachable)
+        read_by_user = self._read_by([each for each in self.reachable if not is_ours(each)])
         read_by_user |= {x for x in self._model.model_reporters.values() if isinstance(x, str)}
         idle = {name for name in _FIXED_SETTINGS if name in vars(self._model)} - read_by_user
         settings = (*_LIVE_SETTINGS, *_FIXED_SETTINGS[:-1], *own_parameters)
-        unread = {name for name in settings if name not in read and not self._is_consumed(name)}
+        unread = {
+            name for name in settings if name not in read and not self._is_used_by_constructor(name)
+        }
         has_idle_step = any(name.endswith(".step") for name in uncalled)
         moves_nobody = ("player", "step") in self.called and not self._can_switch_strategies()
         return Usage(
             uncalled,
             frozenset(unread),
-            frozenset(idle - set(own_parameters)) | self._hidden_class_attributes(),
+            frozenset(idle - set(own_parameters)) | self._shadowed_class_attributes(),
             has_idle_step or moves_nobody,
             self._calls_take_turn_twice(),
         )
@@ -89,13 +97,13 @@ class _CallGraph:
 
     def _implementations(self, kind: str, name: str) -> Iterator[FunctionType]:
         """Yield the methods of that name, as far up as overrides may hand the call on."""
-        is_handed_on = any(_may_hand_on(function, name) for function in self._users)
+        may_call_base = any(_may_call_base(function, name) for function in self._users)
         for cls in self._classes[kind]:
             methods = (inspect.unwrap(vars(base).get(name)) for base in cls.__mro__)  # type: ignore[arg-type]
             for method in (each for each in methods if isinstance(each, FunctionType)):
-                if method in self._users or method.__module__ in FILES:
+                if method in self._users or method.__module__ in RULE_FILES:
                     yield method
-                if not is_handed_on:
+                if not may_call_base:
                     break
 
     def _calls_in(self, function: FunctionType) -> Iterator[Rule]:
@@ -119,8 +127,8 @@ class _CallGraph:
                 if name in rules:
                     # Such an override only adjusts an option of ours, which may well be off.
                     is_optional = name in OPTIONAL_METHODS
-                    adjusts_ours = is_optional and name in mentions_in(method.__code__).read
-                    is_unused = (kind, name) not in self.called and not adjusts_ours
+                    extends_built_in = is_optional and name in mentions_in(method.__code__).read
+                    is_unused = (kind, name) not in self.called and not extends_built_in
                 else:  # perhaps it is misspelt, or in the wrong class
                     near = difflib.get_close_matches(name, PLAYER_RULES | MODEL_RULES, cutoff=0.85)
                     is_unused = bool(near) and name not in read
@@ -132,7 +140,7 @@ class _CallGraph:
         rules = (x for x in functions if not (is_ours(x) and x in self._model_methods))
         return set().union(*(mentions_in(function.__code__).read for function in rules))
 
-    def _is_consumed(self, setting: str) -> bool:
+    def _is_used_by_constructor(self, setting: str) -> bool:
         """Return whether a constructor does more with the argument than store it under its name."""
         for _, name, method in self._methods("model"):
             if name == "__init__" and method in self._users:
@@ -142,7 +150,7 @@ class _CallGraph:
                     return True
         return False
 
-    def _hidden_class_attributes(self) -> set[str]:
+    def _shadowed_class_attributes(self) -> set[str]:
         """Return those such as `delta = 2`, which the constructor's argument always replaces."""
         model = self._model
         values = {name: getattr(type(model), name, None) for name in _LIVE_SETTINGS}
@@ -150,17 +158,17 @@ class _CallGraph:
         return {name for name in hidden if values[name] != getattr(model, name)}
 
     def _can_switch_strategies(self) -> bool:
-        steps = (function for function in self.live if function.__name__ != "__init__")
+        steps = (function for function in self.reachable if function.__name__ != "__init__")
         return any("strategy" in mentions_in(function.__code__).assigned for function in steps)
 
     def _calls_take_turn_twice(self) -> bool:
-        callers = [x for x in self.live if x in self._model_methods]
+        callers = [x for x in self.reachable if x in self._model_methods]
         callers = [x for x in callers if "take_turn" in mentions_in(x.__code__).read]
         is_own = "take_turn" in self._model._own_rules.of_players
         return is_own and set(map(is_ours, callers)) == {True, False}
 
 
-def _may_hand_on(function: FunctionType, name: str) -> bool:
+def _may_call_base(function: FunctionType, name: str) -> bool:
     """Return whether the function could call a base class's method of that name."""
     mentions, values = mentions_in(function.__code__), values_used_by(function)
     if any(getattr(value, "__name__", None) == name for value in values):

@@ -32,7 +32,7 @@ def usage_note(
     if usages:
         uncalled = frozenset.intersection(*(usage.uncalled for usage in usages))
         unread = frozenset.intersection(*(usage.unread for usage in usages))
-        unread &= set().union(*map(_names_off_default, points))
+        unread &= set().union(*map(_non_default_names, points))
         idle = frozenset().union(*(usage.idle_attributes for usage in usages))
         if uncalled:
             sentences.append(f"No step ever calls {listed(sorted(uncalled))}.")
@@ -48,7 +48,7 @@ def usage_note(
     return " ".join([*sentences, UNSEEDED] if is_unseeded else sentences)
 
 
-def _names_off_default(point: Parameters) -> set[str]:
+def _non_default_names(point: Parameters) -> set[str]:
     names = {name for name in DECLARED if getattr(point, name) != DECLARED[name].default}
     if not point.network and point.w_l == Parameters.checked(neighborhood=point.neighborhood).w_l:
         names.remove("w_l")  # equal shares
