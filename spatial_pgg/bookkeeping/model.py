@@ -19,7 +19,7 @@ from numpy.typing import NDArray
 
 from ..errors import InputError
 from ..files.networks import with_network
-from ..ownership.edits import RULE_FILES, edits, record_class
+from ..ownership.edits import edits, is_built_in_class, record_class
 from ..ownership.overrides import RULE_METHODS
 from ..ownership.own_rules import OwnRules
 from ..ownership.usage import usage_of
@@ -273,7 +273,7 @@ class ModelBookkeeping(Settings, Model):
             self.__dict__.setdefault("update", self._extra_turns.update)
 
     def _warn_of_unused_rules(self) -> None:
-        is_papers = type(self).__module__ in RULE_FILES and not edits()
+        is_papers = is_built_in_class(type(self)) and not edits()
         usage = None if is_papers else usage_of(self)
         if usage and (note := usage_note([usage], [self.made_with])):
             self._doubt(note)

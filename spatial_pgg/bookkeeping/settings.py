@@ -5,6 +5,7 @@ from typing import Any
 
 import networkx as nx
 
+from ..ownership.edits import is_built_in_class
 from ..ownership.usage import usage_of
 from ..ownership.usage_note import IDLE_ATTRIBUTES
 from ..parameters import DECLARED, FIRST_NAMES, Parameters
@@ -33,7 +34,7 @@ class _FixedSetting:
         return getattr(model.made_with, self._name)
 
     def __set__(self, model: Any, value: Any) -> None:
-        if _is_our_class(model):
+        if is_built_in_class(type(model)):
             warnings.warn(
                 f"Assigning {self._name} does nothing, since it is fixed when the model is made."
                 f" Pass {self._name}={value!r} to a new model.",
@@ -42,7 +43,7 @@ class _FixedSetting:
         is_new = self._name not in vars(model)
         vars(model)[self._name] = value
         # One that was set before the first step is in the note on all that goes unused.
-        if is_new and getattr(model, "steps", 0) > 0 and not _is_our_class(model):
+        if is_new and getattr(model, "steps", 0) > 0 and not is_built_in_class(type(model)):
             usage = usage_of(model)
             if usage and self._name in usage.idle_attributes:
                 model._doubt(IDLE_ATTRIBUTES.format(names=self._name))
@@ -78,7 +79,7 @@ class Settings:
     @network.setter
     def network(self, value: Any) -> None:
         has_graph = "network" not in vars(self) and hasattr(getattr(self, "grid", None), "G")
-        is_for_the_game = isinstance(value, PlayerGraph) or _is_our_class(self)
+        is_for_the_game = isinstance(value, PlayerGraph) or is_built_in_class(type(self))
         if has_graph and isinstance(value, nx.Graph):
             if is_for_the_game:  # a copy of the game's graph is a `PlayerGraph` too
                 self.grid.G = value
@@ -86,7 +87,3 @@ class Settings:
             if not nx.utils.edges_equal(value.edges, self.grid.G.edges):
                 self._doubt(ANOTHER_GRAPH)
         self.__dict__["network"] = value
-
-
-def _is_our_class(model: Any) -> bool:
-    return type(model).__module__ == "spatial_pgg.model"

@@ -15,7 +15,7 @@ from typing import Any
 import cloudpickle
 
 from ..errors import InputError, refusal
-from ..ownership.edits import RULE_FILES, edits
+from ..ownership.edits import edits, is_built_in_class
 from ..ownership.origins import users_modules
 from ..ownership.overrides import LEARNING_METHODS
 from ..ownership.source import digest
@@ -80,7 +80,7 @@ class CustomModel:
     @property
     def is_subclass(self) -> bool:
         """Whether it is a class of the user's, and not our own class with edits."""
-        return self.cls.__module__ not in RULE_FILES
+        return not is_built_in_class(self.cls)
 
     @property
     def title(self) -> str:

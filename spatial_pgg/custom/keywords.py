@@ -4,7 +4,7 @@ import inspect
 from contextlib import suppress
 from typing import Any, Literal, get_args, get_origin
 
-from ..ownership.edits import RULE_FILES
+from ..ownership.edits import is_built_in_class
 from ..ownership.overrides import is_ours
 from ..parameters import DECLARED, FIRST_NAMES
 from ..values.kinds import Parameter
@@ -39,7 +39,7 @@ def own_keywords(model: type) -> dict[str, tuple[inspect.Parameter, Any]]:
             name = argument.name
             is_keyword = argument.kind in (argument.KEYWORD_ONLY, argument.POSITIONAL_OR_KEYWORD)
             # In an edited model.py, our later parameters are still ours.
-            is_later = cls.__module__ in RULE_FILES and name in DECLARED and name not in FIRST_NAMES
+            is_later = is_built_in_class(cls) and name in DECLARED and name not in FIRST_NAMES
             if is_keyword and not is_later and argument.default is not argument.empty:
                 found.setdefault(name, (argument, constructor))
         if all(argument.kind != argument.VAR_KEYWORD for argument in arguments):

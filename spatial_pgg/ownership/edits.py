@@ -36,6 +36,11 @@ def record_class(cls: type) -> None:
         _loaded[file] = _Loaded(cls, dict(vars(cls)), edits_on_disk(file))
 
 
+def is_built_in_class(cls: type) -> bool:
+    """Return whether the class is defined in agents.py or model.py, edited or not."""
+    return cls.__module__ in RULE_FILES
+
+
 def is_edited(method: str) -> bool:
     """Return whether a method such as `Player.payoff` differed in the file that was loaded."""
     return any(method in loaded.edits for loaded in _loaded.values())
