@@ -55,12 +55,9 @@ class StepCollector(mesa.DataCollector):
         self._kept: dict[str, Any] = {}
         self.awaiting: Any = None  # the model, until it begins
         # By name, because a lambda cannot be pickled.
-        super().__init__(
-            {**model_reporters}
-            | {name: partial(_of_model, name) for name in model.model_reporters},
-            {**agent_reporters}
-            | {name: partial(_of_agent, name) for name in model.agent_reporters},
-        )
+        of_model = {name: partial(_of_model, name) for name in model.model_reporters}
+        of_agents = {name: partial(_of_agent, name) for name in model.agent_reporters}
+        super().__init__({**model_reporters, **of_model}, {**agent_reporters, **of_agents})
         self._validated = True  # Mesa's check would wrap a reporter's error in one of its own
         self.awaiting = model
 
@@ -89,7 +86,9 @@ def _of_model(name: str, model: Any) -> Any:
         return getattr(model, reporter)
     if isinstance(reporter, list):
         return reporter[0](*reporter[1])
-    return reporter(model) if isfunction(reporter) or isinstance(reporter, partial) else reporter()
+    if isfunction(reporter) or isinstance(reporter, partial):
+        return reporter(model)
+    return reporter()
 
 
 def _of_agent(name: str, agent: Any) -> Any:

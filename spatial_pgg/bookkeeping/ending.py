@@ -27,9 +27,11 @@ class Rest:
     """A stretch of steps in which the number of cooperators has stayed the same."""
 
     def __init__(self, model: Any) -> None:
-        self.cooperators, self.first_step = model.cooperators, model.steps
+        self.cooperators = model.cooperators
+        self.first_step = model.steps
         self.last_wanted_step = model.steps  # later ones were made only to watch the run
-        self.is_next_step_for_watching = self.is_over = False
+        self.is_next_step_for_watching = False
+        self.is_over = False
         self.times_asked = 0  # since the last step
 
 
@@ -55,7 +57,8 @@ class Ending:
             return False
         if self.rest is None or self.rest.cooperators != model.cooperators:
             self.rest = Rest(model)
-        rest, wait = self.rest, self._steps_to_wait(model)
+        rest = self.rest
+        wait = self._steps_to_wait(model)
         if not rest.times_asked:
             self._flags.observe(model, counts_as_spreading=model.steps > rest.first_step)
         rest.times_asked += 1
@@ -87,7 +90,8 @@ class Ending:
         if rest is None or rest.cooperators != model.cooperators:
             self.rest = None
             return False
-        is_for_watching, rest.is_next_step_for_watching = rest.is_next_step_for_watching, False
+        is_for_watching = rest.is_next_step_for_watching
+        rest.is_next_step_for_watching = False
         if not is_for_watching:
             rest.last_wanted_step = model.steps
         return is_for_watching
@@ -124,7 +128,8 @@ class Ending:
 
     def _is_settable(self, model: Any, attribute: str) -> bool:
         if not self._has_read_code:
-            self._settable, self._has_read_code = attributes_set_in_a_run(model), True
+            self._settable = attributes_set_in_a_run(model)
+            self._has_read_code = True
         return self._settable is None or attribute in self._settable
 
     def _steps_to_wait(self, model: Any) -> int:
@@ -138,7 +143,8 @@ class Ending:
             model._doubt(ASSUMED_OVER + (WAIT_IS_COUNTED if model._warns else ""))
         else:
             spread = self._flags.last_spread
-            model._doubt(STILL_SPREADING.format(name=max(sorted(spread), key=spread.__getitem__)))
+            latest_flag = max(sorted(spread), key=spread.__getitem__)
+            model._doubt(STILL_SPREADING.format(name=latest_flag))
 
 
 def _has_computed_w_r(model: Any) -> bool:

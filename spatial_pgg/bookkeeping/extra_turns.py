@@ -26,11 +26,14 @@ class ExtraTurns:
     def __init__(self, model: Any) -> None:
         self._model = model
         self._idle: tuple[random.Random, np.random.Generator] | None = None  # the pair not in use
-        self._is_in_update = self._is_in_turn = self._is_asking_as_before = False
+        self._is_in_update = False
+        self._is_in_turn = False
+        self._is_asking_as_before = False
 
     def update(self) -> Any:
         """Make the model's update. The model calls this in place of its own method."""
-        model, self._is_in_update = self._model, True
+        model = self._model
+        self._is_in_update = True
         model._drawn_player = None
         try:
             return type(model).update(model)
@@ -83,4 +86,5 @@ class ExtraTurns:
         in_use = model.random, model.rng
         model.random, model.rng = self._idle
         model.agents.random = model.random
-        self._idle, self._is_in_turn = in_use, not self._is_in_turn
+        self._idle = in_use
+        self._is_in_turn = not self._is_in_turn

@@ -22,11 +22,13 @@ class Flags:
         self._ruled_out: set[str] = set()
 
     def observe(self, model: Any, counts_as_spreading: bool = False) -> None:
-        before, self._values = self._values, _values_by_attribute(model.players)
+        before = self._values
+        self._values = _values_by_attribute(model.players)
         self.varied = []
         for name, values in self._values.items():
             earlier = values if before is None else before.get(name, [])
-            if not all(isinstance(value, _LABEL_TYPES) for value in set(values) - set(earlier)):
+            new_values = set(values) - set(earlier)
+            if not all(isinstance(value, _LABEL_TYPES) for value in new_values):
                 self._ruled_out.add(name)
                 self.last_spread.pop(name, None)
             if name not in self._ruled_out:

@@ -24,7 +24,8 @@ class PlayerMultiGrid(Seating, MultiGrid):
             raise InputError(f"the lattice must be square, not {width}×{height}")
         MultiGrid.__init__(self, width, height, torus)
         Seating.__init__(self, Lattice(width, "moore" if moore else "von_neumann"))
-        self._is_moore, self.is_rewired = moore, not torus
+        self._is_moore = moore
+        self.is_rewired = not torus
 
     def _agents_at(self, site: Site) -> list[Any]:
         return self._grid[site[0]][site[1]]
@@ -75,7 +76,8 @@ class PlayerNetworkGrid(Seating, NetworkGrid):
     def check(self) -> None:
         super().check()
         while self._outdated_nodes:
-            player = self.player_at(self._outdated_nodes.popitem()[0])
+            node, _ = self._outdated_nodes.popitem()
+            player = self.player_at(node)
             linked = map(self.player_at, self.G[player.pos])
             self._update_edges(player, [*linked, *player.neighbors])
 
@@ -88,8 +90,9 @@ class PlayerNetworkGrid(Seating, NetworkGrid):
 
     def follow_edge(self, one: Site, other: Site) -> None:
         """Link or unlink the players at two nodes, as the graph now says."""
-        is_linked, ends = self.G.has_edge(one, other), (self.player_at(one), self.player_at(other))
-        for player, neighbor in (ends, ends[::-1]):
+        is_linked = self.G.has_edge(one, other)
+        first, second = self.player_at(one), self.player_at(other)
+        for player, neighbor in ((first, second), (second, first)):
             if (neighbor in player.neighbors) != is_linked:
                 before = list(player.neighbors)
                 others = [each for each in before if each is not neighbor]

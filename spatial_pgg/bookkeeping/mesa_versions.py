@@ -39,7 +39,8 @@ class Model(mesa.Model):
         """Register an agent. Mesa 3.3 numbers agents in a global that keeps every model alive."""
         if hasattr(mesa.Agent, "_ids"):
             mesa.Agent._ids.pop(self, None)
-            self._last_agent_id = agent.unique_id = getattr(self, "_last_agent_id", 0) + 1
+            self._last_agent_id = getattr(self, "_last_agent_id", 0) + 1
+            agent.unique_id = self._last_agent_id
         super().register_agent(agent)
 
     @property

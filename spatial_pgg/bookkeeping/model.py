@@ -64,16 +64,20 @@ class ModelBookkeeping(UpdateBookkeeping, Settings, Model):
         super().__init__(rng)
         self._take_settings(point)
         self.cooperators = 0
-        self._collector = self._running = None
+        self._collector = None
+        self._running = None
         self._luck = 0.0
         self._pace = point.update_rule.pace
         self._drawn_player: Any = None
         self._draw: float | None = None  # made with the drawing of a player, for its choice
         self._last_choice: Any = None
         self._mutates = False  # in the last turn
-        self._has_begun = self._is_stepping = self._looks_at_updates = False
+        self._has_begun = False
+        self._is_stepping = False
+        self._looks_at_updates = False
         self._has_set_strategies = False  # in a step, by other means than our loop of updates
-        self._own_rules, self._ending = OwnRules(), Ending()
+        self._own_rules = OwnRules()
+        self._ending = Ending()
         self._doubts: set[str] = set()
         self._findings: set[str] = set()
 
@@ -83,7 +87,8 @@ class ModelBookkeeping(UpdateBookkeeping, Settings, Model):
 
     @running.setter
     def running(self, running: bool) -> None:
-        self._running, self._was_stopped_in_step = running, self._is_in_step and not running
+        self._running = running
+        self._was_stopped_in_step = self._is_in_step and not running
 
     @property
     def fixed(self) -> bool:
@@ -121,7 +126,8 @@ class ModelBookkeeping(UpdateBookkeeping, Settings, Model):
 
     def _begin(self) -> None:
         """Put the start on record, since it is now final."""
-        self._has_begun, collector = True, self._collector
+        self._has_begun = True
+        collector = self._collector
         self._check_players()
         self._look_at_rules()
         self._ending.begin(self)
@@ -140,8 +146,10 @@ class ModelBookkeeping(UpdateBookkeeping, Settings, Model):
             self._begin()
         if self.steps == 1 and self._warns:
             self._warn_of_unused_rules()
-        rows, cooperators = _count_recorded_values(self._collector), self.cooperators
-        is_for_watching, self._is_in_step = self._ending.before_step(self), True
+        recorded_before = _count_recorded_values(self._collector)
+        cooperators_before = self.cooperators
+        is_for_watching = self._ending.before_step(self)
+        self._is_in_step = True
         try:
             type(self).step(self)  # type: ignore[misc, call-arg]
         except EMPTY_DATA_ERRORS as error:
@@ -152,8 +160,11 @@ class ModelBookkeeping(UpdateBookkeeping, Settings, Model):
         finally:
             self._is_in_step = self._was_stopped_in_step = False
         self._check_players()
-        self._ending.after_step(self, cooperators)
-        if self._collector is not None and _count_recorded_values(self._collector) == rows:
+        self._ending.after_step(self, cooperators_before)
+        if (
+            self._collector is not None
+            and _count_recorded_values(self._collector) == recorded_before
+        ):
             self._collect()
         elif isinstance(self._collector, StepCollector):
             self._collector.collect_again(self)
@@ -187,8 +198,9 @@ class ModelBookkeeping(UpdateBookkeeping, Settings, Model):
             self.__dict__.setdefault("update", self._extra_turns.update)
 
     def _warn_of_unused_rules(self) -> None:
-        is_papers = is_built_in_class(type(self)) and not edits()
-        usage = None if is_papers else usage_of(self)
+        if is_built_in_class(type(self)) and not edits():
+            return
+        usage = usage_of(self)
         if usage and (note := usage_note([usage], [self.made_with])):
             self._doubt(note)
 
@@ -207,8 +219,9 @@ class ModelBookkeeping(UpdateBookkeeping, Settings, Model):
         return self.__dict__, [(player, vars(player)) for player in players]
 
     def __setstate__(self, state: tuple[dict[str, Any], list[tuple[Any, dict[str, Any]]]]) -> None:
-        self.__dict__.update(state[0])
-        for player, attributes in state[1]:
+        model_attributes, players = state
+        self.__dict__.update(model_attributes)
+        for player, attributes in players:
             vars(player).update(attributes)
 
 

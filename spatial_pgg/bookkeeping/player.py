@@ -96,14 +96,15 @@ class PlayerBookkeeping(mesa.Agent):
         """Tell the model of new neighbours or a new rule. A property would slow every payoff."""
         if name not in _WATCHED_ATTRIBUTES:
             _set(self, name, value)
-        elif name != "neighbors":
+        elif name == "neighbors":
+            # `+=` assigns the list that it has just changed, and a constructor may set one early.
+            if hasattr(self, "_organizers") and value is not self.neighbors:
+                self.model.grid.assign_neighbors(self, value)
+        else:
             _set(self, name, value)
             self._own_methods |= {name} & set(LEARNING_METHODS)
             if hasattr(self, "model"):
                 self.model._must_look_at_rules = True
-        # `+=` assigns the list that it has just changed, and a constructor may set one early.
-        elif hasattr(self, "_organizers") and value is not self.neighbors:
-            self.model.grid.assign_neighbors(self, value)
 
     def _use_neighbors(self, neighbors: Any) -> None:
         """Set the list without telling the grid, which is the caller."""
@@ -136,9 +137,8 @@ class PlayerBookkeeping(mesa.Agent):
             raise invalid_chances_error(chances, self) from None
         if not -SUM_TOLERANCE < total - 1.0 < SUM_TOLERANCE:
             raise invalid_chances_error(chances, self)
-        model._luck += (chosen._strategy - to_cooperate / total) * model.grid.influence.get(
-            self.pos, 1
-        )
+        influence = model.grid.influence.get(self.pos, 1)
+        model._luck += (chosen._strategy - to_cooperate / total) * influence
         model._last_choice = chosen, chances
         return chosen
 

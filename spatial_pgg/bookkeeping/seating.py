@@ -23,7 +23,8 @@ class Seating:
     _mesa: Any  # the grid that this is mixed into
 
     def __init__(self, population: Population) -> None:
-        self.population, self.sites = population, population.positions()
+        self.population = population
+        self.sites = population.positions()
         self.seated: list[Any] = []  # the player of each site, when every site last had one
         self.is_rewired = False  # some player has had other neighbours than the population's
         self.has_moves = False  # some player has left the site that it was first given
@@ -190,14 +191,19 @@ class Seating:
     def _seat_newcomers(self, sites: set[Site]) -> None:
         """Put each newcomer in the place of its site's last player, in all lists."""
         self._follow_sources()
-        successors, self.has_moves = {}, True
+        self.has_moves = True
+        successors = {}
         for site in sites:
-            number, (newcomer,) = self.population.number(site), self._players_at(site)
-            players, predecessor = newcomer.model.players, self.seated[number]
+            number = self.population.number(site)
+            (newcomer,) = self._players_at(site)
+            predecessor = self.seated[number]
+            players = newcomer.model.players
             if players[number : number + 1] == [predecessor]:
                 players[number] = newcomer
-            self.seated[number] = successors[predecessor] = newcomer
-            newcomer.model._must_look_at_rules |= type(newcomer) is not type(predecessor)
+            self.seated[number] = newcomer
+            successors[predecessor] = newcomer
+            if type(newcomer) is not type(predecessor):
+                newcomer.model._must_look_at_rules = True
 
         def with_successors(players: Iterable[Any]) -> list[Any]:
             return [successors.get(player, player) for player in players]
@@ -227,4 +233,5 @@ def _count_group(player: Any) -> None:
 def _influence_by_site(population: Population, sites: list[Site]) -> dict[Site, float]:
     if isinstance(population, Lattice):
         return dict.fromkeys(sites, 1.0)
-    return dict(zip(sites, (population.degrees / population.degrees.mean()).tolist(), strict=True))
+    relative_degrees = population.degrees / population.degrees.mean()
+    return dict(zip(sites, relative_degrees.tolist(), strict=True))

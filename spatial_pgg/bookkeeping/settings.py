@@ -61,7 +61,9 @@ class Settings:
     w_r: float
     delta: float
     cost: float
-    rule, income, mutation = _FixedSetting(), _FixedSetting(), _FixedSetting()
+    rule = _FixedSetting()
+    income = _FixedSetting()
+    mutation = _FixedSetting()
 
     def _take_settings(self, point: Parameters) -> None:
         self.made_with = point

@@ -134,6 +134,7 @@ def without_update_reports(step: Callable[[Any], None]) -> Callable[[Any], None]
         try:
             step(model)
         finally:
-            model._is_stepping, model._draw = False, None
+            model._is_stepping = False
+            model._draw = None
 
     return marked
