@@ -54,7 +54,8 @@ class CustomModel:
     """A pickle of it holds the class whole, so that a worker needs no copy of the user's files."""
 
     def __init__(self, cls: Any, reserved: Collection[str] = ()) -> None:
-        self.cls, self._reserved = cls, tuple(reserved)
+        self.cls = cls
+        self._reserved = tuple(reserved)
         self.parameters: dict[str, Parameter] = {
             name: parameter
             for name, parameter in own_parameters(cls).items()
@@ -159,7 +160,8 @@ class _Pickler(cloudpickle.Pickler):
 
 
 def _pickle_class(cls: type) -> bytes:
-    _Pickler(buffer := io.BytesIO()).dump(cls)
+    buffer = io.BytesIO()
+    _Pickler(buffer).dump(cls)
     return buffer.getvalue()
 
 

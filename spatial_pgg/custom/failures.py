@@ -33,7 +33,8 @@ def explained(error: BaseException) -> str | None:
     if isinstance(error, TypeError) and (line := _explain_non_numeric_rule(error)):
         return line
     frames = traceback.extract_tb(error.__traceback__)
-    if not (users_frames := [frame for frame in frames if is_users_file(frame.filename)]):
+    users_frames = [frame for frame in frames if is_users_file(frame.filename)]
+    if not users_frames:
         return None
     last = users_frames[-1]
     text = f" `{last.line}`" if last.line else ""
@@ -46,13 +47,14 @@ def _cause(error: BaseException) -> str:
 
 def _explain_non_numeric_rule(error: BaseException) -> str | None:
     """After a forgotten `return` it is our line that fails, and theirs is no longer in sight."""
-    *_, (frame, _) = traceback.walk_tb(error.__traceback__)
-    player = frame.f_locals.get("self")
+    frames = [frame for frame, _ in traceback.walk_tb(error.__traceback__)]
+    player = frames[-1].f_locals.get("self")
     for member in (player, *getattr(player, "neighbors", ())):
         for rule in _NUMBER_RULES:
             with suppress(Exception):
                 method = getattr(member, rule)
-                if not isinstance(value := method(), Real):
+                value = method()
+                if not isinstance(value, Real):
                     code = method.__code__
                     where = f"{Path(code.co_filename).name}, line {code.co_firstlineno}"
                     return f"{where}: {rule} must return a number, not {shown(value)}"

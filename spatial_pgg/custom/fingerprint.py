@@ -30,7 +30,9 @@ _SET_BY_LIBRARIES = (
 )
 
 
-MAX_OBJECTS, MAX_DEPTH = 2000, 40  # within one object of a library, such as a graph
+# These two limits apply within one object of a library, such as a graph.
+MAX_OBJECTS = 2000
+MAX_DEPTH = 40
 MAX_ARRAY_SIZE = 1_000_000  # in an array that is hashed number by number
 SHORTENED = "~"  # ends a hash that was cut short, which formats 2 and 3 took in full
 
@@ -48,7 +50,8 @@ class Fingerprint:
         # A model that was installed is still the user's.
         self._packages = {_package(cls.__module__) for cls in self._classes} - _FRAMEWORK_PACKAGES
         self._known: dict[int, tuple[Any, str]] = {}  # with the value, which keeps its id taken
-        self._shortenings = self._depth = 0
+        self._shortenings = 0
+        self._depth = 0
         self._objects_left: int | None = None  # while inside an object of a library
         self.parts = {"the list of classes": digest([cls.__name__ for cls in self._classes])}
         for cls in self._classes:
@@ -60,7 +63,7 @@ class Fingerprint:
     def _add_part(self, label: str, member: Any) -> None:
         hashes = [self.parts.get(label), self._hash(member)]
         is_shortened = any(str(each).endswith(SHORTENED) for each in hashes)
-        self.parts[label] = digest(hashes) + SHORTENED * is_shortened
+        self.parts[label] = digest(hashes) + (SHORTENED if is_shortened else "")
 
     def _is_users(self, module: str | None) -> bool:
         return is_users_module(module) or _package(module) in self._packages
@@ -72,9 +75,13 @@ class Fingerprint:
             self._known[id(value)] = value, "itself"
             before = self._shortenings
             hashed = digest(self._bounded_contents(value))
-            self._known[id(value)] = value, hashed + SHORTENED * (self._shortenings > before)
-        self._shortenings += self._known[id(value)][1].endswith(SHORTENED)
-        return self._known[id(value)][1]
+            if self._shortenings > before:
+                hashed += SHORTENED
+            self._known[id(value)] = value, hashed
+        _, hashed = self._known[id(value)]
+        if hashed.endswith(SHORTENED):
+            self._shortenings += 1
+        return hashed
 
     def _bounded_contents(self, value: Any) -> Any:
         """Return the contents. A library's object that is too large counts by its type alone."""
@@ -92,7 +99,9 @@ class Fingerprint:
         home = type(value).__module__
         if home == "builtins" or isinstance(value, type) or self._is_users(home):
             return self._contents(value)
-        known, self._objects_left, self._depth = self._known.copy(), MAX_OBJECTS, 0
+        known = self._known.copy()
+        self._objects_left = MAX_OBJECTS
+        self._depth = 0
         try:
             return self._contents(value)
         except _TooLarge:

@@ -63,4 +63,6 @@ def _declare_parameter(name: str, default: Any, hint: Any) -> Parameter:
     if isinstance(default, int | float):
         default = float(default) if hint is float else default
         return Quantity(name=name, default=default, whole=hint is int)
-    return (Text if isinstance(default, str) else Open)(name=name, default=default)
+    if isinstance(default, str):
+        return Text(name=name, default=default)
+    return Open(name=name, default=default)

@@ -84,13 +84,15 @@ def _run_as_module(text: str, file: str) -> ModuleType:
     module.__file__ = file
     # Without a time, the entry outlasts an edit: errors and fingerprints see the text that runs.
     linecache.cache[file] = (len(text), None, [f"{line}\n" for line in text.split("\n")], file)
-    if (folder := str(Path(file).parent)) not in sys.path:
+    folder = str(Path(file).parent)
+    if folder not in sys.path:
         sys.path.append(folder)  # for its helpers; last, so that none of them hides a library
     for name in _helper_modules:  # they may have been edited too
         sys.modules.pop(name, None)
     linecache.checkcache()
     importlib.invalidate_caches()
-    before, dont_write_bytecode = set(sys.modules), sys.dont_write_bytecode
+    before = set(sys.modules)
+    dont_write_bytecode = sys.dont_write_bytecode
     sys.dont_write_bytecode = True  # Python would miss an edit made within a second
     sys.modules[MODULE] = module  # dataclasses look for it now, and Numba's cache later
     try:

@@ -34,7 +34,8 @@ class Presets:
         for name in (*FIRST_NAMES, "network"):
             default = None if name in own_parameters else _checked_or_none(name, keywords.get(name))
             # What reaches our constructor also shows a default such as `settings.setdefault`.
-            if (passed := _checked_or_none(name, passed_by_default.get(name))) is not None:
+            passed = _checked_or_none(name, passed_by_default.get(name))
+            if passed is not None:
                 passed_if_given = _keywords_passed_on(model, **{name: passed_by_default[name]})
                 if passed_if_given is None:
                     supplied.add(name)
@@ -75,7 +76,8 @@ class Presets:
 
 def passes_network_on(model: type) -> bool:
     """Return whether the model's keyword `network` is ours, and not one of its own."""
-    return (_keywords_passed_on(model, network=_SOME_NETWORK) or {}).get("network") is _SOME_NETWORK
+    passed = _keywords_passed_on(model, network=_SOME_NETWORK) or {}
+    return passed.get("network") is _SOME_NETWORK
 
 
 class _ConstructorReached(BaseException):

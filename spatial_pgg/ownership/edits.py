@@ -32,7 +32,8 @@ _loaded: dict[str, _Loaded] = {}  # by file
 
 def record_class(cls: type) -> None:
     """Remember a class of the teaching text as it is made, since its file may be edited later."""
-    if (file := RULE_FILES.get(cls.__module__)) and cls.__name__ in ("Player", "PublicGoodsModel"):
+    file = RULE_FILES.get(cls.__module__)
+    if file and cls.__name__ in ("Player", "PublicGoodsModel"):
         _loaded[file] = _Loaded(cls, dict(vars(cls)), edits_on_disk(file))
 
 
@@ -95,7 +96,8 @@ def edits_on_disk(file: str) -> dict[str, str]:
 @lru_cache(maxsize=8)
 def _hashes_in(file: str, text: bytes) -> dict[str, str]:
     """Return a hash of each method in the file, and one of all the rest under the file's name."""
-    tree, hashes = ast.parse(text), {}
+    tree = ast.parse(text)
+    hashes = {}
     for cls in tree.body:
         if isinstance(cls, ast.ClassDef):
             methods = [node for node in cls.body if isinstance(node, ast.FunctionDef)]

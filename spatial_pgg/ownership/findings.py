@@ -30,5 +30,5 @@ def were_ended_too_early(findings: Collection[str]) -> bool:
 def notes_on(doubts: Collection[str], findings: Collection[str]) -> set[str]:
     """Return the notes on one point, from the doubts and findings of all its runs."""
     if were_ended_too_early(findings):
-        return set(doubts) - {ASSUMED_OVER} | {ENDED_TOO_EARLY}
+        return (set(doubts) - {ASSUMED_OVER}) | {ENDED_TOO_EARLY}
     return set(doubts)

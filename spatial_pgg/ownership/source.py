@@ -10,7 +10,7 @@ from functools import lru_cache
 from types import CodeType
 from typing import Any
 
-_IGNORED_FIELDS = ("annotation", "returns", "type_comment", "kind", "decorator_list")
+_IGNORED_FIELDS = ("annotation", "returns", "type_comment", "kind")
 
 
 def digest(plain: Any) -> str:
@@ -78,12 +78,10 @@ def plain_tree(node: Any, is_outermost: bool = True) -> Any:
     if not isinstance(node, ast.AST):
         return ascii(node)
     if isinstance(node, ast.JoinedStr):
-        return [
-            "f",
-            plain_tree([each for each in node.values if getattr(each, "value", None) != ""]),
-        ]
+        parts = [each for each in node.values if getattr(each, "value", None) != ""]
+        return ["f", plain_tree(parts)]
     # The outermost function's decorators are seen in what they made of it.
-    skipped = _IGNORED_FIELDS if is_outermost else _IGNORED_FIELDS[:-1]
+    skipped = (*_IGNORED_FIELDS, "decorator_list") if is_outermost else _IGNORED_FIELDS
     fields = [(name, value) for name, value in ast.iter_fields(node) if name not in skipped]
     kept = [(name, plain_tree(value, False)) for name, value in fields if value not in (None, [])]
     return type(node).__name__, kept

@@ -23,7 +23,8 @@ from .overrides import (
 
 PLAYER_RULES = {*LEARNING_METHODS, "goods", "share", "payoff", "fitness", "can_change", "mutate"}
 PLAYER_RULES |= {"neutral_chance", "step", "advance"}  # which we ourselves never call
-_FIXED_SETTINGS = ("rule", "income", "mutation", "network")
+_RULE_OPTIONS = ("rule", "income", "mutation")
+_FIXED_SETTINGS = (*_RULE_OPTIONS, "network")
 _LIVE_SETTINGS = ("r", "w_l", "w_r", "delta", "cost")
 
 Rule = tuple[str, str]  # "player" or "model", and a method's name
@@ -46,7 +47,8 @@ def usage_of(model: Any, own_parameters: tuple[str, ...] = ()) -> Usage | None:
 
 class _CallGraph:
     def __init__(self, model: Any, users: list[FunctionType]) -> None:
-        self._model, self._users = model, users
+        self._model = model
+        self._users = users
         self._classes = {"model": [type(model)], "player": [*set(map(type, model.players))]}
         self._model_methods = {method for _, _, method in self._methods("model")}
         self.called: set[Rule] = set()
@@ -61,7 +63,8 @@ class _CallGraph:
         waiting = [("model", "step"), ("model", "can_change")]
         waiting += [rule for function in self.reachable for rule in self._calls_in(function)]
         while waiting:
-            if (rule := waiting.pop()) not in self.called:
+            rule = waiting.pop()
+            if rule not in self.called:
                 self.called.add(rule)
                 for function in self._implementations(*rule):
                     self.reachable.append(function)
@@ -73,7 +76,7 @@ class _CallGraph:
         read_by_user = self._read_by([each for each in self.reachable if not is_ours(each)])
         read_by_user |= {x for x in self._model.model_reporters.values() if isinstance(x, str)}
         idle = {name for name in _FIXED_SETTINGS if name in vars(self._model)} - read_by_user
-        settings = (*_LIVE_SETTINGS, *_FIXED_SETTINGS[:-1], *own_parameters)
+        settings = (*_LIVE_SETTINGS, *_RULE_OPTIONS, *own_parameters)
         unread = {
             name for name in settings if name not in read and not self._is_used_by_constructor(name)
         }
@@ -107,12 +110,12 @@ class _CallGraph:
                     break
 
     def _calls_in(self, function: FunctionType) -> Iterator[Rule]:
-        mentions, point = mentions_in(function.__code__), self._model.made_with
+        mentions = mentions_in(function.__code__)
         names = set(mentions.read)
         if "payoffs" in names:
             names.add("payoff")
         if is_ours(function):
-            names -= methods_switched_off(point)
+            names -= methods_switched_off(self._model.made_with)
         yield from (("model", name) for name in names & MODEL_RULES)
         if function in self._model_methods:  # there, `self.step` is not a player's step
             names -= MODEL_RULES - mentions.read_on_others
@@ -165,12 +168,15 @@ class _CallGraph:
         callers = [x for x in self.reachable if x in self._model_methods]
         callers = [x for x in callers if "take_turn" in mentions_in(x.__code__).read]
         is_own = "take_turn" in self._model._own_rules.of_players
-        return is_own and set(map(is_ours, callers)) == {True, False}
+        has_built_in_caller = any(is_ours(caller) for caller in callers)
+        has_users_caller = any(not is_ours(caller) for caller in callers)
+        return is_own and has_built_in_caller and has_users_caller
 
 
 def _may_call_base(function: FunctionType, name: str) -> bool:
     """Return whether the function could call a base class's method of that name."""
-    mentions, values = mentions_in(function.__code__), values_used_by(function)
+    mentions = mentions_in(function.__code__)
+    values = values_used_by(function)
     if any(getattr(value, "__name__", None) == name for value in values):
         return True
     has_a_base = any(isinstance(value, type | ModuleType) for value in values)

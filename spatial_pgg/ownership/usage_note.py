@@ -45,7 +45,9 @@ def usage_note(
             sentences.append(USE_TAKE_TURN)
         if any(usage.calls_take_turn_twice for usage in usages):
             sentences.append(TAKE_TURN_TWICE)
-    return " ".join([*sentences, UNSEEDED] if is_unseeded else sentences)
+    if is_unseeded:
+        sentences.append(UNSEEDED)
+    return " ".join(sentences)
 
 
 def _non_default_names(point: Parameters) -> set[str]:
