@@ -12,7 +12,8 @@ from ..ownership.own_rules import attributes_set_in_a_run
 from .flags import Flags
 from .player import PlayerBookkeeping
 
-MIN_WAIT_STEPS, MIN_WAIT_UPDATES = 50, 2000  # that a run is watched for, once it has come to rest
+MIN_WAIT_STEPS = 50
+MIN_WAIT_UPDATES = 2000
 WAIT_FACTOR = 10  # each departure from a uniform state makes the next wait so many times as long
 MAX_LENGTHENINGS = 9  # after which the wait is longer than any run
 

@@ -39,14 +39,11 @@ class Presets:
                 passed_if_given = _keywords_passed_on(model, **{name: passed_by_default[name]})
                 if passed_if_given is None:
                     supplied.add(name)
-                if (
-                    passed_if_given is None
-                    or _checked_or_none(name, passed_if_given.get(name)) == passed
-                ):
                     default = passed
-            built_in = (
-                None if name == "size" else DECLARED[name].default
-            )  # our size depends on the job
+                elif _checked_or_none(name, passed_if_given.get(name)) == passed:
+                    default = passed
+            # our size depends on the job
+            built_in = None if name == "size" else DECLARED[name].default
             if name in supplied or default not in (None, built_in):
                 values[name] = default
         return cls(values, frozenset(supplied))

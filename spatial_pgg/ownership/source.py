@@ -21,14 +21,11 @@ def digest(plain: Any) -> str:
 def normalized_code(code: CodeType) -> Any:
     """From the source, if that is at hand and still compiles to this code; else from bytecode."""
     text = "".join(linecache.getlines(code.co_filename))
+    location = _code_location(code)
     for tree, compiled in _compilations(text):
-        here = [
-            each for each in nested_code(compiled) if _code_location(each) == _code_location(code)
-        ]
+        here = [each for each in nested_code(compiled) if _code_location(each) == location]
         if code in here:
-            nodes = [
-                node for node in ast.walk(tree) if _node_location(node) == _code_location(code)
-            ]
+            nodes = [node for node in ast.walk(tree) if _node_location(node) == location]
             if nodes:  # several lambdas may share a line
                 return [plain_tree(node) for node in nodes], here.index(code)
     return _plain_bytecode(code)
