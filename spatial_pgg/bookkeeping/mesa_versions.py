@@ -1,4 +1,4 @@
-"""What differs between Mesa 3.3 and 3.5."""
+"""A subclass of `mesa.Model` that works around the differences between Mesa 3.3 and 3.5."""
 
 import random
 import sys
@@ -15,6 +15,8 @@ from ..values.checks import check_whole
 
 
 class _Shifted:
+    """A view of a list or dict of rows, in which index `step` gives row `step + ahead`."""
+
     def __init__(self, rows: Any, ahead: int) -> None:
         self.rows, self.ahead = rows, ahead
 
@@ -26,7 +28,11 @@ class _Shifted:
 
 
 class Model(mesa.Model):
-    """Mesa's `reset_rng` leaves `random` alone, and its resets forget an integer seed."""
+    """A `mesa.Model` with workarounds for seeding, agent ids and the last row of `batch_run`.
+
+    It replaces Mesa's two reset methods, because Mesa's `reset_rng` does not reset `random`, and
+    neither method remembers an integer seed.
+    """
 
     rng: np.random.Generator
 
@@ -36,7 +42,11 @@ class Model(mesa.Model):
         self._first_rng = self.rng.bit_generator.state
 
     def register_agent(self, agent: Any) -> None:
-        """Register an agent. Mesa 3.3 numbers agents in a global that keeps every model alive."""
+        """Add an agent to the model. Mesa calls this when the agent is created.
+
+        Mesa 3.3 keeps its counters for agent ids in a global, which would keep every model in
+        memory. So under that version the model numbers its agents itself.
+        """
         if hasattr(mesa.Agent, "_ids"):
             mesa.Agent._ids.pop(self, None)
             self._last_agent_id = getattr(self, "_last_agent_id", 0) + 1
@@ -45,14 +55,19 @@ class Model(mesa.Model):
 
     @property
     def datacollector(self) -> Any:
-        """After n steps, `batch_run` before Mesa 3.5 reads row n − 1 as the last.
+        """The model's `mesa.DataCollector`, with a row for the start and one after each step.
 
-        That is the last but one if the start has a row, so it alone is shown the rows one earlier.
+        It records `cooperation`, `model_reporters` and `agent_reporters`, and you need not call
+        `collect()`. Read it with `get_model_vars_dataframe()` or `get_agent_vars_dataframe()`. If
+        you assign a collector of your own, the model collects it after each step, but not for the
+        start.
         """
         collector = self._collector
         caller = sys._getframe(1).f_globals.get("__name__")
         if caller != "mesa.batchrunner" or hasattr(collector, "_collection_steps"):
             return collector
+        # After n steps, `batch_run` before Mesa 3.5 reads row n − 1 as the final state. With a row
+        # for the start, the final state is in row n. So that caller gets a shifted view.
         columns = collector.model_vars.items()
         return SimpleNamespace(
             model_vars={name: _Shifted(rows, len(rows) - self.steps) for name, rows in columns},
@@ -65,7 +80,12 @@ class Model(mesa.Model):
         self._collector = collector
 
     def reset_rng(self, rng: Any = None) -> None:
-        """Seed both generators as the constructor does; without a seed, replay them."""
+        """Reseed both random generators, `self.rng` and `self.random`.
+
+        Args:
+            rng: A seed or a NumPy generator, as for the constructor. With the default, None, both
+                generators go back to the state that they had when they were last seeded.
+        """
         if rng is None:
             self.rng.bit_generator.state = self._first_rng
             self.reset_randomizer()
@@ -76,18 +96,25 @@ class Model(mesa.Model):
             self._first_rng = self.rng.bit_generator.state
 
     def reset_randomizer(self, seed: int | None = None) -> None:
-        """In place, because the model's sets of agents share `random`."""
+        """Reseed `self.random`, or rewind it to its last seed if `seed` is None.
+
+        The generator is changed in place, because the model's `AgentSet`s share it.
+        """
         if seed is not None:
             self._first_random = random.Random(seed).getstate()
         self.random.setstate(self._first_random)
 
     def _has_scheduled_events(self) -> bool:
-        """Return whether anything but the next step is scheduled, which Mesa 3.5 allows."""
+        """Return whether an event other than the next step is scheduled, as Mesa 3.5 allows."""
         return len(getattr(self, "_event_list", ())) > 1
 
     @contextmanager
     def _clock_at_zero(self) -> Iterator[None]:
-        """Mesa counts a step before it runs it. Mesa 3.5 keeps its `time` in `_time`."""
+        """Set the model's step count and time to zero for the duration of the block.
+
+        Mesa counts a step before running it, so the start would otherwise be recorded as step 1.
+        Mesa 3.5 keeps `time` in `_time`.
+        """
         state = self.__dict__
         clock: dict[str, Any] = {
             name: state[name] for name in ("steps", "time", "_time") if name in state
@@ -100,7 +127,10 @@ class Model(mesa.Model):
 
 
 def _portable_seed(rng: Any) -> Any:
-    """NumPy's integers seed another stream in Mesa 3.3 and raise in 3.5; Python's work in both."""
+    """Return a numeric seed as a checked Python int, and a generator or None unchanged.
+
+    A NumPy integer would give different random numbers in Mesa 3.3, and raise an error in Mesa 3.5.
+    """
     return check_whole("rng", rng, 0, 2**256) if isinstance(rng, Real | str) else rng
 
 

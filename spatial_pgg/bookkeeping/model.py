@@ -1,4 +1,7 @@
-"""The base class of PublicGoodsModel: its state, its start, and what happens around a step."""
+"""The base class of `PublicGoodsModel`: its state, its start, and the work around each step.
+
+The work inside a single update is in updates.py, which also explains "luck".
+"""
 
 from __future__ import annotations
 
@@ -38,18 +41,32 @@ FAILED_AT_REST = (
 
 
 class ModelBookkeeping(UpdateBookkeeping, Settings, Model):
+    """Everything that `PublicGoodsModel` needs apart from the rules of the game.
+
+    Attributes:
+        model_reporters: What to record of the model at each step, as in Mesa's `DataCollector`. A
+            subclass may set it. By default only `cooperation` is recorded.
+        agent_reporters: What to record of each agent at each step. By default, nothing.
+        player_class: The class of the players: `Player`, or a subclass of it.
+        players: A list of the players in the order of their sites: row by row on the lattice, or in
+            the order of the network's nodes.
+        grid: The Mesa `MultiGrid` or `NetworkGrid` on which the players stand.
+        cooperators: The number of players who cooperate.
+        made_with: The parameters that the model was made with.
+    """
+
     model_reporters: Mapping[str, Any] = {}
     agent_reporters: Mapping[str, Any] = {}
     player_class: type[Player]
-    players: list[Player]  # row by row, or in the network's order
+    players: list[Player]
 
-    _running: bool | None = None  # as last assigned, until the model moves on
-    _is_in_step = False  # in `step` as a whole, a subclass's included
-    _was_stopped_in_step = False
-    _warns = True  # an experiment gathers the doubts instead
-    _holds_reporter_errors = False
-    _reporter_error: Exception | None = None  # of the last row
-    _must_look_at_rules = True  # a player may have got another method or class
+    _running: bool | None = None  # the value assigned to `running`; None lets `can_change` decide
+    _is_in_step = False  # True anywhere inside `step`, including a subclass's override
+    _was_stopped_in_step = False  # whether the current step has set `running` to False
+    _warns = True  # An experiment sets this to False, and reads `_doubts` instead.
+    _holds_reporter_errors = False  # see `holding_reporter_errors`
+    _reporter_error: Exception | None = None  # the error that a reporter raised for the last row
+    _must_look_at_rules = True  # True when a player's methods or class may have changed
     _extra_turns: ExtraTurns | None = None
 
     def __init_subclass__(cls, **keywords: Any) -> None:
@@ -60,29 +77,37 @@ class ModelBookkeeping(UpdateBookkeeping, Settings, Model):
         point = Parameters.checked(**with_network(dict(values), OF_AGENTS))
         if point.rule not in RULE_METHODS:
             raise point.update_rule.missing_from("the Mesa model")
-        self.step = self._whole_step  # which Mesa wraps in turn, to count the steps
+        self.step = self._whole_step  # Mesa's constructor wraps this again, to count the steps.
         super().__init__(rng)
         self._take_settings(point)
         self.cooperators = 0
         self._collector = None
         self._running = None
         self._luck = 0.0
+        # Without selection, a drawn player copies a neighbour with the chance pace · (1 − w_R).
         self._pace = point.update_rule.pace
         self._drawn_player: Any = None
-        self._draw: float | None = None  # made with the drawing of a player, for its choice
-        self._last_choice: Any = None
-        self._mutates = False  # in the last turn
+        # The random number that `draw_player` drew in advance for the player's `choose`.
+        self._draw: float | None = None
+        self._last_choice: Any = None  # the (chosen player, chances) of the last `choose`
+        self._mutates = False  # whether the last turn was a mutation
         self._has_begun = False
-        self._is_stepping = False
-        self._looks_at_updates = False
-        self._has_set_strategies = False  # in a step, by other means than our loop of updates
+        self._is_stepping = False  # True only inside the built-in step's loop of updates
+        self._looks_at_updates = False  # whether `update` is overridden, and so may read a report
+        # Whether a step has changed a strategy outside the built-in loop of updates.
+        self._has_set_strategies = False
         self._own_rules = OwnRules()
         self._ending = Ending()
-        self._doubts: set[str] = set()
-        self._findings: set[str] = set()
+        self._doubts: set[str] = set()  # notes for the user about this run
+        self._findings: set[str] = set()  # values of `Finding`
 
     @property
     def running(self) -> bool:
+        """Whether the run should go on. Mesa's `run_model` and `batch_run` read this.
+
+        It is the result of `can_change()`, unless you have assigned it since the last update. Set
+        it to False anywhere in a step to end the run after that step.
+        """
         return self.can_change() if self._running is None else self._running
 
     @running.setter
@@ -92,31 +117,46 @@ class ModelBookkeeping(UpdateBookkeeping, Settings, Model):
 
     @property
     def fixed(self) -> bool:
+        """Whether all players have the same strategy."""
         return self.cooperators in (0, len(self.grid.sites))
 
     @property
     def cooperation(self) -> float:
+        """The share of the players who cooperate, from 0 to 1."""
         return self.cooperators / len(self.grid.sites)
 
     @property
     def strategies(self) -> NDArray[np.int64]:
+        """A new array of the players' strategies: 1 for a cooperator, 0 for a defector.
+
+        Its shape is (size, size) on the lattice. On a network it has one entry for each node, in
+        the graph's order. Changing the array does not change the players.
+        """
         self.grid.catch_up()
         return np.reshape([each.strategy for each in self.grid.seated], self.grid.population.shape)
 
     @property
     def payoffs(self) -> NDArray[np.float64]:
+        """A new array of each player's current `payoff()`, laid out like `strategies`."""
         self.grid.catch_up()
         self.grid.check()
         return np.reshape([each.payoff() for each in self.grid.seated], self.grid.population.shape)
 
     def reset_randomizer(self, seed: int | None = None) -> None:
+        """Reseed `self.random` only. To reseed `self.rng` as well, use `reset_rng`.
+
+        Args:
+            seed: An integer. With the default, None, the generator goes back to the state that it
+                had when it was last seeded.
+        """
         if self._extra_turns:
             self._extra_turns.reseed()
         super().reset_randomizer(seed)
 
-    # The start, and one step
+    # The start and the step
 
     def _draw_start(self) -> list[int]:
+        """Return the players' initial strategies, and add the luck of that draw to `_luck`."""
         point = self.made_with
         start = draw_start(point, self.rng).ravel()
         self._drawn_influence = drawn = influence(point, start)
@@ -125,7 +165,7 @@ class ModelBookkeeping(UpdateBookkeeping, Settings, Model):
         return start.tolist()
 
     def _begin(self) -> None:
-        """Put the start on record, since it is now final."""
+        """Check the model and record its start row. This runs once, before the first update."""
         self._has_begun = True
         collector = self._collector
         self._check_players()
@@ -137,9 +177,12 @@ class ModelBookkeeping(UpdateBookkeeping, Settings, Model):
                 collector.collect_again(self)
 
     def _whole_step(self) -> None:
-        """Run the outermost `step`, a subclass's included, and add its row to the record."""
+        """Run the class's `step`, which may be an override, with checks before and after it.
+
+        This also makes sure that the collector's last row shows the state at the end of the step.
+        """
         if self._has_begun:
-            self._check_players()  # a script may have changed them since the last step
+            self._check_players()  # A script may have changed the players since the last step.
             if self._must_look_at_rules:
                 self._look_at_rules()
         else:
@@ -177,6 +220,7 @@ class ModelBookkeeping(UpdateBookkeeping, Settings, Model):
                 self._collector.collect(self)
 
     def _check_players(self) -> None:
+        """Raise InputError unless the grid is playable and `players` lists exactly its players."""
         self.grid.catch_up()
         self.grid.check()
         seated = self.grid.seated
@@ -186,18 +230,20 @@ class ModelBookkeeping(UpdateBookkeeping, Settings, Model):
                 " a player its updates, override Player.can_change"
             )
 
-    # A user's own rules
+    # Handling a user's overrides
 
     def _look_at_rules(self) -> None:
-        """Switch off the shortcuts that the methods in use do not allow."""
+        """Find the overridden methods, and switch off the shortcuts that they make unsafe."""
         self._must_look_at_rules = False
         self._own_rules = own = OwnRules.of(self)
-        self._looks_at_updates = "update" in own.of_model  # kept, since each update asks
+        # This is cached, because every update reads it.
+        self._looks_at_updates = "update" in own.of_model
         if own.has_own_learning and not self._extra_turns:
             self._extra_turns = ExtraTurns(self)
             self.__dict__.setdefault("update", self._extra_turns.update)
 
     def _warn_of_unused_rules(self) -> None:
+        """Warn of overrides that no step calls, and of settings that no rule reads."""
         if is_built_in_class(type(self)) and not edits():
             return
         usage = usage_of(self)
@@ -205,16 +251,19 @@ class ModelBookkeeping(UpdateBookkeeping, Settings, Model):
             self._doubt(note)
 
     def _own_rule_may_go_on(self) -> bool:
+        """Return whether a user's rule might still change a run that is otherwise at rest."""
         if self._must_look_at_rules:
             self._look_at_rules()
         return self._ending.may_go_on(self)
 
     def _doubt(self, sentence: str) -> None:
+        """Record a note for the user, and warn the first time unless `_warns` is off."""
         if self._warns and sentence not in self._doubts:
             warnings.warn(sentence, stacklevel=2)
         self._doubts.add(sentence)
 
     def __getstate__(self) -> tuple[dict[str, Any], list[tuple[Any, dict[str, Any]]]]:
+        """Return the model's attributes and its players'; see `PlayerBookkeeping.__getstate__`."""
         players = (agent for agent in self.agents if hasattr(agent, "_organizers"))
         return self.__dict__, [(player, vars(player)) for player in players]
 
@@ -226,4 +275,5 @@ class ModelBookkeeping(UpdateBookkeeping, Settings, Model):
 
 
 def _count_recorded_values(collector: Any) -> int:
+    """Return how many values the collector holds for all its model reporters together."""
     return 0 if collector is None else sum(map(len, collector.model_vars.values()))

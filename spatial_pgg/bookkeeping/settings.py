@@ -1,4 +1,4 @@
-"""A model's parameters as its attributes."""
+"""Exposes a model's parameters as its attributes, and warns of assignments that have no effect."""
 
 import warnings
 from typing import Any
@@ -18,9 +18,11 @@ ANOTHER_GRAPH = (
 
 
 class _FixedSetting:
-    """A parameter that our rules read from `made_with`, so that assigning it does nothing.
+    """A descriptor for a parameter that is fixed when the model is made, such as `rule`.
 
-    A subclass may have had an attribute of that name before we had the parameter, and keeps it.
+    The built-in rules read the parameter from `made_with`, so assigning the attribute does not
+    affect them. The assigned value is still kept, because a user's subclass may use the same name
+    for a purpose of its own.
     """
 
     def __set_name__(self, owner: type, name: str) -> None:
@@ -42,7 +44,7 @@ class _FixedSetting:
             )
         is_new = self._name not in vars(model)
         vars(model)[self._name] = value
-        # One that was set before the first step is in the note on all that goes unused.
+        # An assignment before the first step is reported by `_warn_of_unused_rules` instead.
         if is_new and getattr(model, "steps", 0) > 0 and not is_built_in_class(type(model)):
             usage = usage_of(model)
             if usage and self._name in usage.idle_attributes:
@@ -50,7 +52,14 @@ class _FixedSetting:
 
 
 class Settings:
-    """A mixin for the model."""
+    """The part of `ModelBookkeeping` that holds the parameters.
+
+    Attributes:
+        r, w_l, w_r, delta, cost: As in the constructor. They may be assigned between updates, and
+            the new value is not checked.
+        size, neighborhood: As in the constructor; None on a network.
+        rule, income, mutation: As in the constructor. Assigning them does not change the game.
+    """
 
     _doubt: Any
     grid: Any
@@ -66,6 +75,7 @@ class Settings:
     mutation = _FixedSetting()
 
     def _take_settings(self, point: Parameters) -> None:
+        """Store the parameters in `made_with`, and copy them to attributes of the model."""
         self.made_with = point
         for name in DECLARED.keys() - {"initial", "network"}:
             if name in FIRST_NAMES or not hasattr(self, name):
@@ -73,7 +83,14 @@ class Settings:
 
     @property
     def network(self) -> Any:
-        """The grid's NetworkX graph, or None on the lattice. A subclass may have its own value."""
+        """The NetworkX graph that the game is played on, or None on the lattice.
+
+        Add or remove its edges to change who is linked to whom. Its nodes cannot be changed. To
+        play on the edges of another graph with the same nodes, assign that graph to `model.grid.G`.
+
+        If a subclass assigns a value of its own to `network`, it reads that value back, and the
+        game is not affected.
+        """
         if "network" in vars(self):
             return vars(self)["network"]
         return getattr(self.grid, "G", None)
@@ -83,7 +100,7 @@ class Settings:
         has_graph = "network" not in vars(self) and hasattr(getattr(self, "grid", None), "G")
         is_for_the_game = isinstance(value, PlayerGraph) or is_built_in_class(type(self))
         if has_graph and isinstance(value, nx.Graph):
-            if is_for_the_game:  # a copy of the game's graph is a `PlayerGraph` too
+            if is_for_the_game:  # A copy of the game's graph is a `PlayerGraph` too.
                 self.grid.G = value
                 return
             if not nx.utils.edges_equal(value.edges, self.grid.G.edges):

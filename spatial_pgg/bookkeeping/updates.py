@@ -1,9 +1,13 @@
-"""A model's counts, draws and records, and what happens around a step.
+"""The bookkeeping of one update: drawing a player, tracking luck, and reporting what happened.
 
-`_luck` is the cooperators that a run owes to chance. Its mean is zero whatever the rules, so
-experiments use it to take most of the noise out of ρ; docs/estimates.md says why. It grows in
-three places, none of which asks a method that a user may override: the drawing of the start, of a
-player, and of whom that player copies. On a network each is weighted by the player's influence.
+A run's "luck" (`model._luck`) is the number of cooperators that it has gained or lost by chance.
+Its mean is zero under any rules, so experiments use it to remove most of the noise from their
+estimate of ρ; docs/estimates.md explains how.
+
+Three random draws add to it: the start (`_draw_start`), the player who updates (`draw_player`), and
+whom that player copies (`Player.choose`). None of these terms relies on a method that a user may
+override. On a network, each is weighted by the player's "influence": its number of neighbours
+relative to the average.
 """
 
 from __future__ import annotations
@@ -24,12 +28,23 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class Update:
-    """Who was drawn, whom it copied, and the chance that it had of copying each candidate."""
+    """What happened in one update. `PublicGoodsModel.update()` returns this.
+
+    A site is `(row, column)` on the lattice, and a node's name on a network.
+
+    Attributes:
+        site: The site of the player that was drawn.
+        source: The site of the player that it copied. This equals `site` if it chose itself,
+            mutated, or made no choice.
+        probabilities: For each candidate's site, the chance that the player had of copying it. This
+            is `{site: 1.0}` if the player made no choice.
+        mutated: Whether the player took a strategy by the toss of a coin, and copied nobody.
+    """
 
     site: Site
     source: Site
     probabilities: dict[Site, float]
-    mutated: bool = field(default=False, repr=False)  # it tossed a coin, and copied nobody
+    mutated: bool = field(default=False, repr=False)
 
 
 class UpdateBookkeeping:
@@ -56,7 +71,14 @@ class UpdateBookkeeping:
     _look_at_rules: Callable[[], None]
 
     def draw_player(self) -> Player:
-        """Return one of all the players, each as likely as any other."""
+        """Draw the player for the next update, uniformly at random.
+
+        Use this in your own `update`: it also does the accounting that keeps estimates of ρ
+        precise.
+
+        Returns:
+            One of `self.players`. It has not taken its turn yet.
+        """
         grid, random = self.grid, self.random.random
         if not self._is_stepping or grid.needs_check:
             self._before_a_lone_update()
@@ -64,8 +86,9 @@ class UpdateBookkeeping:
         if self._is_stepping:
             self._draw = random()
         self._last_choice = None
-        # What imitation without selection would add. Weighted by influence, these terms sum to
-        # zero over all players, so the estimate stays unbiased.
+        # Add to the luck the change that this player's imitation would make on average without
+        # selection. Weighted by influence, these terms sum to zero over all players, so the
+        # estimate stays unbiased.
         groups = len(player._organizers)
         lead = player.group_cooperators - groups * player._strategy
         if lead and not grid.is_rewired:
@@ -77,19 +100,20 @@ class UpdateBookkeeping:
         """Begin a player's turn, and return whether it mutates."""
         if not self._is_stepping:
             self._before_a_lone_update()
-        # Without mutation no number is drawn, so that seeds keep their runs.
+        # Without mutation, draw no number, so that a seed's run does not depend on this option.
         self._mutates = chance > 0 and self.random.random() < chance
         return self._mutates
 
     def _grants_extra_turn(self, player: Player) -> bool:
-        """Return whether a player in a group of one mind has to imitate all the same."""
+        """Return whether a player must imitate although its whole group has the same strategy."""
         if self._must_look_at_rules:
             self._look_at_rules()
         return self._extra_turns is not None and self._extra_turns.grant(player)
 
     def _report_update(self, player: Player) -> Update:
+        """Return the `Update` for the turn just taken, or None in a step where nothing reads it."""
         if self._is_stepping and not self._looks_at_updates:
-            return None  # type: ignore[return-value]  # nobody reads it, and it is slow to make
+            return None  # type: ignore[return-value]  # Building a report is slow.
         if self._extra_turns:
             self._extra_turns.end_turn()
         if self._mutates:
@@ -105,13 +129,17 @@ class UpdateBookkeeping:
         return Update(player.pos, player.pos, {player.pos: 1.0}, mutated)
 
     def _make_idle_choice(self, player: Player) -> None:
-        """Let a skipped player choose after all, to show its chances, if that changes nothing."""
+        """Let a skipped player draw a choice, so that the report can show its chances.
+
+        This is done only if every candidate that it could choose has the player's own strategy.
+        """
         if not self._own_rules.of_players & {"take_turn", "imitate"}:
             chances = player.imitation_chances()
             if not any(p for member, p in chances.items() if member.strategy != player.strategy):
                 player.choose(chances)
 
     def _before_a_lone_update(self) -> None:
+        """Prepare an update that is made outside the built-in step, or after the grid changed."""
         if self.grid.needs_check:
             self.grid.check()
         if not self._has_begun:
@@ -119,13 +147,16 @@ class UpdateBookkeeping:
         self._forget_running()
 
     def _forget_running(self) -> None:
-        """Let `can_change` decide again, unless this very step has stopped the run."""
+        """Drop a value assigned to `running`, unless the current step has set it to False."""
         if not self._was_stopped_in_step:
             self._running = None
 
 
 def without_update_reports(step: Callable[[Any], None]) -> Callable[[Any], None]:
-    """Decorate the loop of updates, so that none makes a report unless a subclass may read it."""
+    """Decorate the built-in `step`, so that its updates skip building `Update` reports.
+
+    The reports are still built if a subclass overrides `update`, which may read them.
+    """
 
     @wraps(step)
     def marked(model: UpdateBookkeeping) -> None:
