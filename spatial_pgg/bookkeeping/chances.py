@@ -1,4 +1,4 @@
-"""Chances that stay right beyond the range of a float, and the refusal of those that are none."""
+"""Overflow-safe imitation probabilities, and the errors for invalid ones."""
 
 import math
 from collections.abc import Collection, Mapping
@@ -6,10 +6,12 @@ from typing import Any
 
 from ..errors import InputError, shown
 
-SUM_TOLERANCE = 1e-6  # how far from 1 the chances may sum; it leaves room for single precision
+# How far from 1 the chances may sum. This leaves room for single-precision numbers.
+SUM_TOLERANCE = 1e-6
 
 
 def exp(power: float) -> float:
+    """Return `math.exp(power)`, or infinity if that overflows."""
     try:
         return math.exp(power)
     except OverflowError:
@@ -17,7 +19,10 @@ def exp(power: float) -> float:
 
 
 def weights_relative_to_fittest(player: Any, members: Collection[Any]) -> dict[Any, float]:
-    """The rule's weights, with fitness relative to the fittest: its ratios do not overflow."""
+    """Return each member's imitation weight (trust times fitness), computed without overflow.
+
+    Every fitness is divided by the largest, which leaves the ratios of the weights unchanged.
+    """
     rule = player.model.made_with.update_rule
     in_itself, in_neighbor = rule.trust(player.w_r, len(members) - 1)
     weights = dict.fromkeys(members, in_neighbor)
@@ -33,7 +38,7 @@ def weights_relative_to_fittest(player: Any, members: Collection[Any]) -> dict[A
 
 
 def invalid_chances_error(chances: Any, player: Any) -> InputError:
-    """For what was found not to be a distribution over players."""
+    """Return the error that says why `chances` is not a probability distribution over players."""
     whose = f"the imitation chances of {describe_player(player)}"
     if not isinstance(chances, Mapping) or not all(hasattr(key, "_strategy") for key in chances):
         return InputError(f"{whose} must map players to chances, not be {shown(chances)}")
@@ -48,4 +53,5 @@ def invalid_chances_error(chances: Any, player: Any) -> InputError:
 
 
 def describe_player(player: Any) -> str:
+    """Return a phrase for a message, such as "the player at (0, 1)"."""
     return f"the player at {player.pos}" if player.pos is not None else "a player off the grid"

@@ -5,7 +5,7 @@ from typing import Any
 
 
 def _notifying_grid(change: Callable[..., Any]) -> Any:
-    """Return that method of `list`, followed by a report to the owner's grid."""
+    """Wrap a method of `list`, so that it tells the owner's grid after changing the list."""
 
     def changed(neighbors: "Neighbors", *arguments: Any, **keywords: Any) -> Any:
         before = list(neighbors)
@@ -18,10 +18,10 @@ def _notifying_grid(change: Callable[..., Any]) -> Any:
 
 
 class Neighbors(list[Any]):
-    """A list like any other, except that the game follows each change at once."""
+    """The list behind `player.neighbors`. Every change to it takes effect in the game at once."""
 
     __slots__ = ("owner",)
-    owner: Any
+    owner: Any  # the player whose neighbours these are
 
     append = _notifying_grid(list.append)
     clear = _notifying_grid(list.clear)
@@ -36,15 +36,17 @@ class Neighbors(list[Any]):
 
     @property
     def is_in_use(self) -> bool:
-        """Whether this is still the list of a player who has a place in the game."""
+        """Whether this is still its owner's list, and the owner is still in the game."""
         return self.owner.neighbors is self and self.owner._is_seated
 
     def remove(self, player: Any) -> None:
+        """Remove a neighbour, unless the grid has just removed it to match the graph."""
         if player in self or not self.owner.model.grid.is_repeated_edit(self.owner, player):
             self._remove(player)
 
     def __reduce_ex__(self, protocol: Any) -> tuple[Any, ...]:
-        # By default a copy is filled with `extend`, which would report to a half-made grid.
+        # By default a copy is filled with `extend`, which would notify a grid that is not restored
+        # yet.
         return new_neighbor_list, (self.owner, list(self))
 
 

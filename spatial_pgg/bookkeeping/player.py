@@ -1,4 +1,4 @@
-"""A player's counts, own weights and draws."""
+"""The base class of `Player`: its strategy, its weights, counts of cooperators, and `choose`."""
 
 from __future__ import annotations
 
@@ -25,11 +25,16 @@ if TYPE_CHECKING:
     from ..model import PublicGoodsModel
 
 _WATCHED_ATTRIBUTES = {"neighbors", "__class__", *LEARNING_METHODS}
-_set = object.__setattr__  # quicker than an assignment, which would go through our own method
+# This is faster than an assignment, which would go through `PlayerBookkeeping.__setattr__`.
+_set = object.__setattr__
 
 
 class _OwnWeights:
-    """Those that were set on a player, with the model's behind them, or else an equal share."""
+    """One player's `w_l` and `w_r`.
+
+    A weight that was not set on the player is the model's. If the model's is None, it is an equal
+    share for each member of the player's group.
+    """
 
     def __init__(self, player: PlayerBookkeeping) -> None:
         self.player = player
@@ -41,25 +46,48 @@ class _OwnWeights:
         return 1 / (len(self.player.neighbors) + 1) if weight is None else weight
 
 
-def _weight_property(name: str) -> Any:
+def _weight_property(name: str, doc: str) -> Any:
+    """Return the property for `w_l` or `w_r`. Setting it affects only that player."""
+
     def set_own(player: PlayerBookkeeping, value: float) -> None:
         if not isinstance(getattr(player, "_weights", None), _OwnWeights):
             player._weights = _OwnWeights(player)
         setattr(player._weights, name, value)
 
-    # An update reads some thirty weights, and attrgetter does so at the speed of C.
-    return property(attrgetter(f"_weights.{name}"), set_own)
+    # An update reads about thirty weights, and attrgetter is much faster than a Python getter.
+    return property(attrgetter(f"_weights.{name}"), set_own, doc=doc)
 
 
 class PlayerBookkeeping(mesa.Agent):
-    model: PublicGoodsModel
-    pos: Any  # (row, column), or the name of a node
-    neighbors: list[Player]
-    _weights: Any
-    _own_methods: frozenset[str] = frozenset()  # of learning, assigned to this player alone
+    """Everything that `Player` needs apart from the rules of the game.
 
-    w_l: float = _weight_property("w_l")
-    w_r: float = _weight_property("w_r")
+    Attributes:
+        pos: The player's site: `(row, column)` on the lattice, or the name of a network's node.
+        neighbors: A list of the players that it is linked to. You may edit or replace the list.
+        group_cooperators: How many cooperate among this player and its neighbours.
+    """
+
+    model: PublicGoodsModel
+    pos: Any
+    neighbors: list[Player]
+    _weights: Any  # where `w_l` and `w_r` are read: the model, or an `_OwnWeights`
+    # The names of the learning methods that were assigned on this player and not on its class.
+    _own_methods: frozenset[str] = frozenset()
+
+    w_l: float = _weight_property(
+        "w_l",
+        doc="""The part of its group's goods that this player keeps, from 0 to 1.
+
+        It is the model's `w_l`, or an equal share if that is None, until you set it on the player.
+        """,
+    )
+    w_r: float = _weight_property(
+        "w_r",
+        doc="""This player's trust in itself when it chooses whom to copy, from 0 to 1.
+
+        It is the model's `w_r`, until you set it on the player.
+        """,
+    )
 
     def __init_subclass__(cls, **keywords: Any) -> None:
         super().__init_subclass__(**keywords)
@@ -70,12 +98,13 @@ class PlayerBookkeeping(mesa.Agent):
         self._use_neighbors(new_neighbor_list(self, ()))
         self.group_cooperators = 0
         self._strategy = 0
-        self._organizers: list[Player] = []  # of the groups that count this player
+        # The organisers of the groups that this player is in, which include its own group.
+        self._organizers: list[Player] = []
         if not hasattr(self, "_weights"):
             self._weights = _OwnWeights(self) if model.made_with.network else model
 
     def _switch(self, strategy: int) -> None:
-        """Switching tells the player's groups, so that nobody has to count them again."""
+        """Set the strategy, and adjust the counts of cooperators in the model and the groups."""
         if strategy == self._strategy:
             return
         if strategy not in (0, 1):
@@ -90,14 +119,25 @@ class PlayerBookkeeping(mesa.Agent):
         for organizer in self._organizers:
             _set(organizer, "group_cooperators", organizer.group_cooperators + change)
 
-    strategy: int = property(attrgetter("_strategy"), _switch)  # type: ignore[assignment]
+    strategy: int = property(  # type: ignore[assignment]
+        attrgetter("_strategy"),
+        _switch,
+        doc="""1 if this player cooperates, 0 if it defects.
+
+        Assigning it also updates the counts of cooperators. Any other value raises ValueError.
+        """,
+    )
 
     def __setattr__(self, name: str, value: Any) -> None:
-        """Tell the model of new neighbours or a new rule. A property would slow every payoff."""
+        """Set an attribute, and tell the model of new neighbours, learning methods or class.
+
+        `neighbors` is not a property, because that would slow down every payoff.
+        """
         if name not in _WATCHED_ATTRIBUTES:
             _set(self, name, value)
         elif name == "neighbors":
-            # `+=` assigns the list that it has just changed, and a constructor may set one early.
+            # Two assignments are ignored: one made before `__init__` has run, and the one that ends
+            # `neighbors += ...`, because the list has already reported that change.
             if hasattr(self, "_organizers") and value is not self.neighbors:
                 self.model.grid.assign_neighbors(self, value)
         else:
@@ -107,21 +147,34 @@ class PlayerBookkeeping(mesa.Agent):
                 self.model._must_look_at_rules = True
 
     def _use_neighbors(self, neighbors: Any) -> None:
-        """Set the list without telling the grid, which is the caller."""
+        """Set `neighbors` without notifying the grid. The grid itself uses this."""
         _set(self, "neighbors", neighbors)
 
     @property
     def _is_seated(self) -> bool:
-        """Whether the player has a group. It keeps that while it moves from site to site."""
+        """Whether the player is part of the game. This stays true while it moves between sites."""
         return self in self._organizers
 
     def choose(self, chances: Mapping[Player, float]) -> Player:
-        """Draw one player by these chances, which sum to 1."""
+        """Draw one player at random, with the given chances.
+
+        Use this to pick a role model in your own `imitate`: it also does the accounting that keeps
+        estimates of ρ precise. It does not change any strategy.
+
+        Args:
+            chances: A mapping from each candidate, who may be this player, to its probability.
+
+        Returns:
+            The player that was drawn.
+
+        Raises:
+            ValueError: If a chance is negative or not a number, or the chances do not sum to 1.
+        """
         model = self.model
         draw, model._draw = model._draw, None
         if draw is None:
             draw = model.random.random()
-        # Laid end to end, the chances cover the line from 0 to 1, on which the draw falls.
+        # The chances divide [0, 1) into intervals. Choose the member whose interval holds the draw.
         total = to_cooperate = 0.0
         try:
             for member, chance in chances.items():
@@ -143,18 +196,35 @@ class PlayerBookkeeping(mesa.Agent):
         return chosen
 
     def neutral_chance(self) -> float:
-        """The chance of cooperating after an update, if everyone were equally fit."""
+        """Return the chance that this player cooperates after its turn, if all were equally fit.
+
+        It assumes the built-in imitation and mutation. No estimate uses it, so overriding it has no
+        effect on results.
+
+        Returns:
+            A probability, from 0 to 1.
+        """
         around = (self.group_cooperators - self.strategy) / len(self.neighbors)
         point = self.model.made_with
         imitating = self.strategy + self.model._pace * (1 - self.w_r) * (around - self.strategy)
         return (1 - point.mutation) * imitating + point.mutation / 2
 
     def remove(self) -> None:
+        """Remove this player from the grid and from the model.
+
+        Before the next update, put another player on its site with `model.grid.place_agent`. The
+        newcomer takes over the site's links and this player's place in `model.players`.
+        """
         if self.pos is not None:
             self.model.grid.remove_agent(self)
         super().remove()
 
     def _normalized(self, weights: dict[Player, float]) -> dict[Player, float]:
+        """Return the weights scaled to sum to 1. The given dict may be changed.
+
+        If the built-in fitness has overflowed or underflowed, the weights are computed again in a
+        safe way.
+        """
         total = sum(weights.values())
         if not 1e-300 < total < inf:
             if not any(overrides(member, "fitness") for member in weights):
@@ -171,7 +241,11 @@ class PlayerBookkeeping(mesa.Agent):
         return weights
 
     def __getstate__(self) -> dict[str, Any]:
-        """The model holds the rest: from neighbour to neighbour, a copy would recurse too deep."""
+        """Return the state to pickle. A player on the grid leaves that to its model.
+
+        If each player saved its own neighbours, pickling would recurse from player to player and
+        exceed Python's recursion limit.
+        """
         return self.__dict__ if self.pos is None else {"model": self.model}
 
     def __copy__(self) -> Self:
