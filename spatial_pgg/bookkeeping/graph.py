@@ -1,4 +1,4 @@
-"""The graph of a running model, whose edges a rule may change and whose nodes it may not."""
+"""The NetworkX graph of a running model. A rule may change its edges, but not its nodes."""
 
 from collections.abc import Iterable
 from typing import Any
@@ -39,6 +39,7 @@ class PlayerGraph(nx.Graph):
             self.grid.follow_edge(one, other)
 
     def remove_edge(self, u: Any, v: Any) -> None:
+        """Remove an edge, unless the grid has just removed it to match the players' lists."""
         if self.grid is None:
             super().remove_edge(u, v)
         elif self.has_edge(u, v) or not self.grid.is_repeated_removal(u, v):
@@ -59,7 +60,8 @@ class PlayerGraph(nx.Graph):
     def add_nodes_from(self, nodes_for_adding: Iterable[Any], **attr: Any) -> None:
         nodes = list(nodes_for_adding)
         if self.grid is not None:
-            self._refuse_new_nodes(nx.empty_graph(nodes))  # which reads (node, data) pairs too
+            # `empty_graph` extracts the nodes, also from (node, data) pairs.
+            self._refuse_new_nodes(nx.empty_graph(nodes))
         super().add_nodes_from(nodes, **attr)
 
     def remove_node(self, n: Any) -> None:
@@ -76,7 +78,7 @@ class PlayerGraph(nx.Graph):
         super().clear()
 
     def take_edges_of(self, other: nx.Graph) -> None:
-        """Add and remove edges until this graph has those of another on the same nodes."""
+        """Add and remove edges until they match those of `other`, which has the same nodes."""
         self._refuse_new_nodes(other)
         self._refuse_removal(node for node in self if node not in other)
         other = other.to_undirected(as_view=True)

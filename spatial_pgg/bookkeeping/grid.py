@@ -15,7 +15,7 @@ from .seating import Seating
 
 
 class PlayerMultiGrid(Seating, MultiGrid):
-    """A square `MultiGrid`, on which each player is linked to the 4 or 8 around it."""
+    """A square `MultiGrid`, on which each player is linked to the 4 or 8 players around it."""
 
     _mesa = MultiGrid
 
@@ -31,7 +31,7 @@ class PlayerMultiGrid(Seating, MultiGrid):
         return self._grid[site[0]][site[1]]
 
     def _first_neighbor_lists(self) -> list[list[int]]:
-        if self.torus:  # these are the same as Mesa's, and are made only once for all runs
+        if self.torus:  # The lattice's lists equal Mesa's, and are computed only once for all runs.
             return super()._first_neighbor_lists()
         number = self.population.number
         return [list(map(number, self.get_neighborhood(x, self._is_moore))) for x in self.sites]
@@ -40,24 +40,29 @@ class PlayerMultiGrid(Seating, MultiGrid):
 class PlayerNetworkGrid(Seating, NetworkGrid):
     """A `NetworkGrid` whose graph has an edge wherever a player lists another as a neighbour.
 
-    A rule may change the graph or the lists, and the other follows. A rule that makes the same
-    change to both is not making two, so the grid remembers what it has passed on until the step
-    ends.
+    A rule may change either the graph or the `neighbors` lists, and the grid updates the other. A
+    rule may also make the same change to both, which must count only once. So the grid remembers
+    the changes that it has passed on, until the step ends.
     """
 
     _mesa = NetworkGrid
 
     def __init__(self, network: Network) -> None:
-        self._graph = network.graph(PlayerGraph)  # a new one, since Mesa writes into its nodes
+        # Mesa stores the agents in the graph's nodes, so each grid needs a new graph.
+        self._graph = network.graph(PlayerGraph)
         NetworkGrid.__init__(self, self._graph)
         Seating.__init__(self, network)
         self._graph.grid = self
-        self._passed_to_lists: set[tuple[Any, Any]] = set()  # of a player and its neighbour
-        self._passed_to_graph: set[frozenset[Site]] = set()  # edges that were removed
-        self._outdated_nodes: dict[Site, None] = {}  # in order, so that seeds repeat their runs
+        # The (player, neighbour) pairs whose link was changed in a list to match the graph.
+        self._passed_to_lists: set[tuple[Any, Any]] = set()
+        # The edges that were removed from the graph to match the lists.
+        self._passed_to_graph: set[frozenset[Site]] = set()
+        # The nodes whose edges await `check`. A dict keeps them in order, so that runs repeat.
+        self._outdated_nodes: dict[Site, None] = {}
 
     @property
     def G(self) -> PlayerGraph:
+        """The graph. Assigning another graph on the same nodes copies its edges into this one."""
         return self._graph
 
     @G.setter
@@ -68,12 +73,13 @@ class PlayerNetworkGrid(Seating, NetworkGrid):
             self._graph.take_edges_of(graph)
 
     def swap_pos(self, one: Any, other: Any) -> None:
-        """Swap two players, as on the lattice. Mesa's `NetworkGrid` lacks this."""
+        """Swap the sites of two players. Mesa has this method only for lattices."""
         here, there = one.pos, other.pos
         self.move_agent(one, there)
         self.move_agent(other, here)
 
     def check(self) -> None:
+        """Check the players, then update the graph from newly assigned neighbour lists."""
         super().check()
         while self._outdated_nodes:
             node, _ = self._outdated_nodes.popitem()
@@ -82,14 +88,15 @@ class PlayerNetworkGrid(Seating, NetworkGrid):
             self._update_edges(player, [*linked, *player.neighbors])
 
     def catch_up(self) -> None:
+        """Apply unreported changes, and forget which changes have been passed on."""
         super().catch_up()
         self._passed_to_lists.clear()
         self._passed_to_graph.clear()
 
-    # From the graph to the lists
+    # Passing a change in the graph on to the neighbour lists
 
     def follow_edge(self, one: Site, other: Site) -> None:
-        """Link or unlink the players at two nodes, as the graph now says."""
+        """Link or unlink the players at two nodes, to match the graph."""
         is_linked = self.G.has_edge(one, other)
         first, second = self.player_at(one), self.player_at(other)
         for player, neighbor in ((first, second), (second, first)):
@@ -103,10 +110,13 @@ class PlayerNetworkGrid(Seating, NetworkGrid):
     def is_repeated_edit(self, player: Any, other: Any) -> bool:
         return (player, other) in self._passed_to_lists
 
-    # From the lists to the graph
+    # Passing a change in a neighbour list on to the graph
 
     def assign_neighbors(self, player: Any, source: Any) -> None:
-        """Assign them. The graph waits for `check`, so that a loop can build all lists from it."""
+        """Give a player a new list of neighbours, and leave the graph unchanged until `check`.
+
+        The delay lets a rule build every player's list from the same graph in one loop.
+        """
         super().assign_neighbors(player, self._without_repeats(player, source))
         if player.pos is not None:
             self._outdated_nodes[player.pos] = None
@@ -120,15 +130,16 @@ class PlayerNetworkGrid(Seating, NetworkGrid):
         self._update_edges(player, [x for x in (*before, *player.neighbors) if x in changed])
 
     def is_repeated_removal(self, one: Site, other: Site) -> bool:
-        """Return whether the grid has already removed this edge, following the players' lists."""
+        """Return whether the grid has already removed this edge to match the players' lists."""
         return frozenset((one, other)) in self._passed_to_graph
 
     def _update_edges(self, player: Any, others: list[Any]) -> None:
+        """Add or remove the edge between `player` and each of `others`, to match their lists."""
         neighbors = set(player.neighbors)
         for other in others:
             if other is player or other.pos is None or player.pos is None:
                 continue
-            # NetworkX's own methods, since those of our graph would pass the change back.
+            # Call `nx.Graph`'s methods, since `PlayerGraph`'s would report the change back here.
             if other in neighbors or player in other.neighbors:
                 nx.Graph.add_edge(self.G, player.pos, other.pos)
             elif self.G.has_edge(player.pos, other.pos):
@@ -136,7 +147,7 @@ class PlayerNetworkGrid(Seating, NetworkGrid):
                 self._passed_to_graph.add(frozenset((player.pos, other.pos)))
 
     def _without_repeats(self, player: Any, neighbors: Any) -> Any:
-        """Return the neighbours without a second entry for one that the grid has just added."""
+        """Return `neighbors` without duplicates of any neighbour that the grid has just added."""
         if not isinstance(neighbors, list) or not self._passed_to_lists:
             return neighbors
         kept: list[Any] = []
@@ -146,6 +157,7 @@ class PlayerNetworkGrid(Seating, NetworkGrid):
         return kept if len(kept) < len(neighbors) else neighbors
 
     def _replace_in_place(self, player: Any, neighbors: list[Any]) -> None:
+        """Set the contents of a player's neighbour list, without notifying the grid."""
         if isinstance(player.neighbors, list):
             list.__setitem__(player.neighbors, slice(None), neighbors)
         else:

@@ -1,7 +1,8 @@
-"""Which player stands on which site, and whom each is linked to.
+"""A mixin for Mesa's grids that tracks which player is on which site, and who is linked to whom.
 
-The players' `neighbors` are the one truth about links, and the counts of their groups follow every
-change at once. Links belong to sites: a player who moves takes over those of its new site.
+The players' `neighbors` lists define the links. Whenever a list changes, the count of cooperators
+in that player's group is updated at once. Links belong to sites: a player who moves takes over the
+links of its new site.
 """
 
 from collections import Counter
@@ -18,26 +19,31 @@ from .player import PlayerBookkeeping
 
 
 class Seating:
-    """A mixin for Mesa's grids. A site may be empty or shared while players move, not in play."""
+    """Keeps one player on each site, and the players' neighbours and groups consistent.
 
-    _mesa: Any  # the grid that this is mixed into
+    A site may be empty or shared while players are being moved, but not when an update begins.
+    """
+
+    _mesa: Any  # the Mesa grid class that this is mixed into
 
     def __init__(self, population: Population) -> None:
         self.population = population
         self.sites = population.positions()
-        self.seated: list[Any] = []  # the player of each site, when every site last had one
-        self.is_rewired = False  # some player has had other neighbours than the population's
-        self.has_moves = False  # some player has left the site that it was first given
-        self.needs_check = True  # something has changed that `check` has not seen yet
-        # For each site, what a cooperator there counts for, relative to the average site.
+        # The player on each site, as of the last time that every site had exactly one.
+        self.seated: list[Any] = []
+        self.is_rewired = False  # whether any link has ever differed from the population's
+        self.has_moves = False  # whether any player has moved or been replaced
+        self.needs_check = True  # whether anything has changed since the last `check`
+        # Each site's weight in the luck (see updates.py): its degree over the mean degree.
         self.influence = _influence_by_site(population, self.sites)
-        self._faulty = set(self.sites)  # they hold no player, or several
-        self._touched: set[Site] = set()
+        self._faulty = set(self.sites)  # sites with no player, or with several
+        self._touched: set[Site] = set()  # sites entered or left since `seated` was updated
         self._isolated: set[Any] = set()  # players who were left without neighbours
-        self._assigned: dict[Any, tuple[Any, list[Any]]] = {}  # see `assign_neighbors`
-        self._links: Network | None = None
+        # For each player: the collection assigned to its `neighbors`, and what that held then.
+        self._assigned: dict[Any, tuple[Any, list[Any]]] = {}
+        self._links: Network | None = None  # the cached result of `links`
 
-    # Places
+    # Placing and removing players
 
     def place_agent(self, agent: Any, pos: Site) -> None:
         if not isinstance(agent, PlayerBookkeeping):
@@ -60,7 +66,7 @@ class Seating:
         return self.seated[self.population.number(site)]
 
     def check(self) -> None:
-        """Refuse to play on unless each site has one player, and each player has a neighbour."""
+        """Raise InputError unless each site has one player, and each player has a neighbour."""
         self._require_one_a_site()
         for player in self._isolated:
             if player.pos is not None and not player.neighbors:
@@ -71,7 +77,11 @@ class Seating:
         self.needs_check = False
 
     def catch_up(self) -> None:
-        """Look for the changes that nothing reports: a set `pos`, and an edit to a given list."""
+        """Look for the changes that the grid is not notified of.
+
+        Raise InputError if a rule has assigned a player's `pos`. Apply any edits to a collection
+        that was earlier assigned to a player's `neighbors`.
+        """
         self._require_one_a_site()
         if list(map(attrgetter("pos"), self.seated)) != self.sites:
             site = next(site for site in self.sites if self.player_at(site).pos != site)
@@ -84,10 +94,14 @@ class Seating:
     # Links
 
     def assign_neighbors(self, player: Any, source: Any) -> None:
-        """Give a player these neighbours. The rule may keep `source`, and edit it later."""
+        """Handle `player.neighbors = source`.
+
+        The rule may keep `source` and edit it later, so a list or set is remembered for `catch_up`.
+        """
         earlier_source, counted = self._assigned.pop(player, (None, []))
         before = counted if earlier_source is player.neighbors else list(player.neighbors)
-        is_kept = isinstance(source, Set)  # as a list it would lose its methods
+        # A set is not converted to a list, because the rule may go on to call its set methods.
+        is_kept = isinstance(source, Set)
         player._use_neighbors(source if is_kept else new_neighbor_list(player, source))
         if player._is_seated:
             self._recount(player, before)
@@ -95,16 +109,16 @@ class Seating:
                 self._assigned[player] = source, list(source)
 
     def follow_edit(self, player: Any, before: list[Any]) -> None:
-        """Follow a change in place to a player's list, which held `before`."""
+        """Update the groups after a player's list, which held `before`, was edited in place."""
         self._assigned.pop(player, None)
         self._recount(player, before)
 
     def is_repeated_edit(self, player: Any, other: Any) -> bool:
-        """Return whether the grid has already made this change, following an edge of its graph."""
+        """Return whether the grid has already changed this link to match its graph."""
         return False
 
     def links(self) -> Network | None:
-        """Return the links in use, without their direction, or None if no rule has changed any."""
+        """Return the current links as an undirected network, or None if no rule changed any."""
         if self.is_rewired and self._links is None:
             numbers = {player: number for number, player in enumerate(self.seated)}
             pairs = [
@@ -122,6 +136,7 @@ class Seating:
         return len({(len(each.neighbors), len(each._organizers)) for each in self.seated}) == 1
 
     def _follow_sources(self) -> None:
+        """Apply any edits to the collections that rules have assigned to `neighbors`."""
         for player, (source, counted) in list(self._assigned.items()):
             if list(source) != counted:
                 self.assign_neighbors(player, source)
@@ -145,7 +160,7 @@ class Seating:
         self.is_rewired = self.needs_check = True
         self._links = None
 
-    # Settling in
+    # Linking the players once every site has one
 
     def _require_one_a_site(self) -> None:
         if self._faulty:
@@ -164,9 +179,11 @@ class Seating:
         raise NotImplementedError
 
     def _first_neighbor_lists(self) -> list[list[int]]:
+        """Return, for each site, the numbers of the sites that it is linked to at the start."""
         return self.population.neighbor_lists()
 
     def _look_at(self, site: Site) -> None:
+        """Record that a player entered or left a site. Once all sites have one, link them."""
         self._touched.add(site)
         self.needs_check = True
         if len(self._players_at(site)) == 1:
@@ -181,6 +198,7 @@ class Seating:
                 self._seat_everyone()
 
     def _seat_everyone(self) -> None:
+        """Give all players their first neighbours and groups."""
         self.seated = seated = [self._players_at(site)[0] for site in self.sites]
         for player, around in zip(seated, self._first_neighbor_lists(), strict=True):
             neighbors = [seated[number] for number in around]
@@ -189,7 +207,7 @@ class Seating:
             player.group_cooperators = sum([member._strategy for member in player._organizers])
 
     def _seat_newcomers(self, sites: set[Site]) -> None:
-        """Put each newcomer in the place of its site's last player, in all lists."""
+        """Replace the previous player of each of these sites with its new one, in every list."""
         self._follow_sources()
         self.has_moves = True
         successors = {}
@@ -216,7 +234,7 @@ class Seating:
             )
             for old in affected
         }
-        for player in successors.keys() - new_lists.keys():  # they have left the grid
+        for player in successors.keys() - new_lists.keys():  # These players have left the grid.
             new_lists[player] = [], []
         for player, (neighbors, organizers) in new_lists.items():
             player._use_neighbors(new_neighbor_list(player, neighbors))
