@@ -1,4 +1,4 @@
-"""The model's record: a row for the start and one for each step."""
+"""The model's data collector, which records one row for the start and one after each step."""
 
 from collections.abc import Callable, Iterator, KeysView, Mapping, ValuesView
 from contextlib import contextmanager
@@ -15,7 +15,10 @@ from .player import PlayerBookkeeping
 
 
 def _refreshing_property(name: str) -> Any:
-    """An attribute of Mesa's collector, brought up to date before it is read."""
+    """Return a property that replaces one of the attributes in which Mesa's collector keeps rows.
+
+    Until the run begins, reading the property first records the start row again.
+    """
 
     def read(collector: "StepCollector") -> Any:
         if name not in collector._kept:
@@ -32,7 +35,11 @@ def _refreshing_property(name: str) -> Any:
 
 @contextmanager
 def holding_reporter_errors(model: Any) -> Iterator[None]:
-    """In an experiment, keep a reporter's error until it is known whether that row is wanted."""
+    """Catch a reporter's error and keep it in `model._reporter_error`, during an experiment.
+
+    The experiment raises the error later, and only if it needs that row. Errors are caught only
+    while `model._holds_reporter_errors` is true.
+    """
     model._reporter_error = None
     try:
         yield
@@ -43,7 +50,11 @@ def holding_reporter_errors(model: Any) -> Iterator[None]:
 
 
 class StepCollector(mesa.DataCollector):
-    """The start is the state before the first update, however it was set."""
+    """A `mesa.DataCollector` whose first row is the state just before the first update.
+
+    A subclass or a script may still change the start after the collector is made. So the start row
+    is recorded afresh each time that it is read, until the run begins.
+    """
 
     model_vars = _refreshing_property("model_vars")
     _agent_records = _refreshing_property("_agent_records")
@@ -52,16 +63,18 @@ class StepCollector(mesa.DataCollector):
     def __init__(
         self, model: Any, model_reporters: Mapping[str, Any], agent_reporters: Mapping[str, Any]
     ) -> None:
-        self._kept: dict[str, Any] = {}
-        self.awaiting: Any = None  # the model, until it begins
-        # By name, because a lambda cannot be pickled.
+        self._kept: dict[str, Any] = {}  # the values behind the three properties above
+        self.awaiting: Any = None  # the model until its run begins, and then None
+        # The user's reporters are looked up by name, because a lambda cannot be pickled.
         of_model = {name: partial(_of_model, name) for name in model.model_reporters}
         of_agents = {name: partial(_of_agent, name) for name in model.agent_reporters}
         super().__init__({**model_reporters, **of_model}, {**agent_reporters, **of_agents})
-        self._validated = True  # Mesa's check would wrap a reporter's error in one of its own
+        # Skip Mesa's validation, which would wrap a reporter's error in another error.
+        self._validated = True
         self.awaiting = model
 
     def collect(self, model: Any) -> None:
+        """Add a row for the model's current state. Before the run begins, replace the start row."""
         if self.awaiting is None:
             with holding_reporter_errors(model):
                 super().collect(model)
@@ -73,14 +86,18 @@ class StepCollector(mesa.DataCollector):
             self.awaiting = model
 
     def collect_again(self, model: Any) -> None:
-        """In place of the last row."""
+        """Replace the last row with one for the model's current state."""
         for values in (*self.model_vars.values(), getattr(self, "_collection_steps", [])):
             del values[-1:]
         self.collect(model)
 
 
 def _of_model(name: str, model: Any) -> Any:
-    """Mesa's kinds of reporter: an attribute, a function, one with its arguments, or a method."""
+    """Return the value of the model reporter called `name`.
+
+    As in Mesa, a reporter is an attribute's name, a function of the model, a list of a function and
+    its arguments, or a bound method.
+    """
     reporter: Callable[..., Any] | str | list[Any] = model.model_reporters[name]
     if isinstance(reporter, str):
         return getattr(model, reporter)
@@ -92,6 +109,7 @@ def _of_model(name: str, model: Any) -> Any:
 
 
 def _of_agent(name: str, agent: Any) -> Any:
+    """Return a copy of the value of the agent reporter called `name`."""
     reporter = agent.model.agent_reporters[name]
     try:
         if isinstance(reporter, str):
@@ -103,7 +121,7 @@ def _of_agent(name: str, agent: Any) -> Any:
     except AttributeError:
         if isinstance(agent, PlayerBookkeeping):
             raise
-        return None  # another kind of agent, which lacks what players report
+        return None  # An agent that is not a player may lack the reported attribute.
     return _snapshot(name, value)
 
 

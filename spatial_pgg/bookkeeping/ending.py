@@ -1,7 +1,9 @@
 """Decides when a run of a user's rule is over, if the model's `can_change` does not say.
 
-Our rules are at rest once all players have one strategy, or trust only themselves. A user's rule
-may move on from there, and only running it can tell. So such a run goes on for a while.
+Under the built-in rules a run is at rest once all players have the same strategy (a "uniform"
+state), or all trust only themselves (w_R = 1). A user's rule may still change something from there,
+and the only way to find out is to run it. So such a run is "watched": it goes on for a waiting
+period, and ends if nothing happens. See "When a run ends" in docs/change-a-rule.md.
 """
 
 import math
@@ -12,10 +14,11 @@ from ..ownership.own_rules import attributes_set_in_a_run
 from .flags import Flags
 from .player import PlayerBookkeeping
 
+# A run at rest is watched for this many steps or this many updates, whichever takes longer.
 MIN_WAIT_STEPS = 50
 MIN_WAIT_UPDATES = 2000
-WAIT_FACTOR = 10  # each departure from a uniform state makes the next wait so many times as long
-MAX_LENGTHENINGS = 9  # after which the wait is longer than any run
+WAIT_FACTOR = 10  # Each departure from a uniform state multiplies the wait by this factor.
+MAX_LENGTHENINGS = 9  # After this many multiplications, the wait is longer than any run.
 
 WAIT_IS_COUNTED = " Until then, `steps` and the collected rows include the wait."
 STILL_SPREADING = (
@@ -30,29 +33,34 @@ class Rest:
     def __init__(self, model: Any) -> None:
         self.cooperators = model.cooperators
         self.first_step = model.steps
-        self.last_wanted_step = model.steps  # later ones were made only to watch the run
+        self.last_wanted_step = model.steps  # Later steps were made only to watch the run.
         self.is_next_step_for_watching = False
         self.is_over = False
-        self.times_asked = 0  # since the last step
+        self.times_asked = 0  # calls of `may_go_on` since the last step
 
 
 class Ending:
-    """Watches one model's run."""
+    """Watches one model's run, and decides when it is over."""
 
     def __init__(self) -> None:
         self.rest: Rest | None = None
-        self.departures = 0  # from a state in which all had one strategy
-        self._is_paused = False
+        self.departures = 0  # how often the run has left a uniform state
+        self._is_paused = False  # True inside `ask_whether_step_is_wanted`
         self._flags = Flags()
-        self._settable: set[str] | None = None  # by the user's code; None stands for anything
+        # The attributes that the user's code can set. None means that it may set any.
+        self._settable: set[str] | None = None
         self._has_read_code = False
 
     def begin(self, model: Any) -> None:
+        """Record the players' flags at the start, so that later changes can be seen."""
         if model._own_rules.may_act:
             self._flags.observe(model)
 
     def may_go_on(self, model: Any) -> bool:
-        """Return whether to keep watching a model that our own rules could not change any more."""
+        """Return whether to keep watching a run that the built-in rules can no longer change.
+
+        If the run ends although the user's code could still change it, the model gets a note.
+        """
         is_settled = model.fixed and not (model._own_rules.may_act or _has_event_or_outsider(model))
         if is_settled or self._is_paused:
             return False
@@ -65,7 +73,7 @@ class Ending:
         rest.times_asked += 1
         may_switch = self._may_switch_strategies(model)
         may_spread = any(self._is_settable(model, name) for name in self._flags.varied)
-        # A loop of single updates makes no steps, but it too has to end.
+        # A loop of bare `update()` calls never advances `steps`, so it is timed by `times_asked`.
         is_quiet = rest.times_asked > wait * len(model.players)
         is_quiet |= model.steps - self._last_eventful_step(rest) >= wait
         is_overdue = model.steps - rest.first_step >= WAIT_FACTOR * wait
@@ -76,7 +84,12 @@ class Ending:
         return not rest.is_over
 
     def ask_whether_step_is_wanted(self, model: Any) -> None:
-        """Find out whether a user's `can_change`, which has called ours, would go on anyway."""
+        """Find out whether the user's `can_change` wants the next step, even without the wait.
+
+        An override may call the built-in `can_change`, which returns True during the wait. So the
+        override is asked again with the wait paused. If it still returns True, the next step counts
+        as a normal step.
+        """
         is_users_answer = model._running is None and "can_change" in model._own_rules.of_model
         if is_users_answer and self.rest and self.rest.is_next_step_for_watching:
             self._is_paused = True
@@ -86,7 +99,7 @@ class Ending:
                 self._is_paused = False
 
     def before_step(self, model: Any) -> bool:
-        """Return whether the step that begins is made only to watch the run."""
+        """Return whether the step that is about to begin is made only to watch the run."""
         rest = self.rest
         if rest is None or rest.cooperators != model.cooperators:
             self.rest = None
@@ -98,6 +111,7 @@ class Ending:
         return is_for_watching
 
     def after_step(self, model: Any, cooperators_before: int) -> None:
+        """Count a departure from a uniform state, and start, continue or end the current rest."""
         was_uniform = cooperators_before in (0, len(model.players))
         if was_uniform and model.cooperators != cooperators_before and not model.made_with.mutation:
             self.departures += 1
@@ -108,26 +122,33 @@ class Ending:
             self.rest.times_asked = 0
 
     def last_steps(self, model: Any) -> tuple[int, int]:
-        """Return the step in which the run came to rest, and the last one that is worth a row."""
+        """Return the step in which the run came to rest, and the last step that is worth reporting.
+
+        Both leave out a wait in which nothing happened. The second is later than the first if a
+        flag (see flags.py) went on spreading.
+        """
         rest = self.rest
         if rest is None or (self.departures and not rest.is_over):
             return model.steps, model.steps
         return rest.last_wanted_step, max(rest.last_wanted_step, self._last_eventful_step(rest))
 
     def _last_eventful_step(self, rest: Rest) -> int:
+        """Return the step in which the rest began or a flag last spread, whichever is later."""
         return max([rest.first_step, *self._flags.last_spread.values()])
 
     def _may_switch_strategies(self, model: Any) -> bool:
+        """Return whether the user's code could still change a player's strategy."""
         own = model._own_rules
         if own.may_innovate or self.departures or _has_event_or_outsider(model):
             return True
-        if not model.fixed:  # only full self-confidence holds the players, which need not last
+        if not model.fixed:  # The run rests only because all have w_R = 1, which may not last.
             is_computed = _has_computed_w_r(model)
             if own.has_own_learning or is_computed or self._is_settable(model, "w_r"):
                 return True
         return self._is_settable(model, "strategy")
 
     def _is_settable(self, model: Any, attribute: str) -> bool:
+        """Return whether the user's code could assign this attribute during the run."""
         if not self._has_read_code:
             self._settable = attributes_set_in_a_run(model)
             self._has_read_code = True
@@ -138,6 +159,7 @@ class Ending:
         return steps * WAIT_FACTOR ** min(self.departures, MAX_LENGTHENINGS)
 
     def _note_assumed_end(self, model: Any, is_quiet: bool) -> None:
+        """Tell the user that the run was ended without proof that it was over."""
         if not self.departures:
             model._findings.add(Finding.END_WAS_ASSUMED)
         if is_quiet:
@@ -149,7 +171,7 @@ class Ending:
 
 
 def _has_computed_w_r(model: Any) -> bool:
-    """Return whether `w_r` is a property of the user's, which may change by itself."""
+    """Return whether the user has made `w_r` a property, whose value may change at any time."""
     classes = {type(model), *map(type, model.players)}
     members = (getattr(cls, "w_r", None) for cls in classes)
     return any(hasattr(x, "__get__") and x is not PlayerBookkeeping.w_r for x in members)

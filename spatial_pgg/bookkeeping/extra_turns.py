@@ -1,9 +1,12 @@
-"""Gives a rule with its own learning the turns that our rules skip, without changing its seeds.
+"""Runs the turns that the built-in rules skip, for a model with a user's own way of learning.
 
-Earlier releases skipped every player in a group of one mind. For a rule that only copies
-neighbours, such an extra turn changes nothing, and must not change the run either. So the turn
-draws from spare generators, and an error in it, as from a choice among no unlike neighbours, ends
-only that turn.
+The built-in rules skip a player whose whole group has the same strategy, because copying would
+change nothing. A user's rule may do more than copy, so the player gets an "extra turn".
+
+If the rule does only copy, a seed must give the same run with the extra turns as without them, so
+that stored runs can be repeated. An extra turn therefore draws from spare random generators. And if
+it raises an error, for example by choosing from an empty list of neighbours with the other
+strategy, only that turn ends.
 """
 
 import random
@@ -14,7 +17,7 @@ import numpy as np
 from ..errors import InputError
 from ..ownership.overrides import overrides
 
-# What code raises when it meets an empty list or a count of zero that it did not expect.
+# Code typically raises these errors when it meets an unexpected empty list or a count of zero.
 EMPTY_DATA_ERRORS = (ArithmeticError, LookupError, ValueError, StopIteration)
 TURN_FAILED = (
     "The rule raised {error} in a group of one mind, so those turns were cut short. If players are"
@@ -23,15 +26,21 @@ TURN_FAILED = (
 
 
 class ExtraTurns:
+    """Wraps one model's `update`, and swaps in the spare generators during an extra turn."""
+
     def __init__(self, model: Any) -> None:
         self._model = model
-        self._idle: tuple[random.Random, np.random.Generator] | None = None  # the pair not in use
+        # The pair of generators that is not in use: the spare one, or in an extra turn the model's.
+        self._idle: tuple[random.Random, np.random.Generator] | None = None
         self._is_in_update = False
-        self._is_in_turn = False
-        self._is_asking_as_before = False
+        self._is_in_turn = False  # whether the spare generators are swapped in
+        self._is_asking_as_before = False  # True inside `_override_grants_turn`
 
     def update(self) -> Any:
-        """Make the model's update. The model calls this in place of its own method."""
+        """Run the model's `update`, and turn an error in an extra turn into a note.
+
+        The model installs this method on itself in place of its class's `update`.
+        """
         model = self._model
         self._is_in_update = True
         model._drawn_player = None
@@ -47,13 +56,18 @@ class ExtraTurns:
             self._is_in_update = False
 
     def grant(self, player: Any) -> bool:
-        """Return whether a player in a group of one mind gets its turn, and prepare that turn."""
+        """Return whether a player whose group has a single strategy gets a turn.
+
+        If that turn is an extra one, also swap in the spare generators.
+        """
         model, own = self._model, self._model._own_rules
         if self._is_asking_as_before:
             return False
         if not (self._is_in_update and player is model._drawn_player):
             return bool(own.of_players)
-        # A single update has always drawn a choice for such a player, so as to report it.
+        # Outside a step, even the built-in update draws a choice for such a player, in order to
+        # report it. So the model's own generators stay in use there, unless `imitate` is
+        # overridden.
         if not self._is_in_turn and (model._is_stepping or "imitate" in own.of_players):
             self._swap_generators()
             if overrides(player, "can_change") and self._override_grants_turn(player):
@@ -61,15 +75,20 @@ class ExtraTurns:
         return True
 
     def end_turn(self) -> None:
+        """Give the model its own generators back, if an extra turn is in progress."""
         if self._is_in_turn:
             self._swap_generators()
 
     def reseed(self) -> None:
+        """Discard the spare generators, so that the next ones follow from the model's new seed."""
         self.end_turn()
         self._idle = None
 
     def _override_grants_turn(self, player: Any) -> bool:
-        """Return whether the user's `can_change` says yes even if ours says no."""
+        """Return whether the user's `can_change` returns True even if the built-in one does not.
+
+        Such a turn is not an extra one, so it draws from the model's own generators.
+        """
         self._is_asking_as_before = True
         try:
             return player.can_change()
@@ -77,10 +96,12 @@ class ExtraTurns:
             self._is_asking_as_before = False
 
     def _swap_generators(self) -> None:
+        """Exchange the model's generators with the idle pair, which is created on first use."""
         model = self._model
         if self._idle is None:
+            # Draw the seeds from a copy, to leave the model's generator untouched.
             twin = random.Random(0)
-            twin.setstate(model.random.getstate())  # so that seeding draws nothing from the model
+            twin.setstate(model.random.getstate())
             seeds = twin.getrandbits(128), twin.getrandbits(128)
             self._idle = random.Random(seeds[0]), np.random.default_rng(seeds[1])
         in_use = model.random, model.rng

@@ -1,7 +1,10 @@
-"""Notices attributes that players copy from each other, such as a flag for a third kind of player.
+"""Detects "flags": attributes that a user's players copy from each other, such as `loner`.
 
-Such a flag can spread while all have one strategy, so the run is not over yet. A number that is
-only copied never takes a new value. Wealth or age does, and would go on changing for ever.
+A flag can keep spreading while all players have the same strategy, so the run is not over yet.
+
+Booleans, strings, enums and None always count as flags. A number counts only as long as it takes no
+value that no player had before, which is true of a number that is only copied. This rules out
+attributes such as wealth or age, which would keep a run going for ever.
 """
 
 from enum import Enum
@@ -15,13 +18,19 @@ _BUILT_IN_ATTRIBUTES = {"_strategy", "group_cooperators", "pos", "unique_id"}
 
 
 class Flags:
+    """Tracks which of the players' attributes are flags, and when each last changed."""
+
     def __init__(self) -> None:
-        self.varied: list[str] = []  # the flags in which the players differed at the last look
+        self.varied: list[str] = []  # the flags in which players differed when last observed
         self.last_spread: dict[str, int] = {}  # the last step in which each was seen to change
-        self._values: dict[str, list[Any]] | None = None
-        self._ruled_out: set[str] = set()
+        self._values: dict[str, list[Any]] | None = None  # as last observed, by attribute
+        self._ruled_out: set[str] = set()  # attributes that have taken a new numeric value
 
     def observe(self, model: Any, counts_as_spreading: bool = False) -> None:
+        """Read the players' attributes, and compare them with the previous observation.
+
+        A change is recorded in `last_spread` only if `counts_as_spreading` is true.
+        """
         before = self._values
         self._values = _values_by_attribute(model.players)
         self.varied = []
@@ -39,8 +48,9 @@ class Flags:
 
 
 def _values_by_attribute(players: list[Any]) -> dict[str, list[Any]]:
-    """Return all players' values of each attribute of the user's that holds labels or numbers."""
-    players = sorted(players, key=lambda player: player.unique_id)  # a swap spreads nothing
+    """Return every player's value of each user-set attribute that holds labels or numbers."""
+    # Sort by id, so that players who swap sites do not look like a flag that spreads.
+    players = sorted(players, key=lambda player: player.unique_id)
     player_class = type(players[0])
     names = set().union(*map(vars, players), vars(player_class)) - _BUILT_IN_ATTRIBUTES
     columns = {}
