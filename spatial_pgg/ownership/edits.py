@@ -1,7 +1,8 @@
-"""Finds edits to agents.py and model.py themselves, which make them a user's own rules.
+"""Detects edits to agents.py and model.py. An edited method counts as a user's rule.
 
-shipped.json has a hash of each method as we ship it. Comments, docstrings and layout do not count.
-After changing either file on purpose, run `python -m spatial_pgg.ownership.edits`.
+shipped.json holds a hash of each method as released. Comments, docstrings and layout do not affect
+the hashes. To release a change to either file, record the new hashes with `python -m
+spatial_pgg.ownership.edits`.
 """
 
 import ast
@@ -20,18 +21,21 @@ _SHIPPED = json.loads(_SHIPPED_FILE.read_text(encoding="utf-8"))
 
 
 class _Loaded(NamedTuple):
-    """The class of one of the two files, as it was when Python ran the file."""
+    """`Player` or `PublicGoodsModel`, with its members and its file's edits at import time."""
 
     cls: type
     members: dict[str, Any]
     edits: dict[str, str]
 
 
-_loaded: dict[str, _Loaded] = {}  # by file
+_loaded: dict[str, _Loaded] = {}  # by file name
 
 
 def record_class(cls: type) -> None:
-    """Remember a class of the teaching text as it is made, since its file may be edited later."""
+    """Remember the state of `Player` or `PublicGoodsModel` when the class is defined.
+
+    Its file may be edited afterwards, while the old code keeps running. Other classes are ignored.
+    """
     file = RULE_FILES.get(cls.__module__)
     if file and cls.__name__ in ("Player", "PublicGoodsModel"):
         _loaded[file] = _Loaded(cls, dict(vars(cls)), edits_on_disk(file))
@@ -43,14 +47,15 @@ def is_built_in_class(cls: type) -> bool:
 
 
 def is_edited(method: str) -> bool:
-    """Return whether a method such as `Player.payoff` differed in the file that was loaded."""
+    """Return whether a method such as "Player.payoff" was edited when its file was imported."""
     return any(method in loaded.edits for loaded in _loaded.values())
 
 
 def edits() -> dict[str, Any]:
-    """Return each part that is not as shipped, by name.
+    """Return the parts of agents.py and model.py that differ from the release, by name.
 
-    The value is a hash for an edit in a file, and the new member for one assigned to our class.
+    For an edit in a file, the value is a string, as in `edits_on_disk`. For a member that was
+    assigned to a built-in class at run time, the value is that member.
     """
     found: dict[str, Any] = {}
     for file in RULE_FILES.values():
@@ -62,12 +67,12 @@ def edits() -> dict[str, Any]:
 
 
 def marks_of_edits() -> dict[str, str]:
-    """Return the edits in a form that two processes can compare."""
+    """Return `edits()` with strings for all values, so that two processes can compare them."""
     return {name: edit if isinstance(edit, str) else "assigned" for name, edit in edits().items()}
 
 
 def notes_on_ignored_edits(engine: str) -> tuple[str, ...]:
-    """Return a note if there are edits, for an engine that has its own copy of the rules."""
+    """Return a note that this engine ignores the user's edits, or nothing if there are none."""
     if not (names := list(edits())):
         return ()
     return (
@@ -82,9 +87,13 @@ def has_unloaded_edits() -> bool:
 
 
 def edits_on_disk(file: str) -> dict[str, str]:
+    """Return the new hash of each part of the file on disk that differs from the release.
+
+    A deleted method has the value "removed". A file that cannot be parsed gives `{file: "broken"}`.
+    """
     try:
         now = _hashes_in(file, (_PACKAGE / file).read_bytes())
-    except OSError:  # an installation without sources cannot have been edited
+    except OSError:  # An installation without source files cannot have been edited.
         return {}
     except (SyntaxError, ValueError):
         return {file: "broken"}
@@ -95,7 +104,7 @@ def edits_on_disk(file: str) -> dict[str, str]:
 
 @lru_cache(maxsize=8)
 def _hashes_in(file: str, text: bytes) -> dict[str, str]:
-    """Return a hash of each method in the file, and one of all the rest under the file's name."""
+    """Return a hash of each method, and under the file's name a hash of the remaining code."""
     tree = ast.parse(text)
     hashes = {}
     for cls in tree.body:
@@ -108,12 +117,12 @@ def _hashes_in(file: str, text: bytes) -> dict[str, str]:
 
 
 def _assigned_members(loaded: _Loaded) -> dict[str, Any]:
-    """Return what was set on our class later, as by `Player.payoff = fined` in a notebook."""
+    """Return the members assigned to the class after import, as by `Player.payoff = fined`."""
     return {
         f"{loaded.cls.__name__}.{name}": member
         for name, member in vars(loaded.cls).items()
         if name not in loaded.members or member is not loaded.members[name]
-        if name == "__init__" or not name.startswith("_")  # libraries add private ones
+        if name == "__init__" or not name.startswith("_")  # Libraries add private members.
     }
 
 

@@ -1,4 +1,4 @@
-"""Which code is the user's, and which is a library's."""
+"""Tells the user's files and modules from those of Python, this package and other libraries."""
 
 import sys
 import sysconfig
@@ -10,7 +10,10 @@ _PACKAGE = Path(__file__).parents[1]
 
 @cache
 def is_users_file(name: str) -> bool:
-    """Code from a notebook or a prompt has a name in place of a file, and is the user's."""
+    """Return whether a file is outside the standard library, site-packages and this package.
+
+    Code from a notebook or a prompt has a name such as "<stdin>", and counts as the user's.
+    """
     if name.startswith("<"):
         return not name.startswith("<frozen")
     homes = [Path(sysconfig.get_path("stdlib")), _PACKAGE]
@@ -20,7 +23,7 @@ def is_users_file(name: str) -> bool:
 
 
 def users_modules() -> set[str]:
-    """Return the names of the loaded modules that come from Python files of the user's."""
+    """Return the names of the loaded modules that come from the user's .py files."""
     files = {name: getattr(module, "__dict__", {}) for name, module in sys.modules.copy().items()}
     return {
         name
@@ -31,6 +34,10 @@ def users_modules() -> set[str]:
 
 
 def is_users_module(name: str | None) -> bool:
+    """Return whether a module is the user's. A module with no known file counts as the user's.
+
+    Modules of the standard library, Mesa and this package never do.
+    """
     package = str(name).partition(".")[0]
     if package in sys.stdlib_module_names or package in ("spatial_pgg", "mesa"):
         return False

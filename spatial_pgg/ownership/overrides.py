@@ -1,4 +1,4 @@
-"""Tells our methods from a user's. A shortcut applies only while those it relies on are ours."""
+"""Tells built-in methods from a user's overrides, and lists the methods that hold the rules."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -7,19 +7,18 @@ from ..parameters import Parameters
 from ..rules import death_birth, fermi
 from .edits import is_edited
 
-# The method of Player that writes out each update rule. The agents reject any other rule.
+# The method of Player that implements each update rule. The Mesa model rejects any other rule.
 RULE_METHODS = {death_birth.RULE.name: "imitation_chances", fermi.RULE.name: "fermi_chances"}
-# A player's methods that decide what becomes of it in its turn.
+# The methods of Player that decide which strategy it takes in its turn.
 LEARNING_METHODS = ("take_turn", "imitate", *RULE_METHODS.values(), "choose")
+# The methods of the model that a user may override to change a rule.
 MODEL_RULES = frozenset({"step", "update", "draw_player", "can_change"})
-
-
 # The methods of Player that only some settings use.
 OPTIONAL_METHODS = frozenset({"mutate", *RULE_METHODS.values()}) - {"imitation_chances"}
 
 
 def methods_switched_off(point: Parameters) -> frozenset[str]:
-    """Return the names of the optional methods that the built-in player skips at this point."""
+    """Return the optional methods that the built-in player never calls with these parameters."""
     in_use = {RULE_METHODS[point.rule]}
     if point.mutation:
         in_use.add("mutate")
@@ -33,14 +32,14 @@ def is_ours(function: Any) -> bool:
 
 
 def overrides(owner: Any, name: str) -> bool:
-    """Return whether the method of that name, on a class or an object, is not the one we ship."""
+    """Return whether the method `name` of a class or an object is not the built-in one."""
     method = getattr(owner, name)
     function = getattr(method, "__func__", method)
     return not (is_ours(function) and function.__name__ == name)
 
 
 def overridden_in(players: Sequence[Any], names: Sequence[str]) -> frozenset[str]:
-    """Return those of the names that any player overrides, in its class or on itself."""
+    """Return those of `names` that any player overrides, in its class or on the instance."""
     classes = set(map(type, players))
     in_classes = {name for name in names for cls in classes if overrides(cls, name)}
     return frozenset(in_classes.union(*(player._own_methods for player in players)))

@@ -1,4 +1,7 @@
-"""What a function does, in a form that ignores comments, layout and the version of Python."""
+"""Converts code to a form for hashing that ignores comments, layout and the version of Python.
+
+Hashes of this form are stored with results and in shipped.json, so the form must not change.
+"""
 
 import ast
 import dis
@@ -10,33 +13,40 @@ from functools import lru_cache
 from types import CodeType
 from typing import Any
 
+# These fields of a syntax tree do not affect what the code does.
 _IGNORED_FIELDS = ("annotation", "returns", "type_comment", "kind")
 
 
 def digest(plain: Any) -> str:
-    """Return a short hash of lists, tuples, dictionaries, numbers and texts."""
+    """Return a short hash of a value made of lists, tuples, dicts, numbers and strings."""
     return hashlib.sha256(ascii(plain).encode()).hexdigest()[:12]
 
 
 def normalized_code(code: CodeType) -> Any:
-    """From the source, if that is at hand and still compiles to this code; else from bytecode."""
+    """Return a function's code as plain data that `digest` can hash.
+
+    Use the syntax tree if the source is available and still compiles to this code. Otherwise use
+    the bytecode, which depends on the version of Python.
+    """
     text = "".join(linecache.getlines(code.co_filename))
     location = _code_location(code)
     for tree, compiled in _compilations(text):
         here = [each for each in nested_code(compiled) if _code_location(each) == location]
         if code in here:
             nodes = [node for node in ast.walk(tree) if _node_location(node) == location]
-            if nodes:  # several lambdas may share a line
+            if nodes:  # Several lambdas may share a line, so the index says which one this is.
                 return [plain_tree(node) for node in nodes], here.index(code)
     return _plain_bytecode(code)
 
 
 def names_used(code: CodeType, *operations: str) -> list[str]:
+    """Return the sorted names that these bytecode operations use, in nested code too."""
     instructions = (each for inner in nested_code(code) for each in dis.get_instructions(inner))
     return sorted({each.argval for each in instructions if each.opname in operations})
 
 
 def nested_code(code: CodeType) -> Iterator[CodeType]:
+    """Yield the code object and, recursively, those defined inside it."""
     yield code
     for constant in code.co_consts:
         if isinstance(constant, CodeType):
@@ -45,7 +55,11 @@ def nested_code(code: CodeType) -> Iterator[CodeType]:
 
 @lru_cache(maxsize=16)
 def _compilations(text: str) -> list[tuple[ast.Module, CodeType]]:
-    """A file is compiled whole; a notebook's cell, a statement at a time."""
+    """Return (syntax tree, code) for the whole text, and for each top-level statement alone.
+
+    Both are needed because Python compiles a file whole, but a notebook compiles a cell one
+    statement at a time. Invalid source gives an empty list.
+    """
     try:
         with warnings.catch_warnings(action="ignore"):
             whole = ast.parse(text)
@@ -60,6 +74,7 @@ def _code_location(code: CodeType) -> tuple[str, int]:
 
 
 def _node_location(node: ast.AST) -> tuple[str, int] | None:
+    """Return the name and first line of a function's node, or None for any other node."""
     if isinstance(node, ast.FunctionDef):
         return node.name, min(each.lineno for each in (node, *node.decorator_list))  # type: ignore[attr-defined]
     return ("<lambda>", node.lineno) if isinstance(node, ast.Lambda) else None
@@ -77,7 +92,7 @@ def plain_tree(node: Any, is_outermost: bool = True) -> Any:
     if isinstance(node, ast.JoinedStr):
         parts = [each for each in node.values if getattr(each, "value", None) != ""]
         return ["f", plain_tree(parts)]
-    # The outermost function's decorators are seen in what they made of it.
+    # Skip the outermost function's decorators, since the caller hashes the object that they return.
     skipped = (*_IGNORED_FIELDS, "decorator_list") if is_outermost else _IGNORED_FIELDS
     fields = [(name, value) for name, value in ast.iter_fields(node) if name not in skipped]
     kept = [(name, plain_tree(value, False)) for name, value in fields if value not in (None, [])]
@@ -89,6 +104,7 @@ def _is_docstring(node: Any) -> bool:
 
 
 def _plain_bytecode(part: Any) -> Any:
+    """Return a code object, or one of its constants, as plain data without line numbers."""
     if isinstance(part, CodeType):
         constants = [_plain_bytecode(constant) for constant in part.co_consts]
         return part.co_code, part.co_names, part.co_varnames, part.co_exceptiontable, constants
