@@ -1,10 +1,19 @@
-"""What runs of a user's model have shown. These are stored with the runs, and decide the notes."""
+"""Facts that runs reveal about a user's model, and the notes that follow from them.
+
+A "finding" is such a fact. A "doubt" is a sentence for the user that a run has produced. Both are
+stored with the runs.
+"""
 
 from collections.abc import Collection
 from enum import StrEnum
 
 
 class Finding(StrEnum):
+    """A fact about a user's rules. The values are stored in result folders, and must not change.
+
+    A "uniform" state is one in which all players have the same strategy.
+    """
+
     LEFT_UNIFORM = "left a uniform state"
     END_WAS_ASSUMED = "ended without ever having left one"
     OWN_MOVES = "strategies moved by other means than our updates"
@@ -12,6 +21,7 @@ class Finding(StrEnum):
     OWN_START_OR_MUTATION = "the model passed us another start or mutation"
 
 
+# `notes_on` looks for this exact text among stored doubts, so the text must not change.
 ASSUMED_OVER = (
     "Runs of this rule were ended once no strategy had changed for a while, on the assumption that"
     " none ever would. If it has a late or rare event, the results are wrong. To settle it, give"
@@ -24,11 +34,12 @@ ENDED_TOO_EARLY = (
 
 
 def were_ended_too_early(findings: Collection[str]) -> bool:
+    """Return whether some runs were ended in a uniform state, though others left such a state."""
     return Finding.LEFT_UNIFORM in findings and Finding.END_WAS_ASSUMED in findings
 
 
 def notes_on(doubts: Collection[str], findings: Collection[str]) -> set[str]:
-    """Return the notes on one point, from the doubts and findings of all its runs."""
+    """Return the notes for one point (a set of parameter values), given what all its runs gave."""
     if were_ended_too_early(findings):
         return (set(doubts) - {ASSUMED_OVER}) | {ENDED_TOO_EARLY}
     return set(doubts)

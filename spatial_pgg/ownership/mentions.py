@@ -1,7 +1,7 @@
-"""Finds all the user's functions that a model could call, and the names that each mentions.
+"""Finds the user's functions that a model could call, and the names that their bytecode mentions.
 
-A mention shows only that something may happen. So this can prove that a method is never called or
-an attribute never set, but not the opposite.
+Code that mentions a name may still never use it. So this analysis can show that a method is never
+called or an attribute is never set, but it cannot show the opposite.
 """
 
 import dis
@@ -19,26 +19,30 @@ from .origins import is_users_module
 from .overrides import is_ours
 from .source import nested_code
 
-MAX_OBJECTS = 5000  # beyond so many, the search gives up
+MAX_OBJECTS = 5000  # The search gives up after this many objects.
 _CONTAINERS = (list, tuple, set, frozenset, CellType)
 _WRAPPERS = (partial, property, staticmethod, classmethod, MethodType)
 _ATTRIBUTE_READS = ("LOAD_ATTR", "LOAD_METHOD", "LOAD_SUPER_ATTR")
 
 
 class Mentions(NamedTuple):
-    """The names in some code. A text such as "step" counts too, since `agents.do` takes one."""
+    """The names that a function's code mentions.
 
-    read: Set[str]  # attributes that it reads or calls, and texts
-    read_on_others: Set[str]  # those of them that are not read on `self` or `super()`
-    assigned: Set[str]  # attributes that it assigns, and texts
+    A string constant counts as both read and assigned, because it may name an attribute, as in
+    `agents.do("step")` or a call of `setattr`.
+    """
+
+    read: Set[str]  # attributes that it reads or calls
+    read_on_others: Set[str]  # the same, but only on objects other than `self` or `super()`
+    assigned: Set[str]  # attributes that it assigns
     variables: Counter[str]  # how often it reads each local variable
-    globals: Set[str]
-    imports: Set[str]
+    globals: Set[str]  # global names that it reads
+    imports: Set[str]  # modules that it imports
 
 
 @lru_cache(maxsize=1024)
 def mentions_in(code: CodeType) -> Mentions:
-    """Return what the code mentions, with the functions that are defined inside it."""
+    """Return the names that the code mentions, including in functions nested inside it."""
     read, on_others, assigned, globals_, imports = set(), set(), set(), set(), set()
     variables: Counter[str] = Counter()
     for part in nested_code(code):
@@ -71,9 +75,13 @@ def values_used_by(function: FunctionType) -> list[Any]:
 
 
 def users_functions(model: Any) -> list[FunctionType] | None:
-    """Return the user's functions that a model and its agents lead to, or None if in doubt."""
+    """Return the user's functions that are reachable from a model and its agents.
+
+    Return None if the list might be incomplete: there are too many objects to search, or a function
+    imports a module that is not loaded yet.
+    """
     lineage = [base for cls in {type(model), *map(type, model.agents)} for base in cls.__mro__]
-    # A model that was installed as a package is still the user's.
+    # A model that was installed as a package still counts as the user's code.
     packages = {cls.__module__.partition(".")[0] for cls in lineage}
     packages -= {"spatial_pgg", "mesa", *sys.stdlib_module_names}
 
@@ -100,7 +108,8 @@ def users_functions(model: Any) -> list[FunctionType] | None:
             continue
         if is_ours(value):
             continue
-        waiting += [value.__closure__, vars(value)]  # where a decorator keeps the user's function
+        # A decorator keeps the function that it wraps in its closure or in an attribute.
+        waiting += [value.__closure__, vars(value)]
         if is_users(value.__globals__.get("__name__", "")):
             functions.append(value)
             imports = mentions_in(value.__code__).imports
@@ -111,7 +120,7 @@ def users_functions(model: Any) -> list[FunctionType] | None:
 
 
 def _held_by(value: Any, is_users: Any) -> Iterator[Any]:
-    """Yield what an object holds, as far as that may be code of the user's."""
+    """Yield the objects that `value` refers to and that may lead to the user's code."""
     if isinstance(value, ModuleType):
         if is_users(value.__name__):
             yield from (x for name, x in vars(value).items() if not name.startswith("__"))
@@ -122,7 +131,7 @@ def _held_by(value: Any, is_users: Any) -> Iterator[Any]:
         yield from value.values()
     elif isinstance(value, _CONTAINERS + _WRAPPERS) or is_users(type(value).__module__):
         yield from gc.get_referents(value)
-    else:  # a library's object, such as a cached or a compiled function
+    else:  # This is a library's object, such as a cached or compiled function.
         yield from (x for x in getattr(value, "__dict__", {}).values() if callable(x))
 
 

@@ -1,4 +1,8 @@
-"""Which rules of one model are the user's, and so which of our shortcuts are still true."""
+"""Summarises what one model's overrides can do, which decides the shortcuts that are safe.
+
+There are two main shortcuts: skipping the turn of a player whose whole group has the same strategy,
+and ending a run once all players have the same strategy.
+"""
 
 from dataclasses import dataclass
 from typing import Any, Self
@@ -9,10 +13,10 @@ from .overrides import LEARNING_METHODS, MODEL_RULES, overridden_in, overrides
 
 @dataclass(frozen=True)
 class OwnRules:
-    """The names of the methods that a model's players, and the model itself, override."""
+    """The names of the rule methods that the user has overridden in one model."""
 
-    of_players: frozenset[str] = frozenset()
-    of_model: frozenset[str] = frozenset()
+    of_players: frozenset[str] = frozenset()  # from LEARNING_METHODS
+    of_model: frozenset[str] = frozenset()  # from MODEL_RULES
 
     @classmethod
     def of(cls, model: Any) -> Self:
@@ -21,24 +25,24 @@ class OwnRules:
 
     @property
     def has_own_learning(self) -> bool:
-        """Whether a turn may matter even in a group of one mind."""
+        """Whether a turn may have an effect even if the player's group has a single strategy."""
         return bool(self.of_players) or "update" in self.of_model
 
     @property
     def may_act(self) -> bool:
-        """Whether code of the user's runs in a step even where all have one strategy."""
+        """Whether the user's code runs in a step even if all players have the same strategy."""
         return self.has_own_learning or "step" in self.of_model
 
     @property
     def may_innovate(self) -> bool:
-        """Whether a turn may do more than copy a strategy, and so leave a uniform population."""
+        """Whether a turn may do more than copy, and so bring back a strategy that has died out."""
         return bool(self.of_players & {"take_turn", "imitate"}) or "update" in self.of_model
 
 
 def attributes_set_in_a_run(model: Any) -> set[str] | None:
-    """Return the attributes that the user's code could set once the model is built.
+    """Return the names of the attributes that the user's code could set after construction.
 
-    None stands for any attribute, where that code cannot be followed.
+    Return None if the code cannot be analysed, which means that it could set any attribute.
     """
     functions = users_functions(model)
     if functions is None:
@@ -47,7 +51,7 @@ def attributes_set_in_a_run(model: Any) -> set[str] | None:
     constructors = {vars(base).get("__init__") for cls in classes for base in cls.__mro__}
     names: set[str] = set()
     for function in functions:
-        # A constructor only sets the start, unless it defines functions for later.
+        # A constructor does not run during a step, but a function that it defines might.
         if function not in constructors or _defines_functions(function):
             mentions = mentions_in(function.__code__)
             names |= mentions.assigned
@@ -57,5 +61,6 @@ def attributes_set_in_a_run(model: Any) -> set[str] | None:
 
 
 def _defines_functions(function: Any) -> bool:
+    """Return whether the function contains a `def` or a lambda. Comprehensions do not count."""
     names = (getattr(constant, "co_name", "") for constant in function.__code__.co_consts)
     return any(name.isidentifier() or name == "<lambda>" for name in names)

@@ -1,7 +1,8 @@
-"""Finds the overrides that no step calls, and the settings that no rule reads.
+"""Finds a user's overrides that no step calls, and the settings that no rule reads.
 
-It follows the names that methods mention, from the model's `step` on. A name that is mentioned may
-still go unused, so this can miss a mistake. But what it does report holds for every run.
+The search starts at the model's `step` and follows the names that each method mentions. A name that
+is mentioned may still go unused, so the search can miss a mistake. But whatever it reports is true
+of every run.
 """
 
 import difflib
@@ -22,7 +23,8 @@ from .overrides import (
 )
 
 PLAYER_RULES = {*LEARNING_METHODS, "goods", "share", "payoff", "fitness", "can_change", "mutate"}
-PLAYER_RULES |= {"neutral_chance", "step", "advance"}  # which we ourselves never call
+PLAYER_RULES |= {"neutral_chance", "step", "advance"}  # The built-in model never calls these.
+# "Fixed" settings cannot change once the model is made. "Live" ones may be assigned in a run.
 _RULE_OPTIONS = ("rule", "income", "mutation")
 _FIXED_SETTINGS = (*_RULE_OPTIONS, "network")
 _LIVE_SETTINGS = ("r", "w_l", "w_r", "delta", "cost")
@@ -32,20 +34,27 @@ Rule = tuple[str, str]  # "player" or "model", and a method's name
 
 @dataclass(frozen=True)
 class Usage:
-    uncalled: frozenset[str]  # the user's methods, such as "Fined.mutate"
-    unread: frozenset[str]  # names of settings, ours and the model's own
-    idle_attributes: frozenset[str]  # they look like settings of ours, and have no effect
-    misuses_player_step: bool  # as if the model called it, or it made a player's turn
-    calls_take_turn_twice: bool  # its step calls its own `take_turn`, and so does ours
+    """The likely mistakes in a user's model. usage_note.py turns them into a message."""
+
+    uncalled: frozenset[str]  # the user's methods that nothing calls, such as "Fined.mutate"
+    unread: frozenset[str]  # the built-in and the user's settings that no rule reads
+    idle_attributes: frozenset[str]  # attributes named after a built-in setting, but with no effect
+    misuses_player_step: bool  # `Player.step` is used where `take_turn` was probably meant
+    calls_take_turn_twice: bool  # both the user's model and the built-in one call the override
 
 
 def usage_of(model: Any, own_parameters: tuple[str, ...] = ()) -> Usage | None:
-    """Return what of the user's model goes unused, or None if its code cannot be followed."""
+    """Return what goes unused in the user's model, or None if its code cannot be analysed."""
     functions = users_functions(model)
     return None if functions is None else _CallGraph(model, functions).usage(own_parameters)
 
 
 class _CallGraph:
+    """The rule methods that a run can call (`called`), and the functions it can run (`reachable`).
+
+    `users` is the list of all the user's functions.
+    """
+
     def __init__(self, model: Any, users: list[FunctionType]) -> None:
         self._model = model
         self._users = users
@@ -58,7 +67,7 @@ class _CallGraph:
             for _, name, method in self._methods(kind)
             if name in names
         }
-        # Anything else of the user's, such as a helper or a reporter, is taken to run.
+        # Assume that every other function of the user's, such as a helper or a reporter, runs.
         self.reachable = [function for function in users if function not in overriding]
         waiting = [("model", "step"), ("model", "can_change")]
         waiting += [rule for function in self.reachable for rule in self._calls_in(function)]
@@ -91,7 +100,10 @@ class _CallGraph:
         )
 
     def _methods(self, kind: str) -> Iterator[tuple[type, str, FunctionType]]:
-        """Yield each plain function in the players' classes or the model's, in lookup order."""
+        """Yield (class, name, function) for each method of the players or of the model.
+
+        `kind` is "player" or "model". Base classes are included, in method resolution order.
+        """
         for cls in self._classes[kind]:
             for base in cls.__mro__:
                 for name, member in vars(base).items():
@@ -99,7 +111,7 @@ class _CallGraph:
                         yield base, name, inspect.unwrap(member)
 
     def _implementations(self, kind: str, name: str) -> Iterator[FunctionType]:
-        """Yield the methods of that name, as far up as overrides may hand the call on."""
+        """Yield the method that a call of `name` runs, and the base methods that it may call."""
         may_call_base = any(_may_call_base(function, name) for function in self._users)
         for cls in self._classes[kind]:
             methods = (inspect.unwrap(vars(base).get(name)) for base in cls.__mro__)  # type: ignore[arg-type]
@@ -110,6 +122,7 @@ class _CallGraph:
                     break
 
     def _calls_in(self, function: FunctionType) -> Iterator[Rule]:
+        """Yield the rule methods that the function may call."""
         mentions = mentions_in(function.__code__)
         names = set(mentions.read)
         if "payoffs" in names:
@@ -117,34 +130,38 @@ class _CallGraph:
         if is_ours(function):
             names -= methods_switched_off(self._model.made_with)
         yield from (("model", name) for name in names & MODEL_RULES)
-        if function in self._model_methods:  # there, `self.step` is not a player's step
+        # In a method of the model, `self.step` means the model's step and not a player's.
+        if function in self._model_methods:
             names -= MODEL_RULES - mentions.read_on_others
         yield from (("player", name) for name in names & PLAYER_RULES)
 
     def _uncalled(self) -> Iterator[str]:
+        """Yield the names, such as "Fined.mutate", of the user's rule methods that never run."""
         read = self._read_by(self._users)
         for kind, rules in (("model", MODEL_RULES), ("player", PLAYER_RULES)):
             for cls, name, method in self._methods(kind):
                 if method not in self._users:
                     continue
                 if name in rules:
-                    # Such an override only adjusts an option of ours, which may well be off.
+                    # An override that extends an optional built-in method is no mistake when that
+                    # option is off.
                     is_optional = name in OPTIONAL_METHODS
                     extends_built_in = is_optional and name in mentions_in(method.__code__).read
                     is_unused = (kind, name) not in self.called and not extends_built_in
-                else:  # perhaps it is misspelt, or in the wrong class
+                else:  # A name close to a rule's may be misspelt, or be in the wrong class.
                     near = difflib.get_close_matches(name, PLAYER_RULES | MODEL_RULES, cutoff=0.85)
                     is_unused = bool(near) and name not in read
                 if is_unused:
                     yield f"{cls.__name__}.{name}"
 
     def _read_by(self, functions: list[FunctionType]) -> set[str]:
-        # Our model's `can_change` reads w_R and the mutation rate only to know when to stop.
+        """Return the attributes that the functions read, skipping the built-in model's methods."""
+        # The built-in `can_change` reads w_R and the mutation rate, but only to know when to stop.
         rules = (x for x in functions if not (is_ours(x) and x in self._model_methods))
         return set().union(*(mentions_in(function.__code__).read for function in rules))
 
     def _is_used_by_constructor(self, setting: str) -> bool:
-        """Return whether a constructor does more with the argument than store it under its name."""
+        """Return whether a user's constructor does more with the argument than just store it."""
         for _, name, method in self._methods("model"):
             if name == "__init__" and method in self._users:
                 mentions = mentions_in(method.__code__)
@@ -154,17 +171,19 @@ class _CallGraph:
         return False
 
     def _shadowed_class_attributes(self) -> set[str]:
-        """Return those such as `delta = 2`, which the constructor's argument always replaces."""
+        """Return class attributes such as `delta = 2` that the model's own value hides."""
         model = self._model
         values = {name: getattr(type(model), name, None) for name in _LIVE_SETTINGS}
         hidden = {x for x in values if isinstance(values[x], int | float)}
         return {name for name in hidden if values[name] != getattr(model, name)}
 
     def _can_switch_strategies(self) -> bool:
+        """Return whether any reachable function, other than a constructor, assigns `strategy`."""
         steps = (function for function in self.reachable if function.__name__ != "__init__")
         return any("strategy" in mentions_in(function.__code__).assigned for function in steps)
 
     def _calls_take_turn_twice(self) -> bool:
+        """Return whether both the user's model and the built-in one call a user's `take_turn`."""
         callers = [x for x in self.reachable if x in self._model_methods]
         callers = [x for x in callers if "take_turn" in mentions_in(x.__code__).read]
         is_own = "take_turn" in self._model._own_rules.of_players

@@ -1,4 +1,4 @@
-"""The one note on what a user's model leaves unused, and on numbers drawn outside its seed."""
+"""Writes the note that warns a user of unused overrides and settings, and of unseeded draws."""
 
 from collections.abc import Collection, Iterable
 
@@ -27,7 +27,11 @@ UNSEEDED = (
 def usage_note(
     usages: Collection[Usage], points: Iterable[Parameters], is_unseeded: bool = False
 ) -> str:
-    """Return the note, or "" if there is nothing to say. Each usage is of one of the points."""
+    """Return the note, or "" if there is nothing to say.
+
+    `points` are the sets of parameter values that are run, and each usage was found at one of them.
+    A method or setting is reported as unused only if it is unused in every usage.
+    """
     sentences = []
     if usages:
         uncalled = frozenset.intersection(*(usage.uncalled for usage in usages))
@@ -51,7 +55,8 @@ def usage_note(
 
 
 def _non_default_names(point: Parameters) -> set[str]:
+    """Return the names of the parameters, including the user's, that are not at their default."""
     names = {name for name in DECLARED if getattr(point, name) != DECLARED[name].default}
     if not point.network and point.w_l == Parameters.checked(neighborhood=point.neighborhood).w_l:
-        names.remove("w_l")  # equal shares
+        names.remove("w_l")  # This value means equal shares, which is the default.
     return names | {name for name, _ in point.own}
