@@ -1,4 +1,7 @@
-"""A subclass's own parameters: the keywords of its constructor that have a plain default."""
+"""Finds the parameters that a user's model adds, by reading the signature of its constructor.
+
+A keyword is a parameter if its default is plain: a number, a boolean, a string or None.
+"""
 
 import inspect
 from contextlib import suppress
@@ -12,9 +15,10 @@ from ..values.own import Listed, Open, Quantity, Switch, Text, is_plain
 
 
 def own_parameters(model: type) -> dict[str, Parameter]:
-    """Return the declaration of each of the model's own parameters, by name.
+    """Return the declaration of each parameter that the model adds, by name.
 
-    A keyword with the name of one of our later parameters is its own: it may have had it first.
+    The built-in parameters in FIRST_NAMES never count. A keyword named `rule`, `income`, `mutation`
+    or `network` does, because a user's model may use that name for a purpose of its own.
     """
     return {
         name: _declare_parameter(name, argument.default, _annotation(argument, constructor))
@@ -24,9 +28,9 @@ def own_parameters(model: type) -> dict[str, Parameter]:
 
 
 def own_keywords(model: type) -> dict[str, tuple[inspect.Parameter, Any]]:
-    """Return each keyword that the user's constructors name, with the constructor that does.
+    """Return each keyword with a default in the user's constructors, and its constructor.
 
-    Through `**settings`, a class passes on the keywords of those above it.
+    If a constructor takes `**settings`, the keywords of the next base class are included too.
     """
     found: dict[str, tuple[inspect.Parameter, Any]] = {}
     for cls in model.__mro__:
@@ -38,7 +42,7 @@ def own_keywords(model: type) -> dict[str, tuple[inspect.Parameter, Any]]:
         for argument in arguments:
             name = argument.name
             is_keyword = argument.kind in (argument.KEYWORD_ONLY, argument.POSITIONAL_OR_KEYWORD)
-            # In an edited model.py, our later parameters are still ours.
+            # In an edited model.py, `rule`, `income` and the like are still built-in parameters.
             is_later = is_built_in_class(cls) and name in DECLARED and name not in FIRST_NAMES
             if is_keyword and not is_later and argument.default is not argument.empty:
                 found.setdefault(name, (argument, constructor))
@@ -48,6 +52,7 @@ def own_keywords(model: type) -> dict[str, tuple[inspect.Parameter, Any]]:
 
 
 def _annotation(argument: inspect.Parameter, constructor: Any) -> Any:
+    """Return the argument's annotation, evaluated if it is a string and that is possible."""
     if isinstance(argument.annotation, str):
         with suppress(Exception):
             return inspect.get_annotations(constructor, eval_str=True)[argument.name]
@@ -55,6 +60,7 @@ def _annotation(argument: inspect.Parameter, constructor: Any) -> Any:
 
 
 def _declare_parameter(name: str, default: Any, hint: Any) -> Parameter:
+    """Return a declaration of the kind that suits the keyword's default and its annotation."""
     default = Open(name=name, default=None).check(default)
     if get_origin(hint) is Literal and all(map(is_plain, get_args(hint))):
         return Listed(name=name, default=default, choices=get_args(hint))

@@ -1,4 +1,4 @@
-"""`--model fine.py:FineModel`: running the user's file, and finding the class in it."""
+"""Loads a user's model class from a Python file, as for `--model fine.py:FineModel`."""
 
 import importlib
 import linecache
@@ -20,15 +20,21 @@ MAX_FILE_BYTES = 1_000_000
 MODULE = "pgg_model"  # the name under which the user's file runs
 
 _loading_lock = threading.RLock()
-_helper_modules: set[str] = set()  # the user's modules that models have imported
+_helper_modules: set[str] = set()  # the user's modules that loaded files have imported
 
 
 def load_model(where: str, folder: Path = Path()) -> type:
-    """The class may be left out if the file has one model that no other in it extends."""
+    """Return the model class that `where` names, as "fine.py" or "fine.py:FineModel".
+
+    The class name may be left out if the file has only one model, not counting those that another
+    model in the file extends. A relative path starts from `folder`.
+    """
     file, _, name = where.rpartition(":")
-    if not file or not name.isidentifier():  # no class, or the colon of a Windows drive
+    # No class is named. Any colon is part of the path, as after a Windows drive letter.
+    if not file or not name.isidentifier():
         file, name = where, ""
-    path = folder / os.path.expanduser(file)  # noqa: PTH111  (Path's raises on an unknown user)
+    # `Path.expanduser` would raise an error for an unknown user's name.
+    path = folder / os.path.expanduser(file)  # noqa: PTH111
     if path.suffix.lower() == ".ipynb":
         raise InputError(f"{path} is a notebook; put the model's classes in a .py file")
     text = decode(read_bytes(path, MAX_FILE_BYTES), str(path), MAX_FILE_BYTES)
@@ -36,6 +42,7 @@ def load_model(where: str, folder: Path = Path()) -> type:
 
 
 def model_from_source(text: str, file: str, name: str) -> type:
+    """Run the source of a file, and return its model class `name`, or its only one for ""."""
     from ..model import PublicGoodsModel
 
     with _loading_lock:
@@ -59,13 +66,17 @@ def model_from_source(text: str, file: str, name: str) -> type:
             f"{filename} has the models {', '.join(models)}; name one, as in {filename}:X"
         )
     model: Any = models[name] if name else leaves.pop()
+    # A worker can rebuild the class from this, if the class cannot be pickled.
     model.__origin_file__ = text, file, name
     return model
 
 
 @contextmanager
 def hiding_the_loaded_file() -> Iterator[None]:
-    """Keep a pickle from referring to the file's module by name, since no worker can import it."""
+    """Take the loaded file's module out of `sys.modules` for the duration of the block.
+
+    A pickle then cannot refer to the module by name, which no worker could import.
+    """
     with _loading_lock:
         module = sys.modules.pop(MODULE, None)
         try:
@@ -80,21 +91,24 @@ def _extends(cls: type, base: type) -> bool:
 
 
 def _run_as_module(text: str, file: str) -> ModuleType:
+    """Run the source as a new module, and report any error in it as an InputError."""
     module = ModuleType(MODULE)
     module.__file__ = file
-    # Without a time, the entry outlasts an edit: errors and fingerprints see the text that runs.
+    # Python never refreshes a linecache entry whose modification time is None. So tracebacks and
+    # hashes see the text that is running, even after the file is edited.
     linecache.cache[file] = (len(text), None, [f"{line}\n" for line in text.split("\n")], file)
     folder = str(Path(file).parent)
     if folder not in sys.path:
-        sys.path.append(folder)  # for its helpers; last, so that none of them hides a library
-    for name in _helper_modules:  # they may have been edited too
+        # Let the file import modules beside it. The folder goes last, so that it hides no library.
+        sys.path.append(folder)
+    for name in _helper_modules:  # Import these afresh, since they may have been edited too.
         sys.modules.pop(name, None)
     linecache.checkcache()
     importlib.invalidate_caches()
     before = set(sys.modules)
     dont_write_bytecode = sys.dont_write_bytecode
-    sys.dont_write_bytecode = True  # Python would miss an edit made within a second
-    sys.modules[MODULE] = module  # dataclasses look for it now, and Numba's cache later
+    sys.dont_write_bytecode = True  # A cached .pyc file could hide an edit made in the same second.
+    sys.modules[MODULE] = module  # Dataclasses and Numba's cache look the module up here.
     try:
         exec(compile(text, file, "exec", dont_inherit=True), vars(module))
     except (Exception, SystemExit) as error:

@@ -1,4 +1,4 @@
-"""A model's own defaults for our parameters, such as `delta=2.0` in its constructor."""
+"""Finds a user's defaults for built-in parameters, such as `delta=2.0` in a model's constructor."""
 
 import inspect
 from collections.abc import Collection, Mapping
@@ -17,23 +17,25 @@ _SOME_NETWORK = "ring(5)"
 
 @dataclass(frozen=True)
 class Presets:
-    """The defaults that differ from ours, by name.
+    """The defaults of a user's model that differ from the built-in defaults.
 
-    `rule`, `income` and `mutation` are not among them: a keyword of such a name is the model's own
-    parameter, and has its own default anyway.
+    `rule`, `income` and `mutation` are never included. A keyword with one of those names counts as
+    the model's own parameter, which has its own default anyway.
     """
 
-    values: Mapping[str, Any] = field(default_factory=dict)
-    supplied: frozenset[str] = frozenset()  # the constructor passes these itself, and takes none
+    values: Mapping[str, Any] = field(default_factory=dict)  # the defaults, by name
+    # The parameters that the constructor passes to the built-in one, but does not accept itself.
+    supplied: frozenset[str] = frozenset()
 
     @classmethod
     def of(cls, model: type, own_parameters: Collection[str]) -> "Presets":
+        """Find the presets from the constructor's signature, and from what it passes on."""
         keywords = {name: argument.default for name, (argument, _) in own_keywords(model).items()}
         passed_by_default = _keywords_passed_on(model) or {}
         values, supplied = {}, set()
         for name in (*FIRST_NAMES, "network"):
             default = None if name in own_parameters else _checked_or_none(name, keywords.get(name))
-            # What reaches our constructor also shows a default such as `settings.setdefault`.
+            # This also finds a default that is not in the signature, as from `settings.setdefault`.
             passed = _checked_or_none(name, passed_by_default.get(name))
             if passed is not None:
                 passed_if_given = _keywords_passed_on(model, **{name: passed_by_default[name]})
@@ -42,14 +44,14 @@ class Presets:
                     default = passed
                 elif _checked_or_none(name, passed_if_given.get(name)) == passed:
                     default = passed
-            # our size depends on the job
+            # The built-in default size depends on the command, so any size counts as a preset.
             built_in = None if name == "size" else DECLARED[name].default
             if name in supplied or default not in (None, built_in):
                 values[name] = default
         return cls(values, frozenset(supplied))
 
     def with_defaults(self, values: Mapping[str, Any]) -> dict[str, Any]:
-        """Return the values that were given, and the defaults that none of them replaces."""
+        """Return the given values, plus each preset that none of them replaces or rules out."""
         given = {name: value for name, value in values.items() if value is not None}
         replaced: list[str] = []
         if "w" in given:
@@ -58,12 +60,13 @@ class Presets:
             replaced += LATTICE_NAMES
         if given.keys() & LATTICE_NAMES:
             replaced += ["network"]
-        if not isinstance(given.get("initial", ""), str | Real):  # a pattern has its own size
+        # A start pattern has its own size.
+        if not isinstance(given.get("initial", ""), str | Real):
             replaced += ["size"]
         return {name: x for name, x in self.values.items() if name not in replaced} | given
 
     def keywords(self, point: Parameters) -> dict[str, Any]:
-        """Return the arguments that make the model at this point, whatever its defaults are."""
+        """Return the constructor's arguments for these parameter values, overriding any presets."""
         keywords = dict.fromkeys(self.values) | point.keywords()
         for name in self.supplied:
             if keywords[name] == self.values[name]:
@@ -72,17 +75,23 @@ class Presets:
 
 
 def passes_network_on(model: type) -> bool:
-    """Return whether the model's keyword `network` is ours, and not one of its own."""
+    """Return whether the model passes its `network` keyword on to the built-in constructor."""
     passed = _keywords_passed_on(model, network=_SOME_NETWORK) or {}
     return passed.get("network") is _SOME_NETWORK
 
 
 class _ConstructorReached(BaseException):
-    """Ends a constructor once it calls ours. A user's `except Exception` lets it through."""
+    """Stops a user's constructor when it calls the built-in one, and carries the keywords.
+
+    It derives from BaseException so that a user's `except Exception` does not catch it.
+    """
 
 
 def _keywords_passed_on(model: type, **arguments: Any) -> dict[str, Any] | None:
-    """Return the keywords that the model gives our constructor, or None if it fails first."""
+    """Return the keywords that the model passes to the built-in constructor.
+
+    The user's constructor is run only up to that call. Return None if it fails or never gets there.
+    """
     from ..model import PublicGoodsModel
 
     class Stopper(PublicGoodsModel):
@@ -92,7 +101,7 @@ def _keywords_passed_on(model: type, **arguments: Any) -> dict[str, Any] | None:
     if model.__init__ is PublicGoodsModel.__init__:  # type: ignore[misc]
         return arguments
     try:
-        with suppress(Exception):  # the first real run reports any mistake, with its line
+        with suppress(Exception):  # The first real run will report any error, with its line.
             type(model.__name__, (model, Stopper), {})(**arguments)
     except _ConstructorReached as reached:
         return reached.args[0]
@@ -100,7 +109,7 @@ def _keywords_passed_on(model: type, **arguments: Any) -> dict[str, Any] | None:
 
 
 def _checked_or_none(name: str, value: Any) -> Any:
-    """Return the value in the form in which points hold it, or None if it is no value of ours."""
+    """Return the value as `Parameters` would hold it, or None if it is missing or invalid."""
     if value is not None and value is not inspect.Parameter.empty:
         with suppress(InputError):
             return as_network(value) if name == "network" else DECLARED[name].check(value)
