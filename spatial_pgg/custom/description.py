@@ -1,4 +1,7 @@
-"""All that experiments need to know of a user's model."""
+"""`CustomModel`, which wraps a user's model class for experiments and sends it to workers.
+
+`Description` is the summary of such a model that is stored with its results.
+"""
 
 import io
 import marshal
@@ -26,32 +29,40 @@ from .loading import hiding_the_loaded_file, model_from_source
 from .presets import Presets, passes_network_on
 
 _PYTHON = f"{sys.version_info.major}.{sys.version_info.minor}"
-_registry_lock = threading.Lock()  # cloudpickle's list of modules belongs to the whole process
+_registry_lock = threading.Lock()  # cloudpickle's registry of modules is shared by all threads.
 
 
 @dataclass(frozen=True)
 class Description:
-    """What a table needs to know of a model, and what a folder has stored of it."""
+    """A user's model as tables and result folders describe it, without its code."""
 
     name: str
-    defaults: Mapping[str, Any] = field(default_factory=dict)
-    parts: Mapping[str, str] | None = None  # a hash of each; a folder has them from format 2 on
-    stored_format: int | None = None
+    defaults: Mapping[str, Any] = field(default_factory=dict)  # of the model's own parameters
+    parts: Mapping[str, str] | None = None  # the `Fingerprint` hashes, stored from format 2 on
+    stored_format: int | None = None  # the format of the folder that this was read from
 
     @property
     def may_have_lost_turns(self) -> bool:
-        """Whether the runs are from a release that skipped turns which this rule may need."""
+        """Whether the stored runs may have skipped turns that the user's rule needs.
+
+        Runs in formats 2 and 3 skipped every player whose whole group had the same strategy, even
+        if the user had overridden how players learn.
+        """
         names = {part.rpartition(".")[2] for part in self.parts or ()}
         return self.stored_format in (2, 3) and bool(names & {*LEARNING_METHODS, "update"})
 
     @property
     def is_in_doubt(self) -> bool:
-        """Whether stored runs may be wrong although the hashes agree."""
+        """Whether the stored runs may be wrong even if the model's hashes are unchanged."""
         return self.stored_format == 1 or self.may_have_lost_turns
 
 
 class CustomModel:
-    """A pickle of it holds the class whole, so that a worker needs no copy of the user's files."""
+    """A user's model class, with its own parameters, its defaults and the hashes of its code.
+
+    A pickle of this object includes the code of the class, so that a worker needs no copy of the
+    user's files. Keywords that are named in `reserved` do not become parameters.
+    """
 
     def __init__(self, cls: Any, reserved: Collection[str] = ()) -> None:
         self.cls = cls
@@ -64,10 +75,14 @@ class CustomModel:
 
     @classmethod
     def of(cls, model: Any, reserved: Collection[str] = ()) -> "CustomModel | None":
-        """Return None for the paper's model, unless its own files have been edited."""
+        """Check and wrap a model class. Return None for the built-in model, unless it is edited.
+
+        `model=None` stands for the built-in model.
+        """
         if model is None and not edits():
             return None
-        from ..agents import Player  # Mesa takes a second to import; other engines skip it
+        # Import these late: Mesa takes a second to load, and the other engines do not need it.
+        from ..agents import Player
         from ..model import PublicGoodsModel
 
         model = PublicGoodsModel if model is None else model
@@ -80,11 +95,12 @@ class CustomModel:
 
     @property
     def is_subclass(self) -> bool:
-        """Whether it is a class of the user's, and not our own class with edits."""
+        """Whether this is a user's subclass, as opposed to the built-in class with edits."""
         return not is_built_in_class(self.cls)
 
     @property
     def title(self) -> str:
+        """The model's name for use in messages."""
         return self.cls.__name__ if self.is_subclass else "your edited agents.py or model.py"
 
     @property
@@ -101,11 +117,11 @@ class CustomModel:
 
     @cached_property
     def parts(self) -> dict[str, str]:
-        """A hash of each part of the model. Only results that are stored need them."""
+        """A hash of each member of the model's classes. Only stored results need these."""
         return Fingerprint(self.cls).parts
 
     def hash_now(self) -> None:
-        """Take the hashes before the model runs, since a run may fill a cache that they cover."""
+        """Compute the hashes now, before a run can change what they cover, such as a cache."""
         _ = self.parts
 
     @property
@@ -114,13 +130,20 @@ class CustomModel:
         return f"{self.cls.__name__}-{digest(self.parts)}"
 
     def pack(self) -> tuple[Any, ...]:
+        """Pickle the class, and return the `__reduce__` value. Raise InputError if that fails."""
         return self._recipe
 
     __reduce__ = pack
 
     @cached_property
     def _recipe(self) -> tuple[Any, ...]:
-        with suppress(Exception):  # some things, such as a cached function, go only by name
+        """The function and arguments that rebuild this object in a worker.
+
+        The first of three ways that works is used: pickle the user's modules by value, send the
+        source of the model's file, or refer to the user's modules by name.
+        """
+        # Some objects, such as a cached function, can be pickled only by name.
+        with suppress(Exception):
             return _unpickled, (self._reserved, _PYTHON, _pickle_by_value(self.cls))
         if origin := vars(self.cls).get("__origin_file__"):
             return _from_text, (self._reserved, *origin)
@@ -135,7 +158,11 @@ class CustomModel:
 
 @dataclass(frozen=True)
 class _ForAnotherPython:
-    """Stands for a model whose bytecode would crash this Python. A scheduler may pass it on."""
+    """A placeholder for a model that was pickled by another version of Python.
+
+    Loading that bytecode could crash this process. The placeholder can be pickled again, so that a
+    Dask scheduler can forward it, but using its class raises InputError.
+    """
 
     reserved: tuple[str, ...]
     python: str
@@ -153,8 +180,10 @@ class _ForAnotherPython:
 
 
 class _Pickler(cloudpickle.Pickler):
+    """A cloudpickle pickler that keeps the file names of code, which error messages need."""
+
     def reducer_override(self, value: Any) -> Any:
-        if isinstance(value, CodeType):  # cloudpickle drops its file's name, which errors need
+        if isinstance(value, CodeType):
             return marshal.loads, (marshal.dumps(value),)
         return super().reducer_override(value)
 
@@ -166,7 +195,7 @@ def _pickle_class(cls: type) -> bytes:
 
 
 def _pickle_by_value(cls: type) -> bytes:
-    """Return a pickle that holds whatever the class uses of the user's modules."""
+    """Return a pickle of the class that includes whatever it uses from the user's modules."""
     with _registry_lock, hiding_the_loaded_file():
         names = users_modules() - cloudpickle.list_registry_pickle_by_value()
         modules = [sys.modules[name] for name in names]
@@ -181,6 +210,7 @@ def _pickle_by_value(cls: type) -> bytes:
 
 @lru_cache(maxsize=8)
 def _unpickled(reserved: tuple[str, ...], python: str, data: bytes) -> Any:
+    """Rebuild a `CustomModel` from a pickle that was made by the given version of Python."""
     if python != _PYTHON:
         return _ForAnotherPython(reserved, python, data)
     return CustomModel(pickle.loads(data), reserved)
@@ -188,4 +218,5 @@ def _unpickled(reserved: tuple[str, ...], python: str, data: bytes) -> Any:
 
 @lru_cache(maxsize=8)
 def _from_text(reserved: tuple[str, ...], text: str, file: str, name: str) -> CustomModel:
+    """Rebuild a `CustomModel` by running the source of its file."""
     return CustomModel(model_from_source(text, file, name), reserved)

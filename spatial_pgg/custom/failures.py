@@ -1,4 +1,4 @@
-"""An error in a user's model, told by their line."""
+"""Explains an error in a user's model in one line that names the user's file and line number."""
 
 import traceback
 from collections.abc import Iterator
@@ -9,12 +9,17 @@ from pathlib import Path
 from ..errors import InputError, shown
 from ..ownership.origins import is_users_file
 
-_NUMBER_RULES = ("goods", "share", "payoff", "fitness")  # each rests on the one before
+# These methods of Player must return numbers. Each uses the result of the one before it.
+_NUMBER_RULES = ("goods", "share", "payoff", "fitness")
 
 
 @contextmanager
 def users_code(model: type | None) -> Iterator[None]:
-    """The error keeps its type, and gains `users_line`, which also survives a worker's pickle."""
+    """Attach a one-line explanation to any error in the block, as `error.users_line`.
+
+    The error keeps its type, and the attribute survives being pickled by a worker. Nothing is
+    attached if `model` is None, which stands for the built-in model.
+    """
     try:
         yield
     except Exception as error:
@@ -27,6 +32,7 @@ def users_code(model: type | None) -> Iterator[None]:
 
 
 def explained(error: BaseException) -> str | None:
+    """Return the error with the user's file and line, or None if no such line is involved."""
     if isinstance(error, SyntaxError) and error.filename and error.lineno:
         text = f": {error.text.strip()}" if error.text else ""
         return f"{Path(error.filename).name}, line {error.lineno}: {error.msg}{text}"
@@ -46,7 +52,11 @@ def _cause(error: BaseException) -> str:
 
 
 def _explain_non_numeric_rule(error: BaseException) -> str | None:
-    """After a forgotten `return` it is our line that fails, and theirs is no longer in sight."""
+    """Return a message that names a rule method which returns no number, or None if all do.
+
+    If the user forgets a `return`, the TypeError arises later in built-in code, and the traceback
+    does not show the user's method. So this calls the methods again to find it.
+    """
     frames = [frame for frame, _ in traceback.walk_tb(error.__traceback__)]
     player = frames[-1].f_locals.get("self")
     for member in (player, *getattr(player, "neighbors", ())):

@@ -1,7 +1,11 @@
-"""A hash of each part of a user's model, with all that the part uses.
+"""Hashes a user's model, to detect whether it has been edited since its runs were stored.
 
-Stored runs are reused only while every hash stays the same, and a few of them repeat. The hash
-sees an edit that matters too seldom to show in those few. It does not go far into libraries.
+Each method or attribute is hashed with all the values and helpers that it uses. Stored runs are
+reused only if every hash is unchanged and a few of the runs give the same results again. The hashes
+catch an edit whose effect is too rare to show in those few runs. Libraries are followed only a
+short way.
+
+The hashes are stored in result folders, so what is hashed must not change.
 """
 
 import copyreg
@@ -23,7 +27,9 @@ from ..ownership.origins import is_users_module
 from ..ownership.source import digest, names_used, normalized_code
 
 _FRAMEWORK_PACKAGES = {"spatial_pgg", "mesa", *sys.stdlib_module_names}
-_GENERATORS = (random.Random, np.random.Generator, np.random.RandomState)  # their state moves on
+# The state of a random generator changes with use, so it is not hashed.
+_GENERATORS = (random.Random, np.random.Generator, np.random.RandomState)
+# Python or Mesa adds these members to a class, so they are not hashed.
 _SET_BY_LIBRARIES = (
     *("_abc_impl", "_datasets", "observables", "__annotate__", "__annotate_func__"),
     *("_make", "_replace", "_asdict"),  # on a named tuple
@@ -33,26 +39,33 @@ _SET_BY_LIBRARIES = (
 # These two limits apply within one object of a library, such as a graph.
 MAX_OBJECTS = 2000
 MAX_DEPTH = 40
-MAX_ARRAY_SIZE = 1_000_000  # in an array that is hashed number by number
-SHORTENED = "~"  # ends a hash that was cut short, which formats 2 and 3 took in full
+MAX_ARRAY_SIZE = 1_000_000  # A larger array is hashed as raw bytes, and not number by number.
+# This suffix marks a hash that took a shortcut on a large object. Formats 2 and 3 took none.
+SHORTENED = "~"
 
 
 class _TooLarge(Exception):
+    """Raised when a library's object exceeds MAX_OBJECTS or MAX_DEPTH."""
+
     pass
 
 
 class Fingerprint:
-    """`parts` has a hash for each member of the model's classes, such as `Fined.payoff`."""
+    """The hashes of a model class and its player class.
+
+    `parts` maps the name of each member, such as "Fined.payoff", to its hash.
+    """
 
     def __init__(self, model: Any) -> None:
         lineage = (*model.__mro__, *model.player_class.__mro__)
         self._classes = [cls for cls in lineage if not _is_framework_class(cls)]
-        # A model that was installed is still the user's.
+        # A model that was installed as a package still counts as the user's code.
         self._packages = {_package(cls.__module__) for cls in self._classes} - _FRAMEWORK_PACKAGES
-        self._known: dict[int, tuple[Any, str]] = {}  # with the value, which keeps its id taken
-        self._shortenings = 0
+        # The hashes so far, by id. Each value is kept alive, so that Python cannot reuse its id.
+        self._known: dict[int, tuple[Any, str]] = {}
+        self._shortenings = 0  # how often a shortened hash has been made or used
         self._depth = 0
-        self._objects_left: int | None = None  # while inside an object of a library
+        self._objects_left: int | None = None  # None unless inside an object of a library
         self.parts = {"the list of classes": digest([cls.__name__ for cls in self._classes])}
         for cls in self._classes:
             for name, member in _members(cls):
@@ -61,6 +74,7 @@ class Fingerprint:
             self._add_part(label, edit)
 
     def _add_part(self, label: str, member: Any) -> None:
+        """Store the member's hash. If two classes give the same label, combine their hashes."""
         hashes = [self.parts.get(label), self._hash(member)]
         is_shortened = any(str(each).endswith(SHORTENED) for each in hashes)
         self.parts[label] = digest(hashes) + (SHORTENED if is_shortened else "")
@@ -69,9 +83,11 @@ class Fingerprint:
         return is_users_module(module) or _package(module) in self._packages
 
     def _hash(self, value: Any) -> str:
+        """Return the hash of any value, ending in SHORTENED if any part of it was shortened."""
         if value is None or type(value) in (bool, int, float, complex, str, bytes):
             return ascii(value)
         if id(value) not in self._known:
+            # This placeholder ends the recursion if the value refers to itself.
             self._known[id(value)] = value, "itself"
             before = self._shortenings
             hashed = digest(self._bounded_contents(value))
@@ -84,7 +100,7 @@ class Fingerprint:
         return hashed
 
     def _bounded_contents(self, value: Any) -> Any:
-        """Return the contents. A library's object that is too large counts by its type alone."""
+        """Return `_contents(value)`, but only the type's name for a too large library object."""
         if self._objects_left is not None:
             self._objects_left -= 1
             self._depth += 1
@@ -112,6 +128,7 @@ class Fingerprint:
             self._objects_left = None
 
     def _contents(self, value: Any) -> Any:
+        """Return plain data that stands for the value, with a hash for each object inside it."""
         if isinstance(value, FunctionType | type | ModuleType):
             return self._definition(value)
         if type(value) in (list, tuple):
@@ -121,6 +138,10 @@ class Fingerprint:
         return self._hash(type(value)), self._hash(_state(value))
 
     def _definition(self, value: Any) -> Any:
+        """Return plain data that stands for a function, a class or a module.
+
+        The user's code is represented by its contents, and a library's code by its name.
+        """
         if isinstance(value, ModuleType):
             return self._hash(_members(value)) if self._is_users(value.__name__) else value.__name__
         if isinstance(value, FunctionType):
@@ -130,9 +151,10 @@ class Fingerprint:
                 return normalized_code(value.__code__), self._hash(
                     [*held, _globals_and_imports(value)]
                 )
-            if hasattr(value, "__wrapped__"):  # a library's decorator on the user's function
+            if hasattr(value, "__wrapped__"):  # A library's decorator wraps this function.
                 return self._hash(value.__wrapped__)
-            if "<locals>" in value.__qualname__:  # a library made it from the user's values
+            # A library built this closure, perhaps from the user's values.
+            if "<locals>" in value.__qualname__:
                 return value.__name__, self._hash(closure)
         elif value not in self._classes and self._is_users(value.__module__):
             return value.__name__, self._hash([value.__bases__, _members(value)])
@@ -144,6 +166,7 @@ def _package(module: str | None) -> str:
 
 
 def _is_framework_class(cls: type) -> bool:
+    """Return whether the class can be imported from this package, Mesa or Python itself."""
     home = sys.modules.get(cls.__module__)
     return (
         _package(cls.__module__) in _FRAMEWORK_PACKAGES and getattr(home, cls.__name__, None) is cls
@@ -151,7 +174,10 @@ def _is_framework_class(cls: type) -> bool:
 
 
 def _members(owner: Any) -> list[tuple[str, Any]]:
-    """Without what Python and Mesa put there, which differs from version to version."""
+    """Return the (name, member) pairs of a class, module or function that its author wrote.
+
+    Members that Python or Mesa adds are left out, because they differ between versions.
+    """
     if isinstance(owner, EnumType):
         methods = [(name, x) for name, x in vars(owner).items() if _is_handwritten_method(x)]
         return [*owner.__members__.items(), *methods]
@@ -164,7 +190,7 @@ def _members(owner: Any) -> list[tuple[str, Any]]:
 
 
 def _is_handwritten_method(member: Any) -> bool:
-    """Whether it is a method of the author's, and not made for a dataclass or named tuple."""
+    """Return whether this is a written method, and not one generated as for a dataclass."""
     function = getattr(member, "__func__", member)
     return (
         isinstance(function, FunctionType)
@@ -175,7 +201,7 @@ def _is_handwritten_method(member: Any) -> bool:
 
 
 def _globals_and_imports(function: FunctionType) -> list[tuple[str, Any]]:
-    """The globals that it reads, and the modules that it imports as it runs."""
+    """Return (name, value) for each global that the function reads and each module it imports."""
     code, namespace = function.__code__, function.__globals__
     read = names_used(code, "LOAD_GLOBAL", "LOAD_NAME")
     found = [(name, namespace[name]) for name in read if name in namespace]
@@ -188,13 +214,13 @@ def _globals_and_imports(function: FunctionType) -> list[tuple[str, Any]]:
 
 
 def _cell_value(cell: CellType) -> Any:
-    with suppress(ValueError):  # not yet filled
+    with suppress(ValueError):  # The cell may still be empty.
         return cell.cell_contents
     return None
 
 
 def _state(value: Any) -> Any:
-    """What tells this object from another of its type."""
+    """Return the data that distinguishes this object from others of its type."""
     if isinstance(value, _GENERATORS):
         return None
     if isinstance(value, np.ndarray | np.generic):
@@ -215,9 +241,11 @@ def _state(value: Any) -> Any:
         return value.__name__, value.__self__
     if hasattr(type(value), "items") and hasattr(type(value), "keys"):
         return list(value.items()), getattr(value, "default_factory", None)
-    if hasattr(value, "__wrapped__"):  # a static or class method, or a cached or compiled function
+    # This covers static and class methods, and cached or compiled functions.
+    if hasattr(value, "__wrapped__"):
         return value.__wrapped__
-    with suppress(Exception):  # a lock or an open file has no state that matters to a rule
+    # An object that cannot be pickled, such as a lock or an open file, falls back on its __dict__.
+    with suppress(Exception):
         reduce = copyreg.dispatch_table.get(type(value))
         recipe: Any = reduce(value) if reduce else value.__reduce_ex__(4)
         if isinstance(recipe, str):
