@@ -204,10 +204,9 @@ class ModelBookkeeping(UpdateBookkeeping, Settings, Model):
             self._is_in_step = self._was_stopped_in_step = False
         self._check_players()
         self._ending.after_step(self, cooperators_before)
-        if (
-            self._collector is not None
-            and _count_recorded_values(self._collector) == recorded_before
-        ):
+        # The user's `step` may have called `collect` itself, and must not get a second row.
+        has_new_row = _count_recorded_values(self._collector) != recorded_before
+        if self._collector is not None and not has_new_row:
             self._collect()
         elif isinstance(self._collector, StepCollector):
             self._collector.collect_again(self)

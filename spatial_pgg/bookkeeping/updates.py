@@ -90,10 +90,11 @@ class UpdateBookkeeping:
         # selection. Weighted by influence, these terms sum to zero over all players, so the
         # estimate stays unbiased.
         groups = len(player._organizers)
-        lead = player.group_cooperators - groups * player._strategy
-        if lead and not grid.is_rewired:
+        # This is the sum, over its neighbours, of their strategy minus the player's.
+        difference = player.group_cooperators - groups * player._strategy
+        if difference and not grid.is_rewired:
             weight = self._pace * grid.influence[player.pos]
-            self._luck += (1 - self.w_r) * lead / (groups - 1) * weight
+            self._luck += (1 - self.w_r) * difference / (groups - 1) * weight
         return player
 
     def _draw_mutation(self, chance: float) -> bool:
