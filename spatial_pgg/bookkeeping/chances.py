@@ -45,7 +45,8 @@ def invalid_chances_error(chances: Any, player: Any) -> InputError:
     for member, chance in chances.items():
         if not hasattr(chance, "real") or not chance >= 0:
             return InputError(
-                f"{whose} give {describe_player(member)} {shown(chance)}, which is no chance"
+                f"{whose} give {describe_player(member)} {shown(chance)},"
+                " which is not a probability"
             )
     total = sum(chances.values())
     hint = "; give the rest to `self`, who then keeps its strategy" if total < 1 else ""

@@ -138,4 +138,6 @@ def _snapshot(name: str, value: Any) -> Any:
     try:
         return deepcopy(value)
     except TypeError as error:
-        raise InputError(f"the reporter {name!r} gives what cannot be recorded: {error}") from None
+        raise InputError(
+            f"the reporter {name!r} returns a value that cannot be recorded: {error}"
+        ) from None

@@ -20,8 +20,8 @@ from ..ownership.overrides import overrides
 # Code typically raises these errors when it meets an unexpected empty list or a count of zero.
 EMPTY_DATA_ERRORS = (ArithmeticError, LookupError, ValueError, StopIteration)
 TURN_FAILED = (
-    "The rule raised {error} in a group of one mind, so those turns were cut short. If players are"
-    " not meant to act there, let Player.can_change return False for them."
+    "The rule raised {error} for a player whose whole group had the same strategy, so those turns"
+    " were cut short. If such players should not act, let Player.can_change return False for them."
 )
 
 

@@ -225,8 +225,8 @@ class ModelBookkeeping(UpdateBookkeeping, Settings, Model):
         seated = self.grid.seated
         if self.players != seated and sorted(map(id, self.players)) != sorted(map(id, seated)):
             raise InputError(
-                f"model.players must hold each of the grid's {len(seated)} players once; to spare"
-                " a player its updates, override Player.can_change"
+                f"model.players must hold each of the grid's {len(seated)} players once; to stop a"
+                " player from imitating, override Player.can_change"
             )
 
     # Handling a user's overrides

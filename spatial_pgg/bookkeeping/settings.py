@@ -12,7 +12,7 @@ from ..parameters import DECLARED, FIRST_NAMES, Parameters
 from .graph import PlayerGraph
 
 ANOTHER_GRAPH = (
-    "A new graph in model.network is an attribute of your own, and the game keeps its links. To"
+    "Assigning a new graph to model.network does not change the links that the game uses. To"
     " play on that graph, assign it to model.grid.G."
 )
 

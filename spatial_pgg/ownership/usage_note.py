@@ -11,15 +11,15 @@ IDLE_ATTRIBUTES = (
     " instead."
 )
 USE_TAKE_TURN = (
-    "A player's turn is take_turn, and Player.step does nothing unless you make it: override"
+    "A player's turn is take_turn, and Player.step does nothing by default: override"
     ' take_turn, or call agents.shuffle_do("take_turn") in the model\'s step.'
 )
 TAKE_TURN_TWICE = (
-    "Your take_turn is called by your step and also by each update of ours, where it replaces"
+    "Your take_turn is called by your step and also by each built-in update, where it replaces"
     " imitation; if it has another purpose, rename it."
 )
 UNSEEDED = (
-    "The same seed gave two different runs, so the model draws random numbers outside it or keeps"
+    "The same seed gave two different runs, so the model uses an unseeded random generator or keeps"
     " state between runs; draw from self.random or self.rng."
 )
 

@@ -15,10 +15,10 @@ from tests.subclasses import model_with
     [
         (lambda self: {self.neighbors[0]: 0.5}, r"sum to 0.5, not 1; give the rest to `self`"),
         (lambda self: dict.fromkeys(self.neighbors, 0.3), "sum to 1.2, not 1$"),
-        (lambda self: {self: 1.5, self.neighbors[0]: -0.5}, "-0.5, which is no chance"),
-        (lambda self: {self: math.nan}, "nan, which is no chance"),
+        (lambda self: {self: 1.5, self.neighbors[0]: -0.5}, "-0.5, which is not a probability"),
+        (lambda self: {self: math.nan}, "nan, which is not a probability"),
         (lambda self: {self: math.inf}, "sum to inf"),
-        (lambda self: {self: "1"}, "'1', which is no chance"),
+        (lambda self: {self: "1"}, "'1', which is not a probability"),
         (lambda self: {}, "sum to 0,"),
         (lambda self: None, "must map players to chances, not be None"),
         (lambda self: {self.pos: 1.0}, "must map players to chances"),
@@ -37,7 +37,7 @@ def test_chances_that_are_none_are_refused(chances, message, move):
         ({"fitness": lambda self: 0}, "fitness around the player at .* sums to 0;"),
         ({"fitness": lambda self: -1}, "sums to -1;"),
         ({"fitness": lambda self: math.inf}, "sums to inf;"),
-        ({"fitness": lambda self: 5 if self.strategy else -0.1}, "which is no chance"),
+        ({"fitness": lambda self: 5 if self.strategy else -0.1}, "which is not a probability"),
         ({"payoff": lambda self: math.nan}, "the payoff of the player at .* is nan"),
     ],
 )

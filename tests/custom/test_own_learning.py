@@ -270,7 +270,7 @@ def test_a_rule_that_fails_in_a_group_of_one_mind_runs_as_it_always_has():
     failing = sweep(model_with(imitate=copy_an_unlike_neighbor), runs=5, max_steps=50)
     skipping = model_with(imitate=copy_an_unlike_neighbor, can_change=is_mixed)
     pd.testing.assert_frame_equal(failing, sweep(skipping, runs=5, max_steps=50))
-    assert "raised StopIteration in a group of one mind" in failing.attrs["notes"][0]
+    assert "raised StopIteration for a player whose whole group" in failing.attrs["notes"][0]
     with pytest.raises(ZeroDivisionError):
         sweep(model_with(imitate=lambda self: 1 / 0))
 

@@ -119,7 +119,7 @@ def test_a_model_that_cannot_repeat_its_runs_is_continued_with_a_note():
     sweep(model)
     table = sweep(model, runs=12)
     assert table.runs[0] == 12
-    assert "draws random numbers outside it" in table.attrs["notes"][0]
+    assert "uses an unseeded random generator" in table.attrs["notes"][0]
 
 
 def test_nothing_is_hashed_unless_it_is_stored(monkeypatch):

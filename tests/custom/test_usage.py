@@ -169,7 +169,7 @@ OWN_GENERATOR = np.random.default_rng(1)
 )
 def test_numbers_drawn_outside_the_seed_are_named(noise):
     (note,) = notes_of(model_with(payoff=lambda self: Player.payoff(self) + noise()))
-    assert "draws random numbers outside it" in note
+    assert "uses an unseeded random generator" in note
 
 
 def test_global_generators_that_are_seeded_give_one_table():
@@ -191,7 +191,7 @@ def test_global_generators_that_are_seeded_give_one_table():
 def test_all_three_share_one_note_which_is_stored_printed_and_shown(pgg, capsys):
     model = model_with(mutate=cooperate, payoff=lambda self: random.random())
     (note,) = notes_of(model, r=5, out="out")
-    assert all(words in note for words in ("Own.mutate", "Setting r ", "random numbers"))
+    assert all(words in note for words in ("Own.mutate", "Setting r ", "unseeded"))
     assert load_results("out").attrs["notes"] == [note]
     assert spatial_pgg.trace(model=model, **SHORT | {"r": 5}).attrs["notes"] == [note]
     with warnings.catch_warnings(record=True, action="always") as heard:
