@@ -217,7 +217,7 @@ def test_networkx_can_rewire_the_graph_and_a_copy_of_it_is_free():
         (lambda model: model.players[0].neighbors.append(2), "only players, not 2"),
     ],
 )
-def test_what_is_no_change_of_links_is_refused_and_changes_nothing(change, message):
+def test_an_invalid_change_of_links_is_refused_and_changes_nothing(change, message):
     model = PublicGoodsModel(network="ring(5)", rng=1)
     with pytest.raises(ValueError, match=rf"^[^\n]*{message}[^\n]*$"):
         change(model)

@@ -25,7 +25,7 @@ from tests.subclasses import model_with
     ],
 )
 @pytest.mark.parametrize("move", ["step", "update"])
-def test_chances_that_are_none_are_refused(chances, message, move):
+def test_invalid_chances_are_refused(chances, message, move):
     model = model_with(imitation_chances=chances)(size=4, rng=1)
     with pytest.raises(ValueError, match=rf"^the imitation chances of the player at .*{message}"):
         getattr(model, move)()
@@ -170,7 +170,7 @@ def test_a_step_may_keep_the_run_going():
 
 
 @pytest.mark.parametrize("name", ["mutation", "rule", "income"])
-def test_assigning_a_fixed_setting_warns_on_our_own_model_only(name, recwarn):
+def test_assigning_a_fixed_setting_warns_on_the_built_in_model_only(name, recwarn):
     setattr(model_with()(size=3), name, 0.5)
     assert not recwarn
     with pytest.warns(UserWarning, match=f"Assigning {name} does nothing"):

@@ -27,7 +27,7 @@ def fined(self, paper=Player.payoff):
     return paper(self) - 0.5 * (self.pos[0] == 0) * self.strategy
 
 
-def test_a_method_assigned_to_our_class_is_an_own_rule(monkeypatch):
+def test_a_method_assigned_to_the_built_in_class_is_a_users_rule(monkeypatch):
     sweep(**SETTINGS, out="out")
     by_subclass = sweep(**SETTINGS, model=model_with(payoff=fined))
     monkeypatch.setattr(Player, "payoff", fined)

@@ -120,7 +120,7 @@ def test_every_drawn_player_takes_its_turn(where):
     assert len(turns) == 16
 
 
-def test_an_explicit_can_change_is_obeyed_and_may_build_on_ours():
+def test_an_explicit_can_change_is_obeyed_and_may_call_super():
     def can_change(self):
         return self.pos != (0, 0) and Player.can_change(self)
 
@@ -131,7 +131,7 @@ def test_an_explicit_can_change_is_obeyed_and_may_build_on_ours():
     assert (table.mean_steps[0], table.attrs["notes"]) == (0, [])
 
 
-def test_a_can_change_that_builds_on_ours_gets_the_steps_that_it_asks_for():
+def test_a_can_change_that_calls_super_gets_the_steps_that_it_asks_for():
     model = model_with(imitate=copy_a_neighbor)
     model.can_change = lambda self: PublicGoodsModel.can_change(self) or self.steps < 100
     assert trace(model, initial=0, runs=1).step.tolist() == [100]
@@ -266,7 +266,7 @@ def test_a_run_that_is_ended_while_a_flag_still_spreads_says_so():
     assert "loner was still changing" in note and "can_change" in note
 
 
-def test_a_rule_that_fails_in_a_group_of_one_mind_runs_as_it_always_has():
+def test_a_rule_that_fails_in_a_uniform_group_runs_as_if_the_turn_were_skipped():
     failing = sweep(model_with(imitate=copy_an_unlike_neighbor), runs=5, max_steps=50)
     skipping = model_with(imitate=copy_an_unlike_neighbor, can_change=is_mixed)
     pd.testing.assert_frame_equal(failing, sweep(skipping, runs=5, max_steps=50))
@@ -316,7 +316,7 @@ def test_a_rule_that_was_right_with_the_skip_keeps_its_seeds(imitate, spared, up
     assert runs[0] == runs[1]
 
 
-def test_a_step_that_fails_after_fixation_ends_the_run_as_it_always_has():
+def test_a_step_that_fails_after_fixation_ends_the_run():
     class Dividing(PublicGoodsModel):
         def step(self):
             self.players[0].strategy *= self.cooperators // self.cooperators
@@ -327,7 +327,7 @@ def test_a_step_that_fails_after_fixation_ends_the_run_as_it_always_has():
     assert "raised ZeroDivisionError once all players had one strategy" in table.attrs["notes"][0]
 
 
-def test_reseeding_replays_the_turns_in_groups_of_one_mind():
+def test_reseeding_replays_the_turns_in_uniform_groups():
     model, ends = model_with(imitate=aspire)(size=6, initial=1, r=3, rng=1), []
     for _ in range(2):
         model.agents.set("strategy", 1)
