@@ -1,3 +1,5 @@
+"""Tests that the game follows players who move, and rejects a grid that cannot be played on."""
+
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st

@@ -1,4 +1,4 @@
-"""However a rule changes the links, the game, the lists and the graph agree at once."""
+"""Tests that the game, the neighbour lists and the graph agree after any change of links."""
 
 import copy
 import pickle

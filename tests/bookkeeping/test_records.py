@@ -1,4 +1,4 @@
-"""Reporters, copies and seeds."""
+"""Tests of data collection, of copying and pickling a model, and of reseeding it."""
 
 import ast
 import copy

@@ -1,4 +1,4 @@
-"""Each hook acts, and what is no rule is refused."""
+"""Tests that overrides take effect, and that invalid chances and strategies are rejected."""
 
 import math
 
@@ -154,7 +154,7 @@ def test_a_step_that_stops_the_run_is_obeyed(where):
     model = Impatient(size=8, rng=1)
     model.run_model()
     assert model.steps == 2
-    model.step()  # by hand, which begins anew
+    model.step()  # A step made by hand restarts the stopped run.
     assert model.running
 
 

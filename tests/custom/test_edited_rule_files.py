@@ -1,4 +1,4 @@
-"""An edit to agents.py or model.py itself counts as a rule of one's own."""
+"""Tests that an edit to agents.py or model.py counts as a user's rule."""
 
 import shutil
 import subprocess
@@ -54,7 +54,7 @@ def test_workers_that_lack_an_assigned_method_are_refused(monkeypatch):
 
 @pytest.fixture
 def edit():
-    """Copies the package into the working folder, and gives a function that edits the copy."""
+    """Copy the package into the working folder, and return a function that edits the copy."""
     package = Path(shutil.copytree(Path(spatial_pgg.__file__).parent, "spatial_pgg"))
 
     def replace(file, old, new):

@@ -1,4 +1,4 @@
-"""No override biases ρ: each is held to the exact chain that its own chances make."""
+"""Tests that no override biases ρ, by comparing with the exact Markov chain of the changed rule."""
 
 import numpy as np
 import pytest
@@ -38,7 +38,7 @@ HOOKS = {
 
 
 def exact_rho(model_class, steps, initial, **rules):
-    """Steps of nine updates, on the chain of the 512 states; a uniform lattice stays as it is."""
+    """Return the exact ρ after `steps` steps, from the 512-state chain of the 3×3 lattice."""
     model, update = model_class(size=3, **rules), np.zeros((512, 512))
     for state in range(512):
         for bit, player in enumerate(model.players):
@@ -55,7 +55,8 @@ def exact_rho(model_class, steps, initial, **rules):
 
 def row_of(model, **settings):
     table = sweep(model=model, **{"size": 3, "r": 4, "seed": 1, "progress": False} | settings)
-    assert OFF_CENTER not in table.attrs["notes"]  # the plain average would hide a bias
+    # With this note ρ would be the plain average, which would hide a bias.
+    assert OFF_CENTER not in table.attrs["notes"]
     (row,) = table.itertuples()
     return row
 

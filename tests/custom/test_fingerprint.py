@@ -1,4 +1,4 @@
-"""An edited rule never reuses stored runs, and an unedited one always does."""
+"""Tests that an edited rule never reuses stored runs, and that an unedited one always does."""
 
 import linecache
 import sys
@@ -27,7 +27,7 @@ def paying(expression, before=""):
     return f"{before}\nclass Own(Player):\n    def payoff(self):\n        return {expression}\n"
 
 
-# Each holds an X, which is written as 1 and then as 2.
+# Each case contains an X, which the test replaces with 1 and then with 2.
 RULES = {
     "literal": paying("X"),
     "global": paying("FINE", "FINE = X"),
@@ -111,7 +111,7 @@ def test_the_code_that_runs_counts_and_not_a_file_that_was_saved_since():
 
 
 def test_the_hash_is_the_same_on_every_python():
-    """CI runs this on two. Bytecode, syntax trees and the members of classes differ among them."""
+    """CI runs this on two versions, whose bytecode, syntax trees and class members differ."""
     rules = [rule.replace("X", "1") for rule in RULES.values()]
     rules.append(paying("len(f'{self.pos!r:>{9}}{1}é') + sum([n.pos[0] for n in self.neighbors])"))
     assert digest([parts_of(rule) for rule in rules]) == "5d6696b71184"

@@ -1,4 +1,4 @@
-"""Where a user's rules decide the neutral value, it and the verdict are left empty."""
+"""Tests that `rho_neutral` and the verdict are empty where a user's rules make them unknown."""
 
 import pandas as pd
 import pytest

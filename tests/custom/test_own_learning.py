@@ -1,4 +1,8 @@
-"""Our two shortcuts, the skipped turn and the end at a uniform lattice, apply only where true."""
+"""Tests of a user's own way of learning, for which the built-in shortcuts may be wrong.
+
+The shortcuts are to skip a player whose whole group has the same strategy, and to end a run once
+all players have the same strategy. Such a group or lattice is called uniform.
+"""
 
 import warnings
 from math import exp

@@ -1,3 +1,5 @@
+"""Tests that the keywords of a user's model work as parameters in experiments."""
+
 import json
 from concurrent.futures import ProcessPoolExecutor
 from multiprocessing import get_context

@@ -1,4 +1,4 @@
-"""The table shows the parameters that ran: a model's own defaults, or else a note."""
+"""Tests that a model's defaults for built-in parameters are used, and shown in the table."""
 
 import json
 from pathlib import Path

@@ -1,4 +1,4 @@
-"""Before a custom model's folder is continued, a few of its runs are made again."""
+"""Tests that a few stored runs of a user's model are repeated before its sweep is continued."""
 
 import json
 import random

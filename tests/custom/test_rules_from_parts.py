@@ -1,8 +1,10 @@
-"""No shortcut of ours changes a user's results: rules built from parts match a literal simulation.
+"""Tests that the built-in shortcuts never change the results of a user's rule.
 
-The shortcuts are the skipped turn in a group of one mind, and the end of a run once all players
-have one strategy. No part overrides `can_change`, and each overrides only the methods that it
-needs, so the package has to work out for itself when a shortcut is untrue.
+Rules are assembled from parts, and compared with a literal simulation that takes no shortcuts.
+
+The shortcuts are to skip a player whose whole group has the same strategy, and to end a run once
+all players have the same strategy. No part overrides `can_change`, and each overrides only the
+methods that it needs, so the package has to work out for itself when a shortcut is unsafe.
 """
 
 from math import hypot
@@ -52,7 +54,7 @@ class InnovationAfterStep(PublicGoodsModel):
             innovate(player)
 
 
-# Copy from afar
+# Copy a player who is not a neighbour
 
 
 class WeighsEverybody(Player):
@@ -154,7 +156,7 @@ class RewiringAfterStep(PublicGoodsModel):
             rewire(player)
 
 
-# Use one's own schedule
+# Use a custom schedule
 
 
 class Shuffled(PublicGoodsModel):
@@ -208,7 +210,7 @@ def model_from(rule, links):
 
 
 def assert_literal_results(rule, population, links, initial, max_steps=6):
-    """Hold the sweep's ρ, and the means of the trace's last rows, to the literal simulation."""
+    """Compare the sweep's ρ, and the means of the trace's last rows, with a literal simulation."""
     where, neighbors = POPULATIONS[population]
     shared = SETTINGS | {"initial": initial, "max_steps": max_steps}
     expected = pd.DataFrame(literal.last_shares(rule, neighbors, **shared))

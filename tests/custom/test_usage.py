@@ -1,4 +1,4 @@
-"""One note names what a model leaves unused, and random numbers that its seed does not govern."""
+"""Tests of the note on unused overrides and settings, and on unseeded random numbers."""
 
 import functools
 import random
@@ -20,7 +20,7 @@ SHORT = {"size": 3, "r": 4, "runs": 3, "max_steps": 5, "seed": 1, "progress": Fa
 
 
 def notes_of(model, **settings):
-    """Leave out that runs as short as these have not settled."""
+    """Return a sweep's notes, except the one that says that such short runs have not settled."""
     notes = spatial_pgg.sweep(model=model, **SHORT | settings).attrs["notes"]
     return [note for note in notes if not note.startswith("The runs have not settled")]
 
