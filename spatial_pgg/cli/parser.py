@@ -248,7 +248,7 @@ def apply_network_options(settings: dict[str, Any]) -> None:
     keeps_largest, columns = settings.pop("largest_component", False), settings.pop("columns", None)
     if not keeps_largest and columns is None:
         return
-    from ..files.networks.sources import with_options
+    from ..files.networks.network_spec import with_options
 
     rows = settings["points"] if isinstance(settings.get("points"), list) else []
     points = [point for point in rows if isinstance(point, dict) and "network" in point]

@@ -14,7 +14,7 @@ from ..files.experiment import overridden, read_experiment
 from ..files.output import as_path
 from ..files.points import read_points
 from ..files.settings import parse_own
-from ..paper.values import WEIGHTS
+from ..paper.printed_values import WEIGHTS
 from ..parameters import Parameters
 from ..values.kinds import Parameter
 from .parser import apply_network_options

@@ -6,8 +6,8 @@ from ..errors import InputError, refusal
 from ..experiments.storage.results import FIGURE, FIGURE_FORMATS, stored_sweep
 from ..experiments.table import make_table
 from ..files.output import as_path, writable_folder
-from ..visualization.fixation import fixation_figure
 from ..visualization.saving import save_figure
+from ..visualization.sweep_figure import fixation_figure
 
 
 def run(settings: dict[str, Any]) -> None:

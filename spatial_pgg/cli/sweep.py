@@ -17,8 +17,8 @@ def run(settings: dict[str, Any]) -> None:
     with resumable("sweep", plan.engine, settings) as (folder, pool):
         table = sweep_into(folder, plan, pool, progress=True)
 
-        from ..visualization.fixation import fixation_figure  # Matplotlib would delay the start
         from ..visualization.saving import save_figure
+        from ..visualization.sweep_figure import fixation_figure  # Matplotlib would delay the start
 
         figure = fixation_figure(table, plan.networks)
         for suffix in FIGURE_FORMATS:

@@ -10,8 +10,8 @@ from typing import Any, Literal, get_args, get_origin
 from ..ownership.edits import is_built_in_class
 from ..ownership.overrides import is_ours
 from ..parameters import DECLARED, FIRST_NAMES
+from ..values.custom_kinds import Listed, Open, Quantity, Switch, Text, is_plain
 from ..values.kinds import Parameter
-from ..values.own import Listed, Open, Quantity, Switch, Text, is_plain
 
 
 def own_parameters(model: type) -> dict[str, Parameter]:

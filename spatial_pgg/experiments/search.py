@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from ..errors import InputError
-from ..population.goods import strength
+from ..population.payoffs import strength
 from .caveats import RESTS_ON_UNFINISHED
 from .plan import Plan
 from .runner import Ledger, run_missing

@@ -13,9 +13,9 @@ from typing import Any
 
 from ..errors import InputError, shown
 from ..parameters import SWEPT
+from ..values.custom_kinds import Listed, Quantity, Switch, Text
 from ..values.kinds import Choice, Graph, Number, Parameter
 from ..values.limits import MAX_POINTS
-from ..values.own import Listed, Quantity, Switch, Text
 from .numbers import parse_number, reject_thousands_dots
 from .settings import ALIASES, nearest_setting, parse_own, parse_setting
 from .text import UNREADABLE, decode, read_bytes

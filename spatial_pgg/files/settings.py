@@ -7,8 +7,8 @@ from typing import Any
 
 from ..errors import nearest, refusal
 from ..parameters import SWEPT
+from ..values.custom_kinds import Open, Quantity
 from ..values.kinds import NAMED_STARTS, Choice, Graph, Parameter, Start
-from ..values.own import Open, Quantity
 from .numbers import is_number, parse_number, parse_numbers, reject_thousands_dots
 from .patterns import read_pattern
 
@@ -63,7 +63,7 @@ def parse_setting(name: str, text: str, folder: Path = Path()) -> Any:
         items = [text] if os.path.isfile(folder / text) else text.split(",")  # noqa: PTH113
         return [start for item in items for start in _parse_starts(item.strip(), folder)]
     if isinstance(SWEPT.get(name), Graph):
-        from .networks.sources import Source  # Importing NumPy would slow down --help.
+        from .networks.network_spec import Source  # Importing NumPy would slow down --help.
 
         is_file = os.path.isfile(folder / text)  # noqa: PTH113
         items = [text] if is_file else _split_outside_brackets(text)

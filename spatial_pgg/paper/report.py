@@ -11,7 +11,7 @@ import pandas as pd
 from ..engines import ENGINES
 from ..experiments.statistics.crossing import curves, find_crossing
 from ..parameters import NEIGHBORHOOD_TITLE
-from .values import printed_values
+from .printed_values import printed_values
 
 _STYLE = """
 body { font: 16px/1.5 system-ui, sans-serif; max-width: 68rem; margin: 2rem auto; padding: 0 1rem }

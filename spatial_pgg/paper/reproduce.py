@@ -15,9 +15,9 @@ from ..files.output import refuse_to_overwrite, with_versions, write_csv, write_
 from ..values.checks import check_seed
 from ..visualization.saving import save_figure
 from . import figures
+from .printed_values import table_as_numbers
 from .report import compare_thresholds, report_html
 from .simulations import EFFORTS, run_panels
-from .values import table_as_numbers
 
 FORMAT = 1  # the version of the record's format
 RECORD_FILE = "reproduction.json"

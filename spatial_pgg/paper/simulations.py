@@ -18,7 +18,7 @@ from ..experiments.storage.store import read_store
 from ..experiments.sweep import sweep_into
 from ..experiments.workers.pool import Pool
 from ..population import site_count
-from .values import WEIGHTS
+from .printed_values import WEIGHTS
 
 EFFORTS = ("quick", "default", "full")  # Each includes all the runs of the one before.
 FIRST_RUNS = 100  # runs per point for the quick effort, and to start the default one

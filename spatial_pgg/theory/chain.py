@@ -12,7 +12,7 @@ from scipy import sparse
 from ..compiling import compiled
 from ..parameters import Parameters
 from ..population import Population
-from ..population.goods import costs, groups_matrix, shares_matrix
+from ..population.payoffs import costs, groups_matrix, shares_matrix
 
 CLASSES_AT_ONCE = 4096  # few enough for their arrays to stay in the processor's cache
 

@@ -19,8 +19,8 @@ from tqdm.auto import tqdm
 
 from ..errors import WorkError
 from ..notices import shows_progress
-from ..population.goods import costs
 from ..population.network import Network
+from ..population.payoffs import costs
 
 Array = NDArray[np.float64]
 

@@ -16,7 +16,7 @@ from ..experiments.single_run import Frame, SingleRun
 from ..files.output import replacing
 from ..population.network import Network
 from .labels import COOPERATOR, DEFECTOR, describe, typeset
-from .layout import edges_to_draw, layout_of
+from .network_layout import edges_to_draw, layout_of
 from .saving import new_figure
 
 # These sizes are in pixels.

@@ -5,8 +5,8 @@ import pytest
 
 import spatial_pgg
 from spatial_pgg import PublicGoodsModel, find_threshold, load_results
-from spatial_pgg.visualization.fixation import fixation_figure
 from spatial_pgg.visualization.summary import summary
+from spatial_pgg.visualization.sweep_figure import fixation_figure
 from spatial_pgg.visualization.view.rendering import page_html
 from spatial_pgg.visualization.view.state.lab import Lab
 from spatial_pgg.visualization.view.state.rules import ModelSource

@@ -21,7 +21,7 @@ from spatial_pgg.engines.interface import Block, new_stop_flag
 from spatial_pgg.experiments.points import one_point
 from spatial_pgg.experiments.statistics import levels
 from spatial_pgg.experiments.statistics.tally import Tally
-from spatial_pgg.visualization.fixation import fixation_figure
+from spatial_pgg.visualization.sweep_figure import fixation_figure
 from tests import reference
 from tests.reference import Z
 

@@ -14,7 +14,7 @@ from spatial_pgg import critical_r
 from spatial_pgg.errors import InputError
 from spatial_pgg.files.networks import as_network, large_edge_lists
 from spatial_pgg.files.networks.columns import UnclearColumns
-from spatial_pgg.files.networks.reading import parse_network
+from spatial_pgg.files.networks.detect_format import parse_network
 from spatial_pgg.files.settings import parse_setting
 
 CLUB = nx.Graph(nx.karate_club_graph().edges)

@@ -17,7 +17,7 @@ from scipy import sparse
 from spatial_pgg import critical_r
 from spatial_pgg.errors import InputError
 from spatial_pgg.files.networks import large_edge_lists
-from spatial_pgg.files.networks.reading import parse_network
+from spatial_pgg.files.networks.detect_format import parse_network
 
 EDGES = [(0, 1), (0, 2), (1, 2), (2, 3), (3, 4), (4, 5), (5, 6)]
 NUMBERED = nx.Graph(EDGES)

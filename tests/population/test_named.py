@@ -4,7 +4,7 @@ import networkx as nx
 import pytest
 
 from spatial_pgg.files.networks import as_network
-from spatial_pgg.population.named import is_named
+from spatial_pgg.population.named_networks import is_named
 
 
 @pytest.mark.parametrize(

@@ -5,7 +5,7 @@ import pytest
 from scipy.optimize import minimize_scalar
 
 from spatial_pgg import critical_r, exact_fixation, optimal_w, predicted_fixation
-from spatial_pgg.paper.values import printed_values, table_as_numbers
+from spatial_pgg.paper.printed_values import printed_values, table_as_numbers
 from spatial_pgg.population.lattice import Lattice
 from spatial_pgg.theory.lattice import return_chance
 

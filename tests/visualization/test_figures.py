@@ -18,9 +18,9 @@ from spatial_pgg.experiments.statistics.crossing import find_crossing
 from spatial_pgg.files.networks import as_network
 from spatial_pgg.parameters import Parameters
 from spatial_pgg.visualization import run_images
-from spatial_pgg.visualization.fixation import fixation_figure
-from spatial_pgg.visualization.layout import layout_of
+from spatial_pgg.visualization.network_layout import layout_of
 from spatial_pgg.visualization.summary import summary
+from spatial_pgg.visualization.sweep_figure import fixation_figure
 from spatial_pgg.visualization.traces import mean_series
 from tests.subclasses import BecomesAStar
 

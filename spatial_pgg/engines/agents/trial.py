@@ -11,7 +11,7 @@ from ...errors import WorkError
 from ...model import PublicGoodsModel
 from ...ownership.edits import marks_of_edits
 from ...population import site_count
-from ...population.goods import strength
+from ...population.payoffs import strength
 from ...population.starts import initial_share
 from ...values.limits import TRAPPING
 from ..interface import Block, Outcomes, StopFlag, check_stop

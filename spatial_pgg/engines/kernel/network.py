@@ -15,7 +15,7 @@ from scipy import sparse
 
 from ...compiling import helper, inlined
 from ...parameters import Parameters
-from ...population.goods import costs
+from ...population.payoffs import costs
 from .primitives import GOLDEN, ONE, draw, own_zeros, scramble, unit
 from .reach import exactly_summable, reach_of
 from .steps import Progress

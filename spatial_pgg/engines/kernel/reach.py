@@ -16,8 +16,8 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
 
-from ...population.goods import groups_matrix, shares_matrix
 from ...population.network import Network
+from ...population.payoffs import groups_matrix, shares_matrix
 
 MOST_ENTRIES = 20_000_000
 SWITCHES = 0.25  # an update, roughly

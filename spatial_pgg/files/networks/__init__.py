@@ -14,12 +14,12 @@ from typing import Any
 
 from ...errors import InputError, nearest, refusal, shown
 from ...notices import are_held, remark
-from ...population.named import FAMILIES, family_of, named_network, usage
+from ...population.named_networks import FAMILIES, family_of, named_network, usage
 from ...population.network import Network
 from ...values.limits import OF_KERNEL, Capacity
 from ..text import read_bytes
+from .network_spec import Source
 from .raw_edges import InPieces, ParsedNetwork, RawEdges
-from .sources import Source
 
 _LONGEST_NAME = 60
 
@@ -80,7 +80,7 @@ def _from_file(source: Source) -> Network:
 def _read_cached(path: Path, source: Source, version: Any) -> ParsedNetwork:
     """Read a network file. `version` is only in the cache key, so a changed file is reread."""
     # The readers import pandas, which would slow down the start of every command.
-    from .reading import MAX_BYTES, parse_network
+    from .detect_format import MAX_BYTES, parse_network
 
     data = read_bytes(path, MAX_BYTES)
     return parse_network(data, str(path), source.keeps_largest, columns=source.columns)

@@ -8,7 +8,7 @@ import solara
 from spatial_pgg import Page, PublicGoodsModel
 from spatial_pgg.files.networks import as_network
 from spatial_pgg.files.patterns import read_pattern
-from spatial_pgg.visualization.layout import layout_of
+from spatial_pgg.visualization.network_layout import layout_of
 from spatial_pgg.visualization.view.messages import perform
 from spatial_pgg.visualization.view.rendering import page_html, readouts_html
 from spatial_pgg.visualization.view.state.choices import NETWORKS, TABS

@@ -5,10 +5,10 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from ....parameters import DECLARED, LATTICE_NAMES, NETWORK_FIRST, SWEPT
-from ....population.named import FAMILIES, family_of, usage
+from ....population.named_networks import FAMILIES, family_of, usage
 from ....rules import RULES
+from ....values.custom_kinds import Listed, Quantity, Switch
 from ....values.kinds import NAMED_STARTS, Choice, Graph, Number, Parameter, Start
-from ....values.own import Listed, Quantity, Switch
 from ....values.pattern import Pattern
 from ..state.choices import NETWORKS, OWN_NETWORK
 from ..state.lab import Lab

@@ -4,7 +4,7 @@ from pathlib import Path
 
 from ....files.shell import command_line
 from ....population import site_count
-from ....population.named import is_named
+from ....population.named_networks import is_named
 from ....values.pattern import Pattern
 from .lab import Lab
 

@@ -11,8 +11,8 @@ import numpy as np
 from ....custom.failures import explained
 from ....errors import InputError, shown
 from ....files.networks.columns import UnclearColumns
+from ....files.networks.detect_format import parse_network
 from ....files.networks.raw_edges import InPieces
-from ....files.networks.reading import parse_network
 from ....files.patterns import MOST_UPLOADED_BYTES, parse_pattern
 from ....parameters import DECLARED, FROZEN_NOTE
 from ....population import Site

@@ -12,7 +12,7 @@ from ....custom.description import CustomModel
 from ....errors import InputError, refusal, shown
 from ....parameters import FIRST_NAMES, LATTICE_NAMES, SWEPT
 from ....population import site_count
-from ....population.named import is_named
+from ....population.named_networks import is_named
 from ....population.network import Network
 from ....values.pattern import Pattern
 from .scene import LARGEST_OWN, OPENING, OWN_OPENING, Scene, typed

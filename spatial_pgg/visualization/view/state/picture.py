@@ -10,7 +10,7 @@ from matplotlib.colors import to_hex
 from ....population import site_count
 from ....population.network import Network
 from ...labels import COOPERATOR, DEFECTOR
-from ...layout import edges_to_draw, layout_of
+from ...network_layout import edges_to_draw, layout_of
 from .choices import SPEEDS
 from .lab import Lab
 

@@ -15,14 +15,14 @@ from ....files.numbers import is_number, parse_number
 from ....files.settings import parse_own
 from ....parameters import Parameters
 from ....population import population_of
-from ....population.named import FAMILIES, family_of, usage
+from ....population.named_networks import FAMILIES, family_of, usage
 from ....population.network import Network
 from ....rules import DEATH_BIRTH
 from ....theory.weak_selection import Theory
 from ....values.checks import check_seed, check_whole
+from ....values.custom_kinds import Open, Quantity
 from ....values.kinds import Parameter
 from ....values.limits import MAX_NODES_DRAWN, MIN_SIZE, Capacity
-from ....values.own import Open, Quantity
 from ....values.pattern import Pattern
 
 LARGEST = 200

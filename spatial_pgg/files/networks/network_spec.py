@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any, Self
 
 from ...errors import InputError, refusal
-from ...population.named import family_of
+from ...population.named_networks import family_of
 
 _CALL = re.compile(r"(largest_component|columns)\((.*)\)", re.DOTALL)
 

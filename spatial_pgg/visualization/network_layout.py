@@ -12,7 +12,7 @@ from scipy.sparse.csgraph import shortest_path
 from scipy.spatial import KDTree
 from scipy.spatial.distance import cdist
 
-from ..population.named import family_of, is_named, parse_arguments
+from ..population.named_networks import family_of, is_named, parse_arguments
 from ..population.network import Network
 
 Places = NDArray[np.float64]
