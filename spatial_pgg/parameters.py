@@ -11,7 +11,7 @@ from .rules import DEATH_BIRTH, RULES
 from .rules.declaration import UpdateRule
 from .values.checks import check_whole
 from .values.kinds import Choice, Graph, Number, Parameter, Side, Start
-from .values.limits import MAX_FACTOR, MAX_SIZE, MIN_SIZE, MODEL_SIZE, OF_KERNEL, Capacity
+from .values.limits import FAST_CAPACITY, MAX_FACTOR, MAX_SIZE, MIN_SIZE, MODEL_SIZE, Capacity
 from .values.pattern import Pattern
 
 if TYPE_CHECKING:
@@ -23,7 +23,7 @@ FROZEN_NOTE = "At w_R = 1 nobody ever changes strategy, so the result is the sta
 
 # These always enter a point's key. Any other does so only off its default, so that seeds and
 # stored results outlast the adding of a parameter.
-FIRST_NAMES = ("size", "neighborhood", "r", "w_l", "w_r", "delta", "cost", "initial")
+ALWAYS_IN_KEY = ("size", "neighborhood", "r", "w_l", "w_r", "delta", "cost", "initial")
 LATTICE_NAMES = ("size", "neighborhood")
 
 
@@ -154,7 +154,7 @@ class Parameters:
 
     @classmethod
     def checked(
-        cls, *, largest: Capacity = OF_KERNEL, default_size: int = MODEL_SIZE, **given: Any
+        cls, *, largest: Capacity = FAST_CAPACITY, default_size: int = MODEL_SIZE, **given: Any
     ) -> Self:
         initial = DECLARED["initial"].check(given.pop("initial", cls.initial))
         size, neighborhood = given.pop("size", None), given.pop("neighborhood", None)
@@ -189,7 +189,7 @@ class Parameters:
         return {
             name: value
             for name, value in values.items()
-            if name in FIRST_NAMES or value != DECLARED[name].default
+            if name in ALWAYS_IN_KEY or value != DECLARED[name].default
         } | dict(self.own)
 
     def plain(
@@ -200,16 +200,16 @@ class Parameters:
         A pattern and a network go by their names.
         """
         names = self.keywords().keys() - (LATTICE_NAMES if self.network else ()) | set(also)
-        ours = {name: getattr(self, name) for name in NETWORK_FIRST if name in names}
+        ours = {name: getattr(self, name) for name in DISPLAY_ORDER if name in names}
         named = {name: value.name for name, value in ours.items() if hasattr(value, "name")}
         return {**ours, **named, **(own_defaults or {}), **dict(self.own)}
 
     def key(self) -> list[Any]:
         """What a point's random numbers come from, and what its runs are stored under."""
-        plain = self.plain(also=FIRST_NAMES)
+        plain = self.plain(also=ALWAYS_IN_KEY)
         if self.network:
             plain["network"] = self.network.digest
-        first = [plain.pop(name) for name in FIRST_NAMES]
+        first = [plain.pop(name) for name in ALWAYS_IN_KEY]
         return [*first, dict(sorted(plain.items()))] if plain else first
 
 
@@ -219,7 +219,7 @@ DECLARED: dict[str, Parameter] = {
     if each.metadata
 }
 LIVE_NAMES = [name for name, each in DECLARED.items() if each.live]  # they may change in a run
-NETWORK_FIRST = list(dict.fromkeys(["network", *DECLARED]))  # as tables and the page list them
+DISPLAY_ORDER = list(dict.fromkeys(["network", *DECLARED]))  # as tables and the page list them
 COMMON_WEIGHT = Number(
     name="w",
     default=None,
@@ -228,12 +228,12 @@ COMMON_WEIGHT = Number(
     label="common weight",
     help="Sets w_L and w_R to the same value.",
 )
-SWEPT = {"w": COMMON_WEIGHT} | DECLARED
+SWEEPABLE = {"w": COMMON_WEIGHT} | DECLARED
 
 
 def parameters_among(arguments: Mapping[str, Any]) -> dict[str, Any]:
     """For a function that spells its keywords out, from its `locals()`."""
-    return {name: value for name, value in arguments.items() if name in SWEPT}
+    return {name: value for name, value in arguments.items() if name in SWEEPABLE}
 
 
 def linked_weights(values: Mapping[str, Any]) -> dict[str, Any]:

@@ -21,7 +21,7 @@ from ..ownership.usage import usage_of
 from ..ownership.usage_note import usage_note
 from ..parameters import Parameters
 from ..population.starts import draw_start, influence, initial_share, total_influence
-from ..values.limits import OF_AGENTS
+from ..values.limits import MESA_CAPACITY
 from .collector import StepCollector, holding_reporter_errors
 from .ending import Ending
 from .extra_turns import EMPTY_DATA_ERRORS, ExtraTurns
@@ -74,7 +74,7 @@ class ModelBookkeeping(UpdateBookkeeping, Settings, Model):
         record_class(cls)
 
     def __init__(self, values: Mapping[str, Any], rng: Any) -> None:
-        point = Parameters.checked(**with_network(dict(values), OF_AGENTS))
+        point = Parameters.checked(**with_network(dict(values), MESA_CAPACITY))
         if point.rule not in RULE_METHODS:
             raise point.update_rule.missing_from("the Mesa model")
         self.step = self._whole_step  # Mesa's constructor wraps this again, to count the steps.

@@ -8,7 +8,7 @@ import networkx as nx
 from ..ownership.edits import is_built_in_class
 from ..ownership.usage import usage_of
 from ..ownership.usage_note import IDLE_ATTRIBUTES
-from ..parameters import DECLARED, FIRST_NAMES, Parameters
+from ..parameters import ALWAYS_IN_KEY, DECLARED, Parameters
 from .graph import PlayerGraph
 
 ANOTHER_GRAPH = (
@@ -78,7 +78,7 @@ class Settings:
         """Store the parameters in `made_with`, and copy them to attributes of the model."""
         self.made_with = point
         for name in DECLARED.keys() - {"initial", "network"}:
-            if name in FIRST_NAMES or not hasattr(self, name):
+            if name in ALWAYS_IN_KEY or not hasattr(self, name):
                 setattr(self, name, getattr(point, name))
 
     @property

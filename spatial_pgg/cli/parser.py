@@ -8,18 +8,18 @@ from typing import Any, NoReturn
 
 from ..errors import InputError
 from ..files.settings import parse_setting
-from ..parameters import FIRST_NAMES, SWEPT
+from ..parameters import ALWAYS_IN_KEY, SWEEPABLE
 from ..values.kinds import Choice, Number, Parameter
 from ..values.limits import (
+    DEFAULT_MAX_STEPS,
+    DEFAULT_RUNS,
+    EXACT_CAPACITY,
     EXPERIMENT_SIZE,
     MAX_FACTOR,
     MAX_SIZE,
-    MAX_STEPS,
+    MESA_CAPACITY,
     MIN_SIZE,
     MODEL_SIZE,
-    OF_AGENTS,
-    OF_CHAIN,
-    RUNS,
     THRESHOLD_BUDGET,
     THRESHOLD_BUDGET_OF_AGENTS,
     TOLERANCE,
@@ -33,8 +33,8 @@ _LISTS = (
     " 5, not a decimal. --r 4:6:0.25 goes from 4 to 6 in steps of 0.25, both ends included."
 )
 _HELP = {
-    "runs": f"runs at each point (default: {RUNS})",
-    "max_steps": f"steps after which a run ends unfinished (default: {MAX_STEPS:,})",
+    "runs": f"runs at each point (default: {DEFAULT_RUNS})",
+    "max_steps": f"steps after which a run ends unfinished (default: {DEFAULT_MAX_STEPS:,})",
     "average_over": "a run's result is its mean share over its last X steps, which gives a level"
     " where the strategies coexist (default: 1, as in the paper)",
     "seed": "makes the result repeatable (default: one is drawn and recorded)",
@@ -70,7 +70,7 @@ def _parameter_help(parameter: Parameter) -> str:
 
 def _add(group: Any, *names: str, **own_help: str) -> None:
     for name in dict.fromkeys([*names, *own_help]):
-        text = own_help.get(name) or _HELP.get(name) or _parameter_help(SWEPT[name])
+        text = own_help.get(name) or _HELP.get(name) or _parameter_help(SWEEPABLE[name])
         spellings = [name.replace("_", "-")] + ["neighbourhood"] * (name == "neighborhood")
         group.add_argument(*(f"--{spelling}" for spelling in spellings), metavar="X", help=text)
 
@@ -79,10 +79,10 @@ def _add_parameters(
     parser: Any, size: str, lists: bool, skip: Sequence[str] = (), **own_help: str
 ) -> None:
     group = parser.add_argument_group("parameters", _LISTS if lists else None)
-    names = (name for name in FIRST_NAMES if name not in skip)
+    names = (name for name in ALWAYS_IN_KEY if name not in skip)
     _add(group, *names, "w", size=f"side of the lattice: {size}", **own_help)
     _add_network(parser, lists)
-    later = (name for name in SWEPT if name not in (*FIRST_NAMES, "w", "network", *skip))
+    later = (name for name in SWEEPABLE if name not in (*ALWAYS_IN_KEY, "w", "network", *skip))
     _add(parser.add_argument_group("rules beyond the paper"), *later)
 
 
@@ -119,7 +119,7 @@ def _flag(parser: Any, name: str, text: str) -> None:
 def build_parser() -> argparse.ArgumentParser:
     parser = _Parser(prog="pgg", description="Cooperation in a spatial public goods game.")
     commands = parser.add_subparsers(dest="command", metavar="COMMAND")
-    sizes = f"{MIN_SIZE} to {OF_AGENTS.side}, or to {MAX_SIZE} with the fast engine"
+    sizes = f"{MIN_SIZE} to {MESA_CAPACITY.side}, or to {MAX_SIZE} with the fast engine"
 
     def command(name: str, text: str) -> argparse.ArgumentParser:
         return commands.add_parser(
@@ -148,7 +148,7 @@ def build_parser() -> argparse.ArgumentParser:
         "sweep",
         "measure the cooperation level against r, beside the theory's r*",
         engine=f"mesa (the default), fast (compiled) or exact (sizes up to"
-        f" {OF_CHAIN.side}, or {OF_CHAIN.nodes} nodes)",
+        f" {EXACT_CAPACITY.side}, or {EXACT_CAPACITY.nodes} nodes)",
     )
     experiment(
         "trace",
@@ -270,7 +270,7 @@ def _theory_sizes(text: str) -> list[float]:
 
 def single_values(settings: dict[str, Any]) -> dict[str, Any]:
     """Takes the parameters out of the settings, for a command that has no use for lists."""
-    return singled({name: settings.pop(name) for name in SWEPT if name in settings})
+    return singled({name: settings.pop(name) for name in SWEEPABLE if name in settings})
 
 
 def singled(values: dict[str, list[Any]]) -> dict[str, Any]:

@@ -19,9 +19,9 @@ from ..files import output
 from ..files.patterns import pattern_text
 from ..notices import announce
 from ..ownership.edits import notes_on_ignored_edits
-from ..parameters import FIRST_NAMES, FROZEN_NOTE
+from ..parameters import ALWAYS_IN_KEY, FROZEN_NOTE
 from ..values.checks import check_seed, check_whole
-from ..values.limits import MAX_COUNT, MAX_STEPS
+from ..values.limits import DEFAULT_MAX_STEPS, MAX_COUNT
 from ..values.pattern import Pattern
 from ..visualization.run_images import run_figure, save_gif
 from ..visualization.saving import save_figure
@@ -41,7 +41,7 @@ def run(settings: dict[str, Any]) -> None:
     custom, own = model_for(engine, model), singled(own_values(model, settings))
     point = point_for(custom, single_values(settings) | own, engine.largest)
     engine.check_rules([point])
-    max_steps = check_whole("max_steps", settings.get("max_steps", MAX_STEPS), 1, MAX_COUNT)
+    max_steps = check_whole("max_steps", settings.get("max_steps", DEFAULT_MAX_STEPS), 1, MAX_COUNT)
     window = check_window(settings.get("average_over", 1), max_steps)
     seed = check_seed(settings.get("seed"))
     if custom:
@@ -54,7 +54,7 @@ def run(settings: dict[str, Any]) -> None:
 
     announce()
     start = point.initial
-    version = 2 if point.plain().keys() - set(FIRST_NAMES) else 1
+    version = 2 if point.plain().keys() - set(ALWAYS_IN_KEY) else 1
     record = {"format": version, "engine": engine.name, "max_steps": max_steps, "seed": seed}
     record |= point.plain(custom.defaults if custom else None)
     record |= {"model": custom.label} if custom else {}

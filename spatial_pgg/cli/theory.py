@@ -10,7 +10,7 @@ from ..files.networks import as_network
 from ..notices import announce
 from ..parameters import FROZEN_NOTE, Parameters, linked_weights
 from ..theory.weak_selection import Theory, predicted_fixation
-from ..values.limits import MAX_POINTS, MAX_SIZE, MODEL_SIZE, OF_THEORY
+from ..values.limits import MAX_POINTS, MAX_SIZE, MODEL_SIZE, THEORY_CAPACITY
 from ..visualization.labels import describe
 
 _HEADING = ("network", "size", "neighborhood", "rule", "income", "w_l", "w_r")
@@ -21,7 +21,7 @@ def run(settings: dict[str, Any]) -> None:
     if (count := math.prod(map(len, settings.values()))) > MAX_POINTS:
         raise InputError(f"theory takes at most {MAX_POINTS:,} points, not {count:,}")
     if "network" in settings:
-        settings["network"] = [as_network(each, OF_THEORY) for each in settings["network"]]
+        settings["network"] = [as_network(each, THEORY_CAPACITY) for each in settings["network"]]
     answers = [
         _answer(linked_weights(dict(zip(settings, combination, strict=True))))
         for combination in itertools.product(*settings.values())

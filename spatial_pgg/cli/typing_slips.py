@@ -8,7 +8,7 @@ from ..errors import InputError, shown
 from ..files.numbers import is_number
 from ..files.settings import is_count, nearest_setting
 from ..notices import notices
-from ..parameters import SWEPT
+from ..parameters import SWEEPABLE
 
 _REPEATABLE = ("--set", "--network", "--allow-host")
 
@@ -48,12 +48,12 @@ def _unknown(flag: str, known: Collection[str]) -> InputError:
 def _look_at(flag: str, value: str, following: str) -> None:
     name = flag[2:].replace("-", "_")
     if is_number(following.strip(",")) and re.search(r"\d,?$", value):
-        if name in SWEPT or name == "set":
+        if name in SWEEPABLE or name == "set":
             listed = f"{value.rstrip(',')},{following.strip(',')}"
             raise InputError(f"separate values with commas and no spaces, as in {flag} {listed}")
         if is_count(name):
             raise InputError(f"{flag} takes one number, written without spaces")
     pair = re.fullmatch(r"(\w+=)?(\d+),(\d+)", value)
-    if pair and (name in SWEPT or name == "set") and not is_count(name):
+    if pair and (name in SWEEPABLE or name == "set") and not is_count(name):
         _, one, other = pair.groups()
         notices.append(f"{flag} {value} is two values, {one} and {other}, and not {one}.{other}.")

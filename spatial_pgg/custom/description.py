@@ -52,7 +52,7 @@ class Description:
         return self.stored_format in (2, 3) and bool(names & {*LEARNING_METHODS, "update"})
 
     @property
-    def is_in_doubt(self) -> bool:
+    def may_be_wrong(self) -> bool:
         """Whether the stored runs may be wrong even if the model's hashes are unchanged."""
         return self.stored_format == 1 or self.may_have_lost_turns
 

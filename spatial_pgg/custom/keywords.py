@@ -9,8 +9,8 @@ from typing import Any, Literal, get_args, get_origin
 
 from ..ownership.edits import is_built_in_class
 from ..ownership.overrides import is_ours
-from ..parameters import DECLARED, FIRST_NAMES
-from ..values.custom_kinds import Listed, Open, Quantity, Switch, Text, is_plain
+from ..parameters import ALWAYS_IN_KEY, DECLARED
+from ..values.custom_kinds import Boolean, LiteralChoice, Quantity, Text, Untyped, is_plain
 from ..values.kinds import Parameter
 
 
@@ -23,7 +23,7 @@ def own_parameters(model: type) -> dict[str, Parameter]:
     return {
         name: _declare_parameter(name, argument.default, _annotation(argument, constructor))
         for name, (argument, constructor) in own_keywords(model).items()
-        if is_plain(argument.default) and name not in (*FIRST_NAMES, "w", "rng")
+        if is_plain(argument.default) and name not in (*ALWAYS_IN_KEY, "w", "rng")
     }
 
 
@@ -43,7 +43,7 @@ def own_keywords(model: type) -> dict[str, tuple[inspect.Parameter, Any]]:
             name = argument.name
             is_keyword = argument.kind in (argument.KEYWORD_ONLY, argument.POSITIONAL_OR_KEYWORD)
             # In an edited model.py, `rule`, `income` and the like are still built-in parameters.
-            is_later = is_built_in_class(cls) and name in DECLARED and name not in FIRST_NAMES
+            is_later = is_built_in_class(cls) and name in DECLARED and name not in ALWAYS_IN_KEY
             if is_keyword and not is_later and argument.default is not argument.empty:
                 found.setdefault(name, (argument, constructor))
         if all(argument.kind != argument.VAR_KEYWORD for argument in arguments):
@@ -61,14 +61,14 @@ def _annotation(argument: inspect.Parameter, constructor: Any) -> Any:
 
 def _declare_parameter(name: str, default: Any, hint: Any) -> Parameter:
     """Return a declaration of the kind that suits the keyword's default and its annotation."""
-    default = Open(name=name, default=None).check(default)
+    default = Untyped(name=name, default=None).check(default)
     if get_origin(hint) is Literal and all(map(is_plain, get_args(hint))):
-        return Listed(name=name, default=default, choices=get_args(hint))
+        return LiteralChoice(name=name, default=default, choices=get_args(hint))
     if isinstance(default, bool):
-        return Switch(name=name, default=default)
+        return Boolean(name=name, default=default)
     if isinstance(default, int | float):
         default = float(default) if hint is float else default
         return Quantity(name=name, default=default, whole=hint is int)
     if isinstance(default, str):
         return Text(name=name, default=default)
-    return Open(name=name, default=default)
+    return Untyped(name=name, default=default)

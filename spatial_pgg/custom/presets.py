@@ -9,7 +9,7 @@ from typing import Any
 
 from ..errors import InputError
 from ..files.networks import as_network
-from ..parameters import DECLARED, FIRST_NAMES, LATTICE_NAMES, Parameters
+from ..parameters import ALWAYS_IN_KEY, DECLARED, LATTICE_NAMES, Parameters
 from .keywords import own_keywords
 
 _SOME_NETWORK = "ring(5)"
@@ -33,7 +33,7 @@ class Presets:
         keywords = {name: argument.default for name, (argument, _) in own_keywords(model).items()}
         passed_by_default = _keywords_passed_on(model) or {}
         values, supplied = {}, set()
-        for name in (*FIRST_NAMES, "network"):
+        for name in (*ALWAYS_IN_KEY, "network"):
             default = None if name in own_parameters else _checked_or_none(name, keywords.get(name))
             # This also finds a default that is not in the signature, as from `settings.setdefault`.
             passed = _checked_or_none(name, passed_by_default.get(name))

@@ -1,13 +1,13 @@
 """The exact engine: the Markov chain of a small population, solved."""
 
 from ..parameters import Parameters
-from ..values.limits import OF_CHAIN
+from ..values.limits import EXACT_CAPACITY
 from .interface import Block, Engine, StopFlag, check_stop
 
 
 class ExactEngine(Engine):
     name = "exact"
-    largest = OF_CHAIN
+    largest = EXACT_CAPACITY
     samples = False
 
     def run(self, block: Block, stop: StopFlag) -> float:

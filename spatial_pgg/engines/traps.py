@@ -5,7 +5,7 @@ from numpy.linalg import matrix_power
 from numpy.typing import NDArray
 
 from ..model import PublicGoodsModel
-from ..values.limits import NEVER
+from ..values.limits import NEGLIGIBLE_CHANCE
 
 MOST_PLAYERS = 6400  # over all the states of a trap, which bounds the search
 
@@ -62,7 +62,7 @@ def _explore(
         for site, player in enumerate(model.players):
             chances = player.imitation_chances().items() if player.can_change() else ()
             switch = sum(chance for member, chance in chances if member.strategy != state[site])
-            if switch > NEVER:
+            if switch > NEGLIGIBLE_CHANCE:
                 after = (*state[:site], 1 - state[site], *state[site + 1 :])
                 if index_of.setdefault(after, len(states)) == len(states):
                     if len(states) == most:

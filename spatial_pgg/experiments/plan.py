@@ -14,18 +14,18 @@ from ..engines import MESA, engine_named
 from ..engines.interface import Block, Engine, Following
 from ..errors import InputError, UnknownParameter, nearest, shown
 from ..ownership.edits import marks_of_edits, notes_on_ignored_edits
-from ..parameters import DECLARED, FIRST_NAMES, SWEPT, Parameters
+from ..parameters import ALWAYS_IN_KEY, DECLARED, SWEEPABLE, Parameters
 from ..population.network import Network
 from ..values.checks import check_seed, check_whole
 from ..values.kinds import Parameter
-from ..values.limits import MAX_COUNT, MAX_STEPS, RUNS
+from ..values.limits import DEFAULT_MAX_STEPS, DEFAULT_RUNS, MAX_COUNT
 from .columns import COLUMNS, TRACE_COLUMNS
 from .points import expanded
 
 _OPTIONS = "engine runs max_steps seed workers executor scheduler out progress model points every"
 _OPTIONS += " largest_component average_over"
 # A parameter of a user's model may not have any of these names.
-TAKEN = [*_OPTIONS.split(), *TRACE_COLUMNS, *(column.name for column in COLUMNS)]
+RESERVED_NAMES = [*_OPTIONS.split(), *TRACE_COLUMNS, *(column.name for column in COLUMNS)]
 
 
 @dataclass(frozen=True)
@@ -99,8 +99,8 @@ def make_plan(
     values: Mapping[str, Any],
     *,
     engine: str = MESA.name,
-    runs: int = RUNS,
-    max_steps: int = MAX_STEPS,
+    runs: int = DEFAULT_RUNS,
+    max_steps: int = DEFAULT_MAX_STEPS,
     average_over: int = 1,
     seed: int | None = None,
     model: type | None = None,
@@ -114,7 +114,7 @@ def make_plan(
     average_over = check_window(average_over, max_steps)
     custom = model_for(chosen, model)
     declared = own_declared(custom, own or {})
-    given = {name: values.get(name) for name in SWEPT} | dict(own or {})
+    given = {name: values.get(name) for name in SWEEPABLE} | dict(own or {})
     named = {name for name, value in given.items() if value is not None}
     all_points = tuple(expanded(given, points, custom, chosen.largest))
     chosen.check_rules(all_points)
@@ -128,7 +128,7 @@ def make_plan(
         model=custom,
         custom=custom.description if custom else None,
         notes=() if chosen.takes_models else notes_on_ignored_edits(chosen.name),
-        mentioned=named - declared.keys() - {"w", *FIRST_NAMES},
+        mentioned=named - declared.keys() - {"w", *ALWAYS_IN_KEY},
         points=all_points,
     )
 
@@ -146,7 +146,7 @@ def model_for(engine: Engine, model: Any) -> CustomModel | None:
     """Return the model that the engine is to run, or None for the paper's rules."""
     if model is None and not engine.takes_models:
         return None
-    custom = CustomModel.of(model, TAKEN)
+    custom = CustomModel.of(model, RESERVED_NAMES)
     if custom and not engine.takes_models:
         if not custom.is_subclass:
             return None
@@ -160,11 +160,11 @@ def own_declared(model: CustomModel | None, given: Mapping[str, Any]) -> dict[st
     """The model's own parameters, among which all that are given have to be."""
     declared = model.parameters if model else {}
     for name in given:
-        if (name in SWEPT and name not in declared) or name in TAKEN:
+        if (name in SWEEPABLE and name not in declared) or name in RESERVED_NAMES:
             raise UnknownParameter(f"{name} cannot be given here, nor be a model's own parameter")
         if name not in declared:
             owner = model.cls.__name__ if model else "the paper's model"
-            near = nearest(name, [*declared, *SWEPT, *_OPTIONS.split()])
+            near = nearest(name, [*declared, *SWEEPABLE, *_OPTIONS.split()])
             raise UnknownParameter(
                 f"{owner} has no parameter {shown(name)}; the nearest name is {near!r}. A model's"
                 " own parameter is a keyword of its __init__ with a plain default, like fine=0.2"

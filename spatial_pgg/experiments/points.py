@@ -14,15 +14,22 @@ from ..custom.description import CustomModel
 from ..custom.presets import Presets
 from ..errors import InputError, nearest, refusal, shown
 from ..files.networks import as_network, with_network
-from ..parameters import DECLARED, NETWORK_FIRST, SWEPT, Parameters, linked_weights
+from ..parameters import DECLARED, DISPLAY_ORDER, SWEEPABLE, Parameters, linked_weights
 from ..population import population_of
 from ..population.network import Network
 from ..theory.weak_selection import r_star_at, transition_width
 from ..values.kinds import Parameter
-from ..values.limits import EXPERIMENT_SIZE, MAX_FACTOR, MAX_POINTS, MODEL_SIZE, OF_KERNEL, Capacity
+from ..values.limits import (
+    EXPERIMENT_SIZE,
+    FAST_CAPACITY,
+    MAX_FACTOR,
+    MAX_POINTS,
+    MODEL_SIZE,
+    Capacity,
+)
 
 R_VALUES = 9  # in a range that the sweep chooses itself
-_AXES = [name for name in NETWORK_FIRST if name != "r"]
+_AXES = [name for name in DISPLAY_ORDER if name != "r"]
 _AXES.insert(_AXES.index("w_l"), "w")
 
 
@@ -34,7 +41,7 @@ def expanded(
     # r is last, so that a curve's rows stand together in the table.
     names = [name for name in (*_AXES, *own, "r") if values.get(name) is not None]
     axes = {name: _listed(name, values[name]) for name in names}
-    rows = [{}] if samples is None else _rows(samples, [*SWEPT, *own])
+    rows = [{}] if samples is None else _rows(samples, [*SWEEPABLE, *own])
     networks: list[Network] = []
     if "network" not in own:
         networks, axes, rows = _with_networks(axes, rows, largest)
@@ -63,7 +70,7 @@ def expanded(
 def one_point(
     values: Mapping[str, Any],
     own: Mapping[str, Parameter],
-    largest: Capacity = OF_KERNEL,
+    largest: Capacity = FAST_CAPACITY,
     default_size: int = MODEL_SIZE,
 ) -> Parameters:
     given = linked_weights(values)

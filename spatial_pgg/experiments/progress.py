@@ -8,7 +8,7 @@ from tqdm.auto import tqdm
 
 from ..notices import announce
 from ..parameters import FROZEN_NOTE
-from ..values.limits import MAX_STEPS
+from ..values.limits import DEFAULT_MAX_STEPS
 from .plan import Plan
 from .rehearsal import never_fixes
 from .runner import Finished, Ledger, run_missing, runs_done
@@ -52,9 +52,14 @@ def _notes(plan: Plan, share_left: float, pool: Pool) -> Iterable[str]:
         )
         seconds = one_each * plan.runs * share_left / pool.capacity()
         yield from plan.engine.advice(plan.points, seconds)
-    elif share_left and plan.max_steps == MAX_STEPS and plan.window == 1 and never_fixes(plan):
+    elif (
+        share_left
+        and plan.max_steps == DEFAULT_MAX_STEPS
+        and plan.window == 1
+        and never_fixes(plan)
+    ):
         yield (
             "This rule moves on even where all have one strategy, so each run takes all"
-            f" {MAX_STEPS:,} steps. To measure its level sooner, try --max-steps 200"
+            f" {DEFAULT_MAX_STEPS:,} steps. To measure its level sooner, try --max-steps 200"
             " --average-over 100."
         )

@@ -12,7 +12,7 @@ from ..errors import WorkError
 from ..files.output import as_path, write_csv, write_json
 from ..notices import setting, shows_progress
 from ..parameters import parameters_among
-from ..values.limits import MAX_STEPS, RUNS
+from ..values.limits import DEFAULT_MAX_STEPS, DEFAULT_RUNS
 from .plan import Plan, make_plan
 from .progress import fill
 from .rehearsal import rehearsed
@@ -48,8 +48,8 @@ def sweep(
     rule: str | Iterable[str] | None = None,
     income: str | Iterable[str] | None = None,
     mutation: float | Iterable[float] | None = None,
-    runs: int = RUNS,
-    max_steps: int = MAX_STEPS,
+    runs: int = DEFAULT_RUNS,
+    max_steps: int = DEFAULT_MAX_STEPS,
     average_over: int = 1,
     seed: int | None = None,
     engine: str = "mesa",

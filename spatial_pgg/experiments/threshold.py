@@ -17,9 +17,9 @@ from ..population.starts import is_neutral
 from ..theory.weak_selection import r_star_at
 from ..values.checks import check_number, check_seed, check_whole
 from ..values.limits import (
+    DEFAULT_MAX_STEPS,
     EXPERIMENT_SIZE,
     MAX_COUNT,
-    MAX_STEPS,
     THRESHOLD_BUDGET,
     THRESHOLD_BUDGET_OF_AGENTS,
     TOLERANCE,
@@ -67,7 +67,7 @@ def find_threshold(
     income: str = Parameters.income,
     tolerance: float = TOLERANCE,
     max_runs: int | None = None,
-    max_steps: int = MAX_STEPS,
+    max_steps: int = DEFAULT_MAX_STEPS,
     seed: int | None = None,
     workers: int | None = 1,
     executor: Any = None,
@@ -98,7 +98,7 @@ def measure_threshold(
     progress: bool,
     tolerance: Any = TOLERANCE,
     max_runs: Any = None,
-    max_steps: Any = MAX_STEPS,
+    max_steps: Any = DEFAULT_MAX_STEPS,
     seed: Any = None,
 ) -> tuple[Threshold, list[str]]:
     """With the notes of its tables. Here a model's own parameter may be called `tolerance` too."""

@@ -17,7 +17,7 @@ from ..files.output import as_path, write_csv
 from ..notices import setting, shows_progress
 from ..parameters import parameters_among
 from ..values.checks import check_whole
-from ..values.limits import MAX_COUNT, MAX_STEPS, MAX_TRACE_ROWS, RUNS
+from ..values.limits import DEFAULT_MAX_STEPS, DEFAULT_RUNS, MAX_COUNT, MAX_TRACE_ROWS
 from .plan import Plan, make_plan
 from .progress import fill
 from .rehearsal import rehearsed
@@ -45,8 +45,8 @@ def trace(
     income: str | Iterable[str] | None = None,
     mutation: float | Iterable[float] | None = None,
     every: int | None = None,
-    runs: int = RUNS,
-    max_steps: int = MAX_STEPS,
+    runs: int = DEFAULT_RUNS,
+    max_steps: int = DEFAULT_MAX_STEPS,
     average_over: int = 1,
     seed: int | None = None,
     engine: str = "mesa",

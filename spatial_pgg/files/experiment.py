@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from ..errors import InputError, refusal, shown
-from ..parameters import SWEPT
+from ..parameters import SWEEPABLE
 from ..values.kinds import Parameter
 from ..values.limits import MAX_POINTS
 from .numbers import reject_thousands_dots
@@ -31,7 +31,7 @@ _OPTION_KEYS = (
     "largest_component",
     "columns",
 )
-_FILE_KEYS = (*SWEPT, *_OPTION_KEYS, *_TEXT_KEYS)
+_FILE_KEYS = (*SWEEPABLE, *_OPTION_KEYS, *_TEXT_KEYS)
 
 _DEEP_KEY = re.compile(r"(\.[^.,=\n]{1,40}){20}")  # a key like a.b.c… with 20 dots
 _USE_SLASHES = "write paths with / in place of \\"
@@ -149,7 +149,7 @@ def _parse_value(name: str, value: Any, folder: Path) -> Any:
             raise InputError(
                 f"{name} has characters in an unknown encoding; save the file as UTF-8"
             )
-        if re.search("[\0-\x1f]", value.strip() if name in SWEPT else value):
+        if re.search("[\0-\x1f]", value.strip() if name in SWEEPABLE else value):
             raise InputError(f"in {name} {shown(value)}, \\ was read as an escape; {_USE_SLASHES}")
         return parse_setting(name, value, folder)
     if isinstance(value, _FloatWithText):
@@ -160,7 +160,7 @@ def _parse_value(name: str, value: Any, folder: Path) -> Any:
         raise refusal(name, value, "true or false, without quotes")
     if name in _TEXT_KEYS:
         raise refusal(name, value, "text in quotes")
-    if name not in SWEPT:
+    if name not in SWEEPABLE:
         return _with_plain_floats(value)
     if not isinstance(value, list):
         return [value]

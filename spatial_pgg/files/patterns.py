@@ -21,7 +21,7 @@ from .text import SPREADSHEET_ERROR, decode, read_bytes
 
 FORMAT = 2  # Only a pattern on a network needs format 2. A grid is written as format 1.
 MAX_BYTES = 60_000_000
-MOST_UPLOADED_BYTES = 20_000_000
+MAX_UPLOAD_BYTES = 20_000_000
 _MAX_LINES = 10 * MAX_SIZE
 _FORMAT_LINE = re.compile(r"spatial-pgg pattern, format (\d{1,9})")
 _MAX_CELLS = MAX_SIZE + 100  # the limit on rows and on columns, with room for margins

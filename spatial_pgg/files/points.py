@@ -12,8 +12,8 @@ from pathlib import Path
 from typing import Any
 
 from ..errors import InputError, shown
-from ..parameters import SWEPT
-from ..values.custom_kinds import Listed, Quantity, Switch, Text
+from ..parameters import SWEEPABLE
+from ..values.custom_kinds import Boolean, LiteralChoice, Quantity, Text
 from ..values.kinds import Choice, Graph, Number, Parameter
 from ..values.limits import MAX_POINTS
 from .numbers import parse_number, reject_thousands_dots
@@ -98,7 +98,7 @@ def _parameter_name(cell: str, own: Mapping[str, Parameter]) -> str | None:
     if cell in own:
         return cell
     name = cell.lower().replace("-", "_").replace(" ", "_").replace("bourhood", "borhood")
-    return name if name in own or name in SWEPT else None
+    return name if name in own or name in SWEEPABLE else None
 
 
 def _column_names(cells: list[str], own: Mapping[str, Parameter]) -> list[str | None]:
@@ -115,7 +115,7 @@ def _column_names(cells: list[str], own: Mapping[str, Parameter]) -> list[str | 
 
 def _unknown_column_hint(heading: str, own: Mapping[str, Parameter]) -> str:
     """Return advice on a column that is not a parameter: a typo, or perhaps remarks."""
-    near = nearest_setting(heading, [*SWEPT, *own])
+    near = nearest_setting(heading, [*SWEEPABLE, *own])
     if ALIASES.get(heading.lower()) == near or difflib.get_close_matches(heading.lower(), [near]):
         return f"the nearest is {near!r}; rename the column, or remove it"
     return "remove the column"
@@ -136,7 +136,7 @@ def _parse_point(
     point = {}
     for column, (name, cell) in enumerate(zip(names, cells, strict=True)):
         if name:
-            point[name] = _parse_value(own.get(name) or SWEPT[name], cell, separator, folder)
+            point[name] = _parse_value(own.get(name) or SWEEPABLE[name], cell, separator, folder)
         elif cell and column > 0:
             raise InputError(f"{shown(cell)} is in a column without a name")
     return point
@@ -149,7 +149,7 @@ def _parse_value(parameter: Parameter, cell: str, separator: str, folder: Path) 
         raise InputError(f"{name} is empty")
     if UNREADABLE in cell:
         raise InputError(f"{name} has characters in an unknown encoding; save the file as UTF-8")
-    if isinstance(parameter, Choice | Listed | Switch | Text):
+    if isinstance(parameter, Choice | LiteralChoice | Boolean | Text):
         return parameter.check(cell)
     if separator != ";" and _THOUSANDS.fullmatch(cell):
         raise InputError(
@@ -164,7 +164,7 @@ def _parse_value(parameter: Parameter, cell: str, separator: str, folder: Path) 
         return parameter.check(parse_number(name, cell))
     if re.search(r"\d[:,]", cell) and not isinstance(parameter, Graph):
         raise InputError(f"{name} must be one value in each row, not {shown(cell)}")
-    if parameter is SWEPT.get(name):
+    if parameter is SWEEPABLE.get(name):
         values = parse_setting(name, cell, folder)
     else:
         values = parse_own(parameter, cell)

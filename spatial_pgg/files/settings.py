@@ -6,8 +6,8 @@ from pathlib import Path
 from typing import Any
 
 from ..errors import nearest, refusal
-from ..parameters import SWEPT
-from ..values.custom_kinds import Open, Quantity
+from ..parameters import SWEEPABLE
+from ..values.custom_kinds import Quantity, Untyped
 from ..values.kinds import NAMED_STARTS, Choice, Graph, Parameter, Start
 from .numbers import is_number, parse_number, parse_numbers, reject_thousands_dots
 from .patterns import read_pattern
@@ -39,7 +39,7 @@ _NUMERIC_OPTIONS = (*_COUNT_OPTIONS, "tolerance")
 
 def is_count(name: str) -> bool:
     """Return whether the setting takes only whole numbers."""
-    return name in _COUNT_OPTIONS or getattr(SWEPT.get(name), "whole", False)
+    return name in _COUNT_OPTIONS or getattr(SWEEPABLE.get(name), "whole", False)
 
 
 def nearest_setting(name: str, known: Iterable[str]) -> str:
@@ -57,18 +57,18 @@ def parse_setting(name: str, text: str, folder: Path = Path()) -> Any:
     """
     if is_count(name):
         reject_thousands_dots(name, text)
-    if isinstance(SWEPT.get(name), Choice):
+    if isinstance(SWEEPABLE.get(name), Choice):
         return text.split(",")
-    if isinstance(SWEPT.get(name), Start):
+    if isinstance(SWEEPABLE.get(name), Start):
         items = [text] if os.path.isfile(folder / text) else text.split(",")  # noqa: PTH113
         return [start for item in items for start in _parse_starts(item.strip(), folder)]
-    if isinstance(SWEPT.get(name), Graph):
+    if isinstance(SWEEPABLE.get(name), Graph):
         from .networks.network_spec import Source  # Importing NumPy would slow down --help.
 
         is_file = os.path.isfile(folder / text)  # noqa: PTH113
         items = [text] if is_file else _split_outside_brackets(text)
         return [str(Source.parse(item.strip(), folder)) for item in items]
-    if name in SWEPT:
+    if name in SWEEPABLE:
         return parse_numbers(name, text)
     if name == "engine":
         return text.strip().lower()
@@ -83,7 +83,7 @@ def parse_own(parameter: Parameter, text: str) -> list[Any]:
         return parse_numbers(parameter.name, text)
     values: list[Any] = []
     for item in map(str.strip, text.split(",")):
-        if not isinstance(parameter, Open):
+        if not isinstance(parameter, Untyped):
             values.append(item)
         elif all(map(is_number, item.split(":"))):
             values += parse_numbers(parameter.name, item)

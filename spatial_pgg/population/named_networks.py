@@ -17,7 +17,7 @@ from scipy.sparse.csgraph import connected_components, minimum_spanning_tree
 
 from ..errors import InputError, shown
 from ..values.checks import check_number, check_whole
-from ..values.limits import MAX_COUNT, MAX_SEED, MIN_NODES, OF_KERNEL, Capacity
+from ..values.limits import FAST_CAPACITY, MAX_COUNT, MAX_SEED, MIN_NODES, Capacity
 from .network import Network
 
 Pairs = NDArray[Any]  # a row of two node numbers for each edge
@@ -234,7 +234,7 @@ def _check_argument(family: str, name: str, value: float, earlier: dict[str, Any
     return check_whole(name, value, 2 if family == "honeycomb" else MIN_NODES, MAX_COUNT)
 
 
-def named_network(text: str, largest: Capacity = OF_KERNEL) -> Network:
+def named_network(text: str, largest: Capacity = FAST_CAPACITY) -> Network:
     """Return the network that the text names, or raise InputError.
 
     A network that exceeds `largest` is rejected before it is built.

@@ -18,7 +18,7 @@ from ..ownership.edits import notes_on_ignored_edits
 from ..parameters import Parameters
 from ..population import population_of, site_count
 from ..population.starts import given_start, has_drawn_founder, is_neutral, neutral_share
-from ..values.limits import EXPERIMENT_SIZE, OF_CHAIN
+from ..values.limits import EXACT_CAPACITY, EXPERIMENT_SIZE
 from .chain import Chain
 from .solving import MOST_CLASSES_TO_ELIMINATE, TOLERANCE, Vector, jump_matrix, solved
 from .stationary import stationary_level
@@ -47,7 +47,7 @@ def exact_fixation(
     With mutation it is the level in the long run. Raises a RuntimeError if the solver cannot vouch
     for that accuracy.
     """
-    values = with_network(locals(), OF_CHAIN)
+    values = with_network(locals(), EXACT_CAPACITY)
     for note in notes_on_ignored_edits("exact"):
         warnings.warn(note, stacklevel=2)
     return exact_rho(Parameters.checked(default_size=EXPERIMENT_SIZE, **values))

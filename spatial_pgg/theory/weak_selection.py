@@ -16,7 +16,7 @@ from ..population.starts import initial_share
 from ..rules import DEATH_BIRTH, RULES
 from ..rules.declaration import UpdateRule
 from ..values.checks import check_number, check_whole
-from ..values.limits import MAX_COUNT, MIN_SIZE, MODEL_SIZE, OF_THEORY
+from ..values.limits import MAX_COUNT, MIN_SIZE, MODEL_SIZE, THEORY_CAPACITY
 from . import lattice
 
 
@@ -72,7 +72,7 @@ def predicted_fixation(
     income: str = Parameters.income,
 ) -> float:
     """ρ in the diffusion approximation, whose slope in δ at δ = 0 is exact."""
-    point = Parameters.checked(**with_network(locals(), OF_THEORY))
+    point = Parameters.checked(**with_network(locals(), THEORY_CAPACITY))
     if point.update_rule.theory_term is None:
         raise point.update_rule.missing_from("the theory")
     if not is_well_mixed_start(point):
@@ -99,7 +99,7 @@ class Theory:
             refuse_lattice_names(size, neighborhood)
         if not (isinstance(size, float) and size == math.inf):
             size = check_whole("size", MODEL_SIZE if size is None else size, MIN_SIZE, MAX_COUNT)
-        population = as_network(network, OF_THEORY)
+        population = as_network(network, THEORY_CAPACITY)
         return cls(
             population or Lattice(size, check_neighborhood(neighborhood)), RULES[rule], income
         )
@@ -145,7 +145,7 @@ def has_theory(point: Parameters) -> bool:
     """Return whether the theory of weak selection applies to the point."""
     if point.mutation or point.update_rule.theory_term is None:
         return False
-    return not point.network or point.network.sites <= OF_THEORY.nodes
+    return not point.network or point.network.sites <= THEORY_CAPACITY.nodes
 
 
 def is_well_mixed_start(point: Parameters) -> bool:

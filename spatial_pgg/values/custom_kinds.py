@@ -47,7 +47,7 @@ class Quantity(Parameter):
         return float(value) + 0.0  # Adding 0.0 turns -0.0 into 0.0.
 
 
-class Switch(Parameter):
+class Boolean(Parameter):
     """A boolean, which may also be written as yes or no, or as 1 or 0."""
 
     def check(self, value: Any) -> bool:
@@ -71,7 +71,7 @@ class Text(Parameter):
 
 
 @dataclass(frozen=True, kw_only=True)
-class Listed(Parameter):
+class LiteralChoice(Parameter):
     """One of the values in a `Literal` annotation."""
 
     choices: tuple[Any, ...]
@@ -83,7 +83,7 @@ class Listed(Parameter):
         raise refusal(self.name, value, " or ".join(map(repr, self.choices)))
 
 
-class Open(Parameter):
+class Untyped(Parameter):
     """A parameter whose default is None. Its type is unknown, so any plain value is accepted."""
 
     def check(self, value: Any) -> Any:

@@ -20,14 +20,14 @@ MAX_FACTOR = 1e6  # This limit on r, delta and cost keeps their product far from
 # These are defaults, which a user can change.
 MODEL_SIZE = 20  # the lattice's side for a single model, and for the theory
 EXPERIMENT_SIZE = 5  # the lattice's side for sweeps, thresholds and the exact chain
-RUNS = 200  # runs per point
-MAX_STEPS = 40_000  # the step at which a run ends unfinished
+DEFAULT_RUNS = 200  # runs per point
+DEFAULT_MAX_STEPS = 40_000  # the step at which a run ends unfinished
 TOLERANCE = 0.01  # the half-width of a measured threshold's interval
 THRESHOLD_BUDGET = 10_000_000  # the most runs in the search for a threshold
 THRESHOLD_BUDGET_OF_AGENTS = 100_000  # the same for a user's model, which runs on Mesa
 
-NEVER = 2.0**-53  # A random float cannot resolve a smaller probability.
-TRAPPING = 10  # Above this value of δ · cost, a mixed population may never reach fixation.
+NEGLIGIBLE_CHANCE = 2.0**-53  # A random float cannot resolve a smaller probability.
+TRAPPING_STRENGTH = 10  # Above this value of δ · cost, a mixed population may never reach fixation.
 
 
 class Capacity(NamedTuple):
@@ -47,7 +47,7 @@ class Capacity(NamedTuple):
 
 
 # These are the capacities of the fast, Mesa and exact engines, and of the theory.
-OF_KERNEL = Capacity(MAX_SIZE, MAX_NODES)
-OF_AGENTS = Capacity(500, 250_000, 1_000_000)
-OF_CHAIN = Capacity(5, 20)
-OF_THEORY = Capacity(MAX_SIZE, MAX_NODES_OF_THEORY)
+FAST_CAPACITY = Capacity(MAX_SIZE, MAX_NODES)
+MESA_CAPACITY = Capacity(500, 250_000, 1_000_000)
+EXACT_CAPACITY = Capacity(5, 20)
+THEORY_CAPACITY = Capacity(MAX_SIZE, MAX_NODES_OF_THEORY)

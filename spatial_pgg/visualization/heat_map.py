@@ -13,7 +13,7 @@ from ..experiments.table import is_level
 from ..parameters import linked_weights
 from ..theory.weak_selection import r_star_at
 from .curves import is_incomplete, parameters_of, rho_title
-from .labels import COOPERATOR, DEFECTOR
+from .labels import COOPERATOR_COLOR, DEFECTOR_COLOR
 from .legends import add_key_entries
 from .panels import (
     new_panel_figure,
@@ -21,7 +21,9 @@ from .panels import (
 from .scales import set_up_axis
 from .swept import count_combinations
 
-COLOR_MAP = LinearSegmentedColormap.from_list("selection", [DEFECTOR, "#f7f7f7", COOPERATOR])
+COLOR_MAP = LinearSegmentedColormap.from_list(
+    "selection", [DEFECTOR_COLOR, "#f7f7f7", COOPERATOR_COLOR]
+)
 UNCERTAIN_STYLE: dict[str, Any] = {"marker": "x", "markersize": 3, "linestyle": "", "color": "0.3"}
 CONTOUR_NODES = 61  # values along each axis at which r* is computed
 MAX_TICKS = 7  # Up to this many rows or columns of cells, each gets its own tick.

@@ -4,12 +4,12 @@ import re
 from collections.abc import Iterable, Mapping
 from typing import Any
 
-from ..parameters import SWEPT, parameter_names
+from ..parameters import SWEEPABLE, parameter_names
 from ..values.kinds import Parameter
 
 # These colours are Okabe and Ito's, which stay distinct with every common kind of colour blindness.
-COOPERATOR = "#0072B2"
-DEFECTOR = "#E69F00"
+COOPERATOR_COLOR = "#0072B2"
+DEFECTOR_COLOR = "#E69F00"
 CURVE_COLORS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
 
 
@@ -32,22 +32,22 @@ def _describe_one(name: str, value: Any) -> str:
 
     A table marks that case with an empty cell. An empty `w_l` means equal shares.
     """
-    if name in SWEPT and (value is None or value != value):
+    if name in SWEEPABLE and (value is None or value != value):
         return "equal shares" if name == "w_l" else ""
     return _declaration_of(name).describe(value)
 
 
 def _declaration_of(name: str) -> Parameter:
     """Return a built-in parameter's declaration, or a minimal one for a user's parameter."""
-    return SWEPT.get(name) or Parameter(name=name, default=None)
+    return SWEEPABLE.get(name) or Parameter(name=name, default=None)
 
 
 def axis_title(name: str) -> str:
     """Return the axis label for a parameter, with its symbol as Matplotlib mathematics."""
-    if name not in SWEPT:
+    if name not in SWEEPABLE:
         return name
-    symbol = "w = w_L = w_R" if name == "w" else SWEPT[name].symbol
-    return f"{SWEPT[name].label} ${symbol}$" if symbol else SWEPT[name].label
+    symbol = "w = w_L = w_R" if name == "w" else SWEEPABLE[name].symbol
+    return f"{SWEEPABLE[name].label} ${symbol}$" if symbol else SWEEPABLE[name].label
 
 
 def typeset(text: str) -> str:

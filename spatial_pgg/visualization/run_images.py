@@ -15,7 +15,7 @@ from PIL import Image, ImageColor, ImageDraw
 from ..experiments.single_run import Frame, SingleRun
 from ..files.output import replacing
 from ..population.network import Network
-from .labels import COOPERATOR, DEFECTOR, describe, typeset
+from .labels import COOPERATOR_COLOR, DEFECTOR_COLOR, describe, typeset
 from .network_layout import edges_to_draw, layout_of
 from .saving import new_figure
 
@@ -39,7 +39,7 @@ def run_figure(run: SingleRun) -> Figure:
             panels[name].imshow(paint(frame))
             panels[name].set_frame_on(False)
         else:
-            colors = ListedColormap([DEFECTOR, COOPERATOR])
+            colors = ListedColormap([DEFECTOR_COLOR, COOPERATOR_COLOR])
             panels[name].imshow(
                 frame.strategies, cmap=colors, vmin=0, vmax=1, interpolation="nearest"
             )
@@ -50,10 +50,13 @@ def run_figure(run: SingleRun) -> Figure:
         )
     if not network and run.stepper.links:
         panels["middle"].set_xlabel("the rule's own links are not drawn")
-    panels["series"].plot(run.shares, color=COOPERATOR, marker="o" if run.steps == 0 else "")
+    panels["series"].plot(run.shares, color=COOPERATOR_COLOR, marker="o" if run.steps == 0 else "")
     panels["series"].xaxis.set_major_locator(MaxNLocator(integer=True))
     panels["series"].set(xlabel="step", ylabel="share of cooperators", ylim=(-0.02, 1.02))
-    key = [Patch(color=COOPERATOR, label="cooperator"), Patch(color=DEFECTOR, label="defector")]
+    key = [
+        Patch(color=COOPERATOR_COLOR, label="cooperator"),
+        Patch(color=DEFECTOR_COLOR, label="defector"),
+    ]
     figure.legend(handles=key, loc="outside lower center", ncols=2, frameon=False)
     figure.suptitle(typeset(describe(run.values, run.values)), fontsize=11, wrap=True)
     return figure
@@ -86,7 +89,7 @@ def _add_caption(image: Image.Image, frame: Frame) -> Image.Image:
 def _lattice_image(frame: Frame) -> Image.Image:
     """Return the lattice as an image, enlarged by a whole factor up to `GIF_SIDE` pixels."""
     image = Image.fromarray(frame.strategies)
-    image.putpalette([*ImageColor.getrgb(DEFECTOR), *ImageColor.getrgb(COOPERATOR)])
+    image.putpalette([*ImageColor.getrgb(DEFECTOR_COLOR), *ImageColor.getrgb(COOPERATOR_COLOR)])
     side = image.width * max(1, GIF_SIDE // image.width)
     return image.resize((side, side), Image.Resampling.NEAREST)
 
@@ -114,7 +117,7 @@ def _network_painter(run: SingleRun) -> Callable[[Frame], Image.Image]:
         image = background(frame.links or network).copy()
         pen = ImageDraw.Draw(image)
         for box, strategy in zip(boxes, frame.strategies, strict=True):
-            pen.ellipse(box, fill=COOPERATOR if strategy else DEFECTOR)
+            pen.ellipse(box, fill=COOPERATOR_COLOR if strategy else DEFECTOR_COLOR)
         return image
 
     return paint

@@ -21,7 +21,7 @@ from .crossings import (
 )
 from .curves import DOT_STYLE, NEUTRAL_STYLE, add_curve_key, draw_curves, draw_points, rho_title
 from .heat_map import heat_map_figure
-from .labels import COOPERATOR, CURVE_COLORS
+from .labels import COOPERATOR_COLOR, CURVE_COLORS
 from .panels import (
     MAX_PANELS,
     CurveStyles,
@@ -157,7 +157,7 @@ def _scatter_figure(table: pd.DataFrame, names: list[str]) -> Figure:
     figure, all_axes = new_axes_grid(len(names))
     for axes, name in zip(all_axes, names, strict=True):
         x = set_up_axis(axes, table, name)
-        draw_points(axes, x, table, DOT_STYLE | {"color": COOPERATOR, "alpha": 0.6})
+        draw_points(axes, x, table, DOT_STYLE | {"color": COOPERATOR_COLOR, "alpha": 0.6})
         axes.set_ylabel(rho_title(table))
         if table.rho_neutral.nunique() == 1:
             axes.axhline(table.rho_neutral.max(), **NEUTRAL_STYLE)
@@ -173,7 +173,7 @@ def _crossing_figure(crossings: pd.DataFrame, names: list[str]) -> Figure:
         figure, all_axes = new_axes_grid(len(names))
         for axes, name in zip(all_axes, names, strict=True):
             x = set_up_axis(axes, crossings, name)
-            draw_crossing_points(axes, x, crossings, DOT_STYLE | {"color": COOPERATOR})
+            draw_crossing_points(axes, x, crossings, DOT_STYLE | {"color": COOPERATOR_COLOR})
             axes.set_ylabel(CROSSING_TITLE)
         add_crossing_key(figure, crossings, has_lines=False)
         return figure

@@ -10,7 +10,7 @@ from pandas.api.types import is_numeric_dtype
 from scipy.special import stdtrit
 
 from ..parameters import parameter_names
-from .labels import COOPERATOR, typeset
+from .labels import COOPERATOR_COLOR, typeset
 from .legends import add_key_entries, add_legend
 from .panels import (
     Arrangement,
@@ -48,7 +48,7 @@ def trace_figure(table: pd.DataFrame) -> Figure:
     grid = figure.subplots(len(quantities), len(parts), sharex="col", sharey="row", squeeze=False)
     for column, part in zip(grid.T, parts, strict=True):
         for runs in split_by(part, names):
-            color = styles.style_of(runs)["color"] if arrangement.colors else COOPERATOR
+            color = styles.style_of(runs)["color"] if arrangement.colors else COOPERATOR_COLOR
             style = {"color": color, "label": styles.label(runs), "linewidth": 1.2}
             for axes, quantity in zip(column, quantities, strict=True):
                 if every:

@@ -5,7 +5,7 @@ from typing import Any
 
 from ...ownership.overrides import RULE_METHODS
 from ...parameters import Parameters
-from ...values.limits import OF_AGENTS, TRAPPING
+from ...values.limits import MESA_CAPACITY, TRAPPING_STRENGTH
 from ..interface import Block, Engine, Outcomes, StopFlag
 from ..stepper import Stepper
 
@@ -14,7 +14,7 @@ LONG_SECONDS = 120
 
 class MesaEngine(Engine):
     name = "mesa"
-    largest = OF_AGENTS
+    largest = MESA_CAPACITY
     needs_processes = True
     takes_models = True
 
@@ -42,7 +42,7 @@ class MesaEngine(Engine):
         return CustomStepper(point, seed, model, is_shown_live)
 
     def advice(self, points: Sequence[Parameters], seconds: float) -> Iterable[str]:
-        if any(point.delta * point.cost > TRAPPING for point in points):
+        if any(point.delta * point.cost > TRAPPING_STRENGTH for point in points):
             yield (
                 "Selection this strong can keep a run going until max_steps. If the sweep is slow,"
                 " lower --max-steps or use --engine fast."

@@ -13,7 +13,7 @@ from ...ownership.edits import marks_of_edits
 from ...population import site_count
 from ...population.payoffs import strength
 from ...population.starts import initial_share
-from ...values.limits import TRAPPING
+from ...values.limits import TRAPPING_STRENGTH
 from ..interface import Block, Outcomes, StopFlag, check_stop
 from ..traps import skip_through_trap
 from ..window import add_to_halves
@@ -121,7 +121,7 @@ def batch_outcomes(block: Block, stop: StopFlag) -> Outcomes:
 
 
 def _is_steep(block: Block) -> bool:
-    return strength(block.point) > TRAPPING
+    return strength(block.point) > TRAPPING_STRENGTH
 
 
 def _may_trap(block: Block) -> bool:

@@ -3,14 +3,14 @@
 from typing import Any
 
 from ...parameters import Parameters
-from ...values.limits import OF_KERNEL
+from ...values.limits import FAST_CAPACITY
 from ..interface import Block, Engine, Outcomes, StopFlag
 from ..stepper import Stepper
 
 
 class FastEngine(Engine):
     name = "fast"
-    largest = OF_KERNEL
+    largest = FAST_CAPACITY
 
     def run(self, block: Block, stop: StopFlag) -> Outcomes:
         from .simulate import simulate

@@ -11,7 +11,7 @@ from numba import int64, uint64
 from numpy.typing import NDArray
 
 from ...compiling import helper, inlined, lean
-from ...values.limits import NEVER
+from ...values.limits import NEGLIGIBLE_CHANCE
 from .geometry import Geometry, fetch, member, spread
 from .primitives import GOLDEN, add_pair, draw, scramble, unit
 from .tables import NEXT_DOOR_UNIT, Rules
@@ -76,7 +76,7 @@ def _is_stuck(keys: Keys, geometry: Geometry, rules: Rules) -> bool:
     for site in range(geometry.sites):
         if _can_change(keys[site], len(geometry.neighbors)):
             chance = steep_chance_at(keys, geometry, rules, uint64(site))
-            if abs((keys[site] & 1) - chance) > NEVER:
+            if abs((keys[site] & 1) - chance) > NEGLIGIBLE_CHANCE:
                 return False
     return True
 

@@ -71,7 +71,7 @@ def _whole_blocks(plan: Plan, stored: Stored) -> Iterator[tuple[Block, Tally]]:
     runs = updates = 0
     for block in sorted(stored.blocks, key=lambda block: (block.runs.start, _updates(block))):
         # Where nothing else vouches for the stored runs, one block is repeated at any cost.
-        is_needed = was.is_in_doubt and not runs
+        is_needed = was.may_be_wrong and not runs
         if is_needed or updates + _updates(block) <= MOST_UPDATES:
             runs, updates = runs + len(block.runs), updates + _updates(block)
             yield plan.block(block.point, block.runs), block.tally

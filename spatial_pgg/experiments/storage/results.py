@@ -108,7 +108,7 @@ def _after_repeating(
     folder: Path, plan: Plan, stored: Stored, was: Description
 ) -> tuple[Plan, bool]:
     """Return the plan, and whether all runs are to be made again. Refuse runs that differ."""
-    if not plan.repeats and not was.is_in_doubt:  # a note says so, and the hashes have to do
+    if not plan.repeats and not was.may_be_wrong:  # a note says so, and the hashes have to do
         return replace(plan, findings=stored.plan.findings), False
     likeness, findings = repeat(plan, stored)
     # Format 1 could record a run's luck or its start wrongly, which making it again mends.

@@ -14,7 +14,7 @@ from typing import Any, NamedTuple
 from ...custom.description import Description
 from ...engines import ENGINES
 from ...errors import InputError
-from ...parameters import DECLARED, FIRST_NAMES, Parameters
+from ...parameters import ALWAYS_IN_KEY, DECLARED, Parameters
 from ...population.network import Network
 from ...values.pattern import Pattern
 from ..plan import Plan, point_key
@@ -49,7 +49,7 @@ class _Parts(NamedTuple):
 
 def has_later_settings(plan: Plan) -> bool:
     """Return whether the plan uses a setting that the first formats cannot hold."""
-    return bool(plan.columns - set(FIRST_NAMES)) or plan.window > 1
+    return bool(plan.columns - set(ALWAYS_IN_KEY)) or plan.window > 1
 
 
 def plan_record(plan: Plan) -> dict[str, Any]:
@@ -90,7 +90,7 @@ def _plan_from(record: dict[str, Any], parts: _Parts) -> Plan:
         findings=frozenset(record.get("findings", ())),
         notes=tuple(record.get("notes", ())),
         average_over=record.get("average_over", 1),
-        mentioned=record["points"][0].keys() - parts.defaults.keys() - set(FIRST_NAMES),
+        mentioned=record["points"][0].keys() - parts.defaults.keys() - set(ALWAYS_IN_KEY),
         **{name: record[name] for name in ("runs", "max_steps", "seed")},
     )
 
@@ -106,8 +106,8 @@ def _point_of(stored: dict[str, Any], parts: _Parts) -> Parameters:
 
 
 def _point_of_key(key: list[Any], parts: _Parts) -> Parameters:
-    first = dict(zip(FIRST_NAMES, key, strict=False))
-    others = key[-1] if len(key) > len(FIRST_NAMES) else {}
+    first = dict(zip(ALWAYS_IN_KEY, key, strict=False))
+    others = key[-1] if len(key) > len(ALWAYS_IN_KEY) else {}
     return _point_of(parts.defaults | first | others, parts)
 
 

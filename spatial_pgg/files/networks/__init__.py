@@ -16,15 +16,15 @@ from ...errors import InputError, nearest, refusal, shown
 from ...notices import are_held, remark
 from ...population.named_networks import FAMILIES, family_of, named_network, usage
 from ...population.network import Network
-from ...values.limits import OF_KERNEL, Capacity
+from ...values.limits import FAST_CAPACITY, Capacity
 from ..text import read_bytes
 from .network_spec import Source
-from .raw_edges import InPieces, ParsedNetwork, RawEdges
+from .raw_edges import DisconnectedNetwork, ParsedNetwork, RawEdges
 
 _LONGEST_NAME = 60
 
 
-def as_network(value: Any, largest: Capacity = OF_KERNEL) -> Network | None:
+def as_network(value: Any, largest: Capacity = FAST_CAPACITY) -> Network | None:
     """Return the value as a `Network`, or None (which means the lattice) if it is None.
 
     Raise InputError if the network has more nodes or edges than `largest` allows.
@@ -95,11 +95,11 @@ def _from_graph(graph: Any) -> Network:
     title = str(graph.name)
     is_titled = 0 < len(title) <= _LONGEST_NAME and title.isprintable()
     try:
-        OF_KERNEL.admit(len(graph))
+        FAST_CAPACITY.admit(len(graph))
         network, set_aside = RawEdges.from_graph(graph).to_network(title if is_titled else "")
     except InputError as error:
         hint = "keep the largest: graph.subgraph(max(nx.connected_components(graph), key=len))"
-        advice = f"; {hint}" if isinstance(error, InPieces) else ""
+        advice = f"; {hint}" if isinstance(error, DisconnectedNetwork) else ""
         raise InputError(f"network: {error}{advice}") from None
     if set_aside:
         warnings.warn(f"Set aside in {network.name}: {', '.join(set_aside)}.", stacklevel=2)

@@ -35,7 +35,7 @@ class UnclearColumns(InputError):
         )
 
     @property
-    def for_an_upload(self) -> str:
+    def upload_message(self) -> str:
         """The message for a user of the page, who can edit the file but cannot pass --columns."""
         return (
             f"{self.reason}; for a list of edges, keep only the two columns of nodes and the rows"

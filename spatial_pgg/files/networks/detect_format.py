@@ -16,7 +16,7 @@ from .graphml_gexf import read_xml
 from .matlab import read_mat
 from .matrix_market import read_matrix_market
 from .pajek import read_pajek
-from .raw_edges import InPieces, ParsedNetwork, RawEdges
+from .raw_edges import DisconnectedNetwork, ParsedNetwork, RawEdges
 from .tables import read_table
 from .unsupported_formats import reject_unsupported_bytes, reject_unsupported_text
 
@@ -71,8 +71,8 @@ def _errors_prefixed_with(where: str) -> Iterator[None]:
     """Put the file's name before the message of any InputError, and keep its type."""
     try:
         yield
-    except InPieces as error:
-        raise InPieces(
+    except DisconnectedNetwork as error:
+        raise DisconnectedNetwork(
             f"{where}: {error}; --largest-component keeps the largest (in Python, write"
             " network='largest_component(FILE)')"
         ) from None

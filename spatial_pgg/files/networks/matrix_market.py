@@ -10,7 +10,7 @@ import scipy.io
 from scipy import sparse
 
 from ...errors import InputError, counted
-from ...values.limits import MAX_EDGES, OF_KERNEL
+from ...values.limits import FAST_CAPACITY, MAX_EDGES
 from .raw_edges import RawEdges, check_matrix_shape
 
 # SciPy 1.18 warns unless it is given this keyword, which 1.14 does not know.
@@ -30,7 +30,7 @@ def read_matrix_market(text: str) -> RawEdges:
     check_matrix_shape(rows, columns)
     count = declared[0] if declared else rows * (rows - 1) // 2
     if count > 2 * MAX_EDGES or count > len(entries):
-        OF_KERNEL.admit(rows, count // 2)
+        FAST_CAPACITY.admit(rows, count // 2)
         raise InputError(f"it declares {count:,} entries, but ends before them")
     # The banner is rewritten because many files start it with one % instead of two.
     mended = f"%%MatrixMarket {' '.join(kinds)}\n{body}"

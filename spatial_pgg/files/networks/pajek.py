@@ -13,7 +13,7 @@ import numpy as np
 from scipy import sparse
 
 from ...errors import InputError, counted, shown
-from ...values.limits import MAX_EDGES, MAX_NODES, OF_KERNEL
+from ...values.limits import FAST_CAPACITY, MAX_EDGES, MAX_NODES
 from .raw_edges import RawEdges, choose_node_names, unknown_node_error
 
 _WORD = re.compile(r'"([^"]*)"|(\S+)')
@@ -110,7 +110,7 @@ def _read_vertices(section: _Section) -> tuple[list[str], int]:
     """
     with _errors_at_line(section.number, section.title):
         _, count, *more = section.title.split()
-        OF_KERNEL.admit(int(count))
+        FAST_CAPACITY.admit(int(count))
         labels = [""] * int(count)
         first_mode = int(more[0]) if more and more[0].isdigit() else 0
     for number, line in section.lines:

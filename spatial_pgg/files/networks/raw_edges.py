@@ -15,7 +15,7 @@ from scipy.sparse.csgraph import connected_components
 
 from ...errors import InputError, counted, shown
 from ...population.network import Network
-from ...values.limits import MIN_NODES, OF_KERNEL
+from ...values.limits import FAST_CAPACITY, MIN_NODES
 
 WEIGHT_NAMES = ("weight", "value")  # what an edge's weight may be called, in order of preference
 _MAX_LISTED = 6  # the number of component sizes that a message lists
@@ -28,7 +28,7 @@ class ParsedNetwork(NamedTuple):
     report: str
 
 
-class InPieces(InputError):
+class DisconnectedNetwork(InputError):
     """The network is not connected. The user may choose to keep its largest component."""
 
 
@@ -75,10 +75,10 @@ class RawEdges:
     def to_network(self, name: str, keeps_largest: bool = False) -> tuple[Network, list[str]]:
         """Return the cleaned network, and notes on what was set aside.
 
-        Raise `InPieces` if the network is not connected, unless `keeps_largest` is set. If `name`
+        Raise `DisconnectedNetwork` if the network is not connected, unless `keeps_largest` is set. If `name`
         is empty, the network is named after its hash.
         """
-        OF_KERNEL.admit(len(self.names))
+        FAST_CAPACITY.admit(len(self.names))
         pairs = np.asarray(self.pairs, np.int64).reshape(-1, 2)
         set_aside = list(self.skipped)
         if self.weights is not None:
@@ -86,7 +86,7 @@ class RawEdges:
             pairs = pairs[weights != 0]
             set_aside += _notes_on_weights(weights)
         network = Network.of_pairs(name, self.names, pairs)
-        OF_KERNEL.admit(network.sites, network.edge_count)
+        FAST_CAPACITY.admit(network.sites, network.edge_count)
         set_aside += self._simplification_notes(pairs, network.edge_count)
         if network.edge_count == 0:
             raise InputError("it is empty: no edge joins two nodes")
@@ -94,7 +94,7 @@ class RawEdges:
         sizes = np.bincount(component_of)
         if len(sizes) > 1:
             if not keeps_largest:
-                raise InPieces(_describe_components(network, sizes))
+                raise DisconnectedNetwork(_describe_components(network, sizes))
             kept = np.flatnonzero(component_of == sizes.argmax())
             whole, network = network, network.part(kept, name)
             set_aside.append(
@@ -195,7 +195,7 @@ def check_matrix_shape(rows: int, columns: int) -> None:
         raise InputError(
             f"its matrix is {rows:,}×{columns:,}, but an adjacency matrix must be square"
         )
-    OF_KERNEL.admit(rows)
+    FAST_CAPACITY.admit(rows)
 
 
 def unknown_node_error(name: Any) -> InputError:

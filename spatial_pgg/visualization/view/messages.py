@@ -7,7 +7,7 @@ import networkx as nx
 
 from ...files.output import csv_text
 from ...files.patterns import pattern_text
-from ...parameters import SWEPT
+from ...parameters import SWEEPABLE
 from ...values.pattern import Pattern
 from .state.choices import OWN_NETWORK, SPEEDS, TABS, VIEWS
 from .state.command import NETWORK_FILE, START_FILE
@@ -28,7 +28,7 @@ def perform(lab: Lab, message: dict[str, Any], data: bytes) -> Download | None:
         return lab.upload_network(str(value), data)
     if action == "stroke":
         return lab.paint(map(tuple, message["sites"]), message["strategy"], message["is_new"])
-    if action == "set" and message["name"] in (*SWEPT, *lab.scene.own, "seed"):
+    if action == "set" and message["name"] in (*SWEEPABLE, *lab.scene.own, "seed"):
         return lab.type_in(message["name"], str(value))
     return _ACTIONS[action](lab, value) if action in _ACTIONS else None
 

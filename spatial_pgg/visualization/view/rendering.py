@@ -5,7 +5,7 @@ import re
 import jinja2
 from markupsafe import Markup, escape
 
-from ...files.patterns import MOST_UPLOADED_BYTES
+from ...files.patterns import MAX_UPLOAD_BYTES
 from .parts import controls, experiment, inspector, readouts, theory
 from .parts.glossary import GLOSSARY
 from .state import choices
@@ -37,7 +37,7 @@ _TEMPLATES.globals.update(
     command=command,
     glossary=GLOSSARY,
     lessons=LESSONS,
-    most_bytes=MOST_UPLOADED_BYTES,
+    most_bytes=MAX_UPLOAD_BYTES,
 )
 
 

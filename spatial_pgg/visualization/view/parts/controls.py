@@ -4,10 +4,10 @@ import math
 from dataclasses import dataclass, field
 from typing import Any
 
-from ....parameters import DECLARED, LATTICE_NAMES, NETWORK_FIRST, SWEPT
+from ....parameters import DECLARED, DISPLAY_ORDER, LATTICE_NAMES, SWEEPABLE
 from ....population.named_networks import FAMILIES, family_of, usage
 from ....rules import RULES
-from ....values.custom_kinds import Listed, Quantity, Switch
+from ....values.custom_kinds import Boolean, LiteralChoice, Quantity
 from ....values.kinds import NAMED_STARTS, Choice, Graph, Number, Parameter, Start
 from ....values.pattern import Pattern
 from ..state.choices import NETWORKS, OWN_NETWORK
@@ -62,7 +62,7 @@ def is_varied(scene: Scene) -> bool:
 
 def ours(scene: Scene, live: bool) -> list[Control]:
     absent = (*_VARIANTS, *(LATTICE_NAMES if scene.point.network else ("network",)))
-    names = [name for name in NETWORK_FIRST if name not in (*absent, *scene.own)]
+    names = [name for name in DISPLAY_ORDER if name not in (*absent, *scene.own)]
     return [_control(scene, DECLARED[name]) for name in names if DECLARED[name].live == live]
 
 
@@ -92,7 +92,7 @@ def presets(scene: Scene) -> list[dict[str, Any]]:
         listed.append(
             {
                 "name": name,
-                "sets": f"{SWEPT[weight].symbol or weight} = {text}",
+                "sets": f"{SWEEPABLE[weight].symbol or weight} = {text}",
                 "holds": all(_is_close(each, value) for each in now),
                 "tip": _PRESET_TIPS[name],
             }
@@ -125,10 +125,10 @@ def _control(scene: Scene, parameter: Parameter) -> Control:
         return Control("select", value=str(value), options=_starts(value, scene), **common)
     if isinstance(parameter, Choice):
         return Control("select", value=value, options=dict(parameter.titles), **common)
-    if isinstance(parameter, Listed):
+    if isinstance(parameter, LiteralChoice):
         options = {str(choice): str(choice) for choice in parameter.choices}
         return Control("select", value=str(value), options=options, **common)
-    return Control("switch" if isinstance(parameter, Switch) else "text", value=value, **common)
+    return Control("switch" if isinstance(parameter, Boolean) else "text", value=value, **common)
 
 
 def _span(scene: Scene, parameter: Number | Quantity) -> tuple[float, float, float]:

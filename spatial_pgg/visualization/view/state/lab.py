@@ -12,8 +12,8 @@ from ....custom.failures import explained
 from ....errors import InputError, shown
 from ....files.networks.columns import UnclearColumns
 from ....files.networks.detect_format import parse_network
-from ....files.networks.raw_edges import InPieces
-from ....files.patterns import MOST_UPLOADED_BYTES, parse_pattern
+from ....files.networks.raw_edges import DisconnectedNetwork
+from ....files.patterns import MAX_UPLOAD_BYTES, parse_pattern
 from ....parameters import DECLARED, FROZEN_NOTE
 from ....population import Site
 from ....population.network import Network
@@ -247,17 +247,17 @@ class Lab:
 
     @action
     def upload(self, name: str, data: bytes) -> None:
-        self._restart(self.scene.changed(initial=parse_pattern(data, name, MOST_UPLOADED_BYTES)))
+        self._restart(self.scene.changed(initial=parse_pattern(data, name, MAX_UPLOAD_BYTES)))
 
     @action
     def upload_network(self, name: str, data: bytes, keeps_largest: bool = False) -> None:
         try:
-            network, report = parse_network(data, name, keeps_largest, MOST_UPLOADED_BYTES)
-        except InPieces as error:
+            network, report = parse_network(data, name, keeps_largest, MAX_UPLOAD_BYTES)
+        except DisconnectedNetwork as error:
             self.in_pieces = name, data
             raise InputError(str(error).rpartition("; --")[0]) from None
         except UnclearColumns as error:
-            raise InputError(error.for_an_upload) from None
+            raise InputError(error.upload_message) from None
         self._restart(self.scene.changed(network=network))
         self.own_network, self.note = network, report
 

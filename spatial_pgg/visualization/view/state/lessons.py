@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from ....theory.weak_selection import optimal_w
-from ....values.limits import MAX_STEPS
+from ....values.limits import DEFAULT_MAX_STEPS
 from ....values.pattern import Pattern
 
 
@@ -22,7 +22,7 @@ class Lesson:
     contrast: dict[str, Any]
     labels: tuple[str, str]  # of the scene and its contrast
     tally_runs: int = 100
-    tally_steps: int = MAX_STEPS
+    tally_steps: int = DEFAULT_MAX_STEPS
     tally_window: int = 1
     answer_tab: str = "Lattice"
 

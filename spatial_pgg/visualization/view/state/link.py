@@ -10,7 +10,7 @@ import numpy as np
 
 from ....custom.description import CustomModel
 from ....errors import InputError, refusal, shown
-from ....parameters import FIRST_NAMES, LATTICE_NAMES, SWEPT
+from ....parameters import ALWAYS_IN_KEY, LATTICE_NAMES, SWEEPABLE
 from ....population import site_count
 from ....population.named_networks import is_named
 from ....population.network import Network
@@ -24,7 +24,7 @@ _WEIGHTS = ("w", "w_l", "w_r")
 
 def link_of(scene: Scene) -> str:
     values = {name: x for name, x in scene.values().items() if x is not None or name in scene.own}
-    is_first = not values.keys() - {*FIRST_NAMES, *scene.own, "w", "seed"}
+    is_first = not values.keys() - {*ALWAYS_IN_KEY, *scene.own, "w", "seed"}
     for name in scene.own.keys() & values.keys():
         values[OWN_PREFIX + name] = values.pop(name)
     if isinstance(start := values["initial"], Pattern):
@@ -57,7 +57,9 @@ def scene_from_link(
 ) -> tuple[Scene, str]:
     """The scene, and a note for the visitor if the link was not wholly understood."""
     given, own = dict(parse_qsl(query, keep_blank_values=True)), model.parameters if model else {}
-    names = {name: name for name in (*SWEPT, "seed")} | {OWN_PREFIX + name: name for name in own}
+    names = {name: name for name in (*SWEEPABLE, "seed")} | {
+        OWN_PREFIX + name: name for name in own
+    }
     unknown = [key for key in given if key not in (*names, "v", "pattern", "lesson", "given")]
     try:
         if (version := given.pop("v", FORMATS[0])) not in FORMATS:

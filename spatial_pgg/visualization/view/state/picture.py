@@ -9,19 +9,19 @@ from matplotlib.colors import to_hex
 
 from ....population import site_count
 from ....population.network import Network
-from ...labels import COOPERATOR, DEFECTOR
+from ...labels import COOPERATOR_COLOR, DEFECTOR_COLOR
 from ...network_layout import edges_to_draw, layout_of
 from .choices import SPEEDS
 from .lab import Lab
 
 _SHADES = [to_hex(colormaps["viridis"](shade / 63)) for shade in range(64)]
 _KEYS = {
-    "strategy": {DEFECTOR: "defector", COOPERATOR: "cooperator"},
+    "strategy": {DEFECTOR_COLOR: "defector", COOPERATOR_COLOR: "cooperator"},
     "switched": {
         "#FBEFD5": "stayed D",
         "#D9EAF4": "stayed C",
         "#D55E00": "became D",
-        COOPERATOR: "became C",
+        COOPERATOR_COLOR: "became C",
     },
 }
 

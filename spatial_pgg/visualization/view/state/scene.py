@@ -20,7 +20,7 @@ from ....population.network import Network
 from ....rules import DEATH_BIRTH
 from ....theory.weak_selection import Theory
 from ....values.checks import check_seed, check_whole
-from ....values.custom_kinds import Open, Quantity
+from ....values.custom_kinds import Quantity, Untyped
 from ....values.kinds import Parameter
 from ....values.limits import MAX_NODES_DRAWN, MIN_SIZE, Capacity
 from ....values.pattern import Pattern
@@ -151,7 +151,7 @@ class Scene:
 def typed(name: str, text: str, own: Mapping[str, Parameter]) -> Any:
     """One value as a visitor wrote it. What is no number goes on as text, to be refused."""
     if name in own and not isinstance(own[name], Quantity):
-        is_open = isinstance(own[name], Open) and not {",", ":"} & set(text)
+        is_open = isinstance(own[name], Untyped) and not {",", ":"} & set(text)
         return parse_own(own[name], text or "none")[0] if is_open else text
     if is_number(text.replace(",", ".")) and "," in text:
         raise InputError(
