@@ -1,6 +1,7 @@
 """Decorators that compile functions with Numba, with the package's options.
 
-- `compiled` and `lean` are for functions that Python calls. Their machine code is cached on disk.
+- `compiled` and `compiled_without_refcounts` are for functions that Python calls. Their machine
+  code is cached on disk.
 - `helper` and `inlined` are for functions that compiled code calls.
 """
 
@@ -36,7 +37,7 @@ def compiled(function: Any, **options: Any) -> Any:
     return dispatcher
 
 
-def lean(function: Any) -> Any:
+def compiled_without_refcounts(function: Any) -> Any:
     """Compile like `compiled`, but without reference counting.
 
     The function must not allocate or return an array.
@@ -44,7 +45,7 @@ def lean(function: Any) -> Any:
     return compiled(function, _nrt=False)
 
 
-def method(name: str) -> Any:
+def method_caller(name: str) -> Any:
     """Return a function that lets compiled code call the method `name` of a NamedTuple.
 
     `method("play")(game, *arguments)` runs the `play` of `game`'s class. Numba picks the method

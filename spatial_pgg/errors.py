@@ -20,30 +20,30 @@ class WorkError(RuntimeError):
 OUT_OF_MEMORY = "out of memory; use fewer workers, a smaller population or fewer rows"
 
 
-def shown(value: object) -> str:
+def short_repr(value: object) -> str:
     """Return a short, one-line repr of a user's value, for use in a message."""
     if type(value).__module__ == "numpy" and getattr(value, "ndim", None) == 0:
         value = value.item()  # type: ignore[attr-defined]
     return " ".join(reprlib.repr(value).split())
 
 
-def refusal(name: str, value: object, allowed: str) -> InputError:
+def invalid_value(name: str, value: object, allowed: str) -> InputError:
     """Return an InputError that says "<name> must be <allowed>, not <value>"."""
-    return InputError(f"{name} must be {allowed}, not {shown(value)}")
+    return InputError(f"{name} must be {allowed}, not {short_repr(value)}")
 
 
-def nearest(name: object, known: Iterable[str]) -> str:
+def closest_name(name: object, known: Iterable[str]) -> str:
     """Return the known name that is most like `name`, to suggest it after a typing mistake."""
     return difflib.get_close_matches(str(name), list(known), n=1, cutoff=0)[0]
 
 
-def listed(words: Iterable[str]) -> str:
+def join_with_and(words: Iterable[str]) -> str:
     """Return the words as a phrase, such as "a, b and c"."""
     *first, last = words
     return f"{', '.join(first)} and {last}" if first else last
 
 
-def counted(count: int, noun: str) -> str:
+def count_with_noun(count: int, noun: str) -> str:
     """Return a count with its noun, such as "1 node" or "2,000 nodes"."""
     suffix = "" if count == 1 else "s"
     return f"{count:,} {noun}{suffix}"

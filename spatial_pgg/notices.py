@@ -10,12 +10,12 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 
 notices: list[str] = []  # the queue of held notices
-are_held = ContextVar("are_held", default=False)  # whether `remark` queues its notices
+are_held = ContextVar("are_held", default=False)  # whether `notify` queues its notices
 # This says whether work done along the way, such as a network's theory, shows a progress bar.
 shows_progress = ContextVar("shows_progress", default=True)
 
 
-def remark(text: str) -> None:
+def notify(text: str) -> None:
     """Print a notice, or queue it once if notices are being held."""
     if not are_held.get():
         print(text, file=sys.stderr)
@@ -23,14 +23,14 @@ def remark(text: str) -> None:
         notices.append(text)
 
 
-def announce() -> None:
+def flush_notices() -> None:
     """Print the queued notices, and empty the queue."""
     while notices:
         print(notices.pop(0), file=sys.stderr)
 
 
 @contextmanager
-def setting(variable: ContextVar[bool], value: bool) -> Iterator[None]:
+def temporarily_set(variable: ContextVar[bool], value: bool) -> Iterator[None]:
     """Set a context variable for the duration of a `with` block."""
     token = variable.set(value)
     try:

@@ -6,7 +6,7 @@ from itertools import takewhile
 from numbers import Real
 from typing import TYPE_CHECKING, Any, Self
 
-from .errors import InputError, shown
+from .errors import InputError, short_repr
 from .rules import DEATH_BIRTH, RULES
 from .rules.declaration import UpdateRule
 from .values.checks import check_whole
@@ -266,7 +266,7 @@ def _on_a_lattice(
     size = _check_size(size, largest)
     if isinstance(initial, Pattern) and initial.size != size:
         raise InputError(
-            f"size is {shown(size)}, but the initial pattern is {initial.size}×{initial.size};"
+            f"size is {short_repr(size)}, but the initial pattern is {initial.size}×{initial.size};"
             " leave size out"
         )
     around = check_neighborhood(neighborhood)

@@ -4,7 +4,7 @@ import math
 from collections.abc import Collection, Mapping
 from typing import Any
 
-from ..errors import InputError, shown
+from ..errors import InputError, short_repr
 
 # How far from 1 the chances may sum. This leaves room for single-precision numbers.
 SUM_TOLERANCE = 1e-6
@@ -30,7 +30,9 @@ def weights_relative_to_fittest(player: Any, members: Collection[Any]) -> dict[A
     powers = {member: member.model.delta * member.payoff() for member in weights if weights[member]}
     for member, power in powers.items():
         if math.isnan(power) or power == math.inf:
-            raise InputError(f"the payoff of {describe_player(member)} is {shown(member.payoff())}")
+            raise InputError(
+                f"the payoff of {describe_player(member)} is {short_repr(member.payoff())}"
+            )
     best = max(powers.values())
     for member, power in powers.items():
         weights[member] *= math.exp(power - best)
@@ -41,11 +43,11 @@ def invalid_chances_error(chances: Any, player: Any) -> InputError:
     """Return the error that says why `chances` is not a probability distribution over players."""
     whose = f"the imitation chances of {describe_player(player)}"
     if not isinstance(chances, Mapping) or not all(hasattr(key, "_strategy") for key in chances):
-        return InputError(f"{whose} must map players to chances, not be {shown(chances)}")
+        return InputError(f"{whose} must map players to chances, not be {short_repr(chances)}")
     for member, chance in chances.items():
         if not hasattr(chance, "real") or not chance >= 0:
             return InputError(
-                f"{whose} give {describe_player(member)} {shown(chance)},"
+                f"{whose} give {describe_player(member)} {short_repr(chance)},"
                 " which is not a probability"
             )
     total = sum(chances.values())

@@ -5,13 +5,13 @@ from typing import Any
 
 import networkx as nx
 
-from ..errors import InputError, shown
+from ..errors import InputError, short_repr
 
 
 def _node_change_error(node: Any, verb: str) -> InputError:
     return InputError(
-        f"the node {shown(node)} cannot be {verb}: a run keeps one player on each of its nodes, so"
-        " change only the edges"
+        f"the node {short_repr(node)} cannot be {verb}: a run keeps one player on each of its"
+        " nodes, so change only the edges"
     )
 
 
@@ -33,7 +33,7 @@ class PlayerGraph(nx.Graph):
         for one, other, *_ in edges:
             self._refuse_new_nodes([one, other])
             if one == other:
-                raise InputError(f"the node {shown(one)} cannot be linked to itself")
+                raise InputError(f"the node {short_repr(one)} cannot be linked to itself")
         super().add_edges_from(edges, **attr)
         for one, other, *_ in edges:
             self.grid.follow_edge(one, other)

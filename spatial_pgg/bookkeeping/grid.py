@@ -5,7 +5,7 @@ from typing import Any
 import networkx as nx
 from mesa.space import MultiGrid, NetworkGrid
 
-from ..errors import InputError, refusal
+from ..errors import InputError, invalid_value
 from ..population import Site
 from ..population.lattice import Lattice
 from ..population.network import Network
@@ -68,7 +68,7 @@ class PlayerNetworkGrid(Seating, NetworkGrid):
     @G.setter
     def G(self, graph: Any) -> None:
         if not isinstance(graph, nx.Graph):
-            raise refusal("the grid's graph", graph, "a NetworkX graph")
+            raise invalid_value("the grid's graph", graph, "a NetworkX graph")
         if graph is not self._graph:
             self._graph.take_edges_of(graph)
 

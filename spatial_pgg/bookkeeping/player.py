@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any, Self
 
 import mesa
 
-from ..errors import InputError, refusal
+from ..errors import InputError, invalid_value
 from ..ownership.edits import record_class
 from ..ownership.overrides import LEARNING_METHODS, overrides
 from .chances import (
@@ -108,7 +108,7 @@ class PlayerBookkeeping(mesa.Agent):
         if strategy == self._strategy:
             return
         if strategy not in (0, 1):
-            raise refusal("strategy", strategy, "1 (cooperate) or 0 (defect)")
+            raise invalid_value("strategy", strategy, "1 (cooperate) or 0 (defect)")
         change = int(strategy) - self._strategy
         _set(self, "_strategy", self._strategy + change)
         if self.pos is not None:

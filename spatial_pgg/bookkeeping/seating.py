@@ -10,7 +10,7 @@ from collections.abc import Iterable, Set
 from operator import attrgetter
 from typing import Any
 
-from ..errors import InputError, shown
+from ..errors import InputError, short_repr
 from ..population import Population, Site
 from ..population.lattice import Lattice
 from ..population.network import Network
@@ -146,7 +146,7 @@ class Seating:
         for neighbor in player.neighbors:
             if not isinstance(neighbor, PlayerBookkeeping):
                 player._use_neighbors(new_neighbor_list(player, before))
-                raise InputError(f"neighbors must hold only players, not {shown(neighbor)}")
+                raise InputError(f"neighbors must hold only players, not {short_repr(neighbor)}")
         now, then = Counter(player.neighbors), Counter(before)
         if now == then:
             return

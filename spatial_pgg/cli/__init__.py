@@ -9,7 +9,7 @@ from contextlib import suppress
 from importlib import import_module
 
 from ..errors import OUT_OF_MEMORY, InputError, WorkError
-from ..notices import announce, are_held, notices, setting
+from ..notices import are_held, flush_notices, notices, temporarily_set
 from .parser import parse
 from .terminal import interrupt_on_signals, spell_out_symbols
 
@@ -19,10 +19,10 @@ _OUT_OF_ROOM = (errno.ENOSPC, errno.EFBIG, errno.ENOMEM)
 
 def run(arguments: Sequence[str] | None = None) -> int:
     try:
-        with setting(are_held, True):
+        with temporarily_set(are_held, True):
             command, settings = parse(arguments)
             import_module(f".{command}", __name__).run(settings)
-        announce()
+        flush_notices()
         sys.stdout.flush()  # it may go to a file on a full disk
     except KeyboardInterrupt as interruption:
         _say("Stopped.", *getattr(interruption, "__notes__", []))

@@ -7,7 +7,7 @@ from typing import Any
 from ..custom.description import CustomModel
 from ..custom.loading import load_model
 from ..engines import MESA
-from ..errors import InputError, refusal
+from ..errors import InputError, invalid_value
 from ..experiments.plan import Plan, make_plan, model_for, own_declared
 from ..experiments.storage.results import recall_theory_in
 from ..files.experiment import overridden, read_experiment
@@ -60,7 +60,7 @@ def own_values(model: type | None, flags: dict[str, Any]) -> dict[str, list[Any]
         name, equals, text = item.partition("=")
         name = name.strip().replace("-", "_")
         if not equals:
-            raise refusal("set", item, "a name and its value, like fine=0.5")
+            raise invalid_value("set", item, "a name and its value, like fine=0.5")
         if name in texts:
             raise InputError(f"{name} is set twice; give its values as one list, like {name}=0,1")
         texts[name] = text

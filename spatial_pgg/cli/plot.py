@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from ..errors import InputError, refusal
+from ..errors import InputError, invalid_value
 from ..experiments.storage.results import FIGURE, FIGURE_FORMATS, stored_sweep
 from ..experiments.table import make_table
 from ..files.output import as_path, writable_folder
@@ -23,7 +23,7 @@ def run(settings: dict[str, Any]) -> None:
         paths = [as_path("folder", settings["folder"]) / f"{FIGURE}.{suffix}" for suffix in formats]
     for suffix in formats:
         if suffix not in FIGURE_FORMATS:
-            raise refusal("format", suffix, "png, svg or pdf")
+            raise invalid_value("format", suffix, "png, svg or pdf")
     plan, ledger, *_ = stored_sweep(settings["folder"])
     figure = fixation_figure(make_table(plan, ledger), plan.networks)
     for path in paths:

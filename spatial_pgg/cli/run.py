@@ -17,7 +17,7 @@ from ..experiments.rehearsal import rehearsed
 from ..experiments.single_run import SingleRun
 from ..files import output
 from ..files.patterns import pattern_text
-from ..notices import announce
+from ..notices import flush_notices
 from ..ownership.edits import notes_on_ignored_edits
 from ..parameters import ALWAYS_IN_KEY, FROZEN_NOTE
 from ..values.checks import check_seed, check_whole
@@ -52,7 +52,7 @@ def run(settings: dict[str, Any]) -> None:
     folder = folder_of("run", settings)
     output.refuse_to_overwrite(output.writable_folder(folder), FILES)
 
-    announce()
+    flush_notices()
     start = point.initial
     version = 2 if point.plain().keys() - set(ALWAYS_IN_KEY) else 1
     record = {"format": version, "engine": engine.name, "max_steps": max_steps, "seed": seed}

@@ -7,7 +7,7 @@ from typing import Any
 
 from ..errors import InputError
 from ..files.networks import as_network
-from ..notices import announce
+from ..notices import flush_notices
 from ..parameters import FROZEN_NOTE, Parameters, linked_weights
 from ..theory.weak_selection import Theory, predicted_fixation
 from ..values.limits import MAX_POINTS, MAX_SIZE, MODEL_SIZE, THEORY_CAPACITY
@@ -26,7 +26,7 @@ def run(settings: dict[str, Any]) -> None:
         _answer(linked_weights(dict(zip(settings, combination, strict=True))))
         for combination in itertools.product(*settings.values())
     ]
-    announce()
+    flush_notices()
     if as_json:  # which has no infinity or NaN
         finite = [
             {name: None if x != x or x == math.inf else x for name, x in answer.items()}

@@ -4,7 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Collection, Sequence
 
-from ..errors import InputError, shown
+from ..errors import InputError, short_repr
 from ..files.numbers import is_number
 from ..files.settings import is_count, nearest_setting
 from ..notices import notices
@@ -34,7 +34,8 @@ def tidied(arguments: Sequence[str], takes_value: dict[str, bool]) -> list[str]:
         if count > 1:
             *dropped, kept = (value for name, value in given if name == flag)
             notices.append(
-                f"{flag} is repeated: {shown(kept)} counts, and {shown(dropped[-1])} is dropped."
+                f"{flag} is repeated: {short_repr(kept)} counts,"
+                f" and {short_repr(dropped[-1])} is dropped."
             )
     return words
 
@@ -42,7 +43,7 @@ def tidied(arguments: Sequence[str], takes_value: dict[str, bool]) -> list[str]:
 def _unknown(flag: str, known: Collection[str]) -> InputError:
     names = [each[2:].replace("-", "_") for each in known if each.startswith("--")]
     near = nearest_setting(flag.lstrip("-–—").replace("-", "_"), names).replace("_", "-")
-    return InputError(f"unknown flag {shown(flag)}; the nearest is --{near}")
+    return InputError(f"unknown flag {short_repr(flag)}; the nearest is --{near}")
 
 
 def _look_at(flag: str, value: str, following: str) -> None:

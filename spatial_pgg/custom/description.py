@@ -17,7 +17,7 @@ from typing import Any
 
 import cloudpickle
 
-from ..errors import InputError, refusal
+from ..errors import InputError, invalid_value
 from ..ownership.edits import edits, is_built_in_class
 from ..ownership.origins import users_modules
 from ..ownership.overrides import LEARNING_METHODS
@@ -87,10 +87,10 @@ class CustomModel:
 
         model = PublicGoodsModel if model is None else model
         if not (isinstance(model, type) and issubclass(model, PublicGoodsModel)):
-            raise refusal("model", model, "PublicGoodsModel or a subclass of it")
+            raise invalid_value("model", model, "PublicGoodsModel or a subclass of it")
         if not (isinstance(model.player_class, type) and issubclass(model.player_class, Player)):
             name = f"{model.__name__}.player_class"
-            raise refusal(name, model.player_class, "Player or a subclass of it")
+            raise invalid_value(name, model.player_class, "Player or a subclass of it")
         return None if model is PublicGoodsModel and not edits() else cls(model, reserved)
 
     @property

@@ -6,7 +6,7 @@ from contextlib import contextmanager, suppress
 from numbers import Real
 from pathlib import Path
 
-from ..errors import InputError, shown
+from ..errors import InputError, short_repr
 from ..ownership.origins import is_users_file
 
 # These methods of Player must return numbers. Each uses the result of the one before it.
@@ -67,5 +67,5 @@ def _explain_non_numeric_rule(error: BaseException) -> str | None:
                 if not isinstance(value, Real):
                     code = method.__code__
                     where = f"{Path(code.co_filename).name}, line {code.co_firstlineno}"
-                    return f"{where}: {rule} must return a number, not {shown(value)}"
+                    return f"{where}: {rule} must return a number, not {short_repr(value)}"
     return None

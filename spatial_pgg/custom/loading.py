@@ -11,7 +11,7 @@ from pathlib import Path
 from types import ModuleType
 from typing import Any
 
-from ..errors import InputError, shown
+from ..errors import InputError, short_repr
 from ..files.text import decode, read_bytes
 from ..ownership.origins import users_modules
 from .failures import explained
@@ -60,7 +60,7 @@ def model_from_source(text: str, file: str, name: str) -> type:
         )
     leaves = {cls for cls in models.values() if not any(_extends(x, cls) for x in models.values())}
     if name and name not in models:
-        raise InputError(f"{filename} has no model {shown(name)}; it has {', '.join(models)}")
+        raise InputError(f"{filename} has no model {short_repr(name)}; it has {', '.join(models)}")
     if not name and len(leaves) > 1:
         raise InputError(
             f"{filename} has the models {', '.join(models)}; name one, as in {filename}:X"

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from ..errors import refusal
+from ..errors import invalid_value
 from .agents import MesaEngine
 from .exact import ExactEngine
 from .interface import Engine
@@ -16,7 +16,7 @@ def engine_named(name: Any, must_sample: bool = False) -> Engine:
     names = [engine.name for engine in ENGINES.values() if engine.samples or not must_sample]
     if not isinstance(name, str) or name not in names:
         allowed = f"{', '.join(map(repr, names[:-1]))} or {names[-1]!r}"
-        raise refusal("engine", name, f"{allowed} to follow runs" if must_sample else allowed)
+        raise invalid_value("engine", name, f"{allowed} to follow runs" if must_sample else allowed)
     return ENGINES[name]
 
 

@@ -12,7 +12,7 @@ import pandas as pd
 from ..custom.description import CustomModel, Description
 from ..engines import MESA, engine_named
 from ..engines.interface import Block, Engine, Following
-from ..errors import InputError, UnknownParameter, nearest, shown
+from ..errors import InputError, UnknownParameter, closest_name, short_repr
 from ..ownership.edits import marks_of_edits, notes_on_ignored_edits
 from ..parameters import ALWAYS_IN_KEY, DECLARED, SWEEPABLE, Parameters
 from ..population.network import Network
@@ -164,9 +164,10 @@ def own_declared(model: CustomModel | None, given: Mapping[str, Any]) -> dict[st
             raise UnknownParameter(f"{name} cannot be given here, nor be a model's own parameter")
         if name not in declared:
             owner = model.cls.__name__ if model else "the paper's model"
-            near = nearest(name, [*declared, *SWEEPABLE, *_OPTIONS.split()])
+            near = closest_name(name, [*declared, *SWEEPABLE, *_OPTIONS.split()])
             raise UnknownParameter(
-                f"{owner} has no parameter {shown(name)}; the nearest name is {near!r}. A model's"
-                " own parameter is a keyword of its __init__ with a plain default, like fine=0.2"
+                f"{owner} has no parameter {short_repr(name)}; the nearest name is {near!r}. A"
+                " model's own parameter is a keyword of its __init__ with a plain default, like"
+                " fine=0.2"
             )
     return declared

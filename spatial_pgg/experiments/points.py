@@ -12,7 +12,7 @@ import pandas as pd
 
 from ..custom.description import CustomModel
 from ..custom.presets import Presets
-from ..errors import InputError, nearest, refusal, shown
+from ..errors import InputError, closest_name, invalid_value, short_repr
 from ..files.networks import as_network, with_network
 from ..parameters import DECLARED, DISPLAY_ORDER, SWEEPABLE, Parameters, linked_weights
 from ..population import population_of
@@ -151,15 +151,15 @@ def _rows(samples: Any, known: list[str]) -> list[Mapping[str, Any]]:
             raise InputError("the points have two columns of one name")
         samples = samples.head(MAX_POINTS + 1).to_dict("records")
     if isinstance(samples, str | bytes | Mapping) or not isinstance(samples, Iterable):
-        raise refusal("points", samples, allowed)
+        raise invalid_value("points", samples, allowed)
     rows = list(itertools.islice(samples, MAX_POINTS + 1))
     if not rows or not all(isinstance(row, Mapping) for row in rows):
-        raise refusal("points", samples, allowed)
+        raise invalid_value("points", samples, allowed)
     for name in dict.fromkeys(name for row in rows for name in row):
         if name not in known:
             raise InputError(
-                f"the points name {shown(name)}, which is no parameter; the nearest is"
-                f" {nearest(name, known)!r}"
+                f"the points name {short_repr(name)}, which is no parameter; the nearest is"
+                f" {closest_name(name, known)!r}"
             )
     return rows
 
@@ -175,7 +175,7 @@ def _listed(name: str, value: Any) -> list[Any]:
         return [value]
     values = list(itertools.islice(value, MAX_POINTS + 1))
     if not values:
-        raise refusal(name, value, "a value or a list of values")
+        raise invalid_value(name, value, "a value or a list of values")
     if len(values) > MAX_POINTS:
         raise InputError(f"a sweep takes at most {MAX_POINTS:,} points; {name} alone has more")
     return values

@@ -6,7 +6,7 @@ from contextlib import closing
 
 from tqdm.auto import tqdm
 
-from ..notices import announce
+from ..notices import flush_notices
 from ..parameters import FROZEN_NOTE
 from ..values.limits import DEFAULT_MAX_STEPS
 from .plan import Plan
@@ -23,7 +23,7 @@ def fill(
     keep: Callable[[Finished | None], None],
 ) -> None:
     """`progress` may be a label for the bar."""
-    announce()
+    flush_notices()
     total, done = plan.runs * len(plan.distinct), runs_done(plan, ledger)
     if progress:
         for note in _notes(plan, 1 - done / total, pool):

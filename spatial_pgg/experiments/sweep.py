@@ -10,7 +10,7 @@ import pandas as pd
 
 from ..errors import WorkError
 from ..files.output import as_path, write_csv, write_json
-from ..notices import setting, shows_progress
+from ..notices import shows_progress, temporarily_set
 from ..parameters import parameters_among
 from ..values.limits import DEFAULT_MAX_STEPS, DEFAULT_RUNS
 from .plan import Plan, make_plan
@@ -75,7 +75,7 @@ def sweep(
     folder = None if out is None else as_path("out", out)
     if folder is not None:
         recall_theory_in(folder)
-    with setting(shows_progress, progress):
+    with temporarily_set(shows_progress, progress):
         plan = make_plan(
             values,
             engine=engine,
@@ -87,7 +87,10 @@ def sweep(
             own=own,
             points=points,
         )
-    with open_pool(plan.engine, workers, executor) as pool, setting(shows_progress, progress):
+    with (
+        open_pool(plan.engine, workers, executor) as pool,
+        temporarily_set(shows_progress, progress),
+    ):
         if folder is not None:
             return warn_of_notes(sweep_into(folder, plan, pool, progress))
         plan = rehearsed(plan)

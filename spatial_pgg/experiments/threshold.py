@@ -10,7 +10,7 @@ from tqdm.auto import tqdm
 
 from ..engines import FAST, MESA
 from ..errors import InputError, WorkError
-from ..notices import announce, setting, shows_progress
+from ..notices import flush_notices, shows_progress, temporarily_set
 from ..parameters import FROZEN_NOTE, Parameters, parameters_among
 from ..population import population_of
 from ..population.starts import is_neutral
@@ -118,13 +118,13 @@ def measure_threshold(
     if custom:
         plan = rehearsed(replace(plan, model=custom, custom=custom.description))
 
-    with setting(shows_progress, progress):
+    with temporarily_set(shows_progress, progress):
         r_star = r_star_at(point)
     with (
         open_pool(engine, workers, executor) as pool,
         tqdm(unit=" runs", disable=not progress, leave=False) as bar,
     ):
-        announce()
+        flush_notices()
         search = Search(plan, pool, bar, tolerance, max_runs)
         if is_neutral(point) and not custom:
             cause = FROZEN_NOTE if point.w_r == 1 else "Selection does not act here."

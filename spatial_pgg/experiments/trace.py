@@ -14,7 +14,7 @@ from ..engines import engine_named
 from ..engines.interface import Following
 from ..errors import InputError, WorkError
 from ..files.output import as_path, write_csv
-from ..notices import setting, shows_progress
+from ..notices import shows_progress, temporarily_set
 from ..parameters import parameters_among
 from ..values.checks import check_whole
 from ..values.limits import DEFAULT_MAX_STEPS, DEFAULT_RUNS, MAX_COUNT, MAX_TRACE_ROWS
@@ -67,7 +67,7 @@ def trace(
     values = parameters_among(locals())
     options: Any = {"engine": engine, "runs": runs, "max_steps": max_steps, "seed": seed}
     options["average_over"] = average_over
-    with setting(shows_progress, progress):
+    with temporarily_set(shows_progress, progress):
         plan = followed(make_plan(values, **options, model=model, own=own, points=points), every)
     folder = None if out is None else as_path("out", out)
     with open_pool(plan.engine, workers, executor) as pool:

@@ -7,7 +7,7 @@ from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
 
-from ..errors import InputError, refusal, shown
+from ..errors import InputError, invalid_value, short_repr
 from ..parameters import SWEEPABLE
 from ..values.kinds import Parameter
 from ..values.limits import MAX_POINTS
@@ -66,7 +66,7 @@ def read_experiment(
     except tomllib.TOMLDecodeError as error:
         line = _line_of_error(text, error)
         raise InputError(
-            f"{path} is not TOML: {error}: {shown(line)}; {_syntax_hint(line)}"
+            f"{path} is not TOML: {error}: {short_repr(line)}; {_syntax_hint(line)}"
         ) from None
     except RecursionError:
         raise InputError(f"{path}: lists are nested too deeply") from None
@@ -106,7 +106,7 @@ def _parse_settings(
     version = document.pop("format", FORMAT)
     if version != FORMAT:
         raise InputError(
-            f"format {shown(version)} is not known to this release, which reads {FORMAT}"
+            f"format {short_repr(version)} is not known to this release, which reads {FORMAT}"
         )
     if not document:
         raise InputError("it holds no settings")
@@ -128,7 +128,7 @@ def _parse_settings(
             )
         if name not in _FILE_KEYS:
             near = nearest_setting(name, [*_FILE_KEYS, *own])
-            raise InputError(f"unknown key {shown(key)}; the nearest is {near!r}")
+            raise InputError(f"unknown key {short_repr(key)}; the nearest is {near!r}")
         if name in settings:
             raise InputError(f"{name} is set twice")
         settings[name] = _parse_value(name, value, folder)
@@ -150,16 +150,18 @@ def _parse_value(name: str, value: Any, folder: Path) -> Any:
                 f"{name} has characters in an unknown encoding; save the file as UTF-8"
             )
         if re.search("[\0-\x1f]", value.strip() if name in SWEEPABLE else value):
-            raise InputError(f"in {name} {shown(value)}, \\ was read as an escape; {_USE_SLASHES}")
+            raise InputError(
+                f"in {name} {short_repr(value)}, \\ was read as an escape; {_USE_SLASHES}"
+            )
         return parse_setting(name, value, folder)
     if isinstance(value, _FloatWithText):
         if is_count(name):
             reject_thousands_dots(name, value.text)
         value = float(value)
     if name == "largest_component" and not isinstance(value, bool):
-        raise refusal(name, value, "true or false, without quotes")
+        raise invalid_value(name, value, "true or false, without quotes")
     if name in _TEXT_KEYS:
-        raise refusal(name, value, "text in quotes")
+        raise invalid_value(name, value, "text in quotes")
     if name not in SWEEPABLE:
         return _with_plain_floats(value)
     if not isinstance(value, list):

@@ -6,7 +6,7 @@ import re
 from collections.abc import Callable, Sequence
 from typing import Any
 
-from ..errors import InputError, shown
+from ..errors import InputError, short_repr
 from ..values.limits import MAX_NODES, MIN_NODES
 from ..values.pattern import Pattern
 from .csv_cells import escape_formula, unescape_formula
@@ -47,9 +47,9 @@ def parse_node_pattern(header: re.Match[str], strategy_of: Callable[[str], Any])
             name = unescape_formula(padded[name_column])
             strategy = strategy_of(padded[strategy_column].strip())
             if strategy is None or any(cells[width:]):
-                raise InputError(f"{shown(' '.join(cells))} is not a node with 0, 1, C or D")
+                raise InputError(f"{short_repr(' '.join(cells))} is not a node with 0, 1, C or D")
             if name in strategies:
-                raise InputError(f"the node {shown(name)} is listed twice")
+                raise InputError(f"the node {short_repr(name)} is listed twice")
             strategies[name] = strategy
     except (InputError, csv.Error) as error:
         line = text.count("\n", 0, header.start()) + rows.line_num

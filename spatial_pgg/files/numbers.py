@@ -7,7 +7,7 @@ import math
 import re
 from fractions import Fraction
 
-from ..errors import InputError, refusal, shown
+from ..errors import InputError, invalid_value, short_repr
 from ..values.limits import MAX_POINTS
 
 _NUMBER = re.compile(r"[+-]?(\d{1,30}\.?\d{0,30}|\.\d{1,30})([eE](\+?\d\d?|-\d{1,3}))?", re.ASCII)
@@ -24,13 +24,15 @@ def reject_thousands_dots(name: str, text: str) -> None:
     """
     if found := re.search(r"(?<![\d.])[1-9]\d{0,2}(\.\d{3})+(?![\d.eE])", text):
         digits = found[0].replace(".", "")
-        raise InputError(f"{name} {shown(found[0])} is ambiguous; for thousands write {digits}")
+        raise InputError(
+            f"{name} {short_repr(found[0])} is ambiguous; for thousands write {digits}"
+        )
 
 
 def parse_number(name: str, text: str) -> int | float:
     """Return the one number in the text, as an int if it is whole."""
     if not is_number(text):
-        raise refusal(name, text, "one finite number, written like 1000 or 0.25")
+        raise invalid_value(name, text, "one finite number, written like 1000 or 0.25")
     return _int_or_float(Fraction(text))
 
 
@@ -40,10 +42,12 @@ def parse_numbers(name: str, text: str) -> list[int | float]:
     for item in text.split(","):
         parts = [part.strip() for part in item.split(":")]
         if len(parts) not in (1, 3) or not all(map(is_number, parts)):
-            raise refusal(name, text, "a finite number, a list like 4,5 or a range like 4:6:0.25")
+            raise invalid_value(
+                name, text, "a finite number, a list like 4,5 or a range like 4:6:0.25"
+            )
         if re.match(r"0\d", parts[0]):
             raise InputError(
-                f"{name} {shown(text)} looks like a number with a comma in it; commas separate"
+                f"{name} {short_repr(text)} looks like a number with a comma in it; commas separate"
                 " the items of a list, so write numbers like 0.05 or 1000"
             )
         if len(parts) == 1:
@@ -51,12 +55,12 @@ def parse_numbers(name: str, text: str) -> list[int | float]:
         # Fractions are exact, so 0:0.3:0.1 ends on the same float as a typed 0.3.
         first, last, step = map(Fraction, parts)
         if step <= 0 or last < first or (last - first) % step:
-            raise refusal(
+            raise invalid_value(
                 name, item, "a range first:last:step that rises to last in a whole number of steps"
             )
         count = (last - first) // step + 1
         if len(values) + count > MAX_POINTS:
-            raise InputError(f"{name} {shown(text)} has more than {MAX_POINTS:,} values")
+            raise InputError(f"{name} {short_repr(text)} has more than {MAX_POINTS:,} values")
         # The range is scaled to integers, which are much faster than fractions.
         scale = math.lcm(first.denominator, step.denominator)
         scaled_values = range(int(first * scale), int(last * scale) + 1, int(step * scale))

@@ -17,7 +17,7 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
-from ..errors import InputError, WorkError, refusal, shown
+from ..errors import InputError, WorkError, invalid_value, short_repr
 from ..folders import make_writable_folder
 from .csv_cells import cell_value, escape_formula
 
@@ -46,12 +46,12 @@ def as_path(name: str, value: Any) -> Path:
     The path does not have to exist.
     """
     if not isinstance(value, str | os.PathLike) or value == "" or "\0" in str(value):
-        raise refusal(name, value, "the path of a folder")
+        raise invalid_value(name, value, "the path of a folder")
     # Path.expanduser raises on an unknown user.
     path = Path(os.path.expanduser(value))  # noqa: PTH111
     if str(value).startswith("~") and str(path).startswith("~"):
         raise InputError(
-            f"{name} {shown(str(value))} names no user's home; write ~/ or ./ before it"
+            f"{name} {short_repr(str(value))} names no user's home; write ~/ or ./ before it"
         )
     try:
         longest_part = max((len(os.fsencode(part)) for part in path.parts), default=0)
@@ -61,7 +61,7 @@ def as_path(name: str, value: Any) -> Path:
     except (FileNotFoundError, NotADirectoryError):
         pass
     except OSError as error:
-        raise InputError(f"cannot use {name} {shown(str(value))}: {error.strerror}") from None
+        raise InputError(f"cannot use {name} {short_repr(str(value))}: {error.strerror}") from None
     return path
 
 

@@ -12,7 +12,7 @@ from pathlib import Path
 from string import ascii_lowercase
 from typing import Any, NamedTuple
 
-from ..errors import InputError, shown
+from ..errors import InputError, short_repr
 from ..values.limits import MAX_SIZE, MIN_SIZE
 from ..values.pattern import Pattern
 from .node_patterns import HEADER, node_pattern_text, parse_node_pattern
@@ -200,7 +200,7 @@ def _parse_grid(lines: list[_Line]) -> Pattern:
         for column, cell in enumerate(line.cells, start=1):
             strategy = _parse_strategy(cell)
             if strategy is None:
-                found = shown(cell) if cell else "an empty cell"
+                found = short_repr(cell) if cell else "an empty cell"
                 hint = "" if cell else f"; {_FILL_BLANKS}"
                 place = f"line {line.number}, cell {column}"
                 raise InputError(f"{place}: {found} is not 0, 1, C or D{hint}")

@@ -11,7 +11,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from ..errors import InputError, shown
+from ..errors import InputError, short_repr
 from ..parameters import SWEEPABLE
 from ..values.custom_kinds import Boolean, LiteralChoice, Quantity, Text
 from ..values.kinds import Choice, Graph, Number, Parameter
@@ -109,7 +109,7 @@ def _column_names(cells: list[str], own: Mapping[str, Parameter]) -> list[str | 
             raise InputError(f"two columns are called {name}")
         if cell and not name and cell != "Unnamed: 0":
             hint = _unknown_column_hint(cell, own) if any(names) else "begin with a line of names"
-            raise InputError(f"{shown(cell)} is not a parameter; {hint}")
+            raise InputError(f"{short_repr(cell)} is not a parameter; {hint}")
     return names
 
 
@@ -138,7 +138,7 @@ def _parse_point(
         if name:
             point[name] = _parse_value(own.get(name) or SWEEPABLE[name], cell, separator, folder)
         elif cell and column > 0:
-            raise InputError(f"{shown(cell)} is in a column without a name")
+            raise InputError(f"{short_repr(cell)} is in a column without a name")
     return point
 
 
@@ -153,7 +153,7 @@ def _parse_value(parameter: Parameter, cell: str, separator: str, folder: Path) 
         return parameter.check(cell)
     if separator != ";" and _THOUSANDS.fullmatch(cell):
         raise InputError(
-            f"{name} {shown(cell)} may be thousands or a decimal; remove the comma, or write a"
+            f"{name} {short_repr(cell)} may be thousands or a decimal; remove the comma, or write a"
             " decimal point"
         )
     if _DECIMAL_COMMA.fullmatch(cell):
@@ -163,11 +163,11 @@ def _parse_value(parameter: Parameter, cell: str, separator: str, folder: Path) 
             reject_thousands_dots(name, cell)
         return parameter.check(parse_number(name, cell))
     if re.search(r"\d[:,]", cell) and not isinstance(parameter, Graph):
-        raise InputError(f"{name} must be one value in each row, not {shown(cell)}")
+        raise InputError(f"{name} must be one value in each row, not {short_repr(cell)}")
     if parameter is SWEEPABLE.get(name):
         values = parse_setting(name, cell, folder)
     else:
         values = parse_own(parameter, cell)
     if len(values) != 1:
-        raise InputError(f"{name} must be one value in each row, not {shown(cell)}")
+        raise InputError(f"{name} must be one value in each row, not {short_repr(cell)}")
     return parameter.check(values[0])

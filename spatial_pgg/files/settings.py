@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
-from ..errors import nearest, refusal
+from ..errors import closest_name, invalid_value
 from ..parameters import SWEEPABLE
 from ..values.custom_kinds import Quantity, Untyped
 from ..values.kinds import NAMED_STARTS, Choice, Graph, Parameter, Start
@@ -46,7 +46,7 @@ def nearest_setting(name: str, known: Iterable[str]) -> str:
     """Return the known setting that the user most likely meant by `name`."""
     known = list(known)
     meant = ALIASES.get(name.lower(), "")
-    return meant if meant in known else nearest(name.lower(), known)
+    return meant if meant in known else closest_name(name.lower(), known)
 
 
 def parse_setting(name: str, text: str, folder: Path = Path()) -> Any:
@@ -117,5 +117,5 @@ def _parse_starts(item: str, folder: Path) -> list[Any]:
     path = folder / os.path.expanduser(item)  # noqa: PTH111
     if not item or not os.path.exists(path):  # noqa: PTH110
         allowed = "random, single, cluster, a share from 0 to 1, or a pattern file that exists"
-        raise refusal("initial", item, allowed)
+        raise invalid_value("initial", item, allowed)
     return [read_pattern(path)]

@@ -11,7 +11,7 @@ from functools import lru_cache
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from ..errors import listed
+from ..errors import join_with_and
 from .source import digest, plain_tree
 
 RULE_FILES = {"spatial_pgg.agents": "agents.py", "spatial_pgg.model": "model.py"}
@@ -76,8 +76,8 @@ def notes_on_ignored_edits(engine: str) -> tuple[str, ...]:
     if not (names := list(edits())):
         return ()
     return (
-        f"You have edited {listed(names)}, but the engine {engine!r} has the paper's rules built in"
-        " and ignores that. Only the engine 'mesa' runs agents.py and model.py.",
+        f"You have edited {join_with_and(names)}, but the engine {engine!r} has the paper's rules"
+        " built in and ignores that. Only the engine 'mesa' runs agents.py and model.py.",
     )
 
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Collection, Iterable
 
-from ..errors import listed
+from ..errors import join_with_and
 from ..parameters import DECLARED, Parameters
 from .usage import Usage
 
@@ -39,12 +39,12 @@ def usage_note(
         unread &= set().union(*map(_non_default_names, points))
         idle = frozenset().union(*(usage.idle_attributes for usage in usages))
         if uncalled:
-            sentences.append(f"No step ever calls {listed(sorted(uncalled))}.")
+            sentences.append(f"No step ever calls {join_with_and(sorted(uncalled))}.")
         if unread:
-            names = listed(sorted(unread))
+            names = join_with_and(sorted(unread))
             sentences.append(f"Setting {names} had no effect, since no rule in use reads that.")
         if idle:
-            sentences.append(IDLE_ATTRIBUTES.format(names=listed(sorted(idle))))
+            sentences.append(IDLE_ATTRIBUTES.format(names=join_with_and(sorted(idle))))
         if any(usage.misuses_player_step for usage in usages):
             sentences.append(USE_TAKE_TURN)
         if any(usage.calls_take_turn_twice for usage in usages):

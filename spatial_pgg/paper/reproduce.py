@@ -8,7 +8,7 @@ import json
 from pathlib import Path
 from typing import Any
 
-from ..errors import InputError, refusal
+from ..errors import InputError, invalid_value
 from ..experiments.storage.results import locked
 from ..experiments.workers.pool import Pool
 from ..files.output import refuse_to_overwrite, with_versions, write_csv, write_json, write_text
@@ -50,7 +50,7 @@ def check_figures(text: str | None) -> list[str]:
         return list(CAPTIONS)
     chosen = [item.strip().upper() for item in text.split(",")]
     if not set(chosen) <= CAPTIONS.keys():
-        raise refusal("only", text, f"a list from {','.join(CAPTIONS)}")
+        raise invalid_value("only", text, f"a list from {','.join(CAPTIONS)}")
     return chosen
 
 

@@ -15,7 +15,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.sparse.csgraph import connected_components, minimum_spanning_tree
 
-from ..errors import InputError, shown
+from ..errors import InputError, short_repr
 from ..values.checks import check_number, check_whole
 from ..values.limits import FAST_CAPACITY, MAX_COUNT, MAX_SEED, MIN_NODES, Capacity
 from .network import Network
@@ -251,7 +251,7 @@ def named_network(text: str, largest: Capacity = FAST_CAPACITY) -> Network:
             spelled.append(f"seed={arguments['seed']}")
         return _build_network(usage(family, spelled), family, nodes, *arguments.values())
     except InputError as error:
-        raise InputError(f"network {shown(text)}: {error}") from None
+        raise InputError(f"network {short_repr(text)}: {error}") from None
 
 
 @lru_cache(maxsize=16)

@@ -7,7 +7,7 @@ from typing import Any, Self
 
 import numpy as np
 
-from ..errors import InputError, refusal
+from ..errors import InputError, invalid_value
 from ..files.networks import as_network, with_network
 from ..parameters import DECLARED, Parameters, check_neighborhood, refuse_lattice_names
 from ..population import Population, population_of, site_count
@@ -76,7 +76,9 @@ def predicted_fixation(
     if point.update_rule.theory_term is None:
         raise point.update_rule.missing_from("the theory")
     if not is_well_mixed_start(point):
-        raise refusal("initial", point.initial, "'random', 'single' or a share for a prediction")
+        raise invalid_value(
+            "initial", point.initial, "'random', 'single' or a share for a prediction"
+        )
     return predicted_rho(point)
 
 
@@ -185,7 +187,7 @@ def _check_weights(name: str, weights: Any) -> Any:
         return check_number(name, weights, 0, 1)
     array = np.asarray(weights)
     if array.dtype.kind not in "iuf":
-        raise refusal(name, weights, "a number from 0 to 1, or an array of them")
+        raise invalid_value(name, weights, "a number from 0 to 1, or an array of them")
     for value in array[~((array >= 0) & (array <= 1))]:
         check_number(name, value, 0, 1)
     return array.astype(float)

@@ -4,7 +4,7 @@ import secrets
 from numbers import Integral, Real
 from typing import Any
 
-from ..errors import refusal
+from ..errors import invalid_value
 from .limits import MAX_SEED
 
 
@@ -12,7 +12,7 @@ def check_number(name: str, value: Any, low: float, high: float) -> float:
     """Return the value as a float, or raise InputError unless it is from `low` to `high`."""
     # NaN fails the comparison too.
     if isinstance(value, bool) or not isinstance(value, Real) or not low <= value <= high:  # type: ignore[operator]
-        raise refusal(name, value, f"a number from {low:,.10g} to {high:,.10g}")
+        raise invalid_value(name, value, f"a number from {low:,.10g} to {high:,.10g}")
     return float(value) + 0.0  # Adding 0.0 turns -0.0 into 0.0, so equal values give equal seeds.
 
 
@@ -20,7 +20,7 @@ def check_whole(name: str, value: Any, low: int, high: int) -> int:
     """Return the value as an int, or raise InputError unless it is whole and within the limits."""
     whole = isinstance(value, Integral) or (isinstance(value, float) and value.is_integer())
     if isinstance(value, bool) or not whole or not low <= int(value) <= high:
-        raise refusal(name, value, f"a whole number from {low:,} to {high:,}")
+        raise invalid_value(name, value, f"a whole number from {low:,} to {high:,}")
     return int(value)
 
 

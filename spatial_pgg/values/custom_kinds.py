@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from numbers import Integral, Real
 from typing import Any
 
-from ..errors import refusal
+from ..errors import invalid_value
 from .kinds import Parameter
 
 MAX_TEXT_LENGTH = 200
@@ -38,10 +38,10 @@ class Quantity(Parameter):
 
     def check(self, value: Any) -> float:
         if isinstance(value, bool) or not isinstance(value, Real) or math.isnan(value):
-            raise refusal(self.name, value, "a number")
+            raise invalid_value(self.name, value, "a number")
         is_whole = isinstance(value, Integral) or float(value).is_integer()
         if self.whole and not is_whole:
-            raise refusal(self.name, value, "a whole number")
+            raise invalid_value(self.name, value, "a whole number")
         if is_whole and not isinstance(self.default, float):
             return int(value)  # type: ignore[call-overload]
         return float(value) + 0.0  # Adding 0.0 turns -0.0 into 0.0.
@@ -56,7 +56,7 @@ class Boolean(Parameter):
             return True
         if word in ("false", "no", "0", "0.0"):
             return False
-        raise refusal(self.name, value, "true or false")
+        raise invalid_value(self.name, value, "true or false")
 
 
 class Text(Parameter):
@@ -64,7 +64,7 @@ class Text(Parameter):
 
     def check(self, value: Any) -> str:
         if not isinstance(value, str) or len(value) > MAX_TEXT_LENGTH or not value.isprintable():
-            raise refusal(
+            raise invalid_value(
                 self.name, value, f"one line of text, of up to {MAX_TEXT_LENGTH} characters"
             )
         return str(value)
@@ -80,7 +80,7 @@ class LiteralChoice(Parameter):
         for choice in self.choices:
             if value == choice or str(value) == str(choice):
                 return choice
-        raise refusal(self.name, value, " or ".join(map(repr, self.choices)))
+        raise invalid_value(self.name, value, " or ".join(map(repr, self.choices)))
 
 
 class Untyped(Parameter):
@@ -88,5 +88,5 @@ class Untyped(Parameter):
 
     def check(self, value: Any) -> Any:
         if not is_plain(value) or value != value:  # Only NaN differs from itself.
-            raise refusal(self.name, value, "a number, a text, true or false")
+            raise invalid_value(self.name, value, "a number, a text, true or false")
         return _as_python_scalar(value)

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from numbers import Real
 from typing import Any
 
-from ..errors import refusal
+from ..errors import invalid_value
 from .checks import check_number, check_whole
 from .pattern import Pattern
 
@@ -82,7 +82,7 @@ class Choice(Parameter):
         for choice in self.titles:
             if _normalize(value) == _normalize(choice):
                 return choice
-        raise refusal(self.name, value, " or ".join(map(repr, self.titles)))
+        raise invalid_value(self.name, value, " or ".join(map(repr, self.titles)))
 
     def describe(self, value: Any) -> str:
         return f"{self.titles.get(value, value)} {self.noun}".strip()

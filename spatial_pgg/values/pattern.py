@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, Self
 
-from ..errors import InputError, refusal, shown
+from ..errors import InputError, invalid_value, short_repr
 
 
 @dataclass(frozen=True)
@@ -34,11 +34,11 @@ class Pattern:
         try:
             array = np.asarray(values)
         except ValueError:  # The rows have unequal lengths.
-            raise refusal("initial", values, allowed) from None
+            raise invalid_value("initial", values, allowed) from None
         is_flat_or_square = array.ndim in (1, 2) and len(set(array.shape)) == 1
         is_numeric = array.dtype.kind in "biuf"
         if not (is_flat_or_square and is_numeric and np.isin(array, (0, 1)).all()):
-            raise refusal("initial", values, allowed)
+            raise invalid_value("initial", values, allowed)
         return cls(len(array), array.astype(np.uint8).tobytes())
 
     @property
@@ -83,7 +83,9 @@ class Pattern:
         try:
             return type(self)(self.size, bytes(strategy_of[str(name)] for name in names))
         except KeyError as error:
-            raise InputError(f"the initial pattern lacks the node {shown(error.args[0])}") from None
+            raise InputError(
+                f"the initial pattern lacks the node {short_repr(error.args[0])}"
+            ) from None
 
     def __repr__(self) -> str:
         return self.name

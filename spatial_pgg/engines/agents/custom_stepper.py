@@ -8,7 +8,7 @@ from ...bookkeeping.collector import StepCollector
 from ...bookkeeping.model import Update
 from ...custom.description import CustomModel
 from ...custom.failures import users_code
-from ...errors import InputError, listed
+from ...errors import InputError, join_with_and
 from ...model import PublicGoodsModel
 from ...ownership.findings import Finding
 from ...ownership.usage import Usage, usage_of
@@ -192,7 +192,7 @@ def _note_changed_parameters(model: Any, point: Parameters, custom: CustomModel)
             if name not in custom.parameters:  # the model's own parameters have true columns
                 changed.append(name)
     if changed:
-        model._doubt(CHANGED_AS_BUILT.format(names=listed(changed)))
+        model._doubt(CHANGED_AS_BUILT.format(names=join_with_and(changed)))
 
 
 def _describe(point: Parameters) -> str:

@@ -11,7 +11,7 @@ import numpy as np
 from numba import uint64
 from numpy.typing import NDArray
 
-from ...compiling import inlined, method
+from ...compiling import inlined, method_caller
 from ...population.lattice import OFFSETS, Lattice
 from .primitives import GOLDEN, LANES, ONE, add_lanes, draw, own_zeros, prefetch
 
@@ -21,9 +21,9 @@ AHEAD = 16  # updates, by which keys are asked for before they are needed
 SPAN = 5  # a switch changes the keys of SPAN × SPAN sites
 _DOWN, _RIGHT = np.array([(0, 0), *OFFSETS["moore"]]).T.copy()
 
-member = method("member")  # (geometry, site, column): itself at 0, then its neighbours
-spread = method("spread")  # (geometry, keys, site, former strategy): the keys after a switch
-fetch = method("fetch")  # (geometry, keys, random state): ask for those of a coming update
+member = method_caller("member")  # (geometry, site, column): itself at 0, then its neighbours
+spread = method_caller("spread")  # (geometry, keys, site, former strategy): the keys after a switch
+fetch = method_caller("fetch")  # (geometry, keys, random state): ask for those of a coming update
 
 
 class Packing(NamedTuple):

@@ -10,7 +10,7 @@ import numpy as np
 from numba import int64, uint64
 from numpy.typing import NDArray
 
-from ...compiling import helper, inlined, lean
+from ...compiling import compiled_without_refcounts, helper, inlined
 from ...values.limits import NEGLIGIBLE_CHANCE
 from .geometry import Geometry, fetch, member, spread
 from .primitives import GOLDEN, add_pair, draw, scramble, unit
@@ -172,7 +172,7 @@ def _draw_among_changeable(
     return state, updates, cooperators, drift
 
 
-@lean
+@compiled_without_refcounts
 def advance(
     keys: Keys,
     geometry: Geometry,
@@ -201,14 +201,14 @@ def advance(
     return progress
 
 
-@lean
+@compiled_without_refcounts
 def add_cooperators(keys: Keys, geometry: Geometry, strategies: NDArray[np.uint8]) -> None:
     for site in range(len(strategies)):
         if strategies[site]:
             spread(geometry, keys, uint64(site), int64(0))
 
 
-@lean
+@compiled_without_refcounts
 def run_many(
     geometry: Geometry,
     rules: Rules,

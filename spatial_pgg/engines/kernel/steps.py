@@ -10,16 +10,18 @@ import numpy as np
 from numba import int64, uint64
 from numpy.typing import NDArray
 
-from ...compiling import helper, lean, method
+from ...compiling import compiled_without_refcounts, helper, method_caller
 from ..window import add_to_halves
 from .primitives import GOLDEN, draw, scramble, unit
 
 Progress = tuple[Any, int, float]  # random state, cooperators, Σ (p − p₀) weighted by influence
 
-clear = method("clear")  # (game): everyone defects
-switch = method("switch")  # (game, site): gives the change in the number of cooperators
-play = method("play")  # (game, progress, updates): it may stop early once one side has won
-excess = method("excess")  # (game): the cooperators, less what they count for by their influence
+clear = method_caller("clear")  # (game): everyone defects
+switch = method_caller("switch")  # (game, site): gives the change in the number of cooperators
+play = method_caller("play")  # (game, progress, updates): it may stop early once one side has won
+excess = method_caller(
+    "excess"
+)  # (game): the cooperators, less what they count for by their influence
 
 _add_to_halves = helper(add_to_halves)
 
@@ -49,7 +51,7 @@ class Ends(NamedTuple):
     marks: NDArray[np.int32]  # a line a run, as `loops.Record` describes it
 
 
-@lean
+@compiled_without_refcounts
 def arrange(game: Any, start: Start, sites: int, state: Any) -> Progress:
     clear(game)
     founder = uint64(sites)
@@ -64,7 +66,7 @@ def arrange(game: Any, start: Start, sites: int, state: Any) -> Progress:
     return state, cooperators, 0.0
 
 
-@lean
+@compiled_without_refcounts
 def one_step(game: Any, progress: Progress, schedule: Schedule) -> Progress:
     """The updates between two mutations are geometric in number. Half of the coins switch."""
     state, cooperators, drift = progress
@@ -85,7 +87,7 @@ def one_step(game: Any, progress: Progress, schedule: Schedule) -> Progress:
     return state, cooperators, drift
 
 
-@lean
+@compiled_without_refcounts
 def run_many(
     game: Any,
     start: Start,

@@ -13,7 +13,7 @@ from filelock import FileLock, Timeout
 
 from ...custom.description import CustomModel, Description
 from ...custom.fingerprint import SHORTENED
-from ...errors import InputError, shown
+from ...errors import InputError, short_repr
 from ...files.output import as_path, refuse_to_overwrite, replacing, with_versions, writable_folder
 from ...parameters import DECLARED, Parameters
 from ..plan import Plan
@@ -201,6 +201,6 @@ def _difference(point: Parameters, plan: Plan) -> str:
         for asked in plan.points
     )
     fewest = min(differences, key=len)
-    texts = {name: shown(value) for name, value in stored.items() if value is not None}
+    texts = {name: short_repr(value) for name, value in stored.items() if value is not None}
     texts |= {"network": repr(point.network)} if point.network else {}
     return ", ".join(f"{name} {texts[name]}" for name in fewest if name in texts) or "other points"

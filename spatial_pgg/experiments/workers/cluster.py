@@ -11,7 +11,7 @@ from importlib.util import find_spec
 from typing import Any
 
 from ...engines.interface import new_stop_flag
-from ...errors import InputError, WorkError, refusal, shown
+from ...errors import InputError, WorkError, invalid_value, short_repr
 from .pool import Pool
 
 CONNECT_SECONDS = 5
@@ -28,13 +28,15 @@ def connect(address: str) -> Iterator[Any]:
             "a scheduler needs Dask: in the checkout, run pip install '.[cluster]'"
         ) from None
     if not address.strip():
-        raise refusal("scheduler", address, "an address like tcp://127.0.0.1:8786")
+        raise invalid_value("scheduler", address, "an address like tcp://127.0.0.1:8786")
     for name in ("distributed", "distributed.client"):
         logging.getLogger(name).setLevel(logging.CRITICAL)  # a failure gets our one line
     try:
         client = Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError, TypeError, AssertionError, RuntimeError) as error:
-        raise InputError(f"cannot reach a Dask scheduler at {shown(address)}: {error}") from None
+        raise InputError(
+            f"cannot reach a Dask scheduler at {short_repr(address)}: {error}"
+        ) from None
     with client:
         yield client
 
@@ -48,7 +50,7 @@ def dask_pool(client: Any) -> Pool:
     elif isinstance(client, Client):
         executor = client.get_executor(pure=False)
     else:
-        raise refusal("executor", client, "a Dask Client, such as Client(cluster)")
+        raise invalid_value("executor", client, "a Dask Client, such as Client(cluster)")
     _require_package("the Dask scheduler", client.run_on_scheduler)
     losses = (KilledWorker, CancelledError, MemoryError, ImportError, OSError)
     return Pool(_Watched(executor), _Threads(client).count, is_borrowed=True, losses=losses)

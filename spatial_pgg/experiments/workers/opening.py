@@ -9,7 +9,7 @@ from typing import Any
 import loky
 
 from ...engines.interface import Engine
-from ...errors import refusal
+from ...errors import invalid_value
 from ...values.checks import check_whole
 from .cluster import dask_pool
 from .pool import Pool
@@ -53,6 +53,6 @@ def _borrowed(executor: Any, workers: int) -> Pool:
     if type(executor).__module__.startswith("distributed."):
         return dask_pool(executor)
     if not isinstance(executor, Executor):
-        raise refusal("executor", executor, "a concurrent.futures.Executor or a Dask Client")
+        raise invalid_value("executor", executor, "a concurrent.futures.Executor or a Dask Client")
     capacity = max(workers, getattr(executor, "_max_workers", None) or 1)
     return Pool(executor, lambda: capacity, is_borrowed=True)

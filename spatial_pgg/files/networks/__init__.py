@@ -12,8 +12,8 @@ from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
-from ...errors import InputError, nearest, refusal, shown
-from ...notices import are_held, remark
+from ...errors import InputError, closest_name, invalid_value, short_repr
+from ...notices import are_held, notify
 from ...population.named_networks import FAMILIES, family_of, named_network, usage
 from ...population.network import Network
 from ...values.limits import FAST_CAPACITY, Capacity
@@ -35,7 +35,7 @@ def as_network(value: Any, largest: Capacity = FAST_CAPACITY) -> Network | None:
         source = Source.parse(value)
         if family_of(source.name) and source.columns:
             raise InputError(
-                f"columns are for a file, and {shown(source.name)} is a network's name"
+                f"columns are for a file, and {short_repr(source.name)} is a network's name"
             )
         if family_of(source.name):
             return named_network(source.name, largest)
@@ -47,7 +47,7 @@ def as_network(value: Any, largest: Capacity = FAST_CAPACITY) -> Network | None:
     try:
         largest.admit(network.sites, network.edge_count)
     except InputError as error:
-        raise InputError(f"network {shown(network.name)}: {error}") from None
+        raise InputError(f"network {short_repr(network.name)}: {error}") from None
     return network
 
 
@@ -60,9 +60,9 @@ def _from_file(source: Source) -> Network:
     # Path.expanduser raises on an unknown user, and Path.exists on a name that is too long.
     path = Path(os.path.expanduser(source.name))  # noqa: PTH111
     if not source.name.strip() or not os.path.exists(path):  # noqa: PTH110
-        example = usage(nearest(path.name.partition("(")[0].lower(), FAMILIES))
+        example = usage(closest_name(path.name.partition("(")[0].lower(), FAMILIES))
         raise InputError(
-            f"network {shown(source.name)} is neither a file that exists nor a name such as"
+            f"network {short_repr(source.name)} is neither a file that exists nor a name such as"
             f" {example}"
         )
     status = path.stat()
@@ -72,7 +72,7 @@ def _from_file(source: Source) -> Network:
     was_read_anew = _read_cached.cache_info().misses > misses_before
     # A command always reports how the file was read. A loop in Python should do so only once.
     if are_held.get() or was_read_anew:
-        remark(report)
+        notify(report)
     return network
 
 
@@ -91,7 +91,9 @@ def _from_graph(graph: Any) -> Network:
     # If the value is a graph, then the caller has already imported NetworkX.
     nx = sys.modules.get("networkx")
     if nx is None or not isinstance(graph, nx.Graph):
-        raise refusal("network", graph, "a NetworkX graph, a file's path, or a name like 'karate'")
+        raise invalid_value(
+            "network", graph, "a NetworkX graph, a file's path, or a name like 'karate'"
+        )
     title = str(graph.name)
     is_titled = 0 < len(title) <= _LONGEST_NAME and title.isprintable()
     try:

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from ...errors import InputError, shown
+from ...errors import InputError, short_repr
 from ...values.limits import MIN_NODES
 from .cell_values import MISSING, parse_cell
 from .columns import UnclearColumns, shown_row
@@ -198,7 +198,7 @@ def reject_broken_matrix(rows: Rows) -> None:
         return
     for number, row in zip(rows.lines[1:], body, strict=True):
         if bad_cell := next((cell for cell in row[1:] if parse_cell(cell) is None), None):
-            cause = f"line {number} has {shown(bad_cell)}, which is not a number"
+            cause = f"line {number} has {short_repr(bad_cell)}, which is not a number"
             break
     else:
         cause = f"it has {len(rows.cells):,} rows, of up to {max(map(len, rows.cells)):,} cells"

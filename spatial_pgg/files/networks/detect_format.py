@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import PurePath
 
-from ...errors import InputError, counted, shown
+from ...errors import InputError, count_with_noun, short_repr
 from ..text import decode
 from .columns import UnclearColumns
 from .gml import read_gml
@@ -60,8 +60,8 @@ def parse_network(
         else:
             raw = read_table(text, ending, columns)
         network, set_aside = raw.to_network(name, keeps_largest)
-    counts = f"{network.sites:,} nodes, {counted(network.edge_count, 'edge')}"
-    first = f"The first edge is {' – '.join(map(shown, raw.first_edge()))}."
+    counts = f"{network.sites:,} nodes, {count_with_noun(network.edge_count, 'edge')}"
+    first = f"The first edge is {' – '.join(map(short_repr, raw.first_edge()))}."
     rest = f"Set aside: {', '.join(set_aside)}." if set_aside else "Nothing was set aside."
     return ParsedNetwork(network, f"Read {where} as {raw.kind}: {counts}. {first} {rest}")
 

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ...errors import counted
+from ...errors import count_with_noun
 from ..csv_cells import unescape_formula
 from .columns import Column, shown_row
 from .headings import find_end_headings, resolve_column_choice
@@ -67,7 +67,7 @@ def edges_from_columns(
             raw.kind += f", in which every row is an edge, since {tie.column.label} has no 0"
     unused = [each for each in columns if each not in used and not is_row_index(each, columns)]
     if unused:
-        raw.skipped.append(counted(len(unused), "further column"))
+        raw.skipped.append(count_with_noun(len(unused), "further column"))
     if not tie or tie.weights.all():
         raw.skipped += notes_on_unused_zeros(unused)
     if any(headings) and not find_end_headings(headings):

@@ -8,7 +8,7 @@ import html
 import re
 from typing import Any
 
-from ...errors import InputError, counted, shown
+from ...errors import InputError, count_with_noun, short_repr
 from .cell_values import parse_weight
 from .raw_edges import WEIGHT_NAMES, RawEdges, choose_node_names, indices_of_ends
 
@@ -34,7 +34,7 @@ def read_gml(text: str) -> RawEdges:
         "GML", choose_node_names(labels, ids), indices_of_ends(ends, ids), weights, is_directed
     )
     if other_graphs:
-        raw.skipped.append(counted(len(other_graphs), "further graph"))
+        raw.skipped.append(count_with_noun(len(other_graphs), "further graph"))
     return raw
 
 
@@ -52,7 +52,9 @@ def _parse(text: str) -> Record:
             key = token
         elif key is None or token in ("]", '"'):
             line = text.count("\n", 0, found.start()) + 1
-            raise InputError(f"it is not valid GML: {shown(token)} is out of place in line {line}")
+            raise InputError(
+                f"it is not valid GML: {short_repr(token)} is out of place in line {line}"
+            )
         else:
             values = open_records[-1].setdefault(key, [])
             if token == "[":

@@ -7,7 +7,7 @@ names unknown ones, and silently read only one of several graphs.
 from typing import Any
 from xml.etree import ElementTree
 
-from ...errors import InputError, shown
+from ...errors import InputError, short_repr
 from .cell_values import parse_weight
 from .raw_edges import WEIGHT_NAMES, RawEdges, choose_node_names, indices_of_ends
 
@@ -25,7 +25,7 @@ def read_xml(text: str) -> RawEdges:
     for element in root.iter():
         element.tag = element.tag.rpartition("}")[2]  # This removes the namespace.
     if root.tag not in _FORMAT_NAMES:
-        raise InputError(f"it holds {shown(root.tag)}, not GraphML or GEXF")
+        raise InputError(f"it holds {short_repr(root.tag)}, not GraphML or GEXF")
     graphs = root.findall("graph")
     if len(graphs) != 1:
         raise InputError(f"it holds {len(graphs)} graphs, and one is needed")

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Sequence
 
-from ...errors import InputError, shown
+from ...errors import InputError, short_repr
 from .cell_values import MISSING, is_numeric, parse_cell
 from .columns import shown_row
 from .raw_edges import WEIGHT_NAMES
@@ -102,10 +102,10 @@ def resolve_column_choice(chosen: Sequence[str], first_row: Sequence[str], width
         if len(matches) != 1 or matches[0] >= width:
             found = "several columns" if len(matches) > 1 else "no column"
             raise InputError(
-                f"it has {found} {shown(name)}; its first row is {shown_row(first_row)}; give"
+                f"it has {found} {short_repr(name)}; its first row is {shown_row(first_row)}; give"
                 f" headings, or numbers from 1 to {width}"
             )
         indices += matches
     if len(set(indices)) < len(indices):
-        raise InputError(f"the columns {shown(','.join(chosen))} name one column twice")
+        raise InputError(f"the columns {short_repr(','.join(chosen))} name one column twice")
     return indices

@@ -11,7 +11,7 @@ import numpy as np
 import scipy.io
 from scipy import sparse
 
-from ...errors import InputError, shown
+from ...errors import InputError, short_repr
 from ...values.limits import MIN_NODES
 from .raw_edges import RawEdges, check_matrix_shape
 
@@ -30,16 +30,16 @@ def read_mat(data: bytes, most_bytes: int) -> RawEdges:
     except InputError:
         raise
     except Exception as error:  # SciPy raises many types of error for a damaged file.
-        raise InputError(f"it is a damaged MATLAB file ({shown(str(error))})") from None
+        raise InputError(f"it is a damaged MATLAB file ({short_repr(str(error))})") from None
     if len(found) != 1:
-        names = f" ({', '.join(map(shown, list(found)[:5]))})" if found else ""
+        names = f" ({', '.join(map(short_repr, list(found)[:5]))})" if found else ""
         raise InputError(f"it holds {len(found)} square matrices{names}; save just one")
     ((name, matrix),) = found.items()
     check_matrix_shape(*matrix.shape)
     nodes = range(1, matrix.shape[0] + 1)
-    raw = RawEdges.from_matrix(f"the MATLAB matrix {shown(name)}", matrix, nodes)
+    raw = RawEdges.from_matrix(f"the MATLAB matrix {short_repr(name)}", matrix, nodes)
     others = [key for key in variables if not key.startswith("__") and key != name.split(".")[0]]
-    raw.skipped += [f"the variable {shown(key)}" for key in others[:5]]
+    raw.skipped += [f"the variable {short_repr(key)}" for key in others[:5]]
     return raw
 
 

@@ -9,7 +9,7 @@ import numpy as np
 import scipy.io
 from scipy import sparse
 
-from ...errors import InputError, counted
+from ...errors import InputError, count_with_noun
 from ...values.limits import FAST_CAPACITY, MAX_EDGES
 from .raw_edges import RawEdges, check_matrix_shape
 
@@ -58,9 +58,9 @@ def _edges_from_entries(entries: Any, is_pattern: bool, is_mirrored: bool) -> Ra
     matrix = sparse.coo_array((values, entries.coords), entries.shape)
     written = sparse.tril(matrix) if is_mirrored else matrix
     if zeros := int(np.count_nonzero(written.data == 0)):
-        skipped.append(f"{counted(zeros, 'edge')} of weight 0")
+        skipped.append(f"{count_with_noun(zeros, 'edge')} of weight 0")
     if repeats := written.nnz - written.tocsr().nnz:
-        skipped.append(counted(repeats, "repeated edge"))
+        skipped.append(count_with_noun(repeats, "repeated edge"))
     if is_pattern:  # Repeated entries would otherwise add up and look like weights.
         matrix = matrix.tocsr().astype(bool)
     raw = RawEdges.from_matrix("Matrix Market", matrix, range(1, matrix.shape[0] + 1))

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, Self
 
-from ...errors import InputError, refusal
+from ...errors import InputError, invalid_value
 from ...population.named_networks import family_of
 
 _CALL = re.compile(r"(largest_component|columns)\((.*)\)", re.DOTALL)
@@ -83,7 +83,9 @@ def _checked_columns(given: object) -> tuple[str, ...]:
         if len(columns) in (2, 3) and all(name and "," not in name for name in columns):
             return columns
         given = ",".join(columns)
-    raise refusal("columns", given, "two or three headings or numbers, such as ego,alter or 2,3")
+    raise invalid_value(
+        "columns", given, "two or three headings or numbers, such as ego,alter or 2,3"
+    )
 
 
 def _unquoted(text: str) -> str:

@@ -12,7 +12,7 @@ from dataclasses import dataclass, field
 import numpy as np
 from scipy import sparse
 
-from ...errors import InputError, counted, shown
+from ...errors import InputError, count_with_noun, short_repr
 from ...values.limits import FAST_CAPACITY, MAX_EDGES, MAX_NODES
 from .raw_edges import RawEdges, choose_node_names, unknown_node_error
 
@@ -55,9 +55,9 @@ def read_pajek(text: str) -> RawEdges:
     if len({match[1] for match in matches if match}) > 1:
         raw.skipped.append("the kinds of link")
     if len(networks) > 1:
-        raw.skipped.append(counted(len(networks) - 1, "further network"))
+        raw.skipped.append(count_with_noun(len(networks) - 1, "further network"))
     if other_sections:
-        raw.skipped.append(counted(other_sections, "further section"))
+        raw.skipped.append(count_with_noun(other_sections, "further section"))
     return raw
 
 
@@ -99,7 +99,7 @@ def _errors_at_line(number: int, line: str) -> Iterator[None]:
     except InputError as error:
         raise InputError(f"line {number}: {error}") from None
     except (ValueError, IndexError):
-        raise InputError(f"line {number}: {shown(line)} is not valid Pajek") from None
+        raise InputError(f"line {number}: {short_repr(line)} is not valid Pajek") from None
 
 
 def _read_vertices(section: _Section) -> tuple[list[str], int]:

@@ -13,7 +13,7 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
-from ...errors import InputError, counted, shown
+from ...errors import InputError, count_with_noun, short_repr
 from ...population.network import Network
 from ...values.limits import FAST_CAPACITY, MIN_NODES
 
@@ -75,8 +75,8 @@ class RawEdges:
     def to_network(self, name: str, keeps_largest: bool = False) -> tuple[Network, list[str]]:
         """Return the cleaned network, and notes on what was set aside.
 
-        Raise `DisconnectedNetwork` if the network is not connected, unless `keeps_largest` is set. If `name`
-        is empty, the network is named after its hash.
+        Raise `DisconnectedNetwork` if the network is not connected, unless `keeps_largest` is set.
+        If `name` is empty, the network is named after its hash.
         """
         FAST_CAPACITY.admit(len(self.names))
         pairs = np.asarray(self.pairs, np.int64).reshape(-1, 2)
@@ -98,9 +98,9 @@ class RawEdges:
             kept = np.flatnonzero(component_of == sizes.argmax())
             whole, network = network, network.part(kept, name)
             set_aside.append(
-                f"{counted(whole.sites - network.sites, 'node')} and"
-                f" {counted(whole.edge_count - network.edge_count, 'edge')} outside the largest of"
-                f" {len(sizes):,} pieces"
+                f"{count_with_noun(whole.sites - network.sites, 'node')} and"
+                f" {count_with_noun(whole.edge_count - network.edge_count, 'edge')} outside the"
+                f" largest of {len(sizes):,} pieces"
             )
         if network.sites < MIN_NODES:
             raise InputError(
@@ -129,13 +129,13 @@ class RawEdges:
         repeats = len(links) - arcs
         notes = []
         if both_ways:
-            notes.append(f"directions ({counted(both_ways, 'edge')} ran both ways)")
+            notes.append(f"directions ({count_with_noun(both_ways, 'edge')} ran both ways)")
         elif self.is_directed:
             notes.append("directions")
         if loops:
-            notes.append(counted(loops, "self-loop"))
+            notes.append(count_with_noun(loops, "self-loop"))
         if repeats:
-            notes.append(counted(repeats, "repeated edge"))
+            notes.append(count_with_noun(repeats, "repeated edge"))
         return notes
 
 
@@ -147,7 +147,7 @@ def _notes_on_weights(weights: Any) -> list[str]:
     if (weights < 0).any():
         notes.append("their signs")
     if zeros := int(np.count_nonzero(weights == 0)):
-        notes.append(f"{counted(zeros, 'edge')} of weight 0")
+        notes.append(f"{count_with_noun(zeros, 'edge')} of weight 0")
     return notes
 
 
@@ -156,7 +156,7 @@ def _describe_components(network: Network, sizes: Any) -> str:
     if len(sizes) > _MAX_LISTED:
         listed.append("…")
     return (
-        f"its {network.sites:,} nodes and {counted(network.edge_count, 'edge')} are in"
+        f"its {network.sites:,} nodes and {count_with_noun(network.edge_count, 'edge')} are in"
         f" {len(sizes):,} pieces, of {', '.join(listed)} nodes, and the game needs one connected"
         " piece"
     )
@@ -199,4 +199,4 @@ def check_matrix_shape(rows: int, columns: int) -> None:
 
 
 def unknown_node_error(name: Any) -> InputError:
-    return InputError(f"an edge ends at {shown(name)}, which is not among its nodes")
+    return InputError(f"an edge ends at {short_repr(name)}, which is not among its nodes")

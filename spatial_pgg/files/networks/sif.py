@@ -1,6 +1,6 @@
 """Read Cytoscape's SIF files, where a line holds a node, a kind of link, and the linked nodes."""
 
-from ...errors import InputError, shown
+from ...errors import InputError, short_repr
 from .edge_lists import edges_from_ends
 from .raw_edges import RawEdges
 from .rows import check_table_size
@@ -28,7 +28,9 @@ def read_sif(text: str) -> RawEdges | None:
     ends: list[str] = []
     for number, (node, *rest) in cells.items():
         if len(rest) == 1:
-            raise InputError(f"line {number}: {shown(rows[number])} lacks a node or a kind of link")
+            raise InputError(
+                f"line {number}: {short_repr(rows[number])} lacks a node or a kind of link"
+            )
         nodes += node, *rest[1:]
         ends += (end for other in rest[1:] for end in (node, other))
     raw = edges_from_ends("SIF", ends, nodes)

@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from ...errors import InputError, counted, shown
+from ...errors import InputError, count_with_noun, short_repr
 from .adjacency_text import has_matrix_headings, read_adjacency_matrix, reject_broken_matrix
 from .cell_values import MISSING, is_numeric
 from .columns import DATE_OR_TIME, Column
@@ -67,7 +67,9 @@ def read_table(text: str, ending: str, chosen: Sequence[str] = ()) -> RawEdges:
     raw = matrix or _read_edge_list(rows, chosen)
     raw.skipped += titles
     if rows.hashtags:
-        raw.skipped.append(f"{counted(rows.hashtags, 'line')} beginning with #, as comments")
+        raw.skipped.append(
+            f"{count_with_noun(rows.hashtags, 'line')} beginning with #, as comments"
+        )
     return raw
 
 
@@ -156,7 +158,7 @@ def _drop_titles(rows: Rows) -> list[str]:
         title, *blanks = rows.cells[0]
         if blanks and (is_numeric(title) or any(title in row for row in rows.cells[1:])):
             break
-        titles.append(f"the line {shown(rows.pop_first()[0])}")
+        titles.append(f"the line {short_repr(rows.pop_first()[0])}")
     return titles
 
 
@@ -176,7 +178,7 @@ def _drop_counts(rows: Rows) -> list[str]:
             " it, or add the header 'source target' above it"
         )
     rows.pop_first()
-    return [f"the counts in the first line, {shown(' '.join(first))}"]
+    return [f"the counts in the first line, {short_repr(' '.join(first))}"]
 
 
 def _check_widths(rows: Rows, is_headed: bool) -> None:
@@ -204,7 +206,7 @@ def _check_ends(rows: Rows, ends: tuple[Column, Column]) -> None:
 
 
 def _missing_nodes_error(line: int, row: list[str]) -> InputError:
-    return InputError(f"line {line}: {shown(' '.join(row))} does not name two nodes")
+    return InputError(f"line {line}: {short_repr(' '.join(row))} does not name two nodes")
 
 
 def _check_names(rows: Rows, names: Any, ends: tuple[int, int]) -> None:
@@ -221,6 +223,6 @@ def _check_names(rows: Rows, names: Any, ends: tuple[int, int]) -> None:
         lines = [number for number, row in numbered for end in ends if row[end] == name]
         if lines and (MISSING.match(name) or len(lines) == 1):
             raise InputError(
-                f"line {lines[0]}: {shown(name)} looks like a missing value or a typo, and not like"
-                " the other nodes; correct the line, or rename the node"
+                f"line {lines[0]}: {short_repr(name)} looks like a missing value or a typo, and"
+                " not like the other nodes; correct the line, or rename the node"
             )

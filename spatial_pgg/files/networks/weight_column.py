@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from ...errors import InputError, counted, shown
+from ...errors import InputError, count_with_noun, short_repr
 from .columns import Column, UnclearColumns
 from .node_columns import is_row_index, largest_component_size, shown_first_row
 from .raw_edges import WEIGHT_NAMES
@@ -26,7 +26,7 @@ class WeightColumn(NamedTuple):
 def use_as_tie(column: Column) -> WeightColumn:
     """Return the column as weights, where both 0 and a missing value mean that there is no edge."""
     if column.numbers is None:
-        cells = ", ".join(map(shown, column.distinct[:3]))
+        cells = ", ".join(map(short_repr, column.distinct[:3]))
         raise InputError(f"the tie must be a number, yes or no, but {column.label} has {cells}")
     return WeightColumn(column, np.nan_to_num(column.numbers))
 
@@ -67,7 +67,9 @@ def notes_on_unused_zeros(columns: list[Column]) -> list[str]:
     """Return a note on the first unused column whose zeros might have meant "no edge"."""
     for column in filter(_may_be_a_tie, columns):
         if rows := int(np.count_nonzero(column.numbers == 0)):
-            return [f"the 0 of {column.label} in {counted(rows, 'row')} (still read as edges)"]
+            return [
+                f"the 0 of {column.label} in {count_with_noun(rows, 'row')} (still read as edges)"
+            ]
     return []
 
 

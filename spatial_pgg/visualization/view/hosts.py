@@ -6,7 +6,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Self
 
-from ...errors import refusal
+from ...errors import invalid_value
 
 # A proxy adds one of these. A web page cannot add any to a websocket, which alone carries data.
 _PROXY_HEADER = re.compile(r"forwarded|via|x-real-ip|x-forwarded-.+")
@@ -53,7 +53,7 @@ def is_from_our_page(headers: Mapping[str, str]) -> bool:
 
 def _checked_name(name: str) -> str:
     if not re.fullmatch(r"[\w.-]+(:\d+)?", name.strip(), re.ASCII):
-        raise refusal("allow-host", name, "a name such as lab.example.org")
+        raise invalid_value("allow-host", name, "a name such as lab.example.org")
     return name_in(name)
 
 

@@ -10,9 +10,9 @@ import webbrowser
 from collections.abc import Iterable
 from typing import Any
 
-from ...errors import InputError, refusal, shown
+from ...errors import InputError, invalid_value, short_repr
 from ...files.networks import as_network, with_network
-from ...notices import announce
+from ...notices import flush_notices
 from ...values.checks import check_whole
 from .hosts import Hosts
 
@@ -59,7 +59,7 @@ def serve(
 
         our_app.source = None if model is None else ModelSource(model)
         our_app.network = as_network(network, OF_PAGE)
-        announce()
+        flush_notices()
         print("Starting; the first time, compiling takes some seconds.", flush=True)
         _compile({"network": our_app.network} if network else _WARMED[0])
 
@@ -90,7 +90,7 @@ def serve(
 def _checked_prefix(prefix: str) -> str:
     """Return the prefix with a slash before it and none after, or "" for the root."""
     if not re.fullmatch(r"[\w/.~%@+-]*", prefix, re.ASCII):
-        raise refusal("prefix", prefix, "a path such as /user/me/proxy/8765")
+        raise invalid_value("prefix", prefix, "a path such as /user/me/proxy/8765")
     return f"/{prefix.strip('/')}".rstrip("/")
 
 
@@ -103,7 +103,9 @@ def _listen(host: str, port: int) -> socket.socket:
     except (OSError, TypeError) as error:
         if getattr(error, "errno", None) == errno.EADDRINUSE:
             raise InputError(f"port {port} is in use; choose another with --port") from None
-        raise InputError(f"cannot listen on host {shown(host)}, port {port}: {error}") from None
+        raise InputError(
+            f"cannot listen on host {short_repr(host)}, port {port}: {error}"
+        ) from None
 
 
 def _compile(*settings: dict[str, Any]) -> None:

@@ -9,7 +9,7 @@ from urllib.parse import parse_qsl
 import numpy as np
 
 from ....custom.failures import explained
-from ....errors import InputError, shown
+from ....errors import InputError, short_repr
 from ....files.networks.columns import UnclearColumns
 from ....files.networks.detect_format import parse_network
 from ....files.networks.raw_edges import DisconnectedNetwork
@@ -69,7 +69,7 @@ class Lab:
                     scene, self.note = scene_from_link(link, with_presets(opening, model), model)
                     self.scene, self.run = scene, Run(scene)
         if name and not lesson:
-            self.note = f"There is no lesson {shown(name)}; the Lessons tab has them all."
+            self.note = f"There is no lesson {short_repr(name)}; the Lessons tab has them all."
         self.request = Request.default(self.scene)
 
     @property

@@ -9,7 +9,7 @@ from urllib.parse import parse_qsl, urlencode
 import numpy as np
 
 from ....custom.description import CustomModel
-from ....errors import InputError, refusal, shown
+from ....errors import InputError, invalid_value, short_repr
 from ....parameters import ALWAYS_IN_KEY, LATTICE_NAMES, SWEEPABLE
 from ....population import site_count
 from ....population.named_networks import is_named
@@ -63,7 +63,7 @@ def scene_from_link(
     unknown = [key for key in given if key not in (*names, "v", "pattern", "lesson", "given")]
     try:
         if (version := given.pop("v", FORMATS[0])) not in FORMATS:
-            raise refusal("v", version, "1 or 2, the link formats that this release reads")
+            raise invalid_value("v", version, "1 or 2, the link formats that this release reads")
         if "given" in given and given["given"] != getattr(opening.get("network"), "digest", None):
             raise InputError(
                 "its network was uploaded, and a link cannot carry one; upload it here"
@@ -76,7 +76,11 @@ def scene_from_link(
     except InputError as error:
         note = f"The link was not understood, so these are the defaults: {error}."
         return Scene.of(model=model, **opening), note
-    note = f"The link's {shown(unknown[0])} means nothing here, and was ignored." if unknown else ""
+    note = (
+        f"The link's {short_repr(unknown[0])} means nothing here, and was ignored."
+        if unknown
+        else ""
+    )
     return scene, note
 
 
@@ -99,6 +103,8 @@ def _unpacked(text: str, scene: Scene) -> Pattern:
     except ValueError:
         packed = b""
     if len(packed) != math.ceil(sites / 8):
-        raise refusal("pattern", text, f"a whole pattern of {sites:,} sites as this page writes it")
+        raise invalid_value(
+            "pattern", text, f"a whole pattern of {sites:,} sites as this page writes it"
+        )
     cells = np.unpackbits(np.frombuffer(packed, np.uint8), count=sites).tobytes()
     return Pattern(scene.point.size or sites, cells)

@@ -8,7 +8,7 @@ from typing import Any
 
 from ....custom.description import CustomModel
 from ....engines import MESA
-from ....errors import InputError, refusal
+from ....errors import InputError, invalid_value
 from ....experiments.points import one_point
 from ....files.networks import as_network
 from ....files.numbers import is_number, parse_number
@@ -143,7 +143,7 @@ class Scene:
     def with_preset(self, name: str) -> "Scene":
         """A preset of one weight leaves the other, and so ends their link."""
         if (sets := self.presets().get(name)) is None:
-            raise refusal("preset", name, "one that is on offer")
+            raise invalid_value("preset", name, "one that is on offer")
         weights = {} if "w" in sets else {"w_l": self.point.w_l, "w_r": self.point.w_r}
         return self.changed(**weights | sets)
 
@@ -165,5 +165,5 @@ def _on_the_page(network: Any) -> Network | None:
     if network is None or network in ("", LATTICE):
         return None
     if not isinstance(network, Network) and not family_of(str(network)):
-        raise refusal("network", network, f"one of {', '.join(map(usage, FAMILIES))}")
+        raise invalid_value("network", network, f"one of {', '.join(map(usage, FAMILIES))}")
     return as_network(network, OF_PAGE)
