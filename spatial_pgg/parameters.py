@@ -27,7 +27,7 @@ ALWAYS_IN_KEY = ("size", "neighborhood", "r", "w_l", "w_r", "delta", "cost", "in
 LATTICE_NAMES = ("size", "neighborhood")
 
 
-def declared(kind: type[Parameter], **declaration: Any) -> Any:
+def declare(kind: type[Parameter], **declaration: Any) -> Any:
     return field(default=declaration["default"], metadata={"as": kind(**declaration)})
 
 
@@ -38,7 +38,7 @@ class Parameters:
     On a network, `size` and `neighborhood` are None, and so is `w_l` for equal shares.
     """
 
-    size: int = declared(
+    size: int = declare(
         Side,
         default=MODEL_SIZE,
         low=MIN_SIZE,
@@ -49,7 +49,7 @@ class Parameters:
         help="The lattice holds L × L players, and its opposite edges are joined.",
         live=False,
     )
-    neighborhood: str = declared(
+    neighborhood: str = declare(
         Choice,
         default="von_neumann",
         titles=NEIGHBORHOOD_TITLE,
@@ -57,7 +57,7 @@ class Parameters:
         help="A player has 4 neighbours (von Neumann), or 8 with the diagonal ones (Moore).",
         live=False,
     )
-    r: float = declared(
+    r: float = declare(
         Number,
         default=4.0,
         low=0,
@@ -67,7 +67,7 @@ class Parameters:
         label="synergy factor",
         help="What cooperators pay into a group is multiplied by r, then shared out.",
     )
-    w_l: float = declared(
+    w_l: float = declare(
         Number,
         default=None,  # equal shares, which depend on the neighbourhood
         low=0,
@@ -76,7 +76,7 @@ class Parameters:
         label="organiser's share",
         help="The part of a group's goods that its organiser keeps. Left out, shares are equal.",
     )
-    w_r: float = declared(
+    w_r: float = declare(
         Number,
         default=0.0,
         low=0,
@@ -85,7 +85,7 @@ class Parameters:
         label="self-confidence",
         help="The weight that a player gives to itself when it chooses whom to copy.",
     )
-    delta: float = declared(
+    delta: float = declare(
         Number,
         default=0.01,
         low=0,
@@ -96,7 +96,7 @@ class Parameters:
         help="How much earnings count when players choose whom to copy. At 0 they do not count."
         " For the Fermi rule, δ is 1/K.",
     )
-    cost: float = declared(
+    cost: float = declare(
         Number,
         default=1.0,
         low=1 / MAX_FACTOR,
@@ -105,7 +105,7 @@ class Parameters:
         label="cost of cooperating",
         help="What a cooperator pays into each of its groups.",
     )
-    initial: str | float | Pattern = declared(
+    initial: str | float | Pattern = declare(
         Start,
         default="random",
         label="start",
@@ -113,7 +113,7 @@ class Parameters:
         " or a pattern from a file.",
         live=False,
     )
-    network: "Network | None" = declared(
+    network: "Network | None" = declare(
         Graph,
         default=None,
         label="network",
@@ -121,7 +121,7 @@ class Parameters:
         " ring(50), star(50), complete(50) or scale_free(1000, 4).",
         live=False,
     )
-    rule: str = declared(
+    rule: str = declare(
         Choice,
         default=DEATH_BIRTH.name,
         titles={name: rule.title for name, rule in RULES.items()},
@@ -130,7 +130,7 @@ class Parameters:
         help=" ".join(rule.description for rule in RULES.values()),
         live=False,
     )
-    income: str = declared(
+    income: str = declare(
         Choice,
         default="averaged",
         titles={"averaged": "averaged", "summed": "summed"},
@@ -139,7 +139,7 @@ class Parameters:
         help="A player's payoff is averaged over its groups, as in the paper, or summed.",
         live=False,
     )
-    mutation: float = declared(
+    mutation: float = declare(
         Number,
         default=0.0,
         low=0,
@@ -236,7 +236,7 @@ def parameters_among(arguments: Mapping[str, Any]) -> dict[str, Any]:
     return {name: value for name, value in arguments.items() if name in SWEEPABLE}
 
 
-def linked_weights(values: Mapping[str, Any]) -> dict[str, Any]:
+def expand_common_weight(values: Mapping[str, Any]) -> dict[str, Any]:
     """The values that were given, with `w` spelled out as `w_l` and `w_r`."""
     given = {name: value for name, value in values.items() if value is not None}
     if "w" not in given:
@@ -248,7 +248,7 @@ def linked_weights(values: Mapping[str, Any]) -> dict[str, Any]:
     return {**given, "w_l": w, "w_r": w}
 
 
-def refuse_lattice_names(size: Any, neighborhood: Any) -> None:
+def reject_lattice_settings(size: Any, neighborhood: Any) -> None:
     for name, value in zip(LATTICE_NAMES, (size, neighborhood), strict=True):
         if value is not None:
             raise InputError(f"{name} belongs to the lattice; with a network, leave it out")
@@ -275,7 +275,7 @@ def _on_a_lattice(
 
 
 def _on_a_network(network: "Network", size: Any, neighborhood: Any, initial: Any) -> dict[str, Any]:
-    refuse_lattice_names(size, neighborhood)
+    reject_lattice_settings(size, neighborhood)
     if initial == "cluster":
         raise InputError(
             "initial 'cluster' is a square on the lattice; on a network use 'random', 'single', a"

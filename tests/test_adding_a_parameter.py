@@ -10,7 +10,7 @@ import pytest
 
 import spatial_pgg
 
-DECLARATION = """    bonus: float = declared(Number, default=0.0, low=0, high=9, label="bonus")
+DECLARATION = """    bonus: float = declare(Number, default=0.0, low=0, high=9, label="bonus")
     own: tuple["""
 USES = """
 from pathlib import Path

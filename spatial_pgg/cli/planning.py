@@ -10,10 +10,10 @@ from ..engines import MESA
 from ..errors import InputError, invalid_value
 from ..experiments.plan import Plan, make_plan, model_for, own_declared
 from ..experiments.storage.results import recall_theory_in
-from ..files.experiment import overridden, read_experiment
+from ..files.experiment import apply_flags, read_experiment
 from ..files.output import as_path
 from ..files.points import read_points
-from ..files.settings import parse_own
+from ..files.settings import parse_custom_parameter
 from ..paper.printed_values import WEIGHTS
 from ..parameters import Parameters
 from ..values.kinds import Parameter
@@ -33,7 +33,7 @@ def planned(flags: dict[str, Any], shows_reporters: bool) -> tuple[Plan, dict[st
             return _declared(model)
 
         from_file = read_experiment(path, own_of)
-    settings = overridden(from_file, flags | {"own": own_values(model, flags)})
+    settings = apply_flags(from_file, flags | {"own": own_values(model, flags)})
     if isinstance(settings.get("points"), str | Path):
         file = Path(os.path.expanduser(settings["points"]))  # noqa: PTH111  (Path's may raise)
         settings["points"] = read_points(file, _declared(model))
@@ -69,7 +69,7 @@ def own_values(model: type | None, flags: dict[str, Any]) -> dict[str, list[Any]
     if (custom := model_for(MESA, model)) is None:
         raise InputError("set is for the parameters of your own model; name that with --model")
     declared = own_declared(custom, texts)
-    return {name: parse_own(declared[name], text) for name, text in texts.items()}
+    return {name: parse_custom_parameter(declared[name], text) for name, text in texts.items()}
 
 
 def try_out(model: CustomModel, point: Parameters, shows_reporters: bool) -> None:

@@ -7,7 +7,7 @@ from ..experiments.storage.results import FIGURE, FIGURE_FORMATS, stored_sweep
 from ..experiments.table import make_table
 from ..files.output import as_path, writable_folder
 from ..visualization.saving import save_figure
-from ..visualization.sweep_figure import fixation_figure
+from ..visualization.sweep_figure import sweep_figure
 
 
 def run(settings: dict[str, Any]) -> None:
@@ -25,7 +25,7 @@ def run(settings: dict[str, Any]) -> None:
         if suffix not in FIGURE_FORMATS:
             raise invalid_value("format", suffix, "png, svg or pdf")
     plan, ledger, *_ = stored_sweep(settings["folder"])
-    figure = fixation_figure(make_table(plan, ledger), plan.networks)
+    figure = sweep_figure(make_table(plan, ledger), plan.networks)
     for path in paths:
         writable_folder(path.parent)
         save_figure(figure, path)

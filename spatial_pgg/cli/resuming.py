@@ -11,7 +11,7 @@ from ..experiments.workers.cluster import connect
 from ..experiments.workers.opening import open_pool
 from ..experiments.workers.pool import Pool
 from ..experiments.workers.process import keep_progress_bars_in_process
-from ..files.output import as_path, fresh_folder
+from ..files.output import as_path, make_results_folder
 from ..files.shell import command_line
 
 
@@ -24,7 +24,7 @@ def executor_of(settings: dict[str, Any]) -> Iterator[Any]:
 
 
 def folder_of(job: str, settings: dict[str, Any]) -> Path:
-    return as_path("out", settings["out"]) if "out" in settings else fresh_folder(job)
+    return as_path("out", settings["out"]) if "out" in settings else make_results_folder(job)
 
 
 @contextmanager

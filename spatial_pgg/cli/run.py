@@ -64,7 +64,7 @@ def run(settings: dict[str, Any]) -> None:
     }
     if point.network:
         record["networks"] = {point.network.name: point.network.record()}
-    record["versions"] = output.with_versions()
+    record["versions"] = output.version_history()
     output.write_json(folder / RECORD, record)
 
     one = SingleRun(point, engine, seed, custom)

@@ -5,7 +5,7 @@ from typing import Any
 from ..errors import InputError
 from ..experiments.storage.results import FIGURE, FIGURE_FORMATS, RECORD, TABLE
 from ..experiments.sweep import sweep_into
-from ..visualization.summary import summary
+from ..visualization.summary import summarize
 from .planning import planned
 from .resuming import resumable
 
@@ -18,12 +18,12 @@ def run(settings: dict[str, Any]) -> None:
         table = sweep_into(folder, plan, pool, progress=True)
 
         from ..visualization.saving import save_figure
-        from ..visualization.sweep_figure import fixation_figure  # Matplotlib would delay the start
+        from ..visualization.sweep_figure import sweep_figure  # Matplotlib would delay the start
 
-        figure = fixation_figure(table, plan.networks)
+        figure = sweep_figure(table, plan.networks)
         for suffix in FIGURE_FORMATS:
             path = folder / f"{FIGURE}.{suffix}"
             if suffix == "png" or path.exists():  # one that `pgg plot` drew would now be stale
                 save_figure(figure, path)
-    print(summary(table))
+    print(summarize(table))
     print(f"\nSaved in {folder}: {TABLE}, {RECORD}, {FIGURE}.png")

@@ -8,7 +8,7 @@ from typing import Any
 from ..errors import InputError
 from ..files.networks import as_network
 from ..notices import flush_notices
-from ..parameters import FROZEN_NOTE, Parameters, linked_weights
+from ..parameters import FROZEN_NOTE, Parameters, expand_common_weight
 from ..theory.weak_selection import Theory, predicted_fixation
 from ..values.limits import MAX_POINTS, MAX_SIZE, MODEL_SIZE, THEORY_CAPACITY
 from ..visualization.labels import describe
@@ -23,7 +23,7 @@ def run(settings: dict[str, Any]) -> None:
     if "network" in settings:
         settings["network"] = [as_network(each, THEORY_CAPACITY) for each in settings["network"]]
     answers = [
-        _answer(linked_weights(dict(zip(settings, combination, strict=True))))
+        _answer(expand_common_weight(dict(zip(settings, combination, strict=True))))
         for combination in itertools.product(*settings.values())
     ]
     flush_notices()

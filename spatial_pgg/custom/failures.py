@@ -14,7 +14,7 @@ _NUMBER_RULES = ("goods", "share", "payoff", "fitness")
 
 
 @contextmanager
-def users_code(model: type | None) -> Iterator[None]:
+def explaining_errors(model: type | None) -> Iterator[None]:
     """Attach a one-line explanation to any error in the block, as `error.users_line`.
 
     The error keeps its type, and the attribute survives being pickled by a worker. Nothing is
@@ -24,14 +24,14 @@ def users_code(model: type | None) -> Iterator[None]:
         yield
     except Exception as error:
         if model is not None and not hasattr(error, "users_line"):
-            line = explained(error) or f"{model.__name__}: {_cause(error)}"
+            line = explain_error(error) or f"{model.__name__}: {_cause(error)}"
             error.users_line = line  # type: ignore[attr-defined]
             if not isinstance(error, InputError):
                 error.add_note(line)
         raise
 
 
-def explained(error: BaseException) -> str | None:
+def explain_error(error: BaseException) -> str | None:
     """Return the error with the user's file and line, or None if no such line is involved."""
     if isinstance(error, SyntaxError) and error.filename and error.lineno:
         text = f": {error.text.strip()}" if error.text else ""

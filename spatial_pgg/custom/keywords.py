@@ -8,7 +8,7 @@ from contextlib import suppress
 from typing import Any, Literal, get_args, get_origin
 
 from ..ownership.edits import is_built_in_class
-from ..ownership.overrides import is_ours
+from ..ownership.overrides import is_built_in
 from ..parameters import ALWAYS_IN_KEY, DECLARED
 from ..values.custom_kinds import Boolean, LiteralChoice, Quantity, Text, Untyped, is_plain
 from ..values.kinds import Parameter
@@ -36,7 +36,7 @@ def own_keywords(model: type) -> dict[str, tuple[inspect.Parameter, Any]]:
     for cls in model.__mro__:
         if (constructor := vars(cls).get("__init__")) is None:
             continue
-        if is_ours(constructor):
+        if is_built_in(constructor):
             break
         arguments = list(inspect.signature(constructor).parameters.values())[1:]
         for argument in arguments:

@@ -14,7 +14,7 @@ from typing import Any
 from ..errors import InputError, short_repr
 from ..files.text import decode, read_bytes
 from ..ownership.origins import users_modules
-from .failures import explained
+from .failures import explain_error
 
 MAX_FILE_BYTES = 1_000_000
 MODULE = "pgg_model"  # the name under which the user's file runs
@@ -112,7 +112,7 @@ def _run_as_module(text: str, file: str) -> ModuleType:
     try:
         exec(compile(text, file, "exec", dont_inherit=True), vars(module))
     except (Exception, SystemExit) as error:
-        raise InputError(explained(error) or f"{Path(file).name}: {error}") from None
+        raise InputError(explain_error(error) or f"{Path(file).name}: {error}") from None
     finally:
         sys.dont_write_bytecode = dont_write_bytecode
         _helper_modules.update(users_modules() - before)

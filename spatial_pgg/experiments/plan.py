@@ -13,7 +13,7 @@ from ..custom.description import CustomModel, Description
 from ..engines import MESA, engine_named
 from ..engines.interface import Block, Engine, Following
 from ..errors import InputError, UnknownParameter, closest_name, short_repr
-from ..ownership.edits import marks_of_edits, notes_on_ignored_edits
+from ..ownership.edits import comparable_edits, notes_on_ignored_edits
 from ..parameters import ALWAYS_IN_KEY, DECLARED, SWEEPABLE, Parameters
 from ..population.network import Network
 from ..values.checks import check_seed, check_whole
@@ -43,7 +43,7 @@ class Plan:
     mentioned: set[str] = field(default_factory=set)  # parameters to show, even at their defaults
     notes: tuple[str, ...] = ()  # on the rules, known before any run
     findings: frozenset[str] = frozenset()  # for stored runs whose format could not hold them
-    edits: Mapping[str, str] = field(default_factory=marks_of_edits)  # of agents.py and model.py
+    edits: Mapping[str, str] = field(default_factory=comparable_edits)  # of agents.py and model.py
     repeats: bool = True  # the model makes the same runs from the same seed
 
     @cached_property

@@ -14,7 +14,7 @@ from ..custom.description import CustomModel
 from ..custom.presets import Presets
 from ..errors import InputError, closest_name, invalid_value, short_repr
 from ..files.networks import as_network, with_network
-from ..parameters import DECLARED, DISPLAY_ORDER, SWEEPABLE, Parameters, linked_weights
+from ..parameters import DECLARED, DISPLAY_ORDER, SWEEPABLE, Parameters, expand_common_weight
 from ..population import population_of
 from ..population.network import Network
 from ..theory.weak_selection import r_star_at, transition_width
@@ -73,7 +73,7 @@ def one_point(
     largest: Capacity = FAST_CAPACITY,
     default_size: int = MODEL_SIZE,
 ) -> Parameters:
-    given = linked_weights(values)
+    given = expand_common_weight(values)
     theirs = {name: given.pop(name) for name in own if name in given}
     point = Parameters.checked(default_size=default_size, **with_network(given, largest))
     return point.with_own(theirs, own)

@@ -12,7 +12,7 @@ import pandas as pd
 
 from ..engines.interface import Block, Engine, Outcomes, StopFlag, check_stop
 from ..errors import OUT_OF_MEMORY, InputError, WorkError
-from ..files.output import versions_here
+from ..files.output import current_versions
 from ..parameters import Parameters
 from ..population import site_count
 from ..population.starts import initial_share
@@ -116,7 +116,7 @@ def run_block(engine: Engine, block: Block, stop: StopFlag) -> Computed:
     else:  # ρ itself, which is the drift estimate of infinitely many runs
         drift = Fraction(answer) - Fraction(initial_share(block.point))
         tally = Tally(runs=1, drift=drift, totals={"steps": 0})
-    return Computed(tally, rows, versions_here(), time.perf_counter() - began)
+    return Computed(tally, rows, current_versions(), time.perf_counter() - began)
 
 
 def run_missing(plan: Plan, ledger: Ledger, pool: Pool) -> Generator[Finished | None, None, None]:

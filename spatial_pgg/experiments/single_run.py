@@ -77,7 +77,7 @@ class SingleRun:
     def _frame(self) -> Frame:
         strategies, links = self.stepper.strategies, self.stepper.links
         if self.point.network:
-            links = links and links.part(self.drawn, "part")
+            links = links and links.subnetwork(self.drawn, "part")
             return Frame(self.steps, strategies[self.drawn].astype(np.uint8), links)
         every = -(-self.point.size // FRAME_SIDE)
         return Frame(self.steps, strategies[::every, ::every].astype(np.uint8), None)

@@ -9,7 +9,7 @@ from typing import Any
 
 import pandas as pd
 
-from ..ownership.findings import notes_on
+from ..ownership.findings import notes_for_point
 from ..theory.weak_selection import r_star_at
 from ..values.limits import MAX_NODES_OF_THEORY
 from . import caveats
@@ -108,7 +108,9 @@ def warn_of_notes(table: pd.DataFrame) -> pd.DataFrame:
 
 def notes_on_runs(tallies: Iterable[Tally]) -> list[str]:
     """Return what the runs of a user's model give cause to say, from a tally for each point."""
-    return sorted({note for each in tallies for note in notes_on(each.doubts, each.findings)})
+    return sorted(
+        {note for each in tallies for note in notes_for_point(each.doubts, each.findings)}
+    )
 
 
 def _notes(plan: Plan, results: list[PointResult], is_off_center: bool) -> Iterator[str]:

@@ -12,7 +12,7 @@ from ..parameters import SWEEPABLE
 from ..values.kinds import Parameter
 from ..values.limits import MAX_POINTS
 from .numbers import reject_thousands_dots
-from .settings import is_count, nearest_setting, parse_own, parse_setting
+from .settings import is_count, nearest_setting, parse_custom_parameter, parse_setting
 from .text import UNREADABLE, decode, read_bytes
 
 FORMAT = 1
@@ -117,7 +117,9 @@ def _parse_settings(
         name = key.replace("-", "_")
         if name in own:
             values = (
-                parse_own(own[name], value) if isinstance(value, str) else _with_plain_floats(value)
+                parse_custom_parameter(own[name], value)
+                if isinstance(value, str)
+                else _with_plain_floats(value)
             )
             settings.setdefault("own", {})[name] = values
             continue
@@ -185,7 +187,7 @@ def _with_plain_floats(value: Any) -> Any:
     return float(value) if isinstance(value, _FloatWithText) else value
 
 
-def overridden(settings: dict[str, Any], flags: dict[str, Any]) -> dict[str, Any]:
+def apply_flags(settings: dict[str, Any], flags: dict[str, Any]) -> dict[str, Any]:
     """Return a file's settings, overridden by the flags from the command line.
 
     The flag `w` replaces both of the file's weights. If a flag sets only `w_l` or `w_r`, the file's

@@ -26,17 +26,17 @@ _LIBRARIES = ("spatial-pgg", "mesa", "numpy", "pandas", "scipy", "numba")
 
 
 @cache
-def versions_here() -> dict[str, str]:
+def current_versions() -> dict[str, str]:
     """Return the versions of Python and of the main libraries in this process."""
     return {"python": platform.python_version()} | {name: version(name) for name in _LIBRARIES}
 
 
-def with_versions(earlier: Iterable[dict[str, str]] = ()) -> list[dict[str, str]]:
+def version_history(earlier: Iterable[dict[str, str]] = ()) -> list[dict[str, str]]:
     """Return the sets of versions that worked on a result earlier, then the current set.
 
     The current set appears only once, even if it is among the earlier ones.
     """
-    now = versions_here()
+    now = current_versions()
     return [used for used in earlier if used != now] + [now]
 
 
@@ -65,13 +65,13 @@ def as_path(name: str, value: Any) -> Path:
     return path
 
 
-def fresh_folder(job: str) -> Path:
+def make_results_folder(job: str) -> Path:
     """Create and return a new folder under results/, named after the job and the time."""
     stem = f"{job}-{time.strftime('%Y%m%d-%H%M%S')}"
     writable_folder(Path("results"))
     for attempt in itertools.count(1):
         folder = Path("results", stem if attempt == 1 else f"{stem}-{attempt}")
-        with explaining_failure(folder), suppress(FileExistsError):
+        with reporting_write_errors(folder), suppress(FileExistsError):
             folder.mkdir()
             break
     return folder
@@ -95,7 +95,7 @@ def refuse_to_overwrite(folder: Path, names: Iterable[str]) -> None:
 
 
 @contextmanager
-def explaining_failure(path: Path | str) -> Iterator[None]:
+def reporting_write_errors(path: Path | str) -> Iterator[None]:
     """Turn an OSError from writing `path`, such as a full disk, into a one-line WorkError."""
     try:
         yield
@@ -104,14 +104,14 @@ def explaining_failure(path: Path | str) -> Iterator[None]:
 
 
 @contextmanager
-def replacing(path: Path) -> Iterator[Path]:
+def atomic_write(path: Path) -> Iterator[Path]:
     """Yield a temporary path to write to, and move that file to `path` once it is complete.
 
     If the `with` block raises, the temporary file is removed and `path` is left as it was.
     """
     temporary = path.with_name(f".{path.stem}.draft{path.suffix}")
     try:
-        with explaining_failure(path):
+        with reporting_write_errors(path):
             temporary.unlink(missing_ok=True)
             yield temporary
             with temporary.open("r+b") as file:
@@ -123,13 +123,13 @@ def replacing(path: Path) -> Iterator[Path]:
 
 
 def write_text(path: Path, text: str) -> None:
-    with replacing(path) as temporary:
+    with atomic_write(path) as temporary:
         temporary.write_bytes(text.encode())
 
 
 def write_csv(path: Path, table: Any) -> None:
     """Write a DataFrame as CSV, a chunk of rows at a time to limit the memory used."""
-    with replacing(path) as temporary, temporary.open("wb") as file:
+    with atomic_write(path) as temporary, temporary.open("wb") as file:
         for first in range(0, max(len(table), 1), _ROWS_AT_ONCE):
             part = table.iloc[first : first + _ROWS_AT_ONCE]
             file.write(csv_text(part, header=first == 0).encode())

@@ -17,7 +17,7 @@ from ..values.custom_kinds import Boolean, LiteralChoice, Quantity, Text
 from ..values.kinds import Choice, Graph, Number, Parameter
 from ..values.limits import MAX_POINTS
 from .numbers import parse_number, reject_thousands_dots
-from .settings import ALIASES, nearest_setting, parse_own, parse_setting
+from .settings import ALIASES, nearest_setting, parse_custom_parameter, parse_setting
 from .text import UNREADABLE, decode, read_bytes
 
 MAX_BYTES = 20_000_000
@@ -167,7 +167,7 @@ def _parse_value(parameter: Parameter, cell: str, separator: str, folder: Path) 
     if parameter is SWEEPABLE.get(name):
         values = parse_setting(name, cell, folder)
     else:
-        values = parse_own(parameter, cell)
+        values = parse_custom_parameter(parameter, cell)
     if len(values) != 1:
         raise InputError(f"{name} must be one value in each row, not {short_repr(cell)}")
     return parameter.check(values[0])

@@ -75,7 +75,7 @@ def parse_setting(name: str, text: str, folder: Path = Path()) -> Any:
     return parse_number(name, text) if name in _NUMERIC_OPTIONS else text
 
 
-def parse_own(parameter: Parameter, text: str) -> list[Any]:
+def parse_custom_parameter(parameter: Parameter, text: str) -> list[Any]:
     """Return the list of values that the text gives to a parameter of a user's model."""
     if isinstance(parameter, Quantity):
         if parameter.whole:

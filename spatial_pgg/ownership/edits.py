@@ -66,7 +66,7 @@ def edits() -> dict[str, Any]:
     return found
 
 
-def marks_of_edits() -> dict[str, str]:
+def comparable_edits() -> dict[str, str]:
     """Return `edits()` with strings for all values, so that two processes can compare them."""
     return {name: edit if isinstance(edit, str) else "assigned" for name, edit in edits().items()}
 

@@ -21,7 +21,7 @@ class Finding(StrEnum):
     OWN_START_OR_MUTATION = "the model passed us another start or mutation"
 
 
-# `notes_on` looks for this exact text among stored doubts, so the text must not change.
+# `notes_for_point` looks for this exact text among stored doubts, so the text must not change.
 ASSUMED_OVER = (
     "Runs of this rule were ended once no strategy had changed for a while, on the assumption that"
     " none ever would. If it has a late or rare event, the results are wrong. To settle it, give"
@@ -38,7 +38,7 @@ def were_ended_too_early(findings: Collection[str]) -> bool:
     return Finding.LEFT_UNIFORM in findings and Finding.END_WAS_ASSUMED in findings
 
 
-def notes_on(doubts: Collection[str], findings: Collection[str]) -> set[str]:
+def notes_for_point(doubts: Collection[str], findings: Collection[str]) -> set[str]:
     """Return the notes for one point (a set of parameter values), given what all its runs gave."""
     if were_ended_too_early(findings):
         return (set(doubts) - {ASSUMED_OVER}) | {ENDED_TOO_EARLY}

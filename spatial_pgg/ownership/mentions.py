@@ -16,7 +16,7 @@ from typing import Any, NamedTuple
 
 from .edits import RULE_FILES
 from .origins import is_users_module
-from .overrides import is_ours
+from .overrides import is_built_in
 from .source import nested_code
 
 MAX_OBJECTS = 5000  # The search gives up after this many objects.
@@ -106,7 +106,7 @@ def users_functions(model: Any) -> list[FunctionType] | None:
         if not isinstance(value, FunctionType):
             waiting += _held_by(value, is_users)
             continue
-        if is_ours(value):
+        if is_built_in(value):
             continue
         # A decorator keeps the function that it wraps in its closure or in an attribute.
         waiting += [value.__closure__, vars(value)]

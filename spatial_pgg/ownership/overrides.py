@@ -25,7 +25,7 @@ def methods_switched_off(point: Parameters) -> frozenset[str]:
     return OPTIONAL_METHODS - in_use
 
 
-def is_ours(function: Any) -> bool:
+def is_built_in(function: Any) -> bool:
     """Return whether a function is part of this package, and has not been edited."""
     module = getattr(function, "__globals__", {}).get("__name__", "")
     return module.startswith("spatial_pgg.") and not is_edited(function.__qualname__)
@@ -35,7 +35,7 @@ def overrides(owner: Any, name: str) -> bool:
     """Return whether the method `name` of a class or an object is not the built-in one."""
     method = getattr(owner, name)
     function = getattr(method, "__func__", method)
-    return not (is_ours(function) and function.__name__ == name)
+    return not (is_built_in(function) and function.__name__ == name)
 
 
 def overridden_in(players: Sequence[Any], names: Sequence[str]) -> frozenset[str]:

@@ -18,7 +18,7 @@ from .overrides import (
     LEARNING_METHODS,
     MODEL_RULES,
     OPTIONAL_METHODS,
-    is_ours,
+    is_built_in,
     methods_switched_off,
 )
 
@@ -82,7 +82,7 @@ class _CallGraph:
     def usage(self, own_parameters: tuple[str, ...]) -> Usage:
         uncalled = frozenset(self._uncalled())
         read = self._read_by(self.reachable)
-        read_by_user = self._read_by([each for each in self.reachable if not is_ours(each)])
+        read_by_user = self._read_by([each for each in self.reachable if not is_built_in(each)])
         read_by_user |= {x for x in self._model.model_reporters.values() if isinstance(x, str)}
         idle = {name for name in _FIXED_SETTINGS if name in vars(self._model)} - read_by_user
         settings = (*_LIVE_SETTINGS, *_RULE_OPTIONS, *own_parameters)
@@ -127,7 +127,7 @@ class _CallGraph:
         names = set(mentions.read)
         if "payoffs" in names:
             names.add("payoff")
-        if is_ours(function):
+        if is_built_in(function):
             names -= methods_switched_off(self._model.made_with)
         yield from (("model", name) for name in names & MODEL_RULES)
         # In a method of the model, `self.step` means the model's step and not a player's.
@@ -157,7 +157,7 @@ class _CallGraph:
     def _read_by(self, functions: list[FunctionType]) -> set[str]:
         """Return the attributes that the functions read, skipping the built-in model's methods."""
         # The built-in `can_change` reads w_R and the mutation rate, but only to know when to stop.
-        rules = (x for x in functions if not (is_ours(x) and x in self._model_methods))
+        rules = (x for x in functions if not (is_built_in(x) and x in self._model_methods))
         return set().union(*(mentions_in(function.__code__).read for function in rules))
 
     def _is_used_by_constructor(self, setting: str) -> bool:
@@ -187,8 +187,8 @@ class _CallGraph:
         callers = [x for x in self.reachable if x in self._model_methods]
         callers = [x for x in callers if "take_turn" in mentions_in(x.__code__).read]
         is_own = "take_turn" in self._model._own_rules.of_players
-        has_built_in_caller = any(is_ours(caller) for caller in callers)
-        has_users_caller = any(not is_ours(caller) for caller in callers)
+        has_built_in_caller = any(is_built_in(caller) for caller in callers)
+        has_users_caller = any(not is_built_in(caller) for caller in callers)
         return is_own and has_built_in_caller and has_users_caller
 
 

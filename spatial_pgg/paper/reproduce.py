@@ -11,7 +11,7 @@ from typing import Any
 from ..errors import InputError, invalid_value
 from ..experiments.storage.results import locked
 from ..experiments.workers.pool import Pool
-from ..files.output import refuse_to_overwrite, with_versions, write_csv, write_json, write_text
+from ..files.output import refuse_to_overwrite, version_history, write_csv, write_json, write_text
 from ..values.checks import check_seed
 from ..visualization.saving import save_figure
 from . import figures
@@ -131,7 +131,7 @@ def _updated_record(path: Path, chosen: list[str], effort: str, seed: int | None
         "effort": effort,
         "seed": stored["seed"],
         "figures": [number for number in CAPTIONS if number in chosen + stored["figures"]],
-        "versions": with_versions(stored["versions"]),
+        "versions": version_history(stored["versions"]),
     }
 
 

@@ -245,7 +245,7 @@ def named_network(text: str, largest: Capacity = FAST_CAPACITY) -> Network:
         arguments = parse_arguments(text)
         sizes = [arguments[name] for name in FAMILIES[family].arguments]
         nodes, degree = FAMILIES[family].nodes_and_degree(*sizes)
-        largest.admit(nodes, math.ceil(nodes * degree / 2))
+        largest.check(nodes, math.ceil(nodes * degree / 2))
         spelled = [repr(size).removesuffix(".0") for size in sizes]
         if arguments.get("seed"):
             spelled.append(f"seed={arguments['seed']}")

@@ -85,7 +85,7 @@ class Network:
         """Return only the identity permutation. A network's other symmetries are not used."""
         return np.arange(self.sites)[None]
 
-    def part(self, numbers: NDArray[np.integer], name: str) -> Self:
+    def subnetwork(self, numbers: NDArray[np.integer], name: str) -> Self:
         """Return the subnetwork of the nodes with these numbers, and the edges among them."""
         kept = np.sort(numbers)
         return type(self)(name, self.adjacency[kept][:, kept], [self.names[n] for n in kept])

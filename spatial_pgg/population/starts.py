@@ -22,7 +22,7 @@ def given_start(point: Parameters) -> NDArray[np.uint8] | None:
     """
     if isinstance(point.initial, Pattern):
         return np.frombuffer(point.initial.cells, np.uint8).reshape(population_of(point).shape)
-    if point.initial not in ("single", "cluster") or has_drawn_founder(point):
+    if point.initial not in ("single", "cluster") or has_random_single_cooperator(point):
         return None
     side = _cluster_side(point)
     first = (point.size - side + 1) // 2
@@ -31,7 +31,7 @@ def given_start(point: Parameters) -> NDArray[np.uint8] | None:
     return strategies
 
 
-def has_drawn_founder(point: Parameters) -> bool:
+def has_random_single_cooperator(point: Parameters) -> bool:
     """Return whether the start is a single cooperator at a uniformly drawn node.
 
     On the lattice that cooperator is in the middle, but a network has no middle.
@@ -41,7 +41,7 @@ def has_drawn_founder(point: Parameters) -> bool:
 
 def draw_start(point: Parameters, rng: np.random.Generator) -> NDArray[np.uint8]:
     """Return the starting strategies for one run, with 1 for a cooperator."""
-    if has_drawn_founder(point):
+    if has_random_single_cooperator(point):
         strategies = np.zeros(site_count(point), np.uint8)
         strategies[rng.integers(site_count(point))] = 1
         return strategies

@@ -17,7 +17,7 @@ from ..files.networks import with_network
 from ..ownership.edits import notes_on_ignored_edits
 from ..parameters import Parameters
 from ..population import population_of, site_count
-from ..population.starts import given_start, has_drawn_founder, is_neutral, neutral_share
+from ..population.starts import given_start, has_random_single_cooperator, is_neutral, neutral_share
 from ..values.limits import EXACT_CAPACITY, EXPERIMENT_SIZE
 from .chain import Chain
 from .solving import MOST_CLASSES_TO_ELIMINATE, TOLERANCE, Vector, jump_matrix, solved
@@ -82,7 +82,7 @@ def _fixation(chain: Chain, point: Parameters, on_iteration: Callable[[], None])
     by_class = np.concatenate([[0.0], np.clip(fixation, 0, 1), [1.0]])
     if (given := given_start(point)) is not None:
         return float(by_class[chain.class_of(given.ravel() == 1)])
-    if has_drawn_founder(point):
+    if has_random_single_cooperator(point):
         founders = np.eye(site_count(point), dtype=bool)
         return float(by_class[list(map(chain.class_of, founders))].mean())
     return min(1.0, float(np.sum(chain.chances_at_random(neutral_share(point)) * by_class)))

@@ -9,7 +9,7 @@ import numpy as np
 
 from ..errors import InputError, invalid_value
 from ..files.networks import as_network, with_network
-from ..parameters import DECLARED, Parameters, check_neighborhood, refuse_lattice_names
+from ..parameters import DECLARED, Parameters, check_neighborhood, reject_lattice_settings
 from ..population import Population, population_of, site_count
 from ..population.lattice import Lattice
 from ..population.starts import initial_share
@@ -98,7 +98,7 @@ class Theory:
     def checked(cls, size: Any, neighborhood: Any, network: Any, rule: Any, income: Any) -> Self:
         rule, income = DECLARED["rule"].check(rule), DECLARED["income"].check(income)
         if network is not None:
-            refuse_lattice_names(size, neighborhood)
+            reject_lattice_settings(size, neighborhood)
         if not (isinstance(size, float) and size == math.inf):
             size = check_whole("size", MODEL_SIZE if size is None else size, MIN_SIZE, MAX_COUNT)
         population = as_network(network, THEORY_CAPACITY)

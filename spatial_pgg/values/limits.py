@@ -37,7 +37,7 @@ class Capacity(NamedTuple):
     nodes: int
     edges: int = MAX_EDGES
 
-    def admit(self, nodes: int, edges: int = 0) -> None:
+    def check(self, nodes: int, edges: int = 0) -> None:
         """Raise InputError if a network has too many nodes or edges."""
         for count, most, what in ((nodes, self.nodes, "nodes"), (edges, self.edges, "edges")):
             if count > most:

@@ -10,7 +10,7 @@ from matplotlib.colors import LinearSegmentedColormap, Normalize
 from matplotlib.figure import Figure
 
 from ..experiments.table import is_level
-from ..parameters import linked_weights
+from ..parameters import expand_common_weight
 from ..theory.weak_selection import r_star_at
 from .curves import is_incomplete, parameters_of, rho_title
 from .labels import COOPERATOR_COLOR, DEFECTOR_COLOR
@@ -115,7 +115,7 @@ def _draw_contour(axes: Axes, part: pd.DataFrame, values: dict[str, pd.Series]) 
     y_grid = _contour_grid(y, values[y])
 
     def r_star_for(x_value: float, y_value: float) -> float:
-        return r_star_at(replace(point, **linked_weights({x: x_value, y: y_value})))
+        return r_star_at(replace(point, **expand_common_weight({x: x_value, y: y_value})))
 
     r_star = np.array([[r_star_for(x_value, y_value) for x_value in x_grid] for y_value in y_grid])
     excess = point.r / r_star - 1  # Unlike r − r*, this stays finite where r* is infinite.

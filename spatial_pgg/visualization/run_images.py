@@ -13,7 +13,7 @@ from matplotlib.ticker import MaxNLocator
 from PIL import Image, ImageColor, ImageDraw
 
 from ..experiments.single_run import Frame, SingleRun
-from ..files.output import replacing
+from ..files.output import atomic_write
 from ..population.network import Network
 from .labels import COOPERATOR_COLOR, DEFECTOR_COLOR, describe, typeset
 from .network_layout import edges_to_draw, layout_of
@@ -70,7 +70,7 @@ def save_gif(run: SingleRun, path: Path) -> None:
         images = list(map(_lattice_image, frames))
     images = [_add_caption(image, frame) for image, frame in zip(images, frames, strict=True)]
     milliseconds = [80] * (len(images) - 1) + [1500]  # The animation pauses on its last frame.
-    with replacing(path) as draft:
+    with atomic_write(path) as draft:
         images[0].save(
             draft, save_all=True, append_images=images[1:], duration=milliseconds, loop=0
         )
@@ -98,7 +98,7 @@ def _network_painter(run: SingleRun) -> Callable[[Frame], Image.Image]:
     """Return a function that draws a frame. The nodes keep their places when links change."""
     whole = run.point.network
     assert whole
-    network = whole if len(run.drawn) == whole.sites else whole.part(run.drawn, "part")
+    network = whole if len(run.drawn) == whole.sites else whole.subnetwork(run.drawn, "part")
     places, radii, _ = layout_of(network)
     boxes = (np.hstack([places - radii[:, None], places + radii[:, None]]) * NETWORK_SIDE).tolist()
 

@@ -8,7 +8,7 @@ from pathlib import Path
 import matplotlib
 from matplotlib.figure import Figure
 
-from ..files.output import replacing
+from ..files.output import atomic_write
 
 
 def new_figure(width: float, height: float) -> Figure:
@@ -17,5 +17,5 @@ def new_figure(width: float, height: float) -> Figure:
 
 def save_figure(figure: Figure, path: Path, dpi: int = 200) -> None:
     # Journals ask for TrueType fonts in a PDF, not Matplotlib's default of Type 3.
-    with replacing(path) as draft, matplotlib.rc_context({"pdf.fonttype": 42}):
+    with atomic_write(path) as draft, matplotlib.rc_context({"pdf.fonttype": 42}):
         figure.savefig(draft, dpi=dpi)

@@ -28,7 +28,7 @@ MAX_ROWS = 40
 MAX_CURVES = 24
 
 
-def summary(table: pd.DataFrame) -> str:
+def summarize(table: pd.DataFrame) -> str:
     """Return the whole summary: a heading, the first rows, each curve's crossing, and notes."""
     varied = varying_columns(table)
     curve_lines, misses = _describe_curves(table, varied)
@@ -159,7 +159,7 @@ def _relative_miss(curve: pd.DataFrame) -> float:
     return max(crossing.low - r_star, r_star - crossing.high) / r_star
 
 
-def curve_line(curve: pd.DataFrame) -> str:
+def curve_conclusion(curve: pd.DataFrame) -> str:
     """Return one line that says what a curve against r shows."""
     return _describe_curve(curve)[0]
 

@@ -38,7 +38,7 @@ MIN_CURVE_POINTS = 4  # A curve with fewer points can hardly locate a crossing.
 SCATTER_BELOW = 1.5  # With fewer points per curve on average, a scatter plot is drawn.
 
 
-def fixation_figure(table: pd.DataFrame, networks: Mapping[str, Any] | None = None) -> Figure:
+def sweep_figure(table: pd.DataFrame, networks: Mapping[str, Any] | None = None) -> Figure:
     """Return the figure for a sweep's table.
 
     `networks` maps the names in the table's `network` column to the networks, which the theory

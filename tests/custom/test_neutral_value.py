@@ -5,8 +5,8 @@ import pytest
 
 import spatial_pgg
 from spatial_pgg import PublicGoodsModel, find_threshold, load_results
-from spatial_pgg.visualization.summary import summary
-from spatial_pgg.visualization.sweep_figure import fixation_figure
+from spatial_pgg.visualization.summary import summarize
+from spatial_pgg.visualization.sweep_figure import sweep_figure
 from spatial_pgg.visualization.view.rendering import page_html
 from spatial_pgg.visualization.view.state.lab import Lab
 from spatial_pgg.visualization.view.state.rules import ModelSource
@@ -80,10 +80,10 @@ def test_rho_is_still_right_and_nothing_claims_a_crossing(until):
     (row,) = sweep(BirthDeath, **FROM_THE_HUB, delta=0, runs=600).itertuples()
     assert abs(row.rho - 1 / 26) <= Z * row.rho_se  # the hub counts for 1/5, and each leaf for 1
     curve = sweep(BirthDeath, **FROM_THE_HUB, r=[2, 6, 12])
-    assert "no crossing is given" in summary(curve) and "nan" not in summary(curve)
+    assert "no crossing is given" in summarize(curve) and "nan" not in summarize(curve)
     plane = sweep(BirthDeath, **FROM_THE_HUB, delta=[0, 0.1, 0.2], cost=[1, 2, 3])
     for table in (curve, plane):
-        figure = fixation_figure(table)
+        figure = sweep_figure(table)
         texts = [text.get_text() for legend in figure.legends for text in legend.texts]
         assert not any("neutral" in x for x in (*texts, *(a.get_ylabel() for a in figure.axes)))
     with pytest.raises(ValueError, match="neutral value is not known"):

@@ -6,7 +6,7 @@ import spatial_pgg
 from spatial_pgg import critical_r, find_threshold
 from spatial_pgg.experiments.caveats import RESTS_ON_UNFINISHED
 from spatial_pgg.experiments.statistics.crossing import find_crossing
-from spatial_pgg.visualization.summary import summary
+from spatial_pgg.visualization.summary import summarize
 from tests.reference import Z
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
@@ -20,7 +20,7 @@ def sweep(**settings):
 def test_summed_payoffs_on_hubs_are_not_weak_and_the_delta_that_is_named_is():
     with pytest.warns(UserWarning, match="large at hubs.* δ = 0.001 would be weak"):
         table = sweep(**ON_HUBS, runs=1000)
-    text = summary(table)
+    text = summarize(table)
     assert text.index("δ is not weak") < text.index("r* = ") and text.count("not weak") == 1
     assert "chance" not in text
     found = find_threshold(**ON_HUBS, delta=table.attrs["weak_delta"], tolerance=0.05, seed=1)
@@ -39,7 +39,7 @@ def test_a_miss_is_blamed_on_chance_only_under_weak_selection_with_finished_runs
     def explained(**settings):
         table = sweep(size=4, w=0.3, runs=2000, **settings)
         table["r_star"] += 1  # so that the interval is sure to miss
-        return summary(table)
+        return summarize(table)
 
     assert "By chance alone" in explained()
     strong, cut = explained(delta=1), explained(max_steps=3)
@@ -51,9 +51,9 @@ def test_the_slight_shift_that_hubs_cause_at_a_weak_delta_is_not_blamed_on_chanc
     table = sweep(**ON_HUBS, delta=0.001, runs=200)
     crossing = find_crossing(table)
     table["r_star"] = crossing.high * 1.001
-    assert "hubs can move the crossing" in summary(table) and "chance" not in summary(table)
+    assert "hubs can move the crossing" in summarize(table) and "chance" not in summarize(table)
     table["r_star"] = crossing.high * 1.02
-    assert "By chance alone" in summary(table)
+    assert "By chance alone" in summarize(table)
 
 
 def test_a_verdict_that_rests_on_unfinished_runs_says_so_in_python():

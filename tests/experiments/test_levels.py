@@ -21,7 +21,7 @@ from spatial_pgg.engines.interface import Block, new_stop_flag
 from spatial_pgg.experiments.points import one_point
 from spatial_pgg.experiments.statistics import levels
 from spatial_pgg.experiments.statistics.tally import Tally
-from spatial_pgg.visualization.sweep_figure import fixation_figure
+from spatial_pgg.visualization.sweep_figure import sweep_figure
 from tests import reference
 from tests.reference import Z
 
@@ -107,7 +107,7 @@ def test_the_summary_and_the_figure_speak_of_a_level(pgg):
     assert load_results("out").rho[[0, 3]].tolist() == [0, 1]
     texts = [
         x.get_text()
-        for x in fixation_figure(load_results("out")).findobj(lambda x: hasattr(x, "get_text"))
+        for x in sweep_figure(load_results("out")).findobj(lambda x: hasattr(x, "get_text"))
     ]
     for words in (out, " ".join(texts)):
         assert "level" in words

@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 
 from spatial_pgg.errors import InputError
 from spatial_pgg.experiments.plan import make_plan
-from spatial_pgg.files.experiment import overridden, read_experiment
+from spatial_pgg.files.experiment import apply_flags, read_experiment
 from spatial_pgg.files.numbers import parse_numbers
 
 
@@ -125,8 +125,8 @@ def test_paths_are_relative_to_the_file(tmp_path):
 
 
 def test_flags_override_the_file_whichever_way_the_weights_are_named():
-    assert overridden({"w_l": [1], "r": [4]}, {"w": [0], "r": [5]}) == {"w": [0], "r": [5]}
-    assert overridden({"w": [0.3]}, {"w_l": [1]}) == {"w_l": [1], "w_r": [0.3]}
+    assert apply_flags({"w_l": [1], "r": [4]}, {"w": [0], "r": [5]}) == {"w": [0], "r": [5]}
+    assert apply_flags({"w": [0.3]}, {"w_l": [1]}) == {"w_l": [1], "w_r": [0.3]}
 
 
 def test_british_spelling_curly_quotes_and_decimals_with_three_places():

@@ -19,8 +19,8 @@ from spatial_pgg.files.networks import as_network
 from spatial_pgg.parameters import Parameters
 from spatial_pgg.visualization import run_images
 from spatial_pgg.visualization.network_layout import layout_of
-from spatial_pgg.visualization.summary import summary
-from spatial_pgg.visualization.sweep_figure import fixation_figure
+from spatial_pgg.visualization.summary import summarize
+from spatial_pgg.visualization.sweep_figure import sweep_figure
 from spatial_pgg.visualization.traces import mean_series
 from tests.subclasses import BecomesAStar
 
@@ -31,7 +31,7 @@ def table_of(**settings):
 
 def test_the_figure_shows_the_tables_numbers():
     table = table_of(r=[4, 5, 6], w=0.3)
-    (axes,) = fixation_figure(table).axes
+    (axes,) = sweep_figure(table).axes
     points, _, (bars,) = axes.containers[0]
     assert list(points.get_ydata()) == table.rho.tolist()
     ends = np.array(bars.get_segments())[:, :, 1]
@@ -65,7 +65,7 @@ def drawn_points(figure):
 )
 def test_the_axis_is_what_was_swept_and_every_point_is_drawn(swept, title, scale):
     table = table_of(**{"r": 5} | swept)
-    figure = fixation_figure(table)
+    figure = sweep_figure(table)
     assert figure.axes[0].get_xlabel().startswith(title)
     assert figure.axes[0].get_xscale() == scale
     assert drawn_points(figure) == len(table)
@@ -73,7 +73,7 @@ def test_the_axis_is_what_was_swept_and_every_point_is_drawn(swept, title, scale
 
 def test_two_parameters_at_one_r_make_a_heat_map_with_the_contour_of_r_star():
     table = table_of(r=5, w_l=np.linspace(0, 1, 11), w_r=np.linspace(0, 0.9, 10))
-    cells, contour = fixation_figure(table).axes[0].collections
+    cells, contour = sweep_figure(table).axes[0].collections
     assert cells.get_array().T.ravel().tolist() == (table.rho - 0.5).tolist()
     w_l, w_r = contour.get_paths()[0].vertices.T
     assert critical_r(size=5, w_l=w_l, w_r=w_r) == pytest.approx(5, abs=1e-3)
@@ -81,7 +81,7 @@ def test_two_parameters_at_one_r_make_a_heat_map_with_the_contour_of_r_star():
 
 def test_many_curves_become_their_crossings():
     table = sweep(size=3, w=np.linspace(0, 0.9, 50), engine="exact", progress=False)
-    (axes,) = fixation_figure(table).axes
+    (axes,) = sweep_figure(table).axes
     w, crossings = axes.containers[0][0].get_xydata().T
     assert len(w) == 50
     assert list(crossings) == pytest.approx(critical_r(size=3, w_l=w, w_r=w), rel=0.01)
@@ -89,16 +89,16 @@ def test_many_curves_become_their_crossings():
 
 def test_a_crossing_beyond_the_range_is_marked_at_its_end():
     table = sweep(size=3, r=[1, 2, 3, 4], w=np.linspace(0, 0.9, 13), engine="exact", progress=False)
-    lines = fixation_figure(table).axes[0].lines
+    lines = sweep_figure(table).axes[0].lines
     assert next(line for line in lines if line.get_marker() == "^").get_ydata().tolist() == [4] * 13
 
 
 def test_a_sample_is_drawn_against_each_parameter_or_in_its_plane():
     sample = pd.DataFrame(np.random.default_rng(1).random((20, 3)), columns=["w_l", "w_r", "r"])
-    assert drawn_points(fixation_figure(table_of(points=sample))) == 3 * 20
-    in_plane = fixation_figure(table_of(points=sample[["w_l", "w_r"]], r=5))
+    assert drawn_points(sweep_figure(table_of(points=sample))) == 3 * 20
+    in_plane = sweep_figure(table_of(points=sample[["w_l", "w_r"]], r=5))
     assert len(in_plane.axes[0].collections[0].get_offsets()) == 20
-    assert drawn_points(fixation_figure(table_of(points=sample[["w_l", "w_r"]]))) == 2 * 20
+    assert drawn_points(sweep_figure(table_of(points=sample[["w_l", "w_r"]]))) == 2 * 20
 
 
 class Named(PublicGoodsModel):
@@ -130,10 +130,10 @@ def test_any_sweep_has_a_figure_and_a_summary(names, is_unstarted):
     swept = {"size": 3, "r": 5} | {name: _VALUES[name] for name in sorted(names)}
     model = Named if names & {"tag", "cap", "on", "gain"} else None
     table = sweep(**swept, model=model, runs=3, max_steps=2, seed=1, progress=False)
-    assert all(name in summary(table) for name in names & {"tag", "cap", "on", "gain"})
+    assert all(name in summarize(table) for name in names & {"tag", "cap", "on", "gain"})
     if is_unstarted:
         table[["rho", "rho_low", "rho_high"]] = np.nan
-    figure = fixation_figure(table)
+    figure = sweep_figure(table)
     figure.draw_without_rendering()
     is_plane = figure.axes[0].get_ylabel()[:3] not in ("coo", "$r$")
     assert is_plane or drawn_points(figure) >= len(table) / len(swept["r"] if "r" in names else "r")
@@ -142,8 +142,8 @@ def test_any_sweep_has_a_figure_and_a_summary(names, is_unstarted):
 def test_the_summary_says_that_one_interval_in_twenty_misses():
     table = sweep(r=[4.5, 5, 5.5], w=0.3, engine="fast", runs=500, seed=1, progress=False)
     found = find_crossing(table)
-    assert "one in twenty" not in summary(table.assign(r_star=found.r))
-    assert "one in twenty" in summary(table.assign(r_star=found.high + 0.001))
+    assert "one in twenty" not in summarize(table.assign(r_star=found.r))
+    assert "one in twenty" in summarize(table.assign(r_star=found.high + 0.001))
 
 
 def test_the_mean_of_a_trace_carries_ended_runs_forward():
@@ -179,7 +179,7 @@ def test_a_runs_pictures_show_the_links_in_use():
 
 
 def test_the_legend_puts_r_star_beside_the_theorys_line():
-    legend = fixation_figure(table_of(r=[4, 5, 6], w=[0, 0.3])).axes[0].get_legend()
+    legend = sweep_figure(table_of(r=[4, 5, 6], w=[0, 0.3])).axes[0].get_legend()
     entries = zip(legend.texts, legend.legend_handles, strict=True)
     assert [(text.get_text(), line.get_linestyle()) for text, line in entries] == [
         ("w = 0", "None"),
@@ -192,11 +192,11 @@ def test_the_legend_puts_r_star_beside_the_theorys_line():
 @pytest.mark.filterwarnings("ignore::UserWarning")
 def test_a_levels_figure_states_its_steps_and_its_colours_run_from_0_to_1():
     plane = {"r": 4, "w_l": [0, 0.5, 1], "w_r": [0, 0.3, 0.6], "mutation": 0.2, "max_steps": 40}
-    figure = fixation_figure(table_of(**plane, average_over=20))
+    figure = sweep_figure(table_of(**plane, average_over=20))
     assert "the last 20 of 40 steps" in figure.get_suptitle()
     assert figure.axes[-1].get_ylim() == (0, 1)
     assert {0, 1} <= set(figure.axes[-1].get_yticks())
-    assert "after 40 steps" in fixation_figure(table_of(**plane)).get_suptitle()
+    assert "after 40 steps" in sweep_figure(table_of(**plane)).get_suptitle()
 
 
 def test_each_picture_of_a_run_names_its_step():

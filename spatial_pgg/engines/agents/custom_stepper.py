@@ -7,7 +7,7 @@ import numpy as np
 from ...bookkeeping.collector import StepCollector
 from ...bookkeeping.model import Update
 from ...custom.description import CustomModel
-from ...custom.failures import users_code
+from ...custom.failures import explaining_errors
 from ...errors import InputError, join_with_and
 from ...model import PublicGoodsModel
 from ...ownership.findings import Finding
@@ -45,7 +45,7 @@ class CustomStepper(AgentStepper):
         self._custom = custom
         self._last_saved: State | None = None  # the state that `self.model` is known to be in
         self._inspected: tuple[State, Parameters, PublicGoodsModel] | None = None
-        with users_code(custom.cls):
+        with explaining_errors(custom.cls):
             self.model = model = custom.cls(**custom.presets.keywords(point), rng=seed)
             _check_construction(model, point)
             if isinstance(model.datacollector, StepCollector):
@@ -60,7 +60,7 @@ class CustomStepper(AgentStepper):
             model._doubt(note)
 
     def step(self) -> None:
-        with users_code(self._custom.cls):
+        with explaining_errors(self._custom.cls):
             self.model.step()
 
     def update(self) -> Update | None:
@@ -73,7 +73,7 @@ class CustomStepper(AgentStepper):
 
     @property
     def running(self) -> bool:
-        with users_code(self._custom.cls):
+        with explaining_errors(self._custom.cls):
             is_running = self.model.running
             self.model._ending.ask_whether_step_is_wanted(self.model)
         return is_running
@@ -102,7 +102,7 @@ class CustomStepper(AgentStepper):
     def checked_row(self, row: Row) -> dict[str, Any]:
         """Return a row for a table, with `cooperation` first. Raise a reporter's error instead."""
         if isinstance(row, Exception):
-            with users_code(self._custom.cls):
+            with explaining_errors(self._custom.cls):
                 raise row
         parameter_names = self._point.plain(self._custom.defaults)
         if taken := row.keys() & {"run", "step", *parameter_names}:

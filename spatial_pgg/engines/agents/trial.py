@@ -9,7 +9,7 @@ import pandas as pd
 
 from ...errors import WorkError
 from ...model import PublicGoodsModel
-from ...ownership.edits import marks_of_edits
+from ...ownership.edits import comparable_edits
 from ...population import site_count
 from ...population.payoffs import strength
 from ...population.starts import initial_share
@@ -110,7 +110,7 @@ class _Outcome:
 
 
 def batch_outcomes(block: Block, stop: StopFlag) -> Outcomes:
-    if marks_of_edits() != block.edits:
+    if comparable_edits() != block.edits:
         raise WorkError(
             "Player or PublicGoodsModel was changed here or on a worker, but not on both; put the"
             " change in a subclass, which is sent to workers, or use one worker"

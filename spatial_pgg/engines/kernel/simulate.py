@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from ...parameters import Parameters
 from ...population import site_count
-from ...population.starts import given_start, has_drawn_founder, initial_share
+from ...population.starts import given_start, has_random_single_cooperator, initial_share
 from ...rules import DEATH_BIRTH
 from ..interface import Block, Outcomes, StopFlag
 from . import lattice, steps
@@ -42,7 +42,7 @@ def _step_by_step(block: Block, stop: StopFlag, marks: Any) -> dict[str, NDArray
     point, runs = block.point, len(block.runs)
     if (given := given_start(point)) is not None:
         start = steps.Start(given.flatten())
-    elif has_drawn_founder(point):
+    elif has_random_single_cooperator(point):
         start = steps.Start(np.zeros(0, np.uint8), has_founder=True)
     else:
         start = steps.Start(np.zeros(0, np.uint8), initial_share(point))

@@ -14,7 +14,13 @@ from filelock import FileLock, Timeout
 from ...custom.description import CustomModel, Description
 from ...custom.fingerprint import SHORTENED
 from ...errors import InputError, short_repr
-from ...files.output import as_path, refuse_to_overwrite, replacing, with_versions, writable_folder
+from ...files.output import (
+    as_path,
+    atomic_write,
+    refuse_to_overwrite,
+    version_history,
+    writable_folder,
+)
 from ...parameters import DECLARED, Parameters
 from ..plan import Plan
 from ..runner import Ledger
@@ -101,7 +107,7 @@ def continued(folder: Path, plan: Plan) -> Continuation:
 
 def _record(plan: Plan, earlier_versions: Iterable[dict[str, str]] = ()) -> dict[str, Any]:
     openings = {"openings": openings_record(plan)} if plan.model and plan.repeats else {}
-    return plan_record(plan) | openings | {"versions": with_versions(earlier_versions)}
+    return plan_record(plan) | openings | {"versions": version_history(earlier_versions)}
 
 
 def _after_repeating(
@@ -143,7 +149,7 @@ def _with_stored_values(plan: Plan, stored: Plan) -> Plan:
 
 
 def back_up(folder: Path) -> None:
-    with replacing(folder / BACKUP) as draft:
+    with atomic_write(folder / BACKUP) as draft:
         shutil.copyfile(folder / STORE, draft)
 
 

@@ -31,7 +31,7 @@ class TraceWriter:
         text = output.csv_text(rows.reindex(columns=self._columns), is_first).encode()
         whole = self._file.tell()
         try:
-            with output.explaining_failure(self._file.name):
+            with output.reporting_write_errors(self._file.name):
                 while text:  # a file without a buffer may take only a part
                     text = text[self._file.write(text) :]
         except BaseException:
@@ -48,9 +48,9 @@ def new_trace(folder: Path, plan: Plan) -> Iterator[TraceWriter]:
     made = {
         "format": 2 if has_later_settings(plan) else 1,
         "every": plan.following.every,
-        "versions": output.with_versions(),
+        "versions": output.version_history(),
     }
-    with output.explaining_failure(folder / TABLE):
+    with output.reporting_write_errors(folder / TABLE):
         file = (folder / TABLE).open("xb", buffering=0)
     with file:
         yield TraceWriter(file, folder / RECORD, record | made)

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from ...errors import WorkError
-from ...files.output import replacing
+from ...files.output import atomic_write
 from ..runner import Finished
 from .drives import cause_of, connect
 from .store import APPLICATION_ID, sealed, sums_of
@@ -76,7 +76,7 @@ class StoreWriter:
 
     def _create(self) -> None:
         """Made aside, so that a store which exists is always complete."""
-        with replacing(self._path) as draft, closing(sqlite3.connect(draft)) as new:
+        with atomic_write(self._path) as draft, closing(sqlite3.connect(draft)) as new:
             new.executescript("PRAGMA journal_mode = OFF; PRAGMA synchronous = OFF;" + _SCHEMA)
             with new:
                 new.execute("INSERT INTO plan VALUES (?, ?)", sealed(self.record))

@@ -45,7 +45,7 @@ def as_network(value: Any, largest: Capacity = FAST_CAPACITY) -> Network | None:
     else:
         network = value if isinstance(value, Network) else _from_graph(value)
     try:
-        largest.admit(network.sites, network.edge_count)
+        largest.check(network.sites, network.edge_count)
     except InputError as error:
         raise InputError(f"network {short_repr(network.name)}: {error}") from None
     return network
@@ -97,7 +97,7 @@ def _from_graph(graph: Any) -> Network:
     title = str(graph.name)
     is_titled = 0 < len(title) <= _LONGEST_NAME and title.isprintable()
     try:
-        FAST_CAPACITY.admit(len(graph))
+        FAST_CAPACITY.check(len(graph))
         network, set_aside = RawEdges.from_graph(graph).to_network(title if is_titled else "")
     except InputError as error:
         hint = "keep the largest: graph.subgraph(max(nx.connected_components(graph), key=len))"

@@ -30,7 +30,7 @@ def read_matrix_market(text: str) -> RawEdges:
     check_matrix_shape(rows, columns)
     count = declared[0] if declared else rows * (rows - 1) // 2
     if count > 2 * MAX_EDGES or count > len(entries):
-        FAST_CAPACITY.admit(rows, count // 2)
+        FAST_CAPACITY.check(rows, count // 2)
         raise InputError(f"it declares {count:,} entries, but ends before them")
     # The banner is rewritten because many files start it with one % instead of two.
     mended = f"%%MatrixMarket {' '.join(kinds)}\n{body}"

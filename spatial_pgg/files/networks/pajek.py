@@ -110,7 +110,7 @@ def _read_vertices(section: _Section) -> tuple[list[str], int]:
     """
     with _errors_at_line(section.number, section.title):
         _, count, *more = section.title.split()
-        FAST_CAPACITY.admit(int(count))
+        FAST_CAPACITY.check(int(count))
         labels = [""] * int(count)
         first_mode = int(more[0]) if more and more[0].isdigit() else 0
     for number, line in section.lines:

@@ -78,7 +78,7 @@ class RawEdges:
         Raise `DisconnectedNetwork` if the network is not connected, unless `keeps_largest` is set.
         If `name` is empty, the network is named after its hash.
         """
-        FAST_CAPACITY.admit(len(self.names))
+        FAST_CAPACITY.check(len(self.names))
         pairs = np.asarray(self.pairs, np.int64).reshape(-1, 2)
         set_aside = list(self.skipped)
         if self.weights is not None:
@@ -86,7 +86,7 @@ class RawEdges:
             pairs = pairs[weights != 0]
             set_aside += _notes_on_weights(weights)
         network = Network.of_pairs(name, self.names, pairs)
-        FAST_CAPACITY.admit(network.sites, network.edge_count)
+        FAST_CAPACITY.check(network.sites, network.edge_count)
         set_aside += self._simplification_notes(pairs, network.edge_count)
         if network.edge_count == 0:
             raise InputError("it is empty: no edge joins two nodes")
@@ -96,7 +96,7 @@ class RawEdges:
             if not keeps_largest:
                 raise DisconnectedNetwork(_describe_components(network, sizes))
             kept = np.flatnonzero(component_of == sizes.argmax())
-            whole, network = network, network.part(kept, name)
+            whole, network = network, network.subnetwork(kept, name)
             set_aside.append(
                 f"{count_with_noun(whole.sites - network.sites, 'node')} and"
                 f" {count_with_noun(whole.edge_count - network.edge_count, 'edge')} outside the"
@@ -195,7 +195,7 @@ def check_matrix_shape(rows: int, columns: int) -> None:
         raise InputError(
             f"its matrix is {rows:,}×{columns:,}, but an adjacency matrix must be square"
         )
-    FAST_CAPACITY.admit(rows)
+    FAST_CAPACITY.check(rows)
 
 
 def unknown_node_error(name: Any) -> InputError:

@@ -10,7 +10,7 @@ from ....parameters import parameter_names
 from ....theory.weak_selection import predicted_rho
 from ....values.pattern import Pattern
 from ...labels import describe
-from ...summary import curve_line
+from ...summary import curve_conclusion
 from ..state.experiment import MOST_RUNS, MOST_SECONDS, MOST_VALUES, Experiment
 from ..state.lab import Lab
 from .svg import BLUE, FAINT, Chart, padded
@@ -37,7 +37,9 @@ def progress_line(experiment: Experiment, table: pd.DataFrame) -> str:
 
 
 def conclusion(table: pd.DataFrame) -> list[str]:
-    return [line for line in (curve_line(table.sort_values("r")), *table.attrs["notes"]) if line]
+    return [
+        line for line in (curve_conclusion(table.sort_values("r")), *table.attrs["notes"]) if line
+    ]
 
 
 def results_chart(experiment: Experiment, table: pd.DataFrame) -> Markup:

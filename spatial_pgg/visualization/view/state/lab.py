@@ -8,7 +8,7 @@ from urllib.parse import parse_qsl
 
 import numpy as np
 
-from ....custom.failures import explained
+from ....custom.failures import explain_error
 from ....errors import InputError, short_repr
 from ....files.networks.columns import UnclearColumns
 from ....files.networks.detect_format import parse_network
@@ -90,7 +90,7 @@ class Lab:
         except (Exception, SystemExit) as error:
             if not self.source:
                 raise
-            line = str(error) if isinstance(error, InputError) else explained(error)
+            line = str(error) if isinstance(error, InputError) else explain_error(error)
             self.error = getattr(error, "users_line", None) or line or repr(error)
             self.playing = False
 

@@ -18,7 +18,7 @@ from ....experiments.plan import model_for
 from ....model import PublicGoodsModel
 from ....ownership.edits import edits, has_unloaded_edits
 from ....ownership.origins import is_users_file
-from ....ownership.overrides import RULE_METHODS, is_ours, methods_switched_off
+from ....ownership.overrides import RULE_METHODS, is_built_in, methods_switched_off
 from ....parameters import Parameters
 
 _PLAYER_RULES = (
@@ -120,7 +120,7 @@ def _listings(cls: type, *names: str) -> list[Listing]:
     for name in names:
         for owner in (each for each in cls.__mro__ if name in vars(each)):
             text = _text_of(vars(owner)[name])
-            is_own = not is_ours(vars(owner)[name])
+            is_own = not is_built_in(vars(owner)[name])
             code = getattr(vars(owner)[name], "__code__", None)
             place = f", {Path(code.co_filename).name}" if code else ""
             found.append(Listing(f"{owner.__name__}{place}", text, is_own, name))

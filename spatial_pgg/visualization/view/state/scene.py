@@ -12,7 +12,7 @@ from ....errors import InputError, invalid_value
 from ....experiments.points import one_point
 from ....files.networks import as_network
 from ....files.numbers import is_number, parse_number
-from ....files.settings import parse_own
+from ....files.settings import parse_custom_parameter
 from ....parameters import Parameters
 from ....population import population_of
 from ....population.named_networks import FAMILIES, family_of, usage
@@ -152,7 +152,7 @@ def typed(name: str, text: str, own: Mapping[str, Parameter]) -> Any:
     """One value as a visitor wrote it. What is no number goes on as text, to be refused."""
     if name in own and not isinstance(own[name], Quantity):
         is_open = isinstance(own[name], Untyped) and not {",", ":"} & set(text)
-        return parse_own(own[name], text or "none")[0] if is_open else text
+        return parse_custom_parameter(own[name], text or "none")[0] if is_open else text
     if is_number(text.replace(",", ".")) and "," in text:
         raise InputError(
             f"write {name} with a decimal point, as in {text.replace(',', '.').strip()}"
