@@ -6,7 +6,7 @@ from collections.abc import Iterable, Mapping
 import pandas as pd
 
 from ..parameters import Parameters
-from ..population.payoffs import WEAK, hub_advantage, strength_at
+from ..population.selection_strength import WEAK, hub_advantage, strength_at
 
 NOT_WEAK_OPENING = "δ is not weak for these payoffs"
 NOT_WEAK = NOT_WEAK_OPENING + (

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from ..errors import InputError
-from ..population.payoffs import strength
+from ..population.selection_strength import strength
 from .caveats import RESTS_ON_UNFINISHED
 from .plan import Plan
 from .runner import Ledger, run_missing

@@ -11,7 +11,7 @@ from ...errors import WorkError
 from ...model import PublicGoodsModel
 from ...ownership.edits import comparable_edits
 from ...population import site_count
-from ...population.payoffs import strength
+from ...population.selection_strength import strength
 from ...population.starts import initial_share
 from ...values.limits import TRAPPING_STRENGTH
 from ..interface import Block, Outcomes, StopFlag, check_stop

@@ -6,7 +6,7 @@ from typing import Any
 from markupsafe import Markup
 
 from ....parameters import Parameters
-from ....population.payoffs import WEAK, strength_at
+from ....population.selection_strength import WEAK, strength_at
 from ....population.starts import initial_share
 from ....theory.weak_selection import predicted_rho, r_star_at
 from ..state.lab import Lab

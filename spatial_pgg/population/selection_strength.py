@@ -1,0 +1,41 @@
+"""Measures of how strong selection is, which say whether the theory of r* applies."""
+
+import numpy as np
+
+from ..parameters import Parameters
+from .lattice import Lattice
+from .payoffs import costs
+
+WEAK = 0.1  # Up to this strength of selection, r* is within about 1% of the true threshold.
+
+
+def strength(point: Parameters) -> float:
+    """Return the strength of selection: δ times the cost, and more for summed payoffs.
+
+    Summed payoffs grow with a player's number of groups, so the result is then multiplied by the
+    largest such number. This puts every game on the scale of averaged payoffs with a cost of 1.
+    """
+    groups = point.network.degrees.max() + 1 if point.network else Lattice.of(point).group_size
+    return float(point.delta * point.cost * (groups if point.income == "summed" else 1))
+
+
+def strength_at(point: Parameters, r: float) -> float:
+    """Return the larger of `strength` and `hub_advantage` at this r."""
+    return max(strength(point), hub_advantage(point, r))
+
+
+def hub_advantage(point: Parameters, r: float) -> float:
+    """Return δ times the gap between the highest and the lowest payoff when all cooperate.
+
+    This measures the advantage that hubs have through their position alone, whatever their
+    strategy. It is 0 if all players have the same number of neighbours.
+    """
+    network = point.network
+    if network is None or network.is_regular:
+        return 0.0
+    # This equals `shares_matrix` times the group sizes, but avoids building that matrix each time.
+    groups = network.degrees + 1.0
+    kept = 1 / groups if point.w_l is None else point.w_l
+    received = kept * groups + network.adjacency @ ((1 - kept) * groups / network.degrees)
+    payoffs = costs(network.adjacency, point.income) * (r * received / groups - 1)
+    return float(point.delta * point.cost * np.ptp(payoffs))
