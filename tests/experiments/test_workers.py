@@ -175,7 +175,7 @@ def test_stopping_a_sweep_stops_its_blocks_on_the_workers(how, scheduler, start,
 
 
 def test_the_workers_versions_go_on_record(monkeypatch):
-    monkeypatch.setattr(runner, "versions_here", lambda: {"numpy": "0.1"})
+    monkeypatch.setattr(runner, "current_versions", lambda: {"numpy": "0.1"})
     sweep(size=3, r=4, runs=2, out="out", progress=False)
     trace(size=3, r=4, runs=2, out="out", progress=False)
     records = [json.loads(Path("out", name).read_text()) for name in ("run.json", "trace.json")]
