@@ -1,4 +1,8 @@
-"""The model's parameters, each declared once. Commands, files, tables and the page read it."""
+"""The model's parameters, each declared once with its default, limits and help.
+
+Commands, files, tables and the page all read these declarations. A *point* is one value for each
+parameter, and is held in a `Parameters` object.
+"""
 
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field, fields, replace
@@ -21,19 +25,20 @@ NEIGHBOR_COUNT = {"von_neumann": 4, "moore": 8}
 NEIGHBORHOOD_TITLE = {"von_neumann": "von Neumann", "moore": "Moore"}
 FROZEN_NOTE = "At w_R = 1 nobody ever changes strategy, so the result is the start."
 
-# These always enter a point's key. Any other does so only off its default, so that seeds and
-# stored results outlast the adding of a parameter.
+# These parameters are always part of a point's key. Any other is included only if it differs from
+# its default, so that adding a parameter changes neither seeds nor stored results.
 ALWAYS_IN_KEY = ("size", "neighborhood", "r", "w_l", "w_r", "delta", "cost", "initial")
 LATTICE_NAMES = ("size", "neighborhood")
 
 
 def declare(kind: type[Parameter], **declaration: Any) -> Any:
-    return field(default=declaration["default"], metadata={"as": kind(**declaration)})
+    """Return a dataclass field that carries a parameter's declaration."""
+    return field(default=declaration["default"], metadata={"declaration": kind(**declaration)})
 
 
 @dataclass(frozen=True)
 class Parameters:
-    """One point of the model. `checked` makes one from a user's values.
+    """One value for each of the model's parameters. `checked` builds this from a user's values.
 
     On a network, `size` and `neighborhood` are None, and so is `w_l` for equal shares.
     """
@@ -147,15 +152,18 @@ class Parameters:
         stops=(0, 0.0001, 0.001, 0.003, 0.01, 0.03, 0.1, 0.3, 1),
         symbol="μ",
         label="mutation",
-        help="The chance that a drawn player tosses a coin and does not copy. Nothing then fixes.",
+        help="The chance that a drawn player tosses a coin instead of copying. Above 0, neither"
+        " strategy can take over for good.",
         live=False,
     )
-    own: tuple[tuple[str, Any], ...] = ()  # a user's model's, where off their defaults, by name
+    # The parameters that a user's model adds, as sorted (name, value) pairs. Defaults are left out.
+    own: tuple[tuple[str, Any], ...] = ()
 
     @classmethod
     def checked(
         cls, *, largest: Capacity = FAST_CAPACITY, default_size: int = MODEL_SIZE, **given: Any
     ) -> Self:
+        """Return the point with the given values and the defaults, or raise InputError."""
         initial = DECLARED["initial"].check(given.pop("initial", cls.initial))
         size, neighborhood = given.pop("size", None), given.pop("neighborhood", None)
         if given.get("network") is None:
@@ -167,6 +175,7 @@ class Parameters:
         return cls(**place | {name: DECLARED[name].check(value) for name, value in given.items()})
 
     def at(self, r: float) -> Self:
+        """Return the same point with another synergy factor."""
         return replace(self, r=float(r))
 
     @property
@@ -176,15 +185,20 @@ class Parameters:
 
     @property
     def is_frozen(self) -> bool:
+        """Whether no player can ever change its strategy under the built-in rules."""
         return self.w_r == 1 and not self.mutation
 
     def with_own(self, values: Mapping[str, Any], declared: Mapping[str, Parameter]) -> Self:
+        """Return the point with these values for the parameters that a user's model declares."""
         checked = {name: declared[name].check(value) for name, value in sorted(values.items())}
         own = [(name, value) for name, value in checked.items() if value != declared[name].default]
         return replace(self, own=tuple(own))
 
     def keywords(self) -> dict[str, Any]:
-        """For a model's constructor: the first parameters, and the others off their defaults."""
+        """Return the keyword arguments that build a model at this point.
+
+        Parameters outside `ALWAYS_IN_KEY` are left out while they have their defaults.
+        """
         values = {name: getattr(self, name) for name in DECLARED}
         return {
             name: value
@@ -195,17 +209,21 @@ class Parameters:
     def plain(
         self, own_defaults: Mapping[str, Any] | None = None, also: Collection[str] = ()
     ) -> dict[str, Any]:
-        """The values as a table shows them: the keywords that apply, and those named in `also`.
+        """Return the values as a table shows them, with a pattern or a network as its name.
 
-        A pattern and a network go by their names.
+        These are the `keywords` that apply, the parameters named in `also`, and those of a user's
+        model, whose defaults are given as `own_defaults`.
         """
-        names = self.keywords().keys() - (LATTICE_NAMES if self.network else ()) | set(also)
-        ours = {name: getattr(self, name) for name in DISPLAY_ORDER if name in names}
-        named = {name: value.name for name, value in ours.items() if hasattr(value, "name")}
-        return {**ours, **named, **(own_defaults or {}), **dict(self.own)}
+        names = set(self.keywords())
+        if self.network:
+            names -= set(LATTICE_NAMES)
+        names.update(also)
+        values = {name: getattr(self, name) for name in DISPLAY_ORDER if name in names}
+        named = {name: value.name for name, value in values.items() if hasattr(value, "name")}
+        return {**values, **named, **(own_defaults or {}), **dict(self.own)}
 
     def key(self) -> list[Any]:
-        """What a point's random numbers come from, and what its runs are stored under."""
+        """Return the list that identifies the point. Its runs are seeded and stored by it."""
         plain = self.plain(also=ALWAYS_IN_KEY)
         if self.network:
             plain["network"] = self.network.digest
@@ -214,7 +232,7 @@ class Parameters:
 
 
 DECLARED: dict[str, Parameter] = {
-    each.name: replace(each.metadata["as"], name=each.name)
+    each.name: replace(each.metadata["declaration"], name=each.name)
     for each in fields(Parameters)
     if each.metadata
 }
@@ -228,16 +246,17 @@ COMMON_WEIGHT = Number(
     label="common weight",
     help="Sets w_L and w_R to the same value.",
 )
+# A sweep takes lists of values for these: the declared parameters, and the shorthand `w`.
 SWEEPABLE = {"w": COMMON_WEIGHT} | DECLARED
 
 
 def parameters_among(arguments: Mapping[str, Any]) -> dict[str, Any]:
-    """For a function that spells its keywords out, from its `locals()`."""
+    """Return the model's parameters among a function's arguments, as given by its `locals()`."""
     return {name: value for name, value in arguments.items() if name in SWEEPABLE}
 
 
 def expand_common_weight(values: Mapping[str, Any]) -> dict[str, Any]:
-    """The values that were given, with `w` spelled out as `w_l` and `w_r`."""
+    """Return the values that are not None, with `w` replaced by `w_l` and `w_r`."""
     given = {name: value for name, value in values.items() if value is not None}
     if "w" not in given:
         return given
@@ -249,6 +268,7 @@ def expand_common_weight(values: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def reject_lattice_settings(size: Any, neighborhood: Any) -> None:
+    """Raise InputError if either is given. They do not apply to a network."""
     for name, value in zip(LATTICE_NAMES, (size, neighborhood), strict=True):
         if value is not None:
             raise InputError(f"{name} belongs to the lattice; with a network, leave it out")
@@ -257,6 +277,7 @@ def reject_lattice_settings(size: Any, neighborhood: Any) -> None:
 def _on_a_lattice(
     size: Any, neighborhood: Any, initial: Any, largest: int, default_size: int
 ) -> dict[str, Any]:
+    """Return the checked size, neighbourhood and start on a lattice, and the default of w_L."""
     if isinstance(initial, Pattern) and not initial.is_square:
         raise InputError(
             "initial is a single row, which needs a network; on the lattice it must be L×L"
@@ -275,6 +296,7 @@ def _on_a_lattice(
 
 
 def _on_a_network(network: "Network", size: Any, neighborhood: Any, initial: Any) -> dict[str, Any]:
+    """Return the same values as `_on_a_lattice`, for a network."""
     reject_lattice_settings(size, neighborhood)
     if initial == "cluster":
         raise InputError(
@@ -301,5 +323,5 @@ def _check_size(size: Any, largest: int) -> int:
 
 
 def parameter_names(table: Any) -> list[str]:
-    """Ours and a user's model's: the columns before `engine`, or before `run` in a trace."""
+    """Return a table's parameter columns, which come before `engine`, or `run` in a trace."""
     return list(takewhile(lambda name: name not in ("engine", "run"), table.columns))
