@@ -1,4 +1,8 @@
-"""ρ without sampling: the chance that the Markov chain is absorbed in all-C."""
+"""`exact_fixation`: computes ρ without sampling, by solving the model's Markov chain.
+
+ρ is the chance that the chain ends with all players cooperating. A *class* is a set of states that
+are equal up to a symmetry; see chain.py.
+"""
 
 import math
 import threading
@@ -12,6 +16,7 @@ from numpy.typing import NDArray
 from scipy import sparse
 from scipy.special import logsumexp
 
+from ..docstrings import with_shared_arguments
 from ..errors import WorkError
 from ..files.networks import with_network
 from ..ownership.edits import notes_on_ignored_edits
@@ -27,6 +32,7 @@ _building = threading.Lock()  # a large chain should not be built by every threa
 _chain = lru_cache(maxsize=6)(Chain.build)
 
 
+@with_shared_arguments
 def exact_fixation(
     *,
     size: int | None = None,
@@ -42,10 +48,25 @@ def exact_fixation(
     income: str = Parameters.income,
     mutation: float = Parameters.mutation,
 ) -> float:
-    """ρ to within 1e-9, for runs that are never cut short, on up to 5×5 (the default) or 20 nodes.
+    """Return ρ, the chance that cooperators take over, from the exact Markov chain.
 
-    With mutation it is the level in the long run. Raises a RuntimeError if the solver cannot vouch
-    for that accuracy.
+    This is what a sweep would give with infinitely many runs that are never cut short. It works on
+    up to 5×5 players or 20 nodes, at any strength of selection. Each parameter takes one value.
+
+    Args:
+        mutation: The chance that a drawn player tosses a coin instead of copying. Above 0, neither
+            strategy takes over, and the long-run share of cooperators is returned. Default: 0.
+
+    Returns:
+        ρ as a float, correct to within 1e-9.
+
+    Raises:
+        ValueError: If an argument is invalid, or the population is too large.
+        RuntimeError: If the solver cannot prove that accuracy, as under very strong selection.
+
+    Example:
+        >>> round(exact_fixation(size=4, r=8, delta=0.1), 4)
+        0.572
     """
     values = with_network(locals(), EXACT_CAPACITY)
     for note in notes_on_ignored_edits("exact"):
@@ -54,11 +75,13 @@ def exact_fixation(
 
 
 def exact_rho(point: Parameters, on_iteration: Callable[[], None] = lambda: None) -> float:
+    """Return `exact_fixation` at a point. `on_iteration` may raise an error to stop the solver."""
     if is_neutral(point):
         return 0.5 if point.mutation else neutral_share(point)
     with _building:
         chain = _chain(population_of(point))
-    rho = (stationary_level if point.mutation else _fixation)(chain, point, on_iteration)
+    solve = stationary_level if point.mutation else _fixation
+    rho = solve(chain, point, on_iteration)
     if rho is None:
         remedy = "raise mutation, lower delta" if point.mutation else "lower delta"
         raise WorkError(
@@ -69,7 +92,9 @@ def exact_rho(point: Parameters, on_iteration: Callable[[], None] = lambda: None
 
 
 def _fixation(chain: Chain, point: Parameters, on_iteration: Callable[[], None]) -> float | None:
-    # Updates that change nothing do not bear on where the chain ends, so only switches count.
+    """Return ρ from the point's start, or None if it cannot be found accurately."""
+    # Updates that change nothing do not affect where the chain ends, so only switches count.
+    # The first and the last class, all-D and all-C, are left out because nobody switches there.
     log_jumps = chain.log_switch_chances(point)[1:-1]
     log_jumps -= log_jumps.max(axis=1, keepdims=True)
     targets = chain.after_switch[1:-1]
@@ -91,9 +116,10 @@ def _fixation(chain: Chain, point: Parameters, on_iteration: Callable[[], None])
 def _solve(
     targets: NDArray[np.int32], weights: Vector, on_iteration: Callable[[], None]
 ) -> Vector | None:
-    """Solve x = P x + b iteratively. None unless the error is proved to be within the tolerance.
+    """Return each mixed class's chance of ending in all-C, by solving x = P x + b iteratively.
 
-    The error is at most the largest residual times the longest expected number of jumps.
+    Return None unless the error is proved to be within the tolerance. The error is at most the
+    largest residual times the longest expected number of jumps.
     """
     count = len(targets)
     weights /= weights.sum(axis=1, keepdims=True)
@@ -103,15 +129,16 @@ def _solve(
     if duration is None or duration.min() <= 0:
         return None
     residual = TOLERANCE / (2 * duration.max())
-    if residual < 2 * np.finfo(float).eps:  # a residual this small would be rounding, not proof
+    if residual < 2 * np.finfo(float).eps:  # Rounding errors alone could exceed such a residual.
         return None
     return solved(system, jumps[:, [-1]].toarray().ravel(), residual, on_iteration)
 
 
 def _eliminate(targets: NDArray[np.int32], log_weights: Vector) -> Vector:
-    """Remove the classes one by one (Grassmann, Taksar and Heyman 1985), in logarithms.
+    """Return the same chances as `_solve`, by removing the classes from the chain one by one.
 
-    Nothing is subtracted and nothing underflows, so no trap is too deep; but the work is cubic.
+    This is the method of Grassmann, Taksar and Heyman (1985), done in logarithms. It subtracts
+    nothing and cannot underflow, so it stays accurate under any selection, but its work is cubic.
     """
     count = len(targets) + 2
     jumps = np.full((count, count), -math.inf)

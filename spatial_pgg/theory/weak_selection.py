@@ -1,4 +1,4 @@
-"""For δ → 0: the threshold r*, the best common weight w₀, and the curve of ρ."""
+"""The theory of weak selection (δ → 0): the threshold r*, the best weight w₀, and predicted ρ."""
 
 import math
 from dataclasses import dataclass
@@ -7,6 +7,7 @@ from typing import Any, Self
 
 import numpy as np
 
+from ..docstrings import with_shared_arguments
 from ..errors import InputError, invalid_value
 from ..files.networks import as_network, with_network
 from ..parameters import DECLARED, Parameters, check_neighborhood, reject_lattice_settings
@@ -20,6 +21,7 @@ from ..values.limits import MAX_COUNT, MIN_SIZE, MODEL_SIZE, THEORY_CAPACITY
 from . import lattice
 
 
+@with_shared_arguments
 def critical_r(
     *,
     size: float | None = None,
@@ -30,12 +32,34 @@ def critical_r(
     rule: str = Parameters.rule,
     income: str = Parameters.income,
 ) -> Any:
-    """The synergy factor r* above which weak selection favours cooperation; infinite if none.
+    """Return r*, the synergy factor above which weak selection favours cooperation.
 
-    `size` is 20 by default, and may be `math.inf`. The weights may be arrays; the answer is then an
-    array too.
+    On the lattice this is the paper's formula. On a network of up to 5,000 nodes it is solved
+    numerically. For strong selection, use `find_threshold`.
+
+    Args:
+        size: The side L of the lattice, which may be `math.inf`. Default: 20.
+        w_l: The part of a group's goods that its organiser keeps: a number from 0 to 1, or an
+            array of them. Default: equal shares.
+        w_r: The weight that a player gives to itself when it chooses whom to copy: a number from 0
+            to 1, or an array of them. Default: 0.
+
+    Returns:
+        r* as a float, or as an array if a weight is one; the two weights are broadcast together.
+        It is infinite where no r favours cooperation.
+
+    Raises:
+        ValueError: If an argument is invalid.
+
+    Example:
+        >>> round(critical_r(size=5, w_l=0.3, w_r=0.3), 4)
+        4.9493
+        >>> critical_r(size=5, w_l=[0, 0.3], w_r=[0, 0.3]).round(2).tolist()
+        [5.41, 4.95]
     """
-    w_l, w_r = None if w_l is None else _check_weights("w_l", w_l), _check_weights("w_r", w_r)
+    if w_l is not None:
+        w_l = _check_weights("w_l", w_l)
+    w_r = _check_weights("w_r", w_r)
     try:
         np.broadcast(w_l, w_r)
     except ValueError:
@@ -45,6 +69,7 @@ def critical_r(
     return Theory.checked(size, neighborhood, network, rule, income).r_star(w_l, w_r)
 
 
+@with_shared_arguments
 def optimal_w(
     *,
     size: float | None = None,
@@ -53,10 +78,27 @@ def optimal_w(
     rule: str = Parameters.rule,
     income: str = Parameters.income,
 ) -> float:
-    """The w = w_L = w_R in [0, 1] with the least r*; NaN if no w has a finite r*."""
+    """Return w₀, the common value of w_L and w_R at which cooperation is favoured most easily.
+
+    That is the w for which `critical_r(w_l=w, w_r=w)` is least.
+
+    Args:
+        size: The side L of the lattice, which may be `math.inf`. Default: 20.
+
+    Returns:
+        w₀ as a float from 0 to 1, or NaN if r* is infinite for every w.
+
+    Raises:
+        ValueError: If an argument is invalid.
+
+    Example:
+        >>> round(optimal_w(size=5), 3)
+        0.326
+    """
     return Theory.checked(size, neighborhood, network, rule, income).best_weight()
 
 
+@with_shared_arguments
 def predicted_fixation(
     *,
     size: int | None = None,
@@ -71,7 +113,26 @@ def predicted_fixation(
     rule: str = Parameters.rule,
     income: str = Parameters.income,
 ) -> float:
-    """ρ in the diffusion approximation, whose slope in δ at δ = 0 is exact."""
+    """Return the theory's prediction of ρ, the chance that cooperators take over.
+
+    This is the diffusion approximation. Its slope in δ is exact at δ = 0, so it is accurate under
+    weak selection, and only a guide under strong selection. Each parameter takes one value.
+
+    Args:
+        size: The side L of the lattice. Default: 20.
+        initial: Who cooperates at the start: 'random' (each player with chance 1/2), another
+            chance such as 0.2, or 'single' (one player). Default: 'random'.
+
+    Returns:
+        ρ as a float. It is 1/2 at r = r* from a random start.
+
+    Raises:
+        ValueError: If an argument is invalid.
+
+    Example:
+        >>> round(predicted_fixation(size=5, r=6, w_l=0.3, w_r=0.3), 4)
+        0.5081
+    """
     point = Parameters.checked(**with_network(locals(), THEORY_CAPACITY))
     if point.update_rule.theory_term is None:
         raise point.update_rule.missing_from("the theory")
@@ -84,7 +145,7 @@ def predicted_fixation(
 
 @dataclass(frozen=True)
 class Theory:
-    """Of one population and rule, for all weights and r."""
+    """The theory of one population, update rule and kind of income, for any weights and r."""
 
     population: Population
     rule: UpdateRule
@@ -96,6 +157,7 @@ class Theory:
 
     @classmethod
     def checked(cls, size: Any, neighborhood: Any, network: Any, rule: Any, income: Any) -> Self:
+        """Return the theory for a user's values, or raise InputError. `size` may be infinite."""
         rule, income = DECLARED["rule"].check(rule), DECLARED["income"].check(income)
         if network is not None:
             reject_lattice_settings(size, neighborhood)
@@ -107,35 +169,40 @@ class Theory:
         )
 
     def benefit_and_cost(self, w_l: Any, w_r: Any) -> tuple[Any, Any]:
-        """Selection favours cooperation by δ c N (r · benefit − cost)."""
+        """Return the two terms of cooperation's advantage, δ c N (r · benefit − cost)."""
         if self.rule.theory_term is None:
             raise self.rule.missing_from("the theory")
         scale, w_r = self.rule.theory_term(w_r)
         if isinstance(self.population, Lattice):
             benefit, cost = lattice.benefit_and_cost(self.population, w_l, w_r)
-            scale *= self.population.group_size if self.income == "summed" else 1
+            if self.income == "summed":
+                scale *= self.population.group_size
         else:
-            from . import meeting  # its libraries would delay the paper's formula
+            from . import (
+                meeting,
+            )  # Imported here, since it is slow and the lattice does not need it.
 
             benefit, cost = meeting.benefit_and_cost(self.population, self.income, w_l, w_r)
         return scale * benefit, scale * cost
 
     def r_star(self, w_l: Any, w_r: Any) -> Any:
         benefit, cost = self.benefit_and_cost(w_l, w_r)
-        # Where the benefit is exactly zero, rounding leaves a trace of either sign.
+        # A benefit that should be exactly zero may come out slightly positive, through rounding.
         r_star = np.where(benefit > 1e-14, cost / np.maximum(benefit, 1e-14), math.inf)
         return r_star if r_star.ndim else float(r_star)
 
     def best_weight(self) -> float:
+        """Return the w = w_L = w_R with the least r*, or NaN if r* is never finite."""
         if isinstance(self.population, Lattice) and self.rule is DEATH_BIRTH:
-            return (
-                math.nan if math.isinf(self.r_star(1, 1)) else lattice.best_weight(self.population)
-            )
-        # Along w_L = w_R, benefit and cost are parabolas at most, so three points give them whole.
+            if math.isinf(self.r_star(1, 1)):
+                return math.nan
+            return lattice.best_weight(self.population)
+        # Benefit and cost are at most quadratic in w, so three values determine each of them.
         knots = np.array([0, 0.5, 1])
         benefit, cost = (
             np.poly1d(np.polyfit(knots, x, 2)) for x in self.benefit_and_cost(knots, knots)
         )
+        # r* = cost / benefit is least at an end of the range, or where its slope is zero.
         slope = (benefit.deriv() * cost - benefit * cost.deriv()).coeffs[-3:]
         candidates = np.sort([0, 1, *np.roots(slope).real.clip(0, 1)])
         r_star = self.r_star(candidates, candidates)
@@ -151,38 +218,41 @@ def has_theory(point: Parameters) -> bool:
 
 
 def is_well_mixed_start(point: Parameters) -> bool:
-    """The theory averages over where the cooperators start; a given shape has its own answer."""
+    """Return whether the start places its cooperators at random, as the theory assumes."""
     return point.initial in ("random", "single") or isinstance(point.initial, float)
 
 
 def predicted_rho(point: Parameters) -> float:
-    """As `predicted_fixation`, but NaN where the theory does not apply."""
+    """Return `predicted_fixation` at a point, or NaN where the theory does not apply."""
     if not is_well_mixed_start(point) or not has_theory(point):
         return math.nan
     share = initial_share(point)
     benefit, cost = Theory.of(point).benefit_and_cost(point.w_l, point.w_r)
-    a = point.delta * point.cost * site_count(point) * (point.r * benefit - cost)
+    advantage = point.delta * point.cost * site_count(point) * (point.r * benefit - cost)
     if point.initial == "single":
-        a *= site_count(point) / (site_count(point) - 1)
-    if abs(a) < 1e-100 or point.w_r == 1:
+        advantage *= site_count(point) / (site_count(point) - 1)
+    if abs(advantage) < 1e-100 or point.w_r == 1:
         return share
-    # Written so that no exponent is positive.
-    return math.exp(min(a, 0) * (1 - share)) * math.expm1(-abs(a) * share) / math.expm1(-abs(a))
+    # This is (1 − exp(−advantage · share)) / (1 − exp(−advantage)), arranged not to overflow.
+    magnitude = abs(advantage)
+    handicap = math.exp(min(advantage, 0) * (1 - share))
+    return handicap * math.expm1(-magnitude * share) / math.expm1(-magnitude)
 
 
 def r_star_at(point: Parameters) -> float:
-    """NaN where the theory does not apply."""
+    """Return r* at a point, or NaN where the theory does not apply."""
     return Theory.of(point).r_star(point.w_l, point.w_r) if has_theory(point) else math.nan
 
 
 def transition_width(point: Parameters) -> float:
-    """The change in r that moves `a` by one: the scale on which ρ responds to r."""
+    """Return how far r must change to change ρ clearly, by raising the advantage by 1."""
     benefit, _ = Theory.of(point).benefit_and_cost(point.w_l, point.w_r)
     slope = point.delta * point.cost * site_count(point) * benefit
     return 1 / slope if slope > 0 else math.inf
 
 
 def _check_weights(name: str, weights: Any) -> Any:
+    """Return a weight as a float or a float array, or raise InputError if it is not in [0, 1]."""
     if isinstance(weights, Real):
         return check_number(name, weights, 0, 1)
     array = np.asarray(weights)
