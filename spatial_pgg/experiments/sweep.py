@@ -1,4 +1,4 @@
-"""The front door of experiments."""
+"""`sweep`: measures ρ over a grid of parameter values, and can store the results in a folder."""
 
 import os
 from collections.abc import Iterable
@@ -8,6 +8,7 @@ from typing import Any
 
 import pandas as pd
 
+from ..docstrings import with_shared_arguments
 from ..errors import WorkError
 from ..files.output import as_path, write_csv, write_json
 from ..notices import shows_progress, temporarily_set
@@ -33,6 +34,7 @@ from .workers.opening import open_pool
 from .workers.pool import Pool
 
 
+@with_shared_arguments
 def sweep(
     *,
     size: int | Iterable[int] | None = None,
@@ -61,15 +63,34 @@ def sweep(
     points: Any = None,
     **own: Any,
 ) -> pd.DataFrame:
-    """Measure ρ at every combination of the parameters, each a value or a list.
+    """Measure ρ, the mean final share of cooperators, at every combination of the parameters.
 
-    Parameters default to the model's, except that `size` is 5 and `r` is a range around r*.
-    `w` sets `w_l` and `w_r` together. `workers=None` uses all cores; `executor` may be a
-    `concurrent.futures.Executor` or a Dask Client. With `out`, results are stored in that folder
-    as they arrive, and a later call computes only what is missing. `model` is a subclass of
-    `PublicGoodsModel`, whose own keywords are swept like the others. `points` is a DataFrame or a
-    list of dictionaries: those points, not their grid. The seed, given or drawn, is in the table's
-    `attrs["seed"]`. A run's result is its mean share over its last `average_over` steps.
+    Each of the model's parameters, from `size` to `mutation`, takes one value or a list of values.
+    One combination is called a point. Doubts about the results are issued as warnings.
+
+    Args:
+        r: The synergy factor, which multiplies what cooperators pay in. Default: nine values
+            around the threshold r*.
+        engine: 'mesa' runs Mesa agents, 'fast' runs the same process compiled, and 'exact' solves
+            for ρ on up to 5×5 players or 20 nodes. Default: 'mesa'.
+        out: A folder in which the results are stored as they arrive. A later call with the same
+            folder computes only what is missing. Default: nothing is stored.
+
+    Returns:
+        A DataFrame with a row for each point. After the parameters come `rho`, its standard error
+        `rho_se`, its 95% interval `rho_low` to `rho_high`, the value without selection
+        `rho_neutral`, the threshold `r_star`, and the `verdict` on cooperation: 'favored',
+        'disfavored' or 'undecided'. "The table" in docs/reference.md lists all the columns.
+        `attrs["seed"]` holds the seed, and `attrs["notes"]` the warnings.
+
+    Raises:
+        ValueError: If an argument is invalid. Nothing has then been changed.
+        RuntimeError: If the work fails, as on a full disk. Finished runs in `out` are kept.
+
+    Example:
+        >>> table = sweep(r=[3, 8], w=0.3, runs=500, engine="fast", seed=1, progress=False)
+        >>> list(table.verdict)
+        ['disfavored', 'favored']
     """
     values = parameters_among(locals())
     folder = None if out is None else as_path("out", out)
@@ -100,9 +121,12 @@ def sweep(
 
 
 def sweep_into(folder: Path, plan: Plan, pool: Pool, progress: bool | str) -> pd.DataFrame:
-    """Run what the folder lacks. However that ends, the table of what is done is written."""
+    """Make the plan's runs that the folder lacks, and return the table.
+
+    The table of the finished runs is written to the folder even if the work is interrupted.
+    """
     if not (folder / STORE).exists():
-        refuse_strangers_files(folder)  # before the folder gets a lock file
+        refuse_strangers_files(folder)  # This comes first, so that no lock file is left there.
     plan = rehearsed(plan, is_stored=True)
     with locked(folder):
         plan, ledger, record, rows, afresh = continued(folder, plan)
@@ -122,5 +146,5 @@ def sweep_into(folder: Path, plan: Plan, pool: Pool, progress: bool | str) -> pd
             raise
         table = make_table(plan, ledger)
         write_csv(folder / TABLE, table)
-        write_json(folder / RECORD, record)  # now with the workers' versions
+        write_json(folder / RECORD, record)  # It now lists the workers' library versions.
         return table

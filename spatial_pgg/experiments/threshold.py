@@ -1,4 +1,4 @@
-"""Finding by simulation the r at which ρ crosses its neutral value."""
+"""`find_threshold`: measures by simulation the r above which selection favours cooperation."""
 
 import math
 import warnings
@@ -8,6 +8,7 @@ from typing import Any
 
 from tqdm.auto import tqdm
 
+from ..docstrings import with_shared_arguments
 from ..engines import FAST, MESA
 from ..errors import InputError, WorkError
 from ..notices import flush_notices, shows_progress, temporarily_set
@@ -39,19 +40,20 @@ CUT_SHORT = (
 
 @dataclass(frozen=True)
 class Threshold:
-    """The crossing `r` with its 95% interval; all three are NaN if none was found."""
+    """The result of `find_threshold`, whose docstring describes the fields."""
 
     r: float
     low: float
     high: float
     r_star: float
     runs: int
-    unfinished: int  # runs that reached max_steps
+    unfinished: int
     seed: int
-    converged: bool  # whether the interval is within the tolerance
-    note: str  # if not, why not; and whether the result rests on unfinished runs
+    converged: bool
+    note: str
 
 
+@with_shared_arguments
 def find_threshold(
     *,
     size: int | None = None,
@@ -75,11 +77,37 @@ def find_threshold(
     model: type | None = None,
     **own: Any,
 ) -> Threshold:
-    """Add runs of the fast engine until the interval's half-width is under `tolerance`.
+    """Measure by simulation the synergy factor r above which selection favours cooperation.
 
-    It stops short, and says so in `note`, after `max_runs` runs in all, or if ρ stays on one side
-    of neutral up to r = 1000. The formula's r* only says where to look first. A `model` of the
-    user's, with its own keywords, runs on Mesa agents and has a smaller budget.
+    This is the r at which ρ, the mean final share of cooperators, equals its value without
+    selection. Runs are added until the 95% interval is narrow enough. Unlike `critical_r`, this
+    holds at any strength of selection; the formula only says where to look first. The built-in
+    model runs on the engine 'fast'. Each parameter takes a single value.
+
+    Args:
+        tolerance: The half-width of the interval at which to stop. Default: 0.01.
+        max_runs: The most runs to make in all. Default: 10,000,000, or 100,000 with `model`.
+        progress: Whether to show a progress bar. Default: False.
+
+    Returns:
+        An object with these attributes:
+
+        - `r`, `low`, `high`: the threshold and its 95% interval. They are NaN if none was found
+          up to r = 1000.
+        - `r_star`: the theory's threshold for weak selection, or NaN where it has none.
+        - `converged`: whether the interval is within the tolerance.
+        - `note`: why it is not, and whether the result rests on unfinished runs. It may be empty.
+        - `runs`, `unfinished`: how many runs were made, and how many of them reached `max_steps`.
+        - `seed`: the seed that repeats the measurement.
+
+    Raises:
+        ValueError: If an argument is invalid.
+        RuntimeError: If the work fails, as when a worker dies.
+
+    Example:
+        >>> found = find_threshold(size=5, w=0.3, tolerance=0.02, seed=1)
+        >>> found.converged, round(found.r_star, 2), abs(found.r - found.r_star) < 0.05
+        (True, 4.95, True)
     """
     values = parameters_among(locals())
     options = {"tolerance": tolerance, "max_runs": max_runs, "max_steps": max_steps, "seed": seed}
@@ -101,12 +129,15 @@ def measure_threshold(
     max_steps: Any = DEFAULT_MAX_STEPS,
     seed: Any = None,
 ) -> tuple[Threshold, list[str]]:
-    """With the notes of its tables. Here a model's own parameter may be called `tolerance` too."""
+    """Return the threshold as `find_threshold` does, and the notes that a user should see.
+
+    The model's own parameters are passed apart, so one of them may be named `tolerance` too.
+    """
     custom = model_for(MESA, model)
     engine = MESA if custom else FAST
     if own.keys() & {"mutation", "average_over"} - set(custom.parameters if custom else ()):
         raise InputError("a threshold is for runs that fix; a sweep measures a long-run level")
-    own_declared(custom, own)  # which refuses a name that the model lacks
+    own_declared(custom, own)  # This rejects a name that the model lacks.
     point = point_for(custom, {**values, **own}, engine.largest, EXPERIMENT_SIZE)
     engine.check_rules([point])
     tolerance = check_number("tolerance", tolerance, 1e-6, 100)
@@ -134,11 +165,11 @@ def measure_threshold(
                 guess = r_star if r_star < LARGEST_R / 2 else population_of(point).group_size
                 found = search.run(guess)
             except (KeyboardInterrupt, WorkError) as stop:
-                stop.add_note(_so_far(search.best_so_far(), search.spent, plan.seed))
+                stop.add_note(_describe_progress(search.best_so_far(), search.spent, plan.seed))
                 raise
     tallies = [done.tally for done in search.ledger.values()]
     notes, cut_short = sorted(search.notes), ""
-    # Runs that are cut short move the crossing by up to about their share of it.
+    # If a share x of the runs is unfinished, the crossing r can be off by up to about x · r.
     if search.unfinished_share * (1 if math.isnan(found.r) else found.r) > tolerance:
         cut_short = CUT_SHORT.format(share=search.unfinished_share, steps=max_steps)
         notes.append(cut_short)
@@ -156,7 +187,8 @@ def measure_threshold(
     return threshold, notes
 
 
-def _so_far(best: Crossing, runs: int, seed: int) -> str:
+def _describe_progress(best: Crossing, runs: int, seed: int) -> str:
+    """Return a sentence with the estimate so far, for a search that was interrupted."""
     estimate = f"r = {best.r:.5f} (95%: {best.low:.5f} to {best.high:.5f})"
     found = "There is no estimate yet" if math.isnan(best.r) else f"The best estimate is {estimate}"
     return f"{found}, after {runs:,} runs; seed {seed}."

@@ -1,5 +1,6 @@
-"""The runs of a sweep, one by one and step by step."""
+"""`trace`: lists the individual runs of a sweep, with their final states or their time series."""
 
+import math
 import os
 from collections.abc import Iterable
 from contextlib import suppress
@@ -10,6 +11,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ..docstrings import with_shared_arguments
 from ..engines import engine_named
 from ..engines.interface import Following
 from ..errors import InputError, WorkError
@@ -29,6 +31,7 @@ from .workers.opening import open_pool
 from .workers.pool import Pool
 
 
+@with_shared_arguments
 def trace(
     *,
     size: int | Iterable[int] | None = None,
@@ -58,17 +61,48 @@ def trace(
     points: Any = None,
     **own: Any,
 ) -> pd.DataFrame:
-    """Follow the runs that `sweep` makes with the same arguments.
+    """Return the individual runs that `sweep` would average with the same arguments.
 
-    The table has the parameters, `run`, `step`, `cooperation` and the model's reporters: a row for
-    each run's start, every `every`-th step and its end, or without `every` for its end alone. With
-    `average_over`, `run_level` is the run's mean share over that many last steps.
+    Each of the model's parameters, from `size` to `mutation`, takes one value or a list of values.
+    One combination is called a point.
+
+    Args:
+        r: The synergy factor, which multiplies what cooperators pay in. Default: nine values
+            around the threshold r*.
+        every: The number of steps between two rows of a run. Its start and its end always get a
+            row. Default: a single row for each run, at its end.
+        engine: 'mesa' runs Mesa agents, and 'fast' the same process compiled. Default: 'mesa'.
+        out: A new folder in which the rows are stored as they arrive. Default: nothing is stored.
+
+    Returns:
+        A DataFrame with the parameters, `run` (counted from 0 at each point), `step`,
+        `cooperation` (the share of cooperators) and your model's reporters. With `average_over`,
+        `run_level` is the run's result. `attrs["seed"]` holds the seed. A run's rows stop where
+        it ends, so a mean over runs has to carry the ended ones forward.
+
+    Raises:
+        ValueError: If an argument is invalid, or the table could exceed 25 million rows.
+        RuntimeError: If the work fails, as on a full disk. Finished runs in `out` are kept.
+
+    Example:
+        >>> rows = trace(size=10, r=5, runs=2, every=5, max_steps=10, seed=1, progress=False)
+        >>> list(zip(rows.run, rows.step))
+        [(0, 0), (0, 5), (0, 10), (1, 0), (1, 5), (1, 10)]
     """
     values = parameters_among(locals())
-    options: Any = {"engine": engine, "runs": runs, "max_steps": max_steps, "seed": seed}
-    options["average_over"] = average_over
     with temporarily_set(shows_progress, progress):
-        plan = followed(make_plan(values, **options, model=model, own=own, points=points), every)
+        plan = make_plan(
+            values,
+            engine=engine,
+            runs=runs,
+            max_steps=max_steps,
+            average_over=average_over,
+            seed=seed,
+            model=model,
+            own=own,
+            points=points,
+        )
+        plan = followed(plan, every)
     folder = None if out is None else as_path("out", out)
     with open_pool(plan.engine, workers, executor) as pool:
         if folder is not None:
@@ -80,16 +114,20 @@ def trace(
 
 
 def followed(plan: Plan, every: Any) -> Plan:
-    """The limit is on the rows that runs of full length would give, so it is known in advance."""
+    """Return the plan of a sweep as that of a trace, with a row every `every` steps.
+
+    The limit on rows assumes runs of full length, so that it can be checked before any work.
+    """
     engine_named(plan.engine.name, must_sample=True)
-    every = None if every is None else check_whole("every", every, 1, MAX_COUNT)
-    rows = (
-        len(plan.distinct) * plan.runs * (1 if every is None else -(-plan.max_steps // every) + 1)
-    )
+    if every is None:
+        rows_per_run = 1
+        remedy = "ask for fewer runs"
+    else:
+        every = check_whole("every", every, 1, MAX_COUNT)
+        rows_per_run = math.ceil(plan.max_steps / every) + 1
+        remedy = "raise every, or lower max_steps or runs"
+    rows = len(plan.distinct) * plan.runs * rows_per_run
     if rows > MAX_TRACE_ROWS:
-        remedy = (
-            "ask for fewer runs" if every is None else "raise every, or lower max_steps or runs"
-        )
         raise InputError(
             f"this trace could reach {rows:,} rows, and the limit is {MAX_TRACE_ROWS:,}; {remedy}"
         )
@@ -97,7 +135,10 @@ def followed(plan: Plan, every: Any) -> Plan:
 
 
 def trace_into(folder: Path, plan: Plan, pool: Pool, progress: bool) -> pd.DataFrame:
-    """However it ends, the table is left with the finished runs, in order."""
+    """Make the plan's runs, store their rows in the folder, and return them.
+
+    Even if the work is interrupted, the folder's table holds the finished runs in order.
+    """
     plan = rehearsed(plan, is_stored=True)
     blocks: list[Finished] = []
 
@@ -120,6 +161,7 @@ def trace_into(folder: Path, plan: Plan, pool: Pool, progress: bool) -> pd.DataF
 
 
 def _table(plan: Plan, blocks: list[Finished]) -> pd.DataFrame:
+    """Return the rows of all the blocks, sorted by point and run, with the notes in `attrs`."""
     assert plan.following is not None
     place = {point: index for index, point in enumerate(plan.distinct)}
     table = _rows(plan, sorted(blocks, key=lambda block: (place[block.point], block.runs.start)))
@@ -138,6 +180,7 @@ def _table(plan: Plan, blocks: list[Finished]) -> pd.DataFrame:
 
 
 def _rows(plan: Plan, blocks: list[Finished]) -> pd.DataFrame:
+    """Return the blocks' rows, each preceded by the parameters of its point."""
     parts: list[Any] = [block.rows for block in blocks]
     parameters = plan.frame(block.point for block in blocks)
     repeated = parameters.take(np.repeat(np.arange(len(parts)), list(map(len, parts))))
