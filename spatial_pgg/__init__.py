@@ -1,6 +1,17 @@
 """Cooperation in a spatial public goods game with a greedy organiser and self-confident players.
 
-The names in `__all__` are the public interface; the modules behind them may change.
+`help()` on each of these names explains it, with an example:
+
+    PublicGoodsModel, Player    the Mesa model and its agent, to run or to subclass
+    critical_r, optimal_w       the theory's threshold r*, and the weight that minimises it
+    predicted_fixation          the theory's chance that cooperators take over
+    exact_fixation              that chance, solved exactly for a small population
+    sweep, trace                simulated results over many parameter values, averaged or run by run
+    find_threshold              the threshold, measured by simulation
+    load_results                the table of a stored sweep
+    Page                        the interactive page, for a notebook or a Solara app
+
+They are the whole public interface. The modules behind them may change.
 """
 
 from importlib import import_module
@@ -31,8 +42,8 @@ __all__ = [
     "trace",
 ]
 
-# Imported on first use, so that nobody waits for a library that they do not need.
-_HOMES = {
+# Each name is imported from its module on first use, so that nobody waits for an unused library.
+_MODULES = {
     "Page": ".visualization.view.page",
     "Player": ".agents",
     "PublicGoodsModel": ".model",
@@ -48,9 +59,9 @@ _HOMES = {
 
 
 def __getattr__(name: str) -> Any:
-    if name not in _HOMES:
+    if name not in _MODULES:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    return getattr(import_module(_HOMES[name], __name__), name)
+    return getattr(import_module(_MODULES[name], __name__), name)
 
 
 def __dir__() -> list[str]:

@@ -20,6 +20,17 @@ class Player(PlayerBookkeeping, mesa.Agent):
 
     `PlayerBookkeeping` keeps these up to date. It also supplies `choose`, a weighted random draw,
     and `_normalized`, which scales weights so that they sum to 1.
+
+    The model makes its own players. To change a rule, override the method that holds it.
+
+    Example:
+        >>> class Fined(Player):
+        ...     def payoff(self):
+        ...         return super().payoff() - (0 if self.strategy else 0.5)
+        >>> class FinedModel(PublicGoodsModel):
+        ...     player_class = Fined
+        >>> FinedModel(size=3, initial=0).players[0].payoff()  # a defector among defectors
+        -0.5
     """
 
     def take_turn(self) -> None:
@@ -62,8 +73,8 @@ class Player(PlayerBookkeeping, mesa.Agent):
     def can_change(self) -> bool:
         """Return whether this player imitates in its turn.
 
-        In a group of one mind that would change nothing, so it is skipped to save time. The
-        shortcut switches itself off if you change how players learn.
+        If its whole group has the same strategy, imitating would change nothing, so it is skipped
+        to save time. This shortcut switches itself off if you change how players learn.
         """
         is_mixed = 0 < self.group_cooperators <= len(self.neighbors)
         return is_mixed or self.model._grants_extra_turn(self)
@@ -89,7 +100,10 @@ class Player(PlayerBookkeeping, mesa.Agent):
     # Beyond the paper: skip these on a first reading.
 
     def fermi_chances(self) -> dict[Player, float]:
-        """Return the chances if the player picks one neighbour, and compares only with that one."""
+        """Return each member's chance of being copied under the Fermi rule.
+
+        The player picks one neighbour at random, and compares itself with that one alone.
+        """
         own_weight = (1 + self.w_r) * self.fitness()
         chances = {self: 0.0}
         for neighbor in self.neighbors:

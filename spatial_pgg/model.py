@@ -12,25 +12,35 @@ from .parameters import Parameters, parameters_among
 
 
 class PublicGoodsModel(ModelBookkeeping, mesa.Model):
-    """A public goods game on a lattice whose opposite edges are joined.
+    """A public goods game on a lattice whose opposite edges are joined, or on a network.
 
     Args:
-        size: The side of the lattice: 20 by default, or that of the pattern in `initial`.
-        neighborhood: "von_neumann" (4 neighbours, the default) or "moore" (8).
-        r: The synergy factor, which multiplies what cooperators pay in.
-        w_l: The part of a group's goods that its organiser keeps; equal shares by default.
-        w_r: A player's trust in itself when it chooses whom to copy.
-        delta: The strength of selection. At 0, payoffs do not matter.
-        cost: What a cooperator pays into each of its groups.
-        initial: "random", "single", "cluster", a share of cooperators, or an array of 0 and 1.
-        network: A NetworkX graph, a file or a name, to play on in place of the lattice.
-        rule: "death_birth", as in the paper, or "fermi".
-        income: Payoffs are "averaged" over a player's groups, as in the paper, or "summed".
-        mutation: The chance that a drawn player tosses a coin and does not imitate.
-        rng: A seed, or a NumPy generator.
+        size: The side of the lattice. Default: 20, or that of the pattern in `initial`.
+        neighborhood: "von_neumann" (4 neighbours) or "moore" (8). Default: "von_neumann".
+        r: The synergy factor, which multiplies what cooperators pay in. Default: 4.0.
+        w_l: The part of a group's goods that its organiser keeps. Default: equal shares.
+        w_r: A player's trust in itself when it chooses whom to copy, from 0 to 1. Default: 0.0.
+        delta: The strength of selection. At 0, payoffs do not matter. Default: 0.01.
+        cost: What a cooperator pays into each of its groups. Default: 1.0.
+        initial: Who cooperates at first: "random" (each with chance 1/2), another chance, "single",
+            "cluster", or a pattern, which is an array of 0 and 1. Default: "random".
+        network: A NetworkX graph, a file, or a name such as "ring(50)". Default: the lattice.
+        rule: "death_birth", as in the paper, or "fermi". Default: "death_birth".
+        income: Payoffs are "averaged" over a player's groups, or "summed". Default: "averaged".
+        mutation: The chance that a drawn player tosses a coin instead of copying. Default: 0.0.
+        rng: A seed, or a NumPy generator. Default: a new random seed.
 
-    `r`, `w_l`, `w_r`, `delta` and `cost` become attributes, which may be changed during a run.
-    To change a rule, subclass `Player` and name it as `player_class` in a subclass of this model.
+    `r`, `w_l`, `w_r`, `delta` and `cost` become attributes, which may be changed during a run. The
+    agents are in `players`. To change a rule, subclass `Player` and name it as `player_class` in a
+    subclass of this model. There, `model_reporters` and `agent_reporters` can add to the record.
+
+    Example:
+        >>> model = PublicGoodsModel(size=5, r=12, delta=1, rng=1)
+        >>> while model.running:
+        ...     model.step()
+        >>> model.cooperation  # the share of cooperators
+        1.0
+        >>> record = model.datacollector.get_model_vars_dataframe()
     """
 
     player_class: type[Player] = Player
@@ -87,16 +97,21 @@ class PublicGoodsModel(ModelBookkeeping, mesa.Model):
             self.update()
 
     def update(self) -> Update:
-        """Draw one player, let it take its turn, and report whom it copied."""
+        """Draw one player, let it take its turn, and report whom it copied.
+
+        Returns:
+            A report with the drawn player's `site`, the site that it copied as `source`, the
+            `probabilities` of all the sites that it could copy, and whether it `mutated` instead.
+        """
         player = self.draw_player()
         player.take_turn()
         return self._report_update(player)
 
     def can_change(self) -> bool:
-        """Return whether the run should go on. Mesa reads this as `running`."""
+        """Return whether any strategy can still change. Mesa reads this as `running`."""
         if self.made_with.mutation > 0:
             return True
         if not self.fixed and any(player.w_r < 1 for player in self.players):
             return True
-        # Our rules can change nothing now. A rule of yours is first watched for a while.
+        # The built-in rules can change nothing now. A rule of yours is run on for a while to see.
         return self._own_rule_may_go_on()
