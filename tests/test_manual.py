@@ -49,7 +49,16 @@ def test_the_reference_names_the_whole_interface():
     flags = {flag for parser in commands.values() for flag in parser._option_string_actions}
     columns = spatial_pgg.sweep(size=3, r=4, engine="exact", progress=False).columns
     for name in {*spatial_pgg.__all__, *flags, *columns} - {"-h"}:
-        assert f"`{name}" in reference
+        assert re.search(rf"`{name}[` ]", reference), name
+
+
+@pytest.mark.parametrize("page", ["architecture.md", "development.md"])
+def test_the_source_files_that_a_page_names_exist(page):
+    text = (ROOT / "docs" / page).read_text(encoding="utf-8")
+    files = [path.as_posix() for path in (ROOT / "spatial_pgg").rglob("*.*")]
+    files += [path.as_posix() for path in (ROOT / "tests").glob("*.py")]
+    for name in re.findall(r"[\w/]+\.(?:py|js)\b", text):
+        assert any(file.endswith(f"/{name}") for file in files), name
 
 
 @pytest.mark.parametrize(
