@@ -24,11 +24,11 @@ from ..values.limits import (
     THRESHOLD_BUDGET_OF_AGENTS,
     TOLERANCE,
 )
-from .typing_slips import tidied
+from .typos import check_flags
 
 HOST, PORT = "127.0.0.1", 8765
 
-_LISTS = (
+_LISTS_HELP = (
     "Each takes a value, a list or a range. A comma separates values: --r 4,5 is the list of 4 and"
     " 5, not a decimal. --r 4:6:0.25 goes from 4 to 6 in steps of 0.25, both ends included."
 )
@@ -46,7 +46,7 @@ _HELP = {
     f" with --model, {THRESHOLD_BUDGET_OF_AGENTS:,})",
     "points": "a CSV file with a row for each point, and parameters' names in its first line",
 }
-_ONE_OFF = {
+_RUN_AND_TRACE_HELP = {
     "engine": "mesa (the default) or fast",
     "out": "folder for the files (default: a new one in results/)",
 }
@@ -68,22 +68,22 @@ def _parameter_help(parameter: Parameter) -> str:
     return f"{parameter.label} ({'; '.join(facts)}). {parameter.help}".replace("%", "%%")
 
 
-def _add(group: Any, *names: str, **own_help: str) -> None:
-    for name in dict.fromkeys([*names, *own_help]):
-        text = own_help.get(name) or _HELP.get(name) or _parameter_help(SWEEPABLE[name])
+def _add_options(group: Any, *names: str, **help_texts: str) -> None:
+    for name in dict.fromkeys([*names, *help_texts]):
+        text = help_texts.get(name) or _HELP.get(name) or _parameter_help(SWEEPABLE[name])
         spellings = [name.replace("_", "-")] + ["neighbourhood"] * (name == "neighborhood")
         group.add_argument(*(f"--{spelling}" for spelling in spellings), metavar="X", help=text)
 
 
 def _add_parameters(
-    parser: Any, size: str, lists: bool, skip: Sequence[str] = (), **own_help: str
+    parser: Any, size: str, lists: bool, skip: Sequence[str] = (), **help_texts: str
 ) -> None:
-    group = parser.add_argument_group("parameters", _LISTS if lists else None)
+    group = parser.add_argument_group("parameters", _LISTS_HELP if lists else None)
     names = (name for name in ALWAYS_IN_KEY if name not in skip)
-    _add(group, *names, "w", size=f"side of the lattice: {size}", **own_help)
+    _add_options(group, *names, "w", size=f"side of the lattice: {size}", **help_texts)
     _add_network(parser, lists)
     later = (name for name in SWEEPABLE if name not in (*ALWAYS_IN_KEY, "w", "network", *skip))
-    _add(parser.add_argument_group("rules beyond the paper"), *later)
+    _add_options(parser.add_argument_group("rules beyond the paper"), *later)
 
 
 def _add_network(parser: Any, lists: bool) -> None:
@@ -96,7 +96,7 @@ def _add_network(parser: Any, lists: bool) -> None:
     )
     text += "; may be repeated" if lists else ""
     group.add_argument("--network", metavar="NAME_OR_FILE", action="append", help=text)
-    _flag(group, "largest-component", "of a network in pieces, keep the largest")
+    _add_switch(group, "largest-component", "of a network in pieces, keep the largest")
     text = (
         "the two columns of a table that hold the nodes, such as ego,alter or 2,3; a third is the"
         " tie, where 0 means none"
@@ -112,7 +112,7 @@ def _add_model(parser: Any) -> None:
     group.add_argument("--set", metavar="NAME=X", action="append", help=text)
 
 
-def _flag(parser: Any, name: str, text: str) -> None:
+def _add_switch(parser: Any, name: str, text: str) -> None:
     parser.add_argument(f"--{name}", action="store_true", help=text)
 
 
@@ -130,7 +130,7 @@ def build_parser() -> argparse.ArgumentParser:
             allow_abbrev=False,
         )
 
-    def experiment(name: str, text: str, **own_help: str) -> None:
+    def experiment(name: str, text: str, **help_texts: str) -> None:
         each = command(name, text)
         each.add_argument("experiment", nargs="?", help="a TOML file of settings; flags win")
         _add_parameters(
@@ -141,7 +141,7 @@ def build_parser() -> argparse.ArgumentParser:
             w="sets w_L and w_R to the same value (default, if no weight is given: 0,0.3,0.6)",
         )
         options = ("points", "engine", "runs", "max_steps", "average_over", "seed", "out")
-        _add(each, *options, "workers", "scheduler", **own_help)
+        _add_options(each, *options, "workers", "scheduler", **help_texts)
         _add_model(each)
 
     experiment(
@@ -154,21 +154,23 @@ def build_parser() -> argparse.ArgumentParser:
         "trace",
         "follow the runs of a sweep: a row for each run, or a time series",
         every="a row for the start, for every X-th step and for the end (default: the end alone)",
-        **_ONE_OFF,
+        **_RUN_AND_TRACE_HELP,
     )
 
     view = command("view", "watch, step through and question the lattice in a browser")
-    _add(view, port=f"(default: {PORT})", host=f"(default: {HOST}, this computer only)")
-    _add(view, prefix="the path under which a proxy shows the page, such as /user/me/proxy/8765")
+    _add_options(view, port=f"(default: {PORT})", host=f"(default: {HOST}, this computer only)")
+    _add_options(
+        view, prefix="the path under which a proxy shows the page, such as /user/me/proxy/8765"
+    )
     view.add_argument(
         "--allow-host",
         action="append",
         metavar="NAME",
         help="another name under which this computer may open the page; may be repeated",
     )
-    _add(view, model="a Python file with your own model; Reload on the page reads it again")
+    _add_options(view, model="a Python file with your own model; Reload on the page reads it again")
     _add_network(view, lists=False)
-    _flag(view, "no-open", "do not open a browser")
+    _add_switch(view, "no-open", "do not open a browser")
 
     theory = command("theory", "r*, the best common weight, and whether an r favours cooperation")
     _add_parameters(
@@ -179,25 +181,25 @@ def build_parser() -> argparse.ArgumentParser:
         r="a synergy factor to judge",
         initial="random (the default), single, or a share such as 0.2",
     )
-    _flag(theory, "json", "print JSON: an object, or a list of them for several points")
+    _add_switch(theory, "json", "print JSON: an object, or a list of them for several points")
 
     one = command("run", "evolve one lattice, and save its time series, last state and picture")
     _add_parameters(one, f"{sizes} (default: {MODEL_SIZE})", lists=False)
-    _add(one, "engine", "max_steps", "average_over", "seed", **_ONE_OFF)
+    _add_options(one, "engine", "max_steps", "average_over", "seed", **_RUN_AND_TRACE_HELP)
     _add_model(one)
-    _flag(one, "gif", "also save an animation")
+    _add_switch(one, "gif", "also save an animation")
 
     threshold = command("threshold", "measure by simulation the r at which cooperation is neutral")
     size = f"{MIN_SIZE} to {MAX_SIZE} (default: {EXPERIMENT_SIZE})"
     _add_parameters(threshold, size, lists=False, skip=("r", "mutation"))
-    _add(threshold, "tolerance", "max_runs", "max_steps", "seed", "workers", "scheduler")
+    _add_options(threshold, "tolerance", "max_runs", "max_steps", "seed", "workers", "scheduler")
     _add_model(threshold)
 
     reproduce = command("reproduce", "the paper's figures and tables, with a report")
     effort = reproduce.add_mutually_exclusive_group()
-    _flag(effort, "quick", "few runs, for a first look")
-    _flag(effort, "full", "the paper's own numbers of runs")
-    _add(
+    _add_switch(effort, "quick", "few runs, for a first look")
+    _add_switch(effort, "full", "the paper's own numbers of runs")
+    _add_options(
         reproduce,
         "only",
         "seed",
@@ -209,8 +211,8 @@ def build_parser() -> argparse.ArgumentParser:
 
     plot = command("plot", "draw a stored sweep again, without recomputing")
     plot.add_argument("folder", help="the --out of a sweep")
-    _add(plot, format="png (the default), svg or pdf, or a list; saved in the folder")
-    _add(plot, out="a new file to save to instead; its ending gives the format")
+    _add_options(plot, format="png (the default), svg or pdf, or a list; saved in the folder")
+    _add_options(plot, out="a new file to save to instead; its ending gives the format")
     return parser
 
 
@@ -218,13 +220,13 @@ def commands_of(parser: argparse.ArgumentParser) -> Any:
     return next(action.choices for action in parser._actions if action.choices)
 
 
-def parse(arguments: Sequence[str] | None) -> tuple[str, dict[str, Any]]:
+def parse_command_line(arguments: Sequence[str] | None) -> tuple[str, dict[str, Any]]:
     """The command, and the settings that were given. A parameter's setting is a list."""
     parser = build_parser()
     words = list(sys.argv[1:] if arguments is None else arguments)
     if words and words[0] in (commands := commands_of(parser)):
         flags = commands[words[0]]._option_string_actions
-        words[1:] = tidied(words[1:], {flag: each.nargs != 0 for flag, each in flags.items()})
+        words[1:] = check_flags(words[1:], {flag: each.nargs != 0 for flag, each in flags.items()})
     given = vars(parser.parse_args(words))
     command = given.pop("command")
     if command is None:
@@ -233,7 +235,9 @@ def parse(arguments: Sequence[str] | None) -> tuple[str, dict[str, Any]]:
     settings = {}
     for name, text in given.items():
         if command == "theory" and name == "size":
-            settings[name] = [size for item in text.split(",") for size in _theory_sizes(item)]
+            settings[name] = [
+                size for item in text.split(",") for size in _parse_theory_sizes(item)
+            ]
         elif name == "network":
             settings[name] = [each for item in text for each in parse_setting(name, item)]
         else:
@@ -263,17 +267,17 @@ def apply_network_options(settings: dict[str, Any]) -> None:
         settings["network"] = networks
 
 
-def _theory_sizes(text: str) -> list[float]:
+def _parse_theory_sizes(text: str) -> list[float]:
     infinite = text.strip().lower() in ("inf", "infinity", "∞")
     return [float("inf")] if infinite else parse_setting("size", text)
 
 
-def single_values(settings: dict[str, Any]) -> dict[str, Any]:
+def pop_single_values(settings: dict[str, Any]) -> dict[str, Any]:
     """Takes the parameters out of the settings, for a command that has no use for lists."""
-    return singled({name: settings.pop(name) for name in SWEEPABLE if name in settings})
+    return single_values({name: settings.pop(name) for name in SWEEPABLE if name in settings})
 
 
-def singled(values: dict[str, list[Any]]) -> dict[str, Any]:
+def single_values(values: dict[str, list[Any]]) -> dict[str, Any]:
     for name, listed in values.items():
         if len(listed) != 1:
             raise InputError(

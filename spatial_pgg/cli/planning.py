@@ -20,7 +20,7 @@ from ..values.kinds import Parameter
 from .parser import apply_network_options
 
 
-def planned(flags: dict[str, Any], shows_reporters: bool) -> tuple[Plan, dict[str, Any]]:
+def plan_experiment(flags: dict[str, Any], shows_reporters: bool) -> tuple[Plan, dict[str, Any]]:
     """The plan of a sweep or a trace, and all the settings, the experiment file's included."""
     model = load_model(flags["model"]) if "model" in flags else None
     from_file = {}
@@ -33,7 +33,7 @@ def planned(flags: dict[str, Any], shows_reporters: bool) -> tuple[Plan, dict[st
             return _declared(model)
 
         from_file = read_experiment(path, own_of)
-    settings = apply_flags(from_file, flags | {"own": own_values(model, flags)})
+    settings = apply_flags(from_file, flags | {"own": parse_set_flags(model, flags)})
     if isinstance(settings.get("points"), str | Path):
         file = Path(os.path.expanduser(settings["points"]))  # noqa: PTH111  (Path's may raise)
         settings["points"] = read_points(file, _declared(model))
@@ -49,11 +49,11 @@ def planned(flags: dict[str, Any], shows_reporters: bool) -> tuple[Plan, dict[st
     plan = make_plan(settings, model=model, **{n: settings[n] for n in names if n in settings})
     if plan.model:
         plan.model.hash_now()
-        try_out(plan.model, plan.points[0], shows_reporters)
+        try_one_step(plan.model, plan.points[0], shows_reporters)
     return plan, settings
 
 
-def own_values(model: type | None, flags: dict[str, Any]) -> dict[str, list[Any]]:
+def parse_set_flags(model: type | None, flags: dict[str, Any]) -> dict[str, list[Any]]:
     """What `--set` says."""
     texts = {}
     for item in flags.get("set", []):
@@ -72,7 +72,7 @@ def own_values(model: type | None, flags: dict[str, Any]) -> dict[str, list[Any]
     return {name: parse_custom_parameter(declared[name], text) for name, text in texts.items()}
 
 
-def try_out(model: CustomModel, point: Parameters, shows_reporters: bool) -> None:
+def try_one_step(model: CustomModel, point: Parameters, shows_reporters: bool) -> None:
     """One step finds most mistakes, before a folder is made or a worker started."""
     try:
         run = MESA.new_stepper(point, 0, model)

@@ -6,7 +6,7 @@ from ..engines import FAST
 from ..ownership.edits import notes_on_ignored_edits
 from ..paper.reproduce import check_figures, reproduce
 from ..values.checks import check_seed
-from .resuming import resumable
+from .job_setup import resumable
 
 
 def run(settings: dict[str, Any]) -> None:

@@ -25,9 +25,9 @@ from ..values.limits import DEFAULT_MAX_STEPS, MAX_COUNT
 from ..values.pattern import Pattern
 from ..visualization.run_images import run_figure, save_gif
 from ..visualization.saving import save_figure
-from .parser import single_values, singled
-from .planning import own_values, try_out
-from .resuming import folder_of
+from .job_setup import output_folder
+from .parser import pop_single_values, single_values
+from .planning import parse_set_flags, try_one_step
 from .terminal import uninterrupted
 
 FILES = ("series.csv", "last_state.txt", "run.json", "run.png", "run.gif")
@@ -38,18 +38,18 @@ SAVE_SECONDS = 10
 def run(settings: dict[str, Any]) -> None:
     engine = engine_named(settings.get("engine", MESA.name), must_sample=True)
     model = load_model(settings["model"]) if "model" in settings else None
-    custom, own = model_for(engine, model), singled(own_values(model, settings))
-    point = point_for(custom, single_values(settings) | own, engine.largest)
+    custom, own = model_for(engine, model), single_values(parse_set_flags(model, settings))
+    point = point_for(custom, pop_single_values(settings) | own, engine.largest)
     engine.check_rules([point])
     max_steps = check_whole("max_steps", settings.get("max_steps", DEFAULT_MAX_STEPS), 1, MAX_COUNT)
     window = check_window(settings.get("average_over", 1), max_steps)
     seed = check_seed(settings.get("seed"))
     if custom:
-        try_out(custom, point, shows_reporters=True)
+        try_one_step(custom, point, shows_reporters=True)
     notes = rehearsed(Plan((point,), engine, 1, max_steps, seed, model=custom)).notes
     if not engine.takes_models:
         notes = notes_on_ignored_edits(engine.name)
-    folder = folder_of("run", settings)
+    folder = output_folder("run", settings)
     output.refuse_to_overwrite(output.writable_folder(folder), FILES)
 
     flush_notices()
@@ -80,7 +80,7 @@ def run(settings: dict[str, Any]) -> None:
             save_gif(one, folder / ANIMATION)
         names = FILES if "gif" in settings else FILES[:-1]
         with suppress(OSError):
-            print(f"{_outcome(one, max_steps, window)} Seed {seed}.")
+            print(f"{_describe_outcome(one, max_steps, window)} Seed {seed}.")
             print(f"Saved in {folder}: {', '.join(names)}")
     for note in (*notes, *sorted(one.stepper.doubts())):
         print(note, file=sys.stderr)
@@ -106,7 +106,7 @@ def _save_numbers(one: SingleRun, folder: Path, record: dict[str, Any]) -> None:
     output.write_json(folder / RECORD, record | {"steps": one.steps})
 
 
-def _outcome(one: SingleRun, max_steps: int, window: int) -> str:
+def _describe_outcome(one: SingleRun, max_steps: int, window: int) -> str:
     share = one.shares[-1]
     if window > 1 and (one.steps == max_steps or not one.stepper.running):
         level = one.level(max_steps, window)

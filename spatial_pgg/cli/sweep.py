@@ -6,12 +6,12 @@ from ..errors import InputError
 from ..experiments.storage.results import FIGURE, FIGURE_FORMATS, RECORD, TABLE
 from ..experiments.sweep import sweep_into
 from ..visualization.summary import summarize
-from .planning import planned
-from .resuming import resumable
+from .job_setup import resumable
+from .planning import plan_experiment
 
 
 def run(settings: dict[str, Any]) -> None:
-    plan, settings = planned(settings, shows_reporters=False)
+    plan, settings = plan_experiment(settings, shows_reporters=False)
     if "every" in settings:
         raise InputError("every belongs to pgg trace; a sweep has one row a point")
     with resumable("sweep", plan.engine, settings) as (folder, pool):

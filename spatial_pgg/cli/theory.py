@@ -23,7 +23,7 @@ def run(settings: dict[str, Any]) -> None:
     if "network" in settings:
         settings["network"] = [as_network(each, THEORY_CAPACITY) for each in settings["network"]]
     answers = [
-        _answer(expand_common_weight(dict(zip(settings, combination, strict=True))))
+        _compute_answer(expand_common_weight(dict(zip(settings, combination, strict=True))))
         for combination in itertools.product(*settings.values())
     ]
     flush_notices()
@@ -34,10 +34,10 @@ def run(settings: dict[str, Any]) -> None:
         ]
         print(json.dumps(finite if count > 1 else finite[0], indent=2))
     else:
-        print("\n\n".join(map(_text, answers)))
+        print("\n\n".join(map(_format_answer, answers)))
 
 
-def _answer(given: dict[str, Any]) -> dict[str, Any]:
+def _compute_answer(given: dict[str, Any]) -> dict[str, Any]:
     size = given.pop("size", None)
     point = Parameters.checked(**given)
     theory = Theory.checked(size, point.neighborhood, point.network, point.rule, point.income)
@@ -57,7 +57,7 @@ def _answer(given: dict[str, Any]) -> dict[str, Any]:
     return answer
 
 
-def _text(answer: dict[str, Any]) -> str:
+def _format_answer(answer: dict[str, Any]) -> str:
     r_star = answer["r_star"]
     lines = [describe(answer, (name for name in _HEADING if name in answer))]
     if math.isinf(r_star):

@@ -10,21 +10,21 @@ from ..experiments.plan import model_for
 from ..experiments.points import point_for
 from ..experiments.threshold import measure_threshold
 from ..values.limits import EXPERIMENT_SIZE
-from .parser import single_values, singled
-from .planning import own_values, try_out
-from .resuming import executor_of
+from .job_setup import scheduler_client
+from .parser import pop_single_values, single_values
+from .planning import parse_set_flags, try_one_step
 
 
 def run(settings: dict[str, Any]) -> None:
-    values = single_values(settings)
+    values = pop_single_values(settings)
     model = load_model(settings["model"]) if "model" in settings else None
-    own = singled(own_values(model, settings))
+    own = single_values(parse_set_flags(model, settings))
     if custom := model_for(MESA, model):
         point = point_for(custom, values | own, MESA.largest, EXPERIMENT_SIZE)
-        try_out(custom, point, shows_reporters=False)
+        try_one_step(custom, point, shows_reporters=False)
     names = ("tolerance", "max_runs", "max_steps", "seed")
     options = {name: settings[name] for name in names if name in settings}
-    with executor_of(settings) as client:
+    with scheduler_client(settings) as client:
         workers, progress = settings.get("workers"), sys.stderr.isatty()
         found, notes = measure_threshold(values, own, model, workers, client, progress, **options)
     if not math.isnan(found.r):

@@ -6,16 +6,16 @@ from ..errors import WorkError
 from ..experiments.storage.traces import FIGURE, RECORD, TABLE
 from ..experiments.trace import followed, trace_into
 from ..experiments.workers.opening import open_pool
-from .planning import planned
-from .resuming import executor_of, folder_of
+from .job_setup import output_folder, scheduler_client
+from .planning import plan_experiment
 
 
 def run(settings: dict[str, Any]) -> None:
-    plan, settings = planned(settings, shows_reporters=True)
+    plan, settings = plan_experiment(settings, shows_reporters=True)
     plan = followed(plan, settings.get("every"))
     workers = settings.get("workers")
-    with executor_of(settings) as client, open_pool(plan.engine, workers, client) as pool:
-        folder = folder_of("trace", settings)
+    with scheduler_client(settings) as client, open_pool(plan.engine, workers, client) as pool:
+        folder = output_folder("trace", settings)
         try:
             table = trace_into(folder, plan, pool, progress=True)
         except (KeyboardInterrupt, WorkError, MemoryError) as stop:

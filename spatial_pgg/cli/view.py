@@ -3,10 +3,14 @@
 from typing import Any
 
 from ..visualization.view.server import serve
-from .parser import HOST, PORT, single_values
+from .parser import HOST, PORT, pop_single_values
 
 
 def run(settings: dict[str, Any]) -> None:
     host, port = settings.get("host", HOST), settings.get("port", PORT)
-    options = settings.get("prefix"), settings.get("model"), single_values(settings).get("network")
+    options = (
+        settings.get("prefix"),
+        settings.get("model"),
+        pop_single_values(settings).get("network"),
+    )
     serve(host, port, "no_open" not in settings, *options, settings.get("allow_host", []))

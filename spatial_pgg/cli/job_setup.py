@@ -16,24 +16,24 @@ from ..files.shell import command_line
 
 
 @contextmanager
-def executor_of(settings: dict[str, Any]) -> Iterator[Any]:
+def scheduler_client(settings: dict[str, Any]) -> Iterator[Any]:
     """A client of the scheduler that was named, or None."""
     keep_progress_bars_in_process()
     with connect(settings["scheduler"]) if "scheduler" in settings else nullcontext() as client:
         yield client
 
 
-def folder_of(job: str, settings: dict[str, Any]) -> Path:
+def output_folder(job: str, settings: dict[str, Any]) -> Path:
     return as_path("out", settings["out"]) if "out" in settings else make_results_folder(job)
 
 
 @contextmanager
 def resumable(job: str, engine: Engine, settings: dict[str, Any]) -> Iterator[tuple[Path, Pool]]:
     with (
-        executor_of(settings) as client,
+        scheduler_client(settings) as client,
         open_pool(engine, settings.get("workers"), client) as pool,
     ):
-        folder = folder_of(job, settings)
+        folder = output_folder(job, settings)
         try:
             yield folder, pool
         except (KeyboardInterrupt, WorkError, MemoryError) as stop:

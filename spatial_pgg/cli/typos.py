@@ -13,7 +13,7 @@ from ..parameters import SWEEPABLE
 _REPEATABLE = ("--set", "--network", "--allow-host")
 
 
-def tidied(arguments: Sequence[str], takes_value: dict[str, bool]) -> list[str]:
+def check_flags(arguments: Sequence[str], takes_value: dict[str, bool]) -> list[str]:
     """The command's arguments, with flags spelled as in `takes_value`, which has all it knows."""
     words, given = list(arguments), []
     for at, word in enumerate(words):
@@ -24,12 +24,12 @@ def tidied(arguments: Sequence[str], takes_value: dict[str, bool]) -> list[str]:
         flag, equals, value = word.partition("=")
         flag = flag.replace("_", "-")
         if flag not in takes_value:
-            raise _unknown(flag, takes_value)
+            raise _unknown_flag_error(flag, takes_value)
         words[at] = flag + equals + value
         if takes_value[flag]:
             value, *after = ([value] if equals else []) + words[at + 1 : at + 3] or [""]
             given.append((flag.replace("bourhood", "borhood"), value))
-            _look_at(flag, value, after[0] if after else "")
+            _check_value(flag, value, after[0] if after else "")
     for flag, count in Counter(flag for flag, _ in given if flag not in _REPEATABLE).items():
         if count > 1:
             *dropped, kept = (value for name, value in given if name == flag)
@@ -40,13 +40,13 @@ def tidied(arguments: Sequence[str], takes_value: dict[str, bool]) -> list[str]:
     return words
 
 
-def _unknown(flag: str, known: Collection[str]) -> InputError:
+def _unknown_flag_error(flag: str, known: Collection[str]) -> InputError:
     names = [each[2:].replace("-", "_") for each in known if each.startswith("--")]
     near = nearest_setting(flag.lstrip("-–—").replace("-", "_"), names).replace("_", "-")
     return InputError(f"unknown flag {short_repr(flag)}; the nearest is --{near}")
 
 
-def _look_at(flag: str, value: str, following: str) -> None:
+def _check_value(flag: str, value: str, following: str) -> None:
     name = flag[2:].replace("-", "_")
     if is_number(following.strip(",")) and re.search(r"\d,?$", value):
         if name in SWEEPABLE or name == "set":
