@@ -10,7 +10,7 @@ from importlib import import_module
 
 from ..errors import OUT_OF_MEMORY, InputError, WorkError
 from ..notices import are_held, flush_notices, notices, temporarily_set
-from .parser import parse_command_line
+from .arguments import parse_command_line
 from .terminal import interrupt_on_signals, spell_out_symbols
 
 INTERRUPTED = 130

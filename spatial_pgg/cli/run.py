@@ -25,10 +25,10 @@ from ..values.limits import DEFAULT_MAX_STEPS, MAX_COUNT
 from ..values.pattern import Pattern
 from ..visualization.run_images import run_figure, save_gif
 from ..visualization.saving import save_figure
+from .arguments import pop_single_values, single_values
 from .job_setup import output_folder
-from .parser import pop_single_values, single_values
-from .planning import parse_set_flags, try_one_step
 from .terminal import uninterrupted
+from .user_model import parse_set_flags, try_one_step
 
 FILES = ("series.csv", "last_state.txt", "run.json", "run.png", "run.gif")
 SERIES, LAST_STATE, RECORD, PICTURE, ANIMATION = FILES

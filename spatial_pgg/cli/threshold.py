@@ -10,9 +10,9 @@ from ..experiments.plan import model_for
 from ..experiments.points import point_for
 from ..experiments.threshold import measure_threshold
 from ..values.limits import EXPERIMENT_SIZE
+from .arguments import pop_single_values, single_values
 from .job_setup import scheduler_client
-from .parser import pop_single_values, single_values
-from .planning import parse_set_flags, try_one_step
+from .user_model import parse_set_flags, try_one_step
 
 
 def run(settings: dict[str, Any]) -> None:

@@ -3,7 +3,8 @@
 from typing import Any
 
 from ..visualization.view.server import serve
-from .parser import HOST, PORT, pop_single_values
+from .arguments import pop_single_values
+from .parser import HOST, PORT
 
 
 def run(settings: dict[str, Any]) -> None:
