@@ -1,12 +1,11 @@
-"""From flags and files to a plan, with the user's own model if they name one."""
+"""Combine the flags and the experiment file of a sweep or a trace into a `Plan`."""
 
 import os
 from pathlib import Path
 from typing import Any
 
 from ..custom.loading import load_model
-from ..engines import MESA
-from ..experiments.plan import Plan, make_plan, model_for, own_declared
+from ..experiments.plan import Plan, make_plan
 from ..experiments.storage.results import recall_theory_in
 from ..files.experiment import apply_flags, read_experiment
 from ..files.output import as_path
@@ -14,41 +13,68 @@ from ..files.points import read_points
 from ..paper.printed_values import WEIGHTS
 from ..values.kinds import Parameter
 from .arguments import apply_network_options
-from .user_model import parse_set_flags, try_one_step
+from .user_model import ChosenModel, parse_set_flags, try_one_step
+
+_PLAN_OPTIONS = ("engine", "runs", "max_steps", "average_over", "seed", "own", "points")
 
 
 def plan_experiment(flags: dict[str, Any], shows_reporters: bool) -> tuple[Plan, dict[str, Any]]:
-    """The plan of a sweep or a trace, and all the settings, the experiment file's included."""
-    model = load_model(flags["model"]) if "model" in flags else None
-    from_file = {}
-    if "experiment" in flags:
-        path = Path(flags["experiment"])
+    """Return the plan, and all the settings, including those from the experiment file.
 
-        def own_of(named: str | None) -> dict[str, Parameter]:
-            nonlocal model
-            model = model or (load_model(named, path.parent) if named else None)
-            return _declared(model)
-
-        from_file = read_experiment(path, own_of)
-    settings = apply_flags(from_file, flags | {"own": parse_set_flags(model, flags)})
-    if isinstance(settings.get("points"), str | Path):
-        file = Path(os.path.expanduser(settings["points"]))  # noqa: PTH111  (Path's may raise)
-        settings["points"] = read_points(file, _declared(model))
-    apply_network_options(settings)
-    for name in _declared(model).keys() & settings.keys():  # it has the name of one of ours
-        settings["own"] = settings.get("own", {}) | {name: settings.pop(name)}
-    custom = model_for(MESA, model)
-    if not {*settings, *(custom.presets.values if custom else ())} & {"w", "w_l", "w_r", "points"}:
+    A user's model is tried for one step; see `try_one_step` for `shows_reporters`.
+    """
+    settings, model = _gather_settings(flags)
+    if not _has_weights_or_points(settings, model):
         settings["w"] = WEIGHTS
     if "out" in settings:
         recall_theory_in(as_path("out", settings["out"]))
-    names = ("engine", "runs", "max_steps", "average_over", "seed", "own", "points")
-    plan = make_plan(settings, model=model, **{n: settings[n] for n in names if n in settings})
+    options = {name: settings[name] for name in _PLAN_OPTIONS if name in settings}
+    plan = make_plan(settings, model=model.cls, **options)
     if plan.model:
         plan.model.hash_now()
         try_one_step(plan.model, plan.points[0], shows_reporters)
     return plan, settings
 
 
-def _declared(model: type | None) -> dict[str, Parameter]:
-    return own_declared(model_for(MESA, model), {})
+def _gather_settings(flags: dict[str, Any]) -> tuple[dict[str, Any], ChosenModel]:
+    """Return the settings from the flags and from the files that they name, and the model.
+
+    The values for the parameters of a user's model are under the key "own".
+    """
+    model = ChosenModel.from_flags(flags)
+    from_file: dict[str, Any] = {}
+    if "experiment" in flags:
+        from_file, model = _read_experiment_and_model(Path(flags["experiment"]), model)
+    settings = apply_flags(from_file, flags | {"own": parse_set_flags(model, flags)})
+    if isinstance(settings.get("points"), str | Path):
+        # Path.expanduser would raise an error for an unknown user's name.
+        file = Path(os.path.expanduser(settings["points"]))  # noqa: PTH111
+        settings["points"] = read_points(file, model.parameters)
+    apply_network_options(settings)
+    # If the model declares a parameter with the name of a built-in setting, it gets that value.
+    for name in model.parameters.keys() & settings.keys():
+        settings["own"] = settings.get("own", {}) | {name: settings.pop(name)}
+    return settings, model
+
+
+def _read_experiment_and_model(
+    path: Path, model: ChosenModel
+) -> tuple[dict[str, Any], ChosenModel]:
+    """Return the file's settings, and the model to run. `--model` overrides the file's model."""
+
+    def model_parameters(named_in_file: str | None) -> dict[str, Parameter]:
+        nonlocal model
+        if model.cls is None and named_in_file:
+            model = ChosenModel(load_model(named_in_file, path.parent))
+        return model.parameters
+
+    settings = read_experiment(path, model_parameters)
+    return settings, model
+
+
+def _has_weights_or_points(settings: dict[str, Any], model: ChosenModel) -> bool:
+    """Return whether the settings or the user's model give a weight or a list of points."""
+    given = set(settings)
+    if model.custom:
+        given.update(model.custom.presets.values)
+    return not given.isdisjoint({"w", "w_l", "w_r", "points"})

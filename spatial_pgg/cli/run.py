@@ -9,7 +9,6 @@ from typing import Any
 
 from tqdm import tqdm
 
-from ..custom.loading import load_model
 from ..engines import MESA, engine_named
 from ..experiments.plan import Plan, check_window, model_for
 from ..experiments.points import point_for
@@ -28,7 +27,7 @@ from ..visualization.saving import save_figure
 from .arguments import pop_single_values, single_values
 from .job_setup import output_folder
 from .terminal import uninterrupted
-from .user_model import parse_set_flags, try_one_step
+from .user_model import ChosenModel, parse_set_flags, try_one_step
 
 FILES = ("series.csv", "last_state.txt", "run.json", "run.png", "run.gif")
 SERIES, LAST_STATE, RECORD, PICTURE, ANIMATION = FILES
@@ -37,8 +36,9 @@ SAVE_SECONDS = 10
 
 def run(settings: dict[str, Any]) -> None:
     engine = engine_named(settings.get("engine", MESA.name), must_sample=True)
-    model = load_model(settings["model"]) if "model" in settings else None
-    custom, own = model_for(engine, model), single_values(parse_set_flags(model, settings))
+    model = ChosenModel.from_flags(settings)
+    custom = model.custom if engine.takes_models else model_for(engine, model.cls)
+    own = single_values(parse_set_flags(model, settings))
     point = point_for(custom, pop_single_values(settings) | own, engine.largest)
     engine.check_rules([point])
     max_steps = check_whole("max_steps", settings.get("max_steps", DEFAULT_MAX_STEPS), 1, MAX_COUNT)

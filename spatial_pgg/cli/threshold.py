@@ -4,29 +4,29 @@ import math
 import sys
 from typing import Any
 
-from ..custom.loading import load_model
 from ..engines import MESA
-from ..experiments.plan import model_for
 from ..experiments.points import point_for
 from ..experiments.threshold import measure_threshold
 from ..values.limits import EXPERIMENT_SIZE
 from .arguments import pop_single_values, single_values
 from .job_setup import scheduler_client
-from .user_model import parse_set_flags, try_one_step
+from .user_model import ChosenModel, parse_set_flags, try_one_step
 
 
 def run(settings: dict[str, Any]) -> None:
     values = pop_single_values(settings)
-    model = load_model(settings["model"]) if "model" in settings else None
+    model = ChosenModel.from_flags(settings)
     own = single_values(parse_set_flags(model, settings))
-    if custom := model_for(MESA, model):
+    if custom := model.custom:
         point = point_for(custom, values | own, MESA.largest, EXPERIMENT_SIZE)
         try_one_step(custom, point, shows_reporters=False)
     names = ("tolerance", "max_runs", "max_steps", "seed")
     options = {name: settings[name] for name in names if name in settings}
     with scheduler_client(settings) as client:
         workers, progress = settings.get("workers"), sys.stderr.isatty()
-        found, notes = measure_threshold(values, own, model, workers, client, progress, **options)
+        found, notes = measure_threshold(
+            values, own, model.cls, workers, client, progress, **options
+        )
     if not math.isnan(found.r):
         digits = max(4, 1 - math.floor(math.log10(found.high - found.low)))
         r, low, high = (f"{x:.{digits}f}" for x in (found.r, found.low, found.high))

@@ -1,17 +1,46 @@
 """Handle a user's model on the command line: `--model`, `--set` and a trial step."""
 
+from functools import cached_property
 from typing import Any
 
 from ..custom.description import CustomModel
+from ..custom.loading import load_model
 from ..engines import MESA
 from ..errors import InputError, invalid_value
 from ..experiments.plan import model_for, own_declared
 from ..files.settings import parse_custom_parameter
 from ..parameters import Parameters
+from ..values.kinds import Parameter
 
 
-def parse_set_flags(model: type | None, flags: dict[str, Any]) -> dict[str, list[Any]]:
-    """What `--set` says."""
+class ChosenModel:
+    """The model that a command is to run. `cls` is the user's subclass, or None if there is none.
+
+    The class is checked and wrapped on first use, so that mistakes in the flags and files that
+    are read before then are reported first.
+    """
+
+    def __init__(self, cls: type | None) -> None:
+        self.cls = cls
+
+    @classmethod
+    def from_flags(cls, flags: dict[str, Any]) -> "ChosenModel":
+        """Load the file that `--model` names, if the flag was given."""
+        return cls(load_model(flags["model"]) if "model" in flags else None)
+
+    @cached_property
+    def custom(self) -> CustomModel | None:
+        """The model as the Mesa engine runs it, or None for the built-in model without edits."""
+        return model_for(MESA, self.cls)
+
+    @property
+    def parameters(self) -> dict[str, Parameter]:
+        """The parameters that the user's model declares, by name."""
+        return self.custom.parameters if self.custom else {}
+
+
+def parse_set_flags(model: ChosenModel, flags: dict[str, Any]) -> dict[str, list[Any]]:
+    """Return the list of values that each `--set NAME=X` gives to a parameter of the model."""
     texts = {}
     for item in flags.get("set", []):
         name, equals, text = item.partition("=")
@@ -23,14 +52,18 @@ def parse_set_flags(model: type | None, flags: dict[str, Any]) -> dict[str, list
         texts[name] = text
     if not texts:
         return {}
-    if (custom := model_for(MESA, model)) is None:
+    if model.custom is None:
         raise InputError("set is for the parameters of your own model; name that with --model")
-    declared = own_declared(custom, texts)
+    declared = own_declared(model.custom, texts)
     return {name: parse_custom_parameter(declared[name], text) for name, text in texts.items()}
 
 
 def try_one_step(model: CustomModel, point: Parameters, shows_reporters: bool) -> None:
-    """One step finds most mistakes, before a folder is made or a worker started."""
+    """Run one step of a user's model, and raise InputError if it fails.
+
+    This finds most mistakes before a folder is made or a worker is started. The model's reporters
+    are tried too if the command shows their values.
+    """
     try:
         run = MESA.new_stepper(point, 0, model)
         if run.running:
