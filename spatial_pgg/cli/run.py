@@ -1,9 +1,10 @@
-"""pgg run"""
+"""`pgg run`: simulate one run, and save its time series, last state and pictures."""
 
 import sys
 import time
 from collections.abc import Callable
 from contextlib import suppress
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -31,91 +32,136 @@ from .user_model import ChosenModel, parse_set_flags, try_one_step
 
 FILES = ("series.csv", "last_state.txt", "run.json", "run.png", "run.gif")
 SERIES, LAST_STATE, RECORD, PICTURE, ANIMATION = FILES
-SAVE_SECONDS = 10
+SAVE_SECONDS = 10  # the shortest time between two saves during a run
 
 
 def run(settings: dict[str, Any]) -> None:
+    plan = _plan_one_run(settings)
+    folder = output_folder("run", settings)
+    output.refuse_to_overwrite(output.writable_folder(folder), FILES)
+
+    flush_notices()
+    record = _initial_record(plan)
+    output.write_json(folder / RECORD, record)
+
+    simulation = SingleRun(plan.points[0], plan.engine, plan.seed, plan.model)
+    save_data = partial(_save_data, simulation, folder, record)
+    try:
+        _evolve(simulation, plan.max_steps, save_data)
+    finally:
+        # After Ctrl-C, the run so far is saved. A second Ctrl-C skips only the pictures.
+        with uninterrupted():
+            with suppress(OSError):  # The terminal may have been closed.
+                print(f"Saving in {folder}; seed {plan.seed}…", file=sys.stderr)
+            save_data()
+        pictures = _save_pictures(simulation, folder, with_gif="gif" in settings)
+        with suppress(OSError):
+            outcome = _describe_outcome(simulation, plan.max_steps, plan.average_over)
+            print(f"{outcome} Seed {plan.seed}.")
+            print(f"Saved in {folder}: {', '.join([SERIES, LAST_STATE, RECORD, *pictures])}")
+    for note in (*plan.notes, *sorted(simulation.stepper.doubts())):
+        print(note, file=sys.stderr)
+
+
+def _plan_one_run(settings: dict[str, Any]) -> Plan:
+    """Check the settings, try a user's model, and return a plan with one point and one run.
+
+    `make_plan` does not fit here, since it applies a sweep's defaults for the size and for r.
+    """
     engine = engine_named(settings.get("engine", MESA.name), must_sample=True)
     model = ChosenModel.from_flags(settings)
+    # For an engine with fixed rules, `model_for` rejects a subclass and otherwise returns None.
     custom = model.custom if engine.takes_models else model_for(engine, model.cls)
     own = single_values(parse_set_flags(model, settings))
     point = point_for(custom, pop_single_values(settings) | own, engine.largest)
     engine.check_rules([point])
     max_steps = check_whole("max_steps", settings.get("max_steps", DEFAULT_MAX_STEPS), 1, MAX_COUNT)
-    window = check_window(settings.get("average_over", 1), max_steps)
-    seed = check_seed(settings.get("seed"))
+    plan = Plan(
+        points=(point,),
+        engine=engine,
+        runs=1,
+        max_steps=max_steps,
+        average_over=check_window(settings.get("average_over", 1), max_steps),
+        seed=check_seed(settings.get("seed")),
+        model=custom,
+        notes=() if engine.takes_models else notes_on_ignored_edits(engine.name),
+    )
     if custom:
         try_one_step(custom, point, shows_reporters=True)
-    notes = rehearsed(Plan((point,), engine, 1, max_steps, seed, model=custom)).notes
-    if not engine.takes_models:
-        notes = notes_on_ignored_edits(engine.name)
-    folder = output_folder("run", settings)
-    output.refuse_to_overwrite(output.writable_folder(folder), FILES)
+    return rehearsed(plan)
 
-    flush_notices()
-    start = point.initial
-    version = 2 if point.plain().keys() - set(ALWAYS_IN_KEY) else 1
-    record = {"format": version, "engine": engine.name, "max_steps": max_steps, "seed": seed}
-    record |= point.plain(custom.defaults if custom else None)
-    record |= {"model": custom.label} if custom else {}
-    record |= {
-        "steps": 0,
-        "patterns": {start.name: start.rows()} if isinstance(start, Pattern) else {},
+
+def _initial_record(plan: Plan) -> dict[str, Any]:
+    """Return the contents of run.json before the first step. See docs/formats.md."""
+    point, model = plan.points[0], plan.model
+    needs_format_2 = bool(point.plain().keys() - set(ALWAYS_IN_KEY))
+    record: dict[str, Any] = {
+        "format": 2 if needs_format_2 else 1,
+        "engine": plan.engine.name,
+        "max_steps": plan.max_steps,
+        "seed": plan.seed,
     }
+    record |= point.plain(model.defaults if model else None)
+    if model:
+        record["model"] = model.label
+    record["steps"] = 0
+    start = point.initial
+    record["patterns"] = {start.name: start.rows()} if isinstance(start, Pattern) else {}
     if point.network:
         record["networks"] = {point.network.name: point.network.record()}
     record["versions"] = output.version_history()
-    output.write_json(folder / RECORD, record)
-
-    one = SingleRun(point, engine, seed, custom)
-    try:
-        _evolve(one, max_steps, lambda: _save_numbers(one, folder, record))
-    finally:  # Ctrl-C keeps the run so far, and a second one spares only the pictures
-        with uninterrupted():
-            with suppress(OSError):  # the terminal may have been closed
-                print(f"Saving in {folder}; seed {seed}…", file=sys.stderr)
-            _save_numbers(one, folder, record)
-        save_figure(run_figure(one), folder / PICTURE, dpi=150)
-        if "gif" in settings:
-            save_gif(one, folder / ANIMATION)
-        names = FILES if "gif" in settings else FILES[:-1]
-        with suppress(OSError):
-            print(f"{_describe_outcome(one, max_steps, window)} Seed {seed}.")
-            print(f"Saved in {folder}: {', '.join(names)}")
-    for note in (*notes, *sorted(one.stepper.doubts())):
-        print(note, file=sys.stderr)
+    return record
 
 
-def _evolve(one: SingleRun, max_steps: int, save: Callable[[], None]) -> None:
-    """Saves on the way, in a twentieth of the time at most: some ends give no warning."""
-    due = time.monotonic() + SAVE_SECONDS
+def _evolve(simulation: SingleRun, max_steps: int, save: Callable[[], None]) -> None:
+    """Step the simulation to its end, and call `save` from time to time.
+
+    The process may be killed without warning, so the data is saved during the run. The saves are
+    spaced so that they take at most a twentieth of the time.
+    """
+    next_save = time.monotonic() + SAVE_SECONDS
     with tqdm(total=max_steps, unit=" steps", leave=False, disable=not sys.stderr.isatty()) as bar:
-        while one.stepper.running and one.steps < max_steps:
-            one.step()
+        while simulation.stepper.running and simulation.steps < max_steps:
+            simulation.step()
             bar.update()
-            if (began := time.monotonic()) > due:
+            now = time.monotonic()
+            if now > next_save:
                 save()
-                due = time.monotonic() + max(SAVE_SECONDS, 20 * (time.monotonic() - began))
-    one.finish()
+                seconds_to_save = time.monotonic() - now
+                next_save = time.monotonic() + max(SAVE_SECONDS, 20 * seconds_to_save)
+    simulation.finish()
 
 
-def _save_numbers(one: SingleRun, folder: Path, record: dict[str, Any]) -> None:
-    output.write_csv(folder / SERIES, one.series())
-    last = Pattern.from_array(one.stepper.strategies)
-    output.write_text(folder / LAST_STATE, pattern_text(last, one.point.network))
-    output.write_json(folder / RECORD, record | {"steps": one.steps})
+def _save_data(simulation: SingleRun, folder: Path, record: dict[str, Any]) -> None:
+    """Write the time series, the current state, and the record with the steps taken so far."""
+    output.write_csv(folder / SERIES, simulation.series())
+    last = Pattern.from_array(simulation.stepper.strategies)
+    output.write_text(folder / LAST_STATE, pattern_text(last, simulation.point.network))
+    output.write_json(folder / RECORD, record | {"steps": simulation.steps})
 
 
-def _describe_outcome(one: SingleRun, max_steps: int, window: int) -> str:
-    share = one.shares[-1]
-    if window > 1 and (one.steps == max_steps or not one.stepper.running):
-        level = one.level(max_steps, window)
+def _save_pictures(simulation: SingleRun, folder: Path, with_gif: bool) -> list[str]:
+    """Save the figure, and the animation if it is wanted. Return the names of the files."""
+    save_figure(run_figure(simulation), folder / PICTURE, dpi=150)
+    if not with_gif:
+        return [PICTURE]
+    save_gif(simulation, folder / ANIMATION)
+    return [PICTURE, ANIMATION]
+
+
+def _describe_outcome(simulation: SingleRun, max_steps: int, window: int) -> str:
+    """Return a sentence on how the run ended. `window` is the value of `--average-over`."""
+    point, steps = simulation.point, simulation.steps
+    share = simulation.shares[-1]
+    has_ended = not simulation.stepper.running
+    if window > 1 and (steps == max_steps or has_ended):
+        level = simulation.level(max_steps, window)
         return f"Over the last {window:,} of {max_steps:,} steps, {level:.1%} cooperate on average."
-    if share in (0, 1) and not one.stepper.running:
+    if share in (0, 1) and has_ended:
         winners = "Cooperators" if share else "Defectors"
-        place = "network" if one.point.network else "lattice"
-        return f"{winners} hold the whole {place} after {one.steps:,} steps."
-    if one.point.is_frozen and not one.model:
+        place = "network" if point.network else "lattice"
+        return f"{winners} hold the whole {place} after {steps:,} steps."
+    if point.is_frozen and not simulation.model:
         return FROZEN_NOTE
-    after = "After" if one.point.mutation or window > 1 else "Unfinished after"
-    return f"{after} {one.steps:,} steps: {share:.1%} cooperate."
+    after = "After" if point.mutation or window > 1 else "Unfinished after"
+    return f"{after} {steps:,} steps: {share:.1%} cooperate."
