@@ -24,6 +24,7 @@ from ..values.limits import (
 
 HOST, PORT = "127.0.0.1", 8765
 
+_SIZES = f"{MIN_SIZE} to {MESA_CAPACITY.side}, or to {MAX_SIZE} with the fast engine"
 _LISTS_HELP = (
     "Each takes a value, a list or a range. A comma separates values: --r 4,5 is the list of 4 and"
     " 5, not a decimal. --r 4:6:0.25 goes from 4 to 6 in steps of 0.25, both ends included."
@@ -65,10 +66,17 @@ def _parameter_help(parameter: Parameter) -> str:
 
 
 def _add_options(group: Any, *names: str, **help_texts: str) -> None:
+    """Add an option that takes a value for each name, and for each key of `help_texts`.
+
+    A name that is not in `help_texts` gets its help from `_HELP`, or from its declaration in
+    `Parameters`.
+    """
     for name in dict.fromkeys([*names, *help_texts]):
         text = help_texts.get(name) or _HELP.get(name) or _parameter_help(SWEEPABLE[name])
-        spellings = [name.replace("_", "-")] + ["neighbourhood"] * (name == "neighborhood")
-        group.add_argument(*(f"--{spelling}" for spelling in spellings), metavar="X", help=text)
+        flags = [f"--{name.replace('_', '-')}"]
+        if name == "neighborhood":
+            flags.append("--neighbourhood")
+        group.add_argument(*flags, metavar="X", help=text)
 
 
 def _add_parameters(
@@ -112,91 +120,111 @@ def _add_switch(parser: Any, name: str, text: str) -> None:
     parser.add_argument(f"--{name}", action="store_true", help=text)
 
 
-def build_parser() -> argparse.ArgumentParser:
-    parser = _Parser(prog="pgg", description="Cooperation in a spatial public goods game.")
-    commands = parser.add_subparsers(dest="command", metavar="COMMAND")
-    sizes = f"{MIN_SIZE} to {MESA_CAPACITY.side}, or to {MAX_SIZE} with the fast engine"
+def _add_command(commands: Any, name: str, text: str) -> argparse.ArgumentParser:
+    """Add a subcommand. Options that the user leaves out are absent from its parsed arguments."""
+    return commands.add_parser(
+        name, help=text, description=text, argument_default=argparse.SUPPRESS, allow_abbrev=False
+    )
 
-    def command(name: str, text: str) -> argparse.ArgumentParser:
-        return commands.add_parser(
-            name,
-            help=text,
-            description=text,
-            argument_default=argparse.SUPPRESS,
-            allow_abbrev=False,
-        )
 
-    def experiment(name: str, text: str, **help_texts: str) -> None:
-        each = command(name, text)
-        each.add_argument("experiment", nargs="?", help="a TOML file of settings; flags win")
-        _add_parameters(
-            each,
-            f"{sizes} (default: {EXPERIMENT_SIZE})",
-            lists=True,
-            r="synergy factor (default: a range around r*)",
-            w="sets w_L and w_R to the same value (default, if no weight is given: 0,0.3,0.6)",
-        )
-        options = ("points", "engine", "runs", "max_steps", "average_over", "seed", "out")
-        _add_options(each, *options, "workers", "scheduler", **help_texts)
-        _add_model(each)
+def _add_experiment_options(parser: Any, **help_texts: str) -> None:
+    """Add the options that `pgg sweep` and `pgg trace` share."""
+    parser.add_argument("experiment", nargs="?", help="a TOML file of settings; flags win")
+    _add_parameters(
+        parser,
+        f"{_SIZES} (default: {EXPERIMENT_SIZE})",
+        lists=True,
+        r="synergy factor (default: a range around r*)",
+        w="sets w_L and w_R to the same value (default, if no weight is given: 0,0.3,0.6)",
+    )
+    options = ("points", "engine", "runs", "max_steps", "average_over", "seed", "out")
+    _add_options(parser, *options, "workers", "scheduler", **help_texts)
+    _add_model(parser)
 
-    experiment(
-        "sweep",
-        "measure the cooperation level against r, beside the theory's r*",
+
+def _add_sweep(commands: Any) -> None:
+    _add_experiment_options(
+        _add_command(
+            commands, "sweep", "measure the cooperation level against r, beside the theory's r*"
+        ),
         engine=f"mesa (the default), fast (compiled) or exact (sizes up to"
         f" {EXACT_CAPACITY.side}, or {EXACT_CAPACITY.nodes} nodes)",
     )
-    experiment(
-        "trace",
-        "follow the runs of a sweep: a row for each run, or a time series",
+
+
+def _add_trace(commands: Any) -> None:
+    _add_experiment_options(
+        _add_command(
+            commands, "trace", "follow the runs of a sweep: a row for each run, or a time series"
+        ),
         every="a row for the start, for every X-th step and for the end (default: the end alone)",
         **_RUN_AND_TRACE_HELP,
     )
 
-    view = command("view", "watch, step through and question the lattice in a browser")
-    _add_options(view, port=f"(default: {PORT})", host=f"(default: {HOST}, this computer only)")
-    _add_options(
-        view, prefix="the path under which a proxy shows the page, such as /user/me/proxy/8765"
+
+def _add_view(commands: Any) -> None:
+    parser = _add_command(
+        commands, "view", "watch, step through and question the lattice in a browser"
     )
-    view.add_argument(
+    _add_options(parser, port=f"(default: {PORT})", host=f"(default: {HOST}, this computer only)")
+    _add_options(
+        parser, prefix="the path under which a proxy shows the page, such as /user/me/proxy/8765"
+    )
+    parser.add_argument(
         "--allow-host",
         action="append",
         metavar="NAME",
         help="another name under which this computer may open the page; may be repeated",
     )
-    _add_options(view, model="a Python file with your own model; Reload on the page reads it again")
-    _add_network(view, lists=False)
-    _add_switch(view, "no-open", "do not open a browser")
+    _add_options(
+        parser, model="a Python file with your own model; Reload on the page reads it again"
+    )
+    _add_network(parser, lists=False)
+    _add_switch(parser, "no-open", "do not open a browser")
 
-    theory = command("theory", "r*, the best common weight, and whether an r favours cooperation")
+
+def _add_theory(commands: Any) -> None:
+    parser = _add_command(
+        commands, "theory", "r*, the best common weight, and whether an r favours cooperation"
+    )
     _add_parameters(
-        theory,
+        parser,
         f"{MIN_SIZE} or more, or inf (default: {MODEL_SIZE})",
         lists=True,
         skip=("mutation",),
         r="a synergy factor to judge",
         initial="random (the default), single, or a share such as 0.2",
     )
-    _add_switch(theory, "json", "print JSON: an object, or a list of them for several points")
+    _add_switch(parser, "json", "print JSON: an object, or a list of them for several points")
 
-    one = command("run", "evolve one lattice, and save its time series, last state and picture")
-    _add_parameters(one, f"{sizes} (default: {MODEL_SIZE})", lists=False)
-    _add_options(one, "engine", "max_steps", "average_over", "seed", **_RUN_AND_TRACE_HELP)
-    _add_model(one)
-    _add_switch(one, "gif", "also save an animation")
 
-    threshold = command("threshold", "measure by simulation the r at which cooperation is neutral")
+def _add_run(commands: Any) -> None:
+    parser = _add_command(
+        commands, "run", "evolve one lattice, and save its time series, last state and picture"
+    )
+    _add_parameters(parser, f"{_SIZES} (default: {MODEL_SIZE})", lists=False)
+    _add_options(parser, "engine", "max_steps", "average_over", "seed", **_RUN_AND_TRACE_HELP)
+    _add_model(parser)
+    _add_switch(parser, "gif", "also save an animation")
+
+
+def _add_threshold(commands: Any) -> None:
+    parser = _add_command(
+        commands, "threshold", "measure by simulation the r at which cooperation is neutral"
+    )
     size = f"{MIN_SIZE} to {MAX_SIZE} (default: {EXPERIMENT_SIZE})"
-    _add_parameters(threshold, size, lists=False, skip=("r", "mutation"))
-    _add_options(threshold, "tolerance", "max_runs", "max_steps", "seed", "workers", "scheduler")
-    _add_model(threshold)
+    _add_parameters(parser, size, lists=False, skip=("r", "mutation"))
+    _add_options(parser, "tolerance", "max_runs", "max_steps", "seed", "workers", "scheduler")
+    _add_model(parser)
 
-    reproduce = command("reproduce", "the paper's figures and tables, with a report")
-    effort = reproduce.add_mutually_exclusive_group()
+
+def _add_reproduce(commands: Any) -> None:
+    parser = _add_command(commands, "reproduce", "the paper's figures and tables, with a report")
+    effort = parser.add_mutually_exclusive_group()
     _add_switch(effort, "quick", "few runs, for a first look")
     _add_switch(effort, "full", "the paper's own numbers of runs")
     _add_options(
-        reproduce,
+        parser,
         "only",
         "seed",
         "out",
@@ -205,10 +233,25 @@ def build_parser() -> argparse.ArgumentParser:
         only="figures, from 1,2,3,4,A1,A2,A3",
     )
 
-    plot = command("plot", "draw a stored sweep again, without recomputing")
-    plot.add_argument("folder", help="the --out of a sweep")
-    _add_options(plot, format="png (the default), svg or pdf, or a list; saved in the folder")
-    _add_options(plot, out="a new file to save to instead; its ending gives the format")
+
+def _add_plot(commands: Any) -> None:
+    parser = _add_command(commands, "plot", "draw a stored sweep again, without recomputing")
+    parser.add_argument("folder", help="the --out of a sweep")
+    _add_options(parser, format="png (the default), svg or pdf, or a list; saved in the folder")
+    _add_options(parser, out="a new file to save to instead; its ending gives the format")
+
+
+def build_parser() -> argparse.ArgumentParser:
+    parser = _Parser(prog="pgg", description="Cooperation in a spatial public goods game.")
+    commands = parser.add_subparsers(dest="command", metavar="COMMAND")
+    _add_sweep(commands)
+    _add_trace(commands)
+    _add_view(commands)
+    _add_theory(commands)
+    _add_run(commands)
+    _add_threshold(commands)
+    _add_reproduce(commands)
+    _add_plot(commands)
     return parser
 
 
