@@ -2,7 +2,6 @@
 
 import sys
 from collections.abc import Sequence
-from pathlib import Path
 from typing import Any
 
 from ..errors import InputError
@@ -13,37 +12,54 @@ from .typos import check_flags
 
 
 def parse_command_line(arguments: Sequence[str] | None) -> tuple[str, dict[str, Any]]:
-    """The command, and the settings that were given. A parameter's setting is a list."""
+    """Return the name of the command, and the settings that the user gave.
+
+    A parameter such as r has a list of values, even if only one was given.
+    """
     parser = build_parser()
+    commands = commands_of(parser)
     words = list(sys.argv[1:] if arguments is None else arguments)
-    if words and words[0] in (commands := commands_of(parser)):
-        flags = commands[words[0]]._option_string_actions
-        words[1:] = check_flags(words[1:], {flag: each.nargs != 0 for flag, each in flags.items()})
+    if words and words[0] in commands:
+        actions = commands[words[0]]._option_string_actions
+        takes_value = {flag: action.nargs != 0 for flag, action in actions.items()}
+        words[1:] = check_flags(words[1:], takes_value)
     given = vars(parser.parse_args(words))
     command = given.pop("command")
     if command is None:
         parser.print_help()
         parser.exit()
-    settings = {}
-    for name, text in given.items():
-        if command == "theory" and name == "size":
-            settings[name] = [
-                size for item in text.split(",") for size in _parse_theory_sizes(item)
-            ]
-        elif name == "network":
-            settings[name] = [each for item in text for each in parse_setting(name, item)]
-        else:
-            settings[name] = parse_setting(name, text, Path()) if isinstance(text, str) else text
-    if command not in ("sweep", "trace"):  # whose files may name networks too
+    settings = {name: _parse_value(command, name, value) for name, value in given.items()}
+    # A sweep or a trace applies these options later, since its files may name networks too.
+    if command not in ("sweep", "trace"):
         apply_network_options(settings)
     return command, settings
 
 
+def _parse_value(command: str, name: str, value: Any) -> Any:
+    """Convert what argparse found for one option: a string, a list of strings, or True."""
+    if command == "theory" and name == "size":
+        return [size for item in value.split(",") for size in _parse_theory_sizes(item)]
+    if name == "network":
+        return [network for item in value for network in parse_setting(name, item)]
+    return parse_setting(name, value) if isinstance(value, str) else value
+
+
+def _parse_theory_sizes(text: str) -> list[float]:
+    """Parse a size or a range of sizes for `pgg theory`, which also accepts infinity."""
+    is_infinite = text.strip().lower() in ("inf", "infinity", "∞")
+    return [float("inf")] if is_infinite else parse_setting("size", text)
+
+
 def apply_network_options(settings: dict[str, Any]) -> None:
-    """Move `largest_component` and `columns` from the settings into the networks' names."""
-    keeps_largest, columns = settings.pop("largest_component", False), settings.pop("columns", None)
+    """Remove `largest_component` and `columns` from the settings, and apply them to each network.
+
+    A network is given as a string, and the options become part of that string.
+    """
+    keeps_largest = settings.pop("largest_component", False)
+    columns = settings.pop("columns", None)
     if not keeps_largest and columns is None:
         return
+    # This import loads NumPy, which would slow down --help.
     from ..files.networks.network_spec import with_options
 
     rows = settings["points"] if isinstance(settings.get("points"), list) else []
@@ -59,17 +75,13 @@ def apply_network_options(settings: dict[str, Any]) -> None:
         settings["network"] = networks
 
 
-def _parse_theory_sizes(text: str) -> list[float]:
-    infinite = text.strip().lower() in ("inf", "infinity", "∞")
-    return [float("inf")] if infinite else parse_setting("size", text)
-
-
 def pop_single_values(settings: dict[str, Any]) -> dict[str, Any]:
-    """Takes the parameters out of the settings, for a command that has no use for lists."""
+    """Remove the parameters from the settings, and return the one value of each."""
     return single_values({name: settings.pop(name) for name in SWEEPABLE if name in settings})
 
 
 def single_values(values: dict[str, list[Any]]) -> dict[str, Any]:
+    """Return the only item of each list. Raise InputError if a list does not have exactly one."""
     for name, listed in values.items():
         if len(listed) != 1:
             raise InputError(

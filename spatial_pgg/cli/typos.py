@@ -1,7 +1,10 @@
-"""What people type on a command line, beside what the help says."""
+"""Catch common typing mistakes on the command line, before argparse reads it.
+
+A certain mistake raises InputError with advice. A possible one, such as `--r 4,5` for 4.5, adds a
+notice and is taken as typed.
+"""
 
 import re
-from collections import Counter
 from collections.abc import Collection, Sequence
 
 from ..errors import InputError, short_repr
@@ -11,50 +14,65 @@ from ..notices import notices
 from ..parameters import SWEEPABLE
 
 _REPEATABLE = ("--set", "--network", "--allow-host")
+_FLAG_PREFIXES = ("--", "–", "—")  # A word processor may turn two hyphens into a dash.
 
 
 def check_flags(arguments: Sequence[str], takes_value: dict[str, bool]) -> list[str]:
-    """The command's arguments, with flags spelled as in `takes_value`, which has all it knows."""
-    words, given = list(arguments), []
-    for at, word in enumerate(words):
+    """Check a command's arguments, and return them with `-` in place of `_` in each flag.
+
+    `takes_value` has every flag that the command knows, and says whether the flag takes a value.
+    """
+    words = list(arguments)
+    values_by_flag: dict[str, list[str]] = {}
+    for index, word in enumerate(words):
         if word == "--":
             break
-        if not word.startswith(("--", "–", "—")) or " " in word.partition("=")[0]:
-            continue
         flag, equals, value = word.partition("=")
+        if not flag.startswith(_FLAG_PREFIXES) or " " in flag:
+            continue
         flag = flag.replace("_", "-")
         if flag not in takes_value:
             raise _unknown_flag_error(flag, takes_value)
-        words[at] = flag + equals + value
+        words[index] = flag + equals + value
         if takes_value[flag]:
-            value, *after = ([value] if equals else []) + words[at + 1 : at + 3] or [""]
-            given.append((flag.replace("bourhood", "borhood"), value))
-            _check_value(flag, value, after[0] if after else "")
-    for flag, count in Counter(flag for flag, _ in given if flag not in _REPEATABLE).items():
-        if count > 1:
-            *dropped, kept = (value for name, value in given if name == flag)
-            notices.append(
-                f"{flag} is repeated: {short_repr(kept)} counts,"
-                f" and {short_repr(dropped[-1])} is dropped."
-            )
+            later_words = iter(words[index + 1 : index + 3])
+            if not equals:
+                value = next(later_words, "")
+            _check_value(flag, value, next(later_words, ""))
+            standard_flag = flag.replace("neighbourhood", "neighborhood")
+            values_by_flag.setdefault(standard_flag, []).append(value)
+    _note_repeated_flags(values_by_flag)
     return words
+
+
+def _note_repeated_flags(values_by_flag: dict[str, list[str]]) -> None:
+    for flag, values in values_by_flag.items():
+        if len(values) > 1 and flag not in _REPEATABLE:
+            notices.append(
+                f"{flag} is repeated: {short_repr(values[-1])} counts,"
+                f" and {short_repr(values[-2])} is dropped."
+            )
 
 
 def _unknown_flag_error(flag: str, known: Collection[str]) -> InputError:
     names = [each[2:].replace("-", "_") for each in known if each.startswith("--")]
-    near = nearest_setting(flag.lstrip("-–—").replace("-", "_"), names).replace("_", "-")
-    return InputError(f"unknown flag {short_repr(flag)}; the nearest is --{near}")
+    nearest = nearest_setting(flag.lstrip("-–—").replace("-", "_"), names).replace("_", "-")
+    return InputError(f"unknown flag {short_repr(flag)}; the nearest is --{nearest}")
 
 
-def _check_value(flag: str, value: str, following: str) -> None:
+def _check_value(flag: str, value: str, next_word: str) -> None:
+    """Reject numbers that are split by a space, and add a notice for a possible decimal comma."""
     name = flag[2:].replace("-", "_")
-    if is_number(following.strip(",")) and re.search(r"\d,?$", value):
-        if name in SWEEPABLE or name == "set":
-            listed = f"{value.rstrip(',')},{following.strip(',')}"
+    takes_list = name in SWEEPABLE or name == "set"
+    if is_number(next_word.strip(",")) and re.search(r"\d,?$", value):
+        if takes_list:
+            listed = f"{value.rstrip(',')},{next_word.strip(',')}"
             raise InputError(f"separate values with commas and no spaces, as in {flag} {listed}")
         if is_count(name):
             raise InputError(f"{flag} takes one number, written without spaces")
-    pair = re.fullmatch(r"(\w+=)?(\d+),(\d+)", value)
-    if pair and (name in SWEEPABLE or name == "set") and not is_count(name):
-        _, one, other = pair.groups()
-        notices.append(f"{flag} {value} is two values, {one} and {other}, and not {one}.{other}.")
+    pair = re.fullmatch(r"(?:\w+=)?(\d+),(\d+)", value)
+    if pair and takes_list and not is_count(name):
+        first, second = pair.groups()
+        notices.append(
+            f"{flag} {value} is two values, {first} and {second}, and not {first}.{second}."
+        )
