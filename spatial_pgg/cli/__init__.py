@@ -1,4 +1,8 @@
-"""The `pgg` command. Each subcommand is a module with a `run`, imported only when it is called."""
+"""The `pgg` command: parse the arguments, run a subcommand, and report errors in one line.
+
+Each subcommand is a module of the same name, with a function `run(settings)`. The module is
+imported only when the subcommand is used, so that `--help` need not wait for large libraries.
+"""
 
 import errno
 import os
@@ -13,34 +17,42 @@ from ..notices import are_held, flush_notices, notices, temporarily_set
 from .arguments import parse_command_line
 from .terminal import interrupt_on_signals, spell_out_symbols
 
+# The exit codes, other than 0 for success.
+FAILED = 1
+BAD_INPUT = 2
 INTERRUPTED = 130
-_OUT_OF_SPACE = (errno.ENOSPC, errno.EFBIG, errno.ENOMEM)
+
+_OUT_OF_SPACE = (errno.ENOSPC, errno.EFBIG, errno.ENOMEM)  # on the disk or in memory
 
 
 def run(arguments: Sequence[str] | None = None) -> int:
+    """Run a command line, by default that of this process, and return its exit code."""
     try:
         with temporarily_set(are_held, True):
             command, settings = parse_command_line(arguments)
             import_module(f".{command}", __name__).run(settings)
         flush_notices()
-        sys.stdout.flush()  # it may go to a file on a full disk
+        sys.stdout.flush()  # The output may go to a file on a full disk, so this can fail.
     except KeyboardInterrupt as interruption:
         _print_error("Stopped.", *getattr(interruption, "__notes__", []))
         return INTERRUPTED
     except Exception as error:
-        if (line := _message_for(error)) is None:
+        message = _message_for(error)
+        if message is None:
             raise
-        notes = [note for note in getattr(error, "__notes__", []) if note != line]
-        _print_error(f"pgg: {line}", *notes, *(f"({notice})" for notice in notices))
-        # A rule that fails in the middle of the work is no refusal: something was stored.
-        return 2 if isinstance(error, InputError) and not hasattr(error, "users_line") else 1
+        notes = [note for note in getattr(error, "__notes__", []) if note != message]
+        _print_error(f"pgg: {message}", *notes, *(f"({notice})" for notice in notices))
+        # BAD_INPUT promises that nothing was changed. An error from a running user's model has
+        # `users_line`, and by then something may have been stored.
+        is_bad_input = isinstance(error, InputError) and not hasattr(error, "users_line")
+        return BAD_INPUT if is_bad_input else FAILED
     finally:
         notices.clear()
     return 0
 
 
 def _message_for(error: Exception) -> str | None:
-    """Return what to tell the user, or None for a fault of ours, which deserves its traceback."""
+    """Return the message for the user, or None for an unexpected error, which needs a traceback."""
     if hasattr(error, "users_line"):
         return error.users_line
     if isinstance(error, MemoryError):
@@ -51,19 +63,22 @@ def _message_for(error: Exception) -> str | None:
 
 
 def _print_error(*sentences: str) -> None:
-    with suppress(OSError):  # the terminal may have been closed
+    """Print the sentences to standard error, as one line."""
+    with suppress(OSError):  # The terminal may have been closed.
         print(" ".join(" ".join(sentences).splitlines()), file=sys.stderr)
 
 
 def main() -> None:
-    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # its threads would fight our workers
+    """Set up the process, run the command and exit. This is the entry point of `pgg`."""
+    # The threads of OpenBLAS would compete with the workers for the cores.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     spell_out_symbols()
     interrupt_on_signals()
     try:
         code = run()
-    except BrokenPipeError:  # such as `pgg theory | head -1`
-        os._exit(1)
-    busy = any(thread.name.startswith("ThreadPool") for thread in threading.enumerate())
-    if code == INTERRUPTED and busy:
-        os._exit(code)  # everything is saved; do not wait for a thread that is still compiling
+    except BrokenPipeError:  # The reader has stopped, as in `pgg theory | head -1`.
+        os._exit(FAILED)
+    has_workers = any(thread.name.startswith("ThreadPool") for thread in threading.enumerate())
+    if code == INTERRUPTED and has_workers:
+        os._exit(code)  # Everything is saved, so do not wait for a thread that is still compiling.
     sys.exit(code)

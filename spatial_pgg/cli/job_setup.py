@@ -1,4 +1,4 @@
-"""What the long commands share: workers, a folder, and saying how to go on after a stop."""
+"""Set up the workers and the output folder for a command, and say how to resume after a stop."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager, nullcontext
@@ -17,18 +17,23 @@ from ..files.shell import command_line
 
 @contextmanager
 def scheduler_client(settings: dict[str, Any]) -> Iterator[Any]:
-    """A client of the scheduler that was named, or None."""
+    """Yield a Dask client for the address in `--scheduler`, or None if there is no such setting."""
     keep_progress_bars_in_process()
     with connect(settings["scheduler"]) if "scheduler" in settings else nullcontext() as client:
         yield client
 
 
 def output_folder(job: str, settings: dict[str, Any]) -> Path:
+    """Return the path in `--out`, or else make a new folder in results/, named after the job."""
     return as_path("out", settings["out"]) if "out" in settings else make_results_folder(job)
 
 
 @contextmanager
 def resumable(job: str, engine: Engine, settings: dict[str, Any]) -> Iterator[tuple[Path, Pool]]:
+    """Yield the output folder and a pool of workers.
+
+    If the block is interrupted or its work fails, the exception gets a note on how to resume.
+    """
     with (
         scheduler_client(settings) as client,
         open_pool(engine, settings.get("workers"), client) as pool,

@@ -1,4 +1,4 @@
-"""The terminal's code page and signals."""
+"""Handle signals that stop the program, and terminals that cannot show Greek letters."""
 
 import codecs
 import signal
@@ -10,7 +10,9 @@ from typing import Any
 
 # A job's time limit, a closed terminal and Windows' Ctrl-Break all act as Ctrl-C.
 _STOP_SIGNALS = [
-    getattr(signal, x) for x in ("SIGINT", "SIGTERM", "SIGHUP", "SIGBREAK") if hasattr(signal, x)
+    getattr(signal, name)
+    for name in ("SIGINT", "SIGTERM", "SIGHUP", "SIGBREAK")
+    if hasattr(signal, name)
 ]
 _SPELLINGS = {
     "δ": "delta",
@@ -21,41 +23,52 @@ _SPELLINGS = {
     "–": "-",
     "…": "...",
     "₀": "0",
+    "₃": "3",
+    "≈": "~",
+    "→": "->",
+    "∞": "infinity",
+    "±": "+/-",
+    "·": "*",
+    "≤": "<=",
 }
-_SPELLINGS |= {"₃": "3", "≈": "~", "→": "->", "∞": "infinity", "±": "+/-", "·": "*", "≤": "<="}
 
 
 def spell_out_symbols() -> None:
+    """Print a symbol in ASCII, such as "delta" for δ, if the output's encoding lacks it."""
     codecs.register_error("spell", _spell_unencodable)
     for stream in (sys.stdout, sys.stderr):
         stream.reconfigure(errors="spell")  # type: ignore[union-attr]
 
 
 def _spell_unencodable(error: Any) -> tuple[str, int]:
+    """Return the replacement for the characters that failed to encode, and where to resume."""
     letters = error.object[error.start : error.end]
     return "".join(_SPELLINGS.get(letter, ascii(letter)[1:-1]) for letter in letters), error.end
 
 
 def interrupt_on_signals() -> None:
+    """Make each of the stop signals raise KeyboardInterrupt, as Ctrl-C does."""
     for stop in _STOP_SIGNALS:
-        if signal.getsignal(stop) == signal.SIG_DFL:  # under nohup, a hang-up stays ignored
+        if signal.getsignal(stop) == signal.SIG_DFL:  # Under nohup, SIGHUP must stay ignored.
             signal.signal(stop, signal.default_int_handler)
 
 
 @contextmanager
 def uninterrupted() -> Iterator[None]:
-    """For the moments in which work is being saved. A stop takes effect after them."""
-    heard: list[int] = []
-    is_main = threading.current_thread() is threading.main_thread()
-    stops = [
-        x for x in _STOP_SIGNALS if is_main and signal.getsignal(x) is signal.default_int_handler
-    ]
-    for stop in stops:
-        signal.signal(stop, lambda number, _: heard.append(number))
+    """Delay Ctrl-C and the other stop signals until the end of the block, to protect a save."""
+    received: list[int] = []
+    delayed = []
+    # Only the main thread may set signal handlers.
+    if threading.current_thread() is threading.main_thread():
+        delayed = [
+            stop for stop in _STOP_SIGNALS if signal.getsignal(stop) is signal.default_int_handler
+        ]
+    for stop in delayed:
+        signal.signal(stop, lambda number, _: received.append(number))
     try:
         yield
     finally:
-        for stop in stops:
+        for stop in delayed:
             signal.signal(stop, signal.default_int_handler)
-    if heard:
+    if received:
         raise KeyboardInterrupt
