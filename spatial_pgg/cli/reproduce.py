@@ -1,4 +1,4 @@
-"""pgg reproduce"""
+"""`pgg reproduce`: compute the paper's figures and tables, and write a report."""
 
 from typing import Any
 

@@ -1,4 +1,4 @@
-"""pgg sweep"""
+"""`pgg sweep`: measure cooperation at each combination of parameter values, and plot it."""
 
 from typing import Any
 
@@ -13,17 +13,19 @@ from .planning import plan_experiment
 def run(settings: dict[str, Any]) -> None:
     plan, settings = plan_experiment(settings, shows_reporters=False)
     if "every" in settings:
-        raise InputError("every belongs to pgg trace; a sweep has one row a point")
+        raise InputError("every is a setting of pgg trace; a sweep has only one row for each point")
     with resumable("sweep", plan.engine, settings) as (folder, pool):
         table = sweep_into(folder, plan, pool, progress=True)
 
+        # Matplotlib is imported late, so that it does not delay the start of the work.
         from ..visualization.saving import save_figure
-        from ..visualization.sweep_figure import sweep_figure  # Matplotlib would delay the start
+        from ..visualization.sweep_figure import sweep_figure
 
         figure = sweep_figure(table, plan.networks)
         for suffix in FIGURE_FORMATS:
             path = folder / f"{FIGURE}.{suffix}"
-            if suffix == "png" or path.exists():  # one that `pgg plot` drew would now be stale
+            # An SVG or PDF from `pgg plot` is redrawn too, or it would be out of date.
+            if suffix == "png" or path.exists():
                 save_figure(figure, path)
     print(summarize(table))
     print(f"\nSaved in {folder}: {TABLE}, {RECORD}, {FIGURE}.png")

@@ -1,4 +1,8 @@
-"""pgg theory"""
+"""`pgg theory`: print what the theory of weak selection predicts, without simulating.
+
+It gives r*, the r above which cooperation is favoured, and w₀, the value of w_L = w_R that
+minimises r*. For a given r it also gives ρ, the chance that cooperators take over.
+"""
 
 import itertools
 import json
@@ -13,12 +17,14 @@ from ..theory.weak_selection import Theory, predicted_fixation
 from ..values.limits import MAX_POINTS, MAX_SIZE, MODEL_SIZE, THEORY_CAPACITY
 from ..visualization.labels import describe
 
+# The settings that are named in the first line of an answer.
 _HEADING = ("network", "size", "neighborhood", "rule", "income", "w_l", "w_r")
 
 
 def run(settings: dict[str, Any]) -> None:
     as_json = settings.pop("json", False)
-    if (count := math.prod(map(len, settings.values()))) > MAX_POINTS:
+    count = math.prod(map(len, settings.values()))
+    if count > MAX_POINTS:
         raise InputError(f"theory takes at most {MAX_POINTS:,} points, not {count:,}")
     if "network" in settings:
         settings["network"] = [as_network(each, THEORY_CAPACITY) for each in settings["network"]]
@@ -27,21 +33,31 @@ def run(settings: dict[str, Any]) -> None:
         for combination in itertools.product(*settings.values())
     ]
     flush_notices()
-    if as_json:  # which has no infinity or NaN
-        finite = [
-            {name: None if x != x or x == math.inf else x for name, x in answer.items()}
-            for answer in answers
-        ]
+    if as_json:
+        finite = [_with_nulls(answer) for answer in answers]
         print(json.dumps(finite if count > 1 else finite[0], indent=2))
     else:
         print("\n\n".join(map(_format_answer, answers)))
 
 
+def _with_nulls(answer: dict[str, Any]) -> dict[str, Any]:
+    """Return the answer with None in place of infinity and NaN, which JSON lacks."""
+    return {
+        name: None
+        if value == math.inf or (isinstance(value, float) and math.isnan(value))
+        else value
+        for name, value in answer.items()
+    }
+
+
 def _compute_answer(given: dict[str, Any]) -> dict[str, Any]:
+    """Return the predictions for one value of each parameter, under the keys that --json prints."""
+    # The size is checked apart from the other parameters, because here it may be infinite.
     size = given.pop("size", None)
     point = Parameters.checked(**given)
     theory = Theory.checked(size, point.neighborhood, point.network, point.rule, point.income)
-    r_star, best = theory.r_star(point.w_l, point.w_r), theory.best_weight()
+    r_star = theory.r_star(point.w_l, point.w_r)
+    best = theory.best_weight()
     if network := point.network:
         answer = {"network": network.name, "nodes": network.sites, "edges": network.edge_count}
     else:

@@ -1,4 +1,4 @@
-"""pgg threshold"""
+"""`pgg threshold`: find by simulation the r above which cooperation is favoured."""
 
 import math
 import sys
@@ -6,7 +6,7 @@ from typing import Any
 
 from ..engines import MESA
 from ..experiments.points import point_for
-from ..experiments.threshold import measure_threshold
+from ..experiments.threshold import Threshold, measure_threshold
 from ..values.limits import EXPERIMENT_SIZE
 from .arguments import pop_single_values, single_values
 from .job_setup import scheduler_client
@@ -23,16 +23,26 @@ def run(settings: dict[str, Any]) -> None:
     names = ("tolerance", "max_runs", "max_steps", "seed")
     options = {name: settings[name] for name in names if name in settings}
     with scheduler_client(settings) as client:
-        workers, progress = settings.get("workers"), sys.stderr.isatty()
+        workers = settings.get("workers")
+        progress = sys.stderr.isatty()
         found, notes = measure_threshold(
             values, own, model.cls, workers, client, progress, **options
         )
+    _print_result(found, notes)
+
+
+def _print_result(found: Threshold, notes: list[str]) -> None:
+    """Print the simulated threshold, any notes, and the theory's r* for comparison."""
     if not math.isnan(found.r):
+        # Show at least four decimals, and enough for two digits of the interval's width.
         digits = max(4, 1 - math.floor(math.log10(found.high - found.low)))
         r, low, high = (f"{x:.{digits}f}" for x in (found.r, found.low, found.high))
         print(f"Simulation: ρ crosses neutral at r = {r} (95%: {low} to {high})")
-    for note in filter(None, [found.note, *(x for x in notes if x not in found.note)]):
-        print(note)
+    if found.note:
+        print(found.note)
+    for note in notes:
+        if note not in found.note:
+            print(note)
     if math.isinf(found.r_star):
         print("Formula:    r* is infinite: weak selection favours cooperation at no r")
     elif not math.isnan(found.r_star):

@@ -1,4 +1,4 @@
-"""pgg trace"""
+"""`pgg trace`: save a row or a time series for each run of a sweep, and plot them."""
 
 from typing import Any
 
@@ -23,7 +23,8 @@ def run(settings: dict[str, Any]) -> None:
                 stop.add_note(f"The finished runs are kept in {folder / TABLE}; seed {plan.seed}.")
             raise
 
-    from ..visualization.saving import save_figure  # Matplotlib would delay the start
+    # Matplotlib is imported late, so that it does not delay the start of the work.
+    from ..visualization.saving import save_figure
     from ..visualization.traces import trace_figure
 
     save_figure(trace_figure(table), folder / FIGURE)

@@ -1,4 +1,4 @@
-"""pgg view"""
+"""`pgg view`: serve the interactive web page."""
 
 from typing import Any
 
@@ -8,10 +8,12 @@ from .parser import HOST, PORT
 
 
 def run(settings: dict[str, Any]) -> None:
-    host, port = settings.get("host", HOST), settings.get("port", PORT)
-    options = (
-        settings.get("prefix"),
-        settings.get("model"),
-        pop_single_values(settings).get("network"),
+    serve(
+        settings.get("host", HOST),
+        settings.get("port", PORT),
+        open_browser="no_open" not in settings,
+        prefix=settings.get("prefix"),
+        model=settings.get("model"),
+        network=pop_single_values(settings).get("network"),
+        allowed_hosts=settings.get("allow_host", []),
     )
-    serve(host, port, "no_open" not in settings, *options, settings.get("allow_host", []))
