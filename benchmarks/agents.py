@@ -13,7 +13,7 @@ from spatial_pgg import PublicGoodsModel
 SIDE, STEPS, REPEATS = 50, 20, 5
 
 
-def updates_a_second(make: Callable[[], Any]) -> float:
+def updates_per_second(make: Callable[[], Any]) -> float:
     seconds = []
     for _ in range(REPEATS):
         model, began = make(), time.perf_counter()
@@ -24,12 +24,14 @@ def updates_a_second(make: Callable[[], Any]) -> float:
 
 
 def main() -> None:
-    sized = "width" in inspect.signature(PdGrid).parameters
-    assert sized or len(PdGrid().agents) == SIDE**2
-    theirs = updates_a_second(partial(PdGrid, width=SIDE, height=SIDE) if sized else PdGrid)
-    print(f"pd_grid      {theirs:9,.0f}")
+    takes_size = "width" in inspect.signature(PdGrid).parameters
+    assert takes_size or len(PdGrid().agents) == SIDE**2
+    baseline = updates_per_second(
+        partial(PdGrid, width=SIDE, height=SIDE) if takes_size else PdGrid
+    )
+    print(f"pd_grid      {baseline:9,.0f}")
     for neighborhood in ("von_neumann", "moore"):
-        ours = updates_a_second(
+        speed = updates_per_second(
             partial(PublicGoodsModel, size=SIDE, neighborhood=neighborhood, w_l=0.3, w_r=0.3)
         )
-        print(f"{neighborhood:12} {ours:9,.0f}  {ours / theirs:.2f}×")
+        print(f"{neighborhood:12} {speed:9,.0f}  {speed / baseline:.2f}×")

@@ -6,7 +6,14 @@ from pathlib import Path
 from spatial_pgg import critical_r
 from spatial_pgg.parameters import NEIGHBOR_COUNT
 
-from .measure import ROUNDS, against_plain_network, built, nanoseconds, sweep_alone, timed_sweep
+from .measure import (
+    ROUNDS,
+    compare_with_network_c,
+    compiled_c_program,
+    ns_per_update,
+    sweep_in_subprocess,
+    timed_sweep,
+)
 
 # By size: the C program's runs, and the cap on steps that keeps its time bearable.
 WORK = {5: (20_000, 40_000), 20: (60, 40_000), 100: (1, 2000)}
@@ -28,8 +35,8 @@ def compare(program: Path, size: int, neighborhood: str) -> None:
 
     row, seconds = timed_sweep(**point, runs=15 * runs, max_steps=max_steps)
     few = {"runs": max(1, runs // 50), "max_steps": 30 if size == 100 else max_steps}
-    mesa = nanoseconds(*timed_sweep(**point, **few, engine="mesa"), size**2)
-    c, fast = 1e9 * c_seconds / updates, nanoseconds(row, seconds, size**2)
+    mesa = ns_per_update(*timed_sweep(**point, **few, engine="mesa"), size**2)
+    c, fast = 1e9 * c_seconds / updates, ns_per_update(row, seconds, size**2)
     line = f"{neighborhood:12}{size:4} {mesa:9,.0f} {c:7.0f} {fast:7.1f}"
     line += f" {c / fast:7.1f}× {mesa / fast:7.0f}×"
     if not row.unfinished:
@@ -37,24 +44,24 @@ def compare(program: Path, size: int, neighborhood: str) -> None:
     print(line, flush=True)
 
 
-def forty_steps(size: int, runs: int) -> float:
-    return nanoseconds(*timed_sweep(**at_r_star(size, "moore"), runs=runs, max_steps=40), size**2)
+def time_forty_steps(size: int, runs: int) -> float:
+    return ns_per_update(*timed_sweep(**at_r_star(size, "moore"), runs=runs, max_steps=40), size**2)
 
 
 def main() -> None:
     print("ns an update:         Mesa       C    fast   C/fast Mesa/fast  C/fast at equal error")
-    with built("plain") as program:
+    with compiled_c_program("plain") as program:
         for neighborhood in NEIGHBOR_COUNT:
             for size in WORK:
                 compare(program, size, neighborhood)
 
     for size, max_steps in [(200, 2000), (1000, 60)]:
-        line = against_plain_network(CLASSIC | {"size": size}, 1, max_steps)
+        line = compare_with_network_c(CLASSIC | {"size": size}, 1, max_steps)
         print(f"Fermi, {size}×{size}: {line}", flush=True)
 
     small = large = float("inf")
     for _ in range(ROUNDS):
-        small, large = min(small, forty_steps(100, 400)), min(large, forty_steps(2000, 1))
+        small, large = min(small, time_forty_steps(100, 400)), min(large, time_forty_steps(2000, 1))
     print(f"Moore: {small:.1f} ns at 100×100, {large:.1f} at 2000×2000: {large / small:.2f}×")
 
     for size, runs in [(5, 1_500_000), (20, 6000)]:
@@ -74,5 +81,5 @@ def main() -> None:
         "exact 5×5, mutation 0.05": at_r_star(5) | {"engine": "exact", "mutation": 0.05},
         "exact 5×5, 4 points, 2 cores": {"r": [4, 5, 6, 7], "engine": "exact", "workers": 2},
     }.items():
-        seconds, megabytes = sweep_alone(**settings)
+        seconds, megabytes = sweep_in_subprocess(**settings)
         print(f"{title:30}{seconds:6.2f} s {megabytes:6.0f} MB", flush=True)

@@ -13,7 +13,7 @@ from spatial_pgg.population import population_of
 
 ROUNDS = 3  # of which the fastest counts: others on the machine can only slow a program down
 
-_ALONE = """
+_SUBPROCESS_SCRIPT = """
 import resource, sys, time, warnings
 from spatial_pgg import {function} as function
 warnings.simplefilter("ignore")
@@ -36,15 +36,17 @@ def timed_sweep(**settings: Any) -> tuple[Any, float]:
     return table.iloc[0], time.perf_counter() - began
 
 
-def nanoseconds(row: Any, seconds: float, sites: int) -> float:
+def ns_per_update(row: Any, seconds: float, sites: int) -> float:
     """For an update. The step in which a run fixes counts as half."""
     steps = row.mean_steps * row.runs - (row.fixed_c + row.fixed_d) / 2
     return 1e9 * seconds / (steps * sites)
 
 
-def alone(function: str, first: dict[str, Any], settings: dict[str, Any]) -> tuple[float, float]:
+def measure_in_subprocess(
+    function: str, first: dict[str, Any], settings: dict[str, Any]
+) -> tuple[float, float]:
     """Seconds and peak megabytes, in a process of its own. The `first` call loads compiled code."""
-    script = _ALONE.format(function=function, first=first, settings=settings)
+    script = _SUBPROCESS_SCRIPT.format(function=function, first=first, settings=settings)
     printed = subprocess.check_output(
         [sys.executable, "-"], input=script, text=True, stderr=subprocess.DEVNULL
     )
@@ -52,34 +54,34 @@ def alone(function: str, first: dict[str, Any], settings: dict[str, Any]) -> tup
     return seconds, megabytes
 
 
-def sweep_alone(**settings: Any) -> tuple[float, float]:
+def sweep_in_subprocess(**settings: Any) -> tuple[float, float]:
     settings = {"engine": "fast", "seed": 1, "progress": False} | settings
     first = {"size": 3, "r": 4, "runs": 1, "engine": settings["engine"], "progress": False}
     if settings["engine"] == "fast" and "size" in settings:  # its compiled code goes by the size
         first = settings | {"runs": 1, "max_steps": 1, "out": None}
-    return alone("sweep", first, settings)
+    return measure_in_subprocess("sweep", first, settings)
 
 
 @contextmanager
-def built(name: str) -> Iterator[Path]:
+def compiled_c_program(name: str) -> Iterator[Path]:
     with tempfile.TemporaryDirectory() as folder:
         program, source = Path(folder, name), Path(__file__).with_name(f"{name}.c")
         subprocess.check_call(["cc", "-O3", "-march=native", source, "-o", program, "-lm"])
         yield program
 
 
-def against_plain_network(settings: dict[str, Any], runs: int, max_steps: int) -> str:
+def compare_with_network_c(settings: dict[str, Any], runs: int, max_steps: int) -> str:
     population = population_of(point := one_point(settings, {}))
     lines = (" ".join(map(str, [len(near), *near])) for near in population.neighbor_lists())
     text = "\n".join([str(population.sites), *lines])
     kinds = int(settings.get("rule") == "fermi"), int(settings.get("income") == "summed")
     arguments = list(map(str, (*kinds, point.r, point.delta, runs, max_steps)))
     c = fast = float("inf")
-    with built("plain_network") as program:
+    with compiled_c_program("plain_network") as program:
         for _ in range(ROUNDS):
             printed = subprocess.check_output([program, *arguments], input=text, text=True)
             _, updates, seconds = map(float, printed.split())
             c = min(c, 1e9 * seconds / updates)
             timed = timed_sweep(**settings, runs=5 * runs, max_steps=max_steps)
-            fast = min(fast, nanoseconds(*timed, population.sites))
+            fast = min(fast, ns_per_update(*timed, population.sites))
     return f"C {c:6.1f} ns an update, fast {fast:5.1f}: {c / fast:4.1f}×"

@@ -2,7 +2,7 @@
 
 import tempfile
 
-from .measure import sweep_alone, timed_sweep
+from .measure import sweep_in_subprocess, timed_sweep
 
 REPEATS = 5
 
@@ -19,8 +19,8 @@ def main() -> None:
 
         for points in (1000, 10_000):
             r = [4 + 2 * index / points for index in range(points)]
-            seconds, megabytes = sweep_alone(r=r, out=f"{folder}/{points}")
-            cost = seconds / sweep_alone(r=r)[0] - 1
+            seconds, megabytes = sweep_in_subprocess(r=r, out=f"{folder}/{points}")
+            cost = seconds / sweep_in_subprocess(r=r)[0] - 1
             print(
                 f"{points:6,} points of 200 runs: {seconds:5.1f} s {megabytes:4.0f} MB,"
                 f" storing {cost:+.1%}"
