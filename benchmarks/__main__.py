@@ -1,4 +1,4 @@
-"""python -m benchmarks [agents] [engines] [networks] [storage] [view]"""
+"""Run the benchmarks that are named on the command line, or all of them."""
 
 import sys
 from importlib import import_module
@@ -6,7 +6,7 @@ from importlib import import_module
 NAMES = ("agents", "engines", "networks", "storage", "view")
 
 if not set(sys.argv[1:]) <= set(NAMES):
-    sys.exit(f"usage: {__doc__}")
+    sys.exit("usage: python -m benchmarks [agents] [engines] [networks] [storage] [view]")
 for name in sys.argv[1:] or NAMES:
     benchmark = import_module(f".{name}", __package__)
     print(f"\n{benchmark.__doc__}", flush=True)

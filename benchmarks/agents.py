@@ -1,4 +1,4 @@
-"""The Mesa model against Mesa's own pd_grid example: updates a second at 50×50."""
+"""Compare the Mesa model with Mesa's pd_grid example, in updates per second at 50×50."""
 
 import inspect
 import time
@@ -14,6 +14,7 @@ SIDE, STEPS, REPEATS = 50, 20, 5
 
 
 def updates_per_second(make: Callable[[], Any]) -> float:
+    """Return the best speed among several models, each newly built by `make`."""
     seconds = []
     for _ in range(REPEATS):
         model, began = make(), time.perf_counter()

@@ -1,4 +1,4 @@
-"""The fast engine against plain C and the Mesa model, on one core, at r*, w = 0.3, δ = 0.01."""
+"""Compare the fast engine with plain C and Mesa, on one core, at r*, w = 0.3 and δ = 0.01."""
 
 import subprocess
 from pathlib import Path
@@ -15,19 +15,24 @@ from .measure import (
     timed_sweep,
 )
 
-# By size: the C program's runs, and the cap on steps that keeps its time bearable.
+# For each lattice size: the number of runs of the C program, and a step limit that keeps it short.
 WORK = {5: (20_000, 40_000), 20: (60, 40_000), 100: (1, 2000)}
 WEIGHT, DELTA = 0.3, 0.01
 CLASSIC = {"rule": "fermi", "income": "summed", "delta": 2, "r": 4}
 
 
 def at_r_star(size: int, neighborhood: str = "von_neumann") -> dict:
+    """Return the settings of a sweep with one point, where r is the threshold r*."""
     r = critical_r(size=size, neighborhood=neighborhood, w_l=WEIGHT, w_r=WEIGHT)
     return {"size": size, "neighborhood": neighborhood, "r": r, "w": WEIGHT, "delta": DELTA}
 
 
 def compare(program: Path, size: int, neighborhood: str) -> None:
-    """All three simulate one process, so the time a run goes as the time an update."""
+    """Print the time per update of the Mesa model, the C program and the fast engine.
+
+    All three simulate the same process, so their times per run have the same ratios. If all runs
+    finish, a last column compares the times that C and the fast engine need for the same error.
+    """
     point, (runs, max_steps) = at_r_star(size, neighborhood), WORK[size]
     arguments = (size, NEIGHBOR_COUNT[neighborhood], point["r"], WEIGHT, DELTA, runs, max_steps)
     printed = subprocess.check_output([program, *map(str, arguments)], text=True)
@@ -45,6 +50,7 @@ def compare(program: Path, size: int, neighborhood: str) -> None:
 
 
 def time_forty_steps(size: int, runs: int) -> float:
+    """Return the nanoseconds per update in the first 40 steps on a Moore lattice."""
     return ns_per_update(*timed_sweep(**at_r_star(size, "moore"), runs=runs, max_steps=40), size**2)
 
 

@@ -1,3 +1,5 @@
+"""Helpers that time sweeps and the C baselines, and measure peak memory."""
+
 import subprocess
 import sys
 import tempfile
@@ -11,7 +13,7 @@ from spatial_pgg import sweep
 from spatial_pgg.experiments.points import one_point
 from spatial_pgg.population import population_of
 
-ROUNDS = 3  # of which the fastest counts: others on the machine can only slow a program down
+ROUNDS = 3  # The fastest round counts, since other load on the machine can only slow a program.
 
 _SUBPROCESS_SCRIPT = """
 import resource, sys, time, warnings
@@ -21,14 +23,14 @@ function(**{first!r})
 began = time.perf_counter()
 function(**{settings!r})
 peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
-if sys.platform == "linux":  # where the figure above starts from that of the parent process
+if sys.platform == "linux":  # There, ru_maxrss starts from the parent process's peak.
     peak = 1024 * int(open("/proc/self/status").read().split("VmHWM:")[1].split()[0])
 print(time.perf_counter() - began, peak / 1e6)
 """
 
 
 def timed_sweep(**settings: Any) -> tuple[Any, float]:
-    """The first row, and the seconds taken. Compiling is left out."""
+    """Return the first row of a sweep's table, and the seconds taken, not counting compiling."""
     settings = {"engine": "fast", "seed": 1, "progress": False} | settings
     sweep(**settings | {"runs": 1, "max_steps": 1, "out": None})
     began = time.perf_counter()
@@ -37,7 +39,7 @@ def timed_sweep(**settings: Any) -> tuple[Any, float]:
 
 
 def ns_per_update(row: Any, seconds: float, sites: int) -> float:
-    """For an update. The step in which a run fixes counts as half."""
+    """Return the nanoseconds per update. The step in which a run reaches fixation counts half."""
     steps = row.mean_steps * row.runs - (row.fixed_c + row.fixed_d) / 2
     return 1e9 * seconds / (steps * sites)
 
@@ -45,7 +47,10 @@ def ns_per_update(row: Any, seconds: float, sites: int) -> float:
 def measure_in_subprocess(
     function: str, first: dict[str, Any], settings: dict[str, Any]
 ) -> tuple[float, float]:
-    """Seconds and peak megabytes, in a process of its own. The `first` call loads compiled code."""
+    """Return the seconds and peak megabytes of a call to a public function, in a new process.
+
+    An untimed call with the keywords `first` loads the compiled code beforehand.
+    """
     script = _SUBPROCESS_SCRIPT.format(function=function, first=first, settings=settings)
     printed = subprocess.check_output(
         [sys.executable, "-"], input=script, text=True, stderr=subprocess.DEVNULL
@@ -57,13 +62,14 @@ def measure_in_subprocess(
 def sweep_in_subprocess(**settings: Any) -> tuple[float, float]:
     settings = {"engine": "fast", "seed": 1, "progress": False} | settings
     first = {"size": 3, "r": 4, "runs": 1, "engine": settings["engine"], "progress": False}
-    if settings["engine"] == "fast" and "size" in settings:  # its compiled code goes by the size
+    if settings["engine"] == "fast" and "size" in settings:  # The compiled code varies by size.
         first = settings | {"runs": 1, "max_steps": 1, "out": None}
     return measure_in_subprocess("sweep", first, settings)
 
 
 @contextmanager
 def compiled_c_program(name: str) -> Iterator[Path]:
+    """Compile the C file of that name in this folder, and yield the path of the program."""
     with tempfile.TemporaryDirectory() as folder:
         program, source = Path(folder, name), Path(__file__).with_name(f"{name}.c")
         subprocess.check_call(["cc", "-O3", "-march=native", source, "-o", program, "-lm"])
@@ -71,7 +77,9 @@ def compiled_c_program(name: str) -> Iterator[Path]:
 
 
 def compare_with_network_c(settings: dict[str, Any], runs: int, max_steps: int) -> str:
-    population = population_of(point := one_point(settings, {}))
+    """Return a line that compares the time per update of plain_network.c and the fast engine."""
+    point = one_point(settings, {})
+    population = population_of(point)
     lines = (" ".join(map(str, [len(near), *near])) for near in population.neighbor_lists())
     text = "\n".join([str(population.sites), *lines])
     kinds = int(settings.get("rule") == "fermi"), int(settings.get("income") == "summed")

@@ -1,10 +1,10 @@
-"""Networks, on one core: the fast engine against plain C at r* and δ = 0.01; theory; memory."""
+"""Measure time and memory on networks, on one core. The comparison with C is at r*, δ = 0.01."""
 
 from spatial_pgg import critical_r
 
 from .measure import compare_with_network_c, measure_in_subprocess, sweep_in_subprocess
 
-# The C program's runs.
+# The number of runs of the C program on each network.
 NETWORKS = {"scale_free(1000, 4)": 20, "small_world(1000, 4, 0.1)": 20, "karate": 10_000}
 
 

@@ -10,7 +10,7 @@
 typedef struct {
     int k;
     double r, w, delta;
-    const int *neighbors; /* k a site */
+    const int *neighbors; /* k entries for each site */
     unsigned char *cooperates;
 } Game;
 

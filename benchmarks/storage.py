@@ -1,4 +1,4 @@
-"""What storing costs a fast sweep, and how a stored sweep grows with its points."""
+"""Measure how much storing slows a fast sweep, and how time and memory grow with its points."""
 
 import tempfile
 
@@ -10,7 +10,8 @@ REPEATS = 5
 def main() -> None:
     sweep = {"w": [0, 0.3, 0.6], "runs": 40_000, "workers": 2}
     in_memory, stored = [], []
-    with tempfile.TemporaryDirectory(dir=".") as folder:  # on a disk, which /tmp may not be
+    # The folder must be on a disk, and /tmp may be in memory.
+    with tempfile.TemporaryDirectory(dir=".") as folder:
         for repeat in range(REPEATS):
             in_memory.append(timed_sweep(**sweep)[1])
             stored.append(timed_sweep(**sweep, out=f"{folder}/{repeat}")[1])
