@@ -1,4 +1,4 @@
-"""Players copy nobody. The further one falls short of its aspiration, the likelier it switches."""
+"""Instead of imitating, a player tends to switch when its payoff is below an aspiration level."""
 
 from math import tanh
 

@@ -1,4 +1,4 @@
-"""A parent is drawn from all players by fitness, and passes its strategy to one neighbour."""
+"""A parent is drawn in proportion to fitness, and passes its strategy to a random neighbour."""
 
 from spatial_pgg import PublicGoodsModel
 
@@ -8,5 +8,5 @@ class BirthDeathModel(PublicGoodsModel):
         (parent,) = self.random.choices(self.players, [p.fitness() for p in self.players])
         self.random.choice(parent.neighbors).strategy = parent.strategy
 
-    def can_change(self):  # copying cannot bring back a strategy that has died out
+    def can_change(self):  # Copying cannot bring back a strategy that has died out.
         return not self.fixed

@@ -1,4 +1,4 @@
-"""Each player has a self-confidence of its own, and cooperators may start with more of it."""
+"""Each player has its own self-confidence w_R, and those who start as cooperators may get more."""
 
 from spatial_pgg import PublicGoodsModel
 

@@ -12,7 +12,7 @@ class RewiringModel(PublicGoodsModel):
         super().step()
         for player in self.players:
             old, new = self.random.choice(player.neighbors), self.random.choice(self.players)
-            may_drop = not old.strategy and len(old.neighbors) > 1  # nobody is left alone
+            may_drop = not old.strategy and len(old.neighbors) > 1  # Everyone keeps a neighbour.
             is_stranger = new is not player and new not in player.neighbors
             if may_drop and is_stranger and self.random.random() < self.rewiring:
                 player.neighbors.remove(old)
