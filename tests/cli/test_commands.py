@@ -1,3 +1,5 @@
+"""Tests of each command's main use, and of its one-line errors for bad input."""
+
 import json
 import re
 import socket

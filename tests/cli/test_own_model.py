@@ -1,3 +1,5 @@
+"""Tests of the commands with a user's model, given by --model and --set."""
+
 import json
 import shutil
 from pathlib import Path
@@ -102,7 +104,7 @@ def test_a_mistake_in_a_reporter_stops_only_the_commands_that_show_it(pgg):
 
 
 @pytest.mark.parametrize("workers", [1, pytest.param(2, marks=pytest.mark.slow)])
-def test_a_late_mistake_too_and_the_mended_rule_may_use_the_folder(workers, pgg):
+def test_a_late_mistake_gets_the_users_line_and_the_folder_can_be_reused(workers, pgg):
     rule = "class Own(Player):\n    def payoff(self):\n        return 1 / (self.model.steps - 2)\n"
     Path("late.py").write_text(HEAD + rule + MODEL)
     command = f"sweep --model late.py --size 6 --r 4 --w 0 --runs 2 --workers {workers} --out out"

@@ -1,4 +1,4 @@
-"""A full disk or a lack of memory gets one line, and finished work is kept whole."""
+"""A full disk or a lack of memory is reported in one line, and finished runs are kept."""
 
 import resource
 from pathlib import Path

@@ -1,3 +1,5 @@
+"""Tests of what `pgg run` and `pgg threshold` keep when they are interrupted."""
+
 import json
 import os
 import re
@@ -45,7 +47,8 @@ def test_a_run_outlives_its_terminal_and_saves_on_the_way(start, until):
     terminal, line = os.openpty()
     process = start(f"spatial_pgg {ENDLESS}", stdout=line, stderr=line)
     os.close(line)
-    until(lambda: Path("out/series.csv").exists())  # which is all that a kill would leave
+    # Wait for a save during the run. A killed process would leave only such a save.
+    until(lambda: Path("out/series.csv").exists())
     on_the_way = len(pd.read_csv("out/series.csv")) - 1
     os.close(terminal)
     process.send_signal(signal.SIGHUP)

@@ -1,3 +1,5 @@
+"""Tests of the notices and errors for typing mistakes and unusable paths on the command line."""
+
 import errno
 import os
 from pathlib import Path
@@ -50,7 +52,7 @@ def test_refusals(line, message, pgg):
 
 @pytest.mark.parametrize("job", ["sweep --out", "trace --out", "run --out", "plot"])
 def test_a_folder_without_permission(job, pgg, monkeypatch):
-    """Injected, since an administrator is refused nothing."""
+    """The error is simulated, since file permissions do not stop an administrator."""
 
     def stat(path, *more, real=os.stat, **options):
         if str(path).startswith("closed/"):
