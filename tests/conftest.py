@@ -1,3 +1,5 @@
+"""Fixtures and settings that all tests share."""
+
 import os
 import subprocess
 import sys
@@ -10,7 +12,7 @@ from hypothesis import settings
 
 from spatial_pgg.cli import run
 
-os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # the tests already use every core
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # The tests already use every core.
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=60, database=None)
 settings.load_profile("seeded")
@@ -23,7 +25,10 @@ def _in_an_empty_folder(tmp_path, monkeypatch):
 
 @pytest.fixture
 def pgg(capsys):
-    """Runs a command in this process, checks its exit code, and gives its output or its error."""
+    """Return a function that runs a `pgg` command in this process and checks its exit code.
+
+    The function returns standard output if `code` is 0, and standard error otherwise.
+    """
 
     def call(line, *more, code=0):
         capsys.readouterr()
@@ -39,7 +44,7 @@ def pgg(capsys):
 
 @pytest.fixture
 def start():
-    """Starts `python -m …` as a process that ends with the test."""
+    """Return a function that starts `python -m …`. The process is killed when the test ends."""
     processes = []
 
     def launch(line, **options):
@@ -56,6 +61,8 @@ def start():
 
 @pytest.fixture
 def until():
+    """Return a function that waits about two minutes at most for a condition to become true."""
+
     def wait(condition):
         for _ in range(6000):
             if result := condition():

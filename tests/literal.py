@@ -1,8 +1,8 @@
-"""Rules built from parts, simulated literally and sharing no code with the package or with Mesa.
+"""A naive simulator of custom rules, which shares no code with the package or with Mesa.
 
-Nothing is remembered or skipped: each payoff is counted afresh, each drawn player takes its turn,
-and each run makes all its steps. A rule maps the names of its parts to their variants, most of
-which say when the part acts.
+Nothing is cached or skipped: each payoff is computed afresh, each drawn player takes its turn, and
+each run makes all its steps. A rule is a dictionary such as {"innovate": "step"}. Each key turns on
+a behaviour, and for most keys the value names the method in which that behaviour happens.
 """
 
 import math
@@ -74,7 +74,7 @@ class Run:
             self.neighbors[new].append(player)
 
     def envy(self, player):
-        """Perhaps take a random neighbour's flag, or its lack of one, if it earns more."""
+        """With the chance ENVY, copy a random neighbour's flag if that neighbour earns more."""
         other = self.rng.choice(self.neighbors[player])
         if self.rng.random() < ENVY and self.payoff(other) > self.payoff(player) + TIE:
             self.flag[player] = self.flag[other]

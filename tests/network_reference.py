@@ -45,7 +45,8 @@ R_STAR = [
     ]
 ]
 
-# At r = 5: ρ from a random start and from one cooperator, and the level at a mutation of 0.05.
+# Each row ends with three values at r = 5: ρ from a random start, ρ from one cooperator, and the
+# long-run share of cooperators at a mutation rate of 0.05.
 EXACT = [
     (
         {"network": GRAPHS[graph], "rule": rule, "income": income, "r": 5, "delta": delta}

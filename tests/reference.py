@@ -25,8 +25,8 @@ EXACT = [
     ]
 ]
 
-# One lattice with its parameters; then by neighbourhood and site, the payoff and the chance of
-# cooperating after an update.
+# LATTICE is one lattice with its parameters. Each row of LATTICE_VALUES has a neighbourhood, a site
+# of that lattice, the site's payoff, and its chance of cooperating after an update.
 LATTICE = {
     "initial": [
         [1, 1, 0, 0, 0],
@@ -53,7 +53,7 @@ Z = 4  # standard errors allowed: a right answer fails one comparison in 16,000
 
 
 def group(site, size, neighborhood):
-    """The organiser first."""
+    """Return the sites of the group that `site` organises, starting with `site` itself."""
     return [site] + [
         ((site[0] + down) % size, (site[1] + right) % size)
         for down, right in itertools.product((-1, 0, 1), repeat=2)
@@ -82,7 +82,7 @@ def chances(lattice, site, neighborhood, w_r, delta, **game):
 
 
 def one_step_of_three_by_three(**rules):
-    """The chance of each of the 512 states after one step, from each; and each state's share."""
+    """Return the 512×512 transition matrix of one step, and each state's share of cooperators."""
     states = np.arange(512)
     update = np.zeros((512, 512))
     for state in states:
@@ -117,7 +117,7 @@ def chances_on(state, node, network, w_r, delta, rule="death_birth", **game):
 
 
 def one_step_on_a_graph(network, mutation=0, **rules):
-    """As `one_step_of_three_by_three`; bit i of a state is the graph's i-th node."""
+    """Like `one_step_of_three_by_three`, for a graph. Bit i of a state is the i-th node."""
     count = len(network)
     update = np.zeros((2**count, 2**count))
     for number in range(2**count):
@@ -133,8 +133,10 @@ def one_step_on_a_graph(network, mutation=0, **rules):
 
 
 def assert_share(count, trials, chance):
+    """Assert that count / trials is within Z standard errors of `chance`."""
     assert abs(count / trials - chance) <= Z * math.sqrt(chance * (1 - chance) / trials)
 
 
 def assert_mean(values, expected):
+    """Assert that the mean of the values is within Z standard errors of `expected`."""
     assert abs(values.mean() - expected) <= Z * values.std() / np.sqrt(len(values)) + 1e-12

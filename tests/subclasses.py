@@ -1,4 +1,4 @@
-"""Short ways to change a rule in a test."""
+"""Helpers that build and run subclasses of the model in tests."""
 
 import inspect
 
@@ -9,11 +9,12 @@ from spatial_pgg import Player, PublicGoodsModel
 
 
 def model_with(**rules):
-    """A model whose players have these methods."""
+    """Return a model class whose players have the given methods."""
     return type("Model", (PublicGoodsModel,), {"player_class": type("Own", (Player,), rules)})
 
 
 def batch_rows(model, seeds, max_steps=1000, period=-1, **parameters):
+    """Return the rows of `mesa.batch_run`, whose way of taking seeds depends on the version."""
     seeds = {"rng": seeds}
     if "rng" not in inspect.signature(mesa.batch_run).parameters:
         parameters, seeds = parameters | seeds, {}
@@ -22,6 +23,8 @@ def batch_rows(model, seeds, max_steps=1000, period=-1, **parameters):
 
 
 class BecomesAStar(PublicGoodsModel):
+    """A model that links its players as a star, with the first as the hub, before each step."""
+
     def step(self):
         hub, *leaves = self.players
         hub.neighbors = leaves
