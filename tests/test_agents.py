@@ -1,3 +1,5 @@
+"""Tests of a player's payoff and imitation chances, against the rules in reference.py."""
+
 import numpy as np
 import pytest
 from hypothesis import given

@@ -1,4 +1,4 @@
-"""Each of examples/rules does what its first line says."""
+"""Each model in examples/rules does what its docstring says."""
 
 from pathlib import Path
 
@@ -18,10 +18,10 @@ def example(name):
 
 
 @pytest.mark.parametrize("file", sorted(RULES.glob("*.py")), ids=lambda path: path.stem)
-def test_it_is_explained_and_sweeps_without_a_doubt(file, pgg):
+def test_it_is_explained_and_sweeps_without_a_warning(file, pgg):
     assert file.name in (RULES.parents[1] / "docs/change-a-rule.md").read_text(encoding="utf-8")
     line = "sweep --size 3 --r 4 --w-l 0.3 --runs 100 --seed 1 --workers 1 --out out"
-    if file.stem == "aspiration":  # whose runs never fix
+    if file.stem == "aspiration":  # Its runs never reach fixation.
         line += " --max-steps 20 --average-over 10"
     assert "did not reach" not in pgg(f"{line} --model", str(file))
     assert load_results("out").attrs["notes"] == []
@@ -81,7 +81,7 @@ def test_an_aspiring_player_switches_by_its_shortfall_also_among_its_own_kind():
 
 
 def test_birth_death_has_the_threshold_of_full_self_confidence():
-    """On a ring of 5 that is r* = 6, where the paper's rule has 27/7."""
+    """On a ring of 5, that threshold is r* = 6, while the paper's rule has r* = 27/7."""
     point = {"network": "ring(5)", "r": 4.8, "delta": 0.5}
     table = sweep(model=example("birth_death"), **point, runs=3000, seed=1, progress=False)
     assert table.verdict[0] == "disfavored"

@@ -1,4 +1,8 @@
-"""On other systems and shells, as far as a resolver and plain text can tell."""
+"""Tests that the package installs and runs with other versions, systems and shells.
+
+Other systems are checked only by resolving the dependencies, and other shells only by the text of
+the commands.
+"""
 
 import os
 import re
@@ -61,7 +65,9 @@ def test_every_locked_dependency_has_a_wheel(system, python):
 def test_the_lowest_versions_that_we_allow_work():
     subprocess.check_call(["uv", "venv", "-q", "--python", sys.executable, "lowest"])
     options = ["-q", "--python", "lowest", "--resolution", "lowest-direct"]
-    options.append("--only-binary=:all:")  # on a later Python, the very lowest have no wheels
+    options.append(
+        "--only-binary=:all:"
+    )  # The very lowest versions lack wheels for a later Python.
     subprocess.check_call(["uv", "pip", "install", *options, "-r", ROOT / "pyproject.toml"])
     subprocess.check_call(["uv", "pip", "install", "-q", "--python", "lowest", "--no-deps", ROOT])
     subprocess.check_call(["lowest/bin/python", "-c", SMOKE])
@@ -69,7 +75,7 @@ def test_the_lowest_versions_that_we_allow_work():
 
 @pytest.mark.slow
 def test_it_works_where_no_cache_can_be_written():
-    """Files stand where the folders would go, which stops even an administrator."""
+    """A file takes the place of each cache folder, so that even an administrator cannot write."""
     ignore = shutil.ignore_patterns("__pycache__")
     shutil.copytree(Path(spatial_pgg.__file__).parent, "spatial_pgg", ignore=ignore)
     for name in ("spatial_pgg/engines/kernel/__pycache__", "home"):

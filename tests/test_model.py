@@ -1,3 +1,5 @@
+"""Tests of PublicGoodsModel: updates, steps, starts, seeds, bad input and its use of Mesa."""
+
 import gc
 import math
 import subprocess
@@ -143,7 +145,7 @@ def test_heavy_libraries_wait_until_they_are_needed(code, unwanted):
     assert not set(unwanted.split()) & set(loaded)
 
 
-def test_the_teaching_text_is_made_of_mesas_parts():
+def test_the_model_and_its_players_are_built_on_mesas_classes():
     model = PublicGoodsModel(size=3)
     assert mesa.Model in PublicGoodsModel.__bases__
     assert mesa.Agent in type(model.players[0]).__bases__

@@ -1,4 +1,4 @@
-"""What the first release stored still opens and extends, and its seeds give the same runs.
+"""Results of the first release can be opened and extended, and its seeds give the same runs.
 
 The files in fixtures/format-1 were made by that release. They show that nothing has changed, not
 that anything is right.
@@ -80,7 +80,10 @@ def test_a_reproduction_opens_and_gains_a_figure(pgg):
 
 
 def test_a_threshold():
-    """The first pair of r settles it. A later pair is fitted, to bits that vary by processor."""
+    """The tolerance is so wide that the search ends after its first two values of r.
+
+    Later values come from a fit, whose last bits vary between processors.
+    """
     found = find_threshold(size=4, w=0.3, tolerance=0.3, seed=1)
     assert (found.r, found.runs) == (pytest.approx(5.806038322793168, rel=1e-9), 170)
 

@@ -1,4 +1,4 @@
-"""What the second release stored still opens and extends, and its seeds give the same runs.
+"""Results of the second release can be opened and extended, and its seeds give the same runs.
 
 The files in fixtures/format-3 were made by that release, with the commands in commands.toml.
 """
@@ -24,7 +24,7 @@ def made_by(command):
 def assert_same_table(one, other):
     found, expected = pd.read_csv(one), pd.read_csv(other)
     if Path(other).parent == RELEASED / "comparing-level":
-        # That release called these runs settled, though they are shorter than 1/mutation steps.
+        # The second release called these runs settled, though they have under 1/mutation steps.
         expected["settled"] = False
     pd.testing.assert_frame_equal(found, expected, rtol=1e-9, atol=1e-12)
 
@@ -42,7 +42,7 @@ def test_a_sweep_opens_whole(name):
     assert_same_table("loaded.csv", RELEASED / name / "results.csv")
 
 
-# That release gave the aspiring players too few turns, so their runs were wrong.
+# The second release gave the aspiring players too few turns, so their runs were wrong.
 @pytest.mark.parametrize("name", [name for name in made_by("sweep") if name != "aspiring"])
 def test_a_sweep_repeats_and_extends(name, pgg):
     line = f"{COMMANDS[name]} --workers 1"
