@@ -79,7 +79,8 @@ class Parameters:
         high=1,
         symbol="w_L",
         label="organiser's share",
-        help="The part of a group's goods that its organiser keeps. Left out, shares are equal.",
+        help="The part of a group's goods that its organiser keeps. By default, all members get"
+        " equal shares.",
     )
     w_r: float = declare(
         Number,
