@@ -32,6 +32,7 @@ from .user_model import ChosenModel, parse_set_flags, try_one_step
 
 FILES = ("series.csv", "last_state.txt", "run.json", "run.png", "run.gif")
 SERIES, LAST_STATE, RECORD, PICTURE, ANIMATION = FILES
+_RECORD_KEYS = ("format", "steps", "patterns", "networks", "versions", "model_parameters")
 SAVE_SECONDS = 10  # the shortest time between two saves during a run
 
 
@@ -101,7 +102,11 @@ def _initial_record(plan: Plan) -> dict[str, Any]:
         "max_steps": plan.max_steps,
         "seed": plan.seed,
     }
-    record |= point.plain(model.defaults if model else None)
+    for name, value in point.plain(model.defaults if model else None).items():
+        if name in _RECORD_KEYS:  # A user's parameter must neither replace these nor be lost.
+            record.setdefault("model_parameters", {})[name] = value
+        else:
+            record[name] = value
     if model:
         record["model"] = model.label
     record["steps"] = 0

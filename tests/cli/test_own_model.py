@@ -130,3 +130,16 @@ def test_a_late_mistake_gets_the_users_line_and_the_folder_can_be_reused(workers
 )
 def test_refusals(line, message, pgg):
     assert message in pgg(f"sweep {line}", code=2)
+
+
+def test_a_parameter_with_the_name_of_a_key_of_run_json_keeps_its_value_and_so_does_the_key(pgg):
+    Path("named.py").write_text(
+        "from spatial_pgg import PublicGoodsModel\n"
+        "class Named(PublicGoodsModel):\n"
+        "    def __init__(self, format=7, steps=9, **settings):\n"
+        "        super().__init__(**settings)\n"
+    )
+    pgg("run --model named.py --size 8 --max-steps 2 --seed 1 --out out")
+    record = json.loads(Path("out/run.json").read_text())
+    assert (record["format"], record["steps"]) == (1, 2)
+    assert record["model_parameters"] == {"format": 7, "steps": 9}
