@@ -12,7 +12,7 @@ from ..theory.weak_selection import predicted_rho, r_star_at
 from .plan import Plan
 from .statistics import estimates, levels, settling
 from .statistics.estimates import Estimate
-from .statistics.settling import FORGOTTEN, Doubt
+from .statistics.settling import FORGOTTEN, UnsettledReason
 from .statistics.tally import Tally
 
 
@@ -43,16 +43,18 @@ class PointResult:
         return estimates.luck_is_off_center(self.tally, sites, drawn, len(self.plan.distinct))
 
     @cached_property
-    def level_doubts(self) -> set[Doubt]:
+    def unsettled_reasons(self) -> set[UnsettledReason]:
         """The reasons why this level is not settled."""
         plan, point, tally = self.plan, self.point, self.tally
-        doubts = {Doubt.TREND} if levels.is_unsettled(tally, len(plan.distinct)) else set()
+        reasons = (
+            {UnsettledReason.TREND} if levels.is_unsettled(tally, len(plan.distinct)) else set()
+        )
         if point.mutation and self.runs > 1:
             level, sites = self._estimate(trusts_luck=True), site_count(point)
             length = plan.max_steps, plan.window
             runs = settling.MutatingRuns(tally, level, sites, point.mutation, self.start, *length)
-            doubts |= runs.doubts()
-        return doubts
+            reasons |= runs.unsettled_reasons()
+        return reasons
 
     @property
     def start(self) -> float:
@@ -151,7 +153,7 @@ class PointResult:
     @property
     def is_settled(self) -> bool | None:
         """Whether a level's interval can be trusted. None if this is no level, or is one run."""
-        return not self.level_doubts if self.is_level and self.runs > 1 else None
+        return not self.unsettled_reasons if self.is_level and self.runs > 1 else None
 
     def mean(self, measurement: str) -> float:
         """Return the mean of one of the engine's measurements, or NaN if there were no runs."""

@@ -128,6 +128,8 @@ def _notes(plan: Plan, results: list[PointResult], is_off_center: bool) -> Itera
         yield SHIFTING
     if not plan.custom and any(x.sites > MAX_NODES_OF_THEORY for x in plan.networks.values()):
         yield NO_THEORY
-    yield from settling.notes([each.level_doubts for each in results], plan.window)
+    yield from settling.notes_on_unsettled(
+        [each.unsettled_reasons for each in results], plan.window
+    )
     if plan.has_sampled_levels and plan.runs == 1:
         yield ONE_RUN

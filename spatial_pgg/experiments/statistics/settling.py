@@ -27,7 +27,7 @@ FAIR_SHARE = 0.1  # a strategy this common has been tried in groups, and not onl
 TELLING_WINDOW = 0.1  # of a run; the halves of a shorter window would hide a trend
 
 
-class Doubt(Enum):
+class UnsettledReason(Enum):
     """A reason why a level is not settled, as the end of its note."""
 
     TREND = "the two halves of the last {window:,} steps differ beyond noise. Raise max_steps."
@@ -42,13 +42,13 @@ class Doubt(Enum):
     )
 
 
-def notes(doubts: Sequence[set[Doubt]], window: int) -> Iterator[str]:
+def notes_on_unsettled(reasons: Sequence[set[UnsettledReason]], window: int) -> Iterator[str]:
     """Yield a note for each doubt that occurs, given the doubts of every row of a table."""
-    for doubt in Doubt:
-        if count := sum(doubt in each for each in doubts):
+    for reason in UnsettledReason:
+        if count := sum(reason in each for each in reasons):
             yield (
-                f"The runs have not settled at {count} of {len(doubts)} points, marked in the"
-                f" column settled: {doubt.value.format(window=window)}"
+                f"The runs have not settled at {count} of {len(reasons)} points, marked in the"
+                f" column settled: {reason.value.format(window=window)}"
             )
 
 
@@ -64,16 +64,19 @@ class MutatingRuns:
     max_steps: int
     window: int
 
-    def doubts(self) -> set[Doubt]:
+    def unsettled_reasons(self) -> set[UnsettledReason]:
         """Return the reasons, other than a trend in the window, to distrust the interval."""
         if self.level.se == 0:  # The level is known without runs, and in the long run is 1/2.
-            return {Doubt.START} if abs(self.level.value - 0.5) > FORGOTTEN else set()
+            return {UnsettledReason.START} if abs(self.level.value - 0.5) > FORGOTTEN else set()
         if self._are_held_by_selection():
             return set()
         # An error of half the interval's longer arm is about one standard error.
         tolerance = max(self.level.high - self.level.value, self.level.value - self.level.low) / 2
-        errors = {Doubt.START: self._bias_from_start(), Doubt.FEW_VISITS: self._missed_visit()}
-        return {doubt for doubt, error in errors.items() if error > tolerance}
+        errors = {
+            UnsettledReason.START: self._bias_from_start(),
+            UnsettledReason.FEW_VISITS: self._missed_visit(),
+        }
+        return {reason for reason, error in errors.items() if error > tolerance}
 
     def _are_held_by_selection(self) -> bool:
         """Return whether the runs show that selection, and not the wait for mutants, sets the pace.
