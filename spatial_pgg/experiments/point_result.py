@@ -12,7 +12,7 @@ from ..theory.weak_selection import predicted_rho, r_star_at
 from .plan import Plan
 from .statistics import estimates, levels, settling
 from .statistics.estimates import Estimate
-from .statistics.settling import FORGOTTEN, UnsettledReason
+from .statistics.settling import NEGLIGIBLE_EFFECT, UnsettledReason
 from .statistics.tally import Tally
 
 
@@ -46,42 +46,48 @@ class PointResult:
     def unsettled_reasons(self) -> set[UnsettledReason]:
         """The reasons why this level is not settled."""
         plan, point, tally = self.plan, self.point, self.tally
-        reasons = (
-            {UnsettledReason.TREND} if levels.is_unsettled(tally, len(plan.distinct)) else set()
-        )
+        reasons = {UnsettledReason.TREND} if levels.has_trend(tally, len(plan.distinct)) else set()
         if point.mutation and self.runs > 1:
             level, sites = self._estimate(trusts_luck=True), site_count(point)
             length = plan.max_steps, plan.window
-            runs = settling.MutatingRuns(tally, level, sites, point.mutation, self.start, *length)
+            runs = settling.MutatingRuns(
+                tally, level, sites, point.mutation, self.start_share, *length
+            )
             reasons |= runs.unsettled_reasons()
         return reasons
 
     @property
-    def start(self) -> float:
+    def start_share(self) -> float:
         total, drawn = starts.total_influence(self.point), starts.neutral_share(self.point)
         return estimates.mean_start(self.tally, total, drawn)
 
     @property
-    def remembered(self) -> float:
+    def start_effect_left(self) -> float:
         plan, point = self.plan, self.point
         if point.mutation and not plan.engine.samples:
             return 0.0
-        return levels.remembered(point.mutation, site_count(point), plan.max_steps, plan.window)
+        return levels.start_effect_left(
+            point.mutation, site_count(point), plan.max_steps, plan.window
+        )
 
     @property
-    def is_shifting(self) -> bool:
+    def neutral_may_shift(self) -> bool:
         """Runs of a start with uneven influence, cut short, have no known neutral value."""
         network = self.point.network
         is_own_start = bool(self.tally.moved and network and not network.is_regular)
         is_uneven = is_own_start or starts.shifts_without_selection(self.point)
-        return is_uneven and self.unfixed + self.tally.mixed > 0 and self.remembered > FORGOTTEN
+        return (
+            is_uneven
+            and self.unfixed + self.tally.mixed > 0
+            and self.start_effect_left > NEGLIGIBLE_EFFECT
+        )
 
     @cached_property
     def neutral(self) -> float:
-        share = self.start
-        if self.remembered > FORGOTTEN and self._depends_on_own_rules(share):
+        share = self.start_share
+        if self.start_effect_left > NEGLIGIBLE_EFFECT and self._depends_on_own_rules(share):
             return math.nan
-        return 0.5 + (share - 0.5) * self.remembered if self.point.mutation else share
+        return 0.5 + (share - 0.5) * self.start_effect_left if self.point.mutation else share
 
     def _depends_on_own_rules(self, share: float) -> bool:
         """Return whether a user's rules may move the starting share even without selection."""
@@ -106,7 +112,7 @@ class PointResult:
         rho = self.rho
         if math.isnan(self.neutral) or were_ended_too_early(self.tally.findings):
             return None
-        if self.is_shifting:
+        if self.neutral_may_shift:
             return "undecided"
         if rho.low > self.neutral:
             return "favored"
@@ -122,11 +128,11 @@ class PointResult:
         if tally.runs == 0:
             return Estimate(math.nan, math.nan, math.nan, math.nan)
         if not plan.engine.samples:
-            return estimates.certain(float(Fraction(drawn) + tally.drift))
-        if starts.is_neutral(point) and plan.custom is None and not self.is_shifting:
-            return estimates.certain(self.neutral)
+            return estimates.exact_estimate(float(Fraction(drawn) + tally.drift))
+        if starts.is_neutral(point) and plan.custom is None and not self.neutral_may_shift:
+            return estimates.exact_estimate(self.neutral)
         # Luck explains which side wins, so it is of use only where each side often does.
-        if self.is_level and min(tally.fixed_c, tally.fixed_d) < estimates.FEW:
+        if self.is_level and min(tally.fixed_c, tally.fixed_d) < estimates.FEW_RUNS:
             return levels.level_estimate(tally, sites)
         if not trusts_luck:
             return estimates.plain_estimate(tally, sites)

@@ -17,7 +17,7 @@ from ..parameters import Parameters
 from ..population import site_count
 from ..population.starts import initial_share
 from .plan import Plan
-from .statistics.tally import MOST_RUNS, Tally, results_of
+from .statistics.tally import MAX_BLOCK_RUNS, Tally, run_results
 from .workers.pool import Pool
 
 FIRST_BLOCK_SECONDS = 0.05  # short, because a run's length is only guessed until one is timed
@@ -94,7 +94,7 @@ class _Backlog:
             length = timed_runs * min(wanted / max(seconds, 1e-6), growth)
         else:
             length = FIRST_BLOCK_SECONDS / plan.engine.guessed_seconds(point, plan.max_steps)
-        runs = missing[0][: max(1, min(int(length), MOST_RUNS))]
+        runs = missing[0][: max(1, min(int(length), MAX_BLOCK_RUNS))]
         missing[0] = missing[0][len(runs) :]
         if missing := [gap for gap in missing if gap]:
             self.waiting.append((point, missing))
@@ -112,7 +112,7 @@ def run_block(engine: Engine, block: Block, stop: StopFlag) -> Computed:
         if window > 1 and rows is not None:
             if "run_level" in (*rows, *dict(block.point.own)):
                 raise InputError("run_level is a column's name; give yours another")
-            rows["run_level"] = results_of(answer, window)[rows.run - block.runs.start] / sites
+            rows["run_level"] = run_results(answer, window)[rows.run - block.runs.start] / sites
     else:  # ρ itself, which is the drift estimate of infinitely many runs
         drift = Fraction(answer) - Fraction(initial_share(block.point))
         tally = Tally(runs=1, drift=drift, totals={"steps": 0})

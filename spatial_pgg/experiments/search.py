@@ -11,15 +11,15 @@ from ..population.selection_strength import strength
 from .caveats import RESTS_ON_UNFINISHED
 from .plan import Plan
 from .runner import Ledger, run_missing
-from .statistics.crossing import GENTLE, Crossing, Vector, fit_root, log_odds
+from .statistics.crossing import LINEAR_LIMIT, Crossing, Vector, fit_root, log_odds
 from .table import make_table
 from .workers.pool import Pool
 
 LARGEST_R = 1000.0
 FIRST_RUNS = 50
-SURE = 3.5  # standard errors, for a decision that the search never takes back
-STRAIGHT = 0.3  # in log-odds; within it, the curve between two points is as good as a line
-SHRINK = 2.5
+DECISIVE_ERRORS = 3.5  # standard errors, for a decision that the search never takes back
+STRAIGHT_LOG_ODDS = 0.3  # in log-odds; within it, the curve between two points is as good as a line
+SHRINK_FACTOR = 2.5
 
 
 class Search:
@@ -40,28 +40,30 @@ class Search:
 
     def run(self, middle: float) -> Crossing:
         point = self.plan.points[0]
-        gentle_reach = GENTLE / strength(point) if point.delta else math.inf
-        reach, runs = 0.05 * middle, FIRST_RUNS
-        while (affordable := self._affordable(pair := _pair(middle, reach), runs)) > 0:
+        linear_half_gap = LINEAR_LIMIT / strength(point) if point.delta else math.inf
+        half_gap, runs = 0.05 * middle, FIRST_RUNS
+        while (
+            affordable := self._affordable_runs(pair := _pair_around(middle, half_gap), runs)
+        ) > 0:
             odds, se = self._measure(pair, affordable)
-            sure = np.abs(odds) > SURE * se
+            sure = np.abs(odds) > DECISIVE_ERRORS * se
             self.below = max([self.below, *pair[sure & (odds < 0)]])
             self.above = min([self.above, *pair[sure & (odds > 0)]])
-            gentle = reach <= gentle_reach
-            bent = not gentle or (np.abs(odds) - se).max() > STRAIGHT
-            straight = not bent and np.abs(odds).max() <= 2 * STRAIGHT
-            goal = reach / 4 if reach > 4 * self.tolerance else min(self.tolerance, reach)
+            gentle = half_gap <= linear_half_gap
+            bent = not gentle or (np.abs(odds) - se).max() > STRAIGHT_LOG_ODDS
+            straight = not bent and np.abs(odds).max() <= 2 * STRAIGHT_LOG_ODDS
+            goal = half_gap / 4 if half_gap > 4 * self.tolerance else min(self.tolerance, half_gap)
             fit = fit_root(pair, odds, se, degree=1) if straight else None
             width = (fit.high - fit.low) / 2 if fit else math.inf
             if fit and not width > (self._best.high - self._best.low) / 2:
                 self._best = fit
 
             if fit and width <= goal:
-                if reach <= 4 * self.tolerance:
+                if half_gap <= 4 * self.tolerance:
                     return fit
-                closer = max(reach / SHRINK, 4 * self.tolerance)
+                closer = max(half_gap / SHRINK_FACTOR, 4 * self.tolerance)
                 runs = max(FIRST_RUNS, math.ceil(runs * (4 * width / closer) ** 2))
-                middle, reach = fit.r, closer
+                middle, half_gap = fit.r, closer
             elif 0 < self.above - self.below <= 2 * self.tolerance:
                 return self._bracket()
             elif self.below >= LARGEST_R or self.above <= 0:
@@ -70,15 +72,18 @@ class Search:
                     note=f"No crossing: ρ is {side} neutral at every r tried, to {end:g}."
                 )
             elif sure.all() and (odds[0] * odds[1] > 0 or not straight):
-                middle, reach = self._relocated(reach)
+                middle, half_gap = self._relocate_pair(half_gap)
                 runs = runs if straight else FIRST_RUNS
-            elif sure.any() and bent and se.min() < np.abs(odds).max() / (2 * SURE):
-                middle, reach = pair[np.argmin(sure)], reach / SHRINK  # one of the two is close
+            elif sure.any() and bent and se.min() < np.abs(odds).max() / (2 * DECISIVE_ERRORS):
+                middle, half_gap = (
+                    pair[np.argmin(sure)],
+                    half_gap / SHRINK_FACTOR,
+                )  # one of the two is close
             else:
                 growth = 1.1 * (width / goal) ** 2 if fit else 2
                 runs = math.ceil(runs * min(max(growth, 1.2), 4))
             if not gentle:  # closer than need be, the two would take more runs to tell apart
-                reach = max(reach, gentle_reach)
+                half_gap = max(half_gap, linear_half_gap)
         note = f"The budget of {self.budget:,} runs ended before the tolerance was reached."
         return self.best_so_far()._replace(note=note)
 
@@ -86,7 +91,7 @@ class Search:
         is_only_bracketed = math.isnan(self._best.r) and math.isfinite(self.above - self.below)
         return self._bracket() if is_only_bracketed else self._best
 
-    def _affordable(self, pair: Vector, runs: int) -> int:
+    def _affordable_runs(self, pair: Vector, runs: int) -> int:
         """The runs for each of the pair, cut to the budget; 0 once it is spent."""
         points = map(self.plan.points[0].at, pair)
         had = min(self.ledger[point].tally.runs if point in self.ledger else 0 for point in points)
@@ -111,21 +116,21 @@ class Search:
             raise InputError("all players start of one mind, so ρ cannot cross its neutral value")
         return log_odds(table)
 
-    def _relocated(self, reach: float) -> tuple[float, float]:
+    def _relocate_pair(self, half_gap: float) -> tuple[float, float]:
         if self.below >= self.above:
             raise InputError(
                 f"ρ is above neutral at r = {self.above:g} but below it at r = {self.below:g}, so"
                 " there is no one threshold; a sweep shows the whole curve"
             )
         if math.isinf(self.above):
-            return self.below + 3 * reach, 2 * reach
+            return self.below + 3 * half_gap, 2 * half_gap
         if math.isinf(self.below):
-            return max(self.above - 3 * reach, 0), 2 * reach
+            return max(self.above - 3 * half_gap, 0), 2 * half_gap
         return (self.below + self.above) / 2, (self.above - self.below) / 6
 
     def _bracket(self) -> Crossing:
         return Crossing(float(self.below + self.above) / 2, float(self.below), float(self.above))
 
 
-def _pair(middle: float, reach: float) -> Vector:
-    return max(middle - reach, 0) + np.array([0, 2 * reach])
+def _pair_around(middle: float, half_gap: float) -> Vector:
+    return max(middle - half_gap, 0) + np.array([0, 2 * half_gap])

@@ -24,7 +24,7 @@ OFF_CENTER = (
     "The luck of these runs is not centred on zero, so rho is their plain average, which is right"
     " but less precise."
 )
-SHIFTING = (
+NEUTRAL_MAY_SHIFT = (
     "On an irregular network, the neutral value of a given start holds only for runs that finish"
     " or forget it. Other points get no verdict; compare them with delta 0, or raise max_steps."
 )
@@ -124,8 +124,8 @@ def _notes(plan: Plan, results: list[PointResult], is_off_center: bool) -> Itera
         yield LOST_TURNS
     if any(math.isnan(each.neutral) for each in results):
         yield NO_NEUTRAL
-    if any(each.is_shifting and not math.isnan(each.neutral) for each in results):
-        yield SHIFTING
+    if any(each.neutral_may_shift and not math.isnan(each.neutral) for each in results):
+        yield NEUTRAL_MAY_SHIFT
     if not plan.custom and any(x.sites > MAX_NODES_OF_THEORY for x in plan.networks.values()):
         yield NO_THEORY
     yield from settling.notes_on_unsettled(

@@ -61,7 +61,7 @@ def test_intervals_cover_and_settled_runs_are_seldom_called_unsettled(runs):
         tally = Tally.of(answer, 9, window=500, mutates=True)
         estimate = levels.level_estimate(tally, 9)
         covered += estimate.low <= level <= estimate.high
-        alarms += levels.is_unsettled(tally, tests=1)
+        alarms += levels.has_trend(tally, tests=1)
     reference.assert_share(covered, samples, 0.95)
     reference.assert_share(alarms, samples, levels.FALSE_ALARM)
 

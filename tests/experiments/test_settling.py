@@ -40,7 +40,7 @@ def judged_samples(settings, max_steps, window, pool, sizes, stream=1):
             tally = Tally.of(sample, sites, window, mutates=True)
             level = levels.level_estimate(tally, sites)
             judged = MutatingRuns(tally, level, sites, point.mutation, start, max_steps, window)
-            is_marked = levels.is_unsettled(tally, tests=1) or bool(judged.unsettled_reasons())
+            is_marked = levels.has_trend(tally, tests=1) or bool(judged.unsettled_reasons())
             misses = not level.low <= exact <= level.high
             yield {
                 "mutation": point.mutation,

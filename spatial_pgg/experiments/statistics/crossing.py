@@ -15,10 +15,12 @@ from .estimates import Z
 
 Vector = NDArray[np.float64]
 
-NEAR = 1.0  # in log-odds; farther from neutral, a point says little about where the crossing is
+NEAR_NEUTRAL = (
+    1.0  # in log-odds; farther from neutral, a point says little about where the crossing is
+)
 # Even near neutral, a curve bends where fitness changes much with r: beyond δ · cost · Δr of this.
-GENTLE = 0.15
-SUMMED_GROUPS = 9  # as with Moore; a table does not tell a network's degrees
+LINEAR_LIMIT = 0.15
+ASSUMED_GROUP_COUNT = 9  # as with Moore; a table does not tell a network's degrees
 
 
 class Crossing(NamedTuple):
@@ -67,7 +69,7 @@ def find_crossing(curve: pd.DataFrame) -> Crossing:
 
     odds, se = log_odds(curve)
     if not se.any():
-        spline = CubicSpline if np.abs(odds).max() <= NEAR else PchipInterpolator
+        spline = CubicSpline if np.abs(odds).max() <= NEAR_NEUTRAL else PchipInterpolator
         return Crossing(spline(r, odds).roots(extrapolate=False)[0], note="interpolated")
     # The split with the most evidence for "below on the left, above on the right", or the reverse.
     evidence = np.clip(odds / se, -3, 3)
@@ -77,26 +79,28 @@ def find_crossing(curve: pd.DataFrame) -> Crossing:
     guess = r[left] + (r[left + 1] - r[left]) * odds[left] / (odds[left] - odds[left + 1])
     selection = curve.delta.iloc[0] * curve.cost.iloc[0]
     if "income" in curve and curve.income.iloc[0] == "summed":
-        selection *= SUMMED_GROUPS
-    return _fitted(r, odds, se, left, guess, selection) or _bracketed(curve, guess)
+        selection *= ASSUMED_GROUP_COUNT
+    return _fit_near_crossing(r, odds, se, left, guess, selection) or _bracket_crossing(
+        curve, guess
+    )
 
 
-def _fitted(
+def _fit_near_crossing(
     r: Vector, odds: Vector, se: Vector, left: int, guess: float, selection: float
 ) -> Crossing | None:
     """Fit ever fewer points about the crossing, until a line or a parabola describes them."""
     first, last = left, left + 1
-    if max(abs(odds[first]), abs(odds[last])) > NEAR:
+    if max(abs(odds[first]), abs(odds[last])) > NEAR_NEUTRAL:
         return None
-    while first > 0 and abs(odds[first - 1]) <= NEAR:
+    while first > 0 and abs(odds[first - 1]) <= NEAR_NEUTRAL:
         first -= 1
-    while last < len(r) - 1 and abs(odds[last + 1]) <= NEAR:
+    while last < len(r) - 1 and abs(odds[last + 1]) <= NEAR_NEUTRAL:
         last += 1
     while last > first:
         used = slice(first, last + 1)
         # A curve bends by about the square of its log-odds; a line will do if noise hides that.
         straight = np.abs(odds[used]).max() ** 2 < 2 * np.sum(se[used] ** -2.0) ** -0.5
-        straight &= selection * (r[last] - r[first]) / 2 <= GENTLE
+        straight &= selection * (r[last] - r[first]) / 2 <= LINEAR_LIMIT
         for degree in (1, 2) if straight else (2,):
             if last - first >= degree and (
                 found := fit_root(r[used], odds[used], se[used], degree)
@@ -115,17 +119,17 @@ def fit_root(r: Vector, odds: Vector, se: Vector, degree: int) -> Crossing | Non
 
     None if the points reject the fit, or do not confine the root.
     """
-    middle, reach = (r[0] + r[-1]) / 2, (r[-1] - r[0]) / 2
-    x = (r - middle) / reach
+    middle, half_range = (r[0] + r[-1]) / 2, (r[-1] - r[0]) / 2
+    x = (r - middle) / half_range
     design = np.vander(x, degree + 1)
-    if spare := len(r) - degree - 1:
+    if freedom := len(r) - degree - 1:
         misfit = (design @ np.polyfit(x, odds, degree, w=1 / se) - odds) / se
-        if chdtrc(spare, misfit @ misfit) < 0.01:
+        if chdtrc(freedom, misfit @ misfit) < 0.01:
             return None
     # A point's own error bar rises and falls with its error, so as a weight it would bias the fit.
-    smooth = np.exp(np.polyval(np.polyfit(x, np.log(se), min(2, (len(r) - 1) // 2)), x))
-    influence = np.linalg.pinv(design / smooth[:, None]) / smooth
-    fit, covariance = influence @ odds, (influence * se**2) @ influence.T
+    smooth_se = np.exp(np.polyval(np.polyfit(x, np.log(se), min(2, (len(r) - 1) // 2)), x))
+    solver = np.linalg.pinv(design / smooth_se[:, None]) / smooth_se
+    fit, covariance = solver @ odds, (solver * se**2) @ solver.T
 
     roots = _real_roots(fit)
     roots = roots[np.abs(roots) <= 1.5]
@@ -136,7 +140,9 @@ def fit_root(r: Vector, odds: Vector, se: Vector, degree: int) -> Crossing | Non
     below, beyond = edges[edges < roots[0]], edges[edges > roots[0]]
     if not (below.size and beyond.size):
         return None
-    root, low, high = (float(middle + reach * x) for x in (roots[0], below.max(), beyond.min()))
+    root, low, high = (
+        float(middle + half_range * x) for x in (roots[0], below.max(), beyond.min())
+    )
     return Crossing(root, low, high)
 
 
@@ -145,7 +151,7 @@ def _real_roots(coefficients: Vector) -> Vector:
     return roots[np.isreal(roots)].real
 
 
-def _bracketed(curve: pd.DataFrame, guess: float) -> Crossing:
+def _bracket_crossing(curve: pd.DataFrame, guess: float) -> Crossing:
     decided = curve[curve.verdict != "undecided"]
     before, after = decided[decided.r <= guess], decided[decided.r > guess]
     if len(before) and len(after) and before.verdict.iloc[-1] != after.verdict.iloc[0]:

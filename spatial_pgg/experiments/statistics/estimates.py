@@ -12,10 +12,12 @@ from scipy.special import ndtri, stdtrit
 from .tally import Tally
 
 Z = float(ndtri(0.975))
-FEW = 5  # with fewer runs than this on the rarer side, a sample's variance is not to be trusted
+FEW_RUNS = (
+    5  # with fewer runs than this on the rarer side, a sample's variance is not to be trusted
+)
 ROUNDING = 1e-13  # a difference this small is not evidence
 FALSE_ALARM = 1e-4  # the chance that a sound table's luck is called off-centre
-UNSEEN_SQUARES = 4  # as if four more runs had been decided by luck alone
+ADDED_SQUARES = 4  # as if four more runs had been decided by luck alone
 
 
 class Estimate(NamedTuple):
@@ -25,7 +27,7 @@ class Estimate(NamedTuple):
     high: float
 
 
-def certain(value: float) -> Estimate:
+def exact_estimate(value: float) -> Estimate:
     return Estimate(value, 0.0, value, value)
 
 
@@ -41,10 +43,10 @@ def plain_estimate(tally: Tally, sites: int) -> Estimate:
     """The mean result alone, for runs whose luck is not to be trusted."""
     share, se = plain_average(tally, sites)
     all_fixed = tally.fixed_c + tally.fixed_d == tally.runs
-    if all_fixed or tally.runs * min(share, 1 - share) < FEW or se == 0:
-        return _wilson(share, tally.runs)
-    reach = float(stdtrit(tally.runs - 1, 0.975)) * se
-    return Estimate(share, se, max(0.0, share - reach), min(1.0, share + reach))
+    if all_fixed or tally.runs * min(share, 1 - share) < FEW_RUNS or se == 0:
+        return _wilson_estimate(share, tally.runs)
+    half_width = float(stdtrit(tally.runs - 1, 0.975)) * se
+    return Estimate(share, se, max(0.0, share - half_width), min(1.0, share + half_width))
 
 
 def luck_is_off_center(tally: Tally, sites: int, drawn_share: float, tests: int) -> bool:
@@ -55,7 +57,7 @@ def luck_is_off_center(tally: Tally, sites: int, drawn_share: float, tests: int)
     squares = tally.count_squared / sites**2 - 2 * tally.count_times_drift / sites
     squares += tally.drift_squared - total**2 / tally.runs
     # Where one outcome is rare, a sample may lack it, and with it nearly all of the variance.
-    spread = math.sqrt(max(float(squares), 0) + UNSEEN_SQUARES)
+    spread = math.sqrt(max(float(squares), 0) + ADDED_SQUARES)
     limit = -stdtrit(tally.runs - 1, FALSE_ALARM / tests / 2)
     return abs(total - tally.runs * drawn_share) > limit * spread
 
@@ -74,13 +76,13 @@ def mean_start(tally: Tally, sites: int, drawn_share: float) -> float:
     return min(1.0, max(0.0, float((expected + moved - slope * (drawn - expected)) / sites)))
 
 
-def best_estimate(tally: Tally, sites: int, neutral: float) -> Estimate:
+def best_estimate(tally: Tally, sites: int, drawn_share: float) -> Estimate:
     """The mean result, less the part of it that the runs' luck explains.
 
     Luck is a run's result minus its drift estimate. Its true mean is zero.
     """
     runs, plain = tally.runs, Fraction(tally.count, sites * tally.runs)
-    wilson = _wilson(float(plain), runs)
+    wilson = _wilson_estimate(float(plain), runs)
     if runs < 3:
         return wilson
 
@@ -89,11 +91,11 @@ def best_estimate(tally: Tally, sites: int, neutral: float) -> Estimate:
     yy = tally.count_squared / sites**2 - runs * plain**2
     yd = tally.count_times_drift / sites - runs * plain * drift
     dd = tally.drift_squared - runs * drift**2
-    luck, luck_squares = plain - drift - Fraction(neutral), yy - 2 * yd + dd
+    luck, luck_squares = plain - drift - Fraction(drawn_share), yy - 2 * yd + dd
 
     rarer = float(runs * min(plain, 1 - plain))
     some_fixed = tally.fixed_c + tally.fixed_d > 0
-    lopsided = rarer < FEW and (some_fixed or runs < FEW or yy == 0)
+    lopsided = rarer < FEW_RUNS and (some_fixed or runs < FEW_RUNS or yy == 0)
     # A lopsided sample gets one imagined run that ended the other way by luck alone. Without it,
     # runs that all ended alike would suggest that luck explains nothing.
     imagined = int(lopsided)
@@ -106,19 +108,19 @@ def best_estimate(tally: Tally, sites: int, neutral: float) -> Estimate:
     value = min(1.0, max(0.0, float(plain - slope * luck)))
 
     # The variance is learned mostly from the runs on the rarer side, so they count as the sample.
-    freedom = min(runs - 2, max(rarer, FEW)) if some_fixed else runs - 2
-    reach = float(stdtrit(freedom, 0.975)) * se + ROUNDING
-    low, high = max(0.0, value - reach), min(1.0, value + reach)
+    freedom = min(runs - 2, max(rarer, FEW_RUNS)) if some_fixed else runs - 2
+    half_width = float(stdtrit(freedom, 0.975)) * se + ROUNDING
+    low, high = max(0.0, value - half_width), min(1.0, value + half_width)
     if lopsided or (se == 0 and yy == 0):
         low, high = min(low, wilson.low), max(high, wilson.high)
         se = max(se, (high - low) / (2 * Z))
     return Estimate(value, se, low, high)
 
 
-def _wilson(share: float, runs: int) -> Estimate:
+def _wilson_estimate(share: float, runs: int) -> Estimate:
     """Wilson's score interval. A coin varies more than any other result within [0, 1]."""
     prior = Z**2 / runs
     middle = (share + prior / 2) / (1 + prior)
-    reach = Z * math.sqrt((share * (1 - share) + prior / 4) / runs) / (1 + prior)
-    low, high = middle - reach, middle + reach
-    return Estimate(share, reach / Z, max(0.0, min(low, share)), min(1.0, max(high, share)))
+    half_width = Z * math.sqrt((share * (1 - share) + prior / 4) / runs) / (1 + prior)
+    low, high = middle - half_width, middle + half_width
+    return Estimate(share, half_width / Z, max(0.0, min(low, share)), min(1.0, max(high, share)))

@@ -17,11 +17,11 @@ def level_estimate(tally: Tally, sites: int) -> Estimate:
     share, se = plain_average(tally, sites)
     if tally.mixed < tally.runs or not se > 0:  # results of 0 or 1 are more like a coin's
         return plain_estimate(tally, sites)
-    reach = float(stdtrit(tally.runs - 1, 0.975)) * se
-    return Estimate(share, se, max(0.0, share - reach), min(1.0, share + reach))
+    half_width = float(stdtrit(tally.runs - 1, 0.975)) * se
+    return Estimate(share, se, max(0.0, share - half_width), min(1.0, share + half_width))
 
 
-def is_unsettled(tally: Tally, tests: int) -> bool:
+def has_trend(tally: Tally, tests: int) -> bool:
     """Whether the window's halves differ by more than chance allows, in one of that many tests."""
     if tally.runs < 2 or not tally.shift:
         return False
@@ -41,7 +41,7 @@ def transitions(curve: pd.DataFrame) -> dict[str, tuple[float, float]]:
     return found if curve.coexisting.any() else {}
 
 
-def remembered(mutation: float, sites: int, max_steps: int, window: int) -> float:
+def start_effect_left(mutation: float, sites: int, max_steps: int, window: int) -> float:
     """Without selection, the part of the start's distance from 1/2 that is left in the window."""
     decay = sites * math.log1p(-mutation / sites)  # a step
     if decay == 0:

@@ -16,8 +16,8 @@ from ...engines.interface import Outcomes
 from ...errors import WorkError
 
 # `exact_sum` adds up to this many numbers of 35 bits, and the total must fit a float's 53 bits.
-MOST_RUNS = 2**17
-SETS = ("doubts", "findings")  # the fields of a tally that are joined, and not summed
+MAX_BLOCK_RUNS = 2**17
+SET_FIELDS = ("doubts", "findings")  # the fields of a tally that are joined, and not summed
 
 # These measurements go into the tally's own fields. Any other goes into `totals`.
 _FOR_ESTIMATES = frozenset(
@@ -61,7 +61,7 @@ class Tally:
         """Return the tally of an engine's runs. Under mutation, no run counts as fixed."""
         measured = outcomes.measured
         final = measured["cooperators"]
-        count = results_of(outcomes, window)
+        count = run_results(outcomes, window)
         # Averaging changes a run's result but not its luck, so the drift moves with the result.
         drift = measured["drift"] + (count - final) / sites
         is_level = window > 1 or mutates
@@ -97,9 +97,9 @@ class Tally:
     def __add__(self, other: "Tally") -> "Tally":
         if not self.runs or not other.runs:
             return self if self.runs else other
-        names = vars(self).keys() - {"totals", *SETS}
+        names = vars(self).keys() - {"totals", *SET_FIELDS}
         sums = {name: getattr(self, name) + getattr(other, name) for name in names}
-        unions = {name: getattr(self, name) | getattr(other, name) for name in SETS}
+        unions = {name: getattr(self, name) | getattr(other, name) for name in SET_FIELDS}
         # Older stored runs may lack a measurement. A total over only some runs would mislead.
         totals = {
             name: total + other.totals[name]
@@ -109,7 +109,7 @@ class Tally:
         return Tally(totals=totals, **sums, **unions)
 
 
-def results_of(outcomes: Outcomes, window: int) -> NDArray[np.float64]:
+def run_results(outcomes: Outcomes, window: int) -> NDArray[np.float64]:
     """Return each run's number of cooperators, averaged over the window."""
     measured = outcomes.measured
     if window == 1:

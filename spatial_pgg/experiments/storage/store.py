@@ -19,7 +19,7 @@ from ...population.network import Network
 from ...values.pattern import Pattern
 from ..plan import Plan, point_key
 from ..runner import Done, Finished, Ledger
-from ..statistics.tally import SETS, Tally
+from ..statistics.tally import SET_FIELDS, Tally
 from .drives import cause_of, connect
 
 FORMAT = 4
@@ -118,7 +118,7 @@ def sums_of(tally: Tally) -> dict[str, Any]:
         if name == "totals":
             sums |= value
         elif value or name not in _LATER_SUMS:  # an earlier release cannot read the later names
-            sums[name] = sorted(value) if name in SETS else value
+            sums[name] = sorted(value) if name in SET_FIELDS else value
     return {name: str(x) if isinstance(x, Fraction) else x for name, x in sums.items()}
 
 
@@ -128,7 +128,7 @@ def tally_from(sums: dict[str, Any]) -> Tally:
     for name, stored in sums.items():
         value: Any = Fraction(stored) if isinstance(stored, str) else stored
         if name in _TALLY_FIELDS:
-            values[name] = frozenset(value) if name in SETS else value
+            values[name] = frozenset(value) if name in SET_FIELDS else value
         else:
             values["totals"][name] = value
     return Tally(**values)
