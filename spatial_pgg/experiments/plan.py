@@ -20,7 +20,7 @@ from ..values.checks import check_seed, check_whole
 from ..values.kinds import Parameter
 from ..values.limits import DEFAULT_MAX_STEPS, DEFAULT_RUNS, MAX_COUNT
 from .columns import COLUMNS, TRACE_COLUMNS
-from .points import expanded
+from .points import expand_points
 
 _OPTIONS = "engine runs max_steps seed workers executor scheduler out progress model points every"
 _OPTIONS += " largest_component average_over"
@@ -40,11 +40,11 @@ class Plan:
     custom: Description | None = None
     following: Following | None = None  # for a trace
     average_over: int = 1
-    mentioned: set[str] = field(default_factory=set)  # parameters to show, even at their defaults
+    given_names: set[str] = field(default_factory=set)  # parameters to show, even at their defaults
     notes: tuple[str, ...] = ()  # on the rules, known before any run
     findings: frozenset[str] = frozenset()  # for stored runs whose format could not hold them
     edits: Mapping[str, str] = field(default_factory=comparable_edits)  # of agents.py and model.py
-    repeats: bool = True  # the model makes the same runs from the same seed
+    is_repeatable: bool = True  # the model makes the same runs from the same seed
 
     @cached_property
     def distinct(self) -> list[Parameters]:
@@ -55,9 +55,9 @@ class Plan:
         return {point.network.name: point.network for point in self.points if point.network}
 
     @cached_property
-    def columns(self) -> set[str]:
+    def shown_parameters(self) -> set[str]:
         """Of our parameters: the first ones, and those that were given."""
-        return self.mentioned.union(*(point.plain() for point in self.distinct)) & DECLARED.keys()
+        return self.given_names.union(*(point.plain() for point in self.distinct)) & DECLARED.keys()
 
     @property
     def window(self) -> int:
@@ -77,7 +77,7 @@ class Plan:
         return self.engine.samples and self.has_levels
 
     def plain(self, point: Parameters) -> dict[str, Any]:
-        return point.plain(self.custom.defaults if self.custom else None, self.columns)
+        return point.plain(self.custom.defaults if self.custom else None, self.shown_parameters)
 
     def frame(self, points: Iterable[Parameters]) -> pd.DataFrame:
         """The parameters' columns. What does not apply is empty, as is `w_l` for equal shares."""
@@ -116,7 +116,7 @@ def make_plan(
     declared = own_declared(custom, own or {})
     given = {name: values.get(name) for name in SWEEPABLE} | dict(own or {})
     named = {name for name, value in given.items() if value is not None}
-    all_points = tuple(expanded(given, points, custom, chosen.largest))
+    all_points = tuple(expand_points(given, points, custom, chosen.largest))
     chosen.check_rules(all_points)
     return Plan(
         engine=chosen,
@@ -128,7 +128,7 @@ def make_plan(
         model=custom,
         custom=custom.description if custom else None,
         notes=() if chosen.takes_models else notes_on_ignored_edits(chosen.name),
-        mentioned=named - declared.keys() - {"w", *ALWAYS_IN_KEY},
+        given_names=named - declared.keys() - {"w", *ALWAYS_IN_KEY},
         points=all_points,
     )
 

@@ -28,23 +28,23 @@ from ..values.limits import (
     Capacity,
 )
 
-R_VALUES = 9  # in a range that the sweep chooses itself
+DEFAULT_R_COUNT = 9  # in a range that the sweep chooses itself
 _AXES = [name for name in DISPLAY_ORDER if name != "r"]
 _AXES.insert(_AXES.index("w_l"), "w")
 
 
-def expanded(
+def expand_points(
     values: Mapping[str, Any], samples: Any, model: CustomModel | None, largest: Capacity
 ) -> list[Parameters]:
     """Each sample with each combination of the values. Only a repeated sample is repeated."""
     own, presets = (model.parameters, model.presets) if model else ({}, Presets())
     # r is last, so that a curve's rows stand together in the table.
     names = [name for name in (*_AXES, *own, "r") if values.get(name) is not None]
-    axes = {name: _listed(name, values[name]) for name in names}
-    rows = [{}] if samples is None else _rows(samples, [*SWEEPABLE, *own])
+    axes = {name: _as_list(name, values[name]) for name in names}
+    rows = [{}] if samples is None else _check_samples(samples, [*SWEEPABLE, *own])
     networks: list[Network] = []
     if "network" not in own:
-        networks, axes, rows = _with_networks(axes, rows, largest)
+        networks, axes, rows = _load_networks(axes, rows, largest)
         networks += filter(None, [presets.values.get("network")])
     if "initial" in axes:
         starts = axes["initial"]
@@ -53,7 +53,7 @@ def expanded(
             isinstance(start, Real | np.bool_) and start in (0, 1) for start in starts
         )
         axes["initial"] = list(map(DECLARED["initial"].check, [starts] if is_pattern else starts))
-    curves = sum(1 if "r" in axes or row.get("r") is not None else R_VALUES for row in rows)
+    curves = sum(1 if "r" in axes or row.get("r") is not None else DEFAULT_R_COUNT for row in rows)
     if (count := curves * math.prod(map(len, axes.values()))) > MAX_POINTS:
         raise InputError(f"a sweep takes at most {MAX_POINTS:,} points, not {count:,}")
     points: list[Parameters] = []
@@ -61,7 +61,7 @@ def expanded(
         if twice := row.keys() & axes.keys():
             raise InputError(f"{min(twice)} is given both in the points and beside them")
         try:
-            points += dict.fromkeys(_grid(row, axes, own, presets, largest))
+            points += dict.fromkeys(_points_for_row(row, axes, own, presets, largest))
         except InputError as error:
             raise InputError(f"point {number}: {error}") if row else error from None
     return points
@@ -74,9 +74,9 @@ def one_point(
     default_size: int = MODEL_SIZE,
 ) -> Parameters:
     given = expand_common_weight(values)
-    theirs = {name: given.pop(name) for name in own if name in given}
+    own_values = {name: given.pop(name) for name in own if name in given}
     point = Parameters.checked(default_size=default_size, **with_network(given, largest))
-    return point.with_own(theirs, own)
+    return point.with_own(own_values, own)
 
 
 def point_for(
@@ -91,15 +91,16 @@ def point_for(
     return one_point(model.presets.with_defaults(values), model.parameters, largest, default_size)
 
 
-def r_range(point: Parameters) -> list[float]:
+def default_r_values(point: Parameters) -> list[float]:
     """Round values of r about r*, over which ρ visibly rises."""
     point = replace(point, mutation=0.0)
     r_star = r_star_at(point)
     if not r_star <= MAX_FACTOR / 2:
         return [
-            index * round(population_of(point).group_size) / 2 for index in range(1, R_VALUES + 1)
+            index * round(population_of(point).group_size) / 2
+            for index in range(1, DEFAULT_R_COUNT + 1)
         ]
-    half = R_VALUES // 2
+    half = DEFAULT_R_COUNT // 2
     # Under strong selection the crossing leaves r*, so the range does not shrink any further.
     reach = max(min(0.1 * r_star, 4 * transition_width(point)), 0.2 * min(point.delta, 1) * r_star)
     decade = 10.0 ** math.floor(math.log10(reach / half))
@@ -108,7 +109,7 @@ def r_range(point: Parameters) -> list[float]:
     return [round((middle + index) * step, 12) for index in range(-half, half + 1)]
 
 
-def _with_networks(
+def _load_networks(
     axes: dict[str, list[Any]], rows: list[Mapping[str, Any]], largest: Capacity
 ) -> tuple[list[Network], dict[str, list[Any]], list[Mapping[str, Any]]]:
     """Each network is made once, and gets a name that no other has."""
@@ -131,7 +132,7 @@ def _with_networks(
     return [network for network in made.values() if network], axes, rows
 
 
-def _grid(
+def _points_for_row(
     row: Mapping[str, Any],
     axes: dict[str, list[Any]],
     own: Mapping[str, Parameter],
@@ -141,10 +142,10 @@ def _grid(
     for combination in itertools.product(*axes.values()):
         given = presets.with_defaults({**row, **dict(zip(axes, combination, strict=True))})
         point = one_point(given, own, largest=largest, default_size=EXPERIMENT_SIZE)
-        yield from map(point.at, r_range(point)) if given.get("r") is None else [point]
+        yield from map(point.at, default_r_values(point)) if given.get("r") is None else [point]
 
 
-def _rows(samples: Any, known: list[str]) -> list[Mapping[str, Any]]:
+def _check_samples(samples: Any, known: list[str]) -> list[Mapping[str, Any]]:
     allowed = "a DataFrame or a list of dictionaries, with the parameters' names"
     if isinstance(samples, pd.DataFrame):
         if samples.columns.has_duplicates:
@@ -164,12 +165,14 @@ def _rows(samples: Any, known: list[str]) -> list[Mapping[str, Any]]:
     return rows
 
 
-def _listed(name: str, value: Any) -> list[Any]:
+def _as_list(name: str, value: Any) -> list[Any]:
     if isinstance(value, str | bytes | Mapping) or not isinstance(value, Iterable):
         return [value]
     if getattr(value, "ndim", None) == 0:
         return [value.item()]  # type: ignore[attr-defined]
-    if (name == "initial" and _is_grid(value)) or (name == "network" and hasattr(value, "adj")):
+    if (name == "initial" and _is_square_array(value)) or (
+        name == "network" and hasattr(value, "adj")
+    ):
         return [value]
     if name == "initial" and hasattr(value, "__len__") and len(value) > MAX_POINTS:  # type: ignore[arg-type]
         return [value]
@@ -181,7 +184,7 @@ def _listed(name: str, value: Any) -> list[Any]:
     return values
 
 
-def _is_grid(value: Any) -> bool:
+def _is_square_array(value: Any) -> bool:
     try:
         return np.ndim(value) == 2 and len(set(np.shape(value))) == 1
     except ValueError:  # a list of starts of several kinds

@@ -37,9 +37,13 @@ def rehearsed(plan: Plan, is_stored: bool = False) -> Plan:
     kinds = {(point.rule, point.mutation > 0): point for point in plan.distinct}.values()
     with _keeping_global_generators():
         usages = [CustomStepper(point, 0, plan.model).usage() for point in kinds]
-        is_unseeded = not all(map(_repeats, openings(plan, 2 * OPENING_UPDATES, most=2)))
+        is_unseeded = not all(
+            map(_is_repeatable, opening_blocks(plan, 2 * OPENING_UPDATES, max_points=2))
+        )
     note = usage_note(list(filter(None, usages)), plan.distinct, is_unseeded)
-    return replace(plan, notes=(*plan.notes, note) if note else plan.notes, repeats=not is_unseeded)
+    return replace(
+        plan, notes=(*plan.notes, note) if note else plan.notes, is_repeatable=not is_unseeded
+    )
 
 
 def never_fixes(plan: Plan) -> bool:
@@ -48,27 +52,28 @@ def never_fixes(plan: Plan) -> bool:
         return False
     starts = (replace(plan.points[0], initial=share) for share in (0.0, 1.0))
     with suppress(Exception):  # a model need not work from a start that nobody has asked for
-        tallies = (tally_of(plan, _opening(plan, start)) for start in starts)
+        tallies = (tally_of(plan, _opening_block(plan, start)) for start in starts)
         return all(Finding.LEFT_UNIFORM in tally.findings for tally in tallies)
     return False
 
 
-def openings(
-    plan: Plan, updates: int = ALL_OPENINGS_UPDATES, most: int = MAX_POINTS
+def opening_blocks(
+    plan: Plan, updates: int = ALL_OPENINGS_UPDATES, max_points: int = MAX_POINTS
 ) -> list[Block]:
     """Return blocks for the first steps of each point's first runs, of that many updates in all.
 
     If that is too little for a step of each point, the points are taken from all over the plan.
     """
     points = plan.distinct
-    count = max(1, min(most, len(points), updates // max(map(site_count, points))))
+    count = max(1, min(max_points, len(points), updates // max(map(site_count, points))))
     chosen = np.linspace(len(points) - 1, 0, count).round().astype(int)
     return [
-        _opening(plan, points[index], min(OPENING_UPDATES, updates // count)) for index in chosen
+        _opening_block(plan, points[index], min(OPENING_UPDATES, updates // count))
+        for index in chosen
     ]
 
 
-def shortened(plan: Plan, point: Parameters, runs: int, steps: int) -> Block:
+def shortened_block(plan: Plan, point: Parameters, runs: int, steps: int) -> Block:
     """Return the block of a point's first runs, cut after that many steps."""
     return replace(plan.block(point, range(runs)), max_steps=steps, average_over=1, following=None)
 
@@ -79,13 +84,13 @@ def tally_of(plan: Plan, block: Block) -> Tally:
         return run_block(plan.engine, block, new_stop_flag()).tally
 
 
-def _opening(plan: Plan, point: Parameters, updates: int = OPENING_UPDATES) -> Block:
+def _opening_block(plan: Plan, point: Parameters, updates: int = OPENING_UPDATES) -> Block:
     steps = max(1, updates // site_count(point))
     runs = min(OPENING_RUNS, steps)
-    return shortened(plan, point, runs, min(steps // runs, plan.max_steps))
+    return shortened_block(plan, point, runs, min(steps // runs, plan.max_steps))
 
 
-def _repeats(block: Block) -> bool:
+def _is_repeatable(block: Block) -> bool:
     """Return whether two makings of the block agree.
 
     A draw from a global generator seldom shows in so few steps, but it moves that generator on.
@@ -108,9 +113,9 @@ def _global_states() -> tuple[Any, Any]:
 @contextmanager
 def _keeping_global_generators() -> Iterator[None]:
     """A script may have seeded them for its runs."""
-    pythons, numpys = random.getstate(), np.random.get_state(legacy=False)
+    python_state, numpy_state = random.getstate(), np.random.get_state(legacy=False)
     try:
         yield
     finally:
-        random.setstate(pythons)
-        np.random.set_state(numpys)
+        random.setstate(python_state)
+        np.random.set_state(numpy_state)

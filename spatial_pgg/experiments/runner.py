@@ -33,7 +33,7 @@ class Finished(NamedTuple):
     versions: dict[str, str] | None = None  # of the libraries that computed it
 
 
-class Computed(NamedTuple):
+class BlockResult(NamedTuple):
     tally: Tally
     rows: pd.DataFrame | None
     versions: dict[str, str]
@@ -41,7 +41,7 @@ class Computed(NamedTuple):
 
 
 @dataclass
-class Done:
+class DoneRuns:
     """Which of a point's runs are done, and their tally."""
 
     tally: Tally = field(default_factory=Tally)
@@ -62,7 +62,7 @@ class Done:
         return [gap for gap in map(range, starts, stops) if gap]
 
 
-Ledger = dict[Parameters, Done]
+Ledger = dict[Parameters, DoneRuns]
 
 
 def runs_done(plan: Plan, ledger: Ledger) -> int:
@@ -75,19 +75,20 @@ class _Backlog:
     def __init__(self, plan: Plan, ledger: Ledger) -> None:
         self._plan = plan
         gaps = (
-            (point, ledger.setdefault(point, Done()).missing(plan.runs)) for point in plan.distinct
+            (point, ledger.setdefault(point, DoneRuns()).missing(plan.runs))
+            for point in plan.distinct
         )
         self.waiting = deque((point, missing) for point, missing in gaps if missing)
-        self._timed: dict[Parameters, tuple[int, float]] = {}
+        self._last_timing: dict[Parameters, tuple[int, float]] = {}
 
     def record_time(self, block: Block, seconds: float) -> None:
-        self._timed[block.point] = len(block.runs), seconds
+        self._last_timing[block.point] = len(block.runs), seconds
 
     def next_block(self, capacity: int) -> Block:
         plan = self._plan
         point, missing = self.waiting.popleft()
-        if point in self._timed:
-            timed_runs, seconds = self._timed[point]
+        if point in self._last_timing:
+            timed_runs, seconds = self._last_timing[point]
             # Longer blocks on a large cluster keep the scheduler's share of the work small.
             wanted = max(BLOCK_SECONDS, 0.02 * capacity)
             growth = 2 if timed_runs < 16 else 8  # a few runs may all have been unusually short
@@ -101,7 +102,7 @@ class _Backlog:
         return plan.block(point, runs)
 
 
-def run_block(engine: Engine, block: Block, stop: StopFlag) -> Computed:
+def run_block(engine: Engine, block: Block, stop: StopFlag) -> BlockResult:
     began = time.perf_counter()
     answer = engine.run(block, stop)
     check_stop(stop)
@@ -116,7 +117,7 @@ def run_block(engine: Engine, block: Block, stop: StopFlag) -> Computed:
     else:  # ρ itself, which is the drift estimate of infinitely many runs
         drift = Fraction(answer) - Fraction(initial_share(block.point))
         tally = Tally(runs=1, drift=drift, totals={"steps": 0})
-    return Computed(tally, rows, current_versions(), time.perf_counter() - began)
+    return BlockResult(tally, rows, current_versions(), time.perf_counter() - began)
 
 
 def run_missing(plan: Plan, ledger: Ledger, pool: Pool) -> Generator[Finished | None, None, None]:
@@ -127,7 +128,7 @@ def run_missing(plan: Plan, ledger: Ledger, pool: Pool) -> Generator[Finished | 
     backlog = _Backlog(plan, ledger)
     if plan.model and not isinstance(pool.executor, ThreadPoolExecutor):
         plan.model.pack()  # here, where a failure is heard
-    in_flight: dict[Future[Computed], Block] = {}
+    in_flight: dict[Future[BlockResult], Block] = {}
     try:
         while backlog.waiting or in_flight:
             capacity = pool.capacity()
@@ -143,21 +144,21 @@ def run_missing(plan: Plan, ledger: Ledger, pool: Pool) -> Generator[Finished | 
                 backlog.record_time(block, seconds)
                 ledger[block.point].add(block.runs, tally)
                 yield Finished(block.point, block.runs, tally, rows, versions)
-    except pool.losses as error:
+    except pool.loss_errors as error:
         if hasattr(error, "users_line"):
             raise
-        raise WorkError(_explain(error)) from error
+        raise WorkError(_explain_loss(error)) from error
     finally:
         if pool.is_borrowed:
             for future in in_flight:
                 future.cancel()
 
 
-def _has_failed(future: Future[Computed]) -> bool:
+def _has_failed(future: Future[BlockResult]) -> bool:
     return future.cancelled() or future.exception() is not None
 
 
-def _explain(error: BaseException) -> str:
+def _explain_loss(error: BaseException) -> str:
     if isinstance(error, BrokenExecutor):
         return (
             "a worker process died: it was killed or ran out of memory, or a script made its own"

@@ -16,7 +16,7 @@ import spatial_pgg
 from spatial_pgg import load_results
 from spatial_pgg.experiments import runner
 from spatial_pgg.experiments.storage import store, writer
-from spatial_pgg.experiments.storage.drives import uri_of
+from spatial_pgg.experiments.storage.drives import sqlite_uri
 
 
 def sweep(**settings):
@@ -94,7 +94,7 @@ def test_a_folder_that_holds_runs_twice_opens_and_goes_on():
     ],
 )
 def test_a_path_becomes_a_uri_without_a_host(path, uri):
-    assert uri_of(path) == uri
+    assert sqlite_uri(path) == uri
     with pytest.raises(sqlite3.OperationalError, match="unable to open"):  # not "invalid authority"
         sqlite3.connect(f"{uri}?mode=rw", uri=True)
 

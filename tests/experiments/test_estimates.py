@@ -10,7 +10,7 @@ from spatial_pgg.engines import FAST
 from spatial_pgg.engines.interface import Block, Outcomes, new_stop_flag
 from spatial_pgg.experiments.statistics.estimates import best_estimate, plain_average
 from spatial_pgg.experiments.statistics.tally import Tally, exact_sum
-from spatial_pgg.experiments.storage.store import sums_of, tally_from
+from spatial_pgg.experiments.storage.store import tally_from_record, tally_record
 from spatial_pgg.parameters import Parameters
 from spatial_pgg.population import site_count
 from spatial_pgg.population.starts import initial_share
@@ -79,7 +79,7 @@ def test_a_measurement_passes_by_name_through_tally_and_store():
 
     both = tally(steps=[3, 4], peak=[0.5, 1.0]) + tally(steps=[1, 2], peak=[0.25, 0.25])
     assert (both.mean("steps"), both.mean("peak")) == (2.5, 0.5)
-    assert tally_from(json.loads(json.dumps(sums_of(both)))) == both
+    assert tally_from_record(json.loads(json.dumps(tally_record(both)))) == both
     with_older_runs = both + tally(steps=[4, 4])
     assert with_older_runs.mean("steps") == 3 and np.isnan(with_older_runs.mean("peak"))
 

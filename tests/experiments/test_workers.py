@@ -131,7 +131,7 @@ def test_dask_gives_the_same_table_even_if_a_worker_is_killed(scheduler, start, 
 def test_a_scheduler_with_no_workers_or_one_that_dies_is_reported(
     scheduler, start, until, pgg, monkeypatch
 ):
-    monkeypatch.setattr(cluster, "PATIENCE_SECONDS", 2)
+    monkeypatch.setattr(cluster, "MAX_WAIT_SECONDS", 2)
     command = f"sweep --engine fast --runs 100000000 --scheduler {scheduler.address} --out out"
     assert "has had no worker" in pgg(command, code=1)
     scheduler.add_worker()

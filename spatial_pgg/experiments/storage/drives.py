@@ -23,10 +23,10 @@ def connect(path: Path) -> sqlite3.Connection:
     # Not read-only: after a crash, the first reader has to roll back the unfinished commit.
     # SQLite reads a file that it may not write all the same.
     options = "mode=rw" if has_locks(path.parent) else "mode=ro&nolock=1"
-    return sqlite3.connect(f"{uri_of(path.resolve())}?{options}", uri=True, timeout=30)
+    return sqlite3.connect(f"{sqlite_uri(path.resolve())}?{options}", uri=True, timeout=30)
 
 
-def uri_of(path: PurePath) -> str:
+def sqlite_uri(path: PurePath) -> str:
     """SQLite takes no host, so that of a Windows network path stays in the path."""
     text = path.as_posix().replace("//?/UNC/", "//").removeprefix("//?/")
     return "file://" + quote(os.fsencode(text if text.startswith("/") else f"/{text}"), safe="/:")
@@ -46,7 +46,7 @@ def has_locks(folder: Path) -> bool:
     return True
 
 
-def cause_of(error: BaseException) -> str | None:
+def explain_drive_error(error: BaseException) -> str | None:
     """None if the fault lies in what the file holds."""
     code = getattr(error, "sqlite_errorcode", 0)
     if code in (sqlite3.SQLITE_IOERR_LOCK, sqlite3.SQLITE_IOERR_RDLOCK):

@@ -13,72 +13,72 @@ from typing import Any, NamedTuple
 from ...engines.interface import Block
 from ...population import site_count
 from ..plan import Plan, point_key
-from ..rehearsal import openings, shortened, tally_of
+from ..rehearsal import opening_blocks, shortened_block, tally_of
 from ..runner import Finished
 from ..statistics.tally import Tally
-from .store import Stored, sums_of, tally_from
+from .store import StoredSweep, tally_from_record, tally_record
 
-MOST_UPDATES = 100_000  # in the whole runs that are repeated
+MAX_UPDATES = 100_000  # in the whole runs that are repeated
 ENOUGH_RUNS = 40
 
 
-class Likeness(Enum):
+class Match(Enum):
     SAME = auto()
     SAME_ENDS = auto()  # the runs end alike, but their luck or their start differs
     DIFFERENT = auto()
 
 
 class Repetition(NamedTuple):
-    likeness: Likeness
+    match: Match
     findings: frozenset[str]  # of the repeated runs, which an earlier format did not store
 
 
 def openings_record(plan: Plan) -> list[Any]:
     """Make the first steps of a few runs, and return them in the form in which they are stored."""
     return [
-        [block.point.key(), len(block.runs), block.max_steps, sums_of(tally_of(plan, block))]
-        for block in openings(plan)
+        [block.point.key(), len(block.runs), block.max_steps, tally_record(tally_of(plan, block))]
+        for block in opening_blocks(plan)
     ]
 
 
-def repeat(plan: Plan, stored: Stored) -> Repetition:
-    likeness, findings = Likeness.SAME, frozenset[str]()
-    for block, then in (*_stored_openings(plan, stored), *_whole_blocks(plan, stored)):
+def repeat_stored_runs(plan: Plan, stored: StoredSweep) -> Repetition:
+    match, findings = Match.SAME, frozenset[str]()
+    for block, before in (*_stored_openings(plan, stored), *_whole_blocks(plan, stored)):
         now = tally_of(plan, block)
         findings |= now.findings
         if (now.count, now.count_squared, now.steps) != (
-            then.count,
-            then.count_squared,
-            then.steps,
+            before.count,
+            before.count_squared,
+            before.steps,
         ):
-            return Repetition(Likeness.DIFFERENT, findings)
-        if now.moved != then.moved or not math.isclose(now.drift, then.drift, abs_tol=1e-9):
-            likeness = Likeness.SAME_ENDS
-    return Repetition(likeness, findings)
+            return Repetition(Match.DIFFERENT, findings)
+        if now.moved != before.moved or not math.isclose(now.drift, before.drift, abs_tol=1e-9):
+            match = Match.SAME_ENDS
+    return Repetition(match, findings)
 
 
-def _stored_openings(plan: Plan, stored: Stored) -> Iterator[tuple[Block, Tally]]:
+def _stored_openings(plan: Plan, stored: StoredSweep) -> Iterator[tuple[Block, Tally]]:
     points = {point_key(point): point for point in plan.distinct}
     for key, runs, steps, sums in stored.record.get("openings", ()):
         if point := points.get(json.dumps(key)):
-            yield shortened(plan, point, runs, steps), tally_from(sums)
+            yield shortened_block(plan, point, runs, steps), tally_from_record(sums)
 
 
-def _whole_blocks(plan: Plan, stored: Stored) -> Iterator[tuple[Block, Tally]]:
+def _whole_blocks(plan: Plan, stored: StoredSweep) -> Iterator[tuple[Block, Tally]]:
     """Yield the first blocks of the points, as far as they are cheap."""
     was = stored.plan.custom
     assert was is not None
     runs = updates = 0
-    for block in sorted(stored.blocks, key=lambda block: (block.runs.start, _updates(block))):
+    for block in sorted(stored.blocks, key=lambda block: (block.runs.start, _update_count(block))):
         # Where nothing else vouches for the stored runs, one block is repeated at any cost.
         is_needed = was.may_be_wrong and not runs
-        if is_needed or updates + _updates(block) <= MOST_UPDATES:
-            runs, updates = runs + len(block.runs), updates + _updates(block)
+        if is_needed or updates + _update_count(block) <= MAX_UPDATES:
+            runs, updates = runs + len(block.runs), updates + _update_count(block)
             yield plan.block(block.point, block.runs), block.tally
         if runs >= ENOUGH_RUNS:
             return
 
 
-def _updates(block: Finished) -> int:
+def _update_count(block: Finished) -> int:
     """Return the block's work, in which building a model counts as one more step."""
     return (block.tally.steps + len(block.runs)) * site_count(block.point)

@@ -26,8 +26,8 @@ from ..plan import Plan
 from ..runner import Ledger
 from ..table import make_table, warn_of_notes
 from .drives import NO_LOCKS, has_locks
-from .repeating import Likeness, openings_record, repeat
-from .store import FORMAT, Stored, plan_record, read_plan, read_store, recall_stored_theory
+from .repeating import Match, openings_record, repeat_stored_runs
+from .store import FORMAT, StoredSweep, plan_record, read_plan, read_store, recall_stored_theory
 
 STORE, TABLE, RECORD, FIGURE = "results.sqlite", "results.csv", "run.json", "fixation"
 FIGURE_FORMATS = ("png", "svg", "pdf")
@@ -41,7 +41,7 @@ def load_results(folder: str | os.PathLike[str]) -> pd.DataFrame:
     return warn_of_notes(make_table(plan, ledger))
 
 
-def stored_sweep(folder: str | os.PathLike[str]) -> Stored:
+def stored_sweep(folder: str | os.PathLike[str]) -> StoredSweep:
     path = as_path("folder", folder) / STORE
     if not path.is_file():
         raise InputError(f"{folder} is not a folder of results: it holds no {STORE}")
@@ -76,7 +76,7 @@ class Continuation(NamedTuple):
     plan: Plan  # with the folder's seed
     ledger: Ledger  # what is done already
     record: dict[str, Any]  # to store
-    rows: int = 0  # of blocks in the store
+    block_count: int = 0  # of blocks in the store
     afresh: bool = False  # the stored runs are to be made again, and kept only in a backup
 
 
@@ -89,37 +89,37 @@ def refuse_strangers_files(folder: Path) -> None:
 def continued(folder: Path, plan: Plan) -> Continuation:
     if not (folder / STORE).exists():
         refuse_strangers_files(folder)
-        return Continuation(plan, {}, _record(plan))
+        return Continuation(plan, {}, _full_record(plan))
     stored = read_store(folder / STORE)
     if not os.access(folder / STORE, os.W_OK):
         raise InputError(f"{folder / STORE} is read-only; copy the folder to continue it")
-    plan = _with_stored_values(plan, stored.plan)
+    plan = _match_stored_points(plan, stored.plan)
     if plan.seed_was_drawn:
         plan = replace(plan, seed=stored.plan.seed)
     afresh = False
-    if stored.blocks and (conflict := _conflict(stored, plan)):
+    if stored.blocks and (conflict := _find_conflict(stored, plan)):
         raise InputError(f"{folder} holds a sweep with {conflict}, or choose another folder")
     if stored.blocks and stored.plan.custom:
-        plan, afresh = _after_repeating(folder, plan, stored, stored.plan.custom)
-    record = _record(plan, stored.record["versions"])
-    return Continuation(plan, {} if afresh else stored.ledger, record, stored.rows, afresh)
+        plan, afresh = _check_by_repeating(folder, plan, stored, stored.plan.custom)
+    record = _full_record(plan, stored.record["versions"])
+    return Continuation(plan, {} if afresh else stored.ledger, record, stored.block_count, afresh)
 
 
-def _record(plan: Plan, earlier_versions: Iterable[dict[str, str]] = ()) -> dict[str, Any]:
-    openings = {"openings": openings_record(plan)} if plan.model and plan.repeats else {}
+def _full_record(plan: Plan, earlier_versions: Iterable[dict[str, str]] = ()) -> dict[str, Any]:
+    openings = {"openings": openings_record(plan)} if plan.model and plan.is_repeatable else {}
     return plan_record(plan) | openings | {"versions": version_history(earlier_versions)}
 
 
-def _after_repeating(
-    folder: Path, plan: Plan, stored: Stored, was: Description
+def _check_by_repeating(
+    folder: Path, plan: Plan, stored: StoredSweep, was: Description
 ) -> tuple[Plan, bool]:
     """Return the plan, and whether all runs are to be made again. Refuse runs that differ."""
-    if not plan.repeats and not was.may_be_wrong:  # a note says so, and the hashes have to do
+    if not plan.is_repeatable and not was.may_be_wrong:  # a note says so, and the hashes have to do
         return replace(plan, findings=stored.plan.findings), False
-    likeness, findings = repeat(plan, stored)
+    match, findings = repeat_stored_runs(plan, stored)
     # Format 1 could record a run's luck or its start wrongly, which making it again mends.
-    afresh = likeness is Likeness.SAME_ENDS and was.stored_format == 1
-    if likeness is not Likeness.SAME and not afresh:
+    afresh = match is Match.SAME_ENDS and was.stored_format == 1
+    if match is not Match.SAME and not afresh:
         cause = "its code, a file that it reads or a library has changed; undo that, or choose"
         if was.may_have_lost_turns:
             cause = "an earlier release skipped turns that this rule needs; choose"
@@ -130,11 +130,11 @@ def _after_repeating(
     return replace(plan, findings=stored.plan.findings if is_current else findings), afresh
 
 
-def _with_stored_values(plan: Plan, stored: Plan) -> Plan:
+def _match_stored_points(plan: Plan, stored: Plan) -> Plan:
     """0.3 continues the 0.30000000000000004 that `arange` gave, and the reverse."""
 
     def rounded(point: Parameters) -> tuple[Any, ...]:
-        values = _compared(plan, point).values()
+        values = _comparable_values(plan, point).values()
         return tuple(float(f"{x:.13g}") if isinstance(x, float) else x for x in values)
 
     asked = set(plan.points)
@@ -153,7 +153,7 @@ def back_up(folder: Path) -> None:
         shutil.copyfile(folder / STORE, draft)
 
 
-def _conflict(stored: Stored, plan: Plan) -> str | None:
+def _find_conflict(stored: StoredSweep, plan: Plan) -> str | None:
     """A sweep continues another if it asks for all the runs that were made, and perhaps more."""
     for name in ("engine", "max_steps", "seed"):
         was, now = getattr(stored.plan, name), getattr(plan, name)
@@ -161,49 +161,57 @@ def _conflict(stored: Stored, plan: Plan) -> str | None:
             return f"{name} {was!r}, not {now!r}; keep that setting"
     if stored.plan.window != plan.window:
         return f"average_over {stored.plan.window}, not {plan.window}; keep that setting"
-    if other_model := _other_model(stored.plan.custom, plan.model):
+    if other_model := _model_conflict(stored.plan.custom, plan.model):
         return other_model
     wanted = set(plan.points)
     for point, done in stored.ledger.items():
         if done.spans and point not in wanted:
-            difference = _difference(point, plan)
+            difference = _describe_difference(point, plan)
             return f"{difference}, which this one leaves out; include it"
     if stored.least_runs > plan.runs:
         return f"runs {stored.least_runs}, not {plan.runs}; ask for at least as many"
     return None
 
 
-def _other_model(was: Description | None, model: CustomModel | None) -> str | None:
+def _model_conflict(was: Description | None, model: CustomModel | None) -> str | None:
     now = model.description if model else None
     if was is None or now is None or was.name != now.name:
-        return None if was is now else f"{_named(was)}, not {_named(now)}; keep that setting"
+        return (
+            None
+            if was is now
+            else f"{_describe_model(was)}, not {_describe_model(now)}; keep that setting"
+        )
     if was.parts is None or model is None:
         return None
     for name in sorted(was.parts.keys() | model.parts.keys()):
         is_comparable = was.stored_format == FORMAT or SHORTENED not in model.parts.get(name, "")
         if is_comparable and was.parts.get(name) != model.parts.get(name):
-            return f"{_named(was)} from before {name} or what it uses changed; undo that"
+            return f"{_describe_model(was)} from before {name} or what it uses changed; undo that"
     return None
 
 
-def _named(model: Description | None) -> str:
+def _describe_model(model: Description | None) -> str:
     if model is None:
         return "the paper's model"
     is_edited = model.name == "PublicGoodsModel"
     return "an edited agents.py or model.py" if is_edited else f"model {model.name!r}"
 
 
-def _compared(plan: Plan, point: Parameters) -> dict[str, Any]:
+def _comparable_values(plan: Plan, point: Parameters) -> dict[str, Any]:
     """A network counts by its edges: its file may have been renamed, or edited."""
     values = point.plain(plan.custom.defaults if plan.custom else None, also=DECLARED)
     return values | ({"network": point.network} if point.network else {})
 
 
-def _difference(point: Parameters, plan: Plan) -> str:
+def _describe_difference(point: Parameters, plan: Plan) -> str:
     """The values in which a stored point differs from the nearest one that is asked for."""
-    stored = _compared(plan, point)
+    stored = _comparable_values(plan, point)
     differences = (
-        [name for name, value in _compared(plan, asked).items() if value != stored.get(name)]
+        [
+            name
+            for name, value in _comparable_values(plan, asked).items()
+            if value != stored.get(name)
+        ]
         for asked in plan.points
     )
     fewest = min(differences, key=len)

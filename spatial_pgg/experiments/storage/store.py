@@ -18,9 +18,9 @@ from ...parameters import ALWAYS_IN_KEY, DECLARED, Parameters
 from ...population.network import Network
 from ...values.pattern import Pattern
 from ..plan import Plan, point_key
-from ..runner import Done, Finished, Ledger
+from ..runner import DoneRuns, Finished, Ledger
 from ..statistics.tally import SET_FIELDS, Tally
-from .drives import cause_of, connect
+from .drives import connect, explain_drive_error
 
 FORMAT = 4
 APPLICATION_ID = 0x53504747  # "SPGG"
@@ -31,7 +31,7 @@ _LATER_SUMS |= {"mixed", "shift", "shift_squared"}  # from format 3
 _LATER_SUMS |= {"findings"}  # from format 4
 
 
-class _Parts(NamedTuple):
+class _References(NamedTuple):
     """What a stored point refers to."""
 
     patterns: dict[str, Pattern]
@@ -39,7 +39,7 @@ class _Parts(NamedTuple):
     defaults: dict[str, Any]  # of a user's model
 
     @classmethod
-    def of(cls, record: dict[str, Any]) -> "_Parts":
+    def of(cls, record: dict[str, Any]) -> "_References":
         patterns = {name: Pattern.from_rows(rows) for name, rows in record["patterns"].items()}
         stored = record.get("networks", {})
         networks = {name: Network.from_record(name, each) for name, each in stored.items()}
@@ -47,16 +47,16 @@ class _Parts(NamedTuple):
         return cls(patterns, networks, record.get("model_defaults", {}))
 
 
-def has_later_settings(plan: Plan) -> bool:
+def has_format_3_settings(plan: Plan) -> bool:
     """Return whether the plan uses a setting that the first formats cannot hold."""
-    return bool(plan.columns - set(ALWAYS_IN_KEY)) or plan.window > 1
+    return bool(plan.shown_parameters - set(ALWAYS_IN_KEY)) or plan.window > 1
 
 
 def plan_record(plan: Plan) -> dict[str, Any]:
     starts = {point.initial for point in plan.points}
     patterns = sorted((start for start in starts if isinstance(start, Pattern)), key=repr)
     # The earliest format that suffices is written, so that earlier releases can still read it.
-    version = 4 if plan.custom else 3 if has_later_settings(plan) else 1
+    version = 4 if plan.custom else 3 if has_format_3_settings(plan) else 1
     record = {
         "format": version,
         "engine": plan.engine.name,
@@ -78,25 +78,25 @@ def plan_record(plan: Plan) -> dict[str, Any]:
     return record
 
 
-def _plan_from(record: dict[str, Any], parts: _Parts) -> Plan:
+def _plan_from_record(record: dict[str, Any], references: _References) -> Plan:
     custom = None
     if label := record["model"]:
         name = label.rpartition("-")[0]
-        custom = Description(name, parts.defaults, record.get("model_parts"), record["format"])
+        custom = Description(name, references.defaults, record.get("model_parts"), record["format"])
     return Plan(
-        points=tuple(_point_of(values, parts) for values in record["points"]),
+        points=tuple(_point_from_values(values, references) for values in record["points"]),
         engine=ENGINES[record["engine"]],
         custom=custom,
         findings=frozenset(record.get("findings", ())),
         notes=tuple(record.get("notes", ())),
         average_over=record.get("average_over", 1),
-        mentioned=record["points"][0].keys() - parts.defaults.keys() - set(ALWAYS_IN_KEY),
+        given_names=record["points"][0].keys() - references.defaults.keys() - set(ALWAYS_IN_KEY),
         **{name: record[name] for name in ("runs", "max_steps", "seed")},
     )
 
 
-def _point_of(stored: dict[str, Any], parts: _Parts) -> Parameters:
-    patterns, networks, defaults = parts
+def _point_from_values(stored: dict[str, Any], references: _References) -> Parameters:
+    patterns, networks, defaults = references
     values = {name: stored[name] for name in DECLARED.keys() & stored.keys() - defaults.keys()}
     values["initial"] = patterns.get(stored["initial"], stored["initial"])
     if values.get("network"):
@@ -105,13 +105,13 @@ def _point_of(stored: dict[str, Any], parts: _Parts) -> Parameters:
     return replace(Parameters.checked(**values), own=tuple(own))
 
 
-def _point_of_key(key: list[Any], parts: _Parts) -> Parameters:
+def _point_from_key(key: list[Any], references: _References) -> Parameters:
     first = dict(zip(ALWAYS_IN_KEY, key, strict=False))
     others = key[-1] if len(key) > len(ALWAYS_IN_KEY) else {}
-    return _point_of(parts.defaults | first | others, parts)
+    return _point_from_values(references.defaults | first | others, references)
 
 
-def sums_of(tally: Tally) -> dict[str, Any]:
+def tally_record(tally: Tally) -> dict[str, Any]:
     """Return a tally as it is stored: one flat dictionary, with fractions written as text."""
     sums: dict[str, Any] = {}
     for name, value in vars(tally).items():
@@ -122,8 +122,8 @@ def sums_of(tally: Tally) -> dict[str, Any]:
     return {name: str(x) if isinstance(x, Fraction) else x for name, x in sums.items()}
 
 
-def tally_from(sums: dict[str, Any]) -> Tally:
-    """Return the tally that `sums_of` stored."""
+def tally_from_record(sums: dict[str, Any]) -> Tally:
+    """Return the tally that `tally_record` stored."""
     values: dict[str, Any] = {"totals": {}}
     for name, stored in sums.items():
         value: Any = Fraction(stored) if isinstance(stored, str) else stored
@@ -134,7 +134,7 @@ def tally_from(sums: dict[str, Any]) -> Tally:
     return Tally(**values)
 
 
-def sealed(record: Any) -> tuple[str, int]:
+def with_checksum(record: Any) -> tuple[str, int]:
     text = json.dumps(record)
     return text, zlib.crc32(text.encode())
 
@@ -146,12 +146,12 @@ def _records(connection: sqlite3.Connection, table: str) -> Iterator[Any]:
         yield json.loads(text)
 
 
-class Stored(NamedTuple):
+class StoredSweep(NamedTuple):
     plan: Plan
     ledger: Ledger  # what is done of it
     record: dict[str, Any]  # the plan as it was written
     blocks: list[Finished]
-    rows: int  # of blocks in the store, with any that are there twice
+    block_count: int  # of blocks in the store, with any that are there twice
 
     @property
     def least_runs(self) -> int:
@@ -173,7 +173,7 @@ def recall_stored_theory(record: dict[str, Any]) -> None:
         recall_theory(record["theory"])
 
 
-def read_store(path: Path) -> Stored:
+def read_store(path: Path) -> StoredSweep:
     try:
         with closing(connect(path)) as connection:
             connection.execute("BEGIN")  # one consistent view, while a sweep may be writing
@@ -181,30 +181,30 @@ def read_store(path: Path) -> Stored:
             (record,) = _records(connection, "plan")
             stored = list(_records(connection, "blocks"))
         recall_stored_theory(record)
-        parts = _Parts.of(record)
-        plan = _plan_from(record, parts)
+        references = _References.of(record)
+        plan = _plan_from_record(record, references)
         points = {point_key(point): point for point in plan.points}
         blocks: dict[Parameters, list[Finished]] = {point: [] for point in plan.points}
         for key, start, stop, sums in stored:
             # A second sweep on one folder may have replaced the plan with one of fewer points.
-            point = points.get(json.dumps(key)) or _point_of_key(key, parts)
-            block = Finished(point, range(start, stop), tally_from(sums))
+            point = points.get(json.dumps(key)) or _point_from_key(key, references)
+            block = Finished(point, range(start, stop), tally_from_record(sums))
             blocks.setdefault(point, []).append(block)
     except InputError:
         raise
     except (sqlite3.Error, ValueError, KeyError, TypeError, AttributeError) as error:
-        if cause := cause_of(error):
+        if cause := explain_drive_error(error):
             raise InputError(f"cannot read {path}: {cause}") from None
         raise InputError(
             f"{path} is damaged ({error}); restore it, or use another folder"
         ) from None
-    ledger = {point: Done() for point in blocks}
+    ledger = {point: DoneRuns() for point in blocks}
     kept = [block for each in blocks.values() for block in _without_overlaps(each)]
     for block in kept:
         ledger[block.point].add(block.runs, block.tally)
     unplanned = blocks.keys() - set(plan.points)
     plan = replace(plan, points=(*plan.points, *(each for each in blocks if each in unplanned)))
-    return Stored(plan, ledger, record, kept, len(stored))
+    return StoredSweep(plan, ledger, record, kept, len(stored))
 
 
 def _without_overlaps(blocks: list[Finished]) -> list[Finished]:

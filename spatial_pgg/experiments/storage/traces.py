@@ -9,7 +9,7 @@ import pandas as pd
 
 from ...files import output
 from ..plan import Plan
-from .store import has_later_settings, plan_record
+from .store import has_format_3_settings, plan_record
 
 TABLE, RECORD, FIGURE = "trace.csv", "trace.json", "trace.png"
 
@@ -46,7 +46,7 @@ def new_trace(folder: Path, plan: Plan) -> Iterator[TraceWriter]:
     output.refuse_to_overwrite(output.writable_folder(folder), (TABLE, RECORD, FIGURE))
     record = plan_record(plan)
     made = {
-        "format": 2 if has_later_settings(plan) else 1,
+        "format": 2 if has_format_3_settings(plan) else 1,
         "every": plan.following.every,
         "versions": output.version_history(),
     }

@@ -16,7 +16,7 @@ from .pool import Pool
 
 CONNECT_SECONDS = 5
 WATCH_SECONDS = 0.2
-PATIENCE_SECONDS = 60  # with no worker at all
+MAX_WAIT_SECONDS = 60  # with no worker at all
 
 
 @contextmanager
@@ -52,8 +52,13 @@ def dask_pool(client: Any) -> Pool:
     else:
         raise invalid_value("executor", client, "a Dask Client, such as Client(cluster)")
     _require_package("the Dask scheduler", client.run_on_scheduler)
-    losses = (KilledWorker, CancelledError, MemoryError, ImportError, OSError)
-    return Pool(_Watched(executor), _Threads(client).count, is_borrowed=True, losses=losses)
+    loss_errors = (KilledWorker, CancelledError, MemoryError, ImportError, OSError)
+    return Pool(
+        _CancellableExecutor(executor),
+        _ThreadCounter(client).count,
+        is_borrowed=True,
+        loss_errors=loss_errors,
+    )
 
 
 def _require_package(where: str, run: Callable[..., Any]) -> None:
@@ -66,7 +71,7 @@ def _require_package(where: str, run: Callable[..., Any]) -> None:
         raise InputError(f"{where} lacks this release of spatial-pgg; install it there too")
 
 
-def _until_cancelled(function: Callable[..., Any], *arguments: Any) -> Any:
+def _run_until_cancelled(function: Callable[..., Any], *arguments: Any) -> Any:
     """Dask lets a cancelled task run on, and only marks it; so does the loss of its client."""
     from distributed import get_worker
 
@@ -86,7 +91,7 @@ def _until_cancelled(function: Callable[..., Any], *arguments: Any) -> Any:
         finished.set()
 
 
-class _Watched(Executor):
+class _CancellableExecutor(Executor):
     """Gives each block a stop flag that works on a worker, in place of its last argument.
 
     It also reports a lost scheduler, which Dask signals with a bare Exception.
@@ -97,25 +102,27 @@ class _Watched(Executor):
 
     def submit(self, function: Any, /, *arguments: Any, **keywords: Any) -> Future[Any]:
         try:
-            return self._executor.submit(_until_cancelled, function, *arguments[:-1], **keywords)
+            return self._executor.submit(
+                _run_until_cancelled, function, *arguments[:-1], **keywords
+            )
         except Exception as error:
             raise WorkError(f"the Dask scheduler takes no more work: {error}") from error
 
 
-class _Threads:
+class _ThreadCounter:
     """The cluster's size, which changes as workers join and die. Asked for once a second."""
 
     def __init__(self, client: Any) -> None:
         self._client, self._count = client, 0
         self._checked: set[str] = set()
-        self._asked, self._staffed = float("-inf"), time.monotonic()
+        self._last_asked, self._last_had_workers = float("-inf"), time.monotonic()
 
     def count(self) -> int:
         now = time.monotonic()
-        if now - self._asked > 1:
+        if now - self._last_asked > 1:
             try:
                 threads = self._client.sync(
-                    self._client.scheduler.ncores, callback_timeout=PATIENCE_SECONDS
+                    self._client.scheduler.ncores, callback_timeout=MAX_WAIT_SECONDS
                 )
             except (OSError, AttributeError, RuntimeError) as error:
                 raise WorkError("the connection to the Dask scheduler was lost") from error
@@ -124,9 +131,9 @@ class _Threads:
                     run = partial(self._client.run, workers=[address])
                     _require_package(f"the Dask worker {address}", run)
                 self._checked.add(address)
-            self._asked, self._count = now, sum(threads.values())
+            self._last_asked, self._count = now, sum(threads.values())
             if self._count:
-                self._staffed = now
-        if now - self._staffed > PATIENCE_SECONDS:
-            raise WorkError(f"the Dask scheduler has had no worker for {PATIENCE_SECONDS} seconds")
+                self._last_had_workers = now
+        if now - self._last_had_workers > MAX_WAIT_SECONDS:
+            raise WorkError(f"the Dask scheduler has had no worker for {MAX_WAIT_SECONDS} seconds")
         return max(self._count, 1)

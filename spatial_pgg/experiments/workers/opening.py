@@ -15,19 +15,19 @@ from .cluster import dask_pool
 from .pool import Pool
 from .process import start_worker
 
-MOST_WORKERS = 1024
+MAX_WORKERS = 1024
 
 
 def check_workers(workers: Any) -> int:
     """None stands for all the cores."""
-    return loky.cpu_count() if workers is None else check_whole("workers", workers, 1, MOST_WORKERS)
+    return loky.cpu_count() if workers is None else check_whole("workers", workers, 1, MAX_WORKERS)
 
 
 @contextmanager
 def open_pool(engine: Engine, workers: int | None, executor: Any = None) -> Iterator[Pool]:
     count = check_workers(workers)
     if executor is not None:
-        yield _borrowed(executor, count)
+        yield _borrow_pool(executor, count)
     elif engine.needs_processes and count > 1:
         # Unlike multiprocessing, loky neither runs the main script again nor hangs on a dead
         # worker, and it can send classes that were defined in a notebook.
@@ -49,7 +49,7 @@ def open_pool(engine: Engine, workers: int | None, executor: Any = None) -> Iter
             pool.executor.shutdown(wait=False, cancel_futures=True)
 
 
-def _borrowed(executor: Any, workers: int) -> Pool:
+def _borrow_pool(executor: Any, workers: int) -> Pool:
     if type(executor).__module__.startswith("distributed."):
         return dask_pool(executor)
     if not isinstance(executor, Executor):

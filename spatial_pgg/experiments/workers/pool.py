@@ -12,5 +12,5 @@ class Pool:
     executor: Executor
     capacity: Callable[[], int]  # how many blocks it can run at once, now
     is_borrowed: bool = False  # it outlives the sweep, so blocks left in it must be cancelled
-    losses: tuple[type[BaseException], ...] = (BrokenExecutor, CancelledError, MemoryError)
+    loss_errors: tuple[type[BaseException], ...] = (BrokenExecutor, CancelledError, MemoryError)
     stop: StopFlag = field(default_factory=new_stop_flag)  # reaches threads only

@@ -18,10 +18,10 @@ def start_worker(parent_id: int) -> None:
     for interruption in (signal.SIGINT, signal.SIGTERM):  # the parent decides what these mean
         signal.signal(interruption, signal.SIG_IGN)
     keep_progress_bars_in_process()
-    threading.Thread(target=_end_with, args=(parent_id,), daemon=True).start()
+    threading.Thread(target=_exit_with_parent, args=(parent_id,), daemon=True).start()
 
 
-def _end_with(parent_id: int) -> None:
+def _exit_with_parent(parent_id: int) -> None:
     """A parent that is killed cannot end its workers."""
     try:
         parent = psutil.Process(parent_id)
