@@ -10,7 +10,7 @@ from spatial_pgg.engines import FAST
 from spatial_pgg.engines.interface import Block, Outcomes, new_stop_flag
 from spatial_pgg.experiments.statistics.estimates import best_estimate, plain_average
 from spatial_pgg.experiments.statistics.tally import Tally, exact_sum
-from spatial_pgg.experiments.storage.store import tally_from_record, tally_record
+from spatial_pgg.experiments.storage.records import tally_from_record, tally_record
 from spatial_pgg.parameters import Parameters
 from spatial_pgg.population import site_count
 from spatial_pgg.population.starts import initial_share

@@ -16,7 +16,8 @@ from ..plan import Plan, point_key
 from ..rehearsal import opening_blocks, shortened_block, tally_of
 from ..runner import Finished
 from ..statistics.tally import Tally
-from .store import StoredSweep, tally_from_record, tally_record
+from .records import tally_from_record, tally_record
+from .store import StoredSweep
 
 MAX_UPDATES = 100_000  # in the whole runs that are repeated
 ENOUGH_RUNS = 40

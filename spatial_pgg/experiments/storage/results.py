@@ -26,8 +26,9 @@ from ..plan import Plan
 from ..runner import Ledger
 from ..table import make_table, warn_of_notes
 from .drives import NO_LOCKS, has_locks
+from .records import plan_record
 from .repeating import Match, openings_record, repeat_stored_runs
-from .store import FORMAT, StoredSweep, plan_record, read_plan, read_store, recall_stored_theory
+from .store import FORMAT, StoredSweep, read_plan, read_store, recall_stored_theory
 
 STORE, TABLE, RECORD, FIGURE = "results.sqlite", "results.csv", "run.json", "fixation"
 FIGURE_FORMATS = ("png", "svg", "pdf")

@@ -9,7 +9,7 @@ import pandas as pd
 
 from ...files import output
 from ..plan import Plan
-from .store import has_format_3_settings, plan_record
+from .records import has_format_3_settings, plan_record
 
 TABLE, RECORD, FIGURE = "trace.csv", "trace.json", "trace.png"
 

@@ -11,7 +11,8 @@ from ...errors import WorkError
 from ...files.output import atomic_write
 from ..runner import Finished
 from .drives import connect, explain_drive_error
-from .store import APPLICATION_ID, tally_record, with_checksum
+from .records import tally_record
+from .store import APPLICATION_ID, with_checksum
 
 COMMIT_SECONDS = 0.2  # blocks that arrive closer together share a commit
 
