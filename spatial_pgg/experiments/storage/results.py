@@ -11,9 +11,8 @@ from typing import Any, NamedTuple
 import pandas as pd
 from filelock import FileLock, Timeout
 
-from ...custom.description import CustomModel, Description
-from ...custom.fingerprint import SHORTENED
-from ...errors import InputError, short_repr
+from ...custom.description import Description
+from ...errors import InputError
 from ...files.output import (
     as_path,
     atomic_write,
@@ -21,10 +20,10 @@ from ...files.output import (
     version_history,
     writable_folder,
 )
-from ...parameters import DECLARED, Parameters
 from ..plan import Plan
 from ..runner import Ledger
 from ..table import make_table, warn_of_notes
+from .conflicts import find_conflict, match_stored_points
 from .drives import NO_LOCKS, has_locks
 from .records import plan_record
 from .repeating import Match, openings_record, repeat_stored_runs
@@ -94,11 +93,11 @@ def continued(folder: Path, plan: Plan) -> Continuation:
     stored = read_store(folder / STORE)
     if not os.access(folder / STORE, os.W_OK):
         raise InputError(f"{folder / STORE} is read-only; copy the folder to continue it")
-    plan = _match_stored_points(plan, stored.plan)
+    plan = match_stored_points(plan, stored.plan)
     if plan.seed_was_drawn:
         plan = replace(plan, seed=stored.plan.seed)
     afresh = False
-    if stored.blocks and (conflict := _find_conflict(stored, plan)):
+    if stored.blocks and (conflict := find_conflict(stored, plan)):
         raise InputError(f"{folder} holds a sweep with {conflict}, or choose another folder")
     if stored.blocks and stored.plan.custom:
         plan, afresh = _check_by_repeating(folder, plan, stored, stored.plan.custom)
@@ -131,91 +130,6 @@ def _check_by_repeating(
     return replace(plan, findings=stored.plan.findings if is_current else findings), afresh
 
 
-def _match_stored_points(plan: Plan, stored: Plan) -> Plan:
-    """0.3 continues the 0.30000000000000004 that `arange` gave, and the reverse."""
-
-    def rounded(point: Parameters) -> tuple[Any, ...]:
-        values = _comparable_values(plan, point).values()
-        return tuple(float(f"{x:.13g}") if isinstance(x, float) else x for x in values)
-
-    asked = set(plan.points)
-    unasked = {rounded(point): point for point in stored.points if point not in asked}
-    if not unasked:
-        return plan
-    known = set(stored.points)
-    points = [
-        point if point in known else unasked.get(rounded(point), point) for point in plan.points
-    ]
-    return replace(plan, points=tuple(points))
-
-
 def back_up(folder: Path) -> None:
     with atomic_write(folder / BACKUP) as draft:
         shutil.copyfile(folder / STORE, draft)
-
-
-def _find_conflict(stored: StoredSweep, plan: Plan) -> str | None:
-    """A sweep continues another if it asks for all the runs that were made, and perhaps more."""
-    for name in ("engine", "max_steps", "seed"):
-        was, now = getattr(stored.plan, name), getattr(plan, name)
-        if was != now:
-            return f"{name} {was!r}, not {now!r}; keep that setting"
-    if stored.plan.window != plan.window:
-        return f"average_over {stored.plan.window}, not {plan.window}; keep that setting"
-    if other_model := _model_conflict(stored.plan.custom, plan.model):
-        return other_model
-    wanted = set(plan.points)
-    for point, done in stored.ledger.items():
-        if done.spans and point not in wanted:
-            difference = _describe_difference(point, plan)
-            return f"{difference}, which this one leaves out; include it"
-    if stored.least_runs > plan.runs:
-        return f"runs {stored.least_runs}, not {plan.runs}; ask for at least as many"
-    return None
-
-
-def _model_conflict(was: Description | None, model: CustomModel | None) -> str | None:
-    now = model.description if model else None
-    if was is None or now is None or was.name != now.name:
-        return (
-            None
-            if was is now
-            else f"{_describe_model(was)}, not {_describe_model(now)}; keep that setting"
-        )
-    if was.parts is None or model is None:
-        return None
-    for name in sorted(was.parts.keys() | model.parts.keys()):
-        is_comparable = was.stored_format == FORMAT or SHORTENED not in model.parts.get(name, "")
-        if is_comparable and was.parts.get(name) != model.parts.get(name):
-            return f"{_describe_model(was)} from before {name} or what it uses changed; undo that"
-    return None
-
-
-def _describe_model(model: Description | None) -> str:
-    if model is None:
-        return "the paper's model"
-    is_edited = model.name == "PublicGoodsModel"
-    return "an edited agents.py or model.py" if is_edited else f"model {model.name!r}"
-
-
-def _comparable_values(plan: Plan, point: Parameters) -> dict[str, Any]:
-    """A network counts by its edges: its file may have been renamed, or edited."""
-    values = point.plain(plan.custom.defaults if plan.custom else None, also=DECLARED)
-    return values | ({"network": point.network} if point.network else {})
-
-
-def _describe_difference(point: Parameters, plan: Plan) -> str:
-    """The values in which a stored point differs from the nearest one that is asked for."""
-    stored = _comparable_values(plan, point)
-    differences = (
-        [
-            name
-            for name, value in _comparable_values(plan, asked).items()
-            if value != stored.get(name)
-        ]
-        for asked in plan.points
-    )
-    fewest = min(differences, key=len)
-    texts = {name: short_repr(value) for name, value in stored.items() if value is not None}
-    texts |= {"network": repr(point.network)} if point.network else {}
-    return ", ".join(f"{name} {texts[name]}" for name in fewest if name in texts) or "other points"
