@@ -47,9 +47,11 @@ def shift_by_hubs(thresholds: Iterable[tuple[Parameters, float]]) -> float:
 def note_on_hidden_strength(strong: Mapping[Parameters, float]) -> str:
     """Return a note if a δ that looks weak is not. Whoever asks for a large δ needs none."""
     modest = [point for point in strong if point.delta * point.cost <= WEAK]
+    if not modest:
+        return ""
     has_hubs = any(point.network and not point.network.is_regular for point in modest)
     cause = ", which are large at hubs" if has_hubs else ", which are summed"
-    return NOT_WEAK.format(cause=cause, delta=weak_delta(strong)) if modest else ""
+    return NOT_WEAK.format(cause=cause, delta=weak_delta(strong))
 
 
 def rests_on_unfinished_runs(table: pd.DataFrame) -> bool:

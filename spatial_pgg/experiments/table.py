@@ -2,14 +2,14 @@
 
 import math
 import warnings
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
-from itertools import compress
 from typing import Any
 
 import pandas as pd
 
 from ..ownership.findings import notes_for_point
+from ..parameters import Parameters
 from ..theory.weak_selection import r_star_at
 from ..values.limits import MAX_NODES_OF_THEORY
 from . import caveats
@@ -48,36 +48,60 @@ ONE_RUN = "One run cannot show whether its level has settled, nor how exact it i
 
 
 def make_table(plan: Plan, ledger: Ledger) -> pd.DataFrame:
-    results = {
-        point: PointResult(plan, point, ledger[point].tally if point in ledger else Tally())
-        for point in plan.points
-    }
-    # A bias at one point is likely to be at all of them, even where it is too small to be seen.
-    is_off_center = plan.custom is not None and any(each.is_off_center for each in results.values())
-    if is_off_center:
-        results = {point: replace(each, trusts_luck=False) for point, each in results.items()}
-    columns = [column for column in COLUMNS if column.applies(plan)]
-    rows = pd.DataFrame(
-        {column.name: column.value(results[point]) for column in columns} for point in plan.points
-    )
-    table = pd.concat([plan.frame(plan.points), rows], axis=1)
-    notes = list(_notes(plan, list(results.values()), is_off_center))
-    # A level has no crossing to compare with r*.
-    thresholds = list(compress(zip(plan.points, table.r_star, strict=True), ~is_level(table)))
-    if strong := caveats.strong_points(thresholds):
-        table.attrs["weak_delta"] = caveats.weak_delta(strong)
-        table.attrs["strong_deltas"] = sorted({point.delta for point in strong})
-        notes[:0] = filter(None, [caveats.note_on_hidden_strength(strong)])
-    if shift := caveats.shift_by_hubs(thresholds):
-        table.attrs["shift_by_hubs"] = shift
+    results = _point_results(plan, ledger)
+    table = _frame(plan, results)
+    thresholds = _thresholds(plan, table)
+    strong = caveats.strong_points(thresholds)
+    table.attrs.update(_selection_attrs(thresholds, strong))
+
+    notes = list(_notes(plan, list(results.values())))
+    if strength_note := caveats.note_on_hidden_strength(strong):
+        notes.insert(0, strength_note)
     if caveats.rests_on_unfinished_runs(table):
         notes.append(caveats.RESTS_ON_UNFINISHED)
+
     table.attrs.update(seed=plan.seed, max_steps=plan.max_steps, notes=notes)
     if plan.window > 1:
         table.attrs["average_over"] = plan.window
     if plan.custom:
         table.attrs["model"] = plan.custom.name
     return table
+
+
+def _point_results(plan: Plan, ledger: Ledger) -> dict[Parameters, PointResult]:
+    results = {
+        point: PointResult(plan, point, ledger[point].tally if point in ledger else Tally())
+        for point in plan.points
+    }
+    # A bias at one point is likely to be at all of them, even where it is too small to be seen.
+    if plan.custom and any(each.is_off_center for each in results.values()):
+        return {point: replace(each, trusts_luck=False) for point, each in results.items()}
+    return results
+
+
+def _frame(plan: Plan, results: Mapping[Parameters, PointResult]) -> pd.DataFrame:
+    columns = [column for column in COLUMNS if column.applies(plan)]
+    rows = pd.DataFrame(
+        {column.name: column.value(results[point]) for column in columns} for point in plan.points
+    )
+    return pd.concat([plan.frame(plan.points), rows], axis=1)
+
+
+def _thresholds(plan: Plan, table: pd.DataFrame) -> list[tuple[Parameters, float]]:
+    rows = zip(plan.points, table.r_star, is_level(table), strict=True)
+    return [(point, r_star) for point, r_star, row_is_level in rows if not row_is_level]
+
+
+def _selection_attrs(
+    thresholds: list[tuple[Parameters, float]], strong: Mapping[Parameters, float]
+) -> dict[str, Any]:
+    attrs: dict[str, Any] = {}
+    if strong:
+        attrs["weak_delta"] = caveats.weak_delta(strong)
+        attrs["strong_deltas"] = sorted({point.delta for point in strong})
+    if shift := caveats.shift_by_hubs(thresholds):
+        attrs["shift_by_hubs"] = shift
+    return attrs
 
 
 def is_level(table: pd.DataFrame) -> pd.Series:
@@ -94,7 +118,8 @@ def solve_theory(plan: Plan) -> dict[str, Any]:
         return {}
     from ..theory.meeting import theory_record  # its libraries would delay a sweep on the lattice
 
-    for point in {point.network: point for point in plan.points if not point.mutation}.values():
+    point_by_network = {point.network: point for point in plan.points if not point.mutation}
+    for point in point_by_network.values():
         r_star_at(point)
     return theory_record(plan.networks.values())
 
@@ -113,10 +138,10 @@ def notes_on_runs(tallies: Iterable[Tally]) -> list[str]:
     )
 
 
-def _notes(plan: Plan, results: list[PointResult], is_off_center: bool) -> Iterator[str]:
+def _notes(plan: Plan, results: list[PointResult]) -> Iterator[str]:
     yield from plan.notes
     yield from notes_on_runs(each.tally for each in results)
-    if is_off_center:
+    if not all(each.trusts_luck for each in results):
         yield OFF_CENTER
     elif plan.custom and plan.custom.stored_format == 1:
         yield FIRST_FORMAT
