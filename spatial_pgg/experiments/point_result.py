@@ -45,13 +45,18 @@ class PointResult:
     @cached_property
     def unsettled_reasons(self) -> set[UnsettledReason]:
         """The reasons why this level is not settled."""
-        plan, point, tally = self.plan, self.point, self.tally
-        reasons = {UnsettledReason.TREND} if levels.has_trend(tally, len(plan.distinct)) else set()
-        if point.mutation and self.runs > 1:
-            level, sites = self._estimate(trusts_luck=True), site_count(point)
-            length = plan.max_steps, plan.window
+        reasons = set()
+        if levels.has_trend(self.tally, tests=len(self.plan.distinct)):
+            reasons.add(UnsettledReason.TREND)
+        if self.point.mutation and self.runs > 1:
             runs = settling.MutatingRuns(
-                tally, level, sites, point.mutation, self.start_share, *length
+                tally=self.tally,
+                level=self._estimate(trusts_luck=True),
+                sites=site_count(self.point),
+                mutation=self.point.mutation,
+                start=self.start_share,
+                max_steps=self.plan.max_steps,
+                window=self.plan.window,
             )
             reasons |= runs.unsettled_reasons()
         return reasons
@@ -76,11 +81,8 @@ class PointResult:
         network = self.point.network
         is_own_start = bool(self.tally.moved and network and not network.is_regular)
         is_uneven = is_own_start or starts.shifts_without_selection(self.point)
-        return (
-            is_uneven
-            and self.unfixed + self.tally.mixed > 0
-            and self.start_effect_left > NEGLIGIBLE_EFFECT
-        )
+        has_unfinished = self.unfixed + self.tally.mixed > 0
+        return is_uneven and has_unfinished and self.start_effect_left > NEGLIGIBLE_EFFECT
 
     @cached_property
     def neutral(self) -> float:

@@ -29,60 +29,66 @@ class Search:
     """
 
     def __init__(self, plan: Plan, pool: Pool, bar: Any, tolerance: float, budget: int) -> None:
-        self.plan, self.pool, self.bar = plan, pool, bar
-        self.tolerance, self.budget = tolerance, budget
+        self.plan = plan
+        self.pool = pool
+        self.bar = bar
+        self.tolerance = tolerance
+        self.budget = budget
         self.ledger: Ledger = {}
         self.spent = 0
         self._best = Crossing()
         self.notes: set[str] = set()
         self.unfinished_share = 0.0  # among the runs of the last pair
-        self.below, self.above = -math.inf, math.inf  # ρ is surely under and over neutral there
+        self.below = -math.inf
+        self.above = math.inf
 
     def run(self, middle: float) -> Crossing:
         point = self.plan.points[0]
         linear_half_gap = LINEAR_LIMIT / strength(point) if point.delta else math.inf
-        half_gap, runs = 0.05 * middle, FIRST_RUNS
-        while (
-            affordable := self._affordable_runs(pair := _pair_around(middle, half_gap), runs)
-        ) > 0:
+        half_gap = 0.05 * middle
+        runs = FIRST_RUNS
+        while True:
+            pair = _pair_around(middle, half_gap)
+            affordable = self._affordable_runs(pair, runs)
+            if affordable <= 0:
+                break
             odds, se = self._measure(pair, affordable)
             sure = np.abs(odds) > DECISIVE_ERRORS * se
             self.below = max([self.below, *pair[sure & (odds < 0)]])
             self.above = min([self.above, *pair[sure & (odds > 0)]])
-            gentle = half_gap <= linear_half_gap
-            bent = not gentle or (np.abs(odds) - se).max() > STRAIGHT_LOG_ODDS
-            straight = not bent and np.abs(odds).max() <= 2 * STRAIGHT_LOG_ODDS
-            goal = half_gap / 4 if half_gap > 4 * self.tolerance else min(self.tolerance, half_gap)
-            fit = fit_root(pair, odds, se, degree=1) if straight else None
-            width = (fit.high - fit.low) / 2 if fit else math.inf
-            if fit and not width > (self._best.high - self._best.low) / 2:
+
+            is_too_wide = half_gap > linear_half_gap
+            is_curved = is_too_wide or (np.abs(odds) - se).max() > STRAIGHT_LOG_ODDS
+            is_straight = not is_curved and np.abs(odds).max() <= 2 * STRAIGHT_LOG_ODDS
+            fit = fit_root(pair, odds, se, degree=1) if is_straight else None
+            half_width = (fit.high - fit.low) / 2 if fit else math.inf
+            best_half_width = (self._best.high - self._best.low) / 2
+            if fit and (math.isnan(best_half_width) or half_width <= best_half_width):
                 self._best = fit
 
-            if fit and width <= goal:
-                if half_gap <= 4 * self.tolerance:
+            is_final_gap = half_gap <= 4 * self.tolerance
+            goal = min(self.tolerance, half_gap) if is_final_gap else half_gap / 4
+            if fit and half_width <= goal:
+                if is_final_gap:
                     return fit
-                closer = max(half_gap / SHRINK_FACTOR, 4 * self.tolerance)
-                runs = max(FIRST_RUNS, math.ceil(runs * (4 * width / closer) ** 2))
-                middle, half_gap = fit.r, closer
+                middle = fit.r
+                half_gap = max(half_gap / SHRINK_FACTOR, 4 * self.tolerance)
+                runs = max(FIRST_RUNS, math.ceil(runs * (4 * half_width / half_gap) ** 2))
             elif 0 < self.above - self.below <= 2 * self.tolerance:
                 return self._bracket()
             elif self.below >= LARGEST_R or self.above <= 0:
-                side, end = ("below", self.below) if self.above > 0 else ("above", 0)
-                return Crossing(
-                    note=f"No crossing: ρ is {side} neutral at every r tried, to {end:g}."
-                )
-            elif sure.all() and (odds[0] * odds[1] > 0 or not straight):
+                return self._no_crossing()
+            elif sure.all() and (odds[0] * odds[1] > 0 or not is_straight):
                 middle, half_gap = self._relocate_pair(half_gap)
-                runs = runs if straight else FIRST_RUNS
-            elif sure.any() and bent and se.min() < np.abs(odds).max() / (2 * DECISIVE_ERRORS):
-                middle, half_gap = (
-                    pair[np.argmin(sure)],
-                    half_gap / SHRINK_FACTOR,
-                )  # one of the two is close
+                if not is_straight:
+                    runs = FIRST_RUNS
+            elif sure.any() and is_curved and se.min() < np.abs(odds).max() / (2 * DECISIVE_ERRORS):
+                middle = pair[np.argmin(sure)]
+                half_gap /= SHRINK_FACTOR
             else:
-                growth = 1.1 * (width / goal) ** 2 if fit else 2
+                growth = 1.1 * (half_width / goal) ** 2 if fit else 2
                 runs = math.ceil(runs * min(max(growth, 1.2), 4))
-            if not gentle:  # closer than need be, the two would take more runs to tell apart
+            if is_too_wide:  # closer than need be, the two would take more runs to tell apart
                 half_gap = max(half_gap, linear_half_gap)
         note = f"The budget of {self.budget:,} runs ended before the tolerance was reached."
         return self.best_so_far()._replace(note=note)
@@ -96,14 +102,17 @@ class Search:
         points = map(self.plan.points[0].at, pair)
         had = min(self.ledger[point].tally.runs if point in self.ledger else 0 for point in points)
         left = (self.budget - self.spent) // 2
-        return min(runs, had + left) if left > 0 and had + left >= FIRST_RUNS else 0
+        if left <= 0 or had + left < FIRST_RUNS:
+            return 0
+        return min(runs, had + left)
 
     def _measure(self, pair: Vector, runs: int) -> tuple[Vector, Vector]:
         plan = replace(self.plan, points=tuple(map(self.plan.points[0].at, pair)), runs=runs)
         self.bar.set_description(f"r = {pair[0]:.4f} and {pair[1]:.4f}", refresh=False)
         for block in run_missing(plan, self.ledger, self.pool):
-            self.spent += len(block.runs) if block else 0
-            self.bar.update(len(block.runs) if block else 0)
+            new_runs = len(block.runs) if block else 0
+            self.spent += new_runs
+            self.bar.update(new_runs)
         table = make_table(plan, self.ledger)
         self.notes.update(set(table.attrs["notes"]) - {RESTS_ON_UNFINISHED})
         self.unfinished_share = table.unfinished.sum() / table.runs.sum()
@@ -127,6 +136,10 @@ class Search:
         if math.isinf(self.below):
             return max(self.above - 3 * half_gap, 0), 2 * half_gap
         return (self.below + self.above) / 2, (self.above - self.below) / 6
+
+    def _no_crossing(self) -> Crossing:
+        side, end = ("below", self.below) if self.above > 0 else ("above", 0)
+        return Crossing(note=f"No crossing: ρ is {side} neutral at every r tried, to {end:g}.")
 
     def _bracket(self) -> Crossing:
         return Crossing(float(self.below + self.above) / 2, float(self.below), float(self.above))

@@ -71,11 +71,7 @@ def find_crossing(curve: pd.DataFrame) -> Crossing:
     if not se.any():
         spline = CubicSpline if np.abs(odds).max() <= NEAR_NEUTRAL else PchipInterpolator
         return Crossing(spline(r, odds).roots(extrapolate=False)[0], note="interpolated")
-    # The split with the most evidence for "below on the left, above on the right", or the reverse.
-    evidence = np.clip(odds / se, -3, 3)
-    for_rising = evidence.sum() - 2 * np.cumsum(evidence)[:-1]
-    changes = np.flatnonzero(above[:-1] != above[1:])
-    left = changes[np.argmax(for_rising[changes] * np.sign(odds[changes + 1] - odds[changes]))]
+    left = _index_before_crossing(odds, se, above)
     guess = r[left] + (r[left + 1] - r[left]) * odds[left] / (odds[left] - odds[left + 1])
     selection = curve.delta.iloc[0] * curve.cost.iloc[0]
     if "income" in curve and curve.income.iloc[0] == "summed":
@@ -83,6 +79,14 @@ def find_crossing(curve: pd.DataFrame) -> Crossing:
     return _fit_near_crossing(r, odds, se, left, guess, selection) or _bracket_crossing(
         curve, guess
     )
+
+
+def _index_before_crossing(odds: Vector, se: Vector, above: NDArray[np.bool_]) -> int:
+    evidence = np.clip(odds / se, -3, 3)
+    for_rising = evidence.sum() - 2 * np.cumsum(evidence)[:-1]
+    changes = np.flatnonzero(above[:-1] != above[1:])
+    directions = np.sign(odds[changes + 1] - odds[changes])
+    return changes[np.argmax(for_rising[changes] * directions)]
 
 
 def _fit_near_crossing(
@@ -99,12 +103,14 @@ def _fit_near_crossing(
     while last > first:
         used = slice(first, last + 1)
         # A curve bends by about the square of its log-odds; a line will do if noise hides that.
-        straight = np.abs(odds[used]).max() ** 2 < 2 * np.sum(se[used] ** -2.0) ** -0.5
-        straight &= selection * (r[last] - r[first]) / 2 <= LINEAR_LIMIT
-        for degree in (1, 2) if straight else (2,):
-            if last - first >= degree and (
-                found := fit_root(r[used], odds[used], se[used], degree)
-            ):
+        bend = np.abs(odds[used]).max() ** 2
+        pooled_se = np.sum(se[used] ** -2.0) ** -0.5
+        is_narrow = selection * (r[last] - r[first]) / 2 <= LINEAR_LIMIT
+        degrees = (1, 2) if bend < 2 * pooled_se and is_narrow else (2,)
+        for degree in degrees:
+            if last - first < degree:
+                continue
+            if found := fit_root(r[used], odds[used], se[used], degree):
                 return found
         # Large windows shrink in proportion, or thousands of points would take thousands of fits.
         if (guess - r[first] > r[last] - guess and first < left) or last == left + 1:
@@ -119,7 +125,8 @@ def fit_root(r: Vector, odds: Vector, se: Vector, degree: int) -> Crossing | Non
 
     None if the points reject the fit, or do not confine the root.
     """
-    middle, half_range = (r[0] + r[-1]) / 2, (r[-1] - r[0]) / 2
+    middle = (r[0] + r[-1]) / 2
+    half_range = (r[-1] - r[0]) / 2
     x = (r - middle) / half_range
     design = np.vander(x, degree + 1)
     if freedom := len(r) - degree - 1:
@@ -129,7 +136,8 @@ def fit_root(r: Vector, odds: Vector, se: Vector, degree: int) -> Crossing | Non
     # A point's own error bar rises and falls with its error, so as a weight it would bias the fit.
     smooth_se = np.exp(np.polyval(np.polyfit(x, np.log(se), min(2, (len(r) - 1) // 2)), x))
     solver = np.linalg.pinv(design / smooth_se[:, None]) / smooth_se
-    fit, covariance = solver @ odds, (solver * se**2) @ solver.T
+    fit = solver @ odds
+    covariance = (solver * se**2) @ solver.T
 
     roots = _real_roots(fit)
     roots = roots[np.abs(roots) <= 1.5]

@@ -62,18 +62,19 @@ def luck_is_off_center(tally: Tally, sites: int, drawn_share: float, tests: int)
     return abs(total - tally.runs * drawn_share) > limit * spread
 
 
-def mean_start(tally: Tally, sites: int, drawn_share: float) -> float:
+def mean_start(tally: Tally, total_influence: int, drawn_share: float) -> float:
     """The expected share at the start, if a model changes the one that is drawn for it.
 
     Its changes are regressed on the draw, whose mean is known. A fixed start comes out exactly.
     """
     if not tally.moved and not tally.moved_times_drawn:
         return drawn_share
-    expected = Fraction(drawn_share) * sites
+    expected = Fraction(drawn_share) * total_influence
     drawn, moved = Fraction(tally.drawn, tally.runs), Fraction(tally.moved, tally.runs)
     squares = tally.drawn_squared - tally.runs * drawn**2
     slope = (tally.moved_times_drawn - tally.runs * drawn * moved) / squares if squares else -1
-    return min(1.0, max(0.0, float((expected + moved - slope * (drawn - expected)) / sites)))
+    influence = expected + moved - slope * (drawn - expected)
+    return min(1.0, max(0.0, float(influence / total_influence)))
 
 
 def best_estimate(tally: Tally, sites: int, drawn_share: float) -> Estimate:
@@ -81,7 +82,8 @@ def best_estimate(tally: Tally, sites: int, drawn_share: float) -> Estimate:
 
     Luck is a run's result minus its drift estimate. Its true mean is zero.
     """
-    runs, plain = tally.runs, Fraction(tally.count, sites * tally.runs)
+    runs = tally.runs
+    plain = Fraction(tally.count, sites * runs)
     wilson = _wilson_estimate(float(plain), runs)
     if runs < 3:
         return wilson
@@ -91,14 +93,15 @@ def best_estimate(tally: Tally, sites: int, drawn_share: float) -> Estimate:
     yy = tally.count_squared / sites**2 - runs * plain**2
     yd = tally.count_times_drift / sites - runs * plain * drift
     dd = tally.drift_squared - runs * drift**2
-    luck, luck_squares = plain - drift - Fraction(drawn_share), yy - 2 * yd + dd
+    luck = plain - drift - Fraction(drawn_share)
+    luck_squares = yy - 2 * yd + dd
 
     rarer = float(runs * min(plain, 1 - plain))
     some_fixed = tally.fixed_c + tally.fixed_d > 0
     lopsided = rarer < FEW_RUNS and (some_fixed or runs < FEW_RUNS or yy == 0)
     # A lopsided sample gets one imagined run that ended the other way by luck alone. Without it,
     # runs that all ended alike would suggest that luck explains nothing.
-    imagined = int(lopsided)
+    imagined = 1 if lopsided else 0
     if luck_squares + imagined <= 0:
         return wilson
     slope = (yy - yd + imagined) / (luck_squares + imagined)

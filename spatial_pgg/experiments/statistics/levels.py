@@ -27,18 +27,24 @@ def has_trend(tally: Tally, tests: int) -> bool:
         return False
     squares = tally.shift_squared - Fraction(tally.shift**2, tally.runs)
     se = math.sqrt(max(float(squares), 0) / (tally.runs - 1) / tally.runs)
-    return abs(tally.shift / tally.runs) > -stdtrit(tally.runs - 1, FALSE_ALARM / tests / 2) * se
+    critical_t = -stdtrit(tally.runs - 1, FALSE_ALARM / tests / 2)
+    return abs(tally.shift / tally.runs) > critical_t * se
 
 
 def transitions(curve: pd.DataFrame) -> dict[str, tuple[float, float]]:
     """For a curve against r: between which values each strategy begins to be lost in every run."""
-    curve, found = curve[curve.runs > 0], {}
+    curve = curve[curve.runs > 0]
+    if not curve.coexisting.any():
+        return {}
     r = curve.r.tolist()
-    if 0 < (count := (curve.fixed_d == curve.runs).cummin().sum()) < len(r):
-        found["cooperators appear"] = r[count - 1], r[count]
-    if 0 < (count := (curve.fixed_c == curve.runs)[::-1].cummin().sum()) < len(r):
-        found["defectors vanish"] = r[-count - 1], r[-count]
-    return found if curve.coexisting.any() else {}
+    found = {}
+    leading_all_d = (curve.fixed_d == curve.runs).cummin().sum()
+    if 0 < leading_all_d < len(r):
+        found["cooperators appear"] = r[leading_all_d - 1], r[leading_all_d]
+    trailing_all_c = (curve.fixed_c == curve.runs)[::-1].cummin().sum()
+    if 0 < trailing_all_c < len(r):
+        found["defectors vanish"] = r[-trailing_all_c - 1], r[-trailing_all_c]
+    return found
 
 
 def start_effect_left(mutation: float, sites: int, max_steps: int, window: int) -> float:

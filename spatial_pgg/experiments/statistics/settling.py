@@ -108,7 +108,9 @@ class MutatingRuns:
 
         def remaining_bias(distance_moved: float) -> float:
             """Return the distance still to go. The whole way is at most 1 long."""
-            return left * distance_moved / max(1 - left, distance_moved) if distance_moved else 0.0
+            if not distance_moved:
+                return 0.0
+            return left * distance_moved / max(1 - left, distance_moved)
 
         lingering = remaining_bias(abs(self.start - self.level.value))
         if self._would_show_a_trend:
@@ -177,7 +179,8 @@ class MutatingRuns:
     @cached_property
     def _variance(self) -> float:
         """The variance of the runs' mean shares."""
-        return plain_average(self.tally, self.sites)[1] ** 2 * self.tally.runs
+        _, se = plain_average(self.tally, self.sites)
+        return se**2 * self.tally.runs
 
     @property
     def _squared_shift(self) -> float:
