@@ -22,10 +22,24 @@ from ..values.limits import DEFAULT_MAX_STEPS, DEFAULT_RUNS, MAX_COUNT
 from .columns import COLUMNS, TRACE_COLUMNS
 from .points import expand_points
 
-_OPTIONS = "engine runs max_steps seed workers executor scheduler out progress model points every"
-_OPTIONS += " largest_component average_over"
+_OPTIONS = (
+    "engine",
+    "runs",
+    "max_steps",
+    "seed",
+    "workers",
+    "executor",
+    "scheduler",
+    "out",
+    "progress",
+    "model",
+    "points",
+    "every",
+    "largest_component",
+    "average_over",
+)
 # A parameter of a user's model may not have any of these names.
-RESERVED_NAMES = [*_OPTIONS.split(), *TRACE_COLUMNS, *(column.name for column in COLUMNS)]
+RESERVED_NAMES = [*_OPTIONS, *TRACE_COLUMNS, *(column.name for column in COLUMNS)]
 
 
 @dataclass(frozen=True)
@@ -87,8 +101,16 @@ class Plan:
         """Its random numbers come from the seed and the point, and from nothing else in a sweep."""
         digest = hashlib.sha256(f"{self.seed} {point_key(point)}".encode()).digest()
         stream = int.from_bytes(digest[:16])
-        settings = self.max_steps, self.model, self.following, self.window
-        return Block(point, stream, runs, *settings, edits=self.edits)
+        return Block(
+            point,
+            stream,
+            runs,
+            max_steps=self.max_steps,
+            model=self.model,
+            following=self.following,
+            average_over=self.window,
+            edits=self.edits,
+        )
 
 
 def point_key(point: Parameters) -> str:
@@ -164,7 +186,7 @@ def own_declared(model: CustomModel | None, given: Mapping[str, Any]) -> dict[st
             raise UnknownParameter(f"{name} cannot be given here, nor be a model's own parameter")
         if name not in declared:
             owner = model.cls.__name__ if model else "the paper's model"
-            near = closest_name(name, [*declared, *SWEEPABLE, *_OPTIONS.split()])
+            near = closest_name(name, [*declared, *SWEEPABLE, *_OPTIONS])
             raise UnknownParameter(
                 f"{owner} has no parameter {short_repr(name)}; the nearest name is {near!r}. A"
                 " model's own parameter is a keyword of its __init__ with a plain default, like"

@@ -37,7 +37,8 @@ def expand_points(
     values: Mapping[str, Any], samples: Any, model: CustomModel | None, largest: Capacity
 ) -> list[Parameters]:
     """Each sample with each combination of the values. Only a repeated sample is repeated."""
-    own, presets = (model.parameters, model.presets) if model else ({}, Presets())
+    own = model.parameters if model else {}
+    presets = model.presets if model else Presets()
     # r is last, so that a curve's rows stand together in the table.
     names = [name for name in (*_AXES, *own, "r") if values.get(name) is not None]
     axes = {name: _as_list(name, values[name]) for name in names}
@@ -45,17 +46,11 @@ def expand_points(
     networks: list[Network] = []
     if "network" not in own:
         networks, axes, rows = _load_networks(axes, rows, largest)
-        networks += filter(None, [presets.values.get("network")])
+        if preset_network := presets.values.get("network"):
+            networks.append(preset_network)
     if "initial" in axes:
-        starts = axes["initial"]
-        # Shares would not repeat, so an entry a node, each 0 or 1, is one pattern.
-        is_pattern = any(len(starts) == network.sites for network in networks) and all(
-            isinstance(start, Real | np.bool_) and start in (0, 1) for start in starts
-        )
-        axes["initial"] = list(map(DECLARED["initial"].check, [starts] if is_pattern else starts))
-    curves = sum(1 if "r" in axes or row.get("r") is not None else DEFAULT_R_COUNT for row in rows)
-    if (count := curves * math.prod(map(len, axes.values()))) > MAX_POINTS:
-        raise InputError(f"a sweep takes at most {MAX_POINTS:,} points, not {count:,}")
+        axes["initial"] = _check_starts(axes["initial"], networks)
+    _check_point_count(axes, rows)
     points: list[Parameters] = []
     for number, row in enumerate(rows, 1):
         if twice := row.keys() & axes.keys():
@@ -63,7 +58,9 @@ def expand_points(
         try:
             points += dict.fromkeys(_points_for_row(row, axes, own, presets, largest))
         except InputError as error:
-            raise InputError(f"point {number}: {error}") if row else error from None
+            if not row:
+                raise error from None
+            raise InputError(f"point {number}: {error}") from None
     return points
 
 
@@ -96,17 +93,32 @@ def default_r_values(point: Parameters) -> list[float]:
     point = replace(point, mutation=0.0)
     r_star = r_star_at(point)
     if not r_star <= MAX_FACTOR / 2:
-        return [
-            index * round(population_of(point).group_size) / 2
-            for index in range(1, DEFAULT_R_COUNT + 1)
-        ]
+        group_size = round(population_of(point).group_size)
+        return [index * group_size / 2 for index in range(1, DEFAULT_R_COUNT + 1)]
     half = DEFAULT_R_COUNT // 2
-    # Under strong selection the crossing leaves r*, so the range does not shrink any further.
-    reach = max(min(0.1 * r_star, 4 * transition_width(point)), 0.2 * min(point.delta, 1) * r_star)
-    decade = 10.0 ** math.floor(math.log10(reach / half))
-    step = decade * min((1, 2, 2.5, 5, 10), key=lambda unit: abs(unit * decade * half - reach))
+    half_range = min(0.1 * r_star, 4 * transition_width(point))
+    # Under strong selection the crossing moves away from r*, so the range must stay wide enough.
+    half_range = max(half_range, 0.2 * min(point.delta, 1) * r_star)
+    decade = 10.0 ** math.floor(math.log10(half_range / half))
+    step = decade * min((1, 2, 2.5, 5, 10), key=lambda unit: abs(unit * decade * half - half_range))
     middle = round(r_star / step)
     return [round((middle + index) * step, 12) for index in range(-half, half + 1)]
+
+
+def _check_starts(starts: list[Any], networks: list[Network]) -> list[Any]:
+    is_pattern = any(len(starts) == network.sites for network in networks) and all(
+        isinstance(start, Real | np.bool_) and start in (0, 1) for start in starts
+    )
+    if is_pattern:
+        starts = [starts]
+    return [DECLARED["initial"].check(start) for start in starts]
+
+
+def _check_point_count(axes: dict[str, list[Any]], rows: list[Mapping[str, Any]]) -> None:
+    count = sum(1 if "r" in axes or row.get("r") is not None else DEFAULT_R_COUNT for row in rows)
+    count *= math.prod(map(len, axes.values()))
+    if count > MAX_POINTS:
+        raise InputError(f"a sweep takes at most {MAX_POINTS:,} points, not {count:,}")
 
 
 def _load_networks(
@@ -119,9 +131,10 @@ def _load_networks(
     def network_of(value: Any) -> Network | None:
         key = value if isinstance(value, str) else id(value)
         if key not in made:
-            made[key] = network = as_network(value, largest)
+            network = as_network(value, largest)
             if network and by_name.setdefault(network.name, network) != network:
-                made[key] = network = replace(network, name=f"{network.name}-{network.digest[:8]}")
+                network = replace(network, name=f"{network.name}-{network.digest[:8]}")
+            made[key] = network
         return made[key]
 
     if "network" in axes:
@@ -142,7 +155,10 @@ def _points_for_row(
     for combination in itertools.product(*axes.values()):
         given = presets.with_defaults({**row, **dict(zip(axes, combination, strict=True))})
         point = one_point(given, own, largest=largest, default_size=EXPERIMENT_SIZE)
-        yield from map(point.at, default_r_values(point)) if given.get("r") is None else [point]
+        if given.get("r") is None:
+            yield from map(point.at, default_r_values(point))
+        else:
+            yield point
 
 
 def _check_samples(samples: Any, known: list[str]) -> list[Mapping[str, Any]]:

@@ -24,7 +24,8 @@ def fill(
 ) -> None:
     """`progress` may be a label for the bar."""
     flush_notices()
-    total, done = plan.runs * len(plan.distinct), runs_done(plan, ledger)
+    total = plan.runs * len(plan.distinct)
+    done = runs_done(plan, ledger)
     if progress:
         for note in _notes(plan, 1 - done / total, pool):
             print(note, file=sys.stderr)

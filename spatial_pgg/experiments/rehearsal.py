@@ -37,13 +37,11 @@ def rehearsed(plan: Plan, is_stored: bool = False) -> Plan:
     kinds = {(point.rule, point.mutation > 0): point for point in plan.distinct}.values()
     with _keeping_global_generators():
         usages = [CustomStepper(point, 0, plan.model).usage() for point in kinds]
-        is_unseeded = not all(
-            map(_is_repeatable, opening_blocks(plan, 2 * OPENING_UPDATES, max_points=2))
-        )
-    note = usage_note(list(filter(None, usages)), plan.distinct, is_unseeded)
-    return replace(
-        plan, notes=(*plan.notes, note) if note else plan.notes, is_repeatable=not is_unseeded
-    )
+        blocks = opening_blocks(plan, 2 * OPENING_UPDATES, max_points=2)
+        is_repeatable = all(map(_is_repeatable, blocks))
+    note = usage_note(list(filter(None, usages)), plan.distinct, is_unseeded=not is_repeatable)
+    notes = (*plan.notes, note) if note else plan.notes
+    return replace(plan, notes=notes, is_repeatable=is_repeatable)
 
 
 def never_fixes(plan: Plan) -> bool:
@@ -65,7 +63,8 @@ def opening_blocks(
     If that is too little for a step of each point, the points are taken from all over the plan.
     """
     points = plan.distinct
-    count = max(1, min(max_points, len(points), updates // max(map(site_count, points))))
+    affordable_points = updates // max(map(site_count, points))
+    count = max(1, min(max_points, len(points), affordable_points))
     chosen = np.linspace(len(points) - 1, 0, count).round().astype(int)
     return [
         _opening_block(plan, points[index], min(OPENING_UPDATES, updates // count))
@@ -96,7 +95,8 @@ def _is_repeatable(block: Block) -> bool:
     A draw from a global generator seldom shows in so few steps, but it moves that generator on.
     A model that seeds the generator itself leaves it in the same state both times.
     """
-    results, states = [], [_global_states()]
+    results = []
+    states = [_global_states()]
     for _ in range(2):
         results.append(run_block(MESA, block, new_stop_flag()).tally)
         states.append(_global_states())
@@ -113,7 +113,8 @@ def _global_states() -> tuple[Any, Any]:
 @contextmanager
 def _keeping_global_generators() -> Iterator[None]:
     """A script may have seeded them for its runs."""
-    python_state, numpy_state = random.getstate(), np.random.get_state(legacy=False)
+    python_state = random.getstate()
+    numpy_state = np.random.get_state(legacy=False)
     try:
         yield
     finally:

@@ -52,8 +52,10 @@ class DoneRuns:
         for span in sorted([*self.spans, runs], key=lambda span: span.start):
             if spans and span.start < spans[-1].stop:
                 raise ValueError(f"run {span.start} is counted twice")
-            joins = spans and span.start == spans[-1].stop
-            spans.append(range(spans.pop().start, span.stop) if joins else span)
+            if spans and span.start == spans[-1].stop:
+                spans[-1] = range(spans[-1].start, span.stop)
+            else:
+                spans.append(span)
         self.spans, self.tally = spans, self.tally + tally
 
     def missing(self, runs: int) -> list[range]:
@@ -74,32 +76,35 @@ class _Backlog:
 
     def __init__(self, plan: Plan, ledger: Ledger) -> None:
         self._plan = plan
-        gaps = (
-            (point, ledger.setdefault(point, DoneRuns()).missing(plan.runs))
-            for point in plan.distinct
-        )
-        self.waiting = deque((point, missing) for point, missing in gaps if missing)
+        self.waiting: deque[tuple[Parameters, list[range]]] = deque()
+        for point in plan.distinct:
+            done = ledger.setdefault(point, DoneRuns())
+            if missing := done.missing(plan.runs):
+                self.waiting.append((point, missing))
         self._last_timing: dict[Parameters, tuple[int, float]] = {}
 
     def record_time(self, block: Block, seconds: float) -> None:
         self._last_timing[block.point] = len(block.runs), seconds
 
     def next_block(self, capacity: int) -> Block:
-        plan = self._plan
         point, missing = self.waiting.popleft()
+        runs = missing[0][: self._block_length(point, capacity)]
+        rest = [missing[0][len(runs) :], *missing[1:]]
+        if still_missing := [gap for gap in rest if gap]:
+            self.waiting.append((point, still_missing))
+        return self._plan.block(point, runs)
+
+    def _block_length(self, point: Parameters, capacity: int) -> int:
+        plan = self._plan
         if point in self._last_timing:
             timed_runs, seconds = self._last_timing[point]
             # Longer blocks on a large cluster keep the scheduler's share of the work small.
-            wanted = max(BLOCK_SECONDS, 0.02 * capacity)
-            growth = 2 if timed_runs < 16 else 8  # a few runs may all have been unusually short
-            length = timed_runs * min(wanted / max(seconds, 1e-6), growth)
+            wanted_seconds = max(BLOCK_SECONDS, 0.02 * capacity)
+            max_growth = 2 if timed_runs < 16 else 8  # a few runs may all have been unusually short
+            length = timed_runs * min(wanted_seconds / max(seconds, 1e-6), max_growth)
         else:
             length = FIRST_BLOCK_SECONDS / plan.engine.guessed_seconds(point, plan.max_steps)
-        runs = missing[0][: max(1, min(int(length), MAX_BLOCK_RUNS))]
-        missing[0] = missing[0][len(runs) :]
-        if missing := [gap for gap in missing if gap]:
-            self.waiting.append((point, missing))
-        return plan.block(point, runs)
+        return max(1, min(int(length), MAX_BLOCK_RUNS))
 
 
 def run_block(engine: Engine, block: Block, stop: StopFlag) -> BlockResult:
@@ -108,7 +113,9 @@ def run_block(engine: Engine, block: Block, stop: StopFlag) -> BlockResult:
     check_stop(stop)
     rows = None
     if isinstance(answer, Outcomes):
-        sites, window, rows = site_count(block.point), block.average_over, answer.rows
+        sites = site_count(block.point)
+        window = block.average_over
+        rows = answer.rows
         tally = Tally.of(answer, sites, window, mutates=block.point.mutation > 0)
         if window > 1 and rows is not None:
             if "run_level" in (*rows, *dict(block.point.own)):

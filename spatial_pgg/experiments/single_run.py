@@ -1,5 +1,6 @@
 """One run, followed step by step."""
 
+import math
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -30,12 +31,14 @@ class SingleRun:
     def __init__(
         self, point: Parameters, engine: Engine, seed: int, model: CustomModel | None = None
     ) -> None:
-        self.point, self.model = point, model
+        self.point = point
+        self.model = model
         self.values = point.plain(model.defaults if model else None)
         self.drawn: Any = _nodes_to_draw(point.network) if point.network else None
         self.stepper = engine.new_stepper(point, seed, model)
         self._rows = [self.stepper.reports()]
-        self._frames, self._stride = [self._frame()], 1
+        self._frames = [self._frame()]
+        self._stride = 1
 
     @property
     def steps(self) -> int:
@@ -51,7 +54,8 @@ class SingleRun:
         if self.steps % self._stride == 0:
             self._frames.append(self._frame())
             if len(self._frames) > MOST_FRAMES:
-                self._frames, self._stride = self._frames[::2], 2 * self._stride
+                self._frames = self._frames[::2]
+                self._stride *= 2
 
     def finish(self) -> None:
         """Drop the last steps, if they were made only to see whether a user's rule moves on."""
@@ -61,7 +65,8 @@ class SingleRun:
 
     def level(self, max_steps: int, window: int) -> float:
         """Return the mean share of cooperators over the last `window` of `max_steps` steps."""
-        halves, shares = [0.0, 0.0], self.shares
+        halves = [0.0, 0.0]
+        shares = self.shares
         for step, share in enumerate(shares):
             add_to_halves(halves, share, step, step, max_steps, window)
         add_to_halves(halves, shares[-1], len(shares), max_steps, max_steps, window)
@@ -69,7 +74,10 @@ class SingleRun:
 
     def frames(self) -> list[Frame]:
         """From the start to the state now."""
-        return self._frames + [self._frame()] * (self.steps % self._stride != 0)
+        frames = list(self._frames)
+        if self.steps % self._stride != 0:
+            frames.append(self._frame())
+        return frames
 
     def series(self) -> pd.DataFrame:
         return pd.DataFrame(self._rows).rename_axis("step").reset_index()
@@ -79,7 +87,7 @@ class SingleRun:
         if self.point.network:
             links = links and links.subnetwork(self.drawn, "part")
             return Frame(self.steps, strategies[self.drawn].astype(np.uint8), links)
-        every = -(-self.point.size // FRAME_SIDE)
+        every = math.ceil(self.point.size / FRAME_SIDE)
         return Frame(self.steps, strategies[::every, ::every].astype(np.uint8), None)
 
 
