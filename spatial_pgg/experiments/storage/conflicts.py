@@ -51,12 +51,10 @@ def find_conflict(stored: StoredSweep, plan: Plan) -> str | None:
 
 def _model_conflict(was: Description | None, model: CustomModel | None) -> str | None:
     now = model.description if model else None
+    if was is None and now is None:
+        return None
     if was is None or now is None or was.name != now.name:
-        return (
-            None
-            if was is now
-            else f"{_describe_model(was)}, not {_describe_model(now)}; keep that setting"
-        )
+        return f"{_describe_model(was)}, not {_describe_model(now)}; keep that setting"
     if was.parts is None or model is None:
         return None
     for name in sorted(was.parts.keys() | model.parts.keys()):
@@ -76,21 +74,21 @@ def _describe_model(model: Description | None) -> str:
 def _comparable_values(plan: Plan, point: Parameters) -> dict[str, Any]:
     """A network counts by its edges: its file may have been renamed, or edited."""
     values = point.plain(plan.custom.defaults if plan.custom else None, also=DECLARED)
-    return values | ({"network": point.network} if point.network else {})
+    if point.network:
+        values["network"] = point.network
+    return values
 
 
 def _describe_difference(point: Parameters, plan: Plan) -> str:
     """The values in which a stored point differs from the nearest one that is asked for."""
     stored = _comparable_values(plan, point)
-    differences = (
-        [
-            name
-            for name, value in _comparable_values(plan, asked).items()
-            if value != stored.get(name)
-        ]
-        for asked in plan.points
-    )
-    fewest = min(differences, key=len)
+
+    def differing_names(asked: Parameters) -> list[str]:
+        values = _comparable_values(plan, asked)
+        return [name for name, value in values.items() if value != stored.get(name)]
+
+    fewest = min(map(differing_names, plan.points), key=len)
     texts = {name: short_repr(value) for name, value in stored.items() if value is not None}
-    texts |= {"network": repr(point.network)} if point.network else {}
+    if point.network:
+        texts["network"] = repr(point.network)
     return ", ".join(f"{name} {texts[name]}" for name in fewest if name in texts) or "other points"

@@ -39,13 +39,17 @@ def has_format_3_settings(plan: Plan) -> bool:
     return bool(plan.shown_parameters - set(ALWAYS_IN_KEY)) or plan.window > 1
 
 
+def _earliest_format(plan: Plan) -> int:
+    if plan.custom:
+        return 4
+    return 3 if has_format_3_settings(plan) else 1
+
+
 def plan_record(plan: Plan) -> dict[str, Any]:
     starts = {point.initial for point in plan.points}
     patterns = sorted((start for start in starts if isinstance(start, Pattern)), key=repr)
-    # The earliest format that suffices is written, so that earlier releases can still read it.
-    version = 4 if plan.custom else 3 if has_format_3_settings(plan) else 1
     record = {
-        "format": version,
+        "format": _earliest_format(plan),
         "engine": plan.engine.name,
         "model": plan.model.label if plan.model else None,
         "runs": plan.runs,
@@ -59,9 +63,12 @@ def plan_record(plan: Plan) -> dict[str, Any]:
     if plan.networks:
         record["networks"] = {name: network.record() for name, network in plan.networks.items()}
     if plan.model:
-        record |= {"model_defaults": plan.model.defaults, "model_parts": plan.model.parts}
-        record |= {"notes": plan.notes} if plan.notes else {}
-        record |= {"findings": sorted(plan.findings)} if plan.findings else {}
+        record["model_defaults"] = plan.model.defaults
+        record["model_parts"] = plan.model.parts
+        if plan.notes:
+            record["notes"] = plan.notes
+        if plan.findings:
+            record["findings"] = sorted(plan.findings)
     return record
 
 
@@ -78,7 +85,9 @@ def plan_from_record(record: dict[str, Any], references: References) -> Plan:
         notes=tuple(record.get("notes", ())),
         average_over=record.get("average_over", 1),
         given_names=record["points"][0].keys() - references.defaults.keys() - set(ALWAYS_IN_KEY),
-        **{name: record[name] for name in ("runs", "max_steps", "seed")},
+        runs=record["runs"],
+        max_steps=record["max_steps"],
+        seed=record["seed"],
     )
 
 

@@ -43,19 +43,20 @@ def openings_record(plan: Plan) -> list[Any]:
 
 
 def repeat_stored_runs(plan: Plan, stored: StoredSweep) -> Repetition:
-    match, findings = Match.SAME, frozenset[str]()
+    match = Match.SAME
+    findings = frozenset[str]()
     for block, before in (*_stored_openings(plan, stored), *_whole_blocks(plan, stored)):
         now = tally_of(plan, block)
         findings |= now.findings
-        if (now.count, now.count_squared, now.steps) != (
-            before.count,
-            before.count_squared,
-            before.steps,
-        ):
+        if _ends(now) != _ends(before):
             return Repetition(Match.DIFFERENT, findings)
         if now.moved != before.moved or not math.isclose(now.drift, before.drift, abs_tol=1e-9):
             match = Match.SAME_ENDS
     return Repetition(match, findings)
+
+
+def _ends(tally: Tally) -> tuple[Any, ...]:
+    return tally.count, tally.count_squared, tally.steps
 
 
 def _stored_openings(plan: Plan, stored: StoredSweep) -> Iterator[tuple[Block, Tally]]:
@@ -74,7 +75,8 @@ def _whole_blocks(plan: Plan, stored: StoredSweep) -> Iterator[tuple[Block, Tall
         # Where nothing else vouches for the stored runs, one block is repeated at any cost.
         is_needed = was.may_be_wrong and not runs
         if is_needed or updates + _update_count(block) <= MAX_UPDATES:
-            runs, updates = runs + len(block.runs), updates + _update_count(block)
+            runs += len(block.runs)
+            updates += _update_count(block)
             yield plan.block(block.point, block.runs), block.tally
         if runs >= ENOUGH_RUNS:
             return

@@ -37,8 +37,8 @@ _LOCK = ".lock"
 
 def load_results(folder: str | os.PathLike[str]) -> pd.DataFrame:
     """The table of a sweep that was stored in `folder`, finished or not. No run is repeated."""
-    plan, ledger, *_ = stored_sweep(folder)
-    return warn_of_notes(make_table(plan, ledger))
+    stored = stored_sweep(folder)
+    return warn_of_notes(make_table(stored.plan, stored.ledger))
 
 
 def stored_sweep(folder: str | os.PathLike[str]) -> StoredSweep:
@@ -106,8 +106,11 @@ def continued(folder: Path, plan: Plan) -> Continuation:
 
 
 def _full_record(plan: Plan, earlier_versions: Iterable[dict[str, str]] = ()) -> dict[str, Any]:
-    openings = {"openings": openings_record(plan)} if plan.model and plan.is_repeatable else {}
-    return plan_record(plan) | openings | {"versions": version_history(earlier_versions)}
+    record = plan_record(plan)
+    if plan.model and plan.is_repeatable:
+        record["openings"] = openings_record(plan)
+    record["versions"] = version_history(earlier_versions)
+    return record
 
 
 def _check_by_repeating(

@@ -89,8 +89,9 @@ def read_store(path: Path) -> StoredSweep:
     kept = [block for each in blocks.values() for block in _without_overlaps(each)]
     for block in kept:
         ledger[block.point].add(block.runs, block.tally)
-    unplanned = blocks.keys() - set(plan.points)
-    plan = replace(plan, points=(*plan.points, *(each for each in blocks if each in unplanned)))
+    planned = set(plan.points)
+    unplanned = [point for point in blocks if point not in planned]
+    plan = replace(plan, points=(*plan.points, *unplanned))
     return StoredSweep(plan, ledger, record, kept, len(stored))
 
 
@@ -102,7 +103,8 @@ def _without_overlaps(blocks: list[Finished]) -> list[Finished]:
     covered = [0]  # at best, by the first so many
     for block, earlier in zip(blocks, clear_before, strict=True):
         covered.append(max(covered[-1], covered[earlier] + len(block.runs)))
-    chosen, count = [], len(blocks)
+    chosen = []
+    count = len(blocks)
     while count:
         if covered[count] == covered[count - 1]:
             count -= 1

@@ -18,7 +18,9 @@ class TraceWriter:
     """Adds runs to the table as they finish, so that even a killed trace keeps whole runs."""
 
     def __init__(self, file: BinaryIO, record_path: Path, record: dict[str, Any]) -> None:
-        self._file, self._record_path, self._record = file, record_path, record
+        self._file = file
+        self._record_path = record_path
+        self._record = record
         output.write_json(record_path, record)
         self._columns: list[str] = []
 
@@ -27,16 +29,17 @@ class TraceWriter:
             self._record["versions"].append(versions)
             output.write_json(self._record_path, self._record)
         is_first = not self._columns
-        self._columns = self._columns or list(rows)
+        if is_first:
+            self._columns = list(rows)
         text = output.csv_text(rows.reindex(columns=self._columns), is_first).encode()
-        whole = self._file.tell()
+        size_before = self._file.tell()
         try:
             with output.reporting_write_errors(self._file.name):
                 while text:  # a file without a buffer may take only a part
                     text = text[self._file.write(text) :]
         except BaseException:
             with suppress(OSError):
-                self._file.truncate(whole)
+                self._file.truncate(size_before)
             raise
 
 
@@ -45,7 +48,7 @@ def new_trace(folder: Path, plan: Plan) -> Iterator[TraceWriter]:
     assert plan.following is not None
     output.refuse_to_overwrite(output.writable_folder(folder), (TABLE, RECORD, FIGURE))
     record = plan_record(plan)
-    made = {
+    trace_settings = {
         "format": 2 if has_format_3_settings(plan) else 1,
         "every": plan.following.every,
         "versions": output.version_history(),
@@ -53,4 +56,4 @@ def new_trace(folder: Path, plan: Plan) -> Iterator[TraceWriter]:
     with output.reporting_write_errors(folder / TABLE):
         file = (folder / TABLE).open("xb", buffering=0)
     with file:
-        yield TraceWriter(file, folder / RECORD, record | made)
+        yield TraceWriter(file, folder / RECORD, record | trace_settings)

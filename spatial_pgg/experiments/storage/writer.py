@@ -34,7 +34,9 @@ class StoreWriter:
         self, path: Path, record: dict[str, Any], block_count: int, afresh: bool = False
     ) -> None:
         """`rows` is how many blocks the store was seen to hold; `afresh` drops them."""
-        self._path, self.record, self._last_commit = path, record, time.monotonic()
+        self._path = path
+        self.record = record
+        self._last_commit = time.monotonic()
         self._pending: list[tuple[str, int]] = []
         self._version: Any = None
         with self._reporting_errors():

@@ -75,12 +75,15 @@ def _run_until_cancelled(function: Callable[..., Any], *arguments: Any) -> Any:
     """Dask lets a cancelled task run on, and only marks it; so does the loss of its client."""
     from distributed import get_worker
 
-    worker, stop, finished = get_worker(), new_stop_flag(), threading.Event()
+    worker = get_worker()
+    stop = new_stop_flag()
+    finished = threading.Event()
     task = worker.state.tasks[worker.get_current_task()]
 
     def watch() -> None:
         while not finished.wait(WATCH_SECONDS):
-            stop[0] |= task.state == "cancelled"
+            if task.state == "cancelled":
+                stop[0] = True
 
     threading.Thread(target=watch, daemon=True).start()
     try:
@@ -113,9 +116,11 @@ class _ThreadCounter:
     """The cluster's size, which changes as workers join and die. Asked for once a second."""
 
     def __init__(self, client: Any) -> None:
-        self._client, self._count = client, 0
+        self._client = client
+        self._count = 0
         self._checked: set[str] = set()
-        self._last_asked, self._last_had_workers = float("-inf"), time.monotonic()
+        self._last_asked = float("-inf")
+        self._last_had_workers = time.monotonic()
 
     def count(self) -> int:
         now = time.monotonic()
@@ -131,7 +136,8 @@ class _ThreadCounter:
                     run = partial(self._client.run, workers=[address])
                     _require_package(f"the Dask worker {address}", run)
                 self._checked.add(address)
-            self._last_asked, self._count = now, sum(threads.values())
+            self._last_asked = now
+            self._count = sum(threads.values())
             if self._count:
                 self._last_had_workers = now
         if now - self._last_had_workers > MAX_WAIT_SECONDS:
