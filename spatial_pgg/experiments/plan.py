@@ -1,4 +1,8 @@
-"""What a sweep is to compute, checked in full before any work starts."""
+"""Check the settings of a sweep and collect them in a `Plan`, before any work starts.
+
+A *point* is one combination of parameter values. A *level* is a long-run share of cooperators. It
+is measured in place of the chance of fixation if there is mutation or `average_over` exceeds 1.
+"""
 
 import hashlib
 import json
@@ -44,41 +48,50 @@ RESERVED_NAMES = [*_OPTIONS, *TRACE_COLUMNS, *(column.name for column in COLUMNS
 
 @dataclass(frozen=True)
 class Plan:
-    points: tuple[Parameters, ...]  # a row of the table each; a sample may hold one twice
+    """The checked settings of a sweep, a trace or a threshold search."""
+
+    points: tuple[Parameters, ...]  # one for each row of the table; a point may be repeated
     engine: Engine
-    runs: int  # a point; the exact engine's one solution counts as its one run
+    runs: int  # for each point; always 1 for the exact engine
     max_steps: int
     seed: int
     seed_was_drawn: bool = False
-    model: CustomModel | None = None  # results that were loaded have only its description
-    custom: Description | None = None
-    following: Following | None = None  # for a trace
+    model: CustomModel | None = None  # a user's model; None if the plan was loaded from a folder
+    custom: Description | None = None  # that model's description, which a loaded plan has too
+    following: Following | None = None  # which steps a trace records; None for a sweep
     average_over: int = 1
-    given_names: set[str] = field(default_factory=set)  # parameters to show, even at their defaults
-    notes: tuple[str, ...] = ()  # on the rules, known before any run
-    findings: frozenset[str] = frozenset()  # for stored runs whose format could not hold them
-    edits: Mapping[str, str] = field(default_factory=comparable_edits)  # of agents.py and model.py
-    is_repeatable: bool = True  # the model makes the same runs from the same seed
+    # The table shows the parameters that the user named, even if they have their default values.
+    given_names: set[str] = field(default_factory=set)
+    notes: tuple[str, ...] = ()  # notes about the model that are known before any run
+    # These are facts about a user's model that belong to stored runs of an earlier format, which
+    # could not hold them. See ownership/findings.py.
+    findings: frozenset[str] = frozenset()
+    # A user may have edited agents.py or model.py. Workers compare these edits with their own.
+    edits: Mapping[str, str] = field(default_factory=comparable_edits)
+    is_repeatable: bool = True  # whether the model makes the same runs from the same seed
 
     @cached_property
     def distinct(self) -> list[Parameters]:
+        """The points in order, without repeats."""
         return list(dict.fromkeys(self.points))
 
     @cached_property
     def networks(self) -> dict[str, Network]:
+        """The networks that the points use, by name."""
         return {point.network.name: point.network for point in self.points if point.network}
 
     @cached_property
     def shown_parameters(self) -> set[str]:
-        """Of our parameters: the first ones, and those that were given."""
+        """The built-in parameters that get a column: the basic ones, and any that were given."""
         return self.given_names.union(*(point.plain() for point in self.distinct)) & DECLARED.keys()
 
     @property
     def window(self) -> int:
-        """The exact engine takes no steps."""
+        """The number of last steps that a run is averaged over; 1 for the exact engine."""
         return self.average_over if self.engine.samples else 1
 
     def is_level(self, point: Parameters) -> bool:
+        """Return whether the point's result is a long-run level, not a chance of fixation."""
         return self.window > 1 or point.mutation > 0
 
     @cached_property
@@ -87,18 +100,27 @@ class Plan:
 
     @property
     def has_sampled_levels(self) -> bool:
-        """Whether some level comes from runs, which may not have settled."""
+        """Whether any level is estimated from runs, and so may not have settled."""
         return self.engine.samples and self.has_levels
 
     def plain(self, point: Parameters) -> dict[str, Any]:
+        """Return the point's parameter values by name, as the table shows them."""
         return point.plain(self.custom.defaults if self.custom else None, self.shown_parameters)
 
     def frame(self, points: Iterable[Parameters]) -> pd.DataFrame:
-        """The parameters' columns. What does not apply is empty, as is `w_l` for equal shares."""
+        """Return a table of the points' parameter values, with a row for each point.
+
+        A cell is empty if its parameter does not apply. `w_l` is also empty for equal shares on a
+        network.
+        """
         return pd.DataFrame(map(self.plain, points)).astype({"w_l": float})
 
     def block(self, point: Parameters, runs: range) -> Block:
-        """Its random numbers come from the seed and the point, and from nothing else in a sweep."""
+        """Return the task of making these runs of a point, in the form that an engine takes.
+
+        The block's random stream depends only on the seed and the point, so a point's results do
+        not depend on the rest of the sweep.
+        """
         digest = hashlib.sha256(f"{self.seed} {point_key(point)}".encode()).digest()
         stream = int.from_bytes(digest[:16])
         return Block(
@@ -114,6 +136,7 @@ class Plan:
 
 
 def point_key(point: Parameters) -> str:
+    """Return the text that identifies a point in random streams and in stored results."""
     return json.dumps(point.key())
 
 
@@ -129,7 +152,11 @@ def make_plan(
     own: Mapping[str, Any] | None = None,
     points: Any = None,
 ) -> Plan:
-    """`values` maps our parameters, and `own` the model's, to a value or a list."""
+    """Check a sweep's settings and return its plan. Raise InputError if any is invalid.
+
+    `values` maps each built-in parameter to a value or a list of values. `own` does the same for
+    the parameters that a user's model adds.
+    """
     chosen = engine_named(engine)
     runs = check_whole("runs", runs, 1, MAX_COUNT)
     max_steps = check_whole("max_steps", max_steps, 1, MAX_COUNT)
@@ -156,6 +183,7 @@ def make_plan(
 
 
 def check_window(average_over: Any, max_steps: int) -> int:
+    """Return `average_over` as an integer. Raise InputError unless it is from 1 to `max_steps`."""
     window = check_whole("average_over", average_over, 1, MAX_COUNT)
     if window > max_steps:
         raise InputError(
@@ -165,7 +193,11 @@ def check_window(average_over: Any, max_steps: int) -> int:
 
 
 def model_for(engine: Engine, model: Any) -> CustomModel | None:
-    """Return the model that the engine is to run, or None for the paper's rules."""
+    """Return the user's model that the engine should run, or None for the built-in rules.
+
+    An engine with fixed rules rejects a user's subclass, and ignores edits to agents.py and
+    model.py.
+    """
     if model is None and not engine.takes_models:
         return None
     custom = CustomModel.of(model, RESERVED_NAMES)
@@ -179,11 +211,16 @@ def model_for(engine: Engine, model: Any) -> CustomModel | None:
 
 
 def own_declared(model: CustomModel | None, given: Mapping[str, Any]) -> dict[str, Parameter]:
-    """The model's own parameters, among which all that are given have to be."""
+    """Return the parameters that a user's model adds, by name.
+
+    Raise UnknownParameter if `given` has a name that is not among them.
+    """
     declared = model.parameters if model else {}
     for name in given:
         if (name in SWEEPABLE and name not in declared) or name in RESERVED_NAMES:
-            raise UnknownParameter(f"{name} cannot be given here, nor be a model's own parameter")
+            raise UnknownParameter(
+                f"{name} cannot be given here, and a model cannot use it as a parameter's name"
+            )
         if name not in declared:
             owner = model.cls.__name__ if model else "the paper's model"
             near = closest_name(name, [*declared, *SWEEPABLE, *_OPTIONS])

@@ -1,4 +1,9 @@
-"""The points of an experiment: a grid of values, a given list, or both."""
+"""Expand an experiment's parameter values into points.
+
+A *point* is one combination of parameter values. The points come from a grid, from a list that the
+user gives, or from both. In this module an *axis* is the list of one parameter's values in the
+grid, and a *row* is one entry of the user's list.
+"""
 
 import itertools
 import math
@@ -28,7 +33,8 @@ from ..values.limits import (
     Capacity,
 )
 
-DEFAULT_R_COUNT = 9  # in a range that the sweep chooses itself
+DEFAULT_R_COUNT = 9  # how many values of r a sweep tries if none is given
+# These are the grid's axes in the table's order. `expand_points` adds a model's own, and then r.
 _AXES = [name for name in DISPLAY_ORDER if name != "r"]
 _AXES.insert(_AXES.index("w_l"), "w")
 
@@ -36,10 +42,15 @@ _AXES.insert(_AXES.index("w_l"), "w")
 def expand_points(
     values: Mapping[str, Any], samples: Any, model: CustomModel | None, largest: Capacity
 ) -> list[Parameters]:
-    """Each sample with each combination of the values. Only a repeated sample is repeated."""
+    """Return the points that combine each sample with each combination of the values.
+
+    `samples` is the user's `points` argument, or None. `largest` is the engine's limit on the
+    population. Values that are repeated in a list count once, but a repeated sample gives repeated
+    points.
+    """
     own = model.parameters if model else {}
     presets = model.presets if model else Presets()
-    # r is last, so that a curve's rows stand together in the table.
+    # r varies fastest, so that the rows of a curve against r are adjacent in the table.
     names = [name for name in (*_AXES, *own, "r") if values.get(name) is not None]
     axes = {name: _as_list(name, values[name]) for name in names}
     rows = [{}] if samples is None else _check_samples(samples, [*SWEEPABLE, *own])
@@ -54,7 +65,7 @@ def expand_points(
     points: list[Parameters] = []
     for number, row in enumerate(rows, 1):
         if twice := row.keys() & axes.keys():
-            raise InputError(f"{min(twice)} is given both in the points and beside them")
+            raise InputError(f"{min(twice)} is given both in the points and as a separate setting")
         try:
             points += dict.fromkeys(_points_for_row(row, axes, own, presets, largest))
         except InputError as error:
@@ -70,6 +81,10 @@ def one_point(
     largest: Capacity = FAST_CAPACITY,
     default_size: int = MODEL_SIZE,
 ) -> Parameters:
+    """Check one value for each parameter, and return the point.
+
+    `own` holds the declarations of the parameters that a user's model adds.
+    """
     given = expand_common_weight(values)
     own_values = {name: given.pop(name) for name in own if name in given}
     point = Parameters.checked(default_size=default_size, **with_network(given, largest))
@@ -89,7 +104,10 @@ def point_for(
 
 
 def default_r_values(point: Parameters) -> list[float]:
-    """Round values of r about r*, over which ρ visibly rises."""
+    """Return round values of r around r*, spread widely enough for ρ to rise visibly.
+
+    If r* is infinite, unknown or too large, the values are multiples of half the group size.
+    """
     point = replace(point, mutation=0.0)
     r_star = r_star_at(point)
     if not r_star <= MAX_FACTOR / 2:
@@ -106,6 +124,11 @@ def default_r_values(point: Parameters) -> list[float]:
 
 
 def _check_starts(starts: list[Any], networks: list[Network]) -> list[Any]:
+    """Check the values of `initial`, and return them as a list of starts.
+
+    A list with a 0 or 1 for each node of a network is taken as one pattern. As a list of starting
+    shares it would make no sense, because it repeats its values.
+    """
     is_pattern = any(len(starts) == network.sites for network in networks) and all(
         isinstance(start, Real | np.bool_) and start in (0, 1) for start in starts
     )
@@ -115,6 +138,7 @@ def _check_starts(starts: list[Any], networks: list[Network]) -> list[Any]:
 
 
 def _check_point_count(axes: dict[str, list[Any]], rows: list[Mapping[str, Any]]) -> None:
+    """Raise InputError if the sweep would have too many points."""
     count = sum(1 if "r" in axes or row.get("r") is not None else DEFAULT_R_COUNT for row in rows)
     count *= math.prod(map(len, axes.values()))
     if count > MAX_POINTS:
@@ -124,7 +148,11 @@ def _check_point_count(axes: dict[str, list[Any]], rows: list[Mapping[str, Any]]
 def _load_networks(
     axes: dict[str, list[Any]], rows: list[Mapping[str, Any]], largest: Capacity
 ) -> tuple[list[Network], dict[str, list[Any]], list[Mapping[str, Any]]]:
-    """Each network is made once, and gets a name that no other has."""
+    """Return the networks, and the axes and rows with a `Network` for each `network` value.
+
+    Each network is loaded once. If two different networks have the same name, the second gets part
+    of its hash added to the name.
+    """
     made: dict[Any, Network | None] = {}
     by_name: dict[str, Network] = {}
 
@@ -152,6 +180,7 @@ def _points_for_row(
     presets: Presets,
     largest: Capacity,
 ) -> Iterator[Parameters]:
+    """Yield a point for each combination of the axes, with default values of r if none is given."""
     for combination in itertools.product(*axes.values()):
         given = presets.with_defaults({**row, **dict(zip(axes, combination, strict=True))})
         point = one_point(given, own, largest=largest, default_size=EXPERIMENT_SIZE)
@@ -162,10 +191,11 @@ def _points_for_row(
 
 
 def _check_samples(samples: Any, known: list[str]) -> list[Mapping[str, Any]]:
+    """Return the user's `points` argument as a list of rows, which may use only `known` names."""
     allowed = "a DataFrame or a list of dictionaries, with the parameters' names"
     if isinstance(samples, pd.DataFrame):
         if samples.columns.has_duplicates:
-            raise InputError("the points have two columns of one name")
+            raise InputError("the points have two columns with the same name")
         samples = samples.head(MAX_POINTS + 1).to_dict("records")
     if isinstance(samples, str | bytes | Mapping) or not isinstance(samples, Iterable):
         raise invalid_value("points", samples, allowed)
@@ -175,13 +205,14 @@ def _check_samples(samples: Any, known: list[str]) -> list[Mapping[str, Any]]:
     for name in dict.fromkeys(name for row in rows for name in row):
         if name not in known:
             raise InputError(
-                f"the points name {short_repr(name)}, which is no parameter; the nearest is"
+                f"the points name {short_repr(name)}, which is not a parameter; the nearest is"
                 f" {closest_name(name, known)!r}"
             )
     return rows
 
 
 def _as_list(name: str, value: Any) -> list[Any]:
+    """Return a parameter's values as a list. A pattern or a graph counts as a single value."""
     if isinstance(value, str | bytes | Mapping) or not isinstance(value, Iterable):
         return [value]
     if getattr(value, "ndim", None) == 0:
@@ -190,6 +221,7 @@ def _as_list(name: str, value: Any) -> list[Any]:
         name == "network" and hasattr(value, "adj")
     ):
         return [value]
+    # A list this long can only be a pattern for a large network.
     if name == "initial" and hasattr(value, "__len__") and len(value) > MAX_POINTS:  # type: ignore[arg-type]
         return [value]
     values = list(itertools.islice(value, MAX_POINTS + 1))
@@ -203,5 +235,5 @@ def _as_list(name: str, value: Any) -> list[Any]:
 def _is_square_array(value: Any) -> bool:
     try:
         return np.ndim(value) == 2 and len(set(np.shape(value))) == 1
-    except ValueError:  # a list of starts of several kinds
+    except ValueError:  # NumPy rejects a list that mixes several kinds of start.
         return False

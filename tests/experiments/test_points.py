@@ -1,3 +1,5 @@
+"""Tests of sweeps over a given list of points."""
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -30,11 +32,11 @@ def test_points_combine_with_lists_and_are_stored_and_extended():
         ([], "points must be a DataFrame or a list of dictionaries"),
         (np.ones((3, 2)), "points must be"),
         ({"r": [4, 5]}, "points must be"),
-        ([{"wl": 1}], "name 'wl', which is no parameter; the nearest is 'w_l'"),
-        (pd.DataFrame(np.ones((2, 2))), "name 0, which is no parameter"),
+        ([{"wl": 1}], "name 'wl', which is not a parameter; the nearest is 'w_l'"),
+        (pd.DataFrame(np.ones((2, 2))), "name 0, which is not a parameter"),
         ([{"r": 4}, {"r": 4, "w_l": 2}], "point 2: w_l must be"),
         (pd.DataFrame({"r": [4, None]}), "point 2: r must be"),
-        ([{"size": 4}], "size is given both in the points and beside them"),
+        ([{"size": 4}], "size is given both in the points and as a separate setting"),
     ],
 )
 def test_refusals(points, message):
