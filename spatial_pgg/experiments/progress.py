@@ -1,4 +1,4 @@
-"""Running a plan in sight of its user."""
+"""Make a plan's missing runs, while showing a progress bar and advice."""
 
 import sys
 from collections.abc import Callable, Iterable
@@ -22,7 +22,11 @@ def fill(
     progress: bool | str,
     keep: Callable[[Finished | None], None],
 ) -> None:
-    """`progress` may be a label for the bar."""
+    """Make the runs that the ledger (the record of finished runs) lacks, and add them to it.
+
+    `progress` says whether to show a bar and advice. If it is a string, it also labels the bar.
+    `keep` is called with each finished block of runs, and regularly with None in between.
+    """
     flush_notices()
     total = plan.runs * len(plan.distinct)
     done = runs_done(plan, ledger)
@@ -45,6 +49,7 @@ def fill(
 
 
 def _notes(plan: Plan, share_left: float, pool: Pool) -> Iterable[str]:
+    """Yield what the user should know before waiting for the runs, such as a faster way."""
     if plan.model is None:
         if any(point.is_frozen for point in plan.points):
             yield FROZEN_NOTE
@@ -60,7 +65,7 @@ def _notes(plan: Plan, share_left: float, pool: Pool) -> Iterable[str]:
         and never_fixes(plan)
     ):
         yield (
-            "This rule moves on even where all have one strategy, so each run takes all"
-            f" {DEFAULT_MAX_STEPS:,} steps. To measure its level sooner, try --max-steps 200"
-            " --average-over 100."
+            "This rule keeps changing strategies even when all players have the same one, so each"
+            f" run takes all {DEFAULT_MAX_STEPS:,} steps. To measure its long-run level sooner, try"
+            " --max-steps 200 --average-over 100."
         )

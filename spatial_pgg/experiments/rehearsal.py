@@ -1,4 +1,9 @@
-"""Short trial runs of a user's model, which show what it leaves unused and whether it repeats."""
+"""Make short trial runs of a user's model before an experiment starts.
+
+This *rehearsal* shows which methods and settings the model leaves unused, and whether it makes the
+same runs from the same seed. An *opening* is a block with only the first few steps of a point's
+first few runs.
+"""
 
 import pickle
 import random
@@ -20,20 +25,26 @@ from .plan import Plan
 from .runner import run_block
 from .statistics.tally import Tally
 
-OPENING_UPDATES = 1500  # in the first steps of a point's first runs, unless one step has more
+OPENING_UPDATES = 1500  # the most updates in one opening, unless a single step has more
 OPENING_RUNS = 3
-ALL_OPENINGS_UPDATES = 100_000  # for all points together; the more points, the shorter each
+ALL_OPENINGS_UPDATES = 100_000  # the budget that the openings of all points share
 
 
 def rehearsed(plan: Plan, is_stored: bool = False) -> Plan:
-    """Return the plan with the note that a rehearsal of its model gives cause for, if any."""
+    """Try out the plan's model, and return the plan with `notes` and `is_repeatable` updated.
+
+    `is_stored` says that the results will be stored. The model is then hashed first, because
+    running it could change what the hashes cover.
+    """
     if plan.model is None:
         return plan
-    from ..engines.agents.custom_stepper import CustomStepper  # Mesa takes a second to import
+    # This import is late because Mesa takes a second to load.
+    from ..engines.agents.custom_stepper import CustomStepper
 
     if is_stored:
         plan.model.hash_now()
-    # Which of our methods are called depends only on the rule, and on whether players mutate.
+    # Which built-in methods are called depends only on the update rule and on whether there is
+    # mutation, so one point of each kind is enough.
     kinds = {(point.rule, point.mutation > 0): point for point in plan.distinct}.values()
     with _keeping_global_generators():
         usages = [CustomStepper(point, 0, plan.model).usage() for point in kinds]
@@ -45,11 +56,12 @@ def rehearsed(plan: Plan, is_stored: bool = False) -> Plan:
 
 
 def never_fixes(plan: Plan) -> bool:
-    """Return whether the model leaves both uniform states, so that its runs last `max_steps`."""
+    """Return whether the model leaves both all-C and all-D, so that its runs last `max_steps`."""
     if plan.model is None or "initial" in plan.model.presets.supplied:
         return False
     starts = (replace(plan.points[0], initial=share) for share in (0.0, 1.0))
-    with suppress(Exception):  # a model need not work from a start that nobody has asked for
+    # The user did not ask for these starts, so it is not an error if the model fails on them.
+    with suppress(Exception):
         tallies = (tally_of(plan, _opening_block(plan, start)) for start in starts)
         return all(Finding.LEFT_UNIFORM in tally.findings for tally in tallies)
     return False
@@ -58,9 +70,10 @@ def never_fixes(plan: Plan) -> bool:
 def opening_blocks(
     plan: Plan, updates: int = ALL_OPENINGS_UPDATES, max_points: int = MAX_POINTS
 ) -> list[Block]:
-    """Return blocks for the first steps of each point's first runs, of that many updates in all.
+    """Return an opening for each point, with about `updates` updates in all of them together.
 
-    If that is too little for a step of each point, the points are taken from all over the plan.
+    If that is too few for one step at each point, or there are more than `max_points` points,
+    evenly spaced points are chosen.
     """
     points = plan.distinct
     affordable_points = updates // max(map(site_count, points))
@@ -84,16 +97,18 @@ def tally_of(plan: Plan, block: Block) -> Tally:
 
 
 def _opening_block(plan: Plan, point: Parameters, updates: int = OPENING_UPDATES) -> Block:
+    """Return a point's opening, with about `updates` updates and at least one step."""
     steps = max(1, updates // site_count(point))
     runs = min(OPENING_RUNS, steps)
     return shortened_block(plan, point, runs, min(steps // runs, plan.max_steps))
 
 
 def _is_repeatable(block: Block) -> bool:
-    """Return whether two makings of the block agree.
+    """Run the block twice, and return whether the model seems to be repeatable.
 
-    A draw from a global generator seldom shows in so few steps, but it moves that generator on.
-    A model that seeds the generator itself leaves it in the same state both times.
+    The results must agree, and the model must not draw from an unseeded global generator. Such a
+    draw seldom changes the results of so few steps, so the generators' states are compared too. A
+    model that seeds a global generator itself leaves the same state both times, and passes.
     """
     results = []
     states = [_global_states()]
@@ -107,12 +122,13 @@ def _is_repeatable(block: Block) -> bool:
 
 
 def _global_states() -> tuple[Any, Any]:
+    """Return the states of Python's and NumPy's global generators, in a form that `==` compares."""
     return random.getstate(), pickle.dumps(np.random.get_state(legacy=False))
 
 
 @contextmanager
 def _keeping_global_generators() -> Iterator[None]:
-    """A script may have seeded them for its runs."""
+    """Restore the global random generators on exit, because a script may have seeded them."""
     python_state = random.getstate()
     numpy_state = np.random.get_state(legacy=False)
     try:

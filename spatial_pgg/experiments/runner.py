@@ -1,4 +1,9 @@
-"""The one runner: it cuts the missing runs into blocks, and keeps a bounded number in flight."""
+"""Make the runs that a plan still lacks, in blocks, on a pool of workers.
+
+A *block* is a range of consecutive runs at one point (one set of parameter values). A worker
+returns the block's *tally*, the sums over its runs. The *ledger* records, for each point, which
+runs are done and their combined tally.
+"""
 
 import time
 from collections import deque
@@ -20,20 +25,26 @@ from .plan import Plan
 from .statistics.tally import MAX_BLOCK_RUNS, Tally, run_results
 from .workers.pool import Pool
 
-FIRST_BLOCK_SECONDS = 0.05  # short, because a run's length is only guessed until one is timed
+# Blocks are sized to take about this long. A point's first block is shorter, because the time for a
+# run is only a guess until a block has been timed.
+FIRST_BLOCK_SECONDS = 0.05
 BLOCK_SECONDS = 0.25
 HEARTBEAT_SECONDS = 0.1
 
 
 class Finished(NamedTuple):
+    """A block of runs that has been computed."""
+
     point: Parameters
     runs: range
     tally: Tally
-    rows: pd.DataFrame | None = None  # of a trace
-    versions: dict[str, str] | None = None  # of the libraries that computed it
+    rows: pd.DataFrame | None = None  # only for a trace
+    versions: dict[str, str] | None = None  # the versions of the worker's libraries
 
 
 class BlockResult(NamedTuple):
+    """What a worker returns for a block."""
+
     tally: Tally
     rows: pd.DataFrame | None
     versions: dict[str, str]
@@ -45,9 +56,10 @@ class DoneRuns:
     """Which of a point's runs are done, and their tally."""
 
     tally: Tally = field(default_factory=Tally)
-    spans: list[range] = field(default_factory=list)  # in order, and not touching
+    spans: list[range] = field(default_factory=list)  # sorted, with adjacent ranges merged
 
     def add(self, runs: range, tally: Tally) -> None:
+        """Record more runs and their tally. Raise ValueError if any of them is recorded already."""
         spans: list[range] = []
         for span in sorted([*self.spans, runs], key=lambda span: span.start):
             if spans and span.start < spans[-1].stop:
@@ -59,6 +71,7 @@ class DoneRuns:
         self.spans, self.tally = spans, self.tally + tally
 
     def missing(self, runs: int) -> list[range]:
+        """Return the ranges of runs that are not done, among the first `runs`."""
         starts = [0, *(span.stop for span in self.spans)]
         stops = [*(span.start for span in self.spans), runs]
         return [gap for gap in map(range, starts, stops) if gap]
@@ -68,11 +81,15 @@ Ledger = dict[Parameters, DoneRuns]
 
 
 def runs_done(plan: Plan, ledger: Ledger) -> int:
+    """Return how many runs of the plan's points are done."""
     return sum(ledger[point].tally.runs for point in plan.distinct if point in ledger)
 
 
 class _Backlog:
-    """The points take turns, so that a partial table has something to say of each."""
+    """The runs that have not been sent to a worker yet, handed out in blocks.
+
+    The points take turns, so that the table of an interrupted sweep has results for all of them.
+    """
 
     def __init__(self, plan: Plan, ledger: Ledger) -> None:
         self._plan = plan
@@ -87,6 +104,10 @@ class _Backlog:
         self._last_timing[block.point] = len(block.runs), seconds
 
     def next_block(self, capacity: int) -> Block:
+        """Remove the next block from the backlog and return it.
+
+        `capacity` is the number of blocks that the pool can run at once.
+        """
         point, missing = self.waiting.popleft()
         runs = missing[0][: self._block_length(point, capacity)]
         rest = [missing[0][len(runs) :], *missing[1:]]
@@ -95,12 +116,14 @@ class _Backlog:
         return self._plan.block(point, runs)
 
     def _block_length(self, point: Parameters, capacity: int) -> int:
+        """Return how many runs the point's next block should have, to take the intended time."""
         plan = self._plan
         if point in self._last_timing:
             timed_runs, seconds = self._last_timing[point]
             # Longer blocks on a large cluster keep the scheduler's share of the work small.
             wanted_seconds = max(BLOCK_SECONDS, 0.02 * capacity)
-            max_growth = 2 if timed_runs < 16 else 8  # a few runs may all have been unusually short
+            # A small block grows slowly, because its few runs may all have been unusually short.
+            max_growth = 2 if timed_runs < 16 else 8
             length = timed_runs * min(wanted_seconds / max(seconds, 1e-6), max_growth)
         else:
             length = FIRST_BLOCK_SECONDS / plan.engine.guessed_seconds(point, plan.max_steps)
@@ -108,6 +131,7 @@ class _Backlog:
 
 
 def run_block(engine: Engine, block: Block, stop: StopFlag) -> BlockResult:
+    """Compute a block and return its tally. This is the function that workers run."""
     began = time.perf_counter()
     answer = engine.run(block, stop)
     check_stop(stop)
@@ -119,22 +143,28 @@ def run_block(engine: Engine, block: Block, stop: StopFlag) -> BlockResult:
         tally = Tally.of(answer, sites, window, mutates=block.point.mutation > 0)
         if window > 1 and rows is not None:
             if "run_level" in (*rows, *dict(block.point.own)):
-                raise InputError("run_level is a column's name; give yours another")
+                raise InputError(
+                    "a trace has its own column run_level; rename your reporter or parameter"
+                )
             rows["run_level"] = run_results(answer, window)[rows.run - block.runs.start] / sites
-    else:  # ρ itself, which is the drift estimate of infinitely many runs
+    else:
+        # The exact engine returns ρ itself. It is stored as one run whose drift estimate is ρ.
         drift = Fraction(answer) - Fraction(initial_share(block.point))
         tally = Tally(runs=1, drift=drift, totals={"steps": 0})
     return BlockResult(tally, rows, current_versions(), time.perf_counter() - began)
 
 
 def run_missing(plan: Plan, ledger: Ledger, pool: Pool) -> Generator[Finished | None, None, None]:
-    """Fill the ledger, yielding each block as it arrives, and None while there is none.
+    """Make the missing runs, add them to the ledger, and yield each block as it finishes.
 
-    Closing the iterator abandons the blocks in flight.
+    While it waits, the generator yields None every `HEARTBEAT_SECONDS`, so that the caller can save
+    its work or stop. At most two blocks for each worker are submitted at a time. Closing the
+    generator abandons those blocks.
     """
     backlog = _Backlog(plan, ledger)
     if plan.model and not isinstance(pool.executor, ThreadPoolExecutor):
-        plan.model.pack()  # here, where a failure is heard
+        # Pickle the model now. Inside the executor, a failure might never reach the user.
+        plan.model.pack()
     in_flight: dict[Future[BlockResult], Block] = {}
     try:
         while backlog.waiting or in_flight:
@@ -145,14 +175,15 @@ def run_missing(plan: Plan, ledger: Ledger, pool: Pool) -> Generator[Finished | 
             arrived, _ = wait(in_flight, HEARTBEAT_SECONDS, FIRST_COMPLETED)
             if not arrived:
                 yield None
-            for future in sorted(arrived, key=_has_failed):  # keep the good ones before raising
+            # Failed blocks come last, so that the good ones are kept before an error is raised.
+            for future in sorted(arrived, key=_has_failed):
                 block = in_flight.pop(future)
                 tally, rows, versions, seconds = future.result()
                 backlog.record_time(block, seconds)
                 ledger[block.point].add(block.runs, tally)
                 yield Finished(block.point, block.runs, tally, rows, versions)
     except pool.loss_errors as error:
-        if hasattr(error, "users_line"):
+        if hasattr(error, "users_line"):  # The error came from a user's model, not from the pool.
             raise
         raise WorkError(_explain_loss(error)) from error
     finally:
@@ -166,6 +197,7 @@ def _has_failed(future: Future[BlockResult]) -> bool:
 
 
 def _explain_loss(error: BaseException) -> str:
+    """Return a message for the user that says why a block was lost."""
     if isinstance(error, BrokenExecutor):
         return (
             "a worker process died: it was killed or ran out of memory, or a script made its own"

@@ -1,4 +1,4 @@
-"""One run, followed step by step."""
+"""Make one run step by step for `pgg run`, and record its time series and its pictures' data."""
 
 import math
 from typing import Any, NamedTuple
@@ -16,17 +16,23 @@ from ..population.network import Network
 from ..values.limits import MAX_NODES_DRAWN
 
 MOST_FRAMES = 200
-FRAME_SIDE = 500  # larger lattices are sampled down to it
+FRAME_SIDE = 500  # Frames of a larger lattice keep only evenly spaced rows and columns.
 
 
 class Frame(NamedTuple):
+    """The strategies at one step, for a picture. Of a large population, only a part is kept."""
+
     step: int
     strategies: NDArray[np.uint8]
-    links: Network | None  # those in use among the nodes drawn, if a rule has changed any
+    links: Network | None  # the links among the drawn nodes, if a user's rule has changed any
 
 
 class SingleRun:
-    """Keeps what is reported at every step, and evenly spaced frames however long the run grows."""
+    """One run, with its reported values at every step and a limited number of frames.
+
+    Whenever there are more than `MOST_FRAMES` frames, every second one is dropped, so the frames
+    stay evenly spaced.
+    """
 
     def __init__(
         self, point: Parameters, engine: Engine, seed: int, model: CustomModel | None = None
@@ -38,7 +44,7 @@ class SingleRun:
         self.stepper = engine.new_stepper(point, seed, model)
         self._rows = [self.stepper.reports()]
         self._frames = [self._frame()]
-        self._stride = 1
+        self._stride = 1  # the number of steps between frames
 
     @property
     def steps(self) -> int:
@@ -46,6 +52,7 @@ class SingleRun:
 
     @property
     def shares(self) -> list[float]:
+        """The share of cooperators at the start and after each step."""
         return [row["cooperation"] for row in self._rows]
 
     def step(self) -> None:
@@ -58,13 +65,16 @@ class SingleRun:
                 self._stride *= 2
 
     def finish(self) -> None:
-        """Drop the last steps, if they were made only to see whether a user's rule moves on."""
+        """Drop any last steps that were made only to see whether a user's rule would still act."""
         _, last = self.stepper.last_steps(self.steps)
         del self._rows[last + 1 :]
         del self._frames[last // self._stride + 1 :]
 
     def level(self, max_steps: int, window: int) -> float:
-        """Return the mean share of cooperators over the last `window` of `max_steps` steps."""
+        """Return the mean share of cooperators over the last `window` of `max_steps` steps.
+
+        A run that ended early keeps its last share for the remaining steps.
+        """
         halves = [0.0, 0.0]
         shares = self.shares
         for step, share in enumerate(shares):
@@ -73,13 +83,14 @@ class SingleRun:
         return sum(halves) / window
 
     def frames(self) -> list[Frame]:
-        """From the start to the state now."""
+        """Return the frames from the start up to and including the current state."""
         frames = list(self._frames)
         if self.steps % self._stride != 0:
             frames.append(self._frame())
         return frames
 
     def series(self) -> pd.DataFrame:
+        """Return a table of the reported values, with a row for each step."""
         return pd.DataFrame(self._rows).rename_axis("step").reset_index()
 
     def _frame(self) -> Frame:
@@ -92,6 +103,6 @@ class SingleRun:
 
 
 def _nodes_to_draw(network: Network) -> NDArray[np.integer]:
-    """Of a large network, those nearest to its first node."""
+    """Return the indices of all nodes, or for a large network of those nearest to the first."""
     nearest = breadth_first_order(network.adjacency, 0, return_predecessors=False)
     return np.sort(nearest[:MAX_NODES_DRAWN])
