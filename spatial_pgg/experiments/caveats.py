@@ -1,4 +1,9 @@
-"""Why a measured result may differ from r*: selection that is not weak, or runs that were cut."""
+"""Find the reasons why a measured crossing may differ from the theory's r*, and word the notes.
+
+The *crossing* is the r at which ρ equals its value without selection. It matches r* only if
+selection is weak and the runs finish. Below, `thresholds` pairs each point (a set of parameter
+values) with its r*.
+"""
 
 import math
 from collections.abc import Iterable, Mapping
@@ -13,10 +18,12 @@ NOT_WEAK = NOT_WEAK_OPENING + (
     "{cause}, so simulation need not cross at r*, which holds for weak selection. δ = {delta:g}"
     " would be weak."
 )
-SHIFT_BY_HUBS = 0.1  # of r*, for each unit of `hub_advantage`; measured shifts reach 0.09
+# Hubs move a crossing by up to this fraction of r* for each unit of `hub_advantage`. The largest
+# measured value is 0.09.
+SHIFT_BY_HUBS = 0.1
 SLIGHT_SHIFT = (
     "An interval misses r* by less than the {shift:.1%} by which hubs can move the crossing even at"
-    " this δ. A smaller δ shrinks that."
+    " this δ. A smaller δ reduces that shift."
 )
 RESTS_ON_UNFINISHED = (
     "A verdict rests on runs that reached max_steps without fixation, and counts each with its last"
@@ -26,26 +33,29 @@ RESTS_ON_UNFINISHED = (
 
 
 def strong_points(thresholds: Iterable[tuple[Parameters, float]]) -> dict[Parameters, float]:
-    """Return the points at whose r* selection is not weak, each with its strength there."""
+    """Return the strength of selection at r* for each point at which it is not weak."""
     strengths = {point: strength_at(point, r) for point, r in thresholds if math.isfinite(r)}
     return {point: strength for point, strength in strengths.items() if strength > WEAK + 1e-9}
 
 
 def weak_delta(strong: Mapping[Parameters, float]) -> float:
-    """Return a round δ that would be weak at all these points."""
+    """Return a round δ that would be weak at all the points that `strong_points` returned."""
     limit = min(point.delta * WEAK / strength for point, strength in strong.items())
     decade = 10.0 ** math.floor(math.log10(limit) + 1e-9)
     return float(f"{3 * decade if 3 * decade <= limit else decade:.1g}")
 
 
 def shift_by_hubs(thresholds: Iterable[tuple[Parameters, float]]) -> float:
-    """Return the largest part of r* by which a crossing may be off, among the weak points."""
+    """Return the largest fraction of r* by which hubs may move a crossing under weak selection."""
     advantages = (hub_advantage(point, r) for point, r in thresholds if math.isfinite(r))
     return SHIFT_BY_HUBS * max((each for each in advantages if each <= WEAK), default=0)
 
 
 def note_on_hidden_strength(strong: Mapping[Parameters, float]) -> str:
-    """Return a note if a δ that looks weak is not. Whoever asks for a large δ needs none."""
+    """Return a note if δ is small but selection is still not weak, and otherwise "".
+
+    A large δ gets no note, because the user has plainly asked for strong selection.
+    """
     modest = [point for point in strong if point.delta * point.cost <= WEAK]
     if not modest:
         return ""

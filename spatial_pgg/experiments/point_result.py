@@ -1,4 +1,9 @@
-"""What the runs of one point say: ρ with its interval, the neutral value, and the verdict."""
+"""Compute the results for one row of a sweep's table: ρ, its neutral value and the verdict.
+
+A *point* is one combination of parameter values, and its *tally* holds the sums over its runs. The
+*neutral value* is what ρ would be without selection. A *level* is a long-run share of cooperators.
+statistics/estimates.py explains *luck*.
+"""
 
 import math
 from dataclasses import dataclass
@@ -18,7 +23,7 @@ from .statistics.tally import Tally
 
 @dataclass
 class PointResult:
-    """What one point's runs say."""
+    """The results of one point, computed on demand from its tally."""
 
     plan: Plan
     point: Parameters
@@ -31,20 +36,23 @@ class PointResult:
 
     @property
     def runs(self) -> int:
+        """The number of simulated runs, which is 0 for the exact engine."""
         return self.tally.runs if self.plan.engine.samples else 0
 
     @property
     def unfixed(self) -> int:
+        """The number of runs that did not reach fixation."""
         return self.runs - self.tally.fixed_c - self.tally.fixed_d
 
     @property
     def is_off_center(self) -> bool:
+        """Whether the runs' mean luck is too far from zero to be due to chance."""
         sites, drawn = site_count(self.point), starts.initial_share(self.point)
         return estimates.luck_is_off_center(self.tally, sites, drawn, len(self.plan.distinct))
 
     @cached_property
     def unsettled_reasons(self) -> set[UnsettledReason]:
-        """The reasons why this level is not settled."""
+        """The reasons to think that this level has not settled; empty if there are none."""
         reasons = set()
         if levels.has_trend(self.tally, tests=len(self.plan.distinct)):
             reasons.add(UnsettledReason.TREND)
@@ -63,11 +71,13 @@ class PointResult:
 
     @property
     def start_share(self) -> float:
+        """The expected share of cooperators at the start, after any change by a user's model."""
         total, drawn = starts.total_influence(self.point), starts.neutral_share(self.point)
         return estimates.mean_start(self.tally, total, drawn)
 
     @property
     def start_effect_left(self) -> float:
+        """The fraction of the start's effect that mutation has not erased; 1 without mutation."""
         plan, point = self.plan, self.point
         if point.mutation and not plan.engine.samples:
             return 0.0
@@ -77,7 +87,11 @@ class PointResult:
 
     @property
     def neutral_may_shift(self) -> bool:
-        """Runs of a start with uneven influence, cut short, have no known neutral value."""
+        """Whether `neutral` may be wrong because some runs did not finish.
+
+        On an irregular network, a given start has a known neutral value only for runs that reach
+        fixation, or in which mutation has erased the effect of the start.
+        """
         network = self.point.network
         is_own_start = bool(self.tally.moved and network and not network.is_regular)
         is_uneven = is_own_start or starts.shifts_without_selection(self.point)
@@ -86,6 +100,7 @@ class PointResult:
 
     @cached_property
     def neutral(self) -> float:
+        """The value of ρ without selection, or NaN if a user's rules make it unknown."""
         share = self.start_share
         if self.start_effect_left > NEGLIGIBLE_EFFECT and self._depends_on_own_rules(share):
             return math.nan
@@ -111,6 +126,10 @@ class PointResult:
 
     @property
     def verdict(self) -> str | None:
+        """Whether the interval of ρ is above the neutral value, is below it, or leaves it open.
+
+        The verdict is None if the neutral value is unknown, or if runs were ended too early.
+        """
         rho = self.rho
         if math.isnan(self.neutral) or were_ended_too_early(self.tally.findings):
             return None
@@ -122,9 +141,11 @@ class PointResult:
 
     @cached_property
     def rho(self) -> Estimate:
+        """The best estimate of ρ, with its standard error and 95% interval."""
         return self._estimate(self.trusts_luck)
 
     def _estimate(self, trusts_luck: bool) -> Estimate:
+        """Choose the method of estimation that suits this point, and return its estimate."""
         plan, point, tally = self.plan, self.point, self.tally
         drawn, sites = starts.initial_share(point), site_count(point)
         if tally.runs == 0:
@@ -133,7 +154,7 @@ class PointResult:
             return estimates.exact_estimate(float(Fraction(drawn) + tally.drift))
         if starts.is_neutral(point) and plan.custom is None and not self.neutral_may_shift:
             return estimates.exact_estimate(self.neutral)
-        # Luck explains which side wins, so it is of use only where each side often does.
+        # Luck explains which strategy wins, so it helps only if each strategy wins several runs.
         if self.is_level and min(tally.fixed_c, tally.fixed_d) < estimates.FEW_RUNS:
             return levels.level_estimate(tally, sites)
         if not trusts_luck:
@@ -149,7 +170,7 @@ class PointResult:
 
     @property
     def predicted_rho(self) -> float:
-        """The theory's chance of fixation. It says nothing of strategies that coexist."""
+        """The theory's chance of fixation; NaN for a user's model, or if strategies coexist."""
         if self.plan.custom or (self.is_level and self.unfixed):
             return math.nan
         return predicted_rho(self.point)
@@ -160,7 +181,7 @@ class PointResult:
 
     @property
     def is_settled(self) -> bool | None:
-        """Whether a level's interval can be trusted. None if this is no level, or is one run."""
+        """Whether a level's interval can be trusted; None without a level of two runs or more."""
         return not self.unsettled_reasons if self.is_level and self.runs > 1 else None
 
     def mean(self, measurement: str) -> float:

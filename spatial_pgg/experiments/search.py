@@ -1,4 +1,7 @@
-"""The search for a crossing. docs/estimates.md describes it."""
+"""The search behind `find_threshold`, for the r at which ρ crosses its neutral value.
+
+The neutral value is what ρ would be without selection. docs/estimates.md describes the method.
+"""
 
 import math
 from dataclasses import replace
@@ -16,16 +19,20 @@ from .table import make_table
 from .workers.pool import Pool
 
 LARGEST_R = 1000.0
-FIRST_RUNS = 50
-DECISIVE_ERRORS = 3.5  # standard errors, for a decision that the search never takes back
-STRAIGHT_LOG_ODDS = 0.3  # in log-odds; within it, the curve between two points is as good as a line
-SHRINK_FACTOR = 2.5
+FIRST_RUNS = 50  # the fewest runs for each value of r
+# A ρ this many standard errors from neutral counts as surely above or below it. The search never
+# revises that decision.
+DECISIVE_ERRORS = 3.5
+# Within this distance of neutral, in log-odds, the curve between the pair is close to a line.
+STRAIGHT_LOG_ODDS = 0.3
+SHRINK_FACTOR = 2.5  # Narrowing the pair divides its gap by this.
 
 
 class Search:
-    """Measures ρ at two values of r, and moves them in on the crossing as the runs allow.
+    """A search that measures ρ at a pair of r values, and moves the pair towards the crossing.
 
-    The answer comes from the last pair alone, whose runs are independent of how it was chosen.
+    The answer comes from the last pair alone, because that pair's runs played no part in choosing
+    it. `budget` is the most runs to make in all, and `bar` is a tqdm progress bar.
     """
 
     def __init__(self, plan: Plan, pool: Pool, bar: Any, tolerance: float, budget: int) -> None:
@@ -35,14 +42,19 @@ class Search:
         self.tolerance = tolerance
         self.budget = budget
         self.ledger: Ledger = {}
-        self.spent = 0
+        self.spent = 0  # the number of runs made
         self._best = Crossing()
         self.notes: set[str] = set()
-        self.unfinished_share = 0.0  # among the runs of the last pair
-        self.below = -math.inf
-        self.above = math.inf
+        self.unfinished_share = 0.0  # the share of the last pair's runs that did not finish
+        self.below = -math.inf  # the largest r at which ρ is surely below neutral
+        self.above = math.inf  # the smallest r at which ρ is surely above neutral
 
     def run(self, middle: float) -> Crossing:
+        """Search from the first guess `middle`, and return the crossing.
+
+        The pair is `middle` ± `half_gap`. Each round measures it, and then narrows it, moves it or
+        adds runs. If the tolerance is not reached, the result's `note` says why.
+        """
         point = self.plan.points[0]
         linear_half_gap = LINEAR_LIMIT / strength(point) if point.delta else math.inf
         half_gap = 0.05 * middle
@@ -57,6 +69,7 @@ class Search:
             self.below = max([self.below, *pair[sure & (odds < 0)]])
             self.above = min([self.above, *pair[sure & (odds > 0)]])
 
+            # Fit a line through the pair only if the curve between them is nearly straight.
             is_too_wide = half_gap > linear_half_gap
             is_curved = is_too_wide or (np.abs(odds) - se).max() > STRAIGHT_LOG_ODDS
             is_straight = not is_curved and np.abs(odds).max() <= 2 * STRAIGHT_LOG_ODDS
@@ -71,6 +84,7 @@ class Search:
             if fit and half_width <= goal:
                 if is_final_gap:
                     return fit
+                # The fit is precise enough to centre a narrower pair on it.
                 middle = fit.r
                 half_gap = max(half_gap / SHRINK_FACTOR, 4 * self.tolerance)
                 runs = max(FIRST_RUNS, math.ceil(runs * (4 * half_width / half_gap) ** 2))
@@ -79,26 +93,32 @@ class Search:
             elif self.below >= LARGEST_R or self.above <= 0:
                 return self._no_crossing()
             elif sure.all() and (odds[0] * odds[1] > 0 or not is_straight):
+                # The crossing is outside the pair, or the pair is too far apart for a line.
                 middle, half_gap = self._relocate_pair(half_gap)
                 if not is_straight:
                     runs = FIRST_RUNS
             elif sure.any() and is_curved and se.min() < np.abs(odds).max() / (2 * DECISIVE_ERRORS):
+                # One value is much closer to the crossing than the other, so centre on that one.
                 middle = pair[np.argmin(sure)]
                 half_gap /= SHRINK_FACTOR
             else:
+                # The measurements are too noisy to act on, so add runs.
                 growth = 1.1 * (half_width / goal) ** 2 if fit else 2
                 runs = math.ceil(runs * min(max(growth, 1.2), 4))
-            if is_too_wide:  # closer than need be, the two would take more runs to tell apart
+            # Do not narrow the pair more than a line needs, because close values take more runs to
+            # tell apart.
+            if is_too_wide:
                 half_gap = max(half_gap, linear_half_gap)
         note = f"The budget of {self.budget:,} runs ended before the tolerance was reached."
         return self.best_so_far()._replace(note=note)
 
     def best_so_far(self) -> Crossing:
+        """Return the narrowest fit so far, or else the bracket, or else a crossing of NaNs."""
         is_only_bracketed = math.isnan(self._best.r) and math.isfinite(self.above - self.below)
         return self._bracket() if is_only_bracketed else self._best
 
     def _affordable_runs(self, pair: Vector, runs: int) -> int:
-        """The runs for each of the pair, cut to the budget; 0 once it is spent."""
+        """Return `runs`, reduced to what the budget allows for each r of the pair, or 0 to stop."""
         points = map(self.plan.points[0].at, pair)
         had = min(self.ledger[point].tally.runs if point in self.ledger else 0 for point in points)
         left = (self.budget - self.spent) // 2
@@ -107,6 +127,7 @@ class Search:
         return min(runs, had + left)
 
     def _measure(self, pair: Vector, runs: int) -> tuple[Vector, Vector]:
+        """Bring both values of r up to `runs` runs, and return `log_odds` for the two."""
         plan = replace(self.plan, points=tuple(map(self.plan.points[0].at, pair)), runs=runs)
         self.bar.set_description(f"r = {pair[0]:.4f} and {pair[1]:.4f}", refresh=False)
         for block in run_missing(plan, self.ledger, self.pool):
@@ -122,14 +143,20 @@ class Search:
                 " found; use a random start, or compare sweeps with and without selection"
             )
         if table.rho_neutral.isin((0, 1)).any():
-            raise InputError("all players start of one mind, so ρ cannot cross its neutral value")
+            raise InputError(
+                "all players start with the same strategy, so ρ cannot cross its neutral value"
+            )
         return log_odds(table)
 
     def _relocate_pair(self, half_gap: float) -> tuple[float, float]:
+        """Return a new middle and half gap, from the bounds that are known for the crossing.
+
+        If only one bound is known, the pair moves beyond it and doubles its gap.
+        """
         if self.below >= self.above:
             raise InputError(
                 f"ρ is above neutral at r = {self.above:g} but below it at r = {self.below:g}, so"
-                " there is no one threshold; a sweep shows the whole curve"
+                " there is no single threshold; a sweep shows the whole curve"
             )
         if math.isinf(self.above):
             return self.below + 3 * half_gap, 2 * half_gap
@@ -139,11 +166,15 @@ class Search:
 
     def _no_crossing(self) -> Crossing:
         side, end = ("below", self.below) if self.above > 0 else ("above", 0)
-        return Crossing(note=f"No crossing: ρ is {side} neutral at every r tried, to {end:g}.")
+        return Crossing(
+            note=f"No crossing: ρ is {side} neutral at every r tried, as far as {end:g}."
+        )
 
     def _bracket(self) -> Crossing:
+        """Return the two known bounds as the crossing's interval, with their midpoint as r."""
         return Crossing(float(self.below + self.above) / 2, float(self.below), float(self.above))
 
 
 def _pair_around(middle: float, half_gap: float) -> Vector:
+    """Return `middle` ± `half_gap`, shifted up if the lower value would be negative."""
     return max(middle - half_gap, 0) + np.array([0, 2 * half_gap])

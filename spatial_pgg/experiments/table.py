@@ -1,4 +1,8 @@
-"""The table of results: a row a point."""
+"""Build a sweep's table of results, with a row for each point and notes for the user.
+
+A *point* is one combination of parameter values. columns.py declares the columns, and
+point_result.py computes their values.
+"""
 
 import math
 import warnings
@@ -25,29 +29,40 @@ OFF_CENTER = (
     " but less precise."
 )
 NEUTRAL_MAY_SHIFT = (
-    "On an irregular network, the neutral value of a given start holds only for runs that finish"
-    " or forget it. Other points get no verdict; compare them with delta 0, or raise max_steps."
+    "On an irregular network, the neutral value of a given start holds only for runs that finish,"
+    " or that mutate for long enough to forget their start. At the other points the verdict is"
+    " 'undecided'; compare them with a sweep at delta 0, or raise max_steps."
 )
 NO_NEUTRAL = (
     "Even without selection, this model's own rules may move the share of cooperators away from"
     " its start. So rho_neutral and verdict are empty; compare rho with that of the same model at"
     " delta 0."
 )
-NO_THEORY = f"The theory takes networks of up to {MAX_NODES_OF_THEORY:,} nodes, so r_star is empty."
+NO_THEORY = f"r_star is empty for networks that are too large: the theory takes up to {MAX_NODES_OF_THEORY:,} nodes."
 FIRST_FORMAT = (
     "An earlier release stored these runs of a custom model. If it overrode can_change or"
-    " neutral_chance, or set its own start, rely on rho_plain alone; if its players change in a"
-    " group of one mind, on neither. Repeating the sweep into this folder settles it."
+    " neutral_chance, or set its own start, rely on rho_plain alone. If its players can change"
+    " strategy when their whole group has the same one, rely on neither rho nor rho_plain. To check"
+    " the runs, repeat the sweep into this folder."
 )
 LOST_TURNS = (
-    "An earlier release stored these runs. It skipped players in a group of one mind, and ended a"
-    " run once all had one strategy, unless can_change said otherwise. If this rule acts there, the"
-    " numbers are wrong; repeating the sweep into this folder checks them."
+    "An earlier release stored these runs. It skipped players in a group of one mind (all with the"
+    " same strategy), and ended a run once all players had the same strategy, unless can_change"
+    " said otherwise. If this rule changes strategies in those cases, the numbers are wrong. To"
+    " check the runs, repeat the sweep into this folder."
 )
-ONE_RUN = "One run cannot show whether its level has settled, nor how exact it is; ask for more."
+ONE_RUN = (
+    "One run cannot show whether its level has settled, or how precise it is; ask for more runs."
+)
 
 
 def make_table(plan: Plan, ledger: Ledger) -> pd.DataFrame:
+    """Return the table of results for the runs that the ledger records as done.
+
+    The table's `attrs` hold `seed`, `max_steps` and `notes`, a list of warnings for the user. Where
+    they apply, they also hold `average_over`, `model` (the name of a user's model), and the entries
+    of `_selection_attrs`.
+    """
     results = _point_results(plan, ledger)
     table = _frame(plan, results)
     thresholds = _thresholds(plan, table)
@@ -69,17 +84,23 @@ def make_table(plan: Plan, ledger: Ledger) -> pd.DataFrame:
 
 
 def _point_results(plan: Plan, ledger: Ledger) -> dict[Parameters, PointResult]:
+    """Return the result of each distinct point.
+
+    Estimates normally correct for the runs' *luck* (see statistics/estimates.py). If the luck of a
+    user's model seems biased at any point, all points use the plain average instead.
+    """
     results = {
         point: PointResult(plan, point, ledger[point].tally if point in ledger else Tally())
         for point in plan.points
     }
-    # A bias at one point is likely to be at all of them, even where it is too small to be seen.
+    # A bias at one point is probably present at all, even where it is too small to detect.
     if plan.custom and any(each.is_off_center for each in results.values()):
         return {point: replace(each, trusts_luck=False) for point, each in results.items()}
     return results
 
 
 def _frame(plan: Plan, results: Mapping[Parameters, PointResult]) -> pd.DataFrame:
+    """Return the table's cells: the parameters' columns, followed by the results' columns."""
     columns = [column for column in COLUMNS if column.applies(plan)]
     rows = pd.DataFrame(
         {column.name: column.value(results[point]) for column in columns} for point in plan.points
@@ -88,6 +109,7 @@ def _frame(plan: Plan, results: Mapping[Parameters, PointResult]) -> pd.DataFram
 
 
 def _thresholds(plan: Plan, table: pd.DataFrame) -> list[tuple[Parameters, float]]:
+    """Return each point with its r*. Levels are left out, because they have no crossing."""
     rows = zip(plan.points, table.r_star, is_level(table), strict=True)
     return [(point, r_star) for point, r_star, row_is_level in rows if not row_is_level]
 
@@ -95,6 +117,16 @@ def _thresholds(plan: Plan, table: pd.DataFrame) -> list[tuple[Parameters, float
 def _selection_attrs(
     thresholds: list[tuple[Parameters, float]], strong: Mapping[Parameters, float]
 ) -> dict[str, Any]:
+    """Return the `attrs` with which visualization/summary.py explains a crossing that misses r*.
+
+    The summary sees only the table, and cannot compute these values because they need the networks.
+    `strong` holds the points at which selection is not weak. Each entry is present only if it
+    applies:
+
+    - `weak_delta`: a δ at which selection would be weak at all those points.
+    - `strong_deltas`: the values of δ at those points.
+    - `shift_by_hubs`: the fraction of r* by which hubs can move a crossing even at a weak δ.
+    """
     attrs: dict[str, Any] = {}
     if strong:
         attrs["weak_delta"] = caveats.weak_delta(strong)
@@ -105,18 +137,19 @@ def _selection_attrs(
 
 
 def is_level(table: pd.DataFrame) -> pd.Series:
-    """Which rows give a long-run level, and not a chance of fixation."""
+    """Return, for each row, whether it gives a long-run level and not a chance of fixation."""
     return table.coexisting.notna() if "coexisting" in table else pd.Series(False, table.index)
 
 
 def solve_theory(plan: Plan) -> dict[str, Any]:
-    """Solve the theory of the plan's networks, and return it as it is stored.
+    """Solve the theory of the plan's networks, and return it in the form that is stored.
 
-    It is solved first, so that an interrupted sweep can write its table at once.
+    A sweep does this before its runs, so that it can write its table at once if it is interrupted.
     """
     if plan.custom or not plan.networks:
         return {}
-    from ..theory.meeting import theory_record  # its libraries would delay a sweep on the lattice
+    # This import is late because its libraries would delay a sweep on the lattice.
+    from ..theory.meeting import theory_record
 
     point_by_network = {point.network: point for point in plan.points if not point.mutation}
     for point in point_by_network.values():
@@ -125,20 +158,24 @@ def solve_theory(plan: Plan) -> dict[str, Any]:
 
 
 def warn_of_notes(table: pd.DataFrame) -> pd.DataFrame:
-    """For Python's front doors; the commands print the notes."""
+    """Issue each of the table's notes as a warning, and return the table.
+
+    The public Python functions call this. The commands print the notes instead.
+    """
     for note in table.attrs["notes"]:
         warnings.warn(note, stacklevel=3)
     return table
 
 
 def notes_on_runs(tallies: Iterable[Tally]) -> list[str]:
-    """Return what the runs of a user's model give cause to say, from a tally for each point."""
+    """Return the notes that the runs of a user's model produced, given each point's tally."""
     return sorted(
         {note for each in tallies for note in notes_for_point(each.doubts, each.findings)}
     )
 
 
 def _notes(plan: Plan, results: list[PointResult]) -> Iterator[str]:
+    """Yield the notes about the model, the estimates and the levels."""
     yield from plan.notes
     yield from notes_on_runs(each.tally for each in results)
     if not all(each.trusts_luck for each in results):
