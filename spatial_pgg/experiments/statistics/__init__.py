@@ -1,1 +1,4 @@
-"""From runs to estimates, intervals and crossings. docs/estimates.md gives the reasoning."""
+"""Turn the results of runs into estimates of ρ, their intervals, and crossings.
+
+docs/estimates.md explains the methods.
+"""

@@ -1,6 +1,14 @@
-"""From a tally to ρ and its 95% interval. docs/estimates.md gives the reasoning.
+"""Estimate ρ and its 95% interval from a tally, the sums over one point's runs.
 
-No formula for r* or ρ enters here: simulation has to stay an independent test of them.
+A run's *result* is its final share of cooperators. Its *drift estimate* is the expected starting
+share plus the expected effect of selection on each update. Its *luck* is the result minus the drift
+estimate, and has mean zero. Removing the part of the results that luck explains makes the estimate
+far more precise. docs/estimates.md gives the reasoning.
+
+Below, `sites` is the number of players, and `drawn_share` is the expected share of cooperators in
+the start as it is drawn, before a user's model can change it.
+
+This module must use no formula for r* or ρ, so that simulation stays an independent test of them.
 """
 
 import math
@@ -11,16 +19,18 @@ from scipy.special import ndtri, stdtrit
 
 from .tally import Tally
 
-Z = float(ndtri(0.975))
-FEW_RUNS = (
-    5  # with fewer runs than this on the rarer side, a sample's variance is not to be trusted
-)
-ROUNDING = 1e-13  # a difference this small is not evidence
-FALSE_ALARM = 1e-4  # the chance that a sound table's luck is called off-centre
-ADDED_SQUARES = 4  # as if four more runs had been decided by luck alone
+Z = float(ndtri(0.975))  # 1.96, the half-width of a 95% interval in standard errors
+# A sample's variance is unreliable if the rarer outcome has fewer runs than this.
+FEW_RUNS = 5
+ROUNDING = 1e-13  # Intervals are widened by this, so that rounding cannot decide a verdict.
+FALSE_ALARM = 1e-4  # the chance that a table with unbiased luck is called off-centre
+# The test of luck adds this to its sum of squares, as if luck alone had decided four more runs.
+ADDED_SQUARES = 4
 
 
 class Estimate(NamedTuple):
+    """A value with its standard error and 95% interval."""
+
     value: float
     se: float
     low: float
@@ -28,11 +38,12 @@ class Estimate(NamedTuple):
 
 
 def exact_estimate(value: float) -> Estimate:
+    """Return the estimate of a value that is known exactly, whose interval has no width."""
     return Estimate(value, 0.0, value, value)
 
 
 def plain_average(tally: Tally, sites: int) -> tuple[float, float]:
-    """The paper's mean result, and its textbook standard error."""
+    """Return the mean of the runs' results, as the paper computes it, and its standard error."""
     runs = tally.runs
     squares = (tally.count_squared - Fraction(tally.count**2, runs)) / sites**2
     se = math.sqrt(max(float(squares), 0) / (runs - 1) / runs) if runs > 1 else math.nan
@@ -40,7 +51,10 @@ def plain_average(tally: Tally, sites: int) -> tuple[float, float]:
 
 
 def plain_estimate(tally: Tally, sites: int) -> Estimate:
-    """The mean result alone, for runs whose luck is not to be trusted."""
+    """Return the plain average with an interval, making no use of luck.
+
+    The interval is Student's, or Wilson's if the results are all 0 or 1, lopsided, or all equal.
+    """
     share, se = plain_average(tally, sites)
     all_fixed = tally.fixed_c + tally.fixed_d == tally.runs
     if all_fixed or tally.runs * min(share, 1 - share) < FEW_RUNS or se == 0:
@@ -50,22 +64,28 @@ def plain_estimate(tally: Tally, sites: int) -> Estimate:
 
 
 def luck_is_off_center(tally: Tally, sites: int, drawn_share: float, tests: int) -> bool:
-    """Whether the mean luck is too far from zero for chance, in one of that many tests."""
+    """Return whether the mean luck is too far from zero to be due to chance.
+
+    `tests` is the number of points that are tested. They share the chance of a false alarm.
+    """
     if tally.runs < 2:
         return False
-    total = Fraction(tally.count, sites) - tally.drift  # of luck, plus the drawn share
+    # This is the sum over the runs of luck plus the drawn share.
+    total = Fraction(tally.count, sites) - tally.drift
     squares = tally.count_squared / sites**2 - 2 * tally.count_times_drift / sites
     squares += tally.drift_squared - total**2 / tally.runs
-    # Where one outcome is rare, a sample may lack it, and with it nearly all of the variance.
+    # A sample may lack a rare outcome, and would then underestimate the variance badly.
     spread = math.sqrt(max(float(squares), 0) + ADDED_SQUARES)
     limit = -stdtrit(tally.runs - 1, FALSE_ALARM / tests / 2)
     return abs(total - tally.runs * drawn_share) > limit * spread
 
 
 def mean_start(tally: Tally, total_influence: int, drawn_share: float) -> float:
-    """The expected share at the start, if a model changes the one that is drawn for it.
+    """Return the expected starting share, after a user's model has changed the drawn start.
 
-    Its changes are regressed on the draw, whose mean is known. A fixed start comes out exactly.
+    The model's changes are regressed on the drawn start, whose mean is known. The result is exact
+    if the model always sets the same start. Shares are weighted by the players' influence, which
+    population/starts.py explains.
     """
     if not tally.moved and not tally.moved_times_drawn:
         return drawn_share
@@ -78,9 +98,9 @@ def mean_start(tally: Tally, total_influence: int, drawn_share: float) -> float:
 
 
 def best_estimate(tally: Tally, sites: int, drawn_share: float) -> Estimate:
-    """The mean result, less the part of it that the runs' luck explains.
+    """Return the mean result, corrected for the part of it that the runs' luck explains.
 
-    Luck is a run's result minus its drift estimate. Its true mean is zero.
+    The results are regressed on luck, and the fitted line is evaluated at zero luck.
     """
     runs = tally.runs
     plain = Fraction(tally.count, sites * runs)
@@ -88,7 +108,7 @@ def best_estimate(tally: Tally, sites: int, drawn_share: float) -> Estimate:
     if runs < 3:
         return wilson
 
-    # Sums of squares and products about the means, of the result y and the drift d.
+    # yy, yd and dd are sums of squares and products about the means, for result y and drift d.
     drift = tally.drift / runs
     yy = tally.count_squared / sites**2 - runs * plain**2
     yd = tally.count_times_drift / sites - runs * plain * drift
@@ -96,6 +116,7 @@ def best_estimate(tally: Tally, sites: int, drawn_share: float) -> Estimate:
     luck = plain - drift - Fraction(drawn_share)
     luck_squares = yy - 2 * yd + dd
 
+    # A sample is lopsided if the rarer strategy's final shares add up to only a few runs.
     rarer = float(runs * min(plain, 1 - plain))
     some_fixed = tally.fixed_c + tally.fixed_d > 0
     lopsided = rarer < FEW_RUNS and (some_fixed or runs < FEW_RUNS or yy == 0)
@@ -110,7 +131,8 @@ def best_estimate(tally: Tally, sites: int, drawn_share: float) -> Estimate:
     se = math.sqrt(max(float(residual), 0) / (runs - 2) * leverage)
     value = min(1.0, max(0.0, float(plain - slope * luck)))
 
-    # The variance is learned mostly from the runs on the rarer side, so they count as the sample.
+    # Most information about the variance comes from the runs with the rarer outcome, so their
+    # number sets the degrees of freedom.
     freedom = min(runs - 2, max(rarer, FEW_RUNS)) if some_fixed else runs - 2
     half_width = float(stdtrit(freedom, 0.975)) * se + ROUNDING
     low, high = max(0.0, value - half_width), min(1.0, value + half_width)
@@ -121,7 +143,11 @@ def best_estimate(tally: Tally, sites: int, drawn_share: float) -> Estimate:
 
 
 def _wilson_estimate(share: float, runs: int) -> Estimate:
-    """Wilson's score interval. A coin varies more than any other result within [0, 1]."""
+    """Return the share with Wilson's score interval.
+
+    That interval is for results of 0 or 1. It is also safe for results between 0 and 1, which vary
+    less.
+    """
     prior = Z**2 / runs
     middle = (share + prior / 2) / (1 + prior)
     half_width = Z * math.sqrt((share * (1 - share) + prior / 4) / runs) / (1 + prior)

@@ -1,4 +1,7 @@
-"""A level: the mean share over a run's last steps, where strategies coexist or mutate."""
+"""Estimate a *level*, the long-run share of cooperators where strategies coexist or mutate.
+
+Each run gives one value: its mean share over the *window*, which is its last `average_over` steps.
+"""
 
 import math
 from fractions import Fraction
@@ -13,16 +16,23 @@ FALSE_ALARM = 0.01  # the chance that a table of settled runs is called unsettle
 
 
 def level_estimate(tally: Tally, sites: int) -> Estimate:
-    """Steps within a run are not independent, so each run counts as one value."""
+    """Return the mean of the runs' values, with a 95% interval.
+
+    Steps within a run are not independent, so each run counts as one observation.
+    """
     share, se = plain_average(tally, sites)
-    if tally.mixed < tally.runs or not se > 0:  # results of 0 or 1 are more like a coin's
+    # Results of exactly 0 or 1, or results that are all equal, may need Wilson's interval.
+    if tally.mixed < tally.runs or not se > 0:
         return plain_estimate(tally, sites)
     half_width = float(stdtrit(tally.runs - 1, 0.975)) * se
     return Estimate(share, se, max(0.0, share - half_width), min(1.0, share + half_width))
 
 
 def has_trend(tally: Tally, tests: int) -> bool:
-    """Whether the window's halves differ by more than chance allows, in one of that many tests."""
+    """Return whether the two halves of the window differ by more than chance allows.
+
+    `tests` is the number of points that are tested. They share the chance of a false alarm.
+    """
     if tally.runs < 2 or not tally.shift:
         return False
     squares = tally.shift_squared - Fraction(tally.shift**2, tally.runs)
@@ -32,7 +42,11 @@ def has_trend(tally: Tally, tests: int) -> bool:
 
 
 def transitions(curve: pd.DataFrame) -> dict[str, tuple[float, float]]:
-    """For a curve against r: between which values each strategy begins to be lost in every run."""
+    """Return the values of r between which cooperators appear, and defectors vanish.
+
+    `curve` holds rows of a table in order of r. A strategy counts as absent where it died out in
+    every run. The result is empty if the strategies never coexist.
+    """
     curve = curve[curve.runs > 0]
     if not curve.coexisting.any():
         return {}
@@ -48,8 +62,12 @@ def transitions(curve: pd.DataFrame) -> dict[str, tuple[float, float]]:
 
 
 def start_effect_left(mutation: float, sites: int, max_steps: int, window: int) -> float:
-    """Without selection, the part of the start's distance from 1/2 that is left in the window."""
-    decay = sites * math.log1p(-mutation / sites)  # a step
+    """Return the fraction of the start's effect that is left in the window, without selection.
+
+    Mutation pulls the expected share towards 1/2, so the start's distance from 1/2 decays
+    exponentially. The result is the mean of that decay over the window.
+    """
+    decay = sites * math.log1p(-mutation / sites)  # the logarithm of the fraction left after a step
     if decay == 0:
         return 1.0
     first = math.exp(decay * (max_steps - window + 1))

@@ -1,6 +1,7 @@
-"""A tally: the sums over any number of runs that the estimates need, in constant memory.
+"""`Tally`, the sums over any number of runs from which ρ is estimated.
 
-The sums are exact, so a table does not depend on how its runs were split or ordered.
+A tally takes the same memory however many runs it covers. Its sums are exact, so a table does not
+depend on how its runs were split or ordered.
 """
 
 import math
@@ -15,9 +16,10 @@ from numpy.typing import NDArray
 from ...engines.interface import Outcomes
 from ...errors import WorkError
 
-# `exact_sum` adds up to this many numbers of 35 bits, and the total must fit a float's 53 bits.
+# A block may have no more runs than this, because `exact_sum` adds a 35-bit number for each run and
+# the total must fit a float's 53 bits.
 MAX_BLOCK_RUNS = 2**17
-SET_FIELDS = ("doubts", "findings")  # the fields of a tally that are joined, and not summed
+SET_FIELDS = ("doubts", "findings")  # These fields are sets, so adding tallies takes their union.
 
 # These measurements go into the tally's own fields. Any other goes into `totals`.
 _FOR_ESTIMATES = frozenset(
@@ -29,8 +31,9 @@ _FOR_ESTIMATES = frozenset(
 class Tally:
     """Sums over the runs of one point. The names of the fields are stored in a sweep's folder.
 
-    A run's `count` is its result: the cooperators at its end, or their mean over the window. Its
-    `drift` is its drift estimate (see docs/estimates.md) minus the expected starting share.
+    A run's `count` is its number of cooperators at the end, or their mean over the window (the
+    last `average_over` steps). Its `drift` is its drift estimate (see estimates.py) minus the
+    expected starting share.
     """
 
     runs: int = 0
@@ -43,15 +46,16 @@ class Tally:
     drift_squared: Fraction = Fraction(0)
     count_times_drift: Fraction = Fraction(0)
 
-    # These are for a user's model, which may change the start that was drawn for it.
+    # These are for a user's model, which may change the start that was drawn for it. A player's
+    # influence is its degree on a network, and 1 on the lattice.
     drawn: int = 0  # the influence of the cooperators that were drawn
     drawn_squared: Fraction = Fraction(0)
-    moved: int = 0  # the influence that the model added to that
+    moved: int = 0  # the cooperators' influence that the model then added
     moved_times_drawn: Fraction = Fraction(0)
-    doubts: frozenset[str] = frozenset()
-    findings: frozenset[str] = frozenset()
+    doubts: frozenset[str] = frozenset()  # warnings for the model's author
+    findings: frozenset[str] = frozenset()  # facts about its rules; see ownership/findings.py
 
-    # These are for a level, which is measured over a window or under mutation.
+    # These are for a level (a long-run share), which is measured over a window or under mutation.
     mixed: int = 0  # runs whose result lies strictly between all-D and all-C
     shift: Fraction = Fraction(0)  # the mean of the window's later half minus that of its earlier
     shift_squared: Fraction = Fraction(0)
