@@ -1,4 +1,8 @@
-"""Where a curve of ρ against r crosses its neutral value, from the measured points alone."""
+"""Estimate the *crossing*, the r at which ρ equals its neutral value, from a sweep's table.
+
+The neutral value is what ρ would be without selection. A *curve* is a set of rows that differ only
+in r. Only the measured rows are used, and no formula for r*.
+"""
 
 import math
 from collections.abc import Iterator
@@ -15,16 +19,18 @@ from .estimates import Z
 
 Vector = NDArray[np.float64]
 
-NEAR_NEUTRAL = (
-    1.0  # in log-odds; farther from neutral, a point says little about where the crossing is
-)
-# Even near neutral, a curve bends where fitness changes much with r: beyond δ · cost · Δr of this.
+# A point that is farther than this from neutral, in log-odds, says little about the crossing.
+NEAR_NEUTRAL = 1.0
+# Even near neutral, a curve bends if fitness changes much with r. A line is fitted only while δ ·
+# cost · Δr is at most this, where Δr is half the range of r.
 LINEAR_LIMIT = 0.15
-ASSUMED_GROUP_COUNT = 9  # as with Moore; a table does not tell a network's degrees
+# Summed payoffs multiply selection by a player's number of groups. A table does not give a
+# network's degrees, so the number for the Moore neighbourhood is assumed.
+ASSUMED_GROUP_COUNT = 9
 
 
 class Crossing(NamedTuple):
-    """NaN for what the points do not tell; `note` then says why."""
+    """A crossing `r` with its 95% interval. Unknown values are NaN, and `note` says why."""
 
     r: float = math.nan
     low: float = math.nan
@@ -33,7 +39,7 @@ class Crossing(NamedTuple):
 
 
 def curves(table: pd.DataFrame, along: str = "r") -> Iterator[pd.DataFrame]:
-    """The rows that differ only in `along`."""
+    """Yield each group of rows that differ only in the parameter `along`, sorted by it."""
     swept = ("w_l", "w_r") if along == "w" else (along,)
     others = [name for name in parameter_names(table) if name not in swept]
     for _, curve in table.groupby(others, sort=False, dropna=False):
@@ -41,7 +47,10 @@ def curves(table: pd.DataFrame, along: str = "r") -> Iterator[pd.DataFrame]:
 
 
 def log_odds(rows: pd.DataFrame) -> tuple[Vector, Vector]:
-    """ρ against neutral on the scale on which curves are straightest, and its standard error."""
+    """Return the log-odds of ρ minus those of the neutral value, and their standard errors.
+
+    Curves are straightest on this scale, and they cross the neutral value at 0.
+    """
     rho, low, high, neutral = rows[["rho", "rho_low", "rho_high", "rho_neutral"]].to_numpy().T
     se = (high - low) / (2 * Z)
     margin = np.clip(se, 1e-15, np.minimum(neutral, 1 - neutral) / 2)
@@ -50,6 +59,11 @@ def log_odds(rows: pd.DataFrame) -> tuple[Vector, Vector]:
 
 
 def find_crossing(curve: pd.DataFrame) -> Crossing:
+    """Return the crossing of one curve, whose rows must be in order of r.
+
+    An exact curve is interpolated. A simulated curve is fitted near the crossing, and if no fit
+    succeeds, the crossing is only bracketed.
+    """
     curve = curve.dropna(subset="rho").drop_duplicates("r")
     if len(curve) < 2:
         return Crossing(note="a crossing needs two or more values of r")
@@ -59,7 +73,7 @@ def find_crossing(curve: pd.DataFrame) -> Crossing:
     if np.allclose(curve.rho, neutral, rtol=0, atol=1e-13):
         return Crossing(note="no crossing: selection does not act, so ρ is neutral at every r")
     if np.isin(neutral, (0, 1)).any():
-        return Crossing(note="no crossing: all players start of one mind")
+        return Crossing(note="no crossing: all players start with the same strategy")
     above = curve.rho.to_numpy() > neutral
     if above.all() or not above.any():
         side = "above" if above[0] else "below"
@@ -82,6 +96,11 @@ def find_crossing(curve: pd.DataFrame) -> Crossing:
 
 
 def _index_before_crossing(odds: Vector, se: Vector, above: NDArray[np.bool_]) -> int:
+    """Return the index of the last point before the crossing.
+
+    Noise can make a curve cross neutral several times. This chooses the place with the most
+    evidence that the points before it lie on one side of neutral, and those after it on the other.
+    """
     evidence = np.clip(odds / se, -3, 3)
     for_rising = evidence.sum() - 2 * np.cumsum(evidence)[:-1]
     changes = np.flatnonzero(above[:-1] != above[1:])
@@ -92,7 +111,11 @@ def _index_before_crossing(odds: Vector, se: Vector, above: NDArray[np.bool_]) -
 def _fit_near_crossing(
     r: Vector, odds: Vector, se: Vector, left: int, guess: float, selection: float
 ) -> Crossing | None:
-    """Fit ever fewer points about the crossing, until a line or a parabola describes them."""
+    """Fit a line or a parabola to the points near the crossing, and return its root, or None.
+
+    The crossing is expected at about `guess`, between the points `left` and `left + 1`. `selection`
+    is the strength of selection. Outer points are dropped until a fit succeeds.
+    """
     first, last = left, left + 1
     if max(abs(odds[first]), abs(odds[last])) > NEAR_NEUTRAL:
         return None
@@ -102,7 +125,7 @@ def _fit_near_crossing(
         last += 1
     while last > first:
         used = slice(first, last + 1)
-        # A curve bends by about the square of its log-odds; a line will do if noise hides that.
+        # A curve bends by about the square of its log-odds. A line is enough if noise hides that.
         bend = np.abs(odds[used]).max() ** 2
         pooled_se = np.sum(se[used] ** -2.0) ** -0.5
         is_narrow = selection * (r[last] - r[first]) / 2 <= LINEAR_LIMIT
@@ -112,7 +135,7 @@ def _fit_near_crossing(
                 continue
             if found := fit_root(r[used], odds[used], se[used], degree):
                 return found
-        # Large windows shrink in proportion, or thousands of points would take thousands of fits.
+        # Drop a fifth of one side at a time, so that thousands of points need only a few fits.
         if (guess - r[first] > r[last] - guess and first < left) or last == left + 1:
             first += max(1, (left - first) // 5)
         else:
@@ -121,9 +144,10 @@ def _fit_near_crossing(
 
 
 def fit_root(r: Vector, odds: Vector, se: Vector, degree: int) -> Crossing | None:
-    """The root of a weighted fit, and Fieller's interval: the r at which the fit is near zero.
+    """Fit a weighted polynomial to the log-odds, and return its root with a 95% interval.
 
-    None if the points reject the fit, or do not confine the root.
+    The interval is Fieller's: the values of r at which the fit is compatible with zero. Return None
+    if the fit fails a χ² test, has no single root near the points, or gives an unbounded interval.
     """
     middle = (r[0] + r[-1]) / 2
     half_range = (r[-1] - r[0]) / 2
@@ -133,7 +157,8 @@ def fit_root(r: Vector, odds: Vector, se: Vector, degree: int) -> Crossing | Non
         misfit = (design @ np.polyfit(x, odds, degree, w=1 / se) - odds) / se
         if chdtrc(freedom, misfit @ misfit) < 0.01:
             return None
-    # A point's own error bar rises and falls with its error, so as a weight it would bias the fit.
+    # A point's standard error is correlated with its actual error, so weighting by it would bias
+    # the fit. The weights come from smoothed standard errors instead.
     smooth_se = np.exp(np.polyval(np.polyfit(x, np.log(se), min(2, (len(r) - 1) // 2)), x))
     solver = np.linalg.pinv(design / smooth_se[:, None]) / smooth_se
     fit = solver @ odds
@@ -143,6 +168,7 @@ def fit_root(r: Vector, odds: Vector, se: Vector, degree: int) -> Crossing | Non
     roots = roots[np.abs(roots) <= 1.5]
     if len(roots) != 1:
         return None
+    # The fit's variance is a polynomial in x. The interval ends where fit² = Z² × variance.
     variance = [np.trace(covariance[::-1], offset) for offset in range(-degree, degree + 1)]
     edges = _real_roots(np.convolve(fit, fit) - Z**2 * np.array(variance))
     below, beyond = edges[edges < roots[0]], edges[edges > roots[0]]
@@ -160,6 +186,7 @@ def _real_roots(coefficients: Vector) -> Vector:
 
 
 def _bracket_crossing(curve: pd.DataFrame, guess: float) -> Crossing:
+    """Return `guess`, with the nearest decided point on each side as its interval."""
     decided = curve[curve.verdict != "undecided"]
     before, after = decided[decided.r <= guess], decided[decided.r > guess]
     if len(before) and len(after) and before.verdict.iloc[-1] != after.verdict.iloc[0]:

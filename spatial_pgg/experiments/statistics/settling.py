@@ -1,8 +1,12 @@
-"""Reasons to distrust the interval of a level, and the notes that say what to raise.
+"""Check whether a level (a long-run share of cooperators) has settled, and word the notes if not.
 
-Under rare mutation a small population sits with one side and seldom changes over. Without
-selection it does so at the rate of mutation, whatever its size or network, so 1/mutation steps
-are the yardstick here. docs/estimates.md gives the reasoning and the measured error rates.
+Runs can agree with each other and still be far from the long-run value. A population is on a
+strategy's *side* while most players use that strategy. Under rare mutation, a small population
+stays on one side and only seldom *visits* the other. Without selection it changes side at the rate
+of mutation, whatever its size or network, so these checks compare times with 1/mutation steps.
+
+The *window* is the last steps of a run, over which the level is averaged. docs/estimates.md gives
+the reasoning and the measured error rates.
 """
 
 import math
@@ -17,37 +21,44 @@ from .estimates import FEW_RUNS, Estimate, plain_average
 from .levels import start_effect_left
 from .tally import Tally
 
-NEGLIGIBLE_EFFECT = 1e-6  # of a start, under mutation
-RARE_MUTATION = 0.05  # from here on, a visit to the other side is as brief as any other swing
-ONE_SIDED = 0.2  # a level this close to 0 or 1 may owe much to a few such visits
-SLOWDOWN = 4  # allowed for where selection may hold each side against the other's mutants
-MANY_PLAYERS = (
-    100  # players; a takeover against selection gets exponentially rarer with their number
-)
-SMALL_SPREAD = 0.2  # runs agree if their standard deviation is below this part of the rarer share
-ESTABLISHED_SHARE = (
-    0.1  # a strategy this common has been tried in groups, and not only as lone mutants
-)
-MIN_WINDOW_FOR_TREND = 0.1  # of a run; the halves of a shorter window would hide a trend
+# An effect of the start that is smaller than this is ignored.
+NEGLIGIBLE_EFFECT = 1e-6
+# At this mutation rate or above, a visit to the other side is as brief as any other fluctuation.
+RARE_MUTATION = 0.05
+# A level this close to 0 or 1 may depend strongly on a few visits to the other side.
+ONE_SIDED = 0.2
+# Where each side may resist the other's mutants, settling is assumed to be this many times slower.
+SLOWDOWN = 4
+# This many players make a large population. A takeover against selection becomes exponentially
+# rarer as the population grows.
+MANY_PLAYERS = 100
+# Runs agree if their standard deviation is below this fraction of the rarer strategy's share.
+SMALL_SPREAD = 0.2
+# A strategy with at least this share has played in groups, and not only as lone mutants.
+ESTABLISHED_SHARE = 0.1
+# The halves of a window that is shorter than this fraction of the run would hide a trend.
+MIN_WINDOW_FOR_TREND = 0.1
 
 
 class UnsettledReason(Enum):
-    """A reason why a level is not settled, as the end of its note."""
+    """A reason why a level has not settled. Its value is the end of the note for the user."""
 
-    TREND = "the two halves of the last {window:,} steps differ beyond noise. Raise max_steps."
+    TREND = (
+        "the two halves of the last {window:,} steps differ by more than chance. Raise max_steps."
+    )
     START = (
         "they may still remember their start. Raise max_steps: forgetting takes several times"
         " 1/mutation steps, and longer under strong selection."
     )
     FEW_VISITS = (
-        "they sit with one side, and are too short or too few to show how often the other takes"
-        " over. Raise runs, or average_over and max_steps, until runs × average_over × mutation ×"
-        f" the rarer strategy's share is {2 * FEW_RUNS} or more."
+        "one strategy dominates, and the runs are too short or too few to show how often the other"
+        " takes over. Raise runs, or average_over and max_steps, until runs × average_over ×"
+        f" mutation × the rarer strategy's share is {2 * FEW_RUNS} or more."
     )
 
 
 def notes_on_unsettled(reasons: Sequence[set[UnsettledReason]], window: int) -> Iterator[str]:
-    """Yield a note for each doubt that occurs, given the doubts of every row of a table."""
+    """Yield a note for each reason that occurs, given the reasons for each point of a table."""
     for reason in UnsettledReason:
         if count := sum(reason in each for each in reasons):
             yield (
@@ -70,7 +81,8 @@ class MutatingRuns:
 
     def unsettled_reasons(self) -> set[UnsettledReason]:
         """Return the reasons, other than a trend in the window, to distrust the interval."""
-        if self.level.se == 0:  # The level is known without runs, and in the long run is 1/2.
+        # Without selection the level is known exactly, and its long-run value is 1/2.
+        if self.level.se == 0:
             return (
                 {UnsettledReason.START}
                 if abs(self.level.value - 0.5) > NEGLIGIBLE_EFFECT
@@ -78,7 +90,7 @@ class MutatingRuns:
             )
         if self._selection_sets_the_pace():
             return set()
-        # An error of half the interval's longer arm is about one standard error.
+        # Half the distance to the interval's farther end is about one standard error.
         tolerance = max(self.level.high - self.level.value, self.level.value - self.level.low) / 2
         errors = {
             UnsettledReason.START: self._bias_from_start(),
@@ -87,10 +99,10 @@ class MutatingRuns:
         return {reason for reason, error in errors.items() if error > tolerance}
 
     def _selection_sets_the_pace(self) -> bool:
-        """Return whether the runs show that selection, and not the wait for mutants, sets the pace.
+        """Return whether selection, not the wait for mutants, governs how fast the level settles.
 
-        The population is large, the runs agree closely, both strategies have had their chance,
-        and the window is long enough for its halves to show a trend if there is one.
+        That is assumed if the population is large, the runs agree closely, both strategies have
+        been common, and the window is long enough for its halves to show any trend.
         """
         return (
             self.sites >= MANY_PLAYERS
@@ -101,34 +113,40 @@ class MutatingRuns:
         )
 
     def _bias_from_start(self) -> float:
-        """Return how far the start may still hold the level from its long-run value."""
+        """Return an estimate of how far the start still keeps the level from its long-run value."""
         left = start_effect_left(
             self._rate_of_forgetting(), self.sites, self.max_steps, self.window
         )
 
         def remaining_bias(distance_moved: float) -> float:
-            """Return the distance still to go. The whole way is at most 1 long."""
+            """Return the distance still to go, given that the whole distance is at most 1."""
             if not distance_moved:
                 return 0.0
             return left * distance_moved / max(1 - left, distance_moved)
 
         lingering = remaining_bias(abs(self.start - self.level.value))
         if self._would_show_a_trend:
-            # If all runs linger alike, the halves differ. If only some do, they add variance.
+            # If all runs are slow to leave the start, the halves differ, which `levels.has_trend`
+            # detects. If only some are slow, they add variance, so the variance limits the bias.
             lingering = min(lingering, self._variance * self._independent_samples)
-        # Runs soon fall to one side or the other, which need not be in the long run's proportions.
+        # Each run soon reaches one side, but the split between the sides may differ from the
+        # long-run split.
         return max(lingering, remaining_bias(min(self.level.high, 1 - self.level.low, 0.5)))
 
     def _rate_of_forgetting(self) -> float:
-        """Return the neutral rate a step, or a lower one if the runs give cause."""
+        """Return the rate for each step at which the effect of the start decays.
+
+        This is the mutation rate, or less if the runs suggest that selection slows the decay.
+        """
         share = self.level.value
-        # Runs that differ half as much as coins do have each kept to one side or the other.
+        # A variance above half that of 0-or-1 results means that each run kept to one side.
         are_split = self._variance > share * (1 - share) / 2
         have_stayed = self._are_waiting_for_mutants and self._rarer_at_start < ESTABLISHED_SHARE
         rate = self.mutation / SLOWDOWN if are_split or have_stayed else self.mutation
         if self.window > 1 and (are_split or self._halves_are_correlated()):
-            # A change of side at a random time adds 1/3 to the squared shifts. We add one change,
-            # because a short window may show none. Changes come at 2 × variance × rate a step.
+            # On average, a change of side at a random time adds 1/3 to the sum of squared shifts.
+            # One more change is counted, because a short window may show none. The expected number
+            # of changes in a step is 2 × variance × rate.
             changes = 3 * self._squared_shift * self.tally.runs + 1
             rate = min(rate, changes / (2 * self._variance * self.tally.runs * self.window))
         return rate
@@ -136,7 +154,8 @@ class MutatingRuns:
     def _effect_of_one_more_visit(self) -> float:
         """Return how far one more visit to the rarer side would move the level.
 
-        It is 0 where such visits are not rare, or where the level is already worth several.
+        Return 0 if such visits are not rare, or if the rarer strategy's share already amounts to
+        several visits.
         """
         visit = 1 / (self.tally.runs * self._independent_samples)
         return (
@@ -144,32 +163,33 @@ class MutatingRuns:
         )
 
     def _halves_are_correlated(self) -> bool:
-        """Return whether a run's two halves are clearly more alike than those of different runs.
+        """Return whether the two halves of a run's window are clearly correlated.
 
-        The sum of independent halves varies as much as their difference. This is an F test, at
-        5%, of whether it varies more than twice as much.
+        If the halves were independent, their sum would vary as much as their difference. This is an
+        F test, at 5%, of whether the sum varies more than twice as much.
         """
         runs = self.tally.runs
         return bool(4 * self._variance > 2 * fdtri(runs - 1, runs, 0.95) * self._squared_shift)
 
     @property
     def _are_waiting_for_mutants(self) -> bool:
-        """Whether the runs mostly sit with one side, and less than one mutant comes in a step."""
+        """Whether the runs mostly stay on one side, with fewer than one mutant in a step."""
         are_mutants_rare = self.mutation < RARE_MUTATION and self.sites * self.mutation / 2 < 1
         return are_mutants_rare and self._rarer_share <= ONE_SIDED
 
     @property
     def _would_show_a_trend(self) -> bool:
+        """Whether the window is long enough for a trend to show between its halves."""
         return self.window >= max(2, MIN_WINDOW_FOR_TREND * self.max_steps)
 
     @property
     def _independent_samples(self) -> float:
-        """The independent looks at the population that a window is worth without selection."""
+        """The number of independent observations that one window equals, without selection."""
         return 1 + self.mutation * self.window / 2
 
     @property
     def _rarer_at_start(self) -> float:
-        """The share at the start of the strategy that is now the rarer."""
+        """The starting share of the strategy that is the rarer one in the window."""
         return self.start if self.level.value < 0.5 else 1 - self.start
 
     @property
@@ -184,5 +204,5 @@ class MutatingRuns:
 
     @property
     def _squared_shift(self) -> float:
-        """The mean square of the later half's share less the earlier half's."""
+        """The mean square of the difference in share between the window's two halves."""
         return float(self.tally.shift_squared / self.tally.runs / self.sites**2)
