@@ -1,4 +1,7 @@
-"""Compare a new sweep with a stored one, to see whether it can continue the stored one."""
+"""Compare a new sweep with a stored one, to see whether it can continue the stored one.
+
+A *point* is one combination of parameter values.
+"""
 
 from dataclasses import replace
 from typing import Any
@@ -12,7 +15,10 @@ from .store import FORMAT, StoredSweep
 
 
 def match_stored_points(plan: Plan, stored: Plan) -> Plan:
-    """0.3 continues the 0.30000000000000004 that `arange` gave, and the reverse."""
+    """Return the plan, using the stored point wherever a point differs from one only by rounding.
+
+    A sweep with 0.3 thus continues one with the 0.30000000000000004 of `arange`, and the reverse.
+    """
 
     def rounded(point: Parameters) -> tuple[Any, ...]:
         values = _comparable_values(plan, point).values()
@@ -30,7 +36,11 @@ def match_stored_points(plan: Plan, stored: Plan) -> Plan:
 
 
 def find_conflict(stored: StoredSweep, plan: Plan) -> str | None:
-    """A sweep continues another if it asks for all the runs that were made, and perhaps more."""
+    """Return why the plan cannot continue the stored sweep, or None if it can.
+
+    The plan must keep the settings and include every run that was made. The text follows the words
+    "holds a sweep with" in an error message.
+    """
     for name in ("engine", "max_steps", "seed"):
         was, now = getattr(stored.plan, name), getattr(plan, name)
         if was != now:
@@ -50,6 +60,7 @@ def find_conflict(stored: StoredSweep, plan: Plan) -> str | None:
 
 
 def _model_conflict(was: Description | None, model: CustomModel | None) -> str | None:
+    """Return how the model differs from the stored one, `was`, or None if it does not."""
     now = model.description if model else None
     if was is None and now is None:
         return None
@@ -58,6 +69,7 @@ def _model_conflict(was: Description | None, model: CustomModel | None) -> str |
     if was.parts is None or model is None:
         return None
     for name in sorted(was.parts.keys() | model.parts.keys()):
+        # A hash that omits a large object can be compared only with a hash of the current format.
         is_comparable = was.stored_format == FORMAT or SHORTENED not in model.parts.get(name, "")
         if is_comparable and was.parts.get(name) != model.parts.get(name):
             return f"{_describe_model(was)} from before {name} or what it uses changed; undo that"
@@ -72,7 +84,10 @@ def _describe_model(model: Description | None) -> str:
 
 
 def _comparable_values(plan: Plan, point: Parameters) -> dict[str, Any]:
-    """A network counts by its edges: its file may have been renamed, or edited."""
+    """Return all the point's values by name, with the network itself in place of its name.
+
+    Networks must be compared by their edges, because a file may have been renamed or edited.
+    """
     values = point.plain(plan.custom.defaults if plan.custom else None, also=DECLARED)
     if point.network:
         values["network"] = point.network
@@ -80,7 +95,7 @@ def _comparable_values(plan: Plan, point: Parameters) -> dict[str, Any]:
 
 
 def _describe_difference(point: Parameters, plan: Plan) -> str:
-    """The values in which a stored point differs from the nearest one that is asked for."""
+    """Return, as text, the values in which a stored point differs from the plan's nearest point."""
     stored = _comparable_values(plan, point)
 
     def differing_names(asked: Parameters) -> list[str]:

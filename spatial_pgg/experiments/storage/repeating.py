@@ -1,7 +1,8 @@
-"""Checks that a user's model still makes the runs in a folder, by making a few of them again.
+"""Check that a user's model still makes the runs in a folder, by making a few of them again.
 
-This sees the edits that a hash of the code cannot, such as one in a file that the rule reads. So
-that long runs stay cheap to check, a folder also stores how the first steps of a few runs went.
+This detects edits that a hash of the code misses, such as a change to a file that the model reads.
+To keep the check cheap when runs are long, a folder also stores *openings*: the results of the
+first steps of a few runs.
 """
 
 import json
@@ -19,19 +20,21 @@ from ..statistics.tally import Tally
 from .records import tally_from_record, tally_record
 from .store import StoredSweep
 
-MAX_UPDATES = 100_000  # in the whole runs that are repeated
+MAX_UPDATES = 100_000  # the budget for repeating whole runs
 ENOUGH_RUNS = 40
 
 
 class Match(Enum):
+    """How well the repeated runs match the stored ones."""
+
     SAME = auto()
-    SAME_ENDS = auto()  # the runs end alike, but their luck or their start differs
+    SAME_ENDS = auto()  # The runs end alike, but their drift estimates or their starts differ.
     DIFFERENT = auto()
 
 
 class Repetition(NamedTuple):
     match: Match
-    findings: frozenset[str]  # of the repeated runs, which an earlier format did not store
+    findings: frozenset[str]  # facts about the model, which earlier formats did not store
 
 
 def openings_record(plan: Plan) -> list[Any]:
@@ -43,6 +46,7 @@ def openings_record(plan: Plan) -> list[Any]:
 
 
 def repeat_stored_runs(plan: Plan, stored: StoredSweep) -> Repetition:
+    """Make the stored openings and a few whole runs again, and compare the results."""
     match = Match.SAME
     findings = frozenset[str]()
     for block, before in (*_stored_openings(plan, stored), *_whole_blocks(plan, stored)):
@@ -56,10 +60,12 @@ def repeat_stored_runs(plan: Plan, stored: StoredSweep) -> Repetition:
 
 
 def _ends(tally: Tally) -> tuple[Any, ...]:
+    """Return the sums that show how and when the runs ended."""
     return tally.count, tally.count_squared, tally.steps
 
 
 def _stored_openings(plan: Plan, stored: StoredSweep) -> Iterator[tuple[Block, Tally]]:
+    """Yield each stored opening whose point is in the plan, as a block with its stored tally."""
     points = {point_key(point): point for point in plan.distinct}
     for key, runs, steps, sums in stored.record.get("openings", ()):
         if point := points.get(json.dumps(key)):
@@ -67,12 +73,12 @@ def _stored_openings(plan: Plan, stored: StoredSweep) -> Iterator[tuple[Block, T
 
 
 def _whole_blocks(plan: Plan, stored: StoredSweep) -> Iterator[tuple[Block, Tally]]:
-    """Yield the first blocks of the points, as far as they are cheap."""
+    """Yield the earliest stored blocks with their tallies, as many as are cheap to repeat."""
     was = stored.plan.custom
     assert was is not None
     runs = updates = 0
     for block in sorted(stored.blocks, key=lambda block: (block.runs.start, _update_count(block))):
-        # Where nothing else vouches for the stored runs, one block is repeated at any cost.
+        # If an earlier release may have made wrong runs, one block is repeated whatever it costs.
         is_needed = was.may_be_wrong and not runs
         if is_needed or updates + _update_count(block) <= MAX_UPDATES:
             runs += len(block.runs)
@@ -83,5 +89,5 @@ def _whole_blocks(plan: Plan, stored: StoredSweep) -> Iterator[tuple[Block, Tall
 
 
 def _update_count(block: Finished) -> int:
-    """Return the block's work, in which building a model counts as one more step."""
+    """Return the number of updates in the block, counting each run's set-up as one more step."""
     return (block.tally.steps + len(block.runs)) * site_count(block.point)

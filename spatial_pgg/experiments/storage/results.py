@@ -1,4 +1,7 @@
-"""A results folder: who may write to it, which sweeps continue it, and reading it back."""
+"""Open a sweep's results folder: load its table, lock it, or prepare to continue its sweep.
+
+The folder's *store* is the SQLite database with the sweep's settings and its finished runs.
+"""
 
 import os
 import shutil
@@ -42,6 +45,7 @@ def load_results(folder: str | os.PathLike[str]) -> pd.DataFrame:
 
 
 def stored_sweep(folder: str | os.PathLike[str]) -> StoredSweep:
+    """Return the sweep that is stored in the folder. Raise InputError if it cannot be read."""
     path = as_path("folder", folder) / STORE
     if not path.is_file():
         raise InputError(f"{folder} is not a folder of results: it holds no {STORE}")
@@ -49,14 +53,21 @@ def stored_sweep(folder: str | os.PathLike[str]) -> StoredSweep:
 
 
 def recall_theory_in(folder: Path) -> None:
-    """Take up the theory that a folder may hold, before a plan needs it to choose values of r."""
-    with suppress(Exception):  # whatever is wrong with the folder is reported when it is continued
+    """Load any stored theory of the folder's networks, so that it need not be solved again.
+
+    Call this before making a plan, which needs the theory to choose values of r.
+    """
+    # Any fault in the folder is reported later, by `continued`.
+    with suppress(Exception):
         recall_stored_theory(read_plan(folder / STORE))
 
 
 @contextmanager
 def locked(folder: Path) -> Iterator[None]:
-    """The system releases the lock when its holder dies, so none is ever left stale."""
+    """Lock the folder for writing. Raise InputError if another sweep holds the lock.
+
+    The operating system releases the lock when its holder dies, so a lock is never left stale.
+    """
     lock = FileLock(writable_folder(folder) / _LOCK, timeout=0)
     if not has_locks(folder):
         raise InputError(f"cannot write to the folder {folder}: {NO_LOCKS}")
@@ -73,20 +84,26 @@ def locked(folder: Path) -> Iterator[None]:
 
 
 class Continuation(NamedTuple):
-    plan: Plan  # with the folder's seed
-    ledger: Ledger  # what is done already
-    record: dict[str, Any]  # to store
-    block_count: int = 0  # of blocks in the store
-    afresh: bool = False  # the stored runs are to be made again, and kept only in a backup
+    """What a sweep needs to start writing to a folder, which may hold runs already."""
+
+    plan: Plan  # with the folder's seed, if the user gave none
+    ledger: Ledger  # the runs that are done already
+    record: dict[str, Any]  # the plan in the form to be stored
+    block_count: int = 0  # the number of blocks in the store
+    afresh: bool = False  # whether to back up the stored runs and make them all again
 
 
 def refuse_strangers_files(folder: Path) -> None:
-    """Refuse a folder without a store, if a sweep would overwrite a file in it."""
+    """Raise InputError if a new sweep would overwrite a file. Use it on a folder with no store."""
     figures = (f"{FIGURE}.{suffix}" for suffix in FIGURE_FORMATS)
     refuse_to_overwrite(folder, [TABLE, RECORD, *figures])
 
 
 def continued(folder: Path, plan: Plan) -> Continuation:
+    """Return how the plan continues the sweep in the folder, if there is one. Write nothing.
+
+    Raise InputError if the plan conflicts with the stored runs.
+    """
     if not (folder / STORE).exists():
         refuse_strangers_files(folder)
         return Continuation(plan, {}, _full_record(plan))
@@ -106,6 +123,7 @@ def continued(folder: Path, plan: Plan) -> Continuation:
 
 
 def _full_record(plan: Plan, earlier_versions: Iterable[dict[str, str]] = ()) -> dict[str, Any]:
+    """Return the plan's record, with the library versions and a user's model's first steps."""
     record = plan_record(plan)
     if plan.model and plan.is_repeatable:
         record["openings"] = openings_record(plan)
@@ -116,11 +134,17 @@ def _full_record(plan: Plan, earlier_versions: Iterable[dict[str, str]] = ()) ->
 def _check_by_repeating(
     folder: Path, plan: Plan, stored: StoredSweep, was: Description
 ) -> tuple[Plan, bool]:
-    """Return the plan, and whether all runs are to be made again. Refuse runs that differ."""
-    if not plan.is_repeatable and not was.may_be_wrong:  # a note says so, and the hashes have to do
+    """Check that a user's model still makes the stored runs, and raise InputError if not.
+
+    `was` describes the stored model. Return the updated plan, and whether all runs must be made
+    again.
+    """
+    # The runs of an unrepeatable model cannot be compared, so only its hashes are checked. The user
+    # gets a note about such a model.
+    if not plan.is_repeatable and not was.may_be_wrong:
         return replace(plan, findings=stored.plan.findings), False
     match, findings = repeat_stored_runs(plan, stored)
-    # Format 1 could record a run's luck or its start wrongly, which making it again mends.
+    # Format 1 could record a run's luck or its start wrongly. Making the runs again corrects that.
     afresh = match is Match.SAME_ENDS and was.stored_format == 1
     if match is not Match.SAME and not afresh:
         cause = "its code, a file that it reads or a library has changed; undo that, or choose"
@@ -134,5 +158,6 @@ def _check_by_repeating(
 
 
 def back_up(folder: Path) -> None:
+    """Copy the store to a backup, before its runs of format 1 are made again."""
     with atomic_write(folder / BACKUP) as draft:
         shutil.copyfile(folder / STORE, draft)
