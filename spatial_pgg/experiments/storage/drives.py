@@ -1,4 +1,4 @@
-"""SQLite and locks on drives that are remote, read-only or without locks."""
+"""Open SQLite databases and explain their errors, on drives that may be remote or read-only."""
 
 import errno
 import os
@@ -20,20 +20,26 @@ _CAUSES = {
 
 
 def connect(path: Path) -> sqlite3.Connection:
-    # Not read-only: after a crash, the first reader has to roll back the unfinished commit.
-    # SQLite reads a file that it may not write all the same.
+    """Open an existing database. On a drive without file locks, it is opened read-only."""
+    # Even a reader asks for write access, because after a crash the first reader must roll back the
+    # unfinished commit. SQLite still opens a write-protected file in this mode.
     options = "mode=rw" if has_locks(path.parent) else "mode=ro&nolock=1"
     return sqlite3.connect(f"{sqlite_uri(path.resolve())}?{options}", uri=True, timeout=30)
 
 
 def sqlite_uri(path: PurePath) -> str:
-    """SQLite takes no host, so that of a Windows network path stays in the path."""
+    """Return the `file:` URI of an absolute path, in the form that SQLite accepts.
+
+    SQLite rejects a URI with a host, so the host of a Windows network path stays in the URI's path.
+    """
     text = path.as_posix().replace("//?/UNC/", "//").removeprefix("//?/")
     return "file://" + quote(os.fsencode(text if text.startswith("/") else f"/{text}"), safe="/:")
 
 
 def has_locks(folder: Path) -> bool:
-    with suppress(ImportError, PermissionError, FileNotFoundError):  # Windows always has them
+    """Return whether the folder's file system supports file locks; True if that cannot be tested."""
+    # Windows has no fcntl module, but it always has locks.
+    with suppress(ImportError, PermissionError, FileNotFoundError):
         import fcntl
 
         handle = os.open(folder, os.O_RDONLY)
@@ -47,7 +53,7 @@ def has_locks(folder: Path) -> bool:
 
 
 def explain_drive_error(error: BaseException) -> str | None:
-    """None if the fault lies in what the file holds."""
+    """Return the cause of an SQLite error in words, or None if the file's contents are at fault."""
     code = getattr(error, "sqlite_errorcode", 0)
     if code in (sqlite3.SQLITE_IOERR_LOCK, sqlite3.SQLITE_IOERR_RDLOCK):
         return NO_LOCKS

@@ -1,4 +1,8 @@
-"""Convert plans, points and tallies to the JSON records that are stored, and back."""
+"""Convert plans, points and tallies to the JSON records that are stored, and back.
+
+A *plan* holds a sweep's settings, a *point* is one set of parameter values, and a *tally* holds
+sums over runs. docs/formats.md describes the records.
+"""
 
 from dataclasses import fields, replace
 from fractions import Fraction
@@ -13,20 +17,23 @@ from ..plan import Plan
 from ..statistics.tally import SET_FIELDS, Tally
 
 _TALLY_FIELDS = {each.name for each in fields(Tally)}
+# These sums are stored only if they are not zero or empty, because earlier releases cannot read
+# their names.
 _LATER_SUMS = {"drawn", "drawn_squared", "moved", "moved_times_drawn", "doubts"}  # from format 2
 _LATER_SUMS |= {"mixed", "shift", "shift_squared"}  # from format 3
 _LATER_SUMS |= {"findings"}  # from format 4
 
 
 class References(NamedTuple):
-    """What a stored point refers to."""
+    """The patterns, networks and defaults that stored points refer to."""
 
     patterns: dict[str, Pattern]
     networks: dict[str, Network]  # by name, and by hash
-    defaults: dict[str, Any]  # of a user's model
+    defaults: dict[str, Any]  # the defaults of the parameters that a user's model adds
 
     @classmethod
     def of(cls, record: dict[str, Any]) -> "References":
+        """Read the references from a plan's record."""
         patterns = {name: Pattern.from_rows(rows) for name, rows in record["patterns"].items()}
         stored = record.get("networks", {})
         networks = {name: Network.from_record(name, each) for name, each in stored.items()}
@@ -35,17 +42,19 @@ class References(NamedTuple):
 
 
 def has_format_3_settings(plan: Plan) -> bool:
-    """Return whether the plan uses a setting that the first formats cannot hold."""
+    """Return whether the plan uses a setting that a sweep's formats 1 and 2 cannot hold."""
     return bool(plan.shown_parameters - set(ALWAYS_IN_KEY)) or plan.window > 1
 
 
 def _earliest_format(plan: Plan) -> int:
+    """Return the earliest format that can hold the plan, so that earlier releases can read it."""
     if plan.custom:
         return 4
     return 3 if has_format_3_settings(plan) else 1
 
 
 def plan_record(plan: Plan) -> dict[str, Any]:
+    """Return the plan as it is stored."""
     starts = {point.initial for point in plan.points}
     patterns = sorted((start for start in starts if isinstance(start, Pattern)), key=repr)
     record = {
@@ -73,6 +82,7 @@ def plan_record(plan: Plan) -> dict[str, Any]:
 
 
 def plan_from_record(record: dict[str, Any], references: References) -> Plan:
+    """Return the plan that `plan_record` stored. It describes a user's model, but cannot run it."""
     custom = None
     if label := record["model"]:
         name = label.rpartition("-")[0]
@@ -92,6 +102,7 @@ def plan_from_record(record: dict[str, Any], references: References) -> Plan:
 
 
 def _point_from_values(stored: dict[str, Any], references: References) -> Parameters:
+    """Return the point for a dictionary of stored parameter values."""
     patterns, networks, defaults = references
     values = {name: stored[name] for name in DECLARED.keys() & stored.keys() - defaults.keys()}
     values["initial"] = patterns.get(stored["initial"], stored["initial"])
@@ -102,6 +113,7 @@ def _point_from_values(stored: dict[str, Any], references: References) -> Parame
 
 
 def point_from_key(key: list[Any], references: References) -> Parameters:
+    """Return the point whose `Parameters.key` is `key`."""
     first = dict(zip(ALWAYS_IN_KEY, key, strict=False))
     others = key[-1] if len(key) > len(ALWAYS_IN_KEY) else {}
     return _point_from_values(references.defaults | first | others, references)
@@ -113,7 +125,7 @@ def tally_record(tally: Tally) -> dict[str, Any]:
     for name, value in vars(tally).items():
         if name == "totals":
             sums |= value
-        elif value or name not in _LATER_SUMS:  # an earlier release cannot read the later names
+        elif value or name not in _LATER_SUMS:
             sums[name] = sorted(value) if name in SET_FIELDS else value
     return {name: str(x) if isinstance(x, Fraction) else x for name, x in sums.items()}
 

@@ -1,4 +1,8 @@
-"""results.sqlite: the plan and every finished block. docs/formats.md describes it."""
+"""Read and check a sweep's *store*, the database results.sqlite.
+
+The store holds the plan (the sweep's settings) and every finished block of runs, as JSON records
+with checksums. writer.py writes it, and docs/formats.md describes it.
+"""
 
 import json
 import sqlite3
@@ -17,16 +21,18 @@ from ..runner import DoneRuns, Finished, Ledger
 from .drives import connect, explain_drive_error
 from .records import References, plan_from_record, point_from_key, tally_from_record
 
-FORMAT = 4
+FORMAT = 4  # the newest format that this release reads and writes
 APPLICATION_ID = 0x53504747  # "SPGG"
 
 
 def with_checksum(record: Any) -> tuple[str, int]:
+    """Return a row for the store: the record as JSON, and the checksum of that text."""
     text = json.dumps(record)
     return text, zlib.crc32(text.encode())
 
 
 def _records(connection: sqlite3.Connection, table: str) -> Iterator[Any]:
+    """Yield the records of one table. Raise ValueError if a checksum is wrong."""
     for text, checksum in connection.execute(f"SELECT record, checksum FROM {table}"):
         if zlib.crc32(text.encode()) != checksum:
             raise ValueError("a record does not match its checksum")
@@ -34,15 +40,17 @@ def _records(connection: sqlite3.Connection, table: str) -> Iterator[Any]:
 
 
 class StoredSweep(NamedTuple):
+    """The contents of a store."""
+
     plan: Plan
-    ledger: Ledger  # what is done of it
+    ledger: Ledger  # the runs that are done
     record: dict[str, Any]  # the plan as it was written
     blocks: list[Finished]
-    block_count: int  # of blocks in the store, with any that are there twice
+    block_count: int  # the number of blocks in the store, including overlapping ones
 
     @property
     def least_runs(self) -> int:
-        """What a sweep has to ask for, to include every run that was made."""
+        """The smallest `runs` with which a sweep includes every stored run."""
         return max((done.spans[-1].stop for done in self.ledger.values() if done.spans), default=0)
 
 
@@ -54,16 +62,20 @@ def read_plan(path: Path) -> dict[str, Any]:
 
 
 def recall_stored_theory(record: dict[str, Any]) -> None:
+    """Put the theory of networks from a plan's record into the cache, if the record has any."""
     if record.get("theory") and record["format"] <= FORMAT:
-        from ...theory.meeting import recall_theory  # its libraries would delay other sweeps
+        # This import is late because its libraries would delay a sweep on the lattice.
+        from ...theory.meeting import recall_theory
 
         recall_theory(record["theory"])
 
 
 def read_store(path: Path) -> StoredSweep:
+    """Read the whole store. Raise InputError if it is unreadable, damaged or too new."""
     try:
         with closing(connect(path)) as connection:
-            connection.execute("BEGIN")  # one consistent view, while a sweep may be writing
+            # A transaction gives a consistent view, even while a sweep is writing.
+            connection.execute("BEGIN")
             _check_header(path, connection)
             (record,) = _records(connection, "plan")
             stored = list(_records(connection, "blocks"))
@@ -96,11 +108,16 @@ def read_store(path: Path) -> StoredSweep:
 
 
 def _without_overlaps(blocks: list[Finished]) -> list[Finished]:
-    """The blocks that cover the most runs, each once. Two sweeps may have made the same."""
+    """Return the set of non-overlapping blocks that covers the most runs.
+
+    Blocks of one point can overlap if two sweeps wrote to the same folder. The method is weighted
+    interval scheduling, by dynamic programming.
+    """
     blocks = sorted(blocks, key=lambda block: (block.runs.stop, block.runs.start))
     stops = [block.runs.stop for block in blocks]
+    # For each block, count the blocks that end before it starts.
     clear_before = [bisect_right(stops, block.runs.start) for block in blocks]
-    covered = [0]  # at best, by the first so many
+    covered = [0]  # covered[n] is the most runs that the first n blocks can cover.
     for block, earlier in zip(blocks, clear_before, strict=True):
         covered.append(max(covered[-1], covered[earlier] + len(block.runs)))
     chosen = []
@@ -115,6 +132,7 @@ def _without_overlaps(blocks: list[Finished]) -> list[Finished]:
 
 
 def _check_header(path: Path, connection: sqlite3.Connection) -> None:
+    """Raise an error unless the database is an intact store in a format that this release reads."""
     if connection.execute("PRAGMA application_id").fetchone() != (APPLICATION_ID,):
         raise ValueError("it is not a store of results")
     (version,) = connection.execute("PRAGMA user_version").fetchone()

@@ -1,4 +1,4 @@
-"""A trace's folder. docs/formats.md describes it."""
+"""Write the folder of a trace, the table of individual runs. docs/formats.md describes it."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -15,7 +15,7 @@ TABLE, RECORD, FIGURE = "trace.csv", "trace.json", "trace.png"
 
 
 class TraceWriter:
-    """Adds runs to the table as they finish, so that even a killed trace keeps whole runs."""
+    """Appends runs to trace.csv as they finish, so that even a killed trace keeps whole runs."""
 
     def __init__(self, file: BinaryIO, record_path: Path, record: dict[str, Any]) -> None:
         self._file = file
@@ -25,6 +25,10 @@ class TraceWriter:
         self._columns: list[str] = []
 
     def add(self, rows: pd.DataFrame, versions: dict[str, str] | None) -> None:
+        """Append the rows, and record the library versions that made them.
+
+        If writing fails, the file is cut back so that it holds none of these rows.
+        """
         if versions and versions not in self._record["versions"]:
             self._record["versions"].append(versions)
             output.write_json(self._record_path, self._record)
@@ -35,7 +39,7 @@ class TraceWriter:
         size_before = self._file.tell()
         try:
             with output.reporting_write_errors(self._file.name):
-                while text:  # a file without a buffer may take only a part
+                while text:  # An unbuffered file may write only part of the bytes.
                     text = text[self._file.write(text) :]
         except BaseException:
             with suppress(OSError):
@@ -45,6 +49,7 @@ class TraceWriter:
 
 @contextmanager
 def new_trace(folder: Path, plan: Plan) -> Iterator[TraceWriter]:
+    """Create a trace's files, and yield their writer. Raise InputError if any exists already."""
     assert plan.following is not None
     output.refuse_to_overwrite(output.writable_folder(folder), (TABLE, RECORD, FIGURE))
     record = plan_record(plan)

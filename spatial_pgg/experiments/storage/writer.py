@@ -1,4 +1,4 @@
-"""Adding blocks to a store."""
+"""Write a sweep's settings and its finished blocks of runs to the store, results.sqlite."""
 
 import sqlite3
 import time
@@ -14,7 +14,7 @@ from .drives import connect, explain_drive_error
 from .records import tally_record
 from .store import APPLICATION_ID, with_checksum
 
-COMMIT_SECONDS = 0.2  # blocks that arrive closer together share a commit
+COMMIT_SECONDS = 0.2  # Blocks that arrive within this time share a commit.
 
 _SCHEMA = f"""
 PRAGMA application_id = {APPLICATION_ID};
@@ -24,16 +24,26 @@ CREATE TABLE blocks (record TEXT PRIMARY KEY, checksum INTEGER NOT NULL) WITHOUT
 
 
 class RivalSweep(WorkError):
-    """The folder's lock holds on one machine only, and a sweep on another has written here."""
+    """Raised when another sweep has written to the same store.
+
+    The folder's lock cannot always prevent this, because it may hold on one machine only.
+    """
 
 
 class StoreWriter:
-    """Each commit is atomic, so a killed sweep loses only its last moments."""
+    """An open store, to which a sweep adds blocks.
+
+    Commits are atomic and frequent, so a killed sweep loses only its latest blocks.
+    """
 
     def __init__(
         self, path: Path, record: dict[str, Any], block_count: int, afresh: bool = False
     ) -> None:
-        """`rows` is how many blocks the store was seen to hold; `afresh` drops them."""
+        """Open or create the store, and write the plan's record to it.
+
+        `block_count` is the number of blocks that the store had when it was read. Any other number
+        means that another sweep has written to it since. `afresh` deletes the stored blocks.
+        """
         self._path = path
         self.record = record
         self._last_commit = time.monotonic()
@@ -56,7 +66,7 @@ class StoreWriter:
             raise
 
     def add(self, block: Finished | None) -> None:
-        """None only gives waiting blocks their chance to be committed."""
+        """Queue the block, if there is one, and commit the queue if a commit is due."""
         if block:
             if block.versions and block.versions not in self.record["versions"]:
                 self.record["versions"].append(block.versions)
@@ -69,7 +79,7 @@ class StoreWriter:
 
     def commit(self) -> None:
         if self._pending:
-            # IGNORE, because Ctrl-C may fall between a commit and the clearing of the list.
+            # A block may be stored already, if Ctrl-C came between a commit and `clear`.
             with self._transaction() as connection:
                 connection.executemany("INSERT OR IGNORE INTO blocks VALUES (?, ?)", self._pending)
             self._pending.clear()
@@ -80,7 +90,7 @@ class StoreWriter:
             self.commit()
 
     def _create(self) -> None:
-        """Made aside, so that a store which exists is always complete."""
+        """Create the store under a temporary name, so that no incomplete store is ever seen."""
         with atomic_write(self._path) as draft, closing(sqlite3.connect(draft)) as new:
             new.executescript("PRAGMA journal_mode = OFF; PRAGMA synchronous = OFF;" + _SCHEMA)
             with new:
@@ -88,12 +98,17 @@ class StoreWriter:
                 new.execute(f"PRAGMA user_version = {self.record['format']}")
 
     def _write_record(self) -> None:
-        self._connection.execute("DELETE FROM plan")  # so that even an equal one counts as news
+        # Deleting and inserting changes the database even if the record is the same, so that
+        # another sweep on this store notices this one.
+        self._connection.execute("DELETE FROM plan")
         self._connection.execute("INSERT INTO plan VALUES (?, ?)", with_checksum(self.record))
 
     @contextmanager
     def _transaction(self) -> Iterator[sqlite3.Connection]:
-        """SQLite's data version changes only when another connection commits."""
+        """Open a write transaction. Raise RivalSweep if another connection has written meanwhile.
+
+        SQLite's `data_version` shows this, because it changes only when another connection commits.
+        """
         with self._reporting_errors(), self._connection:
             self._connection.execute("BEGIN IMMEDIATE")
             version = self._connection.execute("PRAGMA data_version").fetchone()
@@ -109,6 +124,7 @@ class StoreWriter:
 
     @contextmanager
     def _reporting_errors(self) -> Iterator[None]:
+        """Turn an SQLite error into a WorkError that names the cause."""
         try:
             yield
         except sqlite3.Error as error:
