@@ -1,1 +1,1 @@
-"""Where blocks of runs are computed."""
+"""Provide the workers that compute blocks of runs: threads, processes or a Dask cluster."""

@@ -1,4 +1,7 @@
-"""Dask, which is optional."""
+"""Compute blocks of runs on a Dask cluster.
+
+Dask is an optional dependency, so it is imported only inside functions.
+"""
 
 import logging
 import threading
@@ -16,11 +19,12 @@ from .pool import Pool
 
 CONNECT_SECONDS = 5
 WATCH_SECONDS = 0.2
-MAX_WAIT_SECONDS = 60  # with no worker at all
+MAX_WAIT_SECONDS = 60  # how long to wait for a worker, or for the scheduler to answer
 
 
 @contextmanager
 def connect(address: str) -> Iterator[Any]:
+    """Yield a Dask client for the scheduler at this address. Raise InputError if that fails."""
     try:
         from distributed import Client
     except ImportError:
@@ -30,7 +34,8 @@ def connect(address: str) -> Iterator[Any]:
     if not address.strip():
         raise invalid_value("scheduler", address, "an address like tcp://127.0.0.1:8786")
     for name in ("distributed", "distributed.client"):
-        logging.getLogger(name).setLevel(logging.CRITICAL)  # a failure gets our one line
+        # Silence Dask's log, because this package reports a failure in one line of its own.
+        logging.getLogger(name).setLevel(logging.CRITICAL)
     try:
         client = Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError, TypeError, AssertionError, RuntimeError) as error:
@@ -42,7 +47,7 @@ def connect(address: str) -> Iterator[Any]:
 
 
 def dask_pool(client: Any) -> Pool:
-    """From a Client, or from the executor that its `get_executor` gives."""
+    """Return a pool for a Dask `Client`, or for the executor that its `get_executor` returns."""
     from distributed import Client, KilledWorker
 
     if isinstance(client, Executor):
@@ -62,7 +67,10 @@ def dask_pool(client: Any) -> Pool:
 
 
 def _require_package(where: str, run: Callable[..., Any]) -> None:
-    """Asked through the standard library, which is all that the other side is sure to have."""
+    """Raise InputError if this package is missing where `run` executes functions.
+
+    The test sends only a function of the standard library, which the other machine is sure to have.
+    """
     try:
         answer = run(find_spec, __name__)
     except ModuleNotFoundError:
@@ -72,7 +80,11 @@ def _require_package(where: str, run: Callable[..., Any]) -> None:
 
 
 def _run_until_cancelled(function: Callable[..., Any], *arguments: Any) -> Any:
-    """Dask lets a cancelled task run on, and only marks it; so does the loss of its client."""
+    """Call the function on a Dask worker, with a stop flag that is set if the task is cancelled.
+
+    When a task is cancelled or its client is lost, Dask only marks the task and lets it run on. A
+    thread therefore watches for that mark.
+    """
     from distributed import get_worker
 
     worker = get_worker()
@@ -89,15 +101,16 @@ def _run_until_cancelled(function: Callable[..., Any], *arguments: Any) -> Any:
     try:
         return function(*arguments, stop)
     except CancelledError:
-        return None  # nobody waits for it, and an error would fill the worker's log
+        return None  # Nobody waits for the result, and an error would fill the worker's log.
     finally:
         finished.set()
 
 
 class _CancellableExecutor(Executor):
-    """Gives each block a stop flag that works on a worker, in place of its last argument.
+    """A wrapper for Dask's executor, whose tasks stop when they are cancelled.
 
-    It also reports a lost scheduler, which Dask signals with a bare Exception.
+    A task's last argument must be a stop flag, which is replaced with one that works on the worker.
+    The wrapper also raises WorkError for a lost scheduler, where Dask raises a bare Exception.
     """
 
     def __init__(self, executor: Executor) -> None:
@@ -109,11 +122,11 @@ class _CancellableExecutor(Executor):
                 _run_until_cancelled, function, *arguments[:-1], **keywords
             )
         except Exception as error:
-            raise WorkError(f"the Dask scheduler takes no more work: {error}") from error
+            raise WorkError(f"the Dask scheduler no longer accepts work: {error}") from error
 
 
 class _ThreadCounter:
-    """The cluster's size, which changes as workers join and die. Asked for once a second."""
+    """Counts the cluster's worker threads, whose number changes as workers join and die."""
 
     def __init__(self, client: Any) -> None:
         self._client = client
@@ -123,6 +136,11 @@ class _ThreadCounter:
         self._last_had_workers = time.monotonic()
 
     def count(self) -> int:
+        """Return the number of threads, but at least 1. Ask the scheduler at most once a second.
+
+        Each new worker is checked for this package. Raise WorkError if the scheduler is lost, or
+        has had no worker for too long.
+        """
         now = time.monotonic()
         if now - self._last_asked > 1:
             try:
@@ -132,7 +150,7 @@ class _ThreadCounter:
             except (OSError, AttributeError, RuntimeError) as error:
                 raise WorkError("the connection to the Dask scheduler was lost") from error
             for address in threads.keys() - self._checked:
-                with suppress(OSError):  # it has just died
+                with suppress(OSError):  # The worker may have just died.
                     run = partial(self._client.run, workers=[address])
                     _require_package(f"the Dask worker {address}", run)
                 self._checked.add(address)

@@ -1,4 +1,4 @@
-"""Where blocks run: threads, processes, a Dask cluster, or the caller's own executor."""
+"""Open a pool of workers: threads, processes, a Dask cluster, or the caller's own executor."""
 
 import os
 from collections.abc import Iterator
@@ -19,12 +19,16 @@ MAX_WORKERS = 1024
 
 
 def check_workers(workers: Any) -> int:
-    """None stands for all the cores."""
+    """Check the `workers` argument and return it as a number. None means all cores."""
     return loky.cpu_count() if workers is None else check_whole("workers", workers, 1, MAX_WORKERS)
 
 
 @contextmanager
 def open_pool(engine: Engine, workers: int | None, executor: Any = None) -> Iterator[Pool]:
+    """Yield a pool that suits the engine, and shut it down on exit.
+
+    If `executor` is given, the pool uses it and leaves it open.
+    """
     count = check_workers(workers)
     if executor is not None:
         yield _borrow_pool(executor, count)
@@ -39,8 +43,8 @@ def open_pool(engine: Engine, workers: int | None, executor: Any = None) -> Iter
         finally:
             processes.shutdown(kill_workers=True)
     else:
-        # Compiled code releases the GIL. Even one worker is a thread, which leaves the main
-        # thread free to hear Ctrl-C.
+        # Threads run in parallel here, because compiled code releases the GIL. Even a single worker
+        # gets a thread, so that the main thread is free to handle Ctrl-C.
         pool = Pool(ThreadPoolExecutor(count), lambda: count)
         try:
             yield pool
@@ -50,6 +54,7 @@ def open_pool(engine: Engine, workers: int | None, executor: Any = None) -> Iter
 
 
 def _borrow_pool(executor: Any, workers: int) -> Pool:
+    """Return a pool that uses the caller's executor or Dask client."""
     if type(executor).__module__.startswith("distributed."):
         return dask_pool(executor)
     if not isinstance(executor, Executor):

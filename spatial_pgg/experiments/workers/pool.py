@@ -1,4 +1,4 @@
-"""What the runner knows of its workers."""
+"""`Pool`, the common interface to threads, processes and clusters that compute blocks of runs."""
 
 from collections.abc import Callable
 from concurrent.futures import BrokenExecutor, CancelledError, Executor
@@ -9,8 +9,13 @@ from ...engines.interface import StopFlag, new_stop_flag
 
 @dataclass(frozen=True)
 class Pool:
+    """An executor, with what the runner needs to know about it."""
+
     executor: Executor
-    capacity: Callable[[], int]  # how many blocks it can run at once, now
-    is_borrowed: bool = False  # it outlives the sweep, so blocks left in it must be cancelled
+    capacity: Callable[[], int]  # returns how many blocks the executor can run at once
+    # A borrowed executor outlives the sweep, so the sweep must cancel the blocks that it leaves.
+    is_borrowed: bool = False
+    # These errors mean that the executor lost a block, for example because a worker died.
     loss_errors: tuple[type[BaseException], ...] = (BrokenExecutor, CancelledError, MemoryError)
-    stop: StopFlag = field(default_factory=new_stop_flag)  # reaches threads only
+    # Setting this flag stops running blocks, but only in threads of this process.
+    stop: StopFlag = field(default_factory=new_stop_flag)
