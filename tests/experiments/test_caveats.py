@@ -1,4 +1,4 @@
-"""A result that differs from r* is explained by its true cause."""
+"""Tests that a result which differs from r* is explained by its true cause."""
 
 import pytest
 

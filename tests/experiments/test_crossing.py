@@ -1,3 +1,5 @@
+"""Tests of the crossing of a sweep's curve, and of the search by `find_threshold`."""
+
 import math
 
 import pytest

@@ -1,4 +1,7 @@
-"""Folders that are shared, remote, read-only, or asked for too much. Errors are injected."""
+"""Tests of results folders that are shared, remote, read-only or left by a stopped sweep.
+
+The drives' errors are simulated.
+"""
 
 import errno
 import fcntl

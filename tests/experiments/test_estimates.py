@@ -1,3 +1,5 @@
+"""Tests of tallies, and of how often the intervals for ρ contain the exact value."""
+
 import json
 from fractions import Fraction
 
@@ -21,6 +23,7 @@ SAMPLES = 600
 
 
 def coverage(row, initial, runs):
+    """Return how many of `SAMPLES` samples have an interval that contains the exact ρ."""
     settings, known = reference.EXACT[row]
     point = Parameters.checked(**settings, initial=initial)
     outcomes = FAST.run(Block(point, 1, range(SAMPLES * runs), 40_000), new_stop_flag())

@@ -1,4 +1,4 @@
-"""Real processes, really killed."""
+"""Tests that kill or interrupt real sweep processes, and check that finished work is kept."""
 
 import random
 import signal

@@ -1,4 +1,4 @@
-"""Long-run levels: the window, its intervals and warnings, and how they are spoken of."""
+"""Tests of long-run levels: the window, the intervals, the warnings and the printed text."""
 
 import warnings
 from pathlib import Path
@@ -31,7 +31,7 @@ CLASSIC = {"rule": "fermi", "income": "summed", "delta": 2, "engine": "fast", **
 
 @pytest.mark.slow
 def test_the_classic_levels():
-    """From an independent program, at the same size and steps."""
+    """The expected values come from an independent program, with the same size and steps."""
     length = {"max_steps": 10_000, "average_over": 5000, "runs": 2}
     table = sweep(**CLASSIC, size=200, r=[3.8, 4, 4.5, 5], **length)
     assert table.rho.tolist() == pytest.approx([0.293, 0.513, 0.750, 0.931], abs=0.01)
@@ -166,7 +166,7 @@ class Subsidy(PublicGoodsModel):
 
 @pytest.mark.parametrize("rule", ["death_birth", "fermi"])
 def test_a_changed_payoff_works_under_either_rule(rule):
-    """Half the cost comes back, which is the game with half the cost and twice the r."""
+    """Paying back half the cost gives the same game as half the cost and twice the r."""
     point = {"size": 3, "w": 0.3, "delta": 0.1, "rule": rule}
     (row,) = sweep(model=Subsidy, r=4, **point, runs=200, **QUIET).itertuples()
     rho = exact_fixation(size=3, w_l=0.3, w_r=0.3, delta=0.1, rule=rule, r=8, cost=0.5)

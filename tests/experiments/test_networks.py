@@ -1,4 +1,4 @@
-"""Networks through the front doors: the model, sweeps, stores and commands."""
+"""Tests of networks through the public interface: the model, sweeps, folders and commands."""
 
 import copy
 import json
@@ -183,5 +183,5 @@ def test_a_stored_sweep_keeps_its_theory_for_opening_and_continuing(pgg, monkeyp
         monkeypatch.setattr(meeting, "_known", {})
         action()
     monkeypatch.setattr(meeting, "_known", {})
-    with pytest.raises(TypeError):  # without the folder it has to be solved
+    with pytest.raises(TypeError):  # Without the folder, the theory has to be solved again.
         sweep(**settings | {"out": None})

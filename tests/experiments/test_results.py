@@ -1,3 +1,5 @@
+"""Tests of storing, loading and extending a sweep's results folder."""
+
 import json
 import sqlite3
 from contextlib import closing
@@ -40,6 +42,7 @@ def assert_refused_and_untouched(message, **settings):
 
 @pytest.fixture
 def computed(monkeypatch):
+    """Return a list that collects every block of runs that is computed."""
     blocks, run_block = [], runner.run_block
     monkeypatch.setattr(
         runner, "run_block", lambda *task: blocks.append(task[1]) or run_block(*task)

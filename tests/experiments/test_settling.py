@@ -1,4 +1,4 @@
-"""A level is near its long-run value or is marked, and an ordinary level is left alone."""
+"""Tests that a level far from its long-run value is marked as unsettled, and others are not."""
 
 import itertools
 import warnings
@@ -29,7 +29,10 @@ def table_and_notes(**settings):
 
 
 def judged_samples(settings, max_steps, window, pool, sizes, stream=1):
-    """Split a pool of runs into samples of each size. Say of each if it misses and is marked."""
+    """Split `pool` runs into samples of each size, and yield a row for each sample.
+
+    The row says whether the interval misses the exact level, and whether it is marked as unsettled.
+    """
     point, exact = one_point(settings, {}), exact_fixation(**settings)
     sites, start = site_count(point), starts.initial_share(point)
     made = FAST.run(
@@ -53,7 +56,7 @@ def judged_samples(settings, max_steps, window, pool, sizes, stream=1):
 
 @pytest.mark.slow
 def test_few_levels_miss_the_exact_value_unmarked():
-    """The manual's table comes from here; `pytest -s` prints it."""
+    """This test computes the table in docs/estimates.md, and `pytest -s` prints it."""
     places = [{"size": 3}, {"size": 4}, {"network": "ring(8)"}, {"network": "star(6)"}]
     mutations = [1e-5, 1e-4, 1e-3, 0.01, 0.05, 0.1]
     grid = itertools.product(places, ["death_birth", "fermi"], [0.05, 0.5, 1.5], mutations)
@@ -76,8 +79,8 @@ def test_few_levels_miss_the_exact_value_unmarked():
     ("settings", "max_steps", "window"),
     [
         ({"r": 3, "mutation": 0.001}, 4000, 3000),  # The runs seldom leave the defectors.
-        ({"r": 6, "rule": "fermi", "mutation": 1e-5}, 4000, 3000),  # They stay where they fell.
-        ({"r": 9, "initial": 0, "mutation": 1e-4}, 500, 1),  # They stay where they began.
+        ({"r": 6, "rule": "fermi", "mutation": 1e-5}, 4000, 3000),  # Runs keep their first winner.
+        ({"r": 9, "initial": 0, "mutation": 1e-4}, 500, 1),  # Runs keep their start.
     ],
 )
 def test_levels_that_often_miss_are_marked(settings, max_steps, window):

@@ -1,3 +1,5 @@
+"""Tests of `sweep`: its results on each engine, its grid of points, and its checks of input."""
+
 import gc
 import math
 import tracemalloc
@@ -103,7 +105,7 @@ def test_without_selection_rho_is_the_start(engine, settings, rho):
 
 @pytest.mark.parametrize("engine", ["mesa", "fast"])
 def test_a_stuck_lattice_skips_to_the_last_step(engine):
-    """With w_L = 1, each side of a straight border has the best earner among its own."""
+    """With w_L = 1, each player at a straight border sees its own strategy earn the most."""
     stripes = np.repeat([[1], [1], [1], [0], [0], [0]], 6, axis=1)
     settings = {"r": 1.5, "w_l": 1, "w_r": 0.5, "delta": 1000, "max_steps": 10**9, "runs": 5}
     (row,) = sweep(initial=stripes, **settings, engine=engine).itertuples()
@@ -129,7 +131,7 @@ class SubsidyModel(PublicGoodsModel):
 
 
 def test_a_changed_payoff_changes_the_result():
-    """With the cost paid back, r = 0 is no game at all."""
+    """If the cost is paid back and r = 0, all payoffs are equal and selection does not act."""
     (row,) = sweep(size=4, r=0, delta=1, model=SubsidyModel, runs=60).itertuples()
     assert row.rho == pytest.approx(0.5)
     assert row.verdict == "undecided"

@@ -1,3 +1,5 @@
+"""Tests of `trace` and `pgg trace`, which list a sweep's runs one by one."""
+
 import json
 from pathlib import Path
 
@@ -12,7 +14,8 @@ from tests import reference
 from tests.reference import Z
 
 QUIET = {"seed": 1, "progress": False}
-FAST = pytest.param("fast", marks=pytest.mark.slow)  # which compiles the loops once more
+# Tracing on the fast engine is slow to test, because it compiles the loops once more.
+FAST = pytest.param("fast", marks=pytest.mark.slow)
 BOTH = pytest.mark.parametrize("engine", ["mesa", FAST])
 
 

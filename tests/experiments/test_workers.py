@@ -1,3 +1,5 @@
+"""Tests of running sweeps on threads, processes, a caller's executor and a Dask cluster."""
+
 import json
 import re
 import signal
@@ -59,6 +61,7 @@ def test_a_script_with_no_main_guard_and_its_own_player_works():
 
 @pytest.fixture
 def scheduler(start, until):
+    """Start a local Dask scheduler, and return its process with `address` and `add_worker`."""
     quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
     local = "--host 127.0.0.1 --no-dashboard --dashboard-address 127.0.0.1:0"
     process = start(f"dask scheduler {local} --port 0 --scheduler-file dask.json", **quiet)
@@ -186,7 +189,8 @@ def test_the_workers_versions_go_on_record(monkeypatch):
 @pytest.mark.slow
 def test_a_scheduler_or_worker_without_the_package_gets_one_line(scheduler, pgg):
     def hide():
-        sys.modules["spatial_pgg"] = type(sys)("spatial_pgg")  # no package, so nothing is in it
+        # A plain module is not a package, so no submodule can be found in it.
+        sys.modules["spatial_pgg"] = type(sys)("spatial_pgg")
         for name in [name for name in sys.modules if name.startswith("spatial_pgg.")]:
             del sys.modules[name]
 
