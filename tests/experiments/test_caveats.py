@@ -63,7 +63,7 @@ def test_a_verdict_that_rests_on_unfinished_runs_says_so_in_python():
     assert few.unfinished[0] > 0 and few.attrs["notes"] == []
 
 
-def test_so_does_a_threshold(pgg):
+def test_a_threshold_that_rests_on_unfinished_runs_says_so(pgg):
     point = {"size": 4, "rule": "fermi", "tolerance": 0.02, "seed": 1}
     with pytest.warns(UserWarning, match="had not fixed after 5 steps"):
         cut = find_threshold(**point, max_steps=5)

@@ -49,7 +49,7 @@ def test_an_extension_that_was_stopped_can_be_dropped_again(monkeypatch):
     pd.testing.assert_frame_equal(load_results("out"), table)
 
 
-def test_so_can_a_reproduction_of_too_great_an_effort(pgg, monkeypatch):
+def test_a_stopped_full_reproduction_can_continue_as_a_quick_one(pgg, monkeypatch):
     with monkeypatch.context() as patch:
         patch.setattr(runner, "run_block", interrupted)
         pgg("reproduce --full --only 4 --out out", code=130)

@@ -173,7 +173,7 @@ def test_a_changed_payoff_works_under_either_rule(rule):
     assert abs(row.rho - rho) <= Z * row.rho_se < 0.01
 
 
-def test_a_model_that_had_its_own_mutation_keeps_it_and_gets_none_of_ours():
+def test_a_models_own_mutation_parameter_does_not_turn_on_the_built_in_one():
     class ByAttribute(PublicGoodsModel):
         income = network = "mine"
 
