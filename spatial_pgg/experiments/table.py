@@ -38,7 +38,7 @@ NO_NEUTRAL = (
     " its start. So rho_neutral and verdict are empty; compare rho with that of the same model at"
     " delta 0."
 )
-NO_THEORY = f"r_star is empty for networks that are too large: the theory takes up to {MAX_NODES_OF_THEORY:,} nodes."
+NO_THEORY = f"The theory takes networks of up to {MAX_NODES_OF_THEORY:,} nodes, so r_star is empty."
 FIRST_FORMAT = (
     "An earlier release stored these runs of a custom model. If it overrode can_change or"
     " neutral_chance, or set its own start, rely on rho_plain alone. If its players can change"

@@ -37,7 +37,7 @@ def sqlite_uri(path: PurePath) -> str:
 
 
 def has_locks(folder: Path) -> bool:
-    """Return whether the folder's file system supports file locks; True if that cannot be tested."""
+    """Return whether the folder's file system has file locks, or True if that is unknown."""
     # Windows has no fcntl module, but it always has locks.
     with suppress(ImportError, PermissionError, FileNotFoundError):
         import fcntl
