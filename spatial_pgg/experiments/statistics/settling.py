@@ -83,11 +83,8 @@ class MutatingRuns:
         """Return the reasons, other than a trend in the window, to distrust the interval."""
         # Without selection the level is known exactly, and its long-run value is 1/2.
         if self.level.se == 0:
-            return (
-                {UnsettledReason.START}
-                if abs(self.level.value - 0.5) > NEGLIGIBLE_EFFECT
-                else set()
-            )
+            is_at_half = abs(self.level.value - 0.5) <= NEGLIGIBLE_EFFECT
+            return set() if is_at_half else {UnsettledReason.START}
         if self._selection_sets_the_pace():
             return set()
         # Half the distance to the interval's farther end is about one standard error.
@@ -158,9 +155,9 @@ class MutatingRuns:
         several visits.
         """
         visit = 1 / (self.tally.runs * self._independent_samples)
-        return (
-            visit if self._are_waiting_for_mutants and self._rarer_share < FEW_RUNS * visit else 0.0
-        )
+        if self._are_waiting_for_mutants and self._rarer_share < FEW_RUNS * visit:
+            return visit
+        return 0.0
 
     def _halves_are_correlated(self) -> bool:
         """Return whether the two halves of a run's window are clearly correlated.
