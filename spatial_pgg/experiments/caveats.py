@@ -1,4 +1,4 @@
-"""Find the reasons why a measured crossing may differ from the theory's r*, and word the notes.
+"""Find and describe the reasons why a measured crossing may differ from the theory's r*.
 
 The *crossing* is the r at which ρ equals its value without selection. It matches r* only if
 selection is weak and the runs finish. Below, `thresholds` pairs each point (a set of parameter

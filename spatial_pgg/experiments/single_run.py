@@ -1,4 +1,4 @@
-"""Make one run step by step for `pgg run`, and record its time series and its pictures' data."""
+"""Make one run step by step for `pgg run`, and record its time series and frames for pictures."""
 
 import math
 from typing import Any, NamedTuple

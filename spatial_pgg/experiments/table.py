@@ -93,7 +93,7 @@ def _point_results(plan: Plan, ledger: Ledger) -> dict[Parameters, PointResult]:
         point: PointResult(plan, point, ledger[point].tally if point in ledger else Tally())
         for point in plan.points
     }
-    # A bias at one point is probably present at all, even where it is too small to detect.
+    # A bias at one point is probably present at every point, even where it cannot be detected.
     if plan.custom and any(each.is_off_center for each in results.values()):
         return {point: replace(each, trusts_luck=False) for point, each in results.items()}
     return results
@@ -153,7 +153,7 @@ def solve_theory(plan: Plan) -> dict[str, Any]:
 
     point_by_network = {point.network: point for point in plan.points if not point.mutation}
     for point in point_by_network.values():
-        r_star_at(point)
+        r_star_at(point)  # This solves the network's theory, and caches it.
     return theory_record(plan.networks.values())
 
 

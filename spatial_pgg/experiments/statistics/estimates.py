@@ -3,7 +3,7 @@
 A run's *result* is its final share of cooperators. Its *drift estimate* is the expected starting
 share plus the expected effect of selection on each update. Its *luck* is the result minus the drift
 estimate, and has mean zero. Removing the part of the results that luck explains makes the estimate
-far more precise. docs/estimates.md gives the reasoning.
+far more precise under weak selection. docs/estimates.md gives the reasoning.
 
 Below, `sites` is the number of players, and `drawn_share` is the expected share of cooperators in
 the start as it is drawn, before a user's model can change it.

@@ -1,4 +1,4 @@
-"""Check whether a level (a long-run share of cooperators) has settled, and word the notes if not.
+"""Check whether a level (a long-run share of cooperators) has settled, and if not, say why.
 
 Runs can agree with each other and still be far from the long-run value. A population is on a
 strategy's *side* while most players use that strategy. Under rare mutation, a small population
@@ -44,7 +44,8 @@ class UnsettledReason(Enum):
     """A reason why a level has not settled. Its value is the end of the note for the user."""
 
     TREND = (
-        "the two halves of the last {window:,} steps differ by more than chance. Raise max_steps."
+        "the two halves of the last {window:,} steps differ by more than chance allows. Raise"
+        " max_steps."
     )
     START = (
         "they may still remember their start. Raise max_steps: forgetting takes several times"
@@ -131,7 +132,7 @@ class MutatingRuns:
         return max(lingering, remaining_bias(min(self.level.high, 1 - self.level.low, 0.5)))
 
     def _rate_of_forgetting(self) -> float:
-        """Return the rate for each step at which the effect of the start decays.
+        """Return the rate, per step, at which the effect of the start decays.
 
         This is the mutation rate, or less if the runs suggest that selection slows the decay.
         """
