@@ -5,7 +5,7 @@ import solara
 from ...population.network import Network
 from .page import LabPage
 from .state.lab import Lab
-from .state.rules import ModelSource
+from .state.model_source import ModelSource
 
 source: ModelSource | None = None  # set by `pgg view --model`
 network: Network | None = None  # and by `--network`

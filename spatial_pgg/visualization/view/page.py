@@ -9,7 +9,7 @@ import solara.server.settings
 
 from ...files.networks import as_network
 from .state.lab import Lab
-from .state.rules import ModelSource
+from .state.model_source import ModelSource
 from .state.scene import OF_PAGE
 from .widget import LabWidget
 

@@ -54,7 +54,7 @@ def serve(
         os.environ.update(_SOLARA_SETTINGS)  # read when Solara is first imported
         os.environ["SOLARA_ROOT_PATH"] = prefix
         from . import app as our_app
-        from .state.rules import ModelSource
+        from .state.model_source import ModelSource
         from .state.scene import OF_PAGE
 
         our_app.source = None if model is None else ModelSource(model)

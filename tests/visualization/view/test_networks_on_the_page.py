@@ -14,7 +14,7 @@ from spatial_pgg.visualization.view.rendering import page_html, readouts_html
 from spatial_pgg.visualization.view.state.choices import NETWORKS, TABS
 from spatial_pgg.visualization.view.state.command import command
 from spatial_pgg.visualization.view.state.lab import Lab
-from spatial_pgg.visualization.view.state.rules import ModelSource
+from spatial_pgg.visualization.view.state.model_source import ModelSource
 from spatial_pgg.visualization.view.widget import LabWidget
 from tests.visualization.view.browsing import IN_A_BROWSER, box, downloaded, press, shows, type_in
 

@@ -18,8 +18,8 @@ from spatial_pgg.visualization.view.rendering import page_html, readouts_html
 from spatial_pgg.visualization.view.state.choices import TABS
 from spatial_pgg.visualization.view.state.command import command
 from spatial_pgg.visualization.view.state.lab import Lab
+from spatial_pgg.visualization.view.state.model_source import ModelSource
 from spatial_pgg.visualization.view.state.picture import drawing, picture
-from spatial_pgg.visualization.view.state.rules import ModelSource
 from tests.subclasses import BecomesAStar, model_with
 from tests.visualization.view.browsing import (
     at,

@@ -24,7 +24,7 @@ from .experiment import Experiment, Request
 from .inspection import Inspection, inspect
 from .lessons import BY_NAME
 from .link import link_of, opening_of, scene_from_link, with_presets
-from .rules import ModelSource, Rules, notes_on_edits, papers_rules, source_of_edits
+from .model_source import LoadedModel, ModelSource, built_in_model, notes_on_edits, source_of_edits
 from .run import Run
 from .scene import Scene, typed
 from .signal import Signal
@@ -49,7 +49,7 @@ class Lab:
         self.error = ""  # in the user's model; it stays until the next run
         self.discarded: tuple[Scene, Run] | None = None  # with a painting or a pattern
         source = source or source_of_edits()
-        self.source, self._own_rules = source, papers_rules()
+        self.source, self._users_model = source, built_in_model()
         self.experiment = Experiment(self.progressed)
         self._last_readout = 0.0
 
@@ -60,12 +60,12 @@ class Lab:
         self.scene, self.note = scene_from_link(link, opening)
         self.run = Run(self.scene)  # stands in if the user's model cannot even start
         if source:
-            self._own_rules = source.last_good
+            self._users_model = source.last_good
             with self.guarded():
-                self._own_rules = source.for_a_visitor()
+                self._users_model = source.for_a_visitor()
             if not lesson:
                 with self.guarded():
-                    model = self._own_rules.model
+                    model = self._users_model.model
                     scene, self.note = scene_from_link(link, with_presets(opening, model), model)
                     self.scene, self.run = scene, Run(scene)
         if name and not lesson:
@@ -73,9 +73,9 @@ class Lab:
         self.request = Request.default(self.scene)
 
     @property
-    def rules(self) -> Rules:
+    def loaded_model(self) -> LoadedModel:
         """Lessons make their claims of the paper's model, and so run that."""
-        return self._own_rules if self.scene.model else papers_rules()
+        return self._users_model if self.scene.model else built_in_model()
 
     @property
     def notes(self) -> list[str]:
@@ -122,9 +122,9 @@ class Lab:
     def reload(self) -> None:
         assert self.source is not None
         with self.guarded():
-            rules = self.source.reloaded()
-            self._restart(self.scene.with_model(rules.model))
-            self._own_rules, self.study = rules, None
+            loaded = self.source.reloaded()
+            self._restart(self.scene.with_model(loaded.model))
+            self._users_model, self.study = loaded, None
 
     @action
     def open_lesson(self, name: str) -> None:
@@ -158,8 +158,8 @@ class Lab:
         if self.study:
             self.study.tally.cancel()
         self.study = None
-        if self._own_rules.model:
-            self._restart(self.scene.with_model(self._own_rules.model))
+        if self._users_model.model:
+            self._restart(self.scene.with_model(self._users_model.model))
 
     @action
     def show(self, **choices: Any) -> None:
@@ -195,7 +195,7 @@ class Lab:
     @action
     def one_update(self) -> None:
         self.playing = False
-        if self.rules.has_updates:
+        if self.loaded_model.has_updates:
             self._advance(0)
 
     @action
@@ -320,10 +320,10 @@ class Lab:
         self.playing, self.selected, self.error = False, None, ""
 
     def _advance(self, steps: int) -> None:
-        if steps == 0 and self.rules.has_updates and self.run.can_change:
+        if steps == 0 and self.loaded_model.has_updates and self.run.can_change:
             explanation = self.run.update()
             self.selected = explanation.player.site if explanation else None
-        for _ in range(steps if self.rules.has_updates else max(steps, 1)):
+        for _ in range(steps if self.loaded_model.has_updates else max(steps, 1)):
             if self.run.can_change:
                 self.run.step()
         if self.study and (side := self.study.side_of(self.run.point)) is not None:

@@ -45,7 +45,7 @@ class Listing:
 
 
 @dataclass(frozen=True)
-class Rules:
+class LoadedModel:
     """The listings are read as the class is loaded, since its file may be edited later."""
 
     model: CustomModel | None
@@ -53,7 +53,7 @@ class Rules:
     has_updates: bool  # a step of the user's own may be made of none
 
     @classmethod
-    def of(cls, model_class: Any) -> "Rules":
+    def of(cls, model_class: Any) -> "LoadedModel":
         model = model_for(MESA, model_class)
         chosen = model.cls if model else PublicGoodsModel
         listings = _listings(chosen, "update") + _listings(chosen.player_class, *_PLAYER_RULES)
@@ -64,8 +64,8 @@ class Rules:
 
 
 @cache
-def papers_rules() -> Rules:
-    return replace(Rules.of(None), model=None)  # also where agents.py has been edited
+def built_in_model() -> LoadedModel:
+    return replace(LoadedModel.of(None), model=None)  # also where agents.py has been edited
 
 
 class ModelSource:
@@ -75,14 +75,14 @@ class ModelSource:
         is_file = isinstance(model, str | os.PathLike)
         self.where = os.fspath(model) if is_file else _file_of(model)
         self._is_read_for_visitors = is_file
-        self.last_good = self.reloaded() if is_file else Rules.of(model)
+        self.last_good = self.reloaded() if is_file else LoadedModel.of(model)
 
-    def for_a_visitor(self) -> Rules:
+    def for_a_visitor(self) -> LoadedModel:
         return self.reloaded() if self._is_read_for_visitors else self.last_good
 
-    def reloaded(self) -> Rules:
+    def reloaded(self) -> LoadedModel:
         assert self.where is not None
-        self.last_good = Rules.of(load_model(self.where))
+        self.last_good = LoadedModel.of(load_model(self.where))
         return self.last_good
 
 
