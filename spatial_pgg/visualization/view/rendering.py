@@ -6,12 +6,12 @@ import jinja2
 from markupsafe import Markup, escape
 
 from ...files.patterns import MAX_UPLOAD_BYTES
-from .parts import controls, experiment, inspector, readouts, theory
-from .parts.glossary import GLOSSARY
 from .state import choices
 from .state.command import command
 from .state.lab import Lab
 from .state.lessons import LESSONS
+from .template_helpers import controls, experiment, inspector, readouts, theory
+from .template_helpers.glossary import GLOSSARY
 
 
 def _with_subscripts(text: str) -> Markup:

@@ -29,7 +29,7 @@ class LabWidget(anywidget.AnyWidget):
     _esm = _joined(
         "morph.js", "tips.js", "lattice.js", "network.js", "board.js", "inputs.js", "main.js"
     )
-    _css = _joined("parts.css", "layout.css")
+    _css = _joined("components.css", "layout.css")
 
     owns_page = traitlets.Bool().tag(sync=True)
     page = traitlets.Dict().tag(sync=True)

@@ -252,12 +252,12 @@ def test_a_lesson_is_predicted_then_run_then_revealed(until):
     lab.reveal()
     lab.predict(0)
     lab.reveal()
-    assert not lab.study.is_revealed
+    assert not lab.lesson_progress.is_revealed
     lab.set_scene(True)
-    assert Lab(lab.link()).study.side_of(Lab(lab.link()).scene.point) == 1
+    assert Lab(lab.link()).lesson_progress.side_of(Lab(lab.link()).scene.point) == 1
     lab.tally()
-    until(lambda: not lab.study.tally.running)
-    assert lab.study.tally.table.verdict.tolist() == ["disfavored", "favored"]
+    until(lambda: not lab.lesson_progress.tally.running)
+    assert lab.lesson_progress.tally.table.verdict.tolist() == ["disfavored", "favored"]
     lab.reveal()
-    assert (lab.study.is_revealed, lab.tab) == (True, "Theory")
+    assert (lab.lesson_progress.is_revealed, lab.tab) == (True, "Theory")
     assert "no lesson 'x'" in Lab("lesson=x").note

@@ -20,8 +20,8 @@ from ....experiments.workers.opening import open_pool
 from ....files.numbers import parse_numbers
 from ....values.checks import check_whole
 from ....values.pattern import Pattern
+from .change_signal import Signal
 from .scene import Scene
-from .signal import Signal
 
 MOST_VALUES = 25
 MOST_RUNS = 100_000

@@ -19,16 +19,16 @@ from ....population import Site
 from ....population.network import Network
 from ....values.pattern import Pattern
 from .actions import action
+from .change_signal import Signal
 from .choices import SPEEDS, TABS, VIEWS
 from .experiment import Experiment, Request
 from .inspection import Inspection, inspect
+from .lesson_progress import LessonProgress
 from .lessons import BY_NAME
 from .link import link_of, opening_of, scene_from_link, with_presets
 from .model_source import LoadedModel, ModelSource, built_in_model, notes_on_edits, source_of_edits
 from .run import Run
 from .scene import Scene, typed
-from .signal import Signal
-from .study import Study
 
 READOUT_SECONDS = 0.2  # between redrawings of the chart and inspector during play
 
@@ -55,7 +55,7 @@ class Lab:
 
         name = dict(parse_qsl(link)).get("lesson")
         lesson = BY_NAME.get(name or "")
-        self.study = Study(lesson, self.progressed) if lesson else None
+        self.lesson_progress = LessonProgress(lesson, self.progressed) if lesson else None
         opening = lesson.scene if lesson else opening_of(bool(source), network)
         self.scene, self.note = scene_from_link(link, opening)
         self.run = Run(self.scene)  # stands in if the user's model cannot even start
@@ -80,7 +80,10 @@ class Lab:
     @property
     def notes(self) -> list[str]:
         """What there is to say of the rules in use."""
-        return [*notes_on_edits(is_lesson=self.study is not None), *self.run.frame.state.notes]
+        return [
+            *notes_on_edits(is_lesson=self.lesson_progress is not None),
+            *self.run.frame.state.notes,
+        ]
 
     @contextmanager
     def guarded(self) -> Iterator[None]:
@@ -95,12 +98,14 @@ class Lab:
             self.playing = False
 
     def link(self) -> str:
-        return link_of(self.scene) + (f"&lesson={self.study.lesson.name}" if self.study else "")
+        return link_of(self.scene) + (
+            f"&lesson={self.lesson_progress.lesson.name}" if self.lesson_progress else ""
+        )
 
     def leave(self) -> None:
         self.experiment.cancel()
-        if self.study:
-            self.study.tally.cancel()
+        if self.lesson_progress:
+            self.lesson_progress.tally.cancel()
 
     @action
     def change(self, /, **changes: Any) -> None:
@@ -124,40 +129,47 @@ class Lab:
         with self.guarded():
             loaded = self.source.reloaded()
             self._restart(self.scene.with_model(loaded.model))
-            self._users_model, self.study = loaded, None
+            self._users_model, self.lesson_progress = loaded, None
 
     @action
     def open_lesson(self, name: str) -> None:
-        if self.study:
-            self.study.tally.cancel()
-        self.study = Study(BY_NAME[name], self.progressed)
-        self._set_scene(self.study, contrast=False)
+        if self.lesson_progress:
+            self.lesson_progress.tally.cancel()
+        self.lesson_progress = LessonProgress(BY_NAME[name], self.progressed)
+        self._set_scene(self.lesson_progress, contrast=False)
 
     @action
     def set_scene(self, contrast: bool) -> None:
-        if self.study:
-            self._set_scene(self.study, contrast)
+        if self.lesson_progress:
+            self._set_scene(self.lesson_progress, contrast)
 
     @action
     def predict(self, choice: int) -> None:
-        if self.study and not self.study.is_revealed:
-            self.study.prediction = choice
+        if self.lesson_progress and not self.lesson_progress.is_revealed:
+            self.lesson_progress.prediction = choice
 
     @action
     def tally(self) -> None:
-        if self.study:
-            self.study.start_tally(self.scene.seed)
+        if self.lesson_progress:
+            self.lesson_progress.start_tally(self.scene.seed)
 
     @action
     def reveal(self) -> None:
-        if self.study and self.study.prediction is not None and self.study.has_run:
-            self.study.is_revealed, self.tab = True, self.study.lesson.answer_tab
+        if (
+            self.lesson_progress
+            and self.lesson_progress.prediction is not None
+            and self.lesson_progress.has_run
+        ):
+            self.lesson_progress.is_revealed, self.tab = (
+                True,
+                self.lesson_progress.lesson.answer_tab,
+            )
 
     @action
     def close_lesson(self) -> None:
-        if self.study:
-            self.study.tally.cancel()
-        self.study = None
+        if self.lesson_progress:
+            self.lesson_progress.tally.cancel()
+        self.lesson_progress = None
         if self._users_model.model:
             self._restart(self.scene.with_model(self._users_model.model))
 
@@ -215,11 +227,11 @@ class Lab:
     def tick(self) -> None:
         """The browser asks for each frame, so a visitor who has left or is slow costs nothing."""
         if self.playing:
-            had_run = self.study and self.study.has_run
+            had_run = self.lesson_progress and self.lesson_progress.has_run
             with self.guarded():
                 self._advance(SPEEDS[self.speed].steps_a_frame)
                 self.playing = self.run.can_change
-            if not self.playing or (self.study and not had_run):
+            if not self.playing or (self.lesson_progress and not had_run):
                 self.changed.send()
             elif time.monotonic() - self._last_readout > READOUT_SECONDS:
                 self._last_readout = time.monotonic()
@@ -295,10 +307,10 @@ class Lab:
             return f"Fixation: everyone {'cooperates' if share else 'defects'}."
         return FROZEN_NOTE if self.scene.point.is_frozen else "The model has ended this run."
 
-    def _set_scene(self, study: Study, contrast: bool) -> None:
-        self._restart(Scene.of(seed=self.scene.seed, **study.lesson.values(contrast)))
+    def _set_scene(self, progress: LessonProgress, contrast: bool) -> None:
+        self._restart(Scene.of(seed=self.scene.seed, **progress.lesson.values(contrast)))
         self.view, self.painting = VIEWS[0], False
-        self.tab = study.lesson.answer_tab if study.is_revealed else TABS[0]
+        self.tab = progress.lesson.answer_tab if progress.is_revealed else TABS[0]
 
     def _enter(self, scene: Scene) -> None:
         """r, the weights, δ and the cost act on the running lattice; the rest begin a new run."""
@@ -326,8 +338,11 @@ class Lab:
         for _ in range(steps if self.loaded_model.has_updates else max(steps, 1)):
             if self.run.can_change:
                 self.run.step()
-        if self.study and (side := self.study.side_of(self.run.point)) is not None:
-            self.study.curves[side] = self.run.series
+        if (
+            self.lesson_progress
+            and (side := self.lesson_progress.side_of(self.run.point)) is not None
+        ):
+            self.lesson_progress.curves[side] = self.run.series
 
     def _holds(self, site: Site) -> bool:
         """A click may have been on its way while the size changed."""

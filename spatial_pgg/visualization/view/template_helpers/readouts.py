@@ -21,11 +21,11 @@ def cooperation_chart(lab: Lab) -> tuple[Markup, list[tuple[str, str]]]:
     """With its key. In a lesson, the scene and its contrast share it."""
     curves: list[tuple[Series, str, str]] = []
     key, color = [], BLUE
-    if study := lab.study:
-        for side, series in sorted(study.curves.items()):
+    if progress := lab.lesson_progress:
+        for side, series in sorted(progress.curves.items()):
             curves.append((series, *_SIDES[side]))
-            key.append((_SIDES[side][0], study.lesson.labels[side]))
-        now = study.side_of(lab.run.point)
+            key.append((_SIDES[side][0], progress.lesson.labels[side]))
+        now = progress.side_of(lab.run.point)
         color = FAINT if now is None else _SIDES[now][0]
     if all(series is not lab.run.series for series, *_ in curves):
         curves.append((lab.run.series, color, ""))

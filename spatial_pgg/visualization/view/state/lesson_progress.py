@@ -3,14 +3,14 @@
 from ....engines import FAST
 from ....experiments.plan import Plan
 from ....parameters import Parameters
+from .change_signal import Signal
 from .experiment import Experiment
 from .lessons import Lesson
 from .scene import Scene
 from .series import Series
-from .signal import Signal
 
 
-class Study:
+class LessonProgress:
     def __init__(self, lesson: Lesson, changed: Signal) -> None:
         self.lesson = lesson
         self.points = tuple(Scene.of(**lesson.values(side)).point for side in (False, True))
