@@ -9,10 +9,10 @@ from ...files.output import csv_text
 from ...files.patterns import pattern_text
 from ...parameters import SWEEPABLE
 from ...values.pattern import Pattern
-from .state.choices import OWN_NETWORK, SPEEDS, TABS, VIEWS
+from .state.choices import SPEEDS, TABS, USERS_NETWORK, VIEWS
 from .state.command import NETWORK_FILE, START_FILE
 from .state.lab import Lab
-from .state.lessons import BY_NAME
+from .state.lessons import LESSONS_BY_NAME
 
 
 class Download(NamedTuple):
@@ -23,13 +23,13 @@ class Download(NamedTuple):
 def perform(lab: Lab, message: dict[str, Any], data: bytes) -> Download | None:
     action, value = message.get("action"), message.get("value")
     if action == "upload":
-        return lab.upload(str(value), data)
+        return lab.upload_pattern(str(value), data)
     if action == "upload network":
         return lab.upload_network(str(value), data)
     if action == "stroke":
         return lab.paint(map(tuple, message["sites"]), message["strategy"], message["is_new"])
-    if action == "set" and message["name"] in (*SWEEPABLE, *lab.scene.own, "seed"):
-        return lab.type_in(message["name"], str(value))
+    if action == "set" and message["name"] in (*SWEEPABLE, *lab.scene.custom_parameters, "seed"):
+        return lab.set_from_text(message["name"], str(value))
     return _ACTIONS[action](lab, value) if action in _ACTIONS else None
 
 
@@ -67,21 +67,23 @@ _ACTIONS: dict[Any, Callable[[Lab, Any], Download | None]] = {
     "step": lambda lab, _: lab.one_step(),
     "back": lambda lab, _: lab.step_back(),
     "reset": lambda lab, _: lab.reset(),
-    "undo": lambda lab, _: lab.undo(),
+    "undo": lambda lab, _: lab.restore_pattern(),
     "scrub": lambda lab, index: lab.go_to(int(index)),
     "select": lambda lab, site: lab.select(site and tuple(site)),
     "move": lambda lab, way: lab.move_selection(*way),
     "population": lambda lab, name: lab.change(
-        network=lab.own_network if name == OWN_NETWORK else str(name)
+        network=lab.users_network if name == USERS_NETWORK else str(name)
     ),
-    "largest": lambda lab, _: lab.upload_network(*lab.in_pieces, True) if lab.in_pieces else None,
+    "largest": lambda lab, _: (
+        lab.upload_network(*lab.disconnected_upload, True) if lab.disconnected_upload else None
+    ),
     "preset": lambda lab, name: lab.apply_preset(name),
     "link": lambda lab, linked: lab.link_weights(bool(linked)),
     "weights": lambda lab, at: lab.change(w_r=round(at[0], 2), w_l=round(at[1], 2)),
     "new seed": lambda lab, _: lab.change(seed=None),
     "keep": lambda lab, _: lab.start_from_here(),
-    "reload": lambda lab, _: lab.reload() if lab.source and lab.source.where else None,
-    "lesson": lambda lab, name: lab.open_lesson(name) if name in BY_NAME else None,
+    "reload": lambda lab, _: lab.reload() if lab.source and lab.source.path else None,
+    "lesson": lambda lab, name: lab.open_lesson(name) if name in LESSONS_BY_NAME else None,
     "scene": lambda lab, side: lab.set_scene(side == "1"),
     "predict": lambda lab, choice: lab.predict(int(choice)),
     "tally": lambda lab, _: lab.tally(),

@@ -10,7 +10,7 @@ import solara.server.settings
 from ...files.networks import as_network
 from .state.lab import Lab
 from .state.model_source import ModelSource
-from .state.scene import OF_PAGE
+from .state.scene import PAGE_CAPACITY
 from .widget import LabWidget
 
 # In a notebook, Solara's first display would call on its makers' site, from browser and kernel.
@@ -26,7 +26,9 @@ def Page(model: Any = None, network: Any = None) -> None:
     """
 
     def new_lab() -> Lab:
-        return Lab("", None if model is None else ModelSource(model), as_network(network, OF_PAGE))
+        return Lab(
+            "", None if model is None else ModelSource(model), as_network(network, PAGE_CAPACITY)
+        )
 
     LabPage(solara.use_memo(new_lab, [model, network]), owns_page=False)
 

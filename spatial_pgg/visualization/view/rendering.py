@@ -7,7 +7,7 @@ from markupsafe import Markup, escape
 
 from ...files.patterns import MAX_UPLOAD_BYTES
 from .state import choices
-from .state.command import command
+from .state.command import repeat_command
 from .state.lab import Lab
 from .state.lessons import LESSONS
 from .template_helpers import controls, experiment, inspector, readouts, theory
@@ -34,10 +34,10 @@ _TEMPLATES.globals.update(
     inspector=inspector,
     readouts=readouts,
     theory=theory,
-    command=command,
+    repeat_command=repeat_command,
     glossary=GLOSSARY,
     lessons=LESSONS,
-    most_bytes=MAX_UPLOAD_BYTES,
+    max_upload_bytes=MAX_UPLOAD_BYTES,
 )
 
 

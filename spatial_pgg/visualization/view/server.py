@@ -55,10 +55,10 @@ def serve(
         os.environ["SOLARA_ROOT_PATH"] = prefix
         from . import app as our_app
         from .state.model_source import ModelSource
-        from .state.scene import OF_PAGE
+        from .state.scene import PAGE_CAPACITY
 
         our_app.source = None if model is None else ModelSource(model)
-        our_app.network = as_network(network, OF_PAGE)
+        our_app.network = as_network(network, PAGE_CAPACITY)
         flush_notices()
         print("Starting; the first time, compiling takes some seconds.", flush=True)
         _compile({"network": our_app.network} if network else _WARMED[0])

@@ -16,7 +16,7 @@ import traitlets
 from .messages import Download, perform
 from .rendering import page_html, readouts_html
 from .state.lab import Lab
-from .state.picture import drawing, picture
+from .state.picture import board_picture, network_drawing
 
 _BROWSER = Path(__file__).parent / "browser"
 
@@ -47,9 +47,9 @@ class LabWidget(anywidget.AnyWidget):
         self.on_msg(self._received)
         disconnections = [
             lab.changed.connect(self._show_all),
-            lab.moved.connect(self._show_picture),
+            lab.board_changed.connect(self._show_picture),
             lab.readout_due.connect(self._show_readouts),
-            lab.progressed.connect(self._show_page),
+            lab.experiment_progressed.connect(self._show_page),
         ]
         self._show_all()
 
@@ -57,7 +57,7 @@ class LabWidget(anywidget.AnyWidget):
             self.on_msg(self._received, remove=True)
             for disconnect in disconnections:
                 disconnect()
-            lab.leave()
+            lab.cancel_experiments()
 
         return let_go
 
@@ -89,8 +89,8 @@ class LabWidget(anywidget.AnyWidget):
     def _show_picture(self) -> None:
         if self._lab.tab == "Lattice":
             marks = {"serial": next(self._serials), "ticked": self._is_ticking}
-            if (drawn := drawing(self._lab)).get("key") != self.drawing.get("key"):
+            if (drawn := network_drawing(self._lab)).get("key") != self.drawing.get("key"):
                 self.drawing = drawn
-            self.picture = picture(self._lab) | marks
+            self.picture = board_picture(self._lab) | marks
         else:
             self.picture = {}

@@ -9,11 +9,11 @@ from hypothesis import strategies as st
 from spatial_pgg import PublicGoodsModel, optimal_w, sweep
 from spatial_pgg.visualization.view.messages import perform
 from spatial_pgg.visualization.view.state import experiment, run, series
-from spatial_pgg.visualization.view.state.command import command
+from spatial_pgg.visualization.view.state.command import repeat_command
 from spatial_pgg.visualization.view.state.lab import Lab
-from spatial_pgg.visualization.view.state.link import link_of, scene_from_link
-from spatial_pgg.visualization.view.state.picture import picture
-from spatial_pgg.visualization.view.state.scene import OPENING, Scene
+from spatial_pgg.visualization.view.state.link import scene_from_link, scene_to_link
+from spatial_pgg.visualization.view.state.picture import board_picture
+from spatial_pgg.visualization.view.state.scene import DEFAULT_SETTINGS, Scene
 from tests import reference
 from tests.strategies import lattices, rules
 
@@ -25,7 +25,7 @@ def cells(lab):
 @given(st.one_of(lattices, st.sampled_from(["single", 0.25])), rules(), st.integers(0, 2**64 - 1))
 def test_a_link_holds_the_whole_scene(initial, rules, seed):
     scene = Scene.of(initial=initial, seed=seed, **rules)
-    assert scene_from_link(link_of(scene), OPENING) == (scene, "")
+    assert scene_from_link(scene_to_link(scene), DEFAULT_SETTINGS) == (scene, "")
 
 
 @pytest.mark.parametrize(
@@ -42,8 +42,8 @@ def test_a_link_holds_the_whole_scene(initial, rules, seed):
     ],
 )
 def test_nonsense_in_a_link_gives_a_note_and_the_defaults(link):
-    scene, note = scene_from_link(link, OPENING)
-    assert scene.point == Scene.of(**OPENING).point
+    scene, note = scene_from_link(link, DEFAULT_SETTINGS)
+    assert scene.point == Scene.of(**DEFAULT_SETTINGS).point
     assert note
 
 
@@ -79,15 +79,15 @@ def test_rules_change_on_the_running_lattice(size):
 
 
 def test_history_and_series_are_bounded(monkeypatch):
-    monkeypatch.setattr(series, "MOST_ROWS", 100)
+    monkeypatch.setattr(series, "MAX_ROWS", 100)
     lab = Lab("size=60&delta=0&w_r=0.9&seed=1")
     for _ in range(1000):
         lab.run.step()
     times = lab.run.series.times
-    assert len(lab.run.history) == run.HISTORY
+    assert len(lab.run.history) == run.MAX_FRAMES
     assert (times[0], times[-1]) == (0, 1000)
     assert len(times) <= 100
-    assert len(lab.run.series.drawn("cooperation")) == len(times)
+    assert len(lab.run.series.chart_points("cooperation")) == len(times)
 
 
 def test_the_inspector_explains_an_update_with_the_numbers_from_before_it():
@@ -117,11 +117,11 @@ def test_the_views():
     lab.one_step()
     now = lab.run.frame.strategies
     lab.show(view="switched")
-    assert picture(lab)["cells"] == (now + 2 * (now != before)).astype(np.uint8).tobytes()
+    assert board_picture(lab)["cells"] == (now + 2 * (now != before)).astype(np.uint8).tobytes()
     lab.show(view="payoff")
     rules = lab.scene.point.keywords()
     payoffs = [reference.payoff(now, site, **rules) for site in np.ndindex(30, 30)]
-    assert np.corrcoef(list(picture(lab)["cells"]), payoffs)[0, 1] > 0.999
+    assert np.corrcoef(list(board_picture(lab)["cells"]), payoffs)[0, 1] > 0.999
 
 
 def test_a_stroke_of_paint_is_one_step_back():
@@ -129,7 +129,7 @@ def test_a_stroke_of_paint_is_one_step_back():
     lab.paint([(0, 0)], 1)
     lab.paint([(0, 1), (0, 5), (-1, 0)], 1, new_stroke=False)
     assert np.argwhere(lab.run.frame.strategies).tolist() == [[0, 0], [0, 1]]
-    assert lab.run.series.drawn("cooperation") == [(0, 2 / 25)]
+    assert lab.run.series.chart_points("cooperation") == [(0, 2 / 25)]
     lab.step_back()
     assert lab.run.frame.cooperation == 0
 
@@ -152,9 +152,9 @@ def test_presets_and_linked_weights():
 
 def test_patterns_go_down_and_up_and_a_bad_one_changes_nothing():
     lab, other = Lab("size=7"), Lab()
-    other.upload("p.txt", perform(lab, {"action": "save pattern"}, b"").text.encode())
+    other.upload_pattern("p.txt", perform(lab, {"action": "save pattern"}, b"").text.encode())
     assert cells(other) == cells(lab)
-    other.upload("p.txt", b"101\n1x1\n000")
+    other.upload_pattern("p.txt", b"101\n1x1\n000")
     assert "p.txt: line 2" in other.note
     assert cells(other) == cells(lab)
     other.change(size=9)
@@ -173,7 +173,7 @@ def test_an_experiment_is_the_librarys_sweep(until):
 
 
 def test_an_experiments_work_is_limited(until, monkeypatch):
-    monkeypatch.setattr(experiment, "MOST_SECONDS", 0)
+    monkeypatch.setattr(experiment, "MAX_SECONDS", 0)
     lab = Lab("size=200&delta=0")
     lab.ask(r="0:100:1")
     lab.start_experiment()
@@ -202,7 +202,7 @@ def test_the_command_repeats_the_run(link, pgg):
         lab.one_step()
     if start := perform(lab, {"action": "save start"}, b""):
         Path(start.name).write_text(start.text)
-    pgg("", *shlex.split(command(lab))[1:], "--out", "out")
+    pgg("", *shlex.split(repeat_command(lab))[1:], "--out", "out")
     for action, file in (("save pattern", "last_state.txt"), ("save series", "series.csv")):
         assert perform(lab, {"action": action}, b"").text == Path("out", file).read_text()
     assert lab.run.is_repeatable
@@ -228,7 +228,7 @@ def test_a_move_that_no_command_makes_is_owned_up_to(move):
         lambda lab: lab.open_lesson("greed"),
     ],
 )
-@pytest.mark.parametrize("restore", [Lab.undo, Lab.step_back])
+@pytest.mark.parametrize("restore", [Lab.restore_pattern, Lab.step_back])
 def test_a_painting_outlives_whatever_begins_a_new_run(discard, restore):
     lab = Lab("size=5&initial=0")
     lab.paint([(1, 2)], 1)
@@ -240,9 +240,9 @@ def test_a_painting_outlives_whatever_begins_a_new_run(discard, restore):
 
 def test_an_uploaded_pattern_outlives_a_change_of_size():
     lab = Lab()
-    lab.upload("p.txt", b"100\n010\n001")
+    lab.upload_pattern("p.txt", b"100\n010\n001")
     lab.change(size=9)
-    lab.undo()
+    lab.restore_pattern()
     assert cells(lab) == np.eye(3).tolist()
 
 

@@ -8,7 +8,7 @@ DRIFT, CLUSTERS, GREED, CONFIDENCE, CONFLICT, ONE_RUN, MIXING, HUBS, COEXISTENCE
 
 
 def simulated(lesson, contrast, **settings):
-    settings = lesson.values(contrast) | {"runs": 200} | settings
+    settings = lesson.settings(contrast) | {"runs": 200} | settings
     (row,) = sweep(**settings, engine="fast", seed=1, progress=False).itertuples()
     return row
 

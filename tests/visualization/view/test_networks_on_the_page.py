@@ -12,7 +12,7 @@ from spatial_pgg.visualization.network_layout import layout_of
 from spatial_pgg.visualization.view.messages import perform
 from spatial_pgg.visualization.view.rendering import page_html, readouts_html
 from spatial_pgg.visualization.view.state.choices import NETWORKS, TABS
-from spatial_pgg.visualization.view.state.command import command
+from spatial_pgg.visualization.view.state.command import repeat_command
 from spatial_pgg.visualization.view.state.lab import Lab
 from spatial_pgg.visualization.view.state.model_source import ModelSource
 from spatial_pgg.visualization.view.widget import LabWidget
@@ -87,7 +87,7 @@ def test_the_command_repeats_the_run(network, pgg):
     lab.start_from_here()
     Path("start.txt").write_text(do(lab, "save start").text)
     lab.one_step()
-    pgg("", *shlex.split(command(lab))[1:], "--out", "out")
+    pgg("", *shlex.split(repeat_command(lab))[1:], "--out", "out")
     assert read_pattern(Path("out/last_state.txt")).cells == lab.run.frame.strategies.tobytes()
 
 

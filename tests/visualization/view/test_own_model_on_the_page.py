@@ -16,10 +16,10 @@ from spatial_pgg.custom.loading import load_model
 from spatial_pgg.visualization.view.messages import perform
 from spatial_pgg.visualization.view.rendering import page_html, readouts_html
 from spatial_pgg.visualization.view.state.choices import TABS
-from spatial_pgg.visualization.view.state.command import command
+from spatial_pgg.visualization.view.state.command import repeat_command
 from spatial_pgg.visualization.view.state.lab import Lab
 from spatial_pgg.visualization.view.state.model_source import ModelSource
-from spatial_pgg.visualization.view.state.picture import drawing, picture
+from spatial_pgg.visualization.view.state.picture import board_picture, network_drawing
 from tests.subclasses import BecomesAStar, model_with
 from tests.visualization.view.browsing import (
     at,
@@ -64,7 +64,7 @@ def test_looking_and_going_back_leave_the_models_own_run_alone():
         for _ in range(2):
             getattr(lab, f"one_{move}")()
             lab.select((1, 1))
-            picture(lab)
+            board_picture(lab)
         lab.step_back()
         getattr(model, move)()
         assert (lab.run.frame.strategies == model.strategies).all()
@@ -87,7 +87,7 @@ def test_each_example_plays_on_every_tab_and_its_command_repeats_it(file, pgg, u
     lab = lab_of(file.name)
     for _ in range(2):
         lab.one_step()
-    pgg("", *shlex.split(command(lab))[1:], "--out", "out")
+    pgg("", *shlex.split(repeat_command(lab))[1:], "--out", "out")
     assert perform(lab, {"action": "save series"}, b"").text == Path("out/series.csv").read_text()
     lab.one_update()
     assert (lab.selected is None) == (file.stem in ("synchronous", "birth_death"))
@@ -122,7 +122,7 @@ def test_a_link_or_an_upload_cannot_name_code():
         assert "'model' means nothing here" in lab.note
         perform(lab, {"action": "set", "name": "model", "value": "other.py"}, b"")
         perform(lab, {"action": "reload", "value": "other.py"}, b"")
-        lab.upload("other.py", Path("other.py").read_bytes())
+        lab.upload_pattern("other.py", Path("other.py").read_bytes())
     assert not Path("ran").exists()
 
 
@@ -197,9 +197,9 @@ def test_the_manuals_app_runs_in_mesas_own_viewer(browser, start):
 
 def test_the_page_draws_the_links_in_use_and_goes_back_to_the_old_ones():
     lab = lab_of(BecomesAStar, "network=ring(5)&seed=1")
-    ring = drawing(lab)
+    ring = network_drawing(lab)
     lab.one_step()
-    assert drawing(lab)["edges"] == [[0, 1], [0, 2], [0, 3], [0, 4]]
-    assert drawing(lab)["key"] != ring["key"]
+    assert network_drawing(lab)["edges"] == [[0, 1], [0, 2], [0, 3], [0, 4]]
+    assert network_drawing(lab)["key"] != ring["key"]
     lab.step_back()
-    assert drawing(lab) == ring
+    assert network_drawing(lab) == ring

@@ -7,7 +7,7 @@ import pytest
 from spatial_pgg.files.patterns import read_pattern
 from spatial_pgg.visualization.view.rendering import page_html, readouts_html
 from spatial_pgg.visualization.view.state.choices import TABS
-from spatial_pgg.visualization.view.state.command import command
+from spatial_pgg.visualization.view.state.command import repeat_command
 from spatial_pgg.visualization.view.state.lab import Lab
 
 
@@ -22,7 +22,7 @@ def test_each_tab_shows_and_the_link_and_the_command_repeat_the_run(place, rules
     lab.one_step()
     lab.one_step()
     assert not lab.note and Lab(lab.link()).scene == lab.scene and lab.run.frame.time == 2
-    pgg("", *shlex.split(command(lab))[1:], "--out", "out")
+    pgg("", *shlex.split(repeat_command(lab))[1:], "--out", "out")
     assert read_pattern(Path("out/last_state.txt")).cells == lab.run.frame.strategies.tobytes()
     for tab in TABS:
         lab.show(tab=tab)

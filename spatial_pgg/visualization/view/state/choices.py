@@ -27,4 +27,4 @@ NETWORKS = (
     "small_world(200, 4, 0.1)",
     "scale_free(200, 4)",
 )
-OWN_NETWORK = "own"
+USERS_NETWORK = "own"

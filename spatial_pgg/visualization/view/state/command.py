@@ -11,15 +11,19 @@ from .lab import Lab
 START_FILE, NETWORK_FILE = "start.txt", "network.graphml"
 
 
-def command(lab: Lab) -> str:
+def repeat_command(lab: Lab) -> str:
     """For a class that has no file, Python takes the command's place."""
     scene, steps = lab.scene, lab.run.frame.updates // site_count(lab.run.point)
-    values = {k: x for k, x in scene.point.keywords().items() if x is not None or k in scene.own}
+    values = {
+        k: x
+        for k, x in scene.point.keywords().items()
+        if x is not None or k in scene.custom_parameters
+    }
     if network := scene.point.network:
         values["network"] = network.name if is_named(network) else NETWORK_FILE
     if isinstance(values["initial"], Pattern):
         values["initial"] = START_FILE
-    where = lab.source.where if lab.source else None
+    where = lab.source.path if lab.source else None
     if scene.model and where is None:
         shown = {name: repr(value) for name, value in (values | {"rng": scene.seed}).items()}
         if values["initial"] == START_FILE:
@@ -34,7 +38,9 @@ def command(lab: Lab) -> str:
         words += ["--model", where if not Path(where).is_absolute() else Path(where).name]
     for name, value in (values | {"seed": scene.seed}).items():
         text = str(value).removesuffix(".0") if isinstance(value, float) else str(value)
-        words += ["--set", f"{name}={text}"] if name in scene.own else [_flag(name), text]
+        words += (
+            ["--set", f"{name}={text}"] if name in scene.custom_parameters else [_flag(name), text]
+        )
     return command_line([*words, "--max-steps", str(steps)] if steps else words)
 
 

@@ -23,31 +23,37 @@ from ....values.pattern import Pattern
 from .change_signal import Signal
 from .scene import Scene
 
-MOST_VALUES = 25
-MOST_RUNS = 100_000
-MOST_SECONDS = 60
+MAX_VALUES = 25
+MAX_RUNS = 100_000
+MAX_SECONDS = 60
 FIRST_RUNS = 10  # at every point before any gets more, so that a whole curve comes early
 REPORT_SECONDS = 1.0
-LEVEL = {"max_steps": 1000, "average_over": 500}  # for runs that mutate, and so never end
-OWN_LEVEL: Any = {"max_steps": 100, "average_over": 50}  # for a user's rule that never does
+LEVEL_RUN_LENGTH = {
+    "max_steps": 1000,
+    "average_over": 500,
+}  # for runs that mutate, and so never end
+CUSTOM_LEVEL_RUN_LENGTH: Any = {
+    "max_steps": 100,
+    "average_over": 50,
+}  # for a user's rule that never does
 
 
-_turns = threading.Semaphore(max(1, loky.cpu_count() - 1))
+_free_cores = threading.Semaphore(max(1, loky.cpu_count() - 1))
 
 
 @contextmanager
-def _turn() -> Iterator[Callable[[], object]]:
+def _take_turn() -> Iterator[Callable[[], object]]:
     """A class's short experiments go in turn, which leaves a core for the lattices that play.
 
     A long one gives way early, and goes on beside the others.
     """
     with ExitStack() as held:
-        held.enter_context(_turns)
+        held.enter_context(_free_cores)
         yield held.close
 
 
 @dataclass
-class Request:
+class ExperimentForm:
     """The Experiment tab's fields. By default they ask for about a second of work."""
 
     r: str = ""  # empty for a range around r*
@@ -55,7 +61,7 @@ class Request:
     size: int = 10
 
     @classmethod
-    def default(cls, scene: Scene) -> "Request":
+    def default(cls, scene: Scene) -> "ExperimentForm":
         return cls(runs=30, size=5) if scene.model else cls()
 
     def size_for(self, scene: Scene) -> int:
@@ -69,19 +75,19 @@ class Request:
 
     def plan(self, scene: Scene) -> Plan:
         r = parse_numbers("r", self.r) if self.r.strip() else None
-        if r and len(r) > MOST_VALUES:
-            raise InputError(f"the page takes at most {MOST_VALUES} values of r, not {len(r)}")
-        length: Any = LEVEL if scene.point.mutation else {}
+        if r and len(r) > MAX_VALUES:
+            raise InputError(f"the page takes at most {MAX_VALUES} values of r, not {len(r)}")
+        length: Any = LEVEL_RUN_LENGTH if scene.point.mutation else {}
         plan = make_plan(
             scene.point.keywords() | {"r": r, "size": self.size_for(scene)},
             engine=(MESA if scene.model else FAST).name,
-            runs=check_whole("runs", self.runs, 1, MOST_RUNS),
+            runs=check_whole("runs", self.runs, 1, MAX_RUNS),
             **length,
             seed=scene.seed,
             model=scene.model.cls if scene.model else None,
             own=dict(scene.point.own),
         )
-        return replace(plan, **OWN_LEVEL) if never_fixes(plan) else plan
+        return replace(plan, **CUSTOM_LEVEL_RUN_LENGTH) if never_fixes(plan) else plan
 
 
 class Experiment:
@@ -105,28 +111,28 @@ class Experiment:
 
     def _work(self, plan: Plan) -> None:
         ledger: Ledger = {}
-        ending = "The experiment failed; the terminal shows why."
+        final_status = "The experiment failed; the terminal shows why."
         try:
             plan = rehearsed(plan)
-            ending = self._sweep(plan, ledger)
+            final_status = self._sweep(plan, ledger)
         except Exception as error:
             if not isinstance(error, WorkError) and not hasattr(error, "users_line"):
                 raise
-            ending = f"The experiment failed: {getattr(error, 'users_line', error)}."
+            final_status = f"The experiment failed: {getattr(error, 'users_line', error)}."
         finally:
-            self._report(plan, ledger, ending)
+            self._report(plan, ledger, final_status)
 
     def _sweep(self, plan: Plan, ledger: Ledger) -> str:
         began = time.monotonic()
         with open_pool(plan.engine, 1) as pool:
             for stage in (replace(plan, runs=min(plan.runs, FIRST_RUNS)), plan):
-                with _turn() as give_way, closing(run_missing(stage, ledger, pool)) as blocks:
+                with _take_turn() as give_way, closing(run_missing(stage, ledger, pool)) as blocks:
                     due = time.monotonic() + REPORT_SECONDS
                     for _ in blocks:
                         if self._cancelled.is_set():
                             return "Cancelled."
-                        if time.monotonic() - began > MOST_SECONDS:
-                            return f"Stopped at the limit of {MOST_SECONDS} seconds."
+                        if time.monotonic() - began > MAX_SECONDS:
+                            return f"Stopped at the limit of {MAX_SECONDS} seconds."
                         if time.monotonic() > due:
                             give_way()
                             self._report(plan, ledger)
@@ -135,9 +141,9 @@ class Experiment:
                     self._report(plan, ledger)
         return "Done."
 
-    def _report(self, plan: Plan, ledger: Ledger, ending: str = "") -> None:
+    def _report(self, plan: Plan, ledger: Ledger, final_status: str = "") -> None:
         self.table = make_table(plan, ledger)
         self.progress = runs_done(plan, ledger) / (plan.runs * len(plan.distinct))
-        if ending:
-            self.status, self.running = ending, False
+        if final_status:
+            self.status, self.running = final_status, False
         self._changed.send()

@@ -33,7 +33,7 @@ class Inspection:
     surroundings: tuple[tuple[int, ...], ...]  # on a lattice, the 5×5 strategies about the player
     copied: Site | None = None  # set if this is the moment before an update
     became: int | None = None  # and the player's strategy after it
-    is_spared: bool = False  # a user's rule keeps it from updating
+    cannot_change: bool = False  # a user's rule keeps it from updating
     mutated: bool = False  # in that update it tossed a coin
 
     @property
@@ -46,7 +46,7 @@ def index_of(model: PublicGoodsModel, pos: Any) -> Site:
     return (model.grid.population.number(pos),) if model.made_with.network else pos
 
 
-def inspect(
+def inspect_player(
     model: PublicGoodsModel, site: Site, update: Update | None = None, after: Any = None
 ) -> Inspection:
     """With an update, the chances are those that it used: a user's rule may draw them anew."""
@@ -58,7 +58,7 @@ def inspect(
     else:
         chances = player.imitation_chances()
     others = (p for member, p in chances.items() if member.strategy != player.strategy)
-    is_spared = not player.can_change() and (any(others) or len(chances) == 1)
+    cannot_change = not player.can_change() and (any(others) or len(chances) == 1)
     group = dict.fromkeys([player, *player.neighbors])
     members = tuple(
         _member(player, member, chances.get(member, 0.0), member in group)
@@ -71,7 +71,7 @@ def inspect(
     )
     copied, became = (index_of(model, update.source), int(after[site])) if update else (None, None)
     return Inspection(
-        members, model.cost * player.strategy, surroundings, copied, became, is_spared, mutated
+        members, model.cost * player.strategy, surroundings, copied, became, cannot_change, mutated
     )
 
 

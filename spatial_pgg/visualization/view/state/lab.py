@@ -21,14 +21,14 @@ from ....values.pattern import Pattern
 from .actions import action
 from .change_signal import Signal
 from .choices import SPEEDS, TABS, VIEWS
-from .experiment import Experiment, Request
-from .inspection import Inspection, inspect
+from .experiment import Experiment, ExperimentForm
+from .inspection import Inspection, inspect_player
 from .lesson_progress import LessonProgress
-from .lessons import BY_NAME
-from .link import link_of, opening_of, scene_from_link, with_presets
-from .model_source import LoadedModel, ModelSource, built_in_model, notes_on_edits, source_of_edits
+from .lessons import LESSONS_BY_NAME
+from .link import default_settings, scene_from_link, scene_to_link, with_model_defaults
+from .model_source import LoadedModel, ModelSource, built_in_model, notes_on_edits, source_if_edited
 from .run import Run
-from .scene import Scene, typed
+from .scene import Scene, parse_value
 
 READOUT_SECONDS = 0.2  # between redrawings of the chart and inspector during play
 
@@ -38,39 +38,43 @@ class Lab:
         self, link: str = "", source: ModelSource | None = None, network: Network | None = None
     ) -> None:
         self.changed = Signal()  # anything
-        self.moved = Signal()  # only the lattice
+        self.board_changed = Signal()  # only the lattice
         self.readout_due = Signal()  # the lattice, a few times a second
-        self.progressed = Signal()  # an experiment, from its own thread
+        self.experiment_progressed = Signal()  # an experiment, from its own thread
         self.tab, self.view, self.speed = TABS[0], VIEWS[0], "10 steps/s"
         self.playing = self.painting = self.shows_code = False
         self.selected: Site | None = None
-        self.own_network = network  # given or uploaded; it stays on offer
-        self.in_pieces: tuple[str, bytes] | None = None  # an upload that was just refused
+        self.users_network = network  # given or uploaded; it stays on offer
+        self.disconnected_upload: tuple[str, bytes] | None = None  # an upload that was just refused
         self.error = ""  # in the user's model; it stays until the next run
         self.discarded: tuple[Scene, Run] | None = None  # with a painting or a pattern
-        source = source or source_of_edits()
+        source = source or source_if_edited()
         self.source, self._users_model = source, built_in_model()
-        self.experiment = Experiment(self.progressed)
+        self.experiment = Experiment(self.experiment_progressed)
         self._last_readout = 0.0
 
         name = dict(parse_qsl(link)).get("lesson")
-        lesson = BY_NAME.get(name or "")
-        self.lesson_progress = LessonProgress(lesson, self.progressed) if lesson else None
-        opening = lesson.scene if lesson else opening_of(bool(source), network)
-        self.scene, self.note = scene_from_link(link, opening)
+        lesson = LESSONS_BY_NAME.get(name or "")
+        self.lesson_progress = (
+            LessonProgress(lesson, self.experiment_progressed) if lesson else None
+        )
+        defaults = lesson.scene if lesson else default_settings(bool(source), network)
+        self.scene, self.note = scene_from_link(link, defaults)
         self.run = Run(self.scene)  # stands in if the user's model cannot even start
         if source:
             self._users_model = source.last_good
-            with self.guarded():
-                self._users_model = source.for_a_visitor()
+            with self.catching_model_errors():
+                self._users_model = source.load_for_visitor()
             if not lesson:
-                with self.guarded():
+                with self.catching_model_errors():
                     model = self._users_model.model
-                    scene, self.note = scene_from_link(link, with_presets(opening, model), model)
+                    scene, self.note = scene_from_link(
+                        link, with_model_defaults(defaults, model), model
+                    )
                     self.scene, self.run = scene, Run(scene)
         if name and not lesson:
             self.note = f"There is no lesson {short_repr(name)}; the Lessons tab has them all."
-        self.request = Request.default(self.scene)
+        self.experiment_form = ExperimentForm.default(self.scene)
 
     @property
     def loaded_model(self) -> LoadedModel:
@@ -86,7 +90,7 @@ class Lab:
         ]
 
     @contextmanager
-    def guarded(self) -> Iterator[None]:
+    def catching_model_errors(self) -> Iterator[None]:
         """An error in the user's model stops the play, and goes on the page with its line."""
         try:
             yield
@@ -98,26 +102,28 @@ class Lab:
             self.playing = False
 
     def link(self) -> str:
-        return link_of(self.scene) + (
+        return scene_to_link(self.scene) + (
             f"&lesson={self.lesson_progress.lesson.name}" if self.lesson_progress else ""
         )
 
-    def leave(self) -> None:
+    def cancel_experiments(self) -> None:
         self.experiment.cancel()
         if self.lesson_progress:
             self.lesson_progress.tally.cancel()
 
     @action
     def change(self, /, **changes: Any) -> None:
-        self._enter(self.scene.changed(**changes))
+        self._apply_scene(self.scene.with_changes(**changes))
 
     @action
-    def type_in(self, name: str, text: str) -> None:
-        self._enter(self.scene.changed(**{name: typed(name, text, self.scene.own)}))
+    def set_from_text(self, name: str, text: str) -> None:
+        self._apply_scene(
+            self.scene.with_changes(**{name: parse_value(name, text, self.scene.custom_parameters)})
+        )
 
     @action
     def apply_preset(self, name: str) -> None:
-        self._enter(self.scene.with_preset(name))
+        self._apply_scene(self.scene.with_preset(name))
 
     def link_weights(self, linked: bool) -> None:
         w = self.scene.typical_w_l
@@ -126,8 +132,8 @@ class Lab:
     @action
     def reload(self) -> None:
         assert self.source is not None
-        with self.guarded():
-            loaded = self.source.reloaded()
+        with self.catching_model_errors():
+            loaded = self.source.reload()
             self._restart(self.scene.with_model(loaded.model))
             self._users_model, self.lesson_progress = loaded, None
 
@@ -135,7 +141,7 @@ class Lab:
     def open_lesson(self, name: str) -> None:
         if self.lesson_progress:
             self.lesson_progress.tally.cancel()
-        self.lesson_progress = LessonProgress(BY_NAME[name], self.progressed)
+        self.lesson_progress = LessonProgress(LESSONS_BY_NAME[name], self.experiment_progressed)
         self._set_scene(self.lesson_progress, contrast=False)
 
     @action
@@ -185,12 +191,12 @@ class Lab:
         self._restart(self.scene)
 
     @action
-    def undo(self) -> None:
+    def restore_pattern(self) -> None:
         if not self.discarded:
             return
         scene, run = self.discarded
         if scene.model is not self.scene.model:  # under other rules it comes back as a start
-            scene = self.scene.changed(initial=Pattern.from_array(run.frame.strategies))
+            scene = self.scene.with_changes(initial=Pattern.from_array(run.frame.strategies))
             run = Run(scene)
         self.scene, self.run, self.discarded = scene, run, None
         self.playing, self.selected = False, None
@@ -220,7 +226,7 @@ class Lab:
     def step_back(self) -> None:
         """From the start of a run, back into the painting that it replaced."""
         if self.run.cursor == 0 and self.run.is_at_start and self.discarded:
-            self.undo()
+            self.restore_pattern()
         else:
             self.go_to(self.run.cursor - 1)
 
@@ -228,7 +234,7 @@ class Lab:
         """The browser asks for each frame, so a visitor who has left or is slow costs nothing."""
         if self.playing:
             had_run = self.lesson_progress and self.lesson_progress.has_run
-            with self.guarded():
+            with self.catching_model_errors():
                 self._advance(SPEEDS[self.speed].steps_a_frame)
                 self.playing = self.run.can_change
             if not self.playing or (self.lesson_progress and not had_run):
@@ -236,7 +242,7 @@ class Lab:
             elif time.monotonic() - self._last_readout > READOUT_SECONDS:
                 self._last_readout = time.monotonic()
                 self.readout_due.send()
-        self.moved.send()
+        self.board_changed.send()
 
     @action
     def select(self, site: Site | None) -> None:
@@ -258,45 +264,47 @@ class Lab:
         self.run.paint(filter(self._holds, sites), int(bool(strategy)), new_stroke)
 
     @action
-    def upload(self, name: str, data: bytes) -> None:
-        self._restart(self.scene.changed(initial=parse_pattern(data, name, MAX_UPLOAD_BYTES)))
+    def upload_pattern(self, name: str, data: bytes) -> None:
+        self._restart(self.scene.with_changes(initial=parse_pattern(data, name, MAX_UPLOAD_BYTES)))
 
     @action
     def upload_network(self, name: str, data: bytes, keeps_largest: bool = False) -> None:
         try:
             network, report = parse_network(data, name, keeps_largest, MAX_UPLOAD_BYTES)
         except DisconnectedNetwork as error:
-            self.in_pieces = name, data
+            self.disconnected_upload = name, data
             raise InputError(str(error).rpartition("; --")[0]) from None
         except UnclearColumns as error:
             raise InputError(error.upload_message) from None
-        self._restart(self.scene.changed(network=network))
-        self.own_network, self.note = network, report
+        self._restart(self.scene.with_changes(network=network))
+        self.users_network, self.note = network, report
 
     @action
     def start_from_here(self) -> None:
         discarded = self.discarded  # the painting lives on as the start
-        self._restart(self.scene.changed(initial=Pattern.from_array(self.run.frame.strategies)))
+        self._restart(
+            self.scene.with_changes(initial=Pattern.from_array(self.run.frame.strategies))
+        )
         self.discarded = discarded
 
     @action
     def ask(self, **fields: Any) -> None:
-        vars(self.request).update(fields)
+        vars(self.experiment_form).update(fields)
 
     @action
     def start_experiment(self) -> None:
-        self.experiment.start(self.request.plan(self.scene))
+        self.experiment.start(self.experiment_form.plan(self.scene))
 
     def inspection(self) -> Inspection | None:
         explanation = self.run.frame.explanation
         if explanation and explanation.player.site == self.selected:
             return explanation
-        with self.guarded():
-            return inspect(self.run.agents(), self.selected) if self.selected else None
+        with self.catching_model_errors():
+            return inspect_player(self.run.agents(), self.selected) if self.selected else None
         return None
 
     def payoffs(self) -> Any:
-        with self.guarded():
+        with self.catching_model_errors():
             return self.run.agents().payoffs.astype(float)
 
     def announcement(self) -> str:
@@ -308,11 +316,11 @@ class Lab:
         return FROZEN_NOTE if self.scene.point.is_frozen else "The model has ended this run."
 
     def _set_scene(self, progress: LessonProgress, contrast: bool) -> None:
-        self._restart(Scene.of(seed=self.scene.seed, **progress.lesson.values(contrast)))
+        self._restart(Scene.of(seed=self.scene.seed, **progress.lesson.settings(contrast)))
         self.view, self.painting = VIEWS[0], False
         self.tab = progress.lesson.answer_tab if progress.is_revealed else TABS[0]
 
-    def _enter(self, scene: Scene) -> None:
+    def _apply_scene(self, scene: Scene) -> None:
         """r, the weights, δ and the cost act on the running lattice; the rest begin a new run."""
         lasting = ["own", *(name for name, parameter in DECLARED.items() if not parameter.live)]
         same_start = all(getattr(self.scene.point, n) == getattr(scene.point, n) for n in lasting)
@@ -322,7 +330,7 @@ class Lab:
             self.scene, self.run = scene, Run(scene)  # a model's constructor may use them too
         else:
             self.scene = scene
-            self.run.retune(scene.point)
+            self.run.set_parameters(scene.point)
 
     def _restart(self, scene: Scene) -> None:
         run, start = Run(scene), self.scene.point.initial

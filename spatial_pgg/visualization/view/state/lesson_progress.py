@@ -13,7 +13,7 @@ from .series import Series
 class LessonProgress:
     def __init__(self, lesson: Lesson, changed: Signal) -> None:
         self.lesson = lesson
-        self.points = tuple(Scene.of(**lesson.values(side)).point for side in (False, True))
+        self.points = tuple(Scene.of(**lesson.settings(side)).point for side in (False, True))
         self.prediction: int | None = None
         self.is_revealed = False
         self.curves: dict[int, Series] = {}  # the last run of the scene, and of its contrast

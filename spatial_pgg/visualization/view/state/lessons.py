@@ -15,7 +15,7 @@ class Lesson:
     idea: str
     question: str
     predictions: tuple[str, ...]
-    right: int  # among the predictions
+    correct_prediction: int  # among the predictions
     task: str = "Play both scenes, or tally many runs of each."
     answer: str
     scene: dict[str, Any]
@@ -26,11 +26,11 @@ class Lesson:
     tally_window: int = 1
     answer_tab: str = "Lattice"
 
-    def values(self, contrast: bool) -> dict[str, Any]:
+    def settings(self, contrast: bool) -> dict[str, Any]:
         return self.scene | self.contrast if contrast else self.scene
 
 
-def _member_of_the_club(cooperator: int) -> Pattern:
+def _karate_start(cooperator: int) -> Pattern:
     return Pattern(34, bytes(node == cooperator for node in range(34)))
 
 
@@ -41,7 +41,7 @@ LESSONS = (
         idea="Schedule: who updates next is drawn at random.",
         question="At δ = 0 players copy each other blindly, whatever they earn. Who takes over?",
         predictions=("Nobody: they stay mixed", "Either side, by chance", "Always the defectors"),
-        right=1,
+        correct_prediction=1,
         answer="At δ = 0 one side takes over by chance, each about half the time. At δ = 1 earnings"
         " count, and the same game goes to the cooperators nearly every time.",
         scene={"size": 10, "r": 6, "delta": 0},
@@ -54,7 +54,7 @@ LESSONS = (
         idea="Space: players meet only their neighbours.",
         question="A ninth of the players cooperate. Do they fare better scattered or in one block?",
         predictions=("Scattered", "In one block", "It makes no difference"),
-        right=1,
+        correct_prediction=1,
         task="Take five steps in each scene, and click a cooperator to see what it earns.",
         answer="In five steps scattered cooperators lose over half their number, while the block"
         " grows: inside it, cooperators gain from each other's contributions.",
@@ -69,7 +69,7 @@ LESSONS = (
         idea="Agents: one rule inside each player changes the fate of the whole population.",
         question="Organisers keep most of their group's goods. What does that do to cooperation?",
         predictions=("It harms it", "It helps it", "Nothing"),
-        right=1,
+        correct_prediction=1,
         answer="With equal shares, cooperators die out. With w_L = 0.8 they take over: more of"
         " each contribution returns to the contributor, and r* falls below r.",
         scene={"size": 30, "r": 3.2, "delta": 1},
@@ -82,7 +82,7 @@ LESSONS = (
         idea="Rules: how players update matters as much as the game that they play.",
         question="Players mostly stick to their own strategy. Does that only slow things down?",
         predictions=("It changes the winner too", "It only slows them down"),
-        right=0,
+        correct_prediction=0,
         answer="At w_R = 0 cooperators take over. At w_R = 0.8 the lattice changes more slowly,"
         " and the defectors win: self-confidence has raised r* above r.",
         scene={"size": 30, "r": 4.1, "delta": 0.5},
@@ -96,7 +96,7 @@ LESSONS = (
         question="Greed helps and self-confidence harms. If both are one weight w, which w is best"
         " for cooperation?",
         predictions=("The lowest", "The highest", "One in between"),
-        right=2,
+        correct_prediction=2,
         task="The effect is too small to see in one run, so tally many.",
         answer="Along the diagonal r* falls, then rises. At r = 5.1, cooperation is disfavoured"
         " at w = 0 and at w = 0.9, but favoured at the w₀ between them.",
@@ -112,7 +112,7 @@ LESSONS = (
         idea="Replication: a claim about a random model is a claim about many runs.",
         question="At r = 5, theory says that cooperation is favoured. How often will it win?",
         predictions=("A little over half the time", "Nearly always", "Always"),
-        right=0,
+        correct_prediction=0,
         task="Play each scene with a few new seeds, then tally many runs.",
         answer="Defectors still win over four runs in ten. At r = 3, below r*, single runs look"
         " just the same: only many of them tell the two apart.",
@@ -127,7 +127,7 @@ LESSONS = (
         idea="Structure: who meets whom is part of the model.",
         question="A hundred players do well on a lattice. What if all are each other's neighbours?",
         predictions=("Cooperators do better still", "Defectors take over", "Nothing changes"),
-        right=1,
+        correct_prediction=1,
         answer="On the lattice cooperators nearly always take over. Well mixed, they nearly never"
         " do: all get the same goods, so a cooperator is poorer by its cost, whatever r is.",
         scene={"size": 10, "r": 6, "delta": 1},
@@ -141,12 +141,12 @@ LESSONS = (
         question="In a karate club, one member cooperates and all copy blindly. Does it matter"
         " whether that member has 17 friends or one?",
         predictions=("No", "With 17 it spreads twice as often", "With 17, some 17 times as often"),
-        right=2,
+        correct_prediction=2,
         task="Most single runs end soon, so tally many.",
         answer="From the hub, cooperation takes over in about 11% of runs; from the member with one"
         " friend, in under 1%. Without selection, a player counts as much as it has neighbours.",
-        scene={"network": "karate", "r": 4, "delta": 0, "initial": _member_of_the_club(33)},
-        contrast={"initial": _member_of_the_club(11)},
+        scene={"network": "karate", "r": 4, "delta": 0, "initial": _karate_start(33)},
+        contrast={"initial": _karate_start(11)},
         labels=("17 friends", "one friend"),
         tally_runs=10_000,
     ),
@@ -157,7 +157,7 @@ LESSONS = (
         question="Earnings count strongly, and each player compares itself with just one neighbour"
         " (the Fermi rule). Who wins at r = 4?",
         predictions=("The cooperators", "The defectors", "Neither: they go on side by side"),
-        right=2,
+        correct_prediction=2,
         answer="With the Fermi rule about half cooperate for as long as you watch: clusters grow"
         " while defectors eat into them. With the paper's rule, cooperators take over.",
         scene={"size": 60, "r": 4, "delta": 2, "rule": "fermi", "income": "summed"},
@@ -168,4 +168,4 @@ LESSONS = (
         tally_window=1000,
     ),
 )
-BY_NAME = {lesson.name: lesson for lesson in LESSONS}
+LESSONS_BY_NAME = {lesson.name: lesson for lesson in LESSONS}

@@ -15,18 +15,22 @@ from ....population import site_count
 from ....population.named_networks import is_named
 from ....population.network import Network
 from ....values.pattern import Pattern
-from .scene import LARGEST_OWN, OPENING, OWN_OPENING, Scene, typed
+from .scene import CUSTOM_DEFAULT_SETTINGS, DEFAULT_SETTINGS, MAX_CUSTOM_SIZE, Scene, parse_value
 
 FORMATS = ("1", "2")  # the second has parameters that the first release lacks
-OWN_PREFIX = "set."  # before the name of a model's own parameter
+CUSTOM_PREFIX = "set."  # before the name of a model's own parameter
 _WEIGHTS = ("w", "w_l", "w_r")
 
 
-def link_of(scene: Scene) -> str:
-    values = {name: x for name, x in scene.values().items() if x is not None or name in scene.own}
-    is_first = not values.keys() - {*ALWAYS_IN_KEY, *scene.own, "w", "seed"}
-    for name in scene.own.keys() & values.keys():
-        values[OWN_PREFIX + name] = values.pop(name)
+def scene_to_link(scene: Scene) -> str:
+    values = {
+        name: x
+        for name, x in scene.settings().items()
+        if x is not None or name in scene.custom_parameters
+    }
+    is_first = not values.keys() - {*ALWAYS_IN_KEY, *scene.custom_parameters, "w", "seed"}
+    for name in scene.custom_parameters.keys() & values.keys():
+        values[CUSTOM_PREFIX + name] = values.pop(name)
     if isinstance(start := values["initial"], Pattern):
         bits = np.packbits(np.frombuffer(start.cells, np.uint8)).tobytes()
         values["pattern"] = base64.urlsafe_b64encode(bits).decode().rstrip("=")
@@ -37,45 +41,47 @@ def link_of(scene: Scene) -> str:
     return urlencode({"v": FORMATS[0 if is_first else 1]} | values)
 
 
-def opening_of(has_model: bool, network: Network | None) -> dict[str, Any]:
-    opening = OWN_OPENING if has_model else OPENING
-    return opening | {"size": None, "network": network} if network else opening
+def default_settings(has_model: bool, network: Network | None) -> dict[str, Any]:
+    defaults = CUSTOM_DEFAULT_SETTINGS if has_model else DEFAULT_SETTINGS
+    return defaults | {"size": None, "network": network} if network else defaults
 
 
-def with_presets(opening: Mapping[str, Any], model: CustomModel | None) -> dict[str, Any]:
-    """Return the opening with the model's own defaults, except that a given network stays."""
-    presets = model.presets.with_defaults({"network": opening.get("network")}) if model else {}
-    if presets.get("size", 0) > LARGEST_OWN:
+def with_model_defaults(defaults: Mapping[str, Any], model: CustomModel | None) -> dict[str, Any]:
+    """Return the defaults with the model's own defaults, except that a given network stays."""
+    presets = model.presets.with_defaults({"network": defaults.get("network")}) if model else {}
+    if presets.get("size", 0) > MAX_CUSTOM_SIZE:
         del presets["size"]
     if isinstance(presets.get("initial"), Pattern):
         presets["size"] = None
-    return _beneath(presets, opening) | presets
+    return _compatible_defaults(presets, defaults) | presets
 
 
 def scene_from_link(
-    query: str, opening: Mapping[str, Any], model: CustomModel | None = None
+    query: str, defaults: Mapping[str, Any], model: CustomModel | None = None
 ) -> tuple[Scene, str]:
     """The scene, and a note for the visitor if the link was not wholly understood."""
     given, own = dict(parse_qsl(query, keep_blank_values=True)), model.parameters if model else {}
     names = {name: name for name in (*SWEEPABLE, "seed")} | {
-        OWN_PREFIX + name: name for name in own
+        CUSTOM_PREFIX + name: name for name in own
     }
     unknown = [key for key in given if key not in (*names, "v", "pattern", "lesson", "given")]
     try:
         if (version := given.pop("v", FORMATS[0])) not in FORMATS:
             raise invalid_value("v", version, "1 or 2, the link formats that this release reads")
-        if "given" in given and given["given"] != getattr(opening.get("network"), "digest", None):
+        if "given" in given and given["given"] != getattr(defaults.get("network"), "digest", None):
             raise InputError(
                 "its network was uploaded, and a link cannot carry one; upload it here"
             )
-        values = {names[key]: typed(names[key], given[key], own) for key in given if key in names}
-        values = _beneath(values, opening) | values
+        values = {
+            names[key]: parse_value(names[key], given[key], own) for key in given if key in names
+        }
+        values = _compatible_defaults(values, defaults) | values
         if "pattern" in given:
-            values["initial"] = _unpacked(given["pattern"], Scene.of(model=model, **values))
+            values["initial"] = _decode_pattern(given["pattern"], Scene.of(model=model, **values))
         scene = Scene.of(model=model, **values)
     except InputError as error:
         note = f"The link was not understood, so these are the defaults: {error}."
-        return Scene.of(model=model, **opening), note
+        return Scene.of(model=model, **defaults), note
     note = (
         f"The link's {short_repr(unknown[0])} means nothing here, and was ignored."
         if unknown
@@ -84,19 +90,19 @@ def scene_from_link(
     return scene, note
 
 
-def _beneath(values: Mapping[str, Any], opening: Mapping[str, Any]) -> dict[str, Any]:
-    """What of the opening the link's values leave standing."""
+def _compatible_defaults(values: Mapping[str, Any], defaults: Mapping[str, Any]) -> dict[str, Any]:
+    """What of the defaults the link's values leave standing."""
     dropped: tuple[str, ...] = _WEIGHTS if values.keys() & _WEIGHTS else ()
     if values.get("network"):
         dropped += LATTICE_NAMES
     elif values.keys() & LATTICE_NAMES:
         dropped += ("network",)
-    if values.keys() & {"network", "size"} and isinstance(opening.get("initial"), Pattern):
+    if values.keys() & {"network", "size"} and isinstance(defaults.get("initial"), Pattern):
         dropped += ("initial",)
-    return {name: value for name, value in opening.items() if name not in dropped}
+    return {name: value for name, value in defaults.items() if name not in dropped}
 
 
-def _unpacked(text: str, scene: Scene) -> Pattern:
+def _decode_pattern(text: str, scene: Scene) -> Pattern:
     sites = site_count(scene.point)
     try:
         packed = base64.b64decode(text + "=" * (-len(text) % 4), b"-_", validate=True)

@@ -73,20 +73,20 @@ class ModelSource:
 
     def __init__(self, model: Any) -> None:
         is_file = isinstance(model, str | os.PathLike)
-        self.where = os.fspath(model) if is_file else _file_of(model)
+        self.path = os.fspath(model) if is_file else _file_of(model)
         self._is_read_for_visitors = is_file
-        self.last_good = self.reloaded() if is_file else LoadedModel.of(model)
+        self.last_good = self.reload() if is_file else LoadedModel.of(model)
 
-    def for_a_visitor(self) -> LoadedModel:
-        return self.reloaded() if self._is_read_for_visitors else self.last_good
+    def load_for_visitor(self) -> LoadedModel:
+        return self.reload() if self._is_read_for_visitors else self.last_good
 
-    def reloaded(self) -> LoadedModel:
-        assert self.where is not None
-        self.last_good = LoadedModel.of(load_model(self.where))
+    def reload(self) -> LoadedModel:
+        assert self.path is not None
+        self.last_good = LoadedModel.of(load_model(self.path))
         return self.last_good
 
 
-def source_of_edits() -> ModelSource | None:
+def source_if_edited() -> ModelSource | None:
     """Return our own model as a user's, if agents.py or model.py has been edited."""
     return ModelSource(PublicGoodsModel) if edits() else None
 
@@ -119,7 +119,7 @@ def _listings(cls: type, *names: str) -> list[Listing]:
     found = []
     for name in names:
         for owner in (each for each in cls.__mro__ if name in vars(each)):
-            text = _text_of(vars(owner)[name])
+            text = _source_text(vars(owner)[name])
             is_own = not is_built_in(vars(owner)[name])
             code = getattr(vars(owner)[name], "__code__", None)
             place = f", {Path(code.co_filename).name}" if code else ""
@@ -129,7 +129,7 @@ def _listings(cls: type, *names: str) -> list[Listing]:
     return found
 
 
-def _text_of(method: Any) -> str:
+def _source_text(method: Any) -> str:
     """Without its docstring."""
     try:
         lines = textwrap.dedent(inspect.getsource(method)).splitlines()

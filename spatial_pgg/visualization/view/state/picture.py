@@ -14,8 +14,8 @@ from ...network_layout import edges_to_draw, layout_of
 from .choices import SPEEDS
 from .lab import Lab
 
-_SHADES = [to_hex(colormaps["viridis"](shade / 63)) for shade in range(64)]
-_KEYS = {
+_PAYOFF_SHADES = [to_hex(colormaps["viridis"](shade / 63)) for shade in range(64)]
+_LEGENDS = {
     "strategy": {DEFECTOR_COLOR: "defector", COOPERATOR_COLOR: "cooperator"},
     "switched": {
         "#FBEFD5": "stayed D",
@@ -38,22 +38,25 @@ def _drawing(network: Network, name: str, links: Network) -> dict[str, Any]:
     }
 
 
-def drawing(lab: Lab) -> dict[str, Any]:
+def network_drawing(lab: Lab) -> dict[str, Any]:
     """Return the network with the links in use, if there is one. It is sent when it changes."""
     network, links = lab.run.point.network, lab.run.frame.state.links
     return _drawing(network, network.name, links or network) if network else {}
 
 
-def picture(lab: Lab) -> dict[str, Any]:
+def board_picture(lab: Lab) -> dict[str, Any]:
     run, frame, inspection = lab.run, lab.run.frame, lab.inspection()
     payoffs = lab.payoffs() if lab.view == "payoff" else None
     if payoffs is not None:
         low, high = payoffs.min(), payoffs.max()
-        cells = np.rint((payoffs - low) / (high - low or 1) * (len(_SHADES) - 1))
-        palette, legend = _SHADES, [[_SHADES[0], f"payoff {low:.3g}"], [_SHADES[-1], f"{high:.3g}"]]
+        cells = np.rint((payoffs - low) / (high - low or 1) * (len(_PAYOFF_SHADES) - 1))
+        palette, legend = (
+            _PAYOFF_SHADES,
+            [[_PAYOFF_SHADES[0], f"payoff {low:.3g}"], [_PAYOFF_SHADES[-1], f"{high:.3g}"]],
+        )
     else:
         switched = (frame.strategies != frame.before) & (lab.view == "switched")
-        key = _KEYS.get(lab.view, _KEYS["strategy"])
+        key = _LEGENDS.get(lab.view, _LEGENDS["strategy"])
         cells = frame.strategies + 2 * switched
         palette, legend = list(key), [list(entry) for entry in key.items()]
     steps, updates = divmod(frame.updates, site_count(run.point))

@@ -11,16 +11,16 @@ from ....model import PublicGoodsModel
 from ....ownership.edits import edits
 from ....parameters import Parameters
 from ....population import Site, site_count
-from .inspection import Inspection, index_of, inspect
+from .inspection import Inspection, index_of, inspect_player
 from .scene import Scene
 from .series import Series
 
 # Beyond these sizes, the fast engine makes the built-in model's full steps.
-LARGEST_FOR_AGENTS = 20  # the side of a lattice
-MOST_PAIRS_FOR_AGENTS = 6400  # a network's sum of squared degrees, which a step's work follows
+MAX_SIZE_FOR_AGENTS = 20  # the side of a lattice
+MAX_PAIRS_FOR_AGENTS = 6400  # a network's sum of squared degrees, which a step's work follows
 
-HISTORY = 300
-HISTORY_BYTES = 30_000_000  # of a user's model's states
+MAX_FRAMES = 300
+MAX_HISTORY_BYTES = 30_000_000  # of a user's model's states
 
 
 @dataclass(frozen=True)
@@ -28,7 +28,7 @@ class Frame:
     state: State
     before: Strategies  # one move earlier
     updates: int
-    stepped_at: Parameters | None  # set if nothing but full steps at this point led here
+    repeatable_with: Parameters | None  # set if nothing but full steps at this point led here
     explanation: Inspection | None = None  # if the move was one update
 
     @property
@@ -52,10 +52,10 @@ class Run:
             self.point, scene.seed, scene.model, is_shown_live=True
         )
         start = self._stepper.save()
-        self.history = deque([Frame(start, start.strategies, 0, self.point)], maxlen=HISTORY)
+        self.history = deque([Frame(start, start.strategies, 0, self.point)], maxlen=MAX_FRAMES)
         self.cursor = 0
         self.series = Series()
-        self.series.set(0, start.reports)
+        self.series.record(0, start.reports)
 
     @property
     def frame(self) -> Frame:
@@ -67,28 +67,30 @@ class Run:
 
     @property
     def is_at_start(self) -> bool:
-        return self.frame.updates == 0 and self.frame.stepped_at is not None
+        return self.frame.updates == 0 and self.frame.repeatable_with is not None
 
     @property
     def is_repeatable(self) -> bool:
         """Whether the settings and the seed alone lead to the frame on show."""
-        return self.frame.stepped_at == self.point
+        return self.frame.repeatable_with == self.point
 
     def agents(self) -> PublicGoodsModel:
         """The Mesa model at the frame on show."""
         return self._stepper.model_at(self.frame.state, self.point)
 
     def step(self) -> None:
-        self._resumed().step()
+        self._resumed_stepper().step()
         state = self._stepper.save()
         self._append(state, site_count(self.point), self.point if self.is_repeatable else None)
 
     def update(self) -> Inspection | None:
         """One update by the agents; returns the drawn player's view just before it."""
-        update = self._resumed().update()
+        update = self._resumed_stepper().update()
         state = self._stepper.save()
         explanation = (
-            inspect(self.agents(), index_of(self.agents(), update.site), update, state.strategies)
+            inspect_player(
+                self.agents(), index_of(self.agents(), update.site), update, state.strategies
+            )
             if update
             else None
         )
@@ -100,14 +102,14 @@ class Run:
         strategies = self.frame.strategies.copy()
         for site in sites:
             strategies[site] = strategy
-        self._resumed().set_strategies(strategies)
+        self._resumed_stepper().set_strategies(strategies)
         state = self._stepper.save()
         if not new_stroke and self.cursor > 0:
             self.cursor -= 1
         self._append(state, 0, None)
         self.is_painted = True
 
-    def retune(self, point: Parameters) -> None:
+    def set_parameters(self, point: Parameters) -> None:
         """The inspector then shows the new parameters at work, not the update just made."""
         self.point = point
         self.history[self.cursor] = replace(self.frame, explanation=None)
@@ -115,7 +117,7 @@ class Run:
     def go_to(self, index: int) -> None:
         self.cursor = min(max(index, 0), len(self.history) - 1)
 
-    def _resumed(self) -> Stepper:
+    def _resumed_stepper(self) -> Stepper:
         """Return the stepper, set to the frame on show and the current parameters."""
         self._stepper.resume(self.frame.state, self.point)
         return self._stepper
@@ -124,19 +126,21 @@ class Run:
         self,
         state: State,
         updates: int,
-        stepped_at: Parameters | None,
+        repeatable_with: Parameters | None,
         explanation: Inspection | None = None,
     ) -> None:
         """A move from an earlier frame replaces all that followed it."""
         now, history = self.frame, self.history
         while len(history) > self.cursor + 1:
             history.pop()
-        history.append(Frame(state, now.strategies, now.updates + updates, stepped_at, explanation))
-        while len(history) > 2 and len(history) * state.extra_bytes > HISTORY_BYTES:
+        history.append(
+            Frame(state, now.strategies, now.updates + updates, repeatable_with, explanation)
+        )
+        while len(history) > 2 and len(history) * state.extra_bytes > MAX_HISTORY_BYTES:
             history.popleft()
         self.cursor = len(history) - 1
         self.series.cut_after(now.time)
-        self.series.set(self.frame.time, state.reports)
+        self.series.record(self.frame.time, state.reports)
 
 
 def _engine_for(scene: Scene) -> Engine:
@@ -146,7 +150,7 @@ def _engine_for(scene: Scene) -> Engine:
     if edits():  # a lesson needs the paper's rules, which an edited agents.py may not follow
         return FAST
     if network := scene.point.network:
-        is_small = (network.degrees**2).sum() <= MOST_PAIRS_FOR_AGENTS
+        is_small = (network.degrees**2).sum() <= MAX_PAIRS_FOR_AGENTS
     else:
-        is_small = scene.point.size <= LARGEST_FOR_AGENTS
+        is_small = scene.point.size <= MAX_SIZE_FOR_AGENTS
     return MESA if is_small else FAST

@@ -25,12 +25,16 @@ from ....values.kinds import Parameter
 from ....values.limits import MAX_NODES_DRAWN, MIN_SIZE, Capacity
 from ....values.pattern import Pattern
 
-LARGEST = 200
-OF_PAGE = Capacity(LARGEST, MAX_NODES_DRAWN, 25_000)
+MAX_SIZE = 200
+PAGE_CAPACITY = Capacity(MAX_SIZE, MAX_NODES_DRAWN, 25_000)
 LATTICE = "lattice"  # in the place of a network
-OPENING: dict[str, Any] = {"size": 40, "r": 3.9, "delta": 1.0}  # clusters form, then slowly win
-LARGEST_OWN = 100  # a user's agents make every move, and are pickled after each
-OWN_OPENING = OPENING | {"size": 20}
+DEFAULT_SETTINGS: dict[str, Any] = {
+    "size": 40,
+    "r": 3.9,
+    "delta": 1.0,
+}  # clusters form, then slowly win
+MAX_CUSTOM_SIZE = 100  # a user's agents make every move, and are pickled after each
+CUSTOM_DEFAULT_SETTINGS = DEFAULT_SETTINGS | {"size": 20}
 
 
 @dataclass(frozen=True)
@@ -43,46 +47,54 @@ class Scene:
     @classmethod
     def of(cls, /, seed: Any = None, model: CustomModel | None = None, **values: Any) -> "Scene":
         """Giving `w` links the weights."""
-        own = model.parameters if model else {}
-        if "network" in values and "network" not in own:
-            values["network"] = _on_the_page(values["network"])
-        point = one_point(values, own)
+        custom = model.parameters if model else {}
+        if "network" in values and "network" not in custom:
+            values["network"] = _checked_network(values["network"])
+        point = one_point(values, custom)
         MESA.check_rules([point])  # agents make the single updates, whatever the size
         if not point.network:
-            check_whole("size", point.size, MIN_SIZE, LARGEST_OWN if model else LARGEST)
+            check_whole("size", point.size, MIN_SIZE, MAX_CUSTOM_SIZE if model else MAX_SIZE)
         return cls(point, check_seed(seed), "w" in values, model)
 
     @property
-    def own(self) -> dict[str, Parameter]:
+    def custom_parameters(self) -> dict[str, Parameter]:
         return self.model.parameters if self.model else {}
 
     def value_of(self, name: str) -> Any:
-        if name in self.own:
-            return dict(self.point.own).get(name, self.own[name].default)
+        if name in self.custom_parameters:
+            return dict(self.point.own).get(name, self.custom_parameters[name].default)
         return getattr(self.point, name)
 
     def with_model(self, model: CustomModel | None) -> "Scene":
         """Own parameters keep their values where the new model takes them."""
-        values = {name: value for name, value in self.values().items() if name not in self.own}
+        values = {
+            name: value
+            for name, value in self.settings().items()
+            if name not in self.custom_parameters
+        }
         scene = Scene.of(model=model, **values)
         for name, value in self.point.own:
             with suppress(InputError):
-                scene = scene.changed(**{name: value}) if name in scene.own else scene
+                scene = (
+                    scene.with_changes(**{name: value})
+                    if name in scene.custom_parameters
+                    else scene
+                )
         return scene
 
-    def values(self) -> dict[str, Any]:
+    def settings(self) -> dict[str, Any]:
         values = self.point.keywords() | {"seed": self.seed}
         if self.linked:
             values["w"], _ = values.pop("w_l"), values.pop("w_r")
         return values
 
-    def changed(self, /, **changes: Any) -> "Scene":
+    def with_changes(self, /, **changes: Any) -> "Scene":
         """One weight moves the other too while they are linked; giving both ends the link."""
-        values = self.values()
+        values = self.settings()
         if changes.keys() & {"neighborhood", "network"} and self.has_equal_shares:
             values["w_l"] = None  # they stay equal
-        if "network" in changes and "network" not in self.own:
-            values |= self._moved_to(_on_the_page(changes["network"]))
+        if "network" in changes and "network" not in self.custom_parameters:
+            values |= self._resets_for(_checked_network(changes["network"]))
         weights = [name for name in ("w_l", "w_r") if name in changes]
         if self.linked and len(weights) == 1:
             changes["w"] = changes.pop(weights[0])
@@ -114,11 +126,15 @@ class Scene:
         w_l = self.point.w_l
         return 1 / population_of(self.point).group_size if w_l is None else w_l
 
-    def _moved_to(self, network: Network | None) -> dict[str, Any]:
+    def _resets_for(self, network: Network | None) -> dict[str, Any]:
         """What cannot come along to another population."""
         if network is self.point.network:
             return {}
-        size = None if network else (OWN_OPENING if self.model else OPENING)["size"]
+        size = (
+            None
+            if network
+            else (CUSTOM_DEFAULT_SETTINGS if self.model else DEFAULT_SETTINGS)["size"]
+        )
         initial = self.point.initial
         is_shape = isinstance(initial, Pattern) or initial == "cluster"
         return {"size": size, "neighborhood": None, "initial": "random" if is_shape else initial}
@@ -145,14 +161,14 @@ class Scene:
         if (sets := self.presets().get(name)) is None:
             raise invalid_value("preset", name, "one that is on offer")
         weights = {} if "w" in sets else {"w_l": self.point.w_l, "w_r": self.point.w_r}
-        return self.changed(**weights | sets)
+        return self.with_changes(**weights | sets)
 
 
-def typed(name: str, text: str, own: Mapping[str, Parameter]) -> Any:
+def parse_value(name: str, text: str, custom: Mapping[str, Parameter]) -> Any:
     """One value as a visitor wrote it. What is no number goes on as text, to be refused."""
-    if name in own and not isinstance(own[name], Quantity):
-        is_open = isinstance(own[name], Untyped) and not {",", ":"} & set(text)
-        return parse_custom_parameter(own[name], text or "none")[0] if is_open else text
+    if name in custom and not isinstance(custom[name], Quantity):
+        is_open = isinstance(custom[name], Untyped) and not {",", ":"} & set(text)
+        return parse_custom_parameter(custom[name], text or "none")[0] if is_open else text
     if is_number(text.replace(",", ".")) and "," in text:
         raise InputError(
             f"write {name} with a decimal point, as in {text.replace(',', '.').strip()}"
@@ -160,10 +176,10 @@ def typed(name: str, text: str, own: Mapping[str, Parameter]) -> Any:
     return parse_number(name, text) if is_number(text) else text
 
 
-def _on_the_page(network: Any) -> Network | None:
+def _checked_network(network: Any) -> Network | None:
     """A visitor's text is a name or nothing: it never leads to a file."""
     if network is None or network in ("", LATTICE):
         return None
     if not isinstance(network, Network) and not family_of(str(network)):
         raise invalid_value("network", network, f"one of {', '.join(map(usage, FAMILIES))}")
-    return as_network(network, OF_PAGE)
+    return as_network(network, PAGE_CAPACITY)

@@ -10,8 +10,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-MOST_ROWS = 200_000  # beyond it, every other row is dropped
-MOST_DRAWN = 300
+MAX_ROWS = 200_000  # beyond it, every other row is dropped
+MAX_CHART_POINTS = 300
 
 
 class Series:
@@ -19,7 +19,7 @@ class Series:
         self.times = array("d")
         self.columns: dict[str, array] = {}
 
-    def set(self, time: float, reports: Mapping[str, Any]) -> None:
+    def record(self, time: float, reports: Mapping[str, Any]) -> None:
         """Replaces all that was reported from that time on. Only numbers are kept."""
         kept = bisect_left(self.times, time)
         numbers = {name: x for name, x in reports.items() if isinstance(x, Real | np.bool_)}
@@ -29,7 +29,7 @@ class Series:
         self.times[kept:] = array("d", [time])
         for name, column in self.columns.items():
             column[kept:] = array("d", [float(numbers.get(name, math.nan))])
-        if len(self.times) > MOST_ROWS:
+        if len(self.times) > MAX_ROWS:
             for column in (self.times, *self.columns.values()):
                 del column[1:-1:2]
 
@@ -38,10 +38,10 @@ class Series:
         for column in (self.times, *self.columns.values()):
             del column[kept:]
 
-    def drawn(self, name: str) -> list[tuple[float, float]]:
+    def chart_points(self, name: str) -> list[tuple[float, float]]:
         """Enough points for a chart, the last among them."""
         last = len(self.times) - 1
-        rows = [*range(0, last, last // MOST_DRAWN + 1), last]
+        rows = [*range(0, last, last // MAX_CHART_POINTS + 1), last]
         points = ((self.times[row], self.columns[name][row]) for row in rows)
         return [(time, value) for time, value in points if math.isfinite(value)]
 

@@ -10,9 +10,9 @@ from ....rules import RULES
 from ....values.custom_kinds import Boolean, LiteralChoice, Quantity
 from ....values.kinds import NAMED_STARTS, Choice, Graph, Number, Parameter, Start
 from ....values.pattern import Pattern
-from ..state.choices import NETWORKS, OWN_NETWORK
+from ..state.choices import NETWORKS, USERS_NETWORK
 from ..state.lab import Lab
-from ..state.scene import LARGEST, LARGEST_OWN, LATTICE, Scene
+from ..state.scene import LATTICE, MAX_CUSTOM_SIZE, MAX_SIZE, Scene
 
 _EQUAL = "1/G"  # on a network, with each group's own size
 _VARIANTS = ("rule", "income", "mutation")
@@ -53,16 +53,18 @@ class Control:
 
 def variants(scene: Scene) -> list[Control]:
     """The rules beyond the paper."""
-    return [_control(scene, DECLARED[name]) for name in _VARIANTS if name not in scene.own]
+    return [
+        _control(scene, DECLARED[name]) for name in _VARIANTS if name not in scene.custom_parameters
+    ]
 
 
 def is_varied(scene: Scene) -> bool:
-    return bool(scene.point.keywords().keys() & set(_VARIANTS) - scene.own.keys())
+    return bool(scene.point.keywords().keys() & set(_VARIANTS) - scene.custom_parameters.keys())
 
 
 def ours(scene: Scene, live: bool) -> list[Control]:
     absent = (*_VARIANTS, *(LATTICE_NAMES if scene.point.network else ("network",)))
-    names = [name for name in DISPLAY_ORDER if name not in (*absent, *scene.own)]
+    names = [name for name in DISPLAY_ORDER if name not in (*absent, *scene.custom_parameters)]
     return [_control(scene, DECLARED[name]) for name in names if DECLARED[name].live == live]
 
 
@@ -70,17 +72,17 @@ def populations(lab: Lab) -> tuple[dict[str, str], str]:
     """Titles by value, and the chosen one."""
     network = lab.scene.point.network
     options = {name: name.partition("(")[0].replace("_", " ") for name in (LATTICE, *NETWORKS)}
-    if lab.own_network:
-        options[OWN_NETWORK] = "your network"
-    if network is None or (network is lab.own_network):
-        return options, OWN_NETWORK if network else LATTICE
+    if lab.users_network:
+        options[USERS_NETWORK] = "your network"
+    if network is None or (network is lab.users_network):
+        return options, USERS_NETWORK if network else LATTICE
     alike = (name for name in NETWORKS if family_of(name) == family_of(network.name))
     chosen = next(alike, network.name)
     return options | {chosen: options.get(chosen, "other")}, chosen
 
 
 def own(scene: Scene) -> list[Control]:
-    return [_control(scene, each) for each in scene.own.values()]
+    return [_control(scene, each) for each in scene.custom_parameters.values()]
 
 
 def presets(scene: Scene) -> list[dict[str, Any]]:
@@ -110,7 +112,7 @@ def _control(scene: Scene, parameter: Parameter) -> Control:
     is_live = parameter.live and name in DECLARED
     tip += "" if is_live else " A change begins a new run."
     common: Any = {"name": name, "title": parameter.title, "tip": tip, "is_live": is_live}
-    if name == "delta" and name not in scene.own:
+    if name == "delta" and name not in scene.custom_parameters:
         common["title"] = f"{scene.point.update_rule.wording.delta_symbol}: {parameter.label}"
     if isinstance(parameter, Graph):
         names = ", ".join(map(usage, FAMILIES))
@@ -133,7 +135,7 @@ def _control(scene: Scene, parameter: Parameter) -> Control:
 
 def _span(scene: Scene, parameter: Number | Quantity) -> tuple[float, float, float]:
     if isinstance(parameter, Number):
-        largest = LARGEST_OWN if scene.model else LARGEST
+        largest = MAX_CUSTOM_SIZE if scene.model else MAX_SIZE
         high = largest if parameter.name == "size" else parameter.high
         return parameter.slider or (parameter.low, high, 1 if parameter.whole else 0.01)
     # Of a user's parameter only the default is known: the slider reaches the next power of ten.

@@ -11,18 +11,18 @@ from ....theory.weak_selection import predicted_rho
 from ....values.pattern import Pattern
 from ...labels import describe
 from ...summary import curve_conclusion
-from ..state.experiment import MOST_RUNS, MOST_SECONDS, MOST_VALUES, Experiment
+from ..state.experiment import MAX_RUNS, MAX_SECONDS, MAX_VALUES, Experiment
 from ..state.lab import Lab
 from .svg import BLUE, FAINT, Chart, padded
 
-RUNS = {runs: f"{runs:,}" for runs in (10, 30, 100, 1000, 10_000, MOST_RUNS)}
+RUNS = {runs: f"{runs:,}" for runs in (10, 30, 100, 1000, 10_000, MAX_RUNS)}
 LIMITS = (
-    f"The page takes {MOST_VALUES} values of r and {MOST_SECONDS} seconds; pgg sweep has no limit."
+    f"The page takes {MAX_VALUES} values of r and {MAX_SECONDS} seconds; pgg sweep has no limit."
 )
 
 
 def sizes(lab: Lab) -> dict[int, str]:
-    shown, chosen = lab.scene.point.size, lab.request.size_for(lab.scene)
+    shown, chosen = lab.scene.point.size, lab.experiment_form.size_for(lab.scene)
     is_fixed = isinstance(lab.scene.point.initial, Pattern)
     offered = {shown, chosen, *(size for size in (5, 10, 20) if size < shown and not is_fixed)}
     return {size: f"{size}×{size}" for size in sorted(offered)}

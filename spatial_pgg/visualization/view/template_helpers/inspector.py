@@ -6,7 +6,7 @@ from string import ascii_lowercase
 from ....population import Site
 from ..state.inspection import Inspection
 
-MOST_ROWS = 13  # a user's rule may give every player a chance
+MAX_ROWS = 13  # a user's rule may give every player a chance
 ROLES = ("defector", "cooperator")
 
 
@@ -14,7 +14,7 @@ def name_of(seen: Inspection, number: int) -> str:
     """On a network by letters, since its nodes may have numbers for names."""
     if number == 0 or seen.surroundings:
         return str(number or "me")
-    return ascii_lowercase[number - 1] if number < MOST_ROWS else ""
+    return ascii_lowercase[number - 1] if number < MAX_ROWS else ""
 
 
 def fitness_text(fitness: float) -> str:
@@ -32,7 +32,7 @@ def copied_number(seen: Inspection) -> int:
 def surroundings(seen: Inspection, size: int) -> list[tuple[int, str]]:
     """A strategy and a label for the sites about the player, with the periodic edge unrolled."""
     row, column = seen.player.site
-    numbers: dict[Site, int] = {each.site: n for n, each in enumerate(seen.members[:MOST_ROWS])}
+    numbers: dict[Site, int] = {each.site: n for n, each in enumerate(seen.members[:MAX_ROWS])}
     cells = []
     for y, strategies in enumerate(seen.surroundings):
         for x, strategy in enumerate(strategies):

@@ -13,7 +13,7 @@ from ..state.lab import Lab
 from ..state.series import Series
 from .svg import BLUE, FAINT, RED, Chart, padded
 
-MOST_REPORTERS = 4
+MAX_REPORTERS = 4
 _SIDES = ((BLUE, ""), (RED, "6 3"))  # of a lesson's scene and its contrast
 
 
@@ -32,15 +32,15 @@ def cooperation_chart(lab: Lab) -> tuple[Markup, list[tuple[str, str]]]:
     chart = Chart((0, max(10, *(series.times[-1] for series, *_ in curves))), (0, 1))
     chart.level(0.5)
     for series, line_color, dash in curves:
-        chart.line(series.drawn("cooperation"), line_color, 2, dash)
+        chart.line(series.chart_points("cooperation"), line_color, 2, dash)
     chart.dot(lab.run.frame.time, lab.run.frame.cooperation, color)
     return chart.svg("step", "share of cooperators", y_ticks=2), key
 
 
 def reporter_charts(lab: Lab) -> list[tuple[str, Markup]]:
     series, charts = lab.run.series, []
-    for name in [name for name in series.columns if name != "cooperation"][:MOST_REPORTERS]:
-        points = series.drawn(name)
+    for name in [name for name in series.columns if name != "cooperation"][:MAX_REPORTERS]:
+        points = series.chart_points(name)
         chart = Chart((0, max(10, series.times[-1])), padded(value for _, value in points))
         chart.line(points, RED, 2)
         for time, value in points[:1] if len(points) == 1 else ():
