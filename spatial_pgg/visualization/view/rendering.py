@@ -47,4 +47,4 @@ def page_html(lab: Lab) -> str:
 
 def readouts_html(lab: Lab) -> str:
     """The part that follows play."""
-    return _TEMPLATES.get_template("readouts.html").render(lab=lab, seen=lab.inspection())
+    return _TEMPLATES.get_template("readouts.html").render(lab=lab, inspection=lab.inspection())

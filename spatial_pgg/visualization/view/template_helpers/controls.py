@@ -14,9 +14,9 @@ from ..state.choices import NETWORKS, USERS_NETWORK
 from ..state.lab import Lab
 from ..state.scene import LATTICE, MAX_CUSTOM_SIZE, MAX_SIZE, Scene
 
-_EQUAL = "1/G"  # on a network, with each group's own size
+_EQUAL_SHARES_TEXT = "1/G"  # on a network, with each group's own size
 _VARIANTS = ("rule", "income", "mutation")
-_SHARES = (0.1, 0.25, 0.75, 0.9)
+_START_SHARES = (0.1, 0.25, 0.75, 0.9)
 _PRESET_TIPS = {
     "classic game": "Every member of a group gets an equal share of its goods.",
     "imitation": "A player trusts itself just as much as each neighbour.",
@@ -36,12 +36,12 @@ class Control:
     span: tuple[float, float, float] = (0, 1, 1)  # of a slider: first, last and step
     stops: tuple[float, ...] = ()
     is_live: bool = False
-    shown: str = ""  # in place of the value
+    display_text: str = ""  # in place of the value
 
     @property
     def text(self) -> str:
-        if self.shown:
-            return self.shown
+        if self.display_text:
+            return self.display_text
         if isinstance(self.value, float):
             return f"{self.value:.4g}"
         return "" if self.value is None else str(self.value)
@@ -51,24 +51,24 @@ class Control:
         return sum(stop <= self.value for stop in self.stops[1:]) if self.stops else self.value
 
 
-def variants(scene: Scene) -> list[Control]:
+def variant_controls(scene: Scene) -> list[Control]:
     """The rules beyond the paper."""
     return [
         _control(scene, DECLARED[name]) for name in _VARIANTS if name not in scene.custom_parameters
     ]
 
 
-def is_varied(scene: Scene) -> bool:
+def uses_variant(scene: Scene) -> bool:
     return bool(scene.point.keywords().keys() & set(_VARIANTS) - scene.custom_parameters.keys())
 
 
-def ours(scene: Scene, live: bool) -> list[Control]:
+def built_in_controls(scene: Scene, live: bool) -> list[Control]:
     absent = (*_VARIANTS, *(LATTICE_NAMES if scene.point.network else ("network",)))
     names = [name for name in DISPLAY_ORDER if name not in (*absent, *scene.custom_parameters)]
     return [_control(scene, DECLARED[name]) for name in names if DECLARED[name].live == live]
 
 
-def populations(lab: Lab) -> tuple[dict[str, str], str]:
+def population_options(lab: Lab) -> tuple[dict[str, str], str]:
     """Titles by value, and the chosen one."""
     network = lab.scene.point.network
     options = {name: name.partition("(")[0].replace("_", " ") for name in (LATTICE, *NETWORKS)}
@@ -81,7 +81,7 @@ def populations(lab: Lab) -> tuple[dict[str, str], str]:
     return options | {chosen: options.get(chosen, "other")}, chosen
 
 
-def own(scene: Scene) -> list[Control]:
+def custom_controls(scene: Scene) -> list[Control]:
     return [_control(scene, each) for each in scene.custom_parameters.values()]
 
 
@@ -89,13 +89,13 @@ def presets(scene: Scene) -> list[dict[str, Any]]:
     listed = []
     for name, sets in scene.presets().items():
         ((weight, value),) = sets.items()
-        now = [scene.value_of(each) for each in (("w_l", "w_r") if weight == "w" else [weight])]
-        text = _EQUAL if value is None else f"{value:.3g}"
+        current = [scene.value_of(each) for each in (("w_l", "w_r") if weight == "w" else [weight])]
+        text = _EQUAL_SHARES_TEXT if value is None else f"{value:.3g}"
         listed.append(
             {
                 "name": name,
                 "sets": f"{SWEEPABLE[weight].symbol or weight} = {text}",
-                "holds": all(_is_close(each, value) for each in now),
+                "is_active": all(_is_close(each, value) for each in current),
                 "tip": _PRESET_TIPS[name],
             }
         )
@@ -118,13 +118,19 @@ def _control(scene: Scene, parameter: Parameter) -> Control:
         names = ", ".join(map(usage, FAMILIES))
         return Control("text", value=value.name, **common | {"tip": f"Type one of {names}."})
     if name == "w_l" and value is None:
-        return Control("slider", value=scene.typical_w_l, span=(0, 1, 0.01), shown=_EQUAL, **common)
+        return Control(
+            "slider",
+            value=scene.typical_w_l,
+            span=(0, 1, 0.01),
+            display_text=_EQUAL_SHARES_TEXT,
+            **common,
+        )
     if isinstance(parameter, Number | Quantity) and math.isfinite(value):
         stops = getattr(parameter, "stops", ())
-        span = (0, len(stops) - 1, 1) if stops else _span(scene, parameter)
+        span = (0, len(stops) - 1, 1) if stops else _slider_range(scene, parameter)
         return Control("slider", value=value, span=span, stops=stops, **common)
     if isinstance(parameter, Start):
-        return Control("select", value=str(value), options=_starts(value, scene), **common)
+        return Control("select", value=str(value), options=_start_options(value, scene), **common)
     if isinstance(parameter, Choice):
         return Control("select", value=value, options=dict(parameter.titles), **common)
     if isinstance(parameter, LiteralChoice):
@@ -133,23 +139,25 @@ def _control(scene: Scene, parameter: Parameter) -> Control:
     return Control("switch" if isinstance(parameter, Boolean) else "text", value=value, **common)
 
 
-def _span(scene: Scene, parameter: Number | Quantity) -> tuple[float, float, float]:
+def _slider_range(scene: Scene, parameter: Number | Quantity) -> tuple[float, float, float]:
     if isinstance(parameter, Number):
         largest = MAX_CUSTOM_SIZE if scene.model else MAX_SIZE
         high = largest if parameter.name == "size" else parameter.high
         return parameter.slider or (parameter.low, high, 1 if parameter.whole else 0.01)
     # Of a user's parameter only the default is known: the slider reaches the next power of ten.
     default = parameter.default if math.isfinite(parameter.default) else 0
-    reach = 10.0 ** math.floor(math.log10(abs(default)) + 1) if default else 1.0
-    reach = max(reach, 10) if parameter.whole else reach
-    return -reach if default < 0 else 0, reach, 1 if parameter.whole else reach / 100
+    limit = 10.0 ** math.floor(math.log10(abs(default)) + 1) if default else 1.0
+    limit = max(limit, 10) if parameter.whole else limit
+    return -limit if default < 0 else 0, limit, 1 if parameter.whole else limit / 100
 
 
-def _starts(now: Any, scene: Scene) -> dict[str, str]:
+def _start_options(current: Any, scene: Scene) -> dict[str, str]:
     starts = {name: name for name in NAMED_STARTS}
     if scene.point.network:
         del starts["cluster"]
-    starts |= {str(share): f"{share:.0%} at random" for share in _SHARES}
-    if str(now) not in starts:
-        starts[str(now)] = "your pattern" if isinstance(now, Pattern) else f"{now:.1%} at random"
+    starts |= {str(share): f"{share:.0%} at random" for share in _START_SHARES}
+    if str(current) not in starts:
+        starts[str(current)] = (
+            "your pattern" if isinstance(current, Pattern) else f"{current:.1%} at random"
+        )
     return starts

@@ -13,15 +13,15 @@ from ...labels import describe
 from ...summary import curve_conclusion
 from ..state.experiment import MAX_RUNS, MAX_SECONDS, MAX_VALUES, Experiment
 from ..state.lab import Lab
-from .svg import BLUE, FAINT, Chart, padded
+from .svg import BLUE, FAINT, Chart, padded_limits
 
-RUNS = {runs: f"{runs:,}" for runs in (10, 30, 100, 1000, 10_000, MAX_RUNS)}
-LIMITS = (
+RUN_OPTIONS = {runs: f"{runs:,}" for runs in (10, 30, 100, 1000, 10_000, MAX_RUNS)}
+LIMITS_NOTE = (
     f"The page takes {MAX_VALUES} values of r and {MAX_SECONDS} seconds; pgg sweep has no limit."
 )
 
 
-def sizes(lab: Lab) -> dict[int, str]:
+def size_options(lab: Lab) -> dict[int, str]:
     shown, chosen = lab.scene.point.size, lab.experiment_form.size_for(lab.scene)
     is_fixed = isinstance(lab.scene.point.initial, Pattern)
     offered = {shown, chosen, *(size for size in (5, 10, 20) if size < shown and not is_fixed)}
@@ -45,15 +45,15 @@ def conclusion(table: pd.DataFrame) -> list[str]:
 def results_chart(experiment: Experiment, table: pd.DataFrame) -> Markup:
     assert experiment.plan is not None
     measured, first = table.dropna(subset="rho"), table.iloc[0]
-    r_limits = padded(table.r)
+    r_limits = padded_limits(table.r)
     r = np.linspace(max(r_limits[0], 0), r_limits[1], 0 if math.isnan(first.rho_theory) else 60)
     predicted = [predicted_rho(experiment.plan.points[0].at(value)) for value in r]
     neutral = table.rho_neutral.dropna()
     heights = [*neutral, *predicted, *measured.rho_low, *measured.rho_high]
-    chart = Chart(r_limits, padded(heights))
+    chart = Chart(r_limits, padded_limits(heights))
     if len(neutral):
-        chart.level(neutral.mean())
-    chart.upright(first.r_star, f"r* = {first.r_star:.3f}")
+        chart.horizontal_line(neutral.mean())
+    chart.vertical_line(first.r_star, f"r* = {first.r_star:.3f}")
     chart.line(zip(r, predicted, strict=True), FAINT)
     for row in measured.itertuples():
         chart.line([(row.r, row.rho_low), (row.r, row.rho_high)], BLUE, 2)

@@ -10,9 +10,9 @@ MAX_ROWS = 13  # a user's rule may give every player a chance
 ROLES = ("defector", "cooperator")
 
 
-def name_of(seen: Inspection, number: int) -> str:
+def member_label(inspection: Inspection, number: int) -> str:
     """On a network by letters, since its nodes may have numbers for names."""
-    if number == 0 or seen.surroundings:
+    if number == 0 or inspection.surroundings:
         return str(number or "me")
     return ascii_lowercase[number - 1] if number < MAX_ROWS else ""
 
@@ -21,22 +21,24 @@ def fitness_text(fitness: float) -> str:
     return "> 1e308" if fitness == math.inf else f"{fitness:#.4g}"
 
 
-def to_cooperate(seen: Inspection) -> float:
-    return sum(member.chance * member.strategy for member in seen.members)
+def chance_to_cooperate(inspection: Inspection) -> float:
+    return sum(member.chance * member.strategy for member in inspection.members)
 
 
-def copied_number(seen: Inspection) -> int:
-    return [member.site for member in seen.members].index(seen.copied)
+def copied_number(inspection: Inspection) -> int:
+    return [member.site for member in inspection.members].index(inspection.copied)
 
 
-def surroundings(seen: Inspection, size: int) -> list[tuple[int, str]]:
+def map_cells(inspection: Inspection, size: int) -> list[tuple[int, str]]:
     """A strategy and a label for the sites about the player, with the periodic edge unrolled."""
-    row, column = seen.player.site
-    numbers: dict[Site, int] = {each.site: n for n, each in enumerate(seen.members[:MAX_ROWS])}
+    row, column = inspection.player.site
+    numbers: dict[Site, int] = {
+        each.site: n for n, each in enumerate(inspection.members[:MAX_ROWS])
+    }
     cells = []
-    for y, strategies in enumerate(seen.surroundings):
+    for y, strategies in enumerate(inspection.surroundings):
         for x, strategy in enumerate(strategies):
             number = numbers.get(((row + y - 2) % size, (column + x - 2) % size))
             is_named = number is not None and (size >= 5 or (0 < x < 4 and 0 < y < 4))
-            cells.append((strategy, name_of(seen, number or 0) if is_named else ""))
+            cells.append((strategy, member_label(inspection, number or 0) if is_named else ""))
     return cells

@@ -11,10 +11,10 @@ from ....population.starts import initial_share
 from ....theory.weak_selection import predicted_rho, r_star_at
 from ..state.lab import Lab
 from ..state.series import Series
-from .svg import BLUE, FAINT, RED, Chart, padded
+from .svg import BLUE, FAINT, RED, Chart, padded_limits
 
 MAX_REPORTERS = 4
-_SIDES = ((BLUE, ""), (RED, "6 3"))  # of a lesson's scene and its contrast
+_SIDE_STYLES = ((BLUE, ""), (RED, "6 3"))  # of a lesson's scene and its contrast
 
 
 def cooperation_chart(lab: Lab) -> tuple[Markup, list[tuple[str, str]]]:
@@ -23,14 +23,14 @@ def cooperation_chart(lab: Lab) -> tuple[Markup, list[tuple[str, str]]]:
     key, color = [], BLUE
     if progress := lab.lesson_progress:
         for side, series in sorted(progress.curves.items()):
-            curves.append((series, *_SIDES[side]))
-            key.append((_SIDES[side][0], progress.lesson.labels[side]))
+            curves.append((series, *_SIDE_STYLES[side]))
+            key.append((_SIDE_STYLES[side][0], progress.lesson.labels[side]))
         now = progress.side_of(lab.run.point)
-        color = FAINT if now is None else _SIDES[now][0]
+        color = FAINT if now is None else _SIDE_STYLES[now][0]
     if all(series is not lab.run.series for series, *_ in curves):
         curves.append((lab.run.series, color, ""))
     chart = Chart((0, max(10, *(series.times[-1] for series, *_ in curves))), (0, 1))
-    chart.level(0.5)
+    chart.horizontal_line(0.5)
     for series, line_color, dash in curves:
         chart.line(series.chart_points("cooperation"), line_color, 2, dash)
     chart.dot(lab.run.frame.time, lab.run.frame.cooperation, color)
@@ -41,7 +41,7 @@ def reporter_charts(lab: Lab) -> list[tuple[str, Markup]]:
     series, charts = lab.run.series, []
     for name in [name for name in series.columns if name != "cooperation"][:MAX_REPORTERS]:
         points = series.chart_points(name)
-        chart = Chart((0, max(10, series.times[-1])), padded(value for _, value in points))
+        chart = Chart((0, max(10, series.times[-1])), padded_limits(value for _, value in points))
         chart.line(points, RED, 2)
         for time, value in points[:1] if len(points) == 1 else ():
             chart.dot(time, value, RED)

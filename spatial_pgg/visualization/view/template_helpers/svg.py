@@ -12,7 +12,7 @@ Limits = tuple[float, float]
 INK, FAINT, BLUE, RED = "currentColor", "#888", "var(--pgg-accent)", "#D55E00"
 
 
-def padded(values: Iterable[float], margin: float = 0.06) -> Limits:
+def padded_limits(values: Iterable[float], margin: float = 0.06) -> Limits:
     values = list(values) or [0]
     low, high = min(values), max(values)
     room = (high - low) * margin if high - low > 1e-9 * max(abs(high), 1) else max(abs(high), 1) / 2
@@ -27,7 +27,7 @@ class Chart:
         self._lines: list[Markup] = []
         self._marks: list[Markup] = []
 
-    def _at(self, x: float, y: float) -> tuple[float, float]:
+    def _to_percent(self, x: float, y: float) -> tuple[float, float]:
         (left, right), (bottom, top) = self._x, self._y
         return round(100 * (x - left) / (right - left), 2), round(
             100 * (top - y) / (top - bottom), 2
@@ -44,16 +44,16 @@ class Chart:
     def line(
         self, points: Iterable[tuple[float, float]], color: str, width: float = 1.5, dash: str = ""
     ) -> None:
-        path = " ".join("{},{}".format(*self._at(x, y)) for x, y in points)
+        path = " ".join("{},{}".format(*self._to_percent(x, y)) for x, y in points)
         shape = Markup(
             '<polyline points="{}" style="stroke:{}" stroke-width="{}" stroke-dasharray="{}"/>'
         )
         self._lines.append(shape.format(path, color, width, dash))
 
-    def level(self, y: float) -> None:
+    def horizontal_line(self, y: float) -> None:
         self.line([(x, y) for x in self._x], FAINT, 1, "2 3")
 
-    def upright(self, x: float, label: str) -> None:
+    def vertical_line(self, x: float, label: str) -> None:
         if self._x[0] <= x <= self._x[1]:
             self.line([(x, y) for y in self._y], INK, 1, "5 3")
             is_left = x < self._x[0] + (self._x[1] - self._x[0]) / 3
@@ -61,12 +61,12 @@ class Chart:
 
     def dot(self, x: float, y: float, color: str, radius: float = 4) -> None:
         shape = Markup('<circle cx="{}%" cy="{}%" r="{}" style="fill:{}"/>')
-        self._marks.append(shape.format(*self._at(x, y), radius, color))
+        self._marks.append(shape.format(*self._to_percent(x, y), radius, color))
 
     def text(self, x: float, y: float, text: str, anchor: str, right: int, down: int) -> None:
         """`right` and `down` are in pixels."""
         shape = Markup('<text x="{}%" y="{}%" dx="{}" dy="{}" text-anchor="{}">{}</text>')
-        self._marks.append(shape.format(*self._at(x, y), right, down, anchor, text))
+        self._marks.append(shape.format(*self._to_percent(x, y), right, down, anchor, text))
 
     def svg(self, x_title: str, y_title: str, y_ticks: int = 5) -> Markup:
         """The page's style gives it a height, and room for the labels around it."""

@@ -13,12 +13,14 @@ from PIL import Image
 
 from ....parameters import Parameters
 from ....theory.weak_selection import Theory, r_star_at
-from .svg import BLUE, INK, RED, Chart, padded
+from .svg import BLUE, INK, RED, Chart, padded_limits
 
 _W = np.linspace(0, 1, 101)
 _BANDS = colormaps["viridis"].resampled(16).with_extremes(bad="#bbb")
 SHADES = [to_hex(_BANDS(band)) for band in range(_BANDS.N)]
-WIDEST = 5  # a network's r* may run off to infinity; charts end at this many times its least
+MAX_R_STAR_RATIO = (
+    5  # a network's r* may run off to infinity; charts end at this many times its least
+)
 
 
 def has_map(point: Parameters) -> bool:
@@ -37,7 +39,7 @@ def _varies(r_star: Any) -> bool:
 def _heat_map(theory: Theory) -> tuple[str, float, float, float]:
     w = np.linspace(0, 1, 301)
     r_star = theory.r_star(w[::-1, None], w)
-    low, high = r_star.min(), min(r_star.max(), WIDEST * r_star.min())
+    low, high = r_star.min(), min(r_star.max(), MAX_R_STAR_RATIO * r_star.min())
     shades = np.where(np.isinf(r_star), np.nan, (r_star - low) / max(high - low, 1e-6))
     png = io.BytesIO()
     Image.fromarray(_BANDS(shades, bytes=True)).save(png, "PNG")
@@ -61,14 +63,14 @@ def diagonal_chart(point: Parameters) -> Markup:
     theory = Theory.of(point)
     best = theory.best_weight()
     least, r_star = theory.r_star(best, best), theory.r_star(_W, _W)
-    is_shown = r_star <= WIDEST * least
-    low, high = padded([least, *r_star[is_shown]], 0.12)
+    is_shown = r_star <= MAX_R_STAR_RATIO * least
+    low, high = padded_limits([least, *r_star[is_shown]], 0.12)
     chart = Chart((0, 1), (low, high))
     if low < point.r < high:
-        chart.level(point.r)
+        chart.horizontal_line(point.r)
         chart.text(1, point.r, f"your r = {point.r:g}", "end", 0, -5)
     chart.line(zip(_W[is_shown], r_star[is_shown], strict=True), BLUE, 2.5)
-    chart.upright(best, f"w₀ = {best:.3f}")
+    chart.vertical_line(best, f"w₀ = {best:.3f}")
     chart.dot(best, least, INK)
     if point.w_l == point.w_r and r_star_at(point) < high:
         chart.dot(point.w_l, r_star_at(point), RED, 7)
