@@ -16,7 +16,7 @@ from playwright.sync_api import Browser, Page, sync_playwright
 from spatial_pgg import PublicGoodsModel
 
 VISITORS = 30
-LASTING = "delta=0.01&w_r=0.9&seed=1"  # far from fixation for as long as it is watched
+LONG_RUN_QUERY = "delta=0.01&w_r=0.9&seed=1"  # far from fixation for as long as it is watched
 COUNT_FRAMES = """seconds => new Promise(done => {
     let frames = 0;
     const status = document.querySelector('.pgg-status');
@@ -80,14 +80,14 @@ def steps(page: Page) -> int:
     return int(re.findall(r"step ([\d,]+)", page.text_content(".pgg-status"))[0].replace(",", ""))
 
 
-def one_visitor(browser: Browser, url: str, stock: float) -> None:
+def measure_one_visitor(browser: Browser, url: str, stock: float) -> None:
     page = visit(browser, f"{url}/?size=100&seed=1&delta=0.01")
     play(page, "60 steps/s")
     rate = page.evaluate(COUNT_FRAMES, 10) / 10
     print(f"100×100, a step a frame: {rate:.1f} frames/s against {stock:.1f}: {rate / stock:.0f}×")
     page.goto("about:blank")
 
-    page = visit(browser, f"{url}/?size=200&{LASTING}")
+    page = visit(browser, f"{url}/?size=200&{LONG_RUN_QUERY}")
     play(page, "top speed")
     page.wait_for_timeout(60_000)
     began = time.perf_counter()
@@ -97,13 +97,13 @@ def one_visitor(browser: Browser, url: str, stock: float) -> None:
     page.goto("about:blank")
 
 
-def a_class(browser: Browser, url: str, server: psutil.Process) -> None:
+def measure_a_class(browser: Browser, url: str, server: psutil.Process) -> None:
     pages = []
     for seed in range(VISITORS):
         pages.append(visit(browser, f"{url}/?seed={seed}"))
         # In a real class, the drawing is done on the visitors' own machines.
         pages[-1].add_style_tag(content="body { display: none }")
-    experiments(pages, visit(browser, f"{url}/?{LASTING}"), server)
+    measure_experiments(pages, visit(browser, f"{url}/?{LONG_RUN_QUERY}"), server)
     for page in pages:
         click(page, "[data-action=play]")
     before, began = [steps(page) for page in pages], time.perf_counter()
@@ -121,7 +121,7 @@ def a_class(browser: Browser, url: str, server: psutil.Process) -> None:
     print(f"after they leave: {server.cpu_percent(3):.0f}% of a core")
 
 
-def experiments(pages: list[Page], playing: Page, server: psutil.Process) -> None:
+def measure_experiments(pages: list[Page], playing: Page, server: psutil.Process) -> None:
     """Everyone presses Run at the same moment, while one more visitor's lattice plays."""
     for page in pages:
         click(page, "[data-value=Experiment]")
@@ -153,7 +153,7 @@ def main() -> None:
         try:
             url = next(found[0] for line in server.stdout if (found := re.search(r"http\S+", line)))
             browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
-            one_visitor(browser, url, stock)
-            a_class(browser, url, server)
+            measure_one_visitor(browser, url, stock)
+            measure_a_class(browser, url, server)
         finally:
             server.terminate()

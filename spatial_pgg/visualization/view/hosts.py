@@ -13,33 +13,37 @@ _PROXY_HEADER = re.compile(r"forwarded|via|x-real-ip|x-forwarded-.+")
 
 
 @dataclass(frozen=True)
-class Hosts:
+class HostPolicy:
     """Guards a server on loopback against a site whose name is made to point to this computer."""
 
-    is_open: bool  # any name will do
+    accepts_any_name: bool  # any name will do
     allowed: frozenset[str]
 
     @classmethod
-    def of(cls, address: str, prefix: str, names: Iterable[str]) -> Self:
+    def for_server(cls, address: str, prefix: str, names: Iterable[str]) -> Self:
         """Return the rule for a server that listens on that address, with these further names."""
         allowed = frozenset(map(_checked_name, names))
         # A prefix says that there is a proxy, which need not add a header.
         has_proxy = bool(prefix) and not allowed
         return cls(has_proxy or not ipaddress.ip_address(address).is_loopback, allowed)
 
-    def admits(self, headers: Mapping[str, str]) -> bool:
-        name = name_in(headers.get("host", "localhost"))
-        if self.is_open or name in self.allowed or any(map(_PROXY_HEADER.fullmatch, headers)):
+    def accepts(self, headers: Mapping[str, str]) -> bool:
+        name = host_name(headers.get("host", "localhost"))
+        if (
+            self.accepts_any_name
+            or name in self.allowed
+            or any(map(_PROXY_HEADER.fullmatch, headers))
+        ):
             return True
         return name == "localhost" or name.endswith(".localhost") or _is_address(name)
 
 
-def name_in(host: str) -> str:
+def host_name(host: str) -> str:
     """Return a Host header's name or address, without its port."""
     return re.sub(r":\d*$", "", host.strip().lower()).strip("[]").removesuffix(".")
 
 
-def is_from_our_page(headers: Mapping[str, str]) -> bool:
+def is_same_origin(headers: Mapping[str, str]) -> bool:
     """Return whether a websocket was opened by our own page, or by no browser at all.
 
     Browsers let any page open a websocket to any server, but say truly which page is asking.
@@ -47,14 +51,14 @@ def is_from_our_page(headers: Mapping[str, str]) -> bool:
     if "origin" not in headers:
         return True
     hosts = ",".join(headers.get(name, "") for name in ("host", "x-forwarded-host"))
-    ours = {_without_default_port(host) for host in hosts.split(",")} - {""}
-    return _without_default_port(headers["origin"].partition("://")[2]) in ours
+    own_hosts = {_without_default_port(host) for host in hosts.split(",")} - {""}
+    return _without_default_port(headers["origin"].partition("://")[2]) in own_hosts
 
 
 def _checked_name(name: str) -> str:
     if not re.fullmatch(r"[\w.-]+(:\d+)?", name.strip(), re.ASCII):
         raise invalid_value("allow-host", name, "a name such as lab.example.org")
-    return name_in(name)
+    return host_name(name)
 
 
 def _is_address(name: str) -> bool:

@@ -20,7 +20,7 @@ class Download(NamedTuple):
     text: str
 
 
-def perform(lab: Lab, message: dict[str, Any], data: bytes) -> Download | None:
+def handle_message(lab: Lab, message: dict[str, Any], data: bytes) -> Download | None:
     action, value = message.get("action"), message.get("value")
     if action == "upload":
         return lab.upload_pattern(str(value), data)
@@ -30,10 +30,10 @@ def perform(lab: Lab, message: dict[str, Any], data: bytes) -> Download | None:
         return lab.paint(map(tuple, message["sites"]), message["strategy"], message["is_new"])
     if action == "set" and message["name"] in (*SWEEPABLE, *lab.scene.custom_parameters, "seed"):
         return lab.set_from_text(message["name"], str(value))
-    return _ACTIONS[action](lab, value) if action in _ACTIONS else None
+    return _HANDLERS[action](lab, value) if action in _HANDLERS else None
 
 
-def _choose(name: str, choices: Any) -> Callable[[Lab, Any], None]:
+def _choice_handler(name: str, choices: Any) -> Callable[[Lab, Any], None]:
     return lambda lab, value: lab.show(**{name: value}) if value in choices else None
 
 
@@ -55,10 +55,10 @@ def _results_file(lab: Lab, _: Any) -> Download | None:
     return None if table is None else Download("results.csv", csv_text(table))
 
 
-_ACTIONS: dict[Any, Callable[[Lab, Any], Download | None]] = {
-    "tab": _choose("tab", TABS),
-    "speed": _choose("speed", SPEEDS),
-    "view": _choose("view", VIEWS),
+_HANDLERS: dict[Any, Callable[[Lab, Any], Download | None]] = {
+    "tab": _choice_handler("tab", TABS),
+    "speed": _choice_handler("speed", SPEEDS),
+    "view": _choice_handler("view", VIEWS),
     "paint": lambda lab, _: lab.show(painting=not lab.painting),
     "code": lambda lab, _: lab.show(shows_code=not lab.shows_code),
     "tick": lambda lab, _: lab.tick(),

@@ -7,31 +7,33 @@ from urllib.parse import unquote
 from starlette.datastructures import Headers
 from starlette.responses import PlainTextResponse
 
-from .hosts import Hosts, is_from_our_page, name_in
-from .routes import is_needed, is_needed_message
+from .hosts import HostPolicy, host_name, is_same_origin
+from .routes import is_page_message, is_page_request
 
 
 class Middleware:
-    def __init__(self, app: Any, prefix: str, hosts: Hosts) -> None:
+    def __init__(self, app: Any, prefix: str, hosts: HostPolicy) -> None:
         self._app, self._prefix, self._hosts = app, prefix, hosts
 
     async def __call__(self, scope: dict[str, Any], receive: Any, send: Any) -> None:
         if scope["type"] == "lifespan":
             return await self._app(scope, receive, send)
-        scope, headers = scope | {"path": self._stripped(scope["path"])}, Headers(scope=scope)
+        scope, headers = scope | {"path": self._without_prefix(scope["path"])}, Headers(scope=scope)
         if scope["type"] == "websocket":
-            if self._hosts.admits(headers) and is_from_our_page(headers) and is_needed(scope):
-                await self._app(scope, _only_needed_messages(receive), send)
+            if self._hosts.accepts(headers) and is_same_origin(headers) and is_page_request(scope):
+                await self._app(scope, _only_page_messages(receive), send)
             else:
                 await send({"type": "websocket.close", "code": 1008})
-        elif not self._hosts.admits(headers):
-            await PlainTextResponse(_host_refusal(headers["host"]), 403)(scope, receive, send)
-        elif not is_needed(scope):
+        elif not self._hosts.accepts(headers):
+            await PlainTextResponse(_unknown_host_message(headers["host"]), 403)(
+                scope, receive, send
+            )
+        elif not is_page_request(scope):
             await PlainTextResponse("Not Found", 404)(scope, receive, send)
         else:
             await self._app(scope, receive, send)
 
-    def _stripped(self, path: str) -> str:
+    def _without_prefix(self, path: str) -> str:
         """Return the path without the prefix, which a proxy may have taken off already."""
         for prefix in (self._prefix, unquote(self._prefix)):
             if prefix and f"{path}/".startswith(f"{prefix}/"):
@@ -39,8 +41,8 @@ class Middleware:
         return path
 
 
-def _host_refusal(host: str) -> str:
-    name = name_in(host)
+def _unknown_host_message(host: str) -> str:
+    name = host_name(host)
     if not re.fullmatch(r"[\w.-]{1,253}", name, re.ASCII):  # it goes into a command to be copied
         name = "NAME"
     return (
@@ -49,11 +51,11 @@ def _host_refusal(host: str) -> str:
     )
 
 
-def _only_needed_messages(receive: Any) -> Any:
+def _only_page_messages(receive: Any) -> Any:
     async def filtered() -> dict[str, Any]:
         while True:
             message = await receive()
-            if message["type"] != "websocket.receive" or is_needed_message(message):
+            if message["type"] != "websocket.receive" or is_page_message(message):
                 return message
 
     return filtered

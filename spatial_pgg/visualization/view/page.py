@@ -40,7 +40,7 @@ def LabPage(lab: Lab, owns_page: bool) -> None:
 
     def connect() -> Callable[[], None]:
         widget: Any = solara.get_widget(element)
-        return widget.follow(lab)
+        return widget.attach(lab)
 
     solara.use_effect(connect, [lab])
     solara.Div([element], style={"width": "100%"})

@@ -25,7 +25,7 @@ _CLOSE = re.compile(r"/_solara/api/close/[\w-]+", re.ASCII)
 _COMM_TARGETS = ("solara.control", "jupyter.widget.control")
 
 
-def is_needed(scope: dict[str, Any]) -> bool:
+def is_page_request(scope: dict[str, Any]) -> bool:
     """Return whether the page could make this request, whose path is without the prefix."""
     path = scope["path"]
     has_session = "session_id" in parse_qs(scope["query_string"].decode("latin-1"))
@@ -43,7 +43,7 @@ def is_needed(scope: dict[str, Any]) -> bool:
     return path in ("/", "/readyz") or bool(_STATIC.fullmatch(path) or _KERNEL.fullmatch(path))
 
 
-def is_needed_message(message: dict[str, Any]) -> bool:
+def is_page_message(message: dict[str, Any]) -> bool:
     """Return whether the page could send this over its websocket.
 
     Jupyter's protocol also lets a browser create any kind of widget on the server.

@@ -14,7 +14,7 @@ from ...errors import InputError, invalid_value, short_repr
 from ...files.networks import as_network, with_network
 from ...notices import flush_notices
 from ...values.checks import check_whole
-from .hosts import Hosts
+from .hosts import HostPolicy
 
 _SOLARA_SETTINGS = {
     "SOLARA_APP": f"{__package__}.app",
@@ -28,7 +28,7 @@ _SOLARA_SETTINGS = {
     "SOLARA_THEME_TITLE": "Spatial public goods game",
 }
 # Each has compiled code of its own, for which no visitor should have to wait.
-_WARMED: list[dict[str, Any]] = [
+_WARM_UP_SETTINGS: list[dict[str, Any]] = [
     {"size": 30},
     {"network": "ring(500)"},
     {"size": 30, "neighborhood": "moore"},
@@ -48,20 +48,20 @@ def serve(
 ) -> None:
     prefix = _checked_prefix(prefix or os.environ.get("SOLARA_ROOT_PATH", ""))
     with _listen(host, check_whole("port", port, 0, 65535)) as listener:
-        hosts = Hosts.of(listener.getsockname()[0], prefix, allowed_hosts)
+        hosts = HostPolicy.for_server(listener.getsockname()[0], prefix, allowed_hosts)
         # Without this, each small message waits some 40 ms for the last to be acknowledged.
         listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
         os.environ.update(_SOLARA_SETTINGS)  # read when Solara is first imported
         os.environ["SOLARA_ROOT_PATH"] = prefix
-        from . import app as our_app
+        from . import app as page_app
         from .state.model_source import ModelSource
         from .state.scene import PAGE_CAPACITY
 
-        our_app.source = None if model is None else ModelSource(model)
-        our_app.network = as_network(network, PAGE_CAPACITY)
+        page_app.source = None if model is None else ModelSource(model)
+        page_app.network = as_network(network, PAGE_CAPACITY)
         flush_notices()
         print("Starting; the first time, compiling takes some seconds.", flush=True)
-        _compile({"network": our_app.network} if network else _WARMED[0])
+        _compile({"network": page_app.network} if network else _WARM_UP_SETTINGS[0])
 
         warnings.filterwarnings("ignore", "Cookies with samesite")  # about embedding in frames
         warnings.filterwarnings("ignore", "base url .* does not end with root path")  # unused
@@ -71,7 +71,7 @@ def serve(
         from .middleware import Middleware
 
         # Only now: Numba restores the warnings' filters, and so would undo those set meanwhile.
-        threading.Thread(target=_compile, args=_WARMED, daemon=True).start()
+        threading.Thread(target=_compile, args=_WARM_UP_SETTINGS, daemon=True).start()
         name = {"0.0.0.0": "127.0.0.1", "::": "::1"}.get(host, host)
         url = f"http://{f'[{name}]' if ':' in name else name}:{listener.getsockname()[1]}"
         url += f"{prefix}/" if prefix else ""

@@ -13,7 +13,7 @@ from typing import Any
 import anywidget
 import traitlets
 
-from .messages import Download, perform
+from .messages import Download, handle_message
 from .rendering import page_html, readouts_html
 from .state.lab import Lab
 from .state.picture import board_picture, network_drawing
@@ -21,15 +21,15 @@ from .state.picture import board_picture, network_drawing
 _BROWSER = Path(__file__).parent / "browser"
 
 
-def _joined(*names: str) -> str:
+def _read_browser_files(*names: str) -> str:
     return "\n".join((_BROWSER / name).read_text(encoding="utf-8") for name in names)
 
 
 class LabWidget(anywidget.AnyWidget):
-    _esm = _joined(
+    _esm = _read_browser_files(
         "morph.js", "tips.js", "lattice.js", "network.js", "board.js", "inputs.js", "main.js"
     )
-    _css = _joined("components.css", "layout.css")
+    _css = _read_browser_files("components.css", "layout.css")
 
     owns_page = traitlets.Bool().tag(sync=True)
     page = traitlets.Dict().tag(sync=True)
@@ -39,12 +39,12 @@ class LabWidget(anywidget.AnyWidget):
 
     element: Callable[..., Any]  # added to every widget by Solara
 
-    def follow(self, lab: Lab) -> Callable[[], None]:
+    def attach(self, lab: Lab) -> Callable[[], None]:
         """Returns the function that lets go of the lab, when the visitor leaves."""
-        self._lab, self._seen, self._is_ticking = lab, "", False
+        self._lab, self._last_token, self._is_ticking = lab, "", False
         self._serials = itertools.count()
-        self._turn = threading.RLock()  # an experiment reports from its own thread
-        self.on_msg(self._received)
+        self._lab_lock = threading.RLock()  # an experiment reports from its own thread
+        self.on_msg(self._on_browser_message)
         disconnections = [
             lab.changed.connect(self._show_all),
             lab.board_changed.connect(self._show_picture),
@@ -53,20 +53,20 @@ class LabWidget(anywidget.AnyWidget):
         ]
         self._show_all()
 
-        def let_go() -> None:
-            self.on_msg(self._received, remove=True)
+        def detach() -> None:
+            self.on_msg(self._on_browser_message, remove=True)
             for disconnect in disconnections:
                 disconnect()
             lab.cancel_experiments()
 
-        return let_go
+        return detach
 
-    def _received(self, _: Any, message: dict[str, Any], buffers: list[Any]) -> None:
-        with self._turn:
-            self._seen = message.pop("token", self._seen)
+    def _on_browser_message(self, _: Any, message: dict[str, Any], buffers: list[Any]) -> None:
+        with self._lab_lock:
+            self._last_token = message.pop("token", self._last_token)
             self._is_ticking = message.get("action") == "tick"
             error = self._lab.error
-            answer = perform(self._lab, message, bytes(buffers[0]) if buffers else b"")
+            answer = handle_message(self._lab, message, bytes(buffers[0]) if buffers else b"")
             self._is_ticking = False
             if self._lab.error != error:  # the user's model may have failed while it was drawn
                 self._show_page()
@@ -74,14 +74,18 @@ class LabWidget(anywidget.AnyWidget):
             self.send({"download": answer.name}, [answer.text.encode()])
 
     def _show_all(self) -> None:
-        with self._turn, self.hold_sync():
+        with self._lab_lock, self.hold_sync():
             self._show_picture()  # first, since asking a user's model for it may fail
             self._show_readouts()
             self._show_page()
 
     def _show_page(self) -> None:
-        with self._turn:
-            self.page = {"html": page_html(self._lab), "seen": self._seen, "link": self._lab.link()}
+        with self._lab_lock:
+            self.page = {
+                "html": page_html(self._lab),
+                "seen": self._last_token,
+                "link": self._lab.link(),
+            }
 
     def _show_readouts(self) -> None:
         self.readouts = readouts_html(self._lab) if self._lab.tab == "Lattice" else ""

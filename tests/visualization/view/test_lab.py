@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from spatial_pgg import PublicGoodsModel, optimal_w, sweep
-from spatial_pgg.visualization.view.messages import perform
+from spatial_pgg.visualization.view.messages import handle_message
 from spatial_pgg.visualization.view.state import experiment, run, series
 from spatial_pgg.visualization.view.state.command import repeat_command
 from spatial_pgg.visualization.view.state.lab import Lab
@@ -152,7 +152,9 @@ def test_presets_and_linked_weights():
 
 def test_patterns_go_down_and_up_and_a_bad_one_changes_nothing():
     lab, other = Lab("size=7"), Lab()
-    other.upload_pattern("p.txt", perform(lab, {"action": "save pattern"}, b"").text.encode())
+    other.upload_pattern(
+        "p.txt", handle_message(lab, {"action": "save pattern"}, b"").text.encode()
+    )
     assert cells(other) == cells(lab)
     other.upload_pattern("p.txt", b"101\n1x1\n000")
     assert "p.txt: line 2" in other.note
@@ -200,11 +202,11 @@ def test_the_command_repeats_the_run(link, pgg):
     lab.change(r=4.5)
     for _ in range(3):
         lab.one_step()
-    if start := perform(lab, {"action": "save start"}, b""):
+    if start := handle_message(lab, {"action": "save start"}, b""):
         Path(start.name).write_text(start.text)
     pgg("", *shlex.split(repeat_command(lab))[1:], "--out", "out")
     for action, file in (("save pattern", "last_state.txt"), ("save series", "series.csv")):
-        assert perform(lab, {"action": action}, b"").text == Path("out", file).read_text()
+        assert handle_message(lab, {"action": action}, b"").text == Path("out", file).read_text()
     assert lab.run.is_repeatable
 
 

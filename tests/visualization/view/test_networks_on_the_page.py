@@ -9,7 +9,7 @@ from spatial_pgg import Page, PublicGoodsModel
 from spatial_pgg.files.networks import as_network
 from spatial_pgg.files.patterns import read_pattern
 from spatial_pgg.visualization.network_layout import layout_of
-from spatial_pgg.visualization.view.messages import perform
+from spatial_pgg.visualization.view.messages import handle_message
 from spatial_pgg.visualization.view.rendering import page_html, readouts_html
 from spatial_pgg.visualization.view.state.choices import NETWORKS, TABS
 from spatial_pgg.visualization.view.state.command import repeat_command
@@ -23,7 +23,7 @@ FINE = Path(__file__).parents[3] / "examples/rules/fine.py"
 
 
 def do(lab, action, value=None, data=b""):
-    return perform(lab, {"action": action, "value": value}, data)
+    return handle_message(lab, {"action": action, "value": value}, data)
 
 
 def test_every_offered_network_shows_on_every_tab_and_lives_in_its_link():

@@ -13,7 +13,7 @@ from playwright.sync_api import expect
 
 from spatial_pgg import Player, PublicGoodsModel, sweep
 from spatial_pgg.custom.loading import load_model
-from spatial_pgg.visualization.view.messages import perform
+from spatial_pgg.visualization.view.messages import handle_message
 from spatial_pgg.visualization.view.rendering import page_html, readouts_html
 from spatial_pgg.visualization.view.state.choices import TABS
 from spatial_pgg.visualization.view.state.command import repeat_command
@@ -75,7 +75,7 @@ def test_looking_and_going_back_leave_the_models_own_run_alone():
 def test_own_parameters_of_every_kind_go_through_controls_and_links_as_text():
     lab = lab_of(Moody)
     for name, value in {"on": True, "tag": "<script>", "cap": "2.5", "count": "7"}.items():
-        perform(lab, {"action": "set", "name": name, "value": value}, b"")
+        handle_message(lab, {"action": "set", "name": name, "value": value}, b"")
     assert dict(lab.scene.point.own) == {"on": True, "tag": "<script>", "cap": 2.5, "count": 7}
     assert lab_of(Moody, lab.link()).scene.point == lab.scene.point
     assert not re.search("<script|<b>grudge|<i>[^<]", page_html(lab) + readouts_html(lab))
@@ -88,7 +88,10 @@ def test_each_example_plays_on_every_tab_and_its_command_repeats_it(file, pgg, u
     for _ in range(2):
         lab.one_step()
     pgg("", *shlex.split(repeat_command(lab))[1:], "--out", "out")
-    assert perform(lab, {"action": "save series"}, b"").text == Path("out/series.csv").read_text()
+    assert (
+        handle_message(lab, {"action": "save series"}, b"").text
+        == Path("out/series.csv").read_text()
+    )
     lab.one_update()
     assert (lab.selected is None) == (file.stem in ("synchronous", "birth_death"))
     lab.ask(r="3,5", runs=10)
@@ -120,8 +123,8 @@ def test_a_link_or_an_upload_cannot_name_code():
     shutil.copy(RULES / "fine.py", "fine.py")
     for lab in (Lab("model=other.py"), lab_of("fine.py", "model=other.py&set.model=other.py")):
         assert "'model' means nothing here" in lab.note
-        perform(lab, {"action": "set", "name": "model", "value": "other.py"}, b"")
-        perform(lab, {"action": "reload", "value": "other.py"}, b"")
+        handle_message(lab, {"action": "set", "name": "model", "value": "other.py"}, b"")
+        handle_message(lab, {"action": "reload", "value": "other.py"}, b"")
         lab.upload_pattern("other.py", Path("other.py").read_bytes())
     assert not Path("ran").exists()
 

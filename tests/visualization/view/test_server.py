@@ -10,7 +10,7 @@ import solara.server.settings
 from websockets.exceptions import InvalidStatus
 from websockets.sync.client import connect
 
-from spatial_pgg.visualization.view.hosts import Hosts
+from spatial_pgg.visualization.view.hosts import HostPolicy
 
 SCRIPT = "/_solara/cdn/requirejs@2.3.6/require.js"
 
@@ -121,7 +121,7 @@ def test_another_sites_name_is_refused_with_the_way_to_allow_it(serve):
     ],
 )
 def test_which_names_are_answered(address, prefix, names, host, is_admitted):
-    assert Hosts.of(address, prefix, names).admits({"host": host}) == is_admitted
+    assert HostPolicy.for_server(address, prefix, names).accepts({"host": host}) == is_admitted
 
 
 def test_a_name_to_allow_must_be_a_name(pgg):

@@ -11,7 +11,7 @@ function legendEntry([color, text]) {
 }
 
 // Returns the function that draws the latest picture.
-function latticeDrawer(root, picture, isScrubbing, signal) {
+function makeBoardDrawer(root, picture, isScrubbing, signal) {
   const part = (selector) => root.querySelector(selector);
   let [pointedAt, marked, markedOn] = [null, null, null];
 
@@ -44,14 +44,14 @@ function latticeDrawer(root, picture, isScrubbing, signal) {
   };
 }
 
-function latticeAsPng(root, onBlob) {
+function boardAsPng(root, onBlob) {
   const canvas = Object.assign(document.createElement("canvas"), { width: SIDE, height: SIDE });
   const context = Object.assign(canvas.getContext("2d"), { imageSmoothingEnabled: false });
   root.querySelectorAll(".pgg-square canvas").forEach((layer) => context.drawImage(layer, 0, 0, SIDE, SIDE));
   canvas.toBlob(onBlob);
 }
 
-function flipped(shown, site) {
+function flippedStrategy(shown, site) {
   return 1 - bytes(shown.strategies)[geometry(shown).number(shown, site)];
 }
 
@@ -76,7 +76,7 @@ function listenToPointer(root, picture, send, signal) {
     stroke.place = place;
     if (!sites.length) return;
     const isNew = stroke.strategy === undefined;
-    stroke.strategy ??= flipped(picture(), sites[0]);
+    stroke.strategy ??= flippedStrategy(picture(), sites[0]);
     send({ action: "stroke", sites, strategy: stroke.strategy, is_new: isNew });
   }
   root.addEventListener("pointerdown", (event) => {

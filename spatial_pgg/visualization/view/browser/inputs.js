@@ -22,7 +22,7 @@ function listenToButtons(root, send, signal) {
   const inBrowser = {
     "choose file": () => chooseFile("upload"),
     "choose network": () => chooseFile("upload network"),
-    "save picture": () => latticeAsPng(root, (blob) => save(pictureName(root), blob)),
+    "save picture": () => boardAsPng(root, (blob) => save(pictureName(root), blob)),
     // The newer clipboard is closed to a page on plain http, as a classroom's is.
     copy: () => {
       getSelection().selectAllChildren(root.querySelector(".pgg-command"));
@@ -110,23 +110,23 @@ function listenToKeys(target, root, picture, send, signal) {
     const { key, target: focused } = event;
     if (key === "Tab") cameByPointer = false;
     if (event.ctrlKey || event.metaKey || event.altKey || !root.querySelector(".pgg-square")) return;
-    const message = focused.matches?.(".pgg-square") && !cameByPointer && latticeKey(key, picture());
+    const message = focused.matches?.(".pgg-square") && !cameByPointer && messageForBoardKey(key, picture());
     const action = SHORTCUTS[key] ?? SHORTCUTS[key.toLowerCase()];
-    if (!message && (!action || isTaken(key, focused))) return;
+    if (!message && (!action || elementUsesKey(key, focused))) return;
     event.preventDefault(); // a closed list would take the key as a choice
     event.stopPropagation();
     send(message || { action });
   }, { signal });
 }
 
-function latticeKey(key, shown) {
+function messageForBoardKey(key, shown) {
   if (key in MOVES) return { action: "move", value: MOVES[key] };
   if (key === "Escape") return { action: "select", value: null };
   if (key !== "Enter" || !shown.strategies || !shown.selected) return null;
-  return { action: "stroke", sites: [shown.selected], strategy: flipped(shown, shown.selected), is_new: true };
+  return { action: "stroke", sites: [shown.selected], strategy: flippedStrategy(shown, shown.selected), is_new: true };
 }
 
-function isTaken(key, focused) {
+function elementUsesKey(key, focused) {
   if (key === " ") return focused.matches?.("[type=text], [type=checkbox], button, summary");
   return focused.matches?.(key in MOVES ? "[type=text], [type=range], .pgg-code" : "[type=text]");
 }

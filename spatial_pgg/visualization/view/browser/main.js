@@ -7,11 +7,11 @@ function render({ model, el }) {
   page.className = "pgg-page";
   el.append(root);
 
-  const leaving = new AbortController();
-  const { signal } = leaving;
+  const cleanup = new AbortController();
+  const { signal } = cleanup;
   const picture = () => ({ ...model.get("picture"), drawing: model.get("drawing") });
   const view = `${Math.random()}:`; // a notebook may show one page twice
-  let [sent, awaited, due, addressTimer, bringIntoView, isPacing] = [0, false, 0, null, false, false];
+  let [sent, isAwaitingFrame, due, addressTimer, bringIntoView, isRequestingFrames] = [0, false, 0, null, false, false];
 
   // The server names the last message that it has seen. Until then its values are old news.
   function send(message, buffers) {
@@ -26,7 +26,7 @@ function render({ model, el }) {
 
   const isHeld = listenToFields(root, send, signal);
   const mayOverwrite = (field) => isCaughtUp() && !isHeld(field);
-  const draw = latticeDrawer(root, picture, () => !mayOverwrite(root.querySelector(".pgg-history")), signal);
+  const draw = makeBoardDrawer(root, picture, () => !mayOverwrite(root.querySelector(".pgg-history")), signal);
   listenToButtons(root, send, signal);
   listenToPointer(root, picture, send, signal);
   listenToKeys(ownsPage ? document : root, root, picture, send, signal);
@@ -57,33 +57,33 @@ function render({ model, el }) {
 
   // The next frame is asked for only once the last is drawn, so nothing queues up. Browsers stop
   // these calls in a hidden tab, which then costs the server nothing.
-  function pace(now) {
+  function requestFrames(now) {
     const { interval } = picture();
-    isPacing = Boolean(interval) && !signal.aborted;
-    if (!isPacing) return;
+    isRequestingFrames = Boolean(interval) && !signal.aborted;
+    if (!isRequestingFrames) return;
     // An answer that was lost with the connection is not awaited for ever.
-    if (awaited ? now > due + 5000 : now >= due) {
-      [awaited, due] = [true, Math.max(due + interval, now + interval / 2)];
+    if (isAwaitingFrame ? now > due + 5000 : now >= due) {
+      [isAwaitingFrame, due] = [true, Math.max(due + interval, now + interval / 2)];
       model.send({ action: "tick" });
     }
-    const pause = awaited ? 0 : due - now - 20;
-    if (pause > 0) setTimeout(() => requestAnimationFrame(pace), Math.min(pause, 100));
-    else requestAnimationFrame(pace);
+    const pause = isAwaitingFrame ? 0 : due - now - 20;
+    if (pause > 0) setTimeout(() => requestAnimationFrame(requestFrames), Math.min(pause, 100));
+    else requestAnimationFrame(requestFrames);
   }
 
   model.on("change:page", showPage);
   model.on("change:drawing", draw);
   model.on("change:readouts", showReadouts);
   model.on("change:picture", () => {
-    if (picture().ticked || !picture().interval) awaited = false;
+    if (picture().ticked || !picture().interval) isAwaitingFrame = false;
     draw();
-    if (!isPacing) pace(performance.now());
+    if (!isRequestingFrames) requestFrames(performance.now());
   });
   model.on("msg:custom", ({ download }, [data]) => root.isConnected && save(download, new Blob([data])));
   showPage();
-  pace(performance.now());
+  requestFrames(performance.now());
   return () => {
-    leaving.abort();
+    cleanup.abort();
     clearTimeout(addressTimer);
   };
 }

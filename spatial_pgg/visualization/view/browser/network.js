@@ -1,6 +1,6 @@
 // A network: drawing it, and finding the node under the pointer. A site is [the node's number].
 const LETTERS = "abcdefghijkl"; // of the neighbours in the inspector's table
-let ground = { key: null }; // the edges, which are slow to draw and seldom change
+let edgeLayer = { key: null }; // the edges, which are slow to draw and seldom change
 
 function drawEdges(context, nodes, edges, color, width) {
   Object.assign(context, { strokeStyle: color, lineWidth: width });
@@ -16,21 +16,21 @@ function circle(context, [x, y, radius], margin = 0) {
   context.arc(x * SIDE, y * SIDE, radius * SIDE + margin, 0, 2 * Math.PI);
 }
 
-function groundOf({ key, nodes, edges }) {
-  if (ground.key !== key) {
+function edgeLayerOf({ key, nodes, edges }) {
+  if (edgeLayer.key !== key) {
     const canvas = Object.assign(document.createElement("canvas"), { width: SIDE, height: SIDE });
     const context = Object.assign(canvas.getContext("2d"), { fillStyle: "#fff" });
     context.fillRect(0, 0, SIDE, SIDE);
     context.globalAlpha = Math.min(0.7, Math.max(0.05, 12 / Math.sqrt(edges.length)));
     drawEdges(context, nodes, edges, "#666", edges.length > 500 ? 1.5 : 3);
-    ground = { key, canvas };
+    edgeLayer = { key, canvas };
   }
-  return ground.canvas;
+  return edgeLayer.canvas;
 }
 
 function drawNodes(context, { drawing, cells, palette }) {
   context.canvas.width = context.canvas.height = SIDE;
-  context.drawImage(groundOf(drawing), 0, 0);
+  context.drawImage(edgeLayerOf(drawing), 0, 0);
   context.strokeStyle = "#0006"; // the palest colours would vanish without it
   bytes(cells).forEach((cell, number) => {
     circle(context, drawing.nodes[number]);
