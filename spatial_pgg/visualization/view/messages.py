@@ -9,6 +9,7 @@ from ...files.output import csv_text
 from ...files.patterns import pattern_text
 from ...parameters import SWEEPABLE
 from ...values.pattern import Pattern
+from .state import board_actions, lesson_actions, uploads
 from .state.choices import SPEEDS, TABS, USERS_NETWORK, VIEWS
 from .state.command import NETWORK_FILE, START_FILE
 from .state.lab import Lab
@@ -23,11 +24,13 @@ class Download(NamedTuple):
 def handle_message(lab: Lab, message: dict[str, Any], data: bytes) -> Download | None:
     action, value = message.get("action"), message.get("value")
     if action == "upload":
-        return lab.upload_pattern(str(value), data)
+        return uploads.upload_pattern(lab, str(value), data)
     if action == "upload network":
-        return lab.upload_network(str(value), data)
+        return uploads.upload_network(lab, str(value), data)
     if action == "stroke":
-        return lab.paint(map(tuple, message["sites"]), message["strategy"], message["is_new"])
+        return board_actions.paint(
+            lab, map(tuple, message["sites"]), message["strategy"], message["is_new"]
+        )
     if action == "set" and message["name"] in (*SWEEPABLE, *lab.scene.custom_parameters, "seed"):
         return lab.set_from_text(message["name"], str(value))
     return _HANDLERS[action](lab, value) if action in _HANDLERS else None
@@ -69,26 +72,26 @@ _HANDLERS: dict[Any, Callable[[Lab, Any], Download | None]] = {
     "reset": lambda lab, _: lab.reset(),
     "undo": lambda lab, _: lab.restore_pattern(),
     "scrub": lambda lab, index: lab.go_to(int(index)),
-    "select": lambda lab, site: lab.select(site and tuple(site)),
-    "move": lambda lab, way: lab.move_selection(*way),
+    "select": lambda lab, site: board_actions.select(lab, site and tuple(site)),
+    "move": lambda lab, way: board_actions.move_selection(lab, *way),
     "population": lambda lab, name: lab.change(
         network=lab.users_network if name == USERS_NETWORK else str(name)
     ),
-    "largest": lambda lab, _: (
-        lab.upload_network(*lab.disconnected_upload, True) if lab.disconnected_upload else None
-    ),
+    "largest": lambda lab, _: uploads.keep_largest_component(lab),
     "preset": lambda lab, name: lab.apply_preset(name),
     "link": lambda lab, linked: lab.link_weights(bool(linked)),
     "weights": lambda lab, at: lab.change(w_r=round(at[0], 2), w_l=round(at[1], 2)),
     "new seed": lambda lab, _: lab.change(seed=None),
     "keep": lambda lab, _: lab.start_from_here(),
     "reload": lambda lab, _: lab.reload() if lab.source and lab.source.path else None,
-    "lesson": lambda lab, name: lab.open_lesson(name) if name in LESSONS_BY_NAME else None,
-    "scene": lambda lab, side: lab.set_scene(side == "1"),
-    "predict": lambda lab, choice: lab.predict(int(choice)),
-    "tally": lambda lab, _: lab.tally(),
-    "reveal": lambda lab, _: lab.reveal(),
-    "close": lambda lab, _: lab.close_lesson(),
+    "lesson": lambda lab, name: (
+        lesson_actions.open_lesson(lab, name) if name in LESSONS_BY_NAME else None
+    ),
+    "scene": lambda lab, side: lesson_actions.choose_scene(lab, side == "1"),
+    "predict": lambda lab, choice: lesson_actions.predict(lab, int(choice)),
+    "tally": lambda lab, _: lesson_actions.start_tally(lab),
+    "reveal": lambda lab, _: lesson_actions.reveal(lab),
+    "close": lambda lab, _: lesson_actions.close_lesson(lab),
     "ask r": lambda lab, text: lab.ask(r=str(text)),
     "ask runs": lambda lab, runs: lab.ask(runs=int(runs)),
     "ask size": lambda lab, size: lab.ask(size=int(size)),

@@ -9,11 +9,20 @@ from hypothesis import strategies as st
 from spatial_pgg import PublicGoodsModel, optimal_w, sweep
 from spatial_pgg.visualization.view.messages import handle_message
 from spatial_pgg.visualization.view.state import experiment, run, series
+from spatial_pgg.visualization.view.state.board_actions import paint
 from spatial_pgg.visualization.view.state.command import repeat_command
 from spatial_pgg.visualization.view.state.lab import Lab
+from spatial_pgg.visualization.view.state.lesson_actions import (
+    choose_scene,
+    open_lesson,
+    predict,
+    reveal,
+    start_tally,
+)
 from spatial_pgg.visualization.view.state.link import scene_from_link, scene_to_link
-from spatial_pgg.visualization.view.state.picture import board_picture
+from spatial_pgg.visualization.view.state.picture import announcement, board_picture
 from spatial_pgg.visualization.view.state.scene import DEFAULT_SETTINGS, Scene
+from spatial_pgg.visualization.view.state.uploads import upload_pattern
 from tests import reference
 from tests.strategies import lattices, rules
 
@@ -74,7 +83,7 @@ def test_rules_change_on_the_running_lattice(size):
     lab.toggle_play()
     for _ in range(200):
         lab.tick()
-    assert lab.announcement() == "Fixation: everyone defects."
+    assert announcement(lab) == "Fixation: everyone defects."
     assert not lab.playing
 
 
@@ -126,8 +135,8 @@ def test_the_views():
 
 def test_a_stroke_of_paint_is_one_step_back():
     lab = Lab("size=5&initial=0")
-    lab.paint([(0, 0)], 1)
-    lab.paint([(0, 1), (0, 5), (-1, 0)], 1, new_stroke=False)
+    paint(lab, [(0, 0)], 1)
+    paint(lab, [(0, 1), (0, 5), (-1, 0)], 1, new_stroke=False)
     assert np.argwhere(lab.run.frame.strategies).tolist() == [[0, 0], [0, 1]]
     assert lab.run.series.chart_points("cooperation") == [(0, 2 / 25)]
     lab.step_back()
@@ -152,11 +161,11 @@ def test_presets_and_linked_weights():
 
 def test_patterns_go_down_and_up_and_a_bad_one_changes_nothing():
     lab, other = Lab("size=7"), Lab()
-    other.upload_pattern(
-        "p.txt", handle_message(lab, {"action": "save pattern"}, b"").text.encode()
+    upload_pattern(
+        other, "p.txt", handle_message(lab, {"action": "save pattern"}, b"").text.encode()
     )
     assert cells(other) == cells(lab)
-    other.upload_pattern("p.txt", b"101\n1x1\n000")
+    upload_pattern(other, "p.txt", b"101\n1x1\n000")
     assert "p.txt: line 2" in other.note
     assert cells(other) == cells(lab)
     other.change(size=9)
@@ -211,7 +220,7 @@ def test_the_command_repeats_the_run(link, pgg):
 
 
 @pytest.mark.parametrize(
-    "move", [Lab.one_update, lambda lab: lab.change(r=9), lambda lab: lab.paint([(0, 0)], 1)]
+    "move", [Lab.one_update, lambda lab: lab.change(r=9), lambda lab: paint(lab, [(0, 0)], 1)]
 )
 def test_a_move_that_no_command_makes_is_owned_up_to(move):
     lab = Lab("size=8&delta=0&seed=1")
@@ -227,13 +236,13 @@ def test_a_move_that_no_command_makes_is_owned_up_to(move):
         Lab.reset,
         lambda lab: lab.change(seed=None),
         lambda lab: lab.change(size=9),
-        lambda lab: lab.open_lesson("greed"),
+        lambda lab: open_lesson(lab, "greed"),
     ],
 )
 @pytest.mark.parametrize("restore", [Lab.restore_pattern, Lab.step_back])
 def test_a_painting_outlives_whatever_begins_a_new_run(discard, restore):
     lab = Lab("size=5&initial=0")
-    lab.paint([(1, 2)], 1)
+    paint(lab, [(1, 2)], 1)
     discard(lab)
     lab.reset()
     restore(lab)
@@ -242,7 +251,7 @@ def test_a_painting_outlives_whatever_begins_a_new_run(discard, restore):
 
 def test_an_uploaded_pattern_outlives_a_change_of_size():
     lab = Lab()
-    lab.upload_pattern("p.txt", b"100\n010\n001")
+    upload_pattern(lab, "p.txt", b"100\n010\n001")
     lab.change(size=9)
     lab.restore_pattern()
     assert cells(lab) == np.eye(3).tolist()
@@ -251,15 +260,15 @@ def test_an_uploaded_pattern_outlives_a_change_of_size():
 def test_a_lesson_is_predicted_then_run_then_revealed(until):
     lab = Lab("lesson=conflict&seed=1")
     assert (lab.scene.point.size, lab.scene.linked) == (5, True)
-    lab.reveal()
-    lab.predict(0)
-    lab.reveal()
+    reveal(lab)
+    predict(lab, 0)
+    reveal(lab)
     assert not lab.lesson_progress.is_revealed
-    lab.set_scene(True)
+    choose_scene(lab, True)
     assert Lab(lab.link()).lesson_progress.side_of(Lab(lab.link()).scene.point) == 1
-    lab.tally()
+    start_tally(lab)
     until(lambda: not lab.lesson_progress.tally.running)
     assert lab.lesson_progress.tally.table.verdict.tolist() == ["disfavored", "favored"]
-    lab.reveal()
+    reveal(lab)
     assert (lab.lesson_progress.is_revealed, lab.tab) == (True, "Theory")
     assert "no lesson 'x'" in Lab("lesson=x").note

@@ -11,10 +11,12 @@ from spatial_pgg.files.patterns import read_pattern
 from spatial_pgg.visualization.network_layout import layout_of
 from spatial_pgg.visualization.view.messages import handle_message
 from spatial_pgg.visualization.view.rendering import page_html, readouts_html
+from spatial_pgg.visualization.view.state.board_actions import move_selection, paint, select
 from spatial_pgg.visualization.view.state.choices import NETWORKS, TABS
 from spatial_pgg.visualization.view.state.command import repeat_command
 from spatial_pgg.visualization.view.state.lab import Lab
 from spatial_pgg.visualization.view.state.model_source import ModelSource
+from spatial_pgg.visualization.view.state.uploads import upload_network
 from spatial_pgg.visualization.view.widget import LabWidget
 from tests.visualization.view.browsing import IN_A_BROWSER, box, downloaded, press, shows, type_in
 
@@ -30,7 +32,7 @@ def test_every_offered_network_shows_on_every_tab_and_lives_in_its_link():
     lab = Lab("seed=1&initial=cluster")
     for name in NETWORKS:
         do(lab, "population", name)
-        lab.paint([(0,)], 1)
+        paint(lab, [(0,)], 1)
         lab.start_from_here()
         lab.one_update()
         assert (lab.scene.point.network.name, lab.scene.point.w_l, lab.note) == (name, None, "")
@@ -80,10 +82,10 @@ def test_the_command_repeats_the_run(network, pgg):
     if network:
         do(lab, "population", network)
     else:
-        lab.upload_network("a.csv", FRIENDS, keeps_largest=True)
+        upload_network(lab, "a.csv", FRIENDS, keeps_largest=True)
         Path("network.graphml").write_text(do(lab, "save network").text)
-    lab.paint([(0,), (1,)], 1)
-    lab.paint([(2,), (3,)], 0)
+    paint(lab, [(0,), (1,)], 1)
+    paint(lab, [(2,), (3,)], 0)
     lab.start_from_here()
     Path("start.txt").write_text(do(lab, "save start").text)
     lab.one_step()
@@ -93,19 +95,19 @@ def test_the_command_repeats_the_run(network, pgg):
 
 def test_an_upload_with_unclear_columns_is_told_what_to_change_in_the_file():
     lab = Lab("")
-    lab.upload_network("a.csv", b"ego,alter,tie\na,b,1\nb,c,1\nc,d,1\nd,e,1\na,c,0\n")
+    upload_network(lab, "a.csv", b"ego,alter,tie\na,b,1\nb,c,1\nc,d,1\nd,e,1\na,c,0\n")
     assert "'a b 1'" in lab.note and "upload it again" in lab.note
     assert "--columns" not in lab.note
 
 
 def test_the_inspector_shows_the_agents_numbers_also_of_an_own_model():
     lab = Lab("network=karate&seed=2")
-    lab.select((33,))
+    select(lab, (33,))
     hub = PublicGoodsModel(**lab.scene.point.keywords(), rng=2).players[33]
     assert [each.chance for each in lab.inspection().members] == [*hub.imitation_chances().values()]
     own = Lab("network=star(8)&seed=2", ModelSource(FINE))
     own.one_update()
-    own.move_selection(0, 1)
+    move_selection(own, 0, 1)
     assert not own.error and own.inspection().player.payoff == own.payoffs()[own.selected]
 
 

@@ -15,11 +15,20 @@ from spatial_pgg import Player, PublicGoodsModel, sweep
 from spatial_pgg.custom.loading import load_model
 from spatial_pgg.visualization.view.messages import handle_message
 from spatial_pgg.visualization.view.rendering import page_html, readouts_html
+from spatial_pgg.visualization.view.state.board_actions import select
 from spatial_pgg.visualization.view.state.choices import TABS
 from spatial_pgg.visualization.view.state.command import repeat_command
 from spatial_pgg.visualization.view.state.lab import Lab
+from spatial_pgg.visualization.view.state.lesson_actions import (
+    close_lesson,
+    open_lesson,
+)
 from spatial_pgg.visualization.view.state.model_source import ModelSource
-from spatial_pgg.visualization.view.state.picture import board_picture, network_drawing
+from spatial_pgg.visualization.view.state.picture import (
+    board_picture,
+    network_drawing,
+)
+from spatial_pgg.visualization.view.state.uploads import upload_pattern
 from tests.subclasses import BecomesAStar, model_with
 from tests.visualization.view.browsing import (
     at,
@@ -63,7 +72,7 @@ def test_looking_and_going_back_leave_the_models_own_run_alone():
     for move in ("step", "update", "step"):
         for _ in range(2):
             getattr(lab, f"one_{move}")()
-            lab.select((1, 1))
+            select(lab, (1, 1))
             board_picture(lab)
         lab.step_back()
         getattr(model, move)()
@@ -125,7 +134,7 @@ def test_a_link_or_an_upload_cannot_name_code():
         assert "'model' means nothing here" in lab.note
         handle_message(lab, {"action": "set", "name": "model", "value": "other.py"}, b"")
         handle_message(lab, {"action": "reload", "value": "other.py"}, b"")
-        lab.upload_pattern("other.py", Path("other.py").read_bytes())
+        upload_pattern(lab, "other.py", Path("other.py").read_bytes())
     assert not Path("ran").exists()
 
 
@@ -139,9 +148,9 @@ def test_reload_sees_an_edited_helper_and_a_lesson_runs_the_papers_rules(monkeyp
     lab.reload()
     assert (lab.payoffs() == 2).all()
     assert lab.scene.value_of("fine") == 0.5
-    lab.open_lesson("greed")
+    open_lesson(lab, "greed")
     assert lab.scene.model is None
-    lab.close_lesson()
+    close_lesson(lab)
     assert lab.scene.model.cls.__name__ == "FineModel"
 
 

@@ -6,6 +6,7 @@ import pytest
 
 from spatial_pgg.files.patterns import read_pattern
 from spatial_pgg.visualization.view.rendering import page_html, readouts_html
+from spatial_pgg.visualization.view.state.board_actions import select
 from spatial_pgg.visualization.view.state.choices import TABS
 from spatial_pgg.visualization.view.state.command import repeat_command
 from spatial_pgg.visualization.view.state.lab import Lab
@@ -31,7 +32,7 @@ def test_each_tab_shows_and_the_link_and_the_command_repeat_the_run(place, rules
 
 def test_the_inspector_explains_the_fermi_rule_and_the_sum():
     lab = Lab("size=5&seed=1&rule=fermi&income=summed&initial=single&r=4")
-    lab.select((2, 2))
+    select(lab, (2, 2))
     assert "compares itself with one neighbour" in words(readouts_html(lab))
     assert "shares 4.000 − cost 1 × 5 groups = -1.000" in words(readouts_html(lab))
     assert "δ = 1/K" in words(page_html(lab))

@@ -1,20 +1,14 @@
 """All that belongs to one visitor, and all that they can do."""
 
 import time
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 from urllib.parse import parse_qsl
 
-import numpy as np
-
 from ....custom.failures import explain_error
 from ....errors import InputError, short_repr
-from ....files.networks.columns import UnclearColumns
-from ....files.networks.detect_format import parse_network
-from ....files.networks.raw_edges import DisconnectedNetwork
-from ....files.patterns import MAX_UPLOAD_BYTES, parse_pattern
-from ....parameters import DECLARED, FROZEN_NOTE
+from ....parameters import DECLARED
 from ....population import Site
 from ....population.network import Network
 from ....values.pattern import Pattern
@@ -49,7 +43,7 @@ class Lab:
         self.error = ""  # in the user's model; it stays until the next run
         self.discarded: tuple[Scene, Run] | None = None  # with a painting or a pattern
         source = source or source_if_edited()
-        self.source, self._users_model = source, built_in_model()
+        self.source, self.users_model = source, built_in_model()
         self.experiment = Experiment(self.experiment_progressed)
         self._last_readout = 0.0
 
@@ -62,12 +56,12 @@ class Lab:
         self.scene, self.note = scene_from_link(link, defaults)
         self.run = Run(self.scene)  # stands in if the user's model cannot even start
         if source:
-            self._users_model = source.last_good
+            self.users_model = source.last_good
             with self.catching_model_errors():
-                self._users_model = source.load_for_visitor()
+                self.users_model = source.load_for_visitor()
             if not lesson:
                 with self.catching_model_errors():
-                    model = self._users_model.model
+                    model = self.users_model.model
                     scene, self.note = scene_from_link(
                         link, with_model_defaults(defaults, model), model
                     )
@@ -79,7 +73,7 @@ class Lab:
     @property
     def loaded_model(self) -> LoadedModel:
         """Lessons make their claims of the paper's model, and so run that."""
-        return self._users_model if self.scene.model else built_in_model()
+        return self.users_model if self.scene.model else built_in_model()
 
     @property
     def notes(self) -> list[str]:
@@ -134,50 +128,8 @@ class Lab:
         assert self.source is not None
         with self.catching_model_errors():
             loaded = self.source.reload()
-            self._restart(self.scene.with_model(loaded.model))
-            self._users_model, self.lesson_progress = loaded, None
-
-    @action
-    def open_lesson(self, name: str) -> None:
-        if self.lesson_progress:
-            self.lesson_progress.tally.cancel()
-        self.lesson_progress = LessonProgress(LESSONS_BY_NAME[name], self.experiment_progressed)
-        self._set_scene(self.lesson_progress, contrast=False)
-
-    @action
-    def set_scene(self, contrast: bool) -> None:
-        if self.lesson_progress:
-            self._set_scene(self.lesson_progress, contrast)
-
-    @action
-    def predict(self, choice: int) -> None:
-        if self.lesson_progress and not self.lesson_progress.is_revealed:
-            self.lesson_progress.prediction = choice
-
-    @action
-    def tally(self) -> None:
-        if self.lesson_progress:
-            self.lesson_progress.start_tally(self.scene.seed)
-
-    @action
-    def reveal(self) -> None:
-        if (
-            self.lesson_progress
-            and self.lesson_progress.prediction is not None
-            and self.lesson_progress.has_run
-        ):
-            self.lesson_progress.is_revealed, self.tab = (
-                True,
-                self.lesson_progress.lesson.answer_tab,
-            )
-
-    @action
-    def close_lesson(self) -> None:
-        if self.lesson_progress:
-            self.lesson_progress.tally.cancel()
-        self.lesson_progress = None
-        if self._users_model.model:
-            self._restart(self.scene.with_model(self._users_model.model))
+            self.restart(self.scene.with_model(loaded.model))
+            self.users_model, self.lesson_progress = loaded, None
 
     @action
     def show(self, **choices: Any) -> None:
@@ -188,7 +140,7 @@ class Lab:
 
     @action
     def reset(self) -> None:
-        self._restart(self.scene)
+        self.restart(self.scene)
 
     @action
     def restore_pattern(self) -> None:
@@ -245,46 +197,9 @@ class Lab:
         self.board_changed.send()
 
     @action
-    def select(self, site: Site | None) -> None:
-        self.selected = site if site and site != self.selected and self._holds(site) else None
-
-    @action
-    def move_selection(self, down: int, right: int) -> None:
-        """The first move selects the player in the middle."""
-        shape = self.run.frame.strategies.shape
-        if self.selected is None:
-            self.selected = tuple(side // 2 for side in shape)
-        else:  # on a network every arrow goes through the nodes in their order
-            way = (down, right) if len(shape) == 2 else (down + right,)
-            self.selected = tuple((np.add(self.selected, way) % shape).tolist())
-
-    @action
-    def paint(self, sites: Iterable[Site], strategy: int, new_stroke: bool = True) -> None:
-        self.playing = False
-        self.run.paint(filter(self._holds, sites), int(bool(strategy)), new_stroke)
-
-    @action
-    def upload_pattern(self, name: str, data: bytes) -> None:
-        self._restart(self.scene.with_changes(initial=parse_pattern(data, name, MAX_UPLOAD_BYTES)))
-
-    @action
-    def upload_network(self, name: str, data: bytes, keeps_largest: bool = False) -> None:
-        try:
-            network, report = parse_network(data, name, keeps_largest, MAX_UPLOAD_BYTES)
-        except DisconnectedNetwork as error:
-            self.disconnected_upload = name, data
-            raise InputError(str(error).rpartition("; --")[0]) from None
-        except UnclearColumns as error:
-            raise InputError(error.upload_message) from None
-        self._restart(self.scene.with_changes(network=network))
-        self.users_network, self.note = network, report
-
-    @action
     def start_from_here(self) -> None:
         discarded = self.discarded  # the painting lives on as the start
-        self._restart(
-            self.scene.with_changes(initial=Pattern.from_array(self.run.frame.strategies))
-        )
+        self.restart(self.scene.with_changes(initial=Pattern.from_array(self.run.frame.strategies)))
         self.discarded = discarded
 
     @action
@@ -307,32 +222,19 @@ class Lab:
         with self.catching_model_errors():
             return self.run.agents().payoffs.astype(float)
 
-    def announcement(self) -> str:
-        share = self.run.frame.cooperation
-        if self.run.can_change:
-            return ""
-        if share in (0, 1):
-            return f"Fixation: everyone {'cooperates' if share else 'defects'}."
-        return FROZEN_NOTE if self.scene.point.is_frozen else "The model has ended this run."
-
-    def _set_scene(self, progress: LessonProgress, contrast: bool) -> None:
-        self._restart(Scene.of(seed=self.scene.seed, **progress.lesson.settings(contrast)))
-        self.view, self.painting = VIEWS[0], False
-        self.tab = progress.lesson.answer_tab if progress.is_revealed else TABS[0]
-
     def _apply_scene(self, scene: Scene) -> None:
         """r, the weights, δ and the cost act on the running lattice; the rest begin a new run."""
         lasting = ["own", *(name for name, parameter in DECLARED.items() if not parameter.live)]
         same_start = all(getattr(self.scene.point, n) == getattr(scene.point, n) for n in lasting)
         if not same_start or self.scene.seed != scene.seed:
-            self._restart(scene)
+            self.restart(scene)
         elif self.run.is_at_start and not self.run.is_painted:
             self.scene, self.run = scene, Run(scene)  # a model's constructor may use them too
         else:
             self.scene = scene
             self.run.set_parameters(scene.point)
 
-    def _restart(self, scene: Scene) -> None:
+    def restart(self, scene: Scene) -> None:
         run, start = Run(scene), self.scene.point.initial
         if self.run.is_painted or (isinstance(start, Pattern) and start != scene.point.initial):
             self.discarded = self.scene, self.run
@@ -351,9 +253,3 @@ class Lab:
             and (side := self.lesson_progress.side_of(self.run.point)) is not None
         ):
             self.lesson_progress.curves[side] = self.run.series
-
-    def _holds(self, site: Site) -> bool:
-        """A click may have been on its way while the size changed."""
-        shape = self.run.frame.strategies.shape
-        fits = (0 <= index < side for index, side in zip(site, shape, strict=False))
-        return len(site) == len(shape) and all(fits)

@@ -7,6 +7,7 @@ import numpy as np
 from matplotlib import colormaps
 from matplotlib.colors import to_hex
 
+from ....parameters import FROZEN_NOTE
 from ....population import site_count
 from ....population.network import Network
 from ...labels import COOPERATOR_COLOR, DEFECTOR_COLOR
@@ -76,8 +77,18 @@ def board_picture(lab: Lab) -> dict[str, Any]:
         "selected": lab.selected,
         "copied": inspection.copied if inspection else None,
         "status": status,
-        "announcement": lab.announcement(),
+        "announcement": announcement(lab),
         "cursor": run.cursor,
         "frames": len(run.history),
         "interval": 1000 / SPEEDS[lab.speed].frames_a_second if lab.playing else None,
     }
+
+
+def announcement(lab: Lab) -> str:
+    """Return the sentence that says why the run has ended, or "" if it can go on."""
+    if lab.run.can_change:
+        return ""
+    share = lab.run.frame.cooperation
+    if share in (0, 1):
+        return f"Fixation: everyone {'cooperates' if share else 'defects'}."
+    return FROZEN_NOTE if lab.scene.point.is_frozen else "The model has ended this run."

@@ -1,0 +1,46 @@
+"""Select and paint players on the board, which is the drawing of the lattice or network."""
+
+from collections.abc import Iterable
+
+import numpy as np
+
+from ....population import Site
+from .actions import action
+from .lab import Lab
+
+
+@action
+def select(lab: Lab, site: Site | None) -> None:
+    """Select the player at `site` for the inspector, or deselect it if it is already selected."""
+    if site and site != lab.selected and _is_on_board(lab, site):
+        lab.selected = site
+    else:
+        lab.selected = None
+
+
+@action
+def move_selection(lab: Lab, down: int, right: int) -> None:
+    """Move the selection for an arrow key. If there is none, select the player in the middle."""
+    shape = lab.run.frame.strategies.shape
+    if lab.selected is None:
+        lab.selected = tuple(side // 2 for side in shape)
+    else:
+        # On a network, an arrow key moves to the next or the previous node.
+        offset = (down, right) if len(shape) == 2 else (down + right,)
+        lab.selected = tuple((np.add(lab.selected, offset) % shape).tolist())
+
+
+@action
+def paint(lab: Lab, sites: Iterable[Site], strategy: int, new_stroke: bool = True) -> None:
+    """Pause the run, and give `strategy` to the players at `sites`."""
+    lab.playing = False
+    on_board = (site for site in sites if _is_on_board(lab, site))
+    lab.run.paint(on_board, int(bool(strategy)), new_stroke)
+
+
+def _is_on_board(lab: Lab, site: Site) -> bool:
+    """Return whether the site exists. The size may have changed since the browser sent a click."""
+    shape = lab.run.frame.strategies.shape
+    if len(site) != len(shape):
+        return False
+    return all(0 <= index < side for index, side in zip(site, shape, strict=True))

@@ -1,0 +1,40 @@
+"""Begin a new run from a pattern or a network that a visitor has uploaded."""
+
+from ....errors import InputError
+from ....files.networks.columns import UnclearColumns
+from ....files.networks.detect_format import parse_network
+from ....files.networks.raw_edges import DisconnectedNetwork
+from ....files.patterns import MAX_UPLOAD_BYTES, parse_pattern
+from .actions import action
+from .lab import Lab
+
+
+@action
+def upload_pattern(lab: Lab, name: str, data: bytes) -> None:
+    pattern = parse_pattern(data, name, MAX_UPLOAD_BYTES)
+    lab.restart(lab.scene.with_changes(initial=pattern))
+
+
+@action
+def upload_network(lab: Lab, name: str, data: bytes, keeps_largest: bool = False) -> None:
+    """Begin a run on the network in a file.
+
+    A disconnected network is rejected, unless `keeps_largest` asks for its largest component.
+    """
+    try:
+        network, report = parse_network(data, name, keeps_largest, MAX_UPLOAD_BYTES)
+    except DisconnectedNetwork as error:
+        lab.disconnected_upload = name, data
+        # The message ends by suggesting a command-line flag. The page offers a button instead.
+        raise InputError(str(error).rpartition("; --")[0]) from None
+    except UnclearColumns as error:
+        raise InputError(error.upload_message) from None
+    lab.restart(lab.scene.with_changes(network=network))
+    lab.users_network = network
+    lab.note = report
+
+
+def keep_largest_component(lab: Lab) -> None:
+    """Load the largest component of the disconnected network that was just rejected, if any."""
+    if lab.disconnected_upload:
+        upload_network(lab, *lab.disconnected_upload, keeps_largest=True)
