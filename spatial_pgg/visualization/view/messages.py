@@ -1,24 +1,15 @@
 """All that a browser can ask of a lab. None of it names a file or carries code."""
 
 from collections.abc import Callable
-from typing import Any, NamedTuple
+from typing import Any
 
-import networkx as nx
-
-from ...files.output import csv_text
-from ...files.patterns import pattern_text
 from ...parameters import SWEEPABLE
-from ...values.pattern import Pattern
+from . import downloads
+from .downloads import Download
 from .state import board_actions, lesson_actions, uploads
 from .state.choices import SPEEDS, TABS, USERS_NETWORK, VIEWS
-from .state.command import NETWORK_FILE, START_FILE
 from .state.lab import Lab
 from .state.lessons import LESSONS_BY_NAME
-
-
-class Download(NamedTuple):
-    name: str
-    text: str
 
 
 def handle_message(lab: Lab, message: dict[str, Any], data: bytes) -> Download | None:
@@ -38,24 +29,6 @@ def handle_message(lab: Lab, message: dict[str, Any], data: bytes) -> Download |
 
 def _choice_handler(name: str, choices: Any) -> Callable[[Lab, Any], None]:
     return lambda lab, value: lab.show(**{name: value}) if value in choices else None
-
-
-def _start_file(lab: Lab, _: Any) -> Download | None:
-    start, network = lab.scene.point.initial, lab.scene.point.network
-    return (
-        Download(START_FILE, pattern_text(start, network)) if isinstance(start, Pattern) else None
-    )
-
-
-def _network_file(lab: Lab, _: Any) -> Download | None:
-    network = lab.scene.point.network
-    lines = nx.generate_graphml(network.graph()) if network else None
-    return Download(NETWORK_FILE, "\n".join(lines)) if lines else None
-
-
-def _results_file(lab: Lab, _: Any) -> Download | None:
-    table = lab.experiment.table
-    return None if table is None else Download("results.csv", csv_text(table))
 
 
 _HANDLERS: dict[Any, Callable[[Lab, Any], Download | None]] = {
@@ -97,12 +70,9 @@ _HANDLERS: dict[Any, Callable[[Lab, Any], Download | None]] = {
     "ask size": lambda lab, size: lab.ask(size=int(size)),
     "run": lambda lab, _: lab.start_experiment(),
     "cancel": lambda lab, _: lab.experiment.cancel(),
-    "save pattern": lambda lab, _: Download(
-        "pattern.txt",
-        pattern_text(Pattern.from_array(lab.run.frame.strategies), lab.scene.point.network),
-    ),
-    "save series": lambda lab, _: Download("series.csv", csv_text(lab.run.series.table())),
-    "save start": _start_file,
-    "save network": _network_file,
-    "save results": _results_file,
+    "save pattern": lambda lab, _: downloads.pattern_file(lab),
+    "save series": lambda lab, _: downloads.series_file(lab),
+    "save start": lambda lab, _: downloads.start_file(lab),
+    "save network": lambda lab, _: downloads.network_file(lab),
+    "save results": lambda lab, _: downloads.results_file(lab),
 }

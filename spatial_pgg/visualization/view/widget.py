@@ -13,7 +13,8 @@ from typing import Any
 import anywidget
 import traitlets
 
-from .messages import Download, handle_message
+from .downloads import Download
+from .messages import handle_message
 from .rendering import page_html, readouts_html
 from .state.lab import Lab
 from .state.picture import board_picture, network_drawing

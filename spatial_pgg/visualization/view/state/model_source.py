@@ -1,14 +1,11 @@
 """Whose rules the page runs. Only whoever starts it can name a model: no link or upload does."""
 
-import ast
 import inspect
 import os
 import sys
-import textwrap
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cache
-from pathlib import Path
 from typing import Any
 
 from ....custom.description import CustomModel
@@ -18,30 +15,7 @@ from ....experiments.plan import model_for
 from ....model import PublicGoodsModel
 from ....ownership.edits import edits, has_unloaded_edits
 from ....ownership.origins import is_users_file
-from ....ownership.overrides import RULE_METHODS, is_built_in, methods_switched_off
-from ....parameters import Parameters
-
-_PLAYER_RULES = (
-    "take_turn",
-    "imitate",
-    "mutate",
-    *RULE_METHODS.values(),
-    "fitness",
-    "payoff",
-    "share",
-    "goods",
-)
-
-
-@dataclass(frozen=True)
-class Listing:
-    title: str
-    text: str
-    is_own: bool
-    method: str
-
-    def applies_to(self, point: Parameters) -> bool:
-        return self.is_own or self.method not in methods_switched_off(point)
+from .code_listings import Listing, listings_for
 
 
 @dataclass(frozen=True)
@@ -56,11 +30,9 @@ class LoadedModel:
     def of(cls, model_class: Any) -> "LoadedModel":
         model = model_for(MESA, model_class)
         chosen = model.cls if model else PublicGoodsModel
-        listings = _listings(chosen, "update") + _listings(chosen.player_class, *_PLAYER_RULES)
-        listings += [each for each in _listings(chosen.player_class, "can_change") if each.is_own]
         calls = getattr(inspect.unwrap(chosen.step), "__code__", None)
         has_updates = calls is None or bool({"step", "update"} & set(calls.co_names))
-        return cls(model, tuple(sorted(listings, key=lambda each: not each.is_own)), has_updates)
+        return cls(model, listings_for(chosen), has_updates)
 
 
 @cache
@@ -112,30 +84,3 @@ def _file_of(model: Any) -> str | None:
     ):
         return f"{file}:{model.__name__}"
     return None
-
-
-def _listings(cls: type, *names: str) -> list[Listing]:
-    """Each method, and those that it overrides as long as it calls `super`."""
-    found = []
-    for name in names:
-        for owner in (each for each in cls.__mro__ if name in vars(each)):
-            text = _source_text(vars(owner)[name])
-            is_own = not is_built_in(vars(owner)[name])
-            code = getattr(vars(owner)[name], "__code__", None)
-            place = f", {Path(code.co_filename).name}" if code else ""
-            found.append(Listing(f"{owner.__name__}{place}", text, is_own, name))
-            if "super(" not in text:
-                break
-    return found
-
-
-def _source_text(method: Any) -> str:
-    """Without its docstring."""
-    try:
-        lines = textwrap.dedent(inspect.getsource(method)).splitlines()
-        definition: Any = ast.parse("\n".join(lines)).body[0]
-    except (OSError, TypeError, SyntaxError):
-        return "# The source of this method is not at hand."
-    if isinstance(definition, ast.FunctionDef) and ast.get_docstring(definition):
-        del lines[definition.body[0].lineno - 1 : definition.body[0].end_lineno]
-    return "\n".join(lines)

@@ -1,0 +1,48 @@
+"""The files that a visitor can download. A function returns None if there is nothing to save."""
+
+from typing import NamedTuple
+
+import networkx as nx
+
+from ...files.output import csv_text
+from ...files.patterns import pattern_text
+from ...values.pattern import Pattern
+from .state.command import NETWORK_FILE, START_FILE
+from .state.lab import Lab
+
+
+class Download(NamedTuple):
+    name: str
+    text: str
+
+
+def pattern_file(lab: Lab) -> Download:
+    """Return the strategies in the current frame, as a pattern file."""
+    pattern = Pattern.from_array(lab.run.frame.strategies)
+    return Download("pattern.txt", pattern_text(pattern, lab.scene.point.network))
+
+
+def series_file(lab: Lab) -> Download:
+    return Download("series.csv", csv_text(lab.run.series.table()))
+
+
+def start_file(lab: Lab) -> Download | None:
+    """Return the starting pattern, under the file name that `repeat_command` uses."""
+    point = lab.scene.point
+    if not isinstance(point.initial, Pattern):
+        return None
+    return Download(START_FILE, pattern_text(point.initial, point.network))
+
+
+def network_file(lab: Lab) -> Download | None:
+    """Return the network as GraphML, under the file name that `repeat_command` uses."""
+    network = lab.scene.point.network
+    if not network:
+        return None
+    return Download(NETWORK_FILE, "\n".join(nx.generate_graphml(network.graph())))
+
+
+def results_file(lab: Lab) -> Download | None:
+    """Return the table of the Experiment tab."""
+    table = lab.experiment.table
+    return None if table is None else Download("results.csv", csv_text(table))

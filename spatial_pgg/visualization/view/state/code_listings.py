@@ -1,0 +1,69 @@
+"""The source code of an update, which the inspector shows under "Show the code"."""
+
+import ast
+import inspect
+import textwrap
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from ....model import PublicGoodsModel
+from ....ownership.overrides import RULE_METHODS, is_built_in, methods_switched_off
+from ....parameters import Parameters
+
+_PLAYER_RULES = (
+    "take_turn",
+    "imitate",
+    "mutate",
+    *RULE_METHODS.values(),
+    "fitness",
+    "payoff",
+    "share",
+    "goods",
+)
+
+
+@dataclass(frozen=True)
+class Listing:
+    title: str
+    text: str
+    is_own: bool
+    method: str
+
+    def applies_to(self, point: Parameters) -> bool:
+        return self.is_own or self.method not in methods_switched_off(point)
+
+
+def listings_for(model_class: type[PublicGoodsModel]) -> tuple[Listing, ...]:
+    """Return the listings of all the methods that make an update, with a user's methods first."""
+    player_class = model_class.player_class
+    listings = _listings(model_class, "update") + _listings(player_class, *_PLAYER_RULES)
+    listings += [each for each in _listings(player_class, "can_change") if each.is_own]
+    return tuple(sorted(listings, key=lambda each: not each.is_own))
+
+
+def _listings(cls: type, *names: str) -> list[Listing]:
+    """Each method, and those that it overrides as long as it calls `super`."""
+    found = []
+    for name in names:
+        for owner in (each for each in cls.__mro__ if name in vars(each)):
+            text = _source_text(vars(owner)[name])
+            is_own = not is_built_in(vars(owner)[name])
+            code = getattr(vars(owner)[name], "__code__", None)
+            place = f", {Path(code.co_filename).name}" if code else ""
+            found.append(Listing(f"{owner.__name__}{place}", text, is_own, name))
+            if "super(" not in text:
+                break
+    return found
+
+
+def _source_text(method: Any) -> str:
+    """Without its docstring."""
+    try:
+        lines = textwrap.dedent(inspect.getsource(method)).splitlines()
+        definition: Any = ast.parse("\n".join(lines)).body[0]
+    except (OSError, TypeError, SyntaxError):
+        return "# The source of this method is not at hand."
+    if isinstance(definition, ast.FunctionDef) and ast.get_docstring(definition):
+        del lines[definition.body[0].lineno - 1 : definition.body[0].end_lineno]
+    return "\n".join(lines)
