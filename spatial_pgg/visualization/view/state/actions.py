@@ -12,7 +12,8 @@ def action(method: Callable[..., None]) -> Callable[..., None]:
 
     @functools.wraps(method)
     def act(lab: Any, /, *arguments: Any, **keywords: Any) -> None:
-        lab.note, lab.disconnected_upload = "", None
+        lab.note = ""
+        lab.disconnected_upload = None
         with lab.catching_model_errors():
             try:
                 method(lab, *arguments, **keywords)

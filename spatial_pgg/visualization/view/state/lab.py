@@ -24,6 +24,7 @@ from .model_source import LoadedModel, ModelSource, built_in_model, notes_on_edi
 from .run import Run
 from .scene import Scene, parse_value
 
+_FIXED_IN_A_RUN = ("own", *(name for name, parameter in DECLARED.items() if not parameter.live))
 READOUT_SECONDS = 0.2  # between redrawings of the chart and inspector during play
 
 
@@ -35,40 +36,48 @@ class Lab:
         self.board_changed = Signal()  # only the lattice
         self.readout_due = Signal()  # the lattice, a few times a second
         self.experiment_progressed = Signal()  # an experiment, from its own thread
-        self.tab, self.view, self.speed = TABS[0], VIEWS[0], "10 steps/s"
-        self.playing = self.painting = self.shows_code = False
+
+        self.tab = TABS[0]
+        self.view = VIEWS[0]
+        self.speed = "10 steps/s"
+        self.playing = False
+        self.painting = False
+        self.shows_code = False
         self.selected: Site | None = None
         self.users_network = network  # given or uploaded; it stays on offer
         self.disconnected_upload: tuple[str, bytes] | None = None  # an upload that was just refused
         self.error = ""  # in the user's model; it stays until the next run
         self.discarded: tuple[Scene, Run] | None = None  # with a painting or a pattern
-        source = source or source_if_edited()
-        self.source, self.users_model = source, built_in_model()
+        self.source = source or source_if_edited()
+        self.users_model = built_in_model()
         self.experiment = Experiment(self.experiment_progressed)
         self._last_readout = 0.0
 
-        name = dict(parse_qsl(link)).get("lesson")
-        lesson = LESSONS_BY_NAME.get(name or "")
-        self.lesson_progress = (
-            LessonProgress(lesson, self.experiment_progressed) if lesson else None
-        )
-        defaults = lesson.scene if lesson else default_settings(bool(source), network)
+        lesson_name = dict(parse_qsl(link)).get("lesson")
+        lesson = LESSONS_BY_NAME.get(lesson_name or "")
+        self.lesson_progress: LessonProgress | None = None
+        if lesson:
+            self.lesson_progress = LessonProgress(lesson, self.experiment_progressed)
+        defaults = lesson.scene if lesson else default_settings(bool(self.source), network)
         self.scene, self.note = scene_from_link(link, defaults)
         self.run = Run(self.scene)  # stands in if the user's model cannot even start
-        if source:
-            self.users_model = source.last_good
+        if self.source:
+            self.users_model = self.source.last_good
             with self.catching_model_errors():
-                self.users_model = source.load_for_visitor()
+                self.users_model = self.source.load_for_visitor()
             if not lesson:
-                with self.catching_model_errors():
-                    model = self.users_model.model
-                    scene, self.note = scene_from_link(
-                        link, with_model_defaults(defaults, model), model
-                    )
-                    self.scene, self.run = scene, Run(scene)
-        if name and not lesson:
-            self.note = f"There is no lesson {short_repr(name)}; the Lessons tab has them all."
+                self._start_users_model(link, defaults)
+        if lesson_name and not lesson:
+            self.note = (
+                f"There is no lesson {short_repr(lesson_name)}; the Lessons tab has them all."
+            )
         self.experiment_form = ExperimentForm.default(self.scene)
+
+    def _start_users_model(self, link: str, defaults: dict[str, Any]) -> None:
+        model = self.users_model.model
+        with self.catching_model_errors():
+            scene, self.note = scene_from_link(link, with_model_defaults(defaults, model), model)
+            self.scene, self.run = scene, Run(scene)
 
     @property
     def loaded_model(self) -> LoadedModel:
@@ -96,9 +105,10 @@ class Lab:
             self.playing = False
 
     def link(self) -> str:
-        return scene_to_link(self.scene) + (
-            f"&lesson={self.lesson_progress.lesson.name}" if self.lesson_progress else ""
-        )
+        link = scene_to_link(self.scene)
+        if self.lesson_progress:
+            link += f"&lesson={self.lesson_progress.lesson.name}"
+        return link
 
     def cancel_experiments(self) -> None:
         self.experiment.cancel()
@@ -111,9 +121,8 @@ class Lab:
 
     @action
     def set_from_text(self, name: str, text: str) -> None:
-        self._apply_scene(
-            self.scene.with_changes(**{name: parse_value(name, text, self.scene.custom_parameters)})
-        )
+        value = parse_value(name, text, self.scene.custom_parameters)
+        self._apply_scene(self.scene.with_changes(**{name: value}))
 
     @action
     def apply_preset(self, name: str) -> None:
@@ -121,7 +130,10 @@ class Lab:
 
     def link_weights(self, linked: bool) -> None:
         w = self.scene.typical_w_l
-        self.change(**{"w": w} if linked else {"w_l": w, "w_r": self.scene.point.w_r})
+        if linked:
+            self.change(w=w)
+        else:
+            self.change(w_l=w, w_r=self.scene.point.w_r)
 
     @action
     def reload(self) -> None:
@@ -129,7 +141,8 @@ class Lab:
         with self.catching_model_errors():
             loaded = self.source.reload()
             self.restart(self.scene.with_model(loaded.model))
-            self.users_model, self.lesson_progress = loaded, None
+            self.users_model = loaded
+            self.lesson_progress = None
 
     @action
     def show(self, **choices: Any) -> None:
@@ -150,8 +163,10 @@ class Lab:
         if scene.model is not self.scene.model:  # under other rules it comes back as a start
             scene = self.scene.with_changes(initial=Pattern.from_array(run.frame.strategies))
             run = Run(scene)
-        self.scene, self.run, self.discarded = scene, run, None
-        self.playing, self.selected = False, None
+        self.scene, self.run = scene, run
+        self.discarded = None
+        self.playing = False
+        self.selected = None
 
     @action
     def toggle_play(self) -> None:
@@ -224,9 +239,11 @@ class Lab:
 
     def _apply_scene(self, scene: Scene) -> None:
         """r, the weights, δ and the cost act on the running lattice; the rest begin a new run."""
-        lasting = ["own", *(name for name, parameter in DECLARED.items() if not parameter.live)]
-        same_start = all(getattr(self.scene.point, n) == getattr(scene.point, n) for n in lasting)
-        if not same_start or self.scene.seed != scene.seed:
+        needs_restart = any(
+            getattr(self.scene.point, name) != getattr(scene.point, name)
+            for name in _FIXED_IN_A_RUN
+        )
+        if needs_restart or self.scene.seed != scene.seed:
             self.restart(scene)
         elif self.run.is_at_start and not self.run.is_painted:
             self.scene, self.run = scene, Run(scene)  # a model's constructor may use them too
@@ -235,21 +252,24 @@ class Lab:
             self.run.set_parameters(scene.point)
 
     def restart(self, scene: Scene) -> None:
-        run, start = Run(scene), self.scene.point.initial
-        if self.run.is_painted or (isinstance(start, Pattern) and start != scene.point.initial):
+        run = Run(scene)
+        old_start = self.scene.point.initial
+        loses_pattern = isinstance(old_start, Pattern) and old_start != scene.point.initial
+        if self.run.is_painted or loses_pattern:
             self.discarded = self.scene, self.run
         self.scene, self.run = scene, run
-        self.playing, self.selected, self.error = False, None, ""
+        self.playing = False
+        self.selected = None
+        self.error = ""
 
     def _advance(self, steps: int) -> None:
-        if steps == 0 and self.loaded_model.has_updates and self.run.can_change:
+        if not self.loaded_model.has_updates:
+            steps = max(steps, 1)
+        if steps == 0 and self.run.can_change:
             explanation = self.run.update()
             self.selected = explanation.player.site if explanation else None
-        for _ in range(steps if self.loaded_model.has_updates else max(steps, 1)):
+        for _ in range(steps):
             if self.run.can_change:
                 self.run.step()
-        if (
-            self.lesson_progress
-            and (side := self.lesson_progress.side_of(self.run.point)) is not None
-        ):
-            self.lesson_progress.curves[side] = self.run.series
+        if self.lesson_progress:
+            self.lesson_progress.keep_curve(self.run.point, self.run.series)

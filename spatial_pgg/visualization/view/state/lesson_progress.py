@@ -23,11 +23,23 @@ class LessonProgress:
         """0 for the scene, 1 for its contrast, and None once the visitor has changed either."""
         return self.points.index(point) if point in self.points else None
 
+    def keep_curve(self, point: Parameters, series: Series) -> None:
+        side = self.side_of(point)
+        if side is not None:
+            self.curves[side] = series
+
     @property
     def has_run(self) -> bool:
         return bool(self.curves) or self.tally.table is not None
 
     def start_tally(self, seed: int) -> None:
         lesson = self.lesson
-        length = lesson.tally_runs, lesson.tally_steps
-        self.tally.start(Plan(self.points, FAST, *length, seed, average_over=lesson.tally_window))
+        plan = Plan(
+            self.points,
+            FAST,
+            runs=lesson.tally_runs,
+            max_steps=lesson.tally_steps,
+            seed=seed,
+            average_over=lesson.tally_window,
+        )
+        self.tally.start(plan)

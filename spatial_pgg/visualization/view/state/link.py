@@ -24,21 +24,20 @@ _WEIGHTS = ("w", "w_l", "w_r")
 
 def scene_to_link(scene: Scene) -> str:
     values = {
-        name: x
-        for name, x in scene.settings().items()
-        if x is not None or name in scene.custom_parameters
+        name: value
+        for name, value in scene.settings().items()
+        if value is not None or name in scene.custom_parameters
     }
-    is_first = not values.keys() - {*ALWAYS_IN_KEY, *scene.custom_parameters, "w", "seed"}
+    fits_first_format = values.keys() <= {*ALWAYS_IN_KEY, *scene.custom_parameters, "w", "seed"}
+    version = FORMATS[0] if fits_first_format else FORMATS[1]
     for name in scene.custom_parameters.keys() & values.keys():
         values[CUSTOM_PREFIX + name] = values.pop(name)
-    if isinstance(start := values["initial"], Pattern):
-        bits = np.packbits(np.frombuffer(start.cells, np.uint8)).tobytes()
-        values["pattern"] = base64.urlsafe_b64encode(bits).decode().rstrip("=")
-        del values["initial"]
+    if isinstance(values["initial"], Pattern):
+        values["pattern"] = _encode_pattern(values.pop("initial"))
     if network := scene.point.network:
         del values["network"]
         values |= {"network": network.name} if is_named(network) else {"given": network.digest}
-    return urlencode({"v": FORMATS[0 if is_first else 1]} | values)
+    return urlencode({"v": version} | values)
 
 
 def default_settings(has_model: bool, network: Network | None) -> dict[str, Any]:
@@ -60,20 +59,21 @@ def scene_from_link(
     query: str, defaults: Mapping[str, Any], model: CustomModel | None = None
 ) -> tuple[Scene, str]:
     """The scene, and a note for the visitor if the link was not wholly understood."""
-    given, own = dict(parse_qsl(query, keep_blank_values=True)), model.parameters if model else {}
-    names = {name: name for name in (*SWEEPABLE, "seed")} | {
-        CUSTOM_PREFIX + name: name for name in own
-    }
+    given = dict(parse_qsl(query, keep_blank_values=True))
+    custom = model.parameters if model else {}
+    names = {name: name for name in (*SWEEPABLE, "seed")}
+    names |= {CUSTOM_PREFIX + name: name for name in custom}
     unknown = [key for key in given if key not in (*names, "v", "pattern", "lesson", "given")]
     try:
-        if (version := given.pop("v", FORMATS[0])) not in FORMATS:
+        version = given.pop("v", FORMATS[0])
+        if version not in FORMATS:
             raise invalid_value("v", version, "1 or 2, the link formats that this release reads")
         if "given" in given and given["given"] != getattr(defaults.get("network"), "digest", None):
             raise InputError(
                 "its network was uploaded, and a link cannot carry one; upload it here"
             )
         values = {
-            names[key]: parse_value(names[key], given[key], own) for key in given if key in names
+            names[key]: parse_value(names[key], given[key], custom) for key in given if key in names
         }
         values = _compatible_defaults(values, defaults) | values
         if "pattern" in given:
@@ -82,12 +82,9 @@ def scene_from_link(
     except InputError as error:
         note = f"The link was not understood, so these are the defaults: {error}."
         return Scene.of(model=model, **defaults), note
-    note = (
-        f"The link's {short_repr(unknown[0])} means nothing here, and was ignored."
-        if unknown
-        else ""
-    )
-    return scene, note
+    if unknown:
+        return scene, f"The link's {short_repr(unknown[0])} means nothing here, and was ignored."
+    return scene, ""
 
 
 def _compatible_defaults(values: Mapping[str, Any], defaults: Mapping[str, Any]) -> dict[str, Any]:
@@ -100,6 +97,11 @@ def _compatible_defaults(values: Mapping[str, Any], defaults: Mapping[str, Any])
     if values.keys() & {"network", "size"} and isinstance(defaults.get("initial"), Pattern):
         dropped += ("initial",)
     return {name: value for name, value in defaults.items() if name not in dropped}
+
+
+def _encode_pattern(pattern: Pattern) -> str:
+    bits = np.packbits(np.frombuffer(pattern.cells, np.uint8)).tobytes()
+    return base64.urlsafe_b64encode(bits).decode().rstrip("=")
 
 
 def _decode_pattern(text: str, scene: Scene) -> Pattern:

@@ -74,18 +74,16 @@ class Scene:
         }
         scene = Scene.of(model=model, **values)
         for name, value in self.point.own:
-            with suppress(InputError):
-                scene = (
-                    scene.with_changes(**{name: value})
-                    if name in scene.custom_parameters
-                    else scene
-                )
+            if name in scene.custom_parameters:
+                with suppress(InputError):
+                    scene = scene.with_changes(**{name: value})
         return scene
 
     def settings(self) -> dict[str, Any]:
         values = self.point.keywords() | {"seed": self.seed}
         if self.linked:
-            values["w"], _ = values.pop("w_l"), values.pop("w_r")
+            values["w"] = values.pop("w_l")
+            del values["w_r"]
         return values
 
     def with_changes(self, /, **changes: Any) -> "Scene":
@@ -130,11 +128,8 @@ class Scene:
         """What cannot come along to another population."""
         if network is self.point.network:
             return {}
-        size = (
-            None
-            if network
-            else (CUSTOM_DEFAULT_SETTINGS if self.model else DEFAULT_SETTINGS)["size"]
-        )
+        defaults = CUSTOM_DEFAULT_SETTINGS if self.model else DEFAULT_SETTINGS
+        size = None if network else defaults["size"]
         initial = self.point.initial
         is_shape = isinstance(initial, Pattern) or initial == "cluster"
         return {"size": size, "neighborhood": None, "initial": "random" if is_shape else initial}
@@ -158,7 +153,8 @@ class Scene:
 
     def with_preset(self, name: str) -> "Scene":
         """A preset of one weight leaves the other, and so ends their link."""
-        if (sets := self.presets().get(name)) is None:
+        sets = self.presets().get(name)
+        if sets is None:
             raise invalid_value("preset", name, "one that is on offer")
         weights = {} if "w" in sets else {"w_l": self.point.w_l, "w_r": self.point.w_r}
         return self.with_changes(**weights | sets)
@@ -167,12 +163,13 @@ class Scene:
 def parse_value(name: str, text: str, custom: Mapping[str, Parameter]) -> Any:
     """One value as a visitor wrote it. What is no number goes on as text, to be refused."""
     if name in custom and not isinstance(custom[name], Quantity):
-        is_open = isinstance(custom[name], Untyped) and not {",", ":"} & set(text)
-        return parse_custom_parameter(custom[name], text or "none")[0] if is_open else text
-    if is_number(text.replace(",", ".")) and "," in text:
-        raise InputError(
-            f"write {name} with a decimal point, as in {text.replace(',', '.').strip()}"
-        )
+        is_single_value = "," not in text and ":" not in text
+        if isinstance(custom[name], Untyped) and is_single_value:
+            return parse_custom_parameter(custom[name], text or "none")[0]
+        return text
+    with_point = text.replace(",", ".")
+    if "," in text and is_number(with_point):
+        raise InputError(f"write {name} with a decimal point, as in {with_point.strip()}")
     return parse_number(name, text) if is_number(text) else text
 
 
