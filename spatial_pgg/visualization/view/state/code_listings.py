@@ -47,9 +47,10 @@ def _listings(cls: type, *names: str) -> list[Listing]:
     found = []
     for name in names:
         for owner in (each for each in cls.__mro__ if name in vars(each)):
-            text = _source_text(vars(owner)[name])
-            is_own = not is_built_in(vars(owner)[name])
-            code = getattr(vars(owner)[name], "__code__", None)
+            method = vars(owner)[name]
+            text = _source_text(method)
+            is_own = not is_built_in(method)
+            code = getattr(method, "__code__", None)
             place = f", {Path(code.co_filename).name}" if code else ""
             found.append(Listing(f"{owner.__name__}{place}", text, is_own, name))
             if "super(" not in text:

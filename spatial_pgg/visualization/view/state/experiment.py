@@ -67,11 +67,9 @@ class ExperimentForm:
     def size_for(self, scene: Scene) -> int:
         """No larger than the lattice on show; a pattern has its own, and a network none."""
         point = scene.point
-        return (
-            point.size
-            if point.network or isinstance(point.initial, Pattern)
-            else min(self.size, point.size)
-        )
+        if point.network or isinstance(point.initial, Pattern):
+            return point.size
+        return min(self.size, point.size)
 
     def plan(self, scene: Scene) -> Plan:
         r = parse_numbers("r", self.r) if self.r.strip() else None
@@ -94,7 +92,9 @@ class Experiment:
     def __init__(self, changed: Signal) -> None:
         self.plan: Plan | None = None
         self.table: pd.DataFrame | None = None
-        self.progress, self.status, self.running = 0.0, "", False
+        self.progress = 0.0
+        self.status = ""
+        self.running = False
         self._changed = changed
         self._cancelled = threading.Event()
 
@@ -102,7 +102,9 @@ class Experiment:
         if self.running:
             raise InputError("an experiment is still running")
         self.plan, self.table = plan, make_table(plan, {})
-        self.progress, self.status, self.running = 0.0, "Running…", True
+        self.progress = 0.0
+        self.status = "Running…"
+        self.running = True
         self._cancelled.clear()
         threading.Thread(target=self._work, args=(plan,), daemon=True).start()
 
@@ -145,5 +147,6 @@ class Experiment:
         self.table = make_table(plan, ledger)
         self.progress = runs_done(plan, ledger) / (plan.runs * len(plan.distinct))
         if final_status:
-            self.status, self.running = final_status, False
+            self.status = final_status
+            self.running = False
         self._changed.send()

@@ -50,41 +50,49 @@ def inspect_player(
     model: PublicGoodsModel, site: Site, update: Update | None = None, after: Any = None
 ) -> Inspection:
     """With an update, the chances are those that it used: a user's rule may draw them anew."""
-    grid, is_lattice = model.grid, len(site) == 2
+    grid = model.grid
+    is_lattice = len(site) == 2
     player = grid.player_at(site) if is_lattice else grid.seated[site[0]]
     mutated = bool(update and update.mutated)
     if update and not mutated:
         chances = {grid.player_at(source): p for source, p in update.probabilities.items()}
     else:
         chances = player.imitation_chances()
-    others = (p for member, p in chances.items() if member.strategy != player.strategy)
-    cannot_change = not player.can_change() and (any(others) or len(chances) == 1)
+    may_switch = any(
+        chance for member, chance in chances.items() if member.strategy != player.strategy
+    )
+    cannot_change = not player.can_change() and (may_switch or len(chances) == 1)
     group = dict.fromkeys([player, *player.neighbors])
     members = tuple(
         _member(player, member, chances.get(member, 0.0), member in group)
         for member in dict.fromkeys([*group, *chances])
     )
-    surroundings = tuple(
-        tuple(grid.player_at((site[0] + down, site[1] + right)).strategy for right in range(-2, 3))
-        for down in range(-2, 3)
-        if is_lattice
-    )
-    copied, became = (index_of(model, update.source), int(after[site])) if update else (None, None)
-    return Inspection(
-        members, model.cost * player.strategy, surroundings, copied, became, cannot_change, mutated
+    surroundings = _surroundings(model, site) if is_lattice else ()
+    copied = index_of(model, update.source) if update else None
+    became = int(after[site]) if update else None
+    contribution = model.cost * player.strategy
+    return Inspection(members, contribution, surroundings, copied, became, cannot_change, mutated)
+
+
+def _surroundings(model: PublicGoodsModel, site: Site) -> tuple[tuple[int, ...], ...]:
+    row, column = site
+    offsets = range(-2, 3)
+    return tuple(
+        tuple(model.grid.player_at((row + down, column + right)).strategy for right in offsets)
+        for down in offsets
     )
 
 
 def _member(player: Player, member: Player, chance: float, is_in_group: bool) -> Member:
     part = player.w_l if member is player else (1 - member.w_l) / len(member.neighbors)
+    network = member.model.made_with.network
+    group = () if network else tuple(each.pos for each in (member, *member.neighbors))
     return Member(
         site=index_of(member.model, member.pos),
         name=str(member.pos),
         group_size=len(member.neighbors) + 1,
         strategy=member.strategy,
-        group=()
-        if member.model.made_with.network
-        else tuple(each.pos for each in (member, *member.neighbors)),
+        group=group,
         cooperators=member.group_cooperators,
         goods=float(member.goods()),
         share=float(part * member.goods()) if is_in_group else 0.0,

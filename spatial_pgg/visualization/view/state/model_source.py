@@ -30,8 +30,8 @@ class LoadedModel:
     def of(cls, model_class: Any) -> "LoadedModel":
         model = model_for(MESA, model_class)
         chosen = model.cls if model else PublicGoodsModel
-        calls = getattr(inspect.unwrap(chosen.step), "__code__", None)
-        has_updates = calls is None or bool({"step", "update"} & set(calls.co_names))
+        step_code = getattr(inspect.unwrap(chosen.step), "__code__", None)
+        has_updates = step_code is None or bool({"step", "update"} & set(step_code.co_names))
         return cls(model, listings_for(chosen), has_updates)
 
 
@@ -75,12 +75,8 @@ def _file_of(model: Any) -> str | None:
     name = getattr(model, "__module__", "__main__")
     module = sys.modules.get(name) if name != "__main__" else None
     file = getattr(module, "__file__", None) or ""
-    is_there = getattr(module, getattr(model, "__name__", ""), None) is model
-    if (
-        is_there
-        and file.endswith(".py")
-        and is_users_file(file)
-        and not getattr(module, "__package__", "")
-    ):
+    is_module_level = getattr(module, getattr(model, "__name__", ""), None) is model
+    is_in_package = bool(getattr(module, "__package__", ""))
+    if is_module_level and file.endswith(".py") and is_users_file(file) and not is_in_package:
         return f"{file}:{model.__name__}"
     return None

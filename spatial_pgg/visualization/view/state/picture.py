@@ -14,6 +14,7 @@ from ...labels import COOPERATOR_COLOR, DEFECTOR_COLOR
 from ...network_layout import edges_to_draw, layout_of
 from .choices import SPEEDS
 from .lab import Lab
+from .run import Run
 
 _PAYOFF_SHADES = [to_hex(colormaps["viridis"](shade / 63)) for shade in range(64)]
 _LEGENDS = {
@@ -46,27 +47,10 @@ def network_drawing(lab: Lab) -> dict[str, Any]:
 
 
 def board_picture(lab: Lab) -> dict[str, Any]:
-    run, frame, inspection = lab.run, lab.run.frame, lab.inspection()
-    payoffs = lab.payoffs() if lab.view == "payoff" else None
-    if payoffs is not None:
-        low, high = payoffs.min(), payoffs.max()
-        cells = np.rint((payoffs - low) / (high - low or 1) * (len(_PAYOFF_SHADES) - 1))
-        palette, legend = (
-            _PAYOFF_SHADES,
-            [[_PAYOFF_SHADES[0], f"payoff {low:.3g}"], [_PAYOFF_SHADES[-1], f"{high:.3g}"]],
-        )
-    else:
-        switched = (frame.strategies != frame.before) & (lab.view == "switched")
-        key = _LEGENDS.get(lab.view, _LEGENDS["strategy"])
-        cells = frame.strategies + 2 * switched
-        palette, legend = list(key), [list(entry) for entry in key.items()]
-    steps, updates = divmod(frame.updates, site_count(run.point))
-    clock = f"step {steps:,}"
-    if updates:
-        clock += " + 1 update" if updates == 1 else f" + {updates:,} updates"
-    status = f"{clock}: {frame.cooperation:.1%} cooperate"
-    if frame.state.links and not run.point.network:
-        status += "; the rule's own links are not drawn"
+    run = lab.run
+    frame = run.frame
+    inspection = lab.inspection()
+    cells, palette, legend = _coloring(lab)
     return {
         "size": run.point.size,
         "cells": cells.astype(np.uint8).tobytes(),
@@ -76,12 +60,38 @@ def board_picture(lab: Lab) -> dict[str, Any]:
         "groups": [each.group or [each.site] for each in inspection.members] if inspection else [],
         "selected": lab.selected,
         "copied": inspection.copied if inspection else None,
-        "status": status,
+        "status": _status_line(run),
         "announcement": announcement(lab),
         "cursor": run.cursor,
         "frames": len(run.history),
         "interval": 1000 / SPEEDS[lab.speed].frames_a_second if lab.playing else None,
     }
+
+
+def _coloring(lab: Lab) -> tuple[Any, list[str], list[list[str]]]:
+    payoffs = lab.payoffs() if lab.view == "payoff" else None
+    if payoffs is not None:
+        low, high = payoffs.min(), payoffs.max()
+        cells = np.rint((payoffs - low) / (high - low or 1) * (len(_PAYOFF_SHADES) - 1))
+        legend = [[_PAYOFF_SHADES[0], f"payoff {low:.3g}"], [_PAYOFF_SHADES[-1], f"{high:.3g}"]]
+        return cells, _PAYOFF_SHADES, legend
+    frame = lab.run.frame
+    cells = frame.strategies
+    if lab.view == "switched":
+        cells = np.where(frame.strategies != frame.before, cells + 2, cells)
+    labels = _LEGENDS.get(lab.view, _LEGENDS["strategy"])
+    return cells, list(labels), [[color, label] for color, label in labels.items()]
+
+
+def _status_line(run: Run) -> str:
+    steps, updates = divmod(run.frame.updates, site_count(run.point))
+    clock = f"step {steps:,}"
+    if updates:
+        clock += " + 1 update" if updates == 1 else f" + {updates:,} updates"
+    status = f"{clock}: {run.frame.cooperation:.1%} cooperate"
+    if run.frame.state.links and not run.point.network:
+        status += "; the rule's own links are not drawn"
+    return status
 
 
 def announcement(lab: Lab) -> str:

@@ -46,7 +46,8 @@ class Frame:
 
 class Run:
     def __init__(self, scene: Scene) -> None:
-        self.point, self.is_painted = scene.point, False
+        self.point = scene.point
+        self.is_painted = False
         self.engine = _engine_for(scene)
         self._stepper = self.engine.new_stepper(
             self.point, scene.seed, scene.model, is_shown_live=True
@@ -87,13 +88,11 @@ class Run:
         """One update by the agents; returns the drawn player's view just before it."""
         update = self._resumed_stepper().update()
         state = self._stepper.save()
-        explanation = (
-            inspect_player(
-                self.agents(), index_of(self.agents(), update.site), update, state.strategies
-            )
-            if update
-            else None
-        )
+        explanation = None
+        if update:
+            before = self.agents()
+            site = index_of(before, update.site)
+            explanation = inspect_player(before, site, update, state.strategies)
         self._append(state, 1, None, explanation)
         return explanation
 
@@ -130,16 +129,19 @@ class Run:
         explanation: Inspection | None = None,
     ) -> None:
         """A move from an earlier frame replaces all that followed it."""
-        now, history = self.frame, self.history
+        previous = self.frame
+        history = self.history
         while len(history) > self.cursor + 1:
             history.pop()
         history.append(
-            Frame(state, now.strategies, now.updates + updates, repeatable_with, explanation)
+            Frame(
+                state, previous.strategies, previous.updates + updates, repeatable_with, explanation
+            )
         )
         while len(history) > 2 and len(history) * state.extra_bytes > MAX_HISTORY_BYTES:
             history.popleft()
         self.cursor = len(history) - 1
-        self.series.cut_after(now.time)
+        self.series.cut_after(previous.time)
         self.series.record(self.frame.time, state.reports)
 
 
