@@ -48,7 +48,9 @@ class Control:
 
     @property
     def position(self) -> float:
-        return sum(stop <= self.value for stop in self.stops[1:]) if self.stops else self.value
+        if not self.stops:
+            return self.value
+        return len([stop for stop in self.stops[1:] if stop <= self.value])
 
 
 def variant_controls(scene: Scene) -> list[Control]:
@@ -59,12 +61,14 @@ def variant_controls(scene: Scene) -> list[Control]:
 
 
 def uses_variant(scene: Scene) -> bool:
-    return bool(scene.point.keywords().keys() & set(_VARIANTS) - scene.custom_parameters.keys())
+    given = scene.point.keywords()
+    return any(name in given and name not in scene.custom_parameters for name in _VARIANTS)
 
 
 def built_in_controls(scene: Scene, live: bool) -> list[Control]:
-    absent = (*_VARIANTS, *(LATTICE_NAMES if scene.point.network else ("network",)))
-    names = [name for name in DISPLAY_ORDER if name not in (*absent, *scene.custom_parameters)]
+    inapplicable = LATTICE_NAMES if scene.point.network else ("network",)
+    left_out = (*_VARIANTS, *inapplicable, *scene.custom_parameters)
+    names = [name for name in DISPLAY_ORDER if name not in left_out]
     return [_control(scene, DECLARED[name]) for name in names if DECLARED[name].live == live]
 
 
@@ -74,10 +78,12 @@ def population_options(lab: Lab) -> tuple[dict[str, str], str]:
     options = {name: name.partition("(")[0].replace("_", " ") for name in (LATTICE, *NETWORKS)}
     if lab.users_network:
         options[USERS_NETWORK] = "your network"
-    if network is None or (network is lab.users_network):
-        return options, USERS_NETWORK if network else LATTICE
-    alike = (name for name in NETWORKS if family_of(name) == family_of(network.name))
-    chosen = next(alike, network.name)
+    if network is None:
+        return options, LATTICE
+    if network is lab.users_network:
+        return options, USERS_NETWORK
+    same_family = (name for name in NETWORKS if family_of(name) == family_of(network.name))
+    chosen = next(same_family, network.name)
     return options | {chosen: options.get(chosen, "other")}, chosen
 
 
@@ -89,7 +95,8 @@ def presets(scene: Scene) -> list[dict[str, Any]]:
     listed = []
     for name, sets in scene.presets().items():
         ((weight, value),) = sets.items()
-        current = [scene.value_of(each) for each in (("w_l", "w_r") if weight == "w" else [weight])]
+        weights = ["w_l", "w_r"] if weight == "w" else [weight]
+        current = [scene.value_of(each) for each in weights]
         text = _EQUAL_SHARES_TEXT if value is None else f"{value:.3g}"
         listed.append(
             {
@@ -103,14 +110,17 @@ def presets(scene: Scene) -> list[dict[str, Any]]:
 
 
 def _is_close(one: float | None, other: float | None) -> bool:
-    return one is other if one is None or other is None else math.isclose(one, other)
+    if one is None or other is None:
+        return one is other
+    return math.isclose(one, other)
 
 
 def _control(scene: Scene, parameter: Parameter) -> Control:
     name, value = parameter.name, scene.value_of(parameter.name)
     tip = parameter.help or f"Your model's own parameter; its default is {parameter.default!r}."
     is_live = parameter.live and name in DECLARED
-    tip += "" if is_live else " A change begins a new run."
+    if not is_live:
+        tip += " A change begins a new run."
     common: Any = {"name": name, "title": parameter.title, "tip": tip, "is_live": is_live}
     if name == "delta" and name not in scene.custom_parameters:
         common["title"] = f"{scene.point.update_rule.wording.delta_symbol}: {parameter.label}"
@@ -147,8 +157,11 @@ def _slider_range(scene: Scene, parameter: Number | Quantity) -> tuple[float, fl
     # Of a user's parameter only the default is known: the slider reaches the next power of ten.
     default = parameter.default if math.isfinite(parameter.default) else 0
     limit = 10.0 ** math.floor(math.log10(abs(default)) + 1) if default else 1.0
-    limit = max(limit, 10) if parameter.whole else limit
-    return -limit if default < 0 else 0, limit, 1 if parameter.whole else limit / 100
+    if parameter.whole:
+        limit = max(limit, 10)
+    low = -limit if default < 0 else 0
+    step = 1 if parameter.whole else limit / 100
+    return low, limit, step
 
 
 def _start_options(current: Any, scene: Scene) -> dict[str, str]:

@@ -22,9 +22,10 @@ LIMITS_NOTE = (
 
 
 def size_options(lab: Lab) -> dict[int, str]:
-    shown, chosen = lab.scene.point.size, lab.experiment_form.size_for(lab.scene)
-    is_fixed = isinstance(lab.scene.point.initial, Pattern)
-    offered = {shown, chosen, *(size for size in (5, 10, 20) if size < shown and not is_fixed)}
+    board_size = lab.scene.point.size
+    offered = {board_size, lab.experiment_form.size_for(lab.scene)}
+    if not isinstance(lab.scene.point.initial, Pattern):
+        offered |= {size for size in (5, 10, 20) if size < board_size}
     return {size: f"{size}×{size}" for size in sorted(offered)}
 
 
@@ -37,16 +38,17 @@ def progress_line(experiment: Experiment, table: pd.DataFrame) -> str:
 
 
 def conclusion(table: pd.DataFrame) -> list[str]:
-    return [
-        line for line in (curve_conclusion(table.sort_values("r")), *table.attrs["notes"]) if line
-    ]
+    lines = [curve_conclusion(table.sort_values("r")), *table.attrs["notes"]]
+    return [line for line in lines if line]
 
 
 def results_chart(experiment: Experiment, table: pd.DataFrame) -> Markup:
     assert experiment.plan is not None
-    measured, first = table.dropna(subset="rho"), table.iloc[0]
+    measured = table.dropna(subset="rho")
+    first = table.iloc[0]
     r_limits = padded_limits(table.r)
-    r = np.linspace(max(r_limits[0], 0), r_limits[1], 0 if math.isnan(first.rho_theory) else 60)
+    theory_samples = 0 if math.isnan(first.rho_theory) else 60
+    r = np.linspace(max(r_limits[0], 0), r_limits[1], theory_samples)
     predicted = [predicted_rho(experiment.plan.points[0].at(value)) for value in r]
     neutral = table.rho_neutral.dropna()
     heights = [*neutral, *predicted, *measured.rho_low, *measured.rho_high]

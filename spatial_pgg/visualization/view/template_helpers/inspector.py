@@ -12,8 +12,10 @@ ROLES = ("defector", "cooperator")
 
 def member_label(inspection: Inspection, number: int) -> str:
     """On a network by letters, since its nodes may have numbers for names."""
-    if number == 0 or inspection.surroundings:
-        return str(number or "me")
+    if number == 0:
+        return "me"
+    if inspection.surroundings:
+        return str(number)
     return ascii_lowercase[number - 1] if number < MAX_ROWS else ""
 
 
@@ -39,6 +41,9 @@ def map_cells(inspection: Inspection, size: int) -> list[tuple[int, str]]:
     for y, strategies in enumerate(inspection.surroundings):
         for x, strategy in enumerate(strategies):
             number = numbers.get(((row + y - 2) % size, (column + x - 2) % size))
-            is_named = number is not None and (size >= 5 or (0 < x < 4 and 0 < y < 4))
-            cells.append((strategy, member_label(inspection, number or 0) if is_named else ""))
+            may_be_labelled = size >= 5 or (0 < x < 4 and 0 < y < 4)
+            if number is not None and may_be_labelled:
+                cells.append((strategy, member_label(inspection, number)))
+            else:
+                cells.append((strategy, ""))
     return cells

@@ -20,13 +20,14 @@ _SIDE_STYLES = ((BLUE, ""), (RED, "6 3"))  # of a lesson's scene and its contras
 def cooperation_chart(lab: Lab) -> tuple[Markup, list[tuple[str, str]]]:
     """With its key. In a lesson, the scene and its contrast share it."""
     curves: list[tuple[Series, str, str]] = []
-    key, color = [], BLUE
+    legend = []
+    color = BLUE
     if progress := lab.lesson_progress:
         for side, series in sorted(progress.curves.items()):
             curves.append((series, *_SIDE_STYLES[side]))
-            key.append((_SIDE_STYLES[side][0], progress.lesson.labels[side]))
-        now = progress.side_of(lab.run.point)
-        color = FAINT if now is None else _SIDE_STYLES[now][0]
+            legend.append((_SIDE_STYLES[side][0], progress.lesson.labels[side]))
+        current_side = progress.side_of(lab.run.point)
+        color = FAINT if current_side is None else _SIDE_STYLES[current_side][0]
     if all(series is not lab.run.series for series, *_ in curves):
         curves.append((lab.run.series, color, ""))
     chart = Chart((0, max(10, *(series.times[-1] for series, *_ in curves))), (0, 1))
@@ -34,31 +35,34 @@ def cooperation_chart(lab: Lab) -> tuple[Markup, list[tuple[str, str]]]:
     for series, line_color, dash in curves:
         chart.line(series.chart_points("cooperation"), line_color, 2, dash)
     chart.dot(lab.run.frame.time, lab.run.frame.cooperation, color)
-    return chart.svg("step", "share of cooperators", y_ticks=2), key
+    return chart.svg("step", "share of cooperators", y_ticks=2), legend
 
 
 def reporter_charts(lab: Lab) -> list[tuple[str, Markup]]:
-    series, charts = lab.run.series, []
-    for name in [name for name in series.columns if name != "cooperation"][:MAX_REPORTERS]:
+    series = lab.run.series
+    reporters = [name for name in series.columns if name != "cooperation"]
+    charts = []
+    for name in reporters[:MAX_REPORTERS]:
         points = series.chart_points(name)
         chart = Chart((0, max(10, series.times[-1])), padded_limits(value for _, value in points))
         chart.line(points, RED, 2)
-        for time, value in points[:1] if len(points) == 1 else ():
-            chart.dot(time, value, RED)
+        if len(points) == 1:
+            chart.dot(*points[0], RED)
         charts.append((name, chart.svg("step", name, y_ticks=3)))
     return charts
 
 
 def against_r_star(point: Parameters) -> dict[str, Any]:
     r_star = r_star_at(point)
-    end = max(2 * r_star, point.r)
+    rho = predicted_rho(point)
+    gauge_end = max(2 * r_star, point.r)
     return {
         "r_star": r_star,
         "is_infinite": math.isinf(r_star),
         "is_neutral": point.delta == 0 or point.w_r == 1 or math.isclose(point.r, r_star),
         "is_weak": strength_at(point, point.r) <= WEAK,
-        "rho": None if math.isnan(rho := predicted_rho(point)) else rho,
+        "rho": None if math.isnan(rho) else rho,
         "neutral": initial_share(point),
-        "r_at": 100 * point.r / end,
-        "r_star_at": 100 * r_star / end,
+        "r_at": 100 * point.r / gauge_end,
+        "r_star_at": 100 * r_star / gauge_end,
     }

@@ -15,8 +15,10 @@ INK, FAINT, BLUE, RED = "currentColor", "#888", "var(--pgg-accent)", "#D55E00"
 def padded_limits(values: Iterable[float], margin: float = 0.06) -> Limits:
     values = list(values) or [0]
     low, high = min(values), max(values)
-    room = (high - low) * margin if high - low > 1e-9 * max(abs(high), 1) else max(abs(high), 1) / 2
-    return low - room, high + room
+    scale = max(abs(high), 1)
+    has_spread = high - low > 1e-9 * scale
+    padding = (high - low) * margin if has_spread else scale / 2
+    return low - padding, high + padding
 
 
 class Chart:
@@ -29,9 +31,9 @@ class Chart:
 
     def _to_percent(self, x: float, y: float) -> tuple[float, float]:
         (left, right), (bottom, top) = self._x, self._y
-        return round(100 * (x - left) / (right - left), 2), round(
-            100 * (top - y) / (top - bottom), 2
-        )
+        from_left = 100 * (x - left) / (right - left)
+        from_top = 100 * (top - y) / (top - bottom)
+        return round(from_left, 2), round(from_top, 2)
 
     def image(self, png: str) -> None:
         self._lines.append(
@@ -57,7 +59,8 @@ class Chart:
         if self._x[0] <= x <= self._x[1]:
             self.line([(x, y) for y in self._y], INK, 1, "5 3")
             is_left = x < self._x[0] + (self._x[1] - self._x[0]) / 3
-            self.text(x, self._y[1], label, "start" if is_left else "end", 5 if is_left else -5, 14)
+            anchor, shift = ("start", 5) if is_left else ("end", -5)
+            self.text(x, self._y[1], label, anchor, shift, 14)
 
     def dot(self, x: float, y: float, color: str, radius: float = 4) -> None:
         shape = Markup('<circle cx="{}%" cy="{}%" r="{}" style="fill:{}"/>')

@@ -62,7 +62,8 @@ def plane_chart(point: Parameters) -> tuple[Markup, float, float, float]:
 def diagonal_chart(point: Parameters) -> Markup:
     theory = Theory.of(point)
     best = theory.best_weight()
-    least, r_star = theory.r_star(best, best), theory.r_star(_W, _W)
+    least = theory.r_star(best, best)
+    r_star = theory.r_star(_W, _W)
     is_shown = r_star <= MAX_R_STAR_RATIO * least
     low, high = padded_limits([least, *r_star[is_shown]], 0.12)
     chart = Chart((0, 1), (low, high))
