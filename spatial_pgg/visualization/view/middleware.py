@@ -18,7 +18,8 @@ class Middleware:
     async def __call__(self, scope: dict[str, Any], receive: Any, send: Any) -> None:
         if scope["type"] == "lifespan":
             return await self._app(scope, receive, send)
-        scope, headers = scope | {"path": self._without_prefix(scope["path"])}, Headers(scope=scope)
+        headers = Headers(scope=scope)
+        scope = scope | {"path": self._without_prefix(scope["path"])}
         if scope["type"] == "websocket":
             if self._hosts.accepts(headers) and is_same_origin(headers) and is_page_request(scope):
                 await self._app(scope, _only_page_messages(receive), send)

@@ -26,9 +26,8 @@ def Page(model: Any = None, network: Any = None) -> None:
     """
 
     def new_lab() -> Lab:
-        return Lab(
-            "", None if model is None else ModelSource(model), as_network(network, PAGE_CAPACITY)
-        )
+        source = None if model is None else ModelSource(model)
+        return Lab("", source, as_network(network, PAGE_CAPACITY))
 
     LabPage(solara.use_memo(new_lab, [model, network]), owns_page=False)
 

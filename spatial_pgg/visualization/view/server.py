@@ -72,9 +72,7 @@ def serve(
 
         # Only now: Numba restores the warnings' filters, and so would undo those set meanwhile.
         threading.Thread(target=_compile, args=_WARM_UP_SETTINGS, daemon=True).start()
-        name = {"0.0.0.0": "127.0.0.1", "::": "::1"}.get(host, host)
-        url = f"http://{f'[{name}]' if ':' in name else name}:{listener.getsockname()[1]}"
-        url += f"{prefix}/" if prefix else ""
+        url = _page_url(host, listener.getsockname()[1], prefix)
         print(f"The page is at {url} (Ctrl-C stops it)", flush=True)
         if open_browser:  # the socket already listens, so an early request only waits
             threading.Thread(target=webbrowser.open, args=(url,), daemon=True).start()
@@ -85,6 +83,14 @@ def serve(
             timeout_graceful_shutdown=2,
         )
         uvicorn.Server(config).run(sockets=[listener])
+
+
+def _page_url(host: str, port: int, prefix: str) -> str:
+    name = {"0.0.0.0": "127.0.0.1", "::": "::1"}.get(host, host)
+    if ":" in name:
+        name = f"[{name}]"
+    path = f"{prefix}/" if prefix else ""
+    return f"http://{name}:{port}{path}"
 
 
 def _checked_prefix(prefix: str) -> str:

@@ -42,7 +42,9 @@ class LabWidget(anywidget.AnyWidget):
 
     def attach(self, lab: Lab) -> Callable[[], None]:
         """Returns the function that lets go of the lab, when the visitor leaves."""
-        self._lab, self._last_token, self._is_ticking = lab, "", False
+        self._lab = lab
+        self._last_token = ""
+        self._is_ticking = False
         self._serials = itertools.count()
         self._lab_lock = threading.RLock()  # an experiment reports from its own thread
         self.on_msg(self._on_browser_message)
@@ -94,8 +96,9 @@ class LabWidget(anywidget.AnyWidget):
     def _show_picture(self) -> None:
         if self._lab.tab == "Lattice":
             marks = {"serial": next(self._serials), "ticked": self._is_ticking}
-            if (drawn := network_drawing(self._lab)).get("key") != self.drawing.get("key"):
-                self.drawing = drawn
+            drawing = network_drawing(self._lab)
+            if drawing.get("key") != self.drawing.get("key"):
+                self.drawing = drawing
             self.picture = board_picture(self._lab) | marks
         else:
             self.picture = {}

@@ -13,14 +13,18 @@ function legendEntry([color, text]) {
 // Returns the function that draws the latest picture.
 function makeBoardDrawer(root, picture, isScrubbing, signal) {
   const part = (selector) => root.querySelector(selector);
-  let [pointedAt, marked, markedOn] = [null, null, null];
+  let pointedAt = null;
+  let marked = null;
+  let markedOn = null;
 
   function mark() {
-    const [shown, canvas] = [picture(), part(".pgg-marks")];
+    const shown = picture();
+    const canvas = part(".pgg-marks");
     const wanted = JSON.stringify([shown.size, shown.drawing?.key, shown.groups, shown.copied, pointedAt]);
     if (!canvas || !isComplete(shown) || (wanted === marked && canvas === markedOn)) return;
     geometry(shown).drawMarks(canvas.getContext("2d"), shown, pointedAt);
-    [marked, markedOn] = [wanted, canvas];
+    marked = wanted;
+    markedOn = canvas;
   }
 
   root.addEventListener("pointerover", (event) => {

@@ -48,7 +48,8 @@ function listenToButtons(root, send, signal) {
 // Returns a test of whether a field is the visitor's for now, and must not be overwritten.
 function listenToFields(root, send, signal) {
   const held = new Set(); // typed in, dragged, or waiting to be sent
-  let [waiting, timer] = [null, null];
+  let waiting = null;
+  let timer = null;
   const valueOf = (field) => {
     if (field.type === "checkbox") return field.checked;
     return field.dataset.stops ? field.dataset.stops.split(" ")[field.value] : field.value;

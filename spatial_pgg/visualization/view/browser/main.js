@@ -11,7 +11,12 @@ function render({ model, el }) {
   const { signal } = cleanup;
   const picture = () => ({ ...model.get("picture"), drawing: model.get("drawing") });
   const view = `${Math.random()}:`; // a notebook may show one page twice
-  let [sent, isAwaitingFrame, due, addressTimer, bringIntoView, isRequestingFrames] = [0, false, 0, null, false, false];
+  let sent = 0;
+  let isRequestingFrames = false;
+  let isAwaitingFrame = false;
+  let due = 0;
+  let bringIntoView = false;
+  let addressTimer = null;
 
   // The server names the last message that it has seen. Until then its values are old news.
   function send(message, buffers) {
@@ -63,7 +68,8 @@ function render({ model, el }) {
     if (!isRequestingFrames) return;
     // An answer that was lost with the connection is not awaited for ever.
     if (isAwaitingFrame ? now > due + 5000 : now >= due) {
-      [isAwaitingFrame, due] = [true, Math.max(due + interval, now + interval / 2)];
+      isAwaitingFrame = true;
+      due = Math.max(due + interval, now + interval / 2);
       model.send({ action: "tick" });
     }
     const pause = isAwaitingFrame ? 0 : due - now - 20;

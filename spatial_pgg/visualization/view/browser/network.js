@@ -54,7 +54,8 @@ function drawGroup(context, { drawing, groups, copied }, pointedAt) {
     context.globalCompositeOperation = "destination-out"; // the edges end at its rim
     context.fill();
     context.globalCompositeOperation = "source-over";
-    Object.assign(context, { strokeStyle: "#000", lineWidth: number === organizer ? 7 : group.size > 100 ? 1.5 : 4 });
+    const memberWidth = group.size > 100 ? 1.5 : 4;
+    Object.assign(context, { strokeStyle: "#000", lineWidth: number === organizer ? 7 : memberWidth });
     context.stroke();
   }
   Object.assign(context, { font: "bold 30px sans-serif", textAlign: "center", textBaseline: "middle", lineJoin: "round" });
@@ -64,7 +65,8 @@ function drawGroup(context, { drawing, groups, copied }, pointedAt) {
     if (row > LETTERS.length && !isCopied) return;
     const [x, y, radius] = nodes[number].map((length) => length * SIDE);
     const name = row ? LETTERS[row - 1] ?? "" : "me";
-    const text = [`${name}${isCopied ? " ✓" : ""}`, x, radius > 22 ? y : y + (y > 60 ? -1 : 1) * (radius + 18)];
+    const outsideY = y > 60 ? y - (radius + 18) : y + (radius + 18);
+    const text = [`${name}${isCopied ? " ✓" : ""}`, x, radius > 22 ? y : outsideY];
     context.strokeText(...text);
     context.fillText(...text);
   });

@@ -3,12 +3,14 @@ function listenForTips(root, signal) {
   const tip = document.createElement("div");
   Object.assign(tip, { className: "pgg-tip", role: "tooltip", hidden: true, id: `pgg-${Math.random()}` });
   root.append(tip);
-  let [described, timer] = [null, null];
+  let described = null;
+  let timer = null;
 
   function hide() {
     clearTimeout(timer);
     described?.removeAttribute("aria-describedby");
-    [described, tip.hidden] = [null, true];
+    described = null;
+    tip.hidden = true;
   }
 
   function show(target) {
