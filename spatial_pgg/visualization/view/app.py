@@ -1,4 +1,4 @@
-"""What Solara's server loads. Each visitor gets a Lab of their own, set up from their link."""
+"""The Solara app that `pgg view` serves. Solara finds `Page` and `Layout` here by name."""
 
 import solara
 
@@ -8,11 +8,12 @@ from .state.lab import Lab
 from .state.model_source import ModelSource
 
 source: ModelSource | None = None  # set by `pgg view --model`
-network: Network | None = None  # and by `--network`
+network: Network | None = None  # set by `pgg view --network`
 
 
 @solara.component
 def Page() -> None:
+    """Show the page for one visitor, with a new Lab that is set up from the visitor's link."""
     link = solara.use_router().search or ""
     solara.Title("Spatial public goods game")
     LabPage(solara.use_memo(lambda: Lab(link, source, network), []), owns_page=True)
@@ -20,5 +21,5 @@ def Page() -> None:
 
 @solara.component
 def Layout(children: list[solara.Element]) -> None:
-    """In place of Solara's own, which adds a bar and margins."""
+    """Replace Solara's default layout, which would add a title bar and margins."""
     solara.Div(children)

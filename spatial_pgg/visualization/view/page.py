@@ -1,4 +1,4 @@
-"""The page as a Solara component."""
+"""`Page`, the public Solara component that shows the web page in a notebook or another app."""
 
 from collections.abc import Callable
 from typing import Any
@@ -13,7 +13,8 @@ from .state.model_source import ModelSource
 from .state.scene import PAGE_CAPACITY
 from .widget import LabWidget
 
-# In a notebook, Solara's first display would call on its makers' site, from browser and kernel.
+# These two settings stop the browser and the kernel from contacting Solara's website when a
+# notebook first shows a Solara component.
 solara.checks.should_perform_jupyter_check = lambda: False
 solara.server.settings.telemetry.mixpanel_enable = False
 
@@ -34,7 +35,11 @@ def Page(model: Any = None, network: Any = None) -> None:
 
 @solara.component
 def LabPage(lab: Lab, owns_page: bool) -> None:
-    """`owns_page` lets it use the address bar, the keyboard and the window's height."""
+    """Show a lab in a widget.
+
+    If `owns_page` is true, the widget has the browser window to itself. It then keeps the link in
+    the address bar, takes all key presses, and fills the window's height.
+    """
     element = LabWidget.element(owns_page=owns_page)
 
     def connect() -> Callable[[], None]:

@@ -1,1 +1,1 @@
-"""Solara adds the files here to its own page."""
+"""A style sheet and a script that Solara's server adds to the HTML document around the page."""
