@@ -1,4 +1,4 @@
-"""Which names the server answers to, and which pages may open its websocket."""
+"""Check the Host and Origin headers, so that other websites cannot use the server."""
 
 import ipaddress
 import re
@@ -8,26 +8,35 @@ from typing import Self
 
 from ...errors import invalid_value
 
-# A proxy adds one of these. A web page cannot add any to a websocket, which alone carries data.
+# Proxies add one of these headers. Another website cannot pose as a proxy, because a page cannot
+# add headers to a websocket, and only the websocket carries the visitor's data.
 _PROXY_HEADER = re.compile(r"forwarded|via|x-real-ip|x-forwarded-.+")
 
 
 @dataclass(frozen=True)
 class HostPolicy:
-    """Guards a server on loopback against a site whose name is made to point to this computer."""
+    """The host names that the server accepts.
 
-    accepts_any_name: bool  # any name will do
-    allowed: frozenset[str]
+    This guards against DNS rebinding, in which a website points its own name at this computer to
+    reach a server that listens only on the loopback address.
+    """
+
+    accepts_any_name: bool
+    allowed: frozenset[str]  # the names from --allow-host
 
     @classmethod
     def for_server(cls, address: str, prefix: str, names: Iterable[str]) -> Self:
-        """Return the rule for a server that listens on that address, with these further names."""
+        """Return the policy for a server that listens on `address`.
+
+        `prefix` is the value of --prefix, and `names` are the values of --allow-host.
+        """
         allowed = frozenset(map(_checked_name, names))
-        # A prefix says that there is a proxy, which need not add a header.
+        # A prefix means that there is a proxy, even if that proxy adds no header.
         has_proxy = bool(prefix) and not allowed
         return cls(has_proxy or not ipaddress.ip_address(address).is_loopback, allowed)
 
     def accepts(self, headers: Mapping[str, str]) -> bool:
+        """Return whether to answer a request with these headers."""
         name = host_name(headers.get("host", "localhost"))
         if (
             self.accepts_any_name
@@ -39,14 +48,15 @@ class HostPolicy:
 
 
 def host_name(host: str) -> str:
-    """Return a Host header's name or address, without its port."""
+    """Return the name or address in a Host header, in lower case and without the port."""
     return re.sub(r":\d*$", "", host.strip().lower()).strip("[]").removesuffix(".")
 
 
 def is_same_origin(headers: Mapping[str, str]) -> bool:
-    """Return whether a websocket was opened by our own page, or by no browser at all.
+    """Return whether a websocket was opened by this server's page, or from outside a browser.
 
-    Browsers let any page open a websocket to any server, but say truly which page is asking.
+    A browser lets any page open a websocket to any server, but it always names that page's site
+    in the Origin header.
     """
     if "origin" not in headers:
         return True

@@ -12,6 +12,8 @@ from .routes import is_page_message, is_page_request
 
 
 class Middleware:
+    """Wraps Solara's ASGI app, and rejects unknown hosts, origins and routes."""
+
     def __init__(self, app: Any, prefix: str, hosts: HostPolicy) -> None:
         self._app, self._prefix, self._hosts = app, prefix, hosts
 
@@ -43,16 +45,20 @@ class Middleware:
 
 
 def _unknown_host_message(host: str) -> str:
+    """Return the text of the 403 response, which says how to allow the host name."""
     name = host_name(host)
-    if not re.fullmatch(r"[\w.-]{1,253}", name, re.ASCII):  # it goes into a command to be copied
+    # The name goes into a command that the user may paste into a shell, so it must be harmless.
+    if not re.fullmatch(r"[\w.-]{1,253}", name, re.ASCII):
         name = "NAME"
     return (
-        "This server answers only to this computer's own names. If the name in the address is"
-        f" yours, start it with: pgg view --allow-host {name}\n"
+        "This server does not accept the host name in the address. If that name is yours, restart"
+        f" the server with: pgg view --allow-host {name}\n"
     )
 
 
 def _only_page_messages(receive: Any) -> Any:
+    """Wrap a websocket's ASGI `receive`, so that it drops messages that the page never sends."""
+
     async def filtered() -> dict[str, Any]:
         while True:
             message = await receive()

@@ -1,7 +1,8 @@
-"""The requests that the page makes. The server answers no others.
+"""The allowlist of the requests and websocket messages that the page needs.
 
-Solara has more routes, and some do harm. Its proxy for scripts deletes a folder that it is asked
-for, and fetches and stores any file that it lacks. Others tell of the server's memory and visitors.
+Solara has more routes, and some are harmful. Its proxy for scripts deletes a folder if a request
+names one, and downloads and stores any file that it lacks. Other routes reveal the server's memory
+use and its visitors.
 """
 
 import json
@@ -21,12 +22,13 @@ _STATIC = re.compile(rf"/static{_FILE}", re.ASCII)
 _KERNEL = re.compile(r"/jupyter/api/kernels/[\w-]+", re.ASCII)
 _CHANNELS = re.compile(rf"{_KERNEL.pattern}/channels", re.ASCII)
 _CLOSE = re.compile(r"/_solara/api/close/[\w-]+", re.ASCII)
-# Through these the page starts its app, and fetches its widgets again after a lost connection.
+# The page opens these Jupyter channels to start its app, and to fetch its widgets again after a
+# lost connection.
 _COMM_TARGETS = ("solara.control", "jupyter.widget.control")
 
 
 def is_page_request(scope: dict[str, Any]) -> bool:
-    """Return whether the page could make this request, whose path is without the prefix."""
+    """Return whether the page could make this request. Its path must be without the prefix."""
     path = scope["path"]
     has_session = "session_id" in parse_qs(scope["query_string"].decode("latin-1"))
     if scope["type"] == "websocket":
@@ -39,14 +41,15 @@ def is_page_request(scope: dict[str, Any]) -> bool:
         return _is_installed(script["file"])
     if extension := _EXTENSION.fullmatch(path):
         return _is_in_an_enabled_extension(extension["file"])
-    # Solara answers for a missing static file with a plain "not found".
+    # A static file need not exist, because Solara answers a missing one with a plain "not found".
     return path in ("/", "/readyz") or bool(_STATIC.fullmatch(path) or _KERNEL.fullmatch(path))
 
 
 def is_page_message(message: dict[str, Any]) -> bool:
-    """Return whether the page could send this over its websocket.
+    """Return whether the page could send this websocket message.
 
-    Jupyter's protocol also lets a browser create any kind of widget on the server.
+    Messages need a filter because Jupyter's protocol lets a browser create any kind of widget on
+    the server.
     """
     try:
         if message.get("text") is not None:
@@ -55,14 +58,15 @@ def is_page_message(message: dict[str, Any]) -> bool:
             sent = deserialize_binary_message(message["bytes"])
         is_opening = sent["header"]["msg_type"] == "comm_open"
         return not is_opening or sent["content"]["target_name"] in _COMM_TARGETS
-    except Exception:  # whatever is wrong with it, it is not the page's
+    except Exception:  # The page never sends a malformed message.
         return False
 
 
 def _is_installed(file: str) -> bool:
+    """Return whether Solara's script cache has the file, so that no download is needed."""
     try:
         return Path(f"{solara.server.settings.assets.proxy_cache_dir}{file}").is_file()
-    except OSError:  # such as a name that is too long
+    except OSError:  # The name may be too long, for example.
         return False
 
 

@@ -1,4 +1,4 @@
-"""Serves the page, with nothing fetched from or sent to the network."""
+"""Start the web server for `pgg view`. Neither the server nor the page uses the internet."""
 
 import errno
 import os
@@ -18,16 +18,18 @@ from .hosts import HostPolicy
 
 _SOLARA_SETTINGS = {
     "SOLARA_APP": f"{__package__}.app",
-    "SOLARA_MODE": "production",  # otherwise the page embeds a remote frame
+    "SOLARA_MODE": "production",  # In any other mode, the page embeds a remote frame.
     "SOLARA_TELEMETRY_MIXPANEL_ENABLE": "False",
-    "SOLARA_KERNEL_CULL_TIMEOUT": "60s",  # for a visitor who vanishes without closing the page
-    "SOLARA_ASSETS_PROXY": "True",  # in VS Code, the page would otherwise load remote scripts
+    # A visitor who loses the connection without closing the page is forgotten after this time.
+    "SOLARA_KERNEL_CULL_TIMEOUT": "60s",
+    "SOLARA_ASSETS_PROXY": "True",  # Without this, the page loads remote scripts in VS Code.
     "SOLARA_ASSETS_EXTRA_LOCATIONS": f"{__package__}.assets",
     "SOLARA_THEME_SHOW_BANNER": "False",
     "SOLARA_THEME_LOADER": "plain",
     "SOLARA_THEME_TITLE": "Spatial public goods game",
 }
-# Each has compiled code of its own, for which no visitor should have to wait.
+# Each of these settings needs different compiled code. The server compiles them all at the start,
+# so that no visitor has to wait.
 _WARM_UP_SETTINGS: list[dict[str, Any]] = [
     {"size": 30},
     {"network": "ring(500)"},
@@ -46,12 +48,18 @@ def serve(
     network: str | None,
     allowed_hosts: Iterable[str] = (),
 ) -> None:
+    """Serve the page until the process is interrupted.
+
+    `prefix` is the path under which a proxy shows the page. `model` is the path of a user's model,
+    and `network` is the name or file of the network that every visitor starts on.
+    """
     prefix = _checked_prefix(prefix or os.environ.get("SOLARA_ROOT_PATH", ""))
     with _listen(host, check_whole("port", port, 0, 65535)) as listener:
         hosts = HostPolicy.for_server(listener.getsockname()[0], prefix, allowed_hosts)
-        # Without this, each small message waits some 40 ms for the last to be acknowledged.
+        # Without this, each small message waits about 40 ms until the previous one is acknowledged.
         listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
-        os.environ.update(_SOLARA_SETTINGS)  # read when Solara is first imported
+        # Solara reads its settings when it is first imported, so the imports come after this.
+        os.environ.update(_SOLARA_SETTINGS)
         os.environ["SOLARA_ROOT_PATH"] = prefix
         from . import app as page_app
         from .state.model_source import ModelSource
@@ -63,18 +71,21 @@ def serve(
         print("Starting; the first time, compiling takes some seconds.", flush=True)
         _compile({"network": page_app.network} if network else _WARM_UP_SETTINGS[0])
 
-        warnings.filterwarnings("ignore", "Cookies with samesite")  # about embedding in frames
-        warnings.filterwarnings("ignore", "base url .* does not end with root path")  # unused
+        # The first warning is about embedding the page in a frame, and the second is about a base
+        # URL. The page uses neither.
+        warnings.filterwarnings("ignore", "Cookies with samesite")
+        warnings.filterwarnings("ignore", "base url .* does not end with root path")
         import uvicorn
         from solara.server.starlette import app
 
         from .middleware import Middleware
 
-        # Only now: Numba restores the warnings' filters, and so would undo those set meanwhile.
+        # This thread must start after the imports and filters above. Numba saves and restores the
+        # warning filters as it compiles, which would undo any filter that was set meanwhile.
         threading.Thread(target=_compile, args=_WARM_UP_SETTINGS, daemon=True).start()
         url = _page_url(host, listener.getsockname()[1], prefix)
         print(f"The page is at {url} (Ctrl-C stops it)", flush=True)
-        if open_browser:  # the socket already listens, so an early request only waits
+        if open_browser:  # The socket is already listening, so an early request just waits.
             threading.Thread(target=webbrowser.open, args=(url,), daemon=True).start()
         config = uvicorn.Config(
             Middleware(app, prefix, hosts),
@@ -86,6 +97,7 @@ def serve(
 
 
 def _page_url(host: str, port: int, prefix: str) -> str:
+    """Return the address at which a browser on this computer finds the page."""
     name = {"0.0.0.0": "127.0.0.1", "::": "::1"}.get(host, host)
     if ":" in name:
         name = f"[{name}]"
@@ -101,7 +113,8 @@ def _checked_prefix(prefix: str) -> str:
 
 
 def _listen(host: str, port: int) -> socket.socket:
-    if not host.strip():  # which a socket would take to mean every address
+    """Return a listening socket, or raise InputError if the address cannot be used."""
+    if not host.strip():  # A socket would take an empty host to mean every address.
         raise InputError("host must be an address, such as 127.0.0.1")
     try:
         family = socket.AF_INET6 if ":" in host else socket.AF_INET
@@ -115,6 +128,7 @@ def _listen(host: str, port: int) -> socket.socket:
 
 
 def _compile(*settings: dict[str, Any]) -> None:
+    """Make Numba compile the fast engine for each of the settings, by running one step."""
     from ...engines import FAST
     from ...experiments.sweep import sweep
     from ...parameters import Parameters
