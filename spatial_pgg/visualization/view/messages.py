@@ -1,4 +1,7 @@
-"""All that a browser can ask of a lab. None of it names a file or carries code."""
+"""Turn each message from the browser into an action on the visitor's lab.
+
+This is all that a browser can ask for. No message can name a file to read or carry code to run.
+"""
 
 from collections.abc import Callable
 from typing import Any
@@ -13,6 +16,10 @@ from .state.lessons import LESSONS_BY_NAME
 
 
 def handle_message(lab: Lab, message: dict[str, Any], data: bytes) -> Download | None:
+    """Carry out a message, and return the file to download if it asks for one.
+
+    `data` is the content of an uploaded file. A message with an unknown action is ignored.
+    """
     action, value = message.get("action"), message.get("value")
     if action == "upload":
         return uploads.upload_pattern(lab, str(value), data)
@@ -28,9 +35,12 @@ def handle_message(lab: Lab, message: dict[str, Any], data: bytes) -> Download |
 
 
 def _choice_handler(name: str, choices: Any) -> Callable[[Lab, Any], None]:
+    """Return a handler that sets the lab's attribute `name`, if the value is one of `choices`."""
     return lambda lab, value: lab.show(**{name: value}) if value in choices else None
 
 
+# A key is the `action` of a message. Most come from a data-action attribute in the templates. Each
+# handler takes the lab and the message's `value`.
 _HANDLERS: dict[Any, Callable[[Lab, Any], Download | None]] = {
     "tab": _choice_handler("tab", TABS),
     "speed": _choice_handler("speed", SPEEDS),

@@ -1,4 +1,7 @@
-"""The page's HTML. Jinja escapes every value, so what a visitor or a model wrote stays text."""
+"""Render a lab as HTML, from the Jinja templates.
+
+Jinja escapes every value, so text from a visitor or from a user's model cannot become markup.
+"""
 
 import re
 
@@ -15,6 +18,7 @@ from .template_helpers.glossary import GLOSSARY
 
 
 def _with_subscripts(text: str) -> Markup:
+    """Escape the text, and write w_L and w_R with subscripts. This is the filter `sub`."""
     return Markup(re.sub(r"\bw_([LR])\b", r"w<sub>\1</sub>", str(escape(text))))
 
 
@@ -42,9 +46,13 @@ _TEMPLATES.globals.update(
 
 
 def page_html(lab: Lab) -> str:
+    """Return the HTML of the page, with an empty place for the readouts."""
     return _TEMPLATES.get_template("page.html").render(lab=lab)
 
 
 def readouts_html(lab: Lab) -> str:
-    """The part that follows play."""
+    """Return the HTML of the readouts: the inspector, the charts and the command beside the board.
+
+    They are rendered apart from the rest of the page because they keep changing during play.
+    """
     return _TEMPLATES.get_template("readouts.html").render(lab=lab, inspection=lab.inspection())

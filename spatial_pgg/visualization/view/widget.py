@@ -1,7 +1,7 @@
-"""Carries a lab's page to the browser as HTML, and the visitor's actions back as messages.
+"""The widget that sends a lab's HTML to the browser and receives the visitor's messages.
 
-Plain elements serve keyboards, screen readers and any theme, and cost a class of visitors far less
-than a tree of widgets would.
+The whole page is one widget, made of plain HTML elements. These work with keyboards, screen readers
+and any theme. They also cost the server far less than a tree of widgets for each visitor.
 """
 
 import itertools
@@ -27,6 +27,9 @@ def _read_browser_files(*names: str) -> str:
 
 
 class LabWidget(anywidget.AnyWidget):
+    """Shows one lab. Each trait is synchronised with the script in `browser/main.js`."""
+
+    # The scripts are joined into one module, so they use each other's names without imports.
     _esm = _read_browser_files(
         "morph.js", "tips.js", "lattice.js", "network.js", "board.js", "inputs.js", "main.js"
     )
@@ -34,19 +37,19 @@ class LabWidget(anywidget.AnyWidget):
 
     owns_page = traitlets.Bool().tag(sync=True)
     page = traitlets.Dict().tag(sync=True)
-    readouts = traitlets.Unicode().tag(sync=True)
-    drawing = traitlets.Dict().tag(sync=True)
-    picture = traitlets.Dict().tag(sync=True)
+    readouts = traitlets.Unicode().tag(sync=True)  # the HTML beside the board
+    drawing = traitlets.Dict().tag(sync=True)  # from `network_drawing`
+    picture = traitlets.Dict().tag(sync=True)  # from `board_picture`
 
     element: Callable[..., Any]  # added to every widget by Solara
 
     def attach(self, lab: Lab) -> Callable[[], None]:
-        """Returns the function that lets go of the lab, when the visitor leaves."""
+        """Start showing the lab, and return the function to call when the visitor leaves."""
         self._lab = lab
         self._last_token = ""
         self._is_ticking = False
         self._serials = itertools.count()
-        self._lab_lock = threading.RLock()  # an experiment reports from its own thread
+        self._lab_lock = threading.RLock()  # An experiment reports from another thread.
         self.on_msg(self._on_browser_message)
         disconnections = [
             lab.changed.connect(self._show_all),
@@ -71,18 +74,24 @@ class LabWidget(anywidget.AnyWidget):
             error = self._lab.error
             answer = handle_message(self._lab, message, bytes(buffers[0]) if buffers else b"")
             self._is_ticking = False
-            if self._lab.error != error:  # the user's model may have failed while it was drawn
+            # A user's model may have failed while the board or the readouts were being drawn.
+            if self._lab.error != error:
                 self._show_page()
         if isinstance(answer, Download):
             self.send({"download": answer.name}, [answer.text.encode()])
 
     def _show_all(self) -> None:
         with self._lab_lock, self.hold_sync():
-            self._show_picture()  # first, since asking a user's model for it may fail
+            # The page comes last, so that it shows any error that a user's model raises before.
+            self._show_picture()
             self._show_readouts()
             self._show_page()
 
     def _show_page(self) -> None:
+        """Send the page's HTML and link, with the token of the last message that was handled.
+
+        The token tells the browser whether this HTML already reflects the visitor's latest input.
+        """
         with self._lab_lock:
             self.page = {
                 "html": page_html(self._lab),
@@ -94,7 +103,10 @@ class LabWidget(anywidget.AnyWidget):
         self.readouts = readouts_html(self._lab) if self._lab.tab == "Lattice" else ""
 
     def _show_picture(self) -> None:
+        """Send the data for the board, and the network's drawing if that has changed."""
         if self._lab.tab == "Lattice":
+            # The serial number makes every picture differ from the last, so that it is always sent.
+            # "ticked" tells the browser that this picture answers its request for a frame.
             marks = {"serial": next(self._serials), "ticked": self._is_ticking}
             drawing = network_drawing(self._lab)
             if drawing.get("key") != self.drawing.get("key"):
