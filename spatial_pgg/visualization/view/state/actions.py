@@ -1,4 +1,4 @@
-"""What happens around each thing that a visitor does."""
+"""The `action` decorator, which handles errors and redraws the page after a visitor's action."""
 
 import functools
 from collections.abc import Callable
@@ -8,7 +8,11 @@ from ....errors import InputError
 
 
 def action(method: Callable[..., None]) -> Callable[..., None]:
-    """Afterwards the page is redrawn; a refusal becomes a note on it."""
+    """Decorate a function or method that changes the Lab given as its first argument.
+
+    The lab's previous note is cleared first. An InputError becomes the new note, and an error in a
+    user's model is shown on the page. Afterwards the lab signals that the page must be redrawn.
+    """
 
     @functools.wraps(method)
     def act(lab: Any, /, *arguments: Any, **keywords: Any) -> None:
@@ -18,7 +22,7 @@ def action(method: Callable[..., None]) -> Callable[..., None]:
             try:
                 method(lab, *arguments, **keywords)
             except InputError as error:
-                if hasattr(error, "users_line"):
+                if hasattr(error, "users_line"):  # The error came from a user's model.
                     raise
                 lab.note = f"Not changed: {error}."
             lab.playing = lab.playing and lab.run.can_change

@@ -1,14 +1,16 @@
-"""How the state tells whoever shows it that it has changed."""
+"""A minimal observer pattern, by which a lab tells its widget that something has changed."""
 
 from collections.abc import Callable
 
 
 class Signal:
+    """A list of listeners, which `send` calls in order."""
+
     def __init__(self) -> None:
         self._listeners: list[Callable[[], None]] = []
 
     def connect(self, listener: Callable[[], None]) -> Callable[[], None]:
-        """Returns the function that disconnects it."""
+        """Add a listener, and return a function that removes it again."""
         self._listeners.append(listener)
         return lambda: self._listeners.remove(listener)
 

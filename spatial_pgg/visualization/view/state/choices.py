@@ -1,11 +1,11 @@
-"""What a visitor can choose without changing the run."""
+"""The fixed options that the page offers: speeds, views, tabs and networks."""
 
 from typing import NamedTuple
 
 
 class Speed(NamedTuple):
     frames_a_second: float
-    steps_a_frame: int  # 0: one update
+    steps_a_frame: int  # 0 means a single update in each frame
 
 
 SPEEDS = {
@@ -27,4 +27,4 @@ NETWORKS = (
     "small_world(200, 4, 0.1)",
     "scale_free(200, 4)",
 )
-USERS_NETWORK = "own"
+USERS_NETWORK = "own"  # the option for a network that was uploaded, or given at the start

@@ -1,4 +1,7 @@
-"""All that belongs to one visitor, and all that they can do."""
+"""`Lab`, which holds one visitor's state and lets them change the settings and play the run.
+
+The other actions on a lab are in `board_actions.py`, `lesson_actions.py` and `uploads.py`.
+"""
 
 import time
 from collections.abc import Iterator
@@ -24,18 +27,26 @@ from .model_source import LoadedModel, ModelSource, built_in_model, notes_on_edi
 from .run import Run
 from .scene import Scene, parse_value
 
+# A change to any of these fields of Parameters begins a new run. "own" holds the parameters of a
+# user's model.
 _FIXED_IN_A_RUN = ("own", *(name for name, parameter in DECLARED.items() if not parameter.live))
-READOUT_SECONDS = 0.2  # between redrawings of the chart and inspector during play
+READOUT_SECONDS = 0.2  # the least time between redraws of the charts and inspector during play
 
 
 class Lab:
+    """One visitor's settings (`scene`), their run, their experiment, and their place in a lesson.
+
+    `link` is the query string of the visitor's address. `source` is a user's model, and `network`
+    is the network to start on; both come from whoever started the page.
+    """
+
     def __init__(
         self, link: str = "", source: ModelSource | None = None, network: Network | None = None
     ) -> None:
-        self.changed = Signal()  # anything
-        self.board_changed = Signal()  # only the lattice
-        self.readout_due = Signal()  # the lattice, a few times a second
-        self.experiment_progressed = Signal()  # an experiment, from its own thread
+        self.changed = Signal()  # The whole page must be redrawn.
+        self.board_changed = Signal()  # Only the board must be redrawn.
+        self.readout_due = Signal()  # The charts and the inspector must be redrawn.
+        self.experiment_progressed = Signal()  # An experiment's thread has new results.
 
         self.tab = TABS[0]
         self.view = VIEWS[0]
@@ -44,12 +55,15 @@ class Lab:
         self.painting = False
         self.shows_code = False
         self.selected: Site | None = None
-        self.users_network = network  # given or uploaded; it stays on offer
-        self.disconnected_upload: tuple[str, bytes] | None = None  # an upload that was just refused
-        self.error = ""  # in the user's model; it stays until the next run
+        # A network that was given or uploaded stays in the list of populations.
+        self.users_network = network
+        # This is the name and content of a network file that was just rejected as disconnected.
+        self.disconnected_upload: tuple[str, bytes] | None = None
+        # An error in a user's model stays on the page until the next run begins.
+        self.error = ""
         self.discarded: tuple[Scene, Run] | None = None  # with a painting or a pattern
         self.source = source or source_if_edited()
-        self.users_model = built_in_model()
+        self.users_model = built_in_model()  # replaced below if there is a source
         self.experiment = Experiment(self.experiment_progressed)
         self._last_readout = 0.0
 
@@ -59,8 +73,10 @@ class Lab:
         if lesson:
             self.lesson_progress = LessonProgress(lesson, self.experiment_progressed)
         defaults = lesson.scene if lesson else default_settings(bool(self.source), network)
+        # `note` is a message to the visitor, which stays until their next action.
         self.scene, self.note = scene_from_link(link, defaults)
-        self.run = Run(self.scene)  # stands in if the user's model cannot even start
+        # This run of the built-in model remains if the user's model fails to start.
+        self.run = Run(self.scene)
         if self.source:
             self.users_model = self.source.last_good
             with self.catching_model_errors():
@@ -74,6 +90,7 @@ class Lab:
         self.experiment_form = ExperimentForm.default(self.scene)
 
     def _start_users_model(self, link: str, defaults: dict[str, Any]) -> None:
+        """Replace the first run with a run of the user's model, unless that model fails."""
         model = self.users_model.model
         with self.catching_model_errors():
             scene, self.note = scene_from_link(link, with_model_defaults(defaults, model), model)
@@ -81,12 +98,15 @@ class Lab:
 
     @property
     def loaded_model(self) -> LoadedModel:
-        """Lessons make their claims of the paper's model, and so run that."""
+        """The model that the current scene runs.
+
+        In a lesson this is always the built-in model, because the lesson's answer is about it.
+        """
         return self.users_model if self.scene.model else built_in_model()
 
     @property
     def notes(self) -> list[str]:
-        """What there is to say of the rules in use."""
+        """The warnings about a user's model, or about edits to agents.py and model.py."""
         return [
             *notes_on_edits(is_lesson=self.lesson_progress is not None),
             *self.run.frame.state.notes,
@@ -94,7 +114,10 @@ class Lab:
 
     @contextmanager
     def catching_model_errors(self) -> Iterator[None]:
-        """An error in the user's model stops the play, and goes on the page with its line."""
+        """Catch an error in a user's model, pause the run, and put the message in `self.error`.
+
+        If the page runs no user's model, the error is raised as usual.
+        """
         try:
             yield
         except (Exception, SystemExit) as error:
@@ -105,6 +128,7 @@ class Lab:
             self.playing = False
 
     def link(self) -> str:
+        """Return the query string that opens the current scene and lesson."""
         link = scene_to_link(self.scene)
         if self.lesson_progress:
             link += f"&lesson={self.lesson_progress.lesson.name}"
@@ -117,10 +141,12 @@ class Lab:
 
     @action
     def change(self, /, **changes: Any) -> None:
+        """Change settings by name. The running game goes on if those settings allow it."""
         self._apply_scene(self.scene.with_changes(**changes))
 
     @action
     def set_from_text(self, name: str, text: str) -> None:
+        """Change one setting to a value that the visitor typed or chose."""
         value = parse_value(name, text, self.scene.custom_parameters)
         self._apply_scene(self.scene.with_changes(**{name: value}))
 
@@ -129,6 +155,7 @@ class Lab:
         self._apply_scene(self.scene.with_preset(name))
 
     def link_weights(self, linked: bool) -> None:
+        """Make w_L and w_R move together, starting from w_L's value, or separate them again."""
         w = self.scene.typical_w_l
         if linked:
             self.change(w=w)
@@ -137,6 +164,7 @@ class Lab:
 
     @action
     def reload(self) -> None:
+        """Read the user's model from its file again, leave any lesson, and begin a new run."""
         assert self.source is not None
         with self.catching_model_errors():
             loaded = self.source.reload()
@@ -146,7 +174,7 @@ class Lab:
 
     @action
     def show(self, **choices: Any) -> None:
-        """Choose the tab, view, speed, painting or code; none of them changes the run."""
+        """Set display attributes, such as `tab`, `view` or `speed`. Leaving the board pauses."""
         for name, choice in choices.items():
             setattr(self, name, choice)
         self.playing = self.playing and self.tab == TABS[0]
@@ -157,10 +185,12 @@ class Lab:
 
     @action
     def restore_pattern(self) -> None:
+        """Bring back the painted run, or the run from a pattern, that a new run replaced."""
         if not self.discarded:
             return
         scene, run = self.discarded
-        if scene.model is not self.scene.model:  # under other rules it comes back as a start
+        # The old run cannot go on with a different model, so its strategies start a new run.
+        if scene.model is not self.scene.model:
             scene = self.scene.with_changes(initial=Pattern.from_array(run.frame.strategies))
             run = Run(scene)
         self.scene, self.run = scene, run
@@ -185,20 +215,24 @@ class Lab:
 
     @action
     def go_to(self, index: int) -> None:
+        """Pause, and show the frame at `index` in the run's history."""
         self.playing = False
         self.run.go_to(index)
         if explanation := self.run.frame.explanation:
             self.selected = explanation.player.site
 
     def step_back(self) -> None:
-        """From the start of a run, back into the painting that it replaced."""
+        """Go back one move. At the start of a run, restore the pattern that it replaced, if any."""
         if self.run.cursor == 0 and self.run.is_at_start and self.discarded:
             self.restore_pattern()
         else:
             self.go_to(self.run.cursor - 1)
 
     def tick(self) -> None:
-        """The browser asks for each frame, so a visitor who has left or is slow costs nothing."""
+        """Advance by one frame if the run is playing, and signal what must be redrawn.
+
+        The browser asks for each frame, so the server does no work for frames that nobody sees.
+        """
         if self.playing:
             had_run = self.lesson_progress and self.lesson_progress.has_run
             with self.catching_model_errors():
@@ -213,12 +247,15 @@ class Lab:
 
     @action
     def start_from_here(self) -> None:
-        discarded = self.discarded  # the painting lives on as the start
+        """Begin a new run that has the current strategies as its starting pattern."""
+        # The painting becomes the start, so it must not be recorded as discarded.
+        discarded = self.discarded
         self.restart(self.scene.with_changes(initial=Pattern.from_array(self.run.frame.strategies)))
         self.discarded = discarded
 
     @action
     def ask(self, **fields: Any) -> None:
+        """Set fields of the Experiment tab's form."""
         vars(self.experiment_form).update(fields)
 
     @action
@@ -226,6 +263,10 @@ class Lab:
         self.experiment.start(self.experiment_form.plan(self.scene))
 
     def inspection(self) -> Inspection | None:
+        """Return what the inspector shows about the selected player.
+
+        Return None if no player is selected, or if a user's model fails.
+        """
         explanation = self.run.frame.explanation
         if explanation and explanation.player.site == self.selected:
             return explanation
@@ -234,11 +275,15 @@ class Lab:
         return None
 
     def payoffs(self) -> Any:
+        """Return the array of all players' payoffs, or None if a user's model fails."""
         with self.catching_model_errors():
             return self.run.agents().payoffs.astype(float)
 
     def _apply_scene(self, scene: Scene) -> None:
-        """r, the weights, δ and the cost act on the running lattice; the rest begin a new run."""
+        """Switch to the scene, and begin a new run only if that is necessary.
+
+        Changes to r, the weights, δ and the cost apply to the current run.
+        """
         needs_restart = any(
             getattr(self.scene.point, name) != getattr(scene.point, name)
             for name in _FIXED_IN_A_RUN
@@ -246,12 +291,14 @@ class Lab:
         if needs_restart or self.scene.seed != scene.seed:
             self.restart(scene)
         elif self.run.is_at_start and not self.run.is_painted:
-            self.scene, self.run = scene, Run(scene)  # a model's constructor may use them too
+            # Nothing has happened yet, and a model's constructor may use the changed values.
+            self.scene, self.run = scene, Run(scene)
         else:
             self.scene = scene
             self.run.set_parameters(scene.point)
 
     def restart(self, scene: Scene) -> None:
+        """Begin a new run of the scene. A painting or pattern that would be lost is kept."""
         run = Run(scene)
         old_start = self.scene.point.initial
         loses_pattern = isinstance(old_start, Pattern) and old_start != scene.point.initial
@@ -263,6 +310,7 @@ class Lab:
         self.error = ""
 
     def _advance(self, steps: int) -> None:
+        """Make that many steps, or a single update if `steps` is 0."""
         if not self.loaded_model.has_updates:
             steps = max(steps, 1)
         if steps == 0 and self.run.can_change:
