@@ -1,4 +1,4 @@
-"""The command that repeats a page's run."""
+"""Build the `pgg run` command that repeats the run on the page."""
 
 from pathlib import Path
 from typing import Any
@@ -14,7 +14,10 @@ START_FILE, NETWORK_FILE = "start.txt", "network.graphml"
 
 
 def repeat_command(lab: Lab) -> str:
-    """For a class that has no file, Python takes the command's place."""
+    """Return the command that runs the scene for as many whole steps as the current frame has.
+
+    If a user's model has no file, as in a notebook, return a line of Python instead.
+    """
     scene = lab.scene
     steps = lab.run.frame.updates // site_count(lab.run.point)
     values = _settings_with_file_names(scene)
@@ -40,6 +43,7 @@ def repeat_command(lab: Lab) -> str:
 
 
 def _settings_with_file_names(scene: Scene) -> dict[str, Any]:
+    """Return the parameter values, with a name in place of a pattern or a network."""
     values = {
         name: value
         for name, value in scene.point.keywords().items()
@@ -53,6 +57,7 @@ def _settings_with_file_names(scene: Scene) -> dict[str, Any]:
 
 
 def _python_arguments(scene: Scene, values: dict[str, Any]) -> str:
+    """Return the keyword arguments of the model's constructor, as Python source."""
     arguments = {name: repr(value) for name, value in (values | {"rng": scene.seed}).items()}
     if values["initial"] == START_FILE:
         if scene.point.network:

@@ -1,4 +1,7 @@
-"""The link that holds a scene. It can name neither a model nor a file."""
+"""Write a scene as the query string of a link, and read it back.
+
+A link cannot name a model or a file. docs/formats.md describes the keys.
+"""
 
 import base64
 import math
@@ -17,12 +20,13 @@ from ....population.network import Network
 from ....values.pattern import Pattern
 from .scene import CUSTOM_DEFAULT_SETTINGS, DEFAULT_SETTINGS, MAX_CUSTOM_SIZE, Scene, parse_value
 
-FORMATS = ("1", "2")  # the second has parameters that the first release lacks
-CUSTOM_PREFIX = "set."  # before the name of a model's own parameter
+FORMATS = ("1", "2")  # Format 2 adds parameters that the first release cannot read.
+CUSTOM_PREFIX = "set."  # marks a parameter of a user's model
 _WEIGHTS = ("w", "w_l", "w_r")
 
 
 def scene_to_link(scene: Scene) -> str:
+    """Return the scene's query string, in the oldest format that can hold it."""
     values = {
         name: value
         for name, value in scene.settings().items()
@@ -36,17 +40,22 @@ def scene_to_link(scene: Scene) -> str:
         values["pattern"] = _encode_pattern(values.pop("initial"))
     if network := scene.point.network:
         del values["network"]
+        # A link cannot hold a network that has no built-in name, so it holds the network's hash.
         values |= {"network": network.name} if is_named(network) else {"given": network.digest}
     return urlencode({"v": version} | values)
 
 
 def default_settings(has_model: bool, network: Network | None) -> dict[str, Any]:
+    """Return the settings that apply where a link gives none."""
     defaults = CUSTOM_DEFAULT_SETTINGS if has_model else DEFAULT_SETTINGS
     return defaults | {"size": None, "network": network} if network else defaults
 
 
 def with_model_defaults(defaults: Mapping[str, Any], model: CustomModel | None) -> dict[str, Any]:
-    """Return the defaults with the model's own defaults, except that a given network stays."""
+    """Return the page's defaults, overridden by the defaults that a user's model sets.
+
+    A network in `defaults` is kept. The model's default size is ignored if it is too large.
+    """
     presets = model.presets.with_defaults({"network": defaults.get("network")}) if model else {}
     if presets.get("size", 0) > MAX_CUSTOM_SIZE:
         del presets["size"]
@@ -58,7 +67,10 @@ def with_model_defaults(defaults: Mapping[str, Any], model: CustomModel | None) 
 def scene_from_link(
     query: str, defaults: Mapping[str, Any], model: CustomModel | None = None
 ) -> tuple[Scene, str]:
-    """The scene, and a note for the visitor if the link was not wholly understood."""
+    """Return the link's scene and a note for the visitor, which is "" if all was understood.
+
+    If any value is invalid, the scene is made from the defaults alone.
+    """
     given = dict(parse_qsl(query, keep_blank_values=True))
     custom = model.parameters if model else {}
     names = {name: name for name in (*SWEEPABLE, "seed")}
@@ -70,7 +82,7 @@ def scene_from_link(
             raise invalid_value("v", version, "1 or 2, the link formats that this release reads")
         if "given" in given and given["given"] != getattr(defaults.get("network"), "digest", None):
             raise InputError(
-                "its network was uploaded, and a link cannot carry one; upload it here"
+                "the network came from a file, which a link cannot include; upload it here"
             )
         values = {
             names[key]: parse_value(names[key], given[key], custom) for key in given if key in names
@@ -88,7 +100,7 @@ def scene_from_link(
 
 
 def _compatible_defaults(values: Mapping[str, Any], defaults: Mapping[str, Any]) -> dict[str, Any]:
-    """What of the defaults the link's values leave standing."""
+    """Return the defaults without those that would conflict with `values`."""
     dropped: tuple[str, ...] = _WEIGHTS if values.keys() & _WEIGHTS else ()
     if values.get("network"):
         dropped += LATTICE_NAMES
@@ -100,11 +112,13 @@ def _compatible_defaults(values: Mapping[str, Any], defaults: Mapping[str, Any])
 
 
 def _encode_pattern(pattern: Pattern) -> str:
+    """Return the pattern as URL-safe Base64, with one bit for each site."""
     bits = np.packbits(np.frombuffer(pattern.cells, np.uint8)).tobytes()
     return base64.urlsafe_b64encode(bits).decode().rstrip("=")
 
 
 def _decode_pattern(text: str, scene: Scene) -> Pattern:
+    """Return the pattern that `text` encodes. Raise InputError unless it fits the scene."""
     sites = site_count(scene.point)
     try:
         packed = base64.b64decode(text + "=" * (-len(text) % 4), b"-_", validate=True)
@@ -112,7 +126,7 @@ def _decode_pattern(text: str, scene: Scene) -> Pattern:
         packed = b""
     if len(packed) != math.ceil(sites / 8):
         raise invalid_value(
-            "pattern", text, f"a whole pattern of {sites:,} sites as this page writes it"
+            "pattern", text, f"the complete code for {sites:,} sites, copied from the page's link"
         )
     cells = np.unpackbits(np.frombuffer(packed, np.uint8), count=sites).tobytes()
     return Pattern(scene.point.size or sites, cells)

@@ -1,4 +1,4 @@
-"""The page's settings."""
+"""`Scene`, the checked settings of the page's run, and the page's defaults and limits."""
 
 import math
 from collections.abc import Mapping
@@ -25,48 +25,58 @@ from ....values.kinds import Parameter
 from ....values.limits import MAX_NODES_DRAWN, MIN_SIZE, Capacity
 from ....values.pattern import Pattern
 
-MAX_SIZE = 200
+MAX_SIZE = 200  # the side of the largest lattice
 PAGE_CAPACITY = Capacity(MAX_SIZE, MAX_NODES_DRAWN, 25_000)
-LATTICE = "lattice"  # in the place of a network
-DEFAULT_SETTINGS: dict[str, Any] = {
-    "size": 40,
-    "r": 3.9,
-    "delta": 1.0,
-}  # clusters form, then slowly win
-MAX_CUSTOM_SIZE = 100  # a user's agents make every move, and are pickled after each
+LATTICE = "lattice"  # the value of `network` that selects the lattice
+# With these settings, clusters of cooperators form and then slowly win.
+DEFAULT_SETTINGS: dict[str, Any] = {"size": 40, "r": 3.9, "delta": 1.0}
+# A user's model has a lower limit, because its Mesa agents make every move and are pickled after
+# each one.
+MAX_CUSTOM_SIZE = 100
 CUSTOM_DEFAULT_SETTINGS = DEFAULT_SETTINGS | {"size": 20}
 
 
 @dataclass(frozen=True)
 class Scene:
+    """The parameter values, the seed and the model of a run. A change makes a new Scene."""
+
     point: Parameters
     seed: int
-    linked: bool = False  # w_L and w_R move together
+    linked: bool = False  # whether w_L and w_R move together
     model: CustomModel | None = None
 
     @classmethod
     def of(cls, /, seed: Any = None, model: CustomModel | None = None, **values: Any) -> "Scene":
-        """Giving `w` links the weights."""
+        """Return the scene with these settings, or raise InputError if the page cannot run it.
+
+        Without a seed, a new one is drawn. Giving `w` sets both weights and links them.
+        """
         custom = model.parameters if model else {}
         if "network" in values and "network" not in custom:
             values["network"] = _checked_network(values["network"])
         point = one_point(values, custom)
-        MESA.check_rules([point])  # agents make the single updates, whatever the size
+        # The Mesa engine must support the rule, because it makes single updates at any size.
+        MESA.check_rules([point])
         if not point.network:
             check_whole("size", point.size, MIN_SIZE, MAX_CUSTOM_SIZE if model else MAX_SIZE)
         return cls(point, check_seed(seed), "w" in values, model)
 
     @property
     def custom_parameters(self) -> dict[str, Parameter]:
+        """The parameters that a user's model declares, by name."""
         return self.model.parameters if self.model else {}
 
     def value_of(self, name: str) -> Any:
+        """Return the value of a built-in or custom parameter."""
         if name in self.custom_parameters:
             return dict(self.point.own).get(name, self.custom_parameters[name].default)
         return getattr(self.point, name)
 
     def with_model(self, model: CustomModel | None) -> "Scene":
-        """Own parameters keep their values where the new model takes them."""
+        """Return the scene for another model.
+
+        A custom parameter keeps its value if the new model has that parameter and accepts the value.
+        """
         values = {
             name: value
             for name, value in self.settings().items()
@@ -80,6 +90,7 @@ class Scene:
         return scene
 
     def settings(self) -> dict[str, Any]:
+        """Return the keywords from which `Scene.of` makes this scene again, except the model."""
         values = self.point.keywords() | {"seed": self.seed}
         if self.linked:
             values["w"] = values.pop("w_l")
@@ -87,10 +98,13 @@ class Scene:
         return values
 
     def with_changes(self, /, **changes: Any) -> "Scene":
-        """One weight moves the other too while they are linked; giving both ends the link."""
+        """Return the scene with these settings changed, and dependent settings adjusted to fit.
+
+        While the weights are linked, changing one changes both. Giving both weights unlinks them.
+        """
         values = self.settings()
         if changes.keys() & {"neighborhood", "network"} and self.has_equal_shares:
-            values["w_l"] = None  # they stay equal
+            values["w_l"] = None  # The shares stay equal when the group size changes.
         if "network" in changes and "network" not in self.custom_parameters:
             values |= self._resets_for(_checked_network(changes["network"]))
         weights = [name for name in ("w_l", "w_r") if name in changes]
@@ -102,7 +116,7 @@ class Scene:
         elif weights:
             values.pop("w", None)
         if isinstance(changes.get("initial"), Pattern):
-            values["size"] = None
+            values["size"] = None  # A pattern has its own size.
         elif (
             isinstance(self.point.initial, Pattern)
             and changes.get("size", values["size"]) != values["size"]
@@ -112,20 +126,22 @@ class Scene:
 
     @property
     def has_equal_shares(self) -> bool:
+        """Whether w_L is unlinked and gives every member of a group the same share."""
         return not self.linked and self.point.w_l == self._equal_share
 
     @property
     def _equal_share(self) -> float | None:
+        """The w_L for equal shares. On a network it is None, because group sizes differ."""
         return None if self.point.network else 1 / population_of(self.point).group_size
 
     @property
     def typical_w_l(self) -> float:
-        """Equal shares differ from group to group on a network; this is the average group's."""
+        """The value of w_L. For equal shares on a network, the share in a group of average size."""
         w_l = self.point.w_l
         return 1 / population_of(self.point).group_size if w_l is None else w_l
 
     def _resets_for(self, network: Network | None) -> dict[str, Any]:
-        """What cannot come along to another population."""
+        """Return the settings to reset on a switch to `network`, or to the lattice for None."""
         if network is self.point.network:
             return {}
         defaults = CUSTOM_DEFAULT_SETTINGS if self.model else DEFAULT_SETTINGS
@@ -135,13 +151,16 @@ class Scene:
         return {"size": size, "neighborhood": None, "initial": "random" if is_shape else initial}
 
     def presets(self) -> dict[str, dict[str, Any]]:
-        """What each sets. Where no w has a finite r*, there is no w₀."""
+        """Return the weight that each available preset sets, by the preset's name.
+
+        "optimal w₀" is left out if r* is infinite for every w.
+        """
         point = self.point
         named: dict[str, dict[str, Any]] = {
             "classic game": {"w_l": self._equal_share},
             point.update_rule.wording.preset: {"w_r": 0.0},
         }
-        if point.update_rule is not DEATH_BIRTH:  # the other presets are the paper's cases
+        if point.update_rule is not DEATH_BIRTH:  # The other presets need the paper's rule.
             return named
         if not point.network or point.network.is_regular:
             named["imitation"] = {"w_r": 1 / population_of(point).group_size}
@@ -152,16 +171,20 @@ class Scene:
         return named
 
     def with_preset(self, name: str) -> "Scene":
-        """A preset of one weight leaves the other, and so ends their link."""
+        """Return the scene with a preset applied. A preset for one weight unlinks the weights."""
         sets = self.presets().get(name)
         if sets is None:
-            raise invalid_value("preset", name, "one that is on offer")
+            raise invalid_value("preset", name, "one of the presets shown for these settings")
         weights = {} if "w" in sets else {"w_l": self.point.w_l, "w_r": self.point.w_r}
         return self.with_changes(**weights | sets)
 
 
 def parse_value(name: str, text: str, custom: Mapping[str, Parameter]) -> Any:
-    """One value as a visitor wrote it. What is no number goes on as text, to be refused."""
+    """Convert the text that a visitor gave for a setting into its value.
+
+    `custom` holds the parameters of a user's model. Text that is not a number is returned as it is,
+    and `Scene.of` accepts or rejects it later.
+    """
     if name in custom and not isinstance(custom[name], Quantity):
         is_single_value = "," not in text and ":" not in text
         if isinstance(custom[name], Untyped) and is_single_value:
@@ -174,7 +197,10 @@ def parse_value(name: str, text: str, custom: Mapping[str, Parameter]) -> Any:
 
 
 def _checked_network(network: Any) -> Network | None:
-    """A visitor's text is a name or nothing: it never leads to a file."""
+    """Return the network for a Network or a built-in name, or None for the lattice.
+
+    Any other text raises InputError, so that a visitor cannot make the server read a file.
+    """
     if network is None or network in ("", LATTICE):
         return None
     if not isinstance(network, Network) and not family_of(str(network)):
