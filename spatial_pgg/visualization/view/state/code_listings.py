@@ -25,12 +25,15 @@ _PLAYER_RULES = (
 
 @dataclass(frozen=True)
 class Listing:
-    title: str
+    """The source code of one method."""
+
+    title: str  # the names of the class and its file
     text: str
-    is_own: bool
+    is_own: bool  # whether a user wrote or edited the method
     method: str
 
     def applies_to(self, point: Parameters) -> bool:
+        """Return whether to show the method. A built-in one is hidden if `point` never calls it."""
         return self.is_own or self.method not in methods_switched_off(point)
 
 
@@ -43,7 +46,7 @@ def listings_for(model_class: type[PublicGoodsModel]) -> tuple[Listing, ...]:
 
 
 def _listings(cls: type, *names: str) -> list[Listing]:
-    """Each method, and those that it overrides as long as it calls `super`."""
+    """Return a listing of each named method, followed by those that it calls through `super`."""
     found = []
     for name in names:
         for owner in (each for each in cls.__mro__ if name in vars(each)):
@@ -59,12 +62,12 @@ def _listings(cls: type, *names: str) -> list[Listing]:
 
 
 def _source_text(method: Any) -> str:
-    """Without its docstring."""
+    """Return the method's source code without its docstring."""
     try:
         lines = textwrap.dedent(inspect.getsource(method)).splitlines()
         definition: Any = ast.parse("\n".join(lines)).body[0]
     except (OSError, TypeError, SyntaxError):
-        return "# The source of this method is not at hand."
+        return "# The source of this method is not available."
     if isinstance(definition, ast.FunctionDef) and ast.get_docstring(definition):
         del lines[definition.body[0].lineno - 1 : definition.body[0].end_lineno]
     return "\n".join(lines)

@@ -1,4 +1,7 @@
-"""Whose rules the page runs. Only whoever starts it can name a model: no link or upload does."""
+"""Load the model that the page runs: the built-in model, or a user's subclass.
+
+Only the person who starts the page can choose a model. A link or an upload cannot.
+"""
 
 import inspect
 import os
@@ -20,16 +23,21 @@ from .code_listings import Listing, listings_for
 
 @dataclass(frozen=True)
 class LoadedModel:
-    """The listings are read as the class is loaded, since its file may be edited later."""
+    """A model, with what the page needs to know about its code.
 
-    model: CustomModel | None
+    The listings are read when the class is loaded, because its file may be edited later.
+    """
+
+    model: CustomModel | None  # None for the built-in model
     listings: tuple[Listing, ...]
-    has_updates: bool  # a step of the user's own may be made of none
+    has_updates: bool  # false if a user's step() makes no single updates
 
     @classmethod
     def of(cls, model_class: Any) -> "LoadedModel":
+        """Examine a model class, or the built-in model if `model_class` is None."""
         model = model_for(MESA, model_class)
         chosen = model.cls if model else PublicGoodsModel
+        # A step makes single updates if its code mentions update(), or step() as in super().step().
         step_code = getattr(inspect.unwrap(chosen.step), "__code__", None)
         has_updates = step_code is None or bool({"step", "update"} & set(step_code.co_names))
         return cls(model, listings_for(chosen), has_updates)
@@ -37,11 +45,17 @@ class LoadedModel:
 
 @cache
 def built_in_model() -> LoadedModel:
-    return replace(LoadedModel.of(None), model=None)  # also where agents.py has been edited
+    """Return the built-in model. It counts as built-in even if agents.py has been edited."""
+    return replace(LoadedModel.of(None), model=None)
 
 
 class ModelSource:
-    """A class, or where its file is. A file is read anew for each visitor and each Reload."""
+    """Where a user's model comes from: a class, or the path of its file.
+
+    If a path is given, the file is read again for each visitor. `path` is also set for a class
+    whose file can be run again, so that the Reload button works. `last_good` is the last version
+    that loaded without an error.
+    """
 
     def __init__(self, model: Any) -> None:
         is_file = isinstance(model, str | os.PathLike)
@@ -59,11 +73,15 @@ class ModelSource:
 
 
 def source_if_edited() -> ModelSource | None:
-    """Return our own model as a user's, if agents.py or model.py has been edited."""
+    """Return a source for PublicGoodsModel if agents.py or model.py has been edited, else None.
+
+    The page then treats the edited model as a user's model.
+    """
     return ModelSource(PublicGoodsModel) if edits() else None
 
 
 def notes_on_edits(is_lesson: bool) -> Iterator[str]:
+    """Yield a warning for each reason why the page may not run an edit to agents.py or model.py."""
     if has_unloaded_edits():
         yield "agents.py or model.py was edited after the page started. Restart it to run the edit."
     if is_lesson and edits():
@@ -71,7 +89,10 @@ def notes_on_edits(is_lesson: bool) -> Iterator[str]:
 
 
 def _file_of(model: Any) -> str | None:
-    """A class in a notebook or the main script has no file that is safe to run again."""
+    """Return "file.py:ClassName" for a class, or None if its file is not safe to run again.
+
+    That is the case for a class from a notebook, the main script or a package.
+    """
     name = getattr(model, "__module__", "__main__")
     module = sys.modules.get(name) if name != "__main__" else None
     file = getattr(module, "__file__", None) or ""

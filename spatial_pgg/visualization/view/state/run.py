@@ -1,4 +1,7 @@
-"""One run with a bounded history, which can be stepped, rewound and painted on."""
+"""The run on the page, with a history that a visitor can step through, rewind and paint on.
+
+A *move* is a step, a single update or a stroke of paint. Each move adds one frame to the history.
+"""
 
 from collections import deque
 from collections.abc import Iterable
@@ -17,19 +20,22 @@ from .series import Series
 
 # Beyond these sizes, the fast engine makes the built-in model's full steps.
 MAX_SIZE_FOR_AGENTS = 20  # the side of a lattice
-MAX_PAIRS_FOR_AGENTS = 6400  # a network's sum of squared degrees, which a step's work follows
+MAX_PAIRS_FOR_AGENTS = 6400  # a network's sum of squared degrees, a measure of a step's work
 
 MAX_FRAMES = 300
-MAX_HISTORY_BYTES = 30_000_000  # of a user's model's states
+MAX_HISTORY_BYTES = 30_000_000  # a limit on the saved states of a user's model
 
 
 @dataclass(frozen=True)
 class Frame:
+    """The run at its start, or after one move."""
+
     state: State
-    before: Strategies  # one move earlier
-    updates: int
-    repeatable_with: Parameters | None  # set if nothing but full steps at this point led here
-    explanation: Inspection | None = None  # if the move was one update
+    before: Strategies  # the strategies one move earlier
+    updates: int  # the number of updates since the start
+    # This is set only if whole steps, all with these parameters, led from the start to this frame.
+    repeatable_with: Parameters | None
+    explanation: Inspection | None = None  # set if the move was a single update
 
     @property
     def strategies(self) -> Strategies:
@@ -37,6 +43,7 @@ class Frame:
 
     @property
     def time(self) -> float:
+        """The time in steps. It has a fractional part after single updates."""
         return self.updates / self.strategies.size
 
     @property
@@ -45,6 +52,8 @@ class Frame:
 
 
 class Run:
+    """One run of a scene. It keeps its latest frames in `history`, and `cursor` is the current one."""
+
     def __init__(self, scene: Scene) -> None:
         self.point = scene.point
         self.is_painted = False
@@ -68,15 +77,16 @@ class Run:
 
     @property
     def is_at_start(self) -> bool:
+        """Whether the current frame is the run's unpainted start."""
         return self.frame.updates == 0 and self.frame.repeatable_with is not None
 
     @property
     def is_repeatable(self) -> bool:
-        """Whether the settings and the seed alone lead to the frame on show."""
+        """Whether whole steps from the settings and the seed lead to the current frame."""
         return self.frame.repeatable_with == self.point
 
     def agents(self) -> PublicGoodsModel:
-        """The Mesa model at the frame on show."""
+        """Return a Mesa model in the state of the current frame, for inspection."""
         return self._stepper.model_at(self.frame.state, self.point)
 
     def step(self) -> None:
@@ -85,7 +95,10 @@ class Run:
         self._append(state, site_count(self.point), self.point if self.is_repeatable else None)
 
     def update(self) -> Inspection | None:
-        """One update by the agents; returns the drawn player's view just before it."""
+        """Make one update, and return the inspection of the drawn player from just before it.
+
+        Return None if a user's model gives no report of the update.
+        """
         update = self._resumed_stepper().update()
         state = self._stepper.save()
         explanation = None
@@ -97,7 +110,11 @@ class Run:
         return explanation
 
     def paint(self, sites: Iterable[Site], strategy: int, new_stroke: bool) -> None:
-        """A stroke is one entry in the history, however many sites it crosses."""
+        """Give `strategy` to the players at `sites`.
+
+        Unless `new_stroke` is true, the result replaces the current frame. A whole stroke is thus
+        one move, however many sites it crosses.
+        """
         strategies = self.frame.strategies.copy()
         for site in sites:
             strategies[site] = strategy
@@ -109,7 +126,10 @@ class Run:
         self.is_painted = True
 
     def set_parameters(self, point: Parameters) -> None:
-        """The inspector then shows the new parameters at work, not the update just made."""
+        """Go on with new parameter values.
+
+        The explanation of the last update is dropped, so that the inspector shows the new values.
+        """
         self.point = point
         self.history[self.cursor] = replace(self.frame, explanation=None)
 
@@ -117,7 +137,7 @@ class Run:
         self.cursor = min(max(index, 0), len(self.history) - 1)
 
     def _resumed_stepper(self) -> Stepper:
-        """Return the stepper, set to the frame on show and the current parameters."""
+        """Return the stepper, set to the current frame and the current parameters."""
         self._stepper.resume(self.frame.state, self.point)
         return self._stepper
 
@@ -128,7 +148,7 @@ class Run:
         repeatable_with: Parameters | None,
         explanation: Inspection | None = None,
     ) -> None:
-        """A move from an earlier frame replaces all that followed it."""
+        """Add a frame after the current one, and drop any frames that followed the current one."""
         previous = self.frame
         history = self.history
         while len(history) > self.cursor + 1:
@@ -149,7 +169,8 @@ def _engine_for(scene: Scene) -> Engine:
     """Return the engine that makes the scene's full steps."""
     if scene.model:
         return MESA
-    if edits():  # a lesson needs the paper's rules, which an edited agents.py may not follow
+    # A lesson needs the paper's rules, which an edited agents.py may not follow.
+    if edits():
         return FAST
     if network := scene.point.network:
         is_small = (network.degrees**2).sum() <= MAX_PAIRS_FOR_AGENTS

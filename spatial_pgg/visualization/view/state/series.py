@@ -1,4 +1,4 @@
-"""What a run has reported, over time."""
+"""The time series of a run, for the page's charts and its CSV download."""
 
 import math
 from array import array
@@ -10,17 +10,19 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-MAX_ROWS = 200_000  # beyond it, every other row is dropped
+MAX_ROWS = 200_000  # When a series grows longer, every other row is dropped.
 MAX_CHART_POINTS = 300
 
 
 class Series:
+    """A column of times in steps, and a column of values for each reporter."""
+
     def __init__(self) -> None:
         self.times = array("d")
         self.columns: dict[str, array] = {}
 
     def record(self, time: float, reports: Mapping[str, Any]) -> None:
-        """Replaces all that was reported from that time on. Only numbers are kept."""
+        """Replace all rows from `time` on with one new row. Only numeric reports are kept."""
         kept = bisect_left(self.times, time)
         numbers = {name: x for name, x in reports.items() if isinstance(x, Real | np.bool_)}
         for name in numbers.keys() - self.columns.keys():
@@ -39,7 +41,7 @@ class Series:
             del column[kept:]
 
     def chart_points(self, name: str) -> list[tuple[float, float]]:
-        """Enough points for a chart, the last among them."""
+        """Return a column's finite (time, value) pairs, thinned out but including the last row."""
         last = len(self.times) - 1
         rows = [*range(0, last, last // MAX_CHART_POINTS + 1), last]
         points = ((self.times[row], self.columns[name][row]) for row in rows)
