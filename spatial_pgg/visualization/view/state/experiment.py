@@ -1,4 +1,4 @@
-"""A visitor's sweep: on one core in the background, for a limited time."""
+"""Run a visitor's sweep in a background thread, on one core and for a limited time."""
 
 import threading
 import time
@@ -26,26 +26,24 @@ from .scene import Scene
 MAX_VALUES = 25
 MAX_RUNS = 100_000
 MAX_SECONDS = 60
-FIRST_RUNS = 10  # at every point before any gets more, so that a whole curve comes early
+# Every value of r gets this many runs before any gets more, so that a whole curve appears early.
+FIRST_RUNS = 10
 REPORT_SECONDS = 1.0
-LEVEL_RUN_LENGTH = {
-    "max_steps": 1000,
-    "average_over": 500,
-}  # for runs that mutate, and so never end
-CUSTOM_LEVEL_RUN_LENGTH: Any = {
-    "max_steps": 100,
-    "average_over": 50,
-}  # for a user's rule that never does
-
+# Runs with mutation never end, so the page measures their *level*, which is the mean share of
+# cooperators over the last steps. A user's model whose runs never end gets shorter runs.
+LEVEL_RUN_LENGTH = {"max_steps": 1000, "average_over": 500}
+CUSTOM_LEVEL_RUN_LENGTH: Any = {"max_steps": 100, "average_over": 50}
 
 _free_cores = threading.Semaphore(max(1, loky.cpu_count() - 1))
 
 
 @contextmanager
 def _take_turn() -> Iterator[Callable[[], object]]:
-    """A class's short experiments go in turn, which leaves a core for the lattices that play.
+    """Wait for a free core, and yield a function that releases it early.
 
-    A long one gives way early, and goes on beside the others.
+    When many visitors start short experiments at once, these run in turn, which leaves one core
+    for the visitors who are playing a run. A long experiment releases its turn early and goes on
+    running, so that it does not hold up the others.
     """
     with ExitStack() as held:
         held.enter_context(_free_cores)
@@ -54,9 +52,9 @@ def _take_turn() -> Iterator[Callable[[], object]]:
 
 @dataclass
 class ExperimentForm:
-    """The Experiment tab's fields. By default they ask for about a second of work."""
+    """The fields of the Experiment tab. The defaults take about a second to run."""
 
-    r: str = ""  # empty for a range around r*
+    r: str = ""  # the values of r as typed, or empty for a range around r*
     runs: int = 100
     size: int = 10
 
@@ -65,13 +63,17 @@ class ExperimentForm:
         return cls(runs=30, size=5) if scene.model else cls()
 
     def size_for(self, scene: Scene) -> int:
-        """No larger than the lattice on show; a pattern has its own, and a network none."""
+        """Return the side of the experiment's lattice, which is at most that of the scene.
+
+        A starting pattern fixes the size. On a network, the size is None.
+        """
         point = scene.point
         if point.network or isinstance(point.initial, Pattern):
             return point.size
         return min(self.size, point.size)
 
     def plan(self, scene: Scene) -> Plan:
+        """Return the plan of the sweep, or raise InputError if a field is invalid."""
         r = parse_numbers("r", self.r) if self.r.strip() else None
         if r and len(r) > MAX_VALUES:
             raise InputError(f"the page takes at most {MAX_VALUES} values of r, not {len(r)}")
@@ -89,6 +91,8 @@ class ExperimentForm:
 
 
 class Experiment:
+    """A sweep in the background. It sends `changed` whenever `table` has new results."""
+
     def __init__(self, changed: Signal) -> None:
         self.plan: Plan | None = None
         self.table: pd.DataFrame | None = None
@@ -125,6 +129,7 @@ class Experiment:
             self._report(plan, ledger, final_status)
 
     def _sweep(self, plan: Plan, ledger: Ledger) -> str:
+        """Run the plan, collect its results in `ledger`, and return the final status line."""
         began = time.monotonic()
         with open_pool(plan.engine, 1) as pool:
             for stage in (replace(plan, runs=min(plan.runs, FIRST_RUNS)), plan):
@@ -144,6 +149,7 @@ class Experiment:
         return "Done."
 
     def _report(self, plan: Plan, ledger: Ledger, final_status: str = "") -> None:
+        """Update the table and the progress. A `final_status` marks the experiment as ended."""
         self.table = make_table(plan, ledger)
         self.progress = runs_done(plan, ledger) / (plan.runs * len(plan.distinct))
         if final_status:

@@ -1,4 +1,7 @@
-"""Why one player earns what it earns and copies whom it copies, as the Mesa agents tell it."""
+"""Collect the numbers that the inspector shows: what a player earns and whom it may copy.
+
+The numbers are read from the Mesa agents, so they follow a user's overrides.
+"""
 
 from dataclasses import dataclass
 from typing import Any
@@ -11,30 +14,35 @@ from ....population import Site
 
 @dataclass(frozen=True)
 class Member:
-    """A member of the player's group: the organiser of one of its groups, and a candidate."""
+    """One row of the inspector's table: a player who is in the group or may be copied.
 
-    site: Site  # its index in an array of strategies
+    `group`, `group_size`, `cooperators` and `goods` describe the group that this member organises.
+    """
+
+    site: Site  # the member's index in the array of strategies
     name: str
     strategy: int
-    group: tuple[Site, ...]  # on a lattice; a browser that draws a network knows its edges
+    group: tuple[Site, ...]  # empty on a network, where the browser finds it from the edges
     group_size: int
     cooperators: int
     goods: float
-    share: float  # of those goods, what the inspected player receives
+    share: float  # the part of those goods that the inspected player receives
     payoff: float
     fitness: float
-    chance: float  # that the inspected player copies this member
+    chance: float  # the chance that the inspected player copies this member
 
 
 @dataclass(frozen=True)
 class Inspection:
-    members: tuple[Member, ...]  # the player itself first
-    contribution: float
-    surroundings: tuple[tuple[int, ...], ...]  # on a lattice, the 5×5 strategies about the player
-    copied: Site | None = None  # set if this is the moment before an update
-    became: int | None = None  # and the player's strategy after it
-    cannot_change: bool = False  # a user's rule keeps it from updating
-    mutated: bool = False  # in that update it tossed a coin
+    """What the inspector shows about one player."""
+
+    members: tuple[Member, ...]  # The inspected player comes first.
+    contribution: float  # the cost if the player cooperates, and otherwise 0
+    surroundings: tuple[tuple[int, ...], ...]  # the 5×5 strategies around it; empty on a network
+    copied: Site | None = None  # the site that it copied, if this explains an update
+    became: int | None = None  # its strategy after that update
+    cannot_change: bool = False  # whether a user's can_change() keeps it from updating
+    mutated: bool = False  # whether it drew a random strategy in that update
 
     @property
     def player(self) -> Member:
@@ -42,14 +50,22 @@ class Inspection:
 
 
 def index_of(model: PublicGoodsModel, pos: Any) -> Site:
-    """The page addresses a node by its number, which is safe to send to and from a browser."""
+    """Return the site for an agent's `pos`, as an index into the array of strategies.
+
+    A node is identified by its number, which unlike its name is safe to exchange with a browser.
+    """
     return (model.grid.population.number(pos),) if model.made_with.network else pos
 
 
 def inspect_player(
     model: PublicGoodsModel, site: Site, update: Update | None = None, after: Any = None
 ) -> Inspection:
-    """With an update, the chances are those that it used: a user's rule may draw them anew."""
+    """Return the inspection of the player at `site`.
+
+    To explain an update, pass the model from before it, the `update`, and the strategies `after`
+    it. The chances are then taken from the update, because a user's rule may give different
+    chances each time that it is asked.
+    """
     grid = model.grid
     is_lattice = len(site) == 2
     player = grid.player_at(site) if is_lattice else grid.seated[site[0]]
@@ -75,6 +91,7 @@ def inspect_player(
 
 
 def _surroundings(model: PublicGoodsModel, site: Site) -> tuple[tuple[int, ...], ...]:
+    """Return the strategies in the 5×5 square around a site of the lattice."""
     row, column = site
     offsets = range(-2, 3)
     return tuple(

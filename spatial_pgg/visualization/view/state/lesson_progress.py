@@ -1,4 +1,4 @@
-"""A visitor's way through one lesson: predict, run, reveal."""
+"""How far a visitor has got in one lesson: their prediction, their runs, and the answer."""
 
 from ....engines import FAST
 from ....experiments.plan import Plan
@@ -11,28 +11,33 @@ from .series import Series
 
 
 class LessonProgress:
+    """One visitor's state in a lesson. Side 0 is the lesson's first scene, and 1 its contrast."""
+
     def __init__(self, lesson: Lesson, changed: Signal) -> None:
         self.lesson = lesson
         self.points = tuple(Scene.of(**lesson.settings(side)).point for side in (False, True))
         self.prediction: int | None = None
         self.is_revealed = False
-        self.curves: dict[int, Series] = {}  # the last run of the scene, and of its contrast
+        self.curves: dict[int, Series] = {}  # the latest run of each side
         self.tally = Experiment(changed)
 
     def side_of(self, point: Parameters) -> int | None:
-        """0 for the scene, 1 for its contrast, and None once the visitor has changed either."""
+        """Return the side that has these parameters, or None if neither has."""
         return self.points.index(point) if point in self.points else None
 
     def keep_curve(self, point: Parameters, series: Series) -> None:
+        """Keep a run's series for the lesson's chart, if the run is of one of the two scenes."""
         side = self.side_of(point)
         if side is not None:
             self.curves[side] = series
 
     @property
     def has_run(self) -> bool:
+        """Whether the visitor has played a scene or started the tally."""
         return bool(self.curves) or self.tally.table is not None
 
     def start_tally(self, seed: int) -> None:
+        """Start many runs of both scenes in the background, to count the winners."""
         lesson = self.lesson
         plan = Plan(
             self.points,

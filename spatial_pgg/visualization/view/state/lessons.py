@@ -1,4 +1,8 @@
-"""Short lessons. Each asks, and has a scene and a contrast to answer with; tests simulate both."""
+"""The texts and settings of the page's lessons.
+
+Each lesson asks a question, which the visitor answers by comparing two scenes. The tests check each
+answer by simulating both scenes.
+"""
 
 from dataclasses import dataclass
 from typing import Any
@@ -10,27 +14,34 @@ from ....values.pattern import Pattern
 
 @dataclass(frozen=True, kw_only=True)
 class Lesson:
-    name: str  # in a link
+    """A question, its answer, and two scenes: `scene`, and the same with `contrast` applied.
+
+    A *tally* runs each scene many times and counts the winners.
+    """
+
+    name: str  # the value of `lesson` in a link
     title: str
     idea: str
     question: str
     predictions: tuple[str, ...]
-    correct_prediction: int  # among the predictions
+    correct_prediction: int  # an index into `predictions`
     task: str = "Play both scenes, or tally many runs of each."
     answer: str
     scene: dict[str, Any]
-    contrast: dict[str, Any]
-    labels: tuple[str, str]  # of the scene and its contrast
+    contrast: dict[str, Any]  # the settings that differ in the second scene
+    labels: tuple[str, str]  # the names of the two scenes
     tally_runs: int = 100
     tally_steps: int = DEFAULT_MAX_STEPS
-    tally_window: int = 1
-    answer_tab: str = "Lattice"
+    tally_window: int = 1  # the number of last steps over which a run's share is averaged
+    answer_tab: str = "Lattice"  # the tab that opens when the answer is revealed
 
     def settings(self, contrast: bool) -> dict[str, Any]:
+        """Return the settings of the first scene, or of the contrasting one."""
         return self.scene | self.contrast if contrast else self.scene
 
 
 def _karate_start(cooperator: int) -> Pattern:
+    """Return a start on the karate club network in which only that node cooperates."""
     return Pattern(34, bytes(node == cooperator for node in range(34)))
 
 

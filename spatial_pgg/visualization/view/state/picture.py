@@ -1,4 +1,4 @@
-"""What the browser's canvas is sent: a palette index a site, and what to draw over it."""
+"""Build the data from which the browser draws the board, which shows the lattice or network."""
 
 from functools import lru_cache
 from typing import Any
@@ -17,6 +17,7 @@ from .lab import Lab
 from .run import Run
 
 _PAYOFF_SHADES = [to_hex(colormaps["viridis"](shade / 63)) for shade in range(64)]
+# For each view, this gives the label of each colour, in the order of the palette.
 _LEGENDS = {
     "strategy": {DEFECTOR_COLOR: "defector", COOPERATOR_COLOR: "cooperator"},
     "switched": {
@@ -30,6 +31,10 @@ _LEGENDS = {
 
 @lru_cache(maxsize=8)
 def _drawing(network: Network, name: str, links: Network) -> dict[str, Any]:
+    """Return the nodes' positions and radii, the edges, and a key that identifies the drawing.
+
+    `name` is an argument so that it is part of the cache's key.
+    """
     places, radii, _ = layout_of(network)
     edges, wrapped = edges_to_draw(network, links)
     return {
@@ -41,12 +46,19 @@ def _drawing(network: Network, name: str, links: Network) -> dict[str, Any]:
 
 
 def network_drawing(lab: Lab) -> dict[str, Any]:
-    """Return the network with the links in use, if there is one. It is sent when it changes."""
+    """Return the network's layout with its current links, or {} on the lattice.
+
+    It is apart from `board_picture` because it is large and seldom changes.
+    """
     network, links = lab.run.point.network, lab.run.frame.state.links
     return _drawing(network, network.name, links or network) if network else {}
 
 
 def board_picture(lab: Lab) -> dict[str, Any]:
+    """Return the current frame for the browser: the colours, the selection and the caption.
+
+    "interval" is the time between frames in milliseconds, or None if the run is paused.
+    """
     run = lab.run
     frame = run.frame
     inspection = lab.inspection()
@@ -69,6 +81,7 @@ def board_picture(lab: Lab) -> dict[str, Any]:
 
 
 def _coloring(lab: Lab) -> tuple[Any, list[str], list[list[str]]]:
+    """Return a palette index for each site, the palette, and the legend of the chosen view."""
     payoffs = lab.payoffs() if lab.view == "payoff" else None
     if payoffs is not None:
         low, high = payoffs.min(), payoffs.max()
