@@ -1,1 +1,1 @@
-"""What the templates show: controls, charts and sentences, worked out from a lab."""
+"""Functions that the Jinja templates call to turn a lab into controls, charts and sentences."""

@@ -1,4 +1,4 @@
-"""A control for each parameter, ours or a model's own, from its declaration."""
+"""Choose the input control for each built-in or custom parameter, from its declaration."""
 
 import math
 from dataclasses import dataclass, field
@@ -14,7 +14,7 @@ from ..state.choices import NETWORKS, USERS_NETWORK
 from ..state.lab import Lab
 from ..state.scene import LATTICE, MAX_CUSTOM_SIZE, MAX_SIZE, Scene
 
-_EQUAL_SHARES_TEXT = "1/G"  # on a network, with each group's own size
+_EQUAL_SHARES_TEXT = "1/G"  # shown for w_L on a network, where the group size G varies
 _VARIANTS = ("rule", "income", "mutation")
 _START_SHARES = (0.1, 0.25, 0.75, 0.9)
 _PRESET_TIPS = {
@@ -27,19 +27,22 @@ _PRESET_TIPS = {
 
 @dataclass(frozen=True)
 class Control:
+    """The description of one input control, which the macro `control` in elements.html renders."""
+
     kind: str  # slider, select, switch or text
     name: str
     title: str
     tip: str
     value: Any
-    options: dict[str, str] = field(default_factory=dict)  # of a select: titles by value
-    span: tuple[float, float, float] = (0, 1, 1)  # of a slider: first, last and step
-    stops: tuple[float, ...] = ()
-    is_live: bool = False
-    display_text: str = ""  # in place of the value
+    options: dict[str, str] = field(default_factory=dict)  # a select's titles by value
+    span: tuple[float, float, float] = (0, 1, 1)  # a slider's minimum, maximum and step
+    stops: tuple[float, ...] = ()  # the values that a slider offers, if they are unevenly spaced
+    is_live: bool = False  # whether a change applies to the current run
+    display_text: str = ""  # text to show in place of the value
 
     @property
     def text(self) -> str:
+        """The value as it appears in a text box."""
         if self.display_text:
             return self.display_text
         if isinstance(self.value, float):
@@ -48,24 +51,27 @@ class Control:
 
     @property
     def position(self) -> float:
+        """The slider's position: the value, or the index of the last stop that does not exceed it."""
         if not self.stops:
             return self.value
         return len([stop for stop in self.stops[1:] if stop <= self.value])
 
 
 def variant_controls(scene: Scene) -> list[Control]:
-    """The rules beyond the paper."""
+    """Return the controls under "Rules beyond the paper"."""
     return [
         _control(scene, DECLARED[name]) for name in _VARIANTS if name not in scene.custom_parameters
     ]
 
 
 def uses_variant(scene: Scene) -> bool:
+    """Return whether any setting under "Rules beyond the paper" differs from its default."""
     given = scene.point.keywords()
     return any(name in given and name not in scene.custom_parameters for name in _VARIANTS)
 
 
 def built_in_controls(scene: Scene, live: bool) -> list[Control]:
+    """Return the controls that apply to the current run if `live`, or else those that restart it."""
     inapplicable = LATTICE_NAMES if scene.point.network else ("network",)
     left_out = (*_VARIANTS, *inapplicable, *scene.custom_parameters)
     names = [name for name in DISPLAY_ORDER if name not in left_out]
@@ -73,7 +79,7 @@ def built_in_controls(scene: Scene, live: bool) -> list[Control]:
 
 
 def population_options(lab: Lab) -> tuple[dict[str, str], str]:
-    """Titles by value, and the chosen one."""
+    """Return the population list's titles by value, and the value that is selected."""
     network = lab.scene.point.network
     options = {name: name.partition("(")[0].replace("_", " ") for name in (LATTICE, *NETWORKS)}
     if lab.users_network:
@@ -88,10 +94,12 @@ def population_options(lab: Lab) -> tuple[dict[str, str], str]:
 
 
 def custom_controls(scene: Scene) -> list[Control]:
+    """Return the controls for the parameters of a user's model."""
     return [_control(scene, each) for each in scene.custom_parameters.values()]
 
 
 def presets(scene: Scene) -> list[dict[str, Any]]:
+    """Return the name, caption and tooltip of each preset button, and whether it is in effect."""
     listed = []
     for name, sets in scene.presets().items():
         ((weight, value),) = sets.items()
@@ -150,11 +158,13 @@ def _control(scene: Scene, parameter: Parameter) -> Control:
 
 
 def _slider_range(scene: Scene, parameter: Number | Quantity) -> tuple[float, float, float]:
+    """Return a slider's minimum, maximum and step."""
     if isinstance(parameter, Number):
         largest = MAX_CUSTOM_SIZE if scene.model else MAX_SIZE
         high = largest if parameter.name == "size" else parameter.high
         return parameter.slider or (parameter.low, high, 1 if parameter.whole else 0.01)
-    # Of a user's parameter only the default is known: the slider reaches the next power of ten.
+    # A user's parameter declares no range, so its slider ends at the first power of ten above the
+    # default.
     default = parameter.default if math.isfinite(parameter.default) else 0
     limit = 10.0 ** math.floor(math.log10(abs(default)) + 1) if default else 1.0
     if parameter.whole:
@@ -165,6 +175,7 @@ def _slider_range(scene: Scene, parameter: Number | Quantity) -> tuple[float, fl
 
 
 def _start_options(current: Any, scene: Scene) -> dict[str, str]:
+    """Return the start list's titles by value. The current start is always among them."""
     starts = {name: name for name in NAMED_STARTS}
     if scene.point.network:
         del starts["cluster"]

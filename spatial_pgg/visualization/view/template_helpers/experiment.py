@@ -1,4 +1,4 @@
-"""The Experiment tab's chart and choices, and a lesson's tally."""
+"""The options, chart and sentences of the Experiment tab, and the results of a lesson's tally."""
 
 import math
 
@@ -22,6 +22,7 @@ LIMITS_NOTE = (
 
 
 def size_options(lab: Lab) -> dict[int, str]:
+    """Return the lattice sizes on offer for an experiment, with their titles."""
     board_size = lab.scene.point.size
     offered = {board_size, lab.experiment_form.size_for(lab.scene)}
     if not isinstance(lab.scene.point.initial, Pattern):
@@ -30,6 +31,7 @@ def size_options(lab: Lab) -> dict[int, str]:
 
 
 def progress_line(experiment: Experiment, table: pd.DataFrame) -> str:
+    """Return the line that gives the experiment's status, its runs so far, and its settings."""
     names = [name for name in parameter_names(table) if name != "r"]
     counts = f"{table.runs.sum():,} runs, {table.unfinished.sum():,} unfinished"
     if window := table.attrs.get("average_over"):
@@ -38,11 +40,13 @@ def progress_line(experiment: Experiment, table: pd.DataFrame) -> str:
 
 
 def conclusion(table: pd.DataFrame) -> list[str]:
+    """Return the sentences that sum up a finished experiment, with any warnings."""
     lines = [curve_conclusion(table.sort_values("r")), *table.attrs["notes"]]
     return [line for line in lines if line]
 
 
 def results_chart(experiment: Experiment, table: pd.DataFrame) -> Markup:
+    """Return the chart of the measured ρ against r, with the neutral value and the theory."""
     assert experiment.plan is not None
     measured = table.dropna(subset="rho")
     first = table.iloc[0]
@@ -64,7 +68,11 @@ def results_chart(experiment: Experiment, table: pd.DataFrame) -> Markup:
 
 
 def tally_lines(table: pd.DataFrame) -> list[str]:
-    """Where the winners are too even to tell, the estimate that takes out the luck does."""
+    """Return a line for each scene of a lesson's tally, saying how often each side won.
+
+    If some runs are unfinished, or the result is close to neutral, the counts say little. The line
+    then also gives the estimate of ρ, which is more precise because it corrects for luck.
+    """
     lines = []
     for row in table.itertuples():
         line = f"cooperators won {row.fixed_c:,}, defectors {row.fixed_d:,}"

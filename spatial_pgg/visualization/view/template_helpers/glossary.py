@@ -1,4 +1,7 @@
-"""What the page's symbols and terms mean. Parameters explain themselves in their declarations."""
+"""The tooltips that explain the page's symbols and terms.
+
+The tooltip for a parameter's symbol is the help text in that parameter's declaration.
+"""
 
 from ....parameters import DECLARED
 

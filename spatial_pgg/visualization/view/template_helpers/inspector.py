@@ -1,4 +1,7 @@
-"""An inspection's picture and story. Members are numbered alike in the map, table and bar."""
+"""Labels and numbers for inspector.html, the panel that explains one player.
+
+A member's *number* is its index in `Inspection.members`, so the inspected player has number 0.
+"""
 
 import math
 from string import ascii_lowercase
@@ -6,12 +9,15 @@ from string import ascii_lowercase
 from ....population import Site
 from ..state.inspection import Inspection
 
-MAX_ROWS = 13  # a user's rule may give every player a chance
+MAX_ROWS = 13  # The table needs a limit, because a user's rule may let a player copy anyone.
 ROLES = ("defector", "cooperator")
 
 
 def member_label(inspection: Inspection, number: int) -> str:
-    """On a network by letters, since its nodes may have numbers for names."""
+    """Return the label that marks a member in the map, the table and the bar.
+
+    On a network the labels are letters, because the nodes' own names may be numbers.
+    """
     if number == 0:
         return "me"
     if inspection.surroundings:
@@ -24,15 +30,20 @@ def fitness_text(fitness: float) -> str:
 
 
 def chance_to_cooperate(inspection: Inspection) -> float:
+    """Return the chance that the inspected player copies a cooperator."""
     return sum(member.chance * member.strategy for member in inspection.members)
 
 
 def copied_number(inspection: Inspection) -> int:
+    """Return the number of the member that the player copied."""
     return [member.site for member in inspection.members].index(inspection.copied)
 
 
 def map_cells(inspection: Inspection, size: int) -> list[tuple[int, str]]:
-    """A strategy and a label for the sites about the player, with the periodic edge unrolled."""
+    """Return the strategy and label of each cell in the 5×5 map around the player, row by row.
+
+    The map continues across the lattice's periodic edge.
+    """
     row, column = inspection.player.site
     numbers: dict[Site, int] = {
         each.site: n for n, each in enumerate(inspection.members[:MAX_ROWS])
@@ -41,6 +52,7 @@ def map_cells(inspection: Inspection, size: int) -> list[tuple[int, str]]:
     for y, strategies in enumerate(inspection.surroundings):
         for x, strategy in enumerate(strategies):
             number = numbers.get(((row + y - 2) % size, (column + x - 2) % size))
+            # A lattice smaller than the map repeats in it, so only the central 3×3 gets labels.
             may_be_labelled = size >= 5 or (0 < x < 4 and 0 < y < 4)
             if number is not None and may_be_labelled:
                 cells.append((strategy, member_label(inspection, number)))
