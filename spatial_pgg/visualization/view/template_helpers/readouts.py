@@ -1,4 +1,4 @@
-"""Beside the lattice: what the run reports over time, and r against r*."""
+"""The charts of the run over time, and the comparison of r with r*, shown beside the board."""
 
 import math
 from typing import Any
@@ -14,11 +14,14 @@ from ..state.series import Series
 from .svg import BLUE, FAINT, RED, Chart, padded_limits
 
 MAX_REPORTERS = 4
-_SIDE_STYLES = ((BLUE, ""), (RED, "6 3"))  # of a lesson's scene and its contrast
+_SIDE_STYLES = ((BLUE, ""), (RED, "6 3"))  # the colour and dashes of a lesson's two scenes
 
 
 def cooperation_chart(lab: Lab) -> tuple[Markup, list[tuple[str, str]]]:
-    """With its key. In a lesson, the scene and its contrast share it."""
+    """Return the chart of the share of cooperators, and its legend as (colour, label) pairs.
+
+    In a lesson, the chart also shows the latest run of each of the two scenes.
+    """
     curves: list[tuple[Series, str, str]] = []
     legend = []
     color = BLUE
@@ -39,6 +42,7 @@ def cooperation_chart(lab: Lab) -> tuple[Markup, list[tuple[str, str]]]:
 
 
 def reporter_charts(lab: Lab) -> list[tuple[str, Markup]]:
+    """Return the name and chart of each of the first few reporters of a user's model."""
     series = lab.run.series
     reporters = [name for name in series.columns if name != "cooperation"]
     charts = []
@@ -53,6 +57,10 @@ def reporter_charts(lab: Lab) -> list[tuple[str, Markup]]:
 
 
 def against_r_star(point: Parameters) -> dict[str, Any]:
+    """Return what theory predicts for these parameters, for the macro `threshold`.
+
+    "r_at" and "r_star_at" are positions on the gauge, as percentages of its width.
+    """
     r_star = r_star_at(point)
     rho = predicted_rho(point)
     gauge_end = max(2 * r_star, point.r)

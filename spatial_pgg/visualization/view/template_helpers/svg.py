@@ -1,6 +1,7 @@
-"""Small charts as SVG. Matplotlib is too slow to follow a slider, and not thread-safe.
+"""Draw small charts as SVG. Matplotlib is too slow to follow a slider, and not thread-safe.
 
-Places are percentages and text has its own size, so a chart is as readable at any width.
+Positions are written as percentages while text has a fixed size, so a chart is readable at any
+width.
 """
 
 from collections.abc import Iterable
@@ -13,6 +14,7 @@ INK, FAINT, BLUE, RED = "currentColor", "#888", "var(--pgg-accent)", "#D55E00"
 
 
 def padded_limits(values: Iterable[float], margin: float = 0.06) -> Limits:
+    """Return axis limits that contain the values, with a margin on both sides."""
     values = list(values) or [0]
     low, high = min(values), max(values)
     scale = max(abs(high), 1)
@@ -22,7 +24,7 @@ def padded_limits(values: Iterable[float], margin: float = 0.06) -> Limits:
 
 
 class Chart:
-    """Takes positions in the data's own units."""
+    """A chart with fixed axis limits. Its methods take positions in the units of the data."""
 
     def __init__(self, x: Limits, y: Limits) -> None:
         self._x, self._y = x, y
@@ -36,6 +38,7 @@ class Chart:
         return round(from_left, 2), round(from_top, 2)
 
     def image(self, png: str) -> None:
+        """Fill the plotting area with a Base64-encoded PNG."""
         self._lines.append(
             Markup(
                 '<image width="100" height="100" preserveAspectRatio="none"'
@@ -56,6 +59,7 @@ class Chart:
         self.line([(x, y) for x in self._x], FAINT, 1, "2 3")
 
     def vertical_line(self, x: float, label: str) -> None:
+        """Draw a dashed, labelled line at `x`, if that is within the limits."""
         if self._x[0] <= x <= self._x[1]:
             self.line([(x, y) for y in self._y], INK, 1, "5 3")
             is_left = x < self._x[0] + (self._x[1] - self._x[0]) / 3
@@ -67,12 +71,12 @@ class Chart:
         self._marks.append(shape.format(*self._to_percent(x, y), radius, color))
 
     def text(self, x: float, y: float, text: str, anchor: str, right: int, down: int) -> None:
-        """`right` and `down` are in pixels."""
+        """Write text at a position, shifted by `right` and `down` pixels."""
         shape = Markup('<text x="{}%" y="{}%" dx="{}" dy="{}" text-anchor="{}">{}</text>')
         self._marks.append(shape.format(*self._to_percent(x, y), right, down, anchor, text))
 
     def svg(self, x_title: str, y_title: str, y_ticks: int = 5) -> Markup:
-        """The page's style gives it a height, and room for the labels around it."""
+        """Add the axes and return the chart's HTML. The style sheet sets its height and margins."""
         (x0, x1), (y0, y1) = self._x, self._y
         self.line([(x0, y1), (x0, y0), (x1, y0)], FAINT, 1)
         for tick in _ticks(self._x, 5):
@@ -87,5 +91,7 @@ class Chart:
 
 
 def _ticks(limits: Limits, most: int) -> list[float]:
+    """Return round tick values within the limits, with at most `most` intervals between them."""
     ticks = MaxNLocator(most, steps=[1, 2, 5, 10]).tick_values(*limits)
+    # Adding 0.0 turns -0.0 into 0.0.
     return [round(tick, 12) + 0.0 for tick in ticks if limits[0] <= round(tick, 12) <= limits[1]]

@@ -1,4 +1,4 @@
-"""The Theory tab: r* over the plane of the weights, and along its diagonal."""
+"""The Theory tab's charts: r* over both weights, and along the diagonal w_L = w_R."""
 
 import base64
 import io
@@ -18,16 +18,17 @@ from .svg import BLUE, INK, RED, Chart, padded_limits
 _W = np.linspace(0, 1, 101)
 _BANDS = colormaps["viridis"].resampled(16).with_extremes(bad="#bbb")
 SHADES = [to_hex(_BANDS(band)) for band in range(_BANDS.N)]
-MAX_R_STAR_RATIO = (
-    5  # a network's r* may run off to infinity; charts end at this many times its least
-)
+# On a network r* can be infinite, so the charts end at this multiple of the smallest r*.
+MAX_R_STAR_RATIO = 5
 
 
 def has_map(point: Parameters) -> bool:
+    """Return whether r* depends on the weights, so that a heat map is worth showing."""
     return _varies(Theory.of(point).r_star(_W[::10, None], _W[::10]))
 
 
 def has_diagonal(point: Parameters) -> bool:
+    """Return whether r* varies along the diagonal, so that its chart is worth showing."""
     return _varies(Theory.of(point).r_star(_W, _W))
 
 
@@ -37,6 +38,7 @@ def _varies(r_star: Any) -> bool:
 
 @lru_cache(maxsize=16)
 def _heat_map(theory: Theory) -> tuple[str, float, float, float]:
+    """Return the heat map as a Base64 PNG, the two ends of its colour scale, and the largest r*."""
     w = np.linspace(0, 1, 301)
     r_star = theory.r_star(w[::-1, None], w)
     low, high = r_star.min(), min(r_star.max(), MAX_R_STAR_RATIO * r_star.min())
@@ -47,7 +49,7 @@ def _heat_map(theory: Theory) -> tuple[str, float, float, float]:
 
 
 def plane_chart(point: Parameters) -> tuple[Markup, float, float, float]:
-    """With the ends of its scale, and the greatest r*."""
+    """Return the heat map of r*, the two ends of its colour scale, and the largest r*."""
     png, low, high, greatest = _heat_map(Theory.of(point))
     chart = Chart((0, 1), (0, 1))
     chart.image(png)
@@ -60,6 +62,7 @@ def plane_chart(point: Parameters) -> tuple[Markup, float, float, float]:
 
 
 def diagonal_chart(point: Parameters) -> Markup:
+    """Return the chart of r* against the common weight w, with its minimum at w₀ marked."""
     theory = Theory.of(point)
     best = theory.best_weight()
     least = theory.r_star(best, best)
