@@ -1,6 +1,9 @@
-// The board, which shows a lattice or a network: its caption, and pointing at it.
+// Draws the board, which shows the lattice or network, and handles clicks and painting on it. A
+// picture is the data from state/picture.py, and `picture()` returns the latest one.
+
+// Returns the functions for this kind of board. Only a lattice has a size.
 const geometry = ({ size }) => (size ? LATTICE : NETWORK);
-// A network's drawing travels apart from its strategies.
+// A network's drawing arrives apart from its cells, so the two may briefly not match.
 const isComplete = ({ size, cells, drawing }) => cells && (size || drawing.nodes?.length === cells.byteLength);
 
 function legendEntry([color, text]) {
@@ -10,13 +13,14 @@ function legendEntry([color, text]) {
   return entry;
 }
 
-// Returns the function that draws the latest picture.
+// Returns a function that draws the latest picture and its caption.
 function makeBoardDrawer(root, picture, isScrubbing, signal) {
   const part = (selector) => root.querySelector(selector);
   let pointedAt = null;
   let marked = null;
   let markedOn = null;
 
+  // Outlines the selected player's groups, unless the canvas already shows the same marks.
   function mark() {
     const shown = picture();
     const canvas = part(".pgg-marks");
@@ -55,19 +59,21 @@ function boardAsPng(root, onBlob) {
   canvas.toBlob(onBlob);
 }
 
+// Returns the opposite of the strategy at a site. A picture has strategies only while painting.
 function flippedStrategy(shown, site) {
   return 1 - bytes(shown.strategies)[geometry(shown).number(shown, site)];
 }
 
 function listenToPointer(root, picture, send, signal) {
   let stroke = null;
+  // Returns the pointer's position as fractions of the board's width and height.
   function placeOf({ clientX, clientY }) {
     const box = root.querySelector(".pgg-square").getBoundingClientRect();
     return [(clientX - box.left) / box.width, (clientY - box.top) / box.height];
   }
   const siteAt = (place) => geometry(picture()).siteAt(picture(), ...place);
 
-  // A fast drag skips sites, so the whole line from its last place is followed.
+  // A fast drag skips sites, so this paints the whole line from the pointer's previous position.
   function paintTo(place) {
     const from = stroke.place;
     const length = Math.ceil(400 * Math.hypot(place[0] - from[0], place[1] - from[1]));
@@ -92,7 +98,7 @@ function listenToPointer(root, picture, send, signal) {
   }, { signal });
   root.addEventListener("pointermove", (event) => stroke && paintTo(placeOf(event)), { signal });
   root.addEventListener("lostpointercapture", () => (stroke = null), { signal });
-  // A click and not a touch, which may be the beginning of a scroll.
+  // Selecting waits for a click, because a pointerdown may be a finger that is starting to scroll.
   root.addEventListener("click", (event) => {
     if (event.target.closest(".pgg-square") && !picture().strategies) {
       send({ action: "select", value: siteAt(placeOf(event)) });

@@ -1,4 +1,6 @@
-// Buttons, fields and keys. Each element says in data-action what it asks of the server.
+// Turns button presses, field changes and keys into messages to the server. An element's data-
+// action attribute names the action to send.
+
 const SHORTCUTS = {
   " ": "play", u: "update", s: "step", ArrowRight: "step", ArrowLeft: "back", r: "reset", p: "paint",
 };
@@ -11,7 +13,7 @@ function save(name, blob) {
   setTimeout(() => URL.revokeObjectURL(link.href), 60_000);
 }
 
-// The status line begins with the step, as in "step 1,200".
+// Names the PNG after the step, which is the first number in the status line ("step 1,200").
 function pictureName(root) {
   const step = root.querySelector(".pgg-status").textContent.match(/[\d,]+/)[0];
   return `lattice-step-${step.replaceAll(",", "")}.png`;
@@ -23,7 +25,7 @@ function listenToButtons(root, send, signal) {
     "choose file": () => chooseFile("upload"),
     "choose network": () => chooseFile("upload network"),
     "save picture": () => boardAsPng(root, (blob) => save(pictureName(root), blob)),
-    // The newer clipboard is closed to a page on plain http, as a classroom's is.
+    // navigator.clipboard is not available over plain http, which is what a classroom uses.
     copy: () => {
       getSelection().selectAllChildren(root.querySelector(".pgg-command"));
       document.execCommand("copy");
@@ -38,17 +40,19 @@ function listenToButtons(root, send, signal) {
     }
     const button = event.target.closest("button[data-action]");
     if (!button || button.ariaDisabled === "true") return;
-    if (event.detail) root.focus({ preventScroll: true }); // so that space means Play again
+    // After a mouse click the focus leaves the button, so that the space bar means Play again.
+    if (event.detail) root.focus({ preventScroll: true });
     const { action, value } = button.dataset;
     if (action in inBrowser) inBrowser[action]();
     else send({ action, value: value || null });
   }, { signal });
 }
 
-// Returns a test of whether a field is the visitor's for now, and must not be overwritten.
+// Sends changes to the server. Returns a function that tells whether the visitor is still editing a
+// field, in which case new HTML must not overwrite it.
 function listenToFields(root, send, signal) {
-  const held = new Set(); // typed in, dragged, or waiting to be sent
-  let waiting = null;
+  const held = new Set(); // the fields that are being typed in or dragged
+  let waiting = null; // the slider whose latest value has not been sent yet
   let timer = null;
   const valueOf = (field) => {
     if (field.type === "checkbox") return field.checked;
@@ -65,6 +69,7 @@ function listenToFields(root, send, signal) {
     waiting = null;
   }
 
+  // Sends a slider's value, but at most once in every SLIDER_PAUSE.
   function slide(range) {
     if (waiting && waiting !== range) sendField(waiting);
     waiting = range;
@@ -114,12 +119,13 @@ function listenToKeys(target, root, picture, send, signal) {
     const message = focused.matches?.(".pgg-square") && !cameByPointer && messageForBoardKey(key, picture());
     const action = SHORTCUTS[key] ?? SHORTCUTS[key.toLowerCase()];
     if (!message && (!action || elementUsesKey(key, focused))) return;
-    event.preventDefault(); // a closed list would take the key as a choice
+    event.preventDefault(); // Otherwise a focused <select> would take the key as a choice.
     event.stopPropagation();
     send(message || { action });
   }, { signal });
 }
 
+// Returns the message for a key that is pressed while the board has the focus, or null.
 function messageForBoardKey(key, shown) {
   if (key in MOVES) return { action: "move", value: MOVES[key] };
   if (key === "Escape") return { action: "select", value: null };
@@ -127,6 +133,7 @@ function messageForBoardKey(key, shown) {
   return { action: "stroke", sites: [shown.selected], strategy: flippedStrategy(shown, shown.selected), is_new: true };
 }
 
+// Returns whether the focused element needs this key itself, so that it is not a shortcut.
 function elementUsesKey(key, focused) {
   if (key === " ") return focused.matches?.("[type=text], [type=checkbox], button, summary");
   return focused.matches?.(key in MOVES ? "[type=text], [type=range], .pgg-code" : "[type=text]");

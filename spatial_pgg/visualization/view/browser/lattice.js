@@ -1,8 +1,10 @@
-// The lattice: drawing it, and finding the site under the pointer.
-const SIDE = 1200; // of the canvas, in its own pixels
+// Draws the lattice, and finds the site under the pointer.
+
+const SIDE = 1200; // the canvas's width and height, in its own pixels
 
 const bytes = (view) => new Uint8Array(view.buffer, view.byteOffset, view.byteLength);
 
+// Draws one pixel for each site. The style sheet scales the canvas up.
 function drawCells(context, { size, cells, palette }) {
   const colors = palette.map((hex) => [1, 3, 5].map((at) => parseInt(hex.substr(at, 2), 16)));
   const image = new ImageData(size, size);
@@ -12,7 +14,8 @@ function drawCells(context, { size, cells, palette }) {
   context.putImageData(image, 0, 0);
 }
 
-// Draws each side of a member that faces a non-member, and so follows a group across the edge.
+// Outlines a group by drawing each side of a member that faces a non-member. This also works for a
+// group that wraps round the edge of the lattice.
 function outline(context, size, group, color, width) {
   const cell = SIDE / size;
   const members = new Set(group.map(String));
@@ -29,6 +32,8 @@ function outline(context, size, group, color, width) {
   context.stroke();
 }
 
+// Draws the grid lines, the selected player's groups, and dots on that player and the one it
+// copied.
 function drawMarks(context, { size, groups, copied }, pointedAt) {
   const cell = SIDE / size;
   const width = Math.min(Math.max(cell / 9, 2), 8);

@@ -1,24 +1,28 @@
+// The widget's entry point. It builds the page, keeps it in step with the traits in widget.py, and
+// asks the server for frames during play. widget.py joins all the scripts here into one module.
+
 function render({ model, el }) {
   const root = document.createElement("div");
   const page = root.appendChild(document.createElement("div"));
   const ownsPage = model.get("owns_page");
   Object.assign(root, { className: ownsPage ? "pgg pgg-whole" : "pgg", tabIndex: -1 });
-  root.dataset.lmSuppressShortcuts = "true"; // JupyterLab's own keys would edit the notebook
+  root.dataset.lmSuppressShortcuts = "true"; // Otherwise JupyterLab's keys would edit the notebook.
   page.className = "pgg-page";
   el.append(root);
 
   const cleanup = new AbortController();
   const { signal } = cleanup;
   const picture = () => ({ ...model.get("picture"), drawing: model.get("drawing") });
-  const view = `${Math.random()}:`; // a notebook may show one page twice
-  let sent = 0;
+  const view = `${Math.random()}:`; // This identifies the view, because a notebook may show two.
+  let sent = 0; // the number of messages sent with a token
   let isRequestingFrames = false;
   let isAwaitingFrame = false;
-  let due = 0;
+  let due = 0; // the time at which to ask for the next frame
   let bringIntoView = false;
   let addressTimer = null;
 
-  // The server names the last message that it has seen. Until then its values are old news.
+  // A message carries a token, and each page from the server names the last token that was handled.
+  // Until that is the latest token, the page's values are stale and must not overwrite the fields.
   function send(message, buffers) {
     bringIntoView ||= ["lesson", "scene"].includes(message.action);
     const isAnswered = !/^(save|cancel)/.test(message.action);
@@ -55,18 +59,18 @@ function render({ model, el }) {
       root.querySelector(".pgg-square")?.scrollIntoView({ block: "nearest" });
       root.querySelector(".pgg-lesson")?.scrollIntoView({ block: "nearest" });
     }
-    // Browsers refuse too many changes of address, which a dragged slider would make.
+    // A dragged slider would change the address more often than browsers allow, so the change waits.
     clearTimeout(addressTimer);
     if (ownsPage) addressTimer = setTimeout(() => history.replaceState(history.state, "", `?${link}`), 100);
   }
 
-  // The next frame is asked for only once the last is drawn, so nothing queues up. Browsers stop
-  // these calls in a hidden tab, which then costs the server nothing.
+  // Asks for the next frame only after the last one is drawn, so that requests never queue up.
+  // Browsers pause requestAnimationFrame in a hidden tab, so such a tab costs the server nothing.
   function requestFrames(now) {
     const { interval } = picture();
     isRequestingFrames = Boolean(interval) && !signal.aborted;
     if (!isRequestingFrames) return;
-    // An answer that was lost with the connection is not awaited for ever.
+    // If the answer was lost with the connection, the request is repeated after five seconds.
     if (isAwaitingFrame ? now > due + 5000 : now >= due) {
       isAwaitingFrame = true;
       due = Math.max(due + interval, now + interval / 2);

@@ -1,4 +1,6 @@
-// Brings elements in line with new HTML without replacing them, so that focus and drags survive.
+// Updates existing elements to match new HTML instead of replacing them, so that the focus and any
+// drag survive a render. An element with data-keep is left alone.
+
 function morph(parent, html, mayOverwrite) {
   const template = document.createElement("template");
   template.innerHTML = html;
@@ -17,6 +19,7 @@ function morphChildren(parent, wanted, mayOverwrite) {
   while (parent.childNodes.length > nodes.length) parent.lastChild.remove();
 }
 
+// Elements with different keys are different things, so one replaces the other.
 const keyOf = (node) => node.dataset?.key ?? node.dataset?.name;
 
 function morphElement(old, node, mayOverwrite) {
@@ -24,6 +27,7 @@ function morphElement(old, node, mayOverwrite) {
   const isField = node.matches("input:not([type=file]), select");
   if (isField && !mayOverwrite(old)) return;
   const value = node.matches("input") ? node.getAttribute("value") : node.value;
+  // The tooltip sets aria-describedby and the visitor sets open, so neither is removed.
   for (const name of old.getAttributeNames()) {
     if (!node.hasAttribute(name) && !["aria-describedby", "open"].includes(name)) old.removeAttribute(name);
   }

@@ -1,6 +1,7 @@
-// A network: drawing it, and finding the node under the pointer. A site is [the node's number].
-const LETTERS = "abcdefghijkl"; // of the neighbours in the inspector's table
-let edgeLayer = { key: null }; // the edges, which are slow to draw and seldom change
+// Draws a network, and finds the node under the pointer. A site is an array of one node number.
+
+const LETTERS = "abcdefghijkl"; // the neighbours' labels, as in the inspector's table
+let edgeLayer = { key: null }; // a cached image of the edges, which are slow to draw
 
 function drawEdges(context, nodes, edges, color, width) {
   Object.assign(context, { strokeStyle: color, lineWidth: width });
@@ -31,7 +32,7 @@ function edgeLayerOf({ key, nodes, edges }) {
 function drawNodes(context, { drawing, cells, palette }) {
   context.canvas.width = context.canvas.height = SIDE;
   context.drawImage(edgeLayerOf(drawing), 0, 0);
-  context.strokeStyle = "#0006"; // the palest colours would vanish without it
+  context.strokeStyle = "#0006"; // Without an outline, the palest colours would be invisible.
   bytes(cells).forEach((cell, number) => {
     circle(context, drawing.nodes[number]);
     context.fillStyle = palette[cell];
@@ -40,6 +41,7 @@ function drawNodes(context, { drawing, cells, palette }) {
   });
 }
 
+// Highlights the selected player's group, or the group of the member pointed at in the inspector.
 function drawGroup(context, { drawing, groups, copied }, pointedAt) {
   const { nodes, edges, wrapped } = drawing;
   context.canvas.width = context.canvas.height = SIDE;
@@ -51,7 +53,7 @@ function drawGroup(context, { drawing, groups, copied }, pointedAt) {
   drawEdges(context, nodes, touching(edges), group.size > 100 ? "#0004" : "#000", group.size > 30 ? 1.5 : 4);
   for (const number of group) {
     circle(context, nodes[number]);
-    context.globalCompositeOperation = "destination-out"; // the edges end at its rim
+    context.globalCompositeOperation = "destination-out"; // This erases the edges inside the node.
     context.fill();
     context.globalCompositeOperation = "source-over";
     const memberWidth = group.size > 100 ? 1.5 : 4;
@@ -65,6 +67,7 @@ function drawGroup(context, { drawing, groups, copied }, pointedAt) {
     if (row > LETTERS.length && !isCopied) return;
     const [x, y, radius] = nodes[number].map((length) => length * SIDE);
     const name = row ? LETTERS[row - 1] ?? "" : "me";
+    // A small node has its label above it, or below it if the node is near the top.
     const outsideY = y > 60 ? y - (radius + 18) : y + (radius + 18);
     const text = [`${name}${isCopied ? " ✓" : ""}`, x, radius > 22 ? y : outsideY];
     context.strokeText(...text);

@@ -1,9 +1,11 @@
-// One explanation at a time, for whatever is under the pointer, the finger or the keyboard's focus.
+// Shows one tooltip at a time, with the data-tip of the element that is hovered, touched or
+// focused.
+
 function listenForTips(root, signal) {
   const tip = document.createElement("div");
   Object.assign(tip, { className: "pgg-tip", role: "tooltip", hidden: true, id: `pgg-${Math.random()}` });
   root.append(tip);
-  let described = null;
+  let described = null; // the element that the tooltip describes
   let timer = null;
 
   function hide() {
