@@ -1,4 +1,4 @@
-"""Using the page as a visitor does."""
+"""Playwright helpers that use the page as a visitor does."""
 
 import re
 
@@ -19,10 +19,12 @@ def press(page, *names):
 
 
 def shows(page, part, text):
+    """Assert that the element with the class pgg-<part> comes to contain the text."""
     expect(page.locator(f".pgg-{part}")).to_contain_text(text)
 
 
 def box(page, name):
+    """Return the input or list that has this label."""
     return page.get_by_label(name, exact=True)
 
 
@@ -32,7 +34,7 @@ def type_in(page, name, text):
 
 
 def lattice(page):
-    """Read from the canvas's pixels: cooperators are blue."""
+    """Return the strategies, read from the canvas's pixels. Cooperators are blue."""
     blue = page.locator(".pgg-cells").evaluate(
         "c => [...c.getContext('2d').getImageData(0, 0, c.width, c.height).data]"
     )[2::4]
@@ -40,6 +42,7 @@ def lattice(page):
 
 
 def at(page, site, size):
+    """Return the screen coordinates of the middle of a site."""
     square = page.locator(".pgg-square").bounding_box()
     cell = square["width"] / size
     return square["x"] + (site[1] + 0.5) * cell, square["y"] + (site[0] + 0.5) * cell
@@ -50,6 +53,7 @@ def steps(page):
 
 
 def downloaded(page, name):
+    """Press a button, and return the path of the file that it downloads."""
     with page.expect_download() as download:
         press(page, name)
     return download.value.path()

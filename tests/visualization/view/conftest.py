@@ -1,3 +1,5 @@
+"""Fixtures that start the page's server and open the page in Chromium."""
+
 import os
 import re
 import shutil
@@ -11,7 +13,8 @@ from types import SimpleNamespace
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
-# The server notes every address that it looks up or sends to, and can be asked what it holds.
+# This script runs the server, and logs every address that the server looks up or contacts. On
+# SIGUSR1 it prints how many labs and experiments are still in memory.
 WATCHED_SERVER = """
 import gc, signal, sys
 log = open(sys.argv.pop(), "w", buffering=1)
@@ -20,7 +23,7 @@ sys.addaudithook(lambda event, details: event in events and print(event, details
 def count_labs(*_):
     gc.collect()
     from spatial_pgg.visualization.view.state.lab import Experiment, Lab
-    # Not gc.get_objects(): holding a tuple that another thread is still filling breaks that thread.
+    # gc.get_objects() could return a tuple that another thread is filling, and break that thread.
     kinds = (Lab, Experiment)
     print(sum(type(each) in kinds for each in gc.get_referrers(*kinds)), flush=True)
 signal.signal(signal.SIGUSR1, count_labs)
@@ -30,6 +33,7 @@ main()
 
 
 def _required(found, what):
+    """Return `found`. If it is missing, skip the test, or fail if PGG_REQUIRE_BROWSER is set."""
     if not found:
         (pytest.fail if os.environ.get("PGG_REQUIRE_BROWSER") else pytest.skip)(f"needs {what}")
     return found
@@ -88,7 +92,7 @@ def server(browser, tmp_path_factory):
 
 @pytest.fixture
 def serve(tmp_path_factory):
-    """Starts a server of the test's own, with these options."""
+    """Yield a function that starts a server for this test alone, with the given options."""
     with ExitStack() as stack:
         yield lambda *options: stack.enter_context(
             _served(tmp_path_factory.mktemp("own"), *options)
@@ -97,7 +101,10 @@ def serve(tmp_path_factory):
 
 @pytest.fixture
 def visit(browser, request, serve):
-    """Opens the page. No test may cause an error on either side, or a request to elsewhere."""
+    """Yield a function that opens the page.
+
+    Afterwards, assert that neither browser nor server had an error or contacted another host.
+    """
     pages, servers, problems = [], [], []
 
     def open_page(query="seed=1", width=1366, height=768, at=None, **options):

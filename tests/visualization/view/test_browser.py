@@ -1,4 +1,4 @@
-"""The page in real Chromium."""
+"""The page's basic controls, tested in Chromium."""
 
 import re
 from pathlib import Path

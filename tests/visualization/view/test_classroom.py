@@ -1,4 +1,4 @@
-"""A first visit and a lesson, in real Chromium."""
+"""What a student meets on a first visit and in a lesson, tested in Chromium."""
 
 import re
 import shlex

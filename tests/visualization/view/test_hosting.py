@@ -1,4 +1,4 @@
-"""Behind a proxy, after a restart, and in JupyterLab."""
+"""The page behind a proxy, after a restart of the server, and in JupyterLab."""
 
 import os
 import re
@@ -21,7 +21,7 @@ pytestmark = IN_A_BROWSER
 def test_it_works_under_a_path_prefix_whether_or_not_a_proxy_strips_it(serve, visit, browser):
     served = serve("--prefix", "/user/me/proxy/8765/")
     assert served.url.endswith("/user/me/proxy/8765")
-    page = visit(at=served)  # which also checks that every request stays under the prefix
+    page = visit(at=served)  # The fixture checks that every request stays under the prefix.
     press(page, "One step")
     shows(page, "status", "step 1")
     expect(page).to_have_url(re.compile(r"/user/me/proxy/8765/\?v=1"))
@@ -58,7 +58,7 @@ def test_after_a_restart_the_page_can_be_refreshed_to_its_settings(serve, browse
     shows(page, "status", "step 0")
     first.process.kill()
     first.process.wait()
-    # This one is there however long the server stays away.
+    # This button stays available however long the server is down.
     button(page, "Load the page again").click(trial=True)
     serve("--port", str(urlsplit(first.url).port))
     with page.expect_navigation(timeout=100_000):
@@ -76,7 +76,8 @@ def jupyter(tmp_path_factory):
         nbformat.write(
             nbformat.v4.new_notebook(cells=[cell], metadata=kernel), home / f"{theme}.ipynb"
         )
-    # A new home, in which Solara has never been shown; and under pytest it would keep quiet.
+    # Solara contacts its website only on its first display, and never under pytest. So the
+    # notebook gets a new home folder, and an environment without pytest's variable.
     names = os.environ.keys() - {"PYTEST_CURRENT_TEST"}
     environment = {name: os.environ[name] for name in names} | {"HOME": str(home)}
     options = [

@@ -1,3 +1,5 @@
+"""A visitor's state and actions, tested without a browser."""
+
 import shlex
 from pathlib import Path
 

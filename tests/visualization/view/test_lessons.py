@@ -1,4 +1,4 @@
-"""Each lesson's claim, simulated at the lesson's own settings."""
+"""Check each lesson's answer by simulating the lesson's own settings."""
 
 from spatial_pgg import sweep
 from spatial_pgg.visualization.view.state.lessons import LESSONS

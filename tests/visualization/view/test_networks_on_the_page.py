@@ -1,3 +1,5 @@
+"""Choosing, uploading, drawing and inspecting networks on the page."""
+
 import shlex
 from pathlib import Path
 

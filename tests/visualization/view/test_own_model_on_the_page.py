@@ -1,4 +1,4 @@
-"""A student's model on the page."""
+"""Running, reloading and inspecting a user's model on the page."""
 
 import os
 import re
@@ -45,7 +45,7 @@ def lab_of(model, link="size=6&seed=1"):
 
 
 class Forgetful(Player):
-    """Has a memory, and draws random numbers whenever it is asked anything."""
+    """A player with extra state, whose payoff draws a random number on every call."""
 
     grudge = 0
 
@@ -107,7 +107,7 @@ def test_each_example_plays_on_every_tab_and_its_command_repeats_it(file, pgg, u
     lab.start_experiment()
     until(lambda: not lab.experiment.running)
     settings = {"size": 5, "r": [3, 5], "delta": 1, "runs": 10, "seed": 1, "progress": False}
-    if file.stem == "aspiration":  # whose runs never end, so the page measures a level
+    if file.stem == "aspiration":  # Its runs never end, so the page measures a level.
         settings |= {"max_steps": 100, "average_over": 50}
     assert lab.experiment.table.equals(sweep(model=load_model(file.name), **settings))
     for tab in TABS:

@@ -1,4 +1,4 @@
-"""Every tab on every screen, and for every reader."""
+"""Every tab fits screens from a phone to a laptop, and passes accessibility checks."""
 
 import pytest
 from playwright.sync_api import expect

@@ -1,4 +1,4 @@
-"""A visitor cannot damage the server: each test starts its own, on loopback."""
+"""A visitor cannot damage the server. Tests that need a server start their own, on loopback."""
 
 import json
 from http.client import HTTPConnection
@@ -16,7 +16,7 @@ SCRIPT = "/_solara/cdn/requirejs@2.3.6/require.js"
 
 
 def ask(served, path, method="GET", **headers):
-    """Returns the status and the text. The path is sent exactly as it is written."""
+    """Return the response's status and text. The path is sent exactly as it is written."""
     connection = HTTPConnection(urlsplit(served.url).netloc)
     connection.request(method, path, headers={x.replace("_", "-"): headers[x] for x in headers})
     response = connection.getresponse()
@@ -27,7 +27,7 @@ def websocket(served, host=None):
     address = urlsplit(served.url)
     url = f"ws://{host or address.netloc}/jupyter/api/kernels/test/channels?session_id=a"
     connection = HTTPConnection(address.netloc)
-    connection.connect()  # to our own server, whatever name the request then gives
+    connection.connect()  # This reaches the test's server, whatever host the request names.
     return connect(url, sock=connection.sock, additional_headers={"Cookie": "solara-session-id=a"})
 
 
@@ -37,7 +37,7 @@ def contents(folder):
 
 @pytest.mark.slow
 def test_no_request_changes_a_file_or_causes_a_request(serve, monkeypatch):
-    """The scripts are a stand-in, so that a failure cannot harm the installed ones."""
+    """The server gets dummy scripts, so that a failure cannot harm the installed ones."""
     scripts = Path("scripts").absolute()
     for file in ("requirejs@2.3.6/require.js", "requirejs@2.3.6/folder.js/a.js", "vega@5/vega.js"):
         (scripts / file).parent.mkdir(parents=True, exist_ok=True)

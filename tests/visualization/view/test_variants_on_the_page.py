@@ -1,3 +1,5 @@
+"""The Fermi rule, summed payoffs and mutation on the page."""
+
 import re
 import shlex
 from pathlib import Path
