@@ -1,4 +1,7 @@
-"""The page in Chromium, against Mesa's stock Matplotlib view."""
+"""Measure the page's speed in Chromium, for one visitor and for a class of 30.
+
+The frame rate is compared with that of Mesa's stock Matplotlib view.
+"""
 
 import io
 import re
@@ -16,7 +19,7 @@ from playwright.sync_api import Browser, Page, sync_playwright
 from spatial_pgg import PublicGoodsModel
 
 VISITORS = 30
-LONG_RUN_QUERY = "delta=0.01&w_r=0.9&seed=1"  # far from fixation for as long as it is watched
+LONG_RUN_QUERY = "delta=0.01&w_r=0.9&seed=1"  # This run does not fix while it is measured.
 COUNT_FRAMES = """seconds => new Promise(done => {
     let frames = 0;
     const status = document.querySelector('.pgg-status');
@@ -43,7 +46,7 @@ TIME_AN_EXPERIMENT = """moment => void (window.timing = new Promise(done => {
 
 
 def stock_frame_rate(frames: int = 8) -> float:
-    """Only the server's share of the stock view's work: no browser has to show the frames."""
+    """Return the frames a second that Mesa's view can render, without any time in a browser."""
     model, began = PublicGoodsModel(size=100, rng=1), time.perf_counter()
     for _ in range(frames):
         model.step()
@@ -72,7 +75,7 @@ def play(page: Page, speed: str) -> None:
 
 
 def click(page: Page, selector: str) -> None:
-    """Without Playwright's checks, which 30 busy pages make slow."""
+    """Click without Playwright's actionability checks, which are slow with 30 busy pages."""
     page.locator(selector).dispatch_event("click")
 
 
@@ -81,6 +84,7 @@ def steps(page: Page) -> int:
 
 
 def measure_one_visitor(browser: Browser, url: str, stock: float) -> None:
+    """Print the frame rate at 100×100, and how quickly Pause responds after a long run."""
     page = visit(browser, f"{url}/?size=100&seed=1&delta=0.01")
     play(page, "60 steps/s")
     rate = page.evaluate(COUNT_FRAMES, 10) / 10
@@ -98,6 +102,7 @@ def measure_one_visitor(browser: Browser, url: str, stock: float) -> None:
 
 
 def measure_a_class(browser: Browser, url: str, server: psutil.Process) -> None:
+    """Print the speed and the server's load while all visitors play, and after they leave."""
     pages = []
     for seed in range(VISITORS):
         pages.append(visit(browser, f"{url}/?seed={seed}"))
@@ -122,7 +127,7 @@ def measure_a_class(browser: Browser, url: str, server: psutil.Process) -> None:
 
 
 def measure_experiments(pages: list[Page], playing: Page, server: psutil.Process) -> None:
-    """Everyone presses Run at the same moment, while one more visitor's lattice plays."""
+    """Print the waiting times when all visitors press Run at once, while one more plays a run."""
     for page in pages:
         click(page, "[data-value=Experiment]")
         page.locator("[data-action=run]").wait_for(state="attached")
