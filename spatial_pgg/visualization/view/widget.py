@@ -36,7 +36,7 @@ class LabWidget(anywidget.AnyWidget):
     _css = _read_browser_files("components.css", "layout.css")
 
     owns_page = traitlets.Bool().tag(sync=True)
-    page = traitlets.Dict().tag(sync=True)
+    page = traitlets.Dict().tag(sync=True)  # the HTML without the readouts, and the link
     readouts = traitlets.Unicode().tag(sync=True)  # the HTML beside the board
     drawing = traitlets.Dict().tag(sync=True)  # from `network_drawing`
     picture = traitlets.Dict().tag(sync=True)  # from `board_picture`
@@ -82,7 +82,7 @@ class LabWidget(anywidget.AnyWidget):
 
     def _show_all(self) -> None:
         with self._lab_lock, self.hold_sync():
-            # The page comes last, so that it shows any error that a user's model raises before.
+            # A user's model may fail in the first two calls, and the page must show that error.
             self._show_picture()
             self._show_readouts()
             self._show_page()

@@ -59,7 +59,7 @@ function render({ model, el }) {
       root.querySelector(".pgg-square")?.scrollIntoView({ block: "nearest" });
       root.querySelector(".pgg-lesson")?.scrollIntoView({ block: "nearest" });
     }
-    // A dragged slider would change the address more often than browsers allow, so the change waits.
+    // A dragged slider would change the address more often than browsers allow, so this waits.
     clearTimeout(addressTimer);
     if (ownsPage) addressTimer = setTimeout(() => history.replaceState(history.state, "", `?${link}`), 100);
   }

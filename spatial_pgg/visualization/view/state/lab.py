@@ -1,4 +1,4 @@
-"""`Lab`, which holds one visitor's state and lets them change the settings and play the run.
+"""`Lab`, which holds the state of one visitor's web page: their settings and their run.
 
 The other actions on a lab are in `board_actions.py`, `lesson_actions.py` and `uploads.py`.
 """
@@ -61,7 +61,8 @@ class Lab:
         self.disconnected_upload: tuple[str, bytes] | None = None
         # An error in a user's model stays on the page until the next run begins.
         self.error = ""
-        self.discarded: tuple[Scene, Run] | None = None  # with a painting or a pattern
+        # This is the last run with a painting or a pattern that a new run replaced.
+        self.discarded: tuple[Scene, Run] | None = None
         self.source = source or source_if_edited()
         self.users_model = built_in_model()  # replaced below if there is a source
         self.experiment = Experiment(self.experiment_progressed)
@@ -141,7 +142,7 @@ class Lab:
 
     @action
     def change(self, /, **changes: Any) -> None:
-        """Change settings by name. The running game goes on if those settings allow it."""
+        """Change settings by name. A new run begins only if the change requires one."""
         self._apply_scene(self.scene.with_changes(**changes))
 
     @action
@@ -174,7 +175,7 @@ class Lab:
 
     @action
     def show(self, **choices: Any) -> None:
-        """Set display attributes, such as `tab`, `view` or `speed`. Leaving the board pauses."""
+        """Set display attributes, such as `tab` or `speed`. Only the Lattice tab keeps playing."""
         for name, choice in choices.items():
             setattr(self, name, choice)
         self.playing = self.playing and self.tab == TABS[0]
@@ -238,6 +239,7 @@ class Lab:
             with self.catching_model_errors():
                 self._advance(SPEEDS[self.speed].steps_a_frame)
                 self.playing = self.run.can_change
+            # The first frame in a lesson enables the Reveal button, so it redraws the whole page.
             if not self.playing or (self.lesson_progress and not had_run):
                 self.changed.send()
             elif time.monotonic() - self._last_readout > READOUT_SECONDS:
@@ -298,7 +300,7 @@ class Lab:
             self.run.set_parameters(scene.point)
 
     def restart(self, scene: Scene) -> None:
-        """Begin a new run of the scene. A painting or pattern that would be lost is kept."""
+        """Begin a new run of the scene, saving any replaced painting or pattern in `discarded`."""
         run = Run(scene)
         old_start = self.scene.point.initial
         loses_pattern = isinstance(old_start, Pattern) and old_start != scene.point.initial

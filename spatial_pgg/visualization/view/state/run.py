@@ -52,7 +52,7 @@ class Frame:
 
 
 class Run:
-    """One run of a scene. It keeps its latest frames in `history`, and `cursor` is the current one."""
+    """One run of a scene. `history` has its latest frames, and `cursor` indexes the current one."""
 
     def __init__(self, scene: Scene) -> None:
         self.point = scene.point

@@ -75,7 +75,7 @@ class Scene:
     def with_model(self, model: CustomModel | None) -> "Scene":
         """Return the scene for another model.
 
-        A custom parameter keeps its value if the new model has that parameter and accepts the value.
+        A custom parameter keeps its value if the new model has that parameter and accepts it.
         """
         values = {
             name: value

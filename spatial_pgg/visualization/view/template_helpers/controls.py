@@ -51,7 +51,7 @@ class Control:
 
     @property
     def position(self) -> float:
-        """The slider's position: the value, or the index of the last stop that does not exceed it."""
+        """The slider's position: the value itself, or the index of the stop at or below it."""
         if not self.stops:
             return self.value
         return len([stop for stop in self.stops[1:] if stop <= self.value])
@@ -71,7 +71,7 @@ def uses_variant(scene: Scene) -> bool:
 
 
 def built_in_controls(scene: Scene, live: bool) -> list[Control]:
-    """Return the controls that apply to the current run if `live`, or else those that restart it."""
+    """Return the controls that act on the current run if `live`, or else those that restart it."""
     inapplicable = LATTICE_NAMES if scene.point.network else ("network",)
     left_out = (*_VARIANTS, *inapplicable, *scene.custom_parameters)
     names = [name for name in DISPLAY_ORDER if name not in left_out]
