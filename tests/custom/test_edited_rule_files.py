@@ -80,7 +80,7 @@ from spatial_pgg.visualization.view.state.lab import Lab
 lab = Lab("")
 for _ in range(20):
     lab.one_step()
-print(lab.run.frame.cooperation, [each.method for each in lab.rules.listings if each.is_own])
+print(lab.run.frame.cooperation, [each.method for each in lab.loaded_model.listings if each.is_own])
 with Path("spatial_pgg/model.py").open("a") as file:
     file.write("MORE = 1")
 print(lab.notes)

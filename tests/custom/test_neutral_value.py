@@ -9,7 +9,7 @@ from spatial_pgg.visualization.summary import summarize
 from spatial_pgg.visualization.sweep_figure import sweep_figure
 from spatial_pgg.visualization.view.rendering import page_html
 from spatial_pgg.visualization.view.state.lab import Lab
-from spatial_pgg.visualization.view.state.rules import ModelSource
+from spatial_pgg.visualization.view.state.model_source import ModelSource
 from tests.reference import Z
 from tests.subclasses import BecomesAStar, model_with
 

@@ -8,7 +8,7 @@ import pytest
 import spatial_pgg
 from spatial_pgg import PublicGoodsModel, find_threshold
 from spatial_pgg.visualization.view.state.lab import Lab
-from spatial_pgg.visualization.view.state.rules import ModelSource
+from spatial_pgg.visualization.view.state.model_source import ModelSource
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 

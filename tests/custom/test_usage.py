@@ -12,7 +12,7 @@ import spatial_pgg
 from spatial_pgg import Player, PublicGoodsModel, load_results
 from spatial_pgg.visualization.view.rendering import page_html
 from spatial_pgg.visualization.view.state.lab import Lab
-from spatial_pgg.visualization.view.state.rules import ModelSource
+from spatial_pgg.visualization.view.state.model_source import ModelSource
 from tests.subclasses import model_with
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
