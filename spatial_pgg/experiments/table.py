@@ -46,10 +46,10 @@ FIRST_FORMAT = (
     " the runs, repeat the sweep into this folder."
 )
 LOST_TURNS = (
-    "An earlier release stored these runs. It skipped players in a group of one mind (all with the"
-    " same strategy), and ended a run once all players had the same strategy, unless can_change"
-    " said otherwise. If this rule changes strategies in those cases, the numbers are wrong. To"
-    " check the runs, repeat the sweep into this folder."
+    "An earlier release stored these runs. It skipped players whose whole group had the same"
+    " strategy, and ended a run once all players had the same strategy, unless can_change said"
+    " otherwise. If this rule changes strategies in those cases, the numbers are wrong. To check"
+    " the runs, repeat the sweep into this folder."
 )
 ONE_RUN = (
     "One run cannot show whether its level has settled, or how precise it is; ask for more runs."
