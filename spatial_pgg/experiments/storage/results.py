@@ -39,7 +39,22 @@ _LOCK = ".lock"
 
 
 def load_results(folder: str | os.PathLike[str]) -> pd.DataFrame:
-    """The table of a sweep that was stored in `folder`, finished or not. No run is repeated."""
+    """Return the table of a stored sweep, whether or not it was finished. Nothing is run again.
+
+    Args:
+        folder: The folder that `sweep` was given as `out`, or that `pgg sweep` wrote.
+
+    Returns:
+        The DataFrame that `sweep` returns. Its column `runs` says how many runs are done.
+
+    Raises:
+        ValueError: If the folder holds no sweep, is damaged, or is from a newer release.
+
+    Example:
+        >>> table = sweep(r=[4, 6], runs=20, engine="fast", out="first-sweep", progress=False)
+        >>> load_results("first-sweep").equals(table)
+        True
+    """
     stored = stored_sweep(folder)
     return warn_of_notes(make_table(stored.plan, stored.ledger))
 

@@ -21,9 +21,21 @@ solara.server.settings.telemetry.mixpanel_enable = False
 
 @solara.component
 def Page(model: Any = None, network: Any = None) -> None:
-    """The view, for a notebook cell or a Solara app.
+    """Show the interactive page in a notebook cell or in your own Solara app.
 
-    `model` is a subclass, or its file's path. `network` is a graph, a file or a name to open on.
+    This is the page that `pgg view` serves, with the lattice, its controls and the lessons.
+
+    Args:
+        model: Your subclass of `PublicGoodsModel`, or the path of a file that defines one. Default:
+            the built-in model.
+        network: A NetworkX graph, the path of a network file, or a name such as 'karate', with up
+            to 1,000 nodes. The page opens on it. Default: the lattice.
+
+    Returns:
+        A Solara element. A notebook shows it when it is the last line of a cell.
+
+    Example:
+        >>> element = Page(network="karate")
     """
 
     def new_lab() -> Lab:
