@@ -131,7 +131,7 @@ def meeting_times(network: Network) -> Array:
 def _pair_product(walk: sparse.csr_array) -> Callable[[Array], Array]:
     matrix = _for_products(walk)
     if sparse.issparse(matrix) and walk.shape[0] > SMALL:
-        from .pair_walk import apply
+        from .meeting_product import apply
 
         return partial(apply, walk.indptr, walk.indices, walk.data, square=np.zeros(walk.shape))
 

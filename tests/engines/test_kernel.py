@@ -7,7 +7,7 @@ from scipy.stats import ks_2samp
 from spatial_pgg import PublicGoodsModel, exact_fixation, sweep
 from spatial_pgg.engines import FAST, MESA
 from spatial_pgg.engines.interface import Block, new_stop_flag
-from spatial_pgg.engines.kernel import loops
+from spatial_pgg.engines.kernel import death_birth_loops
 from spatial_pgg.engines.kernel.stepper import CompiledStepper
 from spatial_pgg.parameters import Parameters
 from spatial_pgg.population.starts import initial_share
@@ -20,8 +20,8 @@ STRIPE = [[1, 1, 1, 0], [0, 1, 0, 0], [0, 0, 0, 0], [1, 0, 0, 0]]
 
 @njit
 def both_chances(keys, geometry, rules, site):
-    by_table = loops.chance_at(keys, geometry, rules, site, np.uint64(keys[site]))
-    return by_table, loops.steep_chance_at(keys, geometry, rules, site)
+    by_table = death_birth_loops.chance_at(keys, geometry, rules, site, np.uint64(keys[site]))
+    return by_table, death_birth_loops.steep_chance_at(keys, geometry, rules, site)
 
 
 @given(lattices, rules(deltas=[0, 0.01, 0.5, 2, 1000]))

@@ -5,7 +5,7 @@ from spatial_pgg import PublicGoodsModel, exact_fixation, sweep
 from spatial_pgg.engines import FAST, MESA
 from spatial_pgg.engines.interface import Block, new_stop_flag
 from spatial_pgg.engines.kernel import network as kernel
-from spatial_pgg.engines.kernel import reach
+from spatial_pgg.engines.kernel import payoff_updates
 from spatial_pgg.engines.kernel.stepper import CompiledStepper
 from spatial_pgg.experiments.points import one_point
 from spatial_pgg.experiments.statistics.estimates import best_estimate
@@ -27,11 +27,11 @@ def outcomes(engine, runs, max_steps=40_000, **settings):
 
 @pytest.fixture(params=SPLITS, ids=["all groups counted", "some", "none"])
 def any_split(request, monkeypatch):
-    monkeypatch.setattr(reach, "_largest_small_group", lambda *_: request.param)
-    reach.reach_of.cache_clear()
+    monkeypatch.setattr(payoff_updates, "_largest_small_group", lambda *_: request.param)
+    payoff_updates.reach_of.cache_clear()
     kernel._tables.cache_clear()
     yield request.param
-    reach.reach_of.cache_clear()
+    payoff_updates.reach_of.cache_clear()
     kernel._tables.cache_clear()
 
 

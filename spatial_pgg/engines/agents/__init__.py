@@ -27,7 +27,7 @@ class MesaEngine(Engine):
         return name in RULE_METHODS
 
     def guessed_seconds(self, point: Parameters, max_steps: int) -> float:
-        from ..cost import run_seconds
+        from ..time_estimates import run_seconds
 
         return run_seconds(point, max_steps, per_candidate=1.5e-6, per_site=2e-5)
 

@@ -15,11 +15,11 @@ from ...population.selection_strength import strength
 from ...population.starts import initial_share
 from ...values.limits import TRAPPING_STRENGTH
 from ..interface import Block, Outcomes, StopFlag, check_stop
-from ..traps import skip_through_trap
 from ..window import add_to_halves
 from .custom_stepper import CustomStepper, Row
-from .remembering import RememberingModel
+from .fitness_cache import RememberingModel
 from .stepper import AgentStepper
+from .traps import skip_through_trap
 
 
 class Trial(mesa.Model):

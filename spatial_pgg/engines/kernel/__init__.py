@@ -23,7 +23,7 @@ class FastEngine(Engine):
         return name in GAMES
 
     def guessed_seconds(self, point: Parameters, max_steps: int) -> float:
-        from ..cost import run_seconds
+        from ..time_estimates import run_seconds
 
         return run_seconds(point, max_steps, per_candidate=1.5e-9, per_site=1e-8)
 

@@ -15,12 +15,12 @@ from scipy.special import expit
 
 from ...parameters import Parameters
 from ...population.lattice import Lattice
-from . import keyed
+from . import lattice_methods
+from .death_birth_tables import exponents
+from .fermi_draws import draw_pairs
+from .game_loops import Progress
 from .geometry import CACHED_BYTES, Offsets, Packing, new_keys, offsets_of, spread
-from .pairs import draw_pairs
 from .primitives import GOLDEN, LANES, own_zeros, prefetch
-from .steps import Progress
-from .tables import exponents
 
 ALWAYS = 2**63  # a chance of 1
 RING = 128  # updates that are kept drawn, at most
@@ -39,7 +39,7 @@ class FermiGame(NamedTuple):
     chances: NDArray[np.uint64]
     drifts: NDArray[np.float64]
 
-    clear, switch, excess = keyed.clear, keyed.switch, keyed.excess  # type: ignore[misc]
+    clear, switch, excess = lattice_methods.clear, lattice_methods.switch, lattice_methods.excess  # type: ignore[misc]
 
     @property
     def strategies(self) -> NDArray[np.integer]:

@@ -6,8 +6,8 @@ from typing import Any, NamedTuple
 
 from ...parameters import Parameters
 from ...rules import death_birth, fermi
+from .death_birth import LatticeGame
 from .fermi import fermi_game
-from .lattice import LatticeGame
 from .network import FermiNetworkGame, NetworkGame, network_game
 
 _building = threading.Lock()  # a large table should not be built by every thread at once

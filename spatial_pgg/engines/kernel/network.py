@@ -16,9 +16,9 @@ from scipy import sparse
 from ...compiling import helper, inlined
 from ...parameters import Parameters
 from ...population.payoffs import costs
+from .game_loops import Progress
+from .payoff_updates import exactly_summable, reach_of
 from .primitives import GOLDEN, ONE, draw, own_zeros, scramble, unit
-from .reach import exactly_summable, reach_of
-from .steps import Progress
 
 NEIGHBORS, PUSHES = 4, 8  # in a chunk
 STEEP = 600  # a wider span of exponents is more than a float holds

@@ -11,7 +11,7 @@ from ...population import site_count
 from ...population.starts import given_start, has_random_single_cooperator, initial_share
 from ...rules import DEATH_BIRTH
 from ..interface import Block, Outcomes, StopFlag
-from . import lattice, steps
+from . import death_birth, game_loops
 from .games import new_game
 
 
@@ -19,7 +19,7 @@ def simulate(block: Block, stop: StopFlag) -> Outcomes:
     sites, every = site_count(block.point), block.every
     marks = np.zeros((len(block.runs), -(-block.max_steps // every) + 1 if every else 0), np.int32)
     if is_the_papers_model(block.point) and block.average_over == 1:
-        measured = lattice.run_to_the_end(block, stop, marks)
+        measured = death_birth.run_to_the_end(block, stop, marks)
     else:
         measured = _step_by_step(block, stop, marks)
     measured["drift"] /= sites
@@ -34,23 +34,25 @@ def is_the_papers_model(point: Parameters) -> bool:
     return not point.network and point.update_rule is DEATH_BIRTH and not point.mutation
 
 
-def _schedule(point: Parameters, *length: int) -> steps.Schedule:
-    return steps.Schedule(site_count(point), point.w_r < 1, point.mutation, *length)
+def _schedule(point: Parameters, *length: int) -> game_loops.Schedule:
+    return game_loops.Schedule(site_count(point), point.w_r < 1, point.mutation, *length)
 
 
 def _step_by_step(block: Block, stop: StopFlag, marks: Any) -> dict[str, NDArray[Any]]:
     point, runs = block.point, len(block.runs)
     if (given := given_start(point)) is not None:
-        start = steps.Start(given.flatten())
+        start = game_loops.Start(given.flatten())
     elif has_random_single_cooperator(point):
-        start = steps.Start(np.zeros(0, np.uint8), has_founder=True)
+        start = game_loops.Start(np.zeros(0, np.uint8), has_founder=True)
     else:
-        start = steps.Start(np.zeros(0, np.uint8), initial_share(point))
+        start = game_loops.Start(np.zeros(0, np.uint8), initial_share(point))
     schedule = _schedule(point, block.max_steps, block.average_over, block.every or 0)
     lengths, cooperators = np.zeros((2, runs), np.int64)
-    ends = steps.Ends(lengths, cooperators, np.zeros(runs), np.zeros((runs, 2), np.int64), marks)
+    ends = game_loops.Ends(
+        lengths, cooperators, np.zeros(runs), np.zeros((runs, 2), np.int64), marks
+    )
     stream = np.uint64(block.stream % 2**64)
-    steps.run_many(new_game(point), start, schedule, stream, block.runs.start, stop, ends)
+    game_loops.run_many(new_game(point), start, schedule, stream, block.runs.start, stop, ends)
     return {
         "cooperators": ends.cooperators,
         "drift": ends.drift,
@@ -80,7 +82,9 @@ def _rows(runs: range, steps: Any, final: Any, marks: Any, every: int | None) ->
 class GameSteps:
     def __init__(self, point: Parameters, strategies: NDArray[np.uint8]) -> None:
         self.game, self._schedule = new_game(point), _schedule(point)
-        steps.arrange(self.game, steps.Start(strategies), len(strategies), np.uint64(0))
+        game_loops.arrange(self.game, game_loops.Start(strategies), len(strategies), np.uint64(0))
 
     def step(self, state: Any, cooperators: int) -> tuple[Any, int]:
-        return steps.one_step(self.game, (np.uint64(state), cooperators, 0.0), self._schedule)[:2]
+        return game_loops.one_step(self.game, (np.uint64(state), cooperators, 0.0), self._schedule)[
+            :2
+        ]

@@ -12,7 +12,7 @@ from ...parameters import LIVE_NAMES, Parameters
 from ...population import population_of, site_count
 from ...population.starts import draw_start
 from ..stepper import State, Stepper, Strategies, can_go_on
-from .lattice import LatticeSteps
+from .death_birth import LatticeSteps
 from .simulate import GameSteps, is_the_papers_model
 
 if TYPE_CHECKING:

@@ -12,9 +12,9 @@ from numpy.typing import NDArray
 
 from ...compiling import compiled_without_refcounts, helper, inlined
 from ...values.limits import NEGLIGIBLE_CHANCE
+from .death_birth_tables import NEXT_DOOR_UNIT, Rules
 from .geometry import Geometry, fetch, member, spread
 from .primitives import GOLDEN, add_pair, draw, scramble, unit
-from .tables import NEXT_DOOR_UNIT, Rules
 
 Keys = NDArray[np.uint16]
 Sites = NDArray[np.uint32]

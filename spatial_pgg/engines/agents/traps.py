@@ -4,8 +4,8 @@ import numpy as np
 from numpy.linalg import matrix_power
 from numpy.typing import NDArray
 
-from ..model import PublicGoodsModel
-from ..values.limits import NEGLIGIBLE_CHANCE
+from ...model import PublicGoodsModel
+from ...values.limits import NEGLIGIBLE_CHANCE
 
 MOST_PLAYERS = 6400  # over all the states of a trap, which bounds the search
 

@@ -10,17 +10,17 @@ from ...parameters import Parameters
 from ...population.lattice import Lattice
 from ...population.starts import given_start, initial_share
 from ..interface import Block, StopFlag, new_stop_flag
-from . import keyed, loops
+from . import death_birth_loops, lattice_methods
+from .death_birth_tables import PACKING, Rules, rules_of
+from .game_loops import Progress
 from .geometry import Geometry, geometry_of, new_keys, spread
 from .primitives import draw, own_zeros
-from .steps import Progress
-from .tables import PACKING, Rules, rules_of
 
 
 class LatticeGame(NamedTuple):
     """As a game of `steps`, which adds mutation and a window. Without them, `loops` is faster."""
 
-    keys: loops.Keys
+    keys: death_birth_loops.Keys
     geometry: Geometry
     rules: Rules
 
@@ -29,7 +29,7 @@ class LatticeGame(NamedTuple):
         lattice = Lattice.of(point)
         return cls(new_keys(lattice.sites, PACKING), geometry_of(lattice, PACKING), rules_of(point))
 
-    clear, switch, excess = keyed.clear, keyed.switch, keyed.excess  # type: ignore[misc]
+    clear, switch, excess = lattice_methods.clear, lattice_methods.switch, lattice_methods.excess  # type: ignore[misc]
 
     @property
     def strategies(self) -> NDArray[np.integer]:
@@ -40,11 +40,14 @@ class LatticeGame(NamedTuple):
         state, cooperators, drift = progress
         if not rules.steep:
             begun = (state, 0, cooperators, drift)
-            ended = loops.draw_among_all(keys, geometry, rules, begun, updates, None)
+            ended = death_birth_loops.draw_among_all(keys, geometry, rules, begun, updates, None)
             return ended[0], ended[2], ended[3]
         for _ in range(updates):
             state, site, uniform = draw(state, geometry.sites)
-            key, chance = uint64(keys[site]), loops.steep_chance_at(keys, geometry, rules, site)
+            key, chance = (
+                uint64(keys[site]),
+                death_birth_loops.steep_chance_at(keys, geometry, rules, site),
+            )
             drift += chance - rules.own[uint64(4) * key + uint64(2)]
             former = int64(key & uint64(1))
             if uniform < abs(former - chance):
@@ -58,7 +61,7 @@ def run_to_the_end(block: Block, stop: StopFlag, marks: Any) -> dict[str, NDArra
     keys, geometry, rules = LatticeGame.of(block.point)
     given, sites, runs = given_start(block.point), geometry.sites, len(block.runs)
     updates, cooperators, drift = np.zeros(runs, np.int64), np.zeros(runs, np.int64), np.zeros(runs)
-    loops.run_many(
+    death_birth_loops.run_many(
         geometry,
         rules,
         np.zeros(0, np.uint8) if given is None else given.flatten(),
@@ -78,12 +81,12 @@ def run_to_the_end(block: Block, stop: StopFlag, marks: Any) -> dict[str, NDArra
 class LatticeSteps:
     def __init__(self, point: Parameters, strategies: NDArray[np.uint8]) -> None:
         self.game = LatticeGame.of(point)
-        loops.add_cooperators(self.game.keys, self.game.geometry, strategies)
+        death_birth_loops.add_cooperators(self.game.keys, self.game.geometry, strategies)
         self._scratch = np.zeros(2 * len(strategies), np.uint32)
 
     def step(self, state: Any, cooperators: int) -> tuple[Any, int]:
         progress, limit = (np.uint64(state), 0, cooperators, 0.0), self.game.geometry.sites
-        state, _, cooperators, _ = loops.advance(
+        state, _, cooperators, _ = death_birth_loops.advance(
             *self.game, progress, limit, self._scratch, new_stop_flag(), None
         )
         return state, cooperators
