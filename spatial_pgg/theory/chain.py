@@ -30,7 +30,7 @@ class Chain:
     @classmethod
     def build(cls, population: Population) -> "Chain":
         symmetries = population.symmetries()
-        return cls(population.adjacency, symmetries, *_lump(symmetries))
+        return cls(population.adjacency, symmetries, *_merge_symmetric_states(symmetries))
 
     def log_switch_chances(self, point: Parameters) -> NDArray[np.float64]:
         """[class, site]: the log of the chance that the site switches when it imitates."""
@@ -65,7 +65,7 @@ class Chain:
 
 
 @compiled
-def _lump(
+def _merge_symmetric_states(
     symmetries: NDArray[np.int64],
 ) -> tuple[NDArray[np.int64], NDArray[np.int64], NDArray[np.int32]]:
     count, sites = symmetries.shape

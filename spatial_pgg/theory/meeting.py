@@ -25,8 +25,8 @@ from ..population.payoffs import costs
 Array = NDArray[np.float64]
 
 TOLERANCE = 1e-10  # of the residual, relative to the right-hand side
-DENSE = 0.05  # the share of linked pairs from which a dense product is faster
-SMALL = 400  # nodes, up to which compiling would take longer than solving
+DENSE_SHARE = 0.05  # the share of linked pairs from which a dense product is faster
+MAX_UNCOMPILED_NODES = 400  # nodes, up to which compiling would take longer than solving
 ROUNDING = 1e-9  # of the terms of a sum; a smaller total counts as zero
 
 # A class that opens one link should not solve it thirty times.
@@ -63,7 +63,7 @@ def moments_of(network: Network) -> dict[str, Moments]:
     """Return the network's moments for each kind of income. They are solved for only once."""
     with _lock_of(network):
         if network.digest not in _known:
-            _known[network.digest] = _solved_moments(network)
+            _known[network.digest] = _solve_moments(network)
         return _known[network.digest]
 
 
@@ -82,9 +82,9 @@ def recall_theory(record: Mapping[str, Any]) -> None:
         _known.setdefault(digest, {name: Moments(*np.array(x)) for name, x in moments.items()})
 
 
-def _solved_moments(network: Network) -> dict[str, Moments]:
+def _solve_moments(network: Network) -> dict[str, Moments]:
     k, adjacency = network.degrees, network.adjacency.astype(float)
-    product = _for_products(adjacency)
+    product = _dense_if_faster(adjacency)
     rows, columns = adjacency.nonzero()
     times = meeting_times(network)
     sums: dict[str, list[Any]] = {"averaged": [], "summed": []}
@@ -114,14 +114,14 @@ def meeting_times(network: Network) -> Array:
     scale = squareform(np.outer(roots, roots), checks=False)
     size = np.linalg.norm(scale)
 
-    def applied(pairs: Array) -> Array:
+    def multiply(pairs: Array) -> Array:
         """To the pairs i < j alone, which halves the memory."""
         left = np.linalg.norm(pairs) / size  # a search direction is about as long as the residual
         bar.update(max(0, min(99, int(100 * math.log(left or 1, TOLERANCE))) - bar.n))
         return product(pairs)
 
     with _progress_bar(network) as bar:
-        system = LinearOperator((len(scale), len(scale)), applied, dtype=float)
+        system = LinearOperator((len(scale), len(scale)), multiply, dtype=float)
         scaled, failure = cg(system, scale, rtol=TOLERANCE, maxiter=20 * network.sites)
     if failure:
         raise WorkError(f"the theory of {network.name} did not converge")
@@ -129,11 +129,13 @@ def meeting_times(network: Network) -> Array:
 
 
 def _pair_product(walk: sparse.csr_array) -> Callable[[Array], Array]:
-    matrix = _for_products(walk)
-    if sparse.issparse(matrix) and walk.shape[0] > SMALL:
-        from .meeting_product import apply
+    matrix = _dense_if_faster(walk)
+    if sparse.issparse(matrix) and walk.shape[0] > MAX_UNCOMPILED_NODES:
+        from .meeting_product import pair_product
 
-        return partial(apply, walk.indptr, walk.indices, walk.data, square=np.zeros(walk.shape))
+        return partial(
+            pair_product, walk.indptr, walk.indices, walk.data, square=np.zeros(walk.shape)
+        )
 
     def product(pairs: Array) -> Array:
         moved = matrix @ squareform(pairs)
@@ -142,8 +144,8 @@ def _pair_product(walk: sparse.csr_array) -> Callable[[Array], Array]:
     return product
 
 
-def _for_products(matrix: sparse.csr_array) -> Any:
-    return matrix.toarray() if matrix.nnz > DENSE * matrix.shape[0] ** 2 else matrix
+def _dense_if_faster(matrix: sparse.csr_array) -> Any:
+    return matrix.toarray() if matrix.nnz > DENSE_SHARE * matrix.shape[0] ** 2 else matrix
 
 
 def _progress_bar(network: Network) -> Any:

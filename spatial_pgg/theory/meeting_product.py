@@ -14,7 +14,7 @@ TILE = 32  # rows that are transposed together
 
 
 @compiled
-def apply(first: Any, near: Any, weights: Any, pairs: Any, square: Any) -> Any:
+def pair_product(first: Any, neighbors: Any, weights: Any, pairs: Any, square: Any) -> Any:
     """2 U − S U − U S above the diagonal, where U is `pairs` unfolded, and S is the sparse walk."""
     count, result = len(square), np.empty_like(pairs)
     starts = [row * count - row * (row + 1) // 2 for row in range(count + 1)]
@@ -33,7 +33,7 @@ def apply(first: Any, near: Any, weights: Any, pairs: Any, square: Any) -> Any:
             line = moved[row - top]
             line[:] = 0
             for edge in range(first[row], first[row + 1]):
-                other, weight = square[near[edge]], weights[edge]
+                other, weight = square[neighbors[edge]], weights[edge]
                 for column in range(count):
                     line[column] += weight * other[column]
             for at in range(count - row - 1):

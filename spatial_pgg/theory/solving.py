@@ -12,7 +12,7 @@ from scipy.sparse.linalg import bicgstab
 Vector = NDArray[np.float64]
 
 TOLERANCE = 1e-9  # the most by which an answer may be off
-MOST_ITERATIONS = 400  # in each of the rounds
+MAX_ITERATIONS = 400  # in each of the rounds
 ROUNDS = 4
 MOST_CLASSES_TO_ELIMINATE = 1024
 
@@ -32,16 +32,16 @@ def solved(
     x = np.zeros(len(wanted))
     with np.errstate(all="ignore"):
         for _ in range(ROUNDS):  # a restart cures a breakdown, and the drift of the residual
-            left = wanted - system @ x
-            scale = np.abs(left).max()
+            remainder = wanted - system @ x
+            scale = np.abs(remainder).max()
             if not residual < scale < math.inf:
                 break
             correction, _ = bicgstab(
                 system,
-                left / scale,
+                remainder / scale,
                 rtol=0,
                 atol=residual / scale,
-                maxiter=MOST_ITERATIONS,
+                maxiter=MAX_ITERATIONS,
                 callback=lambda _: on_iteration(),
             )
             x += scale * correction

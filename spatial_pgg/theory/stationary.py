@@ -24,12 +24,12 @@ def stationary_level(
     shares = np.bitwise_count(chain.states) / rates.shape[1]
     jumps, leaving = jump_matrix(chain.after_switch, rates, len(rates)), rates.sum(axis=1)
 
-    def applied(scaled: Vector) -> Vector:
+    def multiply(scaled: Vector) -> Vector:
         """To h times the rate of leaving. Its mean, which is free, stands for the level."""
         return scaled - jumps @ (scaled / leaving) + scaled.mean()
 
     answer = solved(
-        LinearOperator(jumps.shape, applied, dtype=float), shares, TOLERANCE / 2, on_iteration
+        LinearOperator(jumps.shape, multiply, dtype=float), shares, TOLERANCE / 2, on_iteration
     )
     # Beyond this size, a small residual would be rounding and not proof.
     if answer is not None and np.abs(answer).max() * np.finfo(float).eps < TOLERANCE / 100:

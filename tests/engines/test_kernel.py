@@ -19,9 +19,9 @@ STRIPE = [[1, 1, 1, 0], [0, 1, 0, 0], [0, 0, 0, 0], [1, 0, 0, 0]]
 
 
 @njit
-def both_chances(keys, geometry, rules, site):
-    by_table = death_birth_loops.chance_at(keys, geometry, rules, site, np.uint64(keys[site]))
-    return by_table, death_birth_loops.steep_chance_at(keys, geometry, rules, site)
+def both_chances(keys, geometry, tables, site):
+    by_table = death_birth_loops.chance_at(keys, geometry, tables, site, np.uint64(keys[site]))
+    return by_table, death_birth_loops.rescaled_chance_at(keys, geometry, tables, site)
 
 
 @given(lattices, rules(deltas=[0, 0.01, 0.5, 2, 1000]))
@@ -31,13 +31,13 @@ def test_update_chances_are_those_of_the_mesa_agents(lattice, rules):
     game = CompiledStepper(point, lattice, 0)._steps.game
     for site, player in enumerate(PublicGoodsModel(initial=lattice, **rules).players):
         expected = sum(p * member.strategy for member, p in player.imitation_chances().items())
-        chance, steep_chance = both_chances(*game, np.uint64(site))
-        assert steep_chance == pytest.approx(expected, abs=1e-9)
-        _, _, neutral, most_switch = game.rules.own.reshape(-1, 4)[game.keys[site]]
+        chance, rescaled_chance = both_chances(*game, np.uint64(site))
+        assert rescaled_chance == pytest.approx(expected, abs=1e-9)
+        _, _, neutral, switch_bound = game.tables.own.reshape(-1, 4)[game.keys[site]]
         assert neutral == pytest.approx(player.neutral_chance())
-        if not game.rules.steep:
+        if not game.tables.needs_rescaling:
             assert chance == pytest.approx(expected, abs=1e-9)
-            assert abs(player.strategy - expected) <= most_switch + 1e-12
+            assert abs(player.strategy - expected) <= switch_bound + 1e-12
 
 
 @pytest.mark.parametrize("delta", [0, 0.01, 0.3, 2])
@@ -95,8 +95,8 @@ def test_times_and_results_are_distributed_as_in_the_mesa_model(settings, max_st
     agents = MESA.run(Block(point, 1, range(400), max_steps), new_stop_flag())
     compiled = FAST.run(Block(point, 1, range(20_000), max_steps), new_stop_flag())
     for name in ("cooperators", "drift", "steps"):
-        theirs, ours = agents.measured[name], compiled.measured[name]
-        assert ks_2samp(theirs.round(9), ours.round(9), method="asymp").pvalue > 1e-4
+        from_mesa, from_kernel = agents.measured[name], compiled.measured[name]
+        assert ks_2samp(from_mesa.round(9), from_kernel.round(9), method="asymp").pvalue > 1e-4
 
 
 def test_skipped_time_is_accounted_for_exactly():

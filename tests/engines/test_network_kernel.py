@@ -28,10 +28,10 @@ def outcomes(engine, runs, max_steps=40_000, **settings):
 @pytest.fixture(params=SPLITS, ids=["all groups counted", "some", "none"])
 def any_split(request, monkeypatch):
     monkeypatch.setattr(payoff_updates, "_largest_small_group", lambda *_: request.param)
-    payoff_updates.reach_of.cache_clear()
+    payoff_updates.payoff_updates_of.cache_clear()
     kernel._tables.cache_clear()
     yield request.param
-    payoff_updates.reach_of.cache_clear()
+    payoff_updates.payoff_updates_of.cache_clear()
     kernel._tables.cache_clear()
 
 
@@ -83,15 +83,19 @@ def test_exponents_are_the_agents_and_rounding_never_accumulates(delta, any_spli
     assert (game.opposed[:300] == afresh.opposed[:300]).all()
     found = [kernel._exponent.py_func(game.cells, game.pulled, node) for node in range(300)]
     payoffs = PublicGoodsModel(**point.keywords() | {"initial": run.strategies}).payoffs
-    assert (np.array(found) - game.lowest) / kernel.GRAIN / delta == pytest.approx(
+    assert (np.array(found) - game.lowest) / kernel.EXPONENT_SCALE / delta == pytest.approx(
         payoffs, abs=1e-9
     )
 
 
 def test_the_table_of_exp():
-    exp = np.exp(np.arange(kernel.STEEP * kernel.GRAIN) / kernel.GRAIN)
-    for x in np.random.default_rng(1).uniform(0, kernel.STEEP, 200):
-        assert kernel._fitness.py_func(exp, x * kernel.GRAIN) == pytest.approx(np.exp(x), rel=1e-14)
+    exp = np.exp(
+        np.arange(kernel.MAX_EXPONENT_SPAN * kernel.EXPONENT_SCALE) / kernel.EXPONENT_SCALE
+    )
+    for x in np.random.default_rng(1).uniform(0, kernel.MAX_EXPONENT_SPAN, 200):
+        assert kernel._fitness.py_func(exp, x * kernel.EXPONENT_SCALE) == pytest.approx(
+            np.exp(x), rel=1e-14
+        )
 
 
 def test_a_hub_does_not_make_the_tables_quadratic():

@@ -118,18 +118,20 @@ def test_offsets_give_the_runs_that_a_table_gives(size, delta, monkeypatch):
     point = one_point({"size": size, "r": 4.3, "w": 0.3, "delta": delta}, {})
 
     def runs(most_entries):
-        monkeypatch.setattr(geometry, "MOST_ENTRIES", most_entries)
+        monkeypatch.setattr(geometry, "MAX_ENTRIES", most_entries)
         geometry.geometry_of.cache_clear()
         measured = FAST.run(Block(point, 1, range(200), 50), new_stop_flag()).measured
         return np.array(list(measured.values()))
 
-    assert runs(0) == pytest.approx(runs(geometry.MOST_ENTRIES + 10**4), abs=1e-12)
+    assert runs(0) == pytest.approx(runs(geometry.MAX_ENTRIES + 10**4), abs=1e-12)
 
 
 def test_the_largest_lattice_finds_its_rows():
-    offsets = geometry.offsets_of(geometry.Lattice(4999, "moore"), geometry.Packing(3, 2, 2, "u1"))
+    offsets = geometry.computed_geometry(
+        geometry.Lattice(4999, "moore"), geometry.KeyPacking(3, 2, 2, "u1")
+    )
     for site in (0, 4998, 4999, 4998 * 4999 - 1, 4998 * 4999, 4999**2 - 1):
-        assert geometry._place(offsets, site) == divmod(site, 4999)
+        assert geometry._row_and_column(offsets, site) == divmod(site, 4999)
 
 
 @pytest.mark.parametrize("rule", ["fermi", "death_birth"])

@@ -38,7 +38,7 @@ def test_lumping_keeps_the_answer_for_every_pattern_and_share():
 
 
 def test_elimination_gives_the_reference_values_too(monkeypatch):
-    monkeypatch.setattr(solving, "MOST_ITERATIONS", 1)
+    monkeypatch.setattr(solving, "MAX_ITERATIONS", 1)
     for point, known in (reference.EXACT[1], reference.EXACT[5]):
         assert exact_fixation(**point) == pytest.approx(known["random"], abs=1e-8)
 

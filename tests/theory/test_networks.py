@@ -20,7 +20,7 @@ def test_the_reference_fixation():
 
 
 def test_elimination_gives_the_reference_levels_too(monkeypatch):
-    monkeypatch.setattr(solving, "MOST_ITERATIONS", 1)
+    monkeypatch.setattr(solving, "MAX_ITERATIONS", 1)
     for settings, known in EXACT[:32:5]:
         assert exact_fixation(**settings, mutation=0.05) == pytest.approx(known[2], abs=1e-8)
 

@@ -9,26 +9,26 @@ from ...agents import Player
 from ...model import PublicGoodsModel
 
 
-class RememberingPlayer(Player):
+class CachingPlayer(Player):
     # The paper's rules assign nothing that has to be followed.
     __setattr__ = object.__setattr__  # type: ignore[assignment]
 
     def fitness(self) -> float:
-        next_door = 0
+        in_neighbor_groups = 0
         for organizer in self.neighbors:
-            next_door += organizer.group_cooperators
-        counts = self._strategy, self.group_cooperators, next_door
-        known = self.model.known_fitness.get(counts)
-        if known is None:
-            known = self.model.known_fitness[counts] = super().fitness()
-        return known
+            in_neighbor_groups += organizer.group_cooperators
+        counts = self._strategy, self.group_cooperators, in_neighbor_groups
+        fitness = self.model.fitness_cache.get(counts)
+        if fitness is None:
+            fitness = self.model.fitness_cache[counts] = super().fitness()
+        return fitness
 
 
-class RememberingModel(PublicGoodsModel):
-    player_class = RememberingPlayer
+class CachingModel(PublicGoodsModel):
+    player_class = CachingPlayer
 
     def __init__(self, **settings: Any) -> None:
-        self.known_fitness: dict[tuple[int, int, int], float] = {}
+        self.fitness_cache: dict[tuple[int, int, int], float] = {}
         super().__init__(**settings)
 
     def _check_players(self) -> None:

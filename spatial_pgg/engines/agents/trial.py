@@ -17,7 +17,7 @@ from ...values.limits import TRAPPING_STRENGTH
 from ..interface import Block, Outcomes, StopFlag, check_stop
 from ..window import add_to_halves
 from .custom_stepper import CustomStepper, Row
-from .fitness_cache import RememberingModel
+from .fitness_cache import CachingModel
 from .stepper import AgentStepper
 from .traps import skip_through_trap
 
@@ -30,10 +30,10 @@ class Trial(mesa.Model):
     """
 
     def __init__(
-        self, papers: type, block: Block, stop: StopFlag, run_seed: int, rng: Any = None
+        self, model_class: type, block: Block, stop: StopFlag, run_seed: int, rng: Any = None
     ) -> None:
         super().__init__(rng=0)
-        self.papers, self.block, self.stop, self.run_seed = papers, block, stop, run_seed
+        self.model_class, self.block, self.stop, self.run_seed = model_class, block, stop, run_seed
         self.datacollector = mesa.DataCollector(model_reporters={"outcome": "outcome"})
 
     def step(self) -> None:
@@ -42,7 +42,7 @@ class Trial(mesa.Model):
         if block.model:
             run = CustomStepper(point, self.run_seed, block.model)
         else:
-            run = AgentStepper(point, self.run_seed, self.papers)
+            run = AgentStepper(point, self.run_seed, self.model_class)
         model = run.model
         steps, rows = self._to_the_end(run)
         drift = (model.cooperators - model._luck) / site_count(point) - initial_share(point)
@@ -115,26 +115,26 @@ def batch_outcomes(block: Block, stop: StopFlag) -> Outcomes:
             "Player or PublicGoodsModel was changed here or on a worker, but not on both; put the"
             " change in a subclass, which is sent to workers, or use one worker"
         )
-    if block.model is None and not block.point.network and not _is_steep(block):
-        return _batch(RememberingModel, block, stop)
+    if block.model is None and not block.point.network and not _has_very_strong_selection(block):
+        return _batch(CachingModel, block, stop)
     return _batch(PublicGoodsModel, block, stop)
 
 
-def _is_steep(block: Block) -> bool:
+def _has_very_strong_selection(block: Block) -> bool:
     return strength(block.point) > TRAPPING_STRENGTH
 
 
 def _may_trap(block: Block) -> bool:
     """Mutation leaves any trap, and a window needs every step."""
     is_plain = block.model is None and not block.point.mutation and block.average_over == 1
-    return is_plain and _is_steep(block)
+    return is_plain and _has_very_strong_selection(block)
 
 
-def _batch(papers: type, block: Block, stop: StopFlag) -> Outcomes:
+def _batch(model_class: type, block: Block, stop: StopFlag) -> Outcomes:
     results = mesa.batch_run(
         Trial,
         parameters={
-            "papers": [papers],
+            "model_class": [model_class],
             "block": [block],
             "stop": [stop],
             "run_seed": [block.stream + index for index in block.runs],

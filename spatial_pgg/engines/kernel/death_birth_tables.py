@@ -17,14 +17,14 @@ from numpy.typing import NDArray
 from ...parameters import Parameters
 from ...population.lattice import Lattice
 from ...rules import death_birth
-from .geometry import Packing
+from .geometry import KeyPacking
 
 GROUP_UNIT = 2
-NEXT_DOOR_UNIT = 32
-PACKING = Packing(1 + GROUP_UNIT, GROUP_UNIT, NEXT_DOOR_UNIT, np.uint16)
+NEIGHBOR_GROUPS_UNIT = 32
+PACKING = KeyPacking(1 + GROUP_UNIT, GROUP_UNIT, NEIGHBOR_GROUPS_UNIT, np.uint16)
 
 
-class Rules(NamedTuple):
+class WeightTables(NamedTuple):
     """By key. Flat, so that strides are constants."""
 
     # The weight of oneself; the same if cooperating; p₀; the most chance to switch.
@@ -32,26 +32,28 @@ class Rules(NamedTuple):
     other: NDArray[np.float64]  # weight as a neighbour; the same if cooperating
     exponent: NDArray[np.float64]  # δ · payoff
     w_r: float
-    steep: bool  # fitness spans more than a float holds, so the weights above are of no use
+    needs_rescaling: (
+        bool  # fitness spans more than a float holds, so the weights above are of no use
+    )
 
 
-def exponents(point: Parameters, strategy: Any, in_group: Any, next_door: Any) -> Any:
+def exponents(point: Parameters, strategy: Any, in_group: Any, in_neighbor_groups: Any) -> Any:
     """δ · payoff, from a site's three numbers."""
     group = Lattice.of(point).group_size
-    shares = point.w_l * in_group + (1 - point.w_l) / (group - 1) * next_door
+    shares = point.w_l * in_group + (1 - point.w_l) / (group - 1) * in_neighbor_groups
     averaged = point.delta * point.cost * (point.r * shares / group - strategy)
     return averaged * group if point.income == "summed" else averaged
 
 
-def rules_of(point: Parameters) -> Rules:
+def weight_tables(point: Parameters) -> WeightTables:
     group = Lattice.of(point).group_size
     k, w_r = group - 1, point.w_r
-    key = np.arange(NEXT_DOOR_UNIT * (k * group + 1))
-    strategy, next_door = key % GROUP_UNIT, key // NEXT_DOOR_UNIT
-    around = np.clip(key % NEXT_DOOR_UNIT // GROUP_UNIT - strategy, 0, k)
+    key = np.arange(NEIGHBOR_GROUPS_UNIT * (k * group + 1))
+    strategy, in_neighbor_groups = key % GROUP_UNIT, key // NEIGHBOR_GROUPS_UNIT
+    around = np.clip(key % NEIGHBOR_GROUPS_UNIT // GROUP_UNIT - strategy, 0, k)
 
-    exponent = exponents(point, strategy, around + strategy, next_door)
-    spread = np.ptp(exponent)
+    exponent = exponents(point, strategy, around + strategy, in_neighbor_groups)
+    span = np.ptp(exponent)
     fitness = np.exp(np.maximum(exponent - exponent.max(), -600))
     in_itself, in_neighbor = death_birth.trust(w_r, k)
     as_self, as_neighbor = in_itself * fitness, in_neighbor * fitness
@@ -59,12 +61,12 @@ def rules_of(point: Parameters) -> Rules:
     neutral_switch = (1 - w_r) * np.abs(around / k - strategy)
     neutral = np.abs(strategy - neutral_switch)
     # Selection multiplies the odds of a switch by the widest ratio of fitness at most.
-    odds = neutral_switch * np.exp(min(spread, 600) + 1e-9)
-    most_switch = odds / (odds + (1 - neutral_switch))
-    return Rules(
-        own=np.stack([as_self, as_self * strategy, neutral, most_switch], axis=1).ravel(),
+    odds = neutral_switch * np.exp(min(span, 600) + 1e-9)
+    switch_bound = odds / (odds + (1 - neutral_switch))
+    return WeightTables(
+        own=np.stack([as_self, as_self * strategy, neutral, switch_bound], axis=1).ravel(),
         other=np.stack([as_neighbor, as_neighbor * strategy], axis=1).ravel(),
         exponent=exponent,
         w_r=w_r,
-        steep=bool(spread > 600),
+        needs_rescaling=bool(span > 600),
     )

@@ -19,17 +19,24 @@ from . import lattice_methods
 from .death_birth_tables import exponents
 from .fermi_draws import draw_pairs
 from .game_loops import Progress
-from .geometry import CACHED_BYTES, Offsets, Packing, new_keys, offsets_of, spread
-from .primitives import GOLDEN, LANES, own_zeros, prefetch
+from .geometry import (
+    CACHED_BYTES,
+    ComputedGeometry,
+    KeyPacking,
+    computed_geometry,
+    new_keys,
+    update_keys,
+)
+from .primitives import LANES, STATE_INCREMENT, prefetch, unshared_zeros
 
 ALWAYS = 2**63  # a chance of 1
-RING = 128  # updates that are kept drawn, at most
+BUFFER_SIZE = 128  # updates that are kept drawn, at most
 LEAD, LONG_LEAD = 2 * LANES, 8 * LANES  # by which drawing runs ahead; longer if keys are far away
 
 
 class FermiGame(NamedTuple):
     keys: NDArray[np.integer]
-    geometry: Offsets
+    geometry: ComputedGeometry
     drawn: NDArray[np.uint32]  # sites of the coming updates
     compared: NDArray[np.uint32]  # and their neighbours
     draws: NDArray[np.uint64]
@@ -39,7 +46,11 @@ class FermiGame(NamedTuple):
     chances: NDArray[np.uint64]
     drifts: NDArray[np.float64]
 
-    clear, switch, excess = lattice_methods.clear, lattice_methods.switch, lattice_methods.excess  # type: ignore[misc]
+    clear, switch, influence_correction = (
+        lattice_methods.clear,
+        lattice_methods.switch,
+        lattice_methods.influence_correction,
+    )  # type: ignore[misc]
 
     @property
     def strategies(self) -> NDArray[np.integer]:
@@ -48,35 +59,37 @@ class FermiGame(NamedTuple):
     def play(game: Any, progress: Progress, updates: int) -> Progress:
         state, cooperators, drift = progress
         keys, geometry, drawn, compared, draws, rows, chances, drifts = game
-        is_large, last = keys.nbytes > CACHED_BYTES, uint64(RING - 1)
+        is_large, index_mask = keys.nbytes > CACHED_BYTES, uint64(BUFFER_SIZE - 1)
         lead = LONG_LEAD if is_large else LEAD
         for done in range(-lead, updates, LANES):
-            ahead = uint64(done + lead) & last
+            ahead = uint64(done + lead) & index_mask
             draw_pairs(state, geometry.side, geometry.neighbors, drawn, compared, draws, ahead)
-            state += uint64(LANES) * GOLDEN
+            state += uint64(LANES) * STATE_INCREMENT
             for lane in range(LANES if is_large else 0):
-                coming = ahead + uint64(RING - LEAD + lane) & last
+                coming = ahead + uint64(BUFFER_SIZE - LEAD + lane) & index_mask
                 prefetch(keys, uint64(drawn[coming]))
                 prefetch(keys, uint64(compared[coming]))
             if done < 0:
                 continue
             for lane in range(min(LANES, updates - done)):
-                at = (uint64(done) & last) + uint64(lane)
+                at = (uint64(done) & index_mask) + uint64(lane)
                 key = keys[drawn[at]]
                 entry = uint64(rows[key]) + uint64(keys[compared[at]])
                 drift += drifts[entry]
                 if draws[at] < chances[entry]:
-                    former = int64(key & 1)
-                    spread(geometry, keys, drawn[at], former)
-                    cooperators += 1 - 2 * former
+                    old_strategy = int64(key & 1)
+                    update_keys(geometry, keys, drawn[at], old_strategy)
+                    cooperators += 1 - 2 * old_strategy
         return state, cooperators, drift
 
 
 def fermi_game(point: Parameters) -> FermiGame:
     lattice = Lattice.of(point)
     packing, *tables = _tables(point)
-    ring: Any = (own_zeros(RING, kind) for kind in (np.uint32, np.uint32, np.uint64))
-    return FermiGame(new_keys(lattice.sites, packing), offsets_of(lattice, packing), *ring, *tables)
+    buffers: Any = (unshared_zeros(BUFFER_SIZE, kind) for kind in (np.uint32, np.uint32, np.uint64))
+    return FermiGame(
+        new_keys(lattice.sites, packing), computed_geometry(lattice, packing), *buffers, *tables
+    )
 
 
 @lru_cache(maxsize=8)
@@ -85,19 +98,19 @@ def _tables(point: Parameters) -> tuple[Any, ...]:
     group = Lattice.of(point).group_size
     if point.w_l == 1 / group:
         key = np.arange(2 * (group**2 + 1))
-        packing, in_group, next_door = Packing(3, 2, 2, np.uint8), 0 * key, key // 2
+        packing, in_group, in_neighbor_groups = KeyPacking(3, 2, 2, np.uint8), 0 * key, key // 2
         # Only the keys' difference and the site's strategy count, so the table stays in the cache.
         rows = len(key) - key + key % 2 * 2 * len(key)
     else:
         key = np.arange(2 * group * (group * (group - 1) + 1))
-        packing = Packing(1, 2, 2 * group, np.uint8 if len(key) <= 256 else np.uint16)
-        in_group, next_door = key % 2 + key // 2 % group, key // (2 * group)
+        packing = KeyPacking(1, 2, 2 * group, np.uint8 if len(key) <= 256 else np.uint16)
+        in_group, in_neighbor_groups = key % 2 + key // 2 % group, key // (2 * group)
         rows = key * len(key)
     strategy, neutral = key % 2, point.update_rule.pace * (1 - point.w_r)
-    exponent = exponents(point, strategy, in_group, next_door)
-    reluctance = math.log((1 - neutral) / neutral) if neutral else math.inf
+    exponent = exponents(point, strategy, in_group, in_neighbor_groups)
+    log_odds_against = math.log((1 - neutral) / neutral) if neutral else math.inf
     gain, entries = strategy - strategy[:, None], rows[:, None] + key
-    switches = expit(exponent - exponent[:, None] - reluctance) * (gain != 0)
+    switches = expit(exponent - exponent[:, None] - log_odds_against) * (gain != 0)
     chances, drifts = np.zeros(entries.max() + 1, np.uint64), np.zeros(entries.max() + 1)
     chances[entries], drifts[entries] = switches * float(ALWAYS), gain * (switches - neutral)
     return packing, rows.astype(np.uint32), chances, drifts

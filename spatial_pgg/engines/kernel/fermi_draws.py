@@ -12,11 +12,11 @@ from numba import uint64, void
 from numba.extending import intrinsic
 
 from ...population.lattice import OFFSETS
-from .primitives import GOLDEN, LANES, address, scramble
+from .primitives import LANES, STATE_INCREMENT, address, scramble
 
-_LOW = 2**32 - 1
+_LOW_32_BITS = 2**32 - 1
 # Two bits for each way, the sides and then the corners: its step, plus 1.
-_DOWNS, _RIGHTS = 4 ** np.arange(8) @ (1 + np.array(OFFSETS["moore"]))
+_ROW_MOVES, _COLUMN_MOVES = 4 ** np.arange(8) @ (1 + np.array(OFFSETS["moore"]))
 
 
 def _vector(bits: int) -> ir.VectorType:
@@ -24,7 +24,7 @@ def _vector(bits: int) -> ir.VectorType:
 
 
 def _instruction(name: str) -> Any:
-    return lambda one, other: one.like(getattr(one.builder, name)(one.value, one.like(other).value))
+    return lambda one, other: one.wrap(getattr(one.builder, name)(one.value, one.wrap(other).value))
 
 
 class _Lanes:
@@ -33,7 +33,7 @@ class _Lanes:
     def __init__(self, builder: Any, value: Any) -> None:
         self.builder, self.value = builder, value
 
-    def like(self, value: Any) -> "_Lanes":
+    def wrap(self, value: Any) -> "_Lanes":
         """From a number, a list of them, or a value in the compiled code."""
         if isinstance(value, _Lanes):
             return value
@@ -48,35 +48,40 @@ class _Lanes:
     __and__, __or__, __xor__ = map(_instruction, ("and_", "or_", "xor"))
     __lshift__, __rshift__ = map(_instruction, ("shl", "lshr"))
 
-    def least(self, other: "_Lanes") -> "_Lanes":
+    def minimum(self, other: "_Lanes") -> "_Lanes":
         is_less = self.builder.icmp_unsigned("<", self.value, other.value)
-        return self.like(self.builder.select(is_less, self.value, other.value))
+        return self.wrap(self.builder.select(is_less, self.value, other.value))
 
 
 def _pairs(state: Any, side: Any, k: int) -> tuple[Any, Any, Any]:
     """One random fraction gives the row, the column and the way as its digits, and then a draw."""
-    bits = scramble.py_func(state + [int(GOLDEN) * (lane + 1) % 2**64 for lane in range(LANES)])
-    side = side & _LOW
-    row, high, low = _digit(bits >> 32, bits, side)
-    column, high, low = _digit(high, low, side)
-    rest = high << 32 | low & _LOW
-    way = rest >> 65 - k.bit_length()
-    down, right = _moved(row, _DOWNS, way, side), _moved(column, _RIGHTS, way, side)
-    return row * side + column, (down & _LOW) * side + right, rest * k >> 1
+    bits = scramble.py_func(
+        state + [int(STATE_INCREMENT) * (lane + 1) % 2**64 for lane in range(LANES)]
+    )
+    side = side & _LOW_32_BITS
+    row, high, low = _next_digit(bits >> 32, bits, side)
+    column, high, low = _next_digit(high, low, side)
+    rest = high << 32 | low & _LOW_32_BITS
+    direction = rest >> 65 - k.bit_length()
+    down, right = (
+        _moved(row, _ROW_MOVES, direction, side),
+        _moved(column, _COLUMN_MOVES, direction, side),
+    )
+    return row * side + column, (down & _LOW_32_BITS) * side + right, rest * k >> 1
 
 
-def _digit(high: Any, low: Any, base: Any) -> tuple[Any, Any, Any]:
+def _next_digit(high: Any, low: Any, base: Any) -> tuple[Any, Any, Any]:
     """A fraction in two halves of 32 bits, times the base: the whole part, and the new halves."""
-    low = (low & _LOW) * base
-    high = (high & _LOW) * base + (low >> 32)
+    low = (low & _LOW_32_BITS) * base
+    high = (high & _LOW_32_BITS) * base + (low >> 32)
     return high >> 32, high, low
 
 
-def _moved(coordinate: Any, moves: int, way: Any, side: Any) -> Any:
+def _moved(coordinate: Any, moves: int, direction: Any, side: Any) -> Any:
     """Unsigned, a coordinate below 0 is huge, and so never the lesser."""
-    moved = coordinate + (way.like(moves) >> way + way & 3) - 1
-    moved = moved.least(moved + side)
-    return moved.least(moved - side)
+    moved = coordinate + (direction.wrap(moves) >> direction + direction & 3) - 1
+    moved = moved.minimum(moved + side)
+    return moved.minimum(moved - side)
 
 
 @intrinsic
@@ -84,20 +89,22 @@ def draw_pairs(
     typing_context: Any,
     state: Any,
     side: Any,
-    ways: Any,
+    neighbors: Any,
     sites: Any,
-    near: Any,
+    compared: Any,
     draws: Any,
     at: Any,
 ) -> Any:
     """Fills the three arrays from `at` on. A draw is below 2⁶³; `ways` has an entry a neighbour."""
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
-        state_lanes, side_lanes = map(_Lanes(builder, None).like, arguments[:2])
-        results = _pairs(state_lanes, side_lanes, len(ways))
-        for kind, array, lanes in zip((sites, near, draws), arguments[3:6], results, strict=True):
+        state_lanes, side_lanes = map(_Lanes(builder, None).wrap, arguments[:2])
+        results = _pairs(state_lanes, side_lanes, len(neighbors))
+        for kind, array, lanes in zip(
+            (sites, compared, draws), arguments[3:6], results, strict=True
+        ):
             vector = _vector(kind.dtype.bitwidth)
             target = address(context, builder, kind, (array, arguments[6]), vector)
             builder.store(builder.trunc(lanes.value, vector), target, align=1)
 
-    return void(uint64, uint64, ways, sites, near, draws, uint64), generate
+    return void(uint64, uint64, neighbors, sites, compared, draws, uint64), generate

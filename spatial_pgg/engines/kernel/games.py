@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 from ...parameters import Parameters
 from ...rules import death_birth, fermi
-from .death_birth import LatticeGame
+from .death_birth import DeathBirthGame
 from .fermi import fermi_game
 from .network import FermiNetworkGame, NetworkGame, network_game
 
@@ -21,7 +21,7 @@ class Games(NamedTuple):
 
 
 GAMES = {
-    death_birth.RULE.name: Games(LatticeGame.of, NetworkGame),
+    death_birth.RULE.name: Games(DeathBirthGame.of, NetworkGame),
     fermi.RULE.name: Games(fermi_game, FermiNetworkGame),
 }
 

@@ -13,49 +13,57 @@ from numpy.typing import NDArray
 
 from ...compiling import inlined, method_caller
 from ...population.lattice import OFFSETS, Lattice
-from .primitives import GOLDEN, LANES, ONE, add_lanes, draw, own_zeros, prefetch
+from .primitives import LANES, ONE, STATE_INCREMENT, add_lanes, draw, prefetch, unshared_zeros
 
-MOST_ENTRIES = 200_000  # of a table
+MAX_ENTRIES = 200_000  # of a table
 CACHED_BYTES = 600_000  # more keys than that no longer fit the processor's cache
-AHEAD = 16  # updates, by which keys are asked for before they are needed
+PREFETCH_AHEAD = 16  # updates, by which keys are asked for before they are needed
 SPAN = 5  # a switch changes the keys of SPAN × SPAN sites
 _DOWN, _RIGHT = np.array([(0, 0), *OFFSETS["moore"]]).T.copy()
 
-member = method_caller("member")  # (geometry, site, column): itself at 0, then its neighbours
-spread = method_caller("spread")  # (geometry, keys, site, former strategy): the keys after a switch
-fetch = method_caller("fetch")  # (geometry, keys, random state): ask for those of a coming update
+group_member = method_caller(
+    "group_member"
+)  # (geometry, site, column): itself at 0, then its neighbours
+update_keys = method_caller(
+    "update_keys"
+)  # (geometry, keys, site, former strategy): the keys after a switch
+prefetch_keys = method_caller(
+    "prefetch_keys"
+)  # (geometry, keys, random state): ask for those of a coming update
 
 
-class Packing(NamedTuple):
+class KeyPacking(NamedTuple):
     """What a cooperator adds to a key."""
 
     own: int
     neighbor: int
-    next_door: int  # for each group of that site's neighbours in which it plays
+    in_neighbor_groups: int  # for each group of that site's neighbours in which it plays
     dtype: Any
 
 
-class Table(NamedTuple):
+class TableGeometry(NamedTuple):
     sites: int
     neighbors: tuple[bool, ...]  # only its length matters: Numba knows it, and unrolls the loops
     columns: tuple[bool, ...]
-    reach: NDArray[np.uint32]  # a row a site, flattened: itself, its neighbours, then the rest
+    nearby: NDArray[np.uint32]  # a row a site, flattened: itself, its neighbours, then the rest
     amounts: NDArray[np.integer]  # what a cooperator adds to the key in each column; then negated
 
-    def member(geometry: Any, site: Any, column: int) -> Any:
-        return geometry.reach[uint64(site) * uint64(len(geometry.columns)) + uint64(column)]
+    def group_member(geometry: Any, site: Any, column: int) -> Any:
+        return geometry.nearby[uint64(site) * uint64(len(geometry.columns)) + uint64(column)]
 
-    def spread(geometry: Any, keys: Any, site: Any, former: Any) -> None:
+    def update_keys(geometry: Any, keys: Any, site: Any, old_strategy: Any) -> None:
         width = len(geometry.columns)
-        row, sign = uint64(site) * uint64(width), uint64(former) * uint64(width)
+        row, first_amount = uint64(site) * uint64(width), uint64(old_strategy) * uint64(width)
         for column in range(width):
-            keys[geometry.reach[row + uint64(column)]] += geometry.amounts[sign + uint64(column)]
+            keys[geometry.nearby[row + uint64(column)]] += geometry.amounts[
+                first_amount + uint64(column)
+            ]
 
-    def fetch(geometry: Any, keys: Any, state: Any) -> None:
+    def prefetch_keys(geometry: Any, keys: Any, state: Any) -> None:
         pass
 
 
-class Offsets(NamedTuple):
+class ComputedGeometry(NamedTuple):
     sites: int
     neighbors: tuple[bool, ...]
     side: np.uint64
@@ -64,10 +72,10 @@ class Offsets(NamedTuple):
     rows: NDArray[np.uint32]  # the first site of each of those rows
     amounts: NDArray[np.integer]  # SPAN rows of LANES; then negated
 
-    def member(geometry: Any, site: Any, column: int) -> Any:
+    def group_member(geometry: Any, site: Any, column: int) -> Any:
         """Unsigned, a number below 0 is huge, and so never the lesser."""
         side, sites, near = geometry.side, uint64(geometry.sites), uint64(site)
-        _, across = _place(geometry, site)
+        _, across = _row_and_column(geometry, site)
         if _RIGHT[column] > 0:
             near += ONE - side if across + ONE == side else ONE
         elif _RIGHT[column] < 0:
@@ -78,55 +86,55 @@ class Offsets(NamedTuple):
             near = min(near - side, near - side + sites)
         return near
 
-    def spread(geometry: Any, keys: Any, site: Any, former: Any) -> None:
-        row, across = _place(geometry, site)
-        amounts, sign = geometry.amounts, uint64(former) * uint64(SPAN * LANES)
+    def update_keys(geometry: Any, keys: Any, site: Any, old_strategy: Any) -> None:
+        row, across = _row_and_column(geometry, site)
+        amounts, first_amount = geometry.amounts, uint64(old_strategy) * uint64(SPAN * LANES)
         if across >= uint64(2) and across + uint64(2) < geometry.side:
             for down in range(SPAN):
                 at = uint64(geometry.rows[row + uint64(down)]) + across - uint64(2)
-                add_lanes(keys, at, amounts, sign + uint64(down * LANES))
+                add_lanes(keys, at, amounts, first_amount + uint64(down * LANES))
             return
         for down in range(SPAN):
             first = uint64(geometry.rows[row + uint64(down)])
             for right in range(SPAN):
                 at = first + uint64(geometry.wrapped[across + uint64(right)])
-                keys[at] += amounts[sign + uint64(down * LANES + right)]
+                keys[at] += amounts[first_amount + uint64(down * LANES + right)]
 
-    def fetch(geometry: Any, keys: Any, state: Any) -> None:
+    def prefetch_keys(geometry: Any, keys: Any, state: Any) -> None:
         """Beyond the lattice's edge this asks for the wrong keys, which does no harm."""
         if keys.nbytes > CACHED_BYTES:
-            _, site, _ = draw(state + uint64(AHEAD) * GOLDEN, geometry.sites)
+            _, site, _ = draw(state + uint64(PREFETCH_AHEAD) * STATE_INCREMENT, geometry.sites)
             for down in range(SPAN):
                 prefetch(keys, site + uint64(down) * geometry.side - uint64(2) * geometry.side)
 
 
 @inlined
-def _place(geometry: Any, site: Any) -> tuple[Any, Any]:
+def _row_and_column(geometry: Any, site: Any) -> tuple[Any, Any]:
     row = uint64(site) * geometry.reciprocal >> uint64(40)
     return row, uint64(site) - row * geometry.side
 
 
-Geometry = Table | Offsets
+Geometry = TableGeometry | ComputedGeometry
 
 
-def new_keys(sites: int, packing: Packing) -> NDArray[Any]:
+def new_keys(sites: int, packing: KeyPacking) -> NDArray[Any]:
     """With room for `add_lanes` at the end. NumPy asks for large pages, and Numba does not."""
-    return own_zeros(sites + LANES, packing.dtype)
+    return unshared_zeros(sites + LANES, packing.dtype)
 
 
 @lru_cache(maxsize=16)
-def geometry_of(lattice: Lattice, packing: Packing) -> Geometry:
-    is_small = lattice.sites * np.count_nonzero(_stencil(lattice, packing)) <= MOST_ENTRIES
-    return (table_of if is_small else offsets_of)(lattice, packing)
+def geometry_of(lattice: Lattice, packing: KeyPacking) -> Geometry:
+    is_small = lattice.sites * np.count_nonzero(_stencil(lattice, packing)) <= MAX_ENTRIES
+    return (table_geometry if is_small else computed_geometry)(lattice, packing)
 
 
-def table_of(lattice: Lattice, packing: Packing) -> Table:
+def table_geometry(lattice: Lattice, packing: KeyPacking) -> TableGeometry:
     stencil, sites = _stencil(lattice, packing), np.arange(lattice.sites, dtype=np.uint32)
     moves = dict.fromkeys([(0, 0), *OFFSETS[lattice.neighborhood]])
     moves |= {(down - 2, right - 2): None for down, right in np.argwhere(stencil).tolist()}
     columns = [np.roll(sites.reshape(lattice.shape), np.negative(move), (0, 1)) for move in moves]
     amounts = np.array([stencil[down + 2, right + 2] for down, right in moves])
-    return Table(
+    return TableGeometry(
         lattice.sites,
         (True,) * (lattice.group_size - 1),
         (True,) * len(moves),
@@ -135,11 +143,11 @@ def table_of(lattice: Lattice, packing: Packing) -> Table:
     )
 
 
-def offsets_of(lattice: Lattice, packing: Packing) -> Offsets:
+def computed_geometry(lattice: Lattice, packing: KeyPacking) -> ComputedGeometry:
     amounts = np.pad(_stencil(lattice, packing), ((0, 0), (0, LANES - SPAN)))
     side = lattice.size
     wrapped = (np.arange(-2, side + 2) % side).astype(np.uint32)
-    return Offsets(
+    return ComputedGeometry(
         lattice.sites,
         (True,) * (lattice.group_size - 1),
         np.uint64(side),
@@ -150,12 +158,12 @@ def offsets_of(lattice: Lattice, packing: Packing) -> Offsets:
     )
 
 
-def _stencil(lattice: Lattice, packing: Packing) -> NDArray[np.int64]:
+def _stencil(lattice: Lattice, packing: KeyPacking) -> NDArray[np.int64]:
     """What a cooperator in the middle adds to the keys about it."""
     stencil, offsets = np.zeros((SPAN, SPAN), np.int64), OFFSETS[lattice.neighborhood]
     stencil[2, 2] = packing.own
     for down, right in offsets:
         stencil[2 + down, 2 + right] += packing.neighbor
         for onward in [(0, 0), *offsets]:
-            stencil[2 + down + onward[0], 2 + right + onward[1]] += packing.next_door
+            stencil[2 + down + onward[0], 2 + right + onward[1]] += packing.in_neighbor_groups
     return stencil

@@ -4,7 +4,7 @@ from typing import Any
 
 from numba import int64
 
-from .geometry import spread
+from .geometry import update_keys
 
 
 def clear(game: Any) -> None:
@@ -13,11 +13,11 @@ def clear(game: Any) -> None:
 
 
 def switch(game: Any, site: Any) -> int:
-    former = int64(game.keys[site] & 1)
-    spread(game.geometry, game.keys, site, former)
-    return 1 - 2 * former
+    old_strategy = int64(game.keys[site] & 1)
+    update_keys(game.geometry, game.keys, site, old_strategy)
+    return 1 - 2 * old_strategy
 
 
-def excess(game: Any) -> float:
+def influence_correction(game: Any) -> float:
     """All sites have the same influence."""
     return 0.0

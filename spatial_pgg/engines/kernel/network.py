@@ -17,16 +17,16 @@ from ...compiling import helper, inlined
 from ...parameters import Parameters
 from ...population.payoffs import costs
 from .game_loops import Progress
-from .payoff_updates import exactly_summable, reach_of
-from .primitives import GOLDEN, ONE, draw, own_zeros, scramble, unit
+from .payoff_updates import payoff_updates_of, round_for_exact_sums
+from .primitives import ONE, STATE_INCREMENT, draw, scramble, to_uniform, unshared_zeros
 
-NEIGHBORS, PUSHES = 4, 8  # in a chunk
-STEEP = 600  # a wider span of exponents is more than a float holds
-GRAIN = 128  # exponents are kept in 128ths, whose whole part picks from a table of exp
-_SERIES = tuple(1 / math.factorial(power) / GRAIN**power for power in range(1, 6))
+NEIGHBOR_CHUNK, PUSH_CHUNK = 4, 8  # in a chunk
+MAX_EXPONENT_SPAN = 600  # a wider span of exponents is more than a float holds
+EXPONENT_SCALE = 128  # exponents are kept in 128ths, whose whole part picks from a table of exp
+_SERIES = tuple(1 / math.factorial(power) / EXPONENT_SCALE**power for power in range(1, 6))
 
 
-class Lists(NamedTuple):
+class NodeLists(NamedTuple):
     """A list a node."""
 
     first: NDArray[np.uint32]
@@ -34,7 +34,7 @@ class Lists(NamedTuple):
     amounts: NDArray[np.float64]
 
     @classmethod
-    def of(cls, matrix: sparse.csr_array, chunk: int = 1) -> "Lists":
+    def of(cls, matrix: sparse.csr_array, chunk: int = 1) -> "NodeLists":
         """The padding has no amounts, and its targets lie beyond the matrix's columns."""
         lengths = np.diff(matrix.indptr)
         first = np.concatenate([[0], np.cumsum(lengths + -lengths % chunk)]).astype(np.uint32)
@@ -56,9 +56,9 @@ class NetworkGame(NamedTuple):
     cells: NDArray[np.float64]  # each node's exponent, then each large group's cooperators
     degrees: NDArray[np.int32]
     first: NDArray[np.uint32]
-    near: NDArray[np.uint32]
-    pushed: Lists  # what a cooperator adds to the cells
-    pulled: Lists | None  # what each cooperator in a large group adds to the node's exponent
+    neighbors: NDArray[np.uint32]
+    pushed: NodeLists  # what a cooperator adds to the cells
+    pulled: NodeLists | None  # what each cooperator in a large group adds to the node's exponent
     lowest: float  # a defector's exponent among defectors; it keeps all of them positive
     exp: NDArray[np.float64]  # empty if the exponents span too much
     w_r: float
@@ -73,19 +73,19 @@ class NetworkGame(NamedTuple):
     def switch(game: Any, site: Any) -> int:
         return _switch(game, site)
 
-    def excess(game: Any) -> float:
-        count = ends = 0
+    def influence_correction(game: Any) -> float:
+        count = degree_sum = 0
         for site in range(len(game.degrees)):
             count += int64(game.strategies[site])
-            ends += int64(game.strategies[site]) * game.degrees[site]
-        return count - ends * game.influence
+            degree_sum += int64(game.strategies[site]) * game.degrees[site]
+        return count - degree_sum * game.influence
 
     def play(game: Any, progress: Progress, updates: int) -> Progress:
         """By the paper's rule."""
         state, cooperators, drift = progress
         sites, w_r = len(game.degrees), game.w_r
         # Selection multiplies the chance of a switch by the widest ratio of fitness at most.
-        widest = (1 - w_r) * game.exp[-1] if len(game.exp) else math.inf
+        switch_bound = (1 - w_r) * game.exp[-1] if len(game.exp) else math.inf
         confidence = w_r / (1 - w_r)
         # Drawing one update ahead keeps the generator out of the wait after a mispredicted branch.
         state, next_site, next_uniform = draw(state, sites)
@@ -98,10 +98,10 @@ class NetworkGame(NamedTuple):
             if len(game.exp):
                 against, total = _weights(game, site, confidence * degree)
             else:
-                against, total = _steep_weights(game, site, confidence * degree)
+                against, total = _rescaled_weights(game, site, confidence * degree)
             lead = against / total * degree - (1 - w_r) * opposed
             drift += (1 - 2 * int64(game.strategies[site])) * game.influence * lead
-            if uniform * degree >= widest * opposed:
+            if uniform * degree >= switch_bound * opposed:
                 continue  # settles most updates without waiting for the sums
             if uniform * total < against:
                 cooperators += _switch(game, site)
@@ -114,21 +114,21 @@ class FermiNetworkGame(NetworkGame):
     def play(game: Any, progress: Progress, updates: int) -> Progress:
         state, cooperators, drift = progress
         sites, neutral = len(game.degrees), (1 - game.w_r) / 2
-        reluctance = (1 - neutral) / neutral
+        odds_against = (1 - neutral) / neutral
         state, next_site, next_uniform = draw(state, sites)
         for _ in range(updates):
-            site, digits = next_site, next_uniform * game.degrees[next_site]
+            site, neighbor_index = next_site, next_uniform * game.degrees[next_site]
             state, next_site, next_uniform = draw(state, sites)
-            other = game.near[uint64(game.first[site]) + uint64(digits)]
+            other = game.neighbors[uint64(game.first[site]) + uint64(neighbor_index)]
             gain = int64(game.strategies[other]) - int64(game.strategies[site])
             if gain == 0:
                 continue
             lead = _exponent(game.cells, game.pulled, site)
             lead -= _exponent(game.cells, game.pulled, other)
-            chance = 1 / (1 + reluctance * math.exp(lead / GRAIN))
+            chance = 1 / (1 + odds_against * math.exp(lead / EXPONENT_SCALE))
             drift += gain * (chance - neutral) * game.degrees[site] * game.influence
-            state += GOLDEN
-            if unit(scramble(state)) < chance:
+            state += STATE_INCREMENT
+            if to_uniform(scramble(state)) < chance:
                 cooperators += _switch(game, site)
                 if cooperators == 0 or cooperators == sites:
                     break
@@ -141,54 +141,56 @@ def _weights(game: Any, site: Any, confidence: float) -> tuple[float, float]:
     strategy, against, total = game.strategies[site], 0.0, 0.0
     edge, end = uint64(game.first[site]), uint64(game.first[site + ONE])
     while edge < end:
-        for lane in range(NEIGHBORS):
-            neighbor = game.near[edge + uint64(lane)]
+        for lane in range(NEIGHBOR_CHUNK):
+            neighbor = game.neighbors[edge + uint64(lane)]
             fitness = _fitness(game.exp, _exponent(game.cells, game.pulled, neighbor))
             total += fitness
             against += fitness * int64(game.strategies[neighbor] ^ strategy)
-        edge += uint64(NEIGHBORS)
+        edge += uint64(NEIGHBOR_CHUNK)
     if confidence > 0:
         total += confidence * _fitness(game.exp, _exponent(game.cells, game.pulled, site))
     return against, total
 
 
 @helper
-def _steep_weights(game: Any, site: Any, confidence: float) -> tuple[float, float]:
+def _rescaled_weights(game: Any, site: Any, confidence: float) -> tuple[float, float]:
     """As `_weights`, with fitness taken relative to the fittest candidate."""
     edges = range(game.first[site], game.first[site] + game.degrees[site])
     best = own = _exponent(game.cells, game.pulled, site) if confidence > 0 else -math.inf
     for edge in edges:
-        best = max(best, _exponent(game.cells, game.pulled, game.near[edge]))
-    against, total = 0.0, confidence * math.exp((own - best) / GRAIN)
+        best = max(best, _exponent(game.cells, game.pulled, game.neighbors[edge]))
+    against, total = 0.0, confidence * math.exp((own - best) / EXPONENT_SCALE)
     for edge in edges:
-        fitness = math.exp((_exponent(game.cells, game.pulled, game.near[edge]) - best) / GRAIN)
+        fitness = math.exp(
+            (_exponent(game.cells, game.pulled, game.neighbors[edge]) - best) / EXPONENT_SCALE
+        )
         total += fitness
-        against += fitness * (game.strategies[game.near[edge]] != game.strategies[site])
+        against += fitness * (game.strategies[game.neighbors[edge]] != game.strategies[site])
     return against, total
 
 
 @helper
 def _switch(game: Any, site: Any) -> int:
-    former, pushed = game.strategies[site], game.pushed
-    change, game.strategies[site] = 1 - 2 * int64(former), former ^ 1
+    old_strategy, pushed = game.strategies[site], game.pushed
+    change, game.strategies[site] = 1 - 2 * int64(old_strategy), old_strategy ^ 1
     game.opposed[site] = game.degrees[site] - game.opposed[site]
     edge, end = uint64(game.first[site]), uint64(game.first[site + ONE])
     while edge < end:
-        for lane in range(NEIGHBORS):
-            neighbor = game.near[edge + uint64(lane)]
-            game.opposed[neighbor] += 1 - 2 * int64(game.strategies[neighbor] ^ former)
-        edge += uint64(NEIGHBORS)
+        for lane in range(NEIGHBOR_CHUNK):
+            neighbor = game.neighbors[edge + uint64(lane)]
+            game.opposed[neighbor] += 1 - 2 * int64(game.strategies[neighbor] ^ old_strategy)
+        edge += uint64(NEIGHBOR_CHUNK)
     entry, end = uint64(pushed.first[site]), uint64(pushed.first[site + ONE])
     while entry < end:
-        for lane in range(PUSHES):
+        for lane in range(PUSH_CHUNK):
             at = entry + uint64(lane)
             game.cells[pushed.targets[at]] += change * pushed.amounts[at]
-        entry += uint64(PUSHES)
+        entry += uint64(PUSH_CHUNK)
     return change
 
 
 @helper
-def _exponent(cells: Any, pulled: Lists | None, site: Any) -> float:
+def _exponent(cells: Any, pulled: NodeLists | None, site: Any) -> float:
     exponent = cells[site]
     if pulled is not None:
         for entry in range(uint64(pulled.first[site]), uint64(pulled.first[uint64(site) + ONE])):
@@ -208,38 +210,40 @@ def _fitness(exp: Any, exponent: float) -> float:
 def network_game(point: Parameters, kind: type[NetworkGame]) -> NetworkGame:
     """The tables are shared, and the state is new."""
     game: Any = _tables(point)
-    return kind(*(own_zeros(len(state), state.dtype) for state in game[:3]), *game[3:])
+    return kind(*(unshared_zeros(len(state), state.dtype) for state in game[:3]), *game[3:])
 
 
 @lru_cache(maxsize=2)
 def _tables(point: Parameters) -> NetworkGame:
     network = point.network
     assert network
-    reach, sites = reach_of(network, point.w_l, point.income), network.sites
-    scale = GRAIN * point.delta * point.cost
+    updates, sites = payoff_updates_of(network, point.w_l, point.income), network.sites
+    scale = EXPONENT_SCALE * point.delta * point.cost
     paid = scale * costs(network.adjacency, point.income)
     lowest = 2 + math.ceil(paid.max())
-    span = 3 + lowest + scale * point.r * reach.most
-    pushed = reach.pushed * (scale * point.r) - sparse.diags_array(paid, format="csr")
-    pulled = reach.pulled * (scale * point.r)
+    span = 3 + lowest + scale * point.r * updates.largest_sum
+    pushed = updates.pushed * (scale * point.r) - sparse.diags_array(paid, format="csr")
+    pulled = updates.pulled * (scale * point.r)
     for matrix in (pushed, pulled):
-        exactly_summable(matrix.data, span)
-    padding = sparse.csr_array((sites, NEIGHBORS))
-    pushed = sparse.hstack([pushed, padding, reach.counted], format="csr")
+        round_for_exact_sums(matrix.data, span)
+    padding = sparse.csr_array((sites, NEIGHBOR_CHUNK))
+    pushed = sparse.hstack([pushed, padding, updates.counted], format="csr")
     pulled = sparse.hstack([sparse.csr_array((sites, sites)), padding, pulled], format="csr")
-    pulled.resize(sites + NEIGHBORS, pulled.shape[1])
-    first, near, _ = Lists.of(network.adjacency, NEIGHBORS)
-    exp = np.exp(np.arange(span if span < STEEP * GRAIN else 0) / GRAIN)
+    pulled.resize(sites + NEIGHBOR_CHUNK, pulled.shape[1])
+    first, neighbors, _ = NodeLists.of(network.adjacency, NEIGHBOR_CHUNK)
+    exp = np.exp(
+        np.arange(span if span < MAX_EXPONENT_SPAN * EXPONENT_SCALE else 0) / EXPONENT_SCALE
+    )
     exp[:1] = 0
     return NetworkGame(
-        strategies=np.zeros(sites + NEIGHBORS, np.uint8),
-        opposed=np.zeros(sites + NEIGHBORS, np.int32),
-        cells=np.zeros(pushed.shape[1] + PUSHES),
+        strategies=np.zeros(sites + NEIGHBOR_CHUNK, np.uint8),
+        opposed=np.zeros(sites + NEIGHBOR_CHUNK, np.int32),
+        cells=np.zeros(pushed.shape[1] + PUSH_CHUNK),
         degrees=network.degrees.astype(np.int32),
         first=first,
-        near=near,
-        pushed=Lists.of(pushed, PUSHES),
-        pulled=Lists.of(pulled) if pulled.nnz else None,
+        neighbors=neighbors,
+        pushed=NodeLists.of(pushed, PUSH_CHUNK),
+        pulled=NodeLists.of(pulled) if pulled.nnz else None,
         lowest=float(lowest),
         exp=exp,
         w_r=point.w_r,

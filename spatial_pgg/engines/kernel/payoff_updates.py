@@ -19,32 +19,34 @@ from scipy import sparse
 from ...population.network import Network
 from ...population.payoffs import groups_matrix, shares_matrix
 
-MOST_ENTRIES = 20_000_000
-SWITCHES = 0.25  # an update, roughly
+MAX_ENTRIES = 20_000_000
+SWITCHES_PER_UPDATE = 0.25  # an update, roughly
 READING_COST = 4  # of one count, against adding one amount
-DENSE_PRODUCT = 0.02  # the share of N³ steps from which a dense product is faster
+DENSE_PRODUCT_SHARE = 0.02  # the share of N³ steps from which a dense product is faster
 
 
-class Reach(NamedTuple):
+class PayoffUpdates(NamedTuple):
     """For δ c r = 1, and without the cost."""
 
     pushed: sparse.csr_array  # [switching node, node]
     counted: sparse.csr_array  # [switching node, large group]: 1 if it is a member
     pulled: sparse.csr_array  # [node, large group]: its part for each cooperator in it
-    most: float  # that any node gets
+    largest_sum: float  # that any node gets
 
 
 @lru_cache(maxsize=4)
-def reach_of(network: Network, w_l: float | None, income: str) -> Reach:
+def payoff_updates_of(network: Network, w_l: float | None, income: str) -> PayoffUpdates:
     shares, groups = shares_matrix(network.adjacency, w_l, income), groups_matrix(network.adjacency)
     sizes = network.degrees + 1
     is_large = sizes > _largest_small_group(groups, sizes)
     members, parts = groups[:, ~is_large], shares[:, ~is_large].T
-    if np.sum(sizes[~is_large] ** 2.0) > DENSE_PRODUCT * network.sites**3:
+    if np.sum(sizes[~is_large] ** 2.0) > DENSE_PRODUCT_SHARE * network.sites**3:
         pushed = sparse.csr_array(members.toarray() @ parts.toarray())
     else:
         pushed = (members @ parts).tocsr()
-    return Reach(pushed, groups[:, is_large], shares[:, is_large], float((shares @ sizes).max()))
+    return PayoffUpdates(
+        pushed, groups[:, is_large], shares[:, is_large], float((shares @ sizes).max())
+    )
 
 
 def _largest_small_group(groups: sparse.csr_array, sizes: NDArray[np.int64]) -> int:
@@ -56,16 +58,16 @@ def _largest_small_group(groups: sparse.csr_array, sizes: NDArray[np.int64]) -> 
     ):
         is_large = sizes > largest
         entries = np.minimum(groups @ (sizes * ~is_large), len(sizes)).sum()
-        if entries > MOST_ENTRIES:
+        if entries > MAX_ENTRIES:
             break
         read = groups @ is_large + 2 * is_large.any()
-        costs[largest] = SWITCHES * entries + READING_COST * (sizes @ read)
+        costs[largest] = SWITCHES_PER_UPDATE * entries + READING_COST * (sizes @ read)
     return min(costs, key=costs.__getitem__)
 
 
-def exactly_summable(amounts: NDArray[np.float64], most: float) -> NDArray[np.float64]:
+def round_for_exact_sums(amounts: NDArray[np.float64], largest_sum: float) -> NDArray[np.float64]:
     """Rounded in place, so that sums of up to `most` lose nothing."""
-    grain = 2.0 ** max(math.frexp(most)[1] - 52, -1000)
+    grain = 2.0 ** max(math.frexp(largest_sum)[1] - 52, -1000)
     amounts /= grain
     np.rint(amounts, out=amounts)
     amounts *= grain

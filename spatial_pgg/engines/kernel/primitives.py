@@ -10,13 +10,13 @@ from numba.extending import intrinsic
 
 from ...compiling import inlined
 
-GOLDEN = np.uint64(0x9E3779B97F4A7C15)
+STATE_INCREMENT = np.uint64(0x9E3779B97F4A7C15)
 ONE = np.uint64(1)
 LANES = 8
 _MARGIN = 128
 
 
-def own_zeros(count: int, dtype: Any) -> Any:
+def unshared_zeros(count: int, dtype: Any) -> Any:
     """For what one thread writes. With margins, it shares no line of the cache with another's."""
     return np.zeros(count + 2 * _MARGIN, dtype)[_MARGIN:-_MARGIN]
 
@@ -30,7 +30,7 @@ def scramble(z: Any) -> Any:
 
 
 @inlined
-def unit(bits: Any) -> float:
+def to_uniform(bits: Any) -> float:
     return int64(bits >> uint64(11)) * 2.0**-53
 
 
@@ -99,6 +99,6 @@ def address(context: Any, builder: Any, kind: Any, array_and_index: Any, target:
 @inlined
 def draw(state: Any, count: int) -> tuple[Any, Any, float]:
     """One random fraction times `count`: the whole part picks, the rest is a uniform number."""
-    state += GOLDEN
+    state += STATE_INCREMENT
     bits = scramble(state)
-    return state, _high_half(bits, uint64(count)), unit(bits * uint64(count))
+    return state, _high_half(bits, uint64(count)), to_uniform(bits * uint64(count))

@@ -17,15 +17,17 @@ from .games import new_game
 
 def simulate(block: Block, stop: StopFlag) -> Outcomes:
     sites, every = site_count(block.point), block.every
-    marks = np.zeros((len(block.runs), -(-block.max_steps // every) + 1 if every else 0), np.int32)
+    trace_counts = np.zeros(
+        (len(block.runs), -(-block.max_steps // every) + 1 if every else 0), np.int32
+    )
     if is_the_papers_model(block.point) and block.average_over == 1:
-        measured = death_birth.run_to_the_end(block, stop, marks)
+        measured = death_birth.run_to_the_end(block, stop, trace_counts)
     else:
-        measured = _step_by_step(block, stop, marks)
+        measured = _step_by_step(block, stop, trace_counts)
     measured["drift"] /= sites
     rows = None
     if block.following:
-        rows = _rows(block.runs, measured["steps"], measured["cooperators"], marks, every)
+        rows = _rows(block.runs, measured["steps"], measured["cooperators"], trace_counts, every)
         rows["cooperation"] /= sites
     return Outcomes(measured, rows=rows)
 
@@ -38,38 +40,40 @@ def _schedule(point: Parameters, *length: int) -> game_loops.Schedule:
     return game_loops.Schedule(site_count(point), point.w_r < 1, point.mutation, *length)
 
 
-def _step_by_step(block: Block, stop: StopFlag, marks: Any) -> dict[str, NDArray[Any]]:
+def _step_by_step(block: Block, stop: StopFlag, trace_counts: Any) -> dict[str, NDArray[Any]]:
     point, runs = block.point, len(block.runs)
     if (given := given_start(point)) is not None:
         start = game_loops.Start(given.flatten())
     elif has_random_single_cooperator(point):
-        start = game_loops.Start(np.zeros(0, np.uint8), has_founder=True)
+        start = game_loops.Start(np.zeros(0, np.uint8), has_single_cooperator=True)
     else:
         start = game_loops.Start(np.zeros(0, np.uint8), initial_share(point))
     schedule = _schedule(point, block.max_steps, block.average_over, block.every or 0)
     lengths, cooperators = np.zeros((2, runs), np.int64)
-    ends = game_loops.Ends(
-        lengths, cooperators, np.zeros(runs), np.zeros((runs, 2), np.int64), marks
+    results = game_loops.RunResults(
+        lengths, cooperators, np.zeros(runs), np.zeros((runs, 2), np.int64), trace_counts
     )
     stream = np.uint64(block.stream % 2**64)
-    game_loops.run_many(new_game(point), start, schedule, stream, block.runs.start, stop, ends)
+    game_loops.run_many(new_game(point), start, schedule, stream, block.runs.start, stop, results)
     return {
-        "cooperators": ends.cooperators,
-        "drift": ends.drift,
-        "steps": ends.steps,
-        "earlier_half": ends.halves[:, 0],
-        "later_half": ends.halves[:, 1],
+        "cooperators": results.cooperators,
+        "drift": results.drift,
+        "steps": results.steps,
+        "earlier_half": results.halves[:, 0],
+        "later_half": results.halves[:, 1],
     }
 
 
-def _rows(runs: range, steps: Any, final: Any, marks: Any, every: int | None) -> pd.DataFrame:
+def _rows(
+    runs: range, steps: Any, final: Any, trace_counts: Any, every: int | None
+) -> pd.DataFrame:
     """`marks` has a line a run, as `loops.Record` describes it."""
     if every is None:
         return pd.DataFrame({"run": runs, "step": steps, "cooperation": final})
     lengths = -(-steps // every) + 1
     run = np.repeat(np.arange(len(runs)), lengths)
     row = np.arange(len(run)) - np.repeat(np.cumsum(lengths) - lengths, lengths)
-    noted = pd.Series(marks[run, row])
+    noted = pd.Series(trace_counts[run, row])
     return pd.DataFrame(
         {
             "run": runs.start + run,
@@ -82,7 +86,7 @@ def _rows(runs: range, steps: Any, final: Any, marks: Any, every: int | None) ->
 class GameSteps:
     def __init__(self, point: Parameters, strategies: NDArray[np.uint8]) -> None:
         self.game, self._schedule = new_game(point), _schedule(point)
-        game_loops.arrange(self.game, game_loops.Start(strategies), len(strategies), np.uint64(0))
+        game_loops.set_start(self.game, game_loops.Start(strategies), len(strategies), np.uint64(0))
 
     def step(self, state: Any, cooperators: int) -> tuple[Any, int]:
         return game_loops.one_step(self.game, (np.uint64(state), cooperators, 0.0), self._schedule)[

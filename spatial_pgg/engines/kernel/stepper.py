@@ -12,7 +12,7 @@ from ...parameters import LIVE_NAMES, Parameters
 from ...population import population_of, site_count
 from ...population.starts import draw_start
 from ..stepper import State, Stepper, Strategies, can_go_on
-from .death_birth import LatticeSteps
+from .death_birth import DeathBirthSteps
 from .simulate import GameSteps, is_the_papers_model
 
 if TYPE_CHECKING:
@@ -39,9 +39,9 @@ class CompiledStepper(Stepper):
         return cls(point, draw_start(point, np.random.default_rng(seed)), seed)
 
     @cached_property
-    def _steps(self) -> LatticeSteps | GameSteps:
+    def _steps(self) -> DeathBirthSteps | GameSteps:
         """The compiled game. It is built at the first step after `set_strategies`."""
-        kind = LatticeSteps if is_the_papers_model(self._point) else GameSteps
+        kind = DeathBirthSteps if is_the_papers_model(self._point) else GameSteps
         return kind(self._point, self.strategies.ravel())
 
     def step(self) -> None:
