@@ -13,7 +13,8 @@ from ..interface import Block, StopFlag, new_stop_flag
 from . import death_birth_loops, lattice_methods
 from .death_birth_tables import PACKING, WeightTables, weight_tables
 from .game_loops import Progress
-from .geometry import Geometry, geometry_of, new_keys, update_keys
+from .geometry import Geometry, geometry_of, update_keys
+from .keys import new_keys
 from .primitives import draw, unshared_zeros
 
 

@@ -9,7 +9,7 @@ A site's payoff depends on three whole numbers, which are packed into its 16-bit
 The key is linear in the strategies, so a switch adds fixed amounts to the keys nearby.
 """
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -17,7 +17,7 @@ from numpy.typing import NDArray
 from ...parameters import Parameters
 from ...population.lattice import Lattice
 from ...rules import death_birth
-from .geometry import KeyPacking
+from .keys import KeyPacking, exponents
 
 GROUP_UNIT = 2
 NEIGHBOR_GROUPS_UNIT = 32
@@ -35,14 +35,6 @@ class WeightTables(NamedTuple):
     needs_rescaling: (
         bool  # fitness spans more than a float holds, so the weights above are of no use
     )
-
-
-def exponents(point: Parameters, strategy: Any, in_group: Any, in_neighbor_groups: Any) -> Any:
-    """δ · payoff, from a site's three numbers."""
-    group = Lattice.of(point).group_size
-    shares = point.w_l * in_group + (1 - point.w_l) / (group - 1) * in_neighbor_groups
-    averaged = point.delta * point.cost * (point.r * shares / group - strategy)
-    return averaged * group if point.income == "summed" else averaged
 
 
 def weight_tables(point: Parameters) -> WeightTables:

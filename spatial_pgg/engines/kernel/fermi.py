@@ -16,17 +16,10 @@ from scipy.special import expit
 from ...parameters import Parameters
 from ...population.lattice import Lattice
 from . import lattice_methods
-from .death_birth_tables import exponents
 from .fermi_draws import draw_pairs
 from .game_loops import Progress
-from .geometry import (
-    CACHED_BYTES,
-    ComputedGeometry,
-    KeyPacking,
-    computed_geometry,
-    new_keys,
-    update_keys,
-)
+from .geometry import CACHED_BYTES, ComputedGeometry, computed_geometry, update_keys
+from .keys import KeyPacking, exponents, new_keys
 from .primitives import LANES, STATE_INCREMENT, prefetch, unshared_zeros
 
 ALWAYS = 2**63  # a chance of 1

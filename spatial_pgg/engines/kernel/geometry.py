@@ -13,7 +13,8 @@ from numpy.typing import NDArray
 
 from ...compiling import inlined, method_caller
 from ...population.lattice import OFFSETS, Lattice
-from .primitives import LANES, ONE, STATE_INCREMENT, add_lanes, draw, prefetch, unshared_zeros
+from .keys import KeyPacking
+from .primitives import LANES, ONE, STATE_INCREMENT, add_lanes, draw, prefetch
 
 MAX_ENTRIES = 200_000  # of a table
 CACHED_BYTES = 600_000  # more keys than that no longer fit the processor's cache
@@ -30,15 +31,6 @@ update_keys = method_caller(
 prefetch_keys = method_caller(
     "prefetch_keys"
 )  # (geometry, keys, random state): ask for those of a coming update
-
-
-class KeyPacking(NamedTuple):
-    """What a cooperator adds to a key."""
-
-    own: int
-    neighbor: int
-    in_neighbor_groups: int  # for each group of that site's neighbours in which it plays
-    dtype: Any
 
 
 class TableGeometry(NamedTuple):
@@ -115,11 +107,6 @@ def _row_and_column(geometry: Any, site: Any) -> tuple[Any, Any]:
 
 
 Geometry = TableGeometry | ComputedGeometry
-
-
-def new_keys(sites: int, packing: KeyPacking) -> NDArray[Any]:
-    """With room for `add_lanes` at the end. NumPy asks for large pages, and Numba does not."""
-    return unshared_zeros(sites + LANES, packing.dtype)
 
 
 @lru_cache(maxsize=16)
