@@ -1,4 +1,4 @@
-"""A block of runs through `mesa.batch_run`."""
+"""Makes a block of runs with Mesa agents, through `mesa.batch_run`."""
 
 from dataclasses import dataclass, field
 from typing import Any
@@ -7,134 +7,51 @@ import mesa
 import numpy as np
 import pandas as pd
 
+from ...custom.description import CustomModel
 from ...errors import WorkError
 from ...model import PublicGoodsModel
 from ...ownership.edits import comparable_edits
+from ...parameters import Parameters
 from ...population import site_count
 from ...population.selection_strength import strength
 from ...population.starts import initial_share
 from ...values.limits import TRAPPING_STRENGTH
 from ..interface import Block, Outcomes, StopFlag, check_stop
 from ..window import add_to_halves
-from .custom_stepper import CustomStepper, Row
+from .custom_stepper import CustomStepper
 from .fitness_cache import CachingModel
 from .stepper import AgentStepper
+from .trace_rows import CustomTraceRows, TraceRows
 from .traps import skip_through_trap
 
-
-class Trial(mesa.Model):
-    """One whole run as one step, collected once.
-
-    Mesa versions differ in how `batch_run` seeds a model, counts its steps and picks its last row.
-    A trial depends on none of these: it is seeded by `run_seed`, and `rng` goes unused.
-    """
-
-    def __init__(
-        self, model_class: type, block: Block, stop: StopFlag, run_seed: int, rng: Any = None
-    ) -> None:
-        super().__init__(rng=0)
-        self.model_class, self.block, self.stop, self.run_seed = model_class, block, stop, run_seed
-        self.datacollector = mesa.DataCollector(model_reporters={"outcome": "outcome"})
-
-    def step(self) -> None:
-        block, point = self.block, self.block.point
-        run: AgentStepper
-        if block.model:
-            run = CustomStepper(point, self.run_seed, block.model)
-        else:
-            run = AgentStepper(point, self.run_seed, self.model_class)
-        model = run.model
-        steps, rows = self._to_the_end(run)
-        drift = (model.cooperators - model._luck) / site_count(point) - initial_share(point)
-        earlier_half, later_half = self.halves
-        measured = {
-            "cooperators": model.cooperators,
-            "drift": drift,
-            "steps": steps,
-            "earlier_half": earlier_half,
-            "later_half": later_half,
-        }
-        self.outcome = _Outcome(measured, rows)
-        if isinstance(run, CustomStepper):
-            measured["drawn_influence"] = model._drawn_influence
-            measured["first_influence"] = run.first_influence
-            self.outcome.doubts, self.outcome.findings = run.doubts(), run.findings()
-        self.running = False
-        self.datacollector.collect(self)
-
-    def _to_the_end(self, run: AgentStepper) -> tuple[int, list[dict[str, Any]]]:
-        """The steps that it took, and the rows that the block asks for."""
-        block, may_trap = self.block, _may_trap(self.block)
-        every, length = block.every, (block.max_steps, block.average_over)
-        steps, next_look, rows = 0, 16, []
-        at_rest: dict[int, Row] = {}  # by step; any of these may turn out to be the last row
-        self.halves = [0, 0]
-        while run.running and steps < block.max_steps:
-            check_stop(self.stop)
-            if every and steps % every == 0:
-                rows.append({"step": steps} | run.reports())
-            if block.following and isinstance(run, CustomStepper) and run.is_at_rest:
-                at_rest[steps] = run.last_row()
-            run.step()
-            steps += 1
-            add_to_halves(self.halves, run.model.cooperators, steps, steps, *length)
-            if may_trap and steps == next_look:
-                next_look *= 2
-                seen = range(steps + -steps % every, block.max_steps, every) if every else range(0)
-                shares = skip_through_trap(run.model, range(steps, block.max_steps), seen)
-                if shares is not None:
-                    passed = zip(seen, shares, strict=True)
-                    rows += ({"step": step, "cooperation": share} for step, share in passed)
-                    steps = block.max_steps
-        add_to_halves(self.halves, run.model.cooperators, steps + 1, block.max_steps, *length)
-        steps, last_row = run.last_steps(steps)
-        if block.following:
-            rows = [row for row in rows if row["step"] < last_row]
-            if isinstance(run, CustomStepper) and last_row in at_rest:
-                rows.append({"step": last_row} | run.checked_row(at_rest[last_row]))
-            else:
-                rows.append({"step": last_row} | run.reports())
-        return steps, rows
+FIRST_TRAP_CHECK = 16  # the step of the first search for a trap; it doubles after each search
 
 
 @dataclass
 class _Outcome:
+    """One run's part of `Outcomes`."""
+
     measured: dict[str, float]
     rows: list[dict[str, Any]]
     doubts: set[str] = field(default_factory=set)
     findings: set[str] = field(default_factory=set)
 
     def __deepcopy__(self, memo: Any) -> "_Outcome":
-        """Mesa copies what it collects, and this is never changed."""
+        """Skip the copy that Mesa's collector makes, since a collected outcome never changes."""
         return self
 
 
 def batch_outcomes(block: Block, stop: StopFlag) -> Outcomes:
+    """Make the block's runs, and return their outcomes."""
     if comparable_edits() != block.edits:
         raise WorkError(
             "Player or PublicGoodsModel was changed here or on a worker, but not on both; put the"
             " change in a subclass, which is sent to workers, or use one worker"
         )
-    if block.model is None and not block.point.network and not _has_very_strong_selection(block):
-        return _batch(CachingModel, block, stop)
-    return _batch(PublicGoodsModel, block, stop)
-
-
-def _has_very_strong_selection(block: Block) -> bool:
-    return strength(block.point) > TRAPPING_STRENGTH
-
-
-def _may_trap(block: Block) -> bool:
-    """Mutation leaves any trap, and a window needs every step."""
-    is_plain = block.model is None and not block.point.mutation and block.average_over == 1
-    return is_plain and _has_very_strong_selection(block)
-
-
-def _batch(model_class: type, block: Block, stop: StopFlag) -> Outcomes:
     results = mesa.batch_run(
         Trial,
         parameters={
-            "model_class": [model_class],
+            "model_class": [_built_in_class(block.point)],
             "block": [block],
             "stop": [stop],
             "run_seed": [block.stream + index for index in block.runs],
@@ -154,3 +71,107 @@ def _batch(model_class: type, block: Block, stop: StopFlag) -> Outcomes:
         findings=frozenset().union(*(outcome.findings for outcome in outcomes)),
         rows=pd.DataFrame(rows) if block.following else None,
     )
+
+
+class Trial(mesa.Model):
+    """A wrapper for `batch_run`, whose only step makes one whole run and collects its outcome.
+
+    Mesa versions differ in how `batch_run` seeds a model, counts its steps and picks its last row.
+    A trial depends on none of these: it is seeded by `run_seed`, and `rng` goes unused.
+    `model_class` is the model to run if the block has no user's model.
+    """
+
+    def __init__(
+        self, model_class: type, block: Block, stop: StopFlag, run_seed: int, rng: Any = None
+    ) -> None:
+        super().__init__(rng=0)
+        self.model_class = model_class
+        self.block = block
+        self.stop = stop
+        self.run_seed = run_seed
+        self.datacollector = mesa.DataCollector(model_reporters={"outcome": "outcome"})
+
+    def step(self) -> None:
+        custom = self.block.model
+        self.outcome = self._run_custom_model(custom) if custom else self._run_built_in_model()
+        self.running = False
+        self.datacollector.collect(self)
+
+    def _run_built_in_model(self) -> _Outcome:
+        run = AgentStepper(self.block.point, self.run_seed, self.model_class)
+        return self._run_to_the_end(run, TraceRows(run, self.block.following))
+
+    def _run_custom_model(self, custom: CustomModel) -> _Outcome:
+        run = CustomStepper(self.block.point, self.run_seed, custom)
+        outcome = self._run_to_the_end(run, CustomTraceRows(run, self.block.following))
+        outcome.measured["drawn_influence"] = run.model._drawn_influence
+        outcome.measured["first_influence"] = run.first_influence
+        outcome.doubts = run.doubts()
+        outcome.findings = run.findings()
+        return outcome
+
+    def _run_to_the_end(self, run: AgentStepper, trace: TraceRows) -> _Outcome:
+        model = run.model
+        max_steps, window = self.block.max_steps, self.block.average_over
+        next_trap_check = FIRST_TRAP_CHECK if _may_skip_traps(self.block) else None
+        halves = [0, 0]
+        steps = 0
+        while run.running and steps < max_steps:
+            check_stop(self.stop)
+            trace.observe(steps)
+            run.step()
+            steps += 1
+            add_to_halves(halves, model.cooperators, steps, steps, max_steps, window)
+            if steps == next_trap_check:
+                next_trap_check = 2 * steps
+                if _skip_if_trapped(model, range(steps, max_steps), trace):
+                    steps = max_steps
+        add_to_halves(halves, model.cooperators, steps + 1, max_steps, max_steps, window)
+        steps, last_traced_step = run.last_steps(steps)
+        rows = trace.finish(last_traced_step)
+        return _Outcome(_measure(model, self.block.point, steps, halves), rows)
+
+
+def _measure(
+    model: PublicGoodsModel, point: Parameters, steps: int, halves: list[int]
+) -> dict[str, float]:
+    """Return a finished run's entries for `Outcomes.measured`."""
+    drift = (model.cooperators - model._luck) / site_count(point) - initial_share(point)
+    return {
+        "cooperators": model.cooperators,
+        "drift": drift,
+        "steps": steps,
+        "earlier_half": halves[0],
+        "later_half": halves[1],
+    }
+
+
+def _skip_if_trapped(model: PublicGoodsModel, remaining: range, trace: TraceRows) -> bool:
+    """Skip the remaining steps if the model is in a trap, and return whether it was."""
+    traced = trace.due_among(remaining)
+    shares = skip_through_trap(model, remaining, traced)
+    if shares is None:
+        return False
+    trace.add_skipped(traced, shares)
+    return True
+
+
+def _may_skip_traps(block: Block) -> bool:
+    """Return whether the block's runs may fall into a trap (see traps.py) and skip to their end.
+
+    Mutation leads out of any trap, and an average over a window needs every step.
+    """
+    if block.model is not None or block.point.mutation or block.average_over != 1:
+        return False
+    return _has_very_strong_selection(block.point)
+
+
+def _built_in_class(point: Parameters) -> type[PublicGoodsModel]:
+    """Return the built-in model for the point, with a cache of fitness values where it applies."""
+    if point.network or _has_very_strong_selection(point):
+        return PublicGoodsModel
+    return CachingModel
+
+
+def _has_very_strong_selection(point: Parameters) -> bool:
+    return strength(point) > TRAPPING_STRENGTH
