@@ -8,7 +8,9 @@ from .exact import ExactEngine
 from .interface import Engine
 from .kernel import FastEngine
 
-MESA, FAST, EXACT = MesaEngine(), FastEngine(), ExactEngine()
+MESA = MesaEngine()
+FAST = FastEngine()
+EXACT = ExactEngine()
 ENGINES: dict[str, Engine] = {engine.name: engine for engine in (MESA, FAST, EXACT)}
 
 
@@ -16,7 +18,9 @@ def engine_named(name: Any, must_sample: bool = False) -> Engine:
     names = [engine.name for engine in ENGINES.values() if engine.samples or not must_sample]
     if not isinstance(name, str) or name not in names:
         allowed = f"{', '.join(map(repr, names[:-1]))} or {names[-1]!r}"
-        raise invalid_value("engine", name, f"{allowed} to follow runs" if must_sample else allowed)
+        if must_sample:
+            allowed += " to follow runs"
+        raise invalid_value("engine", name, allowed)
     return ENGINES[name]
 
 

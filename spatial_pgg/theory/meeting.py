@@ -52,11 +52,13 @@ def benefit_and_cost(network: Network, income: str, w_l: Any, w_r: Any) -> tuple
     def f(parts: Array) -> Any:
         return 8 * ((1 + w_r) * parts[0] + (1 - w_r) * parts[1]) / network.sites
 
-    benefit = (
-        f(moments.equal) if w_l is None else w_l * f(moments.kept) + (1 - w_l) * f(moments.given)
-    )
+    if w_l is None:
+        benefit = f(moments.equal)
+    else:
+        benefit = w_l * f(moments.kept) + (1 - w_l) * f(moments.given)
     noise = ROUNDING * f(np.abs(moments.cost)) / network.group_size
-    return np.where(np.abs(benefit) > noise, benefit, 0.0)[()], f(moments.cost)
+    benefit = np.where(np.abs(benefit) > noise, benefit, 0.0)
+    return benefit[()], f(moments.cost)  # `[()]` turns an array of no dimensions into a number.
 
 
 def moments_of(network: Network) -> dict[str, Moments]:
@@ -69,21 +71,25 @@ def moments_of(network: Network) -> dict[str, Moments]:
 
 def theory_record(networks: Iterable[Network]) -> dict[str, Any]:
     """Return the moments that are known of these networks, as they are stored."""
-    return {
-        network.digest: {income: np.array(each).tolist() for income, each in moments.items()}
-        for network in networks
-        if (moments := _known.get(network.digest))
-    }
+    record = {}
+    for network in networks:
+        if by_income := _known.get(network.digest):
+            record[network.digest] = {
+                income: np.array(moments).tolist() for income, moments in by_income.items()
+            }
+    return record
 
 
 def recall_theory(record: Mapping[str, Any]) -> None:
     """Take stored moments, so that they need not be solved for again."""
-    for digest, moments in record.items():
-        _known.setdefault(digest, {name: Moments(*np.array(x)) for name, x in moments.items()})
+    for digest, stored in record.items():
+        by_income = {income: Moments(*np.array(values)) for income, values in stored.items()}
+        _known.setdefault(digest, by_income)
 
 
 def _solve_moments(network: Network) -> dict[str, Moments]:
-    k, adjacency = network.degrees, network.adjacency.astype(float)
+    k = network.degrees
+    adjacency = network.adjacency.astype(float)
     product = _dense_if_faster(adjacency)
     rows, columns = adjacency.nonzero()
     times = meeting_times(network)
@@ -116,8 +122,10 @@ def meeting_times(network: Network) -> Array:
 
     def multiply(pairs: Array) -> Array:
         """To the pairs i < j alone, which halves the memory."""
-        left = np.linalg.norm(pairs) / size  # a search direction is about as long as the residual
-        bar.update(max(0, min(99, int(100 * math.log(left or 1, TOLERANCE))) - bar.n))
+        # `pairs` is a search direction, which is about as long as the residual that is left.
+        residual = np.linalg.norm(pairs) / size
+        percent_done = min(99, int(100 * math.log(residual or 1, TOLERANCE)))
+        bar.update(max(0, percent_done - bar.n))
         return product(pairs)
 
     with _progress_bar(network) as bar:

@@ -22,7 +22,8 @@ def stationary_level(
     """
     rates = point.mutation / 2 + (1 - point.mutation) * np.exp(chain.log_switch_chances(point))
     shares = np.bitwise_count(chain.states) / rates.shape[1]
-    jumps, leaving = jump_matrix(chain.after_switch, rates, len(rates)), rates.sum(axis=1)
+    jumps = jump_matrix(chain.after_switch, rates, len(rates))
+    leaving = rates.sum(axis=1)
 
     def multiply(scaled: Vector) -> Vector:
         """To h times the rate of leaving. Its mean, which is free, stands for the level."""
@@ -42,7 +43,8 @@ def stationary_level(
 
 def _by_elimination(jumps: sparse.csr_array) -> NDArray[np.float64]:
     """Each class's long-run chance (Grassmann, Taksar and Heyman 1985). Nothing is subtracted."""
-    rates, chances = jumps.toarray(), np.ones(jumps.shape[0])
+    rates = jumps.toarray()
+    chances = np.ones(len(rates))
     with np.errstate(all="ignore"):
         for last in range(len(rates) - 1, 0, -1):
             rates[:last, last] /= rates[last, :last].sum()

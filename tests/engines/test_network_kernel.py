@@ -29,10 +29,10 @@ def outcomes(engine, runs, max_steps=40_000, **settings):
 def any_split(request, monkeypatch):
     monkeypatch.setattr(payoff_updates, "_largest_small_group", lambda *_: request.param)
     payoff_updates.payoff_updates_of.cache_clear()
-    kernel._tables.cache_clear()
+    kernel._template.cache_clear()
     yield request.param
     payoff_updates.payoff_updates_of.cache_clear()
-    kernel._tables.cache_clear()
+    kernel._template.cache_clear()
 
 
 def test_the_reference_values_by_result_and_by_drift(any_split):

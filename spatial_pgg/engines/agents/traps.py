@@ -17,7 +17,8 @@ def skip_through_trap(model: PublicGoodsModel, skipped: range, traced: range) ->
 
     Gives the share of cooperators at the steps `seen` on the way, or None if there is no trap.
     """
-    start, before = tuple(player.strategy for player in model.players), model.cooperators
+    start = tuple(player.strategy for player in model.players)
+    before = model.cooperators
     trap = _find_trap(model, start)
     if trap is None:
         _set_state(model, start)
@@ -29,11 +30,10 @@ def skip_through_trap(model: PublicGoodsModel, skipped: range, traced: range) ->
     _set_state(model, states[end])
     expected_change = chances @ (np.sum(states, axis=1) - before)
     model._luck += model.cooperators - before - expected_change
-    path = (
-        _draw_path(matrix_power(one_update, len(start)), end, skipped, traced, model.rng)
-        if traced
-        else []
-    )
+    if not traced:
+        return []
+    one_step = matrix_power(one_update, len(start))
+    path = _draw_path(one_step, end, skipped, traced, model.rng)
     return [sum(states[index]) / len(start) for index in path]
 
 
@@ -45,11 +45,11 @@ def _draw_path(
     from_start = [matrix_power(one_step, traced[0] - skipped.start)[0]]
     for _ in traced[1:]:
         from_start.append(from_start[-1] @ stride)
-    path, to_later_state = [], matrix_power(one_step, skipped.stop - traced[-1])[:, end]
+    path = []
+    to_later_state = matrix_power(one_step, skipped.stop - traced[-1])[:, end]
     for chances in reversed(from_start):
-        path.append(
-            rng.choice(len(chances), p=chances * to_later_state / (chances @ to_later_state))
-        )
+        given_later_state = chances * to_later_state / (chances @ to_later_state)
+        path.append(rng.choice(len(chances), p=given_later_state))
         to_later_state = stride[:, path[-1]]
     return path[::-1]
 
@@ -60,8 +60,10 @@ def _find_trap(
     """The states within reach, and their chances; None if they are many, or one is fixation."""
     sites = len(start)
     max_states = max(1, min(256, MAX_SEARCHED_PLAYERS // sites))
-    states, index_of, switches = [start], {start: 0}, np.zeros((max_states, max_states))
-    for index, state in enumerate(states):  # which grows as we go
+    states = [start]
+    index_of = {start: 0}
+    switches = np.zeros((max_states, max_states))
+    for index, state in enumerate(states):  # The list grows during the loop.
         _set_state(model, state)
         if model.fixed:
             return None
@@ -70,9 +72,10 @@ def _find_trap(
             switch = sum(chance for member, chance in chances if member.strategy != state[site])
             if switch > NEGLIGIBLE_CHANCE:
                 after = (*state[:site], 1 - state[site], *state[site + 1 :])
-                if index_of.setdefault(after, len(states)) == len(states):
+                if after not in index_of:
                     if len(states) == max_states:
                         return None
+                    index_of[after] = len(states)
                     states.append(after)
                 switches[index, index_of[after]] = switch / sites
     switches = switches[: len(states), : len(states)]

@@ -28,15 +28,12 @@ class DeathBirthGame(NamedTuple):
     @classmethod
     def of(cls, point: Parameters) -> Self:
         lattice = Lattice.of(point)
-        return cls(
-            new_keys(lattice.sites, PACKING), geometry_of(lattice, PACKING), weight_tables(point)
-        )
+        keys = new_keys(lattice.sites, PACKING)
+        return cls(keys, geometry_of(lattice, PACKING), weight_tables(point))
 
-    clear, switch, influence_correction = (
-        lattice_methods.clear,
-        lattice_methods.switch,
-        lattice_methods.influence_correction,
-    )  # type: ignore[misc]
+    clear = lattice_methods.clear  # type: ignore[misc]
+    switch = lattice_methods.switch  # type: ignore[misc]
+    influence_correction = lattice_methods.influence_correction  # type: ignore[misc]
 
     @property
     def strategies(self) -> NDArray[np.integer]:
@@ -46,15 +43,14 @@ class DeathBirthGame(NamedTuple):
         keys, geometry, tables = game
         state, cooperators, drift = progress
         if not tables.needs_rescaling:
-            begun = (state, 0, cooperators, drift)
-            ended = death_birth_loops.draw_among_all(keys, geometry, tables, begun, updates, None)
-            return ended[0], ended[2], ended[3]
+            ended = death_birth_loops.draw_among_all(
+                keys, geometry, tables, (state, 0, cooperators, drift), updates, None
+            )
+            return ended[0], ended[2], ended[3]  # without the count of updates
         for _ in range(updates):
             state, site, uniform = draw(state, geometry.sites)
-            key, chance = (
-                uint64(keys[site]),
-                death_birth_loops.rescaled_chance_at(keys, geometry, tables, site),
-            )
+            key = uint64(keys[site])
+            chance = death_birth_loops.rescaled_chance_at(keys, geometry, tables, site)
             drift += chance - tables.own[uint64(4) * key + uint64(2)]
             old_strategy = int64(key & uint64(1))
             if uniform < abs(old_strategy - chance):
@@ -66,23 +62,27 @@ class DeathBirthGame(NamedTuple):
 def run_to_the_end(block: Block, stop: StopFlag, trace_counts: Any) -> dict[str, NDArray[Any]]:
     """Each run's steps, final cooperators and Σ (p − p₀)."""
     keys, geometry, tables = DeathBirthGame.of(block.point)
-    given, sites, runs = given_start(block.point), geometry.sites, len(block.runs)
-    updates, cooperators, drift = np.zeros(runs, np.int64), np.zeros(runs, np.int64), np.zeros(runs)
+    sites, runs = geometry.sites, len(block.runs)
+    given = given_start(block.point)
+    updates = np.zeros(runs, np.int64)
+    cooperators = np.zeros(runs, np.int64)
+    drift = np.zeros(runs)
     death_birth_loops.run_many(
         geometry,
         tables,
-        np.zeros(0, np.uint8) if given is None else given.flatten(),
-        initial_share(block.point) if given is None else 0.0,
-        np.uint64(block.stream % 2**64),
-        block.runs.start,
-        block.max_steps * sites,
-        stop,
-        (block.every * sites, trace_counts) if block.every else None,
-        keys,
-        unshared_zeros(2 * sites, np.uint32),
-        (updates, cooperators, drift),
+        given=np.zeros(0, np.uint8) if given is None else given.flatten(),
+        share=initial_share(block.point) if given is None else 0.0,
+        stream=np.uint64(block.stream % 2**64),
+        first=block.runs.start,
+        limit=block.max_steps * sites,
+        stop=stop,
+        traces=(block.every * sites, trace_counts) if block.every else None,
+        keys=keys,
+        scratch=unshared_zeros(2 * sites, np.uint32),
+        results=(updates, cooperators, drift),
     )
-    return {"cooperators": cooperators, "drift": drift, "steps": -(-updates // sites)}
+    steps = -(-updates // sites)  # rounded up
+    return {"cooperators": cooperators, "drift": drift, "steps": steps}
 
 
 class DeathBirthSteps:
@@ -92,7 +92,8 @@ class DeathBirthSteps:
         self._scratch = np.zeros(2 * len(strategies), np.uint32)
 
     def step(self, state: Any, cooperators: int) -> tuple[Any, int]:
-        progress, limit = (np.uint64(state), 0, cooperators, 0.0), self.game.geometry.sites
+        progress = (np.uint64(state), 0, cooperators, 0.0)
+        limit = self.game.geometry.sites
         state, _, cooperators, _ = death_birth_loops.advance(
             *self.game, progress, limit, self._scratch, new_stop_flag(), None
         )

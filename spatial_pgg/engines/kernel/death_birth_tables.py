@@ -18,6 +18,7 @@ from ...parameters import Parameters
 from ...population.lattice import Lattice
 from ...rules import death_birth
 from .keys import KeyPacking, exponents
+from .primitives import MAX_EXPONENT_SPAN
 
 GROUP_UNIT = 2
 NEIGHBOR_GROUPS_UNIT = 32
@@ -41,24 +42,25 @@ def weight_tables(point: Parameters) -> WeightTables:
     group = Lattice.of(point).group_size
     k, w_r = group - 1, point.w_r
     key = np.arange(NEIGHBOR_GROUPS_UNIT * (k * group + 1))
-    strategy, in_neighbor_groups = key % GROUP_UNIT, key // NEIGHBOR_GROUPS_UNIT
-    around = np.clip(key % NEIGHBOR_GROUPS_UNIT // GROUP_UNIT - strategy, 0, k)
+    strategy = key % GROUP_UNIT
+    in_neighbor_groups = key // NEIGHBOR_GROUPS_UNIT
+    cooperating_neighbors = np.clip(key % NEIGHBOR_GROUPS_UNIT // GROUP_UNIT - strategy, 0, k)
 
-    exponent = exponents(point, strategy, around + strategy, in_neighbor_groups)
+    exponent = exponents(point, strategy, cooperating_neighbors + strategy, in_neighbor_groups)
     span = np.ptp(exponent)
-    fitness = np.exp(np.maximum(exponent - exponent.max(), -600))
-    in_itself, in_neighbor = death_birth.trust(w_r, k)
-    as_self, as_neighbor = in_itself * fitness, in_neighbor * fitness
+    fitness = np.exp(np.maximum(exponent - exponent.max(), -MAX_EXPONENT_SPAN))
+    self_trust, neighbor_trust = death_birth.trust(w_r, k)
+    as_self, as_neighbor = self_trust * fitness, neighbor_trust * fitness
 
-    neutral_switch = (1 - w_r) * np.abs(around / k - strategy)
+    neutral_switch = (1 - w_r) * np.abs(cooperating_neighbors / k - strategy)
     neutral = np.abs(strategy - neutral_switch)
     # Selection multiplies the odds of a switch by the widest ratio of fitness at most.
-    odds = neutral_switch * np.exp(min(span, 600) + 1e-9)
+    odds = neutral_switch * np.exp(min(span, MAX_EXPONENT_SPAN) + 1e-9)
     switch_bound = odds / (odds + (1 - neutral_switch))
     return WeightTables(
         own=np.stack([as_self, as_self * strategy, neutral, switch_bound], axis=1).ravel(),
         other=np.stack([as_neighbor, as_neighbor * strategy], axis=1).ravel(),
         exponent=exponent,
         w_r=w_r,
-        needs_rescaling=bool(span > 600),
+        needs_rescaling=bool(span > MAX_EXPONENT_SPAN),
     )

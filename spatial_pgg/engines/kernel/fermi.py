@@ -39,11 +39,9 @@ class FermiGame(NamedTuple):
     chances: NDArray[np.uint64]
     drifts: NDArray[np.float64]
 
-    clear, switch, influence_correction = (
-        lattice_methods.clear,
-        lattice_methods.switch,
-        lattice_methods.influence_correction,
-    )  # type: ignore[misc]
+    clear = lattice_methods.clear  # type: ignore[misc]
+    switch = lattice_methods.switch  # type: ignore[misc]
+    influence_correction = lattice_methods.influence_correction  # type: ignore[misc]
 
     @property
     def strategies(self) -> NDArray[np.integer]:
@@ -78,32 +76,51 @@ class FermiGame(NamedTuple):
 
 def fermi_game(point: Parameters) -> FermiGame:
     lattice = Lattice.of(point)
-    packing, *tables = _tables(point)
-    buffers: Any = (unshared_zeros(BUFFER_SIZE, kind) for kind in (np.uint32, np.uint32, np.uint64))
+    packing, rows, chances, drifts = _tables(point)
     return FermiGame(
-        new_keys(lattice.sites, packing), computed_geometry(lattice, packing), *buffers, *tables
+        keys=new_keys(lattice.sites, packing),
+        geometry=computed_geometry(lattice, packing),
+        drawn=unshared_zeros(BUFFER_SIZE, np.uint32),
+        compared=unshared_zeros(BUFFER_SIZE, np.uint32),
+        draws=unshared_zeros(BUFFER_SIZE, np.uint64),
+        rows=rows,
+        chances=chances,
+        drifts=drifts,
     )
 
 
 @lru_cache(maxsize=8)
 def _tables(point: Parameters) -> tuple[Any, ...]:
-    """The packing, then `rows`, `chances` and `drifts`."""
+    """Return the packing of the keys, and the game's `rows`, `chances` and `drifts`."""
     group = Lattice.of(point).group_size
     if point.w_l == 1 / group:
         key = np.arange(2 * (group**2 + 1))
-        packing, in_group, in_neighbor_groups = KeyPacking(3, 2, 2, np.uint8), 0 * key, key // 2
-        # Only the keys' difference and the site's strategy count, so the table stays in the cache.
+        packing = KeyPacking(own=3, neighbor=2, in_neighbor_groups=2, dtype=np.uint8)
+        # With equal shares, the payoff is the same whichever of the two counts holds their sum.
+        in_group = np.zeros_like(key)
+        in_neighbor_groups = key // 2
+        # Only the keys' difference and the site's strategy matter, so the rows can overlap. That
+        # keeps the table small enough for the processor's cache.
         rows = len(key) - key + key % 2 * 2 * len(key)
     else:
         key = np.arange(2 * group * (group * (group - 1) + 1))
-        packing = KeyPacking(1, 2, 2 * group, np.uint8 if len(key) <= 256 else np.uint16)
-        in_group, in_neighbor_groups = key % 2 + key // 2 % group, key // (2 * group)
+        dtype = np.uint8 if len(key) <= 256 else np.uint16
+        packing = KeyPacking(own=1, neighbor=2, in_neighbor_groups=2 * group, dtype=dtype)
+        in_group = key % 2 + key // 2 % group
+        in_neighbor_groups = key // (2 * group)
         rows = key * len(key)
-    strategy, neutral = key % 2, point.update_rule.pace * (1 - point.w_r)
+    strategy = key % 2
     exponent = exponents(point, strategy, in_group, in_neighbor_groups)
+    neutral = point.update_rule.pace * (1 - point.w_r)  # the chance of copying without selection
     log_odds_against = math.log((1 - neutral) / neutral) if neutral else math.inf
-    gain, entries = strategy - strategy[:, None], rows[:, None] + key
+
+    # These matrices are indexed by [the site's key, its neighbour's key].
+    gain = strategy - strategy[:, None]
+    entries = rows[:, None] + key
     switches = expit(exponent - exponent[:, None] - log_odds_against) * (gain != 0)
-    chances, drifts = np.zeros(entries.max() + 1, np.uint64), np.zeros(entries.max() + 1)
-    chances[entries], drifts[entries] = switches * float(ALWAYS), gain * (switches - neutral)
+
+    chances = np.zeros(entries.max() + 1, np.uint64)
+    chances[entries] = switches * float(ALWAYS)
+    drifts = np.zeros(entries.max() + 1)
+    drifts[entries] = gain * (switches - neutral)
     return packing, rows.astype(np.uint32), chances, drifts

@@ -24,7 +24,11 @@ def _vector(bits: int) -> ir.VectorType:
 
 
 def _instruction(name: str) -> Any:
-    return lambda one, other: one.wrap(getattr(one.builder, name)(one.value, one.wrap(other).value))
+    def operator(one: Any, other: Any) -> Any:
+        emit = getattr(one.builder, name)
+        return one.wrap(emit(one.value, one.wrap(other).value))
+
+    return operator
 
 
 class _Lanes:
@@ -38,7 +42,8 @@ class _Lanes:
         if isinstance(value, _Lanes):
             return value
         if not isinstance(value, ir.Value):
-            value = _vector(64)([int(x) for x in (value if np.ndim(value) else [value] * LANES)])
+            numbers = value if np.ndim(value) else [value] * LANES
+            value = _vector(64)([int(number) for number in numbers])
         elif not isinstance(value.type, ir.VectorType):
             first = self.builder.insert_element(_vector(64)(None), value, ir.IntType(32)(0))
             value = self.builder.shuffle_vector(first, first, _vector(32)(None))
@@ -55,19 +60,18 @@ class _Lanes:
 
 def _pairs(state: Any, side: Any, k: int) -> tuple[Any, Any, Any]:
     """One random fraction gives the row, the column and the way as its digits, and then a draw."""
-    bits = scramble.py_func(
-        state + [int(STATE_INCREMENT) * (lane + 1) % 2**64 for lane in range(LANES)]
-    )
+    increments = [int(STATE_INCREMENT) * (lane + 1) % 2**64 for lane in range(LANES)]
+    bits = scramble.py_func(state + increments)
     side = side & _LOW_32_BITS
     row, high, low = _next_digit(bits >> 32, bits, side)
     column, high, low = _next_digit(high, low, side)
-    rest = high << 32 | low & _LOW_32_BITS
-    direction = rest >> 65 - k.bit_length()
-    down, right = (
-        _moved(row, _ROW_MOVES, direction, side),
-        _moved(column, _COLUMN_MOVES, direction, side),
-    )
-    return row * side + column, (down & _LOW_32_BITS) * side + right, rest * k >> 1
+    rest = (high << 32) | (low & _LOW_32_BITS)
+    direction = rest >> (65 - k.bit_length())  # the top two bits if k is 4, or three if it is 8
+    neighbor_row = _moved(row, _ROW_MOVES, direction, side)
+    neighbor_column = _moved(column, _COLUMN_MOVES, direction, side)
+    site = row * side + column
+    neighbor = (neighbor_row & _LOW_32_BITS) * side + neighbor_column
+    return site, neighbor, (rest * k) >> 1
 
 
 def _next_digit(high: Any, low: Any, base: Any) -> tuple[Any, Any, Any]:
@@ -79,7 +83,8 @@ def _next_digit(high: Any, low: Any, base: Any) -> tuple[Any, Any, Any]:
 
 def _moved(coordinate: Any, moves: int, direction: Any, side: Any) -> Any:
     """Unsigned, a coordinate below 0 is huge, and so never the lesser."""
-    moved = coordinate + (direction.wrap(moves) >> direction + direction & 3) - 1
+    move_plus_one = (direction.wrap(moves) >> (direction + direction)) & 3
+    moved = coordinate + move_plus_one - 1
     moved = moved.minimum(moved + side)
     return moved.minimum(moved - side)
 

@@ -36,9 +36,9 @@ class Schedule(NamedTuple):
     sites: int
     imitates: bool  # not at w_R = 1
     mutation: float
-    max_steps: int = 1
-    window: int = 1  # the last steps, over which the cooperators are summed
-    every: int = 0  # steps between the rows of a trace
+    max_steps: int
+    window: int  # the last steps, over which the cooperators are summed
+    every: int  # steps between the rows of a trace
 
 
 class RunResults(NamedTuple):

@@ -47,9 +47,8 @@ class TableGeometry(NamedTuple):
         width = len(geometry.columns)
         row, first_amount = uint64(site) * uint64(width), uint64(old_strategy) * uint64(width)
         for column in range(width):
-            keys[geometry.nearby[row + uint64(column)]] += geometry.amounts[
-                first_amount + uint64(column)
-            ]
+            amount = geometry.amounts[first_amount + uint64(column)]
+            keys[geometry.nearby[row + uint64(column)]] += amount
 
     def prefetch_keys(geometry: Any, keys: Any, state: Any) -> None:
         pass
@@ -111,22 +110,26 @@ Geometry = TableGeometry | ComputedGeometry
 
 @lru_cache(maxsize=16)
 def geometry_of(lattice: Lattice, packing: KeyPacking) -> Geometry:
-    is_small = lattice.sites * np.count_nonzero(_stencil(lattice, packing)) <= MAX_ENTRIES
-    return (table_geometry if is_small else computed_geometry)(lattice, packing)
+    table_entries = lattice.sites * np.count_nonzero(_stencil(lattice, packing))
+    if table_entries <= MAX_ENTRIES:
+        return table_geometry(lattice, packing)
+    return computed_geometry(lattice, packing)
 
 
 def table_geometry(lattice: Lattice, packing: KeyPacking) -> TableGeometry:
-    stencil, sites = _stencil(lattice, packing), np.arange(lattice.sites, dtype=np.uint32)
+    stencil = _stencil(lattice, packing)
+    sites = np.arange(lattice.sites, dtype=np.uint32)
+    # The dict serves as an ordered set, which puts the site's own group in the first columns.
     moves = dict.fromkeys([(0, 0), *OFFSETS[lattice.neighborhood]])
     moves |= {(down - 2, right - 2): None for down, right in np.argwhere(stencil).tolist()}
     columns = [np.roll(sites.reshape(lattice.shape), np.negative(move), (0, 1)) for move in moves]
     amounts = np.array([stencil[down + 2, right + 2] for down, right in moves])
     return TableGeometry(
-        lattice.sites,
-        (True,) * (lattice.group_size - 1),
-        (True,) * len(moves),
-        np.stack(columns, axis=-1).ravel(),
-        np.concatenate([amounts, -amounts]).astype(packing.dtype),
+        sites=lattice.sites,
+        neighbors=(True,) * (lattice.group_size - 1),
+        columns=(True,) * len(moves),
+        nearby=np.stack(columns, axis=-1).ravel(),
+        amounts=np.concatenate([amounts, -amounts]).astype(packing.dtype),
     )
 
 
@@ -135,19 +138,20 @@ def computed_geometry(lattice: Lattice, packing: KeyPacking) -> ComputedGeometry
     side = lattice.size
     wrapped = (np.arange(-2, side + 2) % side).astype(np.uint32)
     return ComputedGeometry(
-        lattice.sites,
-        (True,) * (lattice.group_size - 1),
-        np.uint64(side),
-        np.uint64(-(-(2**40) // side)),
-        wrapped,
-        wrapped * np.uint32(side),
-        np.concatenate([amounts, -amounts]).ravel().astype(packing.dtype),
+        sites=lattice.sites,
+        neighbors=(True,) * (lattice.group_size - 1),
+        side=np.uint64(side),
+        reciprocal=np.uint64(-(-(2**40) // side)),
+        wrapped=wrapped,
+        rows=wrapped * np.uint32(side),
+        amounts=np.concatenate([amounts, -amounts]).ravel().astype(packing.dtype),
     )
 
 
 def _stencil(lattice: Lattice, packing: KeyPacking) -> NDArray[np.int64]:
     """What a cooperator in the middle adds to the keys about it."""
-    stencil, offsets = np.zeros((SPAN, SPAN), np.int64), OFFSETS[lattice.neighborhood]
+    offsets = OFFSETS[lattice.neighborhood]
+    stencil = np.zeros((SPAN, SPAN), np.int64)
     stencil[2, 2] = packing.own
     for down, right in offsets:
         stencil[2 + down, 2 + right] += packing.neighbor

@@ -18,10 +18,17 @@ from ...parameters import Parameters
 from ...population.payoffs import costs
 from .game_loops import Progress
 from .payoff_updates import payoff_updates_of, round_for_exact_sums
-from .primitives import ONE, STATE_INCREMENT, draw, scramble, to_uniform, unshared_zeros
+from .primitives import (
+    MAX_EXPONENT_SPAN,
+    ONE,
+    STATE_INCREMENT,
+    draw,
+    scramble,
+    to_uniform,
+    unshared_zeros,
+)
 
 NEIGHBOR_CHUNK, PUSH_CHUNK = 4, 8  # in a chunk
-MAX_EXPONENT_SPAN = 600  # a wider span of exponents is more than a float holds
 EXPONENT_SCALE = 128  # exponents are kept in 128ths, whose whole part picks from a table of exp
 _SERIES = tuple(1 / math.factorial(power) / EXPONENT_SCALE**power for power in range(1, 6))
 
@@ -37,14 +44,17 @@ class NodeLists(NamedTuple):
     def of(cls, matrix: sparse.csr_array, chunk: int = 1) -> "NodeLists":
         """The padding has no amounts, and its targets lie beyond the matrix's columns."""
         lengths = np.diff(matrix.indptr)
-        first = np.concatenate([[0], np.cumsum(lengths + -lengths % chunk)]).astype(np.uint32)
+        padding = -lengths % chunk
+        first = np.concatenate([[0], np.cumsum(lengths + padding)]).astype(np.uint32)
+        # Each node has `lengths` real entries, followed by `padding` false ones.
         is_entry = np.repeat(
-            np.tile([True, False], len(lengths)),
-            np.column_stack([lengths, -lengths % chunk]).ravel(),
+            np.tile([True, False], len(lengths)), np.column_stack([lengths, padding]).ravel()
         )
-        spare = matrix.shape[1] + np.arange(chunk, dtype=np.uint32)
-        targets, amounts = np.tile(spare, first[-1] // chunk), np.zeros(first[-1])
-        targets[is_entry], amounts[is_entry] = matrix.indices, matrix.data
+        spare_targets = matrix.shape[1] + np.arange(chunk, dtype=np.uint32)
+        targets = np.tile(spare_targets, first[-1] // chunk)
+        targets[is_entry] = matrix.indices
+        amounts = np.zeros(first[-1])
+        amounts[is_entry] = matrix.data
         return cls(first, targets, amounts)
 
 
@@ -68,7 +78,9 @@ class NetworkGame(NamedTuple):
         for cell in range(len(game.cells)):
             game.cells[cell] = 0
         for site in range(len(game.degrees)):
-            game.strategies[site], game.opposed[site], game.cells[site] = 0, 0, game.lowest
+            game.strategies[site] = 0
+            game.opposed[site] = 0
+            game.cells[site] = game.lowest
 
     def switch(game: Any, site: Any) -> int:
         return _switch(game, site)
@@ -99,8 +111,9 @@ class NetworkGame(NamedTuple):
                 against, total = _weights(game, site, confidence * degree)
             else:
                 against, total = _rescaled_weights(game, site, confidence * degree)
-            lead = against / total * degree - (1 - w_r) * opposed
-            drift += (1 - 2 * int64(game.strategies[site])) * game.influence * lead
+            # This is the degree times what selection adds to the chance of a switch.
+            effect = against / total * degree - (1 - w_r) * opposed
+            drift += (1 - 2 * int64(game.strategies[site])) * game.influence * effect
             if uniform * degree >= switch_bound * opposed:
                 continue  # settles most updates without waiting for the sums
             if uniform * total < against:
@@ -161,9 +174,8 @@ def _rescaled_weights(game: Any, site: Any, confidence: float) -> tuple[float, f
         best = max(best, _exponent(game.cells, game.pulled, game.neighbors[edge]))
     against, total = 0.0, confidence * math.exp((own - best) / EXPONENT_SCALE)
     for edge in edges:
-        fitness = math.exp(
-            (_exponent(game.cells, game.pulled, game.neighbors[edge]) - best) / EXPONENT_SCALE
-        )
+        exponent = _exponent(game.cells, game.pulled, game.neighbors[edge])
+        fitness = math.exp((exponent - best) / EXPONENT_SCALE)
         total += fitness
         against += fitness * (game.strategies[game.neighbors[edge]] != game.strategies[site])
     return against, total
@@ -172,7 +184,8 @@ def _rescaled_weights(game: Any, site: Any, confidence: float) -> tuple[float, f
 @helper
 def _switch(game: Any, site: Any) -> int:
     old_strategy, pushed = game.strategies[site], game.pushed
-    change, game.strategies[site] = 1 - 2 * int64(old_strategy), old_strategy ^ 1
+    change = 1 - 2 * int64(old_strategy)
+    game.strategies[site] = old_strategy ^ 1
     game.opposed[site] = game.degrees[site] - game.opposed[site]
     edge, end = uint64(game.first[site]), uint64(game.first[site + ONE])
     while edge < end:
@@ -209,15 +222,21 @@ def _fitness(exp: Any, exponent: float) -> float:
 
 def network_game(point: Parameters, kind: type[NetworkGame]) -> NetworkGame:
     """The tables are shared, and the state is new."""
-    game: Any = _tables(point)
-    return kind(*(unshared_zeros(len(state), state.dtype) for state in game[:3]), *game[3:])
+    template = _template(point)
+    game = template._replace(
+        strategies=unshared_zeros(len(template.strategies), template.strategies.dtype),
+        opposed=unshared_zeros(len(template.opposed), template.opposed.dtype),
+        cells=unshared_zeros(len(template.cells), template.cells.dtype),
+    )
+    return kind(*game)
 
 
 @lru_cache(maxsize=2)
-def _tables(point: Parameters) -> NetworkGame:
+def _template(point: Parameters) -> NetworkGame:
     network = point.network
     assert network
-    updates, sites = payoff_updates_of(network, point.w_l, point.income), network.sites
+    sites = network.sites
+    updates = payoff_updates_of(network, point.w_l, point.income)
     scale = EXPONENT_SCALE * point.delta * point.cost
     paid = scale * costs(network.adjacency, point.income)
     lowest = 2 + math.ceil(paid.max())
@@ -231,10 +250,9 @@ def _tables(point: Parameters) -> NetworkGame:
     pulled = sparse.hstack([sparse.csr_array((sites, sites)), padding, pulled], format="csr")
     pulled.resize(sites + NEIGHBOR_CHUNK, pulled.shape[1])
     first, neighbors, _ = NodeLists.of(network.adjacency, NEIGHBOR_CHUNK)
-    exp = np.exp(
-        np.arange(span if span < MAX_EXPONENT_SPAN * EXPONENT_SCALE else 0) / EXPONENT_SCALE
-    )
-    exp[:1] = 0
+    exp_entries = span if span < MAX_EXPONENT_SPAN * EXPONENT_SCALE else 0
+    exp = np.exp(np.arange(exp_entries) / EXPONENT_SCALE)
+    exp[:1] = 0  # Only the dummy nodes have the exponent 0, and this gives them no fitness.
     return NetworkGame(
         strategies=np.zeros(sites + NEIGHBOR_CHUNK, np.uint8),
         opposed=np.zeros(sites + NEIGHBOR_CHUNK, np.int32),

@@ -36,7 +36,8 @@ class PayoffUpdates(NamedTuple):
 
 @lru_cache(maxsize=4)
 def payoff_updates_of(network: Network, w_l: float | None, income: str) -> PayoffUpdates:
-    shares, groups = shares_matrix(network.adjacency, w_l, income), groups_matrix(network.adjacency)
+    shares = shares_matrix(network.adjacency, w_l, income)
+    groups = groups_matrix(network.adjacency)
     sizes = network.degrees + 1
     is_large = sizes > _largest_small_group(groups, sizes)
     members, parts = groups[:, ~is_large], shares[:, ~is_large].T
@@ -45,22 +46,25 @@ def payoff_updates_of(network: Network, w_l: float | None, income: str) -> Payof
     else:
         pushed = (members @ parts).tocsr()
     return PayoffUpdates(
-        pushed, groups[:, is_large], shares[:, is_large], float((shares @ sizes).max())
+        pushed=pushed,
+        counted=groups[:, is_large],
+        pulled=shares[:, is_large],
+        largest_sum=float((shares @ sizes).max()),
     )
 
 
 def _largest_small_group(groups: sparse.csr_array, sizes: NDArray[np.int64]) -> int:
     """The size that makes an update cheapest, within the limit on memory."""
+    half_powers = range(2, 2 * int(sizes.max()).bit_length() + 1)
+    candidates = [0, *(round(2 ** (half / 2)) for half in half_powers)]  # about √2 apart
     costs = {}
-    for largest in (
-        0,
-        *(round(2 ** (half / 2)) for half in range(2, 2 * int(sizes.max()).bit_length() + 1)),
-    ):
+    for largest in candidates:
         is_large = sizes > largest
         entries = np.minimum(groups @ (sizes * ~is_large), len(sizes)).sum()
         if entries > MAX_ENTRIES:
             break
-        read = groups @ is_large + 2 * is_large.any()
+        overhead = 2 if is_large.any() else 0  # for having counts to read at all
+        read = groups @ is_large + overhead
         costs[largest] = SWITCHES_PER_UPDATE * entries + READING_COST * (sizes @ read)
     return min(costs, key=costs.__getitem__)
 

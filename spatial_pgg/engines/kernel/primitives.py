@@ -13,6 +13,7 @@ from ...compiling import inlined
 STATE_INCREMENT = np.uint64(0x9E3779B97F4A7C15)
 ONE = np.uint64(1)
 LANES = 8
+MAX_EXPONENT_SPAN = 600  # If δ · payoff spans more than this, fitness may not fit in a float.
 _MARGIN = 128
 
 

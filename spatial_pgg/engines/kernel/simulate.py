@@ -17,9 +17,8 @@ from .games import new_game
 
 def simulate(block: Block, stop: StopFlag) -> Outcomes:
     sites, every = site_count(block.point), block.every
-    trace_counts = np.zeros(
-        (len(block.runs), -(-block.max_steps // every) + 1 if every else 0), np.int32
-    )
+    max_rows = _row_count(block.max_steps, every) if every else 0
+    trace_counts = np.zeros((len(block.runs), max_rows), np.int32)
     if is_the_papers_model(block.point) and block.average_over == 1:
         measured = death_birth.run_to_the_end(block, stop, trace_counts)
     else:
@@ -36,8 +35,13 @@ def is_the_papers_model(point: Parameters) -> bool:
     return not point.network and point.update_rule is DEATH_BIRTH and not point.mutation
 
 
-def _schedule(point: Parameters, *length: int) -> game_loops.Schedule:
-    return game_loops.Schedule(site_count(point), point.w_r < 1, point.mutation, *length)
+def _schedule(
+    point: Parameters, max_steps: int = 1, window: int = 1, every: int = 0
+) -> game_loops.Schedule:
+    imitates = point.w_r < 1
+    return game_loops.Schedule(
+        site_count(point), imitates, point.mutation, max_steps, window, every
+    )
 
 
 def _step_by_step(block: Block, stop: StopFlag, trace_counts: Any) -> dict[str, NDArray[Any]]:
@@ -49,9 +53,12 @@ def _step_by_step(block: Block, stop: StopFlag, trace_counts: Any) -> dict[str, 
     else:
         start = game_loops.Start(np.zeros(0, np.uint8), initial_share(point))
     schedule = _schedule(point, block.max_steps, block.average_over, block.every or 0)
-    lengths, cooperators = np.zeros((2, runs), np.int64)
     results = game_loops.RunResults(
-        lengths, cooperators, np.zeros(runs), np.zeros((runs, 2), np.int64), trace_counts
+        steps=np.zeros(runs, np.int64),
+        cooperators=np.zeros(runs, np.int64),
+        drift=np.zeros(runs),
+        halves=np.zeros((runs, 2), np.int64),
+        trace_counts=trace_counts,
     )
     stream = np.uint64(block.stream % 2**64)
     game_loops.run_many(new_game(point), start, schedule, stream, block.runs.start, stop, results)
@@ -64,31 +71,37 @@ def _step_by_step(block: Block, stop: StopFlag, trace_counts: Any) -> dict[str, 
     }
 
 
+def _row_count(steps: Any, every: int) -> Any:
+    """Return the number of rows for the start, each `every`-th step and the end."""
+    return -(-steps // every) + 1
+
+
 def _rows(
     runs: range, steps: Any, final: Any, trace_counts: Any, every: int | None
 ) -> pd.DataFrame:
     """`marks` has a line a run, as `loops.Record` describes it."""
     if every is None:
         return pd.DataFrame({"run": runs, "step": steps, "cooperation": final})
-    lengths = -(-steps // every) + 1
+    lengths = _row_count(steps, every)
     run = np.repeat(np.arange(len(runs)), lengths)
     row = np.arange(len(run)) - np.repeat(np.cumsum(lengths) - lengths, lengths)
-    noted = pd.Series(trace_counts[run, row])
+    written = pd.Series(trace_counts[run, row])
     return pd.DataFrame(
         {
             "run": runs.start + run,
             "step": np.minimum(row * every, steps[run]),
-            "cooperation": noted.where(noted > 0).ffill() - 1,
+            "cooperation": written.where(written > 0).ffill() - 1,
         }
     )
 
 
 class GameSteps:
     def __init__(self, point: Parameters, strategies: NDArray[np.uint8]) -> None:
-        self.game, self._schedule = new_game(point), _schedule(point)
+        self.game = new_game(point)
+        self._schedule = _schedule(point)
         game_loops.set_start(self.game, game_loops.Start(strategies), len(strategies), np.uint64(0))
 
     def step(self, state: Any, cooperators: int) -> tuple[Any, int]:
-        return game_loops.one_step(self.game, (np.uint64(state), cooperators, 0.0), self._schedule)[
-            :2
-        ]
+        progress = (np.uint64(state), cooperators, 0.0)
+        state, cooperators, _ = game_loops.one_step(self.game, progress, self._schedule)
+        return state, cooperators
