@@ -1,4 +1,7 @@
-"""The ways to find out how runs end. Each imports its libraries only when it is first used."""
+"""The three engines that find out how runs end: `mesa`, `fast` and `exact`.
+
+interface.py says what they have in common. Each imports its libraries only when it is first used.
+"""
 
 from typing import Any
 
@@ -15,6 +18,10 @@ ENGINES: dict[str, Engine] = {engine.name: engine for engine in (MESA, FAST, EXA
 
 
 def engine_named(name: Any, must_sample: bool = False) -> Engine:
+    """Return the engine of that name, or raise InputError.
+
+    With `must_sample`, only the engines that simulate runs are accepted.
+    """
     names = [engine.name for engine in ENGINES.values() if engine.samples or not must_sample]
     if not isinstance(name, str) or name not in names:
         allowed = f"{', '.join(map(repr, names[:-1]))} or {names[-1]!r}"
@@ -25,5 +32,5 @@ def engine_named(name: Any, must_sample: bool = False) -> Engine:
 
 
 def sampled(table: Any) -> Any:
-    """Which rows of a table come from runs, and so have noise."""
+    """Return a mask of the table's rows that come from simulated runs, and so have noise."""
     return table.engine.map(lambda name: ENGINES[name].samples).astype(bool)

@@ -1,4 +1,4 @@
-"""The exact engine: the Markov chain of a small population, solved."""
+"""The exact engine, which solves the Markov chain of a small population and makes no runs."""
 
 from ..parameters import Parameters
 from ..values.limits import EXACT_CAPACITY
@@ -16,7 +16,7 @@ class ExactEngine(Engine):
         return exact_rho(block.point, on_iteration=lambda: check_stop(stop))
 
     def has_rule(self, name: str) -> bool:
-        return True  # the chain is built from the rule's own declaration
+        return True  # The chain is built from the rule's declaration, so any rule works.
 
     def guessed_seconds(self, point: Parameters, max_steps: int) -> float:
         from ..population import site_count

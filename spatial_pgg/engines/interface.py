@@ -1,4 +1,8 @@
-"""What an engine is asked, and what it answers."""
+"""The interface that all engines share: an `Engine` takes a `Block` and returns `Outcomes`.
+
+A *point* is one set of parameter values, and a *block* is some of the runs at one point. ρ is the
+mean share of cooperators at the end of a run.
+"""
 
 from __future__ import annotations
 
@@ -20,29 +24,37 @@ if TYPE_CHECKING:
     from ..custom.description import CustomModel
     from .stepper import Stepper
 
-StopFlag: TypeAlias = "NDArray[np.bool_]"  # one element, which compiled code can read too
+# A request to cancel work. It is an array of one element, so that compiled code can read it too.
+StopFlag: TypeAlias = "NDArray[np.bool_]"
 
 
 @dataclass(frozen=True)
 class Following:
-    """Asks for rows: of the start, each `every`-th step and the end, or of the end alone."""
+    """A request for the rows of a trace.
+
+    Each run gives a row for its start, for each `every`-th step and for its end. If `every` is
+    None, it gives a row for its end alone.
+    """
 
     every: int | None
 
 
 @dataclass(frozen=True)
 class Block:
+    """One unit of work for an engine: consecutive runs at one point."""
+
     point: Parameters
-    stream: int
-    runs: range  # their indices among the point's runs
+    stream: int  # the point's seed; with a run's index, it gives that run's random numbers
+    runs: range  # the indices of these runs among the point's runs
     max_steps: int
-    model: CustomModel | None = None
-    following: Following | None = None
-    average_over: int = 1  # the last steps, whose mean share is a run's result
-    edits: Mapping[str, str] = field(default_factory=dict)  # of agents.py and model.py
+    model: CustomModel | None = None  # a user's model, to run in place of the built-in one
+    following: Following | None = None  # set for a trace
+    average_over: int = 1  # A run's result is its mean share over this many last steps.
+    edits: Mapping[str, str] = field(default_factory=dict)  # edits to agents.py and model.py
 
     @property
     def every(self) -> int | None:
+        """The steps between the rows of a trace, or None if no such rows are wanted."""
         return self.following.every if self.following else None
 
 
@@ -75,19 +87,24 @@ class Outcomes:
 
 
 class Engine(ABC):
+    """A way to find out how runs end, either by simulating them or by solving for ρ."""
+
     name: str
-    largest: Capacity
-    samples = True  # it makes runs; if not, it solves for ρ
-    needs_processes = False  # threads would take turns at it
-    takes_models = False  # it can run a user's subclass
+    largest: Capacity  # the largest populations that it accepts
+    samples = True  # whether it simulates runs; if not, it solves for ρ
+    needs_processes = False  # whether it holds the GIL, so that threads would not speed it up
+    takes_models = False  # whether it can run a user's subclass
 
     @abstractmethod
     def run(self, block: Block, stop: StopFlag) -> Outcomes | float:
-        """The runs' outcomes, or ρ itself. Setting `stop[0]` makes the answer worthless."""
+        """Return the outcomes of the block's runs, or ρ itself if the engine makes no runs.
+
+        Another thread can set `stop[0]` to cancel the work. Any answer must then be discarded.
+        """
 
     @abstractmethod
     def guessed_seconds(self, point: Parameters, max_steps: int) -> float:
-        """For one run on one core, to within a small factor."""
+        """Return the time for one run on one core, to within a small factor."""
 
     @abstractmethod
     def has_rule(self, name: str) -> bool:
@@ -110,7 +127,7 @@ class Engine(ABC):
         raise NotImplementedError(f"the engine {self.name!r} makes no runs")
 
     def advice(self, points: Sequence[Parameters], seconds: float) -> Iterable[str]:
-        """What to tell someone who is about to wait that long for the paper's model."""
+        """Return tips for a user who is about to wait that long for the built-in model."""
         return ()
 
     def __repr__(self) -> str:
@@ -124,5 +141,6 @@ def new_stop_flag() -> StopFlag:
 
 
 def check_stop(stop: StopFlag) -> None:
+    """Raise CancelledError if the flag is set."""
     if stop[0]:
         raise CancelledError

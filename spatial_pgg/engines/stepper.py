@@ -74,7 +74,7 @@ class Stepper(ABC):
         return set()
 
     def last_steps(self, steps_made: int) -> tuple[int, int]:
-        """Return the step in which the run came to rest, and the last one that is worth a row.
+        """Return the step in which the run came to rest, and the last step that a trace shows.
 
         Both may be less than `steps_made`, because a user's rule is run on for a while to see
         whether anything still happens.

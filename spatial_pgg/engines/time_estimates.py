@@ -1,4 +1,4 @@
-"""How much work a run is likely to be."""
+"""Rough estimates of how long a run will take, for sizing blocks of runs and predicting a wait."""
 
 import math
 
@@ -8,7 +8,10 @@ from ..population.starts import initial_share
 
 
 def guessed_updates(point: Parameters, max_steps: int) -> float:
-    """Roughly how long a run lasts without selection: the voter model's time to consensus."""
+    """Return roughly how many updates a run makes without selection.
+
+    This is the time that the voter model takes to reach consensus, capped at `max_steps`.
+    """
     share = initial_share(point)
     if point.mutation:
         return site_count(point) * max_steps
@@ -20,6 +23,10 @@ def guessed_updates(point: Parameters, max_steps: int) -> float:
 
 
 def run_seconds(point: Parameters, max_steps: int, per_candidate: float, per_site: float) -> float:
-    """From the seconds to weigh one candidate in an update, and to set up one site."""
+    """Return roughly how many seconds one run takes.
+
+    `per_candidate` is the seconds to weigh one player who could be copied in an update, and
+    `per_site` is the seconds to set up one site.
+    """
     candidates = population_of(point).group_size * guessed_updates(point, max_steps)
     return per_candidate * candidates + per_site * site_count(point)
