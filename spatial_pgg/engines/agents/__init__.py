@@ -1,4 +1,7 @@
-"""The Mesa engine: the agents of the teaching text, or a user's, make every move."""
+"""The Mesa engine, which runs the model of agents.py and model.py, or a user's subclass of it.
+
+trial.py makes whole runs for a sweep or a trace. The two steppers make one run step by step.
+"""
 
 from collections.abc import Iterable, Sequence
 from typing import Any
@@ -9,7 +12,7 @@ from ...values.limits import MESA_CAPACITY, TRAPPING_STRENGTH
 from ..interface import Block, Engine, Outcomes, StopFlag
 from ..stepper import Stepper
 
-LONG_SECONDS = 120
+LONG_SECONDS = 120  # If a sweep will take longer than this, the fast engine is suggested.
 
 
 class MesaEngine(Engine):

@@ -1,4 +1,4 @@
-"""Steps a user's Mesa model, checks it on the way, and points its errors to the user's line."""
+"""Steps a user's Mesa model, checks it as it runs, and reports errors at the user's own line."""
 
 from typing import Any
 
@@ -25,7 +25,9 @@ CHANGED_AS_BUILT = (
     "The model changes {names} as it is built, so the results show the value that was asked"
     " for, and not the one that was used."
 )
-MAX_SAVED_ROWS = 1000  # of the model's data collector, which each saved state contains
+MAX_SAVED_ROWS = (
+    1000  # Each saved state keeps at most this many rows of the model's data collector.
+)
 
 Row = dict[str, Any] | Exception  # the reporters' values, or the error that one of them raised
 
@@ -49,7 +51,7 @@ class CustomStepper(AgentStepper):
             self.model = model = custom.cls(**custom.presets.keywords(point), rng=seed)
             _check_construction(model, point)
             if isinstance(model.datacollector, StepCollector):
-                model.datacollector.agent_reporters.clear()  # they are unread, and fill memory
+                model.datacollector.agent_reporters.clear()  # They would only fill memory.
             model._warns = False
             model._holds_reporter_errors = not is_shown_live
             _note_changed_parameters(model, point, custom)
@@ -69,7 +71,7 @@ class CustomStepper(AgentStepper):
 
     def set_strategies(self, strategies: Strategies) -> None:
         super().set_strategies(strategies)
-        self.model._running = None  # a model that had stopped itself may now go on
+        self.model._running = None  # A model that had stopped itself may go on again.
 
     @property
     def running(self) -> bool:
@@ -151,13 +153,13 @@ class CustomStepper(AgentStepper):
     def resume(self, state: State, point: Parameters) -> None:
         # Most moves go on from the last one, and need no unpickling.
         is_there = state is self._last_saved and point == self._point
-        self._last_saved = None  # if the coming move fails, the model is in no saved state
+        self._last_saved = None  # If the coming move fails, the model is in no saved state.
         if not is_there:
             self.model = state.memory.restore(point)
             self._point = point
 
     def model_at(self, state: State, point: Parameters) -> PublicGoodsModel:
-        """Return a copy, since asking a user's model a question may change it."""
+        """Return a copy in that state, since inspecting a user's model may change it."""
         last = self._inspected
         if last is None or last[0] is not state or last[1] != point:
             self._inspected = last = state, point, state.memory.restore(point)
@@ -189,7 +191,8 @@ def _note_changed_parameters(model: Any, point: Parameters, custom: CustomModel)
         if np.ndim(used) or used != getattr(point, name):
             if name in ("initial", "mutation"):
                 model._findings.add(Finding.OWN_START_OR_MUTATION)
-            if name not in custom.parameters:  # the model's own parameters have true columns
+            # If the model declares the parameter itself, its column shows what the model received.
+            if name not in custom.parameters:
                 changed.append(name)
     if changed:
         model._doubt(CHANGED_AS_BUILT.format(names=join_with_and(changed)))

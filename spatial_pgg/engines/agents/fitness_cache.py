@@ -1,6 +1,7 @@
-"""The paper's model, with players who do not work out the same fitness twice in a run.
+"""The built-in model with a cache of fitness values, which halves a lattice sweep's time.
 
-That halves the cost of a sweep. An edited agents.py counts as a user's model, and never comes here.
+On the lattice, fitness depends only on three counts, so each combination is computed once in a run.
+An edited agents.py counts as a user's model, and never runs with this cache.
 """
 
 from typing import Any
@@ -10,7 +11,7 @@ from ...model import PublicGoodsModel
 
 
 class CachingPlayer(Player):
-    # The paper's rules assign nothing that has to be followed.
+    # The base class watches for assignments that only a user's rules make, which takes time.
     __setattr__ = object.__setattr__  # type: ignore[assignment]
 
     def fitness(self) -> float:
@@ -32,4 +33,4 @@ class CachingModel(PublicGoodsModel):
         super().__init__(**settings)
 
     def _check_players(self) -> None:
-        """Skip the check, since the paper's rules move nobody."""
+        """Skip the check, since the built-in rules move no player."""

@@ -34,7 +34,10 @@ class Snapshot:
 
 
 class _Pickler(pickle.Pickler):
-    """Keeps classes, functions and modules in `code`, since a user's file cannot be imported."""
+    """A pickler that stores classes, functions and modules in the dict `code`, by reference.
+
+    Pickle would store them by name, but a user's file cannot be imported by name.
+    """
 
     def __init__(self, file: io.BytesIO, code: dict[int, Any]) -> None:
         super().__init__(file)
@@ -48,7 +51,7 @@ class _Pickler(pickle.Pickler):
 
 
 class _Unpickler(pickle.Unpickler):
-    """Takes classes, functions and modules from the `code` that `_Pickler` filled."""
+    """An unpickler that finds classes, functions and modules in the dict that `_Pickler` filled."""
 
     def __init__(self, file: io.BytesIO, code: dict[int, Any]) -> None:
         super().__init__(file)

@@ -20,8 +20,8 @@ class AgentStepper(Stepper):
 
     def __init__(self, point: Parameters, seed: int, model_class: type = PublicGoodsModel) -> None:
         self.model = model_class(**point.keywords(), rng=seed)
-        self.model.datacollector = None  # nobody reads its record, which would grow without end
-        self.model._warns = False  # the warnings are about a user's rules, and slow to look for
+        self.model.datacollector = None  # Its record is never read, and would keep growing.
+        self.model._warns = False  # The checks are slow, and concern only a user's rules.
         self.model._begin()
 
     def step(self) -> None:

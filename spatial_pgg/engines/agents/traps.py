@@ -1,4 +1,9 @@
-"""Very strong selection can trap a lattice in a few mixed states. Its end is then known exactly."""
+"""Skips to the end of a Mesa run that very strong selection has trapped.
+
+A *trap* is a small set of states, each with both strategies, that the run has no real chance of
+leaving. Such a run would use up all its steps. The trap is itself a small Markov chain, so the
+run's last state can be drawn directly from a power of that chain's matrix.
+"""
 
 import numpy as np
 from numpy.linalg import matrix_power
@@ -7,15 +12,16 @@ from numpy.typing import NDArray
 from ...model import PublicGoodsModel
 from ...values.limits import NEGLIGIBLE_CHANCE
 
-MAX_SEARCHED_PLAYERS = 6400  # over all the states of a trap, which bounds the search
+MAX_SEARCHED_PLAYERS = 6400  # the limit of a search, as players times states
 
-State = tuple[int, ...]
+State = tuple[int, ...]  # each player's strategy
 
 
 def skip_through_trap(model: PublicGoodsModel, skipped: range, traced: range) -> list[float] | None:
-    """If the model is trapped, draw its state after the steps `ahead` from the trap's own chain.
+    """If the model is in a trap, put it in a state drawn for the end of the `skipped` steps.
 
-    Gives the share of cooperators at the steps `seen` on the way, or None if there is no trap.
+    Return the share of cooperators at each of the `traced` steps on the way. If there is no trap,
+    return None and leave the strategies as they were.
     """
     start = tuple(player.strategy for player in model.players)
     before = model.cooperators
@@ -29,6 +35,7 @@ def skip_through_trap(model: PublicGoodsModel, skipped: range, traced: range) ->
     end = model.rng.choice(len(states), p=chances)
     _set_state(model, states[end])
     expected_change = chances @ (np.sum(states, axis=1) - before)
+    # Whatever the draw adds beyond its expected value is luck (see docs/estimates.md).
     model._luck += model.cooperators - before - expected_change
     if not traced:
         return []
@@ -40,7 +47,10 @@ def skip_through_trap(model: PublicGoodsModel, skipped: range, traced: range) ->
 def _draw_path(
     one_step: NDArray[np.float64], end: int, skipped: range, traced: range, rng: np.random.Generator
 ) -> list[int]:
-    """The states at the steps `seen`, given the first and the last: drawn from the end back."""
+    """Draw the index of the state at each `traced` step, for a run from state 0 to state `end`.
+
+    The states are drawn from the last to the first, each conditional on the one after it.
+    """
     stride = matrix_power(one_step, traced.step)
     from_start = [matrix_power(one_step, traced[0] - skipped.start)[0]]
     for _ in traced[1:]:
@@ -57,7 +67,11 @@ def _draw_path(
 def _find_trap(
     model: PublicGoodsModel, start: State
 ) -> tuple[list[State], NDArray[np.float64]] | None:
-    """The states within reach, and their chances; None if they are many, or one is fixation."""
+    """Return the states that `start` can lead to, and their transition matrix for one update.
+
+    Return None if there are too many of them, or if one of them is fixation. The search changes the
+    model's strategies.
+    """
     sites = len(start)
     max_states = max(1, min(256, MAX_SEARCHED_PLAYERS // sites))
     states = [start]
