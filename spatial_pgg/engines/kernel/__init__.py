@@ -1,4 +1,21 @@
-"""The fast engine: the Mesa model's process, compiled. docs/performance.md explains how."""
+"""The fast engine, which simulates the same process as the Mesa model in code compiled by Numba.
+
+Start reading at simulate.py. docs/performance.md explains the methods. These terms recur:
+
+- A *game* is a NamedTuple that holds one run's arrays and tables, and has compiled methods to
+  update them. Each update rule has one for the lattice and one for networks (games.py).
+- A *key* is one integer that holds all that a lattice site's payoff depends on (keys.py).
+- An *exponent* is δ · payoff, so that fitness is exp(exponent).
+- A *switch* is an update that changes the player's strategy.
+- *p* is the chance that the drawn player ends its update as a cooperator, and *p₀* is the same
+  chance without selection.
+- The *drift* is the sum of p − p₀ over a run's updates. It gives an estimate of ρ that has little
+  noise under weak selection (docs/estimates.md).
+- A variable named `state` is the random generator's 64-bit counter (primitives.py).
+- A *lane* is one of the positions that a vector instruction or an unrolled loop handles at once.
+
+Compiled code casts indices to unsigned integers, which spares Numba its test for negative ones.
+"""
 
 from typing import Any
 

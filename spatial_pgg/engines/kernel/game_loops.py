@@ -1,6 +1,7 @@
-"""Runs of any game, a step at a time, with mutation and the window of a level.
+"""Compiled loops that run any game a step at a time, with mutation and averaging over a window.
 
-A game is a NamedTuple of arrays, with the four methods below and an array of `strategies`.
+A *game* is a NamedTuple that has an array of `strategies` and the four methods listed below. The
+*window* is the last steps of a run, over which its cooperators are averaged (see ../window.py).
 """
 
 import math
@@ -14,45 +15,55 @@ from ...compiling import compiled_without_refcounts, helper, method_caller
 from ..window import add_to_halves
 from .primitives import STATE_INCREMENT, draw, scramble, to_uniform
 
-Progress = tuple[Any, int, float]  # random state, cooperators, Σ (p − p₀) weighted by influence
+Progress = tuple[Any, int, float]  # random state, cooperators, drift
 
-clear = method_caller("clear")  # (game): everyone defects
-switch = method_caller("switch")  # (game, site): gives the change in the number of cooperators
-play = method_caller("play")  # (game, progress, updates): it may stop early once one side has won
-influence_correction = method_caller(
-    "influence_correction"
-)  # (game): the cooperators, less what they count for by their influence
+# clear(game) makes every player a defector.
+clear = method_caller("clear")
+# switch(game, site) switches the site's strategy, and returns the change in the cooperators.
+switch = method_caller("switch")
+# play(game, progress, updates) makes that many updates, and returns the new progress. It may stop
+# early at fixation.
+play = method_caller("play")
+# influence_correction(game) returns the number of cooperators, minus the same number with each
+# weighted by its degree over the mean degree. The drift predicts the weighted number, so this turns
+# it into a prediction of the plain one. It is 0 at fixation.
+influence_correction = method_caller("influence_correction")
 
 _add_to_halves = helper(add_to_halves)
 
 
 class Start(NamedTuple):
-    given: NDArray[np.uint8]  # the strategies; or empty, and then
-    share: float = 0.0  # each site cooperates by this chance,
-    has_single_cooperator: bool = False  # or one that is drawn uniformly does
+    """How a run's first strategies are chosen. Set only one of the three options."""
+
+    given: NDArray[np.uint8]  # each site's strategy, or an empty array for a random start
+    share: float = 0.0  # the chance that each site cooperates
+    has_single_cooperator: bool = False  # whether just one site, drawn uniformly, cooperates
 
 
 class Schedule(NamedTuple):
+    """The settings of a run that do not depend on its game."""
+
     sites: int
-    imitates: bool  # not at w_R = 1
+    imitates: bool  # false at w_R = 1, where players copy only themselves
     mutation: float
     max_steps: int
-    window: int  # the last steps, over which the cooperators are summed
-    every: int  # steps between the rows of a trace
+    window: int  # the number of last steps over which the cooperators are summed
+    every: int  # the steps between the rows of a trace, or 0 for no such rows
 
 
 class RunResults(NamedTuple):
-    """An entry a run."""
+    """The arrays that `run_many` fills, each with one entry or line for each run."""
 
     steps: NDArray[np.int64]
     cooperators: NDArray[np.int64]
     drift: NDArray[np.float64]
     halves: NDArray[np.int64]  # the sums over the earlier and the later half of the window
-    trace_counts: NDArray[np.int32]  # a line a run, as `loops.Record` describes it
+    trace_counts: NDArray[np.int32]  # described in simulate.py
 
 
 @compiled_without_refcounts
 def set_start(game: Any, start: Start, sites: int, state: Any) -> Progress:
+    """Give the game its first strategies, and return the run's progress at its start."""
     clear(game)
     single_site = uint64(sites)
     if start.has_single_cooperator:
@@ -68,7 +79,12 @@ def set_start(game: Any, start: Start, sites: int, state: Any) -> Progress:
 
 @compiled_without_refcounts
 def one_step(game: Any, progress: Progress, schedule: Schedule) -> Progress:
-    """The updates between two mutations are geometric in number. Half of the coins switch."""
+    """Make one step, which is as many updates as there are sites, and return the new progress.
+
+    The number of ordinary updates before the next mutation is drawn from its geometric
+    distribution. A mutating player picks its strategy by a fair coin, so it switches half of the
+    time.
+    """
     state, cooperators, drift = progress
     sites = left = schedule.sites
     while left > 0:
@@ -97,6 +113,10 @@ def run_many(
     stop: NDArray[np.bool_],
     results: RunResults,
 ) -> None:
+    """Make whole runs, and fill `results`.
+
+    The runs' indices start at `first`, and each run is seeded by `stream` and its index.
+    """
     sites, imitates, mutation, max_steps, window, every = schedule
     for run in range(len(results.steps)):
         state = scramble(stream + uint64(first + run) * STATE_INCREMENT)

@@ -1,4 +1,4 @@
-"""Which compiled game plays each update rule, on the lattice and on a network."""
+"""Builds the compiled game for a point, according to its update rule and its population."""
 
 import threading
 from collections.abc import Callable
@@ -10,7 +10,7 @@ from .death_birth import DeathBirthGame
 from .fermi import fermi_game
 from .network import FermiNetworkGame, NetworkGame, network_game
 
-_building = threading.Lock()  # a large table should not be built by every thread at once
+_building = threading.Lock()  # This keeps several threads from building the same large table.
 
 
 class Games(NamedTuple):

@@ -1,4 +1,8 @@
-"""Random numbers and processor instructions for the compiled loops."""
+"""Random numbers and single processor instructions, for use in the compiled loops.
+
+The generator is SplitMix64 (Steele, Lea and Flood 2014). Its state is a 64-bit counter. To get 64
+random bits, add STATE_INCREMENT to the state, and `scramble` the result.
+"""
 
 from typing import Any
 
@@ -11,20 +15,23 @@ from numba.extending import intrinsic
 from ...compiling import inlined
 
 STATE_INCREMENT = np.uint64(0x9E3779B97F4A7C15)
-ONE = np.uint64(1)
-LANES = 8
+ONE = np.uint64(1)  # Adding a plain 1 to an unsigned integer would change its type.
+LANES = 8  # the numbers that one vector instruction handles
 MAX_EXPONENT_SPAN = 600  # If δ · payoff spans more than this, fitness may not fit in a float.
-_MARGIN = 128
+_MARGIN = 128  # unused elements at each end of an unshared array
 
 
 def unshared_zeros(count: int, dtype: Any) -> Any:
-    """For what one thread writes. With margins, it shares no line of the cache with another's."""
+    """Return an array of zeros for one thread to write to.
+
+    It has unused margins, so that it shares no cache line with another thread's array.
+    """
     return np.zeros(count + 2 * _MARGIN, dtype)[_MARGIN:-_MARGIN]
 
 
 @inlined
 def scramble(z: Any) -> Any:
-    """SplitMix64 (Steele, Lea and Flood 2014): applied to a counter that advances by GOLDEN."""
+    """Return the 64 random bits that SplitMix64 gives for the state `z`."""
     z = (z ^ (z >> uint64(30))) * uint64(0xBF58476D1CE4E5B9)
     z = (z ^ (z >> uint64(27))) * uint64(0x94D049BB133111EB)
     return z ^ (z >> uint64(31))
@@ -32,12 +39,13 @@ def scramble(z: Any) -> Any:
 
 @inlined
 def to_uniform(bits: Any) -> float:
+    """Return a uniform number in [0, 1), made from the top 53 of 64 random bits."""
     return int64(bits >> uint64(11)) * 2.0**-53
 
 
 @intrinsic
 def _high_half(typing_context: Any, a: Any, b: Any) -> Any:
-    """The upper 64 bits of a · b."""
+    """Return the upper 64 bits of the 128-bit product a · b."""
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         wide = ir.IntType(128)
@@ -56,14 +64,15 @@ def prefetch(typing_context: Any, array: Any, index: Any) -> Any:
         kind = ir.FunctionType(ir.VoidType(), [pointer, word, word, word])
         prefetch = builder.module.declare_intrinsic("llvm.prefetch", [pointer], kind)
         place = address(context, builder, array, arguments, ir.IntType(8))
-        builder.call(prefetch, [place, word(0), word(3), word(1)])  # read, keep, data
+        # The three constants ask for a read, to be kept in all levels of the data cache.
+        builder.call(prefetch, [place, word(0), word(3), word(1)])
 
     return void(array, index), generate
 
 
 @intrinsic
 def add_lanes(typing_context: Any, array: Any, at: Any, amounts: Any, first: Any) -> Any:
-    """array[at : at + LANES] += amounts[first : first + LANES], in one instruction."""
+    """Do `array[at : at + LANES] += amounts[first : first + LANES]` in one instruction."""
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         vector = ir.VectorType(ir.IntType(array.dtype.bitwidth), LANES)
@@ -77,7 +86,7 @@ def add_lanes(typing_context: Any, array: Any, at: Any, amounts: Any, first: Any
 
 @intrinsic
 def add_pair(typing_context: Any, pair: Any, array: Any, at: Any) -> Any:
-    """(pair[0] + array[at], pair[1] + array[at + 1]), in one instruction."""
+    """Return `(pair[0] + array[at], pair[1] + array[at + 1])`, added in one instruction."""
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         vector, lanes = ir.VectorType(ir.DoubleType(), 2), [ir.IntType(32)(x) for x in (0, 1)]
@@ -92,6 +101,10 @@ def add_pair(typing_context: Any, pair: Any, array: Any, at: Any) -> Any:
 
 
 def address(context: Any, builder: Any, kind: Any, array_and_index: Any, target: Any) -> Any:
+    """Emit code for the address of an array's element, as a pointer to the LLVM type `target`.
+
+    `kind` is the array's Numba type.
+    """
     array, index = array_and_index
     data = context.make_array(kind)(context, builder, array).data
     return builder.bitcast(builder.gep(data, [index]), target.as_pointer())
@@ -99,7 +112,11 @@ def address(context: Any, builder: Any, kind: Any, array_and_index: Any, target:
 
 @inlined
 def draw(state: Any, count: int) -> tuple[Any, Any, float]:
-    """One random fraction times `count`: the whole part picks, the rest is a uniform number."""
+    """Return the next state, a random index below `count`, and a uniform number in [0, 1).
+
+    One random fraction is multiplied by `count`. The whole part is the index, and the remainder is
+    the uniform number.
+    """
     state += STATE_INCREMENT
     bits = scramble(state)
     return state, _high_half(bits, uint64(count)), to_uniform(bits * uint64(count))

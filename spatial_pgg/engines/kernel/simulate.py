@@ -1,4 +1,9 @@
-"""The front door of the kernel: many runs to their end, or one run step by step."""
+"""The fast engine's entry points, which make a block of whole runs, or one run step by step.
+
+For a trace, the compiled loops fill the array `trace_counts`. It has one line for each run, and one
+entry for each row of that run's trace. An entry is the number of cooperators plus one, or 0 if that
+number has not changed since the previous row.
+"""
 
 from typing import Any
 
@@ -16,6 +21,7 @@ from .games import new_game
 
 
 def simulate(block: Block, stop: StopFlag) -> Outcomes:
+    """Make the block's runs, and return their outcomes."""
     sites, every = site_count(block.point), block.every
     max_rows = _row_count(block.max_steps, every) if every else 0
     trace_counts = np.zeros((len(block.runs), max_rows), np.int32)
@@ -32,6 +38,10 @@ def simulate(block: Block, stop: StopFlag) -> Outcomes:
 
 
 def is_the_papers_model(point: Parameters) -> bool:
+    """Return whether the point has the paper's lattice and rule, and no mutation.
+
+    That case has its own, faster loops in death_birth_loops.py.
+    """
     return not point.network and point.update_rule is DEATH_BIRTH and not point.mutation
 
 
@@ -45,6 +55,7 @@ def _schedule(
 
 
 def _step_by_step(block: Block, stop: StopFlag, trace_counts: Any) -> dict[str, NDArray[Any]]:
+    """Make the block's runs with the general loops of game_loops.py, and return their measures."""
     point, runs = block.point, len(block.runs)
     if (given := given_start(point)) is not None:
         start = game_loops.Start(given.flatten())
@@ -79,7 +90,10 @@ def _row_count(steps: Any, every: int) -> Any:
 def _rows(
     runs: range, steps: Any, final: Any, trace_counts: Any, every: int | None
 ) -> pd.DataFrame:
-    """`marks` has a line a run, as `loops.Record` describes it."""
+    """Return the rows of a trace, with the number of cooperators in the column `cooperation`.
+
+    `steps` and `final` hold each run's length and its last number of cooperators.
+    """
     if every is None:
         return pd.DataFrame({"run": runs, "step": steps, "cooperation": final})
     lengths = _row_count(steps, every)
@@ -96,12 +110,15 @@ def _rows(
 
 
 class GameSteps:
+    """One run of any game, made a step at a time."""
+
     def __init__(self, point: Parameters, strategies: NDArray[np.uint8]) -> None:
         self.game = new_game(point)
         self._schedule = _schedule(point)
         game_loops.set_start(self.game, game_loops.Start(strategies), len(strategies), np.uint64(0))
 
     def step(self, state: Any, cooperators: int) -> tuple[Any, int]:
+        """Make one step, and return the new random state and number of cooperators."""
         progress = (np.uint64(state), cooperators, 0.0)
         state, cooperators, _ = game_loops.one_step(self.game, progress, self._schedule)
         return state, cooperators

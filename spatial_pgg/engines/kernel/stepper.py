@@ -1,4 +1,8 @@
-"""Steps one run of the fast engine. Mesa agents make its single updates, which need a report."""
+"""Makes one run of the fast engine step by step.
+
+A single update must return a report of what happened, which compiled code does not give. Single
+updates are therefore made by a Mesa model that is kept in the same state.
+"""
 
 from __future__ import annotations
 
@@ -29,7 +33,9 @@ class CompiledStepper(Stepper):
     def __init__(self, point: Parameters, strategies: NDArray[np.integer], seed: int) -> None:
         self._point = point
         self._counter = np.random.SeedSequence(seed).generate_state(1, np.uint64)[0]
-        self._model: PublicGoodsModel | None = None  # a large one is slow to make, so it waits
+        self._model: PublicGoodsModel | None = (
+            None  # It is slow to build, so it waits until needed.
+        )
         self._in_model = np.zeros(0, np.uint8)  # the strategies that `_model` has
         self.set_strategies(strategies.astype(np.uint8))
 
@@ -64,7 +70,7 @@ class CompiledStepper(Stepper):
     def set_strategies(self, strategies: Strategies) -> None:
         self._strategies = strategies
         self.cooperators = int(np.count_nonzero(strategies))
-        vars(self).pop("_steps", None)
+        vars(self).pop("_steps", None)  # The cached game has the old strategies.
 
     @property
     def running(self) -> bool:
@@ -100,7 +106,7 @@ class CompiledStepper(Stepper):
 
         if self._model is None:
             self._model = PublicGoodsModel(**point.keywords() | {"initial": state.strategies})
-            self._model.datacollector = None  # nobody reads its record
+            self._model.datacollector = None  # Its record is never read.
         else:
             change_strategies(self._model, self._in_model, state.strategies)
         self._in_model = state.strategies
