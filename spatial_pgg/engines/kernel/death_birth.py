@@ -1,4 +1,4 @@
-"""The paper's rule on the lattice: the ways into `loops`."""
+"""The game of the paper's death–birth rule on the lattice, and the calls into its loops."""
 
 from typing import Any, NamedTuple, Self
 
@@ -19,7 +19,11 @@ from .primitives import draw, unshared_zeros
 
 
 class DeathBirthGame(NamedTuple):
-    """As a game of `steps`, which adds mutation and a window. Without them, `loops` is faster."""
+    """The keys and tables of one run under the death–birth rule.
+
+    Its methods serve game_loops.py, which handles mutation and averaging over a window. A run that
+    needs neither goes straight to death_birth_loops.py, which is faster.
+    """
 
     keys: death_birth_loops.Keys
     geometry: Geometry
@@ -27,13 +31,13 @@ class DeathBirthGame(NamedTuple):
 
     @classmethod
     def of(cls, point: Parameters) -> Self:
+        """Return the point's game, with no cooperators yet."""
         lattice = Lattice.of(point)
         keys = new_keys(lattice.sites, PACKING)
         return cls(keys, geometry_of(lattice, PACKING), weight_tables(point))
 
-    clear = lattice_methods.clear  # type: ignore[misc]
-    switch = lattice_methods.switch  # type: ignore[misc]
-    influence_correction = lattice_methods.influence_correction  # type: ignore[misc]
+    # This is one statement because mypy would take three separate ones for fields.
+    clear, switch, influence_correction = lattice_methods.METHODS  # type: ignore[misc]
 
     @property
     def strategies(self) -> NDArray[np.integer]:
@@ -60,7 +64,10 @@ class DeathBirthGame(NamedTuple):
 
 
 def run_to_the_end(block: Block, stop: StopFlag, trace_counts: Any) -> dict[str, NDArray[Any]]:
-    """Each run's steps, final cooperators and Σ (p − p₀)."""
+    """Make the block's runs, and return each run's final cooperators, drift and steps.
+
+    For a trace, also fill `trace_counts` as simulate.py describes.
+    """
     keys, geometry, tables = DeathBirthGame.of(block.point)
     sites, runs = geometry.sites, len(block.runs)
     given = given_start(block.point)
@@ -86,12 +93,15 @@ def run_to_the_end(block: Block, stop: StopFlag, trace_counts: Any) -> dict[str,
 
 
 class DeathBirthSteps:
+    """One run of the death–birth rule on the lattice, without mutation, made a step at a time."""
+
     def __init__(self, point: Parameters, strategies: NDArray[np.uint8]) -> None:
         self.game = DeathBirthGame.of(point)
         death_birth_loops.add_cooperators(self.game.keys, self.game.geometry, strategies)
         self._scratch = np.zeros(2 * len(strategies), np.uint32)
 
     def step(self, state: Any, cooperators: int) -> tuple[Any, int]:
+        """Make one step, and return the new random state and number of cooperators."""
         progress = (np.uint64(state), 0, cooperators, 0.0)
         limit = self.game.geometry.sites
         state, _, cooperators, _ = death_birth_loops.advance(

@@ -1,6 +1,8 @@
-"""The compiled loops of the paper's rule on the lattice.
+"""The compiled loops of the paper's death–birth rule on the lattice.
 
-Indices are unsigned, which spares Numba its test for negative ones.
+`advance` makes a run in rounds, and picks the faster of two loops for each round. `draw_among_all`
+draws from all the players. `_draw_among_changeable` draws only from those who can change, because
+their group has both strategies. The package's __init__.py defines key, drift, p and p₀.
 """
 
 import math
@@ -18,25 +20,33 @@ from .primitives import STATE_INCREMENT, add_pair, draw, scramble, to_uniform
 
 Keys = NDArray[np.uint16]
 Sites = NDArray[np.uint32]
-Progress = tuple[Any, int, int, float]  # random state, updates, cooperators, Σ (p − p₀)
-# For a trace: the updates between its rows, and for each row the cooperators plus one, or 0 where
-# they are as before. With None, Numba compiles the loops without it.
+Progress = tuple[Any, int, int, float]  # random state, updates made, cooperators, drift
+# The number of updates between the rows of a trace, and the run's line of `trace_counts` (see
+# simulate.py). With None, Numba compiles the loops without any tracing.
 Trace = tuple[int, NDArray[np.int32]] | None
 
-# Shares of the players who can change. Below the first it pays to keep a list of them.
+# Keeping a list of the players who can change pays only while they are few. It starts when their
+# share is below the first of these values, and stops when their share is above the second.
 START_LISTING = 0.2
 STOP_LISTING = 0.3
-EXTRA_UPDATES_PER_ROUND = 4096  # work between looks at the stop flag, beyond one update a site
+# A round draws at most one player for each site, plus this many. The stop flag is read between
+# rounds.
+EXTRA_UPDATES_PER_ROUND = 4096
 
 
 @inlined
 def _can_change(key: Any, k: int) -> bool:
-    """The low bits are 0 in a group of defectors, and 2k + 3 in one of cooperators."""
+    """Return whether the group of a site with that key has both strategies.
+
+    The key's low five bits are 0 in a group of defectors, and 2k + 3 in a group of cooperators. The
+    subtraction wraps 0 round to a huge number, so that one comparison excludes both.
+    """
     return (uint64(key) & uint64(NEIGHBOR_GROUPS_UNIT - 1)) - uint64(1) < uint64(2 * k + 2)
 
 
 @helper
 def _write_trace(trace: Trace, updates: int, cooperators: int) -> None:
+    """If there is a trace, write the number of cooperators into the next row that is due."""
     if trace is not None:
         period, rows = trace
         rows[(updates + period - 1) // period] = cooperators + 1
@@ -44,7 +54,7 @@ def _write_trace(trace: Trace, updates: int, cooperators: int) -> None:
 
 @helper
 def chance_at(keys: Keys, geometry: Geometry, tables: WeightTables, site: Any, key: Any) -> float:
-    """The chance that the site ends its update as a cooperator."""
+    """Return the chance that the site ends its update as a cooperator."""
     sums = tables.own[uint64(4) * key], tables.own[uint64(4) * key + uint64(1)]
     for column in range(len(geometry.neighbors)):
         sums = add_pair(
@@ -56,9 +66,12 @@ def chance_at(keys: Keys, geometry: Geometry, tables: WeightTables, site: Any, k
 
 @helper
 def rescaled_chance_at(keys: Keys, geometry: Geometry, tables: WeightTables, site: Any) -> float:
-    """As `chance_at`, with fitness taken relative to the fittest candidate."""
+    """Return the same chance as `chance_at`, by a slower method that works at any δ.
+
+    Fitness is computed relative to the fittest player who could be copied, so it cannot overflow.
+    """
     k, w_r = len(geometry.neighbors), tables.w_r
-    first = 0 if w_r > 0 else 1
+    first = 0 if w_r > 0 else 1  # Column 0 is the site itself, which has no weight at w_R = 0.
     best = -math.inf
     for column in range(first, k + 1):
         best = max(best, tables.exponent[keys[group_member(geometry, site, column)]])
@@ -74,7 +87,7 @@ def rescaled_chance_at(keys: Keys, geometry: Geometry, tables: WeightTables, sit
 
 @helper
 def _is_stuck(keys: Keys, geometry: Geometry, tables: WeightTables) -> bool:
-    """Very strong selection can leave a mixed lattice on which nobody will switch again."""
+    """Return whether no player has a real chance of switching, as under very strong selection."""
     for site in range(geometry.sites):
         if _can_change(keys[site], len(geometry.neighbors)):
             chance = rescaled_chance_at(keys, geometry, tables, uint64(site))
@@ -92,10 +105,10 @@ def draw_among_all(
     limit: int,
     trace: Trace,
 ) -> Progress:
-    """The model as it is defined: each update draws from all the players."""
+    """Make updates until fixation or until their count is `limit`, drawing from all players."""
     sites, own = geometry.sites, tables.own
     state, updates, cooperators, drift = progress
-    # Drawing one update ahead keeps the generator out of the wait after a mispredicted branch.
+    # Each update is drawn one turn early, so that it is ready after a mispredicted branch.
     state, next_site, next_uniform = draw(state, sites)
     while updates < limit:
         updates += 1
@@ -106,7 +119,7 @@ def draw_among_all(
         chance = chance_at(keys, geometry, tables, site, key)
         drift += chance - own[uint64(4) * key + uint64(2)]
         if uniform >= own[uint64(4) * key + uint64(3)]:
-            continue  # settles most updates without waiting for the division
+            continue  # The bound rules out most switches without waiting for the division.
         strategy = int64(key & uint64(1))
         if uniform < abs(strategy - chance):
             update_keys(geometry, keys, site, strategy)
@@ -127,13 +140,16 @@ def _draw_among_changeable(
     scratch: Sites,
     trace: Trace,
 ) -> Progress:
-    """The same process, drawing only from the players in mixed groups.
+    """Make one round of updates, drawing only from the players who can change.
 
-    The draws that would have hit the others change nothing. Their number is geometric, and is
-    added to the count of updates.
+    The process is the same as in `draw_among_all`, because a draw of any other player would change
+    nothing. The number of such draws is geometrically distributed, and is added to the count of
+    updates. The round ends early at fixation, or if too many players can change.
     """
     sites, k, own = geometry.sites, len(geometry.neighbors), tables.own
     state, updates, cooperators, drift = progress
+    # The first `count` entries of `listed` are the sites that can change, and `position` holds each
+    # such site's index in that list.
     listed, position = scratch[:sites], scratch[sites:]
     count = 0
     for site in range(sites):
@@ -162,6 +178,7 @@ def _draw_among_changeable(
         update_keys(geometry, keys, drawn, int64(change < 0))
         cooperators += change
         _write_trace(trace, updates, cooperators)
+        # Only the members of the switched site's group can enter or leave the list.
         for column in range(k + 1):
             near = group_member(geometry, drawn, column)
             was_listed = position[near] < count and listed[position[near]] == near
@@ -190,7 +207,10 @@ def advance(
     stop: NDArray[np.bool_],
     trace: Trace,
 ) -> Progress:
-    """Go on until fixation, or until `limit` updates are done, or `stop[0]` is set."""
+    """Make updates until fixation, until their count is `limit`, or until `stop[0]` is set.
+
+    `scratch` is working space, with two entries for each site.
+    """
     sites, k = geometry.sites, len(geometry.neighbors)
     while progress[1] < limit and 0 < progress[2] < sites and tables.w_r < 1 and not stop[0]:
         if tables.needs_rescaling and _is_stuck(keys, geometry, tables):
@@ -210,6 +230,7 @@ def advance(
 
 @compiled_without_refcounts
 def add_cooperators(keys: Keys, geometry: Geometry, strategies: NDArray[np.uint8]) -> None:
+    """Put the cooperators of `strategies` on a lattice whose keys are all 0."""
     for site in range(len(strategies)):
         if strategies[site]:
             update_keys(geometry, keys, uint64(site), int64(0))
@@ -230,9 +251,11 @@ def run_many(
     scratch: Sites,
     results: tuple[NDArray[np.int64], NDArray[np.int64], NDArray[np.float64]],
 ) -> None:
-    """Fills `ends` with each run's updates, final cooperators and Σ (p − p₀).
+    """Make whole runs, and fill `results` with each one's updates, final cooperators and drift.
 
-    A run begins from the strategies `given`, or else with each site a cooperator by that `share`.
+    A run starts from the strategies in `given`. If that is empty, each site cooperates with the
+    chance `share`. The runs' indices start at `first`, and each is seeded by `stream` and its
+    index. `traces` is like a `Trace`, but its array has one line for each run.
     """
     updates, final, drift = results
     for run in range(len(updates)):

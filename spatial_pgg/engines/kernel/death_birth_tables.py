@@ -1,12 +1,14 @@
-"""What the loops of the paper's rule look up instead of computing.
+"""Lookup tables for the death–birth rule on the lattice, indexed by a site's key.
 
-A site's payoff depends on three whole numbers, which are packed into its 16-bit *key*:
+For this rule a key (see keys.py) has 16 bits:
 
-    bit 0       its strategy
+    bit 0       the site's strategy
     bits 1–4    the cooperators in its group
     bits 5–15   the cooperators in its neighbours' groups, summed
 
-The key is linear in the strategies, so a switch adds fixed amounts to the keys nearby.
+A player copies one member of its group, with a chance in proportion to that member's *weight*. The
+weight is the member's fitness times the player's trust in it: w_R for itself, and (1 − w_R) / k for
+each of its k neighbours.
 """
 
 from typing import NamedTuple
@@ -20,22 +22,25 @@ from ...rules import death_birth
 from .keys import KeyPacking, exponents
 from .primitives import MAX_EXPONENT_SPAN
 
-GROUP_UNIT = 2
-NEIGHBOR_GROUPS_UNIT = 32
+GROUP_UNIT = 2  # the value of bit 1
+NEIGHBOR_GROUPS_UNIT = 32  # the value of bit 5
 PACKING = KeyPacking(1 + GROUP_UNIT, GROUP_UNIT, NEIGHBOR_GROUPS_UNIT, np.uint16)
 
 
 class WeightTables(NamedTuple):
-    """By key. Flat, so that strides are constants."""
+    """The tables for one point. They are flat arrays, so that their strides are constants."""
 
-    # The weight of oneself; the same if cooperating; p₀; the most chance to switch.
+    # Four entries for each key: the site's weight in its own update, that weight times its
+    # strategy, its chance of cooperating without selection (p₀), and an upper bound on its chance
+    # of switching.
     own: NDArray[np.float64]
-    other: NDArray[np.float64]  # weight as a neighbour; the same if cooperating
-    exponent: NDArray[np.float64]  # δ · payoff
+    # Two entries for each key: the site's weight as a neighbour, and that times its strategy.
+    other: NDArray[np.float64]
+    exponent: NDArray[np.float64]  # δ · payoff for each key
     w_r: float
-    needs_rescaling: (
-        bool  # fitness spans more than a float holds, so the weights above are of no use
-    )
+    # Whether fitness spans more than a float can hold. The weights above are then unusable, and
+    # each update computes fitness relative to the fittest player who could be copied.
+    needs_rescaling: bool
 
 
 def weight_tables(point: Parameters) -> WeightTables:
@@ -54,7 +59,7 @@ def weight_tables(point: Parameters) -> WeightTables:
 
     neutral_switch = (1 - w_r) * np.abs(cooperating_neighbors / k - strategy)
     neutral = np.abs(strategy - neutral_switch)
-    # Selection multiplies the odds of a switch by the widest ratio of fitness at most.
+    # Selection multiplies the odds of a switch by at most the largest ratio of two fitnesses.
     odds = neutral_switch * np.exp(min(span, MAX_EXPONENT_SPAN) + 1e-9)
     switch_bound = odds / (odds + (1 - neutral_switch))
     return WeightTables(

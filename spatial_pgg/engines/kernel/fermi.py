@@ -1,7 +1,11 @@
-"""The Fermi rule on the lattice: two keys pick the chance of a switch from one table.
+"""The game of the Fermi rule on the lattice.
 
-A key is as in `tables`, but packed tightly. With equal shares only the sum of its two counts
-matters, and it fits a byte on either neighbourhood.
+A player compares itself with one neighbour, so the keys of those two sites (see keys.py) determine
+the chance of a switch, which is looked up in one table. Keys are packed tightly to keep that table
+small. With equal shares, only the sum of a key's two counts matters, and a key fits in one byte for
+either neighbourhood.
+
+Updates are drawn ahead of their use, LANES at a time (see fermi_draws.py), into ring buffers.
 """
 
 import math
@@ -22,26 +26,30 @@ from .geometry import CACHED_BYTES, ComputedGeometry, computed_geometry, update_
 from .keys import KeyPacking, exponents, new_keys
 from .primitives import LANES, STATE_INCREMENT, prefetch, unshared_zeros
 
-ALWAYS = 2**63  # a chance of 1
-BUFFER_SIZE = 128  # updates that are kept drawn, at most
-LEAD, LONG_LEAD = 2 * LANES, 8 * LANES  # by which drawing runs ahead; longer if keys are far away
+ALWAYS = 2**63  # the integer that stands for a chance of 1
+BUFFER_SIZE = 128  # the number of drawn updates that the ring buffers hold
+# Drawing runs this many updates ahead. The lead is longer on a lattice that is too large for the
+# processor's cache, which leaves time to prefetch the keys.
+LEAD = 2 * LANES
+LONG_LEAD = 8 * LANES
 
 
 class FermiGame(NamedTuple):
+    """The keys, buffers and tables of one run. game_loops.py says what its methods do."""
+
     keys: NDArray[np.integer]
     geometry: ComputedGeometry
-    drawn: NDArray[np.uint32]  # sites of the coming updates
-    compared: NDArray[np.uint32]  # and their neighbours
-    draws: NDArray[np.uint64]
-    rows: NDArray[np.uint32]  # by a site's key; with its neighbour's key, it gives an entry
-    # By entry: the chance of a switch, out of ALWAYS; and the gain in cooperators that is expected,
-    # less that without selection.
-    chances: NDArray[np.uint64]
-    drifts: NDArray[np.float64]
+    # Three ring buffers, with one entry for each coming update.
+    drawn: NDArray[np.uint32]  # the site to update
+    compared: NDArray[np.uint32]  # the neighbour that it compares itself with
+    draws: NDArray[np.uint64]  # a random number below ALWAYS, which decides whether it switches
+    # An update's entry in `chances` and `drifts` is rows[the site's key] + the neighbour's key.
+    rows: NDArray[np.uint32]
+    chances: NDArray[np.uint64]  # the chance of a switch, times ALWAYS
+    drifts: NDArray[np.float64]  # the expected gain in cooperators, minus that without selection
 
-    clear = lattice_methods.clear  # type: ignore[misc]
-    switch = lattice_methods.switch  # type: ignore[misc]
-    influence_correction = lattice_methods.influence_correction  # type: ignore[misc]
+    # This is one statement because mypy would take three separate ones for fields.
+    clear, switch, influence_correction = lattice_methods.METHODS  # type: ignore[misc]
 
     @property
     def strategies(self) -> NDArray[np.integer]:
@@ -61,7 +69,7 @@ class FermiGame(NamedTuple):
                 prefetch(keys, uint64(drawn[coming]))
                 prefetch(keys, uint64(compared[coming]))
             if done < 0:
-                continue
+                continue  # The first turns only fill the buffers.
             for lane in range(min(LANES, updates - done)):
                 at = (uint64(done) & index_mask) + uint64(lane)
                 key = keys[drawn[at]]
@@ -75,6 +83,7 @@ class FermiGame(NamedTuple):
 
 
 def fermi_game(point: Parameters) -> FermiGame:
+    """Return the point's game, with no cooperators yet."""
     lattice = Lattice.of(point)
     packing, rows, chances, drifts = _tables(point)
     return FermiGame(

@@ -1,7 +1,9 @@
-"""Drawing LANES pairs of a site and one of its neighbours at once, in vector instructions.
+"""Draws LANES updates of the Fermi rule at once, in vector instructions.
 
-Numba vectorises only long loops. A short stretch between the updates is nearly free, since it keeps
-another part of the processor busy. LLVM splits the vectors where the processor's are narrower.
+An update needs a site, one of its neighbours, and a random number. Numba vectorises only long
+loops, so this module writes the LLVM instructions itself. A short burst of them between updates
+costs almost no time, since it runs on a part of the processor that would be idle. LLVM splits the
+vectors if the processor's are narrower.
 """
 
 from typing import Any
@@ -15,7 +17,8 @@ from ...population.lattice import OFFSETS
 from .primitives import LANES, STATE_INCREMENT, address, scramble
 
 _LOW_32_BITS = 2**32 - 1
-# Two bits for each way, the sides and then the corners: its step, plus 1.
+# Each of these integers packs two bits for each of the eight directions, sides before corners. The
+# two bits hold the move along that axis (−1, 0 or 1) plus 1.
 _ROW_MOVES, _COLUMN_MOVES = 4 ** np.arange(8) @ (1 + np.array(OFFSETS["moore"]))
 
 
@@ -24,6 +27,8 @@ def _vector(bits: int) -> ir.VectorType:
 
 
 def _instruction(name: str) -> Any:
+    """Return an operator method for `_Lanes` that emits the LLVM instruction of that name."""
+
     def operator(one: Any, other: Any) -> Any:
         emit = getattr(one.builder, name)
         return one.wrap(emit(one.value, one.wrap(other).value))
@@ -32,13 +37,19 @@ def _instruction(name: str) -> Any:
 
 
 class _Lanes:
-    """Unsigned numbers of 64 bits, whose arithmetic is written into the compiled code."""
+    """A vector of LANES unsigned 64-bit integers in the code that is being compiled.
+
+    Its operators compute nothing at once: each emits the instruction that will do the work.
+    """
 
     def __init__(self, builder: Any, value: Any) -> None:
         self.builder, self.value = builder, value
 
     def wrap(self, value: Any) -> "_Lanes":
-        """From a number, a list of them, or a value in the compiled code."""
+        """Return `_Lanes` for a number, a list of LANES numbers, or an LLVM value.
+
+        A single number is repeated in every lane.
+        """
         if isinstance(value, _Lanes):
             return value
         if not isinstance(value, ir.Value):
@@ -59,7 +70,12 @@ class _Lanes:
 
 
 def _pairs(state: Any, side: Any, k: int) -> tuple[Any, Any, Any]:
-    """One random fraction gives the row, the column and the way as its digits, and then a draw."""
+    """Return three vectors: sites, one neighbour of each, and random numbers below 2⁶³.
+
+    Each lane reads its 64 random bits as a fraction. The fraction's first two digits in base `side`
+    are the row and the column. The next digit, in base k, is the direction of the neighbour, and
+    the remaining bits are the random number.
+    """
     increments = [int(STATE_INCREMENT) * (lane + 1) % 2**64 for lane in range(LANES)]
     bits = scramble.py_func(state + increments)
     side = side & _LOW_32_BITS
@@ -75,14 +91,21 @@ def _pairs(state: Any, side: Any, k: int) -> tuple[Any, Any, Any]:
 
 
 def _next_digit(high: Any, low: Any, base: Any) -> tuple[Any, Any, Any]:
-    """A fraction in two halves of 32 bits, times the base: the whole part, and the new halves."""
+    """Multiply a fraction by `base`, and return the whole part and the remaining fraction.
+
+    Both fractions are split into a high and a low half, each in the low 32 bits of its lane.
+    """
     low = (low & _LOW_32_BITS) * base
     high = (high & _LOW_32_BITS) * base + (low >> 32)
     return high >> 32, high, low
 
 
 def _moved(coordinate: Any, moves: int, direction: Any, side: Any) -> Any:
-    """Unsigned, a coordinate below 0 is huge, and so never the lesser."""
+    """Return a coordinate after a move in that direction, wrapped round the lattice's edges.
+
+    A negative value is huge as an unsigned integer, so each minimum picks the value that is in
+    range.
+    """
     move_plus_one = (direction.wrap(moves) >> (direction + direction)) & 3
     moved = coordinate + move_plus_one - 1
     moved = moved.minimum(moved + side)
@@ -100,14 +123,16 @@ def draw_pairs(
     draws: Any,
     at: Any,
 ) -> Any:
-    """Fills the three arrays from `at` on. A draw is below 2⁶³; `ways` has an entry a neighbour."""
+    """Draw LANES updates into `sites`, `compared` and `draws`, starting at index `at`.
+
+    Only the length of the tuple `neighbors` is used. The caller must advance `state`.
+    """
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
         state_lanes, side_lanes = map(_Lanes(builder, None).wrap, arguments[:2])
         results = _pairs(state_lanes, side_lanes, len(neighbors))
-        for kind, array, lanes in zip(
-            (sites, compared, draws), arguments[3:6], results, strict=True
-        ):
+        array_types, arrays = (sites, compared, draws), arguments[3:6]
+        for kind, array, lanes in zip(array_types, arrays, results, strict=True):
             vector = _vector(kind.dtype.bitwidth)
             target = address(context, builder, kind, (array, arguments[6]), vector)
             builder.store(builder.trunc(lanes.value, vector), target, align=1)

@@ -1,7 +1,8 @@
-"""Two ways for compiled code to find a site's neighbours on the lattice, with the same methods.
+"""Finds a lattice site's neighbours in compiled code, and updates the keys near a switch.
 
-A small lattice looks them up, since most of its sites are near an edge. A large one works them out,
-since a table would not fit the processor's cache.
+A *geometry* does these jobs. There are two kinds, with the same methods. A small lattice looks
+neighbours up in a table, since most of its sites are near an edge, where coordinates wrap round. A
+large lattice computes them, since its table would not fit in the processor's cache.
 """
 
 from functools import lru_cache
@@ -16,29 +17,35 @@ from ...population.lattice import OFFSETS, Lattice
 from .keys import KeyPacking
 from .primitives import LANES, ONE, STATE_INCREMENT, add_lanes, draw, prefetch
 
-MAX_ENTRIES = 200_000  # of a table
-CACHED_BYTES = 600_000  # more keys than that no longer fit the processor's cache
-PREFETCH_AHEAD = 16  # updates, by which keys are asked for before they are needed
-SPAN = 5  # a switch changes the keys of SPAN × SPAN sites
+MAX_ENTRIES = 200_000  # the size of the largest table of nearby sites
+CACHED_BYTES = 600_000  # Keys that take more bytes than this do not fit in the processor's cache.
+PREFETCH_AHEAD = 16  # Keys are prefetched this many updates before they are needed.
+SPAN = 5  # A switch changes keys within a square of SPAN × SPAN sites.
 _DOWN, _RIGHT = np.array([(0, 0), *OFFSETS["moore"]]).T.copy()
 
-group_member = method_caller(
-    "group_member"
-)  # (geometry, site, column): itself at 0, then its neighbours
-update_keys = method_caller(
-    "update_keys"
-)  # (geometry, keys, site, former strategy): the keys after a switch
-prefetch_keys = method_caller(
-    "prefetch_keys"
-)  # (geometry, keys, random state): ask for those of a coming update
+# Compiled code calls a geometry's methods through these three functions.
+
+# group_member(geometry, site, column) returns the site for column 0, and its neighbours for 1 to k.
+group_member = method_caller("group_member")
+# update_keys(geometry, keys, site, old_strategy) changes the keys for a switch of the site.
+update_keys = method_caller("update_keys")
+# prefetch_keys(geometry, keys, state) starts loading the keys that a coming update will need.
+prefetch_keys = method_caller("prefetch_keys")
 
 
 class TableGeometry(NamedTuple):
+    """The geometry of a small lattice, which lists the nearby sites of each site."""
+
     sites: int
-    neighbors: tuple[bool, ...]  # only its length matters: Numba knows it, and unrolls the loops
-    columns: tuple[bool, ...]
-    nearby: NDArray[np.uint32]  # a row a site, flattened: itself, its neighbours, then the rest
-    amounts: NDArray[np.integer]  # what a cooperator adds to the key in each column; then negated
+    # Only the lengths of these two tuples matter. Numba knows a tuple's length when it compiles,
+    # and can therefore unroll the loops.
+    neighbors: tuple[bool, ...]  # one entry for each neighbour
+    columns: tuple[bool, ...]  # one entry for each column of `nearby`
+    # A flattened table with one row for each site: the site itself, its neighbours, and then the
+    # other sites whose keys it affects.
+    nearby: NDArray[np.uint32]
+    # What a new cooperator adds to the key in each column, followed by the same for a new defector.
+    amounts: NDArray[np.integer]
 
     def group_member(geometry: Any, site: Any, column: int) -> Any:
         return geometry.nearby[uint64(site) * uint64(len(geometry.columns)) + uint64(column)]
@@ -51,20 +58,32 @@ class TableGeometry(NamedTuple):
             keys[geometry.nearby[row + uint64(column)]] += amount
 
     def prefetch_keys(geometry: Any, keys: Any, state: Any) -> None:
+        """Do nothing, since a small lattice's keys are already in the processor's cache."""
         pass
 
 
 class ComputedGeometry(NamedTuple):
+    """The geometry that computes nearby sites from a site's row and column.
+
+    Large lattices use it, and so does the Fermi rule at any size.
+    """
+
     sites: int
-    neighbors: tuple[bool, ...]
+    neighbors: tuple[bool, ...]  # as in TableGeometry
     side: np.uint64
     reciprocal: np.uint64  # 2⁴⁰ / side, rounded up
-    wrapped: NDArray[np.uint32]  # the coordinates from −2 to side + 1
+    wrapped: NDArray[np.uint32]  # the coordinates from −2 to side + 1, modulo side
     rows: NDArray[np.uint32]  # the first site of each of those rows
-    amounts: NDArray[np.integer]  # SPAN rows of LANES; then negated
+    # What a new cooperator adds to the keys, as SPAN rows that are padded to LANES entries,
+    # followed by the same for a new defector.
+    amounts: NDArray[np.integer]
 
     def group_member(geometry: Any, site: Any, column: int) -> Any:
-        """Unsigned, a number below 0 is huge, and so never the lesser."""
+        """Return the site itself for column 0, and otherwise one of its neighbours.
+
+        A negative number is huge as an unsigned integer, so each `min` picks the site that is on
+        the lattice.
+        """
         side, sites, near = geometry.side, uint64(geometry.sites), uint64(site)
         _, across = _row_and_column(geometry, site)
         if _RIGHT[column] > 0:
@@ -81,6 +100,7 @@ class ComputedGeometry(NamedTuple):
         row, across = _row_and_column(geometry, site)
         amounts, first_amount = geometry.amounts, uint64(old_strategy) * uint64(SPAN * LANES)
         if across >= uint64(2) and across + uint64(2) < geometry.side:
+            # Away from the left and right edges, one instruction changes a whole row of keys.
             for down in range(SPAN):
                 at = uint64(geometry.rows[row + uint64(down)]) + across - uint64(2)
                 add_lanes(keys, at, amounts, first_amount + uint64(down * LANES))
@@ -92,7 +112,10 @@ class ComputedGeometry(NamedTuple):
                 keys[at] += amounts[first_amount + uint64(down * LANES + right)]
 
     def prefetch_keys(geometry: Any, keys: Any, state: Any) -> None:
-        """Beyond the lattice's edge this asks for the wrong keys, which does no harm."""
+        """Start loading the keys near the site that will be drawn PREFETCH_AHEAD updates later.
+
+        Near the lattice's edge this loads the wrong addresses, which does no harm.
+        """
         if keys.nbytes > CACHED_BYTES:
             _, site, _ = draw(state + uint64(PREFETCH_AHEAD) * STATE_INCREMENT, geometry.sites)
             for down in range(SPAN):
@@ -101,6 +124,7 @@ class ComputedGeometry(NamedTuple):
 
 @inlined
 def _row_and_column(geometry: Any, site: Any) -> tuple[Any, Any]:
+    """Return divmod(site, side), by a multiplication, which is faster than a division."""
     row = uint64(site) * geometry.reciprocal >> uint64(40)
     return row, uint64(site) - row * geometry.side
 
@@ -110,6 +134,7 @@ Geometry = TableGeometry | ComputedGeometry
 
 @lru_cache(maxsize=16)
 def geometry_of(lattice: Lattice, packing: KeyPacking) -> Geometry:
+    """Return the kind of geometry that is faster for a lattice of that size."""
     table_entries = lattice.sites * np.count_nonzero(_stencil(lattice, packing))
     if table_entries <= MAX_ENTRIES:
         return table_geometry(lattice, packing)
@@ -149,7 +174,7 @@ def computed_geometry(lattice: Lattice, packing: KeyPacking) -> ComputedGeometry
 
 
 def _stencil(lattice: Lattice, packing: KeyPacking) -> NDArray[np.int64]:
-    """What a cooperator in the middle adds to the keys about it."""
+    """Return the SPAN × SPAN amounts that a cooperator in the centre adds to the keys."""
     offsets = OFFSETS[lattice.neighborhood]
     stencil = np.zeros((SPAN, SPAN), np.int64)
     stencil[2, 2] = packing.own

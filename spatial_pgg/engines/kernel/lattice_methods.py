@@ -1,4 +1,7 @@
-"""The methods that the games on the lattice share. Each has `keys` and a `geometry`."""
+"""The methods that both lattice games share. A NamedTuple cannot inherit them from a mixin.
+
+Each takes a game that has `keys` and a `geometry`. game_loops.py says what the methods must do.
+"""
 
 from typing import Any
 
@@ -13,11 +16,15 @@ def clear(game: Any) -> None:
 
 
 def switch(game: Any, site: Any) -> int:
+    """Switch the site's strategy, and return the change in the number of cooperators."""
     old_strategy = int64(game.keys[site] & 1)
     update_keys(game.geometry, game.keys, site, old_strategy)
     return 1 - 2 * old_strategy
 
 
 def influence_correction(game: Any) -> float:
-    """All sites have the same influence."""
+    """Return 0, since all sites of a lattice have the same influence."""
     return 0.0
+
+
+METHODS = clear, switch, influence_correction
