@@ -1,7 +1,10 @@
-"""The game on a network. `reach` explains what it keeps.
+"""The games of both update rules on a network.
 
-Lists are padded to whole chunks, since a loop of uneven length costs more in mispredicted branches
-than the padding does in work. Indices are unsigned, which spares Numba its test for negative ones.
+A game keeps an array of *cells*, which hold each node's exponent (δ · payoff) and each large
+group's count of cooperators. payoff_updates.py explains how a switch changes them.
+
+Each node's lists are padded to a whole number of *chunks* of fixed length, because a loop of
+varying length loses more time to mispredicted branches than the padding costs.
 """
 
 import math
@@ -28,21 +31,26 @@ from .primitives import (
     unshared_zeros,
 )
 
-NEIGHBOR_CHUNK, PUSH_CHUNK = 4, 8  # in a chunk
-EXPONENT_SCALE = 128  # exponents are kept in 128ths, whose whole part picks from a table of exp
+NEIGHBOR_CHUNK = 4  # the entries in a chunk of a list of neighbours
+PUSH_CHUNK = 8  # the entries in a chunk of a list of pushed amounts
+# Exponents are stored multiplied by this number, so that their whole part can index a table of exp.
+EXPONENT_SCALE = 128
 _SERIES = tuple(1 / math.factorial(power) / EXPONENT_SCALE**power for power in range(1, 6))
 
 
 class NodeLists(NamedTuple):
-    """A list a node."""
+    """One list of (target, amount) pairs for each node, stored like a sparse CSR matrix."""
 
-    first: NDArray[np.uint32]
+    first: NDArray[np.uint32]  # Node i's entries run from first[i] up to first[i + 1].
     targets: NDArray[np.uint32]
     amounts: NDArray[np.float64]
 
     @classmethod
     def of(cls, matrix: sparse.csr_array, chunk: int = 1) -> "NodeLists":
-        """The padding has no amounts, and its targets lie beyond the matrix's columns."""
+        """Return the matrix's rows as lists, each padded to a multiple of `chunk` entries.
+
+        A padding entry has the amount 0, and a target just beyond the matrix's last column.
+        """
         lengths = np.diff(matrix.indptr)
         padding = -lengths % chunk
         first = np.concatenate([[0], np.cumsum(lengths + padding)]).astype(np.uint32)
@@ -59,20 +67,24 @@ class NodeLists(NamedTuple):
 
 
 class NetworkGame(NamedTuple):
-    """Beyond the nodes stand a few that pad the lists: defectors whose fitness is 0."""
+    """One run of the death–birth rule on a network. game_loops.py says what its methods do.
+
+    The real nodes are followed by a few dummy nodes, which pad the lists of neighbours. They are
+    defectors whose fitness is 0.
+    """
 
     strategies: NDArray[np.uint8]
-    opposed: NDArray[np.int32]  # neighbours of the other strategy
+    opposed: NDArray[np.int32]  # each node's number of neighbours with the other strategy
     cells: NDArray[np.float64]  # each node's exponent, then each large group's cooperators
     degrees: NDArray[np.int32]
-    first: NDArray[np.uint32]
+    first: NDArray[np.uint32]  # where each node's list starts in `neighbors`
     neighbors: NDArray[np.uint32]
     pushed: NodeLists  # what a cooperator adds to the cells
     pulled: NodeLists | None  # what each cooperator in a large group adds to the node's exponent
-    lowest: float  # a defector's exponent among defectors; it keeps all of them positive
-    exp: NDArray[np.float64]  # empty if the exponents span too much
+    lowest: float  # the exponent of a payoff of 0; this offset keeps all exponents positive
+    exp: NDArray[np.float64]  # the table for `_fitness`; empty if fitness may not fit in a float
     w_r: float
-    influence: float  # of a node, for each of its neighbours
+    influence: float  # 1 / mean degree; a node's weight in the drift is this times its degree
 
     def clear(game: Any) -> None:
         for cell in range(len(game.cells)):
@@ -93,13 +105,13 @@ class NetworkGame(NamedTuple):
         return count - degree_sum * game.influence
 
     def play(game: Any, progress: Progress, updates: int) -> Progress:
-        """By the paper's rule."""
+        """Make updates by the death–birth rule."""
         state, cooperators, drift = progress
         sites, w_r = len(game.degrees), game.w_r
-        # Selection multiplies the chance of a switch by the widest ratio of fitness at most.
+        # Selection multiplies the chance of a switch by at most the largest ratio of fitnesses.
         switch_bound = (1 - w_r) * game.exp[-1] if len(game.exp) else math.inf
         confidence = w_r / (1 - w_r)
-        # Drawing one update ahead keeps the generator out of the wait after a mispredicted branch.
+        # Each update is drawn one turn early, so that it is ready after a mispredicted branch.
         state, next_site, next_uniform = draw(state, sites)
         for _ in range(updates):
             site, uniform = next_site, next_uniform
@@ -115,7 +127,7 @@ class NetworkGame(NamedTuple):
             effect = against / total * degree - (1 - w_r) * opposed
             drift += (1 - 2 * int64(game.strategies[site])) * game.influence * effect
             if uniform * degree >= switch_bound * opposed:
-                continue  # settles most updates without waiting for the sums
+                continue  # The bound rules out most switches without waiting for the sums.
             if uniform * total < against:
                 cooperators += _switch(game, site)
                 if cooperators == 0 or cooperators == sites:
@@ -124,6 +136,8 @@ class NetworkGame(NamedTuple):
 
 
 class FermiNetworkGame(NetworkGame):
+    """One run of the Fermi rule on a network. Only its updates differ from `NetworkGame`."""
+
     def play(game: Any, progress: Progress, updates: int) -> Progress:
         state, cooperators, drift = progress
         sites, neutral = len(game.degrees), (1 - game.w_r) / 2
@@ -150,7 +164,10 @@ class FermiNetworkGame(NetworkGame):
 
 @helper
 def _weights(game: Any, site: Any, confidence: float) -> tuple[float, float]:
-    """Of the candidates with the other strategy, and of all."""
+    """Return the summed weight of the neighbours with the other strategy, and the total weight.
+
+    A neighbour's weight is its fitness. The site's own weight is its fitness times `confidence`.
+    """
     strategy, against, total = game.strategies[site], 0.0, 0.0
     edge, end = uint64(game.first[site]), uint64(game.first[site + ONE])
     while edge < end:
@@ -167,7 +184,10 @@ def _weights(game: Any, site: Any, confidence: float) -> tuple[float, float]:
 
 @helper
 def _rescaled_weights(game: Any, site: Any, confidence: float) -> tuple[float, float]:
-    """As `_weights`, with fitness taken relative to the fittest candidate."""
+    """Return the same two sums as `_weights`, on a scale that works at any δ.
+
+    Fitness is computed relative to the fittest player who could be copied, so it cannot overflow.
+    """
     edges = range(game.first[site], game.first[site] + game.degrees[site])
     best = own = _exponent(game.cells, game.pulled, site) if confidence > 0 else -math.inf
     for edge in edges:
@@ -183,6 +203,7 @@ def _rescaled_weights(game: Any, site: Any, confidence: float) -> tuple[float, f
 
 @helper
 def _switch(game: Any, site: Any) -> int:
+    """Switch the site's strategy, and return the change in the number of cooperators."""
     old_strategy, pushed = game.strategies[site], game.pushed
     change = 1 - 2 * int64(old_strategy)
     game.strategies[site] = old_strategy ^ 1
@@ -204,6 +225,7 @@ def _switch(game: Any, site: Any) -> int:
 
 @helper
 def _exponent(cells: Any, pulled: NodeLists | None, site: Any) -> float:
+    """Return the site's scaled exponent: its own cell, plus its part of any large groups."""
     exponent = cells[site]
     if pulled is not None:
         for entry in range(uint64(pulled.first[site]), uint64(pulled.first[uint64(site) + ONE])):
@@ -213,7 +235,11 @@ def _exponent(cells: Any, pulled: NodeLists | None, site: Any) -> float:
 
 @inlined
 def _fitness(exp: Any, exponent: float) -> float:
-    """exp(exponent / GRAIN), to the last digits of a float."""
+    """Return exp(exponent / EXPONENT_SCALE), accurate to the last digits of a float.
+
+    The whole part of `exponent` is looked up in the table `exp`, and a Taylor series gives the
+    rest.
+    """
     whole = int64(exponent)
     x = exponent - whole
     a, b, c, d, e = _SERIES
@@ -221,7 +247,7 @@ def _fitness(exp: Any, exponent: float) -> float:
 
 
 def network_game(point: Parameters, kind: type[NetworkGame]) -> NetworkGame:
-    """The tables are shared, and the state is new."""
+    """Return a game of that class, with new arrays for its state and shared, read-only tables."""
     template = _template(point)
     game = template._replace(
         strategies=unshared_zeros(len(template.strategies), template.strategies.dtype),
@@ -233,6 +259,7 @@ def network_game(point: Parameters, kind: type[NetworkGame]) -> NetworkGame:
 
 @lru_cache(maxsize=2)
 def _template(point: Parameters) -> NetworkGame:
+    """Return a game with the point's tables, from which `network_game` makes copies."""
     network = point.network
     assert network
     sites = network.sites
@@ -245,6 +272,7 @@ def _template(point: Parameters) -> NetworkGame:
     pulled = updates.pulled * (scale * point.r)
     for matrix in (pushed, pulled):
         round_for_exact_sums(matrix.data, span)
+    # The columns of both matrices become cells: the nodes, the dummy nodes, then the large groups.
     padding = sparse.csr_array((sites, NEIGHBOR_CHUNK))
     pushed = sparse.hstack([pushed, padding, updates.counted], format="csr")
     pulled = sparse.hstack([sparse.csr_array((sites, sites)), padding, pulled], format="csr")

@@ -1,11 +1,13 @@
-"""On a network: what a switch adds to whom.
+"""Works out how a switch by one node of a network changes the other nodes' payoffs.
 
-Each node keeps its exponent δ · payoff, and a switch adds to those within two steps. A hub's group
-would make that list quadratic in its size. So a *large* group is not handed out: it keeps a count,
-which its members read when their exponent is needed.
+Each node stores its exponent, δ · payoff. A switch *pushes* an amount to every node within two
+edges. For the group of a hub, the list of those amounts would be quadratic in the group's size. So
+a *large* group keeps a count of its cooperators, and its members *pull* their part from that count
+whenever their exponent is needed.
 
-All amounts are multiples of one power of two, small enough that their sums are exact. So nothing
-accumulates: after any number of switches, an exponent is what it would be if computed afresh.
+All amounts are rounded to multiples of one power of two, so that their sums are exact. Rounding
+errors therefore never accumulate: after any number of switches, an exponent is what it would be if
+it were computed afresh.
 """
 
 import math
@@ -19,19 +21,20 @@ from scipy import sparse
 from ...population.network import Network
 from ...population.payoffs import groups_matrix, shares_matrix
 
-MAX_ENTRIES = 20_000_000
-SWITCHES_PER_UPDATE = 0.25  # an update, roughly
-READING_COST = 4  # of one count, against adding one amount
-DENSE_PRODUCT_SHARE = 0.02  # the share of N³ steps from which a dense product is faster
+MAX_ENTRIES = 20_000_000  # the limit on the number of pushed amounts, for all nodes together
+SWITCHES_PER_UPDATE = 0.25  # a rough average
+READING_COST = 4  # the time to read one count, relative to the time to push one amount
+# A dense matrix product is faster once the sparse one needs this share of N³ multiplications.
+DENSE_PRODUCT_SHARE = 0.02
 
 
 class PayoffUpdates(NamedTuple):
-    """For δ c r = 1, and without the cost."""
+    """What a cooperator adds to the exponents, for δ · c · r = 1 and without its own cost."""
 
-    pushed: sparse.csr_array  # [switching node, node]
-    counted: sparse.csr_array  # [switching node, large group]: 1 if it is a member
-    pulled: sparse.csr_array  # [node, large group]: its part for each cooperator in it
-    largest_sum: float  # that any node gets
+    pushed: sparse.csr_array  # [cooperator, node]: what the node gets through small groups
+    counted: sparse.csr_array  # [node, large group]: 1 if the node is a member
+    pulled: sparse.csr_array  # [node, large group]: what the node gets for each cooperator there
+    largest_sum: float  # the most that any node gets, when all cooperate
 
 
 @lru_cache(maxsize=4)
@@ -54,7 +57,10 @@ def payoff_updates_of(network: Network, w_l: float | None, income: str) -> Payof
 
 
 def _largest_small_group(groups: sparse.csr_array, sizes: NDArray[np.int64]) -> int:
-    """The size that makes an update cheapest, within the limit on memory."""
+    """Return the size above which a group should keep a count.
+
+    It is the size that makes an update cheapest, within the limit on memory.
+    """
     half_powers = range(2, 2 * int(sizes.max()).bit_length() + 1)
     candidates = [0, *(round(2 ** (half / 2)) for half in half_powers)]  # about √2 apart
     costs = {}
@@ -70,7 +76,7 @@ def _largest_small_group(groups: sparse.csr_array, sizes: NDArray[np.int64]) -> 
 
 
 def round_for_exact_sums(amounts: NDArray[np.float64], largest_sum: float) -> NDArray[np.float64]:
-    """Rounded in place, so that sums of up to `most` lose nothing."""
+    """Round the amounts in place, so that any sum of them up to `largest_sum` is exact."""
     grain = 2.0 ** max(math.frexp(largest_sum)[1] - 52, -1000)
     amounts /= grain
     np.rint(amounts, out=amounts)
