@@ -1,6 +1,8 @@
-"""The model as a Markov chain, with states that a symmetry maps onto each other lumped together.
+"""Builds the model's Markov chain, for the exact engine.
 
-A state is a whole number whose bit i is the strategy of site i.
+A *state* is an integer whose bit i is the strategy of site i. States that differ only by a symmetry
+of the population, such as a shift of the lattice, behave alike. They are merged into one *class*,
+which makes the chain much smaller.
 """
 
 from dataclasses import dataclass
@@ -14,17 +16,21 @@ from ..parameters import Parameters
 from ..population import Population
 from ..population.payoffs import costs, groups_matrix, shares_matrix
 
-CLASSES_AT_ONCE = 4096  # few enough for their arrays to stay in the processor's cache
+CLASSES_AT_ONCE = 4096  # Arrays for this many classes fit in the processor's cache.
 
 
 @dataclass(frozen=True)
 class Chain:
-    """Classes of states, in the order of their least members: all-D first and all-C last."""
+    """The classes of a population's states, and the switches that lead from one to another.
+
+    Classes are sorted by their smallest state, so the first has only defectors, and the last has
+    only cooperators.
+    """
 
     adjacency: sparse.csr_array
-    symmetries: NDArray[np.int64]
-    states: NDArray[np.int64]  # the least member of each class
-    members: NDArray[np.int64]  # how many it has
+    symmetries: NDArray[np.int64]  # one permutation of the sites in each row
+    states: NDArray[np.int64]  # the smallest state of each class
+    members: NDArray[np.int64]  # the number of states in each class
     after_switch: NDArray[np.int32]  # [class, site]: the class that this site's switch leads to
 
     @classmethod
@@ -33,7 +39,10 @@ class Chain:
         return cls(population.adjacency, symmetries, *_merge_symmetric_states(symmetries))
 
     def log_switch_chances(self, point: Parameters) -> NDArray[np.float64]:
-        """[class, site]: the log of the chance that the site switches when it imitates."""
+        """Return the logarithm of the chance that a site switches when it imitates.
+
+        The result is indexed by [class, site].
+        """
         links = self.adjacency
         benefits = (shares_matrix(links, point.w_l, point.income) @ groups_matrix(links)).toarray()
         exponents = (
@@ -54,11 +63,12 @@ class Chain:
         return result
 
     def class_of(self, strategies: NDArray[np.bool_]) -> int:
+        """Return the index of the class of the state in which the marked sites cooperate."""
         least = (1 << self.symmetries[:, strategies]).sum(axis=1).min()
         return int(np.searchsorted(self.states, least))
 
     def chances_at_random(self, share: float) -> NDArray[np.float64]:
-        """Each class's chance when every site cooperates by the chance `share`."""
+        """Return each class's probability if every site cooperates with the chance `share`."""
         cooperators = np.bitwise_count(self.states).astype(int)
         defectors = self.adjacency.shape[0] - cooperators
         return self.members * share**cooperators * (1 - share) ** defectors
@@ -68,6 +78,10 @@ class Chain:
 def _merge_symmetric_states(
     symmetries: NDArray[np.int64],
 ) -> tuple[NDArray[np.int64], NDArray[np.int64], NDArray[np.int32]]:
+    """Return a chain's `states`, `members` and `after_switch`.
+
+    An *image* of a state is the state that one of the symmetries maps it to.
+    """
     count, sites = symmetries.shape
     images_of_site = np.ascontiguousarray(1 << symmetries.T)
     class_of = np.full(1 << sites, -1, np.int32)

@@ -1,4 +1,7 @@
-"""The paper's closed forms for the square lattice. Its side may be infinite."""
+"""The paper's formulas for weak selection on the square lattice, whose side may be infinite.
+
+The symbols are those of "Weak selection" in docs/model.md.
+"""
 
 import math
 from dataclasses import replace
@@ -12,14 +15,17 @@ from ..population.lattice import Lattice
 
 @cache
 def return_chance(lattice: Lattice) -> float:
-    """p₃: the chance that a three-step random walk is back at its start."""
-    # From 4×4 on, three steps cannot lead round the torus, so all sizes give the same.
+    """Return p₃, the chance that a random walk is back at its start after three steps."""
+    # From 4×4 on, three steps cannot lead round the torus, so the size makes no difference.
     neighbors = replace(lattice, size=min(lattice.size, 4)).neighbor_table()
     return float(np.mean(neighbors[neighbors[neighbors[0]]] == 0))
 
 
 def benefit_and_cost(lattice: Lattice, w_l: Any, w_r: Any) -> tuple[Any, Any]:
-    """D / (G (G−1)) and N − 2 + N w_R, each divided by N. With None for `w_l`, shares are equal."""
+    """Return the benefit and the cost of cooperating. The threshold r* is cost / benefit.
+
+    They are D / (G (G−1)) and N − 2 + N w_R, each divided by N. A `w_l` of None means equal shares.
+    """
     group, inverse_n = lattice.group_size, 1 / lattice.sites
     w_l = 1 / group if w_l is None else w_l
     d = (
@@ -31,6 +37,7 @@ def benefit_and_cost(lattice: Lattice, w_l: Any, w_r: Any) -> tuple[Any, Any]:
 
 
 def best_weight(lattice: Lattice) -> float:
+    """Return w₀, the common value of w_L and w_R in [0, 1] at which r* is lowest."""
     group, inverse_n = lattice.group_size, 1 / lattice.sites
     triangles = (group - 1) ** 2 * return_chance(lattice) - group + 2
     root = 4 * (1 - inverse_n) ** 2 + 2 * (1 - group * inverse_n) * (group - 1) / triangles

@@ -1,6 +1,8 @@
-"""Weak selection on any network, from the times τ until two random walks meet.
+"""The theory of weak selection on any network, from the times that random walks take to meet.
 
-docs/model.md has the formulas. τ is reduced to a few numbers, which serve every weight and r.
+τ[i, j] measures how long walks from the nodes i and j take to meet. Solving for τ is slow, but it
+depends on the network alone. It is therefore reduced to a few sums, called *moments*, which serve
+every w_L, w_R and r. The symbols are those of "On any network" in docs/model.md.
 """
 
 import math
@@ -24,29 +26,36 @@ from ..population.payoffs import costs
 
 Array = NDArray[np.float64]
 
-TOLERANCE = 1e-10  # of the residual, relative to the right-hand side
-DENSE_SHARE = 0.05  # the share of linked pairs from which a dense product is faster
-MAX_UNCOMPILED_NODES = 400  # nodes, up to which compiling would take longer than solving
-ROUNDING = 1e-9  # of the terms of a sum; a smaller total counts as zero
+TOLERANCE = 1e-10  # the largest residual, relative to the right-hand side
+DENSE_SHARE = 0.05  # A dense product is faster if more than this share of the pairs are linked.
+MAX_UNCOMPILED_NODES = 400  # Up to this size, compiling would take longer than solving.
+ROUNDING = 1e-9  # A benefit this small, relative to the cost, is rounding error and counts as 0.
 
-# A class that opens one link should not solve it thirty times.
+# Each network has a lock, so that it is solved only once if many visitors open the same page.
 _lock_of = lru_cache(maxsize=64)(lambda network: threading.Lock())
 
 
 class Moments(NamedTuple):
-    """f(M) for parts of M. Each holds two numbers: with I, and with P, in the place of U."""
+    """The values of f(M) for the matrices M from which the benefit B and the cost C are made.
 
-    equal: Array  # of the benefit, with equal shares
-    kept: Array  # at w_L = 1
-    given: Array  # at w_L = 0
-    cost: Array
+    f is linear in U = (1 + w_R) I + (1 − w_R) P. So each field holds two numbers, one for U = I and
+    one for U = P, which can be combined for any w_R.
+    """
+
+    equal: Array  # for B with equal shares
+    kept: Array  # for B at w_L = 1, where an organiser keeps all of its group's goods
+    given: Array  # for B at w_L = 0, where it gives them all to its neighbours
+    cost: Array  # for C
 
 
 _known: dict[str, dict[str, Moments]] = {}  # by a network's hash, and then by income
 
 
 def benefit_and_cost(network: Network, income: str, w_l: Any, w_r: Any) -> tuple[Any, Any]:
-    """8 f(B) / N and 8 f(C) / N. With None for `w_l`, shares are equal."""
+    """Return the benefit and the cost of cooperating. The threshold r* is cost / benefit.
+
+    They are 8 f(B) / N and 8 f(C) / N. A `w_l` of None means equal shares.
+    """
     moments = moments_of(network)[income]
 
     def f(parts: Array) -> Any:
@@ -70,7 +79,7 @@ def moments_of(network: Network) -> dict[str, Moments]:
 
 
 def theory_record(networks: Iterable[Network]) -> dict[str, Any]:
-    """Return the moments that are known of these networks, as they are stored."""
+    """Return the moments already computed for these networks, in the form that is stored."""
     record = {}
     for network in networks:
         if by_income := _known.get(network.digest):
@@ -81,24 +90,28 @@ def theory_record(networks: Iterable[Network]) -> dict[str, Any]:
 
 
 def recall_theory(record: Mapping[str, Any]) -> None:
-    """Take stored moments, so that they need not be solved for again."""
+    """Load the moments in a stored record, so that they need not be computed again."""
     for digest, stored in record.items():
         by_income = {income: Moments(*np.array(values)) for income, values in stored.items()}
         _known.setdefault(digest, by_income)
 
 
 def _solve_moments(network: Network) -> dict[str, Moments]:
+    """Compute the network's moments for each kind of income.
+
+    The N × N matrices are changed in place, to save memory.
+    """
     k = network.degrees
     adjacency = network.adjacency.astype(float)
     product = _dense_if_faster(adjacency)
     rows, columns = adjacency.nonzero()
     times = meeting_times(network)
     sums: dict[str, list[Any]] = {"averaged": [], "summed": []}
-    for _ in range(2):
+    for _ in range(2):  # The first turn is for U = I, and the second for U = P.
         onward = product @ times
         onward /= k[:, None]
         times -= onward
-        times *= -k[:, None] / k.sum() / 4  # now −¼ V (I − P) U τ
+        times *= -k[:, None] / k.sum() / 4  # This makes it −¼ V (I − P) U τ.
         of_groups = (product @ times.T).T
         of_groups += times
         for income, listed in sums.items():
@@ -113,7 +126,11 @@ def _solve_moments(network: Network) -> dict[str, Moments]:
 
 
 def meeting_times(network: Network) -> Array:
-    """Scaled by √(k_i k_j), the system is symmetric and positive definite."""
+    """Return the matrix τ, solved by conjugate gradients.
+
+    That method needs a symmetric, positive definite system, so each τ[i, j] is scaled by √(k_i
+    k_j). The unknowns are only the pairs i < j, which halves the memory.
+    """
     roots = np.sqrt(network.degrees)
     scaling = sparse.diags_array(1 / roots)
     product = _pair_product((scaling @ network.adjacency @ scaling).tocsr())
@@ -121,7 +138,7 @@ def meeting_times(network: Network) -> Array:
     size = np.linalg.norm(scale)
 
     def multiply(pairs: Array) -> Array:
-        """To the pairs i < j alone, which halves the memory."""
+        """Multiply `pairs` by the system's matrix, and advance the progress bar."""
         # `pairs` is a search direction, which is about as long as the residual that is left.
         residual = np.linalg.norm(pairs) / size
         percent_done = min(99, int(100 * math.log(residual or 1, TOLERANCE)))
@@ -137,6 +154,7 @@ def meeting_times(network: Network) -> Array:
 
 
 def _pair_product(walk: sparse.csr_array) -> Callable[[Array], Array]:
+    """Return a function that multiplies a vector of pairs i < j by the system's matrix."""
     matrix = _dense_if_faster(walk)
     if sparse.issparse(matrix) and walk.shape[0] > MAX_UNCOMPILED_NODES:
         from .meeting_product import pair_product

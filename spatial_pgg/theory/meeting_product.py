@@ -1,4 +1,4 @@
-"""The product in the system for meeting times, compiled for large sparse networks.
+"""The matrix product that meeting.py repeats as it solves, compiled for large sparse networks.
 
 SciPy's own products and transposes would take three times as long.
 """
@@ -10,14 +10,20 @@ from numba import uint64
 
 from ..compiling import compiled
 
-TILE = 32  # rows that are transposed together
+TILE = 32  # This many rows are transposed together, so that they stay in the processor's cache.
 
 
 @compiled
 def pair_product(first: Any, neighbors: Any, weights: Any, pairs: Any, square: Any) -> Any:
-    """2 U − S U − U S above the diagonal, where U is `pairs` unfolded, and S is the sparse walk."""
+    """Return the entries above the diagonal of 2 X − S X − X S, row by row.
+
+    X is the symmetric matrix that has `pairs` above its diagonal, and zeros on it. S is the
+    symmetric sparse matrix whose CSR arrays are `first`, `neighbors` and `weights`. `square` is N ×
+    N working space, whose diagonal must be zero.
+    """
     count, result = len(square), np.empty_like(pairs)
     starts = [row * count - row * (row + 1) // 2 for row in range(count + 1)]
+    # Unfold `pairs` into the full matrix X. Each row's pairs begin at its entry of `starts`.
     for top in range(0, count, TILE):
         bottom = min(top + TILE, count)
         for row in range(top, bottom):
@@ -26,6 +32,7 @@ def pair_product(first: Any, neighbors: Any, weights: Any, pairs: Any, square: A
         for column in range(top, count):
             for row in range(top, min(bottom, column)):
                 square[column, uint64(row)] = square[uint64(row), column]
+    # Compute S X, one tile of rows at a time. X S is its transpose.
     moved = np.empty((TILE, count))
     for top in range(0, count, TILE):
         bottom = min(top + TILE, count)

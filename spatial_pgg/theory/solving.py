@@ -1,4 +1,4 @@
-"""The linear systems of the exact chain."""
+"""Builds and solves the sparse linear systems of the exact Markov chain (see chain.py)."""
 
 import math
 from collections.abc import Callable
@@ -11,14 +11,19 @@ from scipy.sparse.linalg import bicgstab
 
 Vector = NDArray[np.float64]
 
-TOLERANCE = 1e-9  # the most by which an answer may be off
-MAX_ITERATIONS = 400  # in each of the rounds
+TOLERANCE = 1e-9  # the largest error that an answer may have
+MAX_ITERATIONS = 400  # in one round of the solver
 ROUNDS = 4
+# If the solver fails, a chain of up to this size is solved by elimination, which takes cubic time.
 MOST_CLASSES_TO_ELIMINATE = 1024
 
 
 def jump_matrix(targets: NDArray[np.int32], weights: Vector, classes: int) -> sparse.csr_array:
-    """Both have a row a class and a column a site."""
+    """Return the sparse matrix of the weights of jumps from one class of states to another.
+
+    `targets` and `weights` are indexed by [class, site]. They give the class that the site's switch
+    leads to, and the weight of that jump.
+    """
     rows = np.arange(0, targets.size + 1, targets.shape[1], dtype=np.int32)
     jumps = sparse.csr_array((weights.ravel(), targets.flatten(), rows), (len(targets), classes))
     jumps.eliminate_zeros()
@@ -28,10 +33,14 @@ def jump_matrix(targets: NDArray[np.int32], weights: Vector, classes: int) -> sp
 def solved(
     system: Any, wanted: Vector, residual: float, on_iteration: Callable[[], None]
 ) -> Vector | None:
-    """None unless no equation is off by more than `residual`."""
+    """Return x such that `system @ x` is within `residual` of `wanted` in every entry.
+
+    Return None if the solver does not reach that accuracy.
+    """
     x = np.zeros(len(wanted))
     with np.errstate(all="ignore"):
-        for _ in range(ROUNDS):  # a restart cures a breakdown, and the drift of the residual
+        # BiCGSTAB can break down, or lose track of its true residual. A restart mends both.
+        for _ in range(ROUNDS):
             remainder = wanted - system @ x
             scale = np.abs(remainder).max()
             if not residual < scale < math.inf:

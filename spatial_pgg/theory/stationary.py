@@ -1,4 +1,4 @@
-"""With mutation the chain never ends. Its level is the long-run mean share of cooperators."""
+"""Solves the exact chain with mutation for its *level*, the long-run share of cooperators."""
 
 from collections.abc import Callable
 
@@ -15,10 +15,11 @@ from .solving import MOST_CLASSES_TO_ELIMINATE, TOLERANCE, Vector, jump_matrix, 
 def stationary_level(
     chain: Chain, point: Parameters, on_iteration: Callable[[], None]
 ) -> float | None:
-    """None unless it is proved to be within the tolerance.
+    """Return the level, or None if it cannot be computed to within TOLERANCE.
 
-    With Q the chain's rates and f the share, Q h has a long-run mean of zero for any h. So once
-    f + Q h is nearly the same in every state, that value is the level.
+    Let Q be the chain's matrix of rates, and f each state's share of cooperators. For any vector h,
+    the long-run mean of Q h is zero. So if an h is found for which f + Q h is nearly the same in
+    every state, that common value is the level.
     """
     rates = point.mutation / 2 + (1 - point.mutation) * np.exp(chain.log_switch_chances(point))
     shares = np.bitwise_count(chain.states) / rates.shape[1]
@@ -26,13 +27,17 @@ def stationary_level(
     leaving = rates.sum(axis=1)
 
     def multiply(scaled: Vector) -> Vector:
-        """To h times the rate of leaving. Its mean, which is free, stands for the level."""
+        """Return −Q h plus the level, where `scaled` is h times each state's rate of leaving.
+
+        Adding a constant to h does not change Q h, so the mean of `scaled` is free to stand for the
+        level.
+        """
         return scaled - jumps @ (scaled / leaving) + scaled.mean()
 
     answer = solved(
         LinearOperator(jumps.shape, multiply, dtype=float), shares, TOLERANCE / 2, on_iteration
     )
-    # Beyond this size, a small residual would be rounding and not proof.
+    # If the answer is very large, a small residual may be due to rounding, and proves nothing.
     if answer is not None and np.abs(answer).max() * np.finfo(float).eps < TOLERANCE / 100:
         return float(np.clip(answer.mean(), 0, 1))
     if len(rates) <= MOST_CLASSES_TO_ELIMINATE:
@@ -42,7 +47,11 @@ def stationary_level(
 
 
 def _by_elimination(jumps: sparse.csr_array) -> NDArray[np.float64]:
-    """Each class's long-run chance (Grassmann, Taksar and Heyman 1985). Nothing is subtracted."""
+    """Return each class's long-run probability, by removing the classes one at a time.
+
+    The method (Grassmann, Taksar and Heyman 1985) never subtracts, so it loses no accuracy to
+    cancellation.
+    """
     rates = jumps.toarray()
     chances = np.ones(len(rates))
     with np.errstate(all="ignore"):
