@@ -1,4 +1,4 @@
-"""An upgrade runs the new kernel, and a folder that cannot be written stops nothing."""
+"""Numba's cache is renewed after an upgrade, and compiling works without a writable folder."""
 
 import os
 import shutil
@@ -24,14 +24,14 @@ print(table.rho_plain[0], spatial_pgg.__file__)
 
 @pytest.mark.slow
 def test_after_an_upgrade_the_changed_kernel_runs():
-    """The change is in a file that only compiled code calls, which Numba does not look at."""
+    """The changed function is called only by compiled code, so Numba alone would miss it."""
     ignore = shutil.ignore_patterns("__pycache__")
     shutil.copytree(ROOT / "spatial_pgg", "source/spatial_pgg", ignore=ignore)
     for name in ("pyproject.toml", "README.md", "LICENSE"):
         shutil.copy(ROOT / name, "source")
 
     def install_and_run():
-        """The installed files are laid over the old ones, so that the cache stays, as with pip."""
+        """Install over the old files, which keeps the cache as pip does, and run a sweep."""
         install = ["uv", "pip", "install", "-q", "--no-deps", "--reinstall", "--no-cache"]
         subprocess.check_call([*install, "--python", sys.executable, "--target", "new", "./source"])
         shutil.copytree("new", "site", dirs_exist_ok=True)
@@ -44,7 +44,7 @@ def test_after_an_upgrade_the_changed_kernel_runs():
 
     share, cache = install_and_run()
     assert share == 1 and cache
-    assert install_and_run() == (share, cache)  # nothing was compiled again
+    assert install_and_run() == (share, cache)  # Nothing was compiled again.
     kernel = Path("source/spatial_pgg/engines/kernel/fermi.py")
     rule = "if draws[at] < chances[entry]:"
     assert kernel.read_text(encoding="utf-8").count(rule) == 1

@@ -1,3 +1,5 @@
+"""A sweep gives the same runs with the cache of fitness values as without it."""
+
 import pytest
 
 from spatial_pgg import sweep

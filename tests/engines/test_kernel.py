@@ -1,3 +1,5 @@
+"""The fast engine's death–birth rule on the lattice agrees with Mesa and the exact chain."""
+
 import numpy as np
 import pytest
 from hypothesis import given
@@ -26,7 +28,7 @@ def both_chances(keys, geometry, tables, site):
 
 @given(lattices, rules(deltas=[0, 0.01, 0.5, 2, 1000]))
 def test_update_chances_are_those_of_the_mesa_agents(lattice, rules):
-    rules["w_r"] = min(round(rules["w_r"], 3), 0.999)  # at 1 the kernel makes no update
+    rules["w_r"] = min(round(rules["w_r"], 3), 0.999)  # At 1 the kernel makes no update.
     point = Parameters.checked(initial=lattice, **rules)
     game = CompiledStepper(point, lattice, 0)._steps.game
     for site, player in enumerate(PublicGoodsModel(initial=lattice, **rules).players):
@@ -66,7 +68,7 @@ def test_selection_beyond_the_range_of_a_float(w_r):
 
 @pytest.mark.parametrize(("engine", "runs"), [("fast", 200_000), ("mesa", 3000)])
 def test_capped_runs_and_fixation_times_follow_the_literal_chain(engine, runs):
-    """Any other schedule, such as a shuffled pass, has other times."""
+    """Any other order of updates, such as a shuffled pass over the players, gives other times."""
     rules = {"neighborhood": "von_neumann", "r": 6, "w_l": 0.8, "w_r": 0.1, "delta": 0.5}
     step, shares = reference.one_step_of_three_by_three(**rules)
     after = [np.linalg.matrix_power(step, steps).mean(axis=0) for steps in range(4)]
@@ -100,7 +102,7 @@ def test_times_and_results_are_distributed_as_in_the_mesa_model(settings, max_st
 
 
 def test_skipped_time_is_accounted_for_exactly():
-    """At r = 0 and great δ, a lone cooperator lasts until it is first drawn, and never spreads."""
+    """At r = 0 and large δ, a lone cooperator lasts until it is first drawn, and never spreads."""
     point = Parameters.checked(size=12, r=0, delta=50, initial="single")
     measured = FAST.run(Block(point, 1, range(100_000), 2), new_stop_flag()).measured
     survives_a_step = (1 - 1 / 144) ** 144

@@ -1,3 +1,5 @@
+"""The fast engine on networks agrees with Mesa and the exact chain."""
+
 import numpy as np
 import pytest
 
@@ -17,7 +19,7 @@ from tests.network_reference import EXACT, GRAPHS
 from tests.reference import Z, assert_mean
 from tests.samples import samples_of
 
-SPLITS = [0, 4, 100]  # the largest group that is handed out
+SPLITS = [0, 4, 100]  # the size above which a group keeps a count of its cooperators
 
 
 def outcomes(engine, runs, max_steps=40_000, **settings):
@@ -40,7 +42,7 @@ def test_the_reference_values_by_result_and_by_drift(any_split):
         for start, rho in zip(("random", "single"), known, strict=False):
             point, answer = outcomes(FAST, 4000, **settings, initial=start)
             cooperators, drift = answer.measured["cooperators"], answer.measured["drift"]
-            if min(rho, 1 - rho) > 0.01:  # or else the rarer outcome is too seldom seen
+            if min(rho, 1 - rho) > 0.01:  # Otherwise one outcome is too rare to test.
                 reference.assert_share((cooperators > 0).sum(), 4000, rho)
                 assert_mean(initial_share(point) + drift, rho)
 
@@ -48,7 +50,7 @@ def test_the_reference_values_by_result_and_by_drift(any_split):
 @pytest.mark.parametrize(("engine", "runs"), [(FAST, 20_000), (MESA, 600)], ids=repr)
 @pytest.mark.parametrize("initial", ["random", "single", [1, 0, 0, 0, 0, 0]])
 def test_luck_is_weighted_by_degree(engine, runs, initial):
-    """On a star, luck that is weighted by 1/N is biased from the hub, and noisy from any start."""
+    """On a star, weights of 1/N would bias a start at the hub, and add noise to any start."""
     settings = {"network": "star(6)", "r": 5, "w_l": 0.7, "w_r": 0.4, "initial": initial}
     point, answer = outcomes(engine, runs, **settings)
     drift = answer.measured["drift"]

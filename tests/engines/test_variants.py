@@ -49,13 +49,13 @@ def test_every_combination_agrees_with_the_exact_chain(engine, runs, place, muta
     settings = PLACES[place] | {"rule": ["death_birth", "fermi"], "income": ["averaged", "summed"]}
     settings |= {"points": [{"w_r": 0}, {"w_l": 0.7, "w_r": 0.4}], "delta": [0.01, 0.5]}
     settings |= {"mutation": mutation, "progress": False}
-    # By the window's first step, the start is forgotten to e⁻¹².
+    # By the window's first step, the effect of the start has shrunk by a factor of e⁻¹².
     length = {"max_steps": 180, "average_over": 120, "runs": runs // 10} if mutation else {}
     exact = sweep(**settings, engine="exact")
     table = sweep(**settings, **{"runs": runs} | length, engine=engine, seed=1)
     assert len(table) == 16
     assert (abs(table.rho - exact.rho) <= Z / 1.96 * (table.rho_high - table.rho_low) / 2).all()
-    if not mutation:  # the luck is taken out under either rule
+    if not mutation:  # Under either rule, taking out the luck must reduce the error.
         weak = table[table.delta == 0.01]
         assert (weak.rho_se < weak.rho_plain_se / 8).all()
 
@@ -86,7 +86,7 @@ def test_each_packing_of_keys_on_four_by_four(kind, w_l, neighborhood):
 )
 @pytest.mark.filterwarnings("ignore:The runs have not settled")
 def test_a_short_window_follows_the_literal_chain(engine, runs, rules):
-    """Time must pass alike, and a run that fixed must keep its share."""
+    """Engines must count steps as the chain does, and keep a run's share after fixation."""
     rules = rules | {"r": 6.3, "w_l": 0.8, "w_r": 0.1, "income": "summed"}
     step, shares = reference.one_step_on_a_graph(nx.grid_2d_graph(3, 3, periodic=True), **rules)
     means = [np.linalg.matrix_power(step, steps)[0b11] @ shares for steps in (2, 3, 4)]

@@ -1,3 +1,5 @@
+"""The exact Markov chain on the lattice, against known values and a chain built by brute force."""
+
 import numpy as np
 import pytest
 

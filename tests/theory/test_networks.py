@@ -1,3 +1,5 @@
+"""The theory of weak selection and the exact chain, on networks."""
+
 import math
 
 import numpy as np

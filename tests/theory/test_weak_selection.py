@@ -1,3 +1,5 @@
+"""The formulas for weak selection on the lattice, against the paper and the exact chain."""
+
 import math
 
 import numpy as np
