@@ -8,7 +8,7 @@ from typing import Any
 from ..engines.interface import Engine
 from ..errors import WorkError
 from ..experiments.workers.cluster import connect
-from ..experiments.workers.opening import open_pool
+from ..experiments.workers.open_pool import open_pool
 from ..experiments.workers.pool import Pool
 from ..experiments.workers.process import keep_progress_bars_in_process
 from ..files.output import as_path, make_results_folder

@@ -5,7 +5,7 @@ from typing import Any
 from ..errors import WorkError
 from ..experiments.storage.traces import FIGURE, RECORD, TABLE
 from ..experiments.trace import followed, trace_into
-from ..experiments.workers.opening import open_pool
+from ..experiments.workers.open_pool import open_pool
 from .job_setup import output_folder, scheduler_client
 from .planning import plan_experiment
 

@@ -30,7 +30,7 @@ from .storage.results import (
 )
 from .storage.writer import RivalSweep, StoreWriter
 from .table import make_table, solve_theory, warn_of_notes
-from .workers.opening import open_pool
+from .workers.open_pool import open_pool
 from .workers.pool import Pool
 
 

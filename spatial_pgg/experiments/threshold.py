@@ -30,7 +30,7 @@ from .points import point_for
 from .rehearsal import rehearsed
 from .search import FIRST_RUNS, LARGEST_R, Search
 from .statistics.crossing import Crossing
-from .workers.opening import open_pool
+from .workers.open_pool import open_pool
 
 CUT_SHORT = (
     "{share:.1%} of the runs behind this result had not fixed after {steps:,} steps, so it holds"

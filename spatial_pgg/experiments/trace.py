@@ -27,7 +27,7 @@ from .runner import Finished
 from .statistics.tally import Tally
 from .storage.traces import TABLE, new_trace
 from .table import notes_on_runs, warn_of_notes
-from .workers.opening import open_pool
+from .workers.open_pool import open_pool
 from .workers.pool import Pool
 
 

@@ -14,7 +14,7 @@ class Wording:
     choosing: str = "copies"  # as in "If drawn, it copies a cooperator with chance 40%"
     own_choice: str = "itself"  # as in "It was drawn, copied itself"
     delta_symbol: str = "δ"
-    lattice_formula: str | None = None  # the macro in the template thresholds.html that shows r*
+    lattice_formula: str | None = None  # the macro in r_star_formulas.html that shows r*
     may_coexist: bool = False  # whether to warn that strong selection lets both strategies last
     preset: str = "no self-confidence"  # the button that sets w_R = 0
     preset_tip: str = "A player gives itself no extra weight."

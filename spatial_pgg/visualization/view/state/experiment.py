@@ -16,7 +16,7 @@ from ....experiments.plan import Plan, make_plan
 from ....experiments.rehearsal import never_fixes, rehearsed
 from ....experiments.runner import Ledger, run_missing, runs_done
 from ....experiments.table import make_table
-from ....experiments.workers.opening import open_pool
+from ....experiments.workers.open_pool import open_pool
 from ....files.numbers import parse_numbers
 from ....values.checks import check_whole
 from ....values.pattern import Pattern
