@@ -12,7 +12,7 @@ import pytest
 from nbclient import NotebookClient
 
 import spatial_pgg
-from spatial_pgg.cli.parser import build_parser, commands_of
+from spatial_pgg.cli.parser import build_parser, command_parsers
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
@@ -45,7 +45,7 @@ def test_a_pages_examples_and_links(page, pgg):
 
 def test_the_reference_names_the_whole_interface():
     reference = (ROOT / "docs/reference.md").read_text(encoding="utf-8")
-    commands = commands_of(build_parser())
+    commands = command_parsers(build_parser())
     flags = {flag for parser in commands.values() for flag in parser._option_string_actions}
     columns = spatial_pgg.sweep(size=3, r=4, engine="exact", progress=False).columns
     for name in {*spatial_pgg.__all__, *flags, *columns} - {"-h"}:

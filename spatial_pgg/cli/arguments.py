@@ -7,7 +7,7 @@ from typing import Any
 from ..errors import InputError
 from ..files.settings import parse_setting
 from ..parameters import SWEEPABLE
-from .parser import build_parser, commands_of
+from .parser import build_parser, command_parsers
 from .typos import check_flags
 
 
@@ -17,7 +17,7 @@ def parse_command_line(arguments: Sequence[str] | None) -> tuple[str, dict[str, 
     A parameter such as r has a list of values, even if only one was given.
     """
     parser = build_parser()
-    commands = commands_of(parser)
+    commands = command_parsers(parser)
     words = list(sys.argv[1:] if arguments is None else arguments)
     if words and words[0] in commands:
         actions = commands[words[0]]._option_string_actions

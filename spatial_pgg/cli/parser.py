@@ -279,6 +279,6 @@ def build_parser() -> argparse.ArgumentParser:
     return parser
 
 
-def commands_of(parser: argparse.ArgumentParser) -> Any:
+def command_parsers(parser: argparse.ArgumentParser) -> Any:
     """Return the parser of each subcommand, by name."""
     return next(action.choices for action in parser._actions if action.choices)

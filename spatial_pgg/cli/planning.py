@@ -6,7 +6,7 @@ from typing import Any
 
 from ..custom.loading import load_model
 from ..experiments.plan import Plan, make_plan
-from ..experiments.storage.results import recall_theory_in
+from ..experiments.storage.results import load_stored_theory
 from ..files.experiment import apply_flags, read_experiment
 from ..files.output import as_path
 from ..files.points import read_points
@@ -27,7 +27,7 @@ def plan_experiment(flags: dict[str, Any], shows_reporters: bool) -> tuple[Plan,
     if not _has_weights_or_points(settings, model):
         settings["w"] = WEIGHTS
     if "out" in settings:
-        recall_theory_in(as_path("out", settings["out"]))
+        load_stored_theory(as_path("out", settings["out"]))
     options = {name: settings[name] for name in _PLAN_OPTIONS if name in settings}
     plan = make_plan(settings, model=model.cls, **options)
     if plan.model:

@@ -13,7 +13,7 @@ from tqdm import tqdm
 from ..engines import MESA, engine_named
 from ..experiments.plan import Plan, check_window, model_for
 from ..experiments.points import point_for
-from ..experiments.rehearsal import rehearsed
+from ..experiments.rehearsal import rehearse
 from ..experiments.single_run import SingleRun
 from ..files import output
 from ..files.patterns import pattern_text
@@ -89,7 +89,7 @@ def _plan_one_run(settings: dict[str, Any]) -> Plan:
     )
     if custom:
         try_one_step(custom, point, shows_reporters=True)
-    return rehearsed(plan)
+    return rehearse(plan)
 
 
 def _initial_record(plan: Plan) -> dict[str, Any]:

@@ -4,7 +4,7 @@ from typing import Any
 
 from ..errors import WorkError
 from ..experiments.storage.traces import FIGURE, RECORD, TABLE
-from ..experiments.trace import followed, trace_into
+from ..experiments.trace import as_trace, trace_into
 from ..experiments.workers.open_pool import open_pool
 from .job_setup import output_folder, scheduler_client
 from .planning import plan_experiment
@@ -12,7 +12,7 @@ from .planning import plan_experiment
 
 def run(settings: dict[str, Any]) -> None:
     plan, settings = plan_experiment(settings, shows_reporters=True)
-    plan = followed(plan, settings.get("every"))
+    plan = as_trace(plan, settings.get("every"))
     workers = settings.get("workers")
     with scheduler_client(settings) as client, open_pool(plan.engine, workers, client) as pool:
         folder = output_folder("trace", settings)

@@ -7,7 +7,7 @@ from ..custom.description import CustomModel
 from ..custom.loading import load_model
 from ..engines import MESA
 from ..errors import InputError, invalid_value
-from ..experiments.plan import model_for, own_declared
+from ..experiments.plan import check_custom_parameters, model_for
 from ..files.settings import parse_custom_parameter
 from ..parameters import Parameters
 from ..values.kinds import Parameter
@@ -54,7 +54,7 @@ def parse_set_flags(model: ChosenModel, flags: dict[str, Any]) -> dict[str, list
         return {}
     if model.custom is None:
         raise InputError("set is for the parameters of your own model; name that with --model")
-    declared = own_declared(model.custom, texts)
+    declared = check_custom_parameters(model.custom, texts)
     return {name: parse_custom_parameter(declared[name], text) for name, text in texts.items()}
 
 

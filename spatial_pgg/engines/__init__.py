@@ -31,6 +31,6 @@ def engine_named(name: Any, must_sample: bool = False) -> Engine:
     return ENGINES[name]
 
 
-def sampled(table: Any) -> Any:
+def is_simulated(table: Any) -> Any:
     """Return a mask of the table's rows that come from simulated runs, and so have noise."""
     return table.engine.map(lambda name: ENGINES[name].samples).astype(bool)

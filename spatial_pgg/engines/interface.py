@@ -29,7 +29,7 @@ StopFlag: TypeAlias = "NDArray[np.bool_]"
 
 
 @dataclass(frozen=True)
-class Following:
+class TraceRequest:
     """A request for the rows of a trace.
 
     Each run gives a row for its start, for each `every`-th step and for its end. If `every` is
@@ -48,14 +48,14 @@ class Block:
     runs: range  # the indices of these runs among the point's runs
     max_steps: int
     model: CustomModel | None = None  # a user's model, to run in place of the built-in one
-    following: Following | None = None  # set for a trace
+    trace_request: TraceRequest | None = None  # set for a trace
     average_over: int = 1  # A run's result is its mean share over this many last steps.
     edits: Mapping[str, str] = field(default_factory=dict)  # edits to agents.py and model.py
 
     @property
     def every(self) -> int | None:
         """The steps between the rows of a trace, or None if no such rows are wanted."""
-        return self.following.every if self.following else None
+        return self.trace_request.every if self.trace_request else None
 
 
 @dataclass(frozen=True)

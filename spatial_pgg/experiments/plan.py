@@ -15,7 +15,7 @@ import pandas as pd
 
 from ..custom.description import CustomModel, Description
 from ..engines import MESA, engine_named
-from ..engines.interface import Block, Engine, Following
+from ..engines.interface import Block, Engine, TraceRequest
 from ..errors import InputError, UnknownParameter, closest_name, short_repr
 from ..ownership.edits import comparable_edits, notes_on_ignored_edits
 from ..parameters import ALWAYS_IN_KEY, DECLARED, SWEEPABLE, Parameters
@@ -58,7 +58,7 @@ class Plan:
     seed_was_drawn: bool = False
     model: CustomModel | None = None  # a user's model; None if the plan was loaded from a folder
     custom: Description | None = None  # that model's description, which a loaded plan has too
-    following: Following | None = None  # which steps a trace records; None for a sweep
+    trace_request: TraceRequest | None = None  # which steps a trace records; None for a sweep
     average_over: int = 1
     # The table shows the parameters that the user named, even if they have their default values.
     given_names: set[str] = field(default_factory=set)
@@ -129,7 +129,7 @@ class Plan:
             runs,
             max_steps=self.max_steps,
             model=self.model,
-            following=self.following,
+            trace_request=self.trace_request,
             average_over=self.window,
             edits=self.edits,
         )
@@ -162,7 +162,7 @@ def make_plan(
     max_steps = check_whole("max_steps", max_steps, 1, MAX_COUNT)
     average_over = check_window(average_over, max_steps)
     custom = model_for(chosen, model)
-    declared = own_declared(custom, own or {})
+    declared = check_custom_parameters(custom, own or {})
     given = {name: values.get(name) for name in SWEEPABLE} | dict(own or {})
     named = {name for name, value in given.items() if value is not None}
     all_points = tuple(expand_points(given, points, custom, chosen.largest))
@@ -210,7 +210,9 @@ def model_for(engine: Engine, model: Any) -> CustomModel | None:
     return custom
 
 
-def own_declared(model: CustomModel | None, given: Mapping[str, Any]) -> dict[str, Parameter]:
+def check_custom_parameters(
+    model: CustomModel | None, given: Mapping[str, Any]
+) -> dict[str, Parameter]:
     """Return the parameters that a user's model adds, by name.
 
     Raise UnknownParameter if `given` has a name that is not among them.

@@ -11,16 +11,16 @@ from ..parameters import FROZEN_NOTE
 from ..values.limits import DEFAULT_MAX_STEPS
 from .plan import Plan
 from .rehearsal import never_fixes
-from .runner import Finished, Ledger, run_missing, runs_done
+from .runner import FinishedBlock, Ledger, run_missing, runs_done
 from .workers.pool import Pool
 
 
-def fill(
+def run_with_progress(
     plan: Plan,
     ledger: Ledger,
     pool: Pool,
     progress: bool | str,
-    keep: Callable[[Finished | None], None],
+    keep: Callable[[FinishedBlock | None], None],
 ) -> None:
     """Make the runs that the ledger (the record of finished runs) lacks, and add them to it.
 

@@ -30,7 +30,7 @@ OPENING_RUNS = 3
 ALL_OPENINGS_UPDATES = 100_000  # the budget that the openings of all points share
 
 
-def rehearsed(plan: Plan, is_stored: bool = False) -> Plan:
+def rehearse(plan: Plan, is_stored: bool = False) -> Plan:
     """Try out the plan's model, and return the plan with `notes` and `is_repeatable` updated.
 
     `is_stored` says that the results will be stored. The model is then hashed first, because
@@ -62,7 +62,7 @@ def never_fixes(plan: Plan) -> bool:
     starts = (replace(plan.points[0], initial=share) for share in (0.0, 1.0))
     # The user did not ask for these starts, so it is not an error if the model fails on them.
     with suppress(Exception):
-        tallies = (tally_of(plan, _opening_block(plan, start)) for start in starts)
+        tallies = (run_in_process(plan, _opening_block(plan, start)) for start in starts)
         return all(Finding.LEFT_UNIFORM in tally.findings for tally in tallies)
     return False
 
@@ -87,10 +87,12 @@ def opening_blocks(
 
 def shortened_block(plan: Plan, point: Parameters, runs: int, steps: int) -> Block:
     """Return the block of a point's first runs, cut after that many steps."""
-    return replace(plan.block(point, range(runs)), max_steps=steps, average_over=1, following=None)
+    return replace(
+        plan.block(point, range(runs)), max_steps=steps, average_over=1, trace_request=None
+    )
 
 
-def tally_of(plan: Plan, block: Block) -> Tally:
+def run_in_process(plan: Plan, block: Block) -> Tally:
     """Make the block's runs in this process, and leave the global generators as they were."""
     with _keeping_global_generators():
         return run_block(plan.engine, block, new_stop_flag()).tally

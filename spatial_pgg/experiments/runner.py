@@ -32,7 +32,7 @@ BLOCK_SECONDS = 0.25
 HEARTBEAT_SECONDS = 0.1
 
 
-class Finished(NamedTuple):
+class FinishedBlock(NamedTuple):
     """A block of runs that has been computed."""
 
     point: Parameters
@@ -154,7 +154,9 @@ def run_block(engine: Engine, block: Block, stop: StopFlag) -> BlockResult:
     return BlockResult(tally, rows, current_versions(), time.perf_counter() - began)
 
 
-def run_missing(plan: Plan, ledger: Ledger, pool: Pool) -> Generator[Finished | None, None, None]:
+def run_missing(
+    plan: Plan, ledger: Ledger, pool: Pool
+) -> Generator[FinishedBlock | None, None, None]:
     """Make the missing runs, add them to the ledger, and yield each block as it finishes.
 
     While it waits, the generator yields None every `HEARTBEAT_SECONDS`, so that the caller can save
@@ -181,7 +183,7 @@ def run_missing(plan: Plan, ledger: Ledger, pool: Pool) -> Generator[Finished | 
                 tally, rows, versions, seconds = future.result()
                 backlog.record_time(block, seconds)
                 ledger[block.point].add(block.runs, tally)
-                yield Finished(block.point, block.runs, tally, rows, versions)
+                yield FinishedBlock(block.point, block.runs, tally, rows, versions)
     except pool.loss_errors as error:
         if hasattr(error, "users_line"):  # The error came from a user's model, not from the pool.
             raise

@@ -15,7 +15,7 @@ from ..parameters import Parameters
 from ..population.network import Network
 from ..values.limits import MAX_NODES_DRAWN
 
-MOST_FRAMES = 200
+MAX_FRAMES = 200
 FRAME_SIDE = 500  # Frames of a larger lattice keep only evenly spaced rows and columns.
 
 
@@ -30,7 +30,7 @@ class Frame(NamedTuple):
 class SingleRun:
     """One run, with its reported values at every step and a limited number of frames.
 
-    Whenever there are more than `MOST_FRAMES` frames, every second one is dropped, so the frames
+    Whenever there are more than `MAX_FRAMES` frames, every second one is dropped, so the frames
     stay evenly spaced.
     """
 
@@ -60,7 +60,7 @@ class SingleRun:
         self._rows.append(self.stepper.reports())
         if self.steps % self._stride == 0:
             self._frames.append(self._frame())
-            if len(self._frames) > MOST_FRAMES:
+            if len(self._frames) > MAX_FRAMES:
                 self._frames = self._frames[::2]
                 self._stride *= 2
 

@@ -15,18 +15,18 @@ from ..notices import shows_progress, temporarily_set
 from ..parameters import parameters_among
 from ..values.limits import DEFAULT_MAX_STEPS, DEFAULT_RUNS
 from .plan import Plan, make_plan
-from .progress import fill
-from .rehearsal import rehearsed
+from .progress import run_with_progress
+from .rehearsal import rehearse
 from .runner import Ledger
 from .storage.results import (
     RECORD,
     STORE,
     TABLE,
     back_up,
-    continued,
+    load_stored_theory,
     locked,
-    recall_theory_in,
-    refuse_strangers_files,
+    prepare_continuation,
+    reject_existing_files,
 )
 from .storage.writer import RivalSweep, StoreWriter
 from .table import make_table, solve_theory, warn_of_notes
@@ -95,7 +95,7 @@ def sweep(
     values = parameters_among(locals())
     folder = None if out is None else as_path("out", out)
     if folder is not None:
-        recall_theory_in(folder)
+        load_stored_theory(folder)
     with temporarily_set(shows_progress, progress):
         plan = make_plan(
             values,
@@ -114,9 +114,9 @@ def sweep(
     ):
         if folder is not None:
             return warn_of_notes(sweep_into(folder, plan, pool, progress))
-        plan = rehearsed(plan)
+        plan = rehearse(plan)
         ledger: Ledger = {}
-        fill(plan, ledger, pool, progress, lambda block: None)
+        run_with_progress(plan, ledger, pool, progress, lambda block: None)
         return warn_of_notes(make_table(plan, ledger))
 
 
@@ -126,10 +126,10 @@ def sweep_into(folder: Path, plan: Plan, pool: Pool, progress: bool | str) -> pd
     The table of the finished runs is written to the folder even if the work is interrupted.
     """
     if not (folder / STORE).exists():
-        refuse_strangers_files(folder)  # This comes first, so that no lock file is left there.
-    plan = rehearsed(plan, is_stored=True)
+        reject_existing_files(folder)  # This comes first, so that no lock file is left there.
+    plan = rehearse(plan, is_stored=True)
     with locked(folder):
-        plan, ledger, record, rows, afresh = continued(folder, plan)
+        plan, ledger, record, rows, afresh = prepare_continuation(folder, plan)
         if theory := solve_theory(plan):
             record["theory"] = theory
         if afresh:
@@ -137,7 +137,7 @@ def sweep_into(folder: Path, plan: Plan, pool: Pool, progress: bool | str) -> pd
         try:
             with closing(StoreWriter(folder / STORE, record, rows, afresh)) as store:
                 write_json(folder / RECORD, record)
-                fill(plan, ledger, pool, progress, store.add)
+                run_with_progress(plan, ledger, pool, progress, store.add)
         except BaseException as error:
             if (folder / STORE).exists() and not isinstance(error, RivalSweep):
                 with suppress(WorkError, MemoryError):  # the first error is the one to report

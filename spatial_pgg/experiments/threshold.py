@@ -25,9 +25,9 @@ from ..values.limits import (
     THRESHOLD_BUDGET_OF_AGENTS,
     TOLERANCE,
 )
-from .plan import Plan, model_for, own_declared
+from .plan import Plan, check_custom_parameters, model_for
 from .points import point_for
-from .rehearsal import rehearsed
+from .rehearsal import rehearse
 from .search import FIRST_RUNS, LARGEST_R, Search
 from .statistics.crossing import Crossing
 from .workers.open_pool import open_pool
@@ -137,7 +137,7 @@ def measure_threshold(
     engine = MESA if custom else FAST
     if own.keys() & {"mutation", "average_over"} - set(custom.parameters if custom else ()):
         raise InputError("a threshold is for runs that fix; a sweep measures a long-run level")
-    own_declared(custom, own)  # This rejects a name that the model lacks.
+    check_custom_parameters(custom, own)  # This rejects a name that the model lacks.
     point = point_for(custom, {**values, **own}, engine.largest, EXPERIMENT_SIZE)
     engine.check_rules([point])
     tolerance = check_number("tolerance", tolerance, 1e-6, 100)
@@ -147,7 +147,7 @@ def measure_threshold(
     max_steps = check_whole("max_steps", max_steps, 1, MAX_COUNT)
     plan = Plan((point,), engine, FIRST_RUNS, max_steps, check_seed(seed))
     if custom:
-        plan = rehearsed(replace(plan, model=custom, custom=custom.description))
+        plan = rehearse(replace(plan, model=custom, custom=custom.description))
 
     with temporarily_set(shows_progress, progress):
         r_star = r_star_at(point)

@@ -13,7 +13,7 @@ import pandas as pd
 
 from ..docstrings import with_shared_arguments
 from ..engines import engine_named
-from ..engines.interface import Following
+from ..engines.interface import TraceRequest
 from ..errors import InputError, WorkError
 from ..files.output import as_path, write_csv
 from ..notices import shows_progress, temporarily_set
@@ -21,9 +21,9 @@ from ..parameters import parameters_among
 from ..values.checks import check_whole
 from ..values.limits import DEFAULT_MAX_STEPS, DEFAULT_RUNS, MAX_COUNT, MAX_TRACE_ROWS
 from .plan import Plan, make_plan
-from .progress import fill
-from .rehearsal import rehearsed
-from .runner import Finished
+from .progress import run_with_progress
+from .rehearsal import rehearse
+from .runner import FinishedBlock
 from .statistics.tally import Tally
 from .storage.traces import TABLE, new_trace
 from .table import notes_on_runs, warn_of_notes
@@ -102,18 +102,20 @@ def trace(
             own=own,
             points=points,
         )
-        plan = followed(plan, every)
+        plan = as_trace(plan, every)
     folder = None if out is None else as_path("out", out)
     with open_pool(plan.engine, workers, executor) as pool:
         if folder is not None:
             return warn_of_notes(trace_into(folder, plan, pool, progress))
-        plan = rehearsed(plan)
-        blocks: list[Finished] = []
-        fill(plan, {}, pool, progress, lambda block: blocks.append(block) if block else None)
+        plan = rehearse(plan)
+        blocks: list[FinishedBlock] = []
+        run_with_progress(
+            plan, {}, pool, progress, lambda block: blocks.append(block) if block else None
+        )
         return warn_of_notes(_table(plan, blocks))
 
 
-def followed(plan: Plan, every: Any) -> Plan:
+def as_trace(plan: Plan, every: Any) -> Plan:
     """Return the plan of a sweep as that of a trace, with a row every `every` steps.
 
     The limit on rows assumes runs of full length, so that it can be checked before any work.
@@ -131,7 +133,7 @@ def followed(plan: Plan, every: Any) -> Plan:
         raise InputError(
             f"this trace could reach {rows:,} rows, and the limit is {MAX_TRACE_ROWS:,}; {remedy}"
         )
-    return replace(plan, following=Following(every))
+    return replace(plan, trace_request=TraceRequest(every))
 
 
 def trace_into(folder: Path, plan: Plan, pool: Pool, progress: bool) -> pd.DataFrame:
@@ -139,17 +141,17 @@ def trace_into(folder: Path, plan: Plan, pool: Pool, progress: bool) -> pd.DataF
 
     Even if the work is interrupted, the folder's table holds the finished runs in order.
     """
-    plan = rehearsed(plan, is_stored=True)
-    blocks: list[Finished] = []
+    plan = rehearse(plan, is_stored=True)
+    blocks: list[FinishedBlock] = []
 
-    def keep(block: Finished | None) -> None:
+    def keep(block: FinishedBlock | None) -> None:
         if block:
             blocks.append(block)
             writer.add(_rows(plan, [block]), block.versions)
 
     try:
         with new_trace(folder, plan) as writer:
-            fill(plan, {}, pool, progress, keep)
+            run_with_progress(plan, {}, pool, progress, keep)
     except BaseException:
         if blocks:
             with suppress(WorkError, MemoryError):  # the first error is the one to report
@@ -160,9 +162,9 @@ def trace_into(folder: Path, plan: Plan, pool: Pool, progress: bool) -> pd.DataF
     return table
 
 
-def _table(plan: Plan, blocks: list[Finished]) -> pd.DataFrame:
+def _table(plan: Plan, blocks: list[FinishedBlock]) -> pd.DataFrame:
     """Return the rows of all the blocks, sorted by point and run, with the notes in `attrs`."""
-    assert plan.following is not None
+    assert plan.trace_request is not None
     place = {point: index for index, point in enumerate(plan.distinct)}
     table = _rows(plan, sorted(blocks, key=lambda block: (place[block.point], block.runs.start)))
     tallies = dict.fromkeys(plan.distinct, Tally())
@@ -170,7 +172,7 @@ def _table(plan: Plan, blocks: list[Finished]) -> pd.DataFrame:
         tallies[block.point] += block.tally
     notes = [*plan.notes, *notes_on_runs(tallies.values())]
     table.attrs.update(
-        seed=plan.seed, max_steps=plan.max_steps, every=plan.following.every, notes=notes
+        seed=plan.seed, max_steps=plan.max_steps, every=plan.trace_request.every, notes=notes
     )
     if plan.window > 1:
         table.attrs["average_over"] = plan.window
@@ -179,7 +181,7 @@ def _table(plan: Plan, blocks: list[Finished]) -> pd.DataFrame:
     return table
 
 
-def _rows(plan: Plan, blocks: list[Finished]) -> pd.DataFrame:
+def _rows(plan: Plan, blocks: list[FinishedBlock]) -> pd.DataFrame:
     """Return the blocks' rows, each preceded by the parameters of its point."""
     parts: list[Any] = [block.rows for block in blocks]
     parameters = plan.frame(block.point for block in blocks)

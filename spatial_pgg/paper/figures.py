@@ -13,7 +13,7 @@ import pandas as pd
 from matplotlib.figure import Figure
 from scipy.interpolate import CubicSpline
 
-from ..engines import sampled
+from ..engines import is_simulated
 from ..experiments.statistics.crossing import curves
 from ..parameters import NEIGHBOR_COUNT
 from ..theory.weak_selection import critical_r, optimal_w
@@ -106,9 +106,9 @@ def simulation_figure(table: pd.DataFrame) -> tuple[Figure, pd.DataFrame]:
     for axes, letter, (size, panel) in zip(
         figure.subplots(1, 3), "abc", table.groupby("size"), strict=True
     ):
-        simulated = panel[sampled(panel)]
+        simulated = panel[is_simulated(panel)]
         r_star_entries = draw_curves(axes, simulated)
-        for curve, color in zip(curves(panel[~sampled(panel)]), CURVE_COLORS, strict=False):
+        for curve, color in zip(curves(panel[~is_simulated(panel)]), CURVE_COLORS, strict=False):
             r = np.linspace(curve.r.min(), curve.r.max())
             axes.plot(r, CubicSpline(curve.r, curve.rho)(r), color=color, linewidth=4, alpha=0.3)
         runs = simulated.runs.min()

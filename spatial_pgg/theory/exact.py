@@ -25,7 +25,7 @@ from ..population import population_of, site_count
 from ..population.starts import given_start, has_random_single_cooperator, is_neutral, neutral_share
 from ..values.limits import EXACT_CAPACITY, EXPERIMENT_SIZE
 from .chain import Chain
-from .solving import MOST_CLASSES_TO_ELIMINATE, TOLERANCE, Vector, jump_matrix, solved
+from .solving import MAX_CLASSES_TO_ELIMINATE, TOLERANCE, Vector, jump_matrix, solve_within
 from .stationary import stationary_level
 
 _building = threading.Lock()  # a large chain should not be built by every thread at once
@@ -100,7 +100,7 @@ def _fixation(chain: Chain, point: Parameters, on_iteration: Callable[[], None])
     targets = chain.after_switch[1:-1]
 
     fixation = _solve(targets, np.exp(log_jumps), on_iteration)
-    if fixation is None and len(targets) <= MOST_CLASSES_TO_ELIMINATE:
+    if fixation is None and len(targets) <= MAX_CLASSES_TO_ELIMINATE:
         fixation = _eliminate(targets, log_jumps)
     if fixation is None:
         return None
@@ -125,13 +125,13 @@ def _solve(
     weights /= weights.sum(axis=1, keepdims=True)
     jumps = jump_matrix(targets, weights, count + 2)
     system = sparse.eye_array(count, format="csr") - jumps[:, 1:-1]
-    duration = solved(system, np.ones(count), 0.5, on_iteration)
+    duration = solve_within(system, np.ones(count), 0.5, on_iteration)
     if duration is None or duration.min() <= 0:
         return None
     residual = TOLERANCE / (2 * duration.max())
     if residual < 2 * np.finfo(float).eps:  # Rounding errors alone could exceed such a residual.
         return None
-    return solved(system, jumps[:, [-1]].toarray().ravel(), residual, on_iteration)
+    return solve_within(system, jumps[:, [-1]].toarray().ravel(), residual, on_iteration)
 
 
 def _eliminate(targets: NDArray[np.int32], log_weights: Vector) -> Vector:

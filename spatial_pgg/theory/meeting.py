@@ -89,7 +89,7 @@ def theory_record(networks: Iterable[Network]) -> dict[str, Any]:
     return record
 
 
-def recall_theory(record: Mapping[str, Any]) -> None:
+def load_theory_record(record: Mapping[str, Any]) -> None:
     """Load the moments in a stored record, so that they need not be computed again."""
     for digest, stored in record.items():
         by_income = {income: Moments(*np.array(values)) for income, values in stored.items()}

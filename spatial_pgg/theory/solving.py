@@ -15,7 +15,7 @@ TOLERANCE = 1e-9  # the largest error that an answer may have
 MAX_ITERATIONS = 400  # in one round of the solver
 ROUNDS = 4
 # If the solver fails, a chain of up to this size is solved by elimination, which takes cubic time.
-MOST_CLASSES_TO_ELIMINATE = 1024
+MAX_CLASSES_TO_ELIMINATE = 1024
 
 
 def jump_matrix(targets: NDArray[np.int32], weights: Vector, classes: int) -> sparse.csr_array:
@@ -30,7 +30,7 @@ def jump_matrix(targets: NDArray[np.int32], weights: Vector, classes: int) -> sp
     return jumps
 
 
-def solved(
+def solve_within(
     system: Any, wanted: Vector, residual: float, on_iteration: Callable[[], None]
 ) -> Vector | None:
     """Return x such that `system @ x` is within `residual` of `wanted` in every entry.

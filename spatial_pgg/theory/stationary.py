@@ -9,7 +9,7 @@ from scipy.sparse.linalg import LinearOperator
 
 from ..parameters import Parameters
 from .chain import Chain
-from .solving import MOST_CLASSES_TO_ELIMINATE, TOLERANCE, Vector, jump_matrix, solved
+from .solving import MAX_CLASSES_TO_ELIMINATE, TOLERANCE, Vector, jump_matrix, solve_within
 
 
 def stationary_level(
@@ -34,13 +34,13 @@ def stationary_level(
         """
         return scaled - jumps @ (scaled / leaving) + scaled.mean()
 
-    answer = solved(
+    answer = solve_within(
         LinearOperator(jumps.shape, multiply, dtype=float), shares, TOLERANCE / 2, on_iteration
     )
     # If the answer is very large, a small residual may be due to rounding, and proves nothing.
     if answer is not None and np.abs(answer).max() * np.finfo(float).eps < TOLERANCE / 100:
         return float(np.clip(answer.mean(), 0, 1))
-    if len(rates) <= MOST_CLASSES_TO_ELIMINATE:
+    if len(rates) <= MAX_CLASSES_TO_ELIMINATE:
         level = _by_elimination(jumps) @ shares
         return float(level) if np.isfinite(level) else None
     return None

@@ -10,7 +10,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from ..engines import sampled
+from ..engines import is_simulated
 from ..experiments.statistics.crossing import curves, find_crossing
 from ..parameters import parameter_names
 from .curves import DOT_STYLE, line_or_dash_style
@@ -87,7 +87,7 @@ def add_crossing_key(figure: Figure, crossings: pd.DataFrame, has_lines: bool = 
     """Add a key to the markers. `has_lines` says whether the lines for r* were drawn."""
     unplaced = _has_no_marker(crossings).sum()
     unplaced_text = f"{unplaced:,} of {len(crossings):,} curves show no crossing"
-    method = "simulation, 95% interval" if sampled(crossings).any() else "exact chain"
+    method = "simulation, 95% interval" if is_simulated(crossings).any() else "exact chain"
     entries = [
         (True, method, DOT_STYLE),
         (has_lines and crossings.r_star.notna().any(), "theory: $r^*$", {}),

@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
-from ..engines import sampled
+from ..engines import is_simulated
 from ..experiments.statistics.levels import transitions
 from ..experiments.table import is_level
 from ..parameters import DECLARED, Parameters
@@ -157,7 +157,7 @@ def add_curve_key(figure: Figure, table: pd.DataFrame, along: str | None = "r") 
 
     `along` is the parameter on the x axis, or None for a scatter plot.
     """
-    simulated = sampled(table).any()
+    simulated = is_simulated(table).any()
     band = {"linewidth": 4, "alpha": 0.3}
     fixation_rows = table[~is_level(table)]
     has_r_star = along == "r" and np.isfinite(fixation_rows.r_star).any()
@@ -175,7 +175,7 @@ def add_curve_key(figure: Figure, table: pd.DataFrame, along: str | None = "r") 
         (simulated, simulation_text, DOT_STYLE),
         (is_incomplete(table).any(), incomplete_text, DOT_STYLE | {"markerfacecolor": "white"}),
         (_has_same_winner(table).any(), "one side won every run", DOT_STYLE | SAME_WINNER_STYLE),
-        (not sampled(table).all(), "exact chain", band if simulated else DOT_STYLE),
+        (not is_simulated(table).all(), "exact chain", band if simulated else DOT_STYLE),
         (bool(along) and fixation_rows.rho_theory.notna().any(), "diffusion approximation", {}),
         (has_r_star, "$r^*$", {"linestyle": "--"}),
         (has_neutral, "neutral", {"linestyle": ":"}),

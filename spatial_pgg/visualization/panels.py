@@ -11,7 +11,7 @@ from matplotlib.cm import ScalarMappable
 from matplotlib.colors import ListedColormap
 from matplotlib.figure import Figure
 
-from ..engines import sampled
+from ..engines import is_simulated
 from ..parameters import parameter_names
 from .labels import CURVE_COLORS, axis_title, typeset, varying_columns
 from .saving import new_figure
@@ -93,7 +93,7 @@ def add_title(figure: Figure, table: pd.DataFrame) -> None:
     if "average_over" in table.attrs:
         window, steps = table.attrs["average_over"], table.attrs["max_steps"]
         second_line = f"\nlevel: the mean over the last {window:,} of {steps:,} steps"
-    elif "coexisting" in table and sampled(table).any():
+    elif "coexisting" in table and is_simulated(table).any():
         second_line = f"\nlevel: the share after {table.attrs['max_steps']:,} steps"
     figure.suptitle(model + fixed + second_line, fontsize=11, wrap=True)
 

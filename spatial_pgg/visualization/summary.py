@@ -9,7 +9,7 @@ import math
 
 import pandas as pd
 
-from ..engines import sampled
+from ..engines import is_simulated
 from ..experiments.caveats import (
     NOT_WEAK,
     NOT_WEAK_OPENING,
@@ -56,7 +56,7 @@ def _heading(table: pd.DataFrame, varied: list[str]) -> str:
     heading = describe(first, (name for name in parameter_names(table) if name not in varied))
     if "model" in table.attrs:
         heading = f"{table.attrs['model']}: {heading}"
-    if not sampled(table).any():
+    if not is_simulated(table).any():
         method = "the exact chain"
     else:
         method = (
@@ -93,7 +93,7 @@ def _format_rows(table: pd.DataFrame, varied: list[str]) -> str:
     if "w_l" in names and table.w_l.equals(table.w_r):
         text = text.drop(columns="w_r").rename(columns={"w_l": "w"})
     contents = Contents(
-        has_runs=sampled(table).any(),
+        has_runs=is_simulated(table).any(),
         has_levels=is_level(table).any(),
         has_fixation=not is_level(table).all(),
         has_theory=rows.rho_theory.notna().any(),

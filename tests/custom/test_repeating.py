@@ -107,7 +107,7 @@ def test_long_runs_are_checked_by_their_first_steps_alone(monkeypatch):
         steps.append(len(block.runs) * block.max_steps)
         return tally_of(plan, block)
 
-    monkeypatch.setattr(repeating, "tally_of", counting)
+    monkeypatch.setattr(repeating, "run_in_process", counting)
     sweep(ReadsAFile, **long)
     assert 0 < sum(steps) < 10
     Path("fine.txt").write_text("0.6")

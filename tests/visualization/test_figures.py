@@ -155,7 +155,7 @@ def test_the_mean_of_a_trace_carries_ended_runs_forward():
 
 
 def test_a_long_run_keeps_few_frames_from_first_to_last(monkeypatch):
-    monkeypatch.setattr(single_run, "MOST_FRAMES", 10)
+    monkeypatch.setattr(single_run, "MAX_FRAMES", 10)
     run = single_run.SingleRun(Parameters.checked(size=30), FAST, seed=1)
     for _ in range(50):
         run.step()

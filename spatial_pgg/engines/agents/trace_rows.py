@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from ..interface import Following
+from ..interface import TraceRequest
 from .custom_stepper import CustomStepper, Row
 from .stepper import AgentStepper
 
@@ -10,7 +10,7 @@ from .stepper import AgentStepper
 class TraceRows:
     """The rows of one run of the built-in model. If `request` is None, there are no rows."""
 
-    def __init__(self, run: AgentStepper, request: Following | None) -> None:
+    def __init__(self, run: AgentStepper, request: TraceRequest | None) -> None:
         self._run = run
         self._is_wanted = request is not None
         self._every = request.every if request else None
@@ -53,7 +53,7 @@ class CustomTraceRows(TraceRows):
 
     _run: CustomStepper
 
-    def __init__(self, run: CustomStepper, request: Following | None) -> None:
+    def __init__(self, run: CustomStepper, request: TraceRequest | None) -> None:
         super().__init__(run, request)
         self._at_rest: dict[int, Row] = {}  # by step
 

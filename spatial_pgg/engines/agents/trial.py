@@ -69,7 +69,7 @@ def batch_outcomes(block: Block, stop: StopFlag) -> Outcomes:
         measured,
         doubts=frozenset().union(*(outcome.doubts for outcome in outcomes)),
         findings=frozenset().union(*(outcome.findings for outcome in outcomes)),
-        rows=pd.DataFrame(rows) if block.following else None,
+        rows=pd.DataFrame(rows) if block.trace_request else None,
     )
 
 
@@ -99,11 +99,11 @@ class Trial(mesa.Model):
 
     def _run_built_in_model(self) -> _Outcome:
         run = AgentStepper(self.block.point, self.run_seed, self.model_class)
-        return self._run_to_the_end(run, TraceRows(run, self.block.following))
+        return self._run_to_the_end(run, TraceRows(run, self.block.trace_request))
 
     def _run_custom_model(self, custom: CustomModel) -> _Outcome:
         run = CustomStepper(self.block.point, self.run_seed, custom)
-        outcome = self._run_to_the_end(run, CustomTraceRows(run, self.block.following))
+        outcome = self._run_to_the_end(run, CustomTraceRows(run, self.block.trace_request))
         outcome.measured["drawn_influence"] = run.model._drawn_influence
         outcome.measured["first_influence"] = run.first_influence
         outcome.doubts = run.doubts()

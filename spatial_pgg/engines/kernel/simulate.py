@@ -31,7 +31,7 @@ def simulate(block: Block, stop: StopFlag) -> Outcomes:
         measured = _step_by_step(block, stop, trace_counts)
     measured["drift"] /= sites
     rows = None
-    if block.following:
+    if block.trace_request:
         rows = _rows(block.runs, measured["steps"], measured["cooperators"], trace_counts, every)
         rows["cooperation"] /= sites
     return Outcomes(measured, rows=rows)

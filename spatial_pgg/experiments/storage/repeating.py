@@ -14,8 +14,8 @@ from typing import Any, NamedTuple
 from ...engines.interface import Block
 from ...population import site_count
 from ..plan import Plan, point_key
-from ..rehearsal import opening_blocks, shortened_block, tally_of
-from ..runner import Finished
+from ..rehearsal import opening_blocks, run_in_process, shortened_block
+from ..runner import FinishedBlock
 from ..statistics.tally import Tally
 from .records import tally_from_record, tally_record
 from .store import StoredSweep
@@ -40,7 +40,12 @@ class Repetition(NamedTuple):
 def openings_record(plan: Plan) -> list[Any]:
     """Make the first steps of a few runs, and return them in the form in which they are stored."""
     return [
-        [block.point.key(), len(block.runs), block.max_steps, tally_record(tally_of(plan, block))]
+        [
+            block.point.key(),
+            len(block.runs),
+            block.max_steps,
+            tally_record(run_in_process(plan, block)),
+        ]
         for block in opening_blocks(plan)
     ]
 
@@ -50,7 +55,7 @@ def repeat_stored_runs(plan: Plan, stored: StoredSweep) -> Repetition:
     match = Match.SAME
     findings = frozenset[str]()
     for block, before in (*_stored_openings(plan, stored), *_whole_blocks(plan, stored)):
-        now = tally_of(plan, block)
+        now = run_in_process(plan, block)
         findings |= now.findings
         if _ends(now) != _ends(before):
             return Repetition(Match.DIFFERENT, findings)
@@ -88,6 +93,6 @@ def _whole_blocks(plan: Plan, stored: StoredSweep) -> Iterator[tuple[Block, Tall
             return
 
 
-def _update_count(block: Finished) -> int:
+def _update_count(block: FinishedBlock) -> int:
     """Return the number of updates in the block, counting each run's set-up as one more step."""
     return (block.tally.steps + len(block.runs)) * site_count(block.point)

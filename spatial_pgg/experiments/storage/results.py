@@ -67,12 +67,12 @@ def stored_sweep(folder: str | os.PathLike[str]) -> StoredSweep:
     return read_store(path)
 
 
-def recall_theory_in(folder: Path) -> None:
+def load_stored_theory(folder: Path) -> None:
     """Load any stored theory of the folder's networks, so that it need not be solved again.
 
     Call this before making a plan, which needs the theory to choose values of r.
     """
-    # Any fault in the folder is reported later, by `continued`.
+    # Any fault in the folder is reported later, by `prepare_continuation`.
     with suppress(Exception):
         recall_stored_theory(read_plan(folder / STORE))
 
@@ -108,19 +108,19 @@ class Continuation(NamedTuple):
     afresh: bool = False  # whether to back up the stored runs and make them all again
 
 
-def refuse_strangers_files(folder: Path) -> None:
+def reject_existing_files(folder: Path) -> None:
     """Raise InputError if a new sweep would overwrite a file. Use it on a folder with no store."""
     figures = (f"{FIGURE}.{suffix}" for suffix in FIGURE_FORMATS)
     refuse_to_overwrite(folder, [TABLE, RECORD, *figures])
 
 
-def continued(folder: Path, plan: Plan) -> Continuation:
+def prepare_continuation(folder: Path, plan: Plan) -> Continuation:
     """Return how the plan continues the sweep in the folder, if there is one. Write nothing.
 
     Raise InputError if the plan conflicts with the stored runs.
     """
     if not (folder / STORE).exists():
-        refuse_strangers_files(folder)
+        reject_existing_files(folder)
         return Continuation(plan, {}, _full_record(plan))
     stored = read_store(folder / STORE)
     if not os.access(folder / STORE, os.W_OK):

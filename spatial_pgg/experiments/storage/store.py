@@ -17,7 +17,7 @@ from typing import Any, NamedTuple
 from ...errors import InputError
 from ...parameters import Parameters
 from ..plan import Plan, point_key
-from ..runner import DoneRuns, Finished, Ledger
+from ..runner import DoneRuns, FinishedBlock, Ledger
 from .drives import connect, explain_drive_error
 from .records import References, plan_from_record, point_from_key, tally_from_record
 
@@ -45,7 +45,7 @@ class StoredSweep(NamedTuple):
     plan: Plan
     ledger: Ledger  # the runs that are done
     record: dict[str, Any]  # the plan as it was written
-    blocks: list[Finished]
+    blocks: list[FinishedBlock]
     block_count: int  # the number of blocks in the store, including overlapping ones
 
     @property
@@ -65,9 +65,9 @@ def recall_stored_theory(record: dict[str, Any]) -> None:
     """Put the theory of networks from a plan's record into the cache, if the record has any."""
     if record.get("theory") and record["format"] <= FORMAT:
         # This import is late because its libraries would delay a sweep on the lattice.
-        from ...theory.meeting import recall_theory
+        from ...theory.meeting import load_theory_record
 
-        recall_theory(record["theory"])
+        load_theory_record(record["theory"])
 
 
 def read_store(path: Path) -> StoredSweep:
@@ -83,11 +83,11 @@ def read_store(path: Path) -> StoredSweep:
         references = References.of(record)
         plan = plan_from_record(record, references)
         points = {point_key(point): point for point in plan.points}
-        blocks: dict[Parameters, list[Finished]] = {point: [] for point in plan.points}
+        blocks: dict[Parameters, list[FinishedBlock]] = {point: [] for point in plan.points}
         for key, start, stop, sums in stored:
             # A second sweep on one folder may have replaced the plan with one of fewer points.
             point = points.get(json.dumps(key)) or point_from_key(key, references)
-            block = Finished(point, range(start, stop), tally_from_record(sums))
+            block = FinishedBlock(point, range(start, stop), tally_from_record(sums))
             blocks.setdefault(point, []).append(block)
     except InputError:
         raise
@@ -107,7 +107,7 @@ def read_store(path: Path) -> StoredSweep:
     return StoredSweep(plan, ledger, record, kept, len(stored))
 
 
-def _without_overlaps(blocks: list[Finished]) -> list[Finished]:
+def _without_overlaps(blocks: list[FinishedBlock]) -> list[FinishedBlock]:
     """Return the set of non-overlapping blocks that covers the most runs.
 
     Blocks of one point can overlap if two sweeps wrote to the same folder. The method is weighted

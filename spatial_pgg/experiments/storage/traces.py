@@ -50,12 +50,12 @@ class TraceWriter:
 @contextmanager
 def new_trace(folder: Path, plan: Plan) -> Iterator[TraceWriter]:
     """Create a trace's files, and yield their writer. Raise InputError if any exists already."""
-    assert plan.following is not None
+    assert plan.trace_request is not None
     output.refuse_to_overwrite(output.writable_folder(folder), (TABLE, RECORD, FIGURE))
     record = plan_record(plan)
     trace_settings = {
         "format": 2 if has_format_3_settings(plan) else 1,
-        "every": plan.following.every,
+        "every": plan.trace_request.every,
         "versions": output.version_history(),
     }
     with output.reporting_write_errors(folder / TABLE):

@@ -9,7 +9,7 @@ from typing import Any
 
 from ...errors import WorkError
 from ...files.output import atomic_write
-from ..runner import Finished
+from ..runner import FinishedBlock
 from .drives import connect, explain_drive_error
 from .records import tally_record
 from .store import APPLICATION_ID, with_checksum
@@ -65,7 +65,7 @@ class StoreWriter:
             self._connection.close()
             raise
 
-    def add(self, block: Finished | None) -> None:
+    def add(self, block: FinishedBlock | None) -> None:
         """Queue the block, if there is one, and commit the queue if a commit is due."""
         if block:
             if block.versions and block.versions not in self.record["versions"]:

@@ -13,7 +13,7 @@ import pandas as pd
 from ....engines import FAST, MESA
 from ....errors import InputError, WorkError
 from ....experiments.plan import Plan, make_plan
-from ....experiments.rehearsal import never_fixes, rehearsed
+from ....experiments.rehearsal import never_fixes, rehearse
 from ....experiments.runner import Ledger, run_missing, runs_done
 from ....experiments.table import make_table
 from ....experiments.workers.open_pool import open_pool
@@ -119,7 +119,7 @@ class Experiment:
         ledger: Ledger = {}
         final_status = "The experiment failed; the terminal shows why."
         try:
-            plan = rehearsed(plan)
+            plan = rehearse(plan)
             final_status = self._sweep(plan, ledger)
         except Exception as error:
             if not isinstance(error, WorkError) and not hasattr(error, "users_line"):
