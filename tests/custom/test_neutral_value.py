@@ -89,8 +89,8 @@ def test_rho_is_still_right_and_nothing_claims_a_crossing(until):
     with pytest.raises(ValueError, match="neutral value is not known"):
         find_threshold(model=BirthDeath, network="star(6)", initial=[1, 0, 0, 0, 0, 0])
     lab = Lab("network=star(6)&pattern=gA", ModelSource(BirthDeath))
-    lab.ask(r="3,5", runs=10)
+    lab.set_experiment_fields(r="3,5", runs=10)
     lab.start_experiment()
     until(lambda: not lab.experiment.running)
-    lab.show(tab="Experiment")
+    lab.set_display(tab="Experiment")
     assert "verdict are empty" in page_html(lab) and "nan" not in page_html(lab)

@@ -36,7 +36,7 @@ def handle_message(lab: Lab, message: dict[str, Any], data: bytes) -> Download |
 
 def _choice_handler(name: str, choices: Any) -> Callable[[Lab, Any], None]:
     """Return a handler that sets the lab's attribute `name`, if the value is one of `choices`."""
-    return lambda lab, value: lab.show(**{name: value}) if value in choices else None
+    return lambda lab, value: lab.set_display(**{name: value}) if value in choices else None
 
 
 # A key is the `action` of a message. Most come from a data-action attribute in the templates. Each
@@ -45,8 +45,8 @@ _HANDLERS: dict[Any, Callable[[Lab, Any], Download | None]] = {
     "tab": _choice_handler("tab", TABS),
     "speed": _choice_handler("speed", SPEEDS),
     "view": _choice_handler("view", VIEWS),
-    "paint": lambda lab, _: lab.show(painting=not lab.painting),
-    "code": lambda lab, _: lab.show(shows_code=not lab.shows_code),
+    "paint": lambda lab, _: lab.set_display(painting=not lab.painting),
+    "code": lambda lab, _: lab.set_display(shows_code=not lab.shows_code),
     "tick": lambda lab, _: lab.tick(),
     "play": lambda lab, _: lab.toggle_play(),
     "update": lambda lab, _: lab.one_update(),
@@ -75,9 +75,9 @@ _HANDLERS: dict[Any, Callable[[Lab, Any], Download | None]] = {
     "tally": lambda lab, _: lesson_actions.start_tally(lab),
     "reveal": lambda lab, _: lesson_actions.reveal(lab),
     "close": lambda lab, _: lesson_actions.close_lesson(lab),
-    "ask r": lambda lab, text: lab.ask(r=str(text)),
-    "ask runs": lambda lab, runs: lab.ask(runs=int(runs)),
-    "ask size": lambda lab, size: lab.ask(size=int(size)),
+    "ask r": lambda lab, text: lab.set_experiment_fields(r=str(text)),
+    "ask runs": lambda lab, runs: lab.set_experiment_fields(runs=int(runs)),
+    "ask size": lambda lab, size: lab.set_experiment_fields(size=int(size)),
     "run": lambda lab, _: lab.start_experiment(),
     "cancel": lambda lab, _: lab.experiment.cancel(),
     "save pattern": lambda lab, _: downloads.pattern_file(lab),

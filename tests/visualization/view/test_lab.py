@@ -127,9 +127,9 @@ def test_the_views():
     before = lab.run.frame.strategies
     lab.one_step()
     now = lab.run.frame.strategies
-    lab.show(view="switched")
+    lab.set_display(view="switched")
     assert board_picture(lab)["cells"] == (now + 2 * (now != before)).astype(np.uint8).tobytes()
-    lab.show(view="payoff")
+    lab.set_display(view="payoff")
     rules = lab.scene.point.keywords()
     payoffs = [reference.payoff(now, site, **rules) for site in np.ndindex(30, 30)]
     assert np.corrcoef(list(board_picture(lab)["cells"]), payoffs)[0, 1] > 0.999
@@ -176,7 +176,7 @@ def test_patterns_go_down_and_up_and_a_bad_one_changes_nothing():
 
 def test_an_experiment_is_the_librarys_sweep(until):
     lab = Lab("size=5&seed=3")
-    lab.ask(r="4:6:1")
+    lab.set_experiment_fields(r="4:6:1")
     lab.start_experiment()
     until(lambda: not lab.experiment.running)
     settings = lab.scene.point.keywords() | {"r": [4, 5, 6]}
@@ -188,10 +188,10 @@ def test_an_experiment_is_the_librarys_sweep(until):
 def test_an_experiments_work_is_limited(until, monkeypatch):
     monkeypatch.setattr(experiment, "MAX_SECONDS", 0)
     lab = Lab("size=200&delta=0")
-    lab.ask(r="0:100:1")
+    lab.set_experiment_fields(r="0:100:1")
     lab.start_experiment()
     assert "at most 25 values" in lab.note
-    lab.ask(r="", runs=100_000, size=200)
+    lab.set_experiment_fields(r="", runs=100_000, size=200)
     lab.start_experiment()
     until(lambda: not lab.experiment.running)
     assert "limit" in lab.experiment.status

@@ -41,7 +41,7 @@ def test_every_offered_network_shows_on_every_tab_and_lives_in_its_link():
         assert Lab(lab.link()).scene == lab.scene and "v=2" in lab.link()
         assert "neighbour" in readouts_html(lab)
         for tab in TABS:
-            lab.show(tab=tab)
+            lab.set_display(tab=tab)
             assert "nan" not in page_html(lab)
     do(lab, "population", "lattice")
     assert lab.scene == Lab("seed=1").scene

@@ -68,7 +68,7 @@ class Moody(PublicGoodsModel):
 
 def test_looking_and_going_back_leave_the_models_own_run_alone():
     lab, model = lab_of(Moody, "size=24&seed=3"), Moody(size=24, r=3.9, delta=1, rng=3)
-    lab.show(view="payoff")
+    lab.set_display(view="payoff")
     for move in ("step", "update", "step"):
         for _ in range(2):
             getattr(lab, f"one_{move}")()
@@ -103,7 +103,7 @@ def test_each_example_plays_on_every_tab_and_its_command_repeats_it(file, pgg, u
     )
     lab.one_update()
     assert (lab.selected is None) == (file.stem in ("synchronous", "birth_death"))
-    lab.ask(r="3,5", runs=10)
+    lab.set_experiment_fields(r="3,5", runs=10)
     lab.start_experiment()
     until(lambda: not lab.experiment.running)
     settings = {"size": 5, "r": [3, 5], "delta": 1, "runs": 10, "seed": 1, "progress": False}
@@ -111,7 +111,7 @@ def test_each_example_plays_on_every_tab_and_its_command_repeats_it(file, pgg, u
         settings |= {"max_steps": 100, "average_over": 50}
     assert lab.experiment.table.equals(sweep(model=load_model(file.name), **settings))
     for tab in TABS:
-        lab.show(tab=tab)
+        lab.set_display(tab=tab)
         assert "r* =" not in page_html(lab) + readouts_html(lab)
     assert not lab.error
 

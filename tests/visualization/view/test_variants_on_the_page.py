@@ -28,7 +28,7 @@ def test_each_tab_shows_and_the_link_and_the_command_repeat_the_run(place, rules
     pgg("", *shlex.split(repeat_command(lab))[1:], "--out", "out")
     assert read_pattern(Path("out/last_state.txt")).cells == lab.run.frame.strategies.tobytes()
     for tab in TABS:
-        lab.show(tab=tab)
+        lab.set_display(tab=tab)
         assert "nan" not in page_html(lab) + readouts_html(lab)
 
 
@@ -38,7 +38,7 @@ def test_the_inspector_explains_the_fermi_rule_and_the_sum():
     assert "compares itself with one neighbour" in words(readouts_html(lab))
     assert "shares 4.000 − cost 1 × 5 groups = -1.000" in words(readouts_html(lab))
     assert "δ = 1/K" in words(page_html(lab))
-    lab.show(shows_code=True)
+    lab.set_display(shows_code=True)
     assert "def fermi_chances" in readouts_html(lab) and "def mutate" not in readouts_html(lab)
 
 
@@ -51,16 +51,16 @@ def test_the_inspector_tells_of_a_mutation_and_the_page_of_no_threshold():
 
 def test_the_experiment_measures_a_level_under_mutation(until):
     lab = Lab("size=5&seed=1&mutation=0.1")
-    lab.ask(r="3,5", runs=10)
+    lab.set_experiment_fields(r="3,5", runs=10)
     lab.start_experiment()
     until(lambda: not lab.experiment.running)
-    lab.show(tab="Experiment")
+    lab.set_display(tab="Experiment")
     assert "averaged over its last 500 steps" in (text := words(page_html(lab)))
     assert "unfinished" not in text and "cross" not in text
 
 
 def test_the_formula_that_the_page_gives_for_the_fermi_rule():
     lab = Lab("size=7&neighborhood=moore&rule=fermi&w_l=0.9&w_r=0.2")
-    lab.show(tab="Theory")
+    lab.set_display(tab="Theory")
     assert "(N − 1) GN − G" in (text := words(page_html(lab)))
     assert f"r* = {48 * 9 / (49 - 9):.3f}" in text

@@ -174,7 +174,7 @@ class Lab:
             self.lesson_progress = None
 
     @action
-    def show(self, **choices: Any) -> None:
+    def set_display(self, **choices: Any) -> None:
         """Set display attributes, such as `tab` or `speed`. Only the Lattice tab keeps playing."""
         for name, choice in choices.items():
             setattr(self, name, choice)
@@ -256,7 +256,7 @@ class Lab:
         self.discarded = discarded
 
     @action
-    def ask(self, **fields: Any) -> None:
+    def set_experiment_fields(self, **fields: Any) -> None:
         """Set fields of the Experiment tab's form."""
         vars(self.experiment_form).update(fields)
 
