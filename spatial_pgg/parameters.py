@@ -28,6 +28,9 @@ FROZEN_NOTE = "At w_R = 1 nobody ever changes strategy, so the result is the sta
 # These parameters are always part of a point's key. Any other is included only if it differs from
 # its default, so that adding a parameter changes neither seeds nor stored results.
 ALWAYS_IN_KEY = ("size", "neighborhood", "r", "w_l", "w_r", "delta", "cost", "initial")
+# The fast engine, the exact chain and the theory implement these parameters. They reject a point at
+# which any other differs from its default, because they would silently ignore it.
+IN_EVERY_ENGINE = (*ALWAYS_IN_KEY, "network", "rule", "income", "mutation")
 LATTICE_NAMES = ("size", "neighborhood")
 
 
@@ -188,6 +191,17 @@ class Parameters:
     def is_frozen(self) -> bool:
         """Whether no player can ever change its strategy under the built-in rules."""
         return self.w_r == 1 and not self.mutation
+
+    @property
+    def needs_agents(self) -> list[str]:
+        """The parameters that are set at this point, but that only the Mesa agents implement."""
+        others = (name for name in DECLARED if name not in IN_EVERY_ENGINE)
+        return [name for name in others if getattr(self, name) != DECLARED[name].default]
+
+    def check_without_agents(self, method: str) -> None:
+        """Raise InputError if the point sets a parameter that the named method would ignore."""
+        if names := self.needs_agents:
+            raise InputError(f"{method} does not have {names[0]}; use the engine 'mesa'")
 
     def with_own(self, values: Mapping[str, Any], declared: Mapping[str, Parameter]) -> Self:
         """Return the point with these values for the parameters that a user's model declares."""

@@ -1,4 +1,7 @@
-"""A new parameter of ours needs its declaration, the public signatures and its rule: no more."""
+"""A new built-in parameter needs only its declaration, the public signatures and its rule.
+
+The engines that do not run agents.py must reject it, rather than give the answer without it.
+"""
 
 import re
 import shutil
@@ -14,6 +17,7 @@ DECLARATION = """    bonus: float = declare(Number, default=0.0, low=0, high=9, 
     own: tuple["""
 USES = """
 from pathlib import Path
+import pytest
 from spatial_pgg import load_results, sweep
 from spatial_pgg.cli import run
 from spatial_pgg.visualization.view.state.lab import Lab
@@ -27,6 +31,15 @@ assert table.bonus.tolist() == [0, 2, 5] and table.verdict[2] == "favored"
 assert sweep(bonus=2, size=3, r=4, w=0.3, delta=0.5, runs=30, seed=1).rho[0] == table.rho[1]
 lab = Lab("size=4&bonus=2")
 assert lab.run.agents().bonus == 2 and "bonus=2" in lab.link()
+assert table.r_star.notna().tolist() == table.rho_theory.notna().tolist() == [True, False, False]
+for engine in ("fast", "exact"):
+    with pytest.raises(ValueError, match=f"the engine '{engine}' does not have bonus"):
+        sweep(bonus=[0, 2], size=3, r=4, engine=engine)
+    assert len(sweep(bonus=0, size=3, r=4, engine=engine, progress=False)) == 1
+assert run("run --bonus 1 --engine fast".split()) == 2
+with pytest.raises(ValueError, match="does not have bonus"):
+    Lab("size=40&bonus=2").run.step()
+assert "bonus: " in sweep.__doc__
 print(table.rho[0])
 """
 
@@ -44,6 +57,7 @@ def test_it_reaches_flags_files_tables_stores_and_links_and_leaves_old_seeds_alo
         text, count = re.subn(old, new, (package / file).read_text(encoding="utf-8"))
         assert count == 1
         (package / file).write_text(text, encoding="utf-8")
+    subprocess.check_call([sys.executable, "-m", "spatial_pgg.ownership.edits"])
     printed = subprocess.check_output([sys.executable, "-c", USES], encoding="utf-8")
     before = spatial_pgg.sweep(size=3, r=4, w=0.3, delta=0.5, runs=30, seed=1, progress=False)
     assert float(printed.split()[-1]) == pytest.approx(before.rho[0], abs=1e-12)

@@ -75,7 +75,7 @@ def _plan_one_run(settings: dict[str, Any]) -> Plan:
     custom = model.custom if engine.takes_models else model_for(engine, model.cls)
     own = single_values(parse_set_flags(model, settings))
     point = point_for(custom, pop_single_values(settings) | own, engine.largest)
-    engine.check_rules([point])
+    engine.check_points([point])
     max_steps = check_whole("max_steps", settings.get("max_steps", DEFAULT_MAX_STEPS), 1, MAX_COUNT)
     plan = Plan(
         points=(point,),

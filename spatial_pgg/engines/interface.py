@@ -110,11 +110,17 @@ class Engine(ABC):
     def has_rule(self, name: str) -> bool:
         """Return whether the engine implements the update rule of that name."""
 
-    def check_rules(self, points: Iterable[Parameters]) -> None:
-        """Raise InputError if the engine lacks the update rule of any of the points."""
-        for name in sorted({point.rule for point in points}):
+    def check_points(self, points: Iterable[Parameters]) -> None:
+        """Raise InputError if the engine lacks the update rule or a parameter of any point."""
+        method = f"the engine {self.name!r}"
+        rules = set()
+        for point in points:
+            rules.add(point.rule)
+            if not self.takes_models:
+                point.check_without_agents(method)
+        for name in sorted(rules):
             if not self.has_rule(name):
-                raise RULES[name].missing_from(f"the engine {self.name!r}")
+                raise RULES[name].missing_from(method)
 
     def new_stepper(
         self,

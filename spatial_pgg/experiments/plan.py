@@ -166,7 +166,7 @@ def make_plan(
     given = {name: values.get(name) for name in SWEEPABLE} | dict(own or {})
     named = {name for name, value in given.items() if value is not None}
     all_points = tuple(expand_points(given, points, custom, chosen.largest))
-    chosen.check_rules(all_points)
+    chosen.check_points(all_points)
     return Plan(
         engine=chosen,
         runs=runs if chosen.samples else 1,

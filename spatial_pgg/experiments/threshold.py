@@ -139,7 +139,7 @@ def measure_threshold(
         raise InputError("a threshold is for runs that fix; a sweep measures a long-run level")
     check_custom_parameters(custom, own)  # This rejects a name that the model lacks.
     point = point_for(custom, {**values, **own}, engine.largest, EXPERIMENT_SIZE)
-    engine.check_rules([point])
+    engine.check_points([point])
     tolerance = check_number("tolerance", tolerance, 1e-6, 100)
     if max_runs is None:
         max_runs = THRESHOLD_BUDGET_OF_AGENTS if custom else THRESHOLD_BUDGET

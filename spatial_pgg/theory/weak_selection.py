@@ -212,7 +212,7 @@ class Theory:
 
 def has_theory(point: Parameters) -> bool:
     """Return whether the theory of weak selection applies to the point."""
-    if point.mutation or point.update_rule.theory_term is None:
+    if point.mutation or point.needs_agents or point.update_rule.theory_term is None:
         return False
     return not point.network or point.network.sites <= THEORY_CAPACITY.nodes
 

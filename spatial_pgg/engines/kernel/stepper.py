@@ -33,9 +33,7 @@ class CompiledStepper(Stepper):
     def __init__(self, point: Parameters, strategies: NDArray[np.integer], seed: int) -> None:
         self._point = point
         self._counter = np.random.SeedSequence(seed).generate_state(1, np.uint64)[0]
-        self._model: PublicGoodsModel | None = (
-            None  # It is slow to build, so it waits until needed.
-        )
+        self._model: PublicGoodsModel | None = None  # built on first use, since that is slow
         self._in_model = np.zeros(0, np.uint8)  # the strategies that `_model` has
         self.set_strategies(strategies.astype(np.uint8))
 
@@ -47,6 +45,7 @@ class CompiledStepper(Stepper):
     @cached_property
     def _steps(self) -> DeathBirthSteps | GameSteps:
         """The compiled game. It is built at the first step after `set_strategies`."""
+        self._point.check_without_agents("the engine 'fast'")
         kind = DeathBirthSteps if is_the_papers_model(self._point) else GameSteps
         return kind(self._point, self.strategies.ravel())
 

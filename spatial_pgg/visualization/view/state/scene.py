@@ -56,7 +56,7 @@ class Scene:
             values["network"] = _checked_network(values["network"])
         point = one_point(values, custom)
         # The Mesa engine must support the rule, because it makes single updates at any size.
-        MESA.check_rules([point])
+        MESA.check_points([point])
         if not point.network:
             check_whole("size", point.size, MIN_SIZE, MAX_CUSTOM_SIZE if model else MAX_SIZE)
         return cls(point, check_seed(seed), "w" in values, model)
