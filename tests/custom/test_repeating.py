@@ -103,7 +103,7 @@ def test_long_runs_are_checked_by_their_first_steps_alone(monkeypatch):
     sweep(ReadsAFile, **long)
     steps = []
 
-    def counting(plan, block, tally_of=repeating.tally_of):
+    def counting(plan, block, tally_of=repeating.run_in_process):
         steps.append(len(block.runs) * block.max_steps)
         return tally_of(plan, block)
 
