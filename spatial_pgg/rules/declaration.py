@@ -1,6 +1,7 @@
 """What the module of an update rule declares: its chances, pace, term in the theory and wording."""
 
-from collections.abc import Callable
+import math
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from typing import Any
 
@@ -33,10 +34,11 @@ class UpdateRule:
             case, and holds δ · (the neighbour's payoff − the player's). The function returns an
             array of the same shape, with the logarithm of the chance of copying that neighbour.
         pace: Without selection, a drawn player must copy some neighbour with the chance
-            pace · (1 − w_R), however many neighbours it has. The neutral value of ρ relies on it.
+            pace · (1 − w_R), however many neighbours it has. The neutral value of ρ relies on
+            that, so the exact engine checks it.
         trust: A function of `w_r` and the number of neighbours that a player weighs at once. It
             returns the weights that multiply the player's own fitness and each neighbour's. Only
-            the Mesa agents and the fast engine need it.
+            the Mesa agents need it, for when fitness overflows.
         theory_term: A function of `w_r` that returns `(scale, equivalent_w_r)`: under weak
             selection the rule acts like death–birth at that w_R, with δ multiplied by `scale`.
             Both `scale` and `scale · equivalent_w_r` must be linear in w_R. Without this function
@@ -55,4 +57,21 @@ class UpdateRule:
 
     def missing_from(self, method: str) -> InputError:
         """Return the error for a method of calculation, such as an engine, that lacks this rule."""
-        return InputError(f"{method} does not have the rule {self.name!r}; use the engine 'exact'")
+        return InputError(
+            f"{method} does not have the rule {self.name!r}; a sweep with the engine 'exact' does"
+        )
+
+    def check_pace(self, degrees: Iterable[int], w_r: float) -> None:
+        """Raise InputError unless players with these numbers of neighbours copy at the `pace`."""
+        import numpy as np  # imported here, so that `pgg --help` need not wait for it
+
+        if w_r == 1:  # The chances would be 0, which has no logarithm.
+            w_r = 0.5
+        for degree in degrees:
+            chance = np.exp(self.log_copy_chances(np.zeros((degree, 1)), w_r)).sum()
+            if not math.isclose(chance, self.pace * (1 - w_r), rel_tol=1e-9):
+                raise InputError(
+                    f"the rule {self.name!r} does not keep its pace: without selection, a player"
+                    f" with {degree} neighbours and w_r = {w_r:g} copies with chance {chance:.6g},"
+                    f" not {self.pace:g} · (1 − w_r)"
+                )

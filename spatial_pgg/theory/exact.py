@@ -77,6 +77,8 @@ def exact_fixation(
 def exact_rho(point: Parameters, on_iteration: Callable[[], None] = lambda: None) -> float:
     """Return `exact_fixation` at a point. `on_iteration` may raise an error to stop the solver."""
     point.check_without_agents("the exact chain")
+    degrees = np.diff(population_of(point).adjacency.indptr)
+    point.update_rule.check_pace(set(degrees.tolist()), point.w_r)
     if is_neutral(point):
         return 0.5 if point.mutation else neutral_share(point)
     with _building:

@@ -1,7 +1,10 @@
 """Each update rule's declaration agrees with itself, and with every engine that has the rule."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
+from scipy.special import log_softmax
 
 from spatial_pgg import PublicGoodsModel, exact_fixation, predicted_fixation
 from spatial_pgg.rules import RULES
@@ -35,3 +38,16 @@ def test_the_term_in_the_theory_gives_the_slope_of_the_exact_chain(name, place):
     settings = place | {"rule": name, "r": 2, "w_l": 0.6, "w_r": 0.3, "delta": 1e-4}
     exact, predicted = exact_fixation(**settings), predicted_fixation(**settings)
     assert exact - 0.5 == pytest.approx(predicted - 0.5, rel=1e-3)
+
+
+def test_the_exact_chain_rejects_a_rule_whose_neutral_value_it_would_get_wrong(monkeypatch):
+    def as_one_of_the_group(advantages, w_r):
+        weights = np.vstack([np.zeros_like(advantages[:1]), advantages])
+        return log_softmax(weights, axis=0)[1:] + np.log(1 - w_r)
+
+    imitation = replace(RULES["fermi"], log_copy_chances=as_one_of_the_group, pace=0.8)
+    monkeypatch.setitem(RULES, "fermi", imitation)
+    by_trust = exact_fixation(size=3, w_r=0.2, delta=0.5)  # which is the same rule on this lattice
+    assert exact_fixation(size=3, rule="fermi", delta=0.5) == pytest.approx(by_trust, abs=1e-9)
+    with pytest.raises(ValueError, match="does not keep its pace"):
+        exact_fixation(network="star(5)", rule="fermi", delta=0)
