@@ -172,15 +172,16 @@ class Theory:
         """Return the two terms of cooperation's advantage, δ c N (r · benefit − cost)."""
         if self.rule.theory_term is None:
             raise self.rule.missing_from("the theory")
+        ones = np.ones_like(w_r, float)[()]  # A rule's term may be constant, but w_r an array.
         scale, w_r = self.rule.theory_term(w_r)
+        scale = scale * ones
         if isinstance(self.population, Lattice):
             benefit, cost = lattice.benefit_and_cost(self.population, w_l, w_r)
             if self.income == "summed":
                 scale *= self.population.group_size
         else:
-            from . import (
-                meeting,
-            )  # Imported here, since it is slow and the lattice does not need it.
+            # This module is slow to import, and the lattice does not need it.
+            from . import meeting
 
             benefit, cost = meeting.benefit_and_cost(self.population, self.income, w_l, w_r)
         return scale * benefit, scale * cost

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from scipy.special import log_softmax
 
-from spatial_pgg import PublicGoodsModel, exact_fixation, predicted_fixation
+from spatial_pgg import PublicGoodsModel, critical_r, exact_fixation, optimal_w, predicted_fixation
 from spatial_pgg.rules import RULES
 
 each_rule = pytest.mark.parametrize("rule", RULES.values(), ids=RULES)
@@ -51,3 +51,10 @@ def test_the_exact_chain_rejects_a_rule_whose_neutral_value_it_would_get_wrong(m
     assert exact_fixation(size=3, rule="fermi", delta=0.5) == pytest.approx(by_trust, abs=1e-9)
     with pytest.raises(ValueError, match="does not keep its pace"):
         exact_fixation(network="star(5)", rule="fermi", delta=0)
+
+
+def test_a_constant_term_in_the_theory_takes_arrays_of_weights(monkeypatch):
+    expected = critical_r(size=5, rule="fermi", w_r=[0, 0.5])
+    monkeypatch.setitem(RULES, "fermi", replace(RULES["fermi"], theory_term=lambda _: (0.8, 1.0)))
+    assert critical_r(size=5, rule="fermi", w_r=[0, 0.5]).tolist() == pytest.approx(expected)
+    assert optimal_w(size=5, rule="fermi") == 0
