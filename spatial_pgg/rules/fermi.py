@@ -10,8 +10,8 @@ from .declaration import UpdateRule, Wording
 
 
 def trust(w_r: float, neighbors: int) -> tuple[float, float]:
-    """Return the player's trust in itself and in the neighbour. It weighs only one at a time."""
-    return 1 + w_r, 1 - w_r
+    """Return the player's trust in itself and in a neighbour. The rule weighs one at a time."""
+    return 1 + w_r, (1 - w_r) / neighbors
 
 
 def log_copy_chances(advantages: Any, w_r: float) -> Any:

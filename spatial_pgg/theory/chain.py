@@ -53,7 +53,8 @@ class Chain:
         for first in range(0, len(self.states), CLASSES_AT_ONCE):
             part = slice(first, first + CLASSES_AT_ONCE)
             strategies = self.states[part] >> np.arange(sites)[:, None] & 1
-            log_fitness = exponents @ strategies.astype(float)
+            # `@` would start BLAS threads, which compete with a sweep's workers.
+            log_fitness = np.einsum("ij,jk->ik", exponents, strategies.astype(float))
             for site in range(sites):
                 neighbors = links.indices[links.indptr[site] : links.indptr[site + 1]]
                 advantages = log_fitness[neighbors] - log_fitness[site]

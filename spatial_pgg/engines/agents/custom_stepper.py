@@ -45,6 +45,7 @@ class CustomStepper(AgentStepper):
         """
         self._point = point
         self._custom = custom
+        self._column_names = {"run", "step", *point.plain(custom.defaults)}
         self._last_saved: State | None = None  # the state that `self.model` is known to be in
         self._inspected: tuple[State, Parameters, PublicGoodsModel] | None = None
         with explaining_errors(custom.cls):
@@ -106,8 +107,7 @@ class CustomStepper(AgentStepper):
         if isinstance(row, Exception):
             with explaining_errors(self._custom.cls):
                 raise row
-        parameter_names = self._point.plain(self._custom.defaults)
-        if taken := row.keys() & {"run", "step", *parameter_names}:
+        if taken := row.keys() & self._column_names:
             raise InputError(f"the reporter {min(taken)!r} has a column's name; give it another")
         return {"cooperation": row["cooperation"]} | row
 

@@ -28,8 +28,6 @@ GAMES = {
 
 def new_game(point: Parameters) -> Any:
     """Return the compiled game of the point's rule and population, with no cooperators yet."""
-    if point.rule not in GAMES:
-        raise point.update_rule.missing_from("the engine 'fast'")
     games = GAMES[point.rule]
     with _building:
         return network_game(point, games.on_network) if point.network else games.on_lattice(point)

@@ -130,7 +130,7 @@ def _control(scene: Scene, parameter: Parameter) -> Control:
     if not is_live:
         tip += " A change begins a new run."
     common: Any = {"name": name, "title": parameter.title, "tip": tip, "is_live": is_live}
-    if name == "delta" and name not in scene.custom_parameters:
+    if name == "delta":
         common["title"] = f"{scene.point.update_rule.wording.delta_symbol}: {parameter.label}"
     if isinstance(parameter, Graph):
         names = ", ".join(map(usage, FAMILIES))
