@@ -83,6 +83,8 @@ def test_a_measurement_passes_by_name_through_tally_and_store():
     both = tally(steps=[3, 4], peak=[0.5, 1.0]) + tally(steps=[1, 2], peak=[0.25, 0.25])
     assert (both.mean("steps"), both.mean("peak")) == (2.5, 0.5)
     assert tally_from_record(json.loads(json.dumps(tally_record(both)))) == both
+    with pytest.raises(ValueError, match="cannot be named runs"):
+        tally(runs=[50, 50])
     with_older_runs = both + tally(steps=[4, 4])
     assert with_older_runs.mean("steps") == 3 and np.isnan(with_older_runs.mean("peak"))
 

@@ -6,7 +6,7 @@ depend on how its runs were split or ordered.
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
 from fractions import Fraction
 from typing import Any
 
@@ -64,6 +64,8 @@ class Tally:
     def of(cls, outcomes: Outcomes, sites: int, window: int = 1, mutates: bool = False) -> "Tally":
         """Return the tally of an engine's runs. Under mutation, no run counts as fixed."""
         measured = outcomes.measured
+        if taken := (measured.keys() - _FOR_ESTIMATES) & {each.name for each in fields(cls)}:
+            raise ValueError(f"a measurement cannot be named {min(taken)}, like a tally's field")
         final = measured["cooperators"]
         count = run_results(outcomes, window)
         # Averaging changes a run's result but not its luck, so the drift moves with the result.
