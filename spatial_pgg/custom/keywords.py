@@ -17,7 +17,7 @@ from ..values.kinds import Parameter
 def own_parameters(model: type) -> dict[str, Parameter]:
     """Return the declaration of each parameter that the model adds, by name.
 
-    The built-in parameters in FIRST_NAMES never count. A keyword named `rule`, `income`, `mutation`
+    The built-in parameters in ALWAYS_IN_KEY never count. A keyword named `rule`, `income`, `mutation`
     or `network` does, because a user's model may use that name for a purpose of its own.
     """
     return {

@@ -4,6 +4,8 @@ The table and its CSV file, the printed summary, and the names that a user's par
 all come from `COLUMNS`. To show a new measurement of an engine, add a line such as
 
     Column("mean_peak", lambda result: result.mean("peak"))
+
+To have `pgg sweep` print it too, give it `printed`. docs/development.md has the other steps.
 """
 
 from __future__ import annotations

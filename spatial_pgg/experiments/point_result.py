@@ -185,5 +185,5 @@ class PointResult:
         return not self.unsettled_reasons if self.is_level and self.runs > 1 else None
 
     def mean(self, measurement: str) -> float:
-        """Return the mean of one of the engine's measurements, or NaN if there were no runs."""
+        """Return the mean of one of the engine's measurements, or NaN unless all runs have it."""
         return self.tally.mean(measurement) if self.runs else math.nan

@@ -8,6 +8,7 @@ from ..rules import death_birth, fermi
 from .edits import is_edited
 
 # The method of Player that implements each update rule. The Mesa model rejects any other rule.
+# `Player.imitation_chances` must call each of the others for its rule.
 RULE_METHODS = {death_birth.RULE.name: "imitation_chances", fermi.RULE.name: "fermi_chances"}
 # The methods of Player that decide which strategy it takes in its turn.
 LEARNING_METHODS = ("take_turn", "imitate", *RULE_METHODS.values(), "choose")

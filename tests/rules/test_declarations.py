@@ -7,6 +7,7 @@ import pytest
 from scipy.special import log_softmax
 
 from spatial_pgg import PublicGoodsModel, critical_r, exact_fixation, optimal_w, predicted_fixation
+from spatial_pgg.ownership.overrides import RULE_METHODS
 from spatial_pgg.rules import RULES
 
 each_rule = pytest.mark.parametrize("rule", RULES.values(), ids=RULES)
@@ -20,7 +21,7 @@ def test_the_pace_is_that_of_the_chances_without_selection(rule, neighbors, w_r)
     assert chances.sum() == pytest.approx(rule.pace * (1 - w_r))
 
 
-@pytest.mark.parametrize("name", ["death_birth", "fermi"])
+@pytest.mark.parametrize("name", RULE_METHODS)
 @pytest.mark.parametrize("delta", [0.3, 5000])  # at the larger, fitness overflows
 @pytest.mark.parametrize("w_r", [0, 0.4])
 def test_agents_py_writes_out_the_declared_chances(name, delta, w_r):

@@ -1,4 +1,4 @@
-"""The fast engine's entry points, which make a block of whole runs, or one run step by step.
+"""Makes a block of whole runs on the fast engine. For one run step by step, see stepper.py.
 
 For a trace, the compiled loops fill the array `trace_counts`. It has one line for each run, and one
 entry for each row of that run's trace. An entry is the number of cooperators plus one, or 0 if that
