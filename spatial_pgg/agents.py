@@ -57,7 +57,10 @@ class Player(PlayerBookkeeping, mesa.Agent):
         return share
 
     def payoff(self) -> float:
-        """Return what this player receives from its average group, less what it pays into it."""
+        """Return what this player receives less what it pays, averaged over its groups.
+
+        With `income="summed"`, it is summed over them instead.
+        """
         groups = len(self.neighbors) + 1
         average = self.share() / groups - self.model.cost * self.strategy
         if self.model.made_with.income == "summed":  # not in the paper
@@ -87,7 +90,8 @@ class Player(PlayerBookkeeping, mesa.Agent):
     def imitation_chances(self) -> dict[Player, float]:
         """Return each member's chance of being copied, in proportion to trust times fitness.
 
-        A player trusts itself by w_R, and spreads the rest evenly over its neighbours.
+        A player trusts itself by w_R, and spreads the rest evenly over its neighbours. With
+        `rule="fermi"`, this returns `fermi_chances()` instead.
         """
         if self.model.made_with.rule == "fermi":  # not in the paper
             return self.fermi_chances()

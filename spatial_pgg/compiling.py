@@ -48,8 +48,8 @@ def compiled_without_refcounts(function: Any) -> Any:
 def method_caller(name: str) -> Any:
     """Return a function that lets compiled code call the method `name` of a NamedTuple.
 
-    `method_caller("play")(game, *arguments)` runs the `play` of `game`'s class. Numba picks the method
-    when it compiles, so one loop can serve several classes.
+    `method_caller("play")(game, *arguments)` runs the `play` of `game`'s class. Numba picks the
+    method when it compiles, so one loop can serve several classes.
     """
 
     def call(owner: Any, *arguments: Any) -> Any:

@@ -68,9 +68,9 @@ def _describe(parameter: Parameter) -> str:
     """Return a parameter's help, allowed values and default, from its declaration."""
     allowed = ""
     if isinstance(parameter, Choice):
-        allowed = f" It is {' or '.join(map(repr, parameter.titles))}."
+        allowed = f" Values: {' or '.join(map(repr, parameter.titles))}."
     elif isinstance(parameter, Number) and parameter.high == 1:
-        allowed = " It lies between 0 and 1."
+        allowed = " Values: 0 to 1."
     return f"{parameter.help}{allowed} Default: {parameter.default!r}."
 
 

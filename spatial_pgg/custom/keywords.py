@@ -17,8 +17,8 @@ from ..values.kinds import Parameter
 def own_parameters(model: type) -> dict[str, Parameter]:
     """Return the declaration of each parameter that the model adds, by name.
 
-    The built-in parameters in ALWAYS_IN_KEY never count. A keyword named `rule`, `income`, `mutation`
-    or `network` does, because a user's model may use that name for a purpose of its own.
+    The built-in parameters in ALWAYS_IN_KEY never count. A keyword named `rule`, `income`,
+    `mutation` or `network` does, because a user's model may use that name for a purpose of its own.
     """
     return {
         name: _declare_parameter(name, argument.default, _annotation(argument, constructor))

@@ -82,7 +82,8 @@ def find_threshold(
     This is the r at which ρ, the mean final share of cooperators, equals its value without
     selection. Runs are added until the 95% interval is narrow enough. Unlike `critical_r`, this
     holds at any strength of selection; the formula only says where to look first. The built-in
-    model runs on the engine 'fast'. Each parameter takes a single value.
+    model runs on the engine 'fast'. Each parameter takes a single value. There is no `mutation`,
+    because one strategy has to take over.
 
     Args:
         tolerance: The half-width of the interval at which to stop. Default: 0.01.
@@ -136,7 +137,10 @@ def measure_threshold(
     custom = model_for(MESA, model)
     engine = MESA if custom else FAST
     if own.keys() & {"mutation", "average_over"} - set(custom.parameters if custom else ()):
-        raise InputError("a threshold is for runs that fix; a sweep measures a long-run level")
+        raise InputError(
+            "a threshold needs runs in which one strategy takes over, so it takes neither mutation"
+            " nor average_over; a sweep measures a long-run level"
+        )
     check_custom_parameters(custom, own)  # This rejects a name that the model lacks.
     point = point_for(custom, {**values, **own}, engine.largest, EXPERIMENT_SIZE)
     engine.check_points([point])

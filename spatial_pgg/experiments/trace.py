@@ -72,7 +72,8 @@ def trace(
         every: The number of steps between two rows of a run. Its start and its end always get a
             row. Default: a single row for each run, at its end.
         engine: 'mesa' runs Mesa agents, and 'fast' the same process compiled. Default: 'mesa'.
-        out: A new folder in which the rows are stored as they arrive. Default: nothing is stored.
+        out: A new folder in which the rows are stored as they arrive, in `trace.csv`; read that
+            with `pandas.read_csv`. Default: nothing is stored.
 
     Returns:
         A DataFrame with the parameters, `run` (counted from 0 at each point), `step`,

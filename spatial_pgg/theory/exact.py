@@ -52,6 +52,7 @@ def exact_fixation(
 
     This is what a sweep would give with infinitely many runs that are never cut short. It works on
     up to 5×5 players or 20 nodes, at any strength of selection. Each parameter takes one value.
+    At `w_r=1` nobody changes strategy, and ρ is the starting share of cooperators.
 
     Args:
         mutation: The chance that a drawn player tosses a coin instead of copying. Above 0, neither

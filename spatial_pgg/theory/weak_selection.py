@@ -117,6 +117,7 @@ def predicted_fixation(
 
     This is the diffusion approximation. Its slope in δ is exact at δ = 0, so it is accurate under
     weak selection, and only a guide under strong selection. Each parameter takes one value.
+    At `w_r=1` nobody changes strategy, and ρ is the starting share of cooperators.
 
     Args:
         size: The side L of the lattice. Default: 20.

@@ -25,9 +25,8 @@ CHANGED_AS_BUILT = (
     "The model changes {names} as it is built, so the results show the value that was asked"
     " for, and not the one that was used."
 )
-MAX_SAVED_ROWS = (
-    1000  # Each saved state keeps at most this many rows of the model's data collector.
-)
+# Each saved state keeps at most this many rows of the model's data collector.
+MAX_SAVED_ROWS = 1000
 
 Row = dict[str, Any] | Exception  # the reporters' values, or the error that one of them raised
 
