@@ -184,7 +184,7 @@ def test_a_column_of_zeros_and_ones_is_asked_about_or_mentioned():
     assert links_in(text, "ego", "alter", "met") == links(EDGES)
     assert links_in(text, "ego", "alter") == links([*EDGES, (0, 33)])
     text = table(((a, b, int(b != 11)) for a, b in EDGES), "ego,alter,kin")
-    assert "the 0 of 'kin' in 1 row (still read as edges)" in read(text).report
+    assert "1 zero in 'kin' (those rows are still edges)" in read(text).report
 
 
 def test_all_pairs_with_two_ties_are_asked_about():
@@ -207,7 +207,7 @@ def test_the_report_shows_a_heading_that_passed_for_an_edge():
         ("columns(a.csv, 1, 4)", "no column '4'.* from 1 to 3"),
         ("columns(a.csv, a, 1)", "name one column twice"),
         ("columns(a.csv, a)", "must be two or three headings or numbers"),
-        ("columns(a.csv, a, b, kind)", "the tie must be a number, yes or no, but 'kind' has 'kin'"),
+        ("columns(a.csv, a, b, kind)", "must hold numbers, yes or no, but 'kind' has 'kin'"),
         ("columns(b.csv, a, b)", "'b.csv' is neither a file"),
         ("columns(a.gml, 1, 2)", "not a table of edges"),
         ("columns(karate, 1, 2)", "columns are for a file"),

@@ -32,9 +32,10 @@ def is_numeric(cell: str) -> bool:
 
 
 def parse_tie(cell: str) -> float | None:
-    """Return the number in a cell that may say whether its row is an edge (a "tie").
+    """Return the number in a cell of a "tie": a column that says which rows are edges.
 
-    Unlike `parse_cell`, this accepts yes and no, and returns NaN for an empty or missing value.
+    Unlike `parse_cell`, this accepts yes and no, and returns NaN for an empty or missing value. It
+    returns None for any other text.
     """
     if cell in ("", "-", ".") or MISSING.match(cell):
         return math.nan
@@ -42,7 +43,10 @@ def parse_tie(cell: str) -> float | None:
 
 
 def parse_weight(text: str | None) -> float:
-    """Return an edge's weight in GML or XML: 1 if none is given, and NaN if it is not a number."""
+    """Return an edge's weight in GML or XML, or 1 if none is given.
+
+    True is 1 and false is 0. Any other text that is not a number gives NaN.
+    """
     try:
         return float(text or 1)
     except ValueError:

@@ -29,14 +29,14 @@ class UnclearColumns(InputError):
 
     def __str__(self) -> str:
         return (
-            f"{self.reason}; name the two columns of nodes, and then any tie, as in --columns"
-            f" {','.join(self.example)} (in Python, network='columns(FILE,"
-            f" {', '.join(self.example)})')"
+            f"{self.reason}; name the two columns of nodes, then any column that marks which rows"
+            f" are edges, as in --columns {','.join(self.example)} (in Python,"
+            f" network='columns(FILE, {', '.join(self.example)})')"
         )
 
     @property
     def upload_message(self) -> str:
-        """The message for a user of the page, who can edit the file but cannot pass --columns."""
+        """The message for the web page, where a user can upload a file but not pass --columns."""
         return (
             f"{self.reason}; for a list of edges, keep only the two columns of nodes and the rows"
             " that are edges, and upload it again"
@@ -71,7 +71,10 @@ class Column:
 
     @cached_property
     def cell_type(self) -> str:
-        """The usual type: "whole" (2), "decimal" (2.0), "measure" (2.5 or a date) or "word"."""
+        """The cells' type: "whole" (2), "decimal" (2.0), "measure" (2.5 or a date) or "word".
+
+        The commonest type wins, but one measure is enough in a column without words.
+        """
         sample = [str(cell) for cell in self.distinct[:_SAMPLE_SIZE] if cell != ""]
         cell_types = [_type_of(cell) for cell in sample] or ["measure"]
         if "measure" in cell_types and "word" not in cell_types:
@@ -80,7 +83,7 @@ class Column:
 
     @cached_property
     def numbers(self) -> Any:
-        """The cells as numbers, with NaN for a missing value; None if a cell is not a number."""
+        """The cells as numbers, or None if any is other text. Yes is 1, no is 0, missing is NaN."""
         if self.cells.dtype != object:
             return self.cells
         values = []
@@ -93,7 +96,7 @@ class Column:
 
     @cached_property
     def is_rising(self) -> bool:
-        """Whether the cells are numbers that never decrease, like row numbers or sorted times."""
+        """Whether the cells are numbers that never decrease, like row numbers or timestamps."""
         if self.cell_type == "word" or len(self.distinct) < 3 or self.numbers is None:
             return False
         return bool((np.diff(self.numbers) >= 0).all())

@@ -1,4 +1,8 @@
-"""Build `RawEdges` from the columns of an edge list. An edge's "ends" are its two nodes."""
+"""Build `RawEdges` from the columns of an edge list.
+
+An edge's "ends" are its two nodes. A "tie" is a further column, such as a weight, in which a 0
+means that the row is not an edge.
+"""
 
 import re
 from collections.abc import Sequence
@@ -62,7 +66,7 @@ def edges_from_columns(
     if tie:
         raw.weights = tie.weights
         if not tie.weights.all() and tie.column.heading.lower() != "weight":
-            raw.kind += f", with the tie in {tie.column.label}"
+            raw.kind += f", with {tie.column.label} marking which rows are edges"
         if len(chosen) > 2 and tie.weights.all():
             raw.kind += f", in which every row is an edge, since {tie.column.label} has no 0"
     unused = [each for each in columns if each not in used and not is_row_index(each, columns)]
@@ -101,5 +105,5 @@ def edges_from_ends(kind: str, ends: Any, first_nodes: Sequence[str] = ()) -> Ra
 
 
 def _says_directed(comments: list[str]) -> bool:
-    """Return whether a top comment calls the network directed, as in SNAP and KONECT files."""
+    """Return whether an early comment calls the network directed, as SNAP and KONECT files do."""
     return any(re.match(r"\W*(directed|asym)\b", line, re.IGNORECASE) for line in comments[:3])

@@ -1,7 +1,8 @@
 """Detect which column of an edge list, if any, holds the weights.
 
-The game ignores weights, but a row of weight 0 is not an edge. So this also covers a "tie": a
-column, often 0/1 or yes/no, that says whether the two nodes of each row are linked.
+The model ignores weights, except that a row of weight 0 is not an edge. So this module also looks
+for a "tie": a column, often 0/1 or yes/no, that says whether the two nodes of each row are linked.
+The "ends" are the two columns of nodes.
 """
 
 from typing import Any, NamedTuple
@@ -14,8 +15,8 @@ from .columns import Column, UnclearColumns
 from .node_columns import is_row_index, largest_component_size, shown_first_row
 from .raw_edges import WEIGHT_NAMES
 
-_FEW_WEIGHTS = 10  # A sorted column with more distinct values is not taken for weights.
-_NEARLY_ALL = 0.9  # a share of the possible pairs
+_FEW_WEIGHTS = 10  # A column that rises from 0 through more values than this is not weights.
+_NEARLY_ALL = 0.9  # the share of all pairs of nodes from which a table seems to list non-edges too
 
 
 class WeightColumn(NamedTuple):
@@ -27,14 +28,17 @@ def use_as_tie(column: Column) -> WeightColumn:
     """Return the column as weights, where both 0 and a missing value mean that there is no edge."""
     if column.numbers is None:
         cells = ", ".join(map(short_repr, column.distinct[:3]))
-        raise InputError(f"the tie must be a number, yes or no, but {column.label} has {cells}")
+        raise InputError(
+            "the column that marks which rows are edges must hold numbers, yes or no, but"
+            f" {column.label} has {cells}"
+        )
     return WeightColumn(column, np.nan_to_num(column.numbers))
 
 
 def find_weight_column(
     columns: list[Column], ends: tuple[Column, Column], edges: Any, are_ends_chosen: bool
 ) -> WeightColumn | None:
-    """Return the table's weight or tie, or None. Raise `UnclearColumns` if there is doubt.
+    """Return the weight or tie column, or None. Raise `UnclearColumns` if there is doubt.
 
     `edges` holds two node indices for each row of the table. If the user chose the columns of
     nodes, only a column headed weight or value counts.
@@ -45,7 +49,7 @@ def find_weight_column(
     two_valued = [each for each in others if len(each.distinct) == 2 and each is not weight]
     share = _share_of_pairs_listed(edges) if with_zeros or two_valued else 0
     if share == 1 and not are_ends_chosen and not weight:
-        # The complete graph is seldom listed without weights, so some column must mark the edges.
+        # Every pair is listed, but few networks are complete, so some column must mark the edges.
         measures = [each for each in others if each.numbers is not None and len(each.distinct) > 1]
         if measures == with_zeros and len(measures) == 1 and _is_like_a_tie(measures[0]):
             return use_as_tie(measures[0])
@@ -68,7 +72,7 @@ def notes_on_unused_zeros(columns: list[Column]) -> list[str]:
     for column in filter(_may_be_a_tie, columns):
         if rows := int(np.count_nonzero(column.numbers == 0)):
             return [
-                f"the 0 of {column.label} in {count_with_noun(rows, 'row')} (still read as edges)"
+                f"{count_with_noun(rows, 'zero')} in {column.label} (those rows are still edges)"
             ]
     return []
 
@@ -80,7 +84,10 @@ def _named_weight(columns: list[Column]) -> Column | None:
 
 
 def _unnamed_weight(columns: list[Column], ends: tuple[Column, Column]) -> Column | None:
-    """Return the third column of a list that has no headings and begins with its nodes."""
+    """Return the third column if it seems to hold weights, and otherwise None.
+
+    This applies only to a table that has no headings, and has its nodes in the first two columns.
+    """
     if len(columns) < 3 or any(each.heading for each in columns) or tuple(columns[:2]) != ends:
         return None
     third = columns[2]
@@ -90,7 +97,7 @@ def _unnamed_weight(columns: list[Column], ends: tuple[Column, Column]) -> Colum
 
 
 def _counts_up_from_zero(column: Column) -> bool:
-    """Return whether the column rises from 0 like a time, with too many values for weights."""
+    """Return whether the column rises from 0 through many values, as timestamps may."""
     is_varied = len(column.distinct) > min(_FEW_WEIGHTS, len(column.cells) / 2)
     return column.is_rising and column.numbers[0] == 0 and is_varied
 
@@ -109,7 +116,10 @@ def reject_zeros_in_comment_named_column(columns: list[Column], comments: list[s
 
 
 def _may_be_a_tie(column: Column) -> bool:
-    """Return whether some but not all cells are 0 or missing, and not just as a time's start."""
+    """Return whether the column is numeric, and some but not all of its cells are 0 or missing.
+
+    A column that counts up from 0, as timestamps may, qualifies only if over a third is 0.
+    """
     if column.numbers is None:
         return False
     is_none = np.nan_to_num(column.numbers) == 0
@@ -128,7 +138,7 @@ def _is_like_a_tie(column: Column) -> bool:
 
 
 def _keeps_connected(column: Column, edges: Any) -> bool:
-    """Return whether the largest component stays as large without the column's rows of 0."""
+    """Return whether the largest component keeps its size if rows with a 0 are dropped."""
     nodes = edges.max() + 1
     marked = edges[column.numbers != 0]
     return largest_component_size(marked, nodes) == largest_component_size(edges, nodes)
@@ -137,7 +147,7 @@ def _keeps_connected(column: Column, edges: Any) -> bool:
 def _share_of_pairs_listed(edges: Any) -> float:
     """Return the share of the possible pairs that are listed, or 0 if it is clearly not near 1.
 
-    A possible pair joins a node of the first column to a different node of the second.
+    A possible pair joins a node in the first column of `edges` to a different node in the second.
     """
     left, right = (int(np.count_nonzero(np.bincount(end))) for end in edges.T)
     nodes = int(edges.max()) + 1
@@ -153,7 +163,7 @@ def _unclear_tie_error(
     prefix: str, columns: list[Column], ends: tuple[Column, Column], tie: Column
 ) -> UnclearColumns:
     return UnclearColumns(
-        f"{prefix}{tie.label} may mark which rows are edges (if all are, choose no tie); its first"
-        f" row is {shown_first_row(columns)}",
+        f"{prefix}{tie.label} may mark which rows are edges (leave it out if every row is an edge);"
+        f" the file's first row is {shown_first_row(columns)}",
         [column.selector for column in (*ends, tie)],
     )
