@@ -1,7 +1,7 @@
 """Read an adjacency matrix from plain text or CSV, and tell it apart from an edge list.
 
 A matrix may name its nodes in a first row (the "header"), in a first column (the "labels"), or
-both.
+both. Its other cells are the "entries". A file's "ending" is its suffix, such as .adj.
 """
 
 import re
@@ -16,7 +16,7 @@ from .columns import UnclearColumns, shown_row
 from .raw_edges import RawEdges, choose_node_names
 from .rows import Rows
 
-_WIDEST_EDGE_LIST = 5  # A square of numbers with more columns is usually a matrix.
+_WIDEST_EDGE_LIST = 5  # A square of numbers that is wider than this is usually a matrix.
 _WIDEST_FULL_EDGE_LIST = 8  # the same limit, for an asymmetric square with few zeros
 
 
@@ -33,7 +33,7 @@ def read_adjacency_matrix(rows: list[list[str]], is_declared: bool) -> RawEdges 
     if has_trailing_separator and len(rows) <= len(rows[0]) <= len(rows) + 2:
         return read_adjacency_matrix([row[:-1] for row in rows], is_declared)
     if is_declared:
-        raise InputError("its ending says that it is a matrix, but it is not a square of numbers")
+        raise InputError("its name ends in .adj or .matrix, but it is not a square of numbers")
     return None
 
 
@@ -50,7 +50,7 @@ def _read_with_layout(
     header = rows[0][-side:]
     labels = [row[0] for row in body]
     has_both = has_header and has_labels
-    # If the header repeats the labels in the same order, some may be blank or occur twice.
+    # If the header repeats the labels in the same order, blank or repeated names are allowed.
     has_same_order = has_both and header == labels and _are_words(labels)
     if has_header and (len(header) < side or not (has_same_order or _are_labels(header))):
         return None
@@ -77,7 +77,8 @@ def _read_with_layout(
     if not is_declared and has_both and _is_two_mode(header, labels, values):
         raise InputError(
             "its rows and columns have different names, as in a matrix of people and events;"
-            " list its edges instead, or end its name in .adj if both are the same nodes"
+            " list its edges instead or, if the rows and columns are the same nodes, end the file's"
+            " name in .adj"
         )
     if not is_declared and not has_same_names and _may_be_edges(body, values):
         raise UnclearColumns(
@@ -89,9 +90,10 @@ def _read_with_layout(
 
 
 def has_matrix_headings(rows: list[list[str]]) -> bool:
-    """Return whether the first row names nodes, even if two look like an edge list's headings.
+    """Return whether the first row names a matrix's nodes, rather than an edge list's columns.
 
-    It does if the names are a series, such as Node1, Node2, Node3, or are in the first column too.
+    Node1 and Node2 could be either. They count as nodes if the row is a longer series, such as
+    Node1, Node2, Node3, or if its names are in the first column too.
     """
     headings = [cell for cell in rows[0][1:] if cell]
     if len(rows[0]) < MIN_NODES:
@@ -108,7 +110,7 @@ def _are_words(cells: list[str]) -> bool:
 
 
 def _are_labels(cells: list[str]) -> bool:
-    """Return whether the cells could name nodes: all are distinct, not blank and not entries."""
+    """Return whether the cells could name nodes: distinct, not blank, and unlike entries."""
     return all(cells) and len(set(cells)) == len(cells) and not _are_entries(cells)
 
 
@@ -125,8 +127,8 @@ def _counts_up(cells: list[str]) -> bool:
 def _names_conflict(header: list[str], labels: list[str]) -> bool:
     """Return whether the header and the labels share some names, but do not match.
 
-    Headers as R writes them are no conflict. R may call the columns V1, V2 …, put an X before a
-    name, or turn its spaces and dashes into dots.
+    The changes that R makes to a header do not count. R may call the columns V1, V2 …, put an X
+    before a name, or turn a name's spaces and dashes into dots.
     """
     if not set(header) & set(labels) or all(map(_counts_up, (header, labels))):
         return False
@@ -148,7 +150,7 @@ def _is_two_mode(header: list[str], labels: list[str], values: Any) -> bool:
 
 
 def _has_numbers_for_labels(values: Any) -> bool:
-    """Return whether the first row and column are not entries, but numbers that name the nodes."""
+    """Return whether the first row and column hold numbers that name the nodes."""
     names = values[0, 1:]
     is_distinct = len(set(names)) == len(names) >= MIN_NODES
     is_rest_plausible = np.isin(values[1:, 1:], (0, 1)).all() or (np.diff(names) == 1).all()

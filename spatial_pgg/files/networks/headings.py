@@ -1,4 +1,8 @@
-"""Find the header of an edge list, and look up the columns that a user chose."""
+"""Find the header of an edge list, and look up the columns that a user chose.
+
+The "ends" are the two columns that hold each edge's nodes. `chosen` holds the headings or numbers
+that the user gave with --columns, and is empty if there were none.
+"""
 
 import re
 from collections.abc import Sequence
@@ -48,7 +52,7 @@ def is_header(rows: list[list[str]], ends: Sequence[int]) -> bool:
         is_word = parse_cell(above) is None and not MISSING.match(above)
         if index not in ends and is_word and is_numeric(below) and _are_words(first[: index + 1]):
             return True
-    # Otherwise the words are headings only if no other row has them as nodes.
+    # Otherwise the row is a header only if its cells in the node columns never recur as nodes.
     return not any(row[end] in words for row in rest for end in ends if end < len(row))
 
 
@@ -60,7 +64,7 @@ def header_in_comments(comments: list[str], width: int, chosen: Sequence[str]) -
     """Return the headings from a comment above the table, or [] if there are none.
 
     NumPy and Netzschleuder write the header as a comment. An ordinary comment may also have one
-    word for each column, so the words must include a known heading or one that the user chose.
+    word for each column, so the words must include a known or a chosen heading.
     """
     names = {name.lower() for name in chosen if not name.isdigit()}
     for comment in reversed(comments):
@@ -84,7 +88,8 @@ def header_in_comments(comments: list[str], width: int, chosen: Sequence[str]) -
 def are_column_numbers(chosen: Sequence[str]) -> bool:
     """Return whether all columns are chosen by number. That is also true if none is chosen.
 
-    Numbers count from 1. A choice that includes 0 refers to pandas' default headings instead.
+    Column numbers count from 1. So a choice such as 0,1 is not by number: it names the headings
+    that pandas writes by default.
     """
     return all(re.fullmatch("[1-9][0-9]{0,8}", name) for name in chosen)
 

@@ -24,7 +24,10 @@ _MAX_COLUMNS = 5
 
 
 def read_large_edge_list(text: str, chosen: Sequence[str] = ()) -> RawEdges | None:
-    """Return the edges, or None if the text is short or needs the general reader."""
+    """Return the edges, or None if the text is short or needs the general reader.
+
+    `chosen` holds the headings or numbers of the columns that the user chose, if any.
+    """
     above = _COMMENTS.match(text[:MIN_LENGTH])
     if len(text) < MIN_LENGTH or not above or BIPARTITE_COMMENT.match(text):
         return None
@@ -52,8 +55,8 @@ def read_large_edge_list(text: str, chosen: Sequence[str] = ()) -> RawEdges | No
 def _parse_numeric_table(body: bytes) -> pd.DataFrame | None:
     """Return the table, or None unless it is a few columns of plain numbers with no gaps.
 
-    A leading zero also gives None, because 01 and 1 are different names. So does a first row that
-    may hold the counts of nodes and edges.
+    It is also None if a number has a leading zero, because 01 and 1 are different names, or if the
+    first row may hold the counts of nodes and edges.
     """
     if body.translate(None, _ALLOWED_BYTES) or re.search(rb"(?<![\d.])0\d", body):
         return None

@@ -1,9 +1,11 @@
 """Detect which two columns of an edge list hold the nodes.
 
-Headings such as source and target settle the matter. Without them, each pair of columns is tried as
-a network, and gets a penalty for everything that would be unusual in a real one. The first two
-columns are used unless another pair scores about as well. Another pair is used only if it scores
-far better than all the rest. In between those two cases, the user is asked to choose.
+Headings such as source and target settle the matter. Without them, each pair of columns is read as
+a list of edges, and gets a penalty for everything that would be unusual in a real network. The
+first two columns are used if no other pair is a serious rival. Another pair is used only if its
+penalty is far lower than all the rest. Otherwise an error asks the user to choose.
+
+A "loop" is a row that has the same name in both columns.
 """
 
 import math
@@ -40,8 +42,8 @@ _MAX_BONUS = 2.0  # subtracted if the two columns are clearly related
 _CLEAR_LEAD = 3.0
 _SLIGHT_LEAD = 1.0
 
-_CHANCE_OVERLAP = 0.15  # This much overlap may come from timestamps that equal node numbers.
-_FEW_LOOPS = 0.03  # a share of the rows
+_CHANCE_OVERLAP = 0.15  # Timestamps may by chance equal this share of the node numbers.
+_FEW_LOOPS = 0.03  # Real networks may have loops in up to this share of their rows.
 _MAX_COLUMNS = 30  # Later columns are not tried.
 _SAMPLE_SIZE = 200  # the number of distinct cells from which timestamps are detected
 _MAX_ROWS = 50_000  # the number of rows searched for loops, repeats and components
@@ -49,7 +51,7 @@ _MAX_ROWS = 50_000  # the number of rows searched for loops, repeats and compone
 
 @dataclass(eq=False)
 class _ColumnPair:
-    """Two columns that might hold the nodes, with measures of how well they would do."""
+    """Two columns that might hold the nodes, with measures of how likely that is."""
 
     one: Column
     other: Column
@@ -78,11 +80,11 @@ class _ColumnPair:
 
     @cached_property
     def bonus(self) -> float:
-        """The strength of the evidence that the columns are related, up to `_MAX_BONUS`.
+        """The evidence that the columns are related, as an edge's nodes are, up to `_MAX_BONUS`.
 
-        Any self-loop makes it 0. For words, the evidence is that the columns share names. For
-        numbers, it is how many self-loops chance would give, since unrelated numbers in one range
-        are sometimes equal.
+        Any loop makes it 0. For words, the evidence is that the columns share names. Unrelated
+        numbers in one range are sometimes equal, so for numbers the evidence is the absence of
+        loops. It is measured by how many loops chance alone would have given.
         """
         one, other = self.edges.T
         if (one == other).any():
@@ -104,7 +106,7 @@ class _ColumnPair:
 
     @property
     def is_plausible(self) -> bool:
-        """Whether the columns share nodes, and are related or make a simple, connected graph."""
+        """Whether the columns share nodes, and either `is_related` or `graph_penalty` is 0."""
         return bool(self.overlap) and (self.is_related or not self.graph_penalty)
 
     @cached_property
@@ -117,7 +119,7 @@ class _ColumnPair:
 
     @cached_property
     def cell_penalty(self) -> float:
-        """The penalty for columns that look like measurements, times or row numbers."""
+        """The penalty for columns that look like measurements, timestamps or row numbers."""
         columns = self.one, self.other
         penalty = 0.0
         for column in columns:
@@ -172,8 +174,8 @@ def find_node_columns(columns: list[Column]) -> tuple[Column, Column]:
     if best.penalty + _CLEAR_LEAD <= second.penalty and _may_replace(best, first):
         return best.one, best.other
     rival = second if best is first else best
-    # Two columns of years or classes can look like a fine network, so the example keeps the first
-    # two unless something is plainly odd about them.
+    # Two columns of years or categories can look like a network too. So the error suggests the
+    # first two columns, unless something is plainly odd about them.
     likeliest = best if first.cell_penalty or first.loops > _FEW_LOOPS else first
     raise UnclearColumns(
         f"the nodes could be in {first.one.label} and {first.other.label}, or in {rival.one.label}"
@@ -193,7 +195,7 @@ def _are_dates(start: Column, end: Column) -> bool:
 
 
 def _has_a_constant_label(pair: _ColumnPair) -> bool:
-    """Return whether one column repeats a single word, like a kind of link, beside numbers."""
+    """Return whether one column holds one word in every row, and the other holds no words."""
     is_constant = any(
         len(x.distinct) == 1 and x.cell_type == "word" for x in (pair.one, pair.other)
     )
@@ -207,7 +209,7 @@ def _reject_several_neighbor_columns(first: _ColumnPair, columns: list[Column]) 
     """
     stems = [re.sub(r"\d+$", "#", column.heading) for column in columns]
     partners = stems.count(stems[1]) if stems[1].endswith("#") and stems[0] != stems[1] else 0
-    # Exactly two such columns may instead be an edge's two nodes, after a row number or a time.
+    # Exactly two such columns may instead be an edge's two nodes, after an index or a timestamp.
     if partners > 2 or (partners == 2 and not first.cell_penalty and first.overlap > 1 / 2):
         raise UnclearColumns(
             f"{columns[1].label} and {columns[2].label} may both hold neighbours of"
@@ -228,17 +230,17 @@ def _holds_against(first: _ColumnPair, rivals: list[_ColumnPair]) -> bool:
     elif first.cell_penalty:
         lead = 0
     else:
-        # Nothing is odd about the first pair, so only a plausible rival that is ahead counts.
+        # Nothing is odd about the first pair, so a rival must be plausible and score better.
         rivals = [pair for pair in rivals if pair.is_plausible]
         lead = -_SLIGHT_LEAD if first.overlap else 0
     return all(first.penalty + lead <= pair.penalty for pair in rivals)
 
 
 def _may_replace(best: _ColumnPair, first: _ColumnPair) -> bool:
-    """Return whether the first pair is so plainly unfit that `best` can be used without asking.
+    """Return whether `first` is so plainly unfit that `best` can be used without asking the user.
 
-    Loops or repeats in the first pair are not enough, because a pair further right that scores
-    better may be the start and end of a period of time.
+    Loops or repeated edges in `first` are not enough, because two later columns that score better
+    may just hold the start and end times of each contact.
     """
     keeps_a_column = best.one in (first.one, first.other)
     if not first.cell_penalty:

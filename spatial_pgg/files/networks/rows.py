@@ -32,7 +32,7 @@ class Rows:
     cells: list[list[str]] = field(default_factory=list)
     lines: list[int] = field(default_factory=list)  # each row's line number in the file
     comments: list[str] = field(default_factory=list)  # the comments near the top of the file
-    hashtags: int = 0  # the number of comments that look like edges between #tags
+    hashtags: int = 0  # the number of comments that may really be edges, such as "#cats #dogs"
 
     def pop_first(self) -> list[str]:
         """Remove the first row and return its cells."""
@@ -45,7 +45,7 @@ def check_table_size(text: str) -> None:
     if text.count("\n") > MAX_LINES:
         raise InputError(f"it has too many lines for the limit of {MAX_EDGES:,} edges")
     if sum(map(text.count, " \t,;|")) > MAX_CELLS:
-        raise InputError(f"it has more than {MAX_CELLS:,} cells; keep two columns of edges")
+        raise InputError(f"it has more than {MAX_CELLS:,} cells; keep only the columns of nodes")
 
 
 def split_rows(text: str) -> Rows:
@@ -88,8 +88,8 @@ def _is_comment(line: str, is_leading: bool) -> bool:
 def _with_tuples_as_cells(line: str) -> str:
     """Return the line with Python's tuples rewritten as cells.
 
-    A tuple that names a node, as in NetworkX's grids, is quoted so that it stays one cell. A tuple
-    that is the whole edge loses its brackets.
+    A tuple that names a node, as in NetworkX's grids, is quoted so that it stays one cell. If the
+    whole line is one tuple, such as (1, 2), it is an edge, and its brackets are removed.
     """
     if len(line) > _MAX_TUPLE_LINE or re.search('["\t;]', line.strip()):
         return line
@@ -111,9 +111,9 @@ def _with_attributes_as_weight(line: str) -> str:
 
 
 def _detect_separator(lines: list[str]) -> str | None:
-    """Return the separator that most of the lines contain, or None for any whitespace.
+    """Return the separator that most of the lines contain, or None to split at any whitespace.
 
-    The comma is tried last, because beside another separator it is a decimal comma.
+    The comma is tried last, because in a line with another separator it is a decimal comma.
     """
     # Quoted cells are masked, because they may hold any separator.
     bare = [re.sub(r'"[^"]*"', "q", line) for line in lines]

@@ -29,7 +29,7 @@ from .sif import read_sif
 
 _EDGE_ENDINGS = (".edges", ".edgelist")
 _MATRIX_ENDINGS = (".adj", ".matrix")
-_FEW_NODES = 5  # With no more nodes than this, one word among numbers is not taken for a typo.
+_FEW_NODES = 5  # In a larger network, a single word among numbered nodes may be a typo.
 _SAMPLE_SIZE = 10_000  # rows
 
 
@@ -68,7 +68,7 @@ def read_table(text: str, ending: str, chosen: Sequence[str] = ()) -> RawEdges:
     raw.skipped += titles
     if rows.hashtags:
         raw.skipped.append(
-            f"{count_with_noun(rows.hashtags, 'line')} beginning with #, as comments"
+            f"{count_with_noun(rows.hashtags, 'line')} beginning with # (read as comments)"
         )
     return raw
 
@@ -93,7 +93,10 @@ def _require_rows(rows: Rows) -> None:
 
 
 def _take_header(rows: Rows, chosen: Sequence[str]) -> list[str]:
-    """Return the headings, and remove their row if they have one. Return [] if there are none."""
+    """Return the headings from the first row or from a comment, or [] if there are none.
+
+    A row of headings is removed from `rows`.
+    """
     first = rows.cells[0]
     if not are_column_numbers(chosen):
         is_headed = bool({name.casefold() for name in chosen} & {cell.casefold() for cell in first})
@@ -102,8 +105,8 @@ def _take_header(rows: Rows, chosen: Sequence[str]) -> list[str]:
     elif ends := find_end_headings(first):
         is_headed = is_header(rows.cells, ends)
     else:
-        # The nodes may be in other columns. The first two cells may then be a time and a leaf node,
-        # which occur only once and so look like headings.
+        # The nodes may not be in the first two columns. The first two cells may then be a timestamp
+        # and a node with one edge, which occur only once and so look like headings.
         is_headed = is_header(rows.cells, (0, 1)) and not _is_like_the_rest(rows.cells)
     if not is_headed:
         return header_in_comments(rows.comments, len(rows.cells[-1]), chosen)
@@ -116,8 +119,8 @@ def _take_header(rows: Rows, chosen: Sequence[str]) -> list[str]:
 def _is_like_the_rest(cells: list[list[str]]) -> bool:
     """Return whether the first row looks like data, not headings.
 
-    It does if it starts with a date, has the same shape as the next row, or holds a name that also
-    occurs in another column.
+    It does if it starts with a date, differs from the next row only in its digits, or holds a name
+    that also occurs in another column.
     """
     first, rest = cells[0], cells[1:_SAMPLE_SIZE]
     if any(map(DATE_OR_TIME.match, first[:2])):
@@ -127,7 +130,7 @@ def _is_like_the_rest(cells: list[list[str]]) -> bool:
     shapes = [re.sub(r"\d+", "#", " ".join(row)) for row in cells[:2]]
     if shapes[0].count("#") > 2 and shapes[1:] == shapes[:1]:
         return True
-    # A heading may recur in its own column, as "married" does, but a node recurs in another.
+    # A heading such as "married" may recur in its own column, but only a node recurs in another.
     column_of = {}
     for index, cell in enumerate(first[1:], 1):
         if cell and not is_numeric(cell):
@@ -182,7 +185,7 @@ def _drop_counts(rows: Rows) -> list[str]:
 
 
 def _check_widths(rows: Rows, is_headed: bool) -> None:
-    """Raise InputError if a row has under two cells, or not as many as the first row.
+    """Raise InputError if a row has fewer than two cells, or not as many as the first row.
 
     In a table with headings, a row may be shorter than the first.
     """
@@ -213,7 +216,7 @@ def _check_names(rows: Rows, names: Any, ends: tuple[int, int]) -> None:
     """Raise InputError if a node's name looks like a missing value or a typo.
 
     A missing value such as NA would otherwise become a node, and perhaps a hub. A typo is suspected
-    if all names are numbers but for one, which occurs only once.
+    if exactly one name is not a whole number, and that name occurs only once.
     """
     texts = [name for name in names if isinstance(name, str) and not re.fullmatch("-?[0-9]+", name)]
     is_lone_text = len(texts) == 1 and len(names) > _FEW_NODES
