@@ -1,6 +1,6 @@
 """Build a `Network` from what a user gives: a NetworkX graph, a name such as `karate`, or a file.
 
-`as_network` is the entry point. For a file, `reading` detects the format and calls its reader. Each
+`as_network` is the entry point. For a file, `detect_format` chooses a reader and calls it. Each
 reader returns `RawEdges`, which are then cleaned into a simple, connected, undirected network.
 Plain text and CSV have no fixed layout, so their reader, `tables`, has several helper modules.
 """
@@ -52,7 +52,7 @@ def as_network(value: Any, largest: Capacity = FAST_CAPACITY) -> Network | None:
 
 
 def with_network(values: dict[str, Any], largest: Capacity) -> dict[str, Any]:
-    """Return keywords for `Parameters.checked`: the values, with their network built."""
+    """Return `values` as keywords for `Parameters.checked`, with "network" made a `Network`."""
     return values | {"network": as_network(values.get("network"), largest), "largest": largest}
 
 
@@ -70,7 +70,8 @@ def _from_file(source: Source) -> Network:
     misses_before = _read_cached.cache_info().misses
     network, report = _read_cached(path, source, version)
     was_read_anew = _read_cached.cache_info().misses > misses_before
-    # A command always reports how the file was read. A loop in Python should do so only once.
+    # A command, which holds notices back, always reports how the file was read. In Python only the
+    # first read is reported, so that a loop does not repeat the report.
     if are_held.get() or was_read_anew:
         notify(report)
     return network
@@ -78,7 +79,7 @@ def _from_file(source: Source) -> Network:
 
 @lru_cache(maxsize=16)
 def _read_cached(path: Path, source: Source, version: Any) -> ParsedNetwork:
-    """Read a network file. `version` is only in the cache key, so a changed file is reread."""
+    """Read a network file. `version` only keys the cache, so that a changed file is reread."""
     # The readers import pandas, which would slow down the start of every command.
     from .detect_format import MAX_BYTES, parse_network
 

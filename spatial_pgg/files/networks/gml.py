@@ -14,8 +14,8 @@ from .raw_edges import WEIGHT_NAMES, RawEdges, choose_node_names, indices_of_end
 
 Record = dict[str, list[Any]]  # each key's values, which are strings or nested records
 
-# A quote after a backslash does not end a string if another quote follows on the same line, unless
-# the next token is a closing bracket.
+# Inside a string, \" counts as an escaped quote only if another quote follows on the same line and
+# the next token is not a closing bracket. Otherwise it ends the string.
 _TOKEN = re.compile(r'#.*|"(?:[^"]|(?<=\\)"(?![ \t]*\])(?=[^"\n]*"))*"|[][]|[^\s\[\]"]+|"')
 _KEY = re.compile(r"[^\W\d][\w.:-]*")
 _ENTITY = re.compile(r"&#?\w+;")
@@ -69,7 +69,10 @@ def _parse(text: str) -> Record:
 
 
 def _parse_value(token: str) -> str:
-    """Return a string without its quotes and entities, or an integer in its standard form."""
+    """Return a token's text, without quotes and with HTML entities decoded.
+
+    An integer is normalised, so that +07 and 7 are the same id.
+    """
     if token.startswith('"'):
         text = re.sub(r"\s*\n\s*", " ", token[1:-1]) if "\n" in token else token[1:-1]
         return _ENTITY.sub(lambda entity: html.unescape(entity[0]), text)
@@ -82,6 +85,6 @@ def _records(record: Record, key: str) -> list[Record]:
 
 
 def _first_text(record: Record, *keys: str) -> str | None:
-    """Return the first string value of the first of these keys that has one, or None."""
+    """Return the first string found under these keys, which are tried in order, or None."""
     values = (value for key in keys for value in record.get(key, []))
     return next((value for value in values if isinstance(value, str)), None)

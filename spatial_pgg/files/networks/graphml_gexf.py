@@ -1,7 +1,7 @@
 """Read the two XML formats for networks, GraphML and GEXF.
 
-NetworkX's readers are not used. They would expand XML entities, invent the nodes of an edge that
-names unknown ones, and silently read only one of several graphs.
+NetworkX's readers are not used. They would expand XML entities, add any undeclared node that an
+edge names, and silently read only one of several graphs.
 """
 
 from typing import Any
@@ -25,10 +25,10 @@ def read_xml(text: str) -> RawEdges:
     for element in root.iter():
         element.tag = element.tag.rpartition("}")[2]  # This removes the namespace.
     if root.tag not in _FORMAT_NAMES:
-        raise InputError(f"it holds {short_repr(root.tag)}, not GraphML or GEXF")
+        raise InputError(f"it is not GraphML or GEXF: its root element is {short_repr(root.tag)}")
     graphs = root.findall("graph")
     if len(graphs) != 1:
-        raise InputError(f"it holds {len(graphs)} graphs, and one is needed")
+        raise InputError(f"it holds {len(graphs)} graphs, but must hold exactly one")
     if root.find(".//hyperedge") is not None or root.find(".//node//node") is not None:
         raise InputError("it has hyperedges or nodes within nodes; flatten it first")
 
@@ -52,7 +52,10 @@ def read_xml(text: str) -> RawEdges:
 
 
 def _key_name(key: Any) -> str:
-    """Return the name, in lower case, that a GraphML key or a GEXF attribute declares."""
+    """Return, in lower case, the name of the node or edge property that an element declares.
+
+    The element is a <key> in GraphML, and an <attribute> in GEXF. This module calls both "keys".
+    """
     return (key.get("attr.name") or key.get("title") or key.get("id", "")).lower()
 
 
@@ -63,7 +66,10 @@ def _label(node: Any, keys: set[str | None]) -> str | None:
 
 
 def _weight_keys(root: Any) -> dict[str, str | None]:
-    """Map the id of each key that may hold an edge's weight to its default, best key first."""
+    """Return the default value, by id, of each key that may hold an edge's weight.
+
+    The keys are in the order of preference of `WEIGHT_NAMES`.
+    """
     keys = [key for key in root.iter("key") if key.get("for", "all") in ("edge", "all")]
     keys += root.findall("graph/attributes[@class='edge']/attribute")
     return {

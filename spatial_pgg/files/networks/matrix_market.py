@@ -25,14 +25,17 @@ def read_matrix_market(text: str) -> RawEdges:
     body = re.sub(r"(?m)^[ \t]*(%.*)?\n", "", body + "\n")
     sizes, _, entries = body.partition("\n")
     if len(kinds) != 4 or not re.fullmatch(r"\s*\d{1,18}(\s+\d{1,18}){1,2}\s*", sizes):
-        raise InputError("it lacks Matrix Market's banner of five words, or its line of sizes")
+        raise InputError(
+            "it lacks a first line like '%%MatrixMarket matrix coordinate real general', or the"
+            " line of sizes below that"
+        )
     rows, columns, *declared = map(int, sizes.split())
     check_matrix_shape(rows, columns)
     count = declared[0] if declared else rows * (rows - 1) // 2
     if count > 2 * MAX_EDGES or count > len(entries):
         FAST_CAPACITY.check(rows, count // 2)
-        raise InputError(f"it declares {count:,} entries, but ends before them")
-    # The banner is rewritten because many files start it with one % instead of two.
+        raise InputError(f"it declares {count:,} entries, but is too short to hold them")
+    # The first line is rewritten because many files start it with one % instead of two.
     mended = f"%%MatrixMarket {' '.join(kinds)}\n{body}"
     try:
         matrix = scipy.io.mmread(io.BytesIO(mended.encode()), **_AS_ARRAY)

@@ -1,4 +1,8 @@
-"""Parse the text that names a network: `FILE`, `columns(FILE, a, b)` or `largest_component(…)`."""
+"""Parse the text that names a network: `FILE`, `columns(FILE, a, b)` or `largest_component(…)`.
+
+`columns` chooses a table's two columns of nodes, and optionally a third that says which rows are
+edges. `largest_component` keeps only the largest component of a disconnected network.
+"""
 
 import os
 import re
@@ -53,8 +57,9 @@ class Source:
 
 
 def with_options(networks: list[Any], keeps_largest: bool, columns: object) -> list[Any]:
-    """Return the networks with --largest-component and --columns written into their names.
+    """Apply --largest-component and --columns to each network that is given as text.
 
+    For example, "a.csv" may become "largest_component(columns(a.csv, 2, 3))".
     `columns`, unless it is None, applies to each file that has no `columns(…)` of its own.
     """
     chosen = () if columns is None else _checked_columns(columns)

@@ -50,7 +50,7 @@ def read_pajek(text: str) -> RawEdges:
             _add_matrix(raw, section, first_mode)
         else:
             _add_edges(raw, section, labels)
-    # A title may give the number of its kind of link, as in *Arcs :1 "likes".
+    # A network may have several kinds of link, which the titles number, as in *Arcs :1 "likes".
     matches = [re.search(r":\s*(\d+)", section.title) for section in sections]
     if len({match[1] for match in matches if match}) > 1:
         raw.skipped.append("the kinds of link")
@@ -72,13 +72,16 @@ def _split_sections(text: str) -> list[_Section]:
 
 
 def _group_by_network(sections: list[_Section]) -> tuple[list[list[_Section]], int]:
-    """Return the sections of each network, its vertices first, and the number of other sections."""
+    """Return a list of sections for each network, and the count of sections that are in none.
+
+    Each network's list begins with its *Vertices section.
+    """
     networks: list[list[_Section]] = []
     others = 0
     previous = _Section(0, "")
     for section in sections:
         if section.kind == "*vertices":
-            # A partition or a vector has a line *Vertices too, straight below its title.
+            # *Vertices starts a new network, unless it is straight below a title like *Partition.
             if previous.kind not in _VALUE_SECTIONS or previous.lines:
                 networks.append([section])
         elif section.kind in _EDGE_SECTIONS:
@@ -105,8 +108,8 @@ def _errors_at_line(number: int, line: str) -> Iterator[None]:
 def _read_vertices(section: _Section) -> tuple[list[str], int]:
     """Return the labels of the vertices, and how many belong to the first mode.
 
-    A two-mode network has two kinds of vertex, such as people and events. For any other network,
-    the second value is 0.
+    A two-mode network has two kinds of vertex ("modes"), such as people and events. For any other
+    network, the second value is 0.
     """
     with _errors_at_line(section.number, section.title):
         _, count, *more = section.title.split()
@@ -142,7 +145,10 @@ def _add_edges(raw: RawEdges, section: _Section, labels: list[str]) -> None:
 
 
 def _add_matrix(raw: RawEdges, section: _Section, first_mode: int) -> None:
-    """Add the edges of a matrix, whose rows may run over several lines."""
+    """Add the edges of a matrix, whose rows may run over several lines.
+
+    `first_mode` is the count that `_read_vertices` returns.
+    """
     parts = [np.empty(0)]
     for number, line in section.lines:
         with _errors_at_line(number, line):

@@ -1,6 +1,6 @@
-"""Hold the edges that a reader found, and clean them into a network that the game can use.
+"""Hold the edges that a reader found, and clean them into a network that the model can use.
 
-The game needs a simple, connected, undirected graph. Whatever is dropped to get one, such as
+The model needs a simple, connected, undirected graph. Whatever is dropped to get there, such as
 weights or self-loops, is "set aside": it is listed in a report for the user.
 """
 
@@ -120,7 +120,10 @@ class RawEdges:
         return self.names[one], self.names[other]
 
     def _simplification_notes(self, pairs: Any, edges: int) -> list[str]:
-        """Return notes on the directions, loops and repeats lost in making `edges` edges."""
+        """Return notes on the directions, self-loops and repeated edges that were dropped.
+
+        `pairs` holds the edges as they were listed, and `edges` is the number that remain.
+        """
         links = pairs[pairs[:, 0] != pairs[:, 1]]
         # An arc is a distinct ordered pair. The slow count is needed only if links were merged.
         arcs = len(np.unique(links @ [len(self.names), 1])) if len(links) > edges else edges
@@ -177,7 +180,7 @@ def choose_node_names(labels: Sequence[Any], ids: Sequence[Any]) -> Sequence[Has
 
 
 def indices_of_ends(ends: Sequence[str | None], ids: Sequence[str | None]) -> list[int]:
-    """Return the index in `ids` of each node id in `ends`."""
+    """Return the index in `ids` of each node id in `ends`, which lists the edges' nodes."""
     number = {name: index for index, name in enumerate(ids)}
     if len(number) != len(ids) or None in number:
         raise InputError("each node needs an id of its own")

@@ -7,7 +7,7 @@ from .rows import check_table_size
 
 
 def read_sif(text: str) -> RawEdges | None:
-    """Return the edges, or None for an ordinary table of edges whose name ends in .sif."""
+    """Return the edges, or None if the text is an ordinary edge list, despite the suffix .sif."""
     check_table_size(text)
     rows = {
         number: line.strip()
@@ -21,7 +21,7 @@ def read_sif(text: str) -> RawEdges | None:
         for number, line in rows.items()
     }
     kinds = {row[1] for row in cells.values() if len(row) > 2}
-    # If over a quarter of the kinds of link also start a line, the second column holds nodes.
+    # If over a quarter of the second column's words also start a line, they are nodes, not kinds.
     if not kinds or 4 * len(kinds & {row[0] for row in cells.values()}) > len(kinds):
         return None
     nodes: list[str] = []

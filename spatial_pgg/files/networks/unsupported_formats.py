@@ -10,7 +10,7 @@ class _Format(NamedTuple):
     name: str
     start: str  # a regular expression for the start of the file, after any comments
     remedy: str
-    endings: tuple[str, ...] = ()  # file endings, for a format that its contents may not reveal
+    endings: tuple[str, ...] = ()  # file suffixes, for a format that has no recognisable start
 
 
 _NEVER_MATCHES = "(?!)"
