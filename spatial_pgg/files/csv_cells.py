@@ -1,4 +1,4 @@
-"""Convert values to the cells of a CSV file, in full and safe to open in a spreadsheet."""
+"""Convert values to CSV cells that omit nothing, and that a spreadsheet cannot run as formulas."""
 
 from collections import deque
 from collections.abc import Mapping, Sized
@@ -10,7 +10,7 @@ from ..errors import InputError
 def cell_value(column: str, value: Any) -> Any:
     """Return the value as it should be written to a CSV file.
 
-    A collection is written in full, as a Python literal. `column` is for error messages.
+    A collection is written as a Python literal, with all its items. `column` is for errors.
     """
     if isinstance(value, str) or not isinstance(value, Sized):
         return escape_formula(value)
@@ -18,7 +18,7 @@ def cell_value(column: str, value: Any) -> Any:
 
 
 def _as_literal(column: str, value: Any) -> Any:
-    """Convert the value to built-in types, because the text of a large array omits items."""
+    """Convert the value to built-in types, because `str` of a large array omits items."""
     if hasattr(value, "toarray"):  # a sparse matrix
         value = value.toarray()
     if hasattr(value, "to_dict"):  # a pandas DataFrame or Series
@@ -34,8 +34,8 @@ def _as_literal(column: str, value: Any) -> Any:
         return [_as_literal(column, item) for item in value]
     if isinstance(value, Sized) and not isinstance(value, str | bytes):
         raise InputError(
-            f"the reporter {column!r} gives a {type(value).__name__}, which a table cannot hold"
-            " whole; report a number, a text, a list or an array"
+            f"the reporter {column!r} gives a {type(value).__name__}, which cannot be written to a"
+            " CSV cell; report a number, a text, a list or an array"
         )
     return value
 

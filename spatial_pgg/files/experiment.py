@@ -1,4 +1,4 @@
-"""Read experiment files, which hold the settings of a sweep or a trace in TOML."""
+"""Read experiment files, which hold the settings of `pgg sweep` or `pgg trace` in TOML."""
 
 import os
 import re
@@ -51,9 +51,9 @@ def read_experiment(
 ) -> dict[str, Any]:
     """Return the settings in an experiment file, by name.
 
-    `model_parameters` is called with the model that the file names, or None, and returns the
-    parameters that this model declares. Their values are returned under the key "own". Paths in the
-    file are relative to the file's folder.
+    The file's `model` setting may name a user's model. `model_parameters` is called with that
+    setting, or with None, and returns the extra parameters of that model. The file's values for
+    those parameters are returned under the key "own". Paths are relative to the file's folder.
     """
     text = decode(read_bytes(path, MAX_BYTES), str(path), MAX_BYTES)
     try:
@@ -106,7 +106,7 @@ def _parse_settings(
     version = document.pop("format", FORMAT)
     if version != FORMAT:
         raise InputError(
-            f"format {short_repr(version)} is not known to this release, which reads {FORMAT}"
+            f"format {short_repr(version)} is unknown; this release reads format {FORMAT}"
         )
     if not document:
         raise InputError("it holds no settings")
@@ -126,7 +126,7 @@ def _parse_settings(
         name = name.lower().replace("neighbourhood", "neighborhood")
         if isinstance(value, dict):
             raise InputError(
-                f"sections are not allowed; remove [{key[:40]}], or the dot after that name"
+                f"sections are not allowed; remove [{key[:40]}], and write keys without dots"
             )
         if name not in _FILE_KEYS:
             near = nearest_setting(name, [*_FILE_KEYS, *own])
@@ -190,8 +190,8 @@ def _with_plain_floats(value: Any) -> Any:
 def apply_flags(settings: dict[str, Any], flags: dict[str, Any]) -> dict[str, Any]:
     """Return a file's settings, overridden by the flags from the command line.
 
-    The flag `w` replaces both of the file's weights. If a flag sets only `w_l` or `w_r`, the file's
-    `w` gives the other weight.
+    `w` is shorthand for equal `w_l` and `w_r`, so the flag `w` replaces both in the file. If the
+    flags set only one of the two, the file's `w` gives the other.
     """
     settings = dict(settings)
     if "w" in flags:

@@ -24,9 +24,10 @@ def node_pattern_text(names: Sequence[Any], pattern: Pattern) -> str:
 
 
 def parse_node_pattern(header: re.Match[str], strategy_of: Callable[[str], Any]) -> Pattern:
-    """Return the pattern in the text in which `header`, a match of `HEADER`, was found.
+    """Return the pattern in a table of nodes and their strategies.
 
-    `strategy_of` converts a cell to 0 or 1, and returns None if the cell is not a strategy.
+    `header` is a match of `HEADER`, and `header.string` is the file's whole text. `strategy_of`
+    converts a cell to 0 or 1, and returns None if the cell is not a strategy.
     """
     text = header.string
     if text.count("\n") > 2 * MAX_NODES:
@@ -47,7 +48,9 @@ def parse_node_pattern(header: re.Match[str], strategy_of: Callable[[str], Any])
             name = unescape_formula(padded[name_column])
             strategy = strategy_of(padded[strategy_column].strip())
             if strategy is None or any(cells[width:]):
-                raise InputError(f"{short_repr(' '.join(cells))} is not a node with 0, 1, C or D")
+                raise InputError(
+                    f"{short_repr(' '.join(cells))} is not a node and its strategy (0, 1, C or D)"
+                )
             if name in strategies:
                 raise InputError(f"the node {short_repr(name)} is listed twice")
             strategies[name] = strategy
@@ -55,5 +58,5 @@ def parse_node_pattern(header: re.Match[str], strategy_of: Callable[[str], Any])
         line = text.count("\n", 0, header.start()) + rows.line_num
         raise InputError(f"line {line}: {error}") from None
     if len(strategies) < MIN_NODES:
-        raise InputError(f"it lists {len(strategies)} nodes, and a network has {MIN_NODES} or more")
+        raise InputError(f"it lists {len(strategies)} nodes, but needs at least {MIN_NODES}")
     return Pattern(len(strategies), bytes(strategies.values()), tuple(strategies))

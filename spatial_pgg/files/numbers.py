@@ -1,4 +1,4 @@
-"""Parse typed numbers, lists (`4,5`) and ranges (`4:6:0.25`).
+"""Parse numbers, lists (`4,5`) and ranges (`4:6:0.25`) from a user's text.
 
 The argument `name` is the name of the setting, which error messages show.
 """
@@ -52,11 +52,11 @@ def parse_numbers(name: str, text: str) -> list[int | float]:
             )
         if len(parts) == 1:
             parts = [parts[0], parts[0], "1"]  # A single number is a range with one value.
-        # Fractions are exact, so 0:0.3:0.1 ends on the same float as a typed 0.3.
+        # Fractions are exact, so 0:0.3:0.1 ends on the same float as the text 0.3 gives.
         first, last, step = map(Fraction, parts)
         if step <= 0 or last < first or (last - first) % step:
             raise invalid_value(
-                name, item, "a range first:last:step that rises to last in a whole number of steps"
+                name, item, "a rising range first:last:step, whose step divides last − first"
             )
         count = (last - first) // step + 1
         if len(values) + count > MAX_POINTS:

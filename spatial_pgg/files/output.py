@@ -1,7 +1,7 @@
 """Create result folders and write result files, without ever leaving a file half written.
 
 The `write_` functions replace an existing file, so call `refuse_to_overwrite` first to protect
-earlier results. This module also gives the library versions that are recorded with a result.
+earlier results. This module also lists the library versions that are recorded with a result.
 """
 
 import errno
@@ -32,9 +32,10 @@ def current_versions() -> dict[str, str]:
 
 
 def version_history(earlier: Iterable[dict[str, str]] = ()) -> list[dict[str, str]]:
-    """Return the sets of versions that worked on a result earlier, then the current set.
+    """Return the library versions of each earlier session on a result, then the current versions.
 
-    The current set appears only once, even if it is among the earlier ones.
+    A resumed sweep may be computed under several versions. An entry of `earlier` that equals the
+    current versions is dropped, so that they appear only once.
     """
     now = current_versions()
     return [used for used in earlier if used != now] + [now]
@@ -51,7 +52,8 @@ def as_path(name: str, value: Any) -> Path:
     path = Path(os.path.expanduser(value))  # noqa: PTH111
     if str(value).startswith("~") and str(path).startswith("~"):
         raise InputError(
-            f"{name} {short_repr(str(value))} names no user's home; write ~/ or ./ before it"
+            f"{name} {short_repr(str(value))} has an unknown user's name after the ~; write ~/NAME"
+            " for a folder in your home, or ./~NAME for a folder whose name begins with ~"
         )
     try:
         longest_part = max((len(os.fsencode(part)) for part in path.parts), default=0)
@@ -66,7 +68,7 @@ def as_path(name: str, value: Any) -> Path:
 
 
 def make_results_folder(job: str) -> Path:
-    """Create and return a new folder under results/, named after the job and the time."""
+    """Create and return a new folder under results/, named after `job` and the current time."""
     stem = f"{job}-{time.strftime('%Y%m%d-%H%M%S')}"
     writable_folder(Path("results"))
     for attempt in itertools.count(1):
@@ -136,7 +138,11 @@ def write_csv(path: Path, table: Any) -> None:
 
 
 def csv_text(table: Any, header: bool = True) -> str:
-    """Return a DataFrame as CSV text, with collections in full and formulas escaped."""
+    """Return a DataFrame as CSV text.
+
+    A list or an array in a cell is written with all its items. Text that a spreadsheet would run as
+    a formula gets an apostrophe before it.
+    """
     texts = table.select_dtypes(exclude=["number", "bool"])
     safe = table.assign(**{name: texts[name].map(partial(cell_value, name)) for name in texts})
     return safe.rename(columns=escape_formula).to_csv(

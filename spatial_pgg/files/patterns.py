@@ -1,8 +1,8 @@
 """Read and write pattern files, which give each player's starting strategy.
 
 A pattern is a square grid of 1 or C (cooperate) and 0 or D (defect), in plain text or as a
-spreadsheet saves it. Titles, comments, empty margins and an index column are skipped. The table of
-nodes that a network needs is recognised here, and handled by `node_patterns`.
+spreadsheet saves it. Titles, comments, empty margins and an index column are skipped. A pattern for
+a network is a table of nodes instead. It is recognised here, and parsed by `node_patterns`.
 """
 
 import csv
@@ -132,7 +132,7 @@ def _split_lines(text: str) -> list[_Line]:
 def _split_cells(line: str) -> tuple[list[str], bool]:
     """Return the cells of a line, and whether any of them is blank."""
     has_blanks = False
-    # The comma is tried last, because beside another separator it is a decimal comma.
+    # The comma is tried last, because in a line with another separator it is a decimal comma.
     for delimiter in ";\t|,":
         if delimiter in line.strip() or (delimiter == "\t" and "\t\t" in line):
             is_quoted = line.count('"') % 2 == 0 and re.search(r'"\d,\d+"', line)
@@ -141,7 +141,7 @@ def _split_cells(line: str) -> tuple[list[str], bool]:
             else:
                 parts = line.split(delimiter)
             cells = [cell.strip().strip("\"'").strip() for cell in parts]
-            # A row may begin and end with a bar, which leaves no real cell outside it.
+            # In a row like |0|1|, the empty texts outside the outer bars are not blank cells.
             inner_cells = cells[1:-1] if delimiter == "|" else cells
             has_blanks |= "" in inner_cells
             if any(cells[1:]):
@@ -162,7 +162,7 @@ def _parse_strategy(cell: str) -> int | None:
 
 
 def _counts_up(labels: list[str]) -> bool:
-    """Return whether the labels run 0, 1, 2 … or 1, 2, 3 … or A, B, C …, as no strategies do."""
+    """Return whether the labels run 0, 1, 2 … or 1, 2, 3 … or A, B, C …, like an index."""
     count = len(labels)
     values = [float(label) if is_number(label) else label.lower() for label in labels]
     sequences = (range(count), range(1, count + 1), ascii_lowercase[:count])
@@ -170,9 +170,10 @@ def _counts_up(labels: list[str]) -> bool:
 
 
 def _without_titles(lines: list[_Line]) -> list[_Line]:
-    """Return the lines from the first one in which most cells are strategies.
+    """Return the lines without the titles above the grid.
 
-    A majority is enough, so that a typo in the first row is reported and not skipped as a title.
+    The grid starts at the first line in which most cells are strategies. A majority is enough, so
+    that a typo in the first row is reported and not skipped as a title.
     """
     for index, line in enumerate(lines):
         cells = [cell for cell in line.cells if cell]

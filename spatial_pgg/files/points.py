@@ -68,10 +68,10 @@ def _has_cells(line: str) -> bool:
 
 
 def _is_title(lines: list[tuple[int, str]], own: Mapping[str, Parameter]) -> bool:
-    """Return whether the first of these one or two lines comes before the header.
+    """Return whether `lines[0]` is a line to skip above the header. `lines[1]`, if any, follows it.
 
-    That is true of Excel's `sep=` line and of comments. But NumPy writes the header as a comment,
-    so a comment of parameter names is the header, unless the next line holds only such names too.
+    Excel's `sep=` line and comments are skipped. But NumPy writes the header as a comment, so a
+    comment of parameter names is the header, unless the next line holds only such names too.
     """
     texts = [line for _, line in lines]
     if not texts[0].lstrip().startswith("#"):
@@ -108,13 +108,13 @@ def _column_names(cells: list[str], own: Mapping[str, Parameter]) -> list[str | 
         if name and names.count(name) > 1:
             raise InputError(f"two columns are called {name}")
         if cell and not name and cell != "Unnamed: 0":
-            hint = _unknown_column_hint(cell, own) if any(names) else "begin with a line of names"
+            hint = _unknown_column_hint(cell, own) if any(names) else "begin with a header row"
             raise InputError(f"{short_repr(cell)} is not a parameter; {hint}")
     return names
 
 
 def _unknown_column_hint(heading: str, own: Mapping[str, Parameter]) -> str:
-    """Return advice on a column that is not a parameter: a typo, or perhaps remarks."""
+    """Return advice on a heading that is not a parameter: rename it if it looks like a typo."""
     near = nearest_setting(heading, [*SWEEPABLE, *own])
     if ALIASES.get(heading.lower()) == near or difflib.get_close_matches(heading.lower(), [near]):
         return f"the nearest is {near!r}; rename the column, or remove it"
@@ -132,7 +132,7 @@ def _parse_point(
         cells.pop()
     if len(cells) != len(names):
         hint = "; with commas between cells, write 0.5 and not 0,5" if separator == "," else ""
-        raise InputError(f"the row has {len(cells)} cells under {len(names)} names{hint}")
+        raise InputError(f"the row has {len(cells)} cells, but the header has {len(names)}{hint}")
     point = {}
     for column, (name, cell) in enumerate(zip(names, cells, strict=True)):
         if name:
@@ -153,8 +153,8 @@ def _parse_value(parameter: Parameter, cell: str, separator: str, folder: Path) 
         return parameter.check(cell)
     if separator != ";" and _THOUSANDS.fullmatch(cell):
         raise InputError(
-            f"{name} {short_repr(cell)} may be thousands or a decimal; remove the comma, or write a"
-            " decimal point"
+            f"{name} {short_repr(cell)} is ambiguous; for thousands remove the comma, and for a"
+            " decimal write a point"
         )
     if _DECIMAL_COMMA.fullmatch(cell):
         cell = cell.replace(",", ".")

@@ -108,7 +108,11 @@ def _split_outside_brackets(text: str) -> list[str]:
 
 
 def _parse_starts(item: str, folder: Path) -> list[Any]:
-    """Return the values of `initial` in one item: a named start, shares, or a pattern file."""
+    """Return the values that one comma-separated item gives to `initial`.
+
+    The item is a word such as "random", a share of cooperators or a range of shares, or the path of
+    a pattern file.
+    """
     if item.lower() in NAMED_STARTS:
         return [item.lower()]
     if all(map(is_number, item.split(":"))):

@@ -13,7 +13,7 @@ SPREADSHEET_ERROR = r"#(?:div/0|n/a|value!|ref!|name\?|num!)"
 # This maps the surrogates that stand for undecodable bytes to Latin-1 characters.
 _AS_LATIN_1 = {0xDC00 + byte: byte for byte in range(128, 256)}
 _BYTE_ORDER_MARKS = [
-    (codecs.BOM_UTF32_LE, "utf-32"),  # This comes first because it starts with UTF-16's mark.
+    (codecs.BOM_UTF32_LE, "utf-32"),  # This mark starts with UTF-16's, so it is tried first.
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
@@ -36,7 +36,7 @@ _NON_TEXT_FILES = {
 
 
 def read_bytes(path: Path, most_bytes: int) -> bytes:
-    """Return the file's bytes, up to one more than `most_bytes`.
+    """Return the file's bytes, but no more than `most_bytes + 1` of them.
 
     The extra byte lets `decode` see that the file is too large.
     """
@@ -55,9 +55,9 @@ def decode(data: bytes, name: str, most_bytes: int, has_names: bool = False) -> 
     The bytes may be UTF-8, UTF-16, UTF-32 or a legacy code page that extends ASCII. The non-ASCII
     bytes of such a code page become `UNREADABLE`.
 
-    Set `has_names` if the text holds names of nodes. Those bytes are then read as Latin-1, so that
-    different names stay different. Accents are composed too, so that names that look alike are
-    equal.
+    Set `has_names` if the text holds names of nodes. Undecodable bytes are then read as Latin-1, so
+    that different names stay different. The text is also normalised to NFC, so that the two ways to
+    encode an accented letter give the same name.
     """
     if len(data) > most_bytes:
         raise InputError(f"{name} is larger than the limit of {most_bytes / 1e6:g} MB")

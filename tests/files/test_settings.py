@@ -75,7 +75,7 @@ def test_an_experiment_as_windows_saves_it(encoding):
         ("runs = 5\nr = 4,5", r"line 2.*'r = 4,5'"),
         ("w_l = 0\nw-l = 1", "w_l is set twice"),
         ("# nothing", "holds no settings"),
-        ("format = 2", "format 2 is not known"),
+        ("format = 2", "format 2 is unknown"),
         ("out = 'café'", "save the file as UTF-8"),
         ("initial = 'missing.csv'", "a pattern file that exists"),
         ("#" * 1_000_001, "larger than the limit"),
