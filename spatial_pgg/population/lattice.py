@@ -61,8 +61,8 @@ class Lattice:
     def neighbor_table(self, in_reading_order: bool = False) -> NDArray[np.uint32]:
         """Return an array whose row i holds the numbers of the neighbours of site i.
 
-        The sides come before the corners. With `in_reading_order`, the neighbours are listed row by
-        row instead, as Mesa lists them.
+        The four orthogonal neighbours come before any diagonal neighbours. With `in_reading_order`,
+        they are all listed row by row instead, as Mesa lists them.
         """
         offsets = OFFSETS[self.neighborhood]
         sites = np.arange(self.sites, dtype=np.uint32).reshape(self.shape)
@@ -74,7 +74,7 @@ class Lattice:
 
     @lru_cache(maxsize=2)  # noqa: B019  (The cache may keep a lattice alive, but it is tiny.)
     def neighbor_lists(self) -> list[list[int]]:
-        """Return each site's neighbours as a list in Mesa's order, for use by the agents."""
+        """Return each site's neighbours as a list, in the order in which Mesa lists them."""
         return self.neighbor_table(in_reading_order=True).tolist()
 
     def symmetries(self) -> NDArray[np.int64]:

@@ -121,8 +121,8 @@ def _take_edges(graph: Any) -> Pairs:
 def _make_connected(n: int, pairs: Pairs, seed: int) -> Pairs:
     """Return the edges, rewired if necessary so that the network is connected.
 
-    Each smaller component gets an edge to the largest one. To keep the mean degree, the same number
-    of edges is dropped from cycles.
+    Each smaller component gets a new edge to the largest. To keep the mean degree, one edge that
+    lies on a cycle is dropped for each new edge.
     """
     network = Network.of_pairs("", range(n), pairs)
     rng = np.random.RandomState(seed % 2**32)
@@ -179,7 +179,7 @@ def family_of(text: str) -> str | None:
 
 
 def is_named(network: Network) -> bool:
-    """Return whether building the network from its name gives this same network.
+    """Return whether this is a built-in network, which can be rebuilt from its name.
 
     The name alone does not prove it, because a user's file or graph may be called `karate` too.
     """
@@ -237,7 +237,7 @@ def _check_argument(family: str, name: str, value: float, earlier: dict[str, Any
 def named_network(text: str, largest: Capacity = FAST_CAPACITY) -> Network:
     """Return the network that the text names, or raise InputError.
 
-    A network that exceeds `largest` is rejected before it is built.
+    A network with more nodes or edges than `largest` allows is rejected before it is built.
     """
     family = family_of(text)
     assert family

@@ -64,7 +64,7 @@ class Network:
         return bool(np.ptp(self.degrees) == 0)
 
     def pairs(self) -> NDArray[np.int64]:
-        """Return each edge once, as sorted rows of two node numbers with the smaller first."""
+        """Return a sorted array with a row for each edge: its two node numbers, smaller first."""
         one = np.repeat(np.arange(self.sites), self.degrees)
         other = self.adjacency.indices
         return np.column_stack([one[one < other], other[one < other]])

@@ -1,6 +1,7 @@
 """The payoffs as sparse matrices.
 
-Payoffs are linear in the vector of strategies s:
+Each player organises a group, made of itself and its neighbours. The payoffs π are linear in the
+vector of strategies s (1 for a cooperator), with c as the cost of cooperating:
 
     π = c (r · shares · groups · s − costs · s)
 
@@ -21,17 +22,18 @@ def groups_matrix(adjacency: sparse.csr_array) -> sparse.csr_array:
 def costs(adjacency: sparse.csr_array, income: str) -> Any:
     """Return what each player pays if it cooperates, in units of the cost c.
 
-    A cooperator pays once into each of its groups. An averaged payoff is divided by the number of
-    those groups, which leaves 1.
+    A cooperator pays once into each of its groups. If `income` is "averaged" and not "summed",
+    the total is divided by the number of those groups, which leaves 1.
     """
     groups = np.diff(adjacency.indptr) + 1.0
     return groups if income == "summed" else np.ones_like(groups)
 
 
 def shares_matrix(adjacency: sparse.csr_array, w_l: Any, income: str) -> sparse.csr_array:
-    """Return the matrix of the fractions of each group's goods that enter each payoff.
+    """Return the fraction of each group's goods that counts towards each player's payoff.
 
-    It is indexed by [player, organiser]. A `w_l` of None means equal shares.
+    The matrix is indexed by [player, organiser]. `w_l` is the fraction that an organiser keeps, and
+    None means that all members get equal shares.
     """
     degrees = np.diff(adjacency.indptr)
     kept = 1 / (degrees + 1) if w_l is None else np.full(len(degrees), w_l)

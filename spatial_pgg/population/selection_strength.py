@@ -1,4 +1,7 @@
-"""Measures of how strong selection is, which say whether the theory of r* applies."""
+"""Measure the strength of selection: how much payoffs affect whom a player copies.
+
+The formula for r* holds only if selection is weak.
+"""
 
 import numpy as np
 
@@ -10,10 +13,10 @@ WEAK = 0.1  # Up to this strength of selection, r* is within about 1% of the tru
 
 
 def strength(point: Parameters) -> float:
-    """Return the strength of selection: δ times the cost, and more for summed payoffs.
+    """Return the strength of selection, which is δ times the cost if payoffs are averaged.
 
-    Summed payoffs grow with a player's number of groups, so the result is then multiplied by the
-    largest such number. This puts every game on the scale of averaged payoffs with a cost of 1.
+    If payoffs are summed over a player's groups, that is multiplied by the most groups that any
+    player is in. The result is comparable to δ with averaged payoffs and a cost of 1.
     """
     groups = point.network.degrees.max() + 1 if point.network else Lattice.of(point).group_size
     return float(point.delta * point.cost * (groups if point.income == "summed" else 1))

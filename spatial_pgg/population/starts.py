@@ -3,8 +3,9 @@
 A start is random, a single cooperator, a cluster, or a given pattern. `point` holds the
 parameter values, including the start.
 
-A player's *influence* is proportional to the chance that, without selection, its strategy takes
-over. It is the player's degree on a network, and 1 on the lattice.
+"Without selection" means that payoffs do not affect who is copied. A player's *influence* is
+proportional to the chance that its strategy then takes over. It is the player's degree on a
+network, and 1 on the lattice.
 """
 
 import numpy as np
@@ -18,7 +19,7 @@ from . import population_of, site_count
 def given_start(point: Parameters) -> NDArray[np.uint8] | None:
     """Return the starting strategies if they are the same in every run, and otherwise None.
 
-    A start given as a share always counts as random, even for 0 and 1.
+    A start given as a share of cooperators counts as random, even if the share is 0 or 1.
     """
     if isinstance(point.initial, Pattern):
         return np.frombuffer(point.initial.cells, np.uint8).reshape(population_of(point).shape)
@@ -73,7 +74,7 @@ def initial_share(point: Parameters) -> float:
 
 
 def neutral_share(point: Parameters) -> float:
-    """Return the expected result of a run without selection or mutation.
+    """Return the expected final share of cooperators without selection or mutation.
 
     This is `initial_share`, except for a pattern at w_R = 1. Nobody copies anybody then, so
     influence does not matter, and the result is the plain share of cooperators.
@@ -84,7 +85,7 @@ def neutral_share(point: Parameters) -> float:
 
 
 def is_neutral(point: Parameters) -> bool:
-    """Return whether selection cannot act, so that finished runs average the neutral share."""
+    """Return whether payoffs cannot affect a run, so that `neutral_share` applies."""
     stays_uniform = initial_share(point) in (0, 1) and not point.mutation
     return point.delta == 0 or point.w_r == 1 or stays_uniform
 
@@ -92,8 +93,8 @@ def is_neutral(point: Parameters) -> bool:
 def shifts_without_selection(point: Parameters) -> bool:
     """Return whether the expected share of cooperators can change even without selection.
 
-    That happens to a given pattern on an irregular network, because hubs are copied more often. The
-    neutral value then holds only for runs that finish.
+    That happens to a given pattern on an irregular network, because hubs are copied more often.
+    `neutral_share` then holds only for runs that go on until one strategy has taken over.
     """
     is_irregular = point.network is not None and not point.network.is_regular
     is_mixed = isinstance(point.initial, Pattern) and 0 < initial_share(point) < 1
@@ -101,5 +102,5 @@ def shifts_without_selection(point: Parameters) -> bool:
 
 
 def _cluster_side(point: Parameters) -> int:
-    """Return the side of the starting square of cooperators, which is 1 for a single one."""
+    """Return the side of the starting square of cooperators, or 1 for the start "single"."""
     return 1 if point.initial == "single" else max(2, point.size // 3)

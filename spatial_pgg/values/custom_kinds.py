@@ -31,7 +31,7 @@ def _as_python_scalar(value: Any) -> Any:
 class Quantity(Parameter):
     """A number, which must be whole only if its keyword is annotated as `int`.
 
-    A whole default is not enough for that: a user may well sweep `fine=0` to 0.5.
+    An integer default does not make it whole: a user who writes `fine=0` may also want 0.5.
     """
 
     whole: bool = False
@@ -84,7 +84,7 @@ class LiteralChoice(Parameter):
 
 
 class Untyped(Parameter):
-    """A parameter whose default is None. Its type is unknown, so any plain value is accepted."""
+    """A parameter whose default is None. Its type is unknown, so `is_plain` is the only check."""
 
     def check(self, value: Any) -> Any:
         if not is_plain(value) or value != value:  # Only NaN differs from itself.

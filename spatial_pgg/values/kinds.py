@@ -29,7 +29,7 @@ class Parameter:
 
     @property
     def title(self) -> str:
-        """The label for a control on the page, such as `δ: selection strength`."""
+        """The label for a control on the web page, such as `δ: selection strength`."""
         label = self.label or self.name
         return f"{self.symbol}: {label}" if self.symbol else label
 
@@ -54,7 +54,8 @@ class Number(Parameter):
     low: float
     high: float
     whole: bool = False
-    slider: tuple[float, float, float] | None = None  # start, end and step, if not low to high
+    # a slider's start, end and step; by default it runs from `low` to `high`
+    slider: tuple[float, float, float] | None = None
     stops: tuple[float, ...] = ()  # a slider's positions, for values that span powers of ten
 
     def check(self, value: Any) -> float:
@@ -64,7 +65,7 @@ class Number(Parameter):
 
 
 class Side(Number):
-    """The side of the lattice, which is described as `5×5`."""
+    """The side of the lattice. Titles and legends show a side of 5 as `5×5`."""
 
     def describe(self, value: Any) -> str:
         return "N → ∞" if value == float("inf") else f"{value:.0f}×{value:.0f}"
@@ -94,7 +95,7 @@ def _normalize(value: Any) -> str:
 
 
 class Graph(Parameter):
-    """The network to play on."""
+    """The network that links the players, in place of the lattice."""
 
     def check(self, value: Any) -> Any:
         """Return the value unchanged, since `files.networks.as_network` reads and checks it."""

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from ..errors import InputError
 
-MIN_SIZE = 3  # On a smaller lattice, a player's neighbours coincide.
+MIN_SIZE = 3  # On a smaller lattice, a player's left and right neighbours would be the same.
 MAX_SIZE = 5000
 MIN_NODES = 3
 MAX_NODES = 1_000_000
@@ -22,16 +22,16 @@ MODEL_SIZE = 20  # the lattice's side for a single model, and for the theory
 EXPERIMENT_SIZE = 5  # the lattice's side for sweeps, thresholds and the exact chain
 DEFAULT_RUNS = 200  # runs per point
 DEFAULT_MAX_STEPS = 40_000  # the step at which a run ends unfinished
-TOLERANCE = 0.01  # the half-width of a measured threshold's interval
+TOLERANCE = 0.01  # the half-width to which a threshold's confidence interval is narrowed
 THRESHOLD_BUDGET = 10_000_000  # the most runs in the search for a threshold
 THRESHOLD_BUDGET_OF_AGENTS = 100_000  # the same for a user's model, which runs on Mesa
 
 NEGLIGIBLE_CHANCE = 2.0**-53  # A random float cannot resolve a smaller probability.
-TRAPPING_STRENGTH = 10  # Above this value of δ · cost, a mixed population may never reach fixation.
+TRAPPING_STRENGTH = 10  # Above this value of δ · cost, both strategies may survive indefinitely.
 
 
 class Capacity(NamedTuple):
-    """The largest lattice and network that an engine, the theory or the page accepts."""
+    """The largest lattice and network that an engine, the theory or the web page accepts."""
 
     side: int
     nodes: int

@@ -11,16 +11,15 @@ from ..errors import InputError, invalid_value, short_repr
 
 @dataclass(frozen=True)
 class Pattern:
-    """A start with one byte for each site: 1 for a cooperator and 0 for a defector.
+    """The starting strategies, a byte for each site: 1 for a cooperator and 0 for a defector.
 
     The sites are listed row by row on a lattice, and in the order of the nodes on a network.
     """
 
     size: int  # the lattice's side, or the number of nodes
     cells: bytes
-    nodes: tuple[str, ...] = field(
-        default=(), compare=False
-    )  # the nodes' names, if a file gave any
+    # the nodes' names, if a file gave any
+    nodes: tuple[str, ...] = field(default=(), compare=False)
 
     @classmethod
     def from_array(cls, values: Any) -> Self:
@@ -29,7 +28,7 @@ class Pattern:
 
         allowed = (
             "'random', 'single', 'cluster', a share from 0 to 1, or an L×L array of 0 and 1 (on a"
-            " network, one entry a node)"
+            " network, one entry per node)"
         )
         try:
             array = np.asarray(values)
@@ -72,7 +71,7 @@ class Pattern:
                 f"is {self.size}×{self.size}" if self.is_square else f"has {self.size:,} entries"
             )
             raise InputError(
-                f"the initial pattern {found}, but the network needs one for each of its"
+                f"the initial pattern {found}, but the network needs an entry for each of its"
                 f" {len(names):,} nodes"
             )
         if not self.nodes:
