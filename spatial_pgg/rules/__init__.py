@@ -1,8 +1,9 @@
 """The update rules, which say whom a player copies. Each has one module in this package.
 
 To add a rule, add a module that defines `RULE = UpdateRule(...)`. It then becomes a value of the
-`rule` parameter, and the exact engine can solve it. The Mesa agents and the fast engine reject it
-until it is written out for them, and so does the theory unless the rule has a `theory_term`.
+`rule` parameter, and the exact engine can solve it. The Mesa agents and the fast engine each need
+their own implementation of it, and reject it until they have that. The theory (the formula for r*)
+rejects it unless it has a `theory_term`.
 """
 
 import pkgutil

@@ -1,6 +1,8 @@
-"""The paper's death–birth rule: a player copies one member of its group, by trust times fitness.
+"""The paper's death–birth rule: a player copies either itself or one of its neighbours.
 
-The Mesa agents have this rule written out in `Player.imitation_chances`.
+Each is chosen with a chance proportional to its weight, which is the player's trust in it times its
+fitness, exp(δ · payoff). `UpdateRule` explains the functions' arguments. The Mesa agents implement
+this rule in `Player.imitation_chances`.
 """
 
 from typing import Any
@@ -9,12 +11,12 @@ from .declaration import UpdateRule, Wording
 
 
 def trust(w_r: float, neighbors: int) -> tuple[float, float]:
-    """Return the player's trust in itself, and in each of that many neighbours."""
+    """Return the player's trust in itself, and its trust in each of its neighbours."""
     return w_r, (1 - w_r) / neighbors
 
 
 def log_copy_chances(advantages: Any, w_r: float) -> Any:
-    """Return the logarithm of each neighbour's part of the group's total weight."""
+    """Return the logarithm of the chance that each neighbour is copied."""
     import numpy as np  # imported here, so that `pgg --help` need not wait for it
     from scipy.special import log_softmax
 

@@ -1,4 +1,8 @@
-"""What the module of an update rule declares: its chances, pace, term in the theory and wording."""
+"""The `UpdateRule` class, which declares how a player chooses whom to copy.
+
+In each update, one player is drawn at random and applies the rule. `w_r` is the weight that it
+gives to itself, and δ scales the effect of payoffs. "Without selection" means δ = 0.
+"""
 
 import math
 from collections.abc import Callable, Iterable
@@ -10,14 +14,14 @@ from ..errors import InputError
 
 @dataclass(frozen=True)
 class Wording:
-    """The words in which the page describes a rule."""
+    """The words in which the web page describes a rule."""
 
     choosing: str = "copies"  # as in "If drawn, it copies a cooperator with chance 40%"
     own_choice: str = "itself"  # as in "It was drawn, copied itself"
     delta_symbol: str = "δ"
     lattice_formula: str | None = None  # the macro in r_star_formulas.html that shows r*
     may_coexist: bool = False  # whether to warn that strong selection lets both strategies last
-    preset: str = "no self-confidence"  # the button that sets w_R = 0
+    preset: str = "no self-confidence"  # the label of the button that sets w_R = 0
     preset_tip: str = "A player gives itself no extra weight."
 
 
@@ -29,16 +33,16 @@ class UpdateRule:
         name: The value of the `rule` parameter that selects it.
         title: Its name in figures and on the page.
         description: A sentence for `--help` and the page.
-        log_copy_chances: A function of `advantages` and `w_r`, from which the exact chain is
-            built. `advantages` is an array with a row for each neighbour and a column for each
-            case, and holds δ · (the neighbour's payoff − the player's). The function returns an
-            array of the same shape, with the logarithm of the chance of copying that neighbour.
+        log_copy_chances: A function of `advantages` and `w_r`, which the exact engine uses.
+            `advantages` has a row for each neighbour and a column for each state of the population,
+            and holds δ · (the neighbour's payoff − the player's). The function returns an array of
+            the same shape, with the logarithm of the chance of copying that neighbour.
         pace: Without selection, a drawn player must copy some neighbour with the chance
-            pace · (1 − w_R), however many neighbours it has. The neutral value of ρ relies on
-            that, so the exact engine checks it.
+            pace · (1 − w_R), however many neighbours it has. The formula for ρ without
+            selection relies on that, so the exact engine checks it.
         trust: A function of `w_r` and the number of neighbours that a player weighs at once. It
-            returns the weights that multiply the player's own fitness and each neighbour's. Only
-            the Mesa agents need it, for when fitness overflows.
+            returns the weights that multiply the player's own fitness and each neighbour's. The
+            Mesa agents use it to recompute the chances when fitness overflows.
         theory_term: A function of `w_r` that returns `(scale, equivalent_w_r)`: under weak
             selection the rule acts like death–birth at that w_R, with δ multiplied by `scale`.
             Both `scale` and `scale · equivalent_w_r` must be linear in w_R. Without this function
@@ -56,13 +60,13 @@ class UpdateRule:
     wording: Wording = Wording()
 
     def missing_from(self, method: str) -> InputError:
-        """Return the error for a method of calculation, such as an engine, that lacks this rule."""
+        """Return the error to raise when `method`, such as "the theory", lacks this rule."""
         return InputError(
-            f"{method} does not have the rule {self.name!r}; a sweep with the engine 'exact' does"
+            f"{method} does not have the rule {self.name!r}; run a sweep with the engine 'exact'"
         )
 
     def check_pace(self, degrees: Iterable[int], w_r: float) -> None:
-        """Raise InputError unless players with these numbers of neighbours copy at the `pace`."""
+        """Raise InputError unless players with these numbers of neighbours copy as `pace` says."""
         import numpy as np  # imported here, so that `pgg --help` need not wait for it
 
         if w_r == 1:  # The chances would be 0, which has no logarithm.

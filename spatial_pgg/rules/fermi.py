@@ -1,6 +1,7 @@
-"""The Fermi rule: a player picks one neighbour at random, and compares itself with that one alone.
+"""The Fermi rule: a player picks one neighbour at random, and may copy it.
 
-The Mesa agents have this rule written out in `Player.fermi_chances`.
+The chance of copying is a logistic function of the difference in their payoffs. `UpdateRule`
+explains the functions' arguments. The Mesa agents implement this rule in `Player.fermi_chances`.
 """
 
 import math
@@ -10,12 +11,15 @@ from .declaration import UpdateRule, Wording
 
 
 def trust(w_r: float, neighbors: int) -> tuple[float, float]:
-    """Return the player's trust in itself and in a neighbour. The rule weighs one at a time."""
+    """Return the weights that multiply the player's own fitness and a neighbour's.
+
+    `neighbors` is the number that are compared at once, which is 1 for this rule.
+    """
     return 1 + w_r, (1 - w_r) / neighbors
 
 
 def log_copy_chances(advantages: Any, w_r: float) -> Any:
-    """Return the logarithm of the chance that each neighbour is picked, and then wins."""
+    """Return the logarithm of the chance that each neighbour is picked, and then copied."""
     import numpy as np  # imported here, so that `pgg --help` need not wait for it
 
     in_itself, in_neighbor = trust(w_r, 1)
@@ -28,7 +32,8 @@ def log_copy_chances(advantages: Any, w_r: float) -> Any:
 def theory_term(w_r: Any) -> tuple[Any, Any]:
     """Return the scale and the w_R at which death–birth acts like this rule.
 
-    The matrix U of docs/model.md is (1 + w_R) I here. For death–birth at w_R = 1 it is 2 I.
+    In the formula of docs/model.md, a rule enters only through the matrix U. For this rule U is
+    (1 + w_R) I, which is (1 + w_R) / 2 times the U of death–birth at w_R = 1.
     """
     return (1 + w_r) / 2, 1.0
 
