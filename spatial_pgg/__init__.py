@@ -1,17 +1,21 @@
 """Cooperation in a spatial public goods game with a greedy organiser and self-confident players.
 
+Each player organises a group with its neighbours, keeps a share w_L of the group's goods, and gives
+itself a weight w_R when it chooses whom to imitate. Contributions are multiplied by r, and above a
+threshold r* cooperation is favoured.
+
 `help()` on each of these names explains it, with an example:
 
     PublicGoodsModel, Player    the Mesa model and its agent, to run or to subclass
-    critical_r, optimal_w       the theory's threshold r*, and the weight that minimises it
+    critical_r, optimal_w       the theory's threshold r*, and the w_L = w_R that minimises it
     predicted_fixation          the theory's chance that cooperators take over
     exact_fixation              that chance, solved exactly for a small population
     sweep, trace                simulated results over many parameter values, averaged or run by run
     find_threshold              the threshold, measured by simulation
     load_results                the table of a stored sweep
-    Page                        the interactive page, for a notebook or a Solara app
+    Page                        the interactive web page, for a notebook or a Solara app
 
-They are the whole public interface. The modules behind them may change.
+These names are the whole public interface. The modules behind them may change.
 """
 
 from importlib import import_module

@@ -15,13 +15,13 @@ class Player(PlayerBookkeeping, mesa.Agent):
         strategy: 1 for a cooperator, 0 for a defector.
         neighbors: A list of the players that it is linked to.
         group_cooperators: How many cooperate among this player and its neighbours.
-        w_l: The part of its group's goods that it keeps. It is the model's, unless you set it.
-        w_r: Its trust in itself when it imitates. It is the model's, unless you set it.
+        w_l: The part of its group's goods that it keeps. Default: the model's `w_l`.
+        w_r: Its trust in itself when it imitates. Default: the model's `w_r`.
 
     `PlayerBookkeeping` keeps these up to date. It also supplies `choose`, a weighted random draw,
     and `_normalized`, which scales weights so that they sum to 1.
 
-    The model makes its own players. To change a rule, override the method that holds it.
+    The model creates the players. To change a rule, override its method in a subclass.
 
     Example:
         >>> class Fined(Player):
@@ -34,8 +34,8 @@ class Player(PlayerBookkeeping, mesa.Agent):
     """
 
     def take_turn(self) -> None:
-        """Act once. The model calls this on the player that it has drawn."""
-        if self.model._draw_mutation(self.model.made_with.mutation):  # never, in the paper
+        """Act once. The model calls this on a player that it has drawn at random."""
+        if self.model._draw_mutation(self.model.made_with.mutation):  # not in the paper
             self.mutate()
         elif self.can_change():
             self.imitate()
@@ -106,7 +106,7 @@ class Player(PlayerBookkeeping, mesa.Agent):
     def fermi_chances(self) -> dict[Player, float]:
         """Return each member's chance of being copied under the Fermi rule.
 
-        The player picks one neighbour at random, and compares itself with that one alone.
+        The player picks one neighbour at random, and compares itself with that neighbour alone.
         """
         own_weight = (1 + self.w_r) * self.fitness()
         chances = {self: 0.0}

@@ -1,7 +1,7 @@
-"""Describes the arguments that several public functions share, so that each is written once.
+"""Add the descriptions of shared arguments to the docstrings of the public functions.
 
-`help()` shows the completed docstring. The model's parameters are described from their declarations
-in parameters.py.
+Each description is thus written once, and `help()` shows it for every function. An argument that
+`_SHARED` lacks is described from its declaration in parameters.py.
 """
 
 import inspect
@@ -32,8 +32,8 @@ _SHARED = {
     "runs": f"How many runs to make at each point. Default: {DEFAULT_RUNS}.",
     "max_steps": "The step at which a run ends, if both strategies are still there. A step is as"
     f" many updates as there are players. Default: {DEFAULT_MAX_STEPS:,}.",
-    "average_over": "A run's result is its mean share of cooperators over this many last steps."
-    " Raise it where the strategies coexist. Default: 1.",
+    "average_over": "A run's result is its mean share of cooperators over its last `average_over`"
+    " steps. Increase it if neither strategy dies out. Default: 1.",
     "seed": "An integer that makes the runs repeatable. Default: one is drawn, and returned with"
     " the result.",
     "workers": "How many cores to use; None means all. Default: 1.",
@@ -45,7 +45,7 @@ _SHARED = {
     "points": "A DataFrame or a list of dictionaries, each with some parameters' values. Each is"
     " combined with the parameters that are given as arguments. Default: None.",
     "**own": "Values for the keyword arguments that your `model`'s constructor adds. Default: the"
-    " constructor's own.",
+    " defaults in that constructor.",
 }
 
 

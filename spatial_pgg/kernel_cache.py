@@ -16,7 +16,7 @@ from numba.core import caching
 from .folders import make_writable_folder
 
 _PACKAGE = Path(__file__).parent
-# No compiled code imports these paths, so an edit to them keeps the cache valid.
+# No compiled code imports these paths, so editing them does not invalidate the cache.
 NEVER_COMPILED = (
     *("cli", "paper", "visualization", "experiments", "engines/agents", "custom"),
     *("model.py", "agents.py", "bookkeeping", "ownership", "files"),
@@ -43,8 +43,8 @@ class _LocatorMixin:
     def get_disambiguator(self) -> str:
         """Return the part of the cache's file names that identifies the version.
 
-        The hash goes into the names so that an outdated index is never opened. It might fail to
-        unpickle.
+        The hash goes into the names so that Numba never opens an outdated index file, which might
+        fail to unpickle.
         """
         return f"{super().get_disambiguator()}-{_SOURCES_HASH}"  # type: ignore[misc]
 
@@ -69,7 +69,7 @@ class _Cache(caching.FunctionCache):
     _impl_class = _CacheImplementation
 
     def save_overload(self, sig: Any, data: Any) -> None:
-        """Save compiled code, and delete the module's files that came from other sources.
+        """Save compiled code, and delete the module's cache files that have an outdated hash.
 
         An OSError such as a full disk is ignored, because the code can be compiled again.
         """

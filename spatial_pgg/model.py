@@ -32,7 +32,7 @@ class PublicGoodsModel(ModelBookkeeping, mesa.Model):
 
     `r`, `w_l`, `w_r`, `delta` and `cost` become attributes, which may be changed during a run. The
     agents are in `players`. To change a rule, subclass `Player` and name it as `player_class` in a
-    subclass of this model. There, `model_reporters` and `agent_reporters` can add to the record.
+    subclass of this model. Its `model_reporters` and `agent_reporters` name more data to collect.
 
     Example:
         >>> model = PublicGoodsModel(size=5, r=12, delta=1, rng=1)
@@ -86,7 +86,7 @@ class PublicGoodsModel(ModelBookkeeping, mesa.Model):
             agent_reporters=self.agent_reporters,
         )
 
-    @without_update_reports  # Skipping the reports only saves time.
+    @without_update_reports  # To save time, `update` builds no report during a step.
     def step(self) -> None:
         """Make as many updates as there are players. This is the model's schedule.
 
@@ -113,5 +113,6 @@ class PublicGoodsModel(ModelBookkeeping, mesa.Model):
             return True
         if not self.fixed and any(player.w_r < 1 for player in self.players):
             return True
-        # The built-in rules can change nothing now. A rule of yours is run on for a while to see.
+        # The built-in rules can change nothing now. If you have overridden a rule, the run goes on
+        # for a while, in case your rule changes a strategy.
         return self._own_rule_may_go_on()

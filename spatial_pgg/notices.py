@@ -11,12 +11,12 @@ from contextvars import ContextVar
 
 notices: list[str] = []  # the queue of held notices
 are_held = ContextVar("are_held", default=False)  # whether `notify` queues its notices
-# This says whether work done along the way, such as a network's theory, shows a progress bar.
+# This says whether a slow side calculation, such as r* for a network, shows a progress bar.
 shows_progress = ContextVar("shows_progress", default=True)
 
 
 def notify(text: str) -> None:
-    """Print a notice, or queue it once if notices are being held."""
+    """Print a notice or, if notices are being held, queue it unless it is already queued."""
     if not are_held.get():
         print(text, file=sys.stderr)
     elif text not in notices:

@@ -1,7 +1,8 @@
 """The model's parameters, each declared once with its default, limits and help.
 
-Commands, files, tables and the page all read these declarations. A *point* is one value for each
-parameter, and is held in a `Parameters` object.
+Commands, files, tables and the web page all read these declarations. A *point* is one value for
+each parameter, and is held in a `Parameters` object. Its *key* is the list of values that
+identifies it, from which its runs are seeded and under which they are stored.
 """
 
 from collections.abc import Collection, Mapping
@@ -43,7 +44,8 @@ def declare(kind: type[Parameter], **declaration: Any) -> Any:
 class Parameters:
     """One value for each of the model's parameters. `checked` builds this from a user's values.
 
-    On a network, `size` and `neighborhood` are None, and so is `w_l` for equal shares.
+    On a network, `size` and `neighborhood` are None. There, a `w_l` of None means that all
+    members of a group get equal shares.
     """
 
     size: int = declare(
@@ -77,7 +79,7 @@ class Parameters:
     )
     w_l: float = declare(
         Number,
-        default=None,  # equal shares, which depend on the neighbourhood
+        default=None,  # None means equal shares, whose size depends on the number of neighbours.
         low=0,
         high=1,
         symbol="w_L",
@@ -118,8 +120,8 @@ class Parameters:
         Start,
         default="random",
         label="start",
-        help="Who cooperates at first: a random half or other share, a single player, a cluster,"
-        " or a pattern from a file.",
+        help="Who cooperates at first: a random half (or another share) of the players, a single"
+        " player, a cluster, or a pattern from a file.",
         live=False,
     )
     network: "Network | None" = declare(
@@ -199,9 +201,12 @@ class Parameters:
         return [name for name in others if getattr(self, name) != DECLARED[name].default]
 
     def check_without_agents(self, method: str) -> None:
-        """Raise InputError if the point sets a parameter that the named method would ignore."""
+        """Raise InputError if the point sets a parameter that only the Mesa agents implement.
+
+        `method` names what would ignore that parameter, such as "the engine 'fast'".
+        """
         if names := self.needs_agents:
-            raise InputError(f"{method} does not have {names[0]}; use the engine 'mesa'")
+            raise InputError(f"{method} does not implement {names[0]}; use the engine 'mesa'")
 
     def with_own(self, values: Mapping[str, Any], declared: Mapping[str, Parameter]) -> Self:
         """Return the point with these values for the parameters that a user's model declares."""
@@ -226,8 +231,9 @@ class Parameters:
     ) -> dict[str, Any]:
         """Return the values as a table shows them, with a pattern or a network as its name.
 
-        These are the `keywords` that apply, the parameters named in `also`, and those of a user's
-        model, whose defaults are given as `own_defaults`.
+        The result has the parameters in `keywords()`, except the lattice's on a network, and those
+        named in `also`. It ends with the parameters of a user's model, taken from `own_defaults`
+        unless the point sets them.
         """
         names = set(self.keywords())
         if self.network:
@@ -238,7 +244,7 @@ class Parameters:
         return {**values, **named, **(own_defaults or {}), **dict(self.own)}
 
     def key(self) -> list[Any]:
-        """Return the list that identifies the point. Its runs are seeded and stored by it."""
+        """Return the list that identifies the point when its runs are seeded and stored."""
         plain = self.plain(also=ALWAYS_IN_KEY)
         if self.network:
             plain["network"] = self.network.digest
@@ -283,7 +289,7 @@ def expand_common_weight(values: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def reject_lattice_settings(size: Any, neighborhood: Any) -> None:
-    """Raise InputError if either is given. They do not apply to a network."""
+    """Raise InputError if either is not None. Call this when a network is given."""
     for name, value in zip(LATTICE_NAMES, (size, neighborhood), strict=True):
         if value is not None:
             raise InputError(f"{name} belongs to the lattice; with a network, leave it out")
@@ -338,5 +344,5 @@ def _check_size(size: Any, largest: int) -> int:
 
 
 def parameter_names(table: Any) -> list[str]:
-    """Return a table's parameter columns, which come before `engine`, or `run` in a trace."""
+    """Return a result table's parameter columns: those before its column `engine` or `run`."""
     return list(takewhile(lambda name: name not in ("engine", "run"), table.columns))

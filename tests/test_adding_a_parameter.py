@@ -33,11 +33,11 @@ lab = Lab("size=4&bonus=2")
 assert lab.run.agents().bonus == 2 and "bonus=2" in lab.link()
 assert table.r_star.notna().tolist() == table.rho_theory.notna().tolist() == [True, False, False]
 for engine in ("fast", "exact"):
-    with pytest.raises(ValueError, match=f"the engine '{engine}' does not have bonus"):
+    with pytest.raises(ValueError, match=f"the engine '{engine}' does not implement bonus"):
         sweep(bonus=[0, 2], size=3, r=4, engine=engine)
     assert len(sweep(bonus=0, size=3, r=4, engine=engine, progress=False)) == 1
 assert run("run --bonus 1 --engine fast".split()) == 2
-with pytest.raises(ValueError, match="does not have bonus"):
+with pytest.raises(ValueError, match="does not implement bonus"):
     Lab("size=40&bonus=2").run.step()
 assert "bonus: " in sweep.__doc__
 print(table.rho[0])
