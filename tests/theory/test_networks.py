@@ -106,7 +106,11 @@ def test_without_selection_a_node_counts_by_its_degree():
         (critical_r, {"network": "karate", "size": 5}, "size belongs to the lattice"),
         (optimal_w, {"network": "karate", "neighborhood": "von_neumann"}, "neighborhood belongs"),
         (exact_fixation, {"network": "ring(5)", "initial": "cluster"}, "a square on the lattice"),
-        (exact_fixation, {"network": "ring(9)", "initial": np.eye(3)}, "one for each of its 9"),
+        (
+            exact_fixation,
+            {"network": "ring(9)", "initial": np.eye(3)},
+            "an entry for each of its 9",
+        ),
         (exact_fixation, {"initial": [0, 1, 0]}, "needs a network"),
         (critical_r, {"network": np.eye(3)}, "a NetworkX graph"),
     ],
