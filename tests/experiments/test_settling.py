@@ -19,7 +19,7 @@ from tests.samples import samples_of
 
 QUIET = {"engine": "fast", "seed": 1, "progress": False}
 CLASSIC = {"rule": "fermi", "income": "summed", "delta": 2}
-START, FEW_VISITS = "remember their start. Raise max_steps", "takes over. Raise runs"
+START, FEW_VISITS = "the initial state. Raise max_steps", "takes over. Raise runs"
 
 
 def table_and_notes(**settings):

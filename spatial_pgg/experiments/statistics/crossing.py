@@ -21,8 +21,8 @@ Vector = NDArray[np.float64]
 
 # A point that is farther than this from neutral, in log-odds, says little about the crossing.
 NEAR_NEUTRAL = 1.0
-# Even near neutral, a curve bends if fitness changes much with r. A line is fitted only while δ ·
-# cost · Δr is at most this, where Δr is half the range of r.
+# Even near neutral, a curve bends if fitness changes much with r. A straight line is fitted only if
+# δ · cost · Δr is at most this, where Δr is half the range of r.
 LINEAR_LIMIT = 0.15
 # Summed payoffs multiply selection by a player's number of groups. A table does not give a
 # network's degrees, so the number for the Moore neighbourhood is assumed.
@@ -47,7 +47,7 @@ def curves(table: pd.DataFrame, along: str = "r") -> Iterator[pd.DataFrame]:
 
 
 def log_odds(rows: pd.DataFrame) -> tuple[Vector, Vector]:
-    """Return the log-odds of ρ minus those of the neutral value, and their standard errors.
+    """Return logit(ρ) − logit(neutral value) for each row, and the standard errors of that.
 
     Curves are straightest on this scale, and they cross the neutral value at 0.
     """
@@ -61,8 +61,8 @@ def log_odds(rows: pd.DataFrame) -> tuple[Vector, Vector]:
 def find_crossing(curve: pd.DataFrame) -> Crossing:
     """Return the crossing of one curve, whose rows must be in order of r.
 
-    An exact curve is interpolated. A simulated curve is fitted near the crossing, and if no fit
-    succeeds, the crossing is only bracketed.
+    A curve from the exact engine is interpolated. A simulated curve is fitted near the crossing. If
+    no fit succeeds, the interval runs between two points that are clearly on opposite sides of it.
     """
     curve = curve.dropna(subset="rho").drop_duplicates("r")
     if len(curve) < 2:
@@ -125,7 +125,8 @@ def _fit_near_crossing(
         last += 1
     while last > first:
         used = slice(first, last + 1)
-        # A curve bends by about the square of its log-odds. A line is enough if noise hides that.
+        # A curve bends by about the square of its log-odds. If the noise is larger than that bend,
+        # a straight line is enough.
         bend = np.abs(odds[used]).max() ** 2
         pooled_se = np.sum(se[used] ** -2.0) ** -0.5
         is_narrow = selection * (r[last] - r[first]) / 2 <= LINEAR_LIMIT
@@ -135,7 +136,7 @@ def _fit_near_crossing(
                 continue
             if found := fit_root(r[used], odds[used], se[used], degree):
                 return found
-        # Drop a fifth of one side at a time, so that thousands of points need only a few fits.
+        # Drop a fifth of the points on one side, so that thousands of points need only a few fits.
         if (guess - r[first] > r[last] - guess and first < left) or last == left + 1:
             first += max(1, (left - first) // 5)
         else:
@@ -186,10 +187,12 @@ def _real_roots(coefficients: Vector) -> Vector:
 
 
 def _bracket_crossing(curve: pd.DataFrame, guess: float) -> Crossing:
-    """Return `guess`, with the nearest decided point on each side as its interval."""
+    """Return `guess`, bounded on each side by the nearest r whose verdict is not undecided."""
     decided = curve[curve.verdict != "undecided"]
     before, after = decided[decided.r <= guess], decided[decided.r > guess]
     if len(before) and len(after) and before.verdict.iloc[-1] != after.verdict.iloc[0]:
         note = "bracketed only; more values of r in between would narrow it"
         return Crossing(guess, before.r.iloc[-1], after.r.iloc[0], note)
-    return Crossing(note="the points are too noisy to place a crossing; add runs or widen r")
+    return Crossing(
+        note="the points are too noisy to place a crossing; add runs or widen the range of r"
+    )

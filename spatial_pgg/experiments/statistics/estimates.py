@@ -20,11 +20,11 @@ from scipy.special import ndtri, stdtrit
 from .tally import Tally
 
 Z = float(ndtri(0.975))  # 1.96, the half-width of a 95% interval in standard errors
-# A sample's variance is unreliable if the rarer outcome has fewer runs than this.
+# If the rarer outcome has fewer runs than this, a sample is *lopsided*: its variance is unreliable.
 FEW_RUNS = 5
 ROUNDING = 1e-13  # Intervals are widened by this, so that rounding cannot decide a verdict.
-FALSE_ALARM = 1e-4  # the chance that a table with unbiased luck is called off-centre
-# The test of luck adds this to its sum of squares, as if luck alone had decided four more runs.
+FALSE_ALARM = 1e-4  # the chance that `luck_is_off_center` wrongly flags a table
+# `luck_is_off_center` adds this to its sum of squares, as if luck alone had decided four more runs.
 ADDED_SQUARES = 4
 
 
@@ -66,11 +66,11 @@ def plain_estimate(tally: Tally, sites: int) -> Estimate:
 def luck_is_off_center(tally: Tally, sites: int, drawn_share: float, tests: int) -> bool:
     """Return whether the mean luck is too far from zero to be due to chance.
 
-    `tests` is the number of points that are tested. They share the chance of a false alarm.
+    `tests` is the number of points that are tested. `FALSE_ALARM` is divided among them.
     """
     if tally.runs < 2:
         return False
-    # This is the sum over the runs of luck plus the drawn share.
+    # Each run adds its luck plus `drawn_share` to this total.
     total = Fraction(tally.count, sites) - tally.drift
     squares = tally.count_squared / sites**2 - 2 * tally.count_times_drift / sites
     squares += tally.drift_squared - total**2 / tally.runs
@@ -84,8 +84,8 @@ def mean_start(tally: Tally, total_influence: int, drawn_share: float) -> float:
     """Return the expected starting share, after a user's model has changed the drawn start.
 
     The model's changes are regressed on the drawn start, whose mean is known. The result is exact
-    if the model always sets the same start. Shares are weighted by the players' influence, which
-    population/starts.py explains.
+    if the model always sets the same start. Each player is weighted by its *influence*, which is
+    its degree on a network and 1 on the lattice.
     """
     if not tally.moved and not tally.moved_times_drawn:
         return drawn_share

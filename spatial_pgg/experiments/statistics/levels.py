@@ -31,7 +31,7 @@ def level_estimate(tally: Tally, sites: int) -> Estimate:
 def has_trend(tally: Tally, tests: int) -> bool:
     """Return whether the two halves of the window differ by more than chance allows.
 
-    `tests` is the number of points that are tested. They share the chance of a false alarm.
+    `tests` is the number of points that are tested. `FALSE_ALARM` is divided among them.
     """
     if tally.runs < 2 or not tally.shift:
         return False
@@ -42,7 +42,7 @@ def has_trend(tally: Tally, tests: int) -> bool:
 
 
 def transitions(curve: pd.DataFrame) -> dict[str, tuple[float, float]]:
-    """Return the values of r between which cooperators appear, and defectors vanish.
+    """Return the range of r in which cooperators appear, and that in which defectors vanish.
 
     `curve` holds rows of a table in order of r. A strategy counts as absent where it died out in
     every run. The result is empty if the strategies never coexist.
@@ -62,9 +62,9 @@ def transitions(curve: pd.DataFrame) -> dict[str, tuple[float, float]]:
 
 
 def start_effect_left(mutation: float, sites: int, max_steps: int, window: int) -> float:
-    """Return the fraction of the start's effect that is left in the window, without selection.
+    """Return the fraction of the initial state's effect left in the window, without selection.
 
-    Mutation pulls the expected share towards 1/2, so the start's distance from 1/2 decays
+    Mutation pulls the expected share towards 1/2, so its initial distance from 1/2 decays
     exponentially. The result is the mean of that decay over the window.
     """
     decay = sites * math.log1p(-mutation / sites)  # the logarithm of the fraction left after a step

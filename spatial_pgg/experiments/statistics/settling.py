@@ -21,20 +21,20 @@ from .estimates import FEW_RUNS, Estimate, plain_average
 from .levels import start_effect_left
 from .tally import Tally
 
-# An effect of the start that is smaller than this is ignored.
+# If the initial state shifts the level by less than this, that effect is ignored.
 NEGLIGIBLE_EFFECT = 1e-6
 # At this mutation rate or above, a visit to the other side is as brief as any other fluctuation.
 RARE_MUTATION = 0.05
 # A level this close to 0 or 1 may depend strongly on a few visits to the other side.
 ONE_SIDED = 0.2
-# Where each side may resist the other's mutants, settling is assumed to be this many times slower.
+# If selection may keep mutants from taking over, settling is assumed to be this many times slower.
 SLOWDOWN = 4
 # This many players make a large population. A takeover against selection becomes exponentially
 # rarer as the population grows.
 MANY_PLAYERS = 100
 # Runs agree if their standard deviation is below this fraction of the rarer strategy's share.
 SMALL_SPREAD = 0.2
-# A strategy with at least this share has played in groups, and not only as lone mutants.
+# A strategy with at least this share is assumed to form clusters, not just lone mutants.
 ESTABLISHED_SHARE = 0.1
 # The halves of a window that is shorter than this fraction of the run would hide a trend.
 MIN_WINDOW_FOR_TREND = 0.1
@@ -48,8 +48,8 @@ class UnsettledReason(Enum):
         " max_steps."
     )
     START = (
-        "they may still remember their start. Raise max_steps: forgetting takes several times"
-        " 1/mutation steps, and longer under strong selection."
+        "the results may still depend on the initial state. Raise max_steps: its effect takes"
+        " several times 1/mutation steps to fade, and longer under strong selection."
     )
     FEW_VISITS = (
         "one strategy dominates, and the runs are too short or too few to show how often the other"
@@ -63,8 +63,8 @@ def notes_on_unsettled(reasons: Sequence[set[UnsettledReason]], window: int) -> 
     for reason in UnsettledReason:
         if count := sum(reason in each for each in reasons):
             yield (
-                f"The runs have not settled at {count} of {len(reasons)} points, marked in the"
-                f" column settled: {reason.value.format(window=window)}"
+                f"The runs have not settled at {count} of {len(reasons)} points (see the column"
+                f" 'settled'): {reason.value.format(window=window)}"
             )
 
 
@@ -117,7 +117,10 @@ class MutatingRuns:
         )
 
         def remaining_bias(distance_moved: float) -> float:
-            """Return the distance still to go, given that the whole distance is at most 1."""
+            """Return how much farther the level will move, if it has moved `distance_moved`.
+
+            The level is a share, so its whole move is capped at 1.
+            """
             if not distance_moved:
                 return 0.0
             return left * distance_moved / max(1 - left, distance_moved)
@@ -127,8 +130,8 @@ class MutatingRuns:
             # If all runs are slow to leave the start, the halves differ, which `levels.has_trend`
             # detects. If only some are slow, they add variance, so the variance limits the bias.
             lingering = min(lingering, self._variance * self._independent_samples)
-        # Each run soon reaches one side, but the split between the sides may differ from the
-        # long-run split.
+        # Each run soon reaches one side, but the fraction of runs on each side may not yet have
+        # its long-run value.
         return max(lingering, remaining_bias(min(self.level.high, 1 - self.level.low, 0.5)))
 
     def _rate_of_forgetting(self) -> float:
@@ -137,12 +140,14 @@ class MutatingRuns:
         This is the mutation rate, or less if the runs suggest that selection slows the decay.
         """
         share = self.level.value
-        # A variance above half that of 0-or-1 results means that each run kept to one side.
+        # Results of only 0 or 1 would have the variance share × (1 − share). More than half of that
+        # suggests that each run kept to one side.
         are_split = self._variance > share * (1 - share) / 2
         have_stayed = self._are_waiting_for_mutants and self._rarer_at_start < ESTABLISHED_SHARE
         rate = self.mutation / SLOWDOWN if are_split or have_stayed else self.mutation
         if self.window > 1 and (are_split or self._halves_are_correlated()):
-            # On average, a change of side at a random time adds 1/3 to the sum of squared shifts.
+            # A run's shift is the difference in share between its window's halves. On average, a
+            # change of side at a random time adds 1/3 to the sum of the squared shifts.
             # One more change is counted, because a short window may show none. The expected number
             # of changes in a step is 2 × variance × rate.
             changes = 3 * self._squared_shift * self.tally.runs + 1
@@ -152,8 +157,8 @@ class MutatingRuns:
     def _effect_of_one_more_visit(self) -> float:
         """Return how far one more visit to the rarer side would move the level.
 
-        Return 0 if such visits are not rare, or if the rarer strategy's share already amounts to
-        several visits.
+        Return 0 if such visits are not rare, or if the rarer strategy's share is large enough to
+        stand for several visits already.
         """
         visit = 1 / (self.tally.runs * self._independent_samples)
         if self._are_waiting_for_mutants and self._rarer_share < FEW_RUNS * visit:
@@ -164,7 +169,7 @@ class MutatingRuns:
         """Return whether the two halves of a run's window are clearly correlated.
 
         If the halves were independent, their sum would vary as much as their difference. This is an
-        F test, at 5%, of whether the sum varies more than twice as much.
+        F test, at 5%, of whether the sum varies more than twice as much as the difference.
         """
         runs = self.tally.runs
         return bool(4 * self._variance > 2 * fdtri(runs - 1, runs, 0.95) * self._squared_shift)
@@ -182,7 +187,7 @@ class MutatingRuns:
 
     @property
     def _independent_samples(self) -> float:
-        """The number of independent observations that one window equals, without selection."""
+        """How many independent observations one run's window is worth, without selection."""
         return 1 + self.mutation * self.window / 2
 
     @property

@@ -32,8 +32,9 @@ class Tally:
     """Sums over the runs of one point. The names of the fields are stored in a sweep's folder.
 
     A run's `count` is its number of cooperators at the end, or their mean over the window (the
-    last `average_over` steps). Its `drift` is its drift estimate (see estimates.py) minus the
-    expected starting share.
+    last `average_over` steps). Its `drift` is the expected effect of selection on the share of
+    cooperators, summed over its updates. Its *luck* is the rest of the change in that share, which
+    is due to chance. estimates.py uses both.
     """
 
     runs: int = 0
@@ -46,18 +47,18 @@ class Tally:
     drift_squared: Fraction = Fraction(0)
     count_times_drift: Fraction = Fraction(0)
 
-    # These are for a user's model, which may change the start that was drawn for it. A player's
-    # influence is its degree on a network, and 1 on the lattice.
-    drawn: int = 0  # the influence of the cooperators that were drawn
+    # The built-in code draws the initial strategies, and a user's model may then change them. These
+    # sums weight each cooperator by its *influence*: its degree on a network, and 1 on the lattice.
+    drawn: int = 0  # the cooperators' influence before the model's changes
     drawn_squared: Fraction = Fraction(0)
-    moved: int = 0  # the cooperators' influence that the model then added
+    moved: int = 0  # the cooperators' influence after those changes, minus `drawn`
     moved_times_drawn: Fraction = Fraction(0)
     doubts: frozenset[str] = frozenset()  # warnings for the model's author
-    findings: frozenset[str] = frozenset()  # facts about its rules; see ownership/findings.py
+    findings: frozenset[str] = frozenset()  # facts about the model; see ownership/findings.py
 
     # These are for a level (a long-run share), which is measured over a window or under mutation.
-    mixed: int = 0  # runs whose result lies strictly between all-D and all-C
-    shift: Fraction = Fraction(0)  # the mean of the window's later half minus that of its earlier
+    mixed: int = 0  # runs whose `count` is above 0 and below the number of players
+    shift: Fraction = Fraction(0)  # mean count in the window's later half minus its earlier half
     shift_squared: Fraction = Fraction(0)
 
     @classmethod
@@ -65,10 +66,12 @@ class Tally:
         """Return the tally of an engine's runs. Under mutation, no run counts as fixed."""
         measured = outcomes.measured
         if taken := (measured.keys() - _FOR_ESTIMATES) & {each.name for each in fields(cls)}:
-            raise ValueError(f"a measurement cannot be named {min(taken)}, like a tally's field")
+            raise ValueError(
+                f"a measurement cannot be named {min(taken)}, which is a tally's field"
+            )
         final = measured["cooperators"]
         count = run_results(outcomes, window)
-        # Averaging changes a run's result but not its luck, so the drift moves with the result.
+        # Averaging over a window must not change a run's luck, so its effect is added to the drift.
         drift = measured["drift"] + (count - final) / sites
         is_level = window > 1 or mutates
         return cls(
@@ -124,7 +127,7 @@ def run_results(outcomes: Outcomes, window: int) -> NDArray[np.float64]:
 
 
 def _sums_of_start(measured: Mapping[str, NDArray[Any]]) -> dict[str, Any]:
-    """Return the fields that say how a user's model changed the start that was drawn."""
+    """Return the fields that say how a user's model changed the initial strategies."""
     if "drawn_influence" not in measured:
         return {}
     drawn = measured["drawn_influence"]
@@ -159,7 +162,7 @@ def exact_sum(values: NDArray[np.float64]) -> Fraction:
     total = Fraction(0)
     while largest := float(np.abs(values).max(initial=0)):
         if not math.isfinite(largest):
-            raise WorkError("the model gave a chance that is not a number; check its payoffs")
+            raise WorkError("the model gave a probability that is not finite; check its payoffs")
         unit = math.frexp(largest)[1] - 35
         leading = np.rint(np.ldexp(values, -unit))
         total += int(leading.sum()) * Fraction(2) ** unit
