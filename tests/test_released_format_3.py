@@ -82,7 +82,7 @@ def test_runs_that_lost_turns_open_with_a_note_and_are_not_continued(pgg):
         load_results("out")
     assert any("skipped players whose whole group had" in str(x.message) for x in heard)
     refusal = pgg(f"{COMMANDS['aspiring']} --workers 1 --out out", code=2)
-    assert "an earlier release skipped turns that this rule needs" in refusal
+    assert "an earlier release skipped player updates that this rule needs" in refusal
     for name in ("results.sqlite", "results.csv"):
         assert Path("out", name).read_bytes() == (RELEASED / "aspiring" / name).read_bytes()
 

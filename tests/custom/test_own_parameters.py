@@ -60,7 +60,7 @@ def test_a_keyword_is_swept_tabled_stored_and_extended():
     assert table.verdict[[0, 4]].tolist() == ["disfavored", "favored"]
     pd.testing.assert_frame_equal(load_results("out"), table)
     assert json.loads(Path("out/run.json").read_text())["points"][-1]["subsidy"] == 2.5
-    with pytest.raises(ValueError, match=r"subsidy 2\.5, which this one leaves out"):
+    with pytest.raises(ValueError, match=r"subsidy 2\.5, which the new sweep leaves out"):
         sweep(**settings, subsidy=[0, 1])
 
 

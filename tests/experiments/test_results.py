@@ -94,8 +94,8 @@ def test_the_record_says_how_the_results_were_made():
         ({"seed": 2}, "seed 1, not 2"),
         ({"engine": "mesa"}, "engine 'fast', not 'mesa'"),
         ({"max_steps": 10}, "max_steps 40000, not 10"),
-        ({"delta": 0.1}, "delta 0.01, which this one leaves out"),
-        ({"r": [4, 5]}, "r 6.0, which this one leaves out"),
+        ({"delta": 0.1}, "delta 0.01, which the new sweep leaves out"),
+        ({"r": [4, 5]}, "r 6.0, which the new sweep leaves out"),
         ({"runs": 10}, "runs 50, not 10"),
     ],
 )

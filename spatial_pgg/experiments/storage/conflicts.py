@@ -1,6 +1,6 @@
-"""Compare a new sweep with a stored one, to see whether it can continue the stored one.
+"""Check whether a new sweep can continue the sweep that is stored in a folder.
 
-A *point* is one combination of parameter values.
+A *plan* holds a sweep's settings. A *point* is one combination of parameter values.
 """
 
 from dataclasses import replace
@@ -15,9 +15,9 @@ from .store import FORMAT, StoredSweep
 
 
 def match_stored_points(plan: Plan, stored: Plan) -> Plan:
-    """Return the plan, using the stored point wherever a point differs from one only by rounding.
+    """Return the plan, with each point replaced by any stored point equal to it up to rounding.
 
-    A sweep with 0.3 thus continues one with the 0.30000000000000004 of `arange`, and the reverse.
+    So 0.3 and the 0.30000000000000004 that `arange` gives count as the same value.
     """
 
     def rounded(point: Parameters) -> tuple[Any, ...]:
@@ -53,7 +53,7 @@ def find_conflict(stored: StoredSweep, plan: Plan) -> str | None:
     for point, done in stored.ledger.items():
         if done.spans and point not in wanted:
             difference = _describe_difference(point, plan)
-            return f"{difference}, which this one leaves out; include it"
+            return f"{difference}, which the new sweep leaves out; include it"
     if stored.least_runs > plan.runs:
         return f"runs {stored.least_runs}, not {plan.runs}; ask for at least as many"
     return None
@@ -69,7 +69,8 @@ def _model_conflict(was: Description | None, model: CustomModel | None) -> str |
     if was.parts is None or model is None:
         return None
     for name in sorted(was.parts.keys() | model.parts.keys()):
-        # A hash that omits a large object can be compared only with a hash of the current format.
+        # Earlier formats hashed large objects differently, so hashes that involve one are compared
+        # only if the stored format is the current one.
         is_comparable = was.stored_format == FORMAT or SHORTENED not in model.parts.get(name, "")
         if is_comparable and was.parts.get(name) != model.parts.get(name):
             return f"{_describe_model(was)} from before {name} or what it uses changed; undo that"

@@ -17,15 +17,14 @@ from ..plan import Plan
 from ..statistics.tally import SET_FIELDS, Tally
 
 _TALLY_FIELDS = {each.name for each in fields(Tally)}
-# These sums are stored only if they are not zero or empty, because earlier releases cannot read
-# their names.
+# Earlier releases cannot read a record that has these sums, so they are left out if zero or empty.
 _LATER_SUMS = {"drawn", "drawn_squared", "moved", "moved_times_drawn", "doubts"}  # from format 2
 _LATER_SUMS |= {"mixed", "shift", "shift_squared"}  # from format 3
 _LATER_SUMS |= {"findings"}  # from format 4
 
 
 class References(NamedTuple):
-    """The patterns, networks and defaults that stored points refer to."""
+    """The starting patterns, networks and defaults that stored points refer to."""
 
     patterns: dict[str, Pattern]
     networks: dict[str, Network]  # by name, and by hash
@@ -42,7 +41,7 @@ class References(NamedTuple):
 
 
 def has_format_3_settings(plan: Plan) -> bool:
-    """Return whether the plan uses a setting that a sweep's formats 1 and 2 cannot hold."""
+    """Return whether the plan uses a setting that storage formats 1 and 2 cannot hold."""
     return bool(plan.shown_parameters - set(ALWAYS_IN_KEY)) or plan.window > 1
 
 

@@ -2,7 +2,7 @@
 
 This detects edits that a hash of the code misses, such as a change to a file that the model reads.
 To keep the check cheap when runs are long, a folder also stores *openings*: the results of the
-first steps of a few runs.
+first steps of a few runs. A *block* is a batch of runs, and its *tally* holds the sums over them.
 """
 
 import json
@@ -20,15 +20,16 @@ from ..statistics.tally import Tally
 from .records import tally_from_record, tally_record
 from .store import StoredSweep
 
-MAX_UPDATES = 100_000  # the budget for repeating whole runs
-ENOUGH_RUNS = 40
+MAX_UPDATES = 100_000  # the most player updates to spend on repeating whole runs
+ENOUGH_RUNS = 40  # Repeating stops after this many whole runs.
 
 
 class Match(Enum):
     """How well the repeated runs match the stored ones."""
 
     SAME = auto()
-    SAME_ENDS = auto()  # The runs end alike, but their drift estimates or their starts differ.
+    # The runs end alike, but the recorded effect of selection (`drift`) or initial state differs.
+    SAME_ENDS = auto()
     DIFFERENT = auto()
 
 

@@ -1,6 +1,7 @@
 """Open a sweep's results folder: load its table, lock it, or prepare to continue its sweep.
 
-The folder's *store* is the SQLite database with the sweep's settings and its finished runs.
+The folder's *store* is the SQLite database with the sweep's settings (its *plan*) and its finished
+runs.
 """
 
 import os
@@ -68,7 +69,7 @@ def stored_sweep(folder: str | os.PathLike[str]) -> StoredSweep:
 
 
 def load_stored_theory(folder: Path) -> None:
-    """Load any stored theory of the folder's networks, so that it need not be solved again.
+    """Load any stored solution of the theory for the folder's networks, to avoid solving it.
 
     Call this before making a plan, which needs the theory to choose values of r.
     """
@@ -138,7 +139,7 @@ def prepare_continuation(folder: Path, plan: Plan) -> Continuation:
 
 
 def _full_record(plan: Plan, earlier_versions: Iterable[dict[str, str]] = ()) -> dict[str, Any]:
-    """Return the plan's record, with the library versions and a user's model's first steps."""
+    """Return the plan's record, with library versions and short sample runs of a user's model."""
     record = plan_record(plan)
     if plan.model and plan.is_repeatable:
         record["openings"] = openings_record(plan)
@@ -154,17 +155,18 @@ def _check_by_repeating(
     `was` describes the stored model. Return the updated plan, and whether all runs must be made
     again.
     """
-    # The runs of an unrepeatable model cannot be compared, so only its hashes are checked. The user
-    # gets a note about such a model.
+    # If a model gives different runs from the same seed, only the hashes of its code can be
+    # checked. The user gets a note about such a model.
     if not plan.is_repeatable and not was.may_be_wrong:
         return replace(plan, findings=stored.plan.findings), False
     match, findings = repeat_stored_runs(plan, stored)
-    # Format 1 could record a run's luck or its start wrongly. Making the runs again corrects that.
+    # Format 1 could misrecord a run's initial state, or how much of its result was due to chance.
+    # Making the runs again corrects that.
     afresh = match is Match.SAME_ENDS and was.stored_format == 1
     if match is not Match.SAME and not afresh:
         cause = "its code, a file that it reads or a library has changed; undo that, or choose"
         if was.may_have_lost_turns:
-            cause = "an earlier release skipped turns that this rule needs; choose"
+            cause = "an earlier release skipped player updates that this rule needs; choose"
         raise InputError(
             f"{folder} holds runs that {was.name} no longer makes: {cause} another folder"
         )
@@ -173,6 +175,6 @@ def _check_by_repeating(
 
 
 def back_up(folder: Path) -> None:
-    """Copy the store to a backup, before its runs of format 1 are made again."""
+    """Back up a store of format 1, before its runs are made again."""
     with atomic_write(folder / BACKUP) as draft:
         shutil.copyfile(folder / STORE, draft)

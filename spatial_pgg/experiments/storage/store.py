@@ -62,7 +62,7 @@ def read_plan(path: Path) -> dict[str, Any]:
 
 
 def recall_stored_theory(record: dict[str, Any]) -> None:
-    """Put the theory of networks from a plan's record into the cache, if the record has any."""
+    """Cache the solutions of the theory for networks that a plan's record holds, if any."""
     if record.get("theory") and record["format"] <= FORMAT:
         # This import is late because its libraries would delay a sweep on the lattice.
         from ...theory.meeting import load_theory_record
@@ -85,7 +85,7 @@ def read_store(path: Path) -> StoredSweep:
         points = {point_key(point): point for point in plan.points}
         blocks: dict[Parameters, list[FinishedBlock]] = {point: [] for point in plan.points}
         for key, start, stop, sums in stored:
-            # A second sweep on one folder may have replaced the plan with one of fewer points.
+            # The plan may lack this point, if another sweep in the same folder replaced the plan.
             point = points.get(json.dumps(key)) or point_from_key(key, references)
             block = FinishedBlock(point, range(start, stop), tally_from_record(sums))
             blocks.setdefault(point, []).append(block)

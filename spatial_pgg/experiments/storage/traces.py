@@ -15,7 +15,7 @@ TABLE, RECORD, FIGURE = "trace.csv", "trace.json", "trace.png"
 
 
 class TraceWriter:
-    """Appends runs to trace.csv as they finish, so that even a killed trace keeps whole runs."""
+    """Appends runs to trace.csv as they finish, so that they survive if the process is killed."""
 
     def __init__(self, file: BinaryIO, record_path: Path, record: dict[str, Any]) -> None:
         self._file = file

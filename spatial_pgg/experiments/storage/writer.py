@@ -26,7 +26,7 @@ CREATE TABLE blocks (record TEXT PRIMARY KEY, checksum INTEGER NOT NULL) WITHOUT
 class RivalSweep(WorkError):
     """Raised when another sweep has written to the same store.
 
-    The folder's lock cannot always prevent this, because it may hold on one machine only.
+    The folder's lock cannot always prevent this: on a shared drive, other machines may not see it.
     """
 
 
@@ -99,7 +99,7 @@ class StoreWriter:
 
     def _write_record(self) -> None:
         # Deleting and inserting changes the database even if the record is the same, so that
-        # another sweep on this store notices this one.
+        # any other sweep that has this store open notices the write.
         self._connection.execute("DELETE FROM plan")
         self._connection.execute("INSERT INTO plan VALUES (?, ?)", with_checksum(self.record))
 

@@ -67,9 +67,9 @@ def dask_pool(client: Any) -> Pool:
 
 
 def _require_package(where: str, run: Callable[..., Any]) -> None:
-    """Raise InputError if this package is missing where `run` executes functions.
+    """Raise InputError if this package is missing on the machine that `run` reaches.
 
-    The test sends only a function of the standard library, which the other machine is sure to have.
+    The check sends only a standard-library function, which the other machine is sure to have.
     """
     try:
         answer = run(find_spec, __name__)

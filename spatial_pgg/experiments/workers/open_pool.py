@@ -43,7 +43,7 @@ def open_pool(engine: Engine, workers: int | None, executor: Any = None) -> Iter
         finally:
             processes.shutdown(kill_workers=True)
     else:
-        # Threads run in parallel here, because compiled code releases the GIL. Even a single worker
+        # Compiled code releases the GIL, so several threads can run it in parallel. Even one worker
         # gets a thread, so that the main thread is free to handle Ctrl-C.
         pool = Pool(ThreadPoolExecutor(count), lambda: count)
         try:

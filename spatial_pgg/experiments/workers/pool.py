@@ -13,7 +13,8 @@ class Pool:
 
     executor: Executor
     capacity: Callable[[], int]  # returns how many blocks the executor can run at once
-    # A borrowed executor outlives the sweep, so the sweep must cancel the blocks that it leaves.
+    # A borrowed executor belongs to the caller and stays open, so unfinished blocks must be
+    # cancelled when the sweep ends.
     is_borrowed: bool = False
     # These errors mean that the executor lost a block, for example because a worker died.
     loss_errors: tuple[type[BaseException], ...] = (BrokenExecutor, CancelledError, MemoryError)
