@@ -57,14 +57,14 @@ class Plan:
     seed: int
     seed_was_drawn: bool = False
     model: CustomModel | None = None  # a user's model; None if the plan was loaded from a folder
-    custom: Description | None = None  # that model's description, which a loaded plan has too
+    custom: Description | None = None  # a summary of that model; present in a loaded plan too
     trace_request: TraceRequest | None = None  # which steps a trace records; None for a sweep
     average_over: int = 1
     # The table shows the parameters that the user named, even if they have their default values.
     given_names: set[str] = field(default_factory=set)
     notes: tuple[str, ...] = ()  # notes about the model that are known before any run
-    # These are facts about a user's model that belong to stored runs of an earlier format, which
-    # could not hold them. See ownership/findings.py.
+    # Facts about a user's rules (see ownership/findings.py) are normally stored with each run's
+    # results. Earlier formats lacked them, so for such runs they are found again and kept here.
     findings: frozenset[str] = frozenset()
     # A user may have edited agents.py or model.py. Workers compare these edits with their own.
     edits: Mapping[str, str] = field(default_factory=comparable_edits)
@@ -87,7 +87,7 @@ class Plan:
 
     @property
     def window(self) -> int:
-        """The number of last steps that a run is averaged over; 1 for the exact engine."""
+        """How many of a run's final steps its result is averaged over; 1 for the exact engine."""
         return self.average_over if self.engine.samples else 1
 
     def is_level(self, point: Parameters) -> bool:
@@ -100,7 +100,7 @@ class Plan:
 
     @property
     def has_sampled_levels(self) -> bool:
-        """Whether any level is estimated from runs, and so may not have settled."""
+        """Whether any level is estimated from runs, which may be too short for it to settle."""
         return self.engine.samples and self.has_levels
 
     def plain(self, point: Parameters) -> dict[str, Any]:
@@ -110,8 +110,8 @@ class Plan:
     def frame(self, points: Iterable[Parameters]) -> pd.DataFrame:
         """Return a table of the points' parameter values, with a row for each point.
 
-        A cell is empty if its parameter does not apply. `w_l` is also empty for equal shares on a
-        network.
+        A cell is empty if its parameter does not apply. `w_l` is also empty on a network where
+        each group shares its goods equally, because w_L then varies with the group's size.
         """
         return pd.DataFrame(map(self.plain, points)).astype({"w_l": float})
 
@@ -195,8 +195,8 @@ def check_window(average_over: Any, max_steps: int) -> int:
 def model_for(engine: Engine, model: Any) -> CustomModel | None:
     """Return the user's model that the engine should run, or None for the built-in rules.
 
-    An engine with fixed rules rejects a user's subclass, and ignores edits to agents.py and
-    model.py.
+    The fast and exact engines have fixed rules. They reject a user's subclass, and ignore edits to
+    agents.py and model.py.
     """
     if model is None and not engine.takes_models:
         return None
@@ -221,7 +221,8 @@ def check_custom_parameters(
     for name in given:
         if (name in SWEEPABLE and name not in declared) or name in RESERVED_NAMES:
             raise UnknownParameter(
-                f"{name} cannot be given here, and a model cannot use it as a parameter's name"
+                f"{name} is a built-in name, so it cannot be a model's own parameter; give it as an"
+                " ordinary option where one exists, and otherwise rename it or leave it out"
             )
         if name not in declared:
             owner = model.cls.__name__ if model else "the paper's model"

@@ -2,7 +2,7 @@
 
 A *point* is one combination of parameter values. The points come from a grid, from a list that the
 user gives, or from both. In this module an *axis* is the list of one parameter's values in the
-grid, and a *row* is one entry of the user's list.
+grid. A *row*, or *sample*, is one entry of the user's list.
 """
 
 import itertools
@@ -34,7 +34,8 @@ from ..values.limits import (
 )
 
 DEFAULT_R_COUNT = 9  # how many values of r a sweep tries if none is given
-# These are the grid's axes in the table's order. `expand_points` adds a model's own, and then r.
+# These are the grid's axes, in the order of the table's columns. `expand_points` appends the
+# parameters of a user's model, and then r.
 _AXES = [name for name in DISPLAY_ORDER if name != "r"]
 _AXES.insert(_AXES.index("w_l"), "w")
 
@@ -42,7 +43,7 @@ _AXES.insert(_AXES.index("w_l"), "w")
 def expand_points(
     values: Mapping[str, Any], samples: Any, model: CustomModel | None, largest: Capacity
 ) -> list[Parameters]:
-    """Return the points that combine each sample with each combination of the values.
+    """Return a point for each sample and each combination of the values in `values`.
 
     `samples` is the user's `points` argument, or None. `largest` is the engine's limit on the
     population. Values that are repeated in a list count once, but a repeated sample gives repeated
@@ -115,7 +116,7 @@ def default_r_values(point: Parameters) -> list[float]:
         return [index * group_size / 2 for index in range(1, DEFAULT_R_COUNT + 1)]
     half = DEFAULT_R_COUNT // 2
     half_range = min(0.1 * r_star, 4 * transition_width(point))
-    # Under strong selection the crossing moves away from r*, so the range must stay wide enough.
+    # Under strong selection ρ rises farther from r*, so the range must widen with δ.
     half_range = max(half_range, 0.2 * min(point.delta, 1) * r_star)
     decade = 10.0 ** math.floor(math.log10(half_range / half))
     step = decade * min((1, 2, 2.5, 5, 10), key=lambda unit: abs(unit * decade * half - half_range))
@@ -126,8 +127,8 @@ def default_r_values(point: Parameters) -> list[float]:
 def _check_starts(starts: list[Any], networks: list[Network]) -> list[Any]:
     """Check the values of `initial`, and return them as a list of starts.
 
-    A list with a 0 or 1 for each node of a network is taken as one pattern. As a list of starting
-    shares it would make no sense, because it repeats its values.
+    A list with a 0 or 1 for each node of a network is taken as one start, which gives each node's
+    strategy. Nobody would mean it as a list of starting shares, because it repeats its values.
     """
     is_pattern = any(len(starts) == network.sites for network in networks) and all(
         isinstance(start, Real | np.bool_) and start in (0, 1) for start in starts
@@ -148,7 +149,7 @@ def _check_point_count(axes: dict[str, list[Any]], rows: list[Mapping[str, Any]]
 def _load_networks(
     axes: dict[str, list[Any]], rows: list[Mapping[str, Any]], largest: Capacity
 ) -> tuple[list[Network], dict[str, list[Any]], list[Mapping[str, Any]]]:
-    """Return the networks, and the axes and rows with a `Network` for each `network` value.
+    """Return the networks, the axes and the rows, with each `network` value loaded.
 
     Each network is loaded once. If two different networks have the same name, the second gets part
     of its hash added to the name.
@@ -205,7 +206,7 @@ def _check_samples(samples: Any, known: list[str]) -> list[Mapping[str, Any]]:
     for name in dict.fromkeys(name for row in rows for name in row):
         if name not in known:
             raise InputError(
-                f"the points name {short_repr(name)}, which is not a parameter; the nearest is"
+                f"{short_repr(name)} in the points is not a parameter; the nearest is"
                 f" {closest_name(name, known)!r}"
             )
     return rows

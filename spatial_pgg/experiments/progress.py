@@ -1,4 +1,4 @@
-"""Make a plan's missing runs, while showing a progress bar and advice."""
+"""Make the runs that an experiment still lacks, while showing a progress bar and advice."""
 
 import sys
 from collections.abc import Callable, Iterable
@@ -49,7 +49,7 @@ def run_with_progress(
 
 
 def _notes(plan: Plan, share_left: float, pool: Pool) -> Iterable[str]:
-    """Yield what the user should know before waiting for the runs, such as a faster way."""
+    """Yield what the user should know before waiting for the runs, such as a faster engine."""
     if plan.model is None:
         if any(point.is_frozen for point in plan.points):
             yield FROZEN_NOTE
@@ -66,6 +66,6 @@ def _notes(plan: Plan, share_left: float, pool: Pool) -> Iterable[str]:
     ):
         yield (
             "This rule keeps changing strategies even when all players have the same one, so each"
-            f" run takes all {DEFAULT_MAX_STEPS:,} steps. To measure its long-run level sooner, try"
-            " --max-steps 200 --average-over 100."
+            f" run takes all {DEFAULT_MAX_STEPS:,} steps. To measure the long-run share of"
+            " cooperators sooner, try --max-steps 200 --average-over 100."
         )

@@ -1,8 +1,8 @@
 """Make short trial runs of a user's model before an experiment starts.
 
 This *rehearsal* shows which methods and settings the model leaves unused, and whether it makes the
-same runs from the same seed. An *opening* is a block with only the first few steps of a point's
-first few runs.
+same runs from the same seed. A *block* is a batch of runs at one point. An *opening* is a block
+with only the first few steps of the first few runs.
 """
 
 import pickle
@@ -33,8 +33,8 @@ ALL_OPENINGS_UPDATES = 100_000  # the budget that the openings of all points sha
 def rehearse(plan: Plan, is_stored: bool = False) -> Plan:
     """Try out the plan's model, and return the plan with `notes` and `is_repeatable` updated.
 
-    `is_stored` says that the results will be stored. The model is then hashed first, because
-    running it could change what the hashes cover.
+    `is_stored` says that the results will be stored. The model's code and data are then hashed
+    first, because running the model could change that data.
     """
     if plan.model is None:
         return plan
@@ -56,7 +56,10 @@ def rehearse(plan: Plan, is_stored: bool = False) -> Plan:
 
 
 def never_fixes(plan: Plan) -> bool:
-    """Return whether the model leaves both all-C and all-D, so that its runs last `max_steps`."""
+    """Return whether strategies still change when all players cooperate, and when all defect.
+
+    The runs of such a model never reach fixation, so they last `max_steps`.
+    """
     if plan.model is None or "initial" in plan.model.presets.supplied:
         return False
     starts = (replace(plan.points[0], initial=share) for share in (0.0, 1.0))
@@ -73,7 +76,7 @@ def opening_blocks(
     """Return an opening for each point, with about `updates` updates in all of them together.
 
     If that is too few for one step at each point, or there are more than `max_points` points,
-    evenly spaced points are chosen.
+    only some evenly spaced points get an opening.
     """
     points = plan.distinct
     affordable_points = updates // max(map(site_count, points))

@@ -148,7 +148,8 @@ def run_block(engine: Engine, block: Block, stop: StopFlag) -> BlockResult:
                 )
             rows["run_level"] = run_results(answer, window)[rows.run - block.runs.start] / sites
     else:
-        # The exact engine returns ρ itself. It is stored as one run whose drift estimate is ρ.
+        # The exact engine returns ρ itself. It is stored as one run, with ρ minus the starting
+        # share in the tally's field `drift`.
         drift = Fraction(answer) - Fraction(initial_share(block.point))
         tally = Tally(runs=1, drift=drift, totals={"steps": 0})
     return BlockResult(tally, rows, current_versions(), time.perf_counter() - began)
@@ -161,7 +162,7 @@ def run_missing(
 
     While it waits, the generator yields None every `HEARTBEAT_SECONDS`, so that the caller can save
     its work or stop. At most two blocks for each worker are submitted at a time. Closing the
-    generator abandons those blocks.
+    generator abandons the submitted blocks.
     """
     backlog = _Backlog(plan, ledger)
     if plan.model and not isinstance(pool.executor, ThreadPoolExecutor):

@@ -20,7 +20,7 @@ FRAME_SIDE = 500  # Frames of a larger lattice keep only evenly spaced rows and 
 
 
 class Frame(NamedTuple):
-    """The strategies at one step, for a picture. Of a large population, only a part is kept."""
+    """The strategies at one step, for a picture. A large population is kept only in part."""
 
     step: int
     strategies: NDArray[np.uint8]
@@ -65,7 +65,7 @@ class SingleRun:
                 self._stride *= 2
 
     def finish(self) -> None:
-        """Drop any last steps that were made only to see whether a user's rule would still act."""
+        """Drop any final steps that only checked that a user's rule had stopped acting."""
         _, last = self.stepper.last_steps(self.steps)
         del self._rows[last + 1 :]
         del self._frames[last // self._stride + 1 :]
@@ -103,6 +103,6 @@ class SingleRun:
 
 
 def _nodes_to_draw(network: Network) -> NDArray[np.integer]:
-    """Return the indices of all nodes, or for a large network of those nearest to the first."""
+    """Return the indices of the nodes to draw: up to `MAX_NODES_DRAWN`, nearest to node 0."""
     nearest = breadth_first_order(network.adjacency, 0, return_predecessors=False)
     return np.sort(nearest[:MAX_NODES_DRAWN])
