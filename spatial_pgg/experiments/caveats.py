@@ -1,8 +1,8 @@
 """Find and describe the reasons why a measured crossing may differ from the theory's r*.
 
 The *crossing* is the r at which ρ equals its value without selection. It matches r* only if
-selection is weak and the runs finish. Below, `thresholds` pairs each point (a set of parameter
-values) with its r*.
+selection is weak and the runs finish. *Hubs* are the nodes of a network with the most neighbours.
+Below, `thresholds` pairs each point (a set of parameter values) with its r*.
 """
 
 import math
@@ -15,20 +15,20 @@ from ..population.selection_strength import WEAK, hub_advantage, strength_at
 
 NOT_WEAK_OPENING = "δ is not weak for these payoffs"
 NOT_WEAK = NOT_WEAK_OPENING + (
-    "{cause}, so simulation need not cross at r*, which holds for weak selection. δ = {delta:g}"
-    " would be weak."
+    "{cause}. r* assumes weak selection, so the simulated crossing may differ from it."
+    " δ = {delta:g} would be weak."
 )
 # Hubs move a crossing by up to this fraction of r* for each unit of `hub_advantage`. The largest
-# measured value is 0.09.
+# fraction that has been measured is 0.09.
 SHIFT_BY_HUBS = 0.1
 SLIGHT_SHIFT = (
-    "An interval misses r* by less than the {shift:.1%} by which hubs can move the crossing even at"
-    " this δ. A smaller δ reduces that shift."
+    "An interval misses r*, but by less than {shift:.1%}. Even at this δ, hubs can move the"
+    " crossing that far. A smaller δ reduces that shift."
 )
 RESTS_ON_UNFINISHED = (
-    "A verdict rests on runs that reached max_steps without fixation, and counts each with its last"
-    " share of cooperators. For the chance of fixation, raise max_steps; if the strategies"
-    " coexist, average_over measures their level."
+    "A verdict rests on runs that reached max_steps without fixation, and each of them counts with"
+    " its last share of cooperators. For the chance of fixation, raise max_steps; if the strategies"
+    " coexist, use average_over to measure the long-run share."
 )
 
 
@@ -65,7 +65,7 @@ def note_on_hidden_strength(strong: Mapping[Parameters, float]) -> str:
 
 
 def rests_on_unfinished_runs(table: pd.DataFrame) -> bool:
-    """Return whether finishing the unfinished runs could overturn a verdict."""
+    """Return whether finishing the unfinished runs could overturn a verdict on cooperation."""
     decided = table[table.verdict.isin(["favored", "disfavored"]) & (table.unfinished > 0)]
     margin = (decided.rho - decided.rho_neutral).abs()
     return bool((decided.unfinished / decided.runs >= margin).any())

@@ -1,11 +1,11 @@
 """The result columns of a sweep's table, each declared once. docs/reference.md describes them.
 
-The table and its CSV file, the printed summary, and the names that a user's parameter may not take
-all come from `COLUMNS`. To show a new measurement of an engine, add a line such as
+`COLUMNS` defines the table, its CSV file and the printed summary. A user's model may not name a
+parameter after a column. To show a new measurement of an engine, add a line such as
 
     Column("mean_peak", lambda result: result.mean("peak"))
 
-To have `pgg sweep` print it too, give it `printed`. docs/development.md has the other steps.
+To have `pgg sweep` print it too, set its `printed` field. docs/development.md has the other steps.
 """
 
 from __future__ import annotations
@@ -26,7 +26,7 @@ class Contents(NamedTuple):
     """What kinds of result a table holds. They decide which columns its summary prints."""
 
     has_runs: bool  # False for the exact engine
-    has_levels: bool  # long-run levels, from a window or from mutation
+    has_levels: bool  # long-run shares of cooperators, measured with `average_over` or mutation
     has_fixation: bool  # chances of fixation
     has_theory: bool
     has_custom_model: bool
@@ -36,7 +36,7 @@ class Contents(NamedTuple):
 class Printed:
     """How a column appears in the summary that `pgg sweep` prints."""
 
-    place: int  # from the left
+    place: int  # the column's position, counted from the left
     heading: str
     text: Callable[[Any], str]  # returns the cell for a row of the table
     when: Callable[[Contents], bool] = lambda table: True
@@ -106,7 +106,7 @@ _VERDICT = Printed(
     when=lambda table: table.has_fixation,
 )
 
-# They follow the parameters' columns, in this order.
+# In the table, these columns follow those of the parameters, in this order.
 COLUMNS = (
     Column("engine", lambda result: result.plan.engine.name),
     Column("runs", lambda result: result.runs),

@@ -2,7 +2,7 @@
 
 A *point* is one combination of parameter values, and its *tally* holds the sums over its runs. The
 *neutral value* is what ρ would be without selection. A *level* is a long-run share of cooperators.
-statistics/estimates.py explains *luck*.
+A run's *luck* is the part of its result that is due to chance; see statistics/estimates.py.
 """
 
 import math
@@ -77,7 +77,7 @@ class PointResult:
 
     @property
     def start_effect_left(self) -> float:
-        """The fraction of the start's effect that mutation has not erased; 1 without mutation."""
+        """How much of the initial state's effect survives mutation: from 0 (none) to 1 (all)."""
         plan, point = self.plan, self.point
         if point.mutation and not plan.engine.samples:
             return 0.0
@@ -89,8 +89,8 @@ class PointResult:
     def neutral_may_shift(self) -> bool:
         """Whether `neutral` may be wrong because some runs did not finish.
 
-        On an irregular network, a given start has a known neutral value only for runs that reach
-        fixation, or in which mutation has erased the effect of the start.
+        This concerns a start that a pattern or a user's model sets on an irregular network. Its
+        neutral value is known only if the runs reach fixation, or mutation erases the start.
         """
         network = self.point.network
         is_own_start = bool(self.tally.moved and network and not network.is_regular)
@@ -126,9 +126,10 @@ class PointResult:
 
     @property
     def verdict(self) -> str | None:
-        """Whether the interval of ρ is above the neutral value, is below it, or leaves it open.
+        """Whether the interval of ρ lies above the neutral value, lies below it, or includes it.
 
-        The verdict is None if the neutral value is unknown, or if runs were ended too early.
+        These give "favored", "disfavored" and "undecided". The verdict is also "undecided" if
+        `neutral_may_shift`. It is None if the neutral value is unknown or runs ended too early.
         """
         rho = self.rho
         if math.isnan(self.neutral) or were_ended_too_early(self.tally.findings):
@@ -181,7 +182,7 @@ class PointResult:
 
     @property
     def is_settled(self) -> bool | None:
-        """Whether a level's interval can be trusted; None without a level of two runs or more."""
+        """Whether the level has settled; None if this is not a level, or has under two runs."""
         return not self.unsettled_reasons if self.is_level and self.runs > 1 else None
 
     def mean(self, measurement: str) -> float:

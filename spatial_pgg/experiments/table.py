@@ -1,7 +1,8 @@
 """Build a sweep's table of results, with a row for each point and notes for the user.
 
-A *point* is one combination of parameter values. columns.py declares the columns, and
-point_result.py computes their values.
+A *point* is one combination of parameter values. A *level* is a long-run share of cooperators. The
+*ledger* holds each point's *tally*, the sums over its finished runs. columns.py declares the
+columns, and point_result.py computes their values.
 """
 
 import math
@@ -25,12 +26,12 @@ from .statistics import settling
 from .statistics.tally import Tally
 
 OFF_CENTER = (
-    "The luck of these runs is not centred on zero, so rho is their plain average, which is right"
-    " but less precise."
+    "The random part of these runs' results is not centred on zero, so rho is their plain average,"
+    " with no correction for chance. That is valid, but less precise."
 )
 NEUTRAL_MAY_SHIFT = (
     "On an irregular network, the neutral value of a given start holds only for runs that finish,"
-    " or that mutate for long enough to forget their start. At the other points the verdict is"
+    " or that mutate for long enough to forget their start. Points with other runs get the verdict"
     " 'undecided'; compare them with a sweep at delta 0, or raise max_steps."
 )
 NO_NEUTRAL = (
@@ -40,7 +41,7 @@ NO_NEUTRAL = (
 )
 NO_THEORY = f"The theory takes networks of up to {MAX_NODES_OF_THEORY:,} nodes, so r_star is empty."
 FIRST_FORMAT = (
-    "An earlier release stored these runs of a custom model. If it overrode can_change or"
+    "An earlier release stored these runs of a custom model. If the model overrode can_change or"
     " neutral_chance, or set its own start, rely on rho_plain alone. If its players can change"
     " strategy when their whole group has the same one, rely on neither rho nor rho_plain. To check"
     " the runs, repeat the sweep into this folder."
@@ -86,8 +87,8 @@ def make_table(plan: Plan, ledger: Ledger) -> pd.DataFrame:
 def _point_results(plan: Plan, ledger: Ledger) -> dict[Parameters, PointResult]:
     """Return the result of each distinct point.
 
-    Estimates normally correct for the runs' *luck* (see statistics/estimates.py). If the luck of a
-    user's model seems biased at any point, all points use the plain average instead.
+    Estimates normally correct for *luck*, the part of a run's result that is due to chance. If a
+    user's model seems to have biased luck at any point, all points use the plain average instead.
     """
     results = {
         point: PointResult(plan, point, ledger[point].tally if point in ledger else Tally())
@@ -109,7 +110,7 @@ def _frame(plan: Plan, results: Mapping[Parameters, PointResult]) -> pd.DataFram
 
 
 def _thresholds(plan: Plan, table: pd.DataFrame) -> list[tuple[Parameters, float]]:
-    """Return each point with its r*. Levels are left out, because they have no crossing."""
+    """Return each point with its r*. Levels are left out, because r* is about fixation."""
     rows = zip(plan.points, table.r_star, is_level(table), strict=True)
     return [(point, r_star) for point, r_star, row_is_level in rows if not row_is_level]
 
@@ -117,7 +118,7 @@ def _thresholds(plan: Plan, table: pd.DataFrame) -> list[tuple[Parameters, float
 def _selection_attrs(
     thresholds: list[tuple[Parameters, float]], strong: Mapping[Parameters, float]
 ) -> dict[str, Any]:
-    """Return the `attrs` with which visualization/summary.py explains a crossing that misses r*.
+    """Return the `attrs` that visualization/summary.py needs to say why simulation misses r*.
 
     The summary sees only the table, and cannot compute these values because they need the networks.
     `strong` holds the points at which selection is not weak. Each entry is present only if it
@@ -125,7 +126,8 @@ def _selection_attrs(
 
     - `weak_delta`: a δ at which selection would be weak at all those points.
     - `strong_deltas`: the values of δ at those points.
-    - `shift_by_hubs`: the fraction of r* by which hubs can move a crossing even at a weak δ.
+    - `shift_by_hubs`: the fraction of r* by which a network's hubs can move the measured threshold,
+      even at a weak δ.
     """
     attrs: dict[str, Any] = {}
     if strong:
