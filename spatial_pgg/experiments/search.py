@@ -1,6 +1,8 @@
 """The search behind `find_threshold`, for the r at which ρ crosses its neutral value.
 
-The neutral value is what ρ would be without selection. docs/estimates.md describes the method.
+The neutral value is what ρ would be without selection. The *pair* is the two values of r that are
+being measured, and its *gap* is the distance between them. The *bracket* runs from the largest r
+with ρ surely below neutral to the smallest with ρ surely above. docs/estimates.md gives the method.
 """
 
 import math
@@ -23,7 +25,7 @@ FIRST_RUNS = 50  # the fewest runs for each value of r
 # A ρ this many standard errors from neutral counts as surely above or below it. The search never
 # revises that decision.
 DECISIVE_ERRORS = 3.5
-# Within this distance of neutral, in log-odds, the curve between the pair is close to a line.
+# Within this distance of neutral, in log-odds, ρ against r is close to a straight line.
 STRAIGHT_LOG_ODDS = 0.3
 SHRINK_FACTOR = 2.5  # Narrowing the pair divides its gap by this.
 
@@ -31,8 +33,10 @@ SHRINK_FACTOR = 2.5  # Narrowing the pair divides its gap by this.
 class Search:
     """A search that measures ρ at a pair of r values, and moves the pair towards the crossing.
 
-    The answer comes from the last pair alone, because that pair's runs played no part in choosing
-    it. `budget` is the most runs to make in all, and `bar` is a tqdm progress bar.
+    The crossing comes from a straight line through one pair, or else from the bracket. A line
+    ignores the runs of earlier pairs, which steered the search and so could bias it.
+
+    `budget` is the most runs to make in all, and `bar` is a tqdm progress bar.
     """
 
     def __init__(self, plan: Plan, pool: Pool, bar: Any, tolerance: float, budget: int) -> None:
@@ -52,8 +56,8 @@ class Search:
     def run(self, middle: float) -> Crossing:
         """Search from the first guess `middle`, and return the crossing.
 
-        The pair is `middle` ± `half_gap`. Each round measures it, and then narrows it, moves it or
-        adds runs. If the tolerance is not reached, the result's `note` says why.
+        The pair is `middle` ± `half_gap`. Each round measures the pair, and then narrows it, moves
+        it or adds runs. If the tolerance is not reached, the result's `note` says why.
         """
         point = self.plan.points[0]
         linear_half_gap = LINEAR_LIMIT / strength(point) if point.delta else math.inf
@@ -69,7 +73,7 @@ class Search:
             self.below = max([self.below, *pair[sure & (odds < 0)]])
             self.above = min([self.above, *pair[sure & (odds > 0)]])
 
-            # Fit a line through the pair only if the curve between them is nearly straight.
+            # Fit a line through the pair only if the curve there is nearly straight.
             is_too_wide = half_gap > linear_half_gap
             is_curved = is_too_wide or (np.abs(odds) - se).max() > STRAIGHT_LOG_ODDS
             is_straight = not is_curved and np.abs(odds).max() <= 2 * STRAIGHT_LOG_ODDS
@@ -93,7 +97,7 @@ class Search:
             elif self.below >= LARGEST_R or self.above <= 0:
                 return self._no_crossing()
             elif sure.all() and (odds[0] * odds[1] > 0 or not is_straight):
-                # The crossing is outside the pair, or the pair is too far apart for a line.
+                # The crossing is outside the pair, or the gap is too wide for a straight-line fit.
                 middle, half_gap = self._relocate_pair(half_gap)
                 if not is_straight:
                     runs = FIRST_RUNS
@@ -105,15 +109,15 @@ class Search:
                 # The measurements are too noisy to act on, so add runs.
                 growth = 1.1 * (half_width / goal) ** 2 if fit else 2
                 runs = math.ceil(runs * min(max(growth, 1.2), 4))
-            # Do not narrow the pair more than a line needs, because close values take more runs to
-            # tell apart.
+            # Narrow a wide pair only as far as a straight-line fit requires, because close values
+            # of r take more runs to tell apart.
             if is_too_wide:
                 half_gap = max(half_gap, linear_half_gap)
         note = f"The budget of {self.budget:,} runs ended before the tolerance was reached."
         return self.best_so_far()._replace(note=note)
 
     def best_so_far(self) -> Crossing:
-        """Return the narrowest fit so far, or else the bracket, or else a crossing of NaNs."""
+        """Return the fit with the narrowest interval, or else the bracket, or else NaNs."""
         is_only_bracketed = math.isnan(self._best.r) and math.isfinite(self.above - self.below)
         return self._bracket() if is_only_bracketed else self._best
 
@@ -151,7 +155,7 @@ class Search:
     def _relocate_pair(self, half_gap: float) -> tuple[float, float]:
         """Return a new middle and half gap, from the bounds that are known for the crossing.
 
-        If only one bound is known, the pair moves beyond it and doubles its gap.
+        If only one bound is known, the pair moves on past that bound and doubles its gap.
         """
         if self.below >= self.above:
             raise InputError(
@@ -167,7 +171,7 @@ class Search:
     def _no_crossing(self) -> Crossing:
         side, end = ("below", self.below) if self.above > 0 else ("above", 0)
         return Crossing(
-            note=f"No crossing: ρ is {side} neutral at every r tried, as far as {end:g}."
+            note=f"No crossing: ρ is {side} neutral at every r tried, as far as r = {end:g}."
         )
 
     def _bracket(self) -> Crossing:

@@ -66,7 +66,7 @@ def sweep(
     """Measure ρ, the mean final share of cooperators, at every combination of the parameters.
 
     Each of the model's parameters, from `size` to `mutation`, takes one value or a list of values.
-    One combination is called a point. Doubts about the results are issued as warnings.
+    One combination is called a point. Any reason to doubt the results is issued as a warning.
 
     Args:
         r: The synergy factor, which multiplies what cooperators pay in. Default: nine values
@@ -126,7 +126,7 @@ def sweep_into(folder: Path, plan: Plan, pool: Pool, progress: bool | str) -> pd
     The table of the finished runs is written to the folder even if the work is interrupted.
     """
     if not (folder / STORE).exists():
-        reject_existing_files(folder)  # This comes first, so that no lock file is left there.
+        reject_existing_files(folder)  # This precedes locking, so it leaves no lock file behind.
     plan = rehearse(plan, is_stored=True)
     with locked(folder):
         plan, ledger, record, rows, afresh = prepare_continuation(folder, plan)
@@ -146,5 +146,5 @@ def sweep_into(folder: Path, plan: Plan, pool: Pool, progress: bool | str) -> pd
             raise
         table = make_table(plan, ledger)
         write_csv(folder / TABLE, table)
-        write_json(folder / RECORD, record)  # It now lists the workers' library versions.
+        write_json(folder / RECORD, record)  # The record has gained the workers' library versions.
         return table

@@ -33,8 +33,8 @@ from .statistics.crossing import Crossing
 from .workers.open_pool import open_pool
 
 CUT_SHORT = (
-    "{share:.1%} of the runs behind this result had not fixed after {steps:,} steps, so it holds"
-    " for runs of that length only. For the threshold of fixation, raise max_steps."
+    "{share:.1%} of the runs behind this result had not fixed after {steps:,} steps, so the result"
+    " holds for runs of that length only. To let more runs reach fixation, raise max_steps."
 )
 
 
@@ -81,7 +81,7 @@ def find_threshold(
 
     This is the r at which ρ, the mean final share of cooperators, equals its value without
     selection. Runs are added until the 95% interval is narrow enough. Unlike `critical_r`, this
-    holds at any strength of selection; the formula only says where to look first. The built-in
+    works at any strength of selection, and uses the theory's r* only as a first guess. The built-in
     model runs on the engine 'fast'. Each parameter takes a single value. There is no `mutation`,
     because one strategy has to take over.
 
@@ -97,7 +97,7 @@ def find_threshold(
           up to r = 1000.
         - `r_star`: the theory's threshold for weak selection, or NaN where it has none.
         - `converged`: whether the interval is within the tolerance.
-        - `note`: why it is not, and whether the result rests on unfinished runs. It may be empty.
+        - `note`: any reason why the search did not converge, and any warning of unfinished runs.
         - `runs`, `unfinished`: how many runs were made, and how many of them reached `max_steps`.
         - `seed`: the seed that repeats the measurement.
 
@@ -132,7 +132,7 @@ def measure_threshold(
 ) -> tuple[Threshold, list[str]]:
     """Return the threshold as `find_threshold` does, and the notes that a user should see.
 
-    The model's own parameters are passed apart, so one of them may be named `tolerance` too.
+    `own` holds the parameters of a user's model, so their names cannot clash with `tolerance`.
     """
     custom = model_for(MESA, model)
     engine = MESA if custom else FAST

@@ -69,7 +69,7 @@ def trace(
     Args:
         r: The synergy factor, which multiplies what cooperators pay in. Default: nine values
             around the threshold r*.
-        every: The number of steps between two rows of a run. Its start and its end always get a
+        every: The number of steps between two rows of a run. The run's start and end also get a
             row. Default: a single row for each run, at its end.
         engine: 'mesa' runs Mesa agents, and 'fast' the same process compiled. Default: 'mesa'.
         out: A new folder in which the rows are stored as they arrive, in `trace.csv`; read that
@@ -78,8 +78,9 @@ def trace(
     Returns:
         A DataFrame with the parameters, `run` (counted from 0 at each point), `step`,
         `cooperation` (the share of cooperators) and your model's reporters. With `average_over`,
-        `run_level` is the run's result. `attrs["seed"]` holds the seed. A run's rows stop where
-        it ends, so a mean over runs has to carry the ended ones forward.
+        `run_level` is the run's mean share over that many final steps. `attrs["seed"]` holds the
+        seed. A run has no rows after its end, so to average over runs at a later step, first
+        repeat each ended run's last row.
 
     Raises:
         ValueError: If an argument is invalid, or the table could exceed 25 million rows.
@@ -117,7 +118,7 @@ def trace(
 
 
 def as_trace(plan: Plan, every: Any) -> Plan:
-    """Return the plan of a sweep as that of a trace, with a row every `every` steps.
+    """Turn a sweep's plan into a trace's plan, which records a row every `every` steps.
 
     The limit on rows assumes runs of full length, so that it can be checked before any work.
     """
