@@ -42,8 +42,8 @@ def run(arguments: Sequence[str] | None = None) -> int:
             raise
         notes = [note for note in getattr(error, "__notes__", []) if note != message]
         _print_error(f"pgg: {message}", *notes, *(f"({notice})" for notice in notices))
-        # BAD_INPUT promises that nothing was changed. An error from a running user's model has
-        # `users_line`, and by then something may have been stored.
+        # BAD_INPUT promises that nothing was changed. An error with the attribute `users_line` was
+        # raised while a user's model ran, and by then something may have been stored.
         is_bad_input = isinstance(error, InputError) and not hasattr(error, "users_line")
         return BAD_INPUT if is_bad_input else FAILED
     finally:

@@ -29,7 +29,7 @@ def parse_command_line(arguments: Sequence[str] | None) -> tuple[str, dict[str, 
         parser.print_help()
         parser.exit()
     settings = {name: _parse_value(command, name, value) for name, value in given.items()}
-    # A sweep or a trace applies these options later, since its files may name networks too.
+    # A sweep or a trace applies the network options later, since its files may name networks too.
     if command not in ("sweep", "trace"):
         apply_network_options(settings)
     return command, settings
@@ -66,7 +66,7 @@ def apply_network_options(settings: dict[str, Any]) -> None:
     points = [point for point in rows if isinstance(point, dict) and "network" in point]
     if "network" not in settings and not points:
         option = "largest_component" if keeps_largest else "columns"
-        raise InputError(f"{option} is for a network; name one with --network")
+        raise InputError(f"{option} applies only to a network; name one with --network")
     given = [point["network"] for point in points] + settings.get("network", [])
     networks = with_options(given, keeps_largest, columns)
     for point in points:

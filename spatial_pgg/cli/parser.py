@@ -26,10 +26,10 @@ from ..values.limits import (
 HOST = "127.0.0.1"
 PORT = 8765
 
-_SIZES = f"{MIN_SIZE} to {MESA_CAPACITY.side}, or to {MAX_SIZE} with the fast engine"
+_SIZES = f"{MIN_SIZE} to {MESA_CAPACITY.side}, or up to {MAX_SIZE} with the fast engine"
 _LISTS_HELP = (
     "Each takes a value, a list or a range. A comma separates values: --r 4,5 is the list of 4 and"
-    " 5, not a decimal. --r 4:6:0.25 goes from 4 to 6 in steps of 0.25, both ends included. Each"
+    " 5, not 4.5. --r 4:6:0.25 goes from 4 to 6 in steps of 0.25, both ends included. Each"
     " combination of values is called a point."
 )
 # Help texts for the options that are not parameters of the model. argparse prints %% as %.
@@ -123,7 +123,7 @@ def _add_network(parser: Any, lists: bool) -> None:
     )
     text = (
         "the two columns of the network file that hold an edge's nodes, such as ego,alter or 2,3;"
-        " if you name a third column, rows with 0 in it are not edges"
+        " if you name a third column (TIE), a row with 0 in that column is not an edge"
     )
     group.add_argument("--columns", metavar="A,B[,TIE]", help=text)
 
@@ -131,8 +131,8 @@ def _add_network(parser: Any, lists: bool) -> None:
 def _add_model(parser: Any) -> None:
     group = parser.add_argument_group("your own model")
     text = (
-        "a Python file with a subclass of PublicGoodsModel; if it has several, name one, as in"
-        " fine.py:FineModel"
+        "a Python file with a subclass of PublicGoodsModel; if it has several, name the class,"
+        " as in fine.py:FineModel"
     )
     group.add_argument("--model", metavar="FILE", help=text)
     text = "set a parameter of that model, such as fine=0.5; may be repeated"
@@ -162,7 +162,7 @@ def _add_experiment_options(parser: Any, **help_texts: str) -> None:
         lists=True,
         r="synergy factor, which multiplies the contributions (default: a range around r*, the"
         " threshold that the theory predicts)",
-        w="sets w_L and w_R to the same value (default, if no weight is given: 0,0.3,0.6)",
+        w="sets w_L and w_R to the same value (default, if no weight is given: 0, 0.3 and 0.6)",
     )
     options = ("points", "engine", "runs", "max_steps", "average_over", "seed", "out")
     _add_options(parser, *options, "workers", "scheduler", **help_texts)
@@ -175,7 +175,8 @@ def _add_sweep(commands: Any) -> None:
     _add_experiment_options(
         parser,
         engine="how to compute: mesa (the default), fast (compiled) or exact (solves the Markov"
-        f" chain, for sizes up to {EXACT_CAPACITY.side} or {EXACT_CAPACITY.nodes} nodes)",
+        f" chain, for a lattice of up to {EXACT_CAPACITY.side}×{EXACT_CAPACITY.side} or a network"
+        f" of up to {EXACT_CAPACITY.nodes} nodes)",
     )
 
 
@@ -219,7 +220,8 @@ def _add_theory(commands: Any) -> None:
         lists=True,
         skip=("mutation",),
         r="also say whether this synergy factor favours cooperation",
-        initial="who cooperates at first: random (the default), single, or a share such as 0.2",
+        initial="who cooperates at first: random (the default), single (one player), or a share"
+        " such as 0.2",
     )
     _add_switch(parser, "json", "print JSON: an object, or a list of them for several points")
 
@@ -249,7 +251,7 @@ def _add_reproduce(commands: Any) -> None:
     _add_switch(effort, "quick", "make few runs, for a first look")
     _add_switch(effort, "full", "make as many runs as the paper did")
     _add_options(
-        parser, only="make only these figures, listed from 1,2,3,4,A1,A2,A3 (default: all)"
+        parser, only="make only these figures, such as 2,A1 (default: all of 1,2,3,4,A1,A2,A3)"
     )
     _add_options(parser, "seed", "out", "workers", "scheduler")
 

@@ -21,7 +21,7 @@ _PLAN_OPTIONS = ("engine", "runs", "max_steps", "average_over", "seed", "own", "
 def plan_experiment(flags: dict[str, Any], shows_reporters: bool) -> tuple[Plan, dict[str, Any]]:
     """Return the plan, and all the settings, including those from the experiment file.
 
-    A user's model is tried for one step; see `try_one_step` for `shows_reporters`.
+    A user's model is tried for one step. If `shows_reporters` is true, its reporters are tried too.
     """
     settings, model = _gather_settings(flags)
     if not _has_weights_or_points(settings, model):
@@ -47,11 +47,11 @@ def _gather_settings(flags: dict[str, Any]) -> tuple[dict[str, Any], ChosenModel
         from_file, model = _read_experiment_and_model(Path(flags["experiment"]), model)
     settings = apply_flags(from_file, flags | {"own": parse_set_flags(model, flags)})
     if isinstance(settings.get("points"), str | Path):
-        # Path.expanduser would raise an error for an unknown user's name.
+        # Path.expanduser would raise an error for a ~name that is not a known user.
         file = Path(os.path.expanduser(settings["points"]))  # noqa: PTH111
         settings["points"] = read_points(file, model.parameters)
     apply_network_options(settings)
-    # If the model declares a parameter with the name of a built-in setting, it gets that value.
+    # If a model's own parameter has the name of a built-in setting, the value goes to the model.
     for name in model.parameters.keys() & settings.keys():
         settings["own"] = settings.get("own", {}) | {name: settings.pop(name)}
     return settings, model
@@ -73,7 +73,7 @@ def _read_experiment_and_model(
 
 
 def _has_weights_or_points(settings: dict[str, Any], model: ChosenModel) -> bool:
-    """Return whether the settings or the user's model give a weight or a list of points."""
+    """Return whether the settings or the user's model give w, w_l, w_r or a list of points."""
     given = set(settings)
     if model.custom:
         given.update(model.custom.presets.values)

@@ -71,7 +71,7 @@ def _plan_one_run(settings: dict[str, Any]) -> Plan:
     """
     engine = engine_named(settings.get("engine", MESA.name), must_sample=True)
     model = ChosenModel.from_flags(settings)
-    # For an engine with fixed rules, `model_for` rejects a subclass and otherwise returns None.
+    # The fast engine has fixed rules, so `model_for` rejects a subclass or else returns None.
     custom = model.custom if engine.takes_models else model_for(engine, model.cls)
     own = single_values(parse_set_flags(model, settings))
     point = point_for(custom, pop_single_values(settings) | own, engine.largest)
@@ -103,7 +103,7 @@ def _initial_record(plan: Plan) -> dict[str, Any]:
         "seed": plan.seed,
     }
     for name, value in point.plain(model.defaults if model else None).items():
-        if name in _RECORD_KEYS:  # A user's parameter must neither replace these nor be lost.
+        if name in _RECORD_KEYS:  # A user's parameter must not overwrite the record's own keys.
             record.setdefault("model_parameters", {})[name] = value
         else:
             record[name] = value
@@ -138,7 +138,7 @@ def _evolve(simulation: SingleRun, max_steps: int, save: Callable[[], None]) -> 
 
 
 def _save_data(simulation: SingleRun, folder: Path, record: dict[str, Any]) -> None:
-    """Write the time series, the current state, and the record with the steps taken so far."""
+    """Write the time series, the current state, and the record with the number of steps so far."""
     output.write_csv(folder / SERIES, simulation.series())
     last = Pattern.from_array(simulation.stepper.strategies)
     output.write_text(folder / LAST_STATE, pattern_text(last, simulation.point.network))

@@ -13,7 +13,9 @@ from .planning import plan_experiment
 def run(settings: dict[str, Any]) -> None:
     plan, settings = plan_experiment(settings, shows_reporters=False)
     if "every" in settings:
-        raise InputError("every is a setting of pgg trace; a sweep has only one row for each point")
+        raise InputError(
+            "the setting 'every' is only for pgg trace; a sweep has only one row for each point"
+        )
     with resumable("sweep", plan.engine, settings) as (folder, pool):
         table = sweep_into(folder, plan, pool, progress=True)
 

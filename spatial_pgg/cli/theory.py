@@ -52,7 +52,7 @@ def _with_nulls(answer: dict[str, Any]) -> dict[str, Any]:
 
 def _compute_answer(given: dict[str, Any]) -> dict[str, Any]:
     """Return the predictions for one value of each parameter, under the keys that --json prints."""
-    # The size is checked apart from the other parameters, because here it may be infinite.
+    # The size is checked separately from the other parameters, because here it may be infinite.
     size = given.pop("size", None)
     point = Parameters.checked(**given)
     theory = Theory.checked(size, point.neighborhood, point.network, point.rule, point.income)

@@ -1,7 +1,7 @@
 """Catch common typing mistakes on the command line, before argparse reads it.
 
-A certain mistake raises InputError with advice. A possible one, such as `--r 4,5` for 4.5, adds a
-notice and is taken as typed.
+A definite mistake raises InputError with advice. A possible mistake, such as `--r 4,5` for 4.5, is
+taken as typed, and the user gets a notice.
 """
 
 import re
@@ -61,7 +61,7 @@ def _unknown_flag_error(flag: str, known: Collection[str]) -> InputError:
 
 
 def _check_value(flag: str, value: str, next_word: str) -> None:
-    """Reject numbers that are split by a space, and add a notice for a possible decimal comma."""
+    """Reject input such as `--r 4 5`, and add a notice if a comma may mean a decimal point."""
     name = flag[2:].replace("-", "_")
     takes_list = name in SWEEPABLE or name == "set"
     if is_number(next_word.strip(",")) and re.search(r"\d,?$", value):

@@ -16,8 +16,8 @@ from ..values.kinds import Parameter
 class ChosenModel:
     """The model that a command is to run. `cls` is the user's subclass, or None if there is none.
 
-    The class is checked and wrapped on first use, so that mistakes in the flags and files that
-    are read before then are reported first.
+    The class is not checked until it is first used, so that mistakes in the flags and files are
+    reported first.
     """
 
     def __init__(self, cls: type | None) -> None:
@@ -53,7 +53,9 @@ def parse_set_flags(model: ChosenModel, flags: dict[str, Any]) -> dict[str, list
     if not texts:
         return {}
     if model.custom is None:
-        raise InputError("set is for the parameters of your own model; name that with --model")
+        raise InputError(
+            "--set is for the parameters of your own model; name its file with --model"
+        )
     declared = check_custom_parameters(model.custom, texts)
     return {name: parse_custom_parameter(declared[name], text) for name, text in texts.items()}
 

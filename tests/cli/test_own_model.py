@@ -125,7 +125,7 @@ def test_a_late_mistake_gets_the_users_line_and_the_folder_can_be_reused(workers
         ("--model fine.py --set fine=a", "fine must be a finite number"),
         ("--model fine.py --set fine=1 --set fine=2", "fine is set twice"),
         ("--model fine.py --engine fast", "needs the engine 'mesa'"),
-        ("--set fine=1", "name that with --model"),
+        ("--set fine=1", "name its file with --model"),
     ],
 )
 def test_refusals(line, message, pgg):
