@@ -1,7 +1,7 @@
 """Draw the paper's seven figures, following its captions.
 
 Each public function returns a figure, and the data that it shows as a table. Figures 2 to 4 are for
-the von Neumann neighbourhood, and A1 to A3 are the same for Moore's.
+the von Neumann neighbourhood, and A1 to A3 repeat them for the Moore neighbourhood.
 """
 
 import math
@@ -30,10 +30,10 @@ def _population_label(size: float) -> str:
 
 
 def weight_plane_figure() -> tuple[Figure, pd.DataFrame]:
-    """Draw figure 1: where the classic game lies in the plane of w_R and w_L."""
+    """Draw figure 1: the plane of w_R and w_L, with the classic game (equal shares) marked."""
     figure = new_figure(6.6, 5.1)
     axes = figure.subplots()
-    share = 1 / 5  # 1/G for the von Neumann neighbourhood
+    share = 1 / 5  # 1/G, where G is the group size in the von Neumann neighbourhood
     classic = pd.DataFrame({"rule": ["death–birth", "imitation"], "w_r": [0, share], "w_l": share})
     for (rule, w_r, w_l), face in zip(classic.to_numpy(), ("black", "white"), strict=True):
         style: dict[str, Any] = {
@@ -112,7 +112,7 @@ def simulation_figure(table: pd.DataFrame) -> tuple[Figure, pd.DataFrame]:
             r = np.linspace(curve.r.min(), curve.r.max())
             axes.plot(r, CubicSpline(curve.r, curve.rho)(r), color=color, linewidth=4, alpha=0.3)
         runs = simulated.runs.min()
-        effort = f"{runs:,} runs a point" if runs > 1 else "one run a point: noise near $r^*$"
+        effort = f"{runs:,} runs per point" if runs > 1 else "one run per point: noise near $r^*$"
         axes.set_title(
             f"({letter}) {_population_label(size)}, δ = {panel.delta.iloc[0]:g}\n{effort}",
             fontsize=10,

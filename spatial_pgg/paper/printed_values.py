@@ -29,7 +29,8 @@ CASES = {
     "w_R = 0, w_L = 1": lambda group: (1, 0),
     "w_R = w_L = w": lambda group: (0.3, 0.3),
 }
-# Each table has one formula per case for finite N, followed by one per case for N → ∞.
+# Each table has one formula per case for a finite number of players N, and then one per case for
+# N → ∞.
 TABLE_1 = (
     "(N-2+N*wR)*(G-1)*G / (N*(G-1)**2*(1-wL)*(1-wR)*p3 + N*(G-2)*(wL-wL*wR+wR) + (N+2-2*G)*G)",
     "(N-2)*(G-1)*G / (N*(G-1)**2*(1-wL)*p3 + N*(G-2)*wL + (N+2-2*G)*G)",
@@ -77,7 +78,10 @@ TABLE_2 = {
 
 
 def table_as_numbers(number: int) -> pd.DataFrame:
-    """Return each formula of table 1 or 2 evaluated at N = 25, 400 or ∞, beside `critical_r`."""
+    """Evaluate each formula of the paper's table 1 or 2, beside the result of `critical_r`.
+
+    Formulas for finite N are evaluated at N = 25 and N = 400.
+    """
     rows = []
     for neighborhood, k in NEIGHBOR_COUNT.items():
         formulas = TABLE_1 if number == 1 else TABLE_2[neighborhood]
@@ -96,7 +100,8 @@ def table_as_numbers(number: int) -> pd.DataFrame:
                         "w_l": w_l,
                         "w_r": w_r,
                         "formula": formula,
-                        # `eval` sees only the constants above, and tests the very text shown.
+                        # `eval` is safe on this module's constants, and it checks exactly the text
+                        # that the report shows.
                         "printed": float(eval(formula, symbols)),
                         "ours": critical_r(size=size, neighborhood=neighborhood, w_l=w_l, w_r=w_r),
                     }

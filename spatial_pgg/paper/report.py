@@ -21,8 +21,8 @@ th, td { padding: 0.2rem 0.7rem; border-bottom: 1px solid #ddd; text-align: left
 """
 _SIMULATION_NOTE = (
     "The simulated crossing is fitted to the measured points alone, with a 95% interval; about one"
-    " interval in twenty should miss. At N = 10,000 the paper's protocol is a single run a point,"
-    " and a single run near r* is noise: that panel shows the trend, and measures no crossing."
+    " interval in twenty should miss. At N = 10,000 the paper makes only one run per point."
+    " Near r* one run is mostly noise, so that panel shows the trend but gives no crossing."
 )
 _TABLE_NOTE = (
     "Each printed formula is evaluated at the values shown, beside this program's general r*."
@@ -30,9 +30,10 @@ _TABLE_NOTE = (
 
 
 def compare_thresholds(simulations: list[pd.DataFrame]) -> pd.DataFrame:
-    """Return a table of the paper's r*, the computed r*, and where the curves cross neutral.
+    """Return a table of the paper's r*, the computed r*, and each curve's crossing.
 
-    Curves with a single run per point are skipped, because they are too noisy to give a crossing.
+    The *crossing* is the r at which ρ equals its value without selection. Curves with a single run
+    per point are skipped, because they are too noisy to give a crossing.
     """
     values = printed_values().set_index(["neighborhood", "size", "w"])
     values[["exact_crossing", "crossing", "crossing_low", "crossing_high"]] = math.nan

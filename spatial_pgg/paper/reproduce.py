@@ -1,7 +1,8 @@
 """Reproduce the paper: write its figures, their data, its tables and a report into a folder.
 
-The folder's *record*, reproduction.json, holds the seed, the effort and the figures made so far.
-With it, a later call can resume or extend the work.
+The folder's *record*, reproduction.json, holds the seed, the figures made so far and the *effort*:
+quick, default or full, which sets the number of runs. A later call uses the record to resume or
+extend the work.
 """
 
 import json
@@ -27,13 +28,13 @@ _LINES_CAPTION = (
     "r* against the organiser's share, against self-confidence, and against both at once"
 )
 _HEAT_MAP_CAPTION = "r* over the plane of both weights, with the diagonal w_L = w_R dotted"
-_SIMULATION_CAPTION = "ρ against r from a random start, with up to 40,000 steps a run"
+_SIMULATION_CAPTION = "ρ against r from a random start, with up to 40,000 steps per run"
 CAPTIONS = {
     "1": "The plane of the two weights, and where the classic game lies in it.",
     "2": f"{_LINES_CAPTION}; von Neumann. Stars mark w₀.",
     "3": f"{_HEAT_MAP_CAPTION}; von Neumann.",
     "4": f"{_SIMULATION_CAPTION}; von Neumann.",
-    "A1": f"{_LINES_CAPTION}; Moore. From 6×6 on the formula for w₀ is negative,"
+    "A1": f"{_LINES_CAPTION}; Moore. On lattices of 6×6 or more, the formula for w₀ is negative,"
     " and the best w is 0.",
     "A2": f"{_HEAT_MAP_CAPTION}; Moore.",
     "A3": f"{_SIMULATION_CAPTION}; Moore. The paper's caption says G = 5, but its numbers are"

@@ -20,8 +20,9 @@ from ..experiments.workers.pool import Pool
 from ..population import site_count
 from .printed_values import WEIGHTS
 
-EFFORTS = ("quick", "default", "full")  # Each includes all the runs of the one before.
-FIRST_RUNS = 100  # runs per point for the quick effort, and to start the default one
+# The effort sets how many runs are made. Each effort includes all the runs of the lower efforts.
+EFFORTS = ("quick", "default", "full")
+FIRST_RUNS = 100  # runs per point for the quick effort, and in the default effort's first round
 
 
 class Panel(NamedTuple):
