@@ -3,8 +3,8 @@
 Start reading at simulate.py. docs/performance.md explains the methods. These terms recur:
 
 - A *game* is a NamedTuple that holds one run's arrays and tables, and has compiled methods to
-  update them. Each update rule has one for the lattice and one for networks (games.py).
-- A *key* is one integer that holds all that a lattice site's payoff depends on (keys.py).
+  update them. Each update rule has a game for the lattice and a game for networks (games.py).
+- A *key* is one integer that packs the counts that determine a lattice site's payoff (keys.py).
 - An *exponent* is δ · payoff, so that fitness is exp(exponent).
 - A *switch* is an update that changes the player's strategy.
 - *p* is the chance that the drawn player ends its update as a cooperator, and *p₀* is the same
@@ -14,7 +14,7 @@ Start reading at simulate.py. docs/performance.md explains the methods. These te
 - A variable named `state` is the random generator's 64-bit counter (primitives.py).
 - A *lane* is one of the positions that a vector instruction or an unrolled loop handles at once.
 
-Compiled code casts indices to unsigned integers, which spares Numba its test for negative ones.
+Compiled code casts indices to unsigned integers, so that Numba skips its test for negative indices.
 """
 
 from typing import Any

@@ -1,4 +1,9 @@
-"""The game of the paper's death–birth rule on the lattice, and the calls into its loops."""
+"""The fast engine's entry points for the paper's death–birth rule on the lattice.
+
+A *game* holds one run's arrays and tables. A site's *key* packs the counts that determine its
+payoff (see keys.py). The *drift* is the change in the number of cooperators that is due to
+selection, summed over the updates.
+"""
 
 from typing import Any, NamedTuple, Self
 
@@ -21,8 +26,8 @@ from .primitives import draw, unshared_zeros
 class DeathBirthGame(NamedTuple):
     """The keys and tables of one run under the death–birth rule.
 
-    Its methods serve game_loops.py, which handles mutation and averaging over a window. A run that
-    needs neither goes straight to death_birth_loops.py, which is faster.
+    game_loops.py calls its methods, for runs with mutation or an average over the last steps. Any
+    other run goes straight to death_birth_loops.py, which is faster.
     """
 
     keys: death_birth_loops.Keys
@@ -36,7 +41,7 @@ class DeathBirthGame(NamedTuple):
         keys = new_keys(lattice.sites, PACKING)
         return cls(keys, geometry_of(lattice, PACKING), weight_tables(point))
 
-    # This is one statement because mypy would take three separate ones for fields.
+    # This is one statement because mypy would mistake separate assignments for fields.
     clear, switch, influence_correction = lattice_methods.METHODS  # type: ignore[misc]
 
     @property
@@ -66,7 +71,7 @@ class DeathBirthGame(NamedTuple):
 def run_to_the_end(block: Block, stop: StopFlag, trace_counts: Any) -> dict[str, NDArray[Any]]:
     """Make the block's runs, and return each run's final cooperators, drift and steps.
 
-    For a trace, also fill `trace_counts` as simulate.py describes.
+    If a time series is wanted, also fill `trace_counts` as simulate.py describes.
     """
     keys, geometry, tables = DeathBirthGame.of(block.point)
     sites, runs = geometry.sites, len(block.runs)

@@ -1,8 +1,12 @@
-"""The compiled loops of the paper's death–birth rule on the lattice.
+"""The fast engine's compiled loops for the paper's death–birth rule on the lattice.
 
 `advance` makes a run in rounds, and picks the faster of two loops for each round. `draw_among_all`
 draws from all the players. `_draw_among_changeable` draws only from those who can change, because
-their group has both strategies. The package's __init__.py defines key, drift, p and p₀.
+their group has both strategies.
+
+A site's *key* packs the counts that determine its payoff (see death_birth_tables.py). A *switch* is
+a change of strategy. The *drift* sums, over the updates, what selection adds to the drawn player's
+chance of cooperating. A *trace* is a run's time series.
 """
 
 import math
@@ -25,12 +29,12 @@ Progress = tuple[Any, int, int, float]  # random state, updates made, cooperator
 # simulate.py). With None, Numba compiles the loops without any tracing.
 Trace = tuple[int, NDArray[np.int32]] | None
 
-# Keeping a list of the players who can change pays only while they are few. It starts when their
-# share is below the first of these values, and stops when their share is above the second.
+# Keeping a list of the players who can change saves time only while they are few. Listing starts
+# when their share is below START_LISTING, and stops when it is above STOP_LISTING.
 START_LISTING = 0.2
 STOP_LISTING = 0.3
-# A round draws at most one player for each site, plus this many. The stop flag is read between
-# rounds.
+# A round makes at most as many draws as there are sites, plus this many. The stop flag is read
+# between rounds.
 EXTRA_UPDATES_PER_ROUND = 4096
 
 
@@ -105,10 +109,10 @@ def draw_among_all(
     limit: int,
     trace: Trace,
 ) -> Progress:
-    """Make updates until fixation or until their count is `limit`, drawing from all players."""
+    """Make updates, drawing from all players, until fixation or `limit` updates in all."""
     sites, own = geometry.sites, tables.own
     state, updates, cooperators, drift = progress
-    # Each update is drawn one turn early, so that it is ready after a mispredicted branch.
+    # Each update is drawn one iteration early, so that it is ready after a mispredicted branch.
     state, next_site, next_uniform = draw(state, sites)
     while updates < limit:
         updates += 1
@@ -118,8 +122,10 @@ def draw_among_all(
         key = uint64(keys[site])
         chance = chance_at(keys, geometry, tables, site, key)
         drift += chance - own[uint64(4) * key + uint64(2)]
+        # This upper bound on the chance of a switch rules out most switches. The processor can test
+        # it while the slow division in `chance_at` is still in progress.
         if uniform >= own[uint64(4) * key + uint64(3)]:
-            continue  # The bound rules out most switches without waiting for the division.
+            continue
         strategy = int64(key & uint64(1))
         if uniform < abs(strategy - chance):
             update_keys(geometry, keys, site, strategy)
@@ -207,7 +213,7 @@ def advance(
     stop: NDArray[np.bool_],
     trace: Trace,
 ) -> Progress:
-    """Make updates until fixation, until their count is `limit`, or until `stop[0]` is set.
+    """Make updates until fixation, until `limit` updates in all, or until `stop[0]` is set.
 
     `scratch` is working space, with two entries for each site.
     """
@@ -251,7 +257,7 @@ def run_many(
     scratch: Sites,
     results: tuple[NDArray[np.int64], NDArray[np.int64], NDArray[np.float64]],
 ) -> None:
-    """Make whole runs, and fill `results` with each one's updates, final cooperators and drift.
+    """Make whole runs, and fill `results` with each run's updates, final cooperators and drift.
 
     A run starts from the strategies in `given`. If that is empty, each site cooperates with the
     chance `share`. The runs' indices start at `first`, and each is seeded by `stream` and its

@@ -1,6 +1,7 @@
-"""Lookup tables for the death–birth rule on the lattice, indexed by a site's key.
+"""The fast engine's lookup tables for the death–birth rule on the lattice.
 
-For this rule a key (see keys.py) has 16 bits:
+They are indexed by a site's *key*, an integer that packs the counts that determine its payoff (see
+keys.py). For this rule a key has 16 bits:
 
     bit 0       the site's strategy
     bits 1–4    the cooperators in its group
@@ -32,13 +33,13 @@ class WeightTables(NamedTuple):
 
     # Four entries for each key: the site's weight in its own update, that weight times its
     # strategy, its chance of cooperating without selection (p₀), and an upper bound on its chance
-    # of switching.
+    # of changing strategy.
     own: NDArray[np.float64]
     # Two entries for each key: the site's weight as a neighbour, and that times its strategy.
     other: NDArray[np.float64]
     exponent: NDArray[np.float64]  # δ · payoff for each key
     w_r: float
-    # Whether fitness spans more than a float can hold. The weights above are then unusable, and
+    # Whether the range of fitness is too wide for floats. The weights above are then unusable, and
     # each update computes fitness relative to the fittest player who could be copied.
     needs_rescaling: bool
 

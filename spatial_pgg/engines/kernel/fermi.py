@@ -1,9 +1,10 @@
-"""The game of the Fermi rule on the lattice.
+"""The fast engine's Fermi rule on the lattice. A *game* holds one run's arrays and tables.
 
-A player compares itself with one neighbour, so the keys of those two sites (see keys.py) determine
-the chance of a switch, which is looked up in one table. Keys are packed tightly to keep that table
-small. With equal shares, only the sum of a key's two counts matters, and a key fits in one byte for
-either neighbourhood.
+A site's *key* packs its strategy and two counts of cooperators, in its own group and in its
+neighbours' groups (see keys.py). A player compares itself with one neighbour, so the keys of those
+two sites determine the chance that it switches strategy, which is looked up in one table. Keys are
+packed tightly to keep that table small. If a group's goods are shared equally, only the sum of the
+two counts matters, and a key fits in one byte for either neighbourhood.
 
 Updates are drawn ahead of their use, LANES at a time (see fermi_draws.py), into ring buffers.
 """
@@ -46,9 +47,9 @@ class FermiGame(NamedTuple):
     # An update's entry in `chances` and `drifts` is rows[the site's key] + the neighbour's key.
     rows: NDArray[np.uint32]
     chances: NDArray[np.uint64]  # the chance of a switch, times ALWAYS
-    drifts: NDArray[np.float64]  # the expected gain in cooperators, minus that without selection
+    drifts: NDArray[np.float64]  # what selection adds to the expected gain in cooperators
 
-    # This is one statement because mypy would take three separate ones for fields.
+    # This is one statement because mypy would mistake separate assignments for fields.
     clear, switch, influence_correction = lattice_methods.METHODS  # type: ignore[misc]
 
     @property
@@ -69,7 +70,7 @@ class FermiGame(NamedTuple):
                 prefetch(keys, uint64(drawn[coming]))
                 prefetch(keys, uint64(compared[coming]))
             if done < 0:
-                continue  # The first turns only fill the buffers.
+                continue  # The first iterations only fill the buffers.
             for lane in range(min(LANES, updates - done)):
                 at = (uint64(done) & index_mask) + uint64(lane)
                 key = keys[drawn[at]]

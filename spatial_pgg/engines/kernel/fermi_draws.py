@@ -1,9 +1,9 @@
-"""Draws LANES updates of the Fermi rule at once, in vector instructions.
+"""Draws several updates of the Fermi rule at once for the fast engine, in vector instructions.
 
-An update needs a site, one of its neighbours, and a random number. Numba vectorises only long
-loops, so this module writes the LLVM instructions itself. A short burst of them between updates
-costs almost no time, since it runs on a part of the processor that would be idle. LLVM splits the
-vectors if the processor's are narrower.
+An update needs a site, one of its neighbours, and a random number. A vector has LANES positions, or
+*lanes*, one for each update. Numba vectorises only long loops, so this module writes the LLVM
+instructions itself. A short burst of them between updates costs almost no time, since it runs on a
+part of the processor that would be idle. LLVM splits a vector that is too wide for the processor.
 """
 
 from typing import Any
@@ -39,7 +39,7 @@ def _instruction(name: str) -> Any:
 class _Lanes:
     """A vector of LANES unsigned 64-bit integers in the code that is being compiled.
 
-    Its operators compute nothing at once: each emits the instruction that will do the work.
+    Its operators compute nothing themselves: each emits the instruction that will do the work.
     """
 
     def __init__(self, builder: Any, value: Any) -> None:

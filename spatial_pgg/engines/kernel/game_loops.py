@@ -1,7 +1,9 @@
-"""Compiled loops that run any game a step at a time, with mutation and averaging over a window.
+"""The fast engine's general loops, for any rule, with mutation and averaging over a window.
 
-A *game* is a NamedTuple that has an array of `strategies` and the four methods listed below. The
-*window* is the last steps of a run, over which its cooperators are averaged (see ../window.py).
+A *game* is a NamedTuple that holds one run's arrays under one rule. It has `strategies` and the
+four methods listed below. The *window* is the last steps of a run, over which its cooperators are
+averaged (see ../window.py). The *drift* is the change in the number of cooperators that is due to
+selection, summed over the updates.
 """
 
 import math
@@ -24,9 +26,9 @@ switch = method_caller("switch")
 # play(game, progress, updates) makes that many updates, and returns the new progress. It may stop
 # early at fixation.
 play = method_caller("play")
-# influence_correction(game) returns the number of cooperators, minus the same number with each
-# weighted by its degree over the mean degree. The drift predicts the weighted number, so this turns
-# it into a prediction of the plain one. It is 0 at fixation.
+# influence_correction(game) returns the plain count of cooperators minus their weighted count, in
+# which each weighs its degree over the mean degree. The drift predicts the weighted count, so
+# adding this gives a prediction of the plain count. The correction is 0 at fixation.
 influence_correction = method_caller("influence_correction")
 
 _add_to_halves = helper(add_to_halves)
@@ -48,11 +50,11 @@ class Schedule(NamedTuple):
     mutation: float
     max_steps: int
     window: int  # the number of last steps over which the cooperators are summed
-    every: int  # the steps between the rows of a trace, or 0 for no such rows
+    every: int  # the steps between the rows of a time series, or 0 for no such rows
 
 
 class RunResults(NamedTuple):
-    """The arrays that `run_many` fills, each with one entry or line for each run."""
+    """The arrays that `run_many` fills, each indexed first by the run."""
 
     steps: NDArray[np.int64]
     cooperators: NDArray[np.int64]

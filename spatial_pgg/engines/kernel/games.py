@@ -1,4 +1,7 @@
-"""Builds the compiled game for a point, according to its update rule and its population."""
+"""Builds the fast engine's *game* for a point: one run's arrays, with compiled methods.
+
+Each update rule has a game for the lattice and a game for networks.
+"""
 
 import threading
 from collections.abc import Callable
@@ -14,7 +17,7 @@ _building = threading.Lock()  # This keeps several threads from building the sam
 
 
 class Games(NamedTuple):
-    """The compiled forms of one rule."""
+    """One rule's function that builds its lattice game, and the class of its network game."""
 
     on_lattice: Callable[[Parameters], Any]
     on_network: type[NetworkGame]

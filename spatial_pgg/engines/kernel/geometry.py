@@ -1,6 +1,9 @@
-"""Finds a lattice site's neighbours in compiled code, and updates the keys near a switch.
+"""Finds a lattice site's neighbours for the fast engine, and updates nearby sites' keys.
 
-A *geometry* does these jobs. There are two kinds, with the same methods. A small lattice looks
+A site's *key* is an integer that packs the counts that determine its payoff (see keys.py). A
+*switch*, a change of one site's strategy, changes the keys near that site.
+
+A *geometry* does both jobs. There are two kinds, with the same methods. A small lattice looks
 neighbours up in a table, since most of its sites are near an edge, where coordinates wrap round. A
 large lattice computes them, since its table would not fit in the processor's cache.
 """
@@ -17,7 +20,7 @@ from ...population.lattice import OFFSETS, Lattice
 from .keys import KeyPacking
 from .primitives import LANES, ONE, STATE_INCREMENT, add_lanes, draw, prefetch
 
-MAX_ENTRIES = 200_000  # the size of the largest table of nearby sites
+MAX_ENTRIES = 200_000  # If the table of nearby sites would be larger, they are computed instead.
 CACHED_BYTES = 600_000  # Keys that take more bytes than this do not fit in the processor's cache.
 PREFETCH_AHEAD = 16  # Keys are prefetched this many updates before they are needed.
 SPAN = 5  # A switch changes keys within a square of SPAN × SPAN sites.
@@ -73,7 +76,7 @@ class ComputedGeometry(NamedTuple):
     side: np.uint64
     reciprocal: np.uint64  # 2⁴⁰ / side, rounded up
     wrapped: NDArray[np.uint32]  # the coordinates from −2 to side + 1, modulo side
-    rows: NDArray[np.uint32]  # the first site of each of those rows
+    rows: NDArray[np.uint32]  # the first site of each row in `wrapped`
     # What a new cooperator adds to the keys, as SPAN rows that are padded to LANES entries,
     # followed by the same for a new defector.
     amounts: NDArray[np.integer]

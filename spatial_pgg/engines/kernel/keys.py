@@ -1,8 +1,9 @@
-"""Keys: each lattice site's state, packed into one integer by which its fitness is looked up.
+"""Packs a lattice site's state into one integer, by which the fast engine looks up its fitness.
 
 A site's payoff depends on three whole numbers: its strategy, the cooperators in its own group, and
 the cooperators in its neighbours' groups, summed. Its *key* holds all three, with the strategy in
-the lowest bit. A key is linear in the strategies, so a switch adds fixed amounts to nearby keys.
+the lowest bit. A key is linear in the strategies, so a change of strategy adds fixed amounts to
+nearby keys.
 """
 
 from typing import Any, NamedTuple
@@ -24,7 +25,7 @@ class KeyPacking(NamedTuple):
 
 
 def new_keys(sites: int, packing: KeyPacking) -> NDArray[Any]:
-    """Return the keys of a lattice of defectors, with spare room at the end for `add_lanes`.
+    """Return the keys of a lattice of defectors, padded at the end for vector instructions.
 
     They are allocated outside compiled code, because NumPy asks the system for large memory pages
     and Numba does not.

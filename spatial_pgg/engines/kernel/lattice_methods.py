@@ -1,6 +1,8 @@
-"""The methods that both lattice games share. A NamedTuple cannot inherit them from a mixin.
+"""The methods that the fast engine's `DeathBirthGame` and `FermiGame` share.
 
-Each takes a game that has `keys` and a `geometry`. game_loops.py says what the methods must do.
+Those classes are NamedTuples, which cannot inherit from a mixin. Each `game` holds one run on the
+lattice: `keys` packs each site's strategy and counts of cooperators, and `geometry` finds nearby
+sites. game_loops.py says what the methods must do.
 """
 
 from typing import Any
@@ -23,7 +25,7 @@ def switch(game: Any, site: Any) -> int:
 
 
 def influence_correction(game: Any) -> float:
-    """Return 0, since all sites of a lattice have the same influence."""
+    """Return 0, since all sites of a lattice have the same number of neighbours."""
     return 0.0
 
 

@@ -1,7 +1,10 @@
-"""The games of both update rules on a network.
+"""The fast engine's death–birth and Fermi rules on a network.
 
-A game keeps an array of *cells*, which hold each node's exponent (δ · payoff) and each large
-group's count of cooperators. payoff_updates.py explains how a switch changes them.
+A *game* holds one run's arrays. Its *cells* hold each node's *exponent* (δ · payoff) and each large
+group's count of cooperators. A node that switches strategy adds *pushed* amounts to nearby cells.
+What a node gets from a large group is *pulled*: computed from the count when it is needed. See
+payoff_updates.py. The *drift* is the change in the number of cooperators that is due to selection,
+summed over the updates.
 
 Each node's lists are padded to a whole number of *chunks* of fixed length, because a loop of
 varying length loses more time to mispredicted branches than the padding costs.
@@ -54,7 +57,7 @@ class NodeLists(NamedTuple):
         lengths = np.diff(matrix.indptr)
         padding = -lengths % chunk
         first = np.concatenate([[0], np.cumsum(lengths + padding)]).astype(np.uint32)
-        # Each node has `lengths` real entries, followed by `padding` false ones.
+        # Each node has `lengths` real entries, followed by `padding` padding entries.
         is_entry = np.repeat(
             np.tile([True, False], len(lengths)), np.column_stack([lengths, padding]).ravel()
         )
@@ -111,7 +114,7 @@ class NetworkGame(NamedTuple):
         # Selection multiplies the chance of a switch by at most the largest ratio of fitnesses.
         switch_bound = (1 - w_r) * game.exp[-1] if len(game.exp) else math.inf
         confidence = w_r / (1 - w_r)
-        # Each update is drawn one turn early, so that it is ready after a mispredicted branch.
+        # Each update is drawn one iteration early, so that it is ready after a mispredicted branch.
         state, next_site, next_uniform = draw(state, sites)
         for _ in range(updates):
             site, uniform = next_site, next_uniform
@@ -123,11 +126,13 @@ class NetworkGame(NamedTuple):
                 against, total = _weights(game, site, confidence * degree)
             else:
                 against, total = _rescaled_weights(game, site, confidence * degree)
-            # This is the degree times what selection adds to the chance of a switch.
+            # `effect` is what selection adds to the chance of a switch, times the degree.
             effect = against / total * degree - (1 - w_r) * opposed
             drift += (1 - 2 * int64(game.strategies[site])) * game.influence * effect
+            # This bound rules out most switches. The processor can test it while it is still
+            # computing `against` and `total`.
             if uniform * degree >= switch_bound * opposed:
-                continue  # The bound rules out most switches without waiting for the sums.
+                continue
             if uniform * total < against:
                 cooperators += _switch(game, site)
                 if cooperators == 0 or cooperators == sites:
@@ -247,7 +252,7 @@ def _fitness(exp: Any, exponent: float) -> float:
 
 
 def network_game(point: Parameters, kind: type[NetworkGame]) -> NetworkGame:
-    """Return a game of that class, with new arrays for its state and shared, read-only tables."""
+    """Return a game of class `kind`, with new arrays for its state and shared, read-only tables."""
     template = _template(point)
     game = template._replace(
         strategies=unshared_zeros(len(template.strategies), template.strategies.dtype),

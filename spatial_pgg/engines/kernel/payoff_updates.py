@@ -1,9 +1,9 @@
-"""Works out how a switch by one node of a network changes the other nodes' payoffs.
+"""Works out, for the fast engine, how one node's change of strategy changes a network's payoffs.
 
-Each node stores its exponent, δ · payoff. A switch *pushes* an amount to every node within two
-edges. For the group of a hub, the list of those amounts would be quadratic in the group's size. So
-a *large* group keeps a count of its cooperators, and its members *pull* their part from that count
-whenever their exponent is needed.
+Each node stores its *exponent*, δ · payoff. A node that switches strategy *pushes* (adds) an amount
+to the exponent of every node within two edges. For a hub's group, the number of such amounts would
+be quadratic in the group's size. So a *large* group keeps a count of its cooperators instead, and
+its members *pull* (compute) their part from that count whenever their exponent is needed.
 
 All amounts are rounded to multiples of one power of two, so that their sums are exact. Rounding
 errors therefore never accumulate: after any number of switches, an exponent is what it would be if
@@ -24,7 +24,8 @@ from ...population.payoffs import groups_matrix, shares_matrix
 MAX_ENTRIES = 20_000_000  # the limit on the number of pushed amounts, for all nodes together
 SWITCHES_PER_UPDATE = 0.25  # a rough average
 READING_COST = 4  # the time to read one count, relative to the time to push one amount
-# A dense matrix product is faster once the sparse one needs this share of N³ multiplications.
+# On N nodes, a dense matrix product is faster if a sparse product needs more than this share of N³
+# multiplications.
 DENSE_PRODUCT_SHARE = 0.02
 
 
@@ -57,7 +58,7 @@ def payoff_updates_of(network: Network, w_l: float | None, income: str) -> Payof
 
 
 def _largest_small_group(groups: sparse.csr_array, sizes: NDArray[np.int64]) -> int:
-    """Return the size above which a group should keep a count.
+    """Return the size above which a group should keep a count of its cooperators.
 
     It is the size that makes an update cheapest, within the limit on memory.
     """

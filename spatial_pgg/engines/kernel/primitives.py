@@ -1,4 +1,4 @@
-"""Random numbers and single processor instructions, for use in the compiled loops.
+"""Random numbers and single processor instructions, for the fast engine's compiled loops.
 
 The generator is SplitMix64 (Steele, Lea and Flood 2014). Its state is a 64-bit counter. To get 64
 random bits, add STATE_INCREMENT to the state, and `scramble` the result.
@@ -16,7 +16,7 @@ from ...compiling import inlined
 
 STATE_INCREMENT = np.uint64(0x9E3779B97F4A7C15)
 ONE = np.uint64(1)  # Adding a plain 1 to an unsigned integer would change its type.
-LANES = 8  # the numbers that one vector instruction handles
+LANES = 8  # how many numbers one vector instruction handles
 MAX_EXPONENT_SPAN = 600  # If δ · payoff spans more than this, fitness may not fit in a float.
 _MARGIN = 128  # unused elements at each end of an unshared array
 

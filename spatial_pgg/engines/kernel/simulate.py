@@ -1,8 +1,8 @@
-"""Makes a block of whole runs on the fast engine. For one run step by step, see stepper.py.
+"""Makes a block of whole runs, all at one point, on the fast engine. See also stepper.py.
 
-For a trace, the compiled loops fill the array `trace_counts`. It has one line for each run, and one
-entry for each row of that run's trace. An entry is the number of cooperators plus one, or 0 if that
-number has not changed since the previous row.
+For a *trace* (each run's time series), the compiled loops fill `trace_counts[run, row]`, where
+`row` counts the rows of that run's trace. An entry is the number of cooperators plus one. An entry
+that is left at 0 means that the number has not changed since the previous row.
 """
 
 from typing import Any
@@ -55,7 +55,7 @@ def _schedule(
 
 
 def _step_by_step(block: Block, stop: StopFlag, trace_counts: Any) -> dict[str, NDArray[Any]]:
-    """Make the block's runs with the general loops of game_loops.py, and return their measures."""
+    """Make the block's runs with the general loops of game_loops.py, and return the results."""
     point, runs = block.point, len(block.runs)
     if (given := given_start(point)) is not None:
         start = game_loops.Start(given.flatten())
@@ -110,7 +110,7 @@ def _rows(
 
 
 class GameSteps:
-    """One run of any game, made a step at a time."""
+    """One run of any rule on any population, made a step at a time by game_loops.py."""
 
     def __init__(self, point: Parameters, strategies: NDArray[np.uint8]) -> None:
         self.game = new_game(point)

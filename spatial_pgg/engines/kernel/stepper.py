@@ -28,7 +28,7 @@ class CompiledStepper(Stepper):
     """One compiled run, whose whole state is its strategies and one 64-bit random counter."""
 
     cooperators: int
-    _strategies: Strategies | None  # None after a step, when only the compiled game has them
+    _strategies: Strategies | None  # None after a step, when only `_steps` has them
 
     def __init__(self, point: Parameters, strategies: NDArray[np.integer], seed: int) -> None:
         self._point = point
@@ -44,7 +44,7 @@ class CompiledStepper(Stepper):
 
     @cached_property
     def _steps(self) -> DeathBirthSteps | GameSteps:
-        """The compiled game. It is built at the first step after `set_strategies`."""
+        """The compiled run. It is built at the first step after `set_strategies`."""
         self._point.check_without_agents("the engine 'fast'")
         kind = DeathBirthSteps if is_the_papers_model(self._point) else GameSteps
         return kind(self._point, self.strategies.ravel())
@@ -69,7 +69,7 @@ class CompiledStepper(Stepper):
     def set_strategies(self, strategies: Strategies) -> None:
         self._strategies = strategies
         self.cooperators = int(np.count_nonzero(strategies))
-        vars(self).pop("_steps", None)  # The cached game has the old strategies.
+        vars(self).pop("_steps", None)  # The cached `_steps` has the old strategies.
 
     @property
     def running(self) -> bool:
