@@ -1,6 +1,6 @@
 """The three engines that find out how runs end: `mesa`, `fast` and `exact`.
 
-interface.py says what they have in common. Each imports its libraries only when it is first used.
+interface.py says what they have in common. An engine imports its libraries only when first used.
 """
 
 from typing import Any
@@ -26,7 +26,7 @@ def engine_named(name: Any, must_sample: bool = False) -> Engine:
     if not isinstance(name, str) or name not in names:
         allowed = f"{', '.join(map(repr, names[:-1]))} or {names[-1]!r}"
         if must_sample:
-            allowed += " to follow runs"
+            allowed += " to simulate individual runs"
         raise invalid_value("engine", name, allowed)
     return ENGINES[name]
 

@@ -21,6 +21,6 @@ class ExactEngine(Engine):
     def guessed_seconds(self, point: Parameters, max_steps: int) -> float:
         from ..population import site_count
 
-        # The time doubles with each site. A lattice is faster, since its symmetric states merge.
+        # The time doubles with each site. A lattice is faster, as symmetric states are merged.
         sites_in_one_second = 17 if point.network else 24
         return 2.0 ** (site_count(point) - sites_in_one_second)

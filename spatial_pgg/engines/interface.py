@@ -30,7 +30,7 @@ StopFlag: TypeAlias = "NDArray[np.bool_]"
 
 @dataclass(frozen=True)
 class TraceRequest:
-    """A request for the rows of a trace.
+    """A request for a *trace*: a table of each run's state over time.
 
     Each run gives a row for its start, for each `every`-th step and for its end. If `every` is
     None, it gives a row for its end alone.
@@ -49,7 +49,8 @@ class Block:
     max_steps: int
     model: CustomModel | None = None  # a user's model, to run in place of the built-in one
     trace_request: TraceRequest | None = None  # set for a trace
-    average_over: int = 1  # A run's result is its mean share over this many last steps.
+    # A run's result is its mean share of cooperators over this many last steps, the *window*.
+    average_over: int = 1
     edits: Mapping[str, str] = field(default_factory=dict)  # edits to agents.py and model.py
 
     @property
@@ -66,17 +67,19 @@ class Outcomes:
         measured: For each quantity by name, an array with one entry for each run. The estimates
             of ρ use these:
 
-            - `cooperators`: their number at the end.
-            - `drift`: the drift estimate of docs/estimates.md, minus the expected starting share.
+            - `cooperators`: the number of cooperators at the end.
+            - `drift`: the part of the change in the share of cooperators that is not due to
+              chance. The expected starting share plus this estimates ρ (docs/estimates.md).
             - `earlier_half`, `later_half`: the cooperators, summed over each half of the window.
               They are needed only if the window is longer than one step.
-            - `drawn_influence`, `first_influence`: the cooperators' influence as the start was
-              drawn, and as the run began. They are needed only for a user's model.
+            - `drawn_influence`, `first_influence`: the number of cooperators (on a network, the
+              sum of their degrees) as the start was drawn, and after the model's constructor has
+              run. They are needed only for a user's model.
 
             Any other quantity, such as `steps`, is summed and stored under its name, and a column
             in experiments/columns.py can show its mean.
         doubts: Warnings about a user's model, for its author.
-        findings: What the runs showed about that model; see ownership/findings.py.
+        findings: Facts that the runs showed about that model's rules; see ownership/findings.py.
         rows: For a trace, the columns `run`, `step`, `cooperation` and the model's reporters.
     """
 
@@ -104,7 +107,7 @@ class Engine(ABC):
 
     @abstractmethod
     def guessed_seconds(self, point: Parameters, max_steps: int) -> float:
-        """Return the time for one run on one core, to within a small factor."""
+        """Return a rough estimate of the seconds that one run takes on one core."""
 
     @abstractmethod
     def has_rule(self, name: str) -> bool:
@@ -129,11 +132,11 @@ class Engine(ABC):
         model: CustomModel | None = None,
         is_shown_live: bool = False,
     ) -> Stepper:
-        """Return one run at its start. See `CustomStepper` for the meaning of `is_shown_live`."""
+        """Return a stepper for a new run. `CustomStepper` explains `is_shown_live`."""
         raise NotImplementedError(f"the engine {self.name!r} makes no runs")
 
     def advice(self, points: Sequence[Parameters], seconds: float) -> Iterable[str]:
-        """Return tips for a user who is about to wait that long for the built-in model."""
+        """Return tips for speeding up a sweep of the built-in model that will take `seconds`."""
         return ()
 
     def __repr__(self) -> str:

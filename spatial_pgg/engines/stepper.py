@@ -1,7 +1,7 @@
-"""The interface for making one run step by step. `pgg run` and the page both use it.
+"""The interface for making one run step by step. `pgg run` and the web page both use it.
 
-`pgg run` only goes forward. The page also saves a state after each move, so that a visitor can go
-back to it, paint on it or change a parameter, and then resume from there.
+`pgg run` only goes forward. The page also saves a state after each *move* (a step or a single
+update), so that a visitor can go back to it, edit its strategies or parameters, and resume there.
 """
 
 from __future__ import annotations
@@ -44,7 +44,7 @@ class Stepper(ABC):
 
     @abstractmethod
     def update(self) -> Update | None:
-        """Make one update and return its report. A user's model may give none."""
+        """Make one update and return its report, or None if a user's model gives no report."""
 
     @abstractmethod
     def set_strategies(self, strategies: Strategies) -> None:
@@ -67,17 +67,17 @@ class Stepper(ABC):
 
     @abstractmethod
     def reports(self) -> dict[str, Any]:
-        """Return the share of cooperators as `cooperation`, and what a user's model reports."""
+        """Return a dict of `cooperation` (the share of cooperators) and any reporters' values."""
 
     def doubts(self) -> set[str]:
-        """Return the warnings that a user's model has given cause for so far."""
+        """Return the warnings about a user's model that this run has produced so far."""
         return set()
 
     def last_steps(self, steps_made: int) -> tuple[int, int]:
-        """Return the step in which the run came to rest, and the last step that a trace shows.
+        """Return the run's length in steps, and the last step that its time series should show.
 
-        Both may be less than `steps_made`, because a user's rule is run on for a while to see
-        whether anything still happens.
+        Both may be less than `steps_made`, because a user's model that seems finished is run for
+        some extra steps, to see whether anything still happens.
         """
         return steps_made, steps_made
 
@@ -93,7 +93,7 @@ class Stepper(ABC):
 
     @abstractmethod
     def model_at(self, state: State, point: Parameters) -> PublicGoodsModel:
-        """Return a Mesa model in that state, for inspection. The next move must `resume` first."""
+        """Return a Mesa model in that state, for inspection. Call `resume` before moving again."""
 
     def can_go_on_from(self, state: State, point: Parameters) -> bool:
         """Return whether a run that resumed from that state could go on."""

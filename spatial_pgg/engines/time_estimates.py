@@ -10,7 +10,8 @@ from ..population.starts import initial_share
 def guessed_updates(point: Parameters, max_steps: int) -> float:
     """Return roughly how many updates a run makes without selection.
 
-    This is the time that the voter model takes to reach consensus, capped at `max_steps`.
+    This is the time that random copying (the voter model) takes to leave only one strategy, capped
+    at `max_steps` steps. With mutation, a run uses all its steps.
     """
     share = initial_share(point)
     if point.mutation:

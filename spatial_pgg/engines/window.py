@@ -1,7 +1,7 @@
 """The window: the last steps of a run, over which its number of cooperators is averaged.
 
-Its earlier and its later half are summed apart, so that a trend within it can be detected. The
-Mesa engine, the compiled kernels and `pgg run` all sum it with the function below.
+The two halves of the window are summed separately, so that a trend can be detected. The Mesa
+engine, the fast engine and `pgg run` all compute these sums with the function below.
 """
 
 from typing import Any
@@ -10,7 +10,7 @@ from typing import Any
 def add_to_halves(
     halves: Any, cooperators: float, first_step: int, last_step: int, max_steps: int, window: int
 ) -> None:
-    """Add `cooperators` to the two sums in `halves`, once for each given step in that half.
+    """For each given step in the window, add `cooperators` to its half's sum in `halves`.
 
     The steps run from `first_step` to `last_step`, both included, and step 0 is the start. A run
     that ends early keeps its last state, so its caller adds all the remaining steps in one call.

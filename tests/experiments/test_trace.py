@@ -108,7 +108,7 @@ def test_reporters_and_own_parameters_get_columns_and_change_no_run():
         ({"every": 1, "r": 4, "runs": 1000}, "could reach 40,001,000 rows, and the limit is 25,0"),
         ({"runs": 10**9}, "ask for fewer runs"),
         ({"every": 0}, "every must be"),
-        ({"engine": "exact"}, "engine must be 'mesa' or 'fast' to follow runs"),
+        ({"engine": "exact"}, "engine must be 'mesa' or 'fast' to simulate individual runs"),
     ],
 )
 def test_refusals_come_before_any_work(bad, message, tmp_path):

@@ -1,6 +1,6 @@
 """The Mesa engine, which runs the model of agents.py and model.py, or a user's subclass of it.
 
-trial.py makes whole runs for a sweep or a trace. The two steppers make one run step by step.
+trial.py makes whole runs. stepper.py and custom_stepper.py make one run step by step.
 """
 
 from collections.abc import Iterable, Sequence
@@ -52,6 +52,6 @@ class MesaEngine(Engine):
             )
         if seconds > LONG_SECONDS:
             yield (
-                f"With Mesa agents this may take some {seconds / 60:,.0f} minutes. --engine fast"
+                f"With Mesa agents this may take about {seconds / 60:,.0f} minutes. --engine fast"
                 ' (engine="fast") simulates the same process hundreds of times faster.'
             )

@@ -1,4 +1,4 @@
-"""Steps a user's Mesa model, checks it as it runs, and reports errors at the user's own line."""
+"""Runs a user's Mesa model step by step, checks it, and traces errors to the user's code."""
 
 from typing import Any
 
@@ -39,8 +39,8 @@ class CustomStepper(AgentStepper):
     ) -> None:
         """Build the model.
 
-        `is_shown_live` says that someone is watching, as on the page. A reporter's error is then
-        raised at once, and `doubts` also names the parts of the model that go unused.
+        `is_shown_live` says that someone is watching, as on the web page. A reporter's error is
+        then raised at once, and the warnings in `doubts` also name the model's unused parts.
         """
         self._point = point
         self._custom = custom
@@ -51,7 +51,7 @@ class CustomStepper(AgentStepper):
             self.model = model = custom.cls(**custom.presets.keywords(point), rng=seed)
             _check_construction(model, point)
             if isinstance(model.datacollector, StepCollector):
-                model.datacollector.agent_reporters.clear()  # They would only fill memory.
+                model.datacollector.agent_reporters.clear()  # Nothing reads their rows.
             model._warns = False
             model._holds_reporter_errors = not is_shown_live
             _note_changed_parameters(model, point, custom)
@@ -82,7 +82,7 @@ class CustomStepper(AgentStepper):
 
     @property
     def is_at_rest(self) -> bool:
-        """Whether the built-in rules could change nothing more, so that this may be the end."""
+        """Whether the built-in rules could change nothing more, so that the run may be over."""
         return self.model._ending.rest is not None
 
     def last_steps(self, steps_made: int) -> tuple[int, int]:
@@ -93,7 +93,7 @@ class CustomStepper(AgentStepper):
         return self.model.grid.links()
 
     def last_row(self) -> Row:
-        """Return the last row of the model's record, so that no reporter is called twice."""
+        """Return the data collector's last row, without calling any reporter again."""
         columns = getattr(self.model.datacollector, "model_vars", {})
         row = {name: values[-1] for name, values in columns.items() if values}
         return self.model._reporter_error or row | {"cooperation": self.model.cooperation}
@@ -102,17 +102,20 @@ class CustomStepper(AgentStepper):
         return self.checked_row(self.last_row())
 
     def checked_row(self, row: Row) -> dict[str, Any]:
-        """Return a row for a table, with `cooperation` first. Raise a reporter's error instead."""
+        """Return the row with `cooperation` first. If `row` is a reporter's error, raise it."""
         if isinstance(row, Exception):
             with explaining_errors(self._custom.cls):
                 raise row
         if taken := row.keys() & self._column_names:
-            raise InputError(f"the reporter {min(taken)!r} has a column's name; give it another")
+            raise InputError(f"the reporter {min(taken)!r} shares a column's name; rename it")
         return {"cooperation": row["cooperation"]} | row
 
     def doubts(self) -> set[str]:
         if self.model.strategies.sum() != self.model.cooperators:
-            raise InputError("a player's strategy must be set, as in player.strategy = 1")
+            raise InputError(
+                "model.cooperators does not match the players' strategies; change a strategy only"
+                " by assigning it, as in player.strategy = 1"
+            )
         return set(self.model._doubts)
 
     def usage(self) -> Usage | None:
@@ -120,7 +123,7 @@ class CustomStepper(AgentStepper):
         return usage_of(self.model, tuple(self._custom.parameters))
 
     def findings(self) -> set[str]:
-        """Return what this run has shown about the model's rules."""
+        """Return the facts, as `Finding` values, that this run has shown about the rules."""
         model, grid = self.model, self.model.grid
         findings = set(model._findings)
         if (
@@ -150,15 +153,15 @@ class CustomStepper(AgentStepper):
         return self._last_saved
 
     def resume(self, state: State, point: Parameters) -> None:
-        # Most moves go on from the last one, and need no unpickling.
+        # A run usually resumes from the state that was just saved, which needs no unpickling.
         is_there = state is self._last_saved and point == self._point
-        self._last_saved = None  # If the coming move fails, the model is in no saved state.
+        self._last_saved = None  # If the next step or update fails, no saved state matches.
         if not is_there:
             self.model = state.memory.restore(point)
             self._point = point
 
     def model_at(self, state: State, point: Parameters) -> PublicGoodsModel:
-        """Return a copy in that state, since inspecting a user's model may change it."""
+        """Return a copy of the model in that state, since inspecting a model may change it."""
         last = self._inspected
         if last is None or last[0] is not state or last[1] != point:
             self._inspected = last = state, point, state.memory.restore(point)

@@ -1,6 +1,7 @@
 """The built-in model with a cache of fitness values, which halves a lattice sweep's time.
 
-On the lattice, fitness depends only on three counts, so each combination is computed once in a run.
+On the lattice, fitness depends only on a player's strategy, the cooperators in its group, and the
+cooperators in its neighbours' groups. So each combination of these is computed once in a run.
 An edited agents.py counts as a user's model, and never runs with this cache.
 """
 
@@ -11,7 +12,7 @@ from ...model import PublicGoodsModel
 
 
 class CachingPlayer(Player):
-    # The base class watches for assignments that only a user's rules make, which takes time.
+    # Skip the base class's slow `__setattr__`, which is needed only for a user's rules.
     __setattr__ = object.__setattr__  # type: ignore[assignment]
 
     def fitness(self) -> float:

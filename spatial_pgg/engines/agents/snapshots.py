@@ -1,4 +1,4 @@
-"""A compressed copy of a user's model, from which the page can resume its run."""
+"""A compressed copy of a user's model, from which the web page can resume its run."""
 
 import io
 import pickle
@@ -23,9 +23,10 @@ class Snapshot:
         self.data = zlib.compress(buffer.getvalue(), 1)
 
     def restore(self, point: Parameters) -> PublicGoodsModel:
-        """Return a new copy of the model, with the parameters in which `point` differs changed.
+        """Return a new copy of the model, with any new parameter values from `point`.
 
-        The other parameters are left alone, because the model may be varying them itself.
+        A parameter that has the same value in `point` and `self.point` is left alone, because the
+        model may be varying it itself.
         """
         model = _Unpickler(io.BytesIO(zlib.decompress(self.data)), self._code).load()
         changed = [name for name in LIVE_NAMES if getattr(point, name) != getattr(self.point, name)]

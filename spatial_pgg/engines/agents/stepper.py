@@ -1,4 +1,4 @@
-"""Steps the built-in Mesa model. custom_stepper.py extends this for a user's model."""
+"""Runs the built-in Mesa model step by step. custom_stepper.py extends this for a user's model."""
 
 from collections.abc import Iterable
 
@@ -14,14 +14,14 @@ _RANDOM_STATE_VERSION = 3  # the first item of `random.Random.getstate()`
 
 
 class AgentStepper(Stepper):
-    """One run of the built-in model, whose whole state is its strategies and its generator."""
+    """One run of the built-in model, whose whole state is its strategies and random state."""
 
     model: PublicGoodsModel
 
     def __init__(self, point: Parameters, seed: int, model_class: type = PublicGoodsModel) -> None:
         self.model = model_class(**point.keywords(), rng=seed)
         self.model.datacollector = None  # Its record is never read, and would keep growing.
-        self.model._warns = False  # The checks are slow, and concern only a user's rules.
+        self.model._warns = False  # This skips slow checks that only a user's rules need.
         self.model._begin()
 
     def step(self) -> None:

@@ -1,4 +1,4 @@
-"""Collects the rows that a trace asks for from one run of a Mesa model."""
+"""Collects the time series of one run of a Mesa model, as rows for `pgg trace`."""
 
 from typing import Any
 
@@ -22,7 +22,7 @@ class TraceRows:
             self._rows.append({"step": step} | self._run.reports())
 
     def due_among(self, steps: range) -> range:
-        """Return those of the steps at which a row is due."""
+        """Return the steps in `steps` at which a row is due."""
         if not self._every:
             return range(0)
         first_due = steps.start + -steps.start % self._every
@@ -47,8 +47,9 @@ class TraceRows:
 class CustomTraceRows(TraceRows):
     """The rows of one run of a user's model.
 
-    Once such a model is at rest, it is run for a while longer to see whether anything still
-    happens. Any step of that wait may turn out to be the last one, so the row of each is kept.
+    A run is *at rest* once the built-in rules could change nothing more. A user's model is then
+    run for some extra steps, and its time series is cut back to the last step in which anything
+    happened. That step is known only afterwards, so a row is kept for every step at rest.
     """
 
     _run: CustomStepper

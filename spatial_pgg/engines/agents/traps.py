@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from ...model import PublicGoodsModel
 from ...values.limits import NEGLIGIBLE_CHANCE
 
-MAX_SEARCHED_PLAYERS = 6400  # the limit of a search, as players times states
+MAX_SEARCHED_PLAYERS = 6400  # A search gives up when states found × players would exceed this.
 
 State = tuple[int, ...]  # each player's strategy
 
@@ -35,7 +35,7 @@ def skip_through_trap(model: PublicGoodsModel, skipped: range, traced: range) ->
     end = model.rng.choice(len(states), p=chances)
     _set_state(model, states[end])
     expected_change = chances @ (np.sum(states, axis=1) - before)
-    # Whatever the draw adds beyond its expected value is luck (see docs/estimates.md).
+    # `_luck` sums the cooperators gained by chance, beyond the expected change (docs/estimates.md).
     model._luck += model.cooperators - before - expected_change
     if not traced:
         return []
@@ -69,8 +69,8 @@ def _find_trap(
 ) -> tuple[list[State], NDArray[np.float64]] | None:
     """Return the states that `start` can lead to, and their transition matrix for one update.
 
-    Return None if there are too many of them, or if one of them is fixation. The search changes the
-    model's strategies.
+    Return None if there are too many such states, or if in one of them all players have the same
+    strategy. The search changes the model's strategies.
     """
     sites = len(start)
     max_states = max(1, min(256, MAX_SEARCHED_PLAYERS // sites))

@@ -1,4 +1,4 @@
-"""Makes a block of runs with Mesa agents, through `mesa.batch_run`."""
+"""Makes a block (some of the runs at one point) with Mesa agents, through `mesa.batch_run`."""
 
 from dataclasses import dataclass, field
 from typing import Any
@@ -24,7 +24,9 @@ from .stepper import AgentStepper
 from .trace_rows import CustomTraceRows, TraceRows
 from .traps import skip_through_trap
 
-FIRST_TRAP_CHECK = 16  # the step of the first search for a trap; it doubles after each search
+# A run is checked for a trap (a few states that it cannot leave; see traps.py) after this many
+# steps, and again each time that its number of steps has doubled.
+FIRST_TRAP_CHECK = 16
 
 
 @dataclass
@@ -45,7 +47,7 @@ def batch_outcomes(block: Block, stop: StopFlag) -> Outcomes:
     """Make the block's runs, and return their outcomes."""
     if comparable_edits() != block.edits:
         raise WorkError(
-            "Player or PublicGoodsModel was changed here or on a worker, but not on both; put the"
+            "Player or PublicGoodsModel differs between the main process and a worker; put your"
             " change in a subclass, which is sent to workers, or use one worker"
         )
     results = mesa.batch_run(
@@ -74,7 +76,7 @@ def batch_outcomes(block: Block, stop: StopFlag) -> Outcomes:
 
 
 class Trial(mesa.Model):
-    """A wrapper for `batch_run`, whose only step makes one whole run and collects its outcome.
+    """A model for `batch_run` to run. Its only step makes one whole run of the real model.
 
     Mesa versions differ in how `batch_run` seeds a model, counts its steps and picks its last row.
     A trial depends on none of these: it is seeded by `run_seed`, and `rng` goes unused.
@@ -159,7 +161,7 @@ def _skip_if_trapped(model: PublicGoodsModel, remaining: range, trace: TraceRows
 def _may_skip_traps(block: Block) -> bool:
     """Return whether the block's runs may fall into a trap (see traps.py) and skip to their end.
 
-    Mutation leads out of any trap, and an average over a window needs every step.
+    Mutation leads out of any trap, and an average over the last steps needs each of those steps.
     """
     if block.model is not None or block.point.mutation or block.average_over != 1:
         return False
