@@ -21,7 +21,7 @@ CLASSES_AT_ONCE = 4096  # Arrays for this many classes fit in the processor's ca
 
 @dataclass(frozen=True)
 class Chain:
-    """The classes of a population's states, and the switches that lead from one to another.
+    """The classes of a population's states, and where each site's switch of strategy leads.
 
     Classes are sorted by their smallest state, so the first has only defectors, and the last has
     only cooperators.
@@ -64,7 +64,7 @@ class Chain:
         return result
 
     def class_of(self, strategies: NDArray[np.bool_]) -> int:
-        """Return the index of the class of the state in which the marked sites cooperate."""
+        """Return the index of the class of the state where `strategies` marks cooperators."""
         least = (1 << self.symmetries[:, strategies]).sum(axis=1).min()
         return int(np.searchsorted(self.states, least))
 

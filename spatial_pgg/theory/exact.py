@@ -50,13 +50,15 @@ def exact_fixation(
 ) -> float:
     """Return ρ, the chance that cooperators take over, from the exact Markov chain.
 
-    This is what a sweep would give with infinitely many runs that are never cut short. It works on
-    up to 5×5 players or 20 nodes, at any strength of selection. Each parameter takes one value.
+    This is what a sweep would give with infinitely many runs that are never cut short. It accepts
+    a lattice of up to 5×5 or a network of up to 20 nodes, and selection need not be weak. Each
+    parameter takes one value, not a list.
     At `w_r=1` nobody changes strategy, and ρ is the starting share of cooperators.
 
     Args:
-        mutation: The chance that a drawn player tosses a coin instead of copying. Above 0, neither
-            strategy takes over, and the long-run share of cooperators is returned. Default: 0.
+        mutation: The chance that a drawn player picks a strategy at random instead of copying.
+            Above 0, neither strategy takes over, and the long-run share of cooperators is returned.
+            Default: 0.
 
     Returns:
         ρ as a float, correct to within 1e-9.
@@ -89,16 +91,18 @@ def exact_rho(point: Parameters, on_iteration: Callable[[], None] = lambda: None
     if rho is None:
         remedy = "raise mutation, lower delta" if point.mutation else "lower delta"
         raise WorkError(
-            f"the exact chain did not converge at r = {point.r:g}, delta = {point.delta:g}:"
-            f" the players stay trapped for too long; {remedy}, or use the engine 'fast'"
+            f"the exact chain did not converge at r = {point.r:g}, delta = {point.delta:g}, because"
+            " some states are left too rarely for an accurate answer;"
+            f" {remedy}, or use the engine 'fast'"
         )
     return rho
 
 
 def _fixation(chain: Chain, point: Parameters, on_iteration: Callable[[], None]) -> float | None:
     """Return ρ from the point's start, or None if it cannot be found accurately."""
-    # Updates that change nothing do not affect where the chain ends, so only switches count.
-    # The first and the last class, all-D and all-C, are left out because nobody switches there.
+    # Updates that change nothing do not affect where the chain ends, so only switches of strategy
+    # count. Nobody switches in the first class (all defect) or the last (all cooperate), so those
+    # two are left out.
     log_jumps = chain.log_switch_chances(point)[1:-1]
     log_jumps -= log_jumps.max(axis=1, keepdims=True)
     targets = chain.after_switch[1:-1]
@@ -120,10 +124,11 @@ def _fixation(chain: Chain, point: Parameters, on_iteration: Callable[[], None])
 def _solve(
     targets: NDArray[np.int32], weights: Vector, on_iteration: Callable[[], None]
 ) -> Vector | None:
-    """Return each mixed class's chance of ending in all-C, by solving x = P x + b iteratively.
+    """Return the chance that cooperators take over, from each class that has both strategies.
 
-    Return None unless the error is proved to be within the tolerance. The error is at most the
-    largest residual times the longest expected number of jumps.
+    This solves x = P x + b iteratively, where P holds the chances of jumps among those classes, and
+    b the chances of a jump to full cooperation. Return None unless the error is proved to be within
+    the tolerance. It is at most the largest residual times the longest expected number of jumps.
     """
     count = len(targets)
     weights /= weights.sum(axis=1, keepdims=True)

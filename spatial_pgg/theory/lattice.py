@@ -24,7 +24,8 @@ def return_chance(lattice: Lattice) -> float:
 def benefit_and_cost(lattice: Lattice, w_l: Any, w_r: Any) -> tuple[Any, Any]:
     """Return the benefit and the cost of cooperating. The threshold r* is cost / benefit.
 
-    They are D / (G (G−1)) and N − 2 + N w_R, each divided by N. A `w_l` of None means equal shares.
+    They are D / (G (G−1)) and N − 2 + N w_R, each divided by N, for N players in groups of G. The
+    variable `d` is D / N. A `w_l` of None means that a group's goods are shared equally.
     """
     group, inverse_n = lattice.group_size, 1 / lattice.sites
     w_l = 1 / group if w_l is None else w_l

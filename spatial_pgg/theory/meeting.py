@@ -31,15 +31,16 @@ DENSE_SHARE = 0.05  # A dense product is faster if more than this share of the p
 MAX_UNCOMPILED_NODES = 400  # Up to this size, compiling would take longer than solving.
 ROUNDING = 1e-9  # A benefit this small, relative to the cost, is rounding error and counts as 0.
 
-# Each network has a lock, so that it is solved only once if many visitors open the same page.
+# Each network has a lock, so that it is solved only once if many threads need it at once.
 _lock_of = lru_cache(maxsize=64)(lambda network: threading.Lock())
 
 
 class Moments(NamedTuple):
     """The values of f(M) for the matrices M from which the benefit B and the cost C are made.
 
-    f is linear in U = (1 + w_R) I + (1 − w_R) P. So each field holds two numbers, one for U = I and
-    one for U = P, which can be combined for any w_R.
+    f(M) is a sum over the entries of M, weighted by meeting times. It is linear in the matrix
+    U = (1 + w_R) I + (1 − w_R) P, where P is one step of a random walk. So each field holds two
+    numbers, one for U = I and one for U = P, which can be combined for any w_R.
     """
 
     equal: Array  # for B with equal shares
@@ -71,7 +72,7 @@ def benefit_and_cost(network: Network, income: str, w_l: Any, w_r: Any) -> tuple
 
 
 def moments_of(network: Network) -> dict[str, Moments]:
-    """Return the network's moments for each kind of income. They are solved for only once."""
+    """Return the network's moments for averaged and for summed income, computed only once."""
     with _lock_of(network):
         if network.digest not in _known:
             _known[network.digest] = _solve_moments(network)
@@ -107,7 +108,7 @@ def _solve_moments(network: Network) -> dict[str, Moments]:
     rows, columns = adjacency.nonzero()
     times = meeting_times(network)
     sums: dict[str, list[Any]] = {"averaged": [], "summed": []}
-    for _ in range(2):  # The first turn is for U = I, and the second for U = P.
+    for _ in range(2):  # The first pass is for U = I, and the second for U = P.
         onward = product @ times
         onward /= k[:, None]
         times -= onward
@@ -128,8 +129,8 @@ def _solve_moments(network: Network) -> dict[str, Moments]:
 def meeting_times(network: Network) -> Array:
     """Return the matrix τ, solved by conjugate gradients.
 
-    That method needs a symmetric, positive definite system, so each τ[i, j] is scaled by √(k_i
-    k_j). The unknowns are only the pairs i < j, which halves the memory.
+    That method needs a symmetric, positive definite system, so each τ[i, j] is scaled by
+    √(k_i k_j), where k is the degree. Only the pairs i < j are unknowns, which halves the memory.
     """
     roots = np.sqrt(network.degrees)
     scaling = sparse.diags_array(1 / roots)
@@ -149,7 +150,7 @@ def meeting_times(network: Network) -> Array:
         system = LinearOperator((len(scale), len(scale)), multiply, dtype=float)
         scaled, failure = cg(system, scale, rtol=TOLERANCE, maxiter=20 * network.sites)
     if failure:
-        raise WorkError(f"the theory of {network.name} did not converge")
+        raise WorkError(f"the solver for r* on {network.name} did not converge")
     return squareform(scaled / scale)
 
 

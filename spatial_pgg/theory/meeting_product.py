@@ -18,8 +18,8 @@ def pair_product(first: Any, neighbors: Any, weights: Any, pairs: Any, square: A
     """Return the entries above the diagonal of 2 X − S X − X S, row by row.
 
     X is the symmetric matrix that has `pairs` above its diagonal, and zeros on it. S is the
-    symmetric sparse matrix whose CSR arrays are `first`, `neighbors` and `weights`. `square` is N ×
-    N working space, whose diagonal must be zero.
+    symmetric sparse matrix whose CSR arrays are `first`, `neighbors` and `weights`. `square` is
+    working space of the same shape as X, and its diagonal must be zero.
     """
     count, result = len(square), np.empty_like(pairs)
     starts = [row * count - row * (row + 1) // 2 for row in range(count + 1)]

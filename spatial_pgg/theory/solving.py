@@ -14,15 +14,16 @@ Vector = NDArray[np.float64]
 TOLERANCE = 1e-9  # the largest error that an answer may have
 MAX_ITERATIONS = 400  # in one round of the solver
 ROUNDS = 4
-# If the solver fails, a chain of up to this size is solved by elimination, which takes cubic time.
+# If the solver fails, a chain with up to this many classes (sets of states that are equal up to a
+# symmetry) is solved by elimination, which takes cubic time.
 MAX_CLASSES_TO_ELIMINATE = 1024
 
 
 def jump_matrix(targets: NDArray[np.int32], weights: Vector, classes: int) -> sparse.csr_array:
     """Return the sparse matrix of the weights of jumps from one class of states to another.
 
-    `targets` and `weights` are indexed by [class, site]. They give the class that the site's switch
-    leads to, and the weight of that jump.
+    `targets` and `weights` are indexed by [class, site]. They give the class that is reached if
+    the site switches strategy, and the weight of that jump.
     """
     rows = np.arange(0, targets.size + 1, targets.shape[1], dtype=np.int32)
     jumps = sparse.csr_array((weights.ravel(), targets.flatten(), rows), (len(targets), classes))

@@ -1,4 +1,4 @@
-"""Solves the exact chain with mutation for its *level*, the long-run share of cooperators."""
+"""Computes the *level*, the long-run share of cooperators, from the Markov chain with mutation."""
 
 from collections.abc import Callable
 
@@ -49,8 +49,8 @@ def stationary_level(
 def _by_elimination(jumps: sparse.csr_array) -> NDArray[np.float64]:
     """Return each class's long-run probability, by removing the classes one at a time.
 
-    The method (Grassmann, Taksar and Heyman 1985) never subtracts, so it loses no accuracy to
-    cancellation.
+    A class is a set of states that are equal up to a symmetry (see chain.py). The method
+    (Grassmann, Taksar and Heyman 1985) never subtracts, so it loses no accuracy to cancellation.
     """
     rates = jumps.toarray()
     chances = np.ones(len(rates))

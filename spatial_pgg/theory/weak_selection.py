@@ -1,4 +1,4 @@
-"""The theory of weak selection (δ → 0): the threshold r*, the best weight w₀, and predicted ρ."""
+"""The theory of weak selection (δ → 0): r*, the weight w₀ that minimises r*, and predicted ρ."""
 
 import math
 from dataclasses import dataclass
@@ -45,7 +45,7 @@ def critical_r(
             to 1, or an array of them. Default: 0.
 
     Returns:
-        r* as a float, or as an array if a weight is one; the two weights are broadcast together.
+        r* as a float, or as an array if `w_l` or `w_r` is an array; the two are broadcast together.
         It is infinite where no r favours cooperation.
 
     Raises:
@@ -116,8 +116,8 @@ def predicted_fixation(
     """Return the theory's prediction of ρ, the chance that cooperators take over.
 
     This is the diffusion approximation. Its slope in δ is exact at δ = 0, so it is accurate under
-    weak selection, and only a guide under strong selection. Each parameter takes one value.
-    At `w_r=1` nobody changes strategy, and ρ is the starting share of cooperators.
+    weak selection, and only a guide under strong selection. Each parameter takes one value, not a
+    list. At `w_r=1` nobody changes strategy, and ρ is the starting share of cooperators.
 
     Args:
         size: The side L of the lattice. Default: 20.
@@ -125,7 +125,7 @@ def predicted_fixation(
             chance such as 0.2, or 'single' (one player). Default: 'random'.
 
     Returns:
-        ρ as a float. It is 1/2 at r = r* from a random start.
+        ρ as a float. With `initial='random'`, it is 1/2 at r = r*.
 
     Raises:
         ValueError: If an argument is invalid.
@@ -170,10 +170,14 @@ class Theory:
         )
 
     def benefit_and_cost(self, w_l: Any, w_r: Any) -> tuple[Any, Any]:
-        """Return the two terms of cooperation's advantage, δ c N (r · benefit − cost)."""
+        """Return the benefit and the cost of cooperating. The threshold r* is cost / benefit.
+
+        Among N players who each pay c, cooperation's *advantage* is δ c N (r · benefit − cost).
+        """
         if self.rule.theory_term is None:
             raise self.rule.missing_from("the theory")
-        ones = np.ones_like(w_r, float)[()]  # A rule's term may be constant, but w_r an array.
+        # `scale` must have the shape of `w_r`, even if the rule returns a constant for it.
+        ones = np.ones_like(w_r, float)[()]
         scale, w_r = self.rule.theory_term(w_r)
         scale = scale * ones
         if isinstance(self.population, Lattice):
@@ -181,7 +185,7 @@ class Theory:
             if self.income == "summed":
                 scale *= self.population.group_size
         else:
-            # This module is slow to import, and the lattice does not need it.
+            # `meeting` is slow to import, and the lattice does not need it.
             from . import meeting
 
             benefit, cost = meeting.benefit_and_cost(self.population, self.income, w_l, w_r)
@@ -247,7 +251,10 @@ def r_star_at(point: Parameters) -> float:
 
 
 def transition_width(point: Parameters) -> float:
-    """Return how far r must change to change ρ clearly, by raising the advantage by 1."""
+    """Return the scale of r over which ρ changes, or infinity if ρ does not rise with r.
+
+    It is the increase in r that adds 1 to cooperation's advantage, δ c N (r · benefit − cost).
+    """
     benefit, _ = Theory.of(point).benefit_and_cost(point.w_l, point.w_r)
     slope = point.delta * point.cost * site_count(point) * benefit
     return 1 / slope if slope > 0 else math.inf
