@@ -1,4 +1,4 @@
-"""Overflow-safe imitation probabilities, and the errors for invalid ones."""
+"""Overflow-safe imitation probabilities, and the errors for invalid probabilities."""
 
 import math
 from collections.abc import Collection, Mapping
@@ -21,7 +21,8 @@ def exp(power: float) -> float:
 def weights_relative_to_fittest(player: Any, members: Collection[Any]) -> dict[Any, float]:
     """Return each member's imitation weight (trust times fitness), computed without overflow.
 
-    Every fitness is divided by the largest, which leaves the ratios of the weights unchanged.
+    Trust is the weight that the player gives a member regardless of payoff, as set by w_R. Every
+    fitness is divided by the largest, which leaves the ratios of the weights unchanged.
     """
     rule = player.model.made_with.update_rule
     in_itself, in_neighbor = rule.trust(player.w_r, len(members) - 1)
@@ -47,7 +48,7 @@ def invalid_chances_error(chances: Any, player: Any) -> InputError:
     for member, chance in chances.items():
         if not hasattr(chance, "real") or not chance >= 0:
             return InputError(
-                f"{whose} give {describe_player(member)} {short_repr(chance)},"
+                f"{whose} map {describe_player(member)} to {short_repr(chance)},"
                 " which is not a probability"
             )
     total = sum(chances.values())

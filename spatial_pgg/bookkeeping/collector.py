@@ -37,7 +37,7 @@ def _refreshing_property(name: str) -> Any:
 def holding_reporter_errors(model: Any) -> Iterator[None]:
     """Catch a reporter's error and keep it in `model._reporter_error`, during an experiment.
 
-    The experiment raises the error later, and only if it needs that row. Errors are caught only
+    The experiment raises the error later, and only if it uses that row. Errors are caught only
     while `model._holds_reporter_errors` is true.
     """
     model._reporter_error = None

@@ -1,9 +1,11 @@
 """Decides when a run of a user's rule is over, if the model's `can_change` does not say.
 
-Under the built-in rules a run is at rest once all players have the same strategy (a "uniform"
-state), or all trust only themselves (w_R = 1). A user's rule may still change something from there,
+A run is "at rest" when the built-in rules can change nothing: all players have the same strategy (a
+"uniform" state), or all copy only themselves (w_R = 1). A user's rule may still change something,
 and the only way to find out is to run it. So such a run is "watched": it goes on for a waiting
 period, and ends if nothing happens. See "When a run ends" in docs/change-a-rule.md.
+
+A "flag" is an attribute that a user's players copy from each other, such as `loner` (flags.py).
 """
 
 import math
@@ -18,7 +20,7 @@ from .player import PlayerBookkeeping
 MIN_WAIT_STEPS = 50
 MIN_WAIT_UPDATES = 2000
 WAIT_FACTOR = 10  # Each departure from a uniform state multiplies the wait by this factor.
-MAX_LENGTHENINGS = 9  # After this many multiplications, the wait is longer than any run.
+MAX_LENGTHENINGS = 9  # After this many such multiplications, the wait is longer than any run.
 
 WAIT_IS_COUNTED = " Until then, `steps` and the collected rows include the wait."
 STILL_SPREADING = (
@@ -59,7 +61,7 @@ class Ending:
     def may_go_on(self, model: Any) -> bool:
         """Return whether to keep watching a run that the built-in rules can no longer change.
 
-        If the run ends although the user's code could still change it, the model gets a note.
+        If the run ends although the user's code could still change it, record a warning.
         """
         is_settled = model.fixed and not (model._own_rules.may_act or _has_event_or_outsider(model))
         if is_settled or self._is_paused:
@@ -178,7 +180,7 @@ def _has_computed_w_r(model: Any) -> bool:
 
 
 def _has_event_or_outsider(model: Any) -> bool:
-    """Return whether an event is scheduled, or a player might copy one who is off the grid."""
+    """Return whether a Mesa event is scheduled, or a player off the grid might be copied."""
     has_outsiders = len(model.agents) > len(model.players) and any(
         hasattr(agent, "_strategy") and agent.pos is None for agent in model.agents
     )

@@ -1,12 +1,13 @@
-"""Runs the turns that the built-in rules skip, for a model with a user's own way of learning.
+"""Lets a user's imitation rule run for the players that the built-in rules would skip.
 
-The built-in rules skip a player whose whole group has the same strategy, because copying would
-change nothing. A user's rule may do more than copy, so the player gets an "extra turn".
+A "turn" is a player's action in the update that drew it. The built-in rules skip a player whose
+whole group has the same strategy, because copying would change nothing. A user's rule may do more
+than copy, so the player gets an "extra turn".
 
-If the rule does only copy, a seed must give the same run with the extra turns as without them, so
-that stored runs can be repeated. An extra turn therefore draws from spare random generators. And if
-it raises an error, for example by choosing from an empty list of neighbours with the other
-strategy, only that turn ends.
+If the rule only copies, a seed must give the same run with the extra turns as without them, so that
+stored runs can be repeated. An extra turn therefore draws from spare random generators. If an extra
+turn raises one of EMPTY_DATA_ERRORS, for example by choosing from an empty list of neighbours with
+the other strategy, that turn ends and the run goes on.
 """
 
 import random
@@ -30,14 +31,15 @@ class ExtraTurns:
 
     def __init__(self, model: Any) -> None:
         self._model = model
-        # The pair of generators that is not in use: the spare one, or in an extra turn the model's.
+        # The (random, rng) pair that is not in use. This is the spare pair, except during an extra
+        # turn, when it is the model's own pair.
         self._idle: tuple[random.Random, np.random.Generator] | None = None
         self._is_in_update = False
         self._is_in_turn = False  # whether the spare generators are swapped in
         self._is_asking_as_before = False  # True inside `_override_grants_turn`
 
     def update(self) -> Any:
-        """Run the model's `update`, and turn an error in an extra turn into a note.
+        """Run the model's `update`, and convert an error in an extra turn into a warning.
 
         The model installs this method on itself in place of its class's `update`.
         """
@@ -80,7 +82,7 @@ class ExtraTurns:
             self._swap_generators()
 
     def reseed(self) -> None:
-        """Discard the spare generators, so that the next ones follow from the model's new seed."""
+        """Discard the spare generators, so that new spares follow from the model's new seed."""
         self.end_turn()
         self._idle = None
 

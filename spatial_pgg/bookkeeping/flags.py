@@ -2,9 +2,9 @@
 
 A flag can keep spreading while all players have the same strategy, so the run is not over yet.
 
-Booleans, strings, enums and None always count as flags. A number counts only as long as it takes no
-value that no player had before, which is true of a number that is only copied. This rules out
-attributes such as wealth or age, which would keep a run going for ever.
+Booleans, strings, enums and None always count as flags. A numeric attribute counts only as long as
+each of its values is one that some player already had, as is true if it is only copied. This rules
+out attributes such as wealth or age, which would keep a run going for ever.
 """
 
 from enum import Enum
@@ -48,7 +48,7 @@ class Flags:
 
 
 def _values_by_attribute(players: list[Any]) -> dict[str, list[Any]]:
-    """Return every player's value of each user-set attribute that holds labels or numbers."""
+    """Return every player's value of each user-set attribute whose type suits a flag."""
     # Sort by id, so that players who swap sites do not look like a flag that spreads.
     players = sorted(players, key=lambda player: player.unique_id)
     player_class = type(players[0])

@@ -39,7 +39,11 @@ class PlayerGraph(nx.Graph):
             self.grid.follow_edge(one, other)
 
     def remove_edge(self, u: Any, v: Any) -> None:
-        """Remove an edge, unless the grid has just removed it to match the players' lists."""
+        """Remove an edge, and tell the grid.
+
+        A rule may unlink two players in their `neighbors` lists and then in this graph. The grid
+        has already removed the edge by then, so the missing edge raises no error.
+        """
         if self.grid is None:
             super().remove_edge(u, v)
         elif self.has_edge(u, v) or not self.grid.is_repeated_removal(u, v):

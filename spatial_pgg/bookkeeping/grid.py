@@ -57,7 +57,7 @@ class PlayerNetworkGrid(Seating, NetworkGrid):
         self._passed_to_lists: set[tuple[Any, Any]] = set()
         # The edges that were removed from the graph to match the lists.
         self._passed_to_graph: set[frozenset[Site]] = set()
-        # The nodes whose edges await `check`. A dict keeps them in order, so that runs repeat.
+        # The nodes whose edges await `check`. A dict keeps their order reproducible.
         self._outdated_nodes: dict[Site, None] = {}
 
     @property
@@ -88,7 +88,7 @@ class PlayerNetworkGrid(Seating, NetworkGrid):
             self._update_edges(player, [*linked, *player.neighbors])
 
     def catch_up(self) -> None:
-        """Apply unreported changes, and forget which changes have been passed on."""
+        """Apply edits that the grid was not told of, and forget the changes already passed on."""
         super().catch_up()
         self._passed_to_lists.clear()
         self._passed_to_graph.clear()

@@ -67,7 +67,7 @@ class Model(mesa.Model):
         if caller != "mesa.batchrunner" or hasattr(collector, "_collection_steps"):
             return collector
         # After n steps, `batch_run` before Mesa 3.5 reads row n − 1 as the final state. With a row
-        # for the start, the final state is in row n. So that caller gets a shifted view.
+        # for the start, the final state is in row n. So `batch_run` gets a shifted view.
         columns = collector.model_vars.items()
         return SimpleNamespace(
             model_vars={name: _Shifted(rows, len(rows) - self.steps) for name, rows in columns},

@@ -1,6 +1,7 @@
 """The base class of `PublicGoodsModel`: its state, its start, and the work around each step.
 
-The work inside a single update is in updates.py, which also explains "luck".
+The work inside a single update is in updates.py. A run's "luck" is the number of cooperators that
+it has gained or lost by chance. A player's "turn" is its action in the update that drew it.
 """
 
 from __future__ import annotations
@@ -63,7 +64,7 @@ class ModelBookkeeping(UpdateBookkeeping, Settings, Model):
     _running: bool | None = None  # the value assigned to `running`; None lets `can_change` decide
     _is_in_step = False  # True anywhere inside `step`, including a subclass's override
     _was_stopped_in_step = False  # whether the current step has set `running` to False
-    _warns = True  # An experiment sets this to False, and reads `_doubts` instead.
+    _warns = True  # An experiment sets this to False, and reads the warnings from `_doubts`.
     _holds_reporter_errors = False  # see `holding_reporter_errors`
     _reporter_error: Exception | None = None  # the error that a reporter raised for the last row
     _must_look_at_rules = True  # True when a player's methods or class may have changed
@@ -99,14 +100,14 @@ class ModelBookkeeping(UpdateBookkeeping, Settings, Model):
         self._own_rules = OwnRules()
         self._ending = Ending()
         self._doubts: set[str] = set()  # notes for the user about this run
-        self._findings: set[str] = set()  # values of `Finding`
+        self._findings: set[str] = set()  # facts about the user's rules, as values of `Finding`
 
     @property
     def running(self) -> bool:
         """Whether the run should go on. Mesa's `run_model` and `batch_run` read this.
 
-        It is the result of `can_change()`, unless you have assigned it since the last update. Set
-        it to False anywhere in a step to end the run after that step.
+        It is the result of `can_change()`, unless you have assigned `running` since the last
+        update. Set it to False anywhere in a step to end the run after that step.
         """
         return self.can_change() if self._running is None else self._running
 
@@ -219,7 +220,7 @@ class ModelBookkeeping(UpdateBookkeeping, Settings, Model):
                 self._collector.collect(self)
 
     def _check_players(self) -> None:
-        """Raise InputError unless the grid is playable and `players` lists exactly its players."""
+        """Raise InputError unless the grid is valid and `players` lists exactly its players."""
         self.grid.catch_up()
         self.grid.check()
         seated = self.grid.seated
@@ -250,7 +251,7 @@ class ModelBookkeeping(UpdateBookkeeping, Settings, Model):
             self._doubt(note)
 
     def _own_rule_may_go_on(self) -> bool:
-        """Return whether a user's rule might still change a run that is otherwise at rest."""
+        """Return whether a user's rule might change a run that the built-in rules cannot."""
         if self._must_look_at_rules:
             self._look_at_rules()
         return self._ending.may_go_on(self)

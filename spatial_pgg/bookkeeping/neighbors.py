@@ -40,7 +40,11 @@ class Neighbors(list[Any]):
         return self.owner.neighbors is self and self.owner._is_seated
 
     def remove(self, player: Any) -> None:
-        """Remove a neighbour, unless the grid has just removed it to match the graph."""
+        """Remove a neighbour, as `list.remove` does.
+
+        A rule may remove an edge from the graph and then the same link from this list. The grid has
+        already updated the list by then, so the missing neighbour raises no error.
+        """
         if player in self or not self.owner.model.grid.is_repeated_edit(self.owner, player):
             self._remove(player)
 

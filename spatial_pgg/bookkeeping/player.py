@@ -32,8 +32,8 @@ _set = object.__setattr__
 class _OwnWeights:
     """One player's `w_l` and `w_r`.
 
-    A weight that was not set on the player is the model's. If the model's is None, it is an equal
-    share for each member of the player's group.
+    A weight that was not set on the player is read from the model. If the model's value is None,
+    the weight is 1 / (the size of the player's group).
     """
 
     def __init__(self, player: PlayerBookkeeping) -> None:
@@ -71,7 +71,7 @@ class PlayerBookkeeping(mesa.Agent):
     pos: Any
     neighbors: list[Player]
     _weights: Any  # where `w_l` and `w_r` are read: the model, or an `_OwnWeights`
-    # The names of the learning methods that were assigned on this player and not on its class.
+    # The LEARNING_METHODS, such as `imitate`, that were assigned on this player, not on its class.
     _own_methods: frozenset[str] = frozenset()
 
     w_l: float = _weight_property(
@@ -136,7 +136,7 @@ class PlayerBookkeeping(mesa.Agent):
         if name not in _WATCHED_ATTRIBUTES:
             _set(self, name, value)
         elif name == "neighbors":
-            # Two assignments are ignored: one made before `__init__` has run, and the one that ends
+            # An assignment before `__init__` has run is ignored. So is the assignment that ends
             # `neighbors += ...`, because the list has already reported that change.
             if hasattr(self, "_organizers") and value is not self.neighbors:
                 self.model.grid.assign_neighbors(self, value)
@@ -196,7 +196,7 @@ class PlayerBookkeeping(mesa.Agent):
         return chosen
 
     def neutral_chance(self) -> float:
-        """Return the chance that this player cooperates after its turn, if all were equally fit.
+        """Return the chance that this player cooperates after `take_turn`, without selection.
 
         It assumes the built-in imitation and mutation. No estimate uses it, so overriding it has no
         effect on results.
@@ -232,7 +232,7 @@ class PlayerBookkeeping(mesa.Agent):
                 total = sum(weights.values())
             if not 0 < total < inf:
                 raise InputError(
-                    f"weighted by trust, the fitness around {describe_player(self)} sums to"
+                    f"the weighted fitness around {describe_player(self)} sums to"
                     f" {total:g}; the sum must be positive and finite (if it overflows, lower"
                     " delta)"
                 )
@@ -241,7 +241,7 @@ class PlayerBookkeeping(mesa.Agent):
         return weights
 
     def __getstate__(self) -> dict[str, Any]:
-        """Return the state to pickle. A player on the grid leaves that to its model.
+        """Return the state to pickle. For a player on the grid, the model saves the state.
 
         If each player saved its own neighbours, pickling would recurse from player to player and
         exceed Python's recursion limit.

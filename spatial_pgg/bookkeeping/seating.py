@@ -34,12 +34,12 @@ class Seating:
         self.is_rewired = False  # whether any link has ever differed from the population's
         self.has_moves = False  # whether any player has moved or been replaced
         self.needs_check = True  # whether anything has changed since the last `check`
-        # Each site's weight in the luck (see updates.py): its degree over the mean degree.
+        # Each site's degree over the mean degree, which weights its updates (see updates.py).
         self.influence = _influence_by_site(population, self.sites)
         self._faulty = set(self.sites)  # sites with no player, or with several
         self._touched: set[Site] = set()  # sites entered or left since `seated` was updated
         self._isolated: set[Any] = set()  # players who were left without neighbours
-        # For each player: the collection assigned to its `neighbors`, and what that held then.
+        # For each player: the collection assigned to its `neighbors`, and a copy made at the time.
         self._assigned: dict[Any, tuple[Any, list[Any]]] = {}
         self._links: Network | None = None  # the cached result of `links`
 
@@ -160,7 +160,7 @@ class Seating:
         self.is_rewired = self.needs_check = True
         self._links = None
 
-    # Linking the players once every site has one
+    # Linking the players once every site has exactly one player
 
     def _require_one_a_site(self) -> None:
         if self._faulty:
@@ -183,7 +183,7 @@ class Seating:
         return self.population.neighbor_lists()
 
     def _look_at(self, site: Site) -> None:
-        """Record that a player entered or left a site. Once all sites have one, link them."""
+        """Record that a player entered or left a site. If each site has one, link the players."""
         self._touched.add(site)
         self.needs_check = True
         if len(self._players_at(site)) == 1:
@@ -207,7 +207,7 @@ class Seating:
             player.group_cooperators = sum([member._strategy for member in player._organizers])
 
     def _seat_newcomers(self, sites: set[Site]) -> None:
-        """Replace the previous player of each of these sites with its new one, in every list."""
+        """In every list, replace the previous player of each of these sites with the newcomer."""
         self._follow_sources()
         self.has_moves = True
         successors = {}

@@ -88,8 +88,8 @@ class Settings:
         Add or remove its edges to change who is linked to whom. Its nodes cannot be changed. To
         play on the edges of another graph with the same nodes, assign that graph to `model.grid.G`.
 
-        If a subclass assigns a value of its own to `network`, it reads that value back, and the
-        game is not affected.
+        A subclass may use the name `network` for a value of its own. Reading the attribute then
+        gives that value, and the game is not affected.
         """
         if "network" in vars(self):
             return vars(self)["network"]

@@ -5,8 +5,8 @@ Its mean is zero under any rules, so experiments use it to remove most of the no
 estimate of ρ; docs/estimates.md explains how.
 
 Three random draws add to it: the start (`_draw_start`), the player who updates (`draw_player`), and
-whom that player copies (`Player.choose`). None of these terms relies on a method that a user may
-override. On a network, each is weighted by the player's "influence": its number of neighbours
+whom that player copies (`Player.choose`). None of the three amounts relies on a method that a user
+may override. On a network, each is weighted by the player's "influence": its number of neighbours
 relative to the average.
 """
 
@@ -77,7 +77,7 @@ class UpdateBookkeeping:
         precise.
 
         Returns:
-            One of `self.players`. It has not taken its turn yet.
+            One of `self.players`. Its `take_turn` has not been called yet.
         """
         grid, random = self.grid, self.random.random
         if not self._is_stepping or grid.needs_check:
@@ -90,7 +90,7 @@ class UpdateBookkeeping:
         # selection. Weighted by influence, these terms sum to zero over all players, so the
         # estimate stays unbiased.
         groups = len(player._organizers)
-        # This is the sum, over its neighbours, of their strategy minus the player's.
+        # `difference` sums, over the neighbours, the neighbour's strategy minus the player's.
         difference = player.group_cooperators - groups * player._strategy
         if difference and not grid.is_rewired:
             weight = self._pace * grid.influence[player.pos]
@@ -98,7 +98,7 @@ class UpdateBookkeeping:
         return player
 
     def _draw_mutation(self, chance: float) -> bool:
-        """Begin a player's turn, and return whether it mutates."""
+        """Begin a player's `take_turn`, and return whether the player mutates."""
         if not self._is_stepping:
             self._before_a_lone_update()
         # Without mutation, draw no number, so that a seed's run does not depend on this option.
@@ -112,7 +112,7 @@ class UpdateBookkeeping:
         return self._extra_turns is not None and self._extra_turns.grant(player)
 
     def _report_update(self, player: Player) -> Update:
-        """Return the `Update` for the turn just taken, or None in a step where nothing reads it."""
+        """Return the report of the update just made, or None in a step where nothing reads it."""
         if self._is_stepping and not self._looks_at_updates:
             return None  # type: ignore[return-value]  # Building a report is slow.
         if self._extra_turns:
@@ -130,7 +130,7 @@ class UpdateBookkeeping:
         return Update(player.pos, player.pos, {player.pos: 1.0}, mutated)
 
     def _make_idle_choice(self, player: Player) -> None:
-        """Let a skipped player draw a choice, so that the report can show its chances.
+        """Let a player who did not imitate choose someone, so that the report can show chances.
 
         This is done only if every candidate that it could choose has the player's own strategy.
         """
