@@ -39,11 +39,11 @@ class Description:
     name: str
     defaults: Mapping[str, Any] = field(default_factory=dict)  # of the model's own parameters
     parts: Mapping[str, str] | None = None  # the `Fingerprint` hashes, stored from format 2 on
-    stored_format: int | None = None  # the format of the folder that this was read from
+    stored_format: int | None = None  # the format version of the folder that this was read from
 
     @property
     def may_have_lost_turns(self) -> bool:
-        """Whether the stored runs may have skipped turns that the user's rule needs.
+        """Whether the stored runs may have skipped players for whom the user's rule should run.
 
         Runs in formats 2 and 3 skipped every player whose whole group had the same strategy, even
         if the user had overridden how players learn.
@@ -121,7 +121,7 @@ class CustomModel:
         return Fingerprint(self.cls).parts
 
     def hash_now(self) -> None:
-        """Compute the hashes now, before a run can change what they cover, such as a cache."""
+        """Compute the hashes now, before a run can change a hashed value, such as a cache."""
         _ = self.parts
 
     @property

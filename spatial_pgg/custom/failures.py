@@ -52,7 +52,7 @@ def _cause(error: BaseException) -> str:
 
 
 def _explain_non_numeric_rule(error: BaseException) -> str | None:
-    """Return a message that names a rule method which returns no number, or None if all do.
+    """Return a message if a method in _NUMBER_RULES returns a non-number, and otherwise None.
 
     If the user forgets a `return`, the TypeError arises later in built-in code, and the traceback
     does not show the user's method. So this calls the methods again to find it.

@@ -2,8 +2,8 @@
 
 Each method or attribute is hashed with all the values and helpers that it uses. Stored runs are
 reused only if every hash is unchanged and a few of the runs give the same results again. The hashes
-catch an edit whose effect is too rare to show in those few runs. Libraries are followed only a
-short way.
+catch an edit whose effect is too rare to show in those few runs. A library's functions and
+classes are hashed by name, and its objects only up to a limit on size.
 
 The hashes are stored in result folders, so what is hashed must not change.
 """
@@ -40,7 +40,8 @@ _SET_BY_LIBRARIES = (
 MAX_OBJECTS = 2000
 MAX_DEPTH = 40
 MAX_ARRAY_SIZE = 1_000_000  # A larger array is hashed as raw bytes, and not number by number.
-# This suffix marks a hash that took a shortcut on a large object. Formats 2 and 3 took none.
+# This suffix marks a hash in which a large object was reduced to its raw bytes or its type's name.
+# Result folders of formats 2 and 3 have no such hashes.
 SHORTENED = "~"
 
 
@@ -100,7 +101,7 @@ class Fingerprint:
         return hashed
 
     def _bounded_contents(self, value: Any) -> Any:
-        """Return `_contents(value)`, but only the type's name for a too large library object."""
+        """Return `_contents(value)`, or a short stand-in for a large array or library object."""
         if self._objects_left is not None:
             self._objects_left -= 1
             self._depth += 1
@@ -190,7 +191,7 @@ def _members(owner: Any) -> list[tuple[str, Any]]:
 
 
 def _is_handwritten_method(member: Any) -> bool:
-    """Return whether this is a written method, and not one generated as for a dataclass."""
+    """Return whether this is a method from source code, not generated as in a dataclass."""
     function = getattr(member, "__func__", member)
     return (
         isinstance(function, FunctionType)

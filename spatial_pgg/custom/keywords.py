@@ -17,8 +17,9 @@ from ..values.kinds import Parameter
 def own_parameters(model: type) -> dict[str, Parameter]:
     """Return the declaration of each parameter that the model adds, by name.
 
-    The built-in parameters in ALWAYS_IN_KEY never count. A keyword named `rule`, `income`,
-    `mutation` or `network` does, because a user's model may use that name for a purpose of its own.
+    The built-in parameters in ALWAYS_IN_KEY, such as `size` and `r`, are never included. A keyword
+    named `rule`, `income`, `mutation` or `network` is included, because a user's model may use that
+    name for a purpose of its own.
     """
     return {
         name: _declare_parameter(name, argument.default, _annotation(argument, constructor))
@@ -28,7 +29,7 @@ def own_parameters(model: type) -> dict[str, Parameter]:
 
 
 def own_keywords(model: type) -> dict[str, tuple[inspect.Parameter, Any]]:
-    """Return each keyword with a default in the user's constructors, and its constructor.
+    """Return (argument, constructor) by name, for the user's keywords that have defaults.
 
     If a constructor takes `**settings`, the keywords of the next base class are included too.
     """

@@ -30,7 +30,7 @@ def load_model(where: str, folder: Path = Path()) -> type:
     model in the file extends. A relative path starts from `folder`.
     """
     file, _, name = where.rpartition(":")
-    # No class is named. Any colon is part of the path, as after a Windows drive letter.
+    # If no class is named, any colon is part of the path, as after a Windows drive letter.
     if not file or not name.isidentifier():
         file, name = where, ""
     # `Path.expanduser` would raise an error for an unknown user's name.
@@ -42,7 +42,7 @@ def load_model(where: str, folder: Path = Path()) -> type:
 
 
 def model_from_source(text: str, file: str, name: str) -> type:
-    """Run the source of a file, and return its model class `name`, or its only one for ""."""
+    """Run the source of a file, and return its model `name`, or its only model if that is empty."""
     from ..model import PublicGoodsModel
 
     with _loading_lock:
@@ -63,7 +63,7 @@ def model_from_source(text: str, file: str, name: str) -> type:
         raise InputError(f"{filename} has no model {short_repr(name)}; it has {', '.join(models)}")
     if not name and len(leaves) > 1:
         raise InputError(
-            f"{filename} has the models {', '.join(models)}; name one, as in {filename}:X"
+            f"{filename} has the models {', '.join(models)}; name one, as in {filename}:ClassName"
         )
     model: Any = models[name] if name else leaves.pop()
     # A worker can rebuild the class from this, if the class cannot be pickled.

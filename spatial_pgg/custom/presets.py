@@ -24,7 +24,7 @@ class Presets:
     """
 
     values: Mapping[str, Any] = field(default_factory=dict)  # the defaults, by name
-    # The parameters that the constructor passes to the built-in one, but does not accept itself.
+    # The parameters that the user's constructor passes to `super().__init__`, but does not accept.
     supplied: frozenset[str] = frozenset()
 
     @classmethod
@@ -51,7 +51,7 @@ class Presets:
         return cls(values, frozenset(supplied))
 
     def with_defaults(self, values: Mapping[str, Any]) -> dict[str, Any]:
-        """Return the given values, plus each preset that none of them replaces or rules out."""
+        """Return the given values, plus the presets that do not conflict with them."""
         given = {name: value for name, value in values.items() if value is not None}
         replaced: list[str] = []
         if "w" in given:
@@ -81,7 +81,7 @@ def passes_network_on(model: type) -> bool:
 
 
 class _ConstructorReached(BaseException):
-    """Stops a user's constructor when it calls the built-in one, and carries the keywords.
+    """Stops a user's constructor at the built-in constructor, and carries the keywords passed.
 
     It derives from BaseException so that a user's `except Exception` does not catch it.
     """

@@ -1,8 +1,8 @@
 """Detects edits to agents.py and model.py. An edited method counts as a user's rule.
 
 shipped.json holds a hash of each method as released. Comments, docstrings and layout do not affect
-the hashes. To release a change to either file, record the new hashes with `python -m
-spatial_pgg.ownership.edits`.
+the hashes. To release a change to either file, record the new hashes with
+`python -m spatial_pgg.ownership.edits`.
 """
 
 import ast
@@ -47,7 +47,7 @@ def is_built_in_class(cls: type) -> bool:
 
 
 def is_edited(method: str) -> bool:
-    """Return whether a method such as "Player.payoff" was edited when its file was imported."""
+    """Return whether a method such as "Player.payoff" differed from the release at import."""
     return any(method in loaded.edits for loaded in _loaded.values())
 
 
@@ -82,7 +82,7 @@ def notes_on_ignored_edits(engine: str) -> tuple[str, ...]:
 
 
 def has_unloaded_edits() -> bool:
-    """Return whether a file has been edited since Python loaded it."""
+    """Return whether agents.py or model.py has been edited since Python loaded it."""
     return any(edits_on_disk(file) != loaded.edits for file, loaded in _loaded.items())
 
 

@@ -39,7 +39,7 @@ def were_ended_too_early(findings: Collection[str]) -> bool:
 
 
 def notes_for_point(doubts: Collection[str], findings: Collection[str]) -> set[str]:
-    """Return the notes for one point (a set of parameter values), given what all its runs gave."""
+    """Return the notes for one point (a set of parameter values), from all its runs' results."""
     if were_ended_too_early(findings):
         return (set(doubts) - {ASSUMED_OVER}) | {ENDED_TOO_EARLY}
     return set(doubts)

@@ -33,7 +33,7 @@ class Mentions(NamedTuple):
     """
 
     read: Set[str]  # attributes that it reads or calls
-    read_on_others: Set[str]  # the same, but only on objects other than `self` or `super()`
+    read_on_others: Set[str]  # attributes that it reads on objects other than `self` or `super()`
     assigned: Set[str]  # attributes that it assigns
     variables: Counter[str]  # how often it reads each local variable
     globals: Set[str]  # global names that it reads

@@ -1,4 +1,4 @@
-"""Tells the user's files and modules from those of Python, this package and other libraries."""
+"""Distinguishes the user's files and modules from those of Python, this package and libraries."""
 
 import sys
 import sysconfig

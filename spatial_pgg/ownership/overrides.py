@@ -1,4 +1,4 @@
-"""Tells built-in methods from a user's overrides, and lists the methods that hold the rules."""
+"""Detects a user's overrides of built-in methods, and lists the methods that hold the rules."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -8,9 +8,9 @@ from ..rules import death_birth, fermi
 from .edits import is_edited
 
 # The method of Player that implements each update rule. The Mesa model rejects any other rule.
-# `Player.imitation_chances` must call each of the others for its rule.
+# Under a rule other than death–birth, `Player.imitation_chances` must call that rule's method.
 RULE_METHODS = {death_birth.RULE.name: "imitation_chances", fermi.RULE.name: "fermi_chances"}
-# The methods of Player that decide which strategy it takes in its turn.
+# The methods of Player that decide which strategy it takes when it is drawn.
 LEARNING_METHODS = ("take_turn", "imitate", *RULE_METHODS.values(), "choose")
 # The methods of the model that a user may override to change a rule.
 MODEL_RULES = frozenset({"step", "update", "draw_player", "can_change"})

@@ -1,7 +1,8 @@
 """Summarises what one model's overrides can do, which decides the shortcuts that are safe.
 
-There are two main shortcuts: skipping the turn of a player whose whole group has the same strategy,
-and ending a run once all players have the same strategy.
+A "turn" is a player's action in the update that drew it. There are two main shortcuts: skipping the
+turn of a player whose whole group has the same strategy, and ending a run once all players have the
+same strategy.
 """
 
 from dataclasses import dataclass

@@ -34,13 +34,13 @@ def normalized_code(code: CodeType) -> Any:
         here = [each for each in nested_code(compiled) if _code_location(each) == location]
         if code in here:
             nodes = [node for node in ast.walk(tree) if _node_location(node) == location]
-            if nodes:  # Several lambdas may share a line, so the index says which one this is.
+            if nodes:  # Several lambdas may share a line, so the index says which lambda it is.
                 return [plain_tree(node) for node in nodes], here.index(code)
     return _plain_bytecode(code)
 
 
 def names_used(code: CodeType, *operations: str) -> list[str]:
-    """Return the sorted names that these bytecode operations use, in nested code too."""
+    """Return the sorted names that `operations` use in the code, including nested code."""
     instructions = (each for inner in nested_code(code) for each in dis.get_instructions(inner))
     return sorted({each.argval for each in instructions if each.opname in operations})
 

@@ -40,7 +40,7 @@ class Usage:
     unread: frozenset[str]  # the built-in and the user's settings that no rule reads
     idle_attributes: frozenset[str]  # attributes named after a built-in setting, but with no effect
     misuses_player_step: bool  # `Player.step` is used where `take_turn` was probably meant
-    calls_take_turn_twice: bool  # both the user's model and the built-in one call the override
+    calls_take_turn_twice: bool  # both the user's and the built-in model call `take_turn`
 
 
 def usage_of(model: Any, own_parameters: tuple[str, ...] = ()) -> Usage | None:
@@ -52,7 +52,7 @@ def usage_of(model: Any, own_parameters: tuple[str, ...] = ()) -> Usage | None:
 class _CallGraph:
     """The rule methods that a run can call (`called`), and the functions it can run (`reachable`).
 
-    `users` is the list of all the user's functions.
+    The rule methods are those in PLAYER_RULES and MODEL_RULES. `users` lists the user's functions.
     """
 
     def __init__(self, model: Any, users: list[FunctionType]) -> None:
@@ -143,12 +143,12 @@ class _CallGraph:
                 if method not in self._users:
                     continue
                 if name in rules:
-                    # An override that extends an optional built-in method is no mistake when that
-                    # option is off.
+                    # A method such as `mutate` runs only under some settings. An override that
+                    # calls the built-in version is not reported when that setting is off.
                     is_optional = name in OPTIONAL_METHODS
                     extends_built_in = is_optional and name in mentions_in(method.__code__).read
                     is_unused = (kind, name) not in self.called and not extends_built_in
-                else:  # A name close to a rule's may be misspelt, or be in the wrong class.
+                else:  # A method named like a rule method may be misspelt or in the wrong class.
                     near = difflib.get_close_matches(name, PLAYER_RULES | MODEL_RULES, cutoff=0.85)
                     is_unused = bool(near) and name not in read
                 if is_unused:
@@ -183,7 +183,7 @@ class _CallGraph:
         return any("strategy" in mentions_in(function.__code__).assigned for function in steps)
 
     def _calls_take_turn_twice(self) -> bool:
-        """Return whether both the user's model and the built-in one call a user's `take_turn`."""
+        """Return whether a user's `take_turn` is called by both the user's and built-in code."""
         callers = [x for x in self.reachable if x in self._model_methods]
         callers = [x for x in callers if "take_turn" in mentions_in(x.__code__).read]
         is_own = "take_turn" in self._model._own_rules.of_players

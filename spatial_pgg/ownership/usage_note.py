@@ -1,4 +1,4 @@
-"""Writes the note that warns a user of unused overrides and settings, and of unseeded draws."""
+"""Writes the note that warns of unused overrides and settings, and of unseeded randomness."""
 
 from collections.abc import Collection, Iterable
 
