@@ -47,7 +47,7 @@ def batch_outcomes(block: Block, stop: StopFlag) -> Outcomes:
     """Make the block's runs, and return their outcomes."""
     if comparable_edits() != block.edits:
         raise WorkError(
-            "Player or PublicGoodsModel differs between the main process and a worker; put your"
+            "Player or PublicGoodsModel differs between the main process and a worker; put the"
             " change in a subclass, which is sent to workers, or use one worker"
         )
     results = mesa.batch_run(
