@@ -1,6 +1,7 @@
-"""Plot where each curve of ρ against r crosses neutral, for sweeps with too many curves to draw.
+"""Plot the crossing of each curve of ρ against r, for sweeps with too many curves to draw.
 
-The neutral value is ρ without selection, so a crossing is the measured counterpart of r*.
+A *crossing* is the r at which ρ equals its neutral value, which is ρ without selection. It is the
+measured counterpart of r*.
 """
 
 from typing import Any
@@ -91,13 +92,13 @@ def add_crossing_key(figure: Figure, crossings: pd.DataFrame, has_lines: bool = 
     entries = [
         (True, method, DOT_STYLE),
         (has_lines and crossings.r_star.notna().any(), "theory: $r^*$", {}),
-        (crossings.above.notna().any(), "above the r tried", DOT_STYLE | _ABOVE_RANGE_STYLE),
-        (crossings.below.notna().any(), "below the r tried", DOT_STYLE | _BELOW_RANGE_STYLE),
+        (crossings.above.notna().any(), "above every r tried", DOT_STYLE | _ABOVE_RANGE_STYLE),
+        (crossings.below.notna().any(), "below every r tried", DOT_STYLE | _BELOW_RANGE_STYLE),
         (unplaced, unplaced_text, {"linestyle": ""}),
     ]
     add_key_entries(figure, entries)
 
 
 def _has_no_marker(crossings: pd.DataFrame) -> pd.Series:
-    """Return which curves have no crossing, and no side on which it is known to lie."""
+    """Return which curves have no crossing, and are not marked `above` or `below` either."""
     return crossings[["crossing", "above", "below"]].isna().all(axis=1)

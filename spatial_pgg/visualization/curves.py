@@ -1,4 +1,8 @@
-"""Plot the cooperation level ρ against one parameter, with error bars and the theory's curve."""
+"""Plot the cooperation level ρ against one parameter, with error bars and the theory's curve.
+
+Where the strategies coexist or mutate, a row's `rho` is a *long-run level*: the share of
+cooperators late in a run. The *neutral* value is ρ without selection.
+"""
 
 import math
 from typing import Any
@@ -82,10 +86,10 @@ def _draw_transitions(axes: Axes, curve: pd.DataFrame) -> None:
 
 
 def _has_same_winner(rows: pd.DataFrame) -> pd.Series:
-    """Return which rows are long-run levels whose runs were all won by the same strategy.
+    """Return which rows are long-run levels where the same strategy took over in every run.
 
-    Such rows are drawn without error bars. Their interval is computed as for coin tosses, and is so
-    wide that it would dominate the figure.
+    Such rows are drawn without error bars. Their interval treats each run as a coin toss, and is
+    so wide that it would dominate the figure.
     """
     return is_level(rows) & (rows.runs > 0) & (np.maximum(rows.fixed_c, rows.fixed_d) == rows.runs)
 
@@ -96,7 +100,7 @@ def rho_title(table: pd.DataFrame) -> str:
 
 
 def is_incomplete(rows: pd.DataFrame) -> pd.Series:
-    """Return which rows have unfinished runs, or a long-run level that has not settled."""
+    """Return which rows have unfinished runs, or a long-run level whose interval is unreliable."""
     is_unsettled = rows.settled.eq(False) if "settled" in rows else False
     return (rows.unfinished > 0) | is_unsettled
 
@@ -127,7 +131,7 @@ def draw_points(axes: Axes, x: pd.Series, rows: pd.DataFrame, style: dict[str, A
 def parameters_of(rows: pd.DataFrame) -> Parameters:
     """Return the first row's parameters, for use in the theory's formulas.
 
-    A starting pattern stays a name, as in the table. That is enough for the theory.
+    For a starting pattern, `initial` holds only the name from the table. The theory needs no more.
     """
     values: Any = {name: rows[name].tolist()[0] for name in DECLARED if name in rows}
     values["network"] = rows.graph.iloc[0] if "graph" in rows else None

@@ -25,17 +25,17 @@ COLOR_MAP = LinearSegmentedColormap.from_list(
     "selection", [DEFECTOR_COLOR, "#f7f7f7", COOPERATOR_COLOR]
 )
 UNCERTAIN_STYLE: dict[str, Any] = {"marker": "x", "markersize": 3, "linestyle": "", "color": "0.3"}
-CONTOUR_NODES = 61  # values along each axis at which r* is computed
-MAX_TICKS = 7  # Up to this many rows or columns of cells, each gets its own tick.
+CONTOUR_NODES = 61  # the number of values on each axis at which r* is computed
+MAX_TICKS = 7  # An axis with at most this many cells gets a tick for each cell.
 RHO_TICKS = (0, 0.25, 0.5, 0.75, 1)  # on the colour bar
 
 
 def heat_map_figure(table: pd.DataFrame, x: str, y: str, panels: list[str]) -> Figure:
     """Return a heat map over the parameters `x` and `y`, split into panels by `panels`.
 
-    The colour shows ρ minus its neutral value. It shows ρ itself for long-run levels, and if a
-    neutral value is missing. Points that fill no more than half of a grid are drawn as coloured
-    dots.
+    The colour shows ρ minus its neutral value, which is ρ without selection. It shows ρ itself if
+    a neutral value is missing, or if all rows are *levels* (long-run shares of cooperators). A
+    panel that has results for at most half of its cells gets coloured dots instead of cells.
     """
     are_levels = is_level(table).all()
     shows_rho = are_levels or table.rho_neutral.isna().any()

@@ -30,7 +30,8 @@ def describe(values: Mapping[Any, Any], names: Iterable[str]) -> str:
 def _describe_one(name: str, value: Any) -> str:
     """Return a phrase for one parameter's value, or "" if the parameter does not apply.
 
-    A table marks that case with an empty cell. An empty `w_l` means equal shares.
+    A table has an empty cell for a parameter that does not apply. The exception is `w_l`, where
+    an empty cell means that a group's members get equal shares.
     """
     if name in SWEEPABLE and (value is None or value != value):
         return "equal shares" if name == "w_l" else ""

@@ -9,7 +9,7 @@ from matplotlib.lines import Line2D
 
 
 def add_legend(axes: Axes, second_column: Sequence[Any] = ()) -> None:
-    """Add a legend of the labelled curves, with an optional second entry beside each."""
+    """Add a legend of the labelled curves. `second_column` has an entry to put beside each."""
     curve_handles, _ = axes.get_legend_handles_labels()
     handles = [*curve_handles, *second_column]
     if handles:

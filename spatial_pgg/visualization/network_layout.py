@@ -1,4 +1,4 @@
-"""Compute where to draw a network's nodes in the unit square, and how large.
+"""Compute the position and radius of each node of a network, for drawing in the unit square.
 
 The same network always gets the same layout.
 """
@@ -17,7 +17,7 @@ from ..population.network import Network
 
 Places = NDArray[np.float64]
 
-MAX_NODES_ON_CIRCLE = 120  # A longer ring is drawn as a spiral, so that its nodes can be seen.
+MAX_NODES_ON_CIRCLE = 120  # A ring with more nodes is drawn as a spiral, to keep them visible.
 LARGEST_RADIUS = 0.04
 NODE_AREA = 0.16  # the fraction of the square that the nodes may cover
 ROUNDS = 60  # iterations of the stress layout
@@ -38,8 +38,8 @@ def layout_of(network: Network) -> Layout:
 def edges_to_draw(network: Network, links: Network) -> tuple[list[Any], list[Any]]:
     """Return the edges of `links` to draw on the layout of `network`, and those to leave out.
 
-    `links` is the network as it stands, which a user's rule may have rewired. Only edges that wrap
-    round a periodic lattice are left out.
+    `links` is the network's current wiring, which a user's rule may have changed. Only edges that
+    wrap round a periodic lattice are left out.
     """
     straight = set(map(tuple, layout_of(network).edges.tolist()))
     wrapped = set(map(tuple, network.pairs().tolist())) - straight
@@ -119,7 +119,7 @@ def _circle(count: int) -> Places:
 def _disc(count: int, hollow: float = 0.5) -> Places:
     """Return points that fill a disc evenly, like a sunflower's seeds.
 
-    `hollow` is the area left empty at the centre, counted in points.
+    `hollow` is the area left empty at the centre, in units of the area that one point takes.
     """
     return _polar(np.sqrt(np.arange(count) + hollow), np.arange(count) * np.pi * (3 - 5**0.5))
 

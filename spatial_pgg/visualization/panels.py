@@ -45,7 +45,8 @@ def arrange(table: pd.DataFrame, names: list[str]) -> Arrangement | None:
         names, key=lambda name: (name not in _PREFER_PANELS, count_combinations(table, [name]))
     )
     preferred = sum(name in _PREFER_PANELS for name in names)
-    # The first `cut` ranked names get panels. Cuts that keep all the preferred names come first.
+    # The first `cut` ranked names get panels. The cuts that give panels to all the preferred names
+    # are tried first.
     cuts = [*range(preferred, len(ranked) + 1), *reversed(range(preferred))]
     candidates = []
     for cut in cuts:
@@ -63,7 +64,7 @@ def arrange(table: pd.DataFrame, names: list[str]) -> Arrangement | None:
 
 
 def new_axes_grid(panels: int) -> tuple[Figure, list[Axes]]:
-    """Return a new figure and that many empty axes, in rows of up to three."""
+    """Return a new figure and empty axes for each panel, in rows of up to three."""
     columns = min(panels, 2 if panels == 4 else 3)
     rows = math.ceil(panels / columns)
     figure = new_figure(max(6.8, PANEL_WIDTH * columns), 0.8 + 3.9 * rows)
@@ -85,7 +86,11 @@ def new_panel_figure(
 
 
 def add_title(figure: Figure, table: pd.DataFrame) -> None:
-    """Title the figure with the parameters that do not vary, and how a level was measured."""
+    """Title the figure with the parameters that do not vary.
+
+    If the table holds *levels* (long-run shares of cooperators), a second line says how they were
+    measured.
+    """
     varied = varying_columns(table)
     fixed = label_of(table, [name for name in parameter_names(table) if name not in varied])
     model = typeset(f"{table.attrs['model']}: ") if "model" in table.attrs else ""

@@ -46,10 +46,10 @@ def run_figure(run: SingleRun) -> Figure:
         panels[name].set(title=f"step {frame.step:,}", xticks=[], yticks=[])
     if network and len(run.drawn) < network.sites:
         panels["middle"].set_xlabel(
-            f"the {len(run.drawn):,} of {network.sites:,} nodes nearest the first"
+            f"the {len(run.drawn):,} of {network.sites:,} nodes nearest to the first node"
         )
     if not network and run.stepper.links:
-        panels["middle"].set_xlabel("the rule's own links are not drawn")
+        panels["middle"].set_xlabel("links that your rule has changed are not drawn")
     panels["series"].plot(run.shares, color=COOPERATOR_COLOR, marker="o" if run.steps == 0 else "")
     panels["series"].xaxis.set_major_locator(MaxNLocator(integer=True))
     panels["series"].set(xlabel="step", ylabel="share of cooperators", ylim=(-0.02, 1.02))
@@ -87,7 +87,7 @@ def _add_caption(image: Image.Image, frame: Frame) -> Image.Image:
 
 
 def _lattice_image(frame: Frame) -> Image.Image:
-    """Return the lattice as an image, enlarged by a whole factor up to `GIF_SIDE` pixels."""
+    """Return the lattice as an image, enlarged by the largest whole factor that fits `GIF_SIDE`."""
     image = Image.fromarray(frame.strategies)
     image.putpalette([*ImageColor.getrgb(DEFECTOR_COLOR), *ImageColor.getrgb(COOPERATOR_COLOR)])
     side = image.width * max(1, GIF_SIDE // image.width)

@@ -1,7 +1,8 @@
 """Summarise a sweep's table as the text that `pgg sweep` prints.
 
-A curve's *crossing* is the r at which ρ equals its neutral value. A curve is a *miss* if the 95%
-interval of its crossing does not contain the theory's r*.
+A *curve* is the rows that differ only in r. Its *crossing* is the r at which ρ equals its neutral
+value, which is ρ without selection. A curve is a *miss* if the 95% interval of its crossing does
+not contain the theory's r*. A *level* is a long-run share of cooperators.
 """
 
 import itertools
@@ -69,7 +70,7 @@ def _heading(table: pd.DataFrame, varied: list[str]) -> str:
 
 
 def _describe_unfinished(table: pd.DataFrame) -> str:
-    """Return a paragraph about the runs that did not reach fixation, or "" if all did."""
+    """Return a paragraph about the runs in which neither strategy took over, or "" if none."""
     unfinished = table.unfinished.sum()
     if not unfinished:
         return ""
@@ -78,9 +79,9 @@ def _describe_unfinished(table: pd.DataFrame) -> str:
         " its last share of cooperators."
     )
     if table.r_star.notna().any():
-        text += " The theory is for runs that finish."
+        text += " The theory assumes that every run reaches fixation."
     if "rule" in table or "income" in table:
-        text += " If the strategies coexist, --average-over measures their level."
+        text += " If the strategies coexist, --average-over measures the long-run level."
     return text
 
 
@@ -130,8 +131,9 @@ def _describe_curves(table: pd.DataFrame, varied: list[str]) -> tuple[str, list[
 def _explain_misses(table: pd.DataFrame, misses: list[pd.DataFrame]) -> tuple[str, str]:
     """Return two notes on why intervals miss r*. Either may be empty.
 
-    The first says that selection is not weak, and is printed before the crossings. The second
-    attributes the other misses to a network's hubs or to chance, and is printed after them.
+    The first says that selection is too strong for r* to hold, and is printed before the crossings.
+    The second, printed after them, attributes the other misses to chance or to a network's hubs
+    (nodes with many neighbours).
     """
     strong_deltas = table.attrs.get("strong_deltas", ())
     weak = [curve for curve in misses if curve.delta.iloc[0] not in strong_deltas]

@@ -1,8 +1,8 @@
 """Choose and draw the figure for a sweep's table of results.
 
-The kind of figure depends on which parameters vary. It shows curves of the cooperation level ρ, the
-r at which each curve crosses its neutral value, a heat map, or scatter plots. Every row of the
-table contributes to the figure.
+The kind of figure depends on which parameters vary. It shows one of four things: curves of ρ, the
+curves' crossings, a heat map, or scatter plots. A *crossing* is the r at which ρ equals the value
+that it has without selection. Every row of the table contributes to the figure.
 """
 
 from collections.abc import Mapping
@@ -72,15 +72,16 @@ def _choose_heat_map_axes(
     table: pd.DataFrame, names: list[str], ranked: list[str]
 ) -> tuple[str, str] | None:
     """Return the parameters for a heat map's x and y axes, or None if a heat map does not suit."""
-    # A sweep over r is normally drawn as curves or, if there are many, as their crossings. Long-run
-    # levels have no crossings, so many curves of levels become a heat map instead.
+    # A sweep over r is normally drawn as curves or, if there are many, as their crossings. Curves
+    # of *levels* (long-run shares of cooperators) have no crossings, so if there are many, a heat
+    # map is drawn instead.
     curve_count = count_combinations(table, _without(names, "r"))
     has_many_level_curves = is_level(table).any() and curve_count > MAX_CURVES
     if "r" in names and not has_many_level_curves:
         return None
     candidates = []
     for name in ranked:
-        # The command's three default values of w should give three curves, not a heat map.
+        # `pgg sweep` has three default values of w, which should give curves, not a heat map.
         min_values = 4 if name == "w" else 3
         if is_numeric(table, name) and count_combinations(table, [name]) >= min_values:
             candidates.append(name)
@@ -121,7 +122,8 @@ def _points_per_curve(table: pd.DataFrame, names: list[str], along: str) -> floa
 def _rank_as_x_axis(table: pd.DataFrame, names: list[str]) -> list[str]:
     """Return the names sorted by how well each suits the x axis, best first.
 
-    Numeric parameters come first, because only they make curves. Longer curves rank higher.
+    Numeric parameters come first, because only they make curves. Among them, those that give more
+    points per curve rank higher.
     """
     return sorted(
         names,
@@ -166,7 +168,7 @@ def _scatter_figure(table: pd.DataFrame, names: list[str]) -> Figure:
 
 
 def _crossing_figure(crossings: pd.DataFrame, names: list[str]) -> Figure:
-    """Draw the crossings against the best-suited parameter, or else against each in turn."""
+    """Draw the crossings against one parameter, or as a scatter plot against each parameter."""
     along = _rank_as_x_axis(crossings, names)[0]
     arrangement = arrange(crossings, _without(names, along))
     if arrangement is None or _points_per_curve(crossings, names, along) < SCATTER_BELOW:

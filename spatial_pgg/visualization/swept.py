@@ -15,7 +15,7 @@ from .labels import describe, typeset, varying_columns
 def swept_parameters(table: pd.DataFrame) -> list[str]:
     """Return the names of the parameters that vary independently in the table.
 
-    `w_l` is left out if it only follows the neighbourhood, as its default of equal shares does.
+    `w_l` is left out if the neighbourhood determines it, as with its default of 1 / group size.
     """
     names = varying_columns(table)
     if "w_l" in names and table.w_l.equals(table.w_r):

@@ -21,7 +21,7 @@ from .panels import (
 from .saving import new_figure
 from .swept import label_of, split_by, swept_parameters
 
-MAX_QUANTITIES = 4  # Each gets a row of panels. Further reporters are only in the table.
+MAX_QUANTITIES = 4  # the most reported quantities to draw, each in its own row of panels
 _FINAL_QUANTITY_TITLES = {
     "step": "step",
     "run_level": "long-run level",
@@ -60,14 +60,14 @@ def trace_figure(table: pd.DataFrame) -> Figure:
         add_legend(column[0])
     titles = {"cooperation": "share of cooperators", "step": "share of runs that have ended"}
     if not every and quantities != ["step"]:
-        titles = {quantities[0]: "share of runs at or below it"}
+        titles = {quantities[0]: "share of runs at or below this value"}
     for axes, quantity in zip(grid[:, 0], quantities, strict=True):
         axes.set_ylabel(titles.get(quantity, typeset(str(quantity))))
     styles.add_color_bar(figure)
     add_title(figure, points)
     run_count = table.run.nunique()
     entries: list[Any] = [
-        (every, f"mean of {run_count:,} runs; one that has ended keeps its last value", {}),
+        (every, f"mean of {run_count:,} runs; a finished run keeps its last value", {}),
         (every and run_count > 1, "95% interval of the mean", {"linewidth": 7, "alpha": 0.2}),
     ]
     add_key_entries(figure, entries)
@@ -85,8 +85,8 @@ def _numeric_reporters(table: pd.DataFrame) -> list[Any]:
 def _final_quantity(table: pd.DataFrame) -> str:
     """Return the column whose distribution is drawn when the trace has only the runs' ends.
 
-    That is normally the run's length. Runs that do not fix all have the same length, so their share
-    of cooperators is drawn instead.
+    That is normally the run's length. If every run lasted `max_steps`, it is the last share of
+    cooperators. With `average_over`, it is `run_level`, the mean share over a run's last steps.
     """
     if "average_over" in table.attrs:
         return "run_level"
