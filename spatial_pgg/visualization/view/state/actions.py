@@ -10,8 +10,9 @@ from ....errors import InputError
 def action(method: Callable[..., None]) -> Callable[..., None]:
     """Decorate a function or method that changes the Lab given as its first argument.
 
-    The lab's previous note is cleared first. An InputError becomes the new note, and an error in a
-    user's model is shown on the page. Afterwards the lab signals that the page must be redrawn.
+    `lab.note`, the message to the visitor, is cleared first. An InputError becomes the new note,
+    and an error in a user's model is shown on the page. Afterwards the lab signals that the page
+    must be redrawn.
     """
 
     @functools.wraps(method)

@@ -11,7 +11,10 @@ from .lab import Lab
 
 @action
 def select(lab: Lab, site: Site | None) -> None:
-    """Select the player at `site` for the inspector, or deselect it if it is already selected."""
+    """Select the player at `site`, so that the page explains it.
+
+    The selection is cleared instead if that player is already selected, or `site` has no player.
+    """
     if site and site != lab.selected and _is_on_board(lab, site):
         lab.selected = site
     else:
@@ -20,7 +23,7 @@ def select(lab: Lab, site: Site | None) -> None:
 
 @action
 def move_selection(lab: Lab, down: int, right: int) -> None:
-    """Move the selection for an arrow key. If there is none, select the player in the middle."""
+    """Move the selection for an arrow key. If nobody is selected, select the middle player."""
     shape = lab.run.frame.strategies.shape
     if lab.selected is None:
         lab.selected = tuple(side // 2 for side in shape)

@@ -1,4 +1,4 @@
-"""A minimal observer pattern, by which a lab tells its widget that something has changed."""
+"""A minimal observer pattern, by which the page's state tells its widget that it has changed."""
 
 from collections.abc import Callable
 

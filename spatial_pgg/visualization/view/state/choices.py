@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 class Speed(NamedTuple):
     frames_a_second: float
-    steps_a_frame: int  # 0 means a single update in each frame
+    steps_a_frame: int  # 0 means that each frame updates just one player
 
 
 SPEEDS = {
@@ -27,4 +27,4 @@ NETWORKS = (
     "small_world(200, 4, 0.1)",
     "scale_free(200, 4)",
 )
-USERS_NETWORK = "own"  # the option for a network that was uploaded, or given at the start
+USERS_NETWORK = "own"  # the option for a network that was uploaded, or passed to the page

@@ -1,4 +1,4 @@
-"""The source code of an update, which the inspector shows under "Show the code"."""
+"""The source code of the methods that update one player, for the "Show the code" button."""
 
 import ast
 import inspect
@@ -33,7 +33,7 @@ class Listing:
     method: str
 
     def applies_to(self, point: Parameters) -> bool:
-        """Return whether to show the method. A built-in one is hidden if `point` never calls it."""
+        """Return whether to show the method. Built-in methods unused at `point` are hidden."""
         return self.is_own or self.method not in methods_switched_off(point)
 
 

@@ -14,7 +14,7 @@ START_FILE, NETWORK_FILE = "start.txt", "network.graphml"
 
 
 def repeat_command(lab: Lab) -> str:
-    """Return the command that runs the scene for as many whole steps as the current frame has.
+    """Return the command that runs the page's settings for the whole steps made so far.
 
     If a user's model has no file, as in a notebook, return a line of Python instead.
     """

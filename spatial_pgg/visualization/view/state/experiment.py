@@ -29,8 +29,9 @@ MAX_SECONDS = 60
 # Every value of r gets this many runs before any gets more, so that a whole curve appears early.
 FIRST_RUNS = 10
 REPORT_SECONDS = 1.0
-# Runs with mutation never end, so the page measures their *level*, which is the mean share of
-# cooperators over the last steps. A user's model whose runs never end gets shorter runs.
+# With mutation no strategy takes over for good, so the page measures a run's *level*, which is its
+# mean share of cooperators over the last steps. The second, shorter length is for a user's model in
+# which no strategy takes over for good.
 LEVEL_RUN_LENGTH = {"max_steps": 1000, "average_over": 500}
 CUSTOM_LEVEL_RUN_LENGTH: Any = {"max_steps": 100, "average_over": 50}
 
@@ -41,9 +42,9 @@ _free_cores = threading.Semaphore(max(1, loky.cpu_count() - 1))
 def _take_turn() -> Iterator[Callable[[], object]]:
     """Wait for a free core, and yield a function that releases it early.
 
-    When many visitors start short experiments at once, these run in turn, which leaves one core
-    for the visitors who are playing a run. A long experiment releases its turn early and goes on
-    running, so that it does not hold up the others.
+    When many visitors start short experiments at once, the experiments queue, which leaves one
+    core for the visitors who are playing a run. A long experiment releases its core early but
+    goes on running, so that it does not hold up the queue.
     """
     with ExitStack() as held:
         held.enter_context(_free_cores)
@@ -63,9 +64,9 @@ class ExperimentForm:
         return cls(runs=30, size=5) if scene.model else cls()
 
     def size_for(self, scene: Scene) -> int:
-        """Return the side of the experiment's lattice, which is at most that of the scene.
+        """Return the side of the experiment's lattice, at most that of the lattice on the page.
 
-        A starting pattern fixes the size. On a network, the size is None.
+        With a starting pattern, it is the pattern's side. On a network, it is None.
         """
         point = scene.point
         if point.network or isinstance(point.initial, Pattern):

@@ -1,6 +1,7 @@
-"""Collect the numbers that the inspector shows: what a player earns and whom it may copy.
+"""Collect what one player earns and whom it may copy, for the page's *inspector* panel.
 
-The numbers are read from the Mesa agents, so they follow a user's overrides.
+The numbers are read from the Mesa agents, so they follow a user's overrides. An *update* is one
+player's choice of whom to copy.
 """
 
 from dataclasses import dataclass
@@ -14,7 +15,7 @@ from ....population import Site
 
 @dataclass(frozen=True)
 class Member:
-    """One row of the inspector's table: a player who is in the group or may be copied.
+    """One row of the inspector's table: the inspected player, a neighbour, or anyone it may copy.
 
     `group`, `group_size`, `cooperators` and `goods` describe the group that this member organises.
     """
@@ -38,8 +39,8 @@ class Inspection:
 
     members: tuple[Member, ...]  # The inspected player comes first.
     contribution: float  # the cost if the player cooperates, and otherwise 0
-    surroundings: tuple[tuple[int, ...], ...]  # the 5×5 strategies around it; empty on a network
-    copied: Site | None = None  # the site that it copied, if this explains an update
+    surroundings: tuple[tuple[int, ...], ...]  # the 5×5 nearest strategies; empty on a network
+    copied: Site | None = None  # the site that the player copied, if an update is explained
     became: int | None = None  # its strategy after that update
     cannot_change: bool = False  # whether a user's can_change() keeps it from updating
     mutated: bool = False  # whether it drew a random strategy in that update
@@ -62,9 +63,9 @@ def inspect_player(
 ) -> Inspection:
     """Return the inspection of the player at `site`.
 
-    To explain an update, pass the model from before it, the `update`, and the strategies `after`
-    it. The chances are then taken from the update, because a user's rule may give different
-    chances each time that it is asked.
+    To explain an `update`, pass the model as it was before, and the resulting strategies as
+    `after`. The chances are then taken from the update, because a user's rule may return different
+    chances on each call.
     """
     grid = model.grid
     is_lattice = len(site) == 2

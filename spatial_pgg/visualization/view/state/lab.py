@@ -1,6 +1,8 @@
 """`Lab`, which holds the state of one visitor's web page: their settings and their run.
 
-The other actions on a lab are in `board_actions.py`, `lesson_actions.py` and `uploads.py`.
+The *board* is the drawing of the lattice or network, and the *inspector* is the panel about the
+selected player. A *pattern* is a start that gives each player's strategy. The other actions on a
+lab are in `board_actions.py`, `lesson_actions.py` and `uploads.py`.
 """
 
 import time
@@ -55,13 +57,14 @@ class Lab:
         self.painting = False
         self.shows_code = False
         self.selected: Site | None = None
-        # A network that was given or uploaded stays in the list of populations.
+        # A network that was passed in or uploaded stays in the page's "population" menu.
         self.users_network = network
         # This is the name and content of a network file that was just rejected as disconnected.
         self.disconnected_upload: tuple[str, bytes] | None = None
         # An error in a user's model stays on the page until the next run begins.
         self.error = ""
-        # This is the last run with a painting or a pattern that a new run replaced.
+        # When a new run replaces a run that was painted on or had a pattern, the old run is kept
+        # here, so that the visitor can restore it.
         self.discarded: tuple[Scene, Run] | None = None
         self.source = source or source_if_edited()
         self.users_model = built_in_model()  # replaced below if there is a source
@@ -175,7 +178,7 @@ class Lab:
 
     @action
     def set_display(self, **choices: Any) -> None:
-        """Set display attributes, such as `tab` or `speed`. Only the Lattice tab keeps playing."""
+        """Set display attributes, such as `tab` or `speed`. Leaving the Lattice tab pauses."""
         for name, choice in choices.items():
             setattr(self, name, choice)
         self.playing = self.playing and self.tab == TABS[0]
@@ -186,7 +189,7 @@ class Lab:
 
     @action
     def restore_pattern(self) -> None:
-        """Bring back the painted run, or the run from a pattern, that a new run replaced."""
+        """Bring back the run in `discarded`, if there is one."""
         if not self.discarded:
             return
         scene, run = self.discarded
@@ -223,7 +226,7 @@ class Lab:
             self.selected = explanation.player.site
 
     def step_back(self) -> None:
-        """Go back one move. At the start of a run, restore the pattern that it replaced, if any."""
+        """Go back one frame. At the start of a run, restore the run in `discarded`, if any."""
         if self.run.cursor == 0 and self.run.is_at_start and self.discarded:
             self.restore_pattern()
         else:
@@ -250,7 +253,7 @@ class Lab:
     @action
     def start_from_here(self) -> None:
         """Begin a new run that has the current strategies as its starting pattern."""
-        # The painting becomes the start, so it must not be recorded as discarded.
+        # The current strategies are not lost, so `restart` must not change `discarded`.
         discarded = self.discarded
         self.restart(self.scene.with_changes(initial=Pattern.from_array(self.run.frame.strategies)))
         self.discarded = discarded
@@ -293,7 +296,7 @@ class Lab:
         if needs_restart or self.scene.seed != scene.seed:
             self.restart(scene)
         elif self.run.is_at_start and not self.run.is_painted:
-            # Nothing has happened yet, and a model's constructor may use the changed values.
+            # The run has not begun, so it is rebuilt: a model's constructor may use the new values.
             self.scene, self.run = scene, Run(scene)
         else:
             self.scene = scene
@@ -312,7 +315,7 @@ class Lab:
         self.error = ""
 
     def _advance(self, steps: int) -> None:
-        """Make that many steps, or a single update if `steps` is 0."""
+        """Make `steps` steps, or update a single player if `steps` is 0."""
         if not self.loaded_model.has_updates:
             steps = max(steps, 1)
         if steps == 0 and self.run.can_change:

@@ -1,4 +1,7 @@
-"""What a visitor can do in a lesson: open it, predict, run its scenes, and reveal the answer."""
+"""What a visitor can do in a lesson: open it, predict, run its scenes, and reveal the answer.
+
+A lesson compares two *scenes*, which are sets of settings. The second is called the *contrast*.
+"""
 
 from .actions import action
 from .choices import TABS, VIEWS

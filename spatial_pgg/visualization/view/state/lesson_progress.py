@@ -1,4 +1,8 @@
-"""How far a visitor has got in one lesson: their prediction, their runs, and the answer."""
+"""How far a visitor has got in one lesson: their prediction, their runs, and the answer.
+
+A lesson compares two *scenes* (sets of settings), which are called side 0 and side 1 here. A
+*tally* runs both many times, and counts how often each strategy wins.
+"""
 
 from ....engines import FAST
 from ....experiments.plan import Plan
@@ -11,7 +15,7 @@ from .series import Series
 
 
 class LessonProgress:
-    """One visitor's state in a lesson. Side 0 is the lesson's first scene, and 1 its contrast."""
+    """One visitor's state in a lesson."""
 
     def __init__(self, lesson: Lesson, changed: Signal) -> None:
         self.lesson = lesson
@@ -22,7 +26,7 @@ class LessonProgress:
         self.tally = Experiment(changed)
 
     def side_of(self, point: Parameters) -> int | None:
-        """Return the side that has these parameters, or None if neither has."""
+        """Return the side that has these parameters, or None if neither side does."""
         return self.points.index(point) if point in self.points else None
 
     def keep_curve(self, point: Parameters, series: Series) -> None:

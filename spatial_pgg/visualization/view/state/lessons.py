@@ -1,7 +1,7 @@
 """The texts and settings of the page's lessons.
 
-Each lesson asks a question, which the visitor answers by comparing two scenes. The tests check each
-answer by simulating both scenes.
+Each lesson asks a question, which the visitor answers by comparing two *scenes* (sets of settings).
+The tests check each answer by simulating both scenes.
 """
 
 from dataclasses import dataclass
@@ -41,7 +41,7 @@ class Lesson:
 
 
 def _karate_start(cooperator: int) -> Pattern:
-    """Return a start on the karate club network in which only that node cooperates."""
+    """Return a start on the karate club network in which only node `cooperator` cooperates."""
     return Pattern(34, bytes(node == cooperator for node in range(34)))
 
 

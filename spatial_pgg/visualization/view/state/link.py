@@ -1,4 +1,4 @@
-"""Write a scene as the query string of a link, and read it back.
+"""Write a scene (a run's settings) as the query string of a link, and read it back.
 
 A link cannot name a model or a file. docs/formats.md describes the keys.
 """
@@ -112,7 +112,7 @@ def _compatible_defaults(values: Mapping[str, Any], defaults: Mapping[str, Any])
 
 
 def _encode_pattern(pattern: Pattern) -> str:
-    """Return the pattern as URL-safe Base64, with one bit for each site."""
+    """Return a starting pattern as URL-safe Base64, with one bit for each site."""
     bits = np.packbits(np.frombuffer(pattern.cells, np.uint8)).tobytes()
     return base64.urlsafe_b64encode(bits).decode().rstrip("=")
 

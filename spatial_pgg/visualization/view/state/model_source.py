@@ -25,19 +25,21 @@ from .code_listings import Listing, listings_for
 class LoadedModel:
     """A model, with what the page needs to know about its code.
 
-    The listings are read when the class is loaded, because its file may be edited later.
+    The listings (its methods' source code) are read when the class is loaded, because its file may
+    be edited later.
     """
 
     model: CustomModel | None  # None for the built-in model
     listings: tuple[Listing, ...]
-    has_updates: bool  # false if a user's step() makes no single updates
+    has_updates: bool  # whether step() is made of update() calls, which the page can show singly
 
     @classmethod
     def of(cls, model_class: Any) -> "LoadedModel":
         """Examine a model class, or the built-in model if `model_class` is None."""
         model = model_for(MESA, model_class)
         chosen = model.cls if model else PublicGoodsModel
-        # A step makes single updates if its code mentions update(), or step() as in super().step().
+        # step() is taken to call update() if its code mentions `update`, or `step` as in
+        # super().step().
         step_code = getattr(inspect.unwrap(chosen.step), "__code__", None)
         has_updates = step_code is None or bool({"step", "update"} & set(step_code.co_names))
         return cls(model, listings_for(chosen), has_updates)
@@ -85,7 +87,7 @@ def notes_on_edits(is_lesson: bool) -> Iterator[str]:
     if has_unloaded_edits():
         yield "agents.py or model.py was edited after the page started. Restart it to run the edit."
     if is_lesson and edits():
-        yield "A lesson's steps follow the paper's rules. Only single updates show your edit."
+        yield "A lesson's steps follow the paper's rules. To see your edit, press One update."
 
 
 def _file_of(model: Any) -> str | None:

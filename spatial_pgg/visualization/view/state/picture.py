@@ -17,7 +17,7 @@ from .lab import Lab
 from .run import Run
 
 _PAYOFF_SHADES = [to_hex(colormaps["viridis"](shade / 63)) for shade in range(64)]
-# For each view, this gives the label of each colour, in the order of the palette.
+# For each choice in the View menu, this gives the label of each colour, in the palette's order.
 _LEGENDS = {
     "strategy": {DEFECTOR_COLOR: "defector", COOPERATOR_COLOR: "cooperator"},
     "switched": {
@@ -48,7 +48,7 @@ def _drawing(network: Network, name: str, links: Network) -> dict[str, Any]:
 def network_drawing(lab: Lab) -> dict[str, Any]:
     """Return the network's layout with its current links, or {} on the lattice.
 
-    It is apart from `board_picture` because it is large and seldom changes.
+    It is sent separately from `board_picture` because it is large and seldom changes.
     """
     network, links = lab.run.point.network, lab.run.frame.state.links
     return _drawing(network, network.name, links or network) if network else {}
@@ -103,7 +103,7 @@ def _status_line(run: Run) -> str:
         clock += " + 1 update" if updates == 1 else f" + {updates:,} updates"
     status = f"{clock}: {run.frame.cooperation:.1%} cooperate"
     if run.frame.state.links and not run.point.network:
-        status += "; the rule's own links are not drawn"
+        status += "; links that your rule has changed are not drawn"
     return status
 
 

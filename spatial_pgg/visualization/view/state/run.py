@@ -1,6 +1,7 @@
 """The run on the page, with a history that a visitor can step through, rewind and paint on.
 
-A *move* is a step, a single update or a stroke of paint. Each move adds one frame to the history.
+A *move* is a step, the update of one player, or a stroke of paint. Each move adds one frame to the
+history. A *stepper* is the engine's object that makes the moves.
 """
 
 from collections import deque
@@ -18,7 +19,7 @@ from .inspection import Inspection, index_of, inspect_player
 from .scene import Scene
 from .series import Series
 
-# Beyond these sizes, the fast engine makes the built-in model's full steps.
+# Above these sizes, the built-in model's steps run on the fast engine instead of the Mesa agents.
 MAX_SIZE_FOR_AGENTS = 20  # the side of a lattice
 MAX_PAIRS_FOR_AGENTS = 6400  # a network's sum of squared degrees, a measure of a step's work
 
@@ -33,7 +34,8 @@ class Frame:
     state: State
     before: Strategies  # the strategies one move earlier
     updates: int  # the number of updates since the start
-    # This is set only if whole steps, all with these parameters, led from the start to this frame.
+    # If only whole steps with unchanged parameters led to this frame, these are the parameters.
+    # Otherwise this is None.
     repeatable_with: Parameters | None
     explanation: Inspection | None = None  # set if the move was a single update
 
@@ -52,7 +54,7 @@ class Frame:
 
 
 class Run:
-    """One run of a scene. `history` has its latest frames, and `cursor` indexes the current one."""
+    """One run. `history` holds its latest frames, and `cursor` is the current frame's index."""
 
     def __init__(self, scene: Scene) -> None:
         self.point = scene.point
@@ -82,7 +84,7 @@ class Run:
 
     @property
     def is_repeatable(self) -> bool:
-        """Whether whole steps from the settings and the seed lead to the current frame."""
+        """Whether a new run with the same settings and seed would reach the current frame."""
         return self.frame.repeatable_with == self.point
 
     def agents(self) -> PublicGoodsModel:
@@ -95,7 +97,7 @@ class Run:
         self._append(state, site_count(self.point), self.point if self.is_repeatable else None)
 
     def update(self) -> Inspection | None:
-        """Make one update, and return the inspection of the drawn player from just before it.
+        """Update one random player, and return its payoff and chances from before the update.
 
         Return None if a user's model gives no report of the update.
         """
@@ -148,7 +150,7 @@ class Run:
         repeatable_with: Parameters | None,
         explanation: Inspection | None = None,
     ) -> None:
-        """Add a frame after the current one, and drop any frames that followed the current one."""
+        """Drop any frames after the current frame, and add a new frame."""
         previous = self.frame
         history = self.history
         while len(history) > self.cursor + 1:
@@ -169,7 +171,8 @@ def _engine_for(scene: Scene) -> Engine:
     """Return the engine that makes the scene's full steps."""
     if scene.model:
         return MESA
-    # A lesson needs the paper's rules, which an edited agents.py may not follow.
+    # A scene without a user's model, such as a lesson's, needs the paper's rules. The fast engine
+    # follows them even if agents.py has been edited.
     if edits():
         return FAST
     if network := scene.point.network:

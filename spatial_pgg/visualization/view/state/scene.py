@@ -30,8 +30,8 @@ PAGE_CAPACITY = Capacity(MAX_SIZE, MAX_NODES_DRAWN, 25_000)
 LATTICE = "lattice"  # the value of `network` that selects the lattice
 # With these settings, clusters of cooperators form and then slowly win.
 DEFAULT_SETTINGS: dict[str, Any] = {"size": 40, "r": 3.9, "delta": 1.0}
-# A user's model has a lower limit, because its Mesa agents make every move and are pickled after
-# each one.
+# A user's model has a lower limit, because it always runs on Mesa agents, which are pickled for
+# every frame.
 MAX_CUSTOM_SIZE = 100
 CUSTOM_DEFAULT_SETTINGS = DEFAULT_SETTINGS | {"size": 20}
 
@@ -55,7 +55,7 @@ class Scene:
         if "network" in values and "network" not in custom:
             values["network"] = _checked_network(values["network"])
         point = one_point(values, custom)
-        # The Mesa engine must support the rule, because it makes single updates at any size.
+        # The Mesa engine must support the rule, because "One update" uses it at any size.
         MESA.check_points([point])
         if not point.network:
             check_whole("size", point.size, MIN_SIZE, MAX_CUSTOM_SIZE if model else MAX_SIZE)
@@ -90,7 +90,7 @@ class Scene:
         return scene
 
     def settings(self) -> dict[str, Any]:
-        """Return the keywords from which `Scene.of` makes this scene again, except the model."""
+        """Return the keywords, other than `model`, from which `Scene.of` makes this scene again."""
         values = self.point.keywords() | {"seed": self.seed}
         if self.linked:
             values["w"] = values.pop("w_l")
@@ -126,7 +126,7 @@ class Scene:
 
     @property
     def has_equal_shares(self) -> bool:
-        """Whether w_L is unlinked and gives every member of a group the same share."""
+        """Whether w_L is not linked to w_R, and gives every member of a group the same share."""
         return not self.linked and self.point.w_l == self._equal_share
 
     @property
@@ -136,12 +136,12 @@ class Scene:
 
     @property
     def typical_w_l(self) -> float:
-        """The value of w_L. For equal shares on a network, the share in a group of average size."""
+        """The value of w_L, or 1 / the mean group size where w_L is None (equal shares)."""
         w_l = self.point.w_l
         return 1 / population_of(self.point).group_size if w_l is None else w_l
 
     def _resets_for(self, network: Network | None) -> dict[str, Any]:
-        """Return the settings to reset on a switch to `network`, or to the lattice for None."""
+        """Return the settings to reset on a switch to `network`. None means the lattice."""
         if network is self.point.network:
             return {}
         defaults = CUSTOM_DEFAULT_SETTINGS if self.model else DEFAULT_SETTINGS
@@ -151,7 +151,7 @@ class Scene:
         return {"size": size, "neighborhood": None, "initial": "random" if is_shape else initial}
 
     def presets(self) -> dict[str, dict[str, Any]]:
-        """Return the weight that each available preset sets, by the preset's name.
+        """Return the *presets*, which are named values of w_L, w_R or both, for the page's buttons.
 
         "optimal w₀" is left out if r* is infinite for every w.
         """

@@ -15,7 +15,7 @@ MAX_CHART_POINTS = 300
 
 
 class Series:
-    """A column of times in steps, and a column of values for each reporter."""
+    """A column of times in steps, and a column for each quantity that the model reports."""
 
     def __init__(self) -> None:
         self.times = array("d")
@@ -41,7 +41,7 @@ class Series:
             del column[kept:]
 
     def chart_points(self, name: str) -> list[tuple[float, float]]:
-        """Return a column's finite (time, value) pairs, thinned out but including the last row."""
+        """Return a column's finite (time, value) pairs, from evenly spaced rows and the last."""
         last = len(self.times) - 1
         rows = [*range(0, last, last // MAX_CHART_POINTS + 1), last]
         points = ((self.times[row], self.columns[name][row]) for row in rows)

@@ -1,4 +1,4 @@
-"""Begin a new run from a pattern or a network that a visitor has uploaded."""
+"""Begin a new run from an uploaded network, or an uploaded pattern of starting strategies."""
 
 from ....errors import InputError
 from ....files.networks.columns import UnclearColumns
