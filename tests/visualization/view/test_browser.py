@@ -43,7 +43,7 @@ def test_a_visitor_who_leaves_takes_their_state_and_their_experiment_along(visit
 def test_it_loads_the_models_own_start_on_loopback_only(visit, server):
     page = visit("seed=7")
     assert (lattice(page) == PublicGoodsModel(size=40, rng=7).strategies).all()
-    shows(page, "threshold", "it assumes weak selection")
+    shows(page, "threshold", "the theory assumes weak selection")
     listening = [
         c for c in psutil.Process(server.process.pid).net_connections() if c.status == "LISTEN"
     ]

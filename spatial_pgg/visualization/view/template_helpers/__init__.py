@@ -1,1 +1,1 @@
-"""Functions that the Jinja templates call to turn a lab into controls, charts and sentences."""
+"""Functions that the Jinja templates call to make the page's controls, charts and sentences."""

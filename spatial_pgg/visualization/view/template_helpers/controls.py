@@ -1,4 +1,7 @@
-"""Choose the input control for each built-in or custom parameter, from its declaration."""
+"""Choose the input control for each built-in or custom parameter, from its declaration.
+
+A `Scene` holds the page's current settings. A *preset* is a button that sets w_L, w_R or both.
+"""
 
 import math
 from dataclasses import dataclass, field
@@ -20,7 +23,7 @@ _START_SHARES = (0.1, 0.25, 0.75, 0.9)
 _PRESET_TIPS = {
     "classic game": "Every member of a group gets an equal share of its goods.",
     "imitation": "A player trusts itself just as much as each neighbour.",
-    "optimal w₀": "Both weights at the common value that makes r* least.",
+    "optimal w₀": "Set both weights to the common value that gives the lowest r*.",
     **{rule.wording.preset: rule.wording.preset_tip for rule in RULES.values()},
 }
 
@@ -34,7 +37,7 @@ class Control:
     title: str
     tip: str
     value: Any
-    options: dict[str, str] = field(default_factory=dict)  # a select's titles by value
+    options: dict[str, str] = field(default_factory=dict)  # a select's {value: title}
     span: tuple[float, float, float] = (0, 1, 1)  # a slider's minimum, maximum and step
     stops: tuple[float, ...] = ()  # the values that a slider offers, if they are unevenly spaced
     is_live: bool = False  # whether a change applies to the current run
@@ -71,7 +74,7 @@ def uses_variant(scene: Scene) -> bool:
 
 
 def built_in_controls(scene: Scene, live: bool) -> list[Control]:
-    """Return the controls that act on the current run if `live`, or else those that restart it."""
+    """Return the controls whose `live` flag matches. A live control does not restart the run."""
     inapplicable = LATTICE_NAMES if scene.point.network else ("network",)
     left_out = (*_VARIANTS, *inapplicable, *scene.custom_parameters)
     names = [name for name in DISPLAY_ORDER if name not in left_out]
@@ -79,7 +82,7 @@ def built_in_controls(scene: Scene, live: bool) -> list[Control]:
 
 
 def population_options(lab: Lab) -> tuple[dict[str, str], str]:
-    """Return the population list's titles by value, and the value that is selected."""
+    """Return the "population" menu as {value: title}, and the value that is selected."""
     network = lab.scene.point.network
     options = {name: name.partition("(")[0].replace("_", " ") for name in (LATTICE, *NETWORKS)}
     if lab.users_network:
@@ -175,7 +178,7 @@ def _slider_range(scene: Scene, parameter: Number | Quantity) -> tuple[float, fl
 
 
 def _start_options(current: Any, scene: Scene) -> dict[str, str]:
-    """Return the start list's titles by value. The current start is always among them."""
+    """Return the menu of starting states as {value: title}. It includes the `current` start."""
     starts = {name: name for name in NAMED_STARTS}
     if scene.point.network:
         del starts["cluster"]

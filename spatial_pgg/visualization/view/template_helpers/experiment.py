@@ -1,4 +1,8 @@
-"""The options, chart and sentences of the Experiment tab, and the results of a lesson's tally."""
+"""The options, chart and sentences of the Experiment tab, and the results of a lesson's tally.
+
+A *tally* counts the winners of many runs of a lesson's two *scenes* (sets of settings). The
+*neutral* value is ρ without selection.
+"""
 
 import math
 
@@ -17,7 +21,8 @@ from .svg import BLUE, FAINT, Chart, padded_limits
 
 RUN_OPTIONS = {runs: f"{runs:,}" for runs in (10, 30, 100, 1000, 10_000, MAX_RUNS)}
 LIMITS_NOTE = (
-    f"The page takes {MAX_VALUES} values of r and {MAX_SECONDS} seconds; pgg sweep has no limit."
+    f"The page allows up to {MAX_VALUES} values of r, and stops after {MAX_SECONDS} seconds."
+    " For more, use pgg sweep."
 )
 
 
@@ -68,10 +73,11 @@ def results_chart(experiment: Experiment, table: pd.DataFrame) -> Markup:
 
 
 def tally_lines(table: pd.DataFrame) -> list[str]:
-    """Return a line for each scene of a lesson's tally, saying how often each side won.
+    """Return a line for each scene of a lesson's tally, saying how often each strategy won.
 
     If some runs are unfinished, or the result is close to neutral, the counts say little. The line
-    then also gives the estimate of ρ, which is more precise because it corrects for luck.
+    then also gives the estimate of ρ, which is more precise than the counts because it
+    subtracts the effect of each run's random draws.
     """
     lines = []
     for row in table.itertuples():

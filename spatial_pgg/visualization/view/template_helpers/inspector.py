@@ -1,6 +1,7 @@
 """Labels and numbers for inspector.html, the panel that explains one player.
 
-A member's *number* is its index in `Inspection.members`, so the inspected player has number 0.
+The *members* are that player, its neighbours, and anyone else whom it may copy. A member's *number*
+is its index in `Inspection.members`, and the inspected player has number 0.
 """
 
 import math
@@ -14,7 +15,7 @@ ROLES = ("defector", "cooperator")
 
 
 def member_label(inspection: Inspection, number: int) -> str:
-    """Return the label that marks a member in the map, the table and the bar.
+    """Return the label that marks a member in the 5×5 map, the table and the bar of chances.
 
     On a network the labels are letters, because the nodes' own names may be numbers.
     """

@@ -1,4 +1,4 @@
-"""The charts of the run over time, and the comparison of r with r*, shown beside the board."""
+"""The charts of the run over time, and the comparison of r with r*, shown beside the lattice."""
 
 import math
 from typing import Any
@@ -14,13 +14,13 @@ from ..state.series import Series
 from .svg import BLUE, FAINT, RED, Chart, padded_limits
 
 MAX_REPORTERS = 4
-_SIDE_STYLES = ((BLUE, ""), (RED, "6 3"))  # the colour and dashes of a lesson's two scenes
+_SIDE_STYLES = ((BLUE, ""), (RED, "6 3"))  # (colour, dashes) for a lesson's two curves
 
 
 def cooperation_chart(lab: Lab) -> tuple[Markup, list[tuple[str, str]]]:
     """Return the chart of the share of cooperators, and its legend as (colour, label) pairs.
 
-    In a lesson, the chart also shows the latest run of each of the two scenes.
+    In a lesson, the chart also shows the latest run of each of the two settings being compared.
     """
     curves: list[tuple[Series, str, str]] = []
     legend = []
@@ -42,7 +42,7 @@ def cooperation_chart(lab: Lab) -> tuple[Markup, list[tuple[str, str]]]:
 
 
 def reporter_charts(lab: Lab) -> list[tuple[str, Markup]]:
-    """Return the name and chart of each of the first few reporters of a user's model."""
+    """Return a name and a chart for the first few quantities that a user's model reports."""
     series = lab.run.series
     reporters = [name for name in series.columns if name != "cooperation"]
     charts = []
@@ -57,9 +57,9 @@ def reporter_charts(lab: Lab) -> list[tuple[str, Markup]]:
 
 
 def against_r_star(point: Parameters) -> dict[str, Any]:
-    """Return what theory predicts for these parameters, for the macro `threshold`.
+    """Return what theory predicts for these parameters, for `threshold` in elements.html.
 
-    "r_at" and "r_star_at" are positions on the gauge, as percentages of its width.
+    "r_at" and "r_star_at" are positions on the bar that compares r with r*, in percent.
     """
     r_star = r_star_at(point)
     rho = predicted_rho(point)

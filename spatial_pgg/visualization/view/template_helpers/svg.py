@@ -1,7 +1,7 @@
-"""Draw small charts as SVG. Matplotlib is too slow to follow a slider, and not thread-safe.
+"""Draw small charts as SVG.
 
-Positions are written as percentages while text has a fixed size, so a chart is readable at any
-width.
+Matplotlib is too slow to redraw as a slider moves, and is not thread-safe. Positions are written as
+percentages while text has a fixed size, so a chart is readable at any width.
 """
 
 from collections.abc import Iterable

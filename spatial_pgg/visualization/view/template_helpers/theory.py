@@ -1,4 +1,4 @@
-"""The Theory tab's charts: r* over both weights, and along the diagonal w_L = w_R."""
+"""The Theory tab's charts: r* over the weights w_L and w_R, and along the diagonal w_L = w_R."""
 
 import base64
 import io
