@@ -13,7 +13,7 @@ network: Network | None = None  # set by `pgg view --network`
 
 @solara.component
 def Page() -> None:
-    """Show the page for one visitor, with a new Lab that is set up from the visitor's link."""
+    """Show the page for one visitor, with the settings in the query string of their address."""
     link = solara.use_router().search or ""
     solara.Title("Spatial public goods game")
     LabPage(solara.use_memo(lambda: Lab(link, source, network), []), owns_page=True)

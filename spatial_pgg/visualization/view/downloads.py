@@ -1,4 +1,7 @@
-"""The files that a visitor can download. A function returns None if there is nothing to save."""
+"""Make the files that a visitor can download, from the state of their page (a `Lab`).
+
+A function returns None if there is nothing to save.
+"""
 
 from typing import NamedTuple
 
@@ -17,7 +20,7 @@ class Download(NamedTuple):
 
 
 def pattern_file(lab: Lab) -> Download:
-    """Return the strategies in the current frame, as a pattern file."""
+    """Return the strategies that the page shows, as a file from which a run can start."""
     pattern = Pattern.from_array(lab.run.frame.strategies)
     return Download("pattern.txt", pattern_text(pattern, lab.scene.point.network))
 

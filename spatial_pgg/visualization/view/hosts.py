@@ -8,8 +8,9 @@ from typing import Self
 
 from ...errors import invalid_value
 
-# Proxies add one of these headers. Another website cannot pose as a proxy, because a page cannot
-# add headers to a websocket, and only the websocket carries the visitor's data.
+# A request with one of these headers came through a proxy, and may use any host name. Another
+# website gains nothing by faking them: a page cannot add headers to a websocket, and only the
+# websocket carries the visitor's data.
 _PROXY_HEADER = re.compile(r"forwarded|via|x-real-ip|x-forwarded-.+")
 
 

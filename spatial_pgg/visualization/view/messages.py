@@ -1,6 +1,7 @@
-"""Turn each message from the browser into an action on the visitor's lab.
+"""Turn each message from the browser into an action on the state of the visitor's page (a `Lab`).
 
-This is all that a browser can ask for. No message can name a file to read or carry code to run.
+A browser can ask only for the actions here. No message can name a file to read, or carry code to
+run.
 """
 
 from collections.abc import Callable

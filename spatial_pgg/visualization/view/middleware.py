@@ -1,4 +1,7 @@
-"""Middleware that strips the proxy prefix, and lets only the page's own requests reach Solara."""
+"""Middleware that lets only the page's own requests reach Solara.
+
+It also strips the *prefix*, which is the path under which a proxy shows the page.
+"""
 
 import re
 from typing import Any

@@ -29,7 +29,7 @@ def Page(model: Any = None, network: Any = None) -> None:
         model: Your subclass of `PublicGoodsModel`, or the path of a file that defines one. Default:
             the built-in model.
         network: A NetworkX graph, the path of a network file, or a name such as 'karate', with up
-            to 1,000 nodes. The page opens on it. Default: the lattice.
+            to 1,000 nodes. The page starts with this network. Default: the lattice.
 
     Returns:
         A Solara element. A notebook shows it when it is the last line of a cell.
@@ -47,10 +47,10 @@ def Page(model: Any = None, network: Any = None) -> None:
 
 @solara.component
 def LabPage(lab: Lab, owns_page: bool) -> None:
-    """Show a lab in a widget.
+    """Show a lab, which is one visitor's settings and run, in a widget.
 
-    If `owns_page` is true, the widget has the browser window to itself. It then keeps the link in
-    the address bar, takes all key presses, and fills the window's height.
+    If `owns_page` is true, the widget has the browser window to itself. It then writes the
+    settings into the address bar, takes all key presses, and fills the window's height.
     """
     element = LabWidget.element(owns_page=owns_page)
 

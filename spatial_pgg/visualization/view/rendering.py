@@ -1,4 +1,4 @@
-"""Render a lab as HTML, from the Jinja templates.
+"""Render the state of a visitor's page (a `Lab`) as HTML, from the Jinja templates.
 
 Jinja escapes every value, so text from a visitor or from a user's model cannot become markup.
 """
@@ -46,13 +46,14 @@ _TEMPLATES.globals.update(
 
 
 def page_html(lab: Lab) -> str:
-    """Return the HTML of the page, with an empty place for the readouts."""
+    """Return the HTML of the page, with an empty place for the result of `readouts_html`."""
     return _TEMPLATES.get_template("page.html").render(lab=lab)
 
 
 def readouts_html(lab: Lab) -> str:
-    """Return the HTML of the readouts: the inspector, the charts and the command beside the board.
+    """Return the HTML of the *readouts*, which are the panels beside the lattice or network.
 
-    They are rendered apart from the rest of the page because they keep changing during play.
+    They show the selected player, the charts, and the command that repeats the run. They are
+    rendered separately from the rest of the page because they keep changing during play.
     """
     return _TEMPLATES.get_template("readouts.html").render(lab=lab, inspection=lab.inspection())

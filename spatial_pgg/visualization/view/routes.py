@@ -1,8 +1,8 @@
 """The allowlist of the requests and websocket messages that the page needs.
 
-Solara has more routes, and some are harmful. Its proxy for scripts deletes a folder if a request
-names one, and downloads and stores any file that it lacks. Other routes reveal the server's memory
-use and its visitors.
+Solara has more routes, and some are harmful. Its route for cached scripts deletes any folder in
+the cache that a request names, and downloads any file that the cache lacks. Other routes reveal the
+server's memory use and its visitors.
 """
 
 import json
@@ -28,7 +28,7 @@ _COMM_TARGETS = ("solara.control", "jupyter.widget.control")
 
 
 def is_page_request(scope: dict[str, Any]) -> bool:
-    """Return whether the page could make this request. Its path must be without the prefix."""
+    """Return whether the page could make this request. The caller has removed any proxy prefix."""
     path = scope["path"]
     has_session = "session_id" in parse_qs(scope["query_string"].decode("latin-1"))
     if scope["type"] == "websocket":

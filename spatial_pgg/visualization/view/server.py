@@ -20,7 +20,7 @@ _SOLARA_SETTINGS = {
     "SOLARA_APP": f"{__package__}.app",
     "SOLARA_MODE": "production",  # In any other mode, the page embeds a remote frame.
     "SOLARA_TELEMETRY_MIXPANEL_ENABLE": "False",
-    # A visitor who loses the connection without closing the page is forgotten after this time.
+    # If a visitor loses the connection without closing the page, their state is kept this long.
     "SOLARA_KERNEL_CULL_TIMEOUT": "60s",
     "SOLARA_ASSETS_PROXY": "True",  # Without this, the page loads remote scripts in VS Code.
     "SOLARA_ASSETS_EXTRA_LOCATIONS": f"{__package__}.assets",

@@ -1,4 +1,7 @@
-"""The widget that sends a lab's HTML to the browser and receives the visitor's messages.
+"""The widget that sends the page to the browser and receives the visitor's messages.
+
+A *lab* is the state of one visitor's page. The *board* is the drawing of the lattice or network,
+and the *readouts* are the panels beside it.
 
 The whole page is one widget, made of plain HTML elements. These work with keyboards, screen readers
 and any theme. They also cost the server far less than a tree of widgets for each visitor.
@@ -36,8 +39,8 @@ class LabWidget(anywidget.AnyWidget):
     _css = _read_browser_files("components.css", "layout.css")
 
     owns_page = traitlets.Bool().tag(sync=True)
-    page = traitlets.Dict().tag(sync=True)  # the HTML without the readouts, and the link
-    readouts = traitlets.Unicode().tag(sync=True)  # the HTML beside the board
+    page = traitlets.Dict().tag(sync=True)  # from `_show_page`
+    readouts = traitlets.Unicode().tag(sync=True)  # from `readouts_html`
     drawing = traitlets.Dict().tag(sync=True)  # from `network_drawing`
     picture = traitlets.Dict().tag(sync=True)  # from `board_picture`
 
@@ -88,9 +91,10 @@ class LabWidget(anywidget.AnyWidget):
             self._show_page()
 
     def _show_page(self) -> None:
-        """Send the page's HTML and link, with the token of the last message that was handled.
+        """Send the page's HTML, apart from the readouts, and the query string for the address bar.
 
-        The token tells the browser whether this HTML already reflects the visitor's latest input.
+        "seen" is the token (an ID) of the last message that was handled. It tells the browser
+        whether this HTML already reflects the visitor's latest input.
         """
         with self._lab_lock:
             self.page = {

@@ -3,7 +3,8 @@
 
 // Returns the functions for this kind of board. Only a lattice has a size.
 const geometry = ({ size }) => (size ? LATTICE : NETWORK);
-// A network's drawing arrives apart from its cells, so the two may briefly not match.
+// A network's layout (`drawing`) and its colours (`cells`) arrive separately, so they may briefly
+// not match.
 const isComplete = ({ size, cells, drawing }) => cells && (size || drawing.nodes?.length === cells.byteLength);
 
 function legendEntry([color, text]) {
@@ -59,7 +60,7 @@ function boardAsPng(root, onBlob) {
   canvas.toBlob(onBlob);
 }
 
-// Returns the opposite of the strategy at a site. A picture has strategies only while painting.
+// Returns the opposite of the strategy at a site. A picture has `strategies` only in Paint mode.
 function flippedStrategy(shown, site) {
   return 1 - bytes(shown.strategies)[geometry(shown).number(shown, site)];
 }

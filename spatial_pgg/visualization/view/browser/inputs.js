@@ -1,5 +1,5 @@
-// Turns button presses, field changes and keys into messages to the server. An element's data-
-// action attribute names the action to send.
+// Turns button presses, field changes and keys into messages to the server. An element's
+// data-action attribute names the action to send.
 
 const SHORTCUTS = {
   " ": "play", u: "update", s: "step", ArrowRight: "step", ArrowLeft: "back", r: "reset", p: "paint",
@@ -25,7 +25,7 @@ function listenToButtons(root, send, signal) {
     "choose file": () => chooseFile("upload"),
     "choose network": () => chooseFile("upload network"),
     "save picture": () => boardAsPng(root, (blob) => save(pictureName(root), blob)),
-    // navigator.clipboard is not available over plain http, which is what a classroom uses.
+    // navigator.clipboard is not available over plain http, which a classroom's server uses.
     copy: () => {
       getSelection().selectAllChildren(root.querySelector(".pgg-command"));
       document.execCommand("copy");
@@ -40,7 +40,7 @@ function listenToButtons(root, send, signal) {
     }
     const button = event.target.closest("button[data-action]");
     if (!button || button.ariaDisabled === "true") return;
-    // After a mouse click the focus leaves the button, so that the space bar means Play again.
+    // After a mouse click the focus leaves the button, so that the space bar still means Play.
     if (event.detail) root.focus({ preventScroll: true });
     const { action, value } = button.dataset;
     if (action in inBrowser) inBrowser[action]();
@@ -125,7 +125,7 @@ function listenToKeys(target, root, picture, send, signal) {
   }, { signal });
 }
 
-// Returns the message for a key that is pressed while the board has the focus, or null.
+// Returns the message for a key that is pressed while the lattice has the focus, or null.
 function messageForBoardKey(key, shown) {
   if (key in MOVES) return { action: "move", value: MOVES[key] };
   if (key === "Escape") return { action: "select", value: null };

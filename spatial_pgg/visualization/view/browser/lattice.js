@@ -32,8 +32,8 @@ function outline(context, size, group, color, width) {
   context.stroke();
 }
 
-// Draws the grid lines, the selected player's groups, and dots on that player and the one it
-// copied.
+// Draws the grid lines, the selected player's groups, and dots on that player and on the player
+// whom it copied.
 function drawMarks(context, { size, groups, copied }, pointedAt) {
   const cell = SIDE / size;
   const width = Math.min(Math.max(cell / 9, 2), 8);

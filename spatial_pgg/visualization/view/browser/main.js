@@ -13,7 +13,7 @@ function render({ model, el }) {
   const cleanup = new AbortController();
   const { signal } = cleanup;
   const picture = () => ({ ...model.get("picture"), drawing: model.get("drawing") });
-  const view = `${Math.random()}:`; // This identifies the view, because a notebook may show two.
+  const view = `${Math.random()}:`; // a prefix for tokens, as a notebook may show the widget twice
   let sent = 0; // the number of messages sent with a token
   let isRequestingFrames = false;
   let isAwaitingFrame = false;
@@ -21,8 +21,9 @@ function render({ model, el }) {
   let bringIntoView = false;
   let addressTimer = null;
 
-  // A message carries a token, and each page from the server names the last token that was handled.
-  // Until that is the latest token, the page's values are stale and must not overwrite the fields.
+  // A message carries a token (an ID), and each page from the server names the last token that the
+  // server handled. Until that is the last token sent, the page's values are stale and must not
+  // overwrite the fields.
   function send(message, buffers) {
     bringIntoView ||= ["lesson", "scene"].includes(message.action);
     const isAnswered = !/^(save|cancel)/.test(message.action);

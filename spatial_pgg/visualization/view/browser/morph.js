@@ -19,7 +19,7 @@ function morphChildren(parent, wanted, mayOverwrite) {
   while (parent.childNodes.length > nodes.length) parent.lastChild.remove();
 }
 
-// Elements with different keys are different things, so one replaces the other.
+// If an element's data-key (or else its data-name) changes, it is replaced instead of updated.
 const keyOf = (node) => node.dataset?.key ?? node.dataset?.name;
 
 function morphElement(old, node, mayOverwrite) {
