@@ -17,7 +17,8 @@ from .raw_edges import RawEdges, choose_node_names
 from .rows import Rows
 
 _WIDEST_EDGE_LIST = 5  # A square of numbers that is wider than this is usually a matrix.
-_WIDEST_FULL_EDGE_LIST = 8  # the same limit, for an asymmetric square with few zeros
+# That limit is higher for an asymmetric square with few zeros and a non-zero diagonal.
+_WIDEST_FULL_EDGE_LIST = 8
 
 
 def read_adjacency_matrix(rows: list[list[str]], is_declared: bool) -> RawEdges | None:
@@ -92,8 +93,8 @@ def _read_with_layout(
 def has_matrix_headings(rows: list[list[str]]) -> bool:
     """Return whether the first row names a matrix's nodes, rather than an edge list's columns.
 
-    Node1 and Node2 could be either. They count as nodes if the row is a longer series, such as
-    Node1, Node2, Node3, or if its names are in the first column too.
+    The headings Node1 and Node2 could be either. They count as nodes if the row is a longer series,
+    such as Node1, Node2, Node3, or if its names are in the first column too.
     """
     headings = [cell for cell in rows[0][1:] if cell]
     if len(rows[0]) < MIN_NODES:
@@ -127,8 +128,8 @@ def _counts_up(cells: list[str]) -> bool:
 def _names_conflict(header: list[str], labels: list[str]) -> bool:
     """Return whether the header and the labels share some names, but do not match.
 
-    The changes that R makes to a header do not count. R may call the columns V1, V2 …, put an X
-    before a name, or turn a name's spaces and dashes into dots.
+    R's changes to a header are not a conflict. R may call the columns V1, V2 …, put an X before a
+    name, or turn a name's spaces and dashes into dots.
     """
     if not set(header) & set(labels) or all(map(_counts_up, (header, labels))):
         return False
@@ -142,7 +143,7 @@ def _is_two_mode(header: list[str], labels: list[str], values: Any) -> bool:
     """Return whether the rows and columns seem to be different things, like people and events.
 
     Different names are not enough, since columns may be abbreviated or numbered. The matrix must
-    also be asymmetric and have entries on its diagonal, which an adjacency matrix seldom has.
+    also be asymmetric and have a non-zero diagonal, which is rare in an adjacency matrix.
     """
     are_numbered = len({re.sub(r"\d+", "", cell) for cell in header}) == 1
     has_other_names = not set(header) & set(labels) and not are_numbered
@@ -184,7 +185,7 @@ def _may_be_edges(rows: list[list[str]], values: Any) -> bool:
 def reject_broken_matrix(rows: Rows) -> None:
     """Raise `UnclearColumns` if the rows look like a matrix that could not be read as one.
 
-    Otherwise its first two columns would be read as an edge list, giving a wrong network.
+    Without this check, the matrix would be read as an edge list, giving a wrong network.
     """
     first, *body = rows.cells
     if len(first) < MIN_NODES or not body:

@@ -12,7 +12,7 @@ from ..text import SPREADSHEET_ERROR
 MISSING = re.compile(rf"(NA|N/A|n/a|NaN|nan|NULL|null|None|<NA>)$|(?i:{SPREADSHEET_ERROR})")
 
 _TRUE_FALSE = {"true": 1.0, "false": 0.0}
-# Only `parse_tie` accepts these words, because elsewhere they may be headings or names of nodes.
+# `parse_cell` does not accept these words, because they may also be headings or names of nodes.
 _YES_NO = {"yes": 1.0, "no": 0.0, "y": 1.0, "n": 0.0, "t": 1.0, "f": 0.0}
 
 
@@ -32,7 +32,7 @@ def is_numeric(cell: str) -> bool:
 
 
 def parse_tie(cell: str) -> float | None:
-    """Return the number in a cell of a "tie": a column that says which rows are edges.
+    """Return the number in a cell, for a column that may say which rows are edges.
 
     Unlike `parse_cell`, this accepts yes and no, and returns NaN for an empty or missing value. It
     returns None for any other text.

@@ -1,4 +1,4 @@
-"""The `Column` of an edge list, and the error raised when it is unclear what the columns hold."""
+"""The `Column` class for edge lists, and the error raised when a table's columns are ambiguous."""
 
 import re
 from collections.abc import Iterable, Sequence
@@ -49,7 +49,7 @@ class Column:
 
     index: int  # from 0
     heading: str  # empty if there is none
-    cells: Any  # an array of strings, or of numbers if `large_edge_lists` read them
+    cells: Any  # an array of strings, or of numbers if they come from large_edge_lists.py
 
     @property
     def label(self) -> str:
@@ -73,7 +73,8 @@ class Column:
     def cell_type(self) -> str:
         """The cells' type: "whole" (2), "decimal" (2.0), "measure" (2.5 or a date) or "word".
 
-        The commonest type wins, but one measure is enough in a column without words.
+        This is the commonest type in a sample of the distinct cells. But if the sample has no
+        words, a single fraction or date makes it "measure".
         """
         sample = [str(cell) for cell in self.distinct[:_SAMPLE_SIZE] if cell != ""]
         cell_types = [_type_of(cell) for cell in sample] or ["measure"]
@@ -83,7 +84,7 @@ class Column:
 
     @cached_property
     def numbers(self) -> Any:
-        """The cells as numbers, or None if any is other text. Yes is 1, no is 0, missing is NaN."""
+        """The cells as numbers, with yes as 1, no as 0 and missing as NaN; None if that fails."""
         if self.cells.dtype != object:
             return self.cells
         values = []

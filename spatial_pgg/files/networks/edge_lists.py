@@ -33,7 +33,8 @@ def choose_ends(
 ) -> tuple[tuple[Column, Column], list[int]]:
     """Return the two columns of nodes, and the indices of all the columns that the user chose.
 
-    If the user chose none, the columns of nodes are detected, and the list of indices is empty.
+    `chosen` holds the headings or numbers that the user gave. If it is empty, the columns of nodes
+    are detected, and the list of indices is empty.
     """
     if not chosen:
         return find_node_columns(columns), []
@@ -86,8 +87,9 @@ def edges_from_columns(
 def edges_from_ends(kind: str, ends: Any, first_nodes: Sequence[str] = ()) -> RawEdges:
     """Return the edges in a flat sequence of node names, which has two for each edge.
 
-    Nodes are numbered in the order in which they first appear, as in NetworkX. If `ends` is a list,
-    `first_nodes` may give nodes that come before all others, even if they have no edge.
+    `kind` names the format, for the report. Nodes are numbered in order of first appearance, as in
+    NetworkX. Any `first_nodes` are numbered first, even if they have no edge; `ends` must then be a
+    list, not an array.
     """
     if isinstance(ends, list):
         ends = np.array([*first_nodes, *ends], object)

@@ -64,7 +64,7 @@ def header_in_comments(comments: list[str], width: int, chosen: Sequence[str]) -
     """Return the headings from a comment above the table, or [] if there are none.
 
     NumPy and Netzschleuder write the header as a comment. An ordinary comment may also have one
-    word for each column, so the words must include a known or a chosen heading.
+    word for each column, so it must include a chosen heading, or a usual one such as weight.
     """
     names = {name.lower() for name in chosen if not name.isdigit()}
     for comment in reversed(comments):
@@ -88,8 +88,8 @@ def header_in_comments(comments: list[str], width: int, chosen: Sequence[str]) -
 def are_column_numbers(chosen: Sequence[str]) -> bool:
     """Return whether all columns are chosen by number. That is also true if none is chosen.
 
-    Column numbers count from 1. So a choice such as 0,1 is not by number: it names the headings
-    that pandas writes by default.
+    Column numbers start at 1, so a choice such as 0,1 is taken as headings. pandas writes such
+    headings by default.
     """
     return all(re.fullmatch("[1-9][0-9]{0,8}", name) for name in chosen)
 

@@ -55,8 +55,8 @@ def read_large_edge_list(text: str, chosen: Sequence[str] = ()) -> RawEdges | No
 def _parse_numeric_table(body: bytes) -> pd.DataFrame | None:
     """Return the table, or None unless it is a few columns of plain numbers with no gaps.
 
-    It is also None if a number has a leading zero, because 01 and 1 are different names, or if the
-    first row may hold the counts of nodes and edges.
+    The result is also None if the first row could be the counts of nodes and edges, or if a number
+    has a leading zero, since 01 and 1 name different nodes.
     """
     if body.translate(None, _ALLOWED_BYTES) or re.search(rb"(?<![\d.])0\d", body):
         return None

@@ -2,8 +2,8 @@
 
 Headings such as source and target settle the matter. Without them, each pair of columns is read as
 a list of edges, and gets a penalty for everything that would be unusual in a real network. The
-first two columns are used if no other pair is a serious rival. Another pair is used only if its
-penalty is far lower than all the rest. Otherwise an error asks the user to choose.
+first pair of candidate columns is used if no other pair is a serious rival. Another pair is used
+only if its penalty is by far the lowest. Otherwise an error asks the user to choose.
 
 A "loop" is a row that has the same name in both columns.
 """
@@ -25,7 +25,7 @@ from .headings import find_end_headings
 from .raw_edges import WEIGHT_NAMES
 
 # These are the penalties. Only their rough sizes matter.
-_NO_SHARED_NODES = 4.0  # This shrinks as the two columns have more cells in common.
+_NO_SHARED_NODES = 4.0  # the full penalty; it shrinks as the columns share more names
 _MEASUREMENTS = 4.0  # for each column of fractions or dates
 _TIMESTAMPS = 3.0
 _DIFFERENT_TYPES = 1.5
@@ -42,7 +42,7 @@ _MAX_BONUS = 2.0  # subtracted if the two columns are clearly related
 _CLEAR_LEAD = 3.0
 _SLIGHT_LEAD = 1.0
 
-_CHANCE_OVERLAP = 0.15  # Timestamps may by chance equal this share of the node numbers.
+_CHANCE_OVERLAP = 0.15  # Timestamps and node numbers may have this `overlap` by chance.
 _FEW_LOOPS = 0.03  # Real networks may have loops in up to this share of their rows.
 _MAX_COLUMNS = 30  # Later columns are not tried.
 _SAMPLE_SIZE = 200  # the number of distinct cells from which timestamps are detected
@@ -80,11 +80,11 @@ class _ColumnPair:
 
     @cached_property
     def bonus(self) -> float:
-        """The evidence that the columns are related, as an edge's nodes are, up to `_MAX_BONUS`.
+        """A score, up to `_MAX_BONUS`, for signs that the columns hold the two ends of edges.
 
-        Any loop makes it 0. For words, the evidence is that the columns share names. Unrelated
-        numbers in one range are sometimes equal, so for numbers the evidence is the absence of
-        loops. It is measured by how many loops chance alone would have given.
+        Any loop makes it 0. Two columns of words get all of it if they share names, and otherwise
+        half. Unrelated columns of numbers would have some loops by chance, so having none is
+        evidence. Their bonus is the number of loops that chance would have given.
         """
         one, other = self.edges.T
         if (one == other).any():
@@ -127,7 +127,7 @@ class _ColumnPair:
                 penalty += _MEASUREMENTS
         if self.overlap < _CHANCE_OVERLAP and any(map(_looks_like_timestamps, columns)):
             penalty += _TIMESTAMPS
-        # The nodes of a ring, and the leaves of a star, count up as row numbers do.
+        # The nodes of a ring, or the leaves of a star, may run 1, 2, 3 … without being row numbers.
         is_ring_or_star = self.overlap == 1 or any(len(each.distinct) == 1 for each in columns)
         if not is_ring_or_star and any(map(_looks_like_row_numbers, columns)):
             penalty += _ROW_NUMBERS
@@ -174,8 +174,8 @@ def find_node_columns(columns: list[Column]) -> tuple[Column, Column]:
     if best.penalty + _CLEAR_LEAD <= second.penalty and _may_replace(best, first):
         return best.one, best.other
     rival = second if best is first else best
-    # Two columns of years or categories can look like a network too. So the error suggests the
-    # first two columns, unless something is plainly odd about them.
+    # The best score may belong to two columns of years or categories. So the error suggests the
+    # first pair, unless something is plainly odd about it.
     likeliest = best if first.cell_penalty or first.loops > _FEW_LOOPS else first
     raise UnclearColumns(
         f"the nodes could be in {first.one.label} and {first.other.label}, or in {rival.one.label}"
@@ -195,7 +195,7 @@ def _are_dates(start: Column, end: Column) -> bool:
 
 
 def _has_a_constant_label(pair: _ColumnPair) -> bool:
-    """Return whether one column holds one word in every row, and the other holds no words."""
+    """Return whether one column repeats the same word in every row, and the other is numeric."""
     is_constant = any(
         len(x.distinct) == 1 and x.cell_type == "word" for x in (pair.one, pair.other)
     )
@@ -223,7 +223,7 @@ def _holds_against(first: _ColumnPair, rivals: list[_ColumnPair]) -> bool:
     """Return whether the first pair of columns scores well enough against every other pair."""
     if not first.cell_penalty and 0 < first.loops <= _FEW_LOOPS:
         # Real networks often have a stray loop. A column of small weights could then win just by
-        # having no loops, so a rival must also share enough nodes.
+        # having no loops, so a rival's two columns must also overlap enough.
         rivals = [pair for pair in rivals if pair.overlap >= min(first.overlap, 1 / 2)]
     if first.graph_penalty:
         lead = 0 if first.is_related else _SLIGHT_LEAD
@@ -268,12 +268,12 @@ def is_row_index(column: Column, columns: list[Column]) -> bool:
 
 
 def _may_hold_nodes(column: Column, columns: list[Column]) -> bool:
-    """Return whether the column is a candidate: not a weight, an index or too often blank."""
+    """Return False if the column is a weight or a row index, or has too many blanks."""
     is_a_weight = column.heading.lower() in WEIGHT_NAMES and column.cell_type != "word"
     if is_a_weight or is_row_index(column, columns):
         return False
     blanks = np.mean(column.cells == "") if column.cells.dtype == object else 0
-    # Blanks in the first two columns are probably missing nodes, which `tables` reports later.
+    # Blanks in the first two columns are probably missing nodes, which tables.py reports later.
     limit = 1 if column.index < 2 else 1 / 2
     return blanks < limit
 

@@ -76,8 +76,8 @@ def split_rows(text: str) -> Rows:
 def _is_comment(line: str, is_leading: bool) -> bool:
     """Return whether the line is a comment. `is_leading` means that no row came before it.
 
-    Below the first row, a line that starts like #hashtag is data. A spreadsheet error such as
-    #DIV/0! is always data.
+    Below the first row, a line with a word directly after the #, such as #cats, is data. A
+    spreadsheet error such as #DIV/0! is always data.
     """
     if line.startswith(("#", "%")):
         is_title = is_leading and not re.match(SPREADSHEET_ERROR, line, re.IGNORECASE)
@@ -111,7 +111,7 @@ def _with_attributes_as_weight(line: str) -> str:
 
 
 def _detect_separator(lines: list[str]) -> str | None:
-    """Return the separator that most of the lines contain, or None to split at any whitespace.
+    """Return a separator found in over half of the lines, or None to split at any whitespace.
 
     The comma is tried last, because in a line with another separator it is a decimal comma.
     """

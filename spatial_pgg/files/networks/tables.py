@@ -29,8 +29,8 @@ from .sif import read_sif
 
 _EDGE_ENDINGS = (".edges", ".edgelist")
 _MATRIX_ENDINGS = (".adj", ".matrix")
-_FEW_NODES = 5  # In a larger network, a single word among numbered nodes may be a typo.
-_SAMPLE_SIZE = 10_000  # rows
+_FEW_NODES = 5  # With more nodes than this, a lone word among numbered nodes may be a typo.
+_SAMPLE_SIZE = 10_000  # the number of rows with which the first row is compared
 
 
 def read_table(text: str, ending: str, chosen: Sequence[str] = ()) -> RawEdges:
@@ -105,8 +105,8 @@ def _take_header(rows: Rows, chosen: Sequence[str]) -> list[str]:
     elif ends := find_end_headings(first):
         is_headed = is_header(rows.cells, ends)
     else:
-        # The nodes may not be in the first two columns. The first two cells may then be a timestamp
-        # and a node with one edge, which occur only once and so look like headings.
+        # The nodes might be in later columns. The first two cells could then be data that occurs
+        # only once, such as a timestamp, and `is_header` alone would mistake them for headings.
         is_headed = is_header(rows.cells, (0, 1)) and not _is_like_the_rest(rows.cells)
     if not is_headed:
         return header_in_comments(rows.comments, len(rows.cells[-1]), chosen)
@@ -187,7 +187,7 @@ def _drop_counts(rows: Rows) -> list[str]:
 def _check_widths(rows: Rows, is_headed: bool) -> None:
     """Raise InputError if a row has fewer than two cells, or not as many as the first row.
 
-    In a table with headings, a row may be shorter than the first.
+    In a table with headings, rows shorter than the first are allowed.
     """
     width = len(rows.cells[0])
     for number, row in zip(rows.lines, rows.cells, strict=True):

@@ -15,8 +15,8 @@ from .columns import Column, UnclearColumns
 from .node_columns import is_row_index, largest_component_size, shown_first_row
 from .raw_edges import WEIGHT_NAMES
 
-_FEW_WEIGHTS = 10  # A column that rises from 0 through more values than this is not weights.
-_NEARLY_ALL = 0.9  # the share of all pairs of nodes from which a table seems to list non-edges too
+_FEW_WEIGHTS = 10  # A column that rises from 0 through more values than this is not a weight.
+_NEARLY_ALL = 0.9  # A table that lists this share of all pairs probably lists unlinked pairs too.
 
 
 class WeightColumn(NamedTuple):
@@ -103,9 +103,9 @@ def _counts_up_from_zero(column: Column) -> bool:
 
 
 def reject_zeros_in_comment_named_column(columns: list[Column], comments: list[str]) -> None:
-    """Raise `UnclearColumns` if the third column has zeros and a heading from a comment.
+    """Raise `UnclearColumns` if the third column has zeros, and its heading came from a comment.
 
-    Such a column may be a count, where 0 means no edge, or a layer, where 0 is an ordinary value.
+    Such a column may be a count, where 0 means no edge, or a category, where 0 is like any value.
     """
     if len(columns) < 3 or not columns[2].heading or _named_weight(columns[2:]):
         return
@@ -118,7 +118,8 @@ def reject_zeros_in_comment_named_column(columns: list[Column], comments: list[s
 def _may_be_a_tie(column: Column) -> bool:
     """Return whether the column is numeric, and some but not all of its cells are 0 or missing.
 
-    A column that counts up from 0, as timestamps may, qualifies only if over a third is 0.
+    A column that counts up from 0, as timestamps may, qualifies only if over a third of its
+    cells are 0.
     """
     if column.numbers is None:
         return False
@@ -131,7 +132,7 @@ def _may_be_a_tie(column: Column) -> bool:
 
 
 def _is_like_a_tie(column: Column) -> bool:
-    """Return whether the column has zeros, and holds either only 0 and 1, or mostly 0."""
+    """Return whether over half the cells are 0, or the column has a 0 and no value but 0 and 1."""
     is_zero = column.numbers == 0
     is_binary = np.isin(np.nan_to_num(column.numbers), (0, 1)).all()
     return bool(is_zero.any() and (is_binary or is_zero.mean() > 1 / 2))
