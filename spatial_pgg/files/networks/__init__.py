@@ -35,7 +35,7 @@ def as_network(value: Any, largest: Capacity = FAST_CAPACITY) -> Network | None:
         source = Source.parse(value)
         if family_of(source.name) and source.columns:
             raise InputError(
-                f"columns are for a file, and {short_repr(source.name)} is a network's name"
+                f"columns are for a file, and {short_repr(source.name)} is a built-in network"
             )
         if family_of(source.name):
             return named_network(source.name, largest)
@@ -70,8 +70,8 @@ def _from_file(source: Source) -> Network:
     misses_before = _read_cached.cache_info().misses
     network, report = _read_cached(path, source, version)
     was_read_anew = _read_cached.cache_info().misses > misses_before
-    # A command, which holds notices back, always reports how the file was read. In Python only the
-    # first read is reported, so that a loop does not repeat the report.
+    # The command line, where `are_held` is set, always reports how the file was read. In Python
+    # only the first read is reported, so that a loop does not repeat the report.
     if are_held.get() or was_read_anew:
         notify(report)
     return network

@@ -38,9 +38,9 @@ def parse_network(
 ) -> ParsedNetwork:
     """Return the network in a file's bytes, with a report of how it was read.
 
-    `where` is the file's path or name. `keeps_largest` keeps the largest component of a
-    disconnected network, which is otherwise an error. `columns` names a table's two columns of
-    nodes, and optionally a third that says which rows are edges.
+    `where` is the file's path or name. A disconnected network is an error unless `keeps_largest` is
+    set, which keeps its largest component. `columns` names a table's two columns of nodes, and
+    optionally a third that says which rows are edges.
     """
     name = PurePath(where).name
     ending = PurePath(name.lower().removesuffix(".gz")).suffix
@@ -68,7 +68,7 @@ def parse_network(
 
 @contextmanager
 def _errors_prefixed_with(where: str) -> Iterator[None]:
-    """Put the file's name before the message of any InputError, and keep its type."""
+    """Re-raise any InputError with the file's name before its message."""
     try:
         yield
     except DisconnectedNetwork as error:

@@ -1,7 +1,7 @@
 """Read GML files.
 
-NetworkX's reader is not used, because it rejects much that igraph, yEd and Gephi write, such as
--Inf or a repeated edge.
+NetworkX's reader is not used, because it rejects many files from igraph, yEd and Gephi, such as
+those with -Inf or a repeated edge.
 """
 
 import html

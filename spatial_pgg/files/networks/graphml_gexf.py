@@ -66,9 +66,9 @@ def _label(node: Any, keys: set[str | None]) -> str | None:
 
 
 def _weight_keys(root: Any) -> dict[str, str | None]:
-    """Return the default value, by id, of each key that may hold an edge's weight.
+    """Return {id: default value} for each declared edge property that may hold the weight.
 
-    The keys are in the order of preference of `WEIGHT_NAMES`.
+    The properties are in the same order as their names in `WEIGHT_NAMES`, most preferred first.
     """
     keys = [key for key in root.iter("key") if key.get("for", "all") in ("edge", "all")]
     keys += root.findall("graph/attributes[@class='edge']/attribute")

@@ -33,7 +33,10 @@ def read_mat(data: bytes, most_bytes: int) -> RawEdges:
         raise InputError(f"it is a damaged MATLAB file ({short_repr(str(error))})") from None
     if len(found) != 1:
         names = f" ({', '.join(map(short_repr, list(found)[:5]))})" if found else ""
-        raise InputError(f"it holds {len(found)} square matrices{names}; save just one")
+        raise InputError(
+            f"it holds {len(found)} square matrices{names}, but must hold exactly one: the"
+            f" adjacency matrix, with at least {MIN_NODES} rows"
+        )
     ((name, matrix),) = found.items()
     check_matrix_shape(*matrix.shape)
     nodes = range(1, matrix.shape[0] + 1)

@@ -13,7 +13,7 @@ from ...errors import InputError, count_with_noun
 from ...values.limits import FAST_CAPACITY, MAX_EDGES
 from .raw_edges import RawEdges, check_matrix_shape
 
-# SciPy 1.18 warns unless it is given this keyword, which 1.14 does not know.
+# `mmread` warns in SciPy 1.18 unless it is given `spmatrix`, but SciPy 1.14 lacks that keyword.
 _HAS_SPMATRIX = "spmatrix" in inspect.signature(scipy.io.mmread).parameters
 _AS_ARRAY = {"spmatrix": False} if _HAS_SPMATRIX else {}
 
@@ -34,7 +34,10 @@ def read_matrix_market(text: str) -> RawEdges:
     count = declared[0] if declared else rows * (rows - 1) // 2
     if count > 2 * MAX_EDGES or count > len(entries):
         FAST_CAPACITY.check(rows, count // 2)
-        raise InputError(f"it declares {count:,} entries, but is too short to hold them")
+        raise InputError(
+            f"its line of sizes calls for at least {count:,} entries, but the file is too short to"
+            " hold them"
+        )
     # The first line is rewritten because many files start it with one % instead of two.
     mended = f"%%MatrixMarket {' '.join(kinds)}\n{body}"
     try:

@@ -75,7 +75,8 @@ def with_options(networks: list[Any], keeps_largest: bool, columns: object) -> l
         changed.append(network)
     if chosen and not are_columns_used:
         raise InputError(
-            "columns applies to no network here: each is built in or has its own columns(…)"
+            "the setting 'columns' applies to no network here: each network is built in, or"
+            " already has its own columns(…)"
         )
     return changed
 

@@ -23,11 +23,11 @@ _VALUE_SECTIONS = ("*partition", "*vector", "*permutation", "*cluster", "*hierar
 
 @dataclass
 class _Section:
-    """A title line that starts with *, such as `*Edges`, and the numbered lines below it."""
+    """A title line that starts with *, such as `*Edges`, and the lines below it."""
 
     number: int  # the line number of the title
     title: str
-    lines: list[tuple[int, str]] = field(default_factory=list)
+    lines: list[tuple[int, str]] = field(default_factory=list)  # (line number, text)
 
     @property
     def kind(self) -> str:
@@ -81,7 +81,7 @@ def _group_by_network(sections: list[_Section]) -> tuple[list[list[_Section]], i
     previous = _Section(0, "")
     for section in sections:
         if section.kind == "*vertices":
-            # *Vertices starts a new network, unless it is straight below a title like *Partition.
+            # *Vertices starts a new network, unless it is directly below a title like *Partition.
             if previous.kind not in _VALUE_SECTIONS or previous.lines:
                 networks.append([section])
         elif section.kind in _EDGE_SECTIONS:
@@ -147,7 +147,7 @@ def _add_edges(raw: RawEdges, section: _Section, labels: list[str]) -> None:
 def _add_matrix(raw: RawEdges, section: _Section, first_mode: int) -> None:
     """Add the edges of a matrix, whose rows may run over several lines.
 
-    `first_mode` is the count that `_read_vertices` returns.
+    `first_mode` is the number of vertices of the first kind, if the network has two kinds.
     """
     parts = [np.empty(0)]
     for number, line in section.lines:

@@ -125,7 +125,8 @@ class RawEdges:
         `pairs` holds the edges as they were listed, and `edges` is the number that remain.
         """
         links = pairs[pairs[:, 0] != pairs[:, 1]]
-        # An arc is a distinct ordered pair. The slow count is needed only if links were merged.
+        # `arcs` counts the distinct ordered pairs. That is slow, so it is skipped if every link
+        # became an edge of its own.
         arcs = len(np.unique(links @ [len(self.names), 1])) if len(links) > edges else edges
         both_ways = arcs - edges
         loops = len(pairs) - len(links)

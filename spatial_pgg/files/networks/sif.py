@@ -21,7 +21,7 @@ def read_sif(text: str) -> RawEdges | None:
         for number, line in rows.items()
     }
     kinds = {row[1] for row in cells.values() if len(row) > 2}
-    # If over a quarter of the second column's words also start a line, they are nodes, not kinds.
+    # If over a quarter of the second column's words also start a line, that column holds nodes.
     if not kinds or 4 * len(kinds & {row[0] for row in cells.values()}) > len(kinds):
         return None
     nodes: list[str] = []

@@ -66,9 +66,9 @@ _BINARY_FORMATS = (
     _Format("Feather", r"ARROW1\0", _via_pandas("read_feather")),
     _Format("Stata's format", "<stata_dta>", _via_pandas("read_stata")),
     _Format("SPSS's format", r"\$FL[23]@", _via_pandas("read_spss")),
-    _Format("graph-tool's format", r"\xe2\x9b\xbe gt", "load it in graph-tool, and save GraphML"),
+    _Format("graph-tool's format", r"\xe2\x9b\xbe gt", "save it from graph-tool as GraphML"),
     _Format(
-        "UCINET's own format", _NEVER_MATCHES, "export it from UCINET for Pajek", (".##h", ".##d")
+        "UCINET's own format", _NEVER_MATCHES, "export it from UCINET as Pajek", (".##h", ".##d")
     ),
 )
 
