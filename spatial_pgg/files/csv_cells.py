@@ -1,4 +1,4 @@
-"""Convert values to CSV cells that omit nothing, and that a spreadsheet cannot run as formulas."""
+"""Convert values to CSV cells: write collections in full, and escape spreadsheet formulas."""
 
 from collections import deque
 from collections.abc import Mapping, Sized
@@ -10,7 +10,8 @@ from ..errors import InputError
 def cell_value(column: str, value: Any) -> Any:
     """Return the value as it should be written to a CSV file.
 
-    A collection is written as a Python literal, with all its items. `column` is for errors.
+    A collection is written as a Python literal, with all its items. `column` is the column's name,
+    for error messages.
     """
     if isinstance(value, str) or not isinstance(value, Sized):
         return escape_formula(value)

@@ -190,8 +190,8 @@ def _with_plain_floats(value: Any) -> Any:
 def apply_flags(settings: dict[str, Any], flags: dict[str, Any]) -> dict[str, Any]:
     """Return a file's settings, overridden by the flags from the command line.
 
-    `w` is shorthand for equal `w_l` and `w_r`, so the flag `w` replaces both in the file. If the
-    flags set only one of the two, the file's `w` gives the other.
+    `w` sets `w_l` and `w_r` to the same value, so the flag `w` overrides the file's `w_l` and
+    `w_r`. If the flags set only `w_l` or only `w_r`, the other is taken from the file's `w`.
     """
     settings = dict(settings)
     if "w" in flags:

@@ -20,7 +20,7 @@ def is_number(text: str) -> bool:
 def reject_thousands_dots(name: str, text: str) -> None:
     """Raise InputError if a count is written like 10.000.
 
-    That means ten in some countries, and ten thousand in others.
+    10.000 means ten in some countries, and ten thousand in others.
     """
     if found := re.search(r"(?<![\d.])[1-9]\d{0,2}(\.\d{3})+(?![\d.eE])", text):
         digits = found[0].replace(".", "")
@@ -52,7 +52,7 @@ def parse_numbers(name: str, text: str) -> list[int | float]:
             )
         if len(parts) == 1:
             parts = [parts[0], parts[0], "1"]  # A single number is a range with one value.
-        # Fractions are exact, so 0:0.3:0.1 ends on the same float as the text 0.3 gives.
+        # Fractions are exact, so the last value of 0:0.3:0.1 equals float("0.3").
         first, last, step = map(Fraction, parts)
         if step <= 0 or last < first or (last - first) % step:
             raise invalid_value(

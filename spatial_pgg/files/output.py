@@ -32,19 +32,19 @@ def current_versions() -> dict[str, str]:
 
 
 def version_history(earlier: Iterable[dict[str, str]] = ()) -> list[dict[str, str]]:
-    """Return the library versions of each earlier session on a result, then the current versions.
+    """Return the entries of `earlier`, followed by `current_versions()`.
 
-    A resumed sweep may be computed under several versions. An entry of `earlier` that equals the
-    current versions is dropped, so that they appear only once.
+    A sweep may be resumed after an upgrade, so a result records every set of versions that was used
+    for it. An earlier entry that equals the current one is dropped.
     """
     now = current_versions()
     return [used for used in earlier if used != now] + [now]
 
 
 def as_path(name: str, value: Any) -> Path:
-    """Return the setting `name` as a path with ~ expanded, or raise InputError if it is unusable.
+    """Return `value` as a path with ~ expanded, or raise InputError if it is unusable.
 
-    The path does not have to exist.
+    The path does not have to exist. `name` is the setting's name, for error messages.
     """
     if not isinstance(value, str | os.PathLike) or value == "" or "\0" in str(value):
         raise invalid_value(name, value, "the path of a folder")

@@ -19,7 +19,7 @@ from .node_patterns import HEADER, node_pattern_text, parse_node_pattern
 from .numbers import is_number
 from .text import SPREADSHEET_ERROR, decode, read_bytes
 
-FORMAT = 2  # Only a pattern on a network needs format 2. A grid is written as format 1.
+FORMAT = 2  # the newest version of the file format; grids are still written as version 1
 MAX_BYTES = 60_000_000
 MAX_UPLOAD_BYTES = 20_000_000
 _MAX_LINES = 10 * MAX_SIZE
@@ -83,8 +83,8 @@ def _find_grid(lines: list[_Line]) -> Pattern:
             f"from line {blanks[0]} on, the grid has blank cells and only one strategy;"
             f" {_FILL_BLANKS}"
         )
-    # Rows written in unknown symbols were taken for titles above. If no valid grid is left, they
-    # are parsed after all, so that the error names the first unknown symbol.
+    # `_without_titles` mistakes rows of unknown symbols for titles. If no valid grid is left, those
+    # rows are parsed after all, so that the error names the first unknown symbol.
     width = len(filled[-1].cells)
     unknown_rows = [
         line for line in filled if line.number in titles and _is_like_a_row(line, width)
@@ -184,7 +184,7 @@ def _without_titles(lines: list[_Line]) -> list[_Line]:
 
 
 def _without_index(lines: list[_Line]) -> list[_Line]:
-    """Return the lines without the empty columns and any row labels at the left."""
+    """Return the lines without their left margin: empty columns, and any column of row labels."""
     margin = min(next(index for index, cell in enumerate(line.cells) if cell) for line in lines)
     labels = [line.cells[margin] for line in lines]
     is_index = _counts_up(labels) or all(_parse_strategy(label) is None for label in labels)

@@ -68,7 +68,7 @@ def _has_cells(line: str) -> bool:
 
 
 def _is_title(lines: list[tuple[int, str]], own: Mapping[str, Parameter]) -> bool:
-    """Return whether `lines[0]` is a line to skip above the header. `lines[1]`, if any, follows it.
+    """Return whether the first of `lines` comes before the header, and so should be skipped.
 
     Excel's `sep=` line and comments are skipped. But NumPy writes the header as a comment, so a
     comment of parameter names is the header, unless the next line holds only such names too.
