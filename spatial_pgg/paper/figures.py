@@ -54,9 +54,9 @@ def weight_plane_figure() -> tuple[Figure, pd.DataFrame]:
 
 
 def r_star_line_figure(neighborhood: str) -> tuple[Figure, pd.DataFrame]:
-    """Draw figure 2 or A1: r* against w_L, against w_R, and against both at once."""
+    """Draw figure 2 or A1: r* against w_L, against w_R, and against w = w_L = w_R."""
     w = WEIGHT_VALUES
-    # Each panel has the name of its x axis, then its title and its values of w_L and w_R.
+    # This maps the parameter on each panel's x axis to the panel's title, w_L and w_R.
     panels = {
         "w_l": ("(a) $w_R = 0$", w, 0),
         "w_r": ("(b) $w_L = 1/G$", 1 / (NEIGHBOR_COUNT[neighborhood] + 1), w),
@@ -112,7 +112,7 @@ def simulation_figure(table: pd.DataFrame) -> tuple[Figure, pd.DataFrame]:
             r = np.linspace(curve.r.min(), curve.r.max())
             axes.plot(r, CubicSpline(curve.r, curve.rho)(r), color=color, linewidth=4, alpha=0.3)
         runs = simulated.runs.min()
-        effort = f"{runs:,} runs per point" if runs > 1 else "one run per point: noise near $r^*$"
+        effort = f"{runs:,} runs per point" if runs > 1 else "one run per point: noisy near $r^*$"
         axes.set_title(
             f"({letter}) {_population_label(size)}, δ = {panel.delta.iloc[0]:g}\n{effort}",
             fontsize=10,

@@ -20,7 +20,7 @@ PRINTED_R_STAR = {  # by neighbourhood and lattice size, with one value for each
 PRINTED_P3 = {"von_neumann": 0, "moore": 3 / 64}
 
 # These are the rows of the paper's tables. Each function returns w_L and w_R for a group size G.
-# Where a row leaves a weight free, 0.3 or 0.6 is used.
+# Where a row holds for any value of a weight, 0.3 or 0.6 is used as an example.
 CASES = {
     "general": lambda group: (0.3, 0.6),
     "w_R = 0": lambda group: (0.3, 0),
@@ -100,8 +100,8 @@ def table_as_numbers(number: int) -> pd.DataFrame:
                         "w_l": w_l,
                         "w_r": w_r,
                         "formula": formula,
-                        # `eval` is safe on this module's constants, and it checks exactly the text
-                        # that the report shows.
+                        # `eval` is safe, since the formulas are constants of this module. Using it
+                        # means that the formula shown in the report is the one that is checked.
                         "printed": float(eval(formula, symbols)),
                         "ours": critical_r(size=size, neighborhood=neighborhood, w_l=w_l, w_r=w_r),
                     }

@@ -21,19 +21,20 @@ th, td { padding: 0.2rem 0.7rem; border-bottom: 1px solid #ddd; text-align: left
 """
 _SIMULATION_NOTE = (
     "The simulated crossing is fitted to the measured points alone, with a 95% interval; about one"
-    " interval in twenty should miss. At N = 10,000 the paper makes only one run per point."
-    " Near r* one run is mostly noise, so that panel shows the trend but gives no crossing."
+    " interval in twenty should miss the true crossing. At N = 10,000 the paper makes only one run"
+    " per point. Near r* one run is mostly noise, so the plot for that size shows the trend but"
+    " gives no crossing."
 )
 _TABLE_NOTE = (
-    "Each printed formula is evaluated at the values shown, beside this program's general r*."
+    "Each of the paper's formulas is evaluated at the values shown, beside the r* computed here."
 )
 
 
 def compare_thresholds(simulations: list[pd.DataFrame]) -> pd.DataFrame:
     """Return a table of the paper's r*, the computed r*, and each curve's crossing.
 
-    The *crossing* is the r at which ρ equals its value without selection. Curves with a single run
-    per point are skipped, because they are too noisy to give a crossing.
+    The *crossing* is the r at which ρ equals the value that it would have if payoffs did not
+    matter. Curves with a single run per point are skipped, because they are too noisy to give one.
     """
     values = printed_values().set_index(["neighborhood", "size", "w"])
     values[["exact_crossing", "crossing", "crossing_low", "crossing_high"]] = math.nan

@@ -1,8 +1,8 @@
 """Reproduce the paper: write its figures, their data, its tables and a report into a folder.
 
-The folder's *record*, reproduction.json, holds the seed, the figures made so far and the *effort*:
-quick, default or full, which sets the number of runs. A later call uses the record to resume or
-extend the work.
+The *effort* (quick, default or full) sets the number of runs. The folder's *record*,
+reproduction.json, holds the effort, the seed and the figures made so far. A later call uses the
+record to resume or extend the work.
 """
 
 import json
@@ -31,11 +31,11 @@ _HEAT_MAP_CAPTION = "r* over the plane of both weights, with the diagonal w_L = 
 _SIMULATION_CAPTION = "ρ against r from a random start, with up to 40,000 steps per run"
 CAPTIONS = {
     "1": "The plane of the two weights, and where the classic game lies in it.",
-    "2": f"{_LINES_CAPTION}; von Neumann. Stars mark w₀.",
+    "2": f"{_LINES_CAPTION}; von Neumann. Stars mark w₀, the w at which r* is lowest.",
     "3": f"{_HEAT_MAP_CAPTION}; von Neumann.",
     "4": f"{_SIMULATION_CAPTION}; von Neumann.",
-    "A1": f"{_LINES_CAPTION}; Moore. On lattices of 6×6 or more, the formula for w₀ is negative,"
-    " and the best w is 0.",
+    "A1": f"{_LINES_CAPTION}; Moore. On lattices of 6×6 or more, r* is lowest at w = 0, since the"
+    " formula for w₀ gives a negative value.",
     "A2": f"{_HEAT_MAP_CAPTION}; Moore.",
     "A3": f"{_SIMULATION_CAPTION}; Moore. The paper's caption says G = 5, but its numbers are"
     " those of G = 9.",
@@ -60,7 +60,7 @@ def reproduce(
 ) -> Path:
     """Write the chosen figures, the tables and the report, and return the report's path.
 
-    If the folder already holds a reproduction, that one is continued.
+    If the folder already holds a reproduction, its work is resumed or extended.
     """
     if not (folder / RECORD_FILE).exists():
         refuse_to_overwrite(folder, _OUTPUTS)
@@ -120,7 +120,8 @@ def _updated_record(path: Path, chosen: list[str], effort: str, seed: int | None
         stored = _read_record(path)
     if seed is not None and seed != stored["seed"]:
         raise InputError(
-            f"{path.parent} holds a reproduction with seed {stored['seed']}, not {seed}"
+            f"{path.parent} holds a reproduction with seed {stored['seed']}, not {seed}; leave the"
+            " seed out, or choose another folder"
         )
     if EFFORTS.index(effort) < EFFORTS.index(stored["effort"]):
         raise InputError(

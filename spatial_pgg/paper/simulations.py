@@ -45,7 +45,7 @@ def run_panels(
     """
 
     def run_or_resume(plan: Plan) -> pd.DataFrame:
-        """Run a sweep, extended to include all the points and runs that its folder has."""
+        """Run the plan's sweep, keeping any further points and runs already in its folder."""
         name = f"{neighborhood}-{site_count(plan.points[0])}-{plan.engine.name}"
         if (folder / name / STORE).exists():
             stored = read_store(folder / name / STORE)
@@ -78,8 +78,8 @@ def run_panels(
 def runs_needed(table: pd.DataFrame, paper_runs: int) -> int | None:
     """Return the number of runs per point to try next, or None if there are enough.
 
-    There are enough when every interval is as narrow as that of a plain average over `paper_runs`
-    runs, or when that many runs have been made.
+    There are enough when each confidence interval for ρ is as narrow as a plain average over
+    `paper_runs` runs would make it, or when that many runs have been made.
     """
     runs = int(table.runs.min())
     paper_width = 2 * Z * np.sqrt(table.rho * (1 - table.rho) / paper_runs)
