@@ -1,7 +1,7 @@
 """Build a network from a name such as `karate` or `scale_free(1000, 4, seed=2)`.
 
 A *family* is the part of a name before the brackets. In the arguments, n is the number of nodes and
-k is their mean degree.
+k is their mean degree (approximately, for `scale_free`).
 """
 
 import itertools
@@ -74,7 +74,7 @@ def _regular(n: int, k: int, seed: int) -> Pairs:
         raise InputError("n · k must be even, since every edge has two ends")
     if k == 2:  # The ring is the only connected network of degree 2.
         return _ring(n)
-    # NetworkX is slow to generate a dense graph, so its sparse complement is generated instead.
+    # NetworkX is slow to generate a dense graph, so this takes the complement of a sparse graph.
     if 2 * k > n:
         return _take_edges(nx.complement(nx.random_regular_graph(n - 1 - k, n, seed)))
     attempts = (
@@ -113,7 +113,7 @@ def _scale_free(n: int, k: int, seed: int) -> Pairs:
 def _take_edges(graph: Any) -> Pairs:
     """Return a NetworkX graph's edges, and empty the graph."""
     pairs = np.fromiter(itertools.chain.from_iterable(graph.edges()), np.int32).reshape(-1, 2)
-    # The graph is in a reference cycle with its views, so only the garbage collector would free it.
+    # Clearing frees the memory at once. A reference cycle would keep it until garbage collection.
     graph.clear()
     return pairs
 
@@ -121,8 +121,8 @@ def _take_edges(graph: Any) -> Pairs:
 def _make_connected(n: int, pairs: Pairs, seed: int) -> Pairs:
     """Return the edges, rewired if necessary so that the network is connected.
 
-    Each smaller component gets a new edge to the largest. To keep the mean degree, one edge that
-    lies on a cycle is dropped for each new edge.
+    Each smaller component is joined to the largest by a new edge. To keep the mean degree, one edge
+    that lies on a cycle is dropped for each new edge.
     """
     network = Network.of_pairs("", range(n), pairs)
     rng = np.random.RandomState(seed % 2**32)
@@ -152,7 +152,8 @@ class _Family(NamedTuple):
 
     arguments: tuple[str, ...]
     build: Callable[..., Pairs]
-    nodes_and_degree: Callable[..., tuple[int, float]]  # the node count and the mean degree
+    # This returns the node count and an upper bound on the mean degree, to check the size limits.
+    nodes_and_degree: Callable[..., tuple[int, float]]
     is_random: bool = False
 
 

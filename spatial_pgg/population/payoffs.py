@@ -5,7 +5,8 @@ vector of strategies s (1 for a cooperator), with c as the cost of cooperating:
 
     π = c (r · shares · groups · s − costs · s)
 
-The matrix `groups` counts each group's cooperators, and `shares` divides up what they produce.
+The matrix `groups` counts each group's cooperators, and the matrix `shares` divides up what they
+produce. `costs` says how many times each player pays c if it cooperates.
 """
 
 from typing import Any
@@ -22,8 +23,8 @@ def groups_matrix(adjacency: sparse.csr_array) -> sparse.csr_array:
 def costs(adjacency: sparse.csr_array, income: str) -> Any:
     """Return what each player pays if it cooperates, in units of the cost c.
 
-    A cooperator pays once into each of its groups. If `income` is "averaged" and not "summed",
-    the total is divided by the number of those groups, which leaves 1.
+    A cooperator pays once into each of its groups, so if `income` is "summed" this is the number
+    of its groups. If `income` is "averaged", it is 1.
     """
     groups = np.diff(adjacency.indptr) + 1.0
     return groups if income == "summed" else np.ones_like(groups)
@@ -33,7 +34,8 @@ def shares_matrix(adjacency: sparse.csr_array, w_l: Any, income: str) -> sparse.
     """Return the fraction of each group's goods that counts towards each player's payoff.
 
     The matrix is indexed by [player, organiser]. `w_l` is the fraction that an organiser keeps, and
-    None means that all members get equal shares.
+    None means that all members get equal shares. If `income` is "averaged", each player's row is
+    divided by the number of its groups.
     """
     degrees = np.diff(adjacency.indptr)
     kept = 1 / (degrees + 1) if w_l is None else np.full(len(degrees), w_l)

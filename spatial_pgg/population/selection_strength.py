@@ -15,8 +15,8 @@ WEAK = 0.1  # Up to this strength of selection, r* is within about 1% of the tru
 def strength(point: Parameters) -> float:
     """Return the strength of selection, which is δ times the cost if payoffs are averaged.
 
-    If payoffs are summed over a player's groups, that is multiplied by the most groups that any
-    player is in. The result is comparable to δ with averaged payoffs and a cost of 1.
+    If payoffs are summed over a player's groups, it is also multiplied by the largest number of
+    groups that any player is in. With averaged payoffs and a cost of 1, it is simply δ.
     """
     groups = point.network.degrees.max() + 1 if point.network else Lattice.of(point).group_size
     return float(point.delta * point.cost * (groups if point.income == "summed" else 1))
@@ -36,7 +36,7 @@ def hub_advantage(point: Parameters, r: float) -> float:
     network = point.network
     if network is None or network.is_regular:
         return 0.0
-    # This equals `shares_matrix` times the group sizes, but avoids building that matrix each time.
+    # These payoffs could be computed with `shares_matrix`, but building it each time would be slow.
     groups = network.degrees + 1.0
     kept = 1 / groups if point.w_l is None else point.w_l
     received = kept * groups + network.adjacency @ ((1 - kept) * groups / network.degrees)

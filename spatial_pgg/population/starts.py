@@ -76,8 +76,8 @@ def initial_share(point: Parameters) -> float:
 def neutral_share(point: Parameters) -> float:
     """Return the expected final share of cooperators without selection or mutation.
 
-    This is `initial_share`, except for a pattern at w_R = 1. Nobody copies anybody then, so
-    influence does not matter, and the result is the plain share of cooperators.
+    This is `initial_share`, except for a pattern at w_R = 1, where players copy only themselves.
+    Influence then does not matter, and the result is the fraction of players who cooperate.
     """
     if point.w_r == 1 and isinstance(point.initial, Pattern):
         return point.initial.cells.count(1) / site_count(point)

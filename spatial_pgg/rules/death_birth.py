@@ -1,8 +1,9 @@
 """The paper's death–birth rule: a player copies either itself or one of its neighbours.
 
-Each is chosen with a chance proportional to its weight, which is the player's trust in it times its
-fitness, exp(δ · payoff). `UpdateRule` explains the functions' arguments. The Mesa agents implement
-this rule in `Player.imitation_chances`.
+A candidate is chosen with a chance proportional to trust · fitness. Trust is w_R for the player
+itself, and the neighbours share the rest. Fitness is exp(δ · the candidate's payoff). `UpdateRule`
+explains the functions' arguments. The Mesa agents implement this rule in
+`Player.imitation_chances`.
 """
 
 from typing import Any
@@ -28,14 +29,14 @@ def log_copy_chances(advantages: Any, w_r: float) -> Any:
 
 
 def theory_term(w_r: Any) -> tuple[Any, Any]:
-    """Return a scale of 1 and the same w_R, since the theory is written for this rule."""
+    """Return `(1, w_r)`: the formula for r* is written for this rule, so it needs no adjustment."""
     return 1.0, w_r
 
 
 RULE = UpdateRule(
     name="death_birth",
     title="death–birth",
-    description="The paper's death–birth rule weighs the whole group.",
+    description="The paper's death–birth rule compares a player with all its neighbours.",
     log_copy_chances=log_copy_chances,
     pace=1.0,
     trust=trust,

@@ -20,9 +20,9 @@ class Wording:
     own_choice: str = "itself"  # as in "It was drawn, copied itself"
     delta_symbol: str = "δ"
     lattice_formula: str | None = None  # the macro in r_star_formulas.html that shows r*
-    may_coexist: bool = False  # whether to warn that strong selection lets both strategies last
+    may_coexist: bool = False  # whether to warn that both strategies may survive at a large δ
     preset: str = "no self-confidence"  # the label of the button that sets w_R = 0
-    preset_tip: str = "A player gives itself no extra weight."
+    preset_tip: str = "A player gives itself no extra weight."  # that button's tooltip
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -37,10 +37,10 @@ class UpdateRule:
             `advantages` has a row for each neighbour and a column for each state of the population,
             and holds δ · (the neighbour's payoff − the player's). The function returns an array of
             the same shape, with the logarithm of the chance of copying that neighbour.
-        pace: Without selection, a drawn player must copy some neighbour with the chance
-            pace · (1 − w_R), however many neighbours it has. The formula for ρ without
-            selection relies on that, so the exact engine checks it.
-        trust: A function of `w_r` and the number of neighbours that a player weighs at once. It
+        pace: The chance that a drawn player copies a neighbour when δ = 0 and w_R = 0. At any other
+            w_R the chance must be pace · (1 − w_R), however many neighbours the player has. The
+            formula for ρ without selection relies on that, so the exact engine checks it.
+        trust: A function of `w_r` and how many neighbours a player is compared with at once. It
             returns the weights that multiply the player's own fitness and each neighbour's. The
             Mesa agents use it to recompute the chances when fitness overflows.
         theory_term: A function of `w_r` that returns `(scale, equivalent_w_r)`: under weak

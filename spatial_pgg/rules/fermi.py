@@ -13,7 +13,7 @@ from .declaration import UpdateRule, Wording
 def trust(w_r: float, neighbors: int) -> tuple[float, float]:
     """Return the weights that multiply the player's own fitness and a neighbour's.
 
-    `neighbors` is the number that are compared at once, which is 1 for this rule.
+    `neighbors` is always 1, because the player compares itself with one neighbour at a time.
     """
     return 1 + w_r, (1 - w_r) / neighbors
 
@@ -30,10 +30,10 @@ def log_copy_chances(advantages: Any, w_r: float) -> Any:
 
 
 def theory_term(w_r: Any) -> tuple[Any, Any]:
-    """Return the scale and the w_R at which death–birth acts like this rule.
+    """Return a factor for δ and a value of w_R that adapt the death–birth theory to this rule.
 
-    In the formula of docs/model.md, a rule enters only through the matrix U. For this rule U is
-    (1 + w_R) I, which is (1 + w_R) / 2 times the U of death–birth at w_R = 1.
+    In docs/model.md, the formula for r* depends on the rule only through a matrix U. This rule has
+    U = (1 + w_R) I, and death–birth at w_R = 1 has U = 2 I. So the factor is (1 + w_R) / 2.
     """
     return (1 + w_r) / 2, 1.0
 
@@ -41,7 +41,7 @@ def theory_term(w_r: Any) -> tuple[Any, Any]:
 RULE = UpdateRule(
     name="fermi",
     title="Fermi",
-    description="The Fermi rule compares a player with one neighbour; its usual noise K is 1/δ.",
+    description="The Fermi rule compares a player with one neighbour, with the noise K = 1/δ.",
     log_copy_chances=log_copy_chances,
     pace=0.5,
     trust=trust,
@@ -53,6 +53,6 @@ RULE = UpdateRule(
         lattice_formula="fermi_formula",
         may_coexist=True,
         preset="plain Fermi",
-        preset_tip="The literature's rule: 1 / (1 + exp((own payoff − neighbour's) / K)).",
+        preset_tip="Copy with the usual chance, 1 / (1 + exp((own payoff − neighbour's) / K)).",
     ),
 )
