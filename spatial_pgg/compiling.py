@@ -15,8 +15,8 @@ from .kernel_cache import enable_cache
 inlined = njit(inline="always", error_model="numpy")
 
 # These options are for functions that allocate nothing and that only compiled code calls. They
-# turn off reference counting, which would take longer than the work itself, and the wrapper for
-# calls from Python, which is slow to compile.
+# turn off reference counting, which would take longer than the work itself. They also omit the
+# wrapper for calls from Python, which is slow to compile.
 _HELPER_OPTIONS: dict[str, Any] = {
     "error_model": "numpy",
     "_nrt": False,

@@ -30,7 +30,7 @@ _SHARED = {
     " 'ring(50)' or 'scale_free(1000, 4)'. It cannot be given with `size` or `neighborhood`."
     " Default: the lattice.",
     "runs": f"How many runs to make at each point. Default: {DEFAULT_RUNS}.",
-    "max_steps": "The step at which a run ends, if both strategies are still there. A step is as"
+    "max_steps": "The step at which a run ends, if neither strategy has died out. A step is as"
     f" many updates as there are players. Default: {DEFAULT_MAX_STEPS:,}.",
     "average_over": "A run's result is its mean share of cooperators over its last `average_over`"
     " steps. Increase it if neither strategy dies out. Default: 1.",
@@ -42,15 +42,15 @@ _SHARED = {
     "progress": "Whether to show a progress bar. Default: True.",
     "model": "Your subclass of `PublicGoodsModel`. It runs on the engine 'mesa' only. Default: the"
     " built-in model.",
-    "points": "A DataFrame or a list of dictionaries, each with some parameters' values. Each is"
-    " combined with the parameters that are given as arguments. Default: None.",
+    "points": "A DataFrame or a list of dictionaries, where each row or dictionary sets some"
+    " parameters. Each row is combined with the parameters given as arguments. Default: None.",
     "**own": "Values for the keyword arguments that your `model`'s constructor adds. Default: the"
     " defaults in that constructor.",
 }
 
 
 def with_shared_arguments(function: Function) -> Function:
-    """Add to the docstring's `Args:` section each argument that it does not describe itself."""
+    """Complete the `Args:` section of the function's docstring with any arguments that it lacks."""
     if function.__doc__:  # `python -OO` removes docstrings
         before, _, rest = inspect.cleandoc(function.__doc__).partition("Args:\n")
         section, _, after = rest.partition("\n\n")

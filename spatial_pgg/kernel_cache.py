@@ -16,7 +16,7 @@ from numba.core import caching
 from .folders import make_writable_folder
 
 _PACKAGE = Path(__file__).parent
-# No compiled code imports these paths, so editing them does not invalidate the cache.
+# Compiled code uses nothing in these files, so editing them does not invalidate the cache.
 NEVER_COMPILED = (
     *("cli", "paper", "visualization", "experiments", "engines/agents", "custom"),
     *("model.py", "agents.py", "bookkeeping", "ownership", "files"),

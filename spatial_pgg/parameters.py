@@ -24,13 +24,13 @@ if TYPE_CHECKING:
 
 NEIGHBOR_COUNT = {"von_neumann": 4, "moore": 8}
 NEIGHBORHOOD_TITLE = {"von_neumann": "von Neumann", "moore": "Moore"}
-FROZEN_NOTE = "At w_R = 1 nobody ever changes strategy, so the result is the start."
+FROZEN_NOTE = "At w_R = 1 nobody ever changes strategy, so every run ends as it began."
 
 # These parameters are always part of a point's key. Any other is included only if it differs from
 # its default, so that adding a parameter changes neither seeds nor stored results.
 ALWAYS_IN_KEY = ("size", "neighborhood", "r", "w_l", "w_r", "delta", "cost", "initial")
-# The fast engine, the exact chain and the theory implement these parameters. They reject a point at
-# which any other differs from its default, because they would silently ignore it.
+# The fast engine, the exact engine and the theory implement these parameters. They reject a point
+# that changes any other parameter from its default, rather than silently ignore the change.
 IN_EVERY_ENGINE = (*ALWAYS_IN_KEY, "network", "rule", "income", "mutation")
 LATTICE_NAMES = ("size", "neighborhood")
 
@@ -105,7 +105,7 @@ class Parameters:
         symbol="δ",
         label="selection strength",
         help="How much earnings count when players choose whom to copy. At 0 they do not count."
-        " For the Fermi rule, δ is 1/K.",
+        " For the Fermi rule, δ is 1/K, where K is the noise.",
     )
     cost: float = declare(
         Number,
@@ -231,9 +231,9 @@ class Parameters:
     ) -> dict[str, Any]:
         """Return the values as a table shows them, with a pattern or a network as its name.
 
-        The result has the parameters in `keywords()`, except the lattice's on a network, and those
-        named in `also`. It ends with the parameters of a user's model, taken from `own_defaults`
-        unless the point sets them.
+        The result has the parameters in `keywords()`, without `size` and `neighborhood` if there is
+        a network. Any parameters named in `also` are added. It ends with the parameters of a user's
+        model, taken from `own_defaults` unless the point sets them.
         """
         names = set(self.keywords())
         if self.network:
@@ -257,7 +257,8 @@ DECLARED: dict[str, Parameter] = {
     for each in fields(Parameters)
     if each.metadata
 }
-LIVE_NAMES = [name for name, each in DECLARED.items() if each.live]  # they may change in a run
+# These parameters may change during a run.
+LIVE_NAMES = [name for name, each in DECLARED.items() if each.live]
 DISPLAY_ORDER = list(dict.fromkeys(["network", *DECLARED]))  # as tables and the page list them
 COMMON_WEIGHT = Number(
     name="w",
@@ -289,7 +290,7 @@ def expand_common_weight(values: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def reject_lattice_settings(size: Any, neighborhood: Any) -> None:
-    """Raise InputError if either is not None. Call this when a network is given."""
+    """Raise InputError if a size or a neighbourhood is given. Call this if there is a network."""
     for name, value in zip(LATTICE_NAMES, (size, neighborhood), strict=True):
         if value is not None:
             raise InputError(f"{name} belongs to the lattice; with a network, leave it out")
@@ -317,7 +318,7 @@ def _on_a_lattice(
 
 
 def _on_a_network(network: "Network", size: Any, neighborhood: Any, initial: Any) -> dict[str, Any]:
-    """Return the same values as `_on_a_lattice`, for a network."""
+    """Return the checked start on a network, with None for size, neighbourhood and w_L."""
     reject_lattice_settings(size, neighborhood)
     if initial == "cluster":
         raise InputError(

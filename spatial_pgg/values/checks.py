@@ -10,10 +10,11 @@ from .limits import MAX_SEED
 
 def check_number(name: str, value: Any, low: float, high: float) -> float:
     """Return the value as a float, or raise InputError unless it is from `low` to `high`."""
-    # NaN fails the comparison too.
+    # NaN is rejected too, since every comparison with it is false.
     if isinstance(value, bool) or not isinstance(value, Real) or not low <= value <= high:  # type: ignore[operator]
         raise invalid_value(name, value, f"a number from {low:,.10g} to {high:,.10g}")
-    return float(value) + 0.0  # Adding 0.0 turns -0.0 into 0.0, so equal values give equal seeds.
+    # Adding 0.0 turns -0.0 into 0.0. Runs are seeded from these values, so the two must not differ.
+    return float(value) + 0.0
 
 
 def check_whole(name: str, value: Any, low: int, high: int) -> int:

@@ -31,7 +31,7 @@ def _as_python_scalar(value: Any) -> Any:
 class Quantity(Parameter):
     """A number, which must be whole only if its keyword is annotated as `int`.
 
-    An integer default does not make it whole: a user who writes `fine=0` may also want 0.5.
+    An integer default is not enough: a user who declares `penalty=0` may also want to try 0.5.
     """
 
     whole: bool = False

@@ -21,12 +21,12 @@ MAX_FACTOR = 1e6  # This limit on r, delta and cost keeps their product far from
 MODEL_SIZE = 20  # the lattice's side for a single model, and for the theory
 EXPERIMENT_SIZE = 5  # the lattice's side for sweeps, thresholds and the exact chain
 DEFAULT_RUNS = 200  # runs per point
-DEFAULT_MAX_STEPS = 40_000  # the step at which a run ends unfinished
+DEFAULT_MAX_STEPS = 40_000  # the step at which a run is stopped, if it has not ended
 TOLERANCE = 0.01  # the half-width to which a threshold's confidence interval is narrowed
 THRESHOLD_BUDGET = 10_000_000  # the most runs in the search for a threshold
-THRESHOLD_BUDGET_OF_AGENTS = 100_000  # the same for a user's model, which runs on Mesa
+THRESHOLD_BUDGET_OF_AGENTS = 100_000  # that limit for a user's model, which runs on Mesa
 
-NEGLIGIBLE_CHANCE = 2.0**-53  # A random float cannot resolve a smaller probability.
+NEGLIGIBLE_CHANCE = 2.0**-53  # the spacing of random floats; a smaller chance cannot be drawn
 TRAPPING_STRENGTH = 10  # Above this value of δ · cost, both strategies may survive indefinitely.
 
 
@@ -42,7 +42,7 @@ class Capacity(NamedTuple):
         for count, most, what in ((nodes, self.nodes, "nodes"), (edges, self.edges, "edges")):
             if count > most:
                 fits_kernel = nodes <= MAX_NODES and edges <= MAX_EDGES
-                hint = "; a run or a sweep with the engine 'fast' takes it" if fits_kernel else ""
+                hint = "; the engine 'fast' can run a network of this size" if fits_kernel else ""
                 raise InputError(f"it has {count:,} {what}, and the limit is {most:,}{hint}")
 
 

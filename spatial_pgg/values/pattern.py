@@ -62,7 +62,7 @@ class Pattern:
         return cls(len(rows[0]), cells)
 
     def on_nodes(self, names: Sequence[Any]) -> Self:
-        """Return the pattern in the order of a network whose nodes have these names.
+        """Return the pattern with its cells in the order of `names`, the nodes of a network.
 
         Raise InputError if the pattern does not fit that network.
         """
