@@ -24,8 +24,8 @@ NEAR_NEUTRAL = 1.0
 # Even near neutral, a curve bends if fitness changes much with r. A straight line is fitted only if
 # δ · cost · Δr is at most this, where Δr is half the range of r.
 LINEAR_LIMIT = 0.15
-# Summed payoffs multiply selection by a player's number of groups. A table does not give a
-# network's degrees, so the number for the Moore neighbourhood is assumed.
+# Summed payoffs multiply the strength of selection by a player's number of groups. A table does not
+# give a network's degrees, so the number for the Moore neighbourhood is always assumed.
 ASSUMED_GROUP_COUNT = 9
 
 
@@ -47,9 +47,9 @@ def curves(table: pd.DataFrame, along: str = "r") -> Iterator[pd.DataFrame]:
 
 
 def log_odds(rows: pd.DataFrame) -> tuple[Vector, Vector]:
-    """Return logit(ρ) − logit(neutral value) for each row, and the standard errors of that.
+    """Return each row's *log-odds*, logit(ρ) − logit(neutral value), and its standard error.
 
-    Curves are straightest on this scale, and they cross the neutral value at 0.
+    Curves are straightest on this scale, on which the neutral value is 0.
     """
     rho, low, high, neutral = rows[["rho", "rho_low", "rho_high", "rho_neutral"]].to_numpy().T
     se = (high - low) / (2 * Z)
@@ -62,7 +62,7 @@ def find_crossing(curve: pd.DataFrame) -> Crossing:
     """Return the crossing of one curve, whose rows must be in order of r.
 
     A curve from the exact engine is interpolated. A simulated curve is fitted near the crossing. If
-    no fit succeeds, the interval runs between two points that are clearly on opposite sides of it.
+    no fit succeeds, the interval's ends are two values of r with ρ on opposite sides of neutral.
     """
     curve = curve.dropna(subset="rho").drop_duplicates("r")
     if len(curve) < 2:
@@ -113,8 +113,9 @@ def _fit_near_crossing(
 ) -> Crossing | None:
     """Fit a line or a parabola to the points near the crossing, and return its root, or None.
 
-    The crossing is expected at about `guess`, between the points `left` and `left + 1`. `selection`
-    is the strength of selection. Outer points are dropped until a fit succeeds.
+    `odds` and `se` come from `log_odds`. The crossing is expected near `guess`, between `r[left]`
+    and `r[left + 1]`. `selection` is δ · cost, scaled up for summed payoffs. The outermost points
+    are dropped until a fit succeeds.
     """
     first, last = left, left + 1
     if max(abs(odds[first]), abs(odds[last])) > NEAR_NEUTRAL:
@@ -125,8 +126,8 @@ def _fit_near_crossing(
         last += 1
     while last > first:
         used = slice(first, last + 1)
-        # A curve bends by about the square of its log-odds. If the noise is larger than that bend,
-        # a straight line is enough.
+        # A curve departs from a straight line by about the square of its log-odds. If the noise
+        # hides that bend, a line is tried first.
         bend = np.abs(odds[used]).max() ** 2
         pooled_se = np.sum(se[used] ** -2.0) ** -0.5
         is_narrow = selection * (r[last] - r[first]) / 2 <= LINEAR_LIMIT

@@ -20,7 +20,8 @@ from scipy.special import ndtri, stdtrit
 from .tally import Tally
 
 Z = float(ndtri(0.975))  # 1.96, the half-width of a 95% interval in standard errors
-# If the rarer outcome has fewer runs than this, a sample is *lopsided*: its variance is unreliable.
+# If the rarer strategy wins fewer runs than this, a sample is *lopsided* and its variance is
+# unreliable. A run that ends with both strategies counts as a fraction of a win.
 FEW_RUNS = 5
 ROUNDING = 1e-13  # Intervals are widened by this, so that rounding cannot decide a verdict.
 FALSE_ALARM = 1e-4  # the chance that `luck_is_off_center` wrongly flags a table
@@ -83,9 +84,9 @@ def luck_is_off_center(tally: Tally, sites: int, drawn_share: float, tests: int)
 def mean_start(tally: Tally, total_influence: int, drawn_share: float) -> float:
     """Return the expected starting share, after a user's model has changed the drawn start.
 
-    The model's changes are regressed on the drawn start, whose mean is known. The result is exact
-    if the model always sets the same start. Each player is weighted by its *influence*, which is
-    its degree on a network and 1 on the lattice.
+    The model's changes are regressed on the drawn start, whose mean is known. The answer is exact
+    if the model always sets the same start. Each player is weighted by its degree on a network, and
+    by 1 on the lattice. `total_influence` is the sum of those weights.
     """
     if not tally.moved and not tally.moved_times_drawn:
         return drawn_share
@@ -116,7 +117,7 @@ def best_estimate(tally: Tally, sites: int, drawn_share: float) -> Estimate:
     luck = plain - drift - Fraction(drawn_share)
     luck_squares = yy - 2 * yd + dd
 
-    # A sample is lopsided if the rarer strategy's final shares add up to only a few runs.
+    # `rarer` is the rarer strategy's number of wins: the sum of its final shares.
     rarer = float(runs * min(plain, 1 - plain))
     some_fixed = tally.fixed_c + tally.fixed_d > 0
     lopsided = rarer < FEW_RUNS and (some_fixed or runs < FEW_RUNS or yy == 0)

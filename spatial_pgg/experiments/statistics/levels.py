@@ -12,7 +12,7 @@ from scipy.special import stdtrit
 from .estimates import Estimate, plain_average, plain_estimate
 from .tally import Tally
 
-FALSE_ALARM = 0.01  # the chance that a table of settled runs is called unsettled
+FALSE_ALARM = 0.01  # the chance that `has_trend` wrongly flags any point of a table
 
 
 def level_estimate(tally: Tally, sites: int) -> Estimate:
@@ -21,7 +21,7 @@ def level_estimate(tally: Tally, sites: int) -> Estimate:
     Steps within a run are not independent, so each run counts as one observation.
     """
     share, se = plain_average(tally, sites)
-    # Results of exactly 0 or 1, or results that are all equal, may need Wilson's interval.
+    # If any value is 0 or 1, or all are equal, `plain_estimate` chooses a suitable interval.
     if tally.mixed < tally.runs or not se > 0:
         return plain_estimate(tally, sites)
     half_width = float(stdtrit(tally.runs - 1, 0.975)) * se
@@ -42,7 +42,7 @@ def has_trend(tally: Tally, tests: int) -> bool:
 
 
 def transitions(curve: pd.DataFrame) -> dict[str, tuple[float, float]]:
-    """Return the range of r in which cooperators appear, and that in which defectors vanish.
+    """Return the ranges of r in which cooperators appear and in which defectors vanish.
 
     `curve` holds rows of a table in order of r. A strategy counts as absent where it died out in
     every run. The result is empty if the strategies never coexist.
@@ -62,10 +62,10 @@ def transitions(curve: pd.DataFrame) -> dict[str, tuple[float, float]]:
 
 
 def start_effect_left(mutation: float, sites: int, max_steps: int, window: int) -> float:
-    """Return the fraction of the initial state's effect left in the window, without selection.
+    """Return the fraction of the initial state's effect that remains during the window.
 
-    Mutation pulls the expected share towards 1/2, so its initial distance from 1/2 decays
-    exponentially. The result is the mean of that decay over the window.
+    Without selection, mutation makes the expected share's distance from 1/2 decay exponentially.
+    The result is the remaining fraction of that distance, averaged over the window.
     """
     decay = sites * math.log1p(-mutation / sites)  # the logarithm of the fraction left after a step
     if decay == 0:

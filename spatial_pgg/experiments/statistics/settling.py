@@ -3,7 +3,7 @@
 Runs can agree with each other and still be far from the long-run value. A population is on a
 strategy's *side* while most players use that strategy. Under rare mutation, a small population
 stays on one side and only seldom *visits* the other. Without selection it changes side at the rate
-of mutation, whatever its size or network, so these checks compare times with 1/mutation steps.
+of mutation, whatever its size or network, so the time scale here is 1/mutation steps.
 
 The *window* is the last steps of a run, over which the level is averaged. docs/estimates.md gives
 the reasoning and the measured error rates.
@@ -34,9 +34,9 @@ SLOWDOWN = 4
 MANY_PLAYERS = 100
 # Runs agree if their standard deviation is below this fraction of the rarer strategy's share.
 SMALL_SPREAD = 0.2
-# A strategy with at least this share is assumed to form clusters, not just lone mutants.
+# A strategy with at least this share is assumed to live in clusters, not just as lone mutants.
 ESTABLISHED_SHARE = 0.1
-# The halves of a window that is shorter than this fraction of the run would hide a trend.
+# The window must be at least this fraction of the run for a trend to show between its halves.
 MIN_WINDOW_FOR_TREND = 0.1
 
 
@@ -111,7 +111,7 @@ class MutatingRuns:
         )
 
     def _bias_from_start(self) -> float:
-        """Return an estimate of how far the start still keeps the level from its long-run value."""
+        """Estimate how far the level is from its long-run value because of the initial state."""
         left = start_effect_left(
             self._rate_of_forgetting(), self.sites, self.max_steps, self.window
         )
@@ -148,8 +148,8 @@ class MutatingRuns:
         if self.window > 1 and (are_split or self._halves_are_correlated()):
             # A run's shift is the difference in share between its window's halves. On average, a
             # change of side at a random time adds 1/3 to the sum of the squared shifts.
-            # One more change is counted, because a short window may show none. The expected number
-            # of changes in a step is 2 × variance × rate.
+            # One extra change is counted, because a short window may show none. A run is expected
+            # to change side 2 × variance × rate times per step, which is solved for the rate.
             changes = 3 * self._squared_shift * self.tally.runs + 1
             rate = min(rate, changes / (2 * self._variance * self.tally.runs * self.window))
         return rate
@@ -157,8 +157,8 @@ class MutatingRuns:
     def _effect_of_one_more_visit(self) -> float:
         """Return how far one more visit to the rarer side would move the level.
 
-        Return 0 if such visits are not rare, or if the rarer strategy's share is large enough to
-        stand for several visits already.
+        Return 0 if such visits are not rare, or if the rarer strategy's share is so large that the
+        runs must have made several visits already.
         """
         visit = 1 / (self.tally.runs * self._independent_samples)
         if self._are_waiting_for_mutants and self._rarer_share < FEW_RUNS * visit:
@@ -176,7 +176,7 @@ class MutatingRuns:
 
     @property
     def _are_waiting_for_mutants(self) -> bool:
-        """Whether the runs mostly stay on one side, with fewer than one mutant in a step."""
+        """Whether the runs mostly stay on one side, with fewer than one new mutant per step."""
         are_mutants_rare = self.mutation < RARE_MUTATION and self.sites * self.mutation / 2 < 1
         return are_mutants_rare and self._rarer_share <= ONE_SIDED
 

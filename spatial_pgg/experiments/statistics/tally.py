@@ -56,7 +56,7 @@ class Tally:
     doubts: frozenset[str] = frozenset()  # warnings for the model's author
     findings: frozenset[str] = frozenset()  # facts about the model; see ownership/findings.py
 
-    # These are for a level (a long-run share), which is measured over a window or under mutation.
+    # These fields are used only for a long-run share, that is, with a window or with mutation.
     mixed: int = 0  # runs whose `count` is above 0 and below the number of players
     shift: Fraction = Fraction(0)  # mean count in the window's later half minus its earlier half
     shift_squared: Fraction = Fraction(0)
@@ -67,11 +67,12 @@ class Tally:
         measured = outcomes.measured
         if taken := (measured.keys() - _FOR_ESTIMATES) & {each.name for each in fields(cls)}:
             raise ValueError(
-                f"a measurement cannot be named {min(taken)}, which is a tally's field"
+                f"a measurement cannot be named {min(taken)}, because Tally has such a field"
             )
         final = measured["cooperators"]
         count = run_results(outcomes, window)
-        # Averaging over a window must not change a run's luck, so its effect is added to the drift.
+        # A run's luck must not depend on the window, so the mean count's difference from the final
+        # count is added to the drift.
         drift = measured["drift"] + (count - final) / sites
         is_level = window > 1 or mutates
         return cls(
