@@ -131,7 +131,7 @@ def test_an_edit_that_the_first_hash_missed_is_refused():
     shutil.copytree(RELEASED / "fine", "out")
     edited = (RELEASED / "models.py").read_text().replace("FINE = 0.5", "FINE = 30")
     Path("edited.py").write_text(edited)
-    with pytest.raises(ValueError, match="runs that FineModel no longer makes"):
+    with pytest.raises(ValueError, match="runs that FineModel no longer reproduces"):
         continue_custom("fine", load_model("edited.py:FineModel"), out="out")
     assert (
         Path("out/results.sqlite").read_bytes() == (RELEASED / "fine/results.sqlite").read_bytes()

@@ -98,7 +98,7 @@ def test_an_edited_payoff_runs_on_agents_and_is_kept_apart_from_other_results(ed
     for line in (f"{SWEEP} --engine exact", "run --engine fast --size 3"):
         assert "You have edited Player.payoff, but the engine" in pgg(line)
     edit("agents.py", "+ 9 *", "+ 8 *")
-    assert "from before Player.payoff" in pgg(f"{SWEEP} --out after")
+    assert "before a change to Player.payoff" in pgg(f"{SWEEP} --out after")
     on_the_page = python("-c", ON_THE_PAGE)
     assert "1.0 ['payoff']" in on_the_page
     assert "Restart it to run the edit" in on_the_page

@@ -124,5 +124,5 @@ def test_a_folder_resumes_until_the_rule_is_edited():
 
     into_folder("0", 3)
     into_folder("0", 4)
-    with pytest.raises(ValueError, match=r"from before Own\.payoff or what it uses changed"):
+    with pytest.raises(ValueError, match=r"before a change to Own\.payoff or to something that it"):
         into_folder("3", 4)

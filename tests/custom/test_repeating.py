@@ -43,7 +43,7 @@ def sweep(model, **settings):
 
 def assert_refused(model, **settings):
     before = Path("out/results.sqlite").read_bytes()
-    with pytest.raises(ValueError, match=r"holds runs that \w+ no longer makes"):
+    with pytest.raises(ValueError, match=r"holds runs that \w+ no longer reproduces"):
         sweep(model, **settings)
     assert Path("out/results.sqlite").read_bytes() == before
 

@@ -115,7 +115,7 @@ def test_an_edited_rule_does_not_continue_the_old_runs():
     pd.testing.assert_frame_equal(load_results("out"), table)
     sweep(engine="mesa", runs=6, model=model_with(lambda player: player.strategy + 1))
     assert_refused_and_untouched(
-        "model 'Changed' from before Changed.payoff",
+        "model 'Changed' as it was before a change to Changed.payoff",
         engine="mesa",
         model=model_with(lambda player: player.strategy + 2),
     )

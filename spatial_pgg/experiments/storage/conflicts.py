@@ -15,7 +15,7 @@ from .store import FORMAT, StoredSweep
 
 
 def match_stored_points(plan: Plan, stored: Plan) -> Plan:
-    """Return the plan, with each point replaced by any stored point equal to it up to rounding.
+    """Return the plan, with stored points in place of those that differ only by rounding.
 
     So 0.3 and the 0.30000000000000004 that `arange` gives count as the same value.
     """
@@ -73,7 +73,10 @@ def _model_conflict(was: Description | None, model: CustomModel | None) -> str |
         # only if the stored format is the current one.
         is_comparable = was.stored_format == FORMAT or SHORTENED not in model.parts.get(name, "")
         if is_comparable and was.parts.get(name) != model.parts.get(name):
-            return f"{_describe_model(was)} from before {name} or what it uses changed; undo that"
+            return (
+                f"{_describe_model(was)} as it was before a change to {name} or to something that"
+                " it uses; undo that change"
+            )
     return None
 
 

@@ -21,8 +21,8 @@ _CAUSES = {
 
 def connect(path: Path) -> sqlite3.Connection:
     """Open an existing database. On a drive without file locks, it is opened read-only."""
-    # Even a reader asks for write access, because after a crash the first reader must roll back the
-    # unfinished commit. SQLite still opens a write-protected file in this mode.
+    # Write access is requested even for reading, because after a crash the first reader must roll
+    # back the unfinished commit. SQLite still opens a write-protected file in this mode.
     options = "mode=rw" if has_locks(path.parent) else "mode=ro&nolock=1"
     return sqlite3.connect(f"{sqlite_uri(path.resolve())}?{options}", uri=True, timeout=30)
 
@@ -53,7 +53,7 @@ def has_locks(folder: Path) -> bool:
 
 
 def explain_drive_error(error: BaseException) -> str | None:
-    """Return the cause of an SQLite error in words, or None if the file's contents are at fault."""
+    """Return the cause of an SQLite error in words, or None if `_CAUSES` has no entry for it."""
     code = getattr(error, "sqlite_errorcode", 0)
     if code in (sqlite3.SQLITE_IOERR_LOCK, sqlite3.SQLITE_IOERR_RDLOCK):
         return NO_LOCKS

@@ -81,7 +81,7 @@ def plan_record(plan: Plan) -> dict[str, Any]:
 
 
 def plan_from_record(record: dict[str, Any], references: References) -> Plan:
-    """Return the plan that `plan_record` stored. It describes a user's model, but cannot run it."""
+    """Return the plan that `plan_record` stored. A user's model is only described, not loaded."""
     custom = None
     if label := record["model"]:
         name = label.rpartition("-")[0]

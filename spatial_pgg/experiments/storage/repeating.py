@@ -1,4 +1,4 @@
-"""Check that a user's model still makes the runs in a folder, by making a few of them again.
+"""Repeat a few of a folder's stored runs, to check that a user's model gives the same results.
 
 This detects edits that a hash of the code misses, such as a change to a file that the model reads.
 To keep the check cheap when runs are long, a folder also stores *openings*: the results of the
@@ -20,7 +20,7 @@ from ..statistics.tally import Tally
 from .records import tally_from_record, tally_record
 from .store import StoredSweep
 
-MAX_UPDATES = 100_000  # the most player updates to spend on repeating whole runs
+MAX_UPDATES = 100_000  # the budget, in updates of single players, for repeating whole runs
 ENOUGH_RUNS = 40  # Repeating stops after this many whole runs.
 
 
@@ -28,18 +28,22 @@ class Match(Enum):
     """How well the repeated runs match the stored ones."""
 
     SAME = auto()
-    # The runs end alike, but the recorded effect of selection (`drift`) or initial state differs.
+    # The runs have the same lengths and results. But they differ in the expected effect of
+    # selection (`Tally.drift`), or in how the model changed the initial state (`Tally.moved`).
     SAME_ENDS = auto()
     DIFFERENT = auto()
 
 
 class Repetition(NamedTuple):
+    """The result of `repeat_stored_runs`."""
+
     match: Match
-    findings: frozenset[str]  # facts about the model, which earlier formats did not store
+    # What the repeated runs revealed about the user's rules; see ownership/findings.py.
+    findings: frozenset[str]
 
 
 def openings_record(plan: Plan) -> list[Any]:
-    """Make the first steps of a few runs, and return them in the form in which they are stored."""
+    """Simulate the plan's openings, and return their results in the form that is stored."""
     return [
         [
             block.point.key(),
@@ -52,7 +56,7 @@ def openings_record(plan: Plan) -> list[Any]:
 
 
 def repeat_stored_runs(plan: Plan, stored: StoredSweep) -> Repetition:
-    """Make the stored openings and a few whole runs again, and compare the results."""
+    """Repeat the stored openings and a few whole runs, and compare with the stored results."""
     match = Match.SAME
     findings = frozenset[str]()
     for block, before in (*_stored_openings(plan, stored), *_whole_blocks(plan, stored)):

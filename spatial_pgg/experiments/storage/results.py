@@ -69,9 +69,9 @@ def stored_sweep(folder: str | os.PathLike[str]) -> StoredSweep:
 
 
 def load_stored_theory(folder: Path) -> None:
-    """Load any stored solution of the theory for the folder's networks, to avoid solving it.
+    """Cache the folder's stored solutions for r* on networks, so that they are not recomputed.
 
-    Call this before making a plan, which needs the theory to choose values of r.
+    Call this before making a plan, which needs r* to choose values of r.
     """
     # Any fault in the folder is reported later, by `prepare_continuation`.
     with suppress(Exception):
@@ -150,12 +150,12 @@ def _full_record(plan: Plan, earlier_versions: Iterable[dict[str, str]] = ()) ->
 def _check_by_repeating(
     folder: Path, plan: Plan, stored: StoredSweep, was: Description
 ) -> tuple[Plan, bool]:
-    """Check that a user's model still makes the stored runs, and raise InputError if not.
+    """Repeat a few stored runs of a user's model, and raise InputError if the results differ.
 
     `was` describes the stored model. Return the updated plan, and whether all runs must be made
     again.
     """
-    # If a model gives different runs from the same seed, only the hashes of its code can be
+    # If a model gives different results from the same seed, only the hashes of its code can be
     # checked. The user gets a note about such a model.
     if not plan.is_repeatable and not was.may_be_wrong:
         return replace(plan, findings=stored.plan.findings), False
@@ -168,7 +168,7 @@ def _check_by_repeating(
         if was.may_have_lost_turns:
             cause = "an earlier release skipped player updates that this rule needs; choose"
         raise InputError(
-            f"{folder} holds runs that {was.name} no longer makes: {cause} another folder"
+            f"{folder} holds runs that {was.name} no longer reproduces: {cause} another folder"
         )
     is_current = was.stored_format == FORMAT
     return replace(plan, findings=stored.plan.findings if is_current else findings), afresh

@@ -50,7 +50,7 @@ class StoredSweep(NamedTuple):
 
     @property
     def least_runs(self) -> int:
-        """The smallest `runs` with which a sweep includes every stored run."""
+        """The least number of runs per point that a sweep needs to include every stored run."""
         return max((done.spans[-1].stop for done in self.ledger.values() if done.spans), default=0)
 
 
@@ -62,7 +62,7 @@ def read_plan(path: Path) -> dict[str, Any]:
 
 
 def recall_stored_theory(record: dict[str, Any]) -> None:
-    """Cache the solutions of the theory for networks that a plan's record holds, if any."""
+    """Cache any solutions for r* on networks that are stored in a plan's record."""
     if record.get("theory") and record["format"] <= FORMAT:
         # This import is late because its libraries would delay a sweep on the lattice.
         from ...theory.meeting import load_theory_record

@@ -41,8 +41,8 @@ class StoreWriter:
     ) -> None:
         """Open or create the store, and write the plan's record to it.
 
-        `block_count` is the number of blocks that the store had when it was read. Any other number
-        means that another sweep has written to it since. `afresh` deletes the stored blocks.
+        `block_count` is the number of blocks that the store had when it was read. If it now has
+        a different number, RivalSweep is raised. `afresh` deletes the stored blocks.
         """
         self._path = path
         self.record = record
