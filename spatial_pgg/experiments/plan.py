@@ -63,12 +63,12 @@ class Plan:
     # The table shows the parameters that the user named, even if they have their default values.
     given_names: set[str] = field(default_factory=set)
     notes: tuple[str, ...] = ()  # notes about the model that are known before any run
-    # Facts about a user's rules (see ownership/findings.py) are normally stored with each run's
-    # results. Earlier formats lacked them, so for such runs they are found again and kept here.
+    # What runs have revealed about a user's rules; see ownership/findings.py. This is normally
+    # stored with the runs. If an older folder lacks it, a few runs are repeated to fill this field.
     findings: frozenset[str] = frozenset()
-    # A user may have edited agents.py or model.py. Workers compare these edits with their own.
+    # A user's edits to agents.py or model.py. Each worker checks that its copy has the same edits.
     edits: Mapping[str, str] = field(default_factory=comparable_edits)
-    is_repeatable: bool = True  # whether the model makes the same runs from the same seed
+    is_repeatable: bool = True  # whether the same seed gives the same results
 
     @cached_property
     def distinct(self) -> list[Parameters]:
@@ -100,7 +100,7 @@ class Plan:
 
     @property
     def has_sampled_levels(self) -> bool:
-        """Whether any level is estimated from runs, which may be too short for it to settle."""
+        """Whether any level is simulated, and so may not have settled by the end of the runs."""
         return self.engine.samples and self.has_levels
 
     def plain(self, point: Parameters) -> dict[str, Any]:
@@ -215,7 +215,7 @@ def check_custom_parameters(
 ) -> dict[str, Parameter]:
     """Return the parameters that a user's model adds, by name.
 
-    Raise UnknownParameter if `given` has a name that is not among them.
+    Raise UnknownParameter if `given` has any other name, or a name in `RESERVED_NAMES`.
     """
     declared = model.parameters if model else {}
     for name in given:

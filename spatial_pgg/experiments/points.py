@@ -46,8 +46,8 @@ def expand_points(
     """Return a point for each sample and each combination of the values in `values`.
 
     `samples` is the user's `points` argument, or None. `largest` is the engine's limit on the
-    population. Values that are repeated in a list count once, but a repeated sample gives repeated
-    points.
+    population size. A value that is repeated on an axis counts once, but a repeated sample gives
+    repeated points.
     """
     own = model.parameters if model else {}
     presets = model.presets if model else Presets()
@@ -128,7 +128,7 @@ def _check_starts(starts: list[Any], networks: list[Network]) -> list[Any]:
     """Check the values of `initial`, and return them as a list of starts.
 
     A list with a 0 or 1 for each node of a network is taken as one start, which gives each node's
-    strategy. Nobody would mean it as a list of starting shares, because it repeats its values.
+    strategy. As a list of starting shares to sweep over, it would only repeat 0 and 1.
     """
     is_pattern = any(len(starts) == network.sites for network in networks) and all(
         isinstance(start, Real | np.bool_) and start in (0, 1) for start in starts
@@ -222,7 +222,7 @@ def _as_list(name: str, value: Any) -> list[Any]:
         name == "network" and hasattr(value, "adj")
     ):
         return [value]
-    # A list this long can only be a pattern for a large network.
+    # This list is too long to sweep over, so it must give each node's starting strategy.
     if name == "initial" and hasattr(value, "__len__") and len(value) > MAX_POINTS:  # type: ignore[arg-type]
         return [value]
     values = list(itertools.islice(value, MAX_POINTS + 1))

@@ -49,7 +49,7 @@ def run_with_progress(
 
 
 def _notes(plan: Plan, share_left: float, pool: Pool) -> Iterable[str]:
-    """Yield what the user should know before waiting for the runs, such as a faster engine."""
+    """Yield the notes to print before the runs start, such as advice to use a faster engine."""
     if plan.model is None:
         if any(point.is_frozen for point in plan.points):
             yield FROZEN_NOTE

@@ -1,8 +1,9 @@
 """Make short trial runs of a user's model before an experiment starts.
 
-This *rehearsal* shows which methods and settings the model leaves unused, and whether it makes the
-same runs from the same seed. A *block* is a batch of runs at one point. An *opening* is a block
-with only the first few steps of the first few runs.
+This *rehearsal* shows which methods and settings the model leaves unused, and whether the same
+seed gives the same results. A *block* is a batch of runs at one point. An *opening* is a block with
+only the first few steps of the first few runs.
+An *update* is one player's chance to change strategy, and a step has as many updates as players.
 """
 
 import pickle
@@ -56,9 +57,9 @@ def rehearse(plan: Plan, is_stored: bool = False) -> Plan:
 
 
 def never_fixes(plan: Plan) -> bool:
-    """Return whether strategies still change when all players cooperate, and when all defect.
+    """Return whether the model changes strategies even if all players cooperate, or all defect.
 
-    The runs of such a model never reach fixation, so they last `max_steps`.
+    It must do so in both states. Its runs then never reach fixation, so they last `max_steps`.
     """
     if plan.model is None or "initial" in plan.model.presets.supplied:
         return False
@@ -75,8 +76,8 @@ def opening_blocks(
 ) -> list[Block]:
     """Return an opening for each point, with about `updates` updates in all of them together.
 
-    If that is too few for one step at each point, or there are more than `max_points` points,
-    only some evenly spaced points get an opening.
+    If `updates` is too few for one step at each point, or there are more than `max_points`
+    points, only some evenly spaced points get an opening.
     """
     points = plan.distinct
     affordable_points = updates // max(map(site_count, points))
@@ -89,14 +90,14 @@ def opening_blocks(
 
 
 def shortened_block(plan: Plan, point: Parameters, runs: int, steps: int) -> Block:
-    """Return the block of a point's first runs, cut after that many steps."""
+    """Return a block of the point's first `runs` runs, each cut off after `steps` steps."""
     return replace(
         plan.block(point, range(runs)), max_steps=steps, average_over=1, trace_request=None
     )
 
 
 def run_in_process(plan: Plan, block: Block) -> Tally:
-    """Make the block's runs in this process, and leave the global generators as they were."""
+    """Make the block's runs in this process, and restore the global random generators."""
     with _keeping_global_generators():
         return run_block(plan.engine, block, new_stop_flag()).tally
 

@@ -71,7 +71,10 @@ class DoneRuns:
         self.spans, self.tally = spans, self.tally + tally
 
     def missing(self, runs: int) -> list[range]:
-        """Return the ranges of runs that are not done, among the first `runs`."""
+        """Return the ranges of runs that are not done, from run 0 onwards.
+
+        The last range ends at `runs`. Gaps before a finished run are returned whatever `runs` is.
+        """
         starts = [0, *(span.stop for span in self.spans)]
         stops = [*(span.start for span in self.spans), runs]
         return [gap for gap in map(range, starts, stops) if gap]
@@ -81,7 +84,7 @@ Ledger = dict[Parameters, DoneRuns]
 
 
 def runs_done(plan: Plan, ledger: Ledger) -> int:
-    """Return how many runs of the plan's points are done."""
+    """Return the number of finished runs, summed over the plan's points."""
     return sum(ledger[point].tally.runs for point in plan.distinct if point in ledger)
 
 
@@ -116,13 +119,13 @@ class _Backlog:
         return self._plan.block(point, runs)
 
     def _block_length(self, point: Parameters, capacity: int) -> int:
-        """Return how many runs the point's next block should have, to take the intended time."""
+        """Return the number of runs for the point's next block, aiming at a target duration."""
         plan = self._plan
         if point in self._last_timing:
             timed_runs, seconds = self._last_timing[point]
             # Longer blocks on a large cluster keep the scheduler's share of the work small.
             wanted_seconds = max(BLOCK_SECONDS, 0.02 * capacity)
-            # A small block grows slowly, because its few runs may all have been unusually short.
+            # After a small block, grow slowly: its few runs may all have been unusually short.
             max_growth = 2 if timed_runs < 16 else 8
             length = timed_runs * min(wanted_seconds / max(seconds, 1e-6), max_growth)
         else:
@@ -148,8 +151,8 @@ def run_block(engine: Engine, block: Block, stop: StopFlag) -> BlockResult:
                 )
             rows["run_level"] = run_results(answer, window)[rows.run - block.runs.start] / sites
     else:
-        # The exact engine returns ρ itself. It is stored as one run, with ρ minus the starting
-        # share in the tally's field `drift`.
+        # The exact engine returns ρ itself. It is stored as a tally of one run, whose field
+        # `drift` holds ρ minus the starting share of cooperators.
         drift = Fraction(answer) - Fraction(initial_share(block.point))
         tally = Tally(runs=1, drift=drift, totals={"steps": 0})
     return BlockResult(tally, rows, current_versions(), time.perf_counter() - began)

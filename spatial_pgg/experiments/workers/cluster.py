@@ -67,9 +67,10 @@ def dask_pool(client: Any) -> Pool:
 
 
 def _require_package(where: str, run: Callable[..., Any]) -> None:
-    """Raise InputError if this package is missing on the machine that `run` reaches.
+    """Raise InputError if this package is missing on the remote machine named by `where`.
 
-    The check sends only a standard-library function, which the other machine is sure to have.
+    `run` calls a function on that machine. The check sends only a standard-library function,
+    which the machine is sure to have.
     """
     try:
         answer = run(find_spec, __name__)
@@ -107,10 +108,10 @@ def _run_until_cancelled(function: Callable[..., Any], *arguments: Any) -> Any:
 
 
 class _CancellableExecutor(Executor):
-    """A wrapper for Dask's executor, whose tasks stop when they are cancelled.
+    """A wrapper for Dask's executor that makes a running task stop when it is cancelled.
 
     A task's last argument must be a stop flag, which is replaced with one that works on the worker.
-    The wrapper also raises WorkError for a lost scheduler, where Dask raises a bare Exception.
+    If the scheduler is lost, the wrapper raises WorkError in place of Dask's bare Exception.
     """
 
     def __init__(self, executor: Executor) -> None:

@@ -33,8 +33,8 @@ def open_pool(engine: Engine, workers: int | None, executor: Any = None) -> Iter
     if executor is not None:
         yield _borrow_pool(executor, count)
     elif engine.needs_processes and count > 1:
-        # Unlike multiprocessing, loky neither runs the main script again nor hangs on a dead
-        # worker, and it can send classes that were defined in a notebook.
+        # Unlike multiprocessing, loky does not run the main script again, and does not hang if a
+        # worker dies. It can also send classes that were defined in a notebook.
         processes = loky.ProcessPoolExecutor(
             count, initializer=start_worker, initargs=(os.getpid(),)
         )
@@ -43,8 +43,8 @@ def open_pool(engine: Engine, workers: int | None, executor: Any = None) -> Iter
         finally:
             processes.shutdown(kill_workers=True)
     else:
-        # Compiled code releases the GIL, so several threads can run it in parallel. Even one worker
-        # gets a thread, so that the main thread is free to handle Ctrl-C.
+        # Compiled code releases the GIL, so several threads can run it in parallel. Even a single
+        # worker gets its own thread, so that the main thread is free to handle Ctrl-C.
         pool = Pool(ThreadPoolExecutor(count), lambda: count)
         try:
             yield pool
