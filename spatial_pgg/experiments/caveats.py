@@ -33,13 +33,13 @@ RESTS_ON_UNFINISHED = (
 
 
 def strong_points(thresholds: Iterable[tuple[Parameters, float]]) -> dict[Parameters, float]:
-    """Return the strength of selection at r* for each point at which it is not weak."""
+    """Return the points at which selection is not weak at r = r*, each with its strength."""
     strengths = {point: strength_at(point, r) for point, r in thresholds if math.isfinite(r)}
     return {point: strength for point, strength in strengths.items() if strength > WEAK + 1e-9}
 
 
 def weak_delta(strong: Mapping[Parameters, float]) -> float:
-    """Return a round δ that would be weak at all the points that `strong_points` returned."""
+    """Return a round δ that would make selection weak at every point from `strong_points`."""
     limit = min(point.delta * WEAK / strength for point, strength in strong.items())
     decade = 10.0 ** math.floor(math.log10(limit) + 1e-9)
     return float(f"{3 * decade if 3 * decade <= limit else decade:.1g}")
@@ -65,7 +65,7 @@ def note_on_hidden_strength(strong: Mapping[Parameters, float]) -> str:
 
 
 def rests_on_unfinished_runs(table: pd.DataFrame) -> bool:
-    """Return whether finishing the unfinished runs could overturn a verdict on cooperation."""
+    """Return whether a row's verdict could change if its unfinished runs went on to fixation."""
     decided = table[table.verdict.isin(["favored", "disfavored"]) & (table.unfinished > 0)]
     margin = (decided.rho - decided.rho_neutral).abs()
     return bool((decided.unfinished / decided.runs >= margin).any())

@@ -28,7 +28,7 @@ class Contents(NamedTuple):
     has_runs: bool  # False for the exact engine
     has_levels: bool  # long-run shares of cooperators, measured with `average_over` or mutation
     has_fixation: bool  # chances of fixation
-    has_theory: bool
+    has_theory: bool  # values of ρ that the theory predicts
     has_custom_model: bool
 
 
@@ -49,7 +49,7 @@ class Column:
     name: str
     value: Callable[[PointResult], Any]
     applies: Callable[[Plan], bool] = lambda plan: True  # if False, the table leaves it out
-    printed: tuple[Printed, ...] = ()  # the forms that it can take in the summary
+    printed: tuple[Printed, ...] = ()  # the ways in which the summary may print the column
 
 
 def _number(value: float, digits: int) -> str:
@@ -91,7 +91,7 @@ _NEUTRAL = Printed(
     7,
     "neutral",
     lambda row: _number(row.rho_neutral, 5),
-    when=lambda table: table.has_custom_model,  # such a model may set its own start
+    when=lambda table: table.has_custom_model,  # A user's model may change the neutral value.
 )
 _THEORY = Printed(
     8,
@@ -142,5 +142,5 @@ COLUMNS = (
     Column("verdict", lambda result: result.verdict, printed=(_VERDICT,)),
 )
 
-# A trace has these columns in place of those above, and then its model's reporters.
+# A trace's table has these columns instead of `COLUMNS`, followed by the model's reporters.
 TRACE_COLUMNS = ("run", "step", "cooperation")

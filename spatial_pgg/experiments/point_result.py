@@ -89,8 +89,8 @@ class PointResult:
     def neutral_may_shift(self) -> bool:
         """Whether `neutral` may be wrong because some runs did not finish.
 
-        This concerns a start that a pattern or a user's model sets on an irregular network. Its
-        neutral value is known only if the runs reach fixation, or mutation erases the start.
+        This can happen on an irregular network, if a pattern or a user's model sets the start. The
+        neutral value is then known only if the runs reach fixation, or mutation erases the start.
         """
         network = self.point.network
         is_own_start = bool(self.tally.moved and network and not network.is_regular)
@@ -107,7 +107,7 @@ class PointResult:
         return 0.5 + (share - 0.5) * self.start_effect_left if self.point.mutation else share
 
     def _depends_on_own_rules(self, share: float) -> bool:
-        """Return whether a user's rules may move the starting share even without selection."""
+        """Return whether a user's rules may move ρ from the starting `share` without selection."""
         plan, point, tally = self.plan, self.point, self.tally
         findings = tally.findings | plan.findings
         if Finding.OWN_START_OR_MUTATION in findings:
@@ -155,7 +155,7 @@ class PointResult:
             return estimates.exact_estimate(float(Fraction(drawn) + tally.drift))
         if starts.is_neutral(point) and plan.custom is None and not self.neutral_may_shift:
             return estimates.exact_estimate(self.neutral)
-        # Luck explains which strategy wins, so it helps only if each strategy wins several runs.
+        # Correcting a level for luck helps only if each strategy takes over in several runs.
         if self.is_level and min(tally.fixed_c, tally.fixed_d) < estimates.FEW_RUNS:
             return levels.level_estimate(tally, sites)
         if not trusts_luck:
@@ -182,7 +182,7 @@ class PointResult:
 
     @property
     def is_settled(self) -> bool | None:
-        """Whether the level has settled; None if this is not a level, or has under two runs."""
+        """Whether the level has settled; None for fixation, or for fewer than two runs."""
         return not self.unsettled_reasons if self.is_level and self.runs > 1 else None
 
     def mean(self, measurement: str) -> float:

@@ -1,8 +1,9 @@
 """The search behind `find_threshold`, for the r at which ρ crosses its neutral value.
 
 The neutral value is what ρ would be without selection. The *pair* is the two values of r that are
-being measured, and its *gap* is the distance between them. The *bracket* runs from the largest r
-with ρ surely below neutral to the smallest with ρ surely above. docs/estimates.md gives the method.
+being measured, and its *gap* is the distance between them. The *bracket* is the range between the
+largest r with ρ surely below neutral and the smallest r with ρ surely above it. The *crossing* is
+the r that is sought. docs/estimates.md gives the method.
 """
 
 import math
@@ -33,8 +34,8 @@ SHRINK_FACTOR = 2.5  # Narrowing the pair divides its gap by this.
 class Search:
     """A search that measures ρ at a pair of r values, and moves the pair towards the crossing.
 
-    The crossing comes from a straight line through one pair, or else from the bracket. A line
-    ignores the runs of earlier pairs, which steered the search and so could bias it.
+    The crossing is estimated from a straight line through one pair, or else from the bracket.
+    Earlier pairs are left out of the fit, because they steered the search and could bias the fit.
 
     `budget` is the most runs to make in all, and `bar` is a tqdm progress bar.
     """
@@ -102,7 +103,7 @@ class Search:
                 if not is_straight:
                     runs = FIRST_RUNS
             elif sure.any() and is_curved and se.min() < np.abs(odds).max() / (2 * DECISIVE_ERRORS):
-                # One value is much closer to the crossing than the other, so centre on that one.
+                # One r of the pair is much closer to the crossing, so make it the new middle.
                 middle = pair[np.argmin(sure)]
                 half_gap /= SHRINK_FACTOR
             else:
@@ -131,7 +132,7 @@ class Search:
         return min(runs, had + left)
 
     def _measure(self, pair: Vector, runs: int) -> tuple[Vector, Vector]:
-        """Bring both values of r up to `runs` runs, and return `log_odds` for the two."""
+        """Make runs until each r of the pair has `runs`, and return `log_odds` of the results."""
         plan = replace(self.plan, points=tuple(map(self.plan.points[0].at, pair)), runs=runs)
         self.bar.set_description(f"r = {pair[0]:.4f} and {pair[1]:.4f}", refresh=False)
         for block in run_missing(plan, self.ledger, self.pool):
@@ -153,7 +154,7 @@ class Search:
         return log_odds(table)
 
     def _relocate_pair(self, half_gap: float) -> tuple[float, float]:
-        """Return a new middle and half gap, from the bounds that are known for the crossing.
+        """Return a new middle and half gap, chosen from the bounds `below` and `above`.
 
         If only one bound is known, the pair moves on past that bound and doubles its gap.
         """

@@ -72,7 +72,7 @@ def sweep(
         r: The synergy factor, which multiplies what cooperators pay in. Default: nine values
             around the threshold r*.
         engine: 'mesa' runs Mesa agents, 'fast' runs the same process compiled, and 'exact' solves
-            for ρ on up to 5×5 players or 20 nodes. Default: 'mesa'.
+            for ρ on a lattice of up to 5×5, or a network of up to 20 nodes. Default: 'mesa'.
         out: A folder in which the results are stored as they arrive. A later call with the same
             folder computes only what is missing. Default: nothing is stored.
 
@@ -126,7 +126,8 @@ def sweep_into(folder: Path, plan: Plan, pool: Pool, progress: bool | str) -> pd
     The table of the finished runs is written to the folder even if the work is interrupted.
     """
     if not (folder / STORE).exists():
-        reject_existing_files(folder)  # This precedes locking, so it leaves no lock file behind.
+        # Check before locking, so that a rejected folder is not left with a lock file.
+        reject_existing_files(folder)
     plan = rehearse(plan, is_stored=True)
     with locked(folder):
         plan, ledger, record, rows, afresh = prepare_continuation(folder, plan)

@@ -31,8 +31,8 @@ OFF_CENTER = (
 )
 NEUTRAL_MAY_SHIFT = (
     "On an irregular network, the neutral value of a given start holds only for runs that finish,"
-    " or that mutate for long enough to forget their start. Points with other runs get the verdict"
-    " 'undecided'; compare them with a sweep at delta 0, or raise max_steps."
+    " or that mutate for long enough to forget their start. Where some runs do neither, the verdict"
+    " is 'undecided'; compare those points with a sweep at delta 0, or raise max_steps."
 )
 NO_NEUTRAL = (
     "Even without selection, this model's own rules may move the share of cooperators away from"
@@ -87,8 +87,9 @@ def make_table(plan: Plan, ledger: Ledger) -> pd.DataFrame:
 def _point_results(plan: Plan, ledger: Ledger) -> dict[Parameters, PointResult]:
     """Return the result of each distinct point.
 
-    Estimates normally correct for *luck*, the part of a run's result that is due to chance. If a
-    user's model seems to have biased luck at any point, all points use the plain average instead.
+    Estimates normally correct for *luck*, the part of a run's result that is due to chance. Its
+    mean should be zero. If a user's model fails that test at any point, ρ is a plain average at
+    every point.
     """
     results = {
         point: PointResult(plan, point, ledger[point].tally if point in ledger else Tally())
@@ -110,7 +111,7 @@ def _frame(plan: Plan, results: Mapping[Parameters, PointResult]) -> pd.DataFram
 
 
 def _thresholds(plan: Plan, table: pd.DataFrame) -> list[tuple[Parameters, float]]:
-    """Return each point with its r*. Levels are left out, because r* is about fixation."""
+    """Return each point with its r*, leaving out levels, because r* applies only to fixation."""
     rows = zip(plan.points, table.r_star, is_level(table), strict=True)
     return [(point, r_star) for point, r_star, row_is_level in rows if not row_is_level]
 
@@ -144,9 +145,9 @@ def is_level(table: pd.DataFrame) -> pd.Series:
 
 
 def solve_theory(plan: Plan) -> dict[str, Any]:
-    """Solve the theory of the plan's networks, and return it in the form that is stored.
+    """Solve the equations for r* on the plan's networks, and return the solutions for storing.
 
-    A sweep does this before its runs, so that it can write its table at once if it is interrupted.
+    A sweep does this before its runs, so that an interrupted sweep can write its table at once.
     """
     if plan.custom or not plan.networks:
         return {}

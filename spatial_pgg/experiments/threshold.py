@@ -97,8 +97,8 @@ def find_threshold(
           up to r = 1000.
         - `r_star`: the theory's threshold for weak selection, or NaN where it has none.
         - `converged`: whether the interval is within the tolerance.
-        - `note`: any reason why the search did not converge, and any warning of unfinished runs.
-        - `runs`, `unfinished`: how many runs were made, and how many of them reached `max_steps`.
+        - `note`: why the search did not converge, and a warning if many runs did not finish.
+        - `runs`, `unfinished`: how many runs were made, and how many did not reach fixation.
         - `seed`: the seed that repeats the measurement.
 
     Raises:
@@ -132,7 +132,8 @@ def measure_threshold(
 ) -> tuple[Threshold, list[str]]:
     """Return the threshold as `find_threshold` does, and the notes that a user should see.
 
-    `own` holds the parameters of a user's model, so their names cannot clash with `tolerance`.
+    `values` holds the built-in parameters, and `own` the parameters that a user's model adds. They
+    are passed as dictionaries so that a user's parameter cannot clash with an argument's name.
     """
     custom = model_for(MESA, model)
     engine = MESA if custom else FAST

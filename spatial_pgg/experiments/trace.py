@@ -79,8 +79,8 @@ def trace(
         A DataFrame with the parameters, `run` (counted from 0 at each point), `step`,
         `cooperation` (the share of cooperators) and your model's reporters. With `average_over`,
         `run_level` is the run's mean share over that many final steps. `attrs["seed"]` holds the
-        seed. A run has no rows after its end, so to average over runs at a later step, first
-        repeat each ended run's last row.
+        seed. A run has no rows after its end. So before you average over the runs at some step,
+        carry forward the last row of each run that ended earlier.
 
     Raises:
         ValueError: If an argument is invalid, or the table could exceed 25 million rows.
@@ -120,7 +120,8 @@ def trace(
 def as_trace(plan: Plan, every: Any) -> Plan:
     """Turn a sweep's plan into a trace's plan, which records a row every `every` steps.
 
-    The limit on rows assumes runs of full length, so that it can be checked before any work.
+    If `every` is None, only each run's end is recorded. Raise InputError if the trace would have
+    too many rows should every run last `max_steps`.
     """
     engine_named(plan.engine.name, must_sample=True)
     if every is None:
