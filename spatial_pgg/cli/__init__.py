@@ -32,7 +32,7 @@ def run(arguments: Sequence[str] | None = None) -> int:
             command, settings = parse_command_line(arguments)
             import_module(f".{command}", __name__).run(settings)
         flush_notices()
-        sys.stdout.flush()  # The output may go to a file on a full disk, so this can fail.
+        sys.stdout.flush()  # Flush inside the `try`, because the disk may be full.
     except KeyboardInterrupt as interruption:
         _print_error("Stopped.", *getattr(interruption, "__notes__", []))
         return INTERRUPTED

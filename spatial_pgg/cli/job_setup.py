@@ -1,4 +1,4 @@
-"""Set up the workers and the output folder for a command, and say how to resume after a stop."""
+"""Set up a command's workers and output folder, and say how to resume if it is interrupted."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager, nullcontext
@@ -24,7 +24,7 @@ def scheduler_client(settings: dict[str, Any]) -> Iterator[Any]:
 
 
 def output_folder(job: str, settings: dict[str, Any]) -> Path:
-    """Return the path in `--out`, or else make a new folder in results/, named after the job."""
+    """Return the path in `--out`, or else make a new folder in results/, named after `job`."""
     return as_path("out", settings["out"]) if "out" in settings else make_results_folder(job)
 
 

@@ -21,7 +21,8 @@ _PLAN_OPTIONS = ("engine", "runs", "max_steps", "average_over", "seed", "own", "
 def plan_experiment(flags: dict[str, Any], shows_reporters: bool) -> tuple[Plan, dict[str, Any]]:
     """Return the plan, and all the settings, including those from the experiment file.
 
-    A user's model is tried for one step. If `shows_reporters` is true, its reporters are tried too.
+    A user's model is run for one step, to find mistakes early. If `shows_reporters` is true, its
+    reporters (the functions that measure it) are called too.
     """
     settings, model = _gather_settings(flags)
     if not _has_weights_or_points(settings, model):

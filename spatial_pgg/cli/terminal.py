@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
-# A job's time limit, a closed terminal and Windows' Ctrl-Break all act as Ctrl-C.
+# These signals come from Ctrl-C, a batch job's time limit, a closed terminal and Ctrl-Break.
 _STOP_SIGNALS = [
     getattr(signal, name)
     for name in ("SIGINT", "SIGTERM", "SIGHUP", "SIGBREAK")
@@ -34,7 +34,7 @@ _SPELLINGS = {
 
 
 def spell_out_symbols() -> None:
-    """Print a symbol in ASCII, such as "delta" for δ, if the output's encoding lacks it."""
+    """Make stdout and stderr spell out any symbol that they cannot encode, as "delta" for δ."""
     codecs.register_error("spell", _spell_unencodable)
     for stream in (sys.stdout, sys.stderr):
         stream.reconfigure(errors="spell")  # type: ignore[union-attr]

@@ -1,7 +1,8 @@
 """`pgg theory`: print what the theory of weak selection predicts, without simulating.
 
-It gives r*, the r above which cooperation is favoured, and w₀, the value of w_L = w_R that
-minimises r*. For a given r it also gives ρ, the chance that cooperators take over.
+It gives r*, the r above which cooperation is favoured. It also gives w₀: if the weights w_L and w_R
+are equal, r* is lowest when both are w₀. For a given r it adds ρ, the chance that cooperators take
+over.
 """
 
 import itertools
@@ -77,13 +78,13 @@ def _format_answer(answer: dict[str, Any]) -> str:
     r_star = answer["r_star"]
     lines = [describe(answer, (name for name in _HEADING if name in answer))]
     if math.isinf(r_star):
-        lines.append("r* is infinite: weak selection favours cooperation at no r")
+        lines.append("r* is infinite: under weak selection, no r favours cooperation")
     else:
         lines.append(f"r* = {r_star:.4f}: above it, weak selection favours cooperation")
     if not math.isnan(answer["optimal_w"]):
         lines.append(
-            f"w₀ = {answer['optimal_w']:.4f}: the w_L = w_R with the least r*,"
-            f" {answer['r_star_at_optimal_w']:.4f}"
+            f"w₀ = {answer['optimal_w']:.4f}: setting w_L = w_R = w₀ gives"
+            f" r* = {answer['r_star_at_optimal_w']:.4f}, the lowest for equal weights"
         )
     if answer["w_r"] == 1:
         lines.append(f"{FROZEN_NOTE} r* is the limit as w_R → 1.")

@@ -37,14 +37,14 @@ def _print_result(found: Threshold, notes: list[str]) -> None:
         # Show at least four decimals, and enough for two digits of the interval's width.
         digits = max(4, 1 - math.floor(math.log10(found.high - found.low)))
         r, low, high = (f"{x:.{digits}f}" for x in (found.r, found.low, found.high))
-        print(f"Simulation: ρ crosses neutral at r = {r} (95%: {low} to {high})")
+        print(f"Simulation: ρ equals its value without selection at r = {r} (95%: {low} to {high})")
     if found.note:
         print(found.note)
     for note in notes:
         if note not in found.note:
             print(note)
     if math.isinf(found.r_star):
-        print("Formula:    r* is infinite: weak selection favours cooperation at no r")
+        print("Formula:    r* is infinite: under weak selection, no r favours cooperation")
     elif not math.isnan(found.r_star):
         print(f"Formula:    r* = {found.r_star:.4f} (the limit of weak selection)")
     print(f"{found.runs:,} runs, {found.unfinished:,} unfinished; seed {found.seed}")

@@ -1,7 +1,7 @@
 """Catch common typing mistakes on the command line, before argparse reads it.
 
 A definite mistake raises InputError with advice. A possible mistake, such as `--r 4,5` for 4.5, is
-taken as typed, and the user gets a notice.
+left unchanged, and the user gets a notice.
 """
 
 import re

@@ -63,8 +63,8 @@ def parse_set_flags(model: ChosenModel, flags: dict[str, Any]) -> dict[str, list
 def try_one_step(model: CustomModel, point: Parameters, shows_reporters: bool) -> None:
     """Run one step of a user's model, and raise InputError if it fails.
 
-    This finds most mistakes before a folder is made or a worker is started. The model's reporters
-    are tried too if the command shows their values.
+    This finds most mistakes before a folder is made or a worker is started. If `shows_reporters`
+    is true, the model's reporters (the functions that measure it) are called too.
     """
     try:
         run = MESA.new_stepper(point, 0, model)

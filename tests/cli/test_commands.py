@@ -72,7 +72,7 @@ def test_theory(pgg):
 
 def test_threshold(pgg):
     out = pgg("threshold --w 0.3 --tolerance 0.05 --seed 1")
-    assert re.search(r"crosses neutral at r = [45]\.\d+ \(95%.*\n.*r\* = 4.9493", out)
+    assert re.search(r"without selection at r = [45]\.\d+ \(95%.*\n.*r\* = 4.9493", out)
     assert "No crossing" in pgg("threshold --delta 0")
 
 

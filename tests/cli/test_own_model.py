@@ -53,7 +53,7 @@ def test_one_run_records_the_reporters_and_parameters(pgg):
 
 def test_a_threshold(pgg):
     out = pgg(f"threshold --model fine.py --set fine=0.1 --tolerance 1 {SMALL}")
-    assert "crosses neutral" in out
+    assert "without selection" in out
     assert "Formula" not in out
 
 

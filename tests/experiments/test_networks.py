@@ -149,7 +149,7 @@ def test_the_commands(pgg, capsys):
     Path("lab/a.csv").write_text(FRIENDS + "X,Y\nY,Z\n")
     assert "--largest-component" in pgg("theory --network lab/a.csv", code=2)
     out = pgg("theory --network lab/a.csv --largest-component --network complete(5),karate")
-    assert "a.csv, equal shares" in out and "at no r" in out and "r* = 4.9778" in out
+    assert "a.csv, equal shares" in out and "no r favours" in out and "r* = 4.9778" in out
     Path("lab/it.toml").write_text('network = ["a.csv", "ring(5)"]\nlargest-component = true')
     assert pgg("sweep lab/it.toml --w 0.3 --engine exact").count("r* ") >= 2
     Path("lab/points.csv").write_text('network,r\na.csv,4\n"torus(3, 3)",5\n')
