@@ -1,4 +1,4 @@
-"""Plot the crossing of each curve of ρ against r, for sweeps with too many curves to draw.
+"""Plot only the crossings, for a sweep that has too many curves of ρ against r to draw.
 
 A *crossing* is the r at which ρ equals its neutral value, which is ρ without selection. It is the
 measured counterpart of r*.
@@ -22,7 +22,7 @@ from .panels import (
 from .scales import set_up_axis
 from .swept import split_by
 
-CROSSING_TITLE = "$r$ at which ρ crosses neutral"
+CROSSING_TITLE = "$r$ at which ρ equals\nits value without selection"
 _ABOVE_RANGE_STYLE = {"marker": "^", "fillstyle": "none"}
 _BELOW_RANGE_STYLE = {"marker": "v", "fillstyle": "none"}
 
@@ -30,8 +30,8 @@ _BELOW_RANGE_STYLE = {"marker": "v", "fillstyle": "none"}
 def crossing_table(table: pd.DataFrame) -> pd.DataFrame:
     """Return a table with one row for each curve: its parameters, crossing and interval.
 
-    If the crossing lies above all the r that were tried, the column `above` holds the largest of
-    them. If it lies below them all, `below` holds the smallest.
+    If the crossing lies above every r that was tried, the column `above` holds the largest r. If it
+    lies below every r, the column `below` holds the smallest r.
     """
     rows = []
     for curve in curves(table):
@@ -85,7 +85,7 @@ def draw_crossing_points(
 
 
 def add_crossing_key(figure: Figure, crossings: pd.DataFrame, has_lines: bool = True) -> None:
-    """Add a key to the markers. `has_lines` says whether the lines for r* were drawn."""
+    """Add a key that explains the markers. `has_lines` says whether lines for r* were drawn."""
     unplaced = _has_no_marker(crossings).sum()
     unplaced_text = f"{unplaced:,} of {len(crossings):,} curves show no crossing"
     method = "simulation, 95% interval" if is_simulated(crossings).any() else "exact chain"

@@ -100,7 +100,7 @@ def rho_title(table: pd.DataFrame) -> str:
 
 
 def is_incomplete(rows: pd.DataFrame) -> pd.Series:
-    """Return which rows have unfinished runs, or a long-run level whose interval is unreliable."""
+    """Return which rows have unfinished runs, or a long-run level that has not settled."""
     is_unsettled = rows.settled.eq(False) if "settled" in rows else False
     return (rows.unfinished > 0) | is_unsettled
 
@@ -131,7 +131,7 @@ def draw_points(axes: Axes, x: pd.Series, rows: pd.DataFrame, style: dict[str, A
 def parameters_of(rows: pd.DataFrame) -> Parameters:
     """Return the first row's parameters, for use in the theory's formulas.
 
-    For a starting pattern, `initial` holds only the name from the table. The theory needs no more.
+    If the start is a pattern, `initial` holds only its name, which is enough for those formulas.
     """
     values: Any = {name: rows[name].tolist()[0] for name in DECLARED if name in rows}
     values["network"] = rows.graph.iloc[0] if "graph" in rows else None
@@ -157,7 +157,7 @@ def _theory_line(curve: pd.DataFrame, x: pd.Series, along: str) -> tuple[Any, An
 
 
 def add_curve_key(figure: Figure, table: pd.DataFrame, along: str | None = "r") -> None:
-    """Add a key to the markers and lines that this table's figure uses.
+    """Add a key that explains the markers and lines in this table's figure.
 
     `along` is the parameter on the x axis, or None for a scatter plot.
     """

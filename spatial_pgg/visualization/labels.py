@@ -44,7 +44,7 @@ def _declaration_of(name: str) -> Parameter:
 
 
 def axis_title(name: str) -> str:
-    """Return the axis label for a parameter, with its symbol as Matplotlib mathematics."""
+    """Return the axis label for a parameter, with its symbol in Matplotlib's mathtext."""
     if name not in SWEEPABLE:
         return name
     symbol = "w = w_L = w_R" if name == "w" else SWEEPABLE[name].symbol
@@ -52,5 +52,5 @@ def axis_title(name: str) -> str:
 
 
 def typeset(text: str) -> str:
-    """Prepare text for Matplotlib: escape dollar signs, and set w_L and w_R as mathematics."""
+    """Prepare text for Matplotlib: escape dollar signs, and put w_L and w_R in mathtext."""
     return re.sub(r"\bw_[LR]\b", r"$\g<0>$", text.replace("$", r"\$"))

@@ -1,4 +1,4 @@
-"""Add a legend of the curves to a panel, and a key to the kinds of mark below a figure."""
+"""Add a panel's legend, which names its curves, or a figure's key, which explains its marks."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -9,7 +9,7 @@ from matplotlib.lines import Line2D
 
 
 def add_legend(axes: Axes, second_column: Sequence[Any] = ()) -> None:
-    """Add a legend of the labelled curves. `second_column` has an entry to put beside each."""
+    """Add a legend of the labelled curves. `second_column` has an extra entry per curve."""
     curve_handles, _ = axes.get_legend_handles_labels()
     handles = [*curve_handles, *second_column]
     if handles:

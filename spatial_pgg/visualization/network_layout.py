@@ -53,7 +53,8 @@ def edges_to_draw(network: Network, links: Network) -> tuple[list[Any], list[Any
 def _cached_layout(network: Network, name: str) -> Layout:
     """Compute the layout, with a regular shape for lattices, rings, stars and complete graphs.
 
-    The name is part of the cache's key because it affects the layout, but not a network's equality.
+    `name` is passed only for the cache's key: equal networks with different names may get
+    different layouts.
     """
     radii = _node_radii(network.degrees)
     edges = network.pairs()

@@ -45,8 +45,8 @@ def arrange(table: pd.DataFrame, names: list[str]) -> Arrangement | None:
         names, key=lambda name: (name not in _PREFER_PANELS, count_combinations(table, [name]))
     )
     preferred = sum(name in _PREFER_PANELS for name in names)
-    # The first `cut` ranked names get panels. The cuts that give panels to all the preferred names
-    # are tried first.
+    # The names in `ranked[:cut]` get panels, and the rest get colours. Values of `cut` that give
+    # panels to all the names from `_PREFER_PANELS` are tried first.
     cuts = [*range(preferred, len(ranked) + 1), *reversed(range(preferred))]
     candidates = []
     for cut in cuts:

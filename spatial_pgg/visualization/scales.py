@@ -41,7 +41,7 @@ def set_up_axis(axes: Axes, table: pd.DataFrame, name: str, which: str = "x") ->
 def _spans_decades(values: pd.Series) -> bool:
     """Return whether the values call for a logarithmic scale.
 
-    Evenly spaced values, such as 0.01, 0.02 … 1, do not, however wide their range is.
+    Evenly spaced values, such as 0.01, 0.02 … 1, get a linear scale even if their range is wide.
     """
     positive = np.unique(values[values > 0])
     if values.min() < 0 or len(positive) < 2 or positive[-1] < 30 * positive[0]:

@@ -1,7 +1,7 @@
 """Summarise a sweep's table as the text that `pgg sweep` prints.
 
-A *curve* is the rows that differ only in r. Its *crossing* is the r at which ρ equals its neutral
-value, which is ρ without selection. A curve is a *miss* if the 95% interval of its crossing does
+A *curve* is a set of rows that differ only in r. Its *crossing* is the r at which ρ equals the
+value that it has without selection. A curve is a *miss* if the 95% interval of its crossing does
 not contain the theory's r*. A *level* is a long-run share of cooperators.
 """
 
@@ -37,7 +37,7 @@ def summarize(table: pd.DataFrame) -> str:
     other_notes = []
     for note in table.attrs["notes"]:
         if note.startswith(NOT_WEAK_OPENING):
-            strength_note = note  # The table's own note also names the cause.
+            strength_note = note  # This version also says why selection is strong.
         elif note != RESTS_ON_UNFINISHED:  # `_describe_unfinished` says more than this note.
             other_notes.append(note)
     conclusion = "\n".join(filter(None, [strength_note, curve_lines, miss_note]))
@@ -61,7 +61,8 @@ def _heading(table: pd.DataFrame, varied: list[str]) -> str:
         method = "the exact chain"
     else:
         method = (
-            f"{first.runs:,} runs a point on the {first.engine} engine, seed {table.attrs['seed']}"
+            f"{first.runs:,} runs per point on the {first.engine} engine,"
+            f" seed {table.attrs['seed']}"
         )
     if window := table.attrs.get("average_over"):
         steps = f"{window:,} of {table.attrs['max_steps']:,} steps"
@@ -150,7 +151,7 @@ def _explain_misses(table: pd.DataFrame, misses: list[pd.DataFrame]) -> tuple[st
     if unexplained:
         count = len(unexplained)
         opening = "An interval misses" if count == 1 else f"{count} intervals miss"
-        sentences.append(f"{opening} r*. By chance alone, one in twenty will.")
+        sentences.append(f"{opening} r*. By chance alone, one in twenty intervals does.")
     return strength_note, " ".join(sentences)
 
 

@@ -33,16 +33,16 @@ from .panels import (
 from .scales import set_up_axis
 from .swept import count_combinations, is_numeric, swept_parameters
 
-MAX_CURVES = 12  # More curves against r are hard to tell apart.
+MAX_CURVES = 12  # More curves than this are hard to tell apart.
 MIN_CURVE_POINTS = 4  # A curve with fewer points can hardly locate a crossing.
-SCATTER_BELOW = 1.5  # With fewer points per curve on average, a scatter plot is drawn.
+SCATTER_BELOW = 1.5  # If the mean number of points per curve is below this, draw a scatter plot.
 
 
 def sweep_figure(table: pd.DataFrame, networks: Mapping[str, Any] | None = None) -> Figure:
     """Return the figure for a sweep's table.
 
-    `networks` maps the names in the table's `network` column to the networks, which the theory
-    needs.
+    `networks` maps the names in the table's `network` column to the networks, which are needed
+    to draw the theory's predictions.
     """
     if networks:
         table = table.assign(graph=[networks.get(name) for name in table.network])

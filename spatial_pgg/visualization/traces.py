@@ -96,9 +96,10 @@ def _final_quantity(table: pd.DataFrame) -> str:
 def mean_series(rows: pd.DataFrame, quantity: str, every: int) -> pd.DataFrame:
     """Return a quantity's mean over one point's runs against time, with its 95% interval.
 
-    A run that has ended keeps its last value, because leaving it out would bias the mean.
+    After a run has ended, its last value is still counted, because dropping it would bias the mean.
     """
-    # The division rounds up, so a run's last row counts from the next multiple of `every`.
+    # `index` is step / every, rounded up. If a run ends between two multiples of `every`, its last
+    # value is therefore placed at the later multiple.
     index = (-(-rows.step // every)).to_numpy()
     values = rows[quantity].to_numpy(float)
     is_last = (rows.run != rows.run.shift(-1)).to_numpy()
