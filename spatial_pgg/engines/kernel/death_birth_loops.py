@@ -30,7 +30,8 @@ Progress = tuple[Any, int, int, float]  # random state, updates made, cooperator
 Trace = tuple[int, NDArray[np.int32]] | None
 
 # Keeping a list of the players who can change saves time only while they are few. Listing starts
-# when their share is below START_LISTING, and stops when it is above STOP_LISTING.
+# when their share is below START_LISTING, and stops when it is above STOP_LISTING. If
+# `tables.needs_rescaling` is true, the list is always used.
 START_LISTING = 0.2
 STOP_LISTING = 0.3
 # A round makes at most as many draws as there are sites, plus this many. The stop flag is read
@@ -42,15 +43,19 @@ EXTRA_UPDATES_PER_ROUND = 4096
 def _can_change(key: Any, k: int) -> bool:
     """Return whether the group of a site with that key has both strategies.
 
-    The key's low five bits are 0 in a group of defectors, and 2k + 3 in a group of cooperators. The
-    subtraction wraps 0 round to a huge number, so that one comparison excludes both.
+    For a site with k neighbours, the key's low five bits are 0 if the whole group defects, and
+    2k + 3 if it all cooperates. The subtraction wraps 0 round to a huge number, so that one
+    comparison excludes both cases.
     """
     return (uint64(key) & uint64(NEIGHBOR_GROUPS_UNIT - 1)) - uint64(1) < uint64(2 * k + 2)
 
 
 @helper
 def _write_trace(trace: Trace, updates: int, cooperators: int) -> None:
-    """If there is a trace, write the number of cooperators into the next row that is due."""
+    """If there is a trace, write the number of cooperators plus 1 into the row due next.
+
+    The 1 is added because an entry of 0 means "unchanged since the previous row".
+    """
     if trace is not None:
         period, rows = trace
         rows[(updates + period - 1) // period] = cooperators + 1
@@ -109,7 +114,7 @@ def draw_among_all(
     limit: int,
     trace: Trace,
 ) -> Progress:
-    """Make updates, drawing from all players, until fixation or `limit` updates in all."""
+    """Update players drawn from all sites, until fixation or the run's `limit`-th update."""
     sites, own = geometry.sites, tables.own
     state, updates, cooperators, drift = progress
     # Each update is drawn one iteration early, so that it is ready after a mispredicted branch.
@@ -213,9 +218,10 @@ def advance(
     stop: NDArray[np.bool_],
     trace: Trace,
 ) -> Progress:
-    """Make updates until fixation, until `limit` updates in all, or until `stop[0]` is set.
+    """Make updates until fixation or the run's `limit`-th update, or until `stop[0]` is set.
 
-    `scratch` is working space, with two entries for each site.
+    At w_R = 1 nobody can switch, so no update is made. `scratch` is working space, with two entries
+    for each site.
     """
     sites, k = geometry.sites, len(geometry.neighbors)
     while progress[1] < limit and 0 < progress[2] < sites and tables.w_r < 1 and not stop[0]:

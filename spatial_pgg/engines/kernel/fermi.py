@@ -4,7 +4,7 @@ A site's *key* packs its strategy and two counts of cooperators, in its own grou
 neighbours' groups (see keys.py). A player compares itself with one neighbour, so the keys of those
 two sites determine the chance that it switches strategy, which is looked up in one table. Keys are
 packed tightly to keep that table small. If a group's goods are shared equally, only the sum of the
-two counts matters, and a key fits in one byte for either neighbourhood.
+two counts matters, and a key fits in one byte even with 8 neighbours.
 
 Updates are drawn ahead of their use, LANES at a time (see fermi_draws.py), into ring buffers.
 """
@@ -29,8 +29,8 @@ from .primitives import LANES, STATE_INCREMENT, prefetch, unshared_zeros
 
 ALWAYS = 2**63  # the integer that stands for a chance of 1
 BUFFER_SIZE = 128  # the number of drawn updates that the ring buffers hold
-# Drawing runs this many updates ahead. The lead is longer on a lattice that is too large for the
-# processor's cache, which leaves time to prefetch the keys.
+# An update is drawn this many updates before it is made. A lattice that is too large for the
+# processor's cache uses the longer lead, to leave time to prefetch the keys.
 LEAD = 2 * LANES
 LONG_LEAD = 8 * LANES
 
@@ -106,11 +106,12 @@ def _tables(point: Parameters) -> tuple[Any, ...]:
     if point.w_l == 1 / group:
         key = np.arange(2 * (group**2 + 1))
         packing = KeyPacking(own=3, neighbor=2, in_neighbor_groups=2, dtype=np.uint8)
-        # With equal shares, the payoff is the same whichever of the two counts holds their sum.
+        # With equal shares, the payoff depends only on the sum of the two counts. The key holds
+        # that sum, which is passed to `exponents` as `in_neighbor_groups`, with `in_group` at 0.
         in_group = np.zeros_like(key)
         in_neighbor_groups = key // 2
-        # Only the keys' difference and the site's strategy matter, so the rows can overlap. That
-        # keeps the table small enough for the processor's cache.
+        # A switch depends only on the site's strategy and the difference between the two keys. So
+        # the table's rows can overlap, which keeps it small enough for the processor's cache.
         rows = len(key) - key + key % 2 * 2 * len(key)
     else:
         key = np.arange(2 * group * (group * (group - 1) + 1))

@@ -17,8 +17,8 @@ from ...population.lattice import OFFSETS
 from .primitives import LANES, STATE_INCREMENT, address, scramble
 
 _LOW_32_BITS = 2**32 - 1
-# Each of these integers packs two bits for each of the eight directions, sides before corners. The
-# two bits hold the move along that axis (−1, 0 or 1) plus 1.
+# Each of these integers packs two bits for each of the eight directions, with the diagonals last.
+# The two bits hold 1 plus the change of row or column, which is −1, 0 or 1.
 _ROW_MOVES, _COLUMN_MOVES = 4 ** np.arange(8) @ (1 + np.array(OFFSETS["moore"]))
 
 
@@ -73,8 +73,8 @@ def _pairs(state: Any, side: Any, k: int) -> tuple[Any, Any, Any]:
     """Return three vectors: sites, one neighbour of each, and random numbers below 2⁶³.
 
     Each lane reads its 64 random bits as a fraction. The fraction's first two digits in base `side`
-    are the row and the column. The next digit, in base k, is the direction of the neighbour, and
-    the remaining bits are the random number.
+    are the row and the column. The next digit, in base k (the number of neighbours), is the
+    direction of the neighbour, and the remaining bits are the random number.
     """
     increments = [int(STATE_INCREMENT) * (lane + 1) % 2**64 for lane in range(LANES)]
     bits = scramble.py_func(state + increments)

@@ -21,14 +21,14 @@ Progress = tuple[Any, int, float]  # random state, cooperators, drift
 
 # clear(game) makes every player a defector.
 clear = method_caller("clear")
-# switch(game, site) switches the site's strategy, and returns the change in the cooperators.
+# switch(game, site) switches the site's strategy. It returns +1 for a new cooperator, or else −1.
 switch = method_caller("switch")
 # play(game, progress, updates) makes that many updates, and returns the new progress. It may stop
 # early at fixation.
 play = method_caller("play")
-# influence_correction(game) returns the plain count of cooperators minus their weighted count, in
-# which each weighs its degree over the mean degree. The drift predicts the weighted count, so
-# adding this gives a prediction of the plain count. The correction is 0 at fixation.
+# On a network, the drift predicts a weighted count of cooperators, in which each cooperator counts
+# as its degree / the mean degree. influence_correction(game) returns the plain count minus that
+# weighted count, so adding it to the drift predicts the plain count. It is 0 at fixation.
 influence_correction = method_caller("influence_correction")
 
 _add_to_halves = helper(add_to_halves)

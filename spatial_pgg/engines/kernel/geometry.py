@@ -3,9 +3,10 @@
 A site's *key* is an integer that packs the counts that determine its payoff (see keys.py). A
 *switch*, a change of one site's strategy, changes the keys near that site.
 
-A *geometry* does both jobs. There are two kinds, with the same methods. A small lattice looks
-neighbours up in a table, since most of its sites are near an edge, where coordinates wrap round. A
-large lattice computes them, since its table would not fit in the processor's cache.
+A *geometry* is the object that finds neighbours and updates keys. There are two kinds, with the
+same methods. On a small lattice, neighbours are looked up in a table, since many sites are near an
+edge, where coordinates wrap round. On a large lattice they are computed, since the table would not
+fit in the processor's cache.
 """
 
 from functools import lru_cache
@@ -20,7 +21,7 @@ from ...population.lattice import OFFSETS, Lattice
 from .keys import KeyPacking
 from .primitives import LANES, ONE, STATE_INCREMENT, add_lanes, draw, prefetch
 
-MAX_ENTRIES = 200_000  # If the table of nearby sites would be larger, they are computed instead.
+MAX_ENTRIES = 200_000  # the most entries that a table of nearby sites may have
 CACHED_BYTES = 600_000  # Keys that take more bytes than this do not fit in the processor's cache.
 PREFETCH_AHEAD = 16  # Keys are prefetched this many updates before they are needed.
 SPAN = 5  # A switch changes keys within a square of SPAN × SPAN sites.
@@ -47,7 +48,8 @@ class TableGeometry(NamedTuple):
     # A flattened table with one row for each site: the site itself, its neighbours, and then the
     # other sites whose keys it affects.
     nearby: NDArray[np.uint32]
-    # What a new cooperator adds to the key in each column, followed by the same for a new defector.
+    # For each column of `nearby`, what a new cooperator adds to that site's key. The second half of
+    # the array holds the same for a new defector.
     amounts: NDArray[np.integer]
 
     def group_member(geometry: Any, site: Any, column: int) -> Any:

@@ -1,10 +1,10 @@
 """The fast engine's death–birth and Fermi rules on a network.
 
-A *game* holds one run's arrays. Its *cells* hold each node's *exponent* (δ · payoff) and each large
-group's count of cooperators. A node that switches strategy adds *pushed* amounts to nearby cells.
-What a node gets from a large group is *pulled*: computed from the count when it is needed. See
-payoff_updates.py. The *drift* is the change in the number of cooperators that is due to selection,
-summed over the updates.
+A *game* holds one run's arrays. A node's *exponent* is δ · payoff, and has two parts. The part
+from small groups is stored in the game's *cells*: a node that switches strategy *pushes* (adds)
+amounts to the cells of nearby nodes. A large group has one cell, which counts its cooperators, and
+a member *pulls* (computes) its part from that count when needed. See payoff_updates.py. The *drift*
+is the change in the number of cooperators that is due to selection, summed over the updates.
 
 Each node's lists are padded to a whole number of *chunks* of fixed length, because a loop of
 varying length loses more time to mispredicted branches than the padding costs.
@@ -78,14 +78,14 @@ class NetworkGame(NamedTuple):
 
     strategies: NDArray[np.uint8]
     opposed: NDArray[np.int32]  # each node's number of neighbours with the other strategy
-    cells: NDArray[np.float64]  # each node's exponent, then each large group's cooperators
+    cells: NDArray[np.float64]  # a cell for each node, followed by one for each large group
     degrees: NDArray[np.int32]
     first: NDArray[np.uint32]  # where each node's list starts in `neighbors`
     neighbors: NDArray[np.uint32]
     pushed: NodeLists  # what a cooperator adds to the cells
     pulled: NodeLists | None  # what each cooperator in a large group adds to the node's exponent
     lowest: float  # the exponent of a payoff of 0; this offset keeps all exponents positive
-    exp: NDArray[np.float64]  # the table for `_fitness`; empty if fitness may not fit in a float
+    exp: NDArray[np.float64]  # the table for `_fitness`; empty if fitness could overflow
     w_r: float
     influence: float  # 1 / mean degree; a node's weight in the drift is this times its degree
 
@@ -129,7 +129,7 @@ class NetworkGame(NamedTuple):
             # `effect` is what selection adds to the chance of a switch, times the degree.
             effect = against / total * degree - (1 - w_r) * opposed
             drift += (1 - 2 * int64(game.strategies[site])) * game.influence * effect
-            # This bound rules out most switches. The processor can test it while it is still
+            # `switch_bound` rules out most switches. The processor can test it while it is still
             # computing `against` and `total`.
             if uniform * degree >= switch_bound * opposed:
                 continue

@@ -30,7 +30,7 @@ DENSE_PRODUCT_SHARE = 0.02
 
 
 class PayoffUpdates(NamedTuple):
-    """What a cooperator adds to the exponents, for δ · c · r = 1 and without its own cost."""
+    """What a cooperator adds to the exponents, in units of δ · cost · r, ignoring what it pays."""
 
     pushed: sparse.csr_array  # [cooperator, node]: what the node gets through small groups
     counted: sparse.csr_array  # [node, large group]: 1 if the node is a member
@@ -70,14 +70,14 @@ def _largest_small_group(groups: sparse.csr_array, sizes: NDArray[np.int64]) -> 
         entries = np.minimum(groups @ (sizes * ~is_large), len(sizes)).sum()
         if entries > MAX_ENTRIES:
             break
-        overhead = 2 if is_large.any() else 0  # for having counts to read at all
+        overhead = 2 if is_large.any() else 0  # the fixed cost of reading any counts
         read = groups @ is_large + overhead
         costs[largest] = SWITCHES_PER_UPDATE * entries + READING_COST * (sizes @ read)
     return min(costs, key=costs.__getitem__)
 
 
 def round_for_exact_sums(amounts: NDArray[np.float64], largest_sum: float) -> NDArray[np.float64]:
-    """Round the amounts in place, so that any sum of them up to `largest_sum` is exact."""
+    """Round the amounts in place, so that adding them is exact for totals up to `largest_sum`."""
     grain = 2.0 ** max(math.frexp(largest_sum)[1] - 52, -1000)
     amounts /= grain
     np.rint(amounts, out=amounts)

@@ -17,7 +17,7 @@ from ...compiling import inlined
 STATE_INCREMENT = np.uint64(0x9E3779B97F4A7C15)
 ONE = np.uint64(1)  # Adding a plain 1 to an unsigned integer would change its type.
 LANES = 8  # how many numbers one vector instruction handles
-MAX_EXPONENT_SPAN = 600  # If δ · payoff spans more than this, fitness may not fit in a float.
+MAX_EXPONENT_SPAN = 600  # If δ · payoff spans more than this, fitness could overflow a float.
 _MARGIN = 128  # unused elements at each end of an unshared array
 
 
