@@ -55,7 +55,7 @@ class Block:
 
     @property
     def every(self) -> int | None:
-        """The steps between the rows of a trace, or None if no such rows are wanted."""
+        """The steps between a trace's rows, or None if there is no trace or only its last row."""
         return self.trace_request.every if self.trace_request else None
 
 
@@ -73,13 +73,14 @@ class Outcomes:
             - `earlier_half`, `later_half`: the cooperators, summed over each half of the window.
               They are needed only if the window is longer than one step.
             - `drawn_influence`, `first_influence`: the number of cooperators (on a network, the
-              sum of their degrees) as the start was drawn, and after the model's constructor has
-              run. They are needed only for a user's model.
+              sum of their degrees) in the start that was drawn, and the same number after the
+              model's constructor has run. They are needed only for a user's model.
 
             Any other quantity, such as `steps`, is summed and stored under its name, and a column
             in experiments/columns.py can show its mean.
         doubts: Warnings about a user's model, for its author.
-        findings: Facts that the runs showed about that model's rules; see ownership/findings.py.
+        findings: What the runs showed about that model's rules, such as that they can bring back
+            an extinct strategy. ownership/findings.py lists the possible values.
         rows: For a trace, the columns `run`, `step`, `cooperation` and the model's reporters.
     """
 
@@ -132,7 +133,10 @@ class Engine(ABC):
         model: CustomModel | None = None,
         is_shown_live: bool = False,
     ) -> Stepper:
-        """Return a stepper for a new run. `CustomStepper` explains `is_shown_live`."""
+        """Return a new run, as an object that makes one step at a time (see stepper.py).
+
+        `is_shown_live` says that someone is watching the run, as on the web page.
+        """
         raise NotImplementedError(f"the engine {self.name!r} makes no runs")
 
     def advice(self, points: Sequence[Parameters], seconds: float) -> Iterable[str]:

@@ -10,10 +10,11 @@ from typing import Any
 def add_to_halves(
     halves: Any, cooperators: float, first_step: int, last_step: int, max_steps: int, window: int
 ) -> None:
-    """For each given step in the window, add `cooperators` to its half's sum in `halves`.
+    """Add `cooperators` to `halves` once for each of the given steps that is in the window.
 
-    The steps run from `first_step` to `last_step`, both included, and step 0 is the start. A run
-    that ends early keeps its last state, so its caller adds all the remaining steps in one call.
+    `halves` holds two sums, for the earlier and the later half of the window. The given steps run
+    from `first_step` to `last_step`, both included, and step 0 is the start. A run that ends early
+    keeps its last state, so all its remaining steps can be added in one call.
     """
     last_before_window = max_steps - window
     if last_step > last_before_window:

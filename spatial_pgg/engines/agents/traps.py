@@ -47,9 +47,10 @@ def skip_through_trap(model: PublicGoodsModel, skipped: range, traced: range) ->
 def _draw_path(
     one_step: NDArray[np.float64], end: int, skipped: range, traced: range, rng: np.random.Generator
 ) -> list[int]:
-    """Draw the index of the state at each `traced` step, for a run from state 0 to state `end`.
+    """Draw the state at each `traced` step, for a run from state 0 to state `end`.
 
-    The states are drawn from the last to the first, each conditional on the one after it.
+    States are indices into `one_step`, the transition matrix for one step. They are drawn from the
+    last to the first, each conditional on the state after it.
     """
     stride = matrix_power(one_step, traced.step)
     from_start = [matrix_power(one_step, traced[0] - skipped.start)[0]]

@@ -80,7 +80,7 @@ class Trial(mesa.Model):
 
     Mesa versions differ in how `batch_run` seeds a model, counts its steps and picks its last row.
     A trial depends on none of these: it is seeded by `run_seed`, and `rng` goes unused.
-    `model_class` is the model to run if the block has no user's model.
+    `model_class` is the built-in model, which is run unless `block.model` is set.
     """
 
     def __init__(
