@@ -92,7 +92,7 @@ def exact_rho(point: Parameters, on_iteration: Callable[[], None] = lambda: None
         remedy = "raise mutation, lower delta" if point.mutation else "lower delta"
         raise WorkError(
             f"the exact chain did not converge at r = {point.r:g}, delta = {point.delta:g}, because"
-            " some states are left too rarely for an accurate answer;"
+            " the population leaves some of its states too rarely for an accurate answer;"
             f" {remedy}, or use the engine 'fast'"
         )
     return rho
@@ -126,9 +126,10 @@ def _solve(
 ) -> Vector | None:
     """Return the chance that cooperators take over, from each class that has both strategies.
 
-    This solves x = P x + b iteratively, where P holds the chances of jumps among those classes, and
-    b the chances of a jump to full cooperation. Return None unless the error is proved to be within
-    the tolerance. It is at most the largest residual times the longest expected number of jumps.
+    A *jump* is one site's switch of strategy; `jump_matrix` describes `targets` and `weights`. This
+    solves x = P x + b iteratively, where P holds the chances of jumps among those classes, and b
+    the chances of a jump to full cooperation. The error is at most the largest residual times the
+    largest expected number of jumps until fixation. Return None if that may exceed TOLERANCE.
     """
     count = len(targets)
     weights /= weights.sum(axis=1, keepdims=True)
@@ -147,7 +148,7 @@ def _eliminate(targets: NDArray[np.int32], log_weights: Vector) -> Vector:
     """Return the same chances as `_solve`, by removing the classes from the chain one by one.
 
     This is the method of Grassmann, Taksar and Heyman (1985), done in logarithms. It subtracts
-    nothing and cannot underflow, so it stays accurate under any selection, but its work is cubic.
+    nothing and cannot underflow, so it stays accurate under any selection, but it takes cubic time.
     """
     count = len(targets) + 2
     jumps = np.full((count, count), -math.inf)

@@ -27,7 +27,7 @@ from ..population.payoffs import costs
 Array = NDArray[np.float64]
 
 TOLERANCE = 1e-10  # the largest residual, relative to the right-hand side
-DENSE_SHARE = 0.05  # A dense product is faster if more than this share of the pairs are linked.
+DENSE_SHARE = 0.05  # A dense product is faster if more than this share of the entries are nonzero.
 MAX_UNCOMPILED_NODES = 400  # Up to this size, compiling would take longer than solving.
 ROUNDING = 1e-9  # A benefit this small, relative to the cost, is rounding error and counts as 0.
 

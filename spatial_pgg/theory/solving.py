@@ -12,8 +12,8 @@ from scipy.sparse.linalg import bicgstab
 Vector = NDArray[np.float64]
 
 TOLERANCE = 1e-9  # the largest error that an answer may have
-MAX_ITERATIONS = 400  # in one round of the solver
-ROUNDS = 4
+MAX_ITERATIONS = 400  # the limit for one round of the solver
+ROUNDS = 4  # the most times that the solver is started, each time from its last answer
 # If the solver fails, a chain with up to this many classes (sets of states that are equal up to a
 # symmetry) is solved by elimination, which takes cubic time.
 MAX_CLASSES_TO_ELIMINATE = 1024

@@ -29,15 +29,15 @@ def stationary_level(
     def multiply(scaled: Vector) -> Vector:
         """Return −Q h plus the level, where `scaled` is h times each state's rate of leaving.
 
-        Adding a constant to h does not change Q h, so the mean of `scaled` is free to stand for the
-        level.
+        Adding a constant to h does not change Q h. That constant is chosen so that the mean of
+        `scaled` equals the level, which therefore needs no unknown of its own.
         """
         return scaled - jumps @ (scaled / leaving) + scaled.mean()
 
     answer = solve_within(
         LinearOperator(jumps.shape, multiply, dtype=float), shares, TOLERANCE / 2, on_iteration
     )
-    # If the answer is very large, a small residual may be due to rounding, and proves nothing.
+    # If `answer` has huge entries, a small residual may be due to rounding, and proves nothing.
     if answer is not None and np.abs(answer).max() * np.finfo(float).eps < TOLERANCE / 100:
         return float(np.clip(answer.mean(), 0, 1))
     if len(rates) <= MAX_CLASSES_TO_ELIMINATE:

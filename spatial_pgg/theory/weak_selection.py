@@ -139,7 +139,9 @@ def predicted_fixation(
         raise point.update_rule.missing_from("the theory")
     if not is_well_mixed_start(point):
         raise invalid_value(
-            "initial", point.initial, "'random', 'single' or a share for a prediction"
+            "initial",
+            point.initial,
+            "'random', 'single' or a share (the theory needs a random start)",
         )
     return predicted_rho(point)
 
@@ -172,11 +174,12 @@ class Theory:
     def benefit_and_cost(self, w_l: Any, w_r: Any) -> tuple[Any, Any]:
         """Return the benefit and the cost of cooperating. The threshold r* is cost / benefit.
 
-        Among N players who each pay c, cooperation's *advantage* is δ c N (r · benefit − cost).
+        For N players and a contribution c, cooperation's *advantage* is δ c N (r · benefit − cost).
         """
         if self.rule.theory_term is None:
             raise self.rule.missing_from("the theory")
-        # `scale` must have the shape of `w_r`, even if the rule returns a constant for it.
+        # The rule acts like death–birth at some w_R, with δ multiplied by `scale`. `scale` must
+        # have the shape of `w_r`, even if the rule returns a constant.
         ones = np.ones_like(w_r, float)[()]
         scale, w_r = self.rule.theory_term(w_r)
         scale = scale * ones
