@@ -32,7 +32,8 @@ def weights_relative_to_fittest(player: Any, members: Collection[Any]) -> dict[A
     for member, power in powers.items():
         if math.isnan(power) or power == math.inf:
             raise InputError(
-                f"the payoff of {describe_player(member)} is {short_repr(member.payoff())}"
+                f"the payoff of {describe_player(member)} is {short_repr(member.payoff())};"
+                " make payoff() return a finite number"
             )
     best = max(powers.values())
     for member, power in powers.items():
@@ -52,7 +53,7 @@ def invalid_chances_error(chances: Any, player: Any) -> InputError:
                 " which is not a probability"
             )
     total = sum(chances.values())
-    hint = "; give the rest to `self`, who then keeps its strategy" if total < 1 else ""
+    hint = "; give the rest to `self`, as its chance of copying nobody" if total < 1 else ""
     return InputError(f"{whose} sum to {total:.7g}, not 1{hint}")
 
 

@@ -124,10 +124,10 @@ class Ending:
             self.rest.times_asked = 0
 
     def last_steps(self, model: Any) -> tuple[int, int]:
-        """Return the step in which the run came to rest, and the last step that is worth reporting.
+        """Return the run's length in steps, and the last step that its time series should show.
 
-        Both leave out a wait in which nothing happened. The second is later than the first if a
-        flag (see flags.py) went on spreading.
+        The length leaves out the final steps that were made only to watch the run. The time series
+        goes on beyond that if a flag was still spreading.
         """
         rest = self.rest
         if rest is None or (self.departures and not rest.is_over):
@@ -143,7 +143,7 @@ class Ending:
         own = model._own_rules
         if own.may_innovate or self.departures or _has_event_or_outsider(model):
             return True
-        if not model.fixed:  # The run rests only because all have w_R = 1, which may not last.
+        if not model.fixed:  # The run rests only because all have w_R = 1, which could change.
             is_computed = _has_computed_w_r(model)
             if own.has_own_learning or is_computed or self._is_settable(model, "w_r"):
                 return True

@@ -87,7 +87,7 @@ class ExtraTurns:
         self._idle = None
 
     def _override_grants_turn(self, player: Any) -> bool:
-        """Return whether the user's `can_change` returns True even if the built-in one does not.
+        """Return whether the user's `can_change` returns True when the built-in one says False.
 
         Such a turn is not an extra one, so it draws from the model's own generators.
         """

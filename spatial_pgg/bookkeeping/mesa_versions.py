@@ -30,8 +30,8 @@ class _Shifted:
 class Model(mesa.Model):
     """A `mesa.Model` with workarounds for seeding, agent ids and the last row of `batch_run`.
 
-    It replaces Mesa's two reset methods, because Mesa's `reset_rng` does not reset `random`, and
-    neither method remembers an integer seed.
+    It overrides `reset_rng` and `reset_randomizer`. In Mesa, the first does not reset `random`, and
+    neither remembers an integer seed for the next reset.
     """
 
     rng: np.random.Generator

@@ -94,13 +94,13 @@ class ModelBookkeeping(UpdateBookkeeping, Settings, Model):
         self._mutates = False  # whether the last turn was a mutation
         self._has_begun = False
         self._is_stepping = False  # True only inside the built-in step's loop of updates
-        self._looks_at_updates = False  # whether `update` is overridden, and so may read a report
+        self._looks_at_updates = False  # whether `update` is overridden, so `Update`s are needed
         # Whether a step has changed a strategy outside the built-in loop of updates.
         self._has_set_strategies = False
         self._own_rules = OwnRules()
         self._ending = Ending()
         self._doubts: set[str] = set()  # notes for the user about this run
-        self._findings: set[str] = set()  # facts about the user's rules, as values of `Finding`
+        self._findings: set[str] = set()  # what this run revealed; see ownership/findings.py
 
     @property
     def running(self) -> bool:
@@ -166,7 +166,7 @@ class ModelBookkeeping(UpdateBookkeeping, Settings, Model):
         return start.tolist()
 
     def _begin(self) -> None:
-        """Check the model and record its start row. This runs once, before the first update."""
+        """Check the model and collect its starting state. This runs once, before any update."""
         self._has_begun = True
         collector = self._collector
         self._check_players()
@@ -233,7 +233,7 @@ class ModelBookkeeping(UpdateBookkeeping, Settings, Model):
     # Handling a user's overrides
 
     def _look_at_rules(self) -> None:
-        """Find the overridden methods, and switch off the shortcuts that they make unsafe."""
+        """Find the overridden methods. If they change how players learn, stop skipping turns."""
         self._must_look_at_rules = False
         self._own_rules = own = OwnRules.of(self)
         # This is cached, because every update reads it.
@@ -263,7 +263,7 @@ class ModelBookkeeping(UpdateBookkeeping, Settings, Model):
         self._doubts.add(sentence)
 
     def __getstate__(self) -> tuple[dict[str, Any], list[tuple[Any, dict[str, Any]]]]:
-        """Return the model's attributes and its players'; see `PlayerBookkeeping.__getstate__`."""
+        """Return the state of the model and of each player. See the players' `__getstate__`."""
         players = (agent for agent in self.agents if hasattr(agent, "_organizers"))
         return self.__dict__, [(player, vars(player)) for player in players]
 

@@ -129,8 +129,9 @@ class PlayerBookkeeping(mesa.Agent):
     )
 
     def __setattr__(self, name: str, value: Any) -> None:
-        """Set an attribute, and tell the model of new neighbours, learning methods or class.
+        """Set an attribute, and report the assignments that the model must know of.
 
+        Those are assignments to `neighbors`, to `__class__` and to a method in LEARNING_METHODS.
         `neighbors` is not a property, because that would slow down every payoff.
         """
         if name not in _WATCHED_ATTRIBUTES:

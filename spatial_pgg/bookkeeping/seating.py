@@ -34,7 +34,7 @@ class Seating:
         self.is_rewired = False  # whether any link has ever differed from the population's
         self.has_moves = False  # whether any player has moved or been replaced
         self.needs_check = True  # whether anything has changed since the last `check`
-        # Each site's degree over the mean degree, which weights its updates (see updates.py).
+        # Each site's degree / the mean degree. updates.py explains how this weight is used.
         self.influence = _influence_by_site(population, self.sites)
         self._faulty = set(self.sites)  # sites with no player, or with several
         self._touched: set[Site] = set()  # sites entered or left since `seated` was updated
@@ -71,7 +71,7 @@ class Seating:
         for player in self._isolated:
             if player.pos is not None and not player.neighbors:
                 raise InputError(
-                    f"the player at {player.pos} has no neighbours, and the game needs one"
+                    f"the player at {player.pos} has no neighbours; every player needs at least one"
                 )
         self._isolated.clear()
         self.needs_check = False
@@ -168,7 +168,7 @@ class Seating:
             site = max(in_order, key=lambda site: len(self._players_at(site)))
             count = len(self._players_at(site))
             raise InputError(
-                f"site {site} holds {count or 'no'} players, and the game needs one on each;"
+                f"site {site} holds {count or 'no'} players, but each site needs exactly one;"
                 " to move players, swap them with grid.swap_pos"
             )
 
@@ -183,7 +183,10 @@ class Seating:
         return self.population.neighbor_lists()
 
     def _look_at(self, site: Site) -> None:
-        """Record that a player entered or left a site. If each site has one, link the players."""
+        """Record that a player entered or left a site.
+
+        If every site now has exactly one player, also update the links between the players.
+        """
         self._touched.add(site)
         self.needs_check = True
         if len(self._players_at(site)) == 1:

@@ -5,8 +5,8 @@ Its mean is zero under any rules, so experiments use it to remove most of the no
 estimate of ρ; docs/estimates.md explains how.
 
 Three random draws add to it: the start (`_draw_start`), the player who updates (`draw_player`), and
-whom that player copies (`Player.choose`). None of the three amounts relies on a method that a user
-may override. On a network, each is weighted by the player's "influence": its number of neighbours
+whom that player copies (`Player.choose`). What they add does not rely on any method that a user may
+override. On a network, it is weighted by the player's "influence": its number of neighbours
 relative to the average.
 """
 
@@ -112,7 +112,7 @@ class UpdateBookkeeping:
         return self._extra_turns is not None and self._extra_turns.grant(player)
 
     def _report_update(self, player: Player) -> Update:
-        """Return the report of the update just made, or None in a step where nothing reads it."""
+        """Return an `Update` for the update just made, or None if nothing would read it."""
         if self._is_stepping and not self._looks_at_updates:
             return None  # type: ignore[return-value]  # Building a report is slow.
         if self._extra_turns:
