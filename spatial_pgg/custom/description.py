@@ -37,9 +37,10 @@ class Description:
     """A user's model as tables and result folders describe it, without its code."""
 
     name: str
-    defaults: Mapping[str, Any] = field(default_factory=dict)  # of the model's own parameters
-    parts: Mapping[str, str] | None = None  # the `Fingerprint` hashes, stored from format 2 on
-    stored_format: int | None = None  # the format version of the folder that this was read from
+    # The default of each parameter that the model adds.
+    defaults: Mapping[str, Any] = field(default_factory=dict)
+    parts: Mapping[str, str] | None = None  # the hashes of its code; folders of format 1 have none
+    stored_format: int | None = None  # the format version of the result folder that held this
 
     @property
     def may_have_lost_turns(self) -> bool:
@@ -61,7 +62,7 @@ class CustomModel:
     """A user's model class, with its own parameters, its defaults and the hashes of its code.
 
     A pickle of this object includes the code of the class, so that a worker needs no copy of the
-    user's files. Keywords that are named in `reserved` do not become parameters.
+    user's files. `reserved` names the keywords of the class that must not become parameters.
     """
 
     def __init__(self, cls: Any, reserved: Collection[str] = ()) -> None:
@@ -139,10 +140,10 @@ class CustomModel:
     def _recipe(self) -> tuple[Any, ...]:
         """The function and arguments that rebuild this object in a worker.
 
-        The first of three ways that works is used: pickle the user's modules by value, send the
-        source of the model's file, or refer to the user's modules by name.
+        Three ways are tried in turn: pickle the user's modules by value, send the source of the
+        model's file, or refer to the user's modules by name.
         """
-        # Some objects, such as a cached function, can be pickled only by name.
+        # This fails if an object, such as a cached function, can be pickled only by name.
         with suppress(Exception):
             return _unpickled, (self._reserved, _PYTHON, _pickle_by_value(self.cls))
         if origin := vars(self.cls).get("__origin_file__"):

@@ -32,7 +32,7 @@ def explaining_errors(model: type | None) -> Iterator[None]:
 
 
 def explain_error(error: BaseException) -> str | None:
-    """Return the error with the user's file and line, or None if no such line is involved."""
+    """Return a message with the user's file and line, or None if no such line is involved."""
     if isinstance(error, SyntaxError) and error.filename and error.lineno:
         text = f": {error.text.strip()}" if error.text else ""
         return f"{Path(error.filename).name}, line {error.lineno}: {error.msg}{text}"

@@ -36,7 +36,8 @@ _SET_BY_LIBRARIES = (
 )
 
 
-# These two limits apply within one object of a library, such as a graph.
+# A library's object, such as a graph, is hashed by its type's name alone if it holds more objects
+# than MAX_OBJECTS, or nests them deeper than MAX_DEPTH.
 MAX_OBJECTS = 2000
 MAX_DEPTH = 40
 MAX_ARRAY_SIZE = 1_000_000  # A larger array is hashed as raw bytes, and not number by number.
@@ -175,7 +176,7 @@ def _is_framework_class(cls: type) -> bool:
 
 
 def _members(owner: Any) -> list[tuple[str, Any]]:
-    """Return the (name, member) pairs of a class, module or function that its author wrote.
+    """Return (name, member) for each member of a class, module or function.
 
     Members that Python or Mesa adds are left out, because they differ between versions.
     """

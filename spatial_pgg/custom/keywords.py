@@ -29,9 +29,10 @@ def own_parameters(model: type) -> dict[str, Parameter]:
 
 
 def own_keywords(model: type) -> dict[str, tuple[inspect.Parameter, Any]]:
-    """Return (argument, constructor) by name, for the user's keywords that have defaults.
+    """Return the keywords of the user's constructors that have defaults, by name.
 
-    If a constructor takes `**settings`, the keywords of the next base class are included too.
+    Each value pairs the keyword with the constructor that declares it. If a constructor takes
+    `**settings`, the keywords of the next base class are included too.
     """
     found: dict[str, tuple[inspect.Parameter, Any]] = {}
     for cls in model.__mro__:

@@ -42,7 +42,10 @@ def load_model(where: str, folder: Path = Path()) -> type:
 
 
 def model_from_source(text: str, file: str, name: str) -> type:
-    """Run the source of a file, and return its model `name`, or its only model if that is empty."""
+    """Run the source of a file, and return its model class called `name`.
+
+    If `name` is empty, return the only model in the file that no other model there extends.
+    """
     from ..model import PublicGoodsModel
 
     with _loading_lock:
@@ -56,7 +59,8 @@ def model_from_source(text: str, file: str, name: str) -> type:
     filename = Path(file).name
     if not models:
         raise InputError(
-            f"{filename} has no subclass of PublicGoodsModel; add one that names your player_class"
+            f"{filename} has no subclass of PublicGoodsModel; add one, and set its player_class to"
+            " your subclass of Player"
         )
     leaves = {cls for cls in models.values() if not any(_extends(x, cls) for x in models.values())}
     if name and name not in models:

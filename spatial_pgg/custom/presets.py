@@ -20,11 +20,12 @@ class Presets:
     """The defaults of a user's model that differ from the built-in defaults.
 
     `rule`, `income` and `mutation` are never included. A keyword with one of those names counts as
-    the model's own parameter, which has its own default anyway.
+    a parameter that the model adds, and keywords.py finds its default.
     """
 
     values: Mapping[str, Any] = field(default_factory=dict)  # the defaults, by name
-    # The parameters that the user's constructor passes to `super().__init__`, but does not accept.
+    # The parameters that the user's constructor passes to `super().__init__` itself, and that a
+    # caller therefore cannot pass to it.
     supplied: frozenset[str] = frozenset()
 
     @classmethod
@@ -66,7 +67,7 @@ class Presets:
         return {name: x for name, x in self.values.items() if name not in replaced} | given
 
     def keywords(self, point: Parameters) -> dict[str, Any]:
-        """Return the constructor's arguments for these parameter values, overriding any presets."""
+        """Return the constructor's arguments that give the model this point's values."""
         keywords = dict.fromkeys(self.values) | point.keywords()
         for name in self.supplied:
             if keywords[name] == self.values[name]:

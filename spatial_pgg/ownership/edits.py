@@ -47,7 +47,7 @@ def is_built_in_class(cls: type) -> bool:
 
 
 def is_edited(method: str) -> bool:
-    """Return whether a method such as "Player.payoff" differed from the release at import."""
+    """Return whether a method such as "Player.payoff" had been edited when it was imported."""
     return any(method in loaded.edits for loaded in _loaded.values())
 
 

@@ -1,4 +1,4 @@
-"""Summarises what one model's overrides can do, which decides the shortcuts that are safe.
+"""Summarises what one model's overrides can do, and so which shortcuts are safe.
 
 A "turn" is a player's action in the update that drew it. There are two main shortcuts: skipping the
 turn of a player whose whole group has the same strategy, and ending a run once all players have the

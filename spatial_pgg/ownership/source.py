@@ -40,7 +40,10 @@ def normalized_code(code: CodeType) -> Any:
 
 
 def names_used(code: CodeType, *operations: str) -> list[str]:
-    """Return the sorted names that `operations` use in the code, including nested code."""
+    """Return the sorted names that certain bytecode instructions use in `code` or code inside it.
+
+    `operations` selects the instructions. For example, "IMPORT_NAME" gives the imported modules.
+    """
     instructions = (each for inner in nested_code(code) for each in dis.get_instructions(inner))
     return sorted({each.argval for each in instructions if each.opname in operations})
 

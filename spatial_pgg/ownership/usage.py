@@ -171,7 +171,7 @@ class _CallGraph:
         return False
 
     def _shadowed_class_attributes(self) -> set[str]:
-        """Return class attributes such as `delta = 2` that the model's own value hides."""
+        """Return class attributes, such as `delta = 2`, that the instance sets to another value."""
         model = self._model
         values = {name: getattr(type(model), name, None) for name in _LIVE_SETTINGS}
         hidden = {x for x in values if isinstance(values[x], int | float)}

@@ -29,8 +29,9 @@ def usage_note(
 ) -> str:
     """Return the note, or "" if there is nothing to say.
 
-    `points` are the sets of parameter values that are run, and each usage was found at one of them.
-    A method or setting is reported as unused only if it is unused in every usage.
+    `points` are the sets of parameter values that are run. Each of `usages` lists what the model
+    leaves unused at one of those points. A method or setting is reported as unused only if all of
+    `usages` list it.
     """
     sentences = []
     if usages:
