@@ -67,7 +67,7 @@ class StepCollector(mesa.DataCollector):
         self.awaiting: Any = None  # the model until its run begins, and then None
         # The user's reporters are looked up by name, because a lambda cannot be pickled.
         of_model = {name: partial(_of_model, name) for name in model.model_reporters}
-        of_agents = {name: partial(_of_agent, name) for name in model.agent_reporters}
+        of_agents = {name: partial(agent_report, name) for name in model.agent_reporters}
         super().__init__({**model_reporters, **of_model}, {**agent_reporters, **of_agents})
         # Skip Mesa's validation, which would wrap a reporter's error in another error.
         self._validated = True
@@ -108,7 +108,7 @@ def _of_model(name: str, model: Any) -> Any:
     return reporter()
 
 
-def _of_agent(name: str, agent: Any) -> Any:
+def agent_report(name: str, agent: Any) -> Any:
     """Return a copy of the value of the agent reporter called `name`."""
     reporter = agent.model.agent_reporters[name]
     try:

@@ -60,6 +60,10 @@ class Stepper(ABC):
     def strategies(self) -> Strategies:
         """The players' current strategies. Later moves do not change the array."""
 
+    @abstractmethod
+    def player_values(self, name: str) -> NDArray[Any]:
+        """Return the players' payoffs for the name "payoff", or else an agent reporter's values."""
+
     @property
     def links(self) -> Network | None:
         """The links in use, if a user's rule has changed any."""

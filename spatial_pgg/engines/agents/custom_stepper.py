@@ -3,6 +3,7 @@
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ...bookkeeping.collector import StepCollector
 from ...bookkeeping.model import Update
@@ -91,6 +92,10 @@ class CustomStepper(AgentStepper):
     @property
     def links(self) -> Network | None:
         return self.model.grid.links()
+
+    def player_values(self, name: str) -> NDArray[Any]:
+        with explaining_errors(self._custom.cls):
+            return super().player_values(name)
 
     def last_row(self) -> Row:
         """Return the data collector's last row, without calling any reporter again."""

@@ -1,6 +1,7 @@
 """Runs the built-in Mesa model step by step. custom_stepper.py extends this for a user's model."""
 
 from collections.abc import Iterable
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -9,6 +10,7 @@ from ...bookkeeping.model import Update
 from ...model import PublicGoodsModel
 from ...parameters import LIVE_NAMES, Parameters
 from ..stepper import State, Stepper, Strategies
+from .player_values import player_values
 
 _RANDOM_STATE_VERSION = 3  # the first item of `random.Random.getstate()`
 
@@ -40,6 +42,9 @@ class AgentStepper(Stepper):
     @property
     def strategies(self) -> Strategies:
         return self.model.strategies.astype(np.uint8)
+
+    def player_values(self, name: str) -> NDArray[Any]:
+        return player_values(self.model, name)
 
     def reports(self) -> dict[str, float]:
         return {"cooperation": self.model.cooperation}

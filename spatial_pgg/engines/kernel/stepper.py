@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 
 from ...parameters import LIVE_NAMES, Parameters
 from ...population import population_of, site_count
+from ...population.payoffs import costs, shares_matrix
 from ...population.starts import draw_start
 from ..stepper import State, Stepper, Strategies, can_go_on
 from .death_birth import DeathBirthSteps
@@ -86,6 +87,16 @@ class CompiledStepper(Stepper):
         population = population_of(self._point)
         without_padding = self._steps.game.strategies[: population.sites]
         return without_padding.astype(np.uint8).reshape(population.shape)
+
+    def player_values(self, name: str) -> NDArray[Any]:
+        assert name == "payoff"  # The built-in model has no agent reporters.
+        point = self._point
+        links = population_of(point).adjacency
+        strategies = self.strategies
+        cooperates = strategies.ravel().astype(float)
+        received = shares_matrix(links, point.w_l, point.income) @ (links @ cooperates + cooperates)
+        payoffs = point.cost * (point.r * received - costs(links, point.income) * cooperates)
+        return payoffs.reshape(strategies.shape)
 
     def reports(self) -> dict[str, Any]:
         return {"cooperation": self.cooperation}
