@@ -26,6 +26,7 @@ from ..values.limits import (
 HOST = "127.0.0.1"
 PORT = 8765
 
+_BRITISH_FLAGS = {"neighborhood": "--neighbourhood", "color_by": "--colour-by"}
 _SIZES = f"{MIN_SIZE} to {MESA_CAPACITY.side}, or up to {MAX_SIZE} with the fast engine"
 _LISTS_HELP = (
     "Each takes a value, a list or a range. A comma separates values: --r 4,5 is the list of 4 and"
@@ -85,8 +86,8 @@ def _add_options(group: Any, *names: str, **help_texts: str) -> None:
     for name in dict.fromkeys([*names, *help_texts]):
         text = help_texts.get(name) or _HELP.get(name) or _parameter_help(SWEEPABLE[name])
         flags = [f"--{name.replace('_', '-')}"]
-        if name == "neighborhood":
-            flags.append("--neighbourhood")
+        if name in _BRITISH_FLAGS:
+            flags.append(_BRITISH_FLAGS[name])
         group.add_argument(*flags, metavar="X", help=text)
 
 
@@ -232,6 +233,11 @@ def _add_run(commands: Any) -> None:
     _add_parameters(parser, f"{_SIZES} (default: {MODEL_SIZE})", lists=False)
     _add_options(parser, "engine", "max_steps", "average_over", "seed", **_RUN_AND_TRACE_HELP)
     _add_model(parser)
+    _add_options(
+        parser,
+        color_by="what to colour the players by in the pictures: strategy (the default), switched,"
+        " payoff, or an agent reporter of your model",
+    )
     _add_switch(parser, "gif", "also save an animation")
 
 

@@ -11,6 +11,8 @@ from typing import Any
 from tqdm import tqdm
 
 from ..engines import MESA, engine_named
+from ..errors import InputError, invalid_value
+from ..experiments.frames import BUILT_IN_VIEWS
 from ..experiments.plan import Plan, check_window, model_for
 from ..experiments.points import point_for
 from ..experiments.rehearsal import rehearse
@@ -20,8 +22,9 @@ from ..files.patterns import pattern_text
 from ..notices import flush_notices
 from ..ownership.edits import notes_on_ignored_edits
 from ..parameters import ALWAYS_IN_KEY, FROZEN_NOTE
+from ..population import site_count
 from ..values.checks import check_seed, check_whole
-from ..values.limits import DEFAULT_MAX_STEPS, MAX_COUNT
+from ..values.limits import DEFAULT_MAX_STEPS, MAX_COUNT, MAX_NODES
 from ..values.pattern import Pattern
 from ..visualization.run_images import run_figure, save_gif
 from ..visualization.saving import save_figure
@@ -38,6 +41,8 @@ SAVE_SECONDS = 10  # the shortest time between two saves during a run
 
 def run(settings: dict[str, Any]) -> None:
     plan = _plan_one_run(settings)
+    color_by = settings.get("color_by", "strategy")
+    _check_color_by(color_by, plan)
     folder = output_folder("run", settings)
     output.refuse_to_overwrite(output.writable_folder(folder), FILES)
 
@@ -45,7 +50,7 @@ def run(settings: dict[str, Any]) -> None:
     record = _initial_record(plan)
     output.write_json(folder / RECORD, record)
 
-    simulation = SingleRun(plan.points[0], plan.engine, plan.seed, plan.model)
+    simulation = SingleRun(plan.points[0], plan.engine, plan.seed, plan.model, color_by)
     save_data = partial(_save_data, simulation, folder, record)
     try:
         _evolve(simulation, plan.max_steps, save_data)
@@ -90,6 +95,24 @@ def _plan_one_run(settings: dict[str, Any]) -> Plan:
     if custom:
         try_one_step(custom, point, shows_reporters=True)
     return rehearse(plan)
+
+
+def _check_color_by(name: str, plan: Plan) -> None:
+    """Raise InputError if the plan's players cannot be coloured by that name."""
+    point = plan.points[0]
+    if name == "payoff" and site_count(point) > MAX_NODES:
+        raise InputError(f"color_by 'payoff' takes up to {MAX_NODES:,} players")
+    if name in BUILT_IN_VIEWS:
+        return
+    if plan.model is None:
+        allowed = "'strategy', 'switched', 'payoff', or with --model an agent reporter"
+        raise invalid_value("color_by", name, allowed)
+    stepper = MESA.new_stepper(point, 0, plan.model)
+    try:
+        stepper.player_values(name)
+    except Exception as error:
+        # The error must lose its `users_line`, which would say that something was stored.
+        raise InputError(getattr(error, "users_line", str(error))) from None
 
 
 def _initial_record(plan: Plan) -> dict[str, Any]:

@@ -1,48 +1,41 @@
 """Make one run step by step for `pgg run`, and record its time series and frames for pictures."""
 
-import math
-from typing import Any, NamedTuple
-
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
-from scipy.sparse.csgraph import breadth_first_order
 
 from ..custom.description import CustomModel
 from ..engines.interface import Engine
 from ..engines.window import add_to_halves
 from ..parameters import Parameters
-from ..population.network import Network
-from ..values.limits import MAX_NODES_DRAWN
+from .frames import Frame, frame_of, switch_codes
 
 MAX_FRAMES = 200
-FRAME_SIDE = 500  # Frames of a larger lattice keep only evenly spaced rows and columns.
-
-
-class Frame(NamedTuple):
-    """The strategies at one step, for a picture. A large population is kept only in part."""
-
-    step: int
-    strategies: NDArray[np.uint8]
-    links: Network | None  # the links among the drawn nodes, if a user's rule has changed any
 
 
 class SingleRun:
     """One run, with its reported values at every step and a limited number of frames.
 
     Whenever there are more than `MAX_FRAMES` frames, every second one is dropped, so the frames
-    stay evenly spaced.
+    stay evenly spaced. `color_by` names what the frames hold: one of `BUILT_IN_VIEWS`, or an agent
+    reporter.
     """
 
     def __init__(
-        self, point: Parameters, engine: Engine, seed: int, model: CustomModel | None = None
+        self,
+        point: Parameters,
+        engine: Engine,
+        seed: int,
+        model: CustomModel | None = None,
+        color_by: str = "strategy",
     ) -> None:
         self.point = point
         self.model = model
         self.values = point.plain(model.defaults if model else None)
-        self.drawn: Any = _nodes_to_draw(point.network) if point.network else None
+        self.color_by = color_by
         self.stepper = engine.new_stepper(point, seed, model)
         self._rows = [self.stepper.reports()]
+        self._before: np.ndarray | None = None  # the strategies one step earlier, if needed
+        self._has_dropped_steps = False
         self._frames = [self._frame()]
         self._stride = 1  # the number of steps between frames
 
@@ -56,6 +49,8 @@ class SingleRun:
         return [row["cooperation"] for row in self._rows]
 
     def step(self) -> None:
+        if self.color_by == "switched":
+            self._before = self.stepper.strategies
         self.stepper.step()
         self._rows.append(self.stepper.reports())
         if self.steps % self._stride == 0:
@@ -67,6 +62,7 @@ class SingleRun:
     def finish(self) -> None:
         """Drop any final steps that only checked that a user's rule had stopped acting."""
         _, last = self.stepper.last_steps(self.steps)
+        self._has_dropped_steps = last < self.steps
         del self._rows[last + 1 :]
         del self._frames[last // self._stride + 1 :]
 
@@ -85,7 +81,9 @@ class SingleRun:
     def frames(self) -> list[Frame]:
         """Return the frames from the start up to and including the current state."""
         frames = list(self._frames)
-        if self.steps % self._stride != 0:
+        # The dropped steps changed no strategy, but they may have changed anything else.
+        is_current = self.color_by == "strategy" or not self._has_dropped_steps
+        if self.steps % self._stride != 0 and is_current:
             frames.append(self._frame())
         return frames
 
@@ -94,15 +92,11 @@ class SingleRun:
         return pd.DataFrame(self._rows).rename_axis("step").reset_index()
 
     def _frame(self) -> Frame:
-        strategies, links = self.stepper.strategies, self.stepper.links
-        if self.point.network:
-            links = links and links.subnetwork(self.drawn, "part")
-            return Frame(self.steps, strategies[self.drawn].astype(np.uint8), links)
-        every = math.ceil(self.point.size / FRAME_SIDE)
-        return Frame(self.steps, strategies[::every, ::every].astype(np.uint8), None)
-
-
-def _nodes_to_draw(network: Network) -> NDArray[np.integer]:
-    """Return the indices of the nodes to draw: up to `MAX_NODES_DRAWN`, nearest to node 0."""
-    nearest = breadth_first_order(network.adjacency, 0, return_predecessors=False)
-    return np.sort(nearest[:MAX_NODES_DRAWN])
+        if self.color_by == "strategy":
+            values = self.stepper.strategies
+        elif self.color_by == "switched":
+            now = self.stepper.strategies
+            values = now if self._before is None else switch_codes(self._before, now)
+        else:
+            values = self.stepper.player_values(self.color_by)
+        return frame_of(self.point, self.steps, values, self.stepper.links)

@@ -1,28 +1,28 @@
 """Draw a single run as a figure or as an animated GIF, for `pgg run`."""
 
-from collections.abc import Callable
-from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-from matplotlib.colors import ListedColormap
+from matplotlib import font_manager
+from matplotlib.cm import ScalarMappable
+from matplotlib.colors import ListedColormap, Normalize
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
-from PIL import Image, ImageColor, ImageDraw
+from PIL import Image, ImageDraw, ImageFont
 
-from ..experiments.single_run import Frame, SingleRun
+from ..experiments.frames import Frame, nodes_to_draw
+from ..experiments.single_run import SingleRun
 from ..files.output import atomic_write
-from ..population.network import Network
-from .labels import COOPERATOR_COLOR, DEFECTOR_COLOR, describe, typeset
-from .network_layout import edges_to_draw, layout_of
+from .board_images import CHANGED_LINKS_NOTE, board_painter, enlarged
+from .coloring import SHADES, Coloring, coloring_for, number_labels
+from .labels import COOPERATOR_COLOR, describe, typeset
 from .saving import new_figure
 
 # These sizes are in pixels.
 GIF_SIDE = 400
 CAPTION_HEIGHT = 24
-NETWORK_SIDE = 900  # A network is drawn larger than it is shown, so that it looks smooth.
+LEGEND_LINE_HEIGHT = 18
 
 
 def run_figure(run: SingleRun) -> Figure:
@@ -33,42 +33,56 @@ def run_figure(run: SingleRun) -> Figure:
     frames = run.frames()
     network = run.point.network
     chosen = {"first": frames[0], "middle": frames[len(frames) // 2], "last": frames[-1]}
-    paint = _network_painter(run) if network else None
+    coloring = coloring_for(run.color_by, [frame.values for frame in chosen.values()])
+    paint = board_painter(run.point, coloring)
     for name, frame in chosen.items():
-        if paint:
-            panels[name].imshow(paint(frame))
-            panels[name].set_frame_on(False)
-        else:
-            colors = ListedColormap([DEFECTOR_COLOR, COOPERATOR_COLOR])
-            panels[name].imshow(
-                frame.strategies, cmap=colors, vmin=0, vmax=1, interpolation="nearest"
-            )
-        panels[name].set(title=f"step {frame.step:,}", xticks=[], yticks=[])
-    if network and len(run.drawn) < network.sites:
+        has_lines = bool(network or frame.links)
+        panels[name].imshow(paint(frame), interpolation=None if has_lines else "nearest")
+        panels[name].set(title=f"step {frame.step:,}", xticks=[], yticks=[], frame_on=not network)
+    if network and (drawn := len(nodes_to_draw(network))) < network.sites:
         panels["middle"].set_xlabel(
-            f"the {len(run.drawn):,} of {network.sites:,} nodes nearest to the first node"
+            f"the {drawn:,} of {network.sites:,} nodes nearest to the first node"
         )
-    if not network and run.stepper.links:
-        panels["middle"].set_xlabel("links that your rule has changed are not drawn")
+    if not network and any(frame.links for frame in chosen.values()):
+        panels["middle"].set_xlabel(CHANGED_LINKS_NOTE)
     panels["series"].plot(run.shares, color=COOPERATOR_COLOR, marker="o" if run.steps == 0 else "")
     panels["series"].xaxis.set_major_locator(MaxNLocator(integer=True))
     panels["series"].set(xlabel="step", ylabel="share of cooperators", ylim=(-0.02, 1.02))
-    key = [
-        Patch(color=COOPERATOR_COLOR, label="cooperator"),
-        Patch(color=DEFECTOR_COLOR, label="defector"),
-    ]
-    figure.legend(handles=key, loc="outside lower center", ncols=2, frameon=False)
+    _add_legend(figure, [panels[name] for name in chosen], coloring)
     figure.suptitle(typeset(describe(run.values, run.values)), fontsize=11, wrap=True)
     return figure
 
 
+def _add_legend(figure: Figure, pictures: list[Any], coloring: Coloring) -> None:
+    """Add a colour bar beside the pictures for a scale, and a legend for the single colours."""
+    title = coloring.title.replace("$", r"\$")
+    if coloring.scale:
+        shades = ScalarMappable(Normalize(*coloring.scale), ListedColormap(SHADES))
+        figure.colorbar(shades, ax=pictures, label=title, shrink=0.8, pad=0.02)
+    if coloring.swatches:
+        colors, labels = zip(*coloring.swatches, strict=True)
+        figure.legend(
+            [Patch(facecolor=color, edgecolor="#777777", linewidth=0.5) for color in colors],
+            [label.replace("$", r"\$") for label in labels],
+            title=title or None,
+            loc="outside lower center",
+            ncols=min(len(labels), 6),
+            frameon=False,
+        )
+
+
 def save_gif(run: SingleRun, path: Path) -> None:
     frames = run.frames()
+    coloring = coloring_for(run.color_by, [frame.values for frame in frames])
+    paint = board_painter(run.point, coloring)
     if run.point.network:
-        images = [image.reduce(2) for image in map(_network_painter(run), frames)]
+        images = [paint(frame).reduce(2) for frame in frames]
     else:
-        images = list(map(_lattice_image, frames))
-    images = [_add_caption(image, frame) for image, frame in zip(images, frames, strict=True)]
+        side = enlarged(paint(frames[0]._replace(links=None)), GIF_SIDE).width
+        smooth, sharp = Image.Resampling.BOX, Image.Resampling.NEAREST
+        images = [paint(x).resize((side, side), smooth if x.links else sharp) for x in frames]
+    legend = _legend_strip(coloring, images[0].width) if run.color_by != "strategy" else None
+    images = [_add_caption(image, x, legend) for image, x in zip(images, frames, strict=True)]
     milliseconds = [80] * (len(images) - 1) + [1500]  # The animation pauses on its last frame.
     with atomic_write(path) as draft:
         images[0].save(
@@ -76,48 +90,37 @@ def save_gif(run: SingleRun, path: Path) -> None:
         )
 
 
-def _add_caption(image: Image.Image, frame: Frame) -> Image.Image:
-    """Return the image with its step written in a strip below it."""
-    whole = Image.new("RGB", (image.width, image.height + CAPTION_HEIGHT), "white")
+def _add_caption(image: Image.Image, frame: Frame, legend: Image.Image | None) -> Image.Image:
+    """Return the image with its step written in a strip below it, and then the legend."""
+    height = image.height + CAPTION_HEIGHT
+    whole = Image.new("RGB", (image.width, height + (legend.height if legend else 0)), "white")
     whole.paste(image)
     place = (6, image.height + 3)
     size = CAPTION_HEIGHT - 8
     ImageDraw.Draw(whole).text(place, f"step {frame.step:,}", fill="black", font_size=size)
+    if legend:
+        whole.paste(legend, (0, height))
     return whole
 
 
-def _lattice_image(frame: Frame) -> Image.Image:
-    """Return the lattice as an image, enlarged by the largest whole factor that fits `GIF_SIDE`."""
-    image = Image.fromarray(frame.strategies)
-    image.putpalette([*ImageColor.getrgb(DEFECTOR_COLOR), *ImageColor.getrgb(COOPERATOR_COLOR)])
-    side = image.width * max(1, GIF_SIDE // image.width)
-    return image.resize((side, side), Image.Resampling.NEAREST)
-
-
-def _network_painter(run: SingleRun) -> Callable[[Frame], Image.Image]:
-    """Return a function that draws a frame. The nodes keep their places when links change."""
-    whole = run.point.network
-    assert whole
-    network = whole if len(run.drawn) == whole.sites else whole.subnetwork(run.drawn, "part")
-    places, radii, _ = layout_of(network)
-    boxes = (np.hstack([places - radii[:, None], places + radii[:, None]]) * NETWORK_SIDE).tolist()
-
-    @lru_cache(maxsize=1)
-    def background(links: Network) -> Image.Image:
-        """Return an image of the edges alone."""
-        edges, _ = edges_to_draw(network, links)
-        image = Image.new("RGB", (NETWORK_SIDE, NETWORK_SIDE), "white")
-        color, width = ("#c4c4c4", 1) if len(edges) > 500 else ("#999999", 3)
-        pen = ImageDraw.Draw(image)
-        for ends in (places[edges] * NETWORK_SIDE).reshape(-1, 4).tolist():
-            pen.line(ends, fill=color, width=width)
-        return image
-
-    def paint(frame: Frame) -> Image.Image:
-        image = background(frame.links or network).copy()
-        pen = ImageDraw.Draw(image)
-        for box, strategy in zip(boxes, frame.strategies, strict=True):
-            pen.ellipse(box, fill=COOPERATOR_COLOR if strategy else DEFECTOR_COLOR)
-        return image
-
-    return paint
+def _legend_strip(coloring: Coloring, width: int) -> Image.Image:
+    """Return the legend of an animation, in as many lines as it needs."""
+    font = ImageFont.truetype(font_manager.findfont("DejaVu Sans"), LEGEND_LINE_HEIGHT - 5)
+    # Each entry is some stripes of colour and the text that follows them.
+    entries: list[tuple[list[str], str]] = [([], f"{coloring.title}:")] if coloring.title else []
+    if coloring.scale:
+        low, high = number_labels(*coloring.scale)
+        entries += [([], low), (SHADES, high)]
+    entries += [([color] * 12, label) for color, label in coloring.swatches]
+    strip = Image.new("RGB", (width, LEGEND_LINE_HEIGHT * len(entries) + 4), "white")
+    pen = ImageDraw.Draw(strip)
+    x, y = 6, 0
+    for stripes, text in entries:
+        length = len(stripes) + 4 + round(font.getlength(text))
+        if x + length > width and x > 6:
+            x, y = 6, y + LEGEND_LINE_HEIGHT
+        for offset, color in enumerate(stripes):
+            pen.line([x + offset, y + 2, x + offset, y + 13], fill=color)
+        pen.text((x + len(stripes) + 4, y), text, fill="black", font=font)
+        x += length + 8
+    return strip.crop((0, 0, width, y + LEGEND_LINE_HEIGHT + 4))

@@ -17,7 +17,7 @@ from spatial_pgg.experiments import single_run
 from spatial_pgg.experiments.statistics.crossing import find_crossing
 from spatial_pgg.files.networks import as_network
 from spatial_pgg.parameters import Parameters
-from spatial_pgg.visualization import run_images
+from spatial_pgg.visualization import board_images, run_images
 from spatial_pgg.visualization.network_layout import layout_of
 from spatial_pgg.visualization.summary import summarize
 from spatial_pgg.visualization.sweep_figure import sweep_figure
@@ -159,7 +159,7 @@ def test_a_long_run_keeps_few_frames_from_first_to_last(monkeypatch):
     run = single_run.SingleRun(Parameters.checked(size=30), FAST, seed=1)
     for _ in range(50):
         run.step()
-    assert [frame.strategies.mean() for frame in run.frames()] == [*run.shares[::8], run.shares[-1]]
+    assert [frame.values.mean() for frame in run.frames()] == [*run.shares[::8], run.shares[-1]]
 
 
 def test_a_runs_pictures_show_the_links_in_use():
@@ -167,7 +167,7 @@ def test_a_runs_pictures_show_the_links_in_use():
     point = Parameters.checked(network=ring)
     run = single_run.SingleRun(point, MESA, seed=1, model=CustomModel(BecomesAStar))
     run.step()
-    places = layout_of(ring).places * run_images.NETWORK_SIDE
+    places = layout_of(ring).places * board_images.LARGE_SIDE
 
     def has_edge(picture, one, other):
         x, y = ((places[one] + places[other]) / 2).astype(int)

@@ -1,0 +1,44 @@
+"""A frame: what a picture of a run shows at one step. Of a large population it keeps a part."""
+
+import math
+from functools import lru_cache
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.sparse.csgraph import breadth_first_order
+
+from ..parameters import Parameters
+from ..population.network import Network
+from ..values.limits import MAX_NODES_DRAWN
+
+FRAME_SIDE = 500  # Frames of a larger lattice keep only evenly spaced rows and columns.
+# The players of any model can be coloured by these, and those of a user's by its agent reporters.
+BUILT_IN_VIEWS = ("strategy", "switched", "payoff")
+
+
+class Frame(NamedTuple):
+    step: int
+    values: NDArray[Any]  # what each drawn player is coloured by, such as its strategy
+    links: Network | None  # the links among the drawn players, if a user's rule has changed any
+
+
+def frame_of(point: Parameters, step: int, values: NDArray[Any], links: Network | None) -> Frame:
+    """Return the frame for the values and links of all the players."""
+    if point.network:
+        drawn = nodes_to_draw(point.network)
+        return Frame(step, values[drawn], links and links.subnetwork(drawn, "part"))
+    every = math.ceil(point.size / FRAME_SIDE)
+    return Frame(step, values[::every, ::every].copy(), links)
+
+
+@lru_cache(maxsize=4)
+def nodes_to_draw(network: Network) -> NDArray[np.integer]:
+    """Return the indices of all nodes, or for a large network of those nearest to the first."""
+    nearest = breadth_first_order(network.adjacency, 0, return_predecessors=False)
+    return np.sort(nearest[:MAX_NODES_DRAWN])
+
+
+def switch_codes(before: NDArray[np.uint8], now: NDArray[np.uint8]) -> NDArray[np.uint8]:
+    """Return each player's strategy, plus 2 if it has switched. This is the view "switched"."""
+    return np.where(now != before, now + 2, now)
