@@ -91,6 +91,7 @@ class Lab:
             self.note = (
                 f"There is no lesson {short_repr(lesson_name)}; the Lessons tab has them all."
             )
+        self.first_link, self.first_scene = link, self.scene
         self.experiment_form = ExperimentForm.default(self.scene)
 
     def _start_users_model(self, link: str, defaults: dict[str, Any]) -> None:

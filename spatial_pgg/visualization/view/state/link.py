@@ -23,6 +23,9 @@ from .scene import CUSTOM_DEFAULT_SETTINGS, DEFAULT_SETTINGS, MAX_CUSTOM_SIZE, S
 FORMATS = ("1", "2")  # Format 2 adds parameters that the first release cannot read.
 CUSTOM_PREFIX = "set."  # marks a parameter of a user's model
 _WEIGHTS = ("w", "w_l", "w_r")
+_UPLOAD_AGAIN = (
+    "The link's network came from a file: upload it here again. Other settings are kept."
+)
 
 
 def scene_to_link(scene: Scene) -> str:
@@ -69,34 +72,40 @@ def scene_from_link(
 ) -> tuple[Scene, str]:
     """Return the link's scene and a note for the visitor, which is "" if all was understood.
 
-    If any value is invalid, the scene is made from the defaults alone.
+    If any value is invalid, the scene is made from the defaults alone. If the link needs an
+    uploaded network that `defaults` lacks, the scene has all the link's other settings.
     """
     given = dict(parse_qsl(query, keep_blank_values=True))
     custom = model.parameters if model else {}
     names = {name: name for name in (*SWEEPABLE, "seed")}
     names |= {CUSTOM_PREFIX + name: name for name in custom}
     unknown = [key for key in given if key not in (*names, "v", "pattern", "lesson", "given")]
+    digest = getattr(defaults.get("network"), "digest", None)
+    lacks_network = "given" in given and given["given"] != digest
     try:
         version = given.pop("v", FORMATS[0])
         if version not in FORMATS:
             raise invalid_value("v", version, "1 or 2, the link formats that this release reads")
-        if "given" in given and given["given"] != getattr(defaults.get("network"), "digest", None):
-            raise InputError(
-                "the network came from a file, which a link cannot include; upload it here"
-            )
         values = {
             names[key]: parse_value(names[key], given[key], custom) for key in given if key in names
         }
         values = _compatible_defaults(values, defaults) | values
-        if "pattern" in given:
+        if "pattern" in given and not lacks_network:
             values["initial"] = _decode_pattern(given["pattern"], Scene.of(model=model, **values))
         scene = Scene.of(model=model, **values)
     except InputError as error:
         note = f"The link was not understood, so these are the defaults: {error}."
         return Scene.of(model=model, **defaults), note
+    if lacks_network:
+        return scene, _UPLOAD_AGAIN
     if unknown:
         return scene, f"The link's {short_repr(unknown[0])} means nothing here, and was ignored."
     return scene, ""
+
+
+def is_network_of(query: str, network: Network) -> bool:
+    """Return whether the link was made on this uploaded network."""
+    return dict(parse_qsl(query)).get("given") == network.digest
 
 
 def _compatible_defaults(values: Mapping[str, Any], defaults: Mapping[str, Any]) -> dict[str, Any]:

@@ -7,6 +7,7 @@ from ....files.networks.raw_edges import DisconnectedNetwork
 from ....files.patterns import MAX_UPLOAD_BYTES, parse_pattern
 from .actions import action
 from .lab import Lab
+from .link import is_network_of, scene_from_link
 
 
 @action
@@ -29,7 +30,12 @@ def upload_network(lab: Lab, name: str, data: bytes, keeps_largest: bool = False
         raise InputError(str(error).rpartition("; --")[0]) from None
     except UnclearColumns as error:
         raise InputError(error.upload_message) from None
-    lab.restart(lab.scene.with_changes(network=network))
+    if lab.scene is lab.first_scene and is_network_of(lab.first_link, network):
+        # The link's pattern and w_L apply to this network, so the link is read again.
+        scene, _ = scene_from_link(lab.first_link, {"network": network}, lab.scene.model)
+    else:
+        scene = lab.scene.with_changes(network=network)
+    lab.restart(scene)
     lab.users_network = network
     lab.note = report
 
