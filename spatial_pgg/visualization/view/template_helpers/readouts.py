@@ -67,7 +67,7 @@ def against_r_star(point: Parameters) -> dict[str, Any]:
     return {
         "r_star": r_star,
         "is_infinite": math.isinf(r_star),
-        "is_neutral": point.delta == 0 or point.w_r == 1 or math.isclose(point.r, r_star),
+        "is_neutral": math.isclose(point.r, r_star),
         "is_weak": strength_at(point, point.r) <= WEAK,
         "rho": None if math.isnan(rho) else rho,
         "neutral": initial_share(point),
