@@ -44,8 +44,11 @@ function makeBoardDrawer(root, picture, isScrubbing, signal) {
     part(".pgg-square").classList.toggle("pgg-network", !shown.size);
     mark();
     part(".pgg-status").textContent = shown.status;
-    if (part(".pgg-announcement").textContent !== shown.announcement) {
-      part(".pgg-announcement").textContent = shown.announcement;
+    // A screen reader speaks each rewrite of the announcement, so an unchanged one is left alone.
+    const announcement = part(".pgg-announcement");
+    if (announcement.dataset.text !== shown.announcement) {
+      announcement.dataset.text = shown.announcement;
+      setText(announcement, shown.announcement);
     }
     part(".pgg-caption .pgg-legend").replaceChildren(...shown.legend.map(legendEntry));
     part(".pgg-square").classList.toggle("pgg-painting", Boolean(shown.strategies));

@@ -1,6 +1,13 @@
 // Shows one tooltip at a time, with the data-tip of the element that is hovered, touched or
 // focused.
 
+// Sets an element's text, and writes w_L and w_R with subscripts.
+function setText(element, text) {
+  const subscript = (letter) => Object.assign(document.createElement("sub"), { textContent: letter });
+  const parts = text.replace(/\bw_([LR])\b/g, "w\0$1\0").split("\0");
+  element.replaceChildren(...parts.map((part, index) => (index % 2 ? subscript(part) : part)).filter(Boolean));
+}
+
 function listenForTips(root, signal) {
   const tip = document.createElement("div");
   Object.assign(tip, { className: "pgg-tip", role: "tooltip", hidden: true, id: `pgg-${Math.random()}` });
@@ -21,7 +28,8 @@ function listenForTips(root, signal) {
     if (!owner) return;
     described = target;
     target.setAttribute("aria-describedby", tip.id);
-    Object.assign(tip, { textContent: owner.dataset.tip, hidden: false });
+    setText(tip, owner.dataset.tip);
+    tip.hidden = false;
     const [box, page] = [owner.getBoundingClientRect(), root.getBoundingClientRect()];
     const fitsAbove = box.top - tip.offsetHeight > Math.max(page.top, 0) + 4;
     const left = Math.min(box.left, page.right - tip.offsetWidth - 6) - page.left;

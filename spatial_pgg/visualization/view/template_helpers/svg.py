@@ -4,9 +4,10 @@ Matplotlib is too slow to redraw as a slider moves, and is not thread-safe. Posi
 percentages while text has a fixed size, so a chart is readable at any width.
 """
 
+import re
 from collections.abc import Iterable
 
-from markupsafe import Markup
+from markupsafe import Markup, escape
 from matplotlib.ticker import MaxNLocator
 
 Limits = tuple[float, float]
@@ -72,8 +73,9 @@ class Chart:
 
     def text(self, x: float, y: float, text: str, anchor: str, right: int, down: int) -> None:
         """Write text at a position, shifted by `right` and `down` pixels."""
+        label = _with_subscripts(text)
         shape = Markup('<text x="{}%" y="{}%" dx="{}" dy="{}" text-anchor="{}">{}</text>')
-        self._marks.append(shape.format(*self._to_percent(x, y), right, down, anchor, text))
+        self._marks.append(shape.format(*self._to_percent(x, y), right, down, anchor, label))
 
     def svg(self, x_title: str, y_title: str, y_ticks: int = 5) -> Markup:
         """Add the axes and return the chart's HTML. The style sheet sets its height and margins."""
@@ -88,6 +90,12 @@ class Chart:
             '<div class="pgg-chart"><svg role="img" aria-label="{} against {}">'
             '<svg viewBox="0 0 100 100" preserveAspectRatio="none">{}</svg>{}</svg></div>'
         ).format(y_title, x_title, Markup().join(self._lines), Markup().join(self._marks))
+
+
+def _with_subscripts(text: str) -> Markup:
+    """Escape the text, and write w_L and w_R with subscripts. SVG has no <sub> element."""
+    lowered = r'w<tspan dy="3" font-size="10">\1</tspan><tspan dy="-3">\2</tspan>'
+    return Markup(re.sub(r"\bw_([LR])\b(.?)", lowered, str(escape(text))))
 
 
 def _ticks(limits: Limits, most: int) -> list[float]:
