@@ -71,7 +71,7 @@ _HANDLERS: dict[Any, Callable[[Lab, Any], Download | None]] = {
     "lesson": lambda lab, name: (
         lesson_actions.open_lesson(lab, name) if name in LESSONS_BY_NAME else None
     ),
-    "scene": lambda lab, side: lesson_actions.choose_scene(lab, side == "1"),
+    "scene": lambda lab, side: lesson_actions.choose_scene(lab, int(side)),
     "predict": lambda lab, choice: lesson_actions.predict(lab, int(choice)),
     "tally": lambda lab, _: lesson_actions.start_tally(lab),
     "reveal": lambda lab, _: lesson_actions.reveal(lab),

@@ -13,7 +13,7 @@ from .state import choices
 from .state.command import repeat_command
 from .state.lab import Lab
 from .state.lessons import LESSONS
-from .template_helpers import controls, experiment, inspector, readouts, theory
+from .template_helpers import controls, experiment, inspector, lesson, readouts, theory
 from .template_helpers.glossary import GLOSSARY
 
 
@@ -36,6 +36,7 @@ _TEMPLATES.globals.update(
     controls=controls,
     experiment=experiment,
     inspector=inspector,
+    lesson_view=lesson,
     readouts=readouts,
     theory=theory,
     repeat_command=repeat_command,

@@ -36,7 +36,7 @@ class LabWidget(anywidget.AnyWidget):
     _esm = _read_browser_files(
         "morph.js", "tips.js", "lattice.js", "network.js", "board.js", "inputs.js", "main.js"
     )
-    _css = _read_browser_files("components.css", "layout.css")
+    _css = _read_browser_files("components.css", "layout.css", "lessons.css")
 
     owns_page = traitlets.Bool().tag(sync=True)
     page = traitlets.Dict().tag(sync=True)  # from `_show_page`

@@ -38,6 +38,7 @@ def test_every_control_has_an_explanation(visit):
     page = visit("lesson=greed")
     press(page, "It helps it", "One update")
     shows(page, "story", "It was drawn")
+    press(page, "3. Reveal")
     for tab in TABS:
         press(page, tab)
         expect(page.locator(f".pgg-{tab.lower()}")).to_be_visible()
@@ -83,17 +84,59 @@ def test_a_lesson_asks_before_it_tells(visit):
     press(page, "It harms it")
     expect(button(page, "3. Reveal")).to_be_disabled()
     box(page, "Speed").select_option("top speed")
-    press(page, "Play")
+    press(page, "equal shares")
     shows(page, "announcement", "everyone defects")
     page.get_by_role("button", name="= 0.8").click()
-    press(page, "Play")
     shows(page, "announcement", "everyone cooperates")
     expect(page.locator(".pgg-series polyline[stroke-width='2']")).to_have_count(2)
     press(page, "Tally 100 runs of each")
-    shows(page, "tally", re.compile(r"defectors (100|9\d)\..*cooperators won (100|9\d),"))
+    shows(page, "tally", re.compile(r"won by cooperators.* \d of 100.* (100|9\d) of 100", re.S))
     press(page, "3. Reveal")
     shows(page, "answer", "The answer: it helps it. With equal shares, cooperators die out")
     expect(page).to_have_url(re.compile("lesson=greed"))
+
+
+@pytest.mark.parametrize(("width", "height"), [(1366, 768), (390, 844)])
+def test_a_tally_is_drawn_as_bars_with_intervals(width, height, visit):
+    page = visit("lesson=conflict&seed=971680692", width, height)
+    shows(page, "lesson", "Lesson 5: Greed against self-confidence")
+    expect(page.get_by_role("button", name="optimal")).to_have_count(0)
+    press(page, "The lowest", "Tally 2,000 runs of each")
+    expect(page.locator(".pgg-interval")).to_have_count(3)
+    is_in_sight(page, ".pgg-tally")
+    lowest, between, highest = (each.bounding_box() for each in page.locator(".pgg-interval").all())
+    chance = page.locator(".pgg-chance").first.bounding_box()["x"]
+    assert max(each["x"] + each["width"] for each in (lowest, highest)) < chance < between["x"]
+    first = page.inner_text(".pgg-bars")
+    type_in(page, "r", "9")
+    shows(page, "ignored", "ignore your r.")
+    press(page, "Tally 2,000 runs of each")
+    shows(page, "tally", "tally 2")
+    expect(page.locator(".pgg-interval")).to_have_count(3)
+    assert page.inner_text(".pgg-bars") != first
+    press(page, "3. Reveal")
+    shows(page, "diagonal", "w₀")
+
+
+def test_a_lessons_chart_has_a_scale_that_shows_the_difference(visit):
+    page = visit("lesson=clusters&seed=1")
+    press(page, "Scattered")
+    for scene in ("scattered", "one block"):
+        press(page, scene)
+        shows(page, "status", "step 1:")
+        shows(page, "status", "step 5:")
+        expect(button(page, "Play")).to_be_visible()
+    is_in_sight(page, ".pgg-series")
+    curves = page.locator(".pgg-series polyline[stroke-width='2']").all()
+    scattered, block = (float(each.get_attribute("points").rpartition(",")[2]) for each in curves)
+    assert scattered - block > 25  # These are percentages of the chart's height, from the top.
+
+
+def test_a_lessons_own_start_is_not_offered_as_my_pattern(visit):
+    page = visit("lesson=hubs&seed=1")
+    press(page, "No", "one friend")
+    shows(page, "announcement", "Fixation")
+    expect(button(page, "Restore my pattern")).to_have_count(0)
 
 
 @pytest.mark.parametrize("size", [12, 40])

@@ -14,13 +14,7 @@ from spatial_pgg.visualization.view.state import experiment, run, series
 from spatial_pgg.visualization.view.state.board_actions import paint
 from spatial_pgg.visualization.view.state.command import repeat_command
 from spatial_pgg.visualization.view.state.lab import Lab
-from spatial_pgg.visualization.view.state.lesson_actions import (
-    choose_scene,
-    open_lesson,
-    predict,
-    reveal,
-    start_tally,
-)
+from spatial_pgg.visualization.view.state.lesson_actions import open_lesson
 from spatial_pgg.visualization.view.state.link import scene_from_link, scene_to_link
 from spatial_pgg.visualization.view.state.picture import announcement, board_picture
 from spatial_pgg.visualization.view.state.scene import DEFAULT_SETTINGS, Scene
@@ -257,20 +251,3 @@ def test_an_uploaded_pattern_outlives_a_change_of_size():
     lab.change(size=9)
     lab.restore_pattern()
     assert cells(lab) == np.eye(3).tolist()
-
-
-def test_a_lesson_is_predicted_then_run_then_revealed(until):
-    lab = Lab("lesson=conflict&seed=1")
-    assert (lab.scene.point.size, lab.scene.linked) == (5, True)
-    reveal(lab)
-    predict(lab, 0)
-    reveal(lab)
-    assert not lab.lesson_progress.is_revealed
-    choose_scene(lab, True)
-    assert Lab(lab.link()).lesson_progress.side_of(Lab(lab.link()).scene.point) == 1
-    start_tally(lab)
-    until(lambda: not lab.lesson_progress.tally.running)
-    assert lab.lesson_progress.tally.table.verdict.tolist() == ["disfavored", "favored"]
-    reveal(lab)
-    assert (lab.lesson_progress.is_revealed, lab.tab) == (True, "Theory")
-    assert "no lesson 'x'" in Lab("lesson=x").note

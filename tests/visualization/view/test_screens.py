@@ -64,7 +64,8 @@ def test_axe_finds_nothing_serious(width, visit, axe):
     # Solara's bar shows only while the server is slow, so axe would find it only now and then.
     expect(page.locator(".v-progress-linear")).to_have_attribute("aria-label", "The server is busy")
     assert not serious()
-    press(page, "It helps it", "One update", "3. Reveal")
+    press(page, "It helps it", "One update", "Tally 100 runs of each", "3. Reveal")
+    shows(page, "bars", "of 100")
     shows(page, "answer", "You were right")
     for _ in through_the_tabs(page):
         assert not serious()

@@ -1,6 +1,11 @@
 // The widget's entry point. It builds the page, keeps it in step with the traits in widget.py, and
 // asks the server for frames during play. widget.py joins all the scripts here into one module.
 
+const PARTS_TO_SHOW = {
+  lesson: [".pgg-square", ".pgg-lesson"],
+  scene: [".pgg-first", ".pgg-board"],
+};
+
 function render({ model, el }) {
   const root = document.createElement("div");
   const page = root.appendChild(document.createElement("div"));
@@ -18,14 +23,14 @@ function render({ model, el }) {
   let isRequestingFrames = false;
   let isAwaitingFrame = false;
   let due = 0; // the time at which to ask for the next frame
-  let bringIntoView = false;
+  let bringIntoView = null; // the parts to scroll to when the server has answered, most important last
   let addressTimer = null;
 
   // A message carries a token (an ID), and each page from the server names the last token that the
   // server handled. Until that is the last token sent, the page's values are stale and must not
   // overwrite the fields.
   function send(message, buffers) {
-    bringIntoView ||= ["lesson", "scene"].includes(message.action);
+    bringIntoView = PARTS_TO_SHOW[message.action] ?? bringIntoView;
     const isAnswered = !/^(save|cancel)/.test(message.action);
     model.send(isAnswered ? { ...message, token: view + ++sent } : message, undefined, buffers);
   }
@@ -56,9 +61,8 @@ function render({ model, el }) {
     draw();
     if (hadFocus && !root.contains(document.activeElement)) root.focus({ preventScroll: true });
     if (bringIntoView && isCaughtUp()) {
-      bringIntoView = false;
-      root.querySelector(".pgg-square")?.scrollIntoView({ block: "nearest" });
-      root.querySelector(".pgg-lesson")?.scrollIntoView({ block: "nearest" });
+      for (const part of bringIntoView) root.querySelector(part)?.scrollIntoView({ block: "nearest" });
+      bringIntoView = null;
     }
     // A dragged slider would change the address more often than browsers allow, so this waits.
     clearTimeout(addressTimer);

@@ -37,6 +37,8 @@ def move_selection(lab: Lab, down: int, right: int) -> None:
 def paint(lab: Lab, sites: Iterable[Site], strategy: int, new_stroke: bool = True) -> None:
     """Pause the run, and give `strategy` to the players at `sites`."""
     lab.playing = False
+    if lab.lesson_progress:
+        lab.lesson_progress.note_alteration(lab.run)
     on_board = (site for site in sites if _is_on_board(lab, site))
     lab.run.paint(on_board, int(bool(strategy)), new_stroke)
 

@@ -13,7 +13,7 @@ from urllib.parse import parse_qsl
 
 from ....custom.failures import explain_error
 from ....errors import InputError, short_repr
-from ....parameters import DECLARED
+from ....parameters import ALWAYS_IN_KEY, DECLARED
 from ....population import Site
 from ....population.network import Network
 from ....values.pattern import Pattern
@@ -23,7 +23,7 @@ from .choices import SPEEDS, TABS, VIEWS
 from .experiment import Experiment, ExperimentForm
 from .inspection import Inspection, inspect_player
 from .lesson_progress import LessonProgress
-from .lessons import LESSONS_BY_NAME
+from .lessons import LESSON_STARTS, LESSONS_BY_NAME, Lesson
 from .link import default_settings, scene_from_link, scene_to_link, with_model_defaults
 from .model_source import LoadedModel, ModelSource, built_in_model, notes_on_edits, source_if_edited
 from .run import Run
@@ -63,9 +63,11 @@ class Lab:
         self.disconnected_upload: tuple[str, bytes] | None = None
         # An error in a user's model stays on the page until the next run begins.
         self.error = ""
-        # When a new run replaces a run that was painted on or had a pattern, the old run is kept
-        # here, so that the visitor can restore it.
+        # When a new run replaces the visitor's own painting or pattern, the old run is kept here,
+        # so that the visitor can restore it.
         self.discarded: tuple[Scene, Run] | None = None
+        # These starts come from a lesson or a user's model, so they are not the visitor's own.
+        self._supplied_starts = list(LESSON_STARTS)
         self.source = source or source_if_edited()
         self.users_model = built_in_model()  # replaced below if there is a source
         self.experiment = Experiment(self.experiment_progressed)
@@ -75,8 +77,8 @@ class Lab:
         lesson = LESSONS_BY_NAME.get(lesson_name or "")
         self.lesson_progress: LessonProgress | None = None
         if lesson:
-            self.lesson_progress = LessonProgress(lesson, self.experiment_progressed)
-        defaults = lesson.scene if lesson else default_settings(bool(self.source), network)
+            self.enter_lesson(lesson)
+        defaults = lesson.settings(0) if lesson else default_settings(bool(self.source), network)
         # `note` is a message to the visitor, which stays until their next action.
         self.scene, self.note = scene_from_link(link, defaults)
         # This run of the built-in model remains if the user's model fails to start.
@@ -98,7 +100,10 @@ class Lab:
         """Replace the first run with a run of the user's model, unless that model fails."""
         model = self.users_model.model
         with self.catching_model_errors():
-            scene, self.note = scene_from_link(link, with_model_defaults(defaults, model), model)
+            defaults = with_model_defaults(defaults, model)
+            if isinstance(defaults.get("initial"), Pattern):
+                self._supplied_starts.append(Scene.of(model=model, **defaults).point.initial)
+            scene, self.note = scene_from_link(link, defaults, model)
             self.scene, self.run = scene, Run(scene)
 
     @property
@@ -134,10 +139,27 @@ class Lab:
 
     def link(self) -> str:
         """Return the query string that opens the current scene and lesson."""
-        link = scene_to_link(self.scene)
+        if not self.lesson_progress:
+            return scene_to_link(self.scene)
+        lesson = self.lesson_progress.lesson
+        # A value that the link left out would be filled in from the lesson, not from the defaults.
+        also = [name for name in lesson.common if name in DECLARED and name not in ALWAYS_IN_KEY]
+        return f"{scene_to_link(self.scene, also)}&lesson={lesson.name}"
+
+    def enter_lesson(self, lesson: Lesson) -> None:
+        self.leave_lesson()
+        self.lesson_progress = LessonProgress(lesson, self.experiment_progressed)
+        self.speed = lesson.speed
+
+    def leave_lesson(self) -> None:
         if self.lesson_progress:
-            link += f"&lesson={self.lesson_progress.lesson.name}"
-        return link
+            self.lesson_progress.tally.cancel()
+        self.lesson_progress = None
+
+    @property
+    def hides_theory(self) -> bool:
+        """Whether a lesson is open whose answer the theory must not give away yet."""
+        return self.lesson_progress is not None and not self.lesson_progress.is_revealed
 
     def cancel_experiments(self) -> None:
         self.experiment.cancel()
@@ -175,7 +197,7 @@ class Lab:
             loaded = self.source.reload()
             self.restart(self.scene.with_model(loaded.model))
             self.users_model = loaded
-            self.lesson_progress = None
+            self.leave_lesson()
 
     @action
     def set_display(self, **choices: Any) -> None:
@@ -242,7 +264,7 @@ class Lab:
             had_run = self.lesson_progress and self.lesson_progress.has_run
             with self.catching_model_errors():
                 self._advance(SPEEDS[self.speed].steps_a_frame)
-                self.playing = self.run.can_change
+                self.playing = self.playing and self.run.can_change
             # The first frame in a lesson enables the Reveal button, so it redraws the whole page.
             if not self.playing or (self.lesson_progress and not had_run):
                 self.changed.send()
@@ -300,6 +322,8 @@ class Lab:
             # The run has not begun, so it is rebuilt: a model's constructor may use the new values.
             self.scene, self.run = scene, Run(scene)
         else:
+            if self.lesson_progress and scene.point != self.run.point:
+                self.lesson_progress.note_alteration(self.run)
             self.scene = scene
             self.run.set_parameters(scene.point)
 
@@ -307,7 +331,8 @@ class Lab:
         """Begin a new run of the scene, saving any replaced painting or pattern in `discarded`."""
         run = Run(scene)
         old_start = self.scene.point.initial
-        loses_pattern = isinstance(old_start, Pattern) and old_start != scene.point.initial
+        is_visitors = isinstance(old_start, Pattern) and old_start not in self._supplied_starts
+        loses_pattern = is_visitors and old_start != scene.point.initial
         if self.run.is_painted or loses_pattern:
             self.discarded = self.scene, self.run
         self.scene, self.run = scene, run
@@ -325,5 +350,8 @@ class Lab:
         for _ in range(steps):
             if self.run.can_change:
                 self.run.step()
+            if self.lesson_progress and self.lesson_progress.should_pause(self.run):
+                self.playing = False
+                break
         if self.lesson_progress:
-            self.lesson_progress.keep_curve(self.run.point, self.run.series)
+            self.lesson_progress.record(self.run)

@@ -1,29 +1,32 @@
 """What a visitor can do in a lesson: open it, predict, run its scenes, and reveal the answer.
 
-A lesson compares two *scenes*, which are sets of settings. The second is called the *contrast*.
+A lesson compares *scenes*, which are sets of settings. A *side* is the index of one of them.
 """
+
+from typing import Any
 
 from .actions import action
 from .choices import TABS, VIEWS
 from .lab import Lab
-from .lesson_progress import LessonProgress
+from .lesson_progress import derived_seed
 from .lessons import LESSONS_BY_NAME
 from .scene import Scene
 
 
 @action
 def open_lesson(lab: Lab, name: str) -> None:
-    if lab.lesson_progress:
-        lab.lesson_progress.tally.cancel()
-    lab.lesson_progress = LessonProgress(LESSONS_BY_NAME[name], lab.experiment_progressed)
-    _start_scene(lab, lab.lesson_progress, contrast=False)
+    lab.enter_lesson(LESSONS_BY_NAME[name])
+    _load_scene(lab, LESSONS_BY_NAME[name].settings(0), lab.scene.seed)
 
 
 @action
-def choose_scene(lab: Lab, contrast: bool) -> None:
-    """Begin a run of the lesson's first scene, or of its contrast."""
-    if lab.lesson_progress:
-        _start_scene(lab, lab.lesson_progress, contrast)
+def choose_scene(lab: Lab, side: int) -> None:
+    """Play one of the lesson's scenes. Each run after the lesson's first has a new seed."""
+    progress = lab.lesson_progress
+    if progress and side in range(len(progress.points)):
+        seed = derived_seed(lab.scene.seed) if progress.has_stepped else lab.scene.seed
+        _load_scene(lab, progress.lesson.settings(side), seed)
+        lab.playing = True
 
 
 @action
@@ -36,32 +39,35 @@ def predict(lab: Lab, choice: int) -> None:
 
 @action
 def start_tally(lab: Lab) -> None:
-    """Start counting the winners of many runs of both scenes, in the background."""
+    """Start many runs of each of the lesson's scenes, in the background."""
     if lab.lesson_progress:
         lab.lesson_progress.start_tally(lab.scene.seed)
 
 
 @action
 def reveal(lab: Lab) -> None:
-    """Show the answer, if the visitor has made a prediction and has run something."""
+    """Show the answer, if the visitor has made a prediction and has run something.
+
+    Single runs can contradict the answer, so a tally is started if the visitor has made none.
+    """
     progress = lab.lesson_progress
     if progress and progress.prediction is not None and progress.has_run:
         progress.is_revealed = True
-        lab.tab = progress.lesson.answer_tab
+        if not progress.tallies_started:
+            progress.start_tally(lab.scene.seed)
+        lab.set_display(tab=progress.lesson.answer_tab)
 
 
 @action
 def close_lesson(lab: Lab) -> None:
     """Leave the lesson but keep its settings, and switch to the user's model if there is one."""
-    if lab.lesson_progress:
-        lab.lesson_progress.tally.cancel()
-    lab.lesson_progress = None
+    lab.leave_lesson()
     if lab.users_model.model:
         lab.restart(lab.scene.with_model(lab.users_model.model))
 
 
-def _start_scene(lab: Lab, progress: LessonProgress, contrast: bool) -> None:
-    lab.restart(Scene.of(seed=lab.scene.seed, **progress.lesson.settings(contrast)))
+def _load_scene(lab: Lab, settings: dict[str, Any], seed: int) -> None:
+    lab.restart(Scene.of(seed=seed, **settings))
     lab.view = VIEWS[0]
     lab.painting = False
-    lab.tab = progress.lesson.answer_tab if progress.is_revealed else TABS[0]
+    lab.tab = TABS[0]

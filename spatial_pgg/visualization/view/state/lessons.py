@@ -1,43 +1,45 @@
 """The texts and settings of the page's lessons.
 
-Each lesson asks a question, which the visitor answers by comparing two *scenes* (sets of settings).
-The tests check each answer by simulating both scenes.
+Each lesson asks a question, which the visitor answers by comparing *scenes* (sets of settings). A
+*tally* measures one quantity over many runs of each scene. The tests check each answer by
+simulation, and check that the tally shows it for almost every seed.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
-from ....theory.weak_selection import optimal_w
-from ....values.limits import DEFAULT_MAX_STEPS
 from ....values.pattern import Pattern
+from .tally import BothSurvive, MeanShare, Quantity, Wins
 
 
 @dataclass(frozen=True, kw_only=True)
 class Lesson:
-    """A question, its answer, and two scenes: `scene`, and the same with `contrast` applied.
-
-    A *tally* runs each scene many times and counts the winners.
-    """
+    """A question, the two or three scenes that decide it, and its answer."""
 
     name: str  # the value of `lesson` in a link
     title: str
-    idea: str
     question: str
     predictions: tuple[str, ...]
     correct_prediction: int  # an index into `predictions`
-    task: str = "Play both scenes, or tally many runs of each."
+    task: str = "Play each scene, then tally many runs."
     answer: str
-    scene: dict[str, Any]
-    contrast: dict[str, Any]  # the settings that differ in the second scene
-    labels: tuple[str, str]  # the names of the two scenes
+    idea: str  # the general point, which is shown with the answer
+    common: dict[str, Any]  # the settings that the scenes share
+    scenes: dict[str, dict[str, Any]]  # each scene's label and its other settings
+    speed: str = "60 steps/s"
+    pause_at: int | None = None  # the step at which a playing run pauses
+    quantity: Quantity = field(default_factory=Wins)  # what the tally measures
+    by_chance: float | None = 0.5  # that quantity without selection, if the tally should mark it
     tally_runs: int = 100
-    tally_steps: int = DEFAULT_MAX_STEPS
-    tally_window: int = 1  # the number of last steps over which a run's share is averaged
     answer_tab: str = "Lattice"  # the tab that opens when the answer is revealed
 
-    def settings(self, contrast: bool) -> dict[str, Any]:
-        """Return the settings of the first scene, or of the contrasting one."""
-        return self.scene | self.contrast if contrast else self.scene
+    @property
+    def labels(self) -> list[str]:
+        return list(self.scenes)
+
+    def settings(self, side: int) -> dict[str, Any]:
+        """Return all the settings of the scene with this index."""
+        return self.common | self.scenes[self.labels[side]]
 
 
 def _karate_start(cooperator: int) -> Pattern:
@@ -45,6 +47,7 @@ def _karate_start(cooperator: int) -> Pattern:
     return Pattern(34, bytes(node == cooperator for node in range(34)))
 
 
+LESSON_STARTS = _HUB_START, _LEAF_START = _karate_start(33), _karate_start(11)
 LESSONS = (
     Lesson(
         name="drift",
@@ -55,9 +58,9 @@ LESSONS = (
         correct_prediction=1,
         answer="At δ = 0 one side takes over by chance, each about half the time. At δ = 1 earnings"
         " count, and the same game goes to the cooperators nearly every time.",
-        scene={"size": 10, "r": 6, "delta": 0},
-        contrast={"delta": 1},
-        labels=("δ = 0", "δ = 1"),
+        common={"size": 10, "r": 6},
+        scenes={"δ = 0": {"delta": 0}, "δ = 1": {"delta": 1}},
+        tally_runs=1000,
     ),
     Lesson(
         name="clusters",
@@ -66,13 +69,15 @@ LESSONS = (
         question="A ninth of the players cooperate. Do they fare better scattered or in one block?",
         predictions=("Scattered", "In one block", "It makes no difference"),
         correct_prediction=1,
-        task="Take five steps in each scene, and click a cooperator to see what it earns.",
+        task="Each scene pauses after five steps. Click a cooperator to see what it earns.",
         answer="In five steps scattered cooperators lose over half their number, while the block"
         " grows: inside it, cooperators gain from each other's contributions.",
-        scene={"size": 30, "r": 3.6, "delta": 2, "initial": 1 / 9},
-        contrast={"initial": "cluster"},
-        labels=("scattered", "one block"),
-        tally_steps=5,
+        common={"size": 30, "r": 3.6, "delta": 2},
+        scenes={"scattered": {"initial": 1 / 9}, "one block": {"initial": "cluster"}},
+        speed="2 steps/s",
+        pause_at=5,
+        quantity=MeanShare(steps=5),
+        by_chance=1 / 9,
     ),
     Lesson(
         name="greed",
@@ -82,10 +87,10 @@ LESSONS = (
         predictions=("It harms it", "It helps it", "Nothing"),
         correct_prediction=1,
         answer="With equal shares, cooperators die out. With w_L = 0.8 they take over: more of"
-        " each contribution returns to the contributor, and r* falls below r.",
-        scene={"size": 30, "r": 3.2, "delta": 1},
-        contrast={"w_l": 0.8},
-        labels=("equal shares", "w_L = 0.8"),
+        " each contribution goes to the contributor's own neighbours, which helps clusters of"
+        " cooperators, and r* falls below r.",
+        common={"size": 30, "r": 3.2, "delta": 1},
+        scenes={"equal shares": {}, "w_L = 0.8": {"w_l": 0.8}},
     ),
     Lesson(
         name="confidence",
@@ -96,25 +101,23 @@ LESSONS = (
         correct_prediction=0,
         answer="At w_R = 0 cooperators take over. At w_R = 0.8 the lattice changes more slowly,"
         " and the defectors win: self-confidence has raised r* above r.",
-        scene={"size": 30, "r": 4.1, "delta": 0.5},
-        contrast={"w_r": 0.8},
-        labels=("w_R = 0", "w_R = 0.8"),
+        common={"size": 30, "r": 4.1, "delta": 0.5},
+        scenes={"w_R = 0": {}, "w_R = 0.8": {"w_r": 0.8}},
     ),
     Lesson(
         name="conflict",
         title="Greed against self-confidence",
         idea="Emergence: two rules together can do what neither does alone.",
-        question="Greed helps and self-confidence harms. If both are one weight w, which w is best"
-        " for cooperation?",
+        question="One weight w sets both greed (w_L) and self-confidence (w_R). Which is best for"
+        " cooperation: w = 0, 0.4 or 0.9?",
         predictions=("The lowest", "The highest", "One in between"),
         correct_prediction=2,
-        task="The effect is too small to see in one run, so tally many.",
-        answer="Along the diagonal r* falls, then rises. At r = 5.1, cooperation is disfavoured"
-        " at w = 0 and at w = 0.9, but favoured at the w₀ between them.",
-        scene={"size": 5, "r": 5.1, "delta": 0.01, "w": 0},
-        contrast={"w": optimal_w(size=5)},
-        labels=("w = 0", "w = w₀"),
-        tally_runs=10_000,
+        task="A single run can go either way, so tally many.",
+        answer="Cooperators win about 64% of runs at w = 0.4, but under half at w = 0 and at"
+        " w = 0.9. The theory agrees: as w grows, r* falls below r = 5.1 and then rises above it.",
+        common={"size": 5, "r": 5.1, "delta": 1},
+        scenes={"w = 0": {"w": 0}, "w = 0.4": {"w": 0.4}, "w = 0.9": {"w": 0.9}},
+        tally_runs=2000,
         answer_tab="Theory",
     ),
     Lesson(
@@ -124,26 +127,27 @@ LESSONS = (
         question="At r = 5, theory says that cooperation is favoured. How often will it win?",
         predictions=("A little over half the time", "Nearly always", "Always"),
         correct_prediction=0,
-        task="Play each scene with a few new seeds, then tally many runs.",
-        answer="Defectors still win over four runs in ten. At r = 3, below r*, single runs look"
-        " just the same: only many of them tell the two apart.",
-        scene={"size": 8, "r": 5, "delta": 0.01},
-        contrast={"r": 3},
-        labels=("r = 5", "r = 3"),
-        tally_runs=1000,
+        task="Press each scene's button a few times, then tally many runs.",
+        answer="At r = 5, defectors still win over four runs in ten. At r = 3, below r*,"
+        " cooperators still win over four in ten. Only many runs tell the two apart.",
+        common={"size": 8, "delta": 0.03},
+        scenes={"r = 5": {"r": 5}, "r = 3": {"r": 3}},
+        tally_runs=10_000,
     ),
     Lesson(
         name="mixing",
         title="Does space matter?",
         idea="Structure: who meets whom is part of the model.",
-        question="A hundred players do well on a lattice. What if all are each other's neighbours?",
+        question="On this lattice of 100 players, cooperators do well. What if all the players"
+        " are each other's neighbours?",
         predictions=("Cooperators do better still", "Defectors take over", "Nothing changes"),
         correct_prediction=1,
         answer="On the lattice cooperators nearly always take over. Well mixed, they nearly never"
         " do: all get the same goods, so a cooperator is poorer by its cost, whatever r is.",
-        scene={"size": 10, "r": 6, "delta": 1},
-        contrast={"size": None, "network": "complete(100)"},
-        labels=("lattice", "well mixed"),
+        common={"r": 6, "delta": 1},
+        scenes={"lattice": {"size": 10}, "well mixed": {"network": "complete(100)"}},
+        speed="10 steps/s",
+        tally_runs=40,
     ),
     Lesson(
         name="hubs",
@@ -156,27 +160,27 @@ LESSONS = (
         task="Most single runs end soon, so tally many.",
         answer="From the hub, cooperation takes over in about 11% of runs; from the member with one"
         " friend, in under 1%. Without selection, a player counts as much as it has neighbours.",
-        scene={"network": "karate", "r": 4, "delta": 0, "initial": _karate_start(33)},
-        contrast={"initial": _karate_start(11)},
-        labels=("17 friends", "one friend"),
-        tally_runs=10_000,
+        common={"network": "karate", "r": 4, "delta": 0},
+        scenes={"17 friends": {"initial": _HUB_START}, "one friend": {"initial": _LEAF_START}},
+        speed="10 steps/s",
+        by_chance=None,  # Both bars are due to chance alone.
+        tally_runs=20_000,
     ),
     Lesson(
         name="coexistence",
         title="Must one side win?",
         idea="Steady states: a population can keep changing while its average stands still.",
-        question="Earnings count strongly, and each player compares itself with just one neighbour"
-        " (the Fermi rule). Who wins at r = 4?",
+        question="Payoffs are summed over groups and count strongly, and each player compares"
+        " itself with just one neighbour (the Fermi rule). Who wins at r = 4?",
         predictions=("The cooperators", "The defectors", "Neither: they go on side by side"),
         correct_prediction=2,
-        answer="With the Fermi rule about half cooperate for as long as you watch: clusters grow"
-        " while defectors eat into them. With the paper's rule, cooperators take over.",
-        scene={"size": 60, "r": 4, "delta": 2, "rule": "fermi", "income": "summed"},
-        contrast={"rule": "death_birth"},
-        labels=("Fermi rule", "the paper's rule"),
+        answer="At r = 4 about half cooperate, thousands of steps on, while players keep switching"
+        " both ways. At r = 3 the defectors take over, and at r = 7 the cooperators.",
+        common={"size": 60, "delta": 2, "rule": "fermi", "income": "summed"},
+        scenes={"r = 4": {"r": 4}, "r = 3": {"r": 3}, "r = 7": {"r": 7}},
+        quantity=BothSurvive(steps=300),
+        by_chance=None,
         tally_runs=20,
-        tally_steps=2000,
-        tally_window=1000,
     ),
 )
 LESSONS_BY_NAME = {lesson.name: lesson for lesson in LESSONS}

@@ -5,7 +5,7 @@ A link cannot name a model or a file. docs/formats.md describes the keys.
 
 import base64
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any
 from urllib.parse import parse_qsl, urlencode
 
@@ -28,11 +28,15 @@ _UPLOAD_AGAIN = (
 )
 
 
-def scene_to_link(scene: Scene) -> str:
-    """Return the scene's query string, in the oldest format that can hold it."""
+def scene_to_link(scene: Scene, also: Iterable[str] = ()) -> str:
+    """Return the scene's query string, in the oldest format that can hold it.
+
+    The built-in parameters in `also` are written even if they have their default values.
+    """
+    settings = scene.settings() | {name: scene.value_of(name) for name in also}
     values = {
         name: value
-        for name, value in scene.settings().items()
+        for name, value in settings.items()
         if value is not None or name in scene.custom_parameters
     }
     fits_first_format = values.keys() <= {*ALWAYS_IN_KEY, *scene.custom_parameters, "w", "seed"}

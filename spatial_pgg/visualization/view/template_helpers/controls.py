@@ -15,6 +15,7 @@ from ....values.kinds import NAMED_STARTS, Choice, Graph, Number, Parameter, Sta
 from ....values.pattern import Pattern
 from ..state.choices import NETWORKS, USERS_NETWORK
 from ..state.lab import Lab
+from ..state.lessons import LESSON_STARTS
 from ..state.scene import LATTICE, MAX_CUSTOM_SIZE, MAX_SIZE, Scene
 
 _EQUAL_SHARES_TEXT = "1/G"  # shown for w_L on a network, where the group size G varies
@@ -183,7 +184,9 @@ def _start_options(current: Any, scene: Scene) -> dict[str, str]:
     if scene.point.network:
         del starts["cluster"]
     starts |= {str(share): f"{share:.0%} at random" for share in _START_SHARES}
-    if str(current) not in starts:
+    if current in LESSON_STARTS:
+        starts[str(current)] = "one member"
+    elif str(current) not in starts:
         starts[str(current)] = (
             "your pattern" if isinstance(current, Pattern) else f"{current:.1%} at random"
         )

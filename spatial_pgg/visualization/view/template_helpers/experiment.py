@@ -1,7 +1,6 @@
-"""The options, chart and sentences of the Experiment tab, and the results of a lesson's tally.
+"""The options, chart and sentences of the Experiment tab.
 
-A *tally* counts the winners of many runs of a lesson's two *scenes* (sets of settings). The
-*neutral* value is ρ without selection.
+The *neutral* value is ρ without selection.
 """
 
 import math
@@ -70,23 +69,3 @@ def results_chart(experiment: Experiment, table: pd.DataFrame) -> Markup:
         chart.line([(row.r, row.rho_low), (row.r, row.rho_high)], BLUE, 2)
         chart.dot(row.r, row.rho, BLUE, 5)
     return chart.svg("synergy factor r", "cooperation level ρ")
-
-
-def tally_lines(table: pd.DataFrame) -> list[str]:
-    """Return a line for each scene of a lesson's tally, saying how often each strategy won.
-
-    If some runs are unfinished, or the result is close to neutral, the counts say little. The line
-    then also gives the estimate of ρ, which is more precise than the counts because it
-    subtracts the effect of each run's random draws.
-    """
-    lines = []
-    for row in table.itertuples():
-        line = f"cooperators won {row.fixed_c:,}, defectors {row.fixed_d:,}"
-        if neither := row.runs - row.fixed_c - row.fixed_d:
-            line += f", neither {neither:,} within {table.attrs['max_steps']:,} steps"
-        if row.runs and "average_over" in table.attrs:
-            line += f"; the level is {row.rho:.0%}"
-        elif row.runs and (row.unfinished or 0 < abs(row.rho - row.rho_neutral) < 0.1):
-            line += f"; on average {row.rho:.2%} cooperate, from {row.rho_neutral:.2%} at the start"
-        lines.append(line)
-    return lines

@@ -10,35 +10,25 @@ from ....population.selection_strength import WEAK, strength_at
 from ....population.starts import initial_share
 from ....theory.weak_selection import predicted_rho, r_star_at
 from ..state.lab import Lab
-from ..state.series import Series
-from .svg import BLUE, FAINT, RED, Chart, padded_limits
+from .lesson import runs_chart
+from .svg import BLUE, RED, Chart, padded_limits
 
 MAX_REPORTERS = 4
-_SIDE_STYLES = ((BLUE, ""), (RED, "6 3"))  # (colour, dashes) for a lesson's two curves
 
 
 def cooperation_chart(lab: Lab) -> tuple[Markup, list[tuple[str, str]]]:
     """Return the chart of the share of cooperators, and its legend as (colour, label) pairs.
 
-    In a lesson, the chart also shows the latest run of each of the two settings being compared.
+    In a lesson, the chart shows the latest run of each of the settings being compared.
     """
-    curves: list[tuple[Series, str, str]] = []
-    legend = []
-    color = BLUE
-    if progress := lab.lesson_progress:
-        for side, series in sorted(progress.curves.items()):
-            curves.append((series, *_SIDE_STYLES[side]))
-            legend.append((_SIDE_STYLES[side][0], progress.lesson.labels[side]))
-        current_side = progress.side_of(lab.run.point)
-        color = FAINT if current_side is None else _SIDE_STYLES[current_side][0]
-    if all(series is not lab.run.series for series, *_ in curves):
-        curves.append((lab.run.series, color, ""))
-    chart = Chart((0, max(10, *(series.times[-1] for series, *_ in curves))), (0, 1))
+    if lab.lesson_progress:
+        return runs_chart(lab, lab.lesson_progress)
+    series = lab.run.series
+    chart = Chart((0, max(10, series.times[-1])), (0, 1))
     chart.horizontal_line(0.5)
-    for series, line_color, dash in curves:
-        chart.line(series.chart_points("cooperation"), line_color, 2, dash)
-    chart.dot(lab.run.frame.time, lab.run.frame.cooperation, color)
-    return chart.svg("step", "share of cooperators", y_ticks=2), legend
+    chart.line(series.chart_points("cooperation"), BLUE, 2)
+    chart.dot(lab.run.frame.time, lab.run.frame.cooperation, BLUE)
+    return chart.svg("step", "share of cooperators", y_ticks=2), []
 
 
 def reporter_charts(lab: Lab) -> list[tuple[str, Markup]]:
