@@ -90,7 +90,7 @@ def test_a_lesson_asks_before_it_tells(visit):
     shows(page, "announcement", "everyone cooperates")
     expect(page.locator(".pgg-series polyline[stroke-width='2']")).to_have_count(2)
     press(page, "Tally 100 runs of each")
-    shows(page, "tally", re.compile(r"won by cooperators.* \d of 100.* (100|9\d) of 100", re.S))
+    shows(page, "tally", re.compile(r"by cooperators.*\(\d of 100.*\((100|9\d) of 100", re.S))
     press(page, "3. Reveal")
     shows(page, "answer", "The answer: it helps it. With equal shares, cooperators die out")
     expect(page).to_have_url(re.compile("lesson=greed"))

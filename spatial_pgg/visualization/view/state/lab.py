@@ -67,7 +67,7 @@ class Lab:
         # so that the visitor can restore it.
         self.discarded: tuple[Scene, Run] | None = None
         # These starts come from a lesson or a user's model, so they are not the visitor's own.
-        self._supplied_starts = list(LESSON_STARTS)
+        self._supplied_starts: list[object] = list(LESSON_STARTS)
         self.source = source or source_if_edited()
         self.users_model = built_in_model()  # replaced below if there is a source
         self.experiment = Experiment(self.experiment_progressed)
