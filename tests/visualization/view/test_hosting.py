@@ -13,7 +13,7 @@ from websockets.exceptions import InvalidStatus
 from websockets.sync.client import connect
 
 from spatial_pgg.visualization.view.state.choices import TABS
-from tests.visualization.view.browsing import IN_A_BROWSER, box, button, press, shows
+from tests.visualization.view.browsing import IN_A_BROWSER, box, button, is_in_sight, press, shows
 
 pytestmark = IN_A_BROWSER
 
@@ -102,7 +102,7 @@ def jupyter(tmp_path_factory):
 
 @pytest.mark.parametrize("theme", ["Light", "Dark"])
 def test_in_jupyterlab(theme, jupyter, browser, axe):
-    page, elsewhere = browser.new_page(viewport={"width": 1400, "height": 1000}), []
+    page, elsewhere = browser.new_page(viewport={"width": 1366, "height": 768}), []
     ours = (jupyter, "data:", "blob:")
     page.route(
         lambda url: not url.startswith(ours), lambda r: elsewhere.append(r.request.url) or r.abort()
@@ -117,6 +117,15 @@ def test_in_jupyterlab(theme, jupyter, browser, axe):
     press(page, "One step")
     page.keyboard.press("s")
     shows(page, "status", "step 2")
+    for _ in ("with the file browser", "without it"):
+        page.locator(".pgg-transport").evaluate(
+            "buttons => { buttons.style.scrollMarginTop = '8px'; buttons.scrollIntoView(); }"
+        )
+        for part in (".pgg-transport", ".pgg-square", ".pgg-series"):
+            is_in_sight(page, part)
+        width = page.locator(".pgg").bounding_box()["width"]
+        page.evaluate(run, ["application:toggle-left-area", {}])
+        expect(page.locator(".pgg")).not_to_have_css("width", f"{width:g}px")
     page.evaluate(axe)
     for tab in TABS:
         page.locator(".pgg").get_by_role("button", name=tab, exact=True).click()
