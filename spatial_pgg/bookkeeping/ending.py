@@ -22,7 +22,10 @@ MIN_WAIT_UPDATES = 2000
 WAIT_FACTOR = 10  # Each departure from a uniform state multiplies the wait by this factor.
 MAX_LENGTHENINGS = 9  # After this many such multiplications, the wait is longer than any run.
 
-WAIT_IS_COUNTED = " Until then, `steps` and the collected rows include the wait."
+WAIT_IS_COUNTED = (
+    " Until you do, `steps` and the collected rows include the wait: the extra steps that were run"
+    " to see whether anything would change."
+)
 STILL_SPREADING = (
     "A run was ended while the players' {name} was still changing, though all had one strategy."
     " Give the model a can_change() that says when a run is over."

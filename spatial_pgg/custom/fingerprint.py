@@ -5,7 +5,7 @@ reused only if every hash is unchanged and a few of the runs give the same resul
 catch an edit whose effect is too rare to show in those few runs. A library's functions and
 classes are hashed by name, and its objects only up to a limit on size.
 
-The hashes are stored in result folders, so what is hashed must not change.
+The hashes are stored in result folders, so later releases must give a model the same hashes.
 """
 
 import copyreg
@@ -42,7 +42,7 @@ MAX_OBJECTS = 2000
 MAX_DEPTH = 40
 MAX_ARRAY_SIZE = 1_000_000  # A larger array is hashed as raw bytes, and not number by number.
 # This suffix marks a hash in which a large object was reduced to its raw bytes or its type's name.
-# Result folders of formats 2 and 3 have no such hashes.
+# Older result folders (formats 2 and 3) never shortened a hash, so theirs cannot be compared.
 SHORTENED = "~"
 
 

@@ -79,7 +79,7 @@ def model_from_source(text: str, file: str, name: str) -> type:
 def hiding_the_loaded_file() -> Iterator[None]:
     """Take the loaded file's module out of `sys.modules` for the duration of the block.
 
-    A pickle then cannot refer to the module by name, which no worker could import.
+    Workers cannot import that module. Hiding it keeps a pickle from referring to it by name.
     """
     with _loading_lock:
         module = sys.modules.pop(MODULE, None)

@@ -105,5 +105,5 @@ def _from_graph(graph: Any) -> Network:
         advice = f"; {hint}" if isinstance(error, DisconnectedNetwork) else ""
         raise InputError(f"network: {error}{advice}") from None
     if set_aside:
-        warnings.warn(f"Set aside in {network.name}: {', '.join(set_aside)}.", stacklevel=2)
+        warnings.warn(f"Ignored in {network.name}: {', '.join(set_aside)}.", stacklevel=2)
     return network

@@ -32,7 +32,8 @@ class HostPolicy:
         `prefix` is the value of --prefix, and `names` are the values of --allow-host.
         """
         allowed = frozenset(map(_checked_name, names))
-        # A prefix means that there is a proxy, even if that proxy adds no header.
+        # A prefix implies a proxy, which may add no header. So any host name is then accepted,
+        # unless --allow-host lists the names.
         has_proxy = bool(prefix) and not allowed
         return cls(has_proxy or not ipaddress.ip_address(address).is_loopback, allowed)
 

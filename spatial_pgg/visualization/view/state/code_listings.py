@@ -38,10 +38,15 @@ class Listing:
 
 
 def listings_for(model_class: type[PublicGoodsModel]) -> tuple[Listing, ...]:
-    """Return the listings of all the methods that make an update, with a user's methods first."""
+    """Return the listings of the methods that make an update, with a user's methods first.
+
+    The built-in `draw_player`, `can_change` and `choose` are left out, since they hold no rule of
+    the game.
+    """
     player_class = model_class.player_class
     listings = _listings(model_class, "update") + _listings(player_class, *_PLAYER_RULES)
-    listings += [each for each in _listings(player_class, "can_change") if each.is_own]
+    others = _listings(model_class, "draw_player") + _listings(player_class, "can_change", "choose")
+    listings += [each for each in others if each.is_own]
     return tuple(sorted(listings, key=lambda each: not each.is_own))
 
 

@@ -128,8 +128,8 @@ LESSONS = (
         predictions=("A little over half the time", "Nearly always", "Always"),
         correct_prediction=0,
         task="Press each scene's button a few times, then tally many runs.",
-        answer="At r = 5, defectors still win over four runs in ten. At r = 3, below r*,"
-        " cooperators still win over four in ten. Only many runs tell the two apart.",
+        answer="At r = 5, defectors still win more than four runs in ten. At r = 3, below r*,"
+        " cooperators still win more than four in ten. Only many runs tell the two apart.",
         common={"size": 8, "delta": 0.03},
         scenes={"r = 5": {"r": 5}, "r = 3": {"r": 3}},
         tally_runs=10_000,
@@ -154,12 +154,13 @@ LESSONS = (
         title="Hubs",
         idea="Networks: players who follow one rule can differ by where they stand.",
         question="In a karate club, one member cooperates and all copy blindly. Does it matter"
-        " whether that member has 17 friends or one?",
-        predictions=("No", "With 17 it spreads twice as often", "With 17, some 17 times as often"),
+        " whether that member is a hub with 17 friends, or has just one?",
+        predictions=("No", "Yes: the hub wins twice as often", "Yes: some 17 times as often"),
         correct_prediction=2,
         task="Most single runs end soon, so tally many.",
         answer="From the hub, cooperation takes over in about 11% of runs; from the member with one"
-        " friend, in under 1%. Without selection, a player counts as much as it has neighbours.",
+        " friend, in under 1%. Without selection, that chance is in proportion to the number of"
+        " friends.",
         common={"network": "karate", "r": 4, "delta": 0},
         scenes={"17 friends": {"initial": _HUB_START}, "one friend": {"initial": _LEAF_START}},
         speed="10 steps/s",
