@@ -131,11 +131,11 @@ class Engine(ABC):
         point: Parameters,
         seed: int,
         model: CustomModel | None = None,
-        is_shown_live: bool = False,
+        is_resumable: bool = False,
     ) -> Stepper:
         """Return a new run, as an object that makes one step at a time (see stepper.py).
 
-        `is_shown_live` says that someone is watching the run, as on the web page.
+        `is_resumable` asks for a run whose states can be saved and resumed, as on the web page.
         """
         raise NotImplementedError(f"the engine {self.name!r} makes no runs")
 

@@ -1,14 +1,14 @@
 """The interface for making one run step by step. `pgg run` and the web page both use it.
 
-`pgg run` only goes forward. The page also saves a state after each *move* (a step or a single
-update), so that a visitor can go back to it, edit its strategies or parameters, and resume there.
+`pgg run` only goes forward. The page also saves a state after each *move* (a step, a single update
+or a stroke of paint), so that a visitor can go back to it, change parameters, and resume there.
 """
 
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, TypeAlias
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
 
 from ..parameters import Parameters
 
@@ -23,7 +23,7 @@ if TYPE_CHECKING:
 Strategies: TypeAlias = "NDArray[np.uint8]"  # in the lattice's shape, or one entry for each node
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class State:
     """A run at one moment, with all that is needed to resume it."""
 
@@ -33,18 +33,33 @@ class State:
     extra_bytes: int = 0  # the size of `memory`, if it is large
     notes: tuple[str, ...] = ()  # warnings about a user's model
     links: Network | None = None  # the links in use, if a user's rule has changed any
+    # For a user's model, how many updates of an unfinished step have been made. It is None for the
+    # built-in model, whose step is nothing but updates and so can begin after any of them.
+    updates_into_step: int | None = None
+
+
+class ExplainedUpdate(NamedTuple):
+    """One update, with what the page needs to explain it."""
+
+    report: Update
+    became: int  # the drawn player's strategy after the update
+    model_before: PublicGoodsModel | None = None  # None if that is the state the move began in
 
 
 class Stepper(ABC):
     """One run on one engine. `Engine.new_stepper` makes it."""
+
+    live_parameters: frozenset[str] = (
+        frozenset()
+    )  # those of a user's model that may change in a run
 
     @abstractmethod
     def step(self) -> None:
         """Make one step, which is as many updates as there are players."""
 
     @abstractmethod
-    def update(self) -> Update | None:
-        """Make one update and return its report, or None if a user's model gives no report."""
+    def update(self) -> ExplainedUpdate | None:
+        """Make one update and describe it. Return None if a user's model gives no report."""
 
     @abstractmethod
     def set_strategies(self, strategies: Strategies) -> None:
@@ -98,6 +113,10 @@ class Stepper(ABC):
     @abstractmethod
     def model_at(self, state: State, point: Parameters) -> PublicGoodsModel:
         """Return a Mesa model in that state, for inspection. Call `resume` before moving again."""
+
+    def can_change_live(self, names: set[str], point: Parameters) -> bool:
+        """Return whether these parameters of a user's model can take the point's values now."""
+        return not names
 
     def can_go_on_from(self, state: State, point: Parameters) -> bool:
         """Return whether a run that resumed from that state could go on."""

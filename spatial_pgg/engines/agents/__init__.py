@@ -35,14 +35,15 @@ class MesaEngine(Engine):
         return run_seconds(point, max_steps, per_candidate=1.5e-6, per_site=2e-5)
 
     def new_stepper(
-        self, point: Parameters, seed: int, model: Any = None, is_shown_live: bool = False
+        self, point: Parameters, seed: int, model: Any = None, is_resumable: bool = False
     ) -> Stepper:
         from .custom_stepper import CustomStepper
+        from .resumable_stepper import ResumableStepper
         from .stepper import AgentStepper
 
         if model is None:
             return AgentStepper(point, seed)
-        return CustomStepper(point, seed, model, is_shown_live)
+        return (ResumableStepper if is_resumable else CustomStepper)(point, seed, model)
 
     def advice(self, points: Sequence[Parameters], seconds: float) -> Iterable[str]:
         if any(point.delta * point.cost > TRAPPING_STRENGTH for point in points):

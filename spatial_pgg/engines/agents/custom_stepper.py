@@ -6,73 +6,54 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...bookkeeping.collector import StepCollector
-from ...bookkeeping.model import Update
 from ...custom.description import CustomModel
 from ...custom.failures import explaining_errors
 from ...errors import InputError, join_with_and
-from ...model import PublicGoodsModel
 from ...ownership.findings import Finding
 from ...ownership.usage import Usage, usage_of
-from ...ownership.usage_note import usage_note
 from ...parameters import DECLARED, Parameters
 from ...population import population_of
 from ...population.network import Network
 from ...population.starts import influence
-from ..stepper import State, Strategies
-from .snapshots import Snapshot
+from ..stepper import State
 from .stepper import AgentStepper
 
 CHANGED_AS_BUILT = (
     "The model changes {names} as it is built, so the results show the value that was asked"
     " for, and not the one that was used."
 )
-# Each saved state keeps at most this many rows of the model's data collector.
-MAX_SAVED_ROWS = 1000
 
 Row = dict[str, Any] | Exception  # the reporters' values, or the error that one of them raised
 
 
 class CustomStepper(AgentStepper):
-    """One run of a user's model."""
+    """One run of a user's model. It only goes forward; `ResumableStepper` can also go back."""
 
     def __init__(
-        self, point: Parameters, seed: int, custom: CustomModel, is_shown_live: bool = False
+        self, point: Parameters, seed: int, custom: CustomModel, holds_reporter_errors: bool = True
     ) -> None:
         """Build the model.
 
-        `is_shown_live` says that someone is watching, as on the web page. A reporter's error is
-        then raised at once, and the warnings in `doubts` also name the model's unused parts.
+        With `holds_reporter_errors`, a reporter's error is raised only if its row is asked for.
         """
         self._point = point
         self._custom = custom
         self._column_names = {"run", "step", *point.plain(custom.defaults)}
-        self._last_saved: State | None = None  # the state that `self.model` is known to be in
-        self._inspected: tuple[State, Parameters, PublicGoodsModel] | None = None
         with explaining_errors(custom.cls):
             self.model = model = custom.cls(**custom.presets.keywords(point), rng=seed)
             _check_construction(model, point)
             if isinstance(model.datacollector, StepCollector):
                 model.datacollector.agent_reporters.clear()  # Nothing reads their rows.
             model._warns = False
-            model._holds_reporter_errors = not is_shown_live
+            model._holds_reporter_errors = holds_reporter_errors
             _note_changed_parameters(model, point, custom)
             model._begin()
         self._began_regular = not model.grid.is_rewired or model.grid.is_regular
         self.first_influence = influence(point, model.strategies.ravel())
-        if is_shown_live and (usage := self.usage()) and (note := usage_note([usage], [point])):
-            model._doubt(note)
 
     def step(self) -> None:
         with explaining_errors(self._custom.cls):
             self.model.step()
-
-    def update(self) -> Update | None:
-        report = self.model.update()
-        return report if isinstance(report, Update) else None
-
-    def set_strategies(self, strategies: Strategies) -> None:
-        super().set_strategies(strategies)
-        self.model._running = None  # A model that had stopped itself may go on again.
 
     @property
     def running(self) -> bool:
@@ -144,37 +125,7 @@ class CustomStepper(AgentStepper):
         return findings
 
     def save(self) -> State:
-        for values in getattr(self.model.datacollector, "model_vars", {}).values():
-            del values[:-MAX_SAVED_ROWS]
-        snapshot = Snapshot(self.model, self._point, self.running)
-        self._last_saved = State(
-            self.strategies,
-            self.reports(),
-            memory=snapshot,
-            extra_bytes=len(snapshot.data),
-            links=self.links,
-            notes=tuple(sorted(self.doubts())),
-        )
-        return self._last_saved
-
-    def resume(self, state: State, point: Parameters) -> None:
-        # A run usually resumes from the state that was just saved, which needs no unpickling.
-        is_there = state is self._last_saved and point == self._point
-        self._last_saved = None  # If the next step or update fails, no saved state matches.
-        if not is_there:
-            self.model = state.memory.restore(point)
-            self._point = point
-
-    def model_at(self, state: State, point: Parameters) -> PublicGoodsModel:
-        """Return a copy of the model in that state, since inspecting a model may change it."""
-        last = self._inspected
-        if last is None or last[0] is not state or last[1] != point:
-            self._inspected = last = state, point, state.memory.restore(point)
-        return last[2]
-
-    def can_go_on_from(self, state: State, point: Parameters) -> bool:
-        snapshot: Snapshot = state.memory
-        return snapshot.running if snapshot.point == point else self.model_at(state, point).running
+        raise NotImplementedError("the strategies are not the whole state of a user's model")
 
 
 def _check_construction(model: Any, point: Parameters) -> None:
@@ -198,7 +149,7 @@ def _note_changed_parameters(model: Any, point: Parameters, custom: CustomModel)
         if np.ndim(used) or used != getattr(point, name):
             if name in ("initial", "mutation"):
                 model._findings.add(Finding.OWN_START_OR_MUTATION)
-            # If the model declares the parameter itself, its column shows what the model received.
+            # A parameter that the model declares itself is the model's to use as it likes.
             if name not in custom.parameters:
                 changed.append(name)
     if changed:

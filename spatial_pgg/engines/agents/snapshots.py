@@ -7,31 +7,20 @@ from types import FunctionType, ModuleType
 from typing import Any
 
 from ...model import PublicGoodsModel
-from ...parameters import LIVE_NAMES, Parameters
-from .stepper import change_parameters
 
 
 class Snapshot:
     """A pickle of the whole model, since a user's model may keep its state anywhere."""
 
-    def __init__(self, model: PublicGoodsModel, point: Parameters, running: bool) -> None:
-        self.point = point
-        self.running = running
+    def __init__(self, model: PublicGoodsModel) -> None:
         self._code: dict[int, Any] = {}
         buffer = io.BytesIO()
         _Pickler(buffer, self._code).dump(model)
         self.data = zlib.compress(buffer.getvalue(), 1)
 
-    def restore(self, point: Parameters) -> PublicGoodsModel:
-        """Return a new copy of the model, with any new parameter values from `point`.
-
-        A parameter that has the same value in `point` and `self.point` is left alone, because the
-        model may be varying it itself.
-        """
-        model = _Unpickler(io.BytesIO(zlib.decompress(self.data)), self._code).load()
-        changed = [name for name in LIVE_NAMES if getattr(point, name) != getattr(self.point, name)]
-        change_parameters(model, point, changed)
-        return model
+    def restore(self) -> PublicGoodsModel:
+        """Return a new copy of the model."""
+        return _Unpickler(io.BytesIO(zlib.decompress(self.data)), self._code).load()
 
 
 class _Pickler(pickle.Pickler):

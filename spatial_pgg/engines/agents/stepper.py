@@ -1,15 +1,13 @@
 """Runs the built-in Mesa model step by step. custom_stepper.py extends this for a user's model."""
 
-from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ...bookkeeping.model import Update
 from ...model import PublicGoodsModel
 from ...parameters import LIVE_NAMES, Parameters
-from ..stepper import State, Stepper, Strategies
+from ..stepper import ExplainedUpdate, State, Stepper, Strategies
 from .player_values import player_values
 
 _RANDOM_STATE_VERSION = 3  # the first item of `random.Random.getstate()`
@@ -29,8 +27,9 @@ class AgentStepper(Stepper):
     def step(self) -> None:
         self.model.step()
 
-    def update(self) -> Update | None:
-        return self.model.update()
+    def update(self) -> ExplainedUpdate | None:
+        report = self.model.update()
+        return ExplainedUpdate(report, self.model.grid.player_at(report.site).strategy)
 
     def set_strategies(self, strategies: Strategies) -> None:
         change_strategies(self.model, self.strategies, strategies)
@@ -60,7 +59,7 @@ class AgentStepper(Stepper):
 
     def model_at(self, state: State, point: Parameters) -> PublicGoodsModel:
         self.set_strategies(state.strategies)
-        change_parameters(self.model, point, LIVE_NAMES)
+        change_parameters(self.model, point)
         return self.model
 
 
@@ -70,7 +69,7 @@ def change_strategies(model: PublicGoodsModel, current: Strategies, wanted: Stra
         model.grid.seated[site].strategy = int(wanted.flat[site])
 
 
-def change_parameters(model: PublicGoodsModel, point: Parameters, names: Iterable[str]) -> None:
-    """Give the model the point's values of the named parameters."""
-    for name in names:
+def change_parameters(model: PublicGoodsModel, point: Parameters) -> None:
+    """Give the model the point's values of the parameters that can change in a run."""
+    for name in LIVE_NAMES:
         setattr(model, name, getattr(point, name))

@@ -45,7 +45,7 @@ class FastEngine(Engine):
         return run_seconds(point, max_steps, per_candidate=1.5e-9, per_site=1e-8)
 
     def new_stepper(
-        self, point: Parameters, seed: int, model: Any = None, is_shown_live: bool = False
+        self, point: Parameters, seed: int, model: Any = None, is_resumable: bool = False
     ) -> Stepper:
         from .stepper import CompiledStepper
 

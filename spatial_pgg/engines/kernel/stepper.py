@@ -12,16 +12,15 @@ from typing import TYPE_CHECKING, Any, Self
 import numpy as np
 from numpy.typing import NDArray
 
-from ...parameters import LIVE_NAMES, Parameters
+from ...parameters import Parameters
 from ...population import population_of, site_count
 from ...population.payoffs import costs, shares_matrix
 from ...population.starts import draw_start
-from ..stepper import State, Stepper, Strategies, can_go_on
+from ..stepper import ExplainedUpdate, State, Stepper, Strategies, can_go_on
 from .death_birth import DeathBirthSteps
 from .simulate import GameSteps, is_the_papers_model
 
 if TYPE_CHECKING:
-    from ...bookkeeping.model import Update
     from ...model import PublicGoodsModel
 
 
@@ -55,7 +54,7 @@ class CompiledStepper(Stepper):
             self._counter, self.cooperators = self._steps.step(self._counter, self.cooperators)
             self._strategies = None
 
-    def update(self) -> Update | None:
+    def update(self) -> ExplainedUpdate | None:
         model = self.model_at(self.save(), self._point)
         model.random.seed(int(self._counter))
         report = model.update()
@@ -65,7 +64,7 @@ class CompiledStepper(Stepper):
         self._in_model = self.strategies.copy()
         self._in_model[site] = model.grid.player_at(report.site).strategy
         self.set_strategies(self._in_model)
-        return report
+        return ExplainedUpdate(report, int(self._in_model[site]))
 
     def set_strategies(self, strategies: Strategies) -> None:
         self._strategies = strategies
@@ -120,5 +119,5 @@ class CompiledStepper(Stepper):
         else:
             change_strategies(self._model, self._in_model, state.strategies)
         self._in_model = state.strategies
-        change_parameters(self._model, point, LIVE_NAMES)
+        change_parameters(self._model, point)
         return self._model

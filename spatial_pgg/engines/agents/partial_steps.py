@@ -1,0 +1,99 @@
+"""Stops a user's `step()` between two of its updates, so that the page can show each update.
+
+A running method cannot be saved. So a partial step is kept as the model from before the step, with
+the number of updates made since. To go on, the step is run again from its beginning. All of the
+user's code thus runs as in a whole step, with the same random numbers.
+"""
+
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple, Self
+
+from ...bookkeeping.model import Update
+from ...model import PublicGoodsModel
+from .snapshots import Snapshot
+
+Change = Callable[[PublicGoodsModel], None]  # something that a visitor did, such as painting
+
+
+class Replay(NamedTuple):
+    """Where a replayed step stopped, and what its last update did."""
+
+    model: PublicGoodsModel  # Unless the step is finished, this must not be stepped again.
+    is_finished: bool
+    updates: int  # how many the step has made
+    report: Update | None  # None if a user's `update` returns no report
+    became: int  # the reported player's strategy right after that update
+
+
+class _Pause(BaseException):
+    """Leaves a step. A user's `except Exception` does not catch this."""
+
+
+@dataclass(frozen=True)
+class PartialStep:
+    """A step of which only the first `updates` updates have been made."""
+
+    start: Snapshot
+    updates: int = 0
+    changes: tuple[tuple[int, Change], ...] = ()  # each with the number of updates before it
+
+    def with_change(self, change: Change) -> Self:
+        """Return the step with a change that is made before its next update."""
+        return replace(self, changes=(*self.changes, (self.updates, change)))
+
+    def replay(self, most_updates: float) -> Replay:
+        """Run the step on a new copy of the model, until it ends or has made that many updates."""
+        model = self.start.restore()
+        counter = _UpdateCounter(model, self.changes, most_updates)
+        is_finished = False
+        model.__dict__["update"] = counter.update
+        with suppress(_Pause):
+            model.step()
+            is_finished = True
+        counter.uninstall()
+        return Replay(model, is_finished, counter.count, counter.report, counter.became)
+
+
+class _UpdateCounter:
+    """Stands in for a model's `update` during one replay."""
+
+    def __init__(self, model: Any, changes: tuple[tuple[int, Change], ...], most: float) -> None:
+        self._model = model
+        self._changes = changes
+        self._most = most
+        self._replaced = vars(model).get("update")
+        self.count = 0
+        self.report: Update | None = None
+        self.became = 0
+
+    def update(self, *arguments: Any, **keywords: Any) -> Any:
+        model = self._model
+        for position, change in self._changes:
+            if position == self.count:
+                change(model)
+        if self.count == self._most:
+            raise _Pause
+        self.count += 1
+        is_last = self.count == self._most
+        if is_last:
+            model._looks_at_updates = True  # Inside a step, `update` would skip its report.
+        update = self._instance_update() or type(model).update.__get__(model)
+        report = update(*arguments, **keywords)
+        if is_last:
+            model._looks_at_updates = "update" in model._own_rules.of_model
+            if isinstance(report, Update):
+                self.report = report
+                self.became = model.grid.player_at(report.site).strategy
+        return report
+
+    def uninstall(self) -> None:
+        del vars(self._model)["update"]
+        if update := self._instance_update():
+            vars(self._model)["update"] = update
+
+    def _instance_update(self) -> Any:
+        """Return the `update` that the model would have on itself without this one, if any."""
+        extra_turns = self._model._extra_turns  # A step may switch these on as it runs.
+        return self._replaced or (extra_turns and extra_turns.update)

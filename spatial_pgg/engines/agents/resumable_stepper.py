@@ -1,0 +1,192 @@
+"""Runs a user's model for the web page, which can go back, paint, and change parameters."""
+
+import math
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from ...custom.description import CustomModel
+from ...custom.failures import explaining_errors
+from ...model import PublicGoodsModel
+from ...ownership.usage_note import usage_note
+from ...parameters import DECLARED, LIVE_NAMES, Parameters
+from ...values.custom_kinds import is_plain
+from ..stepper import ExplainedUpdate, State, Strategies
+from .custom_stepper import CustomStepper
+from .partial_steps import Change, PartialStep
+from .snapshots import Snapshot
+from .stepper import change_strategies
+
+MAX_SAVED_ROWS = 1000  # of the model's data collector, in each saved state
+
+MAKES_NO_UPDATES = (
+    "Your model's step() did not call update(), so it has no single updates to show. It moves by"
+    " whole steps."
+)
+DOES_NOT_REPEAT = (
+    "Your model moves by whole steps only. To show a single update, the page runs the step again"
+    " from its beginning, and your step gave a different result then. Draw from self.random, and"
+    " keep all state in attributes of the model or its players."
+)
+
+
+@dataclass(frozen=True)
+class _Memory:
+    """What a `State` holds of a user's model."""
+
+    snapshot: Snapshot
+    point: Parameters
+    running: bool
+    partial_step: PartialStep | None  # set between two updates of a step
+
+
+class ResumableStepper(CustomStepper):
+    """One run of a user's model, whose states can be saved and resumed.
+
+    Single updates are those of the model's own `step()`, so they lead to the same run as steps.
+    """
+
+    def __init__(self, point: Parameters, seed: int, custom: CustomModel) -> None:
+        super().__init__(point, seed, custom, holds_reporter_errors=False)
+        if (usage := self.usage()) and (note := usage_note([usage], [point])):
+            self.model._doubt(note)
+        self._seed = seed
+        self._partial_step: PartialStep | None = None
+        self._last_saved: State | None = None  # the state that `self.model` is known to be in
+        self._inspected: tuple[State, Parameters, PublicGoodsModel] | None = None
+        self._repeats = True
+        self._note_on_last_move = ""
+        self.live_parameters = self._kept_as_attributes(self.model, point)
+        self._confirmed_live: set[str] = set()
+
+    def step(self) -> None:
+        """Make one step, or finish the step that single updates have begun."""
+        if self._partial_step is None:
+            super().step()
+            return
+        with explaining_errors(self._custom.cls):
+            self.model = self._partial_step.replay(math.inf).model
+        self._partial_step = None
+
+    def update(self) -> ExplainedUpdate | None:
+        """Make the step's next update. After its last, also run the rest of the step."""
+        step = self._partial_step or PartialStep(Snapshot(self.model))
+        with explaining_errors(self._custom.cls):
+            before = step.replay(step.updates)
+            if step.updates and not np.array_equal(before.model.strategies, self.strategies):
+                self._repeats = False
+            if not self._repeats:
+                self._note_on_last_move = DOES_NOT_REPEAT
+                self.step()
+                return None
+            after = before if before.is_finished else step.replay(step.updates + 1)
+        self.model = after.model
+        self._partial_step = None if after.is_finished else replace(step, updates=after.updates)
+        if after.updates == 0:
+            self._note_on_last_move = MAKES_NO_UPDATES
+        if after.report is None:
+            return None
+        return ExplainedUpdate(after.report, after.became, before.model)
+
+    def set_strategies(self, strategies: Strategies) -> None:
+        self._apply(partial(_paint, strategies))
+
+    def save(self) -> State:
+        for values in getattr(self.model.datacollector, "model_vars", {}).values():
+            del values[:-MAX_SAVED_ROWS]
+        step = self._partial_step
+        running = step is not None or self.running  # A step that has begun is always finished.
+        snapshot = Snapshot(self.model)
+        self._last_saved = State(
+            self.strategies,
+            self.reports(),
+            memory=_Memory(snapshot, self._point, running, step),
+            extra_bytes=len(snapshot.data),
+            links=self.links,
+            notes=tuple(filter(None, [*sorted(self.doubts()), self._note_on_last_move])),
+            updates_into_step=step.updates if step else 0,
+        )
+        return self._last_saved
+
+    def resume(self, state: State, point: Parameters) -> None:
+        memory: _Memory = state.memory
+        # A run usually resumes from the state that was just saved, which needs no unpickling.
+        if state is not self._last_saved:
+            self.model = memory.snapshot.restore()
+            self._partial_step = memory.partial_step
+        self._last_saved = None  # If the next move fails, no saved state matches.
+        self._note_on_last_move = ""
+        self._point = point
+        if point != memory.point:
+            self._apply(self._change_between(memory.point, point))
+
+    def model_at(self, state: State, point: Parameters) -> PublicGoodsModel:
+        """Return a copy of the model in that state, since inspecting a model may change it."""
+        last = self._inspected
+        if last is None or last[0] is not state or last[1] != point:
+            model = state.memory.snapshot.restore()
+            self._change_between(state.memory.point, point)(model)
+            self._inspected = last = state, point, model
+        return last[2]
+
+    def can_go_on_from(self, state: State, point: Parameters) -> bool:
+        memory: _Memory = state.memory
+        if memory.point == point or memory.partial_step:
+            return memory.running
+        return self.model_at(state, point).running
+
+    def can_change_live(self, names: set[str], point: Parameters) -> bool:
+        """Return whether these parameters of the model can take the point's values in this run.
+
+        An attribute may have matched its parameter by accident, as 2 · 0 matches 0. So the first
+        change of a parameter is tried on a new model.
+        """
+        if unconfirmed := (names & self.live_parameters) - self._confirmed_live:
+            model = CustomStepper(point, self._seed, self._custom).model
+            self.live_parameters -= unconfirmed - self._kept_as_attributes(model, point)
+            self._confirmed_live |= unconfirmed
+        return names <= self.live_parameters
+
+    def _kept_as_attributes(self, model: PublicGoodsModel, point: Parameters) -> frozenset[str]:
+        """Return the model's own parameters that it holds in an attribute of the same name."""
+        attributes = vars(model)
+        return frozenset(
+            name
+            for name, value in self._own_values(point).items()
+            if name in attributes and is_plain(attributes[name]) and attributes[name] == value
+        )
+
+    def _own_values(self, point: Parameters) -> dict[str, Any]:
+        """Return the model's own parameters, except those named like a built-in one."""
+        values = self._custom.defaults | dict(point.own)
+        return {name: value for name, value in values.items() if name not in DECLARED}
+
+    def _change_between(self, old: Parameters, new: Parameters) -> Change:
+        """Return the change that sets the parameters which differ.
+
+        The others are left alone, because the model may be varying them itself.
+        """
+        before, after = (
+            {name: getattr(point, name) for name in LIVE_NAMES} | self._own_values(point)
+            for point in (old, new)
+        )
+        return partial(_set_attributes, {x: after[x] for x in after if after[x] != before[x]})
+
+    def _apply(self, change: Change) -> None:
+        """Change the model now, and at the same moment in every replay of the current step."""
+        change(self.model)
+        if self._partial_step:
+            self._partial_step = self._partial_step.with_change(change)
+
+
+def _paint(strategies: Strategies, model: PublicGoodsModel) -> None:
+    change_strategies(model, model.strategies.astype(np.uint8), strategies)
+    if not model._was_stopped_in_step:
+        model._running = None  # A model that had stopped itself may go on again.
+
+
+def _set_attributes(values: dict[str, Any], model: PublicGoodsModel) -> None:
+    for name, value in values.items():
+        setattr(model, name, value)
