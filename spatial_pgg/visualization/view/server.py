@@ -61,6 +61,7 @@ def serve(
         # Solara reads its settings when it is first imported, so the imports come after this.
         os.environ.update(_SOLARA_SETTINGS)
         os.environ["SOLARA_ROOT_PATH"] = prefix
+        from ...experiments.workers.process import keep_progress_bars_in_process
         from . import app as page_app
         from .state.model_source import ModelSource
         from .state.scene import PAGE_CAPACITY
@@ -68,6 +69,7 @@ def serve(
         page_app.source = None if model is None else ModelSource(model)
         page_app.network = as_network(network, PAGE_CAPACITY)
         flush_notices()
+        keep_progress_bars_in_process()
         print("Starting; the first time, compiling takes some seconds.", flush=True)
         _compile({"network": page_app.network} if network else _WARM_UP_SETTINGS[0])
 
@@ -79,6 +81,7 @@ def serve(
         from solara.server.starlette import app
 
         from .middleware import Middleware
+        from .state.time_limit import stop_waiting
 
         # This thread must start after the imports and filters above. Numba saves and restores the
         # warning filters as it compiles, which would undo any filter that was set meanwhile.
@@ -93,7 +96,13 @@ def serve(
             ws_max_size=25_000_000,
             timeout_graceful_shutdown=2,
         )
-        uvicorn.Server(config).run(sockets=[listener])
+
+        class Server(uvicorn.Server):
+            def handle_exit(self, signal: int, frame: Any) -> None:
+                stop_waiting()  # Otherwise a user's stuck rule would hold up the shutdown.
+                super().handle_exit(signal, frame)
+
+        Server(config).run(sockets=[listener])
 
 
 def _page_url(host: str, port: int, prefix: str) -> str:

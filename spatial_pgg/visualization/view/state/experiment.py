@@ -16,12 +16,13 @@ from ....experiments.plan import Plan, make_plan
 from ....experiments.rehearsal import never_fixes, rehearse
 from ....experiments.runner import Ledger, run_missing, runs_done
 from ....experiments.table import make_table
-from ....experiments.workers.open_pool import open_pool
 from ....files.numbers import parse_numbers
 from ....values.checks import check_whole
 from ....values.pattern import Pattern
 from .change_signal import Signal
 from .scene import Scene
+from .time_limit import within_time_limit
+from .watched_pool import watched_pool
 
 MAX_VALUES = 25
 MAX_RUNS = 100_000
@@ -88,7 +89,9 @@ class ExperimentForm:
             model=scene.model.cls if scene.model else None,
             own=dict(scene.point.own),
         )
-        return replace(plan, **CUSTOM_LEVEL_RUN_LENGTH) if never_fixes(plan) else plan
+        if plan.model and within_time_limit(never_fixes, plan):
+            return replace(plan, **CUSTOM_LEVEL_RUN_LENGTH)
+        return plan
 
 
 class Experiment:
@@ -120,7 +123,7 @@ class Experiment:
         ledger: Ledger = {}
         final_status = "The experiment failed; the terminal shows why."
         try:
-            plan = rehearse(plan)
+            plan = within_time_limit(rehearse, plan)
             final_status = self._sweep(plan, ledger)
         except Exception as error:
             if not isinstance(error, WorkError) and not hasattr(error, "users_line"):
@@ -132,11 +135,13 @@ class Experiment:
     def _sweep(self, plan: Plan, ledger: Ledger) -> str:
         """Run the plan, collect its results in `ledger`, and return the final status line."""
         began = time.monotonic()
-        with open_pool(plan.engine, 1) as pool:
+        with watched_pool(plan) as (pool, is_stuck):
             for stage in (replace(plan, runs=min(plan.runs, FIRST_RUNS)), plan):
                 with _take_turn() as give_way, closing(run_missing(stage, ledger, pool)) as blocks:
                     due = time.monotonic() + REPORT_SECONDS
-                    for _ in blocks:
+                    for block in blocks:
+                        if block is None and is_stuck():
+                            return "Stopped, because one step took too long."
                         if self._cancelled.is_set():
                             return "Cancelled."
                         if time.monotonic() - began > MAX_SECONDS:
