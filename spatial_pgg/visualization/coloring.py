@@ -68,6 +68,15 @@ def coloring_for(
     return _categories(view, frames, {} if name_slots is None else name_slots)
 
 
+def legend_entries(coloring: Coloring) -> list[tuple[list[str], str]]:
+    """Return a legend as one line: each entry is none, one or many colours, and then a text."""
+    entries: list[tuple[list[str], str]] = [([], f"{coloring.title}:")] if coloring.title else []
+    if coloring.scale:
+        low, high = number_labels(*coloring.scale)
+        entries += [([], low), (SHADES, high)]
+    return entries + [([color], label) for color, label in coloring.swatches]
+
+
 def number_labels(low: float, high: float) -> tuple[str, str]:
     """Return the two ends of a scale as text, with enough digits to tell them apart."""
     for digits in range(3, 18):
@@ -117,7 +126,7 @@ def _categories(view: str, frames: Sequence[NDArray[Any]], slots: dict[str, int]
     else:
         _assign_slots(slots, names)
         colors = {name: NAME_COLORS[slots[name]] for name in sorted(names) if name in slots}
-    swatches = [(color, _shortened(name)) for name, color in colors.items()]
+    swatches = [(color, shortened(name, MAX_LABEL_LENGTH)) for name, color in colors.items()]
     palette = [*colors.values(), OTHERS_COLOR, MISSING_COLOR]
     others, missing = len(colors), len(colors) + 1
     if left_over := len(names.keys() - colors.keys()):
@@ -155,7 +164,8 @@ def name_of(value: Any) -> str | None:
     return value.name if isinstance(value, Enum) else str(value)
 
 
-def _shortened(name: str) -> str:
-    if len(name) > MAX_LABEL_LENGTH:
-        return name[: MAX_LABEL_LENGTH - 1] + "…"
-    return name or '""'
+def shortened(text: str, most: int) -> str:
+    """Return the text with at most that many characters. An empty text becomes two quotes."""
+    if len(text) > most:
+        return text[: most - 1] + "…"
+    return text or '""'

@@ -15,7 +15,7 @@ from ..experiments.frames import Frame, nodes_to_draw
 from ..experiments.single_run import SingleRun
 from ..files.output import atomic_write
 from .board_images import CHANGED_LINKS_NOTE, board_painter, enlarged
-from .coloring import SHADES, Coloring, coloring_for, number_labels
+from .coloring import SHADES, Coloring, coloring_for, legend_entries
 from .labels import COOPERATOR_COLOR, describe, typeset
 from .saving import new_figure
 
@@ -106,16 +106,12 @@ def _add_caption(image: Image.Image, frame: Frame, legend: Image.Image | None) -
 def _legend_strip(coloring: Coloring, width: int) -> Image.Image:
     """Return the legend of an animation, in as many lines as it needs."""
     font = ImageFont.truetype(font_manager.findfont("DejaVu Sans"), LEGEND_LINE_HEIGHT - 5)
-    # Each entry is some stripes of colour and the text that follows them.
-    entries: list[tuple[list[str], str]] = [([], f"{coloring.title}:")] if coloring.title else []
-    if coloring.scale:
-        low, high = number_labels(*coloring.scale)
-        entries += [([], low), (SHADES, high)]
-    entries += [([color] * 12, label) for color, label in coloring.swatches]
+    entries = legend_entries(coloring)
     strip = Image.new("RGB", (width, LEGEND_LINE_HEIGHT * len(entries) + 4), "white")
     pen = ImageDraw.Draw(strip)
     x, y = 6, 0
-    for stripes, text in entries:
+    for colors, text in entries:
+        stripes = colors * 12 if len(colors) == 1 else colors
         length = len(stripes) + 4 + round(font.getlength(text))
         if x + length > width and x > 6:
             x, y = 6, y + LEGEND_LINE_HEIGHT

@@ -11,7 +11,7 @@ from ...parameters import SWEEPABLE
 from . import downloads
 from .downloads import Download
 from .state import board_actions, lesson_actions, uploads
-from .state.choices import SPEEDS, TABS, USERS_NETWORK, VIEWS
+from .state.choices import SPEEDS, TABS, USERS_NETWORK
 from .state.lab import Lab
 from .state.lessons import LESSONS_BY_NAME
 
@@ -45,7 +45,7 @@ def _choice_handler(name: str, choices: Any) -> Callable[[Lab, Any], None]:
 _HANDLERS: dict[Any, Callable[[Lab, Any], Download | None]] = {
     "tab": _choice_handler("tab", TABS),
     "speed": _choice_handler("speed", SPEEDS),
-    "view": _choice_handler("view", VIEWS),
+    "view": lambda lab, view: lab.set_display(view=view) if view in lab.run.views else None,
     "paint": lambda lab, _: lab.set_display(painting=not lab.painting),
     "code": lambda lab, _: lab.set_display(shows_code=not lab.shows_code),
     "tick": lambda lab, _: lab.tick(),

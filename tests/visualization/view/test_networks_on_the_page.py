@@ -110,7 +110,10 @@ def test_the_inspector_shows_the_agents_numbers_also_of_an_own_model():
     own = Lab("network=star(8)&seed=2", ModelSource(FINE))
     own.one_update()
     move_selection(own, 0, 1)
-    assert not own.error and own.inspection().player.payoff == own.payoffs()[own.selected]
+    assert (
+        not own.error
+        and own.inspection().player.payoff == own.run.player_values("payoff")[own.selected]
+    )
 
 
 @pytest.mark.parametrize("name", ["karate", "star(400)", "ring(400)", "scale_free(400, 4)"])

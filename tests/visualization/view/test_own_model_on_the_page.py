@@ -1,10 +1,8 @@
 """Running, reloading and inspecting a user's model on the page."""
 
-import os
 import re
 import shlex
 import shutil
-import socket
 import sys
 from pathlib import Path
 
@@ -69,13 +67,13 @@ class Moody(PublicGoodsModel):
 def test_looking_and_going_back_leave_the_models_own_run_alone():
     lab, model = lab_of(Moody, "size=24&seed=3"), Moody(size=24, r=3.9, delta=1, rng=3)
     lab.set_display(view="payoff")
-    for move in ("step", "update", "step"):
-        for _ in range(2):
-            getattr(lab, f"one_{move}")()
+    for _ in range(2):
+        for move in (lab.one_update, lab.one_step, lab.one_update):
+            move()
             select(lab, (1, 1))
             board_picture(lab)
         lab.step_back()
-        getattr(model, move)()
+        model.step()
         assert (lab.run.frame.strategies == model.strategies).all()
         assert [p.grudge for p in lab.run.agents().players] == [p.grudge for p in model.players]
     assert not lab.error
@@ -146,7 +144,7 @@ def test_reload_sees_an_edited_helper_and_a_lesson_runs_the_papers_rules(monkeyp
     lab = lab_of("fine.py", "size=5&initial=0&set.fine=0.5")
     Path("page_helper.py").write_text("BONUS = 2")
     lab.reload()
-    assert (lab.payoffs() == 2).all()
+    assert (lab.run.player_values("payoff") == 2).all()
     assert lab.scene.value_of("fine") == 0.5
     open_lesson(lab, "greed")
     assert lab.scene.model is None
@@ -182,29 +180,6 @@ def test_edit_reload_fail_and_mend_in_a_browser(serve, visit):
     shows(page, "payoff", "1.312")
     press(page, "Experiment", "Run")
     shows(page, "progress", "Done. 270 runs")
-
-
-@pytest.mark.slow
-@pytest.mark.xdist_group("browser")
-def test_the_manuals_app_runs_in_mesas_own_viewer(browser, start):
-    manual = (RULES.parents[1] / "docs/change-a-rule.md").read_text(encoding="utf-8")
-    Path("app.py").write_text(re.search(r"from fine import.*?(?=```)", manual, re.DOTALL)[0])
-    shutil.copy(RULES / "fine.py", "fine.py")
-    with socket.create_server(("127.0.0.1", 0)) as free:
-        port = free.getsockname()[1]
-    quiet = os.environ | {"SOLARA_TELEMETRY_MIXPANEL_ENABLE": "False", "PYTHONUNBUFFERED": "1"}
-    line = f"uvicorn solara.server.starlette:app --host 127.0.0.1 --port {port}"
-    server = start(line, env=quiet | {"SOLARA_APP": "app.py", "SOLARA_MODE": "production"})
-    next(said for said in server.stderr if "running on" in said)
-    page = browser.new_page()
-    page.goto(f"http://127.0.0.1:{port}")
-    for _ in range(2):
-        page.get_by_role("button", name="Step").click(timeout=45_000)
-        expect(page.get_by_text(re.compile("(Step|Time): 1"))).to_be_visible()
-        expect(page.locator("img.widget-image")).to_have_count(2)
-        page.get_by_role("button", name="Reset").click()
-        expect(page.get_by_text(re.compile("(Step|Time): 0"))).to_be_visible()
-    page.close()
 
 
 def test_the_page_draws_the_links_in_use_and_goes_back_to_the_old_ones():

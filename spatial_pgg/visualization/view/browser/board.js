@@ -7,10 +7,15 @@ const geometry = ({ size }) => (size ? LATTICE : NETWORK);
 // not match.
 const isComplete = ({ size, cells, drawing }) => cells && (size || drawing.nodes?.length === cells.byteLength);
 
-function legendEntry([color, text]) {
+// Returns one entry of the legend: a swatch for one colour or a scale for many, and then the text.
+function legendEntry([colors, text]) {
   const entry = document.createElement("span");
-  entry.append(document.createElement("i"), text);
-  entry.firstChild.style.background = color;
+  if (colors.length) {
+    const swatch = entry.appendChild(document.createElement("i"));
+    swatch.style.background = `linear-gradient(90deg, ${[colors[0], ...colors]})`;
+    swatch.classList.toggle("pgg-shades", colors.length > 1);
+  }
+  entry.append(text);
   return entry;
 }
 

@@ -32,9 +32,24 @@ function outline(context, size, group, color, width) {
   context.stroke();
 }
 
-// Draws the grid lines, the selected player's groups, and dots on that player and on the player
-// whom it copied.
-function drawMarks(context, { size, groups, copied }, pointedAt) {
+// Draws a line for each link that a user's rule has added, and a cross for each that it has cut.
+function drawChangedLinks(context, { added = [], cut = [] }, size) {
+  const arm = 1 / (6 * size);
+  const crosses = cut.flatMap(([x, y]) => [[x - arm, y - arm, x + arm, y + arm], [x - arm, y + arm, x + arm, y - arm]]);
+  const width = Math.min(Math.max(SIDE / size / 16, 1), 5);
+  context.beginPath();
+  for (const [x0, y0, x1, y1] of [...added, ...crosses]) {
+    context.moveTo(x0 * SIDE, y0 * SIDE);
+    context.lineTo(x1 * SIDE, y1 * SIDE);
+  }
+  // Black on white shows on any colour.
+  Object.assign(context, { strokeStyle: "#fff", lineWidth: width + 3 }).stroke();
+  Object.assign(context, { strokeStyle: "#000", lineWidth: width }).stroke();
+}
+
+// Draws the grid lines, any changed links, the selected player's groups, and dots on that player
+// and on the player whom it copied.
+function drawMarks(context, { size, drawing, groups, copied }, pointedAt) {
   const cell = SIDE / size;
   const width = Math.min(Math.max(cell / 9, 2), 8);
   context.canvas.width = context.canvas.height = SIDE;
@@ -43,6 +58,7 @@ function drawMarks(context, { size, groups, copied }, pointedAt) {
     context.fillRect(line * cell - 1, 0, 2, SIDE);
     context.fillRect(0, line * cell - 1, SIDE, 2);
   }
+  drawChangedLinks(context, drawing, size);
   if (!groups.length) return;
   groups.forEach((group) => outline(context, size, group, "#fff", width));
   outline(context, size, groups[pointedAt] ?? groups[0], "#000", 1.6 * width);

@@ -15,7 +15,6 @@ SPEEDS = {
     "60 steps/s": Speed(60, 1),
     "top speed": Speed(60, 10),
 }
-VIEWS = ("strategy", "switched", "payoff")
 TABS = ("Lattice", "Theory", "Experiment", "Lessons")
 NETWORKS = (
     "karate",

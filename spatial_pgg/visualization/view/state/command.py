@@ -37,6 +37,8 @@ def repeat_command(lab: Lab) -> str:
             words += ["--set", f"{name}={text}"]
         else:
             words += [f"--{name.replace('_', '-')}", text]
+    if lab.view != "strategy" and lab.view in lab.run.views:
+        words += ["--color-by", lab.view]
     if steps:
         words += ["--max-steps", str(steps)]
     return command_line(words)

@@ -9,6 +9,7 @@ from typing import Any
 
 from ....agents import Player
 from ....bookkeeping.model import Update
+from ....engines.agents.player_values import agent_reporters_of
 from ....model import PublicGoodsModel
 from ....population import Site
 
@@ -44,6 +45,7 @@ class Inspection:
     became: int | None = None  # its strategy after that update
     cannot_change: bool = False  # whether a user's can_change() keeps it from updating
     mutated: bool = False  # whether it drew a random strategy in that update
+    variables: tuple[tuple[str, Any], ...] = ()  # the name and value of each agent reporter
 
     @property
     def player(self) -> Member:
@@ -59,12 +61,12 @@ def index_of(model: PublicGoodsModel, pos: Any) -> Site:
 
 
 def inspect_player(
-    model: PublicGoodsModel, site: Site, update: Update | None = None, after: Any = None
+    model: PublicGoodsModel, site: Site, update: Update | None = None, became: int | None = None
 ) -> Inspection:
     """Return the inspection of the player at `site`.
 
-    To explain an `update`, pass the model as it was before, and the resulting strategies as
-    `after`. The chances are then taken from the update, because a user's rule may return different
+    To explain an `update`, pass the model as it was before, and the strategy that the player
+    `became`. The chances are then taken from the update, because a user's rule may return different
     chances on each call.
     """
     grid = model.grid
@@ -84,11 +86,17 @@ def inspect_player(
         _member(player, member, chances.get(member, 0.0), member in group)
         for member in dict.fromkeys([*group, *chances])
     )
-    surroundings = _surroundings(model, site) if is_lattice else ()
-    copied = index_of(model, update.source) if update else None
-    became = int(after[site]) if update else None
-    contribution = model.cost * player.strategy
-    return Inspection(members, contribution, surroundings, copied, became, cannot_change, mutated)
+    reporters = agent_reporters_of(model)
+    return Inspection(
+        members,
+        contribution=model.cost * player.strategy,
+        surroundings=_surroundings(model, site) if is_lattice else (),
+        copied=index_of(model, update.source) if update else None,
+        became=became,
+        cannot_change=cannot_change,
+        mutated=mutated,
+        variables=tuple((name, reporter(player)) for name, reporter in reporters.items()),
+    )
 
 
 def _surroundings(model: PublicGoodsModel, site: Site) -> tuple[tuple[int, ...], ...]:

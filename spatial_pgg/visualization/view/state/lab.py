@@ -19,19 +19,19 @@ from ....population.network import Network
 from ....values.pattern import Pattern
 from .actions import action
 from .change_signal import Signal
-from .choices import SPEEDS, TABS, VIEWS
+from .choices import SPEEDS, TABS
 from .experiment import Experiment, ExperimentForm
-from .inspection import Inspection, inspect_player
+from .inspection import Inspection
 from .lesson_progress import LessonProgress
 from .lessons import LESSON_STARTS, LESSONS_BY_NAME, Lesson
 from .link import default_settings, scene_from_link, scene_to_link, with_model_defaults
 from .model_source import LoadedModel, ModelSource, built_in_model, notes_on_edits, source_if_edited
 from .run import Run
 from .scene import Scene, parse_value
+from .time_limit import TimeLimitExceeded
 
-# A change to any of these fields of Parameters begins a new run. "own" holds the parameters of a
-# user's model.
-_FIXED_IN_A_RUN = ("own", *(name for name, parameter in DECLARED.items() if not parameter.live))
+# A change to any of these built-in parameters begins a new run.
+_FIXED_IN_A_RUN = [name for name, parameter in DECLARED.items() if not parameter.live]
 READOUT_SECONDS = 0.2  # the least time between redraws of the charts and inspector during play
 
 
@@ -51,7 +51,7 @@ class Lab:
         self.experiment_progressed = Signal()  # An experiment's thread has new results.
 
         self.tab = TABS[0]
-        self.view = VIEWS[0]
+        self.view = "strategy"  # what the players are coloured by
         self.speed = "10 steps/s"
         self.playing = False
         self.painting = False
@@ -136,6 +136,17 @@ class Lab:
             line = str(error) if isinstance(error, InputError) else explain_error(error)
             self.error = getattr(error, "users_line", None) or line or repr(error)
             self.playing = False
+            if isinstance(error, TimeLimitExceeded):  # Drawing the page must not get stuck again.
+                self.selected = None
+                self.view = "strategy"
+
+    @property
+    def can_change(self) -> bool:
+        """Whether the run can go on. After an error in a user's model, it may be tried again."""
+        if not self.error:
+            with self.catching_model_errors():
+                return self.run.can_change
+        return True
 
     def link(self) -> str:
         """Return the query string that opens the current scene and lesson."""
@@ -237,8 +248,7 @@ class Lab:
     @action
     def one_update(self) -> None:
         self.playing = False
-        if self.loaded_model.has_updates:
-            self._advance(0)
+        self._advance(0)
 
     @action
     def go_to(self, index: int) -> None:
@@ -299,24 +309,34 @@ class Lab:
         if explanation and explanation.player.site == self.selected:
             return explanation
         with self.catching_model_errors():
-            return inspect_player(self.run.agents(), self.selected) if self.selected else None
+            return self.run.inspect(self.selected) if self.selected else None
         return None
 
-    def payoffs(self) -> Any:
-        """Return the array of all players' payoffs, or None if a user's model fails."""
-        with self.catching_model_errors():
-            return self.run.agents().payoffs.astype(float)
+    def player_values(self) -> tuple[str, Any]:
+        """Return the name of the view to draw, and each player's value in it.
+
+        That is the view "strategy" if the model lacks the chosen one, or fails to give its values.
+        """
+        if self.view in self.run.views:
+            with self.catching_model_errors():
+                return self.view, self.run.player_values(self.view)
+        return "strategy", self.run.frame.strategies
 
     def _apply_scene(self, scene: Scene) -> None:
         """Switch to the scene, and begin a new run only if that is necessary.
 
-        Changes to r, the weights, δ and the cost apply to the current run.
+        Changes to r, the weights, δ and the cost apply to the current run. So do changes to a
+        parameter that a user's model keeps as an attribute.
         """
         needs_restart = any(
             getattr(self.scene.point, name) != getattr(scene.point, name)
             for name in _FIXED_IN_A_RUN
         )
-        if needs_restart or self.scene.seed != scene.seed:
+        if (
+            needs_restart
+            or self.scene.seed != scene.seed
+            or not self.run.can_go_on_with(scene.point)
+        ):
             self.restart(scene)
         elif self.run.is_at_start and not self.run.is_painted:
             # The run has not begun, so it is rebuilt: a model's constructor may use the new values.
@@ -342,8 +362,6 @@ class Lab:
 
     def _advance(self, steps: int) -> None:
         """Make `steps` steps, or update a single player if `steps` is 0."""
-        if not self.loaded_model.has_updates:
-            steps = max(steps, 1)
         if steps == 0 and self.run.can_change:
             explanation = self.run.update()
             self.selected = explanation.player.site if explanation else None

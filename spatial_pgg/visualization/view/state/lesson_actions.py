@@ -6,7 +6,7 @@ A lesson compares *scenes*, which are sets of settings. A *side* is the index of
 from typing import Any
 
 from .actions import action
-from .choices import TABS, VIEWS
+from .choices import TABS
 from .lab import Lab
 from .lesson_progress import derived_seed
 from .lessons import LESSONS_BY_NAME
@@ -68,6 +68,6 @@ def close_lesson(lab: Lab) -> None:
 
 def _load_scene(lab: Lab, settings: dict[str, Any], seed: int) -> None:
     lab.restart(Scene.of(seed=seed, **settings))
-    lab.view = VIEWS[0]
+    lab.view = "strategy"
     lab.painting = False
     lab.tab = TABS[0]

@@ -3,7 +3,6 @@
 Only the person who starts the page can choose a model. A link or an upload cannot.
 """
 
-import inspect
 import os
 import sys
 from collections.abc import Iterator
@@ -19,6 +18,7 @@ from ....model import PublicGoodsModel
 from ....ownership.edits import edits, has_unloaded_edits
 from ....ownership.origins import is_users_file
 from .code_listings import Listing, listings_for
+from .time_limit import within_time_limit
 
 
 @dataclass(frozen=True)
@@ -31,18 +31,13 @@ class LoadedModel:
 
     model: CustomModel | None  # None for the built-in model
     listings: tuple[Listing, ...]
-    has_updates: bool  # whether step() is made of update() calls, which the page can show singly
 
     @classmethod
     def of(cls, model_class: Any) -> "LoadedModel":
         """Examine a model class, or the built-in model if `model_class` is None."""
         model = model_for(MESA, model_class)
         chosen = model.cls if model else PublicGoodsModel
-        # step() is taken to call update() if its code mentions `update`, or `step` as in
-        # super().step().
-        step_code = getattr(inspect.unwrap(chosen.step), "__code__", None)
-        has_updates = step_code is None or bool({"step", "update"} & set(step_code.co_names))
-        return cls(model, listings_for(chosen), has_updates)
+        return cls(model, listings_for(chosen))
 
 
 @cache
@@ -70,7 +65,8 @@ class ModelSource:
 
     def reload(self) -> LoadedModel:
         assert self.path is not None
-        self.last_good = LoadedModel.of(load_model(self.path))
+        path = self.path
+        self.last_good = within_time_limit(lambda: LoadedModel.of(load_model(path)))
         return self.last_good
 
 

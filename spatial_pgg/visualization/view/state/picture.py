@@ -4,29 +4,17 @@ from functools import lru_cache
 from typing import Any
 
 import numpy as np
-from matplotlib import colormaps
-from matplotlib.colors import to_hex
 
 from ....parameters import FROZEN_NOTE
 from ....population import site_count
+from ....population.lattice import Lattice
 from ....population.network import Network
-from ...labels import COOPERATOR_COLOR, DEFECTOR_COLOR
+from ...board_images import CHANGED_LINKS_NOTE, changed_links
+from ...coloring import coloring_for, legend_entries
 from ...network_layout import edges_to_draw, layout_of
 from .choices import SPEEDS
 from .lab import Lab
 from .run import Run
-
-_PAYOFF_SHADES = [to_hex(colormaps["viridis"](shade / 63)) for shade in range(64)]
-# For each choice in the View menu, this gives the label of each colour, in the palette's order.
-_LEGENDS = {
-    "strategy": {DEFECTOR_COLOR: "defector", COOPERATOR_COLOR: "cooperator"},
-    "switched": {
-        "#FBEFD5": "stayed D",
-        "#D9EAF4": "stayed C",
-        "#D55E00": "became D",
-        COOPERATOR_COLOR: "became C",
-    },
-}
 
 
 @lru_cache(maxsize=8)
@@ -45,13 +33,26 @@ def _drawing(network: Network, name: str, links: Network) -> dict[str, Any]:
     }
 
 
+@lru_cache(maxsize=8)
+def _lattice_drawing(lattice: Lattice, links: Network) -> dict[str, Any]:
+    """Return where to mark the links that a rule has added or cut, and a key for the drawing."""
+    added, cut = changed_links(lattice, links)
+    return {
+        "key": f"{lattice} {links.digest}",
+        "added": added.round(4).tolist(),
+        "cut": cut.round(4).tolist(),
+    }
+
+
 def network_drawing(lab: Lab) -> dict[str, Any]:
-    """Return the network's layout with its current links, or {} on the lattice.
+    """Return the network's layout with its current links, or a lattice's changed links, or {}.
 
     It is sent separately from `board_picture` because it is large and seldom changes.
     """
     network, links = lab.run.point.network, lab.run.frame.state.links
-    return _drawing(network, network.name, links or network) if network else {}
+    if network:
+        return _drawing(network, network.name, links or network)
+    return _lattice_drawing(Lattice.of(lab.run.point), links) if links else {}
 
 
 def board_picture(lab: Lab) -> dict[str, Any]:
@@ -62,13 +63,14 @@ def board_picture(lab: Lab) -> dict[str, Any]:
     run = lab.run
     frame = run.frame
     inspection = lab.inspection()
-    cells, palette, legend = _coloring(lab)
+    view, values = lab.player_values()
+    coloring = coloring_for(view, [values], run.name_slots.setdefault(view, {}))
     return {
         "size": run.point.size,
-        "cells": cells.astype(np.uint8).tobytes(),
+        "cells": coloring.cells_of(values).tobytes(),
         "strategies": frame.strategies.tobytes() if lab.painting else None,
-        "palette": palette,
-        "legend": legend,
+        "palette": coloring.palette,
+        "legend": legend_entries(coloring),
         "groups": [each.group or [each.site] for each in inspection.members] if inspection else [],
         "selected": lab.selected,
         "copied": inspection.copied if inspection else None,
@@ -80,22 +82,6 @@ def board_picture(lab: Lab) -> dict[str, Any]:
     }
 
 
-def _coloring(lab: Lab) -> tuple[Any, list[str], list[list[str]]]:
-    """Return a palette index for each site, the palette, and the legend of the chosen view."""
-    payoffs = lab.payoffs() if lab.view == "payoff" else None
-    if payoffs is not None:
-        low, high = payoffs.min(), payoffs.max()
-        cells = np.rint((payoffs - low) / (high - low or 1) * (len(_PAYOFF_SHADES) - 1))
-        legend = [[_PAYOFF_SHADES[0], f"payoff {low:.3g}"], [_PAYOFF_SHADES[-1], f"{high:.3g}"]]
-        return cells, _PAYOFF_SHADES, legend
-    frame = lab.run.frame
-    cells = frame.strategies
-    if lab.view == "switched":
-        cells = np.where(frame.strategies != frame.before, cells + 2, cells)
-    labels = _LEGENDS.get(lab.view, _LEGENDS["strategy"])
-    return cells, list(labels), [[color, label] for color, label in labels.items()]
-
-
 def _status_line(run: Run) -> str:
     steps, updates = divmod(run.frame.updates, site_count(run.point))
     clock = f"step {steps:,}"
@@ -103,13 +89,13 @@ def _status_line(run: Run) -> str:
         clock += " + 1 update" if updates == 1 else f" + {updates:,} updates"
     status = f"{clock}: {run.frame.cooperation:.1%} cooperate"
     if run.frame.state.links and not run.point.network:
-        status += "; links that your rule has changed are not drawn"
+        status += f"; {CHANGED_LINKS_NOTE}"
     return status
 
 
 def announcement(lab: Lab) -> str:
     """Return the sentence that says why the run has ended, or "" if it can go on."""
-    if lab.run.can_change:
+    if lab.can_change:
         return ""
     share = lab.run.frame.cooperation
     if share in (0, 1):

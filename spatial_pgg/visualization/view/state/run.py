@@ -5,12 +5,17 @@ history. A *stepper* is the engine's object that makes the moves.
 """
 
 from collections import deque
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
+from typing import Any
+
+from numpy.typing import NDArray
 
 from ....engines import FAST, MESA
+from ....engines.agents.player_values import agent_reporters_of, player_values
 from ....engines.interface import Engine
-from ....engines.stepper import State, Stepper, Strategies
+from ....engines.stepper import ExplainedUpdate, State, Stepper, Strategies
+from ....experiments.frames import BUILT_IN_VIEWS, switch_codes
 from ....model import PublicGoodsModel
 from ....ownership.edits import edits
 from ....parameters import Parameters
@@ -18,6 +23,7 @@ from ....population import Site, site_count
 from .inspection import Inspection, index_of, inspect_player
 from .scene import Scene
 from .series import Series
+from .time_limit import Result, within_time_limit
 
 # Above these sizes, the built-in model's steps run on the fast engine instead of the Mesa agents.
 MAX_SIZE_FOR_AGENTS = 20  # the side of a lattice
@@ -34,8 +40,8 @@ class Frame:
     state: State
     before: Strategies  # the strategies one move earlier
     updates: int  # the number of updates since the start
-    # If only whole steps with unchanged parameters led to this frame, these are the parameters.
-    # Otherwise this is None.
+    # The parameters with which a new run would reach this frame. It is None after painting, after a
+    # change of parameters, and after a single update of the built-in model.
     repeatable_with: Parameters | None
     explanation: Inspection | None = None  # set if the move was a single update
 
@@ -60,14 +66,25 @@ class Run:
         self.point = scene.point
         self.is_painted = False
         self.engine = _engine_for(scene)
-        self._stepper = self.engine.new_stepper(
-            self.point, scene.seed, scene.model, is_shown_live=True
-        )
-        start = self._stepper.save()
+        self._is_custom = scene.model is not None
+        self._stepper, start = self._call(self._start, scene)
+        self.views: tuple[str, ...] = BUILT_IN_VIEWS  # what the players can be coloured by
+        if self._is_custom:
+            reporters = agent_reporters_of(self._call(self._stepper.model_at, start, self.point))
+            self.views = tuple(dict.fromkeys([*BUILT_IN_VIEWS, *reporters]))
+        self.name_slots: dict[str, dict[str, int]] = {}  # for each view, as `coloring_for` takes it
         self.history = deque([Frame(start, start.strategies, 0, self.point)], maxlen=MAX_FRAMES)
         self.cursor = 0
         self.series = Series()
         self.series.record(0, start.reports)
+
+    def _start(self, scene: Scene) -> tuple[Stepper, State]:
+        stepper = self.engine.new_stepper(self.point, scene.seed, scene.model, is_resumable=True)
+        return stepper, stepper.save()
+
+    def _call(self, function: Callable[..., Result], *arguments: Any) -> Result:
+        """Call a function that runs the model's code. A user's code gets a time limit."""
+        return within_time_limit(function, *arguments) if self._is_custom else function(*arguments)
 
     @property
     def frame(self) -> Frame:
@@ -75,7 +92,12 @@ class Run:
 
     @property
     def can_change(self) -> bool:
-        return self._stepper.can_go_on_from(self.frame.state, self.point)
+        return self._call(self._stepper.can_go_on_from, self.frame.state, self.point)
+
+    @property
+    def live_parameters(self) -> frozenset[str]:
+        """The parameters of a user's model that can change without a new run."""
+        return self._stepper.live_parameters
 
     @property
     def is_at_start(self) -> bool:
@@ -85,31 +107,52 @@ class Run:
     @property
     def is_repeatable(self) -> bool:
         """Whether a new run with the same settings and seed would reach the current frame."""
-        return self.frame.repeatable_with == self.point
+        is_within_step = bool(self.frame.state.updates_into_step)
+        return self._unchanged_point() is not None and not is_within_step
 
     def agents(self) -> PublicGoodsModel:
         """Return a Mesa model in the state of the current frame, for inspection."""
         return self._stepper.model_at(self.frame.state, self.point)
 
+    def inspect(self, site: Site) -> Inspection:
+        """Return what the inspector shows about the player at `site` in the current frame."""
+        return self._call(lambda: inspect_player(self.agents(), site))
+
+    def player_values(self, view: str) -> NDArray[Any]:
+        """Return what each player is coloured by in one of the `views`."""
+        if view == "strategy":
+            return self.frame.strategies
+        if view == "switched":
+            return switch_codes(self.frame.before, self.frame.strategies)
+        return self._call(lambda: player_values(self.agents(), view))
+
+    def can_go_on_with(self, point: Parameters) -> bool:
+        """Return whether the user's own parameters can take the point's values in this run."""
+        names = {name for name, _ in set(self.point.own) ^ set(point.own)}
+        return self._call(self._stepper.can_change_live, names, point)
+
     def step(self) -> None:
-        self._resumed_stepper().step()
-        state = self._stepper.save()
-        self._append(state, site_count(self.point), self.point if self.is_repeatable else None)
+        _, state = self._move(lambda stepper: stepper.step())
+        self._append(
+            state, self._clock_after(state, site_count(self.point)), self._unchanged_point()
+        )
 
     def update(self) -> Inspection | None:
         """Update one random player, and return its payoff and chances from before the update.
 
         Return None if a user's model gives no report of the update.
         """
-        update = self._resumed_stepper().update()
-        state = self._stepper.save()
-        explanation = None
-        if update:
-            before = self.agents()
-            site = index_of(before, update.site)
-            explanation = inspect_player(before, site, update, state.strategies)
-        self._append(state, 1, None, explanation)
+        update, state = self._move(lambda stepper: stepper.update())
+        explanation = self._call(self._explain, update) if update else None
+        # Only a user's model makes the same run from single updates as from whole steps.
+        repeatable_with = self._unchanged_point() if self._is_custom else None
+        self._append(state, self._clock_after(state, 1), repeatable_with, explanation)
         return explanation
+
+    def _explain(self, update: ExplainedUpdate) -> Inspection:
+        before = update.model_before or self.agents()
+        site = index_of(before, update.report.site)
+        return inspect_player(before, site, update.report, update.became)
 
     def paint(self, sites: Iterable[Site], strategy: int, new_stroke: bool) -> None:
         """Give `strategy` to the players at `sites`.
@@ -120,11 +163,10 @@ class Run:
         strategies = self.frame.strategies.copy()
         for site in sites:
             strategies[site] = strategy
-        self._resumed_stepper().set_strategies(strategies)
-        state = self._stepper.save()
+        _, state = self._move(lambda stepper: stepper.set_strategies(strategies))
         if not new_stroke and self.cursor > 0:
             self.cursor -= 1
-        self._append(state, 0, None)
+        self._append(state, self.frame.updates, None)
         self.is_painted = True
 
     def set_parameters(self, point: Parameters) -> None:
@@ -138,10 +180,31 @@ class Run:
     def go_to(self, index: int) -> None:
         self.cursor = min(max(index, 0), len(self.history) - 1)
 
-    def _resumed_stepper(self) -> Stepper:
-        """Return the stepper, set to the current frame and the current parameters."""
-        self._stepper.resume(self.frame.state, self.point)
-        return self._stepper
+    def _move(self, move: Callable[[Stepper], Result]) -> tuple[Result, State]:
+        """Make a move from the current frame. Return its result, and the state that it leads to."""
+
+        def resume_and_move() -> tuple[Result, State]:
+            self._stepper.resume(self.frame.state, self.point)
+            return move(self._stepper), self._stepper.save()
+
+        return self._call(resume_and_move)
+
+    def _unchanged_point(self) -> Parameters | None:
+        """Return the parameters if they and the seed alone led to the current frame, else None."""
+        return self.point if self.frame.repeatable_with == self.point else None
+
+    def _clock_after(self, state: State, updates_made: int) -> int:
+        """Return the value of `Frame.updates` for the state after a step or an update.
+
+        A user's step may have any number of updates, but the clock counts one for each player.
+        """
+        if state.updates_into_step is None:
+            return self.frame.updates + updates_made
+        sites = site_count(self.point)
+        steps = self.frame.updates // sites
+        if state.updates_into_step == 0:
+            return (steps + 1) * sites
+        return steps * sites + min(state.updates_into_step, sites - 1)
 
     def _append(
         self,
@@ -155,11 +218,7 @@ class Run:
         history = self.history
         while len(history) > self.cursor + 1:
             history.pop()
-        history.append(
-            Frame(
-                state, previous.strategies, previous.updates + updates, repeatable_with, explanation
-            )
-        )
+        history.append(Frame(state, previous.strategies, updates, repeatable_with, explanation))
         while len(history) > 2 and len(history) * state.extra_bytes > MAX_HISTORY_BYTES:
             history.popleft()
         self.cursor = len(history) - 1

@@ -1,9 +1,8 @@
 """The time series of a run, for the page's charts and its CSV download."""
 
 import math
-from array import array
 from bisect import bisect_left, bisect_right
-from collections.abc import Mapping
+from collections.abc import Mapping, Sized
 from numbers import Real
 from typing import Any
 
@@ -14,23 +13,37 @@ MAX_ROWS = 200_000  # When a series grows longer, every other row is dropped.
 MAX_CHART_POINTS = 300
 
 
+def is_number(value: Any) -> bool:
+    return isinstance(value, Real | np.bool_)
+
+
+def is_collection(value: Any) -> bool:
+    return isinstance(value, Sized) and not isinstance(value, str)
+
+
 class Series:
-    """A column of times in steps, and a column for each quantity that the model reports."""
+    """A column of times in steps, and a column of values for each reporter."""
 
     def __init__(self) -> None:
-        self.times = array("d")
-        self.columns: dict[str, array] = {}
+        self.times: list[float] = []
+        self.columns: dict[str, list[Any]] = {}
+        self._has_numbers: set[str] = set()  # the columns that have had a number
 
     def record(self, time: float, reports: Mapping[str, Any]) -> None:
-        """Replace all rows from `time` on with one new row. Only numeric reports are kept."""
+        """Replace all rows from `time` on with one new row.
+
+        Lists and arrays are left out, because one for each step would soon fill the memory.
+        """
         kept = bisect_left(self.times, time)
-        numbers = {name: x for name, x in reports.items() if isinstance(x, Real | np.bool_)}
-        for name in numbers.keys() - self.columns.keys():
-            self.columns[name] = array("d", [math.nan] * kept)
-        self.columns = {name: self.columns[name] for name in (*numbers, *self.columns)}
-        self.times[kept:] = array("d", [time])
+        values = {name: value for name, value in reports.items() if not is_collection(value)}
+        for name, value in values.items():
+            if name not in self.columns:
+                self.columns[name] = [None] * kept
+            if is_number(value):
+                self._has_numbers.add(name)
+        self.times[kept:] = [time]
         for name, column in self.columns.items():
-            column[kept:] = array("d", [float(numbers.get(name, math.nan))])
+            column[kept:] = [values.get(name)]
         if len(self.times) > MAX_ROWS:
             for column in (self.times, *self.columns.values()):
                 del column[1:-1:2]
@@ -40,13 +53,17 @@ class Series:
         for column in (self.times, *self.columns.values()):
             del column[kept:]
 
+    def numeric_names(self) -> list[str]:
+        """Return the names of the columns that a chart can show."""
+        return [name for name in self.columns if name in self._has_numbers]
+
     def chart_points(self, name: str) -> list[tuple[float, float]]:
-        """Return a column's finite (time, value) pairs, from evenly spaced rows and the last."""
+        """Return a column's finite (time, value) pairs, thinned out but including the last row."""
         last = len(self.times) - 1
         rows = [*range(0, last, last // MAX_CHART_POINTS + 1), last]
         points = ((self.times[row], self.columns[name][row]) for row in rows)
-        return [(time, value) for time, value in points if math.isfinite(value)]
+        return [(time, float(x)) for time, x in points if is_number(x) and math.isfinite(x)]
 
     def table(self) -> pd.DataFrame:
-        steps = pd.to_numeric(np.array(self.times), downcast="integer")
-        return pd.DataFrame({"step": steps} | {k: np.array(v) for k, v in self.columns.items()})
+        steps = pd.to_numeric(np.array(self.times, float), downcast="integer")
+        return pd.DataFrame({"step": steps} | self.columns)

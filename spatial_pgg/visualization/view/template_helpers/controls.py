@@ -97,9 +97,19 @@ def population_options(lab: Lab) -> tuple[dict[str, str], str]:
     return options | {chosen: options.get(chosen, "other")}, chosen
 
 
-def custom_controls(scene: Scene) -> list[Control]:
+def custom_controls(lab: Lab) -> list[Control]:
     """Return the controls for the parameters of a user's model."""
-    return [_control(scene, each) for each in scene.custom_parameters.values()]
+    parameters = lab.scene.custom_parameters.items()
+    return [_control(lab.scene, each, name in lab.run.live_parameters) for name, each in parameters]
+
+
+def live_note(lab: Lab) -> str:
+    """Return the sentence about those of a user's parameters that act on the current run."""
+    names = [name for name in lab.scene.custom_parameters if name in lab.run.live_parameters]
+    return (
+        f"A change of {' or '.join(names)} acts at once. What your model built from it at the"
+        " start changes at Reset."
+    )
 
 
 def presets(scene: Scene) -> list[dict[str, Any]]:
@@ -127,10 +137,11 @@ def _is_close(one: float | None, other: float | None) -> bool:
     return math.isclose(one, other)
 
 
-def _control(scene: Scene, parameter: Parameter) -> Control:
+def _control(scene: Scene, parameter: Parameter, is_live: bool = False) -> Control:
     name, value = parameter.name, scene.value_of(parameter.name)
     tip = parameter.help or f"Your model's own parameter; its default is {parameter.default!r}."
-    is_live = parameter.live and name in DECLARED
+    if name not in scene.custom_parameters:
+        is_live = parameter.live
     if not is_live:
         tip += " A change begins a new run."
     common: Any = {"name": name, "title": parameter.title, "tip": tip, "is_live": is_live}

@@ -9,6 +9,7 @@ from string import ascii_lowercase
 
 from ....population import Site
 from ..state.inspection import Inspection
+from .readouts import value_text
 
 MAX_ROWS = 13  # The table needs a limit, because a user's rule may let a player copy anyone.
 ROLES = ("defector", "cooperator")
@@ -24,6 +25,11 @@ def member_label(inspection: Inspection, number: int) -> str:
     if inspection.surroundings:
         return str(number)
     return ascii_lowercase[number - 1] if number < MAX_ROWS else ""
+
+
+def variable_texts(inspection: Inspection) -> list[tuple[str, str]]:
+    """Return the name and value of each agent reporter, for the inspected player."""
+    return [(name, value_text(value)) for name, value in inspection.variables]
 
 
 def fitness_text(fitness: float) -> str:

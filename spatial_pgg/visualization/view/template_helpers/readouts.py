@@ -3,13 +3,16 @@
 import math
 from typing import Any
 
+import numpy as np
 from markupsafe import Markup
 
 from ....parameters import Parameters
 from ....population.selection_strength import WEAK, strength_at
 from ....population.starts import initial_share
 from ....theory.weak_selection import predicted_rho, r_star_at
+from ...coloring import name_of, shortened
 from ..state.lab import Lab
+from ..state.series import is_collection
 from .lesson import runs_chart
 from .svg import BLUE, RED, Chart, padded_limits
 
@@ -34,9 +37,8 @@ def cooperation_chart(lab: Lab) -> tuple[Markup, list[tuple[str, str]]]:
 def reporter_charts(lab: Lab) -> list[tuple[str, Markup]]:
     """Return a name and a chart for the first few quantities that a user's model reports."""
     series = lab.run.series
-    reporters = [name for name in series.columns if name != "cooperation"]
     charts = []
-    for name in reporters[:MAX_REPORTERS]:
+    for name in _charted_names(lab):
         points = series.chart_points(name)
         chart = Chart((0, max(10, series.times[-1])), padded_limits(value for _, value in points))
         chart.line(points, RED, 2)
@@ -44,6 +46,29 @@ def reporter_charts(lab: Lab) -> list[tuple[str, Markup]]:
             chart.dot(*points[0], RED)
         charts.append((name, chart.svg("step", name, y_ticks=3)))
     return charts
+
+
+def _charted_names(lab: Lab) -> list[str]:
+    names = [name for name in lab.run.series.numeric_names() if name != "cooperation"]
+    return names[:MAX_REPORTERS]
+
+
+def other_reports(lab: Lab) -> list[tuple[str, str]]:
+    """Return the name and the current value of each model reporter that no chart can show."""
+    charted = {"cooperation", *_charted_names(lab)}
+    return [
+        (name, value_text(value) + (" (not in the download)" if is_collection(value) else ""))
+        for name, value in lab.run.frame.state.reports.items()
+        if name not in charted or isinstance(value, str)
+    ]
+
+
+def value_text(value: Any) -> str:
+    """Return a reporter's value as a short text."""
+    if isinstance(value, float | np.floating) and not math.isnan(value):
+        return f"{value:,.6g}"
+    text = name_of(value)
+    return "none" if text is None else shortened(text, 80)
 
 
 def against_r_star(point: Parameters) -> dict[str, Any]:
