@@ -14,6 +14,7 @@ threshold r* cooperation is favoured.
     find_threshold              the threshold, measured by simulation
     load_results                the table of a stored sweep
     Page                        the interactive web page, for a notebook or a Solara app
+    LatticeView                 the picture of a model alone, for your own Solara app
 
 These names are the whole public interface. The modules behind them may change.
 """
@@ -30,9 +31,11 @@ if TYPE_CHECKING:
     from .model import PublicGoodsModel
     from .theory.exact import exact_fixation
     from .theory.weak_selection import critical_r, optimal_w, predicted_fixation
+    from .visualization.view.lattice_view import LatticeView
     from .visualization.view.page import Page
 
 __all__ = [
+    "LatticeView",
     "Page",
     "Player",
     "PublicGoodsModel",
@@ -48,6 +51,7 @@ __all__ = [
 
 # Each name is imported from its module on first use, so that nobody waits for an unused library.
 _MODULES = {
+    "LatticeView": ".visualization.view.lattice_view",
     "Page": ".visualization.view.page",
     "Player": ".agents",
     "PublicGoodsModel": ".model",

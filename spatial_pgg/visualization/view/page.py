@@ -4,23 +4,20 @@ from collections.abc import Callable
 from typing import Any
 
 import solara
-import solara.checks
-import solara.server.settings
 
 from ...files.networks import as_network
+from .offline import keep_solara_offline
+from .panels import Panels, checked_components
 from .state.lab import Lab
 from .state.model_source import ModelSource
 from .state.scene import PAGE_CAPACITY
 from .widget import LabWidget
 
-# These two settings stop the browser and the kernel from contacting Solara's website when a
-# notebook first shows a Solara component.
-solara.checks.should_perform_jupyter_check = lambda: False
-solara.server.settings.telemetry.mixpanel_enable = False
+keep_solara_offline()
 
 
 @solara.component
-def Page(model: Any = None, network: Any = None) -> None:
+def Page(model: Any = None, network: Any = None, components: Any = ()) -> None:
     """Show the interactive page in a notebook cell or in your own Solara app.
 
     This is the page that `pgg view` serves, with the lattice, its controls and the lessons.
@@ -30,19 +27,32 @@ def Page(model: Any = None, network: Any = None) -> None:
             the built-in model.
         network: A NetworkX graph, the path of a network file, or a name such as 'karate', with up
             to 1,000 nodes. The page starts with this network. Default: the lattice.
+        components: A list of your own panels, as for Mesa's `SolaraViz`. Each is a Solara component
+            that takes the model, and is rendered again as the model steps. It gets a copy of the
+            model, so it cannot change the run. Default: ().
 
     Returns:
         A Solara element. A notebook shows it when it is the last line of a cell.
 
     Example:
-        >>> element = Page(network="karate")
+        >>> import solara
+        >>> def Cooperators(model):
+        ...     return solara.Text(f"step {model.steps}: {model.cooperation:.0%} cooperate")
+        >>> element = Page(network="karate", components=[Cooperators])
     """
 
     def new_lab() -> Lab:
         source = None if model is None else ModelSource(model)
         return Lab("", source, as_network(network, PAGE_CAPACITY))
 
-    LabPage(solara.use_memo(new_lab, [model, network]), owns_page=False)
+    lab = solara.use_memo(new_lab, [model, network])
+    if panels := checked_components(components):
+        # The panels stand beside the page where there is room, and otherwise below it.
+        with solara.Div(style="display: flex; flex-wrap: wrap; gap: 8px; width: 100%"):
+            solara.Div([LabPage(lab, owns_page=False)], style="flex: 1000 1 680px; min-width: 0")
+            solara.Div([Panels(lab, panels)], style="flex: 1 1 300px; min-width: 0")
+    else:
+        LabPage(lab, owns_page=False)
 
 
 @solara.component

@@ -1,6 +1,7 @@
 """Playwright helpers that use the page as a visitor does."""
 
 import re
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -61,3 +62,10 @@ def downloaded(page, name):
 
 def is_in_sight(page, selector):
     expect(page.locator(selector).first).to_be_in_viewport(ratio=0.99)
+
+
+def manual_block(words):
+    """Return the block of Python in docs/change-a-rule.md that contains these words."""
+    manual = (Path(__file__).parents[3] / "docs/change-a-rule.md").read_text(encoding="utf-8")
+    (block,) = (x for x in re.findall(r"```python\n(.*?)```", manual, re.DOTALL) if words in x)
+    return block

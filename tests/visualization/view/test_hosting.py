@@ -2,8 +2,10 @@
 
 import os
 import re
+import shutil
 import subprocess
 import sys
+from pathlib import Path
 from urllib.parse import urlsplit
 
 import nbformat
@@ -13,7 +15,15 @@ from websockets.exceptions import InvalidStatus
 from websockets.sync.client import connect
 
 from spatial_pgg.visualization.view.state.choices import TABS
-from tests.visualization.view.browsing import IN_A_BROWSER, box, button, is_in_sight, press, shows
+from tests.visualization.view.browsing import (
+    IN_A_BROWSER,
+    box,
+    button,
+    is_in_sight,
+    manual_block,
+    press,
+    shows,
+)
 
 pytestmark = IN_A_BROWSER
 
@@ -72,10 +82,11 @@ def jupyter(tmp_path_factory):
     home = tmp_path_factory.mktemp("jupyter")
     cell = nbformat.v4.new_code_cell("from spatial_pgg import Page\nPage()")
     kernel = {"kernelspec": {"name": "python3", "display_name": "Python 3"}}
-    for theme in ("Light", "Dark"):
-        nbformat.write(
-            nbformat.v4.new_notebook(cells=[cell], metadata=kernel), home / f"{theme}.ipynb"
-        )
+    with_panel = nbformat.v4.new_code_cell(manual_block("components=[Poorest]"))
+    shutil.copy(Path(__file__).parents[3] / "examples/rules/fine.py", home)
+    for name, code in {"Light": cell, "Dark": cell, "Panel": with_panel}.items():
+        notebook = nbformat.v4.new_notebook(cells=[code], metadata=kernel)
+        nbformat.write(notebook, home / f"{name}.ipynb")
     # Solara contacts its website only on its first display, and never under pytest. So the
     # notebook gets a new home folder, and an environment without pytest's variable.
     names = os.environ.keys() - {"PYTEST_CURRENT_TEST"}
@@ -132,4 +143,18 @@ def test_in_jupyterlab(theme, jupyter, browser, axe):
         expect(page.locator(f".pgg-{tab.lower()}.pgg-main")).to_be_visible()
         assert not page.evaluate("axe.run('.pgg', {runOnly: ['color-contrast']})")["violations"]
     assert not elsewhere
+    page.close()
+
+
+def test_a_panel_follows_the_page_in_jupyterlab(jupyter, browser):
+    page = browser.new_page(viewport={"width": 1366, "height": 768})
+    page.route(lambda url: not url.startswith((jupyter, "data:", "blob:")), lambda r: r.abort())
+    page.goto(f"{jupyter}/lab/tree/Panel.ipynb?token=test&reset")
+    expect(page.get_by_text("| Idle")).to_be_visible(timeout=90_000)
+    page.evaluate("jupyterapp.commands.execute('notebook:run-all-cells')")
+    expect(page.get_by_text("The poorest at step 0")).to_be_visible(timeout=90_000)
+    press(page, "One step")
+    expect(page.get_by_text("The poorest at step 1")).to_be_visible()
+    press(page, "Play")
+    expect(page.get_by_text(re.compile(r"The poorest at step ([3-9]|\d\d)"))).to_be_visible()
     page.close()

@@ -1,0 +1,42 @@
+"""Gives a user's own panels on the page a Mesa model in the state that the page shows."""
+
+import mesa
+import numpy as np
+
+from ....engines.agents.stepper import AgentStepper
+from ....model import PublicGoodsModel
+from .lab import Lab
+from .run import Run
+
+
+class PanelModels:
+    """Makes the models for one lab's panels. Changing such a model does not change the run."""
+
+    def __init__(self, lab: Lab) -> None:
+        self._lab = lab
+        self._run: Run | None = None
+        self._agents: AgentStepper | None = None  # kept for that run, since it is slow to build
+
+    def current(self) -> PublicGoodsModel:
+        """Return the model for the current frame. Solara renders only a new object again."""
+        run = self._lab.run
+        if self._lab.scene.model:
+            return run.agents()
+        if self._agents is None or run is not self._run:
+            self._run, self._agents = run, AgentStepper(run.point, self._lab.scene.seed)
+        agents = self._agents.model_at(run.frame.state, run.point)
+        model = object.__new__(type(agents))
+        model.__dict__.update(vars(agents))
+        _add_history(model, run)
+        return model
+
+
+def _add_history(model: PublicGoodsModel, run: Run) -> None:
+    """Give the model the clock and the record that it would have if it had made the run itself."""
+    steps = int(run.frame.time)
+    for name in vars(model).keys() & {"steps", "time", "_time"}:  # Mesa's versions differ.
+        model.__dict__[name] = steps
+    rows = np.searchsorted(run.series.times, np.arange(steps + 1))
+    shares = run.series.columns["cooperation"]
+    model.datacollector = mesa.DataCollector({"cooperation": "cooperation"})
+    model.datacollector.model_vars["cooperation"] = [shares[row] for row in rows]
