@@ -72,7 +72,7 @@ def _draw_changed_links(image: Image.Image, lattice: Lattice, links: Network) ->
     for x, y in cut.tolist():
         lines += [[x - arm, y - arm, x + arm, y + arm], [x - arm, y + arm, x + arm, y - arm]]
     pen = ImageDraw.Draw(image)
-    for color, thickness in (("white", width + 2), ("black", width)):
+    for color, thickness in (("white", 2 * width + 2), ("black", width)):
         for ends in lines:
             pen.line(ends, fill=color, width=thickness)
 

@@ -150,10 +150,11 @@ def _assign_slots(slots: dict[str, int], counts: dict[str, int]) -> None:
     """
     new_names = sorted(counts.keys() - slots.keys(), key=lambda name: (-counts[name], name))
     vanished = [name for name in slots if name not in counts]
-    for name in new_names:
+    room = len(NAME_COLORS) - len(slots) + len(vanished)
+    for name in sorted(new_names[:room]):  # In this order, two runs tend to get the same colours.
         if len(slots) < len(NAME_COLORS):
             slots[name] = len(slots)
-        elif vanished:
+        else:
             slots[name] = slots.pop(vanished.pop())
 
 
