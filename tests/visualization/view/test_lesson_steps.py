@@ -128,8 +128,8 @@ def test_reload_cancels_the_tally(source, until):
     tally = lab.lesson_progress.tally
     start_tally(lab)
     lab.reload()
+    assert lab.lesson_progress is None and tally._cancelled.is_set()  # It may have finished first.
     until(lambda: not tally.running)
-    assert (lab.lesson_progress, tally.status) == (None, "Cancelled.")
 
 
 def test_a_models_own_start_is_not_the_visitors_pattern(source):
