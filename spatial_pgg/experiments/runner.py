@@ -136,7 +136,6 @@ class _Backlog:
 def run_block(engine: Engine, block: Block, stop: StopFlag) -> BlockResult:
     """Compute a block and return its tally. This is the function that workers run."""
     began = time.perf_counter()
-    check_stop(stop)
     answer = engine.run(block, stop)
     check_stop(stop)
     rows = None

@@ -117,6 +117,18 @@ def test_a_step_that_gets_stuck_late_in_an_experiment_is_stopped(is_cancelled, s
 
 
 @pytest.mark.slow
+def test_many_slow_steps_are_not_taken_for_one_that_is_stuck(short_limit, until):
+    """Before an experiment, its trial runs alone take longer than the limit."""
+    write_model("if is_stuck: time.sleep(0.06)", step=True)
+    lab = Lab("size=5", ModelSource("stuck.py"))
+    lab.start_experiment()
+    lab.experiment.cancel()
+    assert not lab.error
+    until(lambda: not lab.experiment.running)
+    assert lab.experiment.status == "Cancelled."
+
+
+@pytest.mark.slow
 @pytest.mark.xdist_group("browser")
 def test_the_served_page_recovers_and_ctrl_c_stops_the_server(serve, visit, until):
     write_model(step=True)

@@ -16,13 +16,14 @@ from ....experiments.plan import Plan, make_plan
 from ....experiments.rehearsal import never_fixes, rehearse
 from ....experiments.runner import Ledger, run_missing, runs_done
 from ....experiments.table import make_table
+from ....experiments.workers.open_pool import open_pool
+from ....experiments.workers.pool import Pool
 from ....files.numbers import parse_numbers
 from ....values.checks import check_whole
 from ....values.pattern import Pattern
 from .change_signal import Signal
 from .scene import Scene
-from .time_limit import within_time_limit
-from .watched_pool import watched_pool
+from .time_limit import Watch, within_time_limit
 
 MAX_VALUES = 25
 MAX_RUNS = 100_000
@@ -50,6 +51,16 @@ def _take_turn() -> Iterator[Callable[[], object]]:
     with ExitStack() as held:
         held.enter_context(_free_cores)
         yield held.close
+
+
+@contextmanager
+def _watched_pool(plan: Plan) -> Iterator[tuple[Pool, Watch]]:
+    """Yield a pool of one thread, and a watch that stops a user's code if it gets stuck there."""
+    with open_pool(plan.engine, 1) as pool:
+        watch = Watch(pool.executor.submit(threading.current_thread).result())
+        yield pool, watch
+    if plan.model:  # The experiment may have been cancelled in the middle of a stuck step.
+        watch.wait()
 
 
 @dataclass
@@ -135,13 +146,12 @@ class Experiment:
     def _sweep(self, plan: Plan, ledger: Ledger) -> str:
         """Run the plan, collect its results in `ledger`, and return the final status line."""
         began = time.monotonic()
-        with watched_pool(plan) as (pool, is_stuck):
+        with _watched_pool(plan) as (pool, watch):
             for stage in (replace(plan, runs=min(plan.runs, FIRST_RUNS)), plan):
                 with _take_turn() as give_way, closing(run_missing(stage, ledger, pool)) as blocks:
                     due = time.monotonic() + REPORT_SECONDS
-                    for block in blocks:
-                        if block is None and is_stuck():
-                            return "Stopped, because one step took too long."
+                    for _ in blocks:
+                        watch.check()
                         if self._cancelled.is_set():
                             return "Cancelled."
                         if time.monotonic() - began > MAX_SECONDS:

@@ -1,7 +1,7 @@
 """Stops a user's code that does not return, so that the page stays usable and can name the line.
 
-Python cannot kill a thread. But it can raise an exception in one, which ends any loop that is
-written in Python.
+The limit is on one step of a model, or else on one call of a user's function. Python cannot kill a
+thread. But it can raise an exception in one, which ends any loop that is written in Python.
 """
 
 import ctypes
@@ -16,6 +16,7 @@ from pathlib import Path
 from types import FrameType
 from typing import Any, TypeVar
 
+from ....bookkeeping.model import ModelBookkeeping
 from ....ownership.origins import is_users_file
 
 Result = TypeVar("Result")
@@ -38,7 +39,7 @@ class _Stop(BaseException):
 
 
 class _StopInHandler(_Stop):
-    """For a loop with a bare `except`. Another exception is raised at the handler's first line.
+    """Stops a loop that has a bare `except`, by raising again at the handler's first line.
 
     Python creates this object in the stuck thread, which is the only place to turn tracing on.
     """
@@ -61,7 +62,7 @@ def stop_waiting() -> None:
 
 
 def within_time_limit(function: Callable[..., Result], *arguments: Any) -> Result:
-    """Return `function(*arguments)`, or raise TimeLimitExceeded if that takes too long.
+    """Return `function(*arguments)`, or raise TimeLimitExceeded if a user's code gets stuck.
 
     The call gets a thread of its own, so that the caller can go on even if it cannot be stopped.
     """
@@ -75,29 +76,57 @@ def within_time_limit(function: Callable[..., Result], *arguments: Any) -> Resul
 
     thread = threading.Thread(target=work, daemon=True)
     thread.start()
-    stop_unless_it_ends(thread)
+    Watch(thread).wait()
     return outcome.result()
 
 
-def stop_unless_it_ends(thread: threading.Thread, seconds_spent: float = 0) -> None:
-    """Wait for the thread until the time limit. Then stop it, and raise TimeLimitExceeded."""
-    deadline = time.monotonic() + LIMIT_SECONDS - seconds_spent
-    while thread.is_alive() and time.monotonic() < deadline:
+class Watch:
+    """Finds out whether a thread is stuck, by looking at its stack from time to time."""
+
+    def __init__(self, thread: threading.Thread) -> None:
+        self._thread = thread
+        self._call: FrameType | None = None  # the step or call that was running at the last look
+        self._since = time.monotonic()
+
+    def wait(self) -> None:
+        """Wait until the thread ends, and `check` it meanwhile."""
+        self._thread.join(0.1)
+        while self._thread.is_alive():
+            self.check()
+            self._thread.join(0.1)
+
+    def check(self) -> None:
+        """If one step or call has lasted too long, stop the thread and raise TimeLimitExceeded."""
         if _is_shutting_down.is_set():
             raise TimeLimitExceeded("the server is shutting down")
-        thread.join(0.1)
-    place = _stuck_line(thread) if thread.is_alive() else ""
-    if not thread.is_alive():
-        return
-    for stop in (_Stop, *[_StopInHandler] * 4):
-        if thread.is_alive():
-            identity = ctypes.c_ulong(thread.ident or 0)
+        calls = [frame for frame, _ in _stack(self._thread) if _is_step_or_users(frame)]
+        outermost = calls[-1] if calls else None
+        if outermost is None or outermost is not self._call:
+            self._call, self._since = outermost, time.monotonic()
+        elif time.monotonic() - self._since > LIMIT_SECONDS:
+            place = _stuck_line(self._thread)
+            outcome = "it was stopped" if self._stop() else "the page has stopped waiting for it"
+            raise TimeLimitExceeded(
+                f"{place}: still running after {LIMIT_SECONDS:g} seconds, so {outcome}. If it is"
+                " only slow, try fewer players"
+            )
+
+    def _stop(self) -> bool:
+        """Raise exceptions in the thread, and return whether that has ended the stuck call."""
+        for stop in (_Stop, *[_StopInHandler] * 4):
+            identity = ctypes.c_ulong(self._thread.ident or 0)
             ctypes.pythonapi.PyThreadState_SetAsyncExc(identity, ctypes.py_object(stop))
-            thread.join(0.3)
-    raise TimeLimitExceeded(
-        f"{place}: still running after {LIMIT_SECONDS:g} seconds, so it was stopped. If it is only"
-        " slow, try fewer players"
-    )
+            self._thread.join(0.3)
+            if all(frame is not self._call for frame, _ in _stack(self._thread)):
+                self._call = None
+                return True
+        self._call = None
+        return False
+
+
+def _is_step_or_users(frame: FrameType) -> bool:
+    code = frame.f_code
+    return code is ModelBookkeeping._whole_step.__code__ or is_users_file(code.co_filename)
 
 
 def _stuck_line(thread: threading.Thread) -> str:
@@ -122,10 +151,14 @@ def _stuck_line(thread: threading.Thread) -> str:
 
 def _users_frames(thread: threading.Thread) -> dict[FrameType, int]:
     """Return the calls of the user's functions in the thread, innermost first, with their lines."""
-    innermost = sys._current_frames().get(thread.ident or 0)
-    stack = traceback.walk_stack(innermost) if innermost else ()
     return {
         frame: line or frame.f_code.co_firstlineno
-        for frame, line in stack
+        for frame, line in _stack(thread)
         if is_users_file(frame.f_code.co_filename)
     }
+
+
+def _stack(thread: threading.Thread) -> list[tuple[FrameType, int]]:
+    """Return the calls that are running in the thread, innermost first, each with its line."""
+    innermost = sys._current_frames().get(thread.ident or 0) if thread.is_alive() else None
+    return list(traceback.walk_stack(innermost)) if innermost else []
