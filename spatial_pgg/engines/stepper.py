@@ -49,9 +49,8 @@ class ExplainedUpdate(NamedTuple):
 class Stepper(ABC):
     """One run on one engine. `Engine.new_stepper` makes it."""
 
-    live_parameters: frozenset[str] = (
-        frozenset()
-    )  # those of a user's model that may change in a run
+    # These parameters of a user's model may change during the run.
+    live_parameters: frozenset[str] = frozenset()
 
     @abstractmethod
     def step(self) -> None:
@@ -113,6 +112,10 @@ class Stepper(ABC):
     @abstractmethod
     def model_at(self, state: State, point: Parameters) -> PublicGoodsModel:
         """Return a Mesa model in that state, for inspection. Call `resume` before moving again."""
+
+    def copy_at(self, state: State, point: Parameters) -> PublicGoodsModel:
+        """Return a new copy of a user's model in that state, which nothing else uses."""
+        raise NotImplementedError
 
     def can_change_live(self, names: set[str], point: Parameters) -> bool:
         """Return whether these parameters of a user's model can take the point's values now."""

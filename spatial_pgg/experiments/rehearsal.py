@@ -6,16 +6,15 @@ only the first few steps of the first few runs.
 An *update* is one player's chance to change strategy, and a step has as many updates as players.
 """
 
-import pickle
 import random
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
 from ..engines import MESA
+from ..engines.agents.global_generators import global_generator_states
 from ..engines.interface import Block, new_stop_flag
 from ..ownership.findings import Finding
 from ..ownership.usage_note import usage_note
@@ -117,19 +116,14 @@ def _is_repeatable(block: Block) -> bool:
     model that seeds a global generator itself leaves the same state both times, and passes.
     """
     results = []
-    states = [_global_states()]
+    states = [global_generator_states()]
     for _ in range(2):
         results.append(run_block(MESA, block, new_stop_flag()).tally)
-        states.append(_global_states())
+        states.append(global_generator_states())
     moves_on = any(
         before != between != after for before, between, after in zip(*states, strict=True)
     )
     return results[0] == results[1] and not moves_on
-
-
-def _global_states() -> tuple[Any, Any]:
-    """Return the states of Python's and NumPy's global generators, in a form that `==` compares."""
-    return random.getstate(), pickle.dumps(np.random.get_state(legacy=False))
 
 
 @contextmanager

@@ -1,6 +1,7 @@
 """Single updates of a user's model make the same run as its whole steps, whatever its step does."""
 
 import random
+from contextlib import suppress
 from pathlib import Path
 
 import pytest
@@ -9,6 +10,7 @@ from spatial_pgg import PublicGoodsModel
 from spatial_pgg.custom.description import CustomModel
 from spatial_pgg.custom.loading import load_model
 from spatial_pgg.engines.agents.resumable_stepper import (
+    CATCHES_EVERYTHING,
     DOES_NOT_REPEAT,
     MAKES_NO_UPDATES,
     ResumableStepper,
@@ -79,7 +81,9 @@ def test_single_updates_lead_to_the_state_that_steps_lead_to(model):
 def test_an_update_is_explained_by_the_model_just_before_it():
     stepper, point = stepper_of(Seasons)
     for _ in range(2 * (16 + 3)):
+        state = stepper.save()
         report, became, before = update(stepper, point)
+        before = before or stepper.model_at(state, point)
         chances = before.grid.player_at(report.site).imitation_chances()
         assert report.probabilities == {player.pos: p for player, p in chances.items()}
         assert became == before.grid.player_at(report.source).strategy
@@ -132,6 +136,26 @@ def test_a_step_that_does_not_repeat_is_made_whole_and_says_why():
     reports = [update(stepper, point) for _ in range(14)]
     assert reports[-1] is None and DOES_NOT_REPEAT in stepper.save().notes
     assert stepper.save().updates_into_step == 0 < stepper.model.steps
+
+
+def test_so_is_a_step_that_draws_from_a_global_generator_or_cannot_be_paused():
+    class Lucky(Town):
+        def step(self):
+            self.players[0].wealth += random.random()
+            super().step()
+
+    class Careless(PublicGoodsModel):
+        def step(self):
+            for _ in self.players:
+                with suppress(BaseException):
+                    self.update()
+
+    for model, note in ((Lucky, DOES_NOT_REPEAT), (Careless, CATCHES_EVERYTHING)):
+        stepper, point = stepper_of(model)
+        assert update(stepper, point) is None and note in stepper.save().notes
+    whole = Careless(**SETTINGS, rng=1)
+    whole.step()
+    assert whole_state(stepper.model) == whole_state(whole)
 
 
 def test_only_a_parameter_that_is_kept_as_it_is_can_change_live():

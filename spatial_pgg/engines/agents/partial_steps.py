@@ -25,6 +25,8 @@ class Replay(NamedTuple):
     updates: int  # how many the step has made
     report: Update | None  # None if a user's `update` returns no report
     became: int  # the reported player's strategy right after that update
+    strategies_before: Any  # all the strategies just before the last update, if it made one
+    ignored_pause: bool  # whether the step caught the exception that was to stop it
 
 
 class _Pause(BaseException):
@@ -53,7 +55,15 @@ class PartialStep:
             model.step()
             is_finished = True
         counter.uninstall()
-        return Replay(model, is_finished, counter.count, counter.report, counter.became)
+        return Replay(
+            model,
+            is_finished,
+            counter.count,
+            counter.report,
+            counter.became,
+            counter.strategies_before,
+            ignored_pause=counter.pauses > (0 if is_finished else 1),
+        )
 
 
 class _UpdateCounter:
@@ -67,6 +77,8 @@ class _UpdateCounter:
         self.count = 0
         self.report: Update | None = None
         self.became = 0
+        self.strategies_before: Any = None
+        self.pauses = 0
 
     def update(self, *arguments: Any, **keywords: Any) -> Any:
         model = self._model
@@ -74,10 +86,12 @@ class _UpdateCounter:
             if position == self.count:
                 change(model)
         if self.count == self._most:
+            self.pauses += 1
             raise _Pause
         self.count += 1
         is_last = self.count == self._most
         if is_last:
+            self.strategies_before = model.strategies
             model._looks_at_updates = True  # Inside a step, `update` would skip its report.
         update = self._instance_update() or type(model).update.__get__(model)
         report = update(*arguments, **keywords)

@@ -15,7 +15,8 @@ from ...parameters import DECLARED, LIVE_NAMES, Parameters
 from ...values.custom_kinds import is_plain
 from ..stepper import ExplainedUpdate, State, Strategies
 from .custom_stepper import CustomStepper
-from .partial_steps import Change, PartialStep
+from .global_generators import global_generator_states
+from .partial_steps import Change, PartialStep, Replay
 from .snapshots import Snapshot
 from .stepper import change_strategies
 
@@ -27,8 +28,12 @@ MAKES_NO_UPDATES = (
 )
 DOES_NOT_REPEAT = (
     "Your model moves by whole steps only. To show a single update, the page runs the step again"
-    " from its beginning, and your step gave a different result then. Draw from self.random, and"
+    " from its beginning, and your step would not do the same each time. Draw from self.random, and"
     " keep all state in attributes of the model or its players."
+)
+CATCHES_EVERYTHING = (
+    "Your model moves by whole steps only, because a bare `except:` in its step keeps the page from"
+    " pausing it. Write `except Exception:` instead."
 )
 
 
@@ -56,7 +61,7 @@ class ResumableStepper(CustomStepper):
         self._partial_step: PartialStep | None = None
         self._last_saved: State | None = None  # the state that `self.model` is known to be in
         self._inspected: tuple[State, Parameters, PublicGoodsModel] | None = None
-        self._repeats = True
+        self._reason_for_whole_steps = ""  # set once single updates have proved impossible
         self._note_on_last_move = ""
         self.live_parameters = self._kept_as_attributes(self.model, point)
         self._confirmed_live: set[str] = set()
@@ -73,22 +78,35 @@ class ResumableStepper(CustomStepper):
     def update(self) -> ExplainedUpdate | None:
         """Make the step's next update. After its last, also run the rest of the step."""
         step = self._partial_step or PartialStep(Snapshot(self.model))
-        with explaining_errors(self._custom.cls):
-            before = step.replay(step.updates)
-            if step.updates and not np.array_equal(before.model.strategies, self.strategies):
-                self._repeats = False
-            if not self._repeats:
-                self._note_on_last_move = DOES_NOT_REPEAT
-                self.step()
-                return None
-            after = before if before.is_finished else step.replay(step.updates + 1)
+        after = None if self._reason_for_whole_steps else self._replay_one_further(step)
+        if after is None:
+            self._note_on_last_move = self._reason_for_whole_steps
+            self.step()
+            return None
         self.model = after.model
         self._partial_step = None if after.is_finished else replace(step, updates=after.updates)
         if after.updates == 0:
             self._note_on_last_move = MAKES_NO_UPDATES
         if after.report is None:
             return None
-        return ExplainedUpdate(after.report, after.became, before.model)
+        if step.updates:
+            return ExplainedUpdate(after.report, after.became)
+        with explaining_errors(self._custom.cls):  # The step may do some work before it updates.
+            return ExplainedUpdate(after.report, after.became, step.replay(0).model)
+
+    def _replay_one_further(self, step: PartialStep) -> Replay | None:
+        """Return the step after its next update, or record why it cannot be shown that way."""
+        generators = global_generator_states()
+        with explaining_errors(self._custom.cls):
+            after = step.replay(step.updates + 1)
+        took_another_course = step.updates and not np.array_equal(
+            after.strategies_before, self.strategies
+        )
+        if after.ignored_pause:
+            self._reason_for_whole_steps = CATCHES_EVERYTHING
+        elif took_another_course or generators != global_generator_states():
+            self._reason_for_whole_steps = DOES_NOT_REPEAT
+        return None if self._reason_for_whole_steps else after
 
     def set_strategies(self, strategies: Strategies) -> None:
         self._apply(partial(_paint, strategies))
@@ -126,10 +144,13 @@ class ResumableStepper(CustomStepper):
         """Return a copy of the model in that state, since inspecting a model may change it."""
         last = self._inspected
         if last is None or last[0] is not state or last[1] != point:
-            model = state.memory.snapshot.restore()
-            self._change_between(state.memory.point, point)(model)
-            self._inspected = last = state, point, model
+            self._inspected = last = state, point, self.copy_at(state, point)
         return last[2]
+
+    def copy_at(self, state: State, point: Parameters) -> PublicGoodsModel:
+        model = state.memory.snapshot.restore()
+        self._change_between(state.memory.point, point)(model)
+        return model
 
     def can_go_on_from(self, state: State, point: Parameters) -> bool:
         memory: _Memory = state.memory

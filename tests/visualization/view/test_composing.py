@@ -33,6 +33,7 @@ def test_a_panel_sees_the_frame_on_show_with_its_clock_and_record(model, size):
     def Meddler(model):
         record = model.datacollector.get_model_vars_dataframe().cooperation.tolist()
         seen.append((model.steps, model.r, model.strategies.tolist(), record))
+        assert model.players[0].model.steps == model.steps
         model.players[0].strategy ^= 1
 
     lab, context = rendered(model=model, components=[Meddler])
@@ -42,6 +43,7 @@ def test_a_panel_sees_the_frame_on_show_with_its_clock_and_record(model, size):
         frame, steps = lab.run.frame, int(lab.run.frame.time)
         shares = lab.run.series.columns["cooperation"][: steps + 1]
         assert seen[-1] == (steps, lab.scene.point.r, frame.strategies.tolist(), shares)
+        assert (lab.run.agents().strategies == frame.strategies).all()
     context.close()
 
 

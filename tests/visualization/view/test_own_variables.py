@@ -40,6 +40,7 @@ def test_every_speed_makes_the_models_own_run(speed):
     lab = lab_of(town.Town)
     lab.set_display(speed=speed, playing=True)
     while lab.run.frame.time < 3:
+        assert lab.playing
         lab.tick()
     model = town.Town(**SETTINGS)
     for _ in range(int(lab.run.frame.time)):
@@ -113,6 +114,15 @@ def test_a_failing_reporter_is_named_and_the_strategies_are_drawn():
     lab.set_display(view="ratio")
     assert board_picture(lab)["cells"] == lab.run.frame.strategies.tobytes()
     assert "ZeroDivisionError" in lab.error and "test_own_variables.py" in lab.error
+
+
+def test_a_failing_reporter_does_not_hold_up_single_updates():
+    model = model_with()
+    model.agent_reporters = {"ratio": lambda player: 1 / 0}
+    lab = lab_of(model)
+    lab.one_update()
+    assert lab.run.frame.updates == 1 and not lab.error
+    assert "ratio: <b>failed with ZeroDivisionError" in readouts_html(lab)
 
 
 def test_the_lattice_shows_changed_links_and_goes_back_to_none():

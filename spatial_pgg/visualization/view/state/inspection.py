@@ -4,6 +4,7 @@ The numbers are read from the Mesa agents, so they follow a user's overrides. An
 player's choice of whom to copy.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
@@ -95,8 +96,16 @@ def inspect_player(
         became=became,
         cannot_change=cannot_change,
         mutated=mutated,
-        variables=tuple((name, reporter(player)) for name, reporter in reporters.items()),
+        variables=tuple((name, _reported(each, player)) for name, each in reporters.items()),
     )
+
+
+def _reported(reporter: Callable[[Any], Any], player: Player) -> Any:
+    """Return a reporter's value, or its error. One reporter must not hide the rest of an update."""
+    try:
+        return reporter(player)
+    except Exception as error:
+        return f"failed with {type(error).__name__}: {error}"
 
 
 def _surroundings(model: PublicGoodsModel, site: Site) -> tuple[tuple[int, ...], ...]:

@@ -21,13 +21,13 @@ class PanelModels:
         """Return the model for the current frame. Solara renders only a new object again."""
         run = self._lab.run
         if self._lab.scene.model:
-            return run.agents()
+            return run.copy_of_users_model()
         if self._agents is None or run is not self._run:
             self._run, self._agents = run, AgentStepper(run.point, self._lab.scene.seed)
         agents = self._agents.model_at(run.frame.state, run.point)
+        _add_history(agents, run)
         model = object.__new__(type(agents))
         model.__dict__.update(vars(agents))
-        _add_history(model, run)
         return model
 
 

@@ -114,6 +114,10 @@ class Run:
         """Return a Mesa model in the state of the current frame, for inspection."""
         return self._stepper.model_at(self.frame.state, self.point)
 
+    def copy_of_users_model(self) -> PublicGoodsModel:
+        """Return the user's model in the state of the current frame, as a copy of its own."""
+        return self._stepper.copy_at(self.frame.state, self.point)
+
     def inspect(self, site: Site) -> Inspection:
         """Return what the inspector shows about the player at `site` in the current frame."""
         return self._call(lambda: inspect_player(self.agents(), site))

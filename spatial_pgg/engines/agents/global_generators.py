@@ -1,0 +1,12 @@
+"""Reads the global random generators, whose change shows that a model draws outside its seed."""
+
+import pickle
+import random
+from typing import Any
+
+import numpy as np
+
+
+def global_generator_states() -> tuple[Any, Any]:
+    """Return the states of Python's and NumPy's global generators, in a form that `==` compares."""
+    return random.getstate(), pickle.dumps(np.random.get_state(legacy=False))
