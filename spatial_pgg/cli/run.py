@@ -105,7 +105,7 @@ def _check_color_by(name: str, plan: Plan) -> None:
     if name in BUILT_IN_VIEWS:
         return
     if plan.model is None:
-        allowed = "'strategy', 'switched', 'payoff', or with --model an agent reporter"
+        allowed = f"{', '.join(map(repr, BUILT_IN_VIEWS))}, or with --model an agent reporter"
         raise invalid_value("color_by", name, allowed)
     stepper = MESA.new_stepper(point, 0, plan.model)
     try:

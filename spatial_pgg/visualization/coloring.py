@@ -108,9 +108,12 @@ def _scale(view: str, frames: Sequence[NDArray[np.float64]]) -> Coloring:
 
     palette = [*SHADES, MISSING_COLOR, "#FFFFFF", "#000000"]
     swatches = [(SHADES[0], f"{low + 0.0:,.6g}")] if low <= high and not has_range else []
-    used = set().union(*(np.unique(cells_of(values)).tolist() for values in frames))
-    for cell, label in ((minus_infinite, "−∞"), (infinite, "∞"), (missing, "none")):
-        if cell in used:
+    for cell, label, is_found in (
+        (minus_infinite, "−∞", np.isneginf),
+        (infinite, "∞", np.isposinf),
+        (missing, "none", np.isnan),
+    ):
+        if any(is_found(values).any() for values in frames):
             swatches.append((palette[cell], label))
     scale = (float(low), float(high)) if has_range else None
     return Coloring(palette, cells_of, swatches, view, scale)

@@ -37,21 +37,21 @@ def player_values(model: PublicGoodsModel, name: str) -> NDArray[Any]:
     reporters = agent_reporters_of(model)
     if name != "payoff" and name not in reporters:
         known = join_with_and(map(repr, reporters)) if reporters else "none"
-        allowed = f"'strategy', 'switched', 'payoff' or an agent reporter (the model has {known})"
+        allowed = f"a built-in view such as 'payoff', or an agent reporter (the model has {known})"
         raise invalid_value("color_by", name, allowed)
     with _keeping_generators(model):
         if name not in reporters:
             return model.payoffs.astype(float)
         model.grid.catch_up()
         values = [reporters[name](player) for player in model.grid.seated]
-    if all(value is None or _is_number(value) for value in values):
+    if all(value is None or _fits_a_scale(value) for value in values):
         array = np.array([np.nan if value is None else float(value) for value in values])
     else:
         array = np.fromiter(values, object, len(values))
     return array.reshape(model.grid.population.shape)
 
 
-def _is_number(value: Any) -> bool:
+def _fits_a_scale(value: Any) -> bool:
     return isinstance(value, Real) and not isinstance(value, bool | Enum)
 
 

@@ -155,7 +155,7 @@ LESSONS = (
         idea="Networks: players who follow one rule can differ by where they stand.",
         question="In a karate club, one member cooperates and all copy blindly. Does it matter"
         " whether that member is a hub with 17 friends, or has just one?",
-        predictions=("No", "Yes: the hub wins twice as often", "Yes: some 17 times as often"),
+        predictions=("No", "Yes: the hub wins twice as often", "Yes: about 17 times as often"),
         correct_prediction=2,
         task="Most single runs end soon, so tally many.",
         answer="From the hub, cooperation takes over in about 11% of runs; from the member with one"

@@ -13,7 +13,7 @@ MAX_ROWS = 200_000  # When a series grows longer, every other row is dropped.
 MAX_CHART_POINTS = 300
 
 
-def is_number(value: Any) -> bool:
+def is_chartable(value: Any) -> bool:
     return isinstance(value, Real | np.bool_)
 
 
@@ -39,7 +39,7 @@ class Series:
         for name, value in values.items():
             if name not in self.columns:
                 self.columns[name] = [None] * kept
-            if is_number(value):
+            if is_chartable(value):
                 self._has_numbers.add(name)
         self.times[kept:] = [time]
         for name, column in self.columns.items():
@@ -62,7 +62,7 @@ class Series:
         last = len(self.times) - 1
         rows = [*range(0, last, last // MAX_CHART_POINTS + 1), last]
         points = ((self.times[row], self.columns[name][row]) for row in rows)
-        return [(time, float(x)) for time, x in points if is_number(x) and math.isfinite(x)]
+        return [(time, float(x)) for time, x in points if is_chartable(x) and math.isfinite(x)]
 
     def table(self) -> pd.DataFrame:
         steps = pd.to_numeric(np.array(self.times, float), downcast="integer")
