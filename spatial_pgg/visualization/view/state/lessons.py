@@ -107,7 +107,7 @@ LESSONS = (
     Lesson(
         name="conflict",
         title="Greed against self-confidence",
-        idea="Emergence: two rules together can do what neither does alone.",
+        idea="Trade-offs: when two effects pull opposite ways, a middle value can be the best.",
         question="One weight w sets both greed (w_L) and self-confidence (w_R). Which is best for"
         " cooperation: w = 0, 0.4 or 0.9?",
         predictions=("The lowest", "The highest", "One in between"),
@@ -155,7 +155,7 @@ LESSONS = (
         idea="Networks: players who follow one rule can differ by where they stand.",
         question="In a karate club, one member cooperates and all copy blindly. Does it matter"
         " whether that member is a hub with 17 friends, or has just one?",
-        predictions=("No", "Yes: the hub wins twice as often", "Yes: about 17 times as often"),
+        predictions=("No", "The hub wins twice as often", "The hub wins about 17 times as often"),
         correct_prediction=2,
         task="Most single runs end soon, so tally many.",
         answer="From the hub, cooperation takes over in about 11% of runs; from the member with one"
