@@ -27,7 +27,7 @@ LEGEND_LINE_HEIGHT = 18
 
 def run_figure(run: SingleRun) -> Figure:
     """Return a figure of the run's first, middle and last state, above its time series."""
-    figure = new_figure(9, 5.8)
+    figure = new_figure(9, 5.8 if run.color_by == "strategy" else 6.4)  # A legend needs more room.
     mosaic: Any = [["first", "middle", "last"], ["series", "series", "series"]]
     panels = figure.subplot_mosaic(mosaic, height_ratios=[3, 2])
     frames = run.frames()

@@ -9,6 +9,7 @@ import numpy as np
 
 from ...custom.description import CustomModel
 from ...custom.failures import explaining_errors
+from ...errors import join_with_and
 from ...model import PublicGoodsModel
 from ...ownership.usage_note import usage_note
 from ...parameters import DECLARED, LIVE_NAMES, Parameters
@@ -30,6 +31,10 @@ DOES_NOT_REPEAT = (
     "Your model moves by whole steps only. To show a single update, the page runs the step again"
     " from its beginning, and your step would not do the same each time. Draw from self.random, and"
     " keep all state in attributes of the model or its players."
+)
+STEERS_PARAMETERS = (
+    "Your model has changed {names} itself. The controls show only the values that you set; a model"
+    " reporter can show those in use."
 )
 CATCHES_EVERYTHING = (
     "Your model moves by whole steps only, because a bare `except:` in its step keeps the page from"
@@ -123,10 +128,22 @@ class ResumableStepper(CustomStepper):
             memory=_Memory(snapshot, self._point, running, step),
             extra_bytes=len(snapshot.data),
             links=self.links,
-            notes=tuple(filter(None, [*sorted(self.doubts()), self._note_on_last_move])),
+            notes=self._notes(),
             updates_into_step=step.updates if step else 0,
         )
         return self._last_saved
+
+    def _notes(self) -> tuple[str, ...]:
+        notes = [*sorted(self.doubts()), self._note_on_last_move]
+        values = self._live_values(self._point)
+        steered = [
+            name
+            for name in (*LIVE_NAMES, *sorted(self.live_parameters))
+            if not np.array_equal(getattr(self.model, name, values[name]), values[name])
+        ]
+        if steered and self.model.steps:
+            notes.append(STEERS_PARAMETERS.format(names=join_with_and(steered)))
+        return tuple(filter(None, notes))
 
     def resume(self, state: State, point: Parameters) -> None:
         memory: _Memory = state.memory
@@ -184,15 +201,15 @@ class ResumableStepper(CustomStepper):
         values = self._custom.defaults | dict(point.own)
         return {name: value for name, value in values.items() if name not in DECLARED}
 
+    def _live_values(self, point: Parameters) -> dict[str, Any]:
+        return {name: getattr(point, name) for name in LIVE_NAMES} | self._own_values(point)
+
     def _change_between(self, old: Parameters, new: Parameters) -> Change:
         """Return the change that sets the parameters which differ.
 
         The others are left alone, because the model may be varying them itself.
         """
-        before, after = (
-            {name: getattr(point, name) for name in LIVE_NAMES} | self._own_values(point)
-            for point in (old, new)
-        )
+        before, after = self._live_values(old), self._live_values(new)
         return partial(_set_attributes, {x: after[x] for x in after if after[x] != before[x]})
 
     def _apply(self, change: Change) -> None:

@@ -9,13 +9,14 @@ import mesa
 import numpy as np
 import pandas as pd
 import pytest
+from PIL import Image
 from playwright.sync_api import expect
 
 from spatial_pgg import PublicGoodsModel
 from spatial_pgg.visualization.coloring import FALSE_COLOR, SHADES, TRUE_COLOR
 from spatial_pgg.visualization.view.messages import handle_message
 from spatial_pgg.visualization.view.rendering import page_html, readouts_html
-from spatial_pgg.visualization.view.state.board_actions import select
+from spatial_pgg.visualization.view.state.board_actions import paint, select
 from spatial_pgg.visualization.view.state.command import repeat_command
 from spatial_pgg.visualization.view.state.lab import Lab
 from spatial_pgg.visualization.view.state.model_source import ModelSource
@@ -61,6 +62,32 @@ def test_a_parameter_that_is_kept_acts_live_and_any_other_begins_a_new_run():
     assert "A change of fine acts at once" in page_html(lab)
     lab.change(punishers=1)
     assert lab.run.is_at_start and lab.run.agents().fine == 2
+
+
+def test_the_series_has_a_reporters_value_only_where_it_was_measured():
+    lab = lab_of(town.Town)
+    lab.one_update()
+    lab.one_step()
+    lab.one_step()
+    paint(lab, [(0, 0)], 1)
+    table = lab.run.series.table()
+    assert table.step.tolist() == [0, 1 / 16, 1, 2] and table.cooperation.notna().all()
+    assert table.mood.notna().tolist() == [True, False, True, False]
+
+
+def test_a_parameter_that_the_model_varies_itself_is_named():
+    class Cooling(town.Town):
+        def step(self):
+            self.fine /= 2
+            self.r += 1
+
+    for model, count in ((town.Town, 0), (Cooling, 1)):
+        lab = lab_of(model)
+        lab.one_step()
+        lab.change(delta=2)
+        lab.one_step()
+        assert sum("Your model has changed" in note for note in lab.notes) == count
+    assert "changed r and fine itself" in page_html(lab)
 
 
 def test_the_page_says_which_engine_makes_the_steps():
@@ -114,6 +141,8 @@ def test_a_failing_reporter_is_named_and_the_strategies_are_drawn():
     lab.set_display(view="ratio")
     assert board_picture(lab)["cells"] == lab.run.frame.strategies.tobytes()
     assert "ZeroDivisionError" in lab.error and "test_own_variables.py" in lab.error
+    lab.set_display(view="payoff")
+    assert not lab.error
 
 
 def test_a_failing_reporter_does_not_hold_up_single_updates():
@@ -162,6 +191,9 @@ def test_a_students_town_in_a_browser(serve, visit, axe):
     colors = colors_on(page)
     assert colors[np.argmin(wealth(model))] == SHADES[0]
     assert colors[np.argmax(wealth(model))] == SHADES[-1]
+    with Image.open(downloaded(page, "picture")) as picture:
+        legend_strip = np.array(picture.convert("RGB"))[1200:].reshape(-1, 3)
+    assert {"#{:02x}{:02x}{:02x}".format(*pixel) for pixel in legend_strip} >= set(SHADES)
     box(page, "View").select_option("punisher")
     expect(legend).to_have_text("punisher:FalseTrue")
     expected = [(FALSE_COLOR, TRUE_COLOR)[x.punisher].lower() for x in model.players]

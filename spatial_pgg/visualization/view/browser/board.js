@@ -61,10 +61,31 @@ function makeBoardDrawer(root, picture, isScrubbing, signal) {
   };
 }
 
-function boardAsPng(root, onBlob) {
-  const canvas = Object.assign(document.createElement("canvas"), { width: SIDE, height: SIDE });
-  const context = Object.assign(canvas.getContext("2d"), { imageSmoothingEnabled: false });
+// Draws a picture's legend from the height `top` on, and returns the height at which it ends.
+function drawLegend(context, legend, top) {
+  const line = 50;
+  let [x, y] = [10, top + line / 2];
+  Object.assign(context, { font: "30px sans-serif", textBaseline: "middle" });
+  for (const [colors, text] of legend) {
+    const stripe = colors.length > 1 ? 3 : 30;
+    const length = colors.length * stripe + 8 + context.measureText(text).width;
+    if (x + length > SIDE) [x, y] = [10, y + line];
+    colors.forEach((color, at) => Object.assign(context, { fillStyle: color }).fillRect(x + at * stripe, y - 15, stripe, 30));
+    Object.assign(context, { fillStyle: "#000" }).fillText(text, x + colors.length * stripe + 8, y);
+    x += length + 16;
+  }
+  return y + line / 2;
+}
+
+// The picture of any view but the strategies gets its legend, without which it could not be read.
+function boardAsPng(root, { view, legend }, onBlob) {
+  const canvas = document.createElement("canvas");
+  const context = canvas.getContext("2d");
+  const entries = view === "strategy" ? [] : legend;
+  Object.assign(canvas, { width: SIDE, height: entries.length ? drawLegend(context, entries, SIDE) : SIDE });
+  Object.assign(context, { imageSmoothingEnabled: false, fillStyle: "#fff" }).fillRect(0, 0, SIDE, canvas.height);
   root.querySelectorAll(".pgg-square canvas").forEach((layer) => context.drawImage(layer, 0, 0, SIDE, SIDE));
+  drawLegend(context, entries, SIDE);
   canvas.toBlob(onBlob);
 }
 

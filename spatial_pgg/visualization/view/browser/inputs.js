@@ -19,12 +19,12 @@ function pictureName(root) {
   return `lattice-step-${step.replaceAll(",", "")}.png`;
 }
 
-function listenToButtons(root, send, signal) {
+function listenToButtons(root, picture, send, signal) {
   const chooseFile = (purpose) => Object.assign(root.querySelector("[type=file]"), { purpose }).click();
   const inBrowser = {
     "choose file": () => chooseFile("upload"),
     "choose network": () => chooseFile("upload network"),
-    "save picture": () => boardAsPng(root, (blob) => save(pictureName(root), blob)),
+    "save picture": () => boardAsPng(root, picture(), (blob) => save(pictureName(root), blob)),
     // navigator.clipboard is not available over plain http, which a classroom's server uses.
     copy: () => {
       getSelection().selectAllChildren(root.querySelector(".pgg-command"));

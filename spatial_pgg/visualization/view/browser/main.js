@@ -42,7 +42,7 @@ function render({ model, el }) {
   const isHeld = listenToFields(root, send, signal);
   const mayOverwrite = (field) => isCaughtUp() && !isHeld(field);
   const draw = makeBoardDrawer(root, picture, () => !mayOverwrite(root.querySelector(".pgg-history")), signal);
-  listenToButtons(root, send, signal);
+  listenToButtons(root, picture, send, signal);
   listenToPointer(root, picture, send, signal);
   listenToKeys(ownsPage ? document : root, root, picture, send, signal);
   listenForTips(root, signal);

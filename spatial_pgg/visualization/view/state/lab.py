@@ -63,6 +63,7 @@ class Lab:
         self.disconnected_upload: tuple[str, bytes] | None = None
         # An error in a user's model stays on the page until the next run begins.
         self.error = ""
+        self._error_of_view = ""  # This one goes sooner, when another view is chosen.
         # When a new run replaces the visitor's own painting or pattern, the old run is kept here,
         # so that the visitor can restore it.
         self.discarded: tuple[Scene, Run] | None = None
@@ -213,6 +214,8 @@ class Lab:
     @action
     def set_display(self, **choices: Any) -> None:
         """Set display attributes, such as `tab` or `speed`. Leaving the Lattice tab pauses."""
+        if "view" in choices and self.error == self._error_of_view:
+            self.error = ""
         for name, choice in choices.items():
             setattr(self, name, choice)
         self.playing = self.playing and self.tab == TABS[0]
@@ -320,6 +323,7 @@ class Lab:
         if self.view in self.run.views:
             with self.catching_model_errors():
                 return self.view, self.run.player_values(self.view)
+            self._error_of_view = self.error
         return "strategy", self.run.frame.strategies
 
     def _apply_scene(self, scene: Scene) -> None:

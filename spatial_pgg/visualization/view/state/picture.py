@@ -69,6 +69,7 @@ def board_picture(lab: Lab) -> dict[str, Any]:
         "size": run.point.size,
         "cells": coloring.cells_of(values).tobytes(),
         "strategies": frame.strategies.tobytes() if lab.painting else None,
+        "view": view,
         "palette": coloring.palette,
         "legend": legend_entries(coloring),
         "groups": [each.group or [each.site] for each in inspection.members] if inspection else [],

@@ -227,7 +227,11 @@ class Run:
             history.popleft()
         self.cursor = len(history) - 1
         self.series.cut_after(previous.time)
-        self.series.record(self.frame.time, state.reports)
+        # A user's reporters are called only at the end of a step, so at other moments the state
+        # holds their earlier values.
+        has_ended_a_step = updates > previous.updates and not state.updates_into_step
+        reports = state.reports if has_ended_a_step else {"cooperation": self.frame.cooperation}
+        self.series.record(self.frame.time, reports)
 
 
 def _engine_for(scene: Scene) -> Engine:

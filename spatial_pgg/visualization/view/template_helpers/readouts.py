@@ -66,7 +66,7 @@ def other_reports(lab: Lab) -> list[tuple[str, str]]:
 def value_text(value: Any) -> str:
     """Return a reporter's value as a short text."""
     if isinstance(value, float | np.floating) and not math.isnan(value):
-        return f"{value:,.6g}"
+        return f"{value:,.2f}" if 1e4 <= abs(float(value)) < 1e15 else f"{value:.6g}"
     text = name_of(value)
     return "none" if text is None else shortened(text, 80)
 
