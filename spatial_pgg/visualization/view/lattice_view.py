@@ -17,8 +17,9 @@ from .offline import keep_solara_offline
 
 keep_solara_offline()
 
+# At this width, the picture and two lines of legend fit into a cell of SolaraViz's grid.
 _PICTURE = Markup(
-    '<figure class="pgg-lattice-view" style="margin: 0; width: 100%; max-width: 400px">'
+    '<figure class="pgg-lattice-view" style="margin: 0; width: 100%; max-width: 340px">'
     '<img src="data:image/png;base64,{png}" alt="{description}"'
     ' style="display: block; width: 100%; image-rendering: {rendering}">'
     '<figcaption style="font-size: 13px">{legend}</figcaption></figure>'
