@@ -53,7 +53,7 @@ def heat_map_figure(table: pd.DataFrame, x: str, y: str, panels: list[str]) -> F
         uncertain_text = "not settled"
     else:
         is_uncertain = (table.verdict == "undecided") & table.rho.notna()
-        uncertain_text = "neutral is within the 95% interval"
+        uncertain_text = "ρ cannot be told apart from neutral"
 
     figure, parts = new_panel_figure(table, panels)
     has_contour = False
