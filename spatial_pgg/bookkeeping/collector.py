@@ -35,10 +35,10 @@ def _refreshing_property(name: str) -> Any:
 
 @contextmanager
 def holding_reporter_errors(model: Any) -> Iterator[None]:
-    """Catch a reporter's error and keep it in `model._reporter_error`, during an experiment.
+    """Keep an error from the block in `model._reporter_error`, if `model._holds_reporter_errors`.
 
-    The experiment raises the error later, and only if it uses that row. Errors are caught only
-    while `model._holds_reporter_errors` is true.
+    Otherwise the error is raised as usual. An experiment raises a kept error later, and only if it
+    needs the row that the failed reporter was to fill.
     """
     model._reporter_error = None
     try:
@@ -65,7 +65,7 @@ class StepCollector(mesa.DataCollector):
     ) -> None:
         self._kept: dict[str, Any] = {}  # the values behind the three properties above
         self.awaiting: Any = None  # the model until its run begins, and then None
-        # The user's reporters are looked up by name, because a lambda cannot be pickled.
+        # The collector holds only the names of a user's reporters, since lambdas cannot be pickled.
         of_model = {name: partial(_of_model, name) for name in model.model_reporters}
         of_agents = {name: partial(agent_report, name) for name in model.agent_reporters}
         super().__init__({**model_reporters, **of_model}, {**agent_reporters, **of_agents})
@@ -126,7 +126,7 @@ def agent_report(name: str, agent: Any) -> Any:
 
 
 def _snapshot(name: str, value: Any) -> Any:
-    """Return a copy that later steps cannot change. The agents in it are not copied."""
+    """Return a copy of the reporter's value. Agents in lists, sets and dicts are not copied."""
     if isinstance(value, str | int | float | mesa.Agent | mesa.Model):
         return value
     if isinstance(value, mesa.agent.AgentSet | Neighbors | ValuesView | KeysView):

@@ -1,7 +1,8 @@
 """The interface for making one run step by step. `pgg run` and the web page both use it.
 
-`pgg run` only goes forward. The page also saves a state after each *move* (a step, a single update
-or a stroke of paint), so that a visitor can go back to it, change parameters, and resume there.
+`pgg run` only goes forward. The page also saves a state after each *move*, so that a visitor can go
+back to it, change parameters, and resume there. A move is a step, the update of one player, or a
+stroke of *paint*, with which the visitor sets players' strategies by hand.
 """
 
 from __future__ import annotations
@@ -30,11 +31,11 @@ class State:
     strategies: Strategies
     reports: dict[str, Any]  # as `Stepper.reports` returns them
     memory: Any  # the rest of the state, in a form that only its stepper knows
-    extra_bytes: int = 0  # the size of `memory`, if it is large
+    extra_bytes: int = 0  # the size of `memory` in bytes, or 0 if it is small
     notes: tuple[str, ...] = ()  # warnings about a user's model
-    links: Network | None = None  # the links in use, if a user's rule has changed any
-    # For a user's model, how many updates of an unfinished step have been made. It is None for the
-    # built-in model, whose step is nothing but updates and so can begin after any of them.
+    links: Network | None = None  # who neighbours whom, or None if no rule has changed that
+    # For a user's model, this counts the updates made in an unfinished step, and is 0 between
+    # steps. It is None for the built-in model, where a new step can begin after any update.
     updates_into_step: int | None = None
 
 
@@ -43,7 +44,8 @@ class ExplainedUpdate(NamedTuple):
 
     report: Update
     became: int  # the drawn player's strategy after the update
-    model_before: PublicGoodsModel | None = None  # None if that is the state the move began in
+    # This is the model just before the update, or None if the previous saved state shows it.
+    model_before: PublicGoodsModel | None = None
 
 
 class Stepper(ABC):
@@ -54,11 +56,11 @@ class Stepper(ABC):
 
     @abstractmethod
     def step(self) -> None:
-        """Make one step, which is as many updates as there are players."""
+        """Make one step. In the built-in model, that is as many updates as there are players."""
 
     @abstractmethod
     def update(self) -> ExplainedUpdate | None:
-        """Make one update and describe it. Return None if a user's model gives no report."""
+        """Make one update and describe it. Return None if a user's model gives no `Update`."""
 
     @abstractmethod
     def set_strategies(self, strategies: Strategies) -> None:
@@ -76,11 +78,11 @@ class Stepper(ABC):
 
     @abstractmethod
     def player_values(self, name: str) -> NDArray[Any]:
-        """Return the players' payoffs for the name "payoff", or else an agent reporter's values."""
+        """Return each player's value of `name`, which is "payoff" or an agent reporter's name."""
 
     @property
     def links(self) -> Network | None:
-        """The links in use, if a user's rule has changed any."""
+        """Who neighbours whom now, or None unless a user's rule has changed that."""
         return None
 
     @abstractmethod
@@ -114,11 +116,11 @@ class Stepper(ABC):
         """Return a Mesa model in that state, for inspection. Call `resume` before moving again."""
 
     def copy_at(self, state: State, point: Parameters) -> PublicGoodsModel:
-        """Return a new copy of a user's model in that state, which nothing else uses."""
+        """Return a user's model in that state, as a new copy that the caller may change."""
         raise NotImplementedError
 
     def can_change_live(self, names: set[str], point: Parameters) -> bool:
-        """Return whether these parameters of a user's model can take the point's values now."""
+        """Return whether a user's parameters `names` can change to the point's values mid-run."""
         return not names
 
     def can_go_on_from(self, state: State, point: Parameters) -> bool:

@@ -34,7 +34,8 @@ class CustomStepper(AgentStepper):
     ) -> None:
         """Build the model.
 
-        With `holds_reporter_errors`, a reporter's error is raised only if its row is asked for.
+        With `holds_reporter_errors`, an error in a reporter does not interrupt the step. It is
+        raised later, and only if that step's reported values are asked for.
         """
         self._point = point
         self._custom = custom
@@ -43,12 +44,13 @@ class CustomStepper(AgentStepper):
             self.model = model = custom.cls(**custom.presets.keywords(point), rng=seed)
             _check_construction(model, point)
             if isinstance(model.datacollector, StepCollector):
-                model.datacollector.agent_reporters.clear()  # Nothing reads their rows.
+                model.datacollector.agent_reporters.clear()  # Nothing reads the per-agent rows.
             model._warns = False
             model._holds_reporter_errors = holds_reporter_errors
             _note_changed_parameters(model, point, custom)
             model._begin()
         self._began_regular = not model.grid.is_rewired or model.grid.is_regular
+        # This counts the cooperators at the start, each weighted by its degree on a network.
         self.first_influence = influence(point, model.strategies.ravel())
 
     def step(self) -> None:
@@ -79,7 +81,7 @@ class CustomStepper(AgentStepper):
             return super().player_values(name)
 
     def last_row(self) -> Row:
-        """Return the data collector's last row, without calling any reporter again."""
+        """Return the data collector's last row, or a reporter's error. No reporter is called."""
         columns = getattr(self.model.datacollector, "model_vars", {})
         row = {name: values[-1] for name, values in columns.items() if values}
         return self.model._reporter_error or row | {"cooperation": self.model.cooperation}
@@ -109,7 +111,7 @@ class CustomStepper(AgentStepper):
         return usage_of(self.model, tuple(self._custom.parameters))
 
     def findings(self) -> set[str]:
-        """Return the facts, as `Finding` values, that this run has shown about the rules."""
+        """Return what this run revealed about the user's rules, as members of `Finding`."""
         model, grid = self.model, self.model.grid
         findings = set(model._findings)
         if (

@@ -1,4 +1,4 @@
-"""Reads the global random generators, whose change shows that a model draws outside its seed."""
+"""Reads the state of the global random generators, to detect a model that draws from them."""
 
 import pickle
 import random

@@ -14,23 +14,24 @@ from ...bookkeeping.model import Update
 from ...model import PublicGoodsModel
 from .snapshots import Snapshot
 
-Change = Callable[[PublicGoodsModel], None]  # something that a visitor did, such as painting
+Change = Callable[[PublicGoodsModel], None]  # a visitor's edit, such as setting strategies
 
 
 class Replay(NamedTuple):
     """Where a replayed step stopped, and what its last update did."""
 
-    model: PublicGoodsModel  # Unless the step is finished, this must not be stepped again.
+    model: PublicGoodsModel  # Do not call its `step()` unless `is_finished` is true.
     is_finished: bool
-    updates: int  # how many the step has made
-    report: Update | None  # None if a user's `update` returns no report
-    became: int  # the reported player's strategy right after that update
-    strategies_before: Any  # all the strategies just before the last update, if it made one
-    ignored_pause: bool  # whether the step caught the exception that was to stop it
+    updates: int  # the number of updates that the step has made
+    # The next three fields describe update number `most_updates`, if the step got that far.
+    report: Update | None  # None also if a user's `update` returns no report
+    became: int  # the updated player's strategy right after that update
+    strategies_before: Any  # all the strategies just before that update
+    ignored_pause: bool  # whether the step caught `_Pause`, as a bare `except:` does
 
 
 class _Pause(BaseException):
-    """Leaves a step. A user's `except Exception` does not catch this."""
+    """Stops a step between two updates. A user's `except Exception` does not catch this."""
 
 
 @dataclass(frozen=True)
@@ -39,14 +40,18 @@ class PartialStep:
 
     start: Snapshot
     updates: int = 0
-    changes: tuple[tuple[int, Change], ...] = ()  # each with the number of updates before it
+    # Each pair is the number of updates made before a change, and that change.
+    changes: tuple[tuple[int, Change], ...] = ()
 
     def with_change(self, change: Change) -> Self:
         """Return the step with a change that is made before its next update."""
         return replace(self, changes=(*self.changes, (self.updates, change)))
 
     def replay(self, most_updates: float) -> Replay:
-        """Run the step on a new copy of the model, until it ends or has made that many updates."""
+        """Run the step from its beginning on a new copy of the model.
+
+        If the step tries to make more than `most_updates` updates, it is paused there.
+        """
         model = self.start.restore()
         counter = _UpdateCounter(model, self.changes, most_updates)
         is_finished = False
@@ -67,7 +72,7 @@ class PartialStep:
 
 
 class _UpdateCounter:
-    """Stands in for a model's `update` during one replay."""
+    """Replaces a model's `update` during one replay, to count updates and pause after `most`."""
 
     def __init__(self, model: Any, changes: tuple[tuple[int, Change], ...], most: float) -> None:
         self._model = model
@@ -108,6 +113,7 @@ class _UpdateCounter:
             vars(self._model)["update"] = update
 
     def _instance_update(self) -> Any:
-        """Return the `update` that the model would have on itself without this one, if any."""
-        extra_turns = self._model._extra_turns  # A step may switch these on as it runs.
+        """Return the `update` that belongs in the model's `__dict__` outside a replay, if any."""
+        # `ExtraTurns` also wraps `update`, and the model may install it in the middle of a step.
+        extra_turns = self._model._extra_turns
         return self._replaced or (extra_turns and extra_turns.update)

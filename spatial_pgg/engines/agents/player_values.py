@@ -1,4 +1,4 @@
-"""Reads what a model's agent reporters say about its players, for pictures and the inspector."""
+"""Reads each player's payoff or agent reporter values, for pictures and the web page."""
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -18,7 +18,7 @@ from ...model import PublicGoodsModel
 def agent_reporters_of(model: PublicGoodsModel) -> dict[str, Callable[[Any], Any]]:
     """Return each agent reporter by name, as a function of a player.
 
-    They come from the model's `agent_reporters`, and from a `DataCollector` of its own.
+    They come from the model's `agent_reporters`, and from any `DataCollector` that the user made.
     """
     reporters: dict[str, Any] = {
         name: partial(agent_report, name) for name in model.agent_reporters
@@ -32,7 +32,8 @@ def player_values(model: PublicGoodsModel, name: str) -> NDArray[Any]:
     """Return an agent reporter's value for each player, laid out like `model.strategies`.
 
     The name "payoff" gives the payoffs, unless a reporter has that name. The array holds floats if
-    all the values are numbers or None, and otherwise the values themselves.
+    all the values are real numbers or None (which becomes NaN). Otherwise it holds the values as
+    objects. Booleans and enum members do not count as numbers.
     """
     reporters = agent_reporters_of(model)
     if name != "payoff" and name not in reporters:
@@ -57,7 +58,7 @@ def _fits_a_scale(value: Any) -> bool:
 
 @contextmanager
 def _keeping_generators(model: PublicGoodsModel) -> Iterator[None]:
-    """Undo any random draws in the block, so that looking at a run does not change it."""
+    """Restore the model's generators after the block, so that looking does not change the run."""
     pythons, numpys = model.random.getstate(), model.rng.bit_generator.state
     try:
         yield

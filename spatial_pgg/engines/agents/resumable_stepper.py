@@ -1,4 +1,8 @@
-"""Runs a user's model for the web page, which can go back, paint, and change parameters."""
+"""Runs a user's model for the web page, where a visitor can go back and change the run.
+
+The visitor can change parameters, or *paint* (set players' strategies by hand). A *live* parameter
+is one that can change without starting a new run.
+"""
 
 import math
 from dataclasses import dataclass, replace
@@ -21,7 +25,7 @@ from .partial_steps import Change, PartialStep, Replay
 from .snapshots import Snapshot
 from .stepper import change_strategies
 
-MAX_SAVED_ROWS = 1000  # of the model's data collector, in each saved state
+MAX_SAVED_ROWS = 1000  # A saved state keeps this many of the data collector's latest rows.
 
 MAKES_NO_UPDATES = (
     "Your model's step() did not call update(), so it has no single updates to show. It moves by"
@@ -37,8 +41,8 @@ STEERS_PARAMETERS = (
     " reporter can show those in use."
 )
 CATCHES_EVERYTHING = (
-    "Your model moves by whole steps only, because a bare `except:` in its step keeps the page from"
-    " pausing it. Write `except Exception:` instead."
+    "Your model moves by whole steps only, because a bare `except:` keeps the page from pausing"
+    " step(). Write `except Exception:` instead."
 )
 
 
@@ -55,7 +59,8 @@ class _Memory:
 class ResumableStepper(CustomStepper):
     """One run of a user's model, whose states can be saved and resumed.
 
-    Single updates are those of the model's own `step()`, so they lead to the same run as steps.
+    A single update is made by pausing the model's own `step()`. So the run is the same whether it
+    advances by single updates or by whole steps.
     """
 
     def __init__(self, point: Parameters, seed: int, custom: CustomModel) -> None:
@@ -81,7 +86,7 @@ class ResumableStepper(CustomStepper):
         self._partial_step = None
 
     def update(self) -> ExplainedUpdate | None:
-        """Make the step's next update. After its last, also run the rest of the step."""
+        """Make the step's next update. If no other update follows, also finish the step."""
         step = self._partial_step or PartialStep(Snapshot(self.model))
         after = None if self._reason_for_whole_steps else self._replay_one_further(step)
         if after is None:
@@ -100,7 +105,10 @@ class ResumableStepper(CustomStepper):
             return ExplainedUpdate(after.report, after.became, step.replay(0).model)
 
     def _replay_one_further(self, step: PartialStep) -> Replay | None:
-        """Return the step after its next update, or record why it cannot be shown that way."""
+        """Replay the step up to and including its next update.
+
+        If the step cannot be paused or does not repeat itself, record the reason and return None.
+        """
         generators = global_generator_states()
         with explaining_errors(self._custom.cls):
             after = step.replay(step.updates + 1)
@@ -120,7 +128,7 @@ class ResumableStepper(CustomStepper):
         for values in getattr(self.model.datacollector, "model_vars", {}).values():
             del values[:-MAX_SAVED_ROWS]
         step = self._partial_step
-        running = step is not None or self.running  # A step that has begun is always finished.
+        running = step is not None or self.running  # A step that has begun can always go on.
         snapshot = Snapshot(self.model)
         self._last_saved = State(
             self.strategies,
@@ -151,7 +159,7 @@ class ResumableStepper(CustomStepper):
         if state is not self._last_saved:
             self.model = memory.snapshot.restore()
             self._partial_step = memory.partial_step
-        self._last_saved = None  # If the next move fails, no saved state matches.
+        self._last_saved = None  # The model is about to change, even if the change fails.
         self._note_on_last_move = ""
         self._point = point
         if point != memory.point:
@@ -176,10 +184,11 @@ class ResumableStepper(CustomStepper):
         return self.model_at(state, point).running
 
     def can_change_live(self, names: set[str], point: Parameters) -> bool:
-        """Return whether these parameters of the model can take the point's values in this run.
+        """Return whether the parameters `names` can change to the point's values mid-run.
 
-        An attribute may have matched its parameter by accident, as 2 · 0 matches 0. So the first
-        change of a parameter is tried on a new model.
+        A parameter counts as live if the model has an attribute with its name and value. That can
+        be an accident: `self.fine = 2 * fine` passes while `fine` is 0. So at a parameter's first
+        change, a new model is built with the new value and checked in the same way.
         """
         if unconfirmed := (names & self.live_parameters) - self._confirmed_live:
             model = CustomStepper(point, self._seed, self._custom).model
@@ -188,7 +197,7 @@ class ResumableStepper(CustomStepper):
         return names <= self.live_parameters
 
     def _kept_as_attributes(self, model: PublicGoodsModel, point: Parameters) -> frozenset[str]:
-        """Return the model's own parameters that it holds in an attribute of the same name."""
+        """Return the names of the user's parameters that equal an attribute of the same name."""
         attributes = vars(model)
         return frozenset(
             name
@@ -197,7 +206,7 @@ class ResumableStepper(CustomStepper):
         )
 
     def _own_values(self, point: Parameters) -> dict[str, Any]:
-        """Return the model's own parameters, except those named like a built-in one."""
+        """Return the values of the user's parameters, except any with a built-in name."""
         values = self._custom.defaults | dict(point.own)
         return {name: value for name, value in values.items() if name not in DECLARED}
 
@@ -205,9 +214,9 @@ class ResumableStepper(CustomStepper):
         return {name: getattr(point, name) for name in LIVE_NAMES} | self._own_values(point)
 
     def _change_between(self, old: Parameters, new: Parameters) -> Change:
-        """Return the change that sets the parameters which differ.
+        """Return a function that gives a model the values in which `new` differs from `old`.
 
-        The others are left alone, because the model may be varying them itself.
+        The other parameters are left alone, because the model may be varying them itself.
         """
         before, after = self._live_values(old), self._live_values(new)
         return partial(_set_attributes, {x: after[x] for x in after if after[x] != before[x]})

@@ -24,7 +24,7 @@ class Snapshot:
 
 
 class _Pickler(pickle.Pickler):
-    """A pickler that stores classes, functions and modules in the dict `code`, by reference.
+    """Puts classes, functions and modules in the dict `code`, and pickles only their IDs.
 
     Pickle would store them by name, but a user's file cannot be imported by name.
     """

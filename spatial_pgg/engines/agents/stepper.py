@@ -20,7 +20,7 @@ class AgentStepper(Stepper):
 
     def __init__(self, point: Parameters, seed: int, model_class: type = PublicGoodsModel) -> None:
         self.model = model_class(**point.keywords(), rng=seed)
-        self.model.datacollector = None  # Its record is never read, and would keep growing.
+        self.model.datacollector = None  # Nothing reads its rows, which would pile up.
         self.model._warns = False  # This skips slow checks that only a user's rules need.
         self.model._begin()
 

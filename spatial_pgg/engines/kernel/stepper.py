@@ -28,7 +28,7 @@ class CompiledStepper(Stepper):
     """One compiled run, whose whole state is its strategies and one 64-bit random counter."""
 
     cooperators: int
-    _strategies: Strategies | None  # None after a step, when only `_steps` has them
+    _strategies: Strategies | None  # None after a step, when they must be read from `_steps`
 
     def __init__(self, point: Parameters, strategies: NDArray[np.integer], seed: int) -> None:
         self._point = point
@@ -39,7 +39,7 @@ class CompiledStepper(Stepper):
 
     @classmethod
     def at_start(cls, point: Parameters, seed: int) -> Self:
-        """Return a run from the start that the point and the seed give."""
+        """Return a new run, whose starting strategies are drawn with the seed."""
         return cls(point, draw_start(point, np.random.default_rng(seed)), seed)
 
     @cached_property
@@ -59,7 +59,7 @@ class CompiledStepper(Stepper):
         model.random.seed(int(self._counter))
         report = model.update()
         self._counter = model.random.getrandbits(64)
-        # Reading all the players' strategies would take longer than the update.
+        # Only the updated player is read back, since reading all would take longer than the update.
         site = model.grid.population.number(report.site) if self._point.network else report.site
         self._in_model = self.strategies.copy()
         self._in_model[site] = model.grid.player_at(report.site).strategy
@@ -115,7 +115,7 @@ class CompiledStepper(Stepper):
 
         if self._model is None:
             self._model = PublicGoodsModel(**point.keywords() | {"initial": state.strategies})
-            self._model.datacollector = None  # Its record is never read.
+            self._model.datacollector = None  # Nothing reads the collector's rows.
         else:
             change_strategies(self._model, self._in_model, state.strategies)
         self._in_model = state.strategies
