@@ -78,7 +78,7 @@ def _parameter_help(parameter: Parameter) -> str:
 
 
 def _add_options(group: Any, *names: str, **help_texts: str) -> None:
-    """Add an option that takes a value for each name, and for each key of `help_texts`.
+    """For each of `names` and each key of `help_texts`, add an option that takes one value.
 
     A name that is not in `help_texts` gets its help from `_HELP`, or from its declaration in
     `Parameters`.

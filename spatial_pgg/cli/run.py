@@ -70,7 +70,7 @@ def run(settings: dict[str, Any]) -> None:
 
 
 def _plan_one_run(settings: dict[str, Any]) -> Plan:
-    """Check the settings, try a user's model, and return a plan with one point and one run.
+    """Check the settings, give a user's model a trial step, and return a plan for one run.
 
     `make_plan` does not fit here, since it applies a sweep's defaults for the size and for r.
     """
@@ -101,7 +101,7 @@ def _check_color_by(name: str, plan: Plan) -> None:
     """Raise InputError if the plan's players cannot be coloured by that name."""
     point = plan.points[0]
     if name == "payoff" and site_count(point) > MAX_NODES:
-        raise InputError(f"color_by 'payoff' takes up to {MAX_NODES:,} players")
+        raise InputError(f"color_by 'payoff' works for at most {MAX_NODES:,} players")
     if name in BUILT_IN_VIEWS:
         return
     if plan.model is None:
@@ -111,7 +111,8 @@ def _check_color_by(name: str, plan: Plan) -> None:
     try:
         stepper.player_values(name)
     except Exception as error:
-        # The error must lose its `users_line`, which would say that something was stored.
+        # Nothing has been saved yet, so `pgg` should exit with the code for bad input. It does that
+        # only for an InputError without the attribute `users_line`.
         raise InputError(getattr(error, "users_line", str(error))) from None
 
 

@@ -1,4 +1,7 @@
-"""A frame: what a picture of a run shows at one step. Of a large population it keeps a part."""
+"""`Frame`, the data for a picture of a run at one step.
+
+If the population is too large to draw, a frame holds only some of the players.
+"""
 
 import math
 from functools import lru_cache
@@ -13,7 +16,7 @@ from ..population.network import Network
 from ..values.limits import MAX_NODES_DRAWN
 
 FRAME_SIDE = 500  # Frames of a larger lattice keep only evenly spaced rows and columns.
-# The players of any model can be coloured by these, and those of a user's by its agent reporters.
+# A *view* is what the players are coloured by. A user's model adds a view for each agent reporter.
 BUILT_IN_VIEWS = ("strategy", "switched", "payoff")
 
 
@@ -24,7 +27,7 @@ class Frame(NamedTuple):
 
 
 def frame_of(point: Parameters, step: int, values: NDArray[Any], links: Network | None) -> Frame:
-    """Return the frame for the values and links of all the players."""
+    """Return a frame with the part of `values` and `links` that will be drawn."""
     if point.network:
         drawn = nodes_to_draw(point.network)
         return Frame(step, values[drawn], links and links.subnetwork(drawn, "part"))
@@ -34,7 +37,7 @@ def frame_of(point: Parameters, step: int, values: NDArray[Any], links: Network 
 
 @lru_cache(maxsize=4)
 def nodes_to_draw(network: Network) -> NDArray[np.integer]:
-    """Return the indices of all nodes, or for a large network of those nearest to the first."""
+    """Return the indices of the nodes to draw: at most `MAX_NODES_DRAWN`, nearest to node 0."""
     nearest = breadth_first_order(network.adjacency, 0, return_predecessors=False)
     return np.sort(nearest[:MAX_NODES_DRAWN])
 

@@ -15,9 +15,9 @@ MAX_FRAMES = 200
 class SingleRun:
     """One run, with its reported values at every step and a limited number of frames.
 
-    Whenever there are more than `MAX_FRAMES` frames, every second one is dropped, so the frames
-    stay evenly spaced. `color_by` names what the frames hold: one of `BUILT_IN_VIEWS`, or an agent
-    reporter.
+    A frame holds the data for one picture. Whenever there are more than `MAX_FRAMES` frames, every
+    second one is dropped, so the frames stay evenly spaced. `color_by` names what the players are
+    coloured by: one of `BUILT_IN_VIEWS`, or an agent reporter.
     """
 
     def __init__(
@@ -34,7 +34,7 @@ class SingleRun:
         self.color_by = color_by
         self.stepper = engine.new_stepper(point, seed, model)
         self._rows = [self.stepper.reports()]
-        self._before: np.ndarray | None = None  # the strategies one step earlier, if needed
+        self._before: np.ndarray | None = None  # the previous strategies, for "switched"
         self._has_dropped_steps = False
         self._frames = [self._frame()]
         self._stride = 1  # the number of steps between frames
@@ -60,7 +60,7 @@ class SingleRun:
                 self._stride *= 2
 
     def finish(self) -> None:
-        """Drop any final steps that only checked that a user's rule had stopped acting."""
+        """Drop any extra steps that were made only to check that a user's model had finished."""
         _, last = self.stepper.last_steps(self.steps)
         self._has_dropped_steps = last < self.steps
         del self._rows[last + 1 :]
@@ -79,9 +79,10 @@ class SingleRun:
         return sum(halves) / window
 
     def frames(self) -> list[Frame]:
-        """Return the frames from the start up to and including the current state."""
+        """Return the recorded frames, and a frame for the last step if that can still be drawn."""
         frames = list(self._frames)
-        # The dropped steps changed no strategy, but they may have changed anything else.
+        # The model is still in its state after the steps that `finish` dropped. Those steps changed
+        # no strategy, but they may have changed the values of any other view.
         is_current = self.color_by == "strategy" or not self._has_dropped_steps
         if self.steps % self._stride != 0 and is_current:
             frames.append(self._frame())

@@ -1,4 +1,7 @@
-"""Draws one frame of a run as an image: the lattice or the network, with the links in use."""
+"""Draws the players at one step of a run (a `Frame`) as an image of the lattice or the network.
+
+A *link* joins two neighbours. A user's rule may add or cut links during the run.
+"""
 
 from collections.abc import Callable
 from functools import lru_cache
@@ -42,16 +45,16 @@ def board_painter(point: Parameters, coloring: Coloring) -> Callable[[Frame], Im
 
 
 def enlarged(image: Image.Image, most: int) -> Image.Image:
-    """Return a square image enlarged by a whole factor, up to a side of `most` pixels."""
+    """Return a square image enlarged by the largest whole factor that fits in `most` pixels."""
     side = image.width * max(1, most // image.width)
     return image.resize((side, side), Image.Resampling.NEAREST)
 
 
 def changed_links(lattice: Lattice, links: Network) -> tuple[NDArray[Any], NDArray[Any]]:
-    """Return where to mark the links that a rule has added to a lattice, and those that it cut.
+    """Return where to mark the added and the cut links, by comparing `links` with the lattice.
 
-    Each added link is a row (x, y, x, y) with the centres of its two sites. Each cut link is a row
-    (x, y) with the point where its sites touch. All are fractions of the picture's side.
+    Each added link is a row (x0, y0, x1, y1) with the centres of its two sites. Each cut link is a
+    row (x, y) with the place where its sites touch. Coordinates run from 0 to 1 across the picture.
     """
     changes = (links.adjacency.astype(int) - lattice.adjacency.astype(int)).tocoo()
     ends = np.stack([changes.row, changes.col], axis=1)
@@ -64,7 +67,7 @@ def changed_links(lattice: Lattice, links: Network) -> tuple[NDArray[Any], NDArr
 
 
 def _draw_changed_links(image: Image.Image, lattice: Lattice, links: Network) -> None:
-    """Draw the added and the cut links in black on white, which shows on any colour."""
+    """Draw the added and the cut links in black with a white edge, to show on any colour."""
     added, cut = (places * image.width for places in changed_links(lattice, links))
     cell = image.width / lattice.size
     arm, width = cell / 6, max(1, round(min(cell / 16, 4)))

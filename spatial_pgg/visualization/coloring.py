@@ -1,7 +1,8 @@
 """Chooses the players' colours and the legend, for the web page and the pictures of a run.
 
-Numbers get a scale, and booleans and names get a colour each. All the palettes stay distinct with
-the common kinds of colour blindness.
+A *view* is what the players are coloured by: "strategy", "switched", "payoff" or an agent reporter.
+Numbers get a colour scale. Any other value is treated as a *name* (its text), and each name gets a
+colour. The colours of each palette can be told apart with the common kinds of colour blindness.
 """
 
 from collections import Counter
@@ -48,19 +49,19 @@ class Coloring:
     palette: list[str]
     cells_of: Callable[[NDArray[Any]], Cells]
     swatches: list[tuple[str, str]]  # the legend's single colours, each with its label
-    title: str = ""  # the name of the quantity, unless the labels say it
+    title: str = ""  # the name of the view, or "" if the labels make it clear
     scale: tuple[float, float] | None = None  # the values at the two ends of `SHADES`
 
 
 def coloring_for(
     view: str, frames: Sequence[NDArray[Any]], name_slots: dict[str, int] | None = None
 ) -> Coloring:
-    """Return one colouring that suits the values of the named view in all the frames.
+    """Return one colouring for all the `frames`, each an array of the players' values in a view.
 
-    `name_slots` remembers which colour each name has. Pass the same dictionary for each picture of
-    a run, so that a name keeps its colour while others come and go.
+    `name_slots` maps each name to the index of its colour, and is updated here. Pass the same dict
+    for each picture of a run, so that a name keeps its colour while other names come and go.
     """
-    if frames[0].dtype == np.uint8:  # A reporter's values are floats or objects.
+    if frames[0].dtype == np.uint8:  # Only "strategy" and "switched" have this type.
         legend = _FIXED_LEGENDS[view]
         return Coloring([color for color, _ in legend], lambda codes: codes, legend)
     if all(values.dtype == float for values in frames):
@@ -69,7 +70,10 @@ def coloring_for(
 
 
 def legend_entries(coloring: Coloring) -> list[tuple[list[str], str]]:
-    """Return a legend as one line: each entry is none, one or many colours, and then a text."""
+    """Return the legend as (colours, text) pairs, to be drawn from left to right.
+
+    A pair has no colour for plain text, one for a swatch, and many for a scale.
+    """
     entries: list[tuple[list[str], str]] = [([], f"{coloring.title}:")] if coloring.title else []
     if coloring.scale:
         low, high = number_labels(*coloring.scale)
@@ -120,7 +124,7 @@ def _scale(view: str, frames: Sequence[NDArray[np.float64]]) -> Coloring:
 
 
 def _categories(view: str, frames: Sequence[NDArray[Any]], slots: dict[str, int]) -> Coloring:
-    """Return a colour for each boolean or name. The rarest names may have to share one."""
+    """Return a colouring by name. The names that find no free colour are all dark grey."""
     counts = Counter(name_of(value) for values in frames for value in values.flat)
     has_missing = counts.pop(None, 0) > 0
     names: dict[Any, int] = counts
@@ -147,14 +151,14 @@ def _categories(view: str, frames: Sequence[NDArray[Any]], slots: dict[str, int]
 
 
 def _assign_slots(slots: dict[str, int], counts: dict[str, int]) -> None:
-    """Give a colour's index to each new name, the commonest first, as long as any is free.
+    """Add the new names in `counts` to `slots`. If not all fit, the commonest are chosen.
 
-    Once all have been given out, a name that no player has any longer gives its colour up.
+    When no colour is unused, a new name takes the colour of a name that no player has any longer.
     """
     new_names = sorted(counts.keys() - slots.keys(), key=lambda name: (-counts[name], name))
     vanished = [name for name in slots if name not in counts]
     room = len(NAME_COLORS) - len(slots) + len(vanished)
-    for name in sorted(new_names[:room]):  # In this order, two runs tend to get the same colours.
+    for name in sorted(new_names[:room]):  # Sorting tends to give two runs the same colours.
         if len(slots) < len(NAME_COLORS):
             slots[name] = len(slots)
         else:
@@ -169,7 +173,7 @@ def name_of(value: Any) -> str | None:
 
 
 def shortened(text: str, most: int) -> str:
-    """Return the text with at most that many characters. An empty text becomes two quotes."""
+    """Return the text cut to `most` characters. An empty text is shown as a pair of quotes."""
     if len(text) > most:
         return text[: most - 1] + "…"
     return text or '""'

@@ -27,7 +27,7 @@ LEGEND_LINE_HEIGHT = 18
 
 def run_figure(run: SingleRun) -> Figure:
     """Return a figure of the run's first, middle and last state, above its time series."""
-    figure = new_figure(9, 5.8 if run.color_by == "strategy" else 6.4)  # A legend needs more room.
+    figure = new_figure(9, 5.8 if run.color_by == "strategy" else 6.4)  # Other legends are taller.
     mosaic: Any = [["first", "middle", "last"], ["series", "series", "series"]]
     panels = figure.subplot_mosaic(mosaic, height_ratios=[3, 2])
     frames = run.frames()
@@ -54,7 +54,7 @@ def run_figure(run: SingleRun) -> Figure:
 
 
 def _add_legend(figure: Figure, pictures: list[Any], coloring: Coloring) -> None:
-    """Add a colour bar beside the pictures for a scale, and a legend for the single colours."""
+    """Add a colour bar if the colouring has a scale, and a legend if it has single colours."""
     title = coloring.title.replace("$", r"\$")
     if coloring.scale:
         shades = ScalarMappable(Normalize(*coloring.scale), ListedColormap(SHADES))
@@ -91,7 +91,7 @@ def save_gif(run: SingleRun, path: Path) -> None:
 
 
 def _add_caption(image: Image.Image, frame: Frame, legend: Image.Image | None) -> Image.Image:
-    """Return the image with its step written in a strip below it, and then the legend."""
+    """Return the image with the step number below it, and the legend (if any) below that."""
     height = image.height + CAPTION_HEIGHT
     whole = Image.new("RGB", (image.width, height + (legend.height if legend else 0)), "white")
     whole.paste(image)
