@@ -8,7 +8,7 @@ from ....errors import InputError
 
 
 def action(method: Callable[..., None]) -> Callable[..., None]:
-    """Decorate a function or method that changes the Lab given as its first argument.
+    """Decorate a function that changes its first argument, a `Lab` (one visitor's state).
 
     `lab.note`, the message to the visitor, is cleared first. An InputError becomes the new note,
     and an error in a user's model is shown on the page. Afterwards the lab signals that the page

@@ -35,7 +35,10 @@ def move_selection(lab: Lab, down: int, right: int) -> None:
 
 @action
 def paint(lab: Lab, sites: Iterable[Site], strategy: int, new_stroke: bool = True) -> None:
-    """Pause the run, and give `strategy` to the players at `sites`."""
+    """Pause the run, and give `strategy` to the players at `sites`.
+
+    `new_stroke` is false if these sites continue a drag of the pointer.
+    """
     lab.playing = False
     if lab.lesson_progress:
         lab.lesson_progress.note_alteration(lab.run)

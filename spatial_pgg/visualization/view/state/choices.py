@@ -1,4 +1,4 @@
-"""The fixed options that the page offers: speeds, views, tabs and networks."""
+"""The fixed options that the page offers: speeds, tabs and networks."""
 
 from typing import NamedTuple
 

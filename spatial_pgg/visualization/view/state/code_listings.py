@@ -40,8 +40,8 @@ class Listing:
 def listings_for(model_class: type[PublicGoodsModel]) -> tuple[Listing, ...]:
     """Return the listings of the methods that make an update, with a user's methods first.
 
-    The built-in `draw_player`, `can_change` and `choose` are left out, since they hold no rule of
-    the game.
+    `draw_player`, `can_change` and `choose` are listed only if a user wrote them, since the
+    built-in versions hold no rule of the game.
     """
     player_class = model_class.player_class
     listings = _listings(model_class, "update") + _listings(player_class, *_PLAYER_RULES)
@@ -51,7 +51,7 @@ def listings_for(model_class: type[PublicGoodsModel]) -> tuple[Listing, ...]:
 
 
 def _listings(cls: type, *names: str) -> list[Listing]:
-    """Return a listing of each named method, followed by those that it calls through `super`."""
+    """Return a listing of each named method, and of the inherited version if it uses `super`."""
     found = []
     for name in names:
         for owner in (each for each in cls.__mro__ if name in vars(each)):

@@ -14,7 +14,7 @@ START_FILE, NETWORK_FILE = "start.txt", "network.graphml"
 
 
 def repeat_command(lab: Lab) -> str:
-    """Return the command that runs the page's settings for the whole steps made so far.
+    """Return the command for the page's settings, which stops at the last completed step.
 
     If a user's model has no file, as in a notebook, return a line of Python instead.
     """
@@ -45,7 +45,7 @@ def repeat_command(lab: Lab) -> str:
 
 
 def _settings_with_file_names(scene: Scene) -> dict[str, Any]:
-    """Return the parameter values, with a name in place of a pattern or a network."""
+    """Return the parameter values, with a file name or built-in name for a pattern or network."""
     values = {
         name: value
         for name, value in scene.point.keywords().items()

@@ -32,8 +32,8 @@ MAX_SECONDS = 60
 FIRST_RUNS = 10
 REPORT_SECONDS = 1.0
 # With mutation no strategy takes over for good, so the page measures a run's *level*, which is its
-# mean share of cooperators over the last steps. The second, shorter length is for a user's model in
-# which no strategy takes over for good.
+# mean share of cooperators over the last steps. The shorter runs are for a user's model that goes
+# on changing strategies even when all players have the same one.
 LEVEL_RUN_LENGTH = {"max_steps": 1000, "average_over": 500}
 CUSTOM_LEVEL_RUN_LENGTH: Any = {"max_steps": 100, "average_over": 50}
 
@@ -76,7 +76,7 @@ class ExperimentForm:
         return cls(runs=30, size=5) if scene.model else cls()
 
     def size_for(self, scene: Scene) -> int:
-        """Return the side of the experiment's lattice, at most that of the lattice on the page.
+        """Return the side of the experiment's lattice: `size`, or the page's side if that is less.
 
         With a starting pattern, it is the pattern's side. On a network, it is None.
         """

@@ -29,7 +29,7 @@ class Member:
     group_size: int
     cooperators: int
     goods: float
-    share: float  # the part of those goods that the inspected player receives
+    share: float  # the amount of those goods that the inspected player receives
     payoff: float
     fitness: float
     chance: float  # the chance that the inspected player copies this member
@@ -43,7 +43,7 @@ class Inspection:
     contribution: float  # the cost if the player cooperates, and otherwise 0
     surroundings: tuple[tuple[int, ...], ...]  # the 5×5 nearest strategies; empty on a network
     copied: Site | None = None  # the site that the player copied, if an update is explained
-    became: int | None = None  # its strategy after that update
+    became: int | None = None  # the player's strategy after that update
     cannot_change: bool = False  # whether a user's can_change() keeps it from updating
     mutated: bool = False  # whether it drew a random strategy in that update
     variables: tuple[tuple[str, Any], ...] = ()  # the name and value of each agent reporter
@@ -66,9 +66,9 @@ def inspect_player(
 ) -> Inspection:
     """Return the inspection of the player at `site`.
 
-    To explain an `update`, pass the model as it was before, and the strategy that the player
-    `became`. The chances are then taken from the update, because a user's rule may return different
-    chances on each call.
+    To explain an `update`, pass the model as it was before the update, and the player's new
+    strategy as `became`. The chances are then taken from the update, because a user's rule may
+    return different chances on each call.
     """
     grid = model.grid
     is_lattice = len(site) == 2
@@ -101,7 +101,7 @@ def inspect_player(
 
 
 def _reported(reporter: Callable[[Any], Any], player: Player) -> Any:
-    """Return a reporter's value, or its error. One reporter must not hide the rest of an update."""
+    """Return a reporter's value, or its error as text, so that the inspector is still shown."""
     try:
         return reporter(player)
     except Exception as error:

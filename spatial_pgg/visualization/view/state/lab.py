@@ -1,8 +1,9 @@
 """`Lab`, which holds the state of one visitor's web page: their settings and their run.
 
 The *board* is the drawing of the lattice or network, and the *inspector* is the panel about the
-selected player. A *pattern* is a start that gives each player's strategy. The other actions on a
-lab are in `board_actions.py`, `lesson_actions.py` and `uploads.py`.
+selected player. A *pattern* is a start that gives each player's strategy, and *painting* sets
+strategies by hand. A *frame* is one state in the run's history. The other actions on a lab are in
+`board_actions.py`, `lesson_actions.py` and `uploads.py`.
 """
 
 import time
@@ -63,11 +64,12 @@ class Lab:
         self.disconnected_upload: tuple[str, bytes] | None = None
         # An error in a user's model stays on the page until the next run begins.
         self.error = ""
-        self._error_of_view = ""  # This one goes sooner, when another view is chosen.
+        # An error that came from colouring the players also goes when another view is chosen.
+        self._error_of_view = ""
         # When a new run replaces the visitor's own painting or pattern, the old run is kept here,
         # so that the visitor can restore it.
         self.discarded: tuple[Scene, Run] | None = None
-        # These starts come from a lesson or a user's model, so they are not the visitor's own.
+        # These patterns come from a lesson or a user's model, so they need not be kept in that way.
         self._supplied_starts: list[object] = list(LESSON_STARTS)
         self.source = source or source_if_edited()
         self.users_model = built_in_model()  # replaced below if there is a source
@@ -82,7 +84,7 @@ class Lab:
         defaults = lesson.settings(0) if lesson else default_settings(bool(self.source), network)
         # `note` is a message to the visitor, which stays until their next action.
         self.scene, self.note = scene_from_link(link, defaults)
-        # This run of the built-in model remains if the user's model fails to start.
+        # The page falls back on this run of the built-in model if a user's model fails to start.
         self.run = Run(self.scene)
         if self.source:
             self.users_model = self.source.last_good
@@ -143,7 +145,7 @@ class Lab:
 
     @property
     def can_change(self) -> bool:
-        """Whether the run can go on. After an error in a user's model, it may be tried again."""
+        """Whether the run can go on. This is true after an error, so that the visitor can retry."""
         if not self.error:
             with self.catching_model_errors():
                 return self.run.can_change
@@ -154,7 +156,8 @@ class Lab:
         if not self.lesson_progress:
             return scene_to_link(self.scene)
         lesson = self.lesson_progress.lesson
-        # A value that the link left out would be filled in from the lesson, not from the defaults.
+        # The link must name each parameter that the lesson sets, even if it is at its default.
+        # Otherwise opening the link would give that parameter the lesson's value.
         also = [name for name in lesson.common if name in DECLARED and name not in ALWAYS_IN_KEY]
         return f"{scene_to_link(self.scene, also)}&lesson={lesson.name}"
 
@@ -170,7 +173,7 @@ class Lab:
 
     @property
     def hides_theory(self) -> bool:
-        """Whether a lesson is open whose answer the theory must not give away yet."""
+        """Whether to hide the theory, which would give away the open lesson's answer."""
         return self.lesson_progress is not None and not self.lesson_progress.is_revealed
 
     def cancel_experiments(self) -> None:
@@ -318,7 +321,7 @@ class Lab:
     def player_values(self) -> tuple[str, Any]:
         """Return the name of the view to draw, and each player's value in it.
 
-        That is the view "strategy" if the model lacks the chosen one, or fails to give its values.
+        If the model lacks the chosen view, or fails to give its values, "strategy" is drawn.
         """
         if self.view in self.run.views:
             with self.catching_model_errors():

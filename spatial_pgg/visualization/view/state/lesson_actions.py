@@ -1,6 +1,7 @@
 """What a visitor can do in a lesson: open it, predict, run its scenes, and reveal the answer.
 
-A lesson compares *scenes*, which are sets of settings. A *side* is the index of one of them.
+A lesson compares *scenes*, which are sets of settings. A *side* is the index of a scene. A *tally*
+runs each scene many times, and measures one quantity.
 """
 
 from typing import Any
@@ -21,7 +22,7 @@ def open_lesson(lab: Lab, name: str) -> None:
 
 @action
 def choose_scene(lab: Lab, side: int) -> None:
-    """Play one of the lesson's scenes. Each run after the lesson's first has a new seed."""
+    """Play one of the lesson's scenes. Once anything has been played, it gets a new seed."""
     progress = lab.lesson_progress
     if progress and side in range(len(progress.points)):
         seed = derived_seed(lab.scene.seed) if progress.has_stepped else lab.scene.seed

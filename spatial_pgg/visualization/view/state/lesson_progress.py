@@ -30,7 +30,7 @@ class LessonProgress:
         )
         self.prediction: int | None = None
         self.is_revealed = False
-        self.curves: dict[int, Series] = {}  # the latest run of each side
+        self.curves: dict[int, Series] = {}  # the time series of each side's latest run
         self.has_stepped = False
         self.tally = Experiment(changed)
         self.tallies_started = 0
@@ -49,7 +49,7 @@ class LessonProgress:
         return min(differences, key=len)
 
     def record(self, run: Run) -> None:
-        """Note that the run has moved, and keep its curve if it is an unaltered run of a scene."""
+        """Note that the run has advanced. If it is an unaltered run of a scene, keep its series."""
         self.has_stepped = True
         side = self.side_of(run.point)
         if side is not None and run is not self._altered_run:
@@ -58,7 +58,7 @@ class LessonProgress:
     def note_alteration(self, run: Run) -> None:
         """Note that the visitor is about to paint on this run, or to change its settings.
 
-        The chart keeps a copy of the curve so far, because the rest is not a run of that scene.
+        The chart keeps a copy of the series so far, because what follows is not the scene's run.
         """
         self._altered_run = run
         for side, series in self.curves.items():
@@ -95,5 +95,5 @@ class LessonProgress:
 
 
 def derived_seed(seed: int, number: int = 0) -> int:
-    """Return a new seed that depends only on the arguments, so that a link repeats the runs."""
+    """Return a new seed that depends only on the arguments, so that a URL repeats the runs."""
     return int(np.random.default_rng([seed, number]).integers(10**9))

@@ -23,13 +23,13 @@ class Lesson:
     correct_prediction: int  # an index into `predictions`
     task: str = "Play each scene, then tally many runs."
     answer: str
-    idea: str  # the general point, which is shown with the answer
+    idea: str  # what the lesson teaches about modelling, shown with the answer
     common: dict[str, Any]  # the settings that the scenes share
     scenes: dict[str, dict[str, Any]]  # each scene's label and its other settings
     speed: str = "60 steps/s"
     pause_at: int | None = None  # the step at which a playing run pauses
     quantity: Quantity = field(default_factory=Wins)  # what the tally measures
-    by_chance: float | None = 0.5  # that quantity without selection, if the tally should mark it
+    by_chance: float | None = 0.5  # its value without selection, or None to draw no such mark
     tally_runs: int = 100
     answer_tab: str = "Lattice"  # the tab that opens when the answer is revealed
 

@@ -20,7 +20,7 @@ from ....population.network import Network
 from ....values.pattern import Pattern
 from .scene import CUSTOM_DEFAULT_SETTINGS, DEFAULT_SETTINGS, MAX_CUSTOM_SIZE, Scene, parse_value
 
-FORMATS = ("1", "2")  # Format 2 adds parameters that the first release cannot read.
+FORMATS = ("1", "2")  # Format 2 adds the built-in parameters that are not in `ALWAYS_IN_KEY`.
 CUSTOM_PREFIX = "set."  # marks a parameter of a user's model
 _WEIGHTS = ("w", "w_l", "w_r")
 _UPLOAD_AGAIN = (
@@ -47,7 +47,7 @@ def scene_to_link(scene: Scene, also: Iterable[str] = ()) -> str:
         values["pattern"] = _encode_pattern(values.pop("initial"))
     if network := scene.point.network:
         del values["network"]
-        # A link cannot hold a network that has no built-in name, so it holds the network's hash.
+        # A network from a file does not fit in a link, so the key "given" holds its hash instead.
         values |= {"network": network.name} if is_named(network) else {"given": network.digest}
     return urlencode({"v": version} | values)
 

@@ -79,7 +79,7 @@ def source_if_edited() -> ModelSource | None:
 
 
 def notes_on_edits(is_lesson: bool) -> Iterator[str]:
-    """Yield a warning for each reason why the page may not run an edit to agents.py or model.py."""
+    """Yield a warning for each reason why an edit to agents.py or model.py has no effect here."""
     if has_unloaded_edits():
         yield "agents.py or model.py was edited after the page started. Restart it to run the edit."
     if is_lesson and edits():
@@ -89,7 +89,7 @@ def notes_on_edits(is_lesson: bool) -> Iterator[str]:
 def _file_of(model: Any) -> str | None:
     """Return "file.py:ClassName" for a class, or None if its file is not safe to run again.
 
-    That is the case for a class from a notebook, the main script or a package.
+    The result is None for a class from a notebook, the main script or a package.
     """
     name = getattr(model, "__module__", "__main__")
     module = sys.modules.get(name) if name != "__main__" else None

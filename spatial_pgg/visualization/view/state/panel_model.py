@@ -1,4 +1,4 @@
-"""Gives a user's own panels on the page a Mesa model in the state that the page shows."""
+"""Makes the Mesa model that is passed to *panels*, a user's own Solara components on the page."""
 
 import mesa
 import numpy as np
@@ -10,15 +10,18 @@ from .run import Run
 
 
 class PanelModels:
-    """Makes the models for one lab's panels. Changing such a model does not change the run."""
+    """Makes the models for one visitor's panels. Changing such a model does not change the run."""
 
     def __init__(self, lab: Lab) -> None:
         self._lab = lab
         self._run: Run | None = None
-        self._agents: AgentStepper | None = None  # kept for that run, since it is slow to build
+        self._agents: AgentStepper | None = None  # reused during `_run`, as it is slow to build
 
     def current(self) -> PublicGoodsModel:
-        """Return the model for the current frame. Solara renders only a new object again."""
+        """Return a model in the state that the page shows.
+
+        It is always a new object, because Solara does not redraw a panel for the same object.
+        """
         run = self._lab.run
         if self._lab.scene.model:
             return run.copy_of_users_model()
@@ -32,7 +35,7 @@ class PanelModels:
 
 
 def _add_history(model: PublicGoodsModel, run: Run) -> None:
-    """Give the model the clock and the record that it would have if it had made the run itself."""
+    """Set the model's step count and collected data as if it had made the run itself."""
     steps = int(run.frame.time)
     for name in vars(model).keys() & {"steps", "time", "_time"}:  # Mesa's versions differ.
         model.__dict__[name] = steps

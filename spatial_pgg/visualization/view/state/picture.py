@@ -1,4 +1,7 @@
-"""Build the data from which the browser draws the board, which shows the lattice or network."""
+"""Build the data from which the browser draws the *board*, the picture of the lattice or network.
+
+`links` always means who neighbours whom now, which a user's rule may have changed.
+"""
 
 from functools import lru_cache
 from typing import Any
@@ -45,9 +48,10 @@ def _lattice_drawing(lattice: Lattice, links: Network) -> dict[str, Any]:
 
 
 def network_drawing(lab: Lab) -> dict[str, Any]:
-    """Return the network's layout with its current links, or a lattice's changed links, or {}.
+    """Return a network's nodes and links, or the marks for the changed links of a lattice.
 
-    It is sent separately from `board_picture` because it is large and seldom changes.
+    An unchanged lattice gives {}. This data is sent separately from `board_picture` because it is
+    large and seldom changes.
     """
     network, links = lab.run.point.network, lab.run.frame.state.links
     if network:

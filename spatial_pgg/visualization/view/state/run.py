@@ -1,7 +1,7 @@
 """The run on the page, with a history that a visitor can step through, rewind and paint on.
 
-A *move* is a step, the update of one player, or a stroke of paint. Each move adds one frame to the
-history. A *stepper* is the engine's object that makes the moves.
+A *move* is a step, the update of one player, or a stroke of *paint*, which sets strategies by hand.
+Each move adds one frame to the history. A *stepper* is the engine's object that makes the moves.
 """
 
 from collections import deque
@@ -30,7 +30,7 @@ MAX_SIZE_FOR_AGENTS = 20  # the side of a lattice
 MAX_PAIRS_FOR_AGENTS = 6400  # a network's sum of squared degrees, a measure of a step's work
 
 MAX_FRAMES = 300
-MAX_HISTORY_BYTES = 30_000_000  # a limit on the saved states of a user's model
+MAX_HISTORY_BYTES = 30_000_000  # the memory allowed for the saved states of a user's model
 
 
 @dataclass(frozen=True)
@@ -72,7 +72,8 @@ class Run:
         if self._is_custom:
             reporters = agent_reporters_of(self._call(self._stepper.model_at, start, self.point))
             self.views = tuple(dict.fromkeys([*BUILT_IN_VIEWS, *reporters]))
-        self.name_slots: dict[str, dict[str, int]] = {}  # for each view, as `coloring_for` takes it
+        # For each view, this remembers which colour each value has. See `coloring_for`.
+        self.name_slots: dict[str, dict[str, int]] = {}
         self.history = deque([Frame(start, start.strategies, 0, self.point)], maxlen=MAX_FRAMES)
         self.cursor = 0
         self.series = Series()
@@ -115,7 +116,7 @@ class Run:
         return self._stepper.model_at(self.frame.state, self.point)
 
     def copy_of_users_model(self) -> PublicGoodsModel:
-        """Return the user's model in the state of the current frame, as a copy of its own."""
+        """Return a new copy of the user's model, in the state of the current frame."""
         return self._stepper.copy_at(self.frame.state, self.point)
 
     def inspect(self, site: Site) -> Inspection:
@@ -194,13 +195,13 @@ class Run:
         return self._call(resume_and_move)
 
     def _unchanged_point(self) -> Parameters | None:
-        """Return the parameters if they and the seed alone led to the current frame, else None."""
+        """Return `point` if a new run with it would reach the current frame, and else None."""
         return self.point if self.frame.repeatable_with == self.point else None
 
     def _clock_after(self, state: State, updates_made: int) -> int:
         """Return the value of `Frame.updates` for the state after a step or an update.
 
-        A user's step may have any number of updates, but the clock counts one for each player.
+        A user's step may make any number of updates, but it always counts as one for each player.
         """
         if state.updates_into_step is None:
             return self.frame.updates + updates_made

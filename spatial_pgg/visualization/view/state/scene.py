@@ -131,7 +131,7 @@ class Scene:
 
     @property
     def _equal_share(self) -> float | None:
-        """The w_L for equal shares. On a network it is None, because group sizes differ."""
+        """The w_L for equal shares. On a network it is None, as group sizes may differ."""
         return None if self.point.network else 1 / population_of(self.point).group_size
 
     @property
@@ -141,7 +141,7 @@ class Scene:
         return 1 / population_of(self.point).group_size if w_l is None else w_l
 
     def _resets_for(self, network: Network | None) -> dict[str, Any]:
-        """Return the settings to reset on a switch to `network`. None means the lattice."""
+        """Return the settings to reset on a switch to `network`, which is None for the lattice."""
         if network is self.point.network:
             return {}
         defaults = CUSTOM_DEFAULT_SETTINGS if self.model else DEFAULT_SETTINGS
@@ -153,7 +153,8 @@ class Scene:
     def presets(self) -> dict[str, dict[str, Any]]:
         """Return the *presets*, which are named values of w_L, w_R or both, for the page's buttons.
 
-        "optimal w₀" is left out if r* is infinite for every w.
+        "optimal w₀" needs the theory, so it is left out for a user's model, with mutation, and if
+        r* is infinite for every w.
         """
         point = self.point
         named: dict[str, dict[str, Any]] = {
@@ -182,8 +183,8 @@ class Scene:
 def parse_value(name: str, text: str, custom: Mapping[str, Parameter]) -> Any:
     """Convert the text that a visitor gave for a setting into its value.
 
-    `custom` holds the parameters of a user's model. Text that is not a number is returned as it is,
-    and `Scene.of` accepts or rejects it later.
+    `custom` holds the parameters of a user's model. Text that is not converted is returned as it
+    is, and `Scene.of` accepts or rejects it later.
     """
     if name in custom and not isinstance(custom[name], Quantity):
         is_single_value = "," not in text and ":" not in text

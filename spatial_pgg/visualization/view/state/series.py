@@ -32,7 +32,7 @@ class Series:
     def record(self, time: float, reports: Mapping[str, Any]) -> None:
         """Replace all rows from `time` on with one new row.
 
-        Lists and arrays are left out, because one for each step would soon fill the memory.
+        Collections such as lists are left out, because one per step would soon fill the memory.
         """
         kept = bisect_left(self.times, time)
         values = {name: value for name, value in reports.items() if not is_collection(value)}
@@ -58,7 +58,7 @@ class Series:
         return [name for name in self.columns if name in self._has_numbers]
 
     def chart_points(self, name: str) -> list[tuple[float, float]]:
-        """Return a column's finite (time, value) pairs, thinned out but including the last row."""
+        """Return (time, value) for evenly spaced rows and the last row, if the value is finite."""
         last = len(self.times) - 1
         rows = [*range(0, last, last // MAX_CHART_POINTS + 1), last]
         points = ((self.times[row], self.columns[name][row]) for row in rows)

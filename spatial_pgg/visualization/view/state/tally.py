@@ -1,7 +1,7 @@
 """What a lesson's *tally* measures over many runs of each scene (a set of settings).
 
 A tally shows one plain count or average for each scene, which a student could check by hand. It
-does not use the estimate of ρ that a sweep gives, which is corrected for each run's luck.
+does not use the estimate of ρ that a sweep gives, which has a statistical correction for chance.
 """
 
 from abc import ABC, abstractmethod

@@ -1,7 +1,8 @@
 """Stops a user's code that does not return, so that the page stays usable and can name the line.
 
-The limit is on one step of a model, or else on one call of a user's function. Python cannot kill a
-thread. But it can raise an exception in one, which ends any loop that is written in Python.
+The limit applies to each step of a model, and outside a step to each call of a user's function.
+Python cannot kill a thread. But it can raise an exception in the thread, which ends any loop that
+is written in Python.
 """
 
 import ctypes
@@ -23,11 +24,11 @@ Result = TypeVar("Result")
 
 LIMIT_SECONDS = 10
 _is_shutting_down = threading.Event()
-_SAMPLES = 20  # looks at a stuck thread's stack, to find the function that never returns
+_SAMPLES = 20  # how often a stuck thread's stack is read, to find the function that never returns
 
 
 class TimeLimitExceeded(Exception):
-    """A user's code was stopped. As for any error in it, `users_line` has the message."""
+    """A user's code ran for too long. `users_line` is the message that the page shows."""
 
     def __init__(self, message: str) -> None:
         super().__init__(message)
@@ -39,9 +40,10 @@ class _Stop(BaseException):
 
 
 class _StopInHandler(_Stop):
-    """Stops a loop that has a bare `except`, by raising again at the handler's first line.
+    """Stops a loop whose bare `except:` has caught `_Stop`.
 
-    Python creates this object in the stuck thread, which is the only place to turn tracing on.
+    It turns on tracing, which raises `_Stop` at the first line of the `except` block. Only the
+    stuck thread can turn on its own tracing, and Python runs `__init__` in that thread.
     """
 
     def __init__(self) -> None:
@@ -64,7 +66,7 @@ def stop_waiting() -> None:
 def within_time_limit(function: Callable[..., Result], *arguments: Any) -> Result:
     """Return `function(*arguments)`, or raise TimeLimitExceeded if a user's code gets stuck.
 
-    The call gets a thread of its own, so that the caller can go on even if it cannot be stopped.
+    The call gets a thread of its own, so that the caller goes on even if the call never ends.
     """
     outcome: Future[Result] = Future()
 
@@ -81,7 +83,7 @@ def within_time_limit(function: Callable[..., Result], *arguments: Any) -> Resul
 
 
 class Watch:
-    """Finds out whether a thread is stuck, by looking at its stack from time to time."""
+    """Looks at a thread's stack from time to time, and stops a user's code that is stuck there."""
 
     def __init__(self, thread: threading.Thread) -> None:
         self._thread = thread
@@ -132,8 +134,8 @@ def _is_step_or_users(frame: FrameType) -> bool:
 def _stuck_line(thread: threading.Thread) -> str:
     """Return the user's file and line at which the thread is stuck.
 
-    A loop may spend its time in other functions of the user's. So this names the innermost call
-    that is still on the stack after a while, if there is one.
+    An endless loop may spend most of its time in short calls of the user's other functions. So the
+    stack is read several times, and the innermost call that is there every time is named.
     """
     first = lasting = _users_frames(thread)
     for _ in range(_SAMPLES):

@@ -31,7 +31,8 @@ def upload_network(lab: Lab, name: str, data: bytes, keeps_largest: bool = False
     except UnclearColumns as error:
         raise InputError(error.upload_message) from None
     if lab.scene is lab.first_scene and is_network_of(lab.first_link, network):
-        # The link's pattern and w_L apply to this network, so the link is read again.
+        # The page was opened from a URL that was made on this network. The URL's starting pattern
+        # and w_L can now be applied, so it is read again.
         scene, _ = scene_from_link(lab.first_link, {"network": network}, lab.scene.model)
     else:
         scene = lab.scene.with_changes(network=network)
