@@ -30,7 +30,7 @@ def series_file(lab: Lab) -> Download:
 
 
 def start_file(lab: Lab) -> Download | None:
-    """Return the starting pattern, under the file name that `repeat_command` uses."""
+    """Return the starting pattern, named as in the `pgg run` command that the page shows."""
     point = lab.scene.point
     if not isinstance(point.initial, Pattern):
         return None
@@ -38,7 +38,7 @@ def start_file(lab: Lab) -> Download | None:
 
 
 def network_file(lab: Lab) -> Download | None:
-    """Return the network as GraphML, under the file name that `repeat_command` uses."""
+    """Return the network as GraphML, named as in the `pgg run` command that the page shows."""
     network = lab.scene.point.network
     if not network:
         return None

@@ -35,8 +35,8 @@ def LatticeView(model: PublicGoodsModel, color_by: str = "strategy") -> solara.E
     """Show a model's lattice or network as a picture with a legend, without any controls.
 
     Use it in your own Solara app, in a notebook cell, or among the `components` of `Page` or of
-    Mesa's `SolaraViz`. It shows the model as it is now, each time that the component which calls
-    it is rendered. It never changes the model.
+    Mesa's `SolaraViz`. The picture is redrawn whenever the calling component is rendered. It never
+    changes the model.
 
     Args:
         model: A `PublicGoodsModel`, or a `solara.Reactive` that holds one.
@@ -47,13 +47,13 @@ def LatticeView(model: PublicGoodsModel, color_by: str = "strategy") -> solara.E
         A Solara element.
 
     Raises:
-        ValueError: If the model has nothing of that name to colour by.
+        ValueError: If `color_by` is none of these, or `model` is not a `PublicGoodsModel`.
 
     Example:
         >>> element = LatticeView(PublicGoodsModel(size=10, rng=1), color_by="payoff")
     """
-    # This is a plain function on purpose. Solara would not render a component again for the same
-    # model object, although the model has stepped.
+    # This is a plain function, not a Solara component. Solara skips a component whose arguments are
+    # the same objects as before, so the picture would not change when the model steps.
     if isinstance(model, solara.Reactive):
         model = model.value
     if not isinstance(model, PublicGoodsModel):

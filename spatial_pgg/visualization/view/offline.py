@@ -1,4 +1,4 @@
-"""Keeps Solara from contacting its website when a notebook first shows one of our components."""
+"""Keeps Solara from contacting its website when a notebook shows `Page` or `LatticeView`."""
 
 import solara.checks
 import solara.server.settings

@@ -1,4 +1,4 @@
-"""Shows a user's own Solara components beside the page, and renders them as the model steps."""
+"""Shows a user's own Solara components (*panels*) beside the page, and keeps them current."""
 
 from collections.abc import Callable, Iterable
 from typing import Any
@@ -17,7 +17,7 @@ Component = Callable[[PublicGoodsModel], Any]
 def checked_components(components: Any) -> list[Component]:
     """Return the components as a list of functions of a model, or raise InputError.
 
-    Mesa's `make_plot_component` and its like give a pair of a component and a page number.
+    An item may also be a (component, page number) pair, as Mesa's `make_plot_component` returns.
     """
     allowed = "a list of Solara components or functions that take a model, such as [MyPanel]"
     if isinstance(components, str) or not isinstance(components, Iterable):
@@ -30,7 +30,7 @@ def checked_components(components: Any) -> list[Component]:
 
 @solara.component
 def Panels(lab: Lab, components: list[Component]) -> None:
-    """Render each component with the model of the lab's current frame."""
+    """Render each component with a model in the state that the visitor's page (`lab`) shows."""
     models = solara.use_memo(lambda: PanelModels(lab), [lab])
     _, set_changes = solara.use_state(0)
 
@@ -53,9 +53,9 @@ def Panels(lab: Lab, components: list[Component]) -> None:
 
 @solara.component
 def _Panel(component: Component, model: PublicGoodsModel) -> None:
-    """Show one component, or else its error. Solara would replace the whole page with that."""
+    """Show one component, or its error. An uncaught error would replace the whole page."""
     error, clear_error = solara.use_exception()
-    solara.use_effect(clear_error, [model])  # It is tried again after each move.
+    solara.use_effect(clear_error, [model])  # A new model gives the panel another try.
     if error:
         line = explain_error(error) or f"{type(error).__name__}: {error}"
         solara.Error(children=[solara.Text(f"Your panel failed: {line}")])
@@ -65,5 +65,5 @@ def _Panel(component: Component, model: PublicGoodsModel) -> None:
 
 @solara.component
 def _Content(component: Component, model: PublicGoodsModel) -> Any:
-    """Call a component or a plain function, so that its error comes from a child of `_Panel`."""
+    """Call the user's function here, since `_Panel` catches only its children's errors."""
     return component(model)

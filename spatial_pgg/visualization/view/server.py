@@ -50,7 +50,7 @@ def serve(
 ) -> None:
     """Serve the page until the process is interrupted.
 
-    `prefix` is the path under which a proxy shows the page. `model` is the path of a user's model,
+    `prefix` is the path under which a proxy shows the page. `model` is the file of a user's model,
     and `network` is the name or file of the network that every visitor starts on.
     """
     prefix = _checked_prefix(prefix or os.environ.get("SOLARA_ROOT_PATH", ""))
@@ -70,7 +70,7 @@ def serve(
         page_app.network = as_network(network, PAGE_CAPACITY)
         flush_notices()
         keep_progress_bars_in_process()
-        print("Starting; the first time, compiling takes some seconds.", flush=True)
+        print("Starting. The first start takes some seconds, to compile the code.", flush=True)
         _compile({"network": page_app.network} if network else _WARM_UP_SETTINGS[0])
 
         # The first warning is about embedding the page in a frame, and the second is about a base
@@ -115,7 +115,7 @@ def _page_url(host: str, port: int, prefix: str) -> str:
 
 
 def _checked_prefix(prefix: str) -> str:
-    """Return the prefix with a slash before it and none after, or "" for the root."""
+    """Return the prefix with a leading slash and no trailing slash, or "" for the root."""
     if not re.fullmatch(r"[\w/.~%@+-]*", prefix, re.ASCII):
         raise invalid_value("prefix", prefix, "a path such as /user/me/proxy/8765")
     return f"/{prefix.strip('/')}".rstrip("/")

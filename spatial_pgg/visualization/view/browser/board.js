@@ -1,7 +1,7 @@
 // Draws the board, which shows the lattice or network, and handles clicks and painting on it. A
 // picture is the data from state/picture.py, and `picture()` returns the latest one.
 
-// Returns the functions for this kind of board. Only a lattice has a size.
+// Returns the functions that draw a picture and find its sites. Only a lattice has a size.
 const geometry = ({ size }) => (size ? LATTICE : NETWORK);
 // A network's layout (`drawing`) and its colours (`cells`) arrive separately, so they may briefly
 // not match.
@@ -26,7 +26,7 @@ function makeBoardDrawer(root, picture, isScrubbing, signal) {
   let marked = null;
   let markedOn = null;
 
-  // Outlines the selected player's groups, unless the canvas already shows the same marks.
+  // Draws the selected player's groups and other marks, unless the canvas already shows them.
   function mark() {
     const shown = picture();
     const canvas = part(".pgg-marks");
@@ -61,7 +61,7 @@ function makeBoardDrawer(root, picture, isScrubbing, signal) {
   };
 }
 
-// Draws a picture's legend from the height `top` on, and returns the height at which it ends.
+// Draws a legend below the y coordinate `top`, and returns the y coordinate of its bottom edge.
 function drawLegend(context, legend, top) {
   const line = 50;
   let [x, y] = [10, top + line / 2];
@@ -77,7 +77,7 @@ function drawLegend(context, legend, top) {
   return y + line / 2;
 }
 
-// The picture of any view but the strategies gets its legend, without which it could not be read.
+// Passes the board to `onBlob` as a PNG. It gets a legend unless the colours show the strategies.
 function boardAsPng(root, { view, legend }, onBlob) {
   const canvas = document.createElement("canvas");
   const context = canvas.getContext("2d");

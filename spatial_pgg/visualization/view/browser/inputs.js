@@ -48,8 +48,8 @@ function listenToButtons(root, picture, send, signal) {
   }, { signal });
 }
 
-// Sends changes to the server. Returns a function that tells whether the visitor is still editing a
-// field, in which case new HTML must not overwrite it.
+// Sends the fields' changes to the server. Returns a function that tells whether the visitor is
+// still editing a field, in which case new HTML must not overwrite it.
 function listenToFields(root, send, signal) {
   const held = new Set(); // the fields that are being typed in or dragged
   let waiting = null; // the slider whose latest value has not been sent yet

@@ -42,13 +42,13 @@ function drawChangedLinks(context, { added = [], cut = [] }, size) {
     context.moveTo(x0 * SIDE, y0 * SIDE);
     context.lineTo(x1 * SIDE, y1 * SIDE);
   }
-  // Black on white shows on any colour.
+  // A black line with a white edge shows on any colour.
   Object.assign(context, { strokeStyle: "#fff", lineWidth: width + 3 }).stroke();
   Object.assign(context, { strokeStyle: "#000", lineWidth: width }).stroke();
 }
 
 // Draws the grid lines, any changed links, the selected player's groups, and dots on that player
-// and on the player whom it copied.
+// and on the player whom it copied. `pointedAt` is the index of the group to outline in black.
 function drawMarks(context, { size, drawing, groups, copied }, pointedAt) {
   const cell = SIDE / size;
   const width = Math.min(Math.max(cell / 9, 2), 8);

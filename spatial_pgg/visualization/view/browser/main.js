@@ -1,6 +1,7 @@
 // The widget's entry point. It builds the page, keeps it in step with the traits in widget.py, and
 // asks the server for frames during play. widget.py joins all the scripts here into one module.
 
+// After each of these actions, the page scrolls to the listed elements.
 const PARTS_TO_SHOW = {
   lesson: [".pgg-square", ".pgg-lesson"],
   scene: [".pgg-first", ".pgg-board"],

@@ -1,5 +1,6 @@
 // Updates existing elements to match new HTML instead of replacing them, so that the focus and any
-// drag survive a render. An element with data-keep is left alone.
+// drag survive a render. An element with data-keep is left alone, and so is a field for which
+// `mayOverwrite(field)` is false.
 
 function morph(parent, html, mayOverwrite) {
   const template = document.createElement("template");
@@ -27,7 +28,7 @@ function morphElement(old, node, mayOverwrite) {
   const isField = node.matches("input:not([type=file]), select");
   if (isField && !mayOverwrite(old)) return;
   const value = node.matches("input") ? node.getAttribute("value") : node.value;
-  // The tooltip sets aria-describedby and the visitor sets open, so neither is removed.
+  // The tooltip sets `aria-describedby` and the visitor sets `open` on <details>, so both are kept.
   for (const name of old.getAttributeNames()) {
     if (!node.hasAttribute(name) && !["aria-describedby", "open"].includes(name)) old.removeAttribute(name);
   }

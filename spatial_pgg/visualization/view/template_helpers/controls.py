@@ -75,7 +75,7 @@ def uses_variant(scene: Scene) -> bool:
 
 
 def built_in_controls(scene: Scene, live: bool) -> list[Control]:
-    """Return the controls whose `live` flag matches. A live control does not restart the run."""
+    """Return the controls that act on the current run if `live`, else those that restart it."""
     inapplicable = LATTICE_NAMES if scene.point.network else ("network",)
     left_out = (*_VARIANTS, *inapplicable, *scene.custom_parameters)
     names = [name for name in DISPLAY_ORDER if name not in left_out]
@@ -104,7 +104,7 @@ def custom_controls(lab: Lab) -> list[Control]:
 
 
 def live_note(lab: Lab) -> str:
-    """Return the sentence about those of a user's parameters that act on the current run."""
+    """Return the note that names the user's parameters whose changes act on the current run."""
     names = [name for name in lab.scene.custom_parameters if name in lab.run.live_parameters]
     return (
         f"A change of {' or '.join(names)} acts at once. What your model built from it at the"

@@ -42,7 +42,7 @@ def chance_to_cooperate(inspection: Inspection) -> float:
 
 
 def copied_number(inspection: Inspection) -> int:
-    """Return the number of the member that the player copied."""
+    """Return the index in `members` of the member whom the player copied."""
     return [member.site for member in inspection.members].index(inspection.copied)
 
 

@@ -18,7 +18,7 @@ _SCALE_ENDS = (0.1, 0.2, 0.4, 0.6, 0.8, 1.0)
 
 
 def scale_end(largest: float) -> float:
-    """Return the round share at which an axis from 0 should end, in order to show `largest`."""
+    """Return the end of an axis of shares: a round value that is at least `largest`."""
     return next((end for end in _SCALE_ENDS if largest <= end), 1.0)
 
 

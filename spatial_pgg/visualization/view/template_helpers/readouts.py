@@ -54,7 +54,7 @@ def _charted_names(lab: Lab) -> list[str]:
 
 
 def other_reports(lab: Lab) -> list[tuple[str, str]]:
-    """Return the name and the current value of each model reporter that has no chart."""
+    """Return the name and current value of each model reporter whose value no chart shows."""
     charted = {"cooperation", *_charted_names(lab)}
     return [
         (name, value_text(value) + (" (not in the download)" if is_collection(value) else ""))

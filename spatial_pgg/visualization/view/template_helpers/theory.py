@@ -18,7 +18,7 @@ from .svg import BLUE, INK, RED, Chart, padded_limits
 _W = np.linspace(0, 1, 101)
 _BANDS = colormaps["viridis"].resampled(16).with_extremes(bad="#bbb")
 SHADES = [to_hex(_BANDS(band)) for band in range(_BANDS.N)]
-# On a network r* can be infinite, so the charts end at this multiple of the smallest r*.
+# On a network r* can be infinite, so the charts show it only up to this multiple of its minimum.
 MAX_R_STAR_RATIO = 5
 
 
