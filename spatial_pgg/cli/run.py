@@ -192,5 +192,5 @@ def _describe_outcome(simulation: SingleRun, max_steps: int, window: int) -> str
         return f"{winners} hold the whole {place} after {steps:,} steps."
     if point.is_frozen and not simulation.model:
         return FROZEN_NOTE
-    after = "After" if point.mutation or window > 1 else "Unfinished after"
+    after = "After" if point.mutation or window > 1 or has_ended else "Unfinished after"
     return f"{after} {steps:,} steps: {share:.1%} cooperate."

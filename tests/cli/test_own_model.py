@@ -143,3 +143,12 @@ def test_a_parameter_with_the_name_of_a_key_of_run_json_keeps_its_value_and_so_d
     record = json.loads(Path("out/run.json").read_text())
     assert (record["format"], record["steps"]) == (1, 2)
     assert record["model_parameters"] == {"format": 7, "steps": 9}
+
+
+def test_a_run_that_its_model_has_ended_is_not_called_unfinished(pgg):
+    Path("short.py").write_text(
+        f"{HEAD}class Short(PublicGoodsModel):\n"
+        "    def can_change(self):\n"
+        "        return self.steps < 2\n"
+    )
+    assert pgg("run --model short.py --seed 1").startswith("After 2 steps")
