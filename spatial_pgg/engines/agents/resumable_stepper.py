@@ -37,8 +37,8 @@ DOES_NOT_REPEAT = (
     " keep all state in attributes of the model or its players."
 )
 STEERS_PARAMETERS = (
-    "Your model has changed {names} itself. The controls show only the values that you set; a model"
-    " reporter can show those in use."
+    "Your model has changed {names} itself, but the controls still show what you set. To see the"
+    " current values, add them to model_reporters."
 )
 CATCHES_EVERYTHING = (
     "Your model moves by whole steps only, because a bare `except:` keeps the page from pausing"

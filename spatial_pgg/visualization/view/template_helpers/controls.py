@@ -107,8 +107,8 @@ def live_note(lab: Lab) -> str:
     """Return the note that names the user's parameters whose changes act on the current run."""
     names = [name for name in lab.scene.custom_parameters if name in lab.run.live_parameters]
     return (
-        f"A change of {' or '.join(names)} acts at once. What your model built from it at the"
-        " start changes at Reset."
+        f"A change of {' or '.join(names)} acts at once. Anything that the constructor built from"
+        " the old value changes at Reset."
     )
 
 
