@@ -173,7 +173,7 @@ LESSONS = (
         idea="Steady states: a population can keep changing while its average stands still.",
         question="Payoffs are summed over groups and count strongly, and each player compares"
         " itself with just one neighbour (the Fermi rule). Who wins at r = 4?",
-        predictions=("The cooperators", "The defectors", "Neither: they go on side by side"),
+        predictions=("The cooperators", "The defectors", "Neither side takes over"),
         correct_prediction=2,
         answer="At r = 4 about half cooperate, thousands of steps on, while players keep switching"
         " both ways. At r = 3 the defectors take over, and at r = 7 the cooperators.",
