@@ -2,9 +2,9 @@
 
 A flag can keep spreading while all players have the same strategy, so the run is not over yet.
 
-Booleans, strings, enums and None always count as flags. A numeric attribute counts only as long as
-each of its values is one that some player already had, as is true if it is only copied. This rules
-out attributes such as wealth or age, which would keep a run going for ever.
+Booleans, strings, enums and None always count as flags. A numeric attribute stops counting once it
+takes a value that no player had before, which copying alone never causes. This rules out attributes
+such as wealth or age, which would keep a run going for ever.
 """
 
 from enum import Enum

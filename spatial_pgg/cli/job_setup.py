@@ -32,7 +32,8 @@ def output_folder(job: str, settings: dict[str, Any]) -> Path:
 def resumable(job: str, engine: Engine, settings: dict[str, Any]) -> Iterator[tuple[Path, Pool]]:
     """Yield the output folder and a pool of workers.
 
-    If the `with` body is interrupted or fails, the exception gets a note on how to resume.
+    If the `with` body raises KeyboardInterrupt, WorkError or MemoryError, the exception gets a note
+    on how to resume.
     """
     with (
         scheduler_client(settings) as client,

@@ -72,7 +72,7 @@ class Lattice:
         ]
         return np.stack(shifted, axis=-1).reshape(self.sites, -1)
 
-    @lru_cache(maxsize=2)  # noqa: B019  (The cache may keep a lattice alive, but it is tiny.)
+    @lru_cache(maxsize=2)  # noqa: B019  (This keeps `self` alive, which has only two fields.)
     def neighbor_lists(self) -> list[list[int]]:
         """Return each site's neighbours as a list, in the order in which Mesa lists them."""
         return self.neighbor_table(in_reading_order=True).tolist()

@@ -29,7 +29,9 @@ _DOWN, _RIGHT = np.array([(0, 0), *OFFSETS["moore"]]).T.copy()
 
 # Compiled code calls a geometry's methods through these three functions.
 
-# group_member(geometry, site, column) returns the site for column 0, and its neighbours for 1 to k.
+# group_member(geometry, site, column) returns one member of the site's group. `column` is the
+# member's index, and not a column of the lattice: 0 is the site itself, and then come its
+# neighbours.
 group_member = method_caller("group_member")
 # update_keys(geometry, keys, site, old_strategy) changes the keys for a switch of the site.
 update_keys = method_caller("update_keys")
@@ -78,13 +80,13 @@ class ComputedGeometry(NamedTuple):
     side: np.uint64
     reciprocal: np.uint64  # 2⁴⁰ / side, rounded up
     wrapped: NDArray[np.uint32]  # the coordinates from −2 to side + 1, modulo side
-    rows: NDArray[np.uint32]  # the first site of each row in `wrapped`
+    rows: NDArray[np.uint32]  # `wrapped` times the side: the first site of each lattice row
     # What a new cooperator adds to the keys, as SPAN rows that are padded to LANES entries,
     # followed by the same for a new defector.
     amounts: NDArray[np.integer]
 
     def group_member(geometry: Any, site: Any, column: int) -> Any:
-        """Return the site itself for column 0, and otherwise one of its neighbours.
+        """Return the group's member with the index `column`. Index 0 is the site itself.
 
         A negative number is huge as an unsigned integer, so each `min` picks the site that is on
         the lattice.

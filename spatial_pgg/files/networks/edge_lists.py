@@ -1,7 +1,7 @@
 """Build `RawEdges` from the columns of an edge list.
 
-An edge's "ends" are its two nodes. A "tie" is a further column, such as a weight, in which a 0
-means that the row is not an edge.
+An edge's "ends" are its two nodes. A table may have a further column, such as a weight, in which 0
+means that the row is not an edge. The code calls that column the `tie`.
 """
 
 import re

@@ -64,7 +64,8 @@ def header_in_comments(comments: list[str], width: int, chosen: Sequence[str]) -
     """Return the headings from a comment above the table, or [] if there are none.
 
     NumPy and Netzschleuder write the header as a comment. An ordinary comment may also have one
-    word for each column, so it must include a chosen heading, or a usual one such as weight.
+    word for each column. So a comment counts as the header only if it includes a heading that the
+    user chose, or a usual one such as weight.
     """
     names = {name.lower() for name in chosen if not name.isdigit()}
     for comment in reversed(comments):
@@ -76,7 +77,7 @@ def header_in_comments(comments: list[str], width: int, chosen: Sequence[str]) -
         if names:
             is_known = bool(names & set(words))
         elif ends:
-            # A comment such as "edges from to" must not move the nodes out of columns 1 and 2.
+            # Read as a header, prose such as "edges from to" would name the wrong columns.
             is_known = ends == [0, 1] or (bool(separator) and ends != [1, 0])
         else:
             is_known = not set(WEIGHT_NAMES).isdisjoint(words[2:])

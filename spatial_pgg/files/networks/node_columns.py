@@ -82,9 +82,9 @@ class _ColumnPair:
     def bonus(self) -> float:
         """A score, up to `_MAX_BONUS`, for signs that the columns hold the two ends of edges.
 
-        Any loop makes it 0. Two columns of words get all of it if they share names, and otherwise
-        half. Unrelated columns of numbers would have some loops by chance, so having none is
-        evidence. Their bonus is the number of loops that chance would have given.
+        Any loop makes it 0. Two columns of words get the full bonus if they share names, and
+        otherwise half. Two columns of numbers get the number of loops that chance would give,
+        because having none then suggests that the rows are edges.
         """
         one, other = self.edges.T
         if (one == other).any():

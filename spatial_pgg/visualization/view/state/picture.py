@@ -1,6 +1,6 @@
 """Build the data from which the browser draws the *board*, the picture of the lattice or network.
 
-`links` always means who neighbours whom now, which a user's rule may have changed.
+A state's `links` are the current links if a user's rule has changed any, and otherwise None.
 """
 
 from functools import lru_cache
