@@ -49,8 +49,7 @@ def _note_repeated_flags(values_by_flag: dict[str, list[str]]) -> None:
     for flag, values in values_by_flag.items():
         if len(values) > 1 and flag not in _REPEATABLE:
             notices.append(
-                f"{flag} is repeated: {short_repr(values[-1])} counts,"
-                f" and {short_repr(values[-2])} is dropped."
+                f"{flag} is repeated; only its last value, {short_repr(values[-1])}, is used."
             )
 
 

@@ -140,7 +140,7 @@ def measure_threshold(
     if own.keys() & {"mutation", "average_over"} - set(custom.parameters if custom else ()):
         raise InputError(
             "a threshold needs runs in which one strategy takes over, so it takes neither mutation"
-            " nor average_over; a sweep measures a long-run level"
+            " nor average_over; to measure the long-run share of cooperators, use a sweep"
         )
     check_custom_parameters(custom, own)  # This rejects a name that the model lacks.
     point = point_for(custom, {**values, **own}, engine.largest, EXPERIMENT_SIZE)

@@ -47,8 +47,8 @@ def parse_numbers(name: str, text: str) -> list[int | float]:
             )
         if re.match(r"0\d", parts[0]):
             raise InputError(
-                f"{name} {short_repr(text)} looks like a number with a comma in it; commas separate"
-                " the items of a list, so write numbers like 0.05 or 1000"
+                f"{name} {short_repr(text)} has a number with a leading zero; commas separate the"
+                " items of a list, so write numbers like 5, 0.05 or 1000"
             )
         if len(parts) == 1:
             parts = [parts[0], parts[0], "1"]  # A single number is a range with one value.

@@ -15,7 +15,7 @@ QUICK = "sweep --engine fast --size 3 --runs 2 --out out"
 @pytest.mark.parametrize(
     ("flags", "notice", "column", "values"),
     [
-        ("--w 0 --r 4 --r=5", "--r is repeated: '5' counts, and '4' is dropped.", "r", [5]),
+        ("--w 0 --r 4 --r=5", "--r is repeated; only its last value, '5', is used.", "r", [5]),
         ("--w 0 --r 4 --delta 0,5", "--delta 0,5 is two values, 0 and 5, and", "delta", [0, 5]),
         ("--r 4 --w_l 0.1 --max_steps=9 --w-l 0.7", "--w-l is repeated", "w_l", [0.7]),
     ],

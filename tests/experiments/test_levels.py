@@ -151,7 +151,7 @@ def test_a_threshold_follows_the_rule_and_is_not_for_levels():
     )
     assert found.r_star == pytest.approx(6)
     assert abs(found.r - 6) <= Z / 1.96 * (found.high - found.low) / 2 <= 0.05
-    with pytest.raises(ValueError, match="a sweep measures a long-run level"):
+    with pytest.raises(ValueError, match="long-run share of cooperators, use a sweep"):
         find_threshold(mutation=0.1)
 
 

@@ -130,7 +130,7 @@ FOUR = list(itertools.combinations("abcd", 2))
     [
         (table(((*p, 2 + n, n % 2) for n, p in enumerate(FOUR)), "x,y,volume,kin"), "all pairs"),
         (table(((*p, n % 3) for n, p in enumerate(FOUR)), "x,y,goals"), "all pairs"),
-        (table((range(n, n + 4) for n in range(9)), "who,pal1,pal2,pal3"), "one pair a row"),
+        (table((range(n, n + 4) for n in range(9)), "who,pal1,pal2,pal3"), "nodes per row"),
         (table(((n, "pp", f"{n} (pp) 0") for n in range(9)), "id,kind,name"), "could be in"),
         (table(((a, b, a * b % 5) for a, b in EDGES), "# source,target,count"), "may mark which"),
         (",chess,golf,choir\nAnn,1,1,0\nBob,0,1,1\nCy,1,0,1\n", "people and events"),

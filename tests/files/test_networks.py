@@ -244,7 +244,7 @@ STRAY = '<graphml><graph><node id="a"/><edge source="a" target="b"/></graph></gr
         ("source,target\n", "it is empty"),
         ("1 1\n2 2\n", "it is empty"),
         ("1 2\n", "it has 2 nodes"),
-        ("1 2\n2 3\n4 5\n", "2 pieces, of 3, 2 nodes.*--largest-component"),
+        ("1 2\n2 3\n4 5\n", "2 pieces .nodes in each: 3; 2.*--largest-component"),
         ("1,2\n2,\n3,1\n", "line 2: .* does not name two nodes"),
         ("1,2\n#REF!,3\n3,1\n", "line 2: '#REF!' looks like a missing value"),
         ("#REF!,3\n1,2\n3,1\n", "line 1: '#REF!' looks like a missing value"),
@@ -325,5 +325,5 @@ def test_a_graph_is_cleaned_with_a_warning_and_left_as_it_was():
     with pytest.warns(UserWarning, match="directions, 1 self-loop, 1 repeated edge"):
         assert critical_r(network=graph) == critical_r(network=NUMBERED)
     assert graph.number_of_edges() == 9
-    with pytest.raises(ValueError, match=r"2 pieces, of 7, 2 nodes.*connected_components"):
+    with pytest.raises(ValueError, match=r"2 pieces .nodes in each: 7; 2.*connected_components"):
         critical_r(network=nx.Graph([*EDGES, (8, 9)]))

@@ -213,7 +213,7 @@ def _reject_several_neighbor_columns(first: _ColumnPair, columns: list[Column]) 
     if partners > 2 or (partners == 2 and not first.cell_penalty and first.overlap > 1 / 2):
         raise UnclearColumns(
             f"{columns[1].label} and {columns[2].label} may both hold neighbours of"
-            f" {first.one.label}, but an edge list has one pair a row; its first row is"
+            f" {first.one.label}, but an edge list has one pair of nodes per row; its first row is"
             f" {shown_first_row(columns)}",
             (first.one.selector, first.other.selector),
         )

@@ -161,8 +161,8 @@ def _describe_components(network: Network, sizes: Any) -> str:
         listed.append("…")
     return (
         f"its {network.sites:,} nodes and {count_with_noun(network.edge_count, 'edge')} are in"
-        f" {len(sizes):,} pieces, of {', '.join(listed)} nodes, and the game needs one connected"
-        " piece"
+        f" {len(sizes):,} pieces (nodes in each: {'; '.join(listed)}), but the game needs a"
+        " connected network"
     )
 
 

@@ -136,7 +136,7 @@ def test_a_visitor_uploads_inspects_and_paints(visit):
     with page.expect_file_chooser() as chooser:
         press(page, "Upload network")
     chooser.value.set_files({"name": "a.csv", "mimeType": "text/csv", "buffer": FRIENDS})
-    shows(page, "note", "2 pieces, of 4, 2 nodes")
+    shows(page, "note", "2 pieces (nodes in each: 4; 2)")
     press(page, "Keep the largest piece")
     shows(page, "note", "4 nodes, 4 edges")
 
