@@ -39,7 +39,6 @@ class CustomStepper(AgentStepper):
         """
         self._point = point
         self._custom = custom
-        self._column_names = {"run", "step", *point.plain(custom.defaults)}
         with explaining_errors(custom.cls):
             self.model = model = custom.cls(**custom.presets.keywords(point), rng=seed)
             _check_construction(model, point)
@@ -49,6 +48,7 @@ class CustomStepper(AgentStepper):
             model._holds_reporter_errors = holds_reporter_errors
             _note_changed_parameters(model, point, custom)
             model._begin()
+        self._column_names = {"run", "step", *point.plain(custom.defaults)}
         self._began_regular = not model.grid.is_rewired or model.grid.is_regular
         # This counts the cooperators at the start, each weighted by its degree on a network.
         self.first_influence = influence(point, model.strategies.ravel())
