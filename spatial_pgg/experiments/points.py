@@ -128,7 +128,8 @@ def _check_starts(starts: list[Any], networks: list[Network]) -> list[Any]:
     """Check the values of `initial`, and return them as a list of starts.
 
     A list with a 0 or 1 for each node of a network is taken as one start, which gives each node's
-    strategy. As a list of starting shares to sweep over, it would only repeat 0 and 1.
+    strategy. It is not read as starting shares, because a sweep over those would only repeat the
+    shares 0 and 1.
     """
     is_pattern = any(len(starts) == network.sites for network in networks) and all(
         isinstance(start, Real | np.bool_) and start in (0, 1) for start in starts

@@ -81,8 +81,8 @@ class SingleRun:
     def frames(self) -> list[Frame]:
         """Return the recorded frames, and a frame for the last step if that can still be drawn."""
         frames = list(self._frames)
-        # The model is still in its state after the steps that `finish` dropped. Those steps changed
-        # no strategy, but they may have changed the values of any other view.
+        # `finish` drops steps from the record, but does not rewind the model. The dropped steps
+        # changed no strategy, but they may have changed the other values that `color_by` can name.
         is_current = self.color_by == "strategy" or not self._has_dropped_steps
         if self.steps % self._stride != 0 and is_current:
             frames.append(self._frame())

@@ -119,11 +119,11 @@ def _thresholds(plan: Plan, table: pd.DataFrame) -> list[tuple[Parameters, float
 def _selection_attrs(
     thresholds: list[tuple[Parameters, float]], strong: Mapping[Parameters, float]
 ) -> dict[str, Any]:
-    """Return the `attrs` that visualization/summary.py needs to say why simulation misses r*.
+    """Return the `attrs` with which visualization/summary.py explains why simulation misses r*.
 
-    The summary sees only the table, and cannot compute these values because they need the networks.
-    `strong` holds the points at which selection is not weak. Each entry is present only if it
-    applies:
+    The summary cannot compute these values itself, because it sees only the table and not the
+    networks. `strong` holds the points at which selection is not weak. Each of these `attrs` is
+    present only if it applies:
 
     - `weak_delta`: a δ at which selection would be weak at all those points.
     - `strong_deltas`: the values of δ at those points.

@@ -120,8 +120,8 @@ def trace(
 def as_trace(plan: Plan, every: Any) -> Plan:
     """Turn a sweep's plan into a trace's plan, which records a row every `every` steps.
 
-    If `every` is None, only each run's end is recorded. Raise InputError if the trace would have
-    too many rows should every run last `max_steps`.
+    If `every` is None, only each run's end is recorded. Raise InputError if the trace could have
+    too many rows. That check assumes that each run takes all `max_steps` steps.
     """
     engine_named(plan.engine.name, must_sample=True)
     if every is None:

@@ -62,7 +62,7 @@ def read_plan(path: Path) -> dict[str, Any]:
 
 
 def recall_stored_theory(record: dict[str, Any]) -> None:
-    """Cache any solutions for r* on networks that are stored in a plan's record."""
+    """If a plan's record holds solutions for r* on its networks, load them into the cache."""
     if record.get("theory") and record["format"] <= FORMAT:
         # This import is late because its libraries would delay a sweep on the lattice.
         from ...theory.meeting import load_theory_record
