@@ -1,6 +1,6 @@
 """Facts that runs reveal about a user's model, and the notes that follow from them.
 
-A "finding" is such a fact. A "doubt" is a sentence for the user that a run has produced. Both are
+A "finding" is such a fact. A "doubt" is a warning that a run produces for the user. Both are
 stored with the runs.
 """
 

@@ -1,8 +1,8 @@
 """Summarises what one model's overrides can do, and so which shortcuts are safe.
 
-A "turn" is a player's action in the update that drew it. There are two main shortcuts: skipping the
-turn of a player whose whole group has the same strategy, and ending a run once all players have the
-same strategy.
+Each update draws one player at random, and a "turn" is what that player then does. There are two
+main shortcuts: skipping the turn of a player whose whole group has the same strategy, and ending a
+run once all players have the same strategy.
 """
 
 from dataclasses import dataclass

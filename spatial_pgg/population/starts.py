@@ -85,7 +85,10 @@ def neutral_share(point: Parameters) -> float:
 
 
 def is_neutral(point: Parameters) -> bool:
-    """Return whether payoffs cannot affect a run, so that `neutral_share` applies."""
+    """Return whether payoffs cannot affect a run.
+
+    If so, and there is no mutation, `neutral_share` gives the expected final share of cooperators.
+    """
     stays_uniform = initial_share(point) in (0, 1) and not point.mutation
     return point.delta == 0 or point.w_r == 1 or stays_uniform
 

@@ -40,9 +40,9 @@ class UpdateRule:
         pace: The chance that a drawn player copies a neighbour when δ = 0 and w_R = 0. At any other
             w_R the chance must be pace · (1 − w_R), however many neighbours the player has. The
             formula for ρ without selection relies on that, so the exact engine checks it.
-        trust: A function of `w_r` and how many neighbours a player is compared with at once. It
-            returns the weights that multiply the player's own fitness and each neighbour's. The
-            Mesa agents use it to recompute the chances when fitness overflows.
+        trust: A function of `w_r` and `neighbors`, the number of neighbours that a player is
+            compared with at once. It returns the weights that multiply the player's own fitness and
+            each neighbour's. The Mesa agents use it to recompute chances when fitness overflows.
         theory_term: A function of `w_r` that returns `(scale, equivalent_w_r)`: under weak
             selection the rule acts like death–birth at that w_R, with δ multiplied by `scale`.
             Both `scale` and `scale · equivalent_w_r` must be linear in w_R. Without this function

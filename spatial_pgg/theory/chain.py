@@ -64,7 +64,7 @@ class Chain:
         return result
 
     def class_of(self, strategies: NDArray[np.bool_]) -> int:
-        """Return the index of the class of the state where `strategies` marks cooperators."""
+        """Return the index of a state's class, given an array that is True for each cooperator."""
         least = (1 << self.symmetries[:, strategies]).sum(axis=1).min()
         return int(np.searchsorted(self.states, least))
 

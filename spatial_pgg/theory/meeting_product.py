@@ -1,6 +1,7 @@
-"""The matrix product that meeting.py repeats as it solves, compiled for large sparse networks.
+"""Compute the matrix product that the solver in meeting.py needs in each iteration.
 
-SciPy's own products and transposes would take three times as long.
+This compiled version is for large sparse networks, where SciPy's own products and transposes would
+take three times as long.
 """
 
 from typing import Any

@@ -27,7 +27,8 @@ LEGEND_LINE_HEIGHT = 18
 
 def run_figure(run: SingleRun) -> Figure:
     """Return a figure of the run's first, middle and last state, above its time series."""
-    figure = new_figure(9, 5.8 if run.color_by == "strategy" else 6.4)  # Other legends are taller.
+    # Colouring by anything but strategy needs more height for the legend.
+    figure = new_figure(9, 5.8 if run.color_by == "strategy" else 6.4)
     mosaic: Any = [["first", "middle", "last"], ["series", "series", "series"]]
     panels = figure.subplot_mosaic(mosaic, height_ratios=[3, 2])
     frames = run.frames()
