@@ -14,7 +14,7 @@ START_FILE, NETWORK_FILE = "start.txt", "network.graphml"
 
 
 def repeat_command(lab: Lab) -> str:
-    """Return the command for the page's settings, which stops at the last completed step.
+    """Return the command that repeats the page's run up to its last completed step.
 
     If a user's model has no file, as in a notebook, return a line of Python instead.
     """

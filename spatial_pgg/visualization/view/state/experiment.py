@@ -32,9 +32,10 @@ MAX_SECONDS = 60
 FIRST_RUNS = 10
 REPORT_SECONDS = 1.0
 # With mutation no strategy takes over for good, so the page measures a run's *level*, which is its
-# mean share of cooperators over the last steps. The shorter runs are for a user's model that goes
-# on changing strategies even when all players have the same one.
+# mean share of cooperators over the last steps.
 LEVEL_RUN_LENGTH = {"max_steps": 1000, "average_over": 500}
+# The page also measures the level, in shorter runs, if a user's model goes on changing strategies
+# even when all players have the same one.
 CUSTOM_LEVEL_RUN_LENGTH: Any = {"max_steps": 100, "average_over": 50}
 
 _free_cores = threading.Semaphore(max(1, loky.cpu_count() - 1))
@@ -42,11 +43,11 @@ _free_cores = threading.Semaphore(max(1, loky.cpu_count() - 1))
 
 @contextmanager
 def _take_turn() -> Iterator[Callable[[], object]]:
-    """Wait for a free core, and yield a function that releases it early.
+    """Wait for a turn to run, and yield a function that lets the next experiment start early.
 
     When many visitors start short experiments at once, the experiments queue, which leaves one
-    core for the visitors who are playing a run. A long experiment releases its core early but
-    goes on running, so that it does not hold up the queue.
+    core for the visitors who are playing a run. A long experiment calls the function so that it
+    does not hold up the queue. It then goes on running, but no longer counts against the limit.
     """
     with ExitStack() as held:
         held.enter_context(_free_cores)
@@ -76,9 +77,9 @@ class ExperimentForm:
         return cls(runs=30, size=5) if scene.model else cls()
 
     def size_for(self, scene: Scene) -> int:
-        """Return the side of the experiment's lattice: `size`, or the page's side if that is less.
+        """Return the experiment's lattice size, the smaller of `self.size` and the scene's size.
 
-        With a starting pattern, it is the pattern's side. On a network, it is None.
+        With a starting pattern, return the pattern's size. On a network, return None.
         """
         point = scene.point
         if point.network or isinstance(point.initial, Pattern):

@@ -64,12 +64,13 @@ class Lab:
         self.disconnected_upload: tuple[str, bytes] | None = None
         # An error in a user's model stays on the page until the next run begins.
         self.error = ""
-        # An error that came from colouring the players also goes when another view is chosen.
+        # If this error from colouring the players is on show, choosing another view clears it.
         self._error_of_view = ""
         # When a new run replaces the visitor's own painting or pattern, the old run is kept here,
         # so that the visitor can restore it.
         self.discarded: tuple[Scene, Run] | None = None
-        # These patterns come from a lesson or a user's model, so they need not be kept in that way.
+        # These patterns come from a lesson or a user's model. Replacing one does not save the old
+        # run in `discarded`, unless the visitor has painted on it.
         self._supplied_starts: list[object] = list(LESSON_STARTS)
         self.source = source or source_if_edited()
         self.users_model = built_in_model()  # replaced below if there is a source

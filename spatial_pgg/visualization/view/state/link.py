@@ -77,7 +77,8 @@ def scene_from_link(
     """Return the link's scene and a note for the visitor, which is "" if all was understood.
 
     If any value is invalid, the scene is made from the defaults alone. If the link needs an
-    uploaded network that `defaults` lacks, the scene has all the link's other settings.
+    uploaded network that `defaults` lacks, the link's starting pattern is skipped, and its other
+    settings are kept.
     """
     given = dict(parse_qsl(query, keep_blank_values=True))
     custom = model.parameters if model else {}

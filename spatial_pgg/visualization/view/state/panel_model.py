@@ -15,7 +15,8 @@ class PanelModels:
     def __init__(self, lab: Lab) -> None:
         self._lab = lab
         self._run: Run | None = None
-        self._agents: AgentStepper | None = None  # reused during `_run`, as it is slow to build
+        # The stepper is slow to build, so it is reused until the lab has a different run.
+        self._agents: AgentStepper | None = None
 
     def current(self) -> PublicGoodsModel:
         """Return a model in the state that the page shows.

@@ -32,7 +32,7 @@ def upload_network(lab: Lab, name: str, data: bytes, keeps_largest: bool = False
         raise InputError(error.upload_message) from None
     if lab.scene is lab.first_scene and is_network_of(lab.first_link, network):
         # The page was opened from a URL that was made on this network. The URL's starting pattern
-        # and w_L can now be applied, so it is read again.
+        # and w_L can now be applied, so the URL is parsed again.
         scene, _ = scene_from_link(lab.first_link, {"network": network}, lab.scene.model)
     else:
         scene = lab.scene.with_changes(network=network)
