@@ -29,7 +29,7 @@ def test_reproduce(pgg, small_panels, monkeypatch):
     assert report.count('src="data:image/png;base64,') == 6
     assert not re.search(r'(src|href)="(?!data:)', report)
     assert "17 of the 17 printed values agree" in report
-    assert "a single run near r* is noise" in report
+    assert "one run is mostly noise" in report
     assert pd.read_csv("out/r_star.csv").query("size == 5").crossing.notna().sum() == 3
     corner = pd.read_csv("out/figureA2.csv").query("N == inf and w_l == 1 and w_r == 0")
     assert corner.r_star.tolist() == [4.5]
