@@ -6,7 +6,11 @@ from collections.abc import Iterable
 
 
 class InputError(ValueError):
-    """The input is invalid, and nothing was changed. The command exits with code 2."""
+    """The input is invalid.
+
+    The command exits with code 2, which means that nothing was changed. If the error arises in a
+    user's model after the work has begun, results may already be stored, so the code is 1.
+    """
 
 
 class UnknownParameter(InputError, TypeError):

@@ -251,7 +251,7 @@ class ModelBookkeeping(UpdateBookkeeping, Settings, Model):
             self._doubt(note)
 
     def _own_rule_may_go_on(self) -> bool:
-        """Return whether a user's rule might change a run that the built-in rules cannot."""
+        """Return whether a user's rule might change a strategy when the built-in rules cannot."""
         if self._must_look_at_rules:
             self._look_at_rules()
         return self._ending.may_go_on(self)

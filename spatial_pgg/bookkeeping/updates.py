@@ -101,7 +101,8 @@ class UpdateBookkeeping:
         """Begin a player's `take_turn`, and return whether the player mutates."""
         if not self._is_stepping:
             self._before_a_lone_update()
-        # Without mutation, draw no number, so that a seed's run does not depend on this option.
+        # If the chance is 0, draw no random number. A seed then gives the same run as it would in a
+        # model that has no mutation rule.
         self._mutates = chance > 0 and self.random.random() < chance
         return self._mutates
 

@@ -23,7 +23,8 @@ class Replay(NamedTuple):
     model: PublicGoodsModel  # Do not call its `step()` unless `is_finished` is true.
     is_finished: bool
     updates: int  # the number of updates that the step has made
-    # The next three fields describe update number `most_updates`, if the step got that far.
+    # The next three fields describe the last update that `PartialStep.replay(most_updates)` allows,
+    # if the step got that far.
     report: Update | None  # None also if a user's `update` returns no report
     became: int  # the updated player's strategy right after that update
     strategies_before: Any  # all the strategies just before that update

@@ -26,8 +26,8 @@ from .primitives import draw, unshared_zeros
 class DeathBirthGame(NamedTuple):
     """The keys and tables of one run under the death–birth rule.
 
-    game_loops.py calls its methods, for runs with mutation or an average over the last steps. Any
-    other run goes straight to death_birth_loops.py, which is faster.
+    For runs with mutation or an average over the last steps, game_loops.py calls this class's
+    methods. Any other run goes straight to death_birth_loops.py, which is faster.
     """
 
     keys: death_birth_loops.Keys
