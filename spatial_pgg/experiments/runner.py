@@ -71,9 +71,9 @@ class DoneRuns:
         self.spans, self.tally = spans, self.tally + tally
 
     def missing(self, runs: int) -> list[range]:
-        """Return the ranges of runs that are not done, from run 0 onwards.
+        """Return the ranges of unfinished runs with an index below `runs`.
 
-        The last range ends at `runs`. Gaps before a finished run are returned whatever `runs` is.
+        A gap before a finished run is included too, even if it lies beyond `runs`.
         """
         starts = [0, *(span.stop for span in self.spans)]
         stops = [*(span.start for span in self.spans), runs]

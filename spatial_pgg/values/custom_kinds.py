@@ -84,7 +84,7 @@ class LiteralChoice(Parameter):
 
 
 class Untyped(Parameter):
-    """A parameter whose default is None. Its type is unknown, so `is_plain` is the only check."""
+    """A parameter whose default is None. It accepts any value that passes `is_plain`, but NaN."""
 
     def check(self, value: Any) -> Any:
         if not is_plain(value) or value != value:  # Only NaN differs from itself.

@@ -37,7 +37,8 @@ def summarize(table: pd.DataFrame) -> str:
     other_notes = []
     for note in table.attrs["notes"]:
         if note.startswith(NOT_WEAK_OPENING):
-            strength_note = note  # This version also says why selection is strong.
+            # Unlike the note from `_explain_misses`, this one says why selection is strong.
+            strength_note = note
         elif note != RESTS_ON_UNFINISHED:  # `_describe_unfinished` says more than this note.
             other_notes.append(note)
     conclusion = "\n".join(filter(None, [strength_note, curve_lines, miss_note]))

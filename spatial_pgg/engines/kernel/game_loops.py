@@ -26,9 +26,9 @@ switch = method_caller("switch")
 # play(game, progress, updates) makes that many updates, and returns the new progress. It may stop
 # early at fixation.
 play = method_caller("play")
-# On a network, the drift predicts a weighted count of cooperators, in which each cooperator counts
-# as its degree / the mean degree. influence_correction(game) returns the plain count minus that
-# weighted count, so adding it to the drift predicts the plain count. It is 0 at fixation.
+# On a network, the drift is the expected change in a weighted count, in which each cooperator
+# counts as its degree / the mean degree. influence_correction(game) returns the plain count minus
+# the weighted count, which is 0 at fixation. `run_many` adds this correction to the drift.
 influence_correction = method_caller("influence_correction")
 
 _add_to_halves = helper(add_to_halves)

@@ -13,7 +13,8 @@ from .death_birth import DeathBirthGame
 from .fermi import fermi_game
 from .network import FermiNetworkGame, NetworkGame, network_game
 
-_building = threading.Lock()  # This keeps several threads from building the same large table.
+# Building a game may compute a large lookup table, which several threads should not do at once.
+_building = threading.Lock()
 
 
 class Games(NamedTuple):

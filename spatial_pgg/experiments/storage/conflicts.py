@@ -69,8 +69,8 @@ def _model_conflict(was: Description | None, model: CustomModel | None) -> str |
     if was.parts is None or model is None:
         return None
     for name in sorted(was.parts.keys() | model.parts.keys()):
-        # Earlier formats hashed large objects differently, so hashes that involve one are compared
-        # only if the stored format is the current one.
+        # `parts` has a hash for each part of the model. Older formats hashed large objects
+        # differently, so for an older folder any part that holds a large object is skipped.
         is_comparable = was.stored_format == FORMAT or SHORTENED not in model.parts.get(name, "")
         if is_comparable and was.parts.get(name) != model.parts.get(name):
             return (

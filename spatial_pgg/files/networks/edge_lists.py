@@ -47,8 +47,8 @@ def edges_from_columns(
 ) -> RawEdges:
     """Return the edges of a table whose nodes are in the columns `ends`.
 
-    `chosen` holds the indices of the columns that the user chose, if any. The result also says, for
-    the report, which columns were used and which were ignored.
+    `chosen` holds the indices of the columns that the user chose, if any. The result also says
+    which columns were used and which were ignored, so that the user can be told.
     """
     raw = edges_from_ends("an edge list", np.column_stack([end.cells for end in ends]).ravel())
     tie: WeightColumn | None
@@ -87,7 +87,7 @@ def edges_from_columns(
 def edges_from_ends(kind: str, ends: Any, first_nodes: Sequence[str] = ()) -> RawEdges:
     """Return the edges in a flat sequence of node names, which has two for each edge.
 
-    `kind` names the format, for the report. Nodes are numbered in order of first appearance, as in
+    `kind` names the format to the user. Nodes are numbered in order of first appearance, as in
     NetworkX. Any `first_nodes` are numbered first, even if they have no edge; `ends` must then be a
     list, not an array.
     """

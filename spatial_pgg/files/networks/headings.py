@@ -77,7 +77,8 @@ def header_in_comments(comments: list[str], width: int, chosen: Sequence[str]) -
         if names:
             is_known = bool(names & set(words))
         elif ends:
-            # Read as a header, prose such as "edges from to" would name the wrong columns.
+            # Headings such as from and to count if they are the first two cells, in that order.
+            # Further right they need a separator, since "edges from to" is only prose.
             is_known = ends == [0, 1] or (bool(separator) and ends != [1, 0])
         else:
             is_known = not set(WEIGHT_NAMES).isdisjoint(words[2:])

@@ -110,8 +110,8 @@ class LabWidget(anywidget.AnyWidget):
         """Send the data for the board, and the network's drawing if that has changed."""
         if self._lab.tab == "Lattice":
             # The serial number makes every picture differ from the last, so that it is always sent.
-            # "ticked" tells the browser that this picture answers its "tick" message, with which it
-            # asks for the next picture during play.
+            # During play, the browser asks for each picture with a "tick" message. "ticked" marks a
+            # picture as the reply to such a message.
             marks = {"serial": next(self._serials), "ticked": self._is_ticking}
             drawing = network_drawing(self._lab)
             if drawing.get("key") != self.drawing.get("key"):

@@ -30,8 +30,8 @@ PAGE_CAPACITY = Capacity(MAX_SIZE, MAX_NODES_DRAWN, 25_000)
 LATTICE = "lattice"  # the value of `network` that selects the lattice
 # With these settings, clusters of cooperators form and then slowly win.
 DEFAULT_SETTINGS: dict[str, Any] = {"size": 40, "r": 3.9, "delta": 1.0}
-# A user's model has a lower limit, because it always runs on Mesa agents, which are pickled for
-# every frame.
+# The largest lattice is smaller for a user's model, which always runs on Mesa agents and is pickled
+# for every frame.
 MAX_CUSTOM_SIZE = 100
 CUSTOM_DEFAULT_SETTINGS = DEFAULT_SETTINGS | {"size": 20}
 
@@ -55,7 +55,7 @@ class Scene:
         if "network" in values and "network" not in custom:
             values["network"] = _checked_network(values["network"])
         point = one_point(values, custom)
-        # The Mesa engine must support the rule, because "One update" uses it at any size.
+        # The button "One update" always uses Mesa agents, so they must have the rule.
         MESA.check_points([point])
         if not point.network:
             check_whole("size", point.size, MIN_SIZE, MAX_CUSTOM_SIZE if model else MAX_SIZE)
@@ -153,8 +153,8 @@ class Scene:
     def presets(self) -> dict[str, dict[str, Any]]:
         """Return the *presets*, which are named values of w_L, w_R or both, for the page's buttons.
 
-        "optimal w₀" needs the theory, so it is left out for a user's model, with mutation, and if
-        r* is infinite for every w.
+        "optimal w₀" needs the theory, so it is left out if the model is a user's, if there is
+        mutation, or if r* is infinite for every w.
         """
         point = self.point
         named: dict[str, dict[str, Any]] = {
