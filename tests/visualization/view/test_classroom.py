@@ -123,7 +123,7 @@ def test_a_lessons_chart_has_a_scale_that_shows_the_difference(visit):
     press(page, "Scattered")
     for scene in ("scattered", "one block"):
         press(page, scene)
-        shows(page, "status", "step 1:")
+        shows(page, "series", scene)  # The legend names a scene once its run has made a step.
         shows(page, "status", "step 5:")
         expect(button(page, "Play")).to_be_visible()
     is_in_sight(page, ".pgg-series")
