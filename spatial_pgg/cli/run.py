@@ -31,7 +31,7 @@ from ..visualization.saving import save_figure
 from .arguments import pop_single_values, single_values
 from .job_setup import output_folder
 from .terminal import uninterrupted
-from .user_model import ChosenModel, parse_set_flags, try_one_step
+from .user_model import ChosenModel, errors_as_bad_input, parse_set_flags, try_one_step
 
 FILES = ("series.csv", "last_state.txt", "run.json", "run.png", "run.gif")
 SERIES, LAST_STATE, RECORD, PICTURE, ANIMATION = FILES
@@ -108,12 +108,8 @@ def _check_color_by(name: str, plan: Plan) -> None:
         allowed = f"{', '.join(map(repr, BUILT_IN_VIEWS))}, or with --model an agent reporter"
         raise invalid_value("color_by", name, allowed)
     stepper = MESA.new_stepper(point, 0, plan.model)
-    try:
+    with errors_as_bad_input():
         stepper.player_values(name)
-    except Exception as error:
-        # Nothing has been saved yet, so `pgg` should exit with the code for bad input. It does that
-        # only for an InputError without the attribute `users_line`.
-        raise InputError(getattr(error, "users_line", str(error))) from None
 
 
 def _initial_record(plan: Plan) -> dict[str, Any]:

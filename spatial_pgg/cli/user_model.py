@@ -1,5 +1,7 @@
 """Handle a user's model on the command line: `--model`, `--set` and a trial step."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from functools import cached_property
 from typing import Any
 
@@ -66,11 +68,22 @@ def try_one_step(model: CustomModel, point: Parameters, shows_reporters: bool) -
     This finds most mistakes before a folder is made or a worker is started. If `shows_reporters`
     is true, the model's reporters (the functions that measure it) are called too.
     """
-    try:
+    with errors_as_bad_input():
         run = MESA.new_stepper(point, 0, model)
         if run.running:
             run.step()
         if shows_reporters:
             run.reports()
+
+
+@contextmanager
+def errors_as_bad_input() -> Iterator[None]:
+    """Turn any error from trying a user's model into an InputError with the same message.
+
+    Nothing has been saved yet, so `pgg` should exit with the code for bad input. It does that only
+    for an InputError without the attribute `users_line`.
+    """
+    try:
+        yield
     except Exception as error:
         raise InputError(getattr(error, "users_line", str(error))) from None
