@@ -42,9 +42,13 @@ def explain_error(error: BaseException) -> str | None:
     users_frames = [frame for frame in frames if is_users_file(frame.filename)]
     if not users_frames:
         return None
-    last = users_frames[-1]
-    text = f" `{last.line}`" if last.line else ""
-    return f"{Path(last.filename).name}, line {last.lineno}{text}: {_cause(error)}"
+    return f"{describe_line(users_frames[-1])}: {_cause(error)}"
+
+
+def describe_line(frame: traceback.FrameSummary) -> str:
+    """Return a line's file name and number, and its text if that is available."""
+    text = f" `{frame.line}`" if frame.line else ""
+    return f"{Path(frame.filename).name}, line {frame.lineno}{text}"
 
 
 def _cause(error: BaseException) -> str:

@@ -6,18 +6,17 @@ is written in Python.
 """
 
 import ctypes
-import linecache
 import sys
 import threading
 import time
 import traceback
 from collections.abc import Callable
 from concurrent.futures import Future
-from pathlib import Path
 from types import FrameType
 from typing import Any, TypeVar
 
 from ....bookkeeping.model import ModelBookkeeping
+from ....custom.failures import describe_line
 from ....ownership.origins import is_users_file
 
 Result = TypeVar("Result")
@@ -146,9 +145,7 @@ def _stuck_line(thread: threading.Thread) -> str:
     if not first:
         return "Your model"
     frame, number = next(iter((lasting or first).items()))
-    file = frame.f_code.co_filename
-    text = linecache.getline(file, number).strip()
-    return f"{Path(file).name}, line {number}" + (f" `{text}`" if text else "")
+    return describe_line(traceback.FrameSummary(frame.f_code.co_filename, number, ""))
 
 
 def _users_frames(thread: threading.Thread) -> dict[FrameType, int]:
