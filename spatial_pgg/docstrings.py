@@ -11,7 +11,7 @@ from collections.abc import Callable
 from typing import Any, TypeVar
 
 from .parameters import DECLARED
-from .values.kinds import Choice, Number, Parameter
+from .values.declarations import Choice, Number, Parameter
 from .values.limits import DEFAULT_MAX_STEPS, DEFAULT_RUNS, EXPERIMENT_SIZE
 
 Function = TypeVar("Function", bound=Callable[..., Any])

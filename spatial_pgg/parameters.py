@@ -15,7 +15,7 @@ from .errors import InputError, short_repr
 from .rules import DEATH_BIRTH, RULES
 from .rules.declaration import UpdateRule
 from .values.checks import check_whole
-from .values.kinds import Choice, Graph, Number, Parameter, Side, Start
+from .values.declarations import Choice, Graph, Number, Parameter, Side, Start
 from .values.limits import FAST_CAPACITY, MAX_FACTOR, MAX_SIZE, MIN_SIZE, MODEL_SIZE, Capacity
 from .values.pattern import Pattern
 

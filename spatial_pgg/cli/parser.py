@@ -6,7 +6,7 @@ from typing import Any, NoReturn
 
 from ..errors import InputError
 from ..parameters import ALWAYS_IN_KEY, SWEEPABLE
-from ..values.kinds import Choice, Number, Parameter
+from ..values.declarations import Choice, Number, Parameter
 from ..values.limits import (
     DEFAULT_MAX_STEPS,
     DEFAULT_RUNS,

@@ -11,7 +11,7 @@ from ..files.experiment import apply_flags, read_experiment
 from ..files.output import as_path
 from ..files.points import read_points
 from ..paper.printed_values import WEIGHTS
-from ..values.kinds import Parameter
+from ..values.declarations import Parameter
 from .arguments import apply_network_options
 from .user_model import ChosenModel, parse_set_flags, try_one_step
 

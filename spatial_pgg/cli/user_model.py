@@ -12,7 +12,7 @@ from ..errors import InputError, invalid_value
 from ..experiments.plan import check_custom_parameters, model_for
 from ..files.settings import parse_custom_parameter
 from ..parameters import Parameters
-from ..values.kinds import Parameter
+from ..values.declarations import Parameter
 
 
 class ChosenModel:

@@ -22,7 +22,7 @@ from ..ownership.edits import edits, is_built_in_class
 from ..ownership.origins import users_modules
 from ..ownership.overrides import LEARNING_METHODS
 from ..ownership.source import digest
-from ..values.kinds import Parameter
+from ..values.declarations import Parameter
 from .fingerprint import Fingerprint
 from .keywords import own_parameters
 from .loading import hiding_the_loaded_file, model_from_source

@@ -10,8 +10,8 @@ from typing import Any, Literal, get_args, get_origin
 from ..ownership.edits import is_built_in_class
 from ..ownership.overrides import is_built_in
 from ..parameters import ALWAYS_IN_KEY, DECLARED
-from ..values.custom_kinds import Boolean, LiteralChoice, Quantity, Text, Untyped, is_plain
-from ..values.kinds import Parameter
+from ..values.custom_declarations import Boolean, LiteralChoice, Quantity, Text, Untyped, is_plain
+from ..values.declarations import Parameter
 
 
 def own_parameters(model: type) -> dict[str, Parameter]:

@@ -21,7 +21,7 @@ from ..ownership.edits import comparable_edits, notes_on_ignored_edits
 from ..parameters import ALWAYS_IN_KEY, DECLARED, SWEEPABLE, Parameters
 from ..population.network import Network
 from ..values.checks import check_seed, check_whole
-from ..values.kinds import Parameter
+from ..values.declarations import Parameter
 from ..values.limits import DEFAULT_MAX_STEPS, DEFAULT_RUNS, MAX_COUNT
 from .columns import COLUMNS, TRACE_COLUMNS
 from .points import expand_points

@@ -23,7 +23,7 @@ from ..parameters import DECLARED, DISPLAY_ORDER, SWEEPABLE, Parameters, expand_
 from ..population import population_of
 from ..population.network import Network
 from ..theory.weak_selection import r_star_at, transition_width
-from ..values.kinds import Parameter
+from ..values.declarations import Parameter
 from ..values.limits import (
     EXPERIMENT_SIZE,
     FAST_CAPACITY,

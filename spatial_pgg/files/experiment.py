@@ -9,7 +9,7 @@ from typing import Any
 
 from ..errors import InputError, invalid_value, short_repr
 from ..parameters import SWEEPABLE
-from ..values.kinds import Parameter
+from ..values.declarations import Parameter
 from ..values.limits import MAX_POINTS
 from .numbers import reject_thousands_dots
 from .settings import is_count, nearest_setting, parse_custom_parameter, parse_setting

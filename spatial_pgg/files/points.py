@@ -13,8 +13,8 @@ from typing import Any
 
 from ..errors import InputError, short_repr
 from ..parameters import SWEEPABLE
-from ..values.custom_kinds import Boolean, LiteralChoice, Quantity, Text
-from ..values.kinds import Choice, Graph, Number, Parameter
+from ..values.custom_declarations import Boolean, LiteralChoice, Quantity, Text
+from ..values.declarations import Choice, Graph, Number, Parameter
 from ..values.limits import MAX_POINTS
 from .numbers import parse_number, reject_thousands_dots
 from .settings import ALIASES, nearest_setting, parse_custom_parameter, parse_setting

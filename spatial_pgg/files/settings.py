@@ -7,8 +7,8 @@ from typing import Any
 
 from ..errors import closest_name, invalid_value
 from ..parameters import SWEEPABLE
-from ..values.custom_kinds import Quantity, Untyped
-from ..values.kinds import NAMED_STARTS, Choice, Graph, Parameter, Start
+from ..values.custom_declarations import Quantity, Untyped
+from ..values.declarations import NAMED_STARTS, Choice, Graph, Parameter, Start
 from .numbers import is_number, parse_number, parse_numbers, reject_thousands_dots
 from .patterns import read_pattern
 

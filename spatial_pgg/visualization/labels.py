@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping
 from typing import Any
 
 from ..parameters import SWEEPABLE, parameter_names
-from ..values.kinds import Parameter
+from ..values.declarations import Parameter
 
 # These colours are Okabe and Ito's, which stay distinct with every common kind of colour blindness.
 COOPERATOR_COLOR = "#0072B2"

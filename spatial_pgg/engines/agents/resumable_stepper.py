@@ -17,7 +17,7 @@ from ...errors import join_with_and
 from ...model import PublicGoodsModel
 from ...ownership.usage_note import usage_note
 from ...parameters import DECLARED, LIVE_NAMES, Parameters
-from ...values.custom_kinds import is_plain
+from ...values.custom_declarations import is_plain
 from ..stepper import ExplainedUpdate, State, Strategies
 from .custom_stepper import CustomStepper
 from .global_generators import global_generator_states

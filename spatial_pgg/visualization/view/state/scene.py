@@ -20,8 +20,8 @@ from ....population.network import Network
 from ....rules import DEATH_BIRTH
 from ....theory.weak_selection import Theory
 from ....values.checks import check_seed, check_whole
-from ....values.custom_kinds import Quantity, Untyped
-from ....values.kinds import Parameter
+from ....values.custom_declarations import Quantity, Untyped
+from ....values.declarations import Parameter
 from ....values.limits import MAX_NODES_DRAWN, MIN_SIZE, Capacity
 from ....values.pattern import Pattern
 

@@ -10,8 +10,8 @@ from typing import Any
 from ....parameters import DECLARED, DISPLAY_ORDER, LATTICE_NAMES, SWEEPABLE
 from ....population.named_networks import FAMILIES, family_of, usage
 from ....rules import RULES
-from ....values.custom_kinds import Boolean, LiteralChoice, Quantity
-from ....values.kinds import NAMED_STARTS, Choice, Graph, Number, Parameter, Start
+from ....values.custom_declarations import Boolean, LiteralChoice, Quantity
+from ....values.declarations import NAMED_STARTS, Choice, Graph, Number, Parameter, Start
 from ....values.pattern import Pattern
 from ..state.choices import NETWORKS, USERS_NETWORK
 from ..state.lab import Lab

@@ -10,7 +10,7 @@ from numbers import Integral, Real
 from typing import Any
 
 from ..errors import invalid_value
-from .kinds import Parameter
+from .declarations import Parameter
 
 MAX_TEXT_LENGTH = 200
 

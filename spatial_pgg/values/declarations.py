@@ -1,6 +1,6 @@
 """Classes that declare a built-in parameter: its default, its labels, and how to check a value.
 
-There is one class for each kind of value. `parameters.py` holds the declarations themselves.
+There is one class for each type of value. `parameters.py` holds the declarations themselves.
 """
 
 import re
