@@ -9,13 +9,14 @@ from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field, fields, replace
 from itertools import takewhile
 from numbers import Real
-from typing import TYPE_CHECKING, Any, Self
+from typing import TYPE_CHECKING, Any, Self, cast
 
 from .errors import InputError, short_repr
 from .rules import DEATH_BIRTH, RULES
 from .rules.declaration import UpdateRule
 from .values.checks import check_whole
 from .values.declarations import Choice, Graph, Number, Parameter, Side, Start
+from .values.kinds import Kinds
 from .values.limits import FAST_CAPACITY, MAX_FACTOR, MAX_SIZE, MIN_SIZE, MODEL_SIZE, Capacity
 from .values.pattern import Pattern
 
@@ -164,13 +165,19 @@ class Parameters:
     )
     # The parameters that a user's model adds, as sorted (name, value) pairs. Defaults are left out.
     own: tuple[tuple[str, Any], ...] = ()
+    kinds: Kinds | None = None  # the kinds of player, if the model is a user's game
 
     @classmethod
     def checked(
-        cls, *, largest: Capacity = FAST_CAPACITY, default_size: int = MODEL_SIZE, **given: Any
+        cls,
+        *,
+        largest: Capacity = FAST_CAPACITY,
+        default_size: int = MODEL_SIZE,
+        kinds: Kinds | None = None,
+        **given: Any,
     ) -> Self:
         """Return the point with the given values and the defaults, or raise InputError."""
-        initial = DECLARED["initial"].check(given.pop("initial", cls.initial))
+        initial = check_start(given.pop("initial", cls.initial), kinds)
         size, neighborhood = given.pop("size", None), given.pop("neighborhood", None)
         if given.get("network") is None:
             place = _on_a_lattice(size, neighborhood, initial, largest.side, default_size)
@@ -178,7 +185,8 @@ class Parameters:
             place = _on_a_network(given["network"], size, neighborhood, initial)
         if given.get("w_l") is None:
             given.pop("w_l", None)
-        return cls(**place | {name: DECLARED[name].check(value) for name, value in given.items()})
+        others = {name: DECLARED[name].check(value) for name, value in given.items()}
+        return cls(**place | others, kinds=kinds)
 
     def at(self, r: float) -> Self:
         """Return the same point with another synergy factor."""
@@ -193,6 +201,16 @@ class Parameters:
     def is_frozen(self) -> bool:
         """Whether no player can ever change its strategy under the built-in rules."""
         return self.w_r == 1 and not self.mutation
+
+    @property
+    def code_strategies(self) -> tuple[int, ...]:
+        """For each code that a site can hold, 1 if it cooperates and 0 if not (see `Kinds`)."""
+        return self.kinds.strategies if self.kinds else (0, 1)
+
+    @property
+    def mutant_cooperation(self) -> float:
+        """The chance that a mutant cooperates. A mutation draws each kind with equal chance."""
+        return sum(self.code_strategies) / len(self.code_strategies)
 
     @property
     def needs_agents(self) -> list[str]:
@@ -328,6 +346,10 @@ def _on_a_network(network: "Network", size: Any, neighborhood: Any, initial: Any
     if isinstance(initial, Pattern):
         initial = initial.on_nodes(network.names)
     return {"size": None, "neighborhood": None, "initial": initial, "w_l": None}
+
+
+def check_start(initial: Any, kinds: Kinds | None) -> str | float | Pattern:
+    return cast(Start, DECLARED["initial"]).check(initial, kinds)
 
 
 def check_neighborhood(neighborhood: Any) -> str:

@@ -1,7 +1,8 @@
 """The strategies at the start of a run, and the share of cooperators expected without selection.
 
 A start is random, a single cooperator, a cluster, or a given pattern. `point` holds the
-parameter values, including the start.
+parameter values, including the start. In a user's game, a site holds the *code* of its kind in
+place of a strategy; see values/kinds.py.
 
 "Without selection" means that payoffs do not affect who is copied. A player's *influence* is
 proportional to the chance that its strategy then takes over. It is the player's degree on a
@@ -47,8 +48,21 @@ def draw_start(point: Parameters, rng: np.random.Generator) -> NDArray[np.uint8]
         strategies[rng.integers(site_count(point))] = 1
         return strategies
     given = given_start(point)
+    if point.kinds:
+        return _draw_kinds(point, rng) if given is None else given
     chances = initial_share(point) if given is None else given
     return (rng.random(population_of(point).shape) < chances).astype(np.uint8)
+
+
+def _draw_kinds(point: Parameters, rng: np.random.Generator) -> NDArray[np.uint8]:
+    bounds = np.cumsum(initial_shares(point))[:-1]
+    draws = rng.random(population_of(point).shape)
+    return np.searchsorted(bounds, draws, side="right").astype(np.uint8)
+
+
+def cooperates(point: Parameters, codes: NDArray[np.uint8]) -> NDArray[np.uint8]:
+    """Return 1 for each code whose kind cooperates, and 0 for any other."""
+    return np.array(point.code_strategies, np.uint8)[codes] if point.kinds else codes
 
 
 def total_influence(point: Parameters) -> int:
@@ -67,10 +81,25 @@ def initial_share(point: Parameters) -> float:
     """Return the cooperators' expected share of the total influence at the start."""
     initial = point.initial
     if isinstance(initial, Pattern):
-        return influence(point, np.frombuffer(initial.cells, np.uint8)) / total_influence(point)
+        strategies = cooperates(point, np.frombuffer(initial.cells, np.uint8))
+        return influence(point, strategies) / total_influence(point)
     if initial in ("single", "cluster"):
         return _cluster_side(point) ** 2 / site_count(point)
-    return 0.5 if initial == "random" else float(initial)
+    return point.mutant_cooperation if initial == "random" else float(initial)
+
+
+def initial_shares(point: Parameters) -> NDArray[np.float64]:
+    """Return the expected fraction of the sites that hold each code at the start."""
+    strategies = np.array(point.code_strategies)
+    if isinstance(point.initial, Pattern):
+        codes = range(len(strategies))
+        return np.array([point.initial.cells.count(code) for code in codes]) / site_count(point)
+    share = initial_share(point)
+    if point.initial in ("single", "cluster"):
+        return np.pad([1 - share, share], (0, len(strategies) - 2))
+    # The cooperating kinds divide their share evenly, and so do the others.
+    cooperating = strategies.sum()
+    return np.where(strategies, share / cooperating, (1 - share) / (len(strategies) - cooperating))
 
 
 def neutral_share(point: Parameters) -> float:
@@ -80,7 +109,7 @@ def neutral_share(point: Parameters) -> float:
     Influence then does not matter, and the result is the fraction of players who cooperate.
     """
     if point.w_r == 1 and isinstance(point.initial, Pattern):
-        return point.initial.cells.count(1) / site_count(point)
+        return float(initial_shares(point) @ point.code_strategies)
     return initial_share(point)
 
 

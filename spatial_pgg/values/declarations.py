@@ -9,8 +9,9 @@ from dataclasses import dataclass
 from numbers import Real
 from typing import Any
 
-from ..errors import invalid_value
+from ..errors import InputError, invalid_value
 from .checks import check_number, check_whole
+from .kinds import Kinds
 from .pattern import Pattern
 
 NAMED_STARTS = ("random", "single", "cluster")
@@ -108,14 +109,18 @@ class Graph(Parameter):
 class Start(Parameter):
     """The starting strategies: one of `NAMED_STARTS`, a share of cooperators, or a pattern."""
 
-    def check(self, value: Any) -> str | float | Pattern:
+    def check(self, value: Any, kinds: Kinds | None = None) -> str | float | Pattern:
+        """Return the checked start. In a game, a pattern may hold the names of its `kinds`."""
         if isinstance(value, Pattern):
+            valid_codes = bytes(range(len(kinds) if kinds else 2))
+            if value.cells.translate(None, delete=valid_codes):
+                raise InputError("the initial pattern holds kinds of player that this model lacks")
             return value
         if isinstance(value, str) and value.lower() in NAMED_STARTS:
             return value.lower()
         if isinstance(value, Real):
             return check_number(self.name, value, 0, 1)
-        return Pattern.from_array(value)
+        return Pattern.from_array(value, kinds)
 
     def describe(self, value: Any) -> str:
         return f"{value} start" if isinstance(value, str) else f"start share {value:g}"

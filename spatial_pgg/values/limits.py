@@ -10,6 +10,7 @@ MIN_NODES = 3
 MAX_NODES = 1_000_000
 MAX_EDGES = 5_000_000
 MAX_NODES_OF_THEORY = 5000
+MAX_EXACT_STATES = 2**20  # for a user's game; states that a lattice's symmetry merges count as one
 MAX_NODES_DRAWN = 1000
 MAX_TRACE_ROWS = 25_000_000
 MAX_COUNT = 10**9  # the most runs, and the most steps

@@ -7,13 +7,18 @@ from functools import cached_property
 from typing import Any, Self
 
 from ..errors import InputError, invalid_value, short_repr
+from .kinds import MAX_KINDS, Kinds
+
+_CODES = bytes(range(MAX_KINDS))
+_DIGITS = "".join(map(str, _CODES)).encode()
 
 
 @dataclass(frozen=True)
 class Pattern:
     """The starting strategies, a byte for each site: 1 for a cooperator and 0 for a defector.
 
-    The sites are listed row by row on a lattice, and in the order of the nodes on a network.
+    The sites are listed row by row on a lattice, and in the order of the nodes on a network. In a
+    user's game, each byte is the code of a kind (see kinds.py).
     """
 
     size: int  # the lattice's side, or the number of nodes
@@ -22,12 +27,16 @@ class Pattern:
     nodes: tuple[str, ...] = field(default=(), compare=False)
 
     @classmethod
-    def from_array(cls, values: Any) -> Self:
-        """Build a pattern from a square or flat array of 0 and 1, or raise InputError."""
+    def from_array(cls, values: Any, kinds: Kinds | None = None) -> Self:
+        """Build a pattern from a square or flat array of 0 and 1, or raise InputError.
+
+        If `kinds` is given, the array may hold the names of those kinds instead.
+        """
         import numpy as np
 
+        cells = "the names of kinds" if kinds else "0 and 1"
         allowed = (
-            "'random', 'single', 'cluster', a share from 0 to 1, or an L×L array of 0 and 1 (on a"
+            f"'random', 'single', 'cluster', a share from 0 to 1, or an L×L array of {cells} (on a"
             " network, one entry per node)"
         )
         try:
@@ -35,10 +44,17 @@ class Pattern:
         except ValueError:  # The rows have unequal lengths.
             raise invalid_value("initial", values, allowed) from None
         is_flat_or_square = array.ndim in (1, 2) and len(set(array.shape)) == 1
+        if kinds and is_flat_or_square and all(isinstance(cell, str) for cell in array.flat):
+            return cls(len(array), bytes(map(kinds.code, array.ravel().tolist())))
         is_numeric = array.dtype.kind in "biuf"
         if not (is_flat_or_square and is_numeric and np.isin(array, (0, 1)).all()):
             raise invalid_value("initial", values, allowed)
-        return cls(len(array), array.astype(np.uint8).tobytes())
+        return cls.from_codes(array)
+
+    @classmethod
+    def from_codes(cls, codes: Any) -> Self:
+        """Build a pattern from a NumPy array that is known to hold only valid codes."""
+        return cls(len(codes), codes.astype("uint8").tobytes())
 
     @property
     def is_square(self) -> bool:
@@ -52,13 +68,13 @@ class Pattern:
         return "pattern-" + hashlib.sha256(marked).hexdigest()[:12]
 
     def rows(self) -> list[str]:
-        """Return the rows as strings of 0 and 1, which `from_rows` reads."""
-        digits = self.cells.translate(bytes.maketrans(b"\0\1", b"01")).decode()
+        """Return the rows as strings of digits, which `from_rows` reads."""
+        digits = self.cells.translate(bytes.maketrans(_CODES, _DIGITS)).decode()
         return [digits[start : start + self.size] for start in range(0, len(digits), self.size)]
 
     @classmethod
     def from_rows(cls, rows: list[str]) -> Self:
-        cells = "".join(rows).encode().translate(bytes.maketrans(b"01", b"\0\1"))
+        cells = "".join(rows).encode().translate(bytes.maketrans(_DIGITS, _CODES))
         return cls(len(rows[0]), cells)
 
     def on_nodes(self, names: Sequence[Any]) -> Self:
