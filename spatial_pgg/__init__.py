@@ -7,6 +7,7 @@ threshold r* cooperation is favoured.
 `help()` on each of these names explains it, with an example:
 
     PublicGoodsModel, Player    the Mesa model and its agent, to run or to subclass
+    game                        a decorator for your own game, with up to six kinds of player
     critical_r, optimal_w       the theory's threshold r*, and the w_L = w_R that minimises it
     predicted_fixation          the theory's chance that cooperators take over
     exact_fixation              that chance, solved exactly for a small population
@@ -28,6 +29,7 @@ if TYPE_CHECKING:
     from .experiments.sweep import sweep
     from .experiments.threshold import find_threshold
     from .experiments.trace import trace
+    from .games.decorator import game
     from .model import PublicGoodsModel
     from .theory.exact import exact_fixation
     from .theory.weak_selection import critical_r, optimal_w, predicted_fixation
@@ -42,6 +44,7 @@ __all__ = [
     "critical_r",
     "exact_fixation",
     "find_threshold",
+    "game",
     "load_results",
     "optimal_w",
     "predicted_fixation",
@@ -58,6 +61,7 @@ _MODULES = {
     "critical_r": ".theory.weak_selection",
     "exact_fixation": ".theory.exact",
     "find_threshold": ".experiments.threshold",
+    "game": ".games.decorator",
     "load_results": ".experiments.storage.results",
     "optimal_w": ".theory.weak_selection",
     "predicted_fixation": ".theory.weak_selection",

@@ -36,6 +36,11 @@ def invalid_value(name: str, value: object, allowed: str) -> InputError:
     return InputError(f"{name} must be {allowed}, not {short_repr(value)}")
 
 
+def describe_error(error: BaseException) -> str:
+    """Return the error's message, after the name of its type unless it is an InputError."""
+    return str(error) if isinstance(error, InputError) else f"{type(error).__name__}: {error}"
+
+
 def closest_name(name: object, known: Iterable[str]) -> str:
     """Return the known name that is most like `name`, to suggest it after a typing mistake."""
     return difflib.get_close_matches(str(name), list(known), n=1, cutoff=0)[0]

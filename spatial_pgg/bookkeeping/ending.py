@@ -12,7 +12,7 @@ import math
 from typing import Any
 
 from ..ownership.findings import ASSUMED_OVER, Finding
-from ..ownership.own_rules import attributes_set_in_a_run
+from ..ownership.own_rules import attributes_set_in_a_run, strategy_attributes
 from .flags import Flags
 from .player import PlayerBookkeeping
 
@@ -33,10 +33,10 @@ STILL_SPREADING = (
 
 
 class Rest:
-    """A stretch of steps in which the number of cooperators has stayed the same."""
+    """A stretch of steps in which each strategy's number of players has stayed the same."""
 
     def __init__(self, model: Any) -> None:
-        self.cooperators = model.cooperators
+        self.head_count = model._head_count()
         self.first_step = model.steps
         self.last_wanted_step = model.steps  # Later steps were made only to watch the run.
         self.is_next_step_for_watching = False
@@ -69,7 +69,7 @@ class Ending:
         is_settled = model.fixed and not (model._own_rules.may_act or _has_event_or_outsider(model))
         if is_settled or self._is_paused:
             return False
-        if self.rest is None or self.rest.cooperators != model.cooperators:
+        if self.rest is None or self.rest.head_count != model._head_count():
             self.rest = Rest(model)
         rest = self.rest
         wait = self._steps_to_wait(model)
@@ -106,7 +106,7 @@ class Ending:
     def before_step(self, model: Any) -> bool:
         """Return whether the step that is about to begin is made only to watch the run."""
         rest = self.rest
-        if rest is None or rest.cooperators != model.cooperators:
+        if rest is None or rest.head_count != model._head_count():
             self.rest = None
             return False
         is_for_watching = rest.is_next_step_for_watching
@@ -115,13 +115,17 @@ class Ending:
             rest.last_wanted_step = model.steps
         return is_for_watching
 
-    def after_step(self, model: Any, cooperators_before: int) -> None:
-        """Count a departure from a uniform state, and start, continue or end the current rest."""
-        was_uniform = cooperators_before in (0, len(model.players))
-        if was_uniform and model.cooperators != cooperators_before and not model.made_with.mutation:
+    def after_step(self, model: Any, count_if_uniform: Any) -> None:
+        """Count a departure from a uniform state, and start, continue or end the current rest.
+
+        `count_if_uniform` is the model's `_head_count` before the step, or None unless its state
+        was uniform then.
+        """
+        has_left_uniform = count_if_uniform not in (None, model._head_count())
+        if has_left_uniform and not model.made_with.mutation:
             self.departures += 1
             model._findings.add(Finding.LEFT_UNIFORM)
-        if self.rest is None or self.rest.cooperators != model.cooperators:
+        if self.rest is None or self.rest.head_count != model._head_count():
             self.rest = Rest(model) if model.fixed else None
         else:
             self.rest.times_asked = 0
@@ -150,7 +154,7 @@ class Ending:
             is_computed = _has_computed_w_r(model)
             if own.has_own_learning or is_computed or self._is_settable(model, "w_r"):
                 return True
-        return self._is_settable(model, "strategy")
+        return any(self._is_settable(model, name) for name in strategy_attributes(model))
 
     def _is_settable(self, model: Any, attribute: str) -> bool:
         """Return whether the user's code could assign this attribute during the run."""

@@ -14,7 +14,7 @@ import numpy as np
 
 _LABEL_TYPES = (bool, np.bool_, str, Enum, type(None))
 _NUMBER_TYPES = (int, float, np.number)
-_BUILT_IN_ATTRIBUTES = {"_strategy", "group_cooperators", "pos", "unique_id"}
+_BUILT_IN_ATTRIBUTES = {"_strategy", "_kind_code", "group_cooperators", "pos", "unique_id"}
 
 
 class Flags:

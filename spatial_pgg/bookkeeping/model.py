@@ -75,7 +75,7 @@ class ModelBookkeeping(UpdateBookkeeping, Settings, Model):
         record_class(cls)
 
     def __init__(self, values: Mapping[str, Any], rng: Any) -> None:
-        point = Parameters.checked(**with_network(dict(values), MESA_CAPACITY))
+        point = self._checked_point(with_network(dict(values), MESA_CAPACITY))
         if point.rule not in RULE_METHODS:
             raise point.update_rule.missing_from("the Mesa model")
         self.step = self._whole_step  # Mesa's constructor wraps this again, to count the steps.
@@ -101,6 +101,13 @@ class ModelBookkeeping(UpdateBookkeeping, Settings, Model):
         self._ending = Ending()
         self._doubts: set[str] = set()  # notes for the user about this run
         self._findings: set[str] = set()  # what this run revealed; see ownership/findings.py
+
+    def _checked_point(self, values: Mapping[str, Any]) -> Parameters:
+        return Parameters.checked(**values)
+
+    def _head_count(self) -> Any:
+        """Return a value that changes whenever a strategy gains or loses players."""
+        return self.cooperators
 
     @property
     def running(self) -> bool:
@@ -159,11 +166,15 @@ class ModelBookkeeping(UpdateBookkeeping, Settings, Model):
     def _draw_start(self) -> list[int]:
         """Return the players' initial strategies, and add the luck of that draw to `_luck`."""
         point = self.made_with
-        start = draw_start(point, self.rng).ravel()
+        start = self._strategies_at_start(draw_start(point, self.rng).ravel())
         self._drawn_influence = drawn = influence(point, start)
         expected = len(start) * initial_share(point)
         self._luck += len(start) * drawn / total_influence(point) - expected
         return start.tolist()
+
+    def _strategies_at_start(self, drawn: NDArray[np.uint8]) -> NDArray[np.uint8]:
+        """Return the strategies for the drawn start. In a game, that start holds kinds."""
+        return drawn
 
     def _begin(self) -> None:
         """Check the model and collect its starting state. This runs once, before any update."""
@@ -191,7 +202,7 @@ class ModelBookkeeping(UpdateBookkeeping, Settings, Model):
         if self.steps == 1 and self._warns:
             self._warn_of_unused_rules()
         recorded_before = _count_recorded_values(self._collector)
-        cooperators_before = self.cooperators
+        count_if_uniform = self._head_count() if self.fixed else None
         is_for_watching = self._ending.before_step(self)
         self._is_in_step = True
         try:
@@ -204,7 +215,7 @@ class ModelBookkeeping(UpdateBookkeeping, Settings, Model):
         finally:
             self._is_in_step = self._was_stopped_in_step = False
         self._check_players()
-        self._ending.after_step(self, cooperators_before)
+        self._ending.after_step(self, count_if_uniform)
         # The user's `step` may have called `collect` itself, and must not get a second row.
         has_new_row = _count_recorded_values(self._collector) != recorded_before
         if self._collector is not None and not has_new_row:

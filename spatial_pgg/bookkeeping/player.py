@@ -208,7 +208,7 @@ class PlayerBookkeeping(mesa.Agent):
         around = (self.group_cooperators - self.strategy) / len(self.neighbors)
         point = self.model.made_with
         imitating = self.strategy + self.model._pace * (1 - self.w_r) * (around - self.strategy)
-        return (1 - point.mutation) * imitating + point.mutation / 2
+        return (1 - point.mutation) * imitating + point.mutation * point.mutant_cooperation
 
     def remove(self) -> None:
         """Remove this player from the grid and from the model.

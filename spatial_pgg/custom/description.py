@@ -18,11 +18,16 @@ from typing import Any
 import cloudpickle
 
 from ..errors import InputError, invalid_value
+from ..games.classes import game_of, is_plain_game
+from ..games.table import Table, Tables
 from ..ownership.edits import edits, is_built_in_class
 from ..ownership.origins import users_modules
 from ..ownership.overrides import LEARNING_METHODS
 from ..ownership.source import digest
+from ..parameters import Parameters
 from ..values.declarations import Parameter
+from ..values.kinds import Kinds
+from .failures import explaining_errors
 from .fingerprint import Fingerprint
 from .keywords import own_parameters
 from .loading import hiding_the_loaded_file, model_from_source
@@ -53,6 +58,11 @@ class Description:
         return self.stored_format in (2, 3) and bool(names & {*LEARNING_METHODS, "update"})
 
     @property
+    def is_stored_in_full(self) -> bool:
+        """Whether the folder has findings and shortened hashes, as all do from format 4 on."""
+        return (self.stored_format or 0) >= 4
+
+    @property
     def may_be_wrong(self) -> bool:
         """Whether the stored runs may be wrong even if the model's hashes are unchanged."""
         return self.stored_format == 1 or self.may_have_lost_turns
@@ -68,6 +78,9 @@ class CustomModel:
     def __init__(self, cls: Any, reserved: Collection[str] = ()) -> None:
         self.cls = cls
         self._reserved = tuple(reserved)
+        self.game = game_of(cls)
+        # Only a game that is no more than its function has tables, which every engine can use.
+        self.tables = Tables(self.game) if self.game and is_plain_game(cls) else None
         self.parameters: dict[str, Parameter] = {
             name: parameter
             for name, parameter in own_parameters(cls).items()
@@ -98,6 +111,17 @@ class CustomModel:
     def is_subclass(self) -> bool:
         """Whether this is a user's subclass, as opposed to the built-in class with edits."""
         return not is_built_in_class(self.cls)
+
+    @property
+    def kinds(self) -> Kinds | None:
+        """The kinds of player, if the model is a game or a subclass of one."""
+        return self.game.kinds if self.game else None
+
+    def table_at(self, point: Parameters) -> Table:
+        """Return the earnings of a game that has `tables`."""
+        assert self.tables is not None
+        with explaining_errors(self.cls):
+            return self.tables.at(point)
 
     @property
     def title(self) -> str:
@@ -162,7 +186,7 @@ class _ForAnotherPython:
     """A placeholder for a model that was pickled by another version of Python.
 
     Loading that bytecode could crash this process. The placeholder can be pickled again, so that a
-    Dask scheduler can forward it, but using its class raises InputError.
+    Dask scheduler can forward it, but any other use of it raises InputError.
     """
 
     reserved: tuple[str, ...]
@@ -172,8 +196,9 @@ class _ForAnotherPython:
     def __reduce__(self) -> tuple[Any, ...]:
         return _unpickled, (self.reserved, self.python, self.data)
 
-    @property
-    def cls(self) -> type:
+    def __getattr__(self, name: str) -> Any:
+        if name.startswith("_"):  # Pickle and Dask look for optional methods.
+            raise AttributeError(name)
         raise InputError(
             f"a worker runs Python {_PYTHON}, but your model was loaded in Python {self.python};"
             " a model of your own needs the same version on both"

@@ -6,8 +6,8 @@ from contextlib import contextmanager, suppress
 from numbers import Real
 from pathlib import Path
 
-from ..errors import InputError, short_repr
-from ..ownership.origins import is_users_file
+from ..errors import InputError, describe_error, short_repr
+from ..ownership.origins import last_users_line
 
 # These methods of Player must return numbers. Each uses the result of the one before it.
 _NUMBER_RULES = ("goods", "share", "payoff", "fitness")
@@ -24,7 +24,7 @@ def explaining_errors(model: type | None) -> Iterator[None]:
         yield
     except Exception as error:
         if model is not None and not hasattr(error, "users_line"):
-            line = explain_error(error) or f"{model.__name__}: {_cause(error)}"
+            line = explain_error(error) or f"{model.__name__}: {describe_error(error)}"
             error.users_line = line  # type: ignore[attr-defined]
             if not isinstance(error, InputError):
                 error.add_note(line)
@@ -38,21 +38,8 @@ def explain_error(error: BaseException) -> str | None:
         return f"{Path(error.filename).name}, line {error.lineno}: {error.msg}{text}"
     if isinstance(error, TypeError) and (line := _explain_non_numeric_rule(error)):
         return line
-    frames = traceback.extract_tb(error.__traceback__)
-    users_frames = [frame for frame in frames if is_users_file(frame.filename)]
-    if not users_frames:
-        return None
-    return f"{describe_line(users_frames[-1])}: {_cause(error)}"
-
-
-def describe_line(frame: traceback.FrameSummary) -> str:
-    """Return a line's file name and number, and its text if that is available."""
-    text = f" `{frame.line}`" if frame.line else ""
-    return f"{Path(frame.filename).name}, line {frame.lineno}{text}"
-
-
-def _cause(error: BaseException) -> str:
-    return str(error) if isinstance(error, InputError) else f"{type(error).__name__}: {error}"
+    line = last_users_line(error)
+    return line and f"{line}: {describe_error(error)}"
 
 
 def _explain_non_numeric_rule(error: BaseException) -> str | None:

@@ -7,6 +7,7 @@ import inspect
 from contextlib import suppress
 from typing import Any, Literal, get_args, get_origin
 
+from ..games.classes import game_of
 from ..ownership.edits import is_built_in_class
 from ..ownership.overrides import is_built_in
 from ..parameters import ALWAYS_IN_KEY, DECLARED
@@ -32,13 +33,17 @@ def own_keywords(model: type) -> dict[str, tuple[inspect.Parameter, Any]]:
     """Return the keywords of the user's constructors that have defaults, by name.
 
     Each value pairs the keyword with the constructor that declares it. If a constructor takes
-    `**settings`, the keywords of the next base class are included too.
+    `**settings`, the keywords of the next base class are included too. For a game, those are the
+    keywords of its function.
     """
     found: dict[str, tuple[inspect.Parameter, Any]] = {}
     for cls in model.__mro__:
         if (constructor := vars(cls).get("__init__")) is None:
             continue
         if is_built_in(constructor):
+            if game := game_of(model):
+                for name, argument in game.keywords.items():
+                    found.setdefault(name, (argument, game.function))
             break
         arguments = list(inspect.signature(constructor).parameters.values())[1:]
         for argument in arguments:

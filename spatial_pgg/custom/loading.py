@@ -60,7 +60,7 @@ def model_from_source(text: str, file: str, name: str) -> type:
     if not models:
         raise InputError(
             f"{filename} has no subclass of PublicGoodsModel; add one, and set its player_class to"
-            " your subclass of Player"
+            " your subclass of Player, or put @game(...) above the function of a game"
         )
     leaves = {cls for cls in models.values() if not any(_extends(x, cls) for x in models.values())}
     if name and name not in models:

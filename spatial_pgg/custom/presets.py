@@ -4,12 +4,15 @@ import inspect
 from collections.abc import Collection, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field
+from functools import partial
 from numbers import Real
 from typing import Any
 
 from ..errors import InputError
 from ..files.networks import as_network
-from ..parameters import ALWAYS_IN_KEY, DECLARED, LATTICE_NAMES, Parameters
+from ..games.classes import game_of
+from ..parameters import ALWAYS_IN_KEY, DECLARED, LATTICE_NAMES, Parameters, check_start
+from ..values.kinds import Kinds
 from .keywords import own_keywords
 
 _SOME_NETWORK = "ring(5)"
@@ -33,17 +36,19 @@ class Presets:
         """Find the presets from the constructor's signature, and from what it passes on."""
         keywords = {name: argument.default for name, (argument, _) in own_keywords(model).items()}
         passed_by_default = _keywords_passed_on(model) or {}
+        game = game_of(model)
+        checked = partial(_checked_or_none, kinds=game.kinds if game else None)
         values, supplied = {}, set()
         for name in (*ALWAYS_IN_KEY, "network"):
-            default = None if name in own_parameters else _checked_or_none(name, keywords.get(name))
+            default = None if name in own_parameters else checked(name, keywords.get(name))
             # This also finds a default that is not in the signature, as from `settings.setdefault`.
-            passed = _checked_or_none(name, passed_by_default.get(name))
+            passed = checked(name, passed_by_default.get(name))
             if passed is not None:
                 passed_if_given = _keywords_passed_on(model, **{name: passed_by_default[name]})
                 if passed_if_given is None:
                     supplied.add(name)
                     default = passed
-                elif _checked_or_none(name, passed_if_given.get(name)) == passed:
+                elif checked(name, passed_if_given.get(name)) == passed:
                     default = passed
             # The built-in default size depends on the command, so any size counts as a preset.
             built_in = None if name == "size" else DECLARED[name].default
@@ -109,9 +114,11 @@ def _keywords_passed_on(model: type, **arguments: Any) -> dict[str, Any] | None:
     return None
 
 
-def _checked_or_none(name: str, value: Any) -> Any:
+def _checked_or_none(name: str, value: Any, kinds: Kinds | None) -> Any:
     """Return the value as `Parameters` would hold it, or None if it is missing or invalid."""
     if value is not None and value is not inspect.Parameter.empty:
         with suppress(InputError):
+            if name == "initial":
+                return check_start(value, kinds)
             return as_network(value) if name == "network" else DECLARED[name].check(value)
     return None

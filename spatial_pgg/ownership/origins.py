@@ -2,6 +2,7 @@
 
 import sys
 import sysconfig
+import traceback
 from functools import cache
 from pathlib import Path
 
@@ -20,6 +21,19 @@ def is_users_file(name: str) -> bool:
     path = Path(name).resolve()
     is_installed = {"site-packages", "dist-packages"} & set(path.parts)
     return not is_installed and not any(path.is_relative_to(home.resolve()) for home in homes)
+
+
+def last_users_line(error: BaseException) -> str | None:
+    """Return the innermost line of the user's code in the error's traceback, if there is one."""
+    frames = traceback.extract_tb(error.__traceback__)
+    users_frames = [frame for frame in frames if is_users_file(frame.filename)]
+    return describe_line(users_frames[-1]) if users_frames else None
+
+
+def describe_line(frame: traceback.FrameSummary) -> str:
+    """Return a line's file name and number, and its text if that is available."""
+    text = f" `{frame.line}`" if frame.line else ""
+    return f"{Path(frame.filename).name}, line {frame.lineno}{text}"
 
 
 def users_modules() -> set[str]:

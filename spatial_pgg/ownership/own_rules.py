@@ -40,6 +40,11 @@ class OwnRules:
         return bool(self.of_players & {"take_turn", "imitate"}) or "update" in self.of_model
 
 
+def strategy_attributes(model: Any) -> set[str]:
+    """Return the attributes of a player by which code can change its strategy in this model."""
+    return {"strategy", "kind"} if model.made_with.kinds else {"strategy"}
+
+
 def attributes_set_in_a_run(model: Any) -> set[str] | None:
     """Return the names of the attributes that the user's code could set after construction.
 

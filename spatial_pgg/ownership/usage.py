@@ -21,6 +21,7 @@ from .overrides import (
     is_built_in,
     methods_switched_off,
 )
+from .own_rules import strategy_attributes
 
 PLAYER_RULES = {*LEARNING_METHODS, "goods", "share", "payoff", "fitness", "can_change", "mutate"}
 PLAYER_RULES |= {"neutral_chance", "step", "advance"}  # The built-in model never calls these.
@@ -29,6 +30,8 @@ _RULE_OPTIONS = ("rule", "income", "mutation")
 _FIXED_SETTINGS = (*_RULE_OPTIONS, "network")
 _LIVE_SETTINGS = ("r", "w_l", "w_r", "delta", "cost")
 
+_RULE_MODULES = {*RULE_FILES, "spatial_pgg.games.agents"}  # where the built-in rules are written
+
 Rule = tuple[str, str]  # "player" or "model", and a method's name
 
 
@@ -36,11 +39,13 @@ Rule = tuple[str, str]  # "player" or "model", and a method's name
 class Usage:
     """The likely mistakes in a user's model. usage_note.py turns them into a message."""
 
-    uncalled: frozenset[str]  # the user's methods that nothing calls, such as "Fined.mutate"
-    unread: frozenset[str]  # the built-in and the user's settings that no rule reads
-    idle_attributes: frozenset[str]  # attributes named after a built-in setting, but with no effect
-    misuses_player_step: bool  # `Player.step` is used where `take_turn` was probably meant
-    calls_take_turn_twice: bool  # both the user's and the built-in model call `take_turn`
+    # the user's methods that nothing calls, such as "Fined.mutate"
+    uncalled: frozenset[str] = frozenset()
+    unread: frozenset[str] = frozenset()  # the built-in and the user's settings that no rule reads
+    # attributes named after a built-in setting, but with no effect
+    idle_attributes: frozenset[str] = frozenset()
+    misuses_player_step: bool = False  # `Player.step` is used where `take_turn` was probably meant
+    calls_take_turn_twice: bool = False  # both the user's and the built-in model call `take_turn`
 
 
 def usage_of(model: Any, own_parameters: tuple[str, ...] = ()) -> Usage | None:
@@ -82,6 +87,9 @@ class _CallGraph:
     def usage(self, own_parameters: tuple[str, ...]) -> Usage:
         uncalled = frozenset(self._uncalled())
         read = self._read_by(self.reachable)
+        if self._model.made_with.kinds and ("player", "payoff") in self.called:
+            # A game's function gets its settings as keywords, so no code mentions them.
+            read |= self._model._earnings.game.settings_read
         read_by_user = self._read_by([each for each in self.reachable if not is_built_in(each)])
         read_by_user |= {x for x in self._model.model_reporters.values() if isinstance(x, str)}
         idle = {name for name in _FIXED_SETTINGS if name in vars(self._model)} - read_by_user
@@ -116,7 +124,7 @@ class _CallGraph:
         for cls in self._classes[kind]:
             methods = (inspect.unwrap(vars(base).get(name)) for base in cls.__mro__)  # type: ignore[arg-type]
             for method in (each for each in methods if isinstance(each, FunctionType)):
-                if method in self._users or method.__module__ in RULE_FILES:
+                if method in self._users or method.__module__ in _RULE_MODULES:
                     yield method
                 if not may_call_base:
                     break
@@ -180,7 +188,8 @@ class _CallGraph:
     def _can_switch_strategies(self) -> bool:
         """Return whether any reachable function, other than a constructor, assigns `strategy`."""
         steps = (function for function in self.reachable if function.__name__ != "__init__")
-        return any("strategy" in mentions_in(function.__code__).assigned for function in steps)
+        names = strategy_attributes(self._model)
+        return any(names & mentions_in(function.__code__).assigned for function in steps)
 
     def _calls_take_turn_twice(self) -> bool:
         """Return whether a user's `take_turn` is called by both the user's and built-in code."""
