@@ -1,8 +1,13 @@
 """The exact engine, which solves the Markov chain of a small population and makes no runs."""
 
+from typing import Any
+
+from ..errors import InputError
 from ..parameters import Parameters
-from ..values.limits import EXACT_CAPACITY
-from .interface import Block, Engine, StopFlag, check_stop
+from ..values.limits import EXACT_CAPACITY, MAX_EXACT_STATES
+from .interface import Answer, Block, Engine, StopFlag, check_stop
+
+STATES_PER_SECOND = 100_000  # a rough speed of the solver
 
 
 class ExactEngine(Engine):
@@ -10,17 +15,45 @@ class ExactEngine(Engine):
     largest = EXACT_CAPACITY
     samples = False
 
-    def run(self, block: Block, stop: StopFlag) -> float:
-        from ..theory.exact import exact_rho
+    def run(self, block: Block, stop: StopFlag) -> Answer:
+        from ..games.payoffs import payoffs
+        from ..theory.exact import exact_rho, exact_shares
 
-        return exact_rho(block.point, on_iteration=lambda: check_stop(stop))
+        point = block.point
+        if point.kinds is None:
+            return exact_rho(point, on_iteration=lambda: check_stop(stop))
+        table = block.table()
+        shares = exact_shares(
+            point,
+            lambda codes: point.delta * payoffs(table, point, codes),
+            lambda: check_stop(stop),
+        )
+        return point.kinds.by_name(shares.tolist())
+
+    def check_game_size(self, point: Parameters, tables: Any) -> None:
+        from ..population import site_count
+
+        if _state_count(point) > MAX_EXACT_STATES:
+            kinds = len(point.code_strategies)
+            nodes = max(n for n in range(EXACT_CAPACITY.nodes + 1) if kinds**n <= MAX_EXACT_STATES)
+            side = 4 if kinds == 3 else 3
+            raise InputError(
+                f"{kinds} kinds on {site_count(point)} sites are too many for the engine 'exact',"
+                f" whose limit is {MAX_EXACT_STATES:,} states; with {kinds} kinds it takes a size"
+                f" of up to {side}, or a network of up to {nodes} nodes"
+            )
 
     def has_rule(self, name: str) -> bool:
         return True  # The chain is built from the rule's declaration, so any rule works.
 
     def guessed_seconds(self, point: Parameters, max_steps: int) -> float:
-        from ..population import site_count
+        return _state_count(point) / STATES_PER_SECOND
 
-        # The time doubles with each site. A lattice is faster, as symmetric states are merged.
-        sites_in_one_second = 17 if point.network else 24
-        return 2.0 ** (site_count(point) - sites_in_one_second)
+
+def _state_count(point: Parameters) -> float:
+    """Return about how many states the chain has, once a lattice's symmetric states are merged."""
+    from ..population import site_count
+
+    sites = site_count(point)
+    symmetries = 1 if point.network else 8 * sites  # Each shift has 8 rotations and reflections.
+    return len(point.code_strategies) ** sites / symmetries

@@ -22,8 +22,8 @@ MAX_CLASSES_TO_ELIMINATE = 1024
 def jump_matrix(targets: NDArray[np.int32], weights: Vector, classes: int) -> sparse.csr_array:
     """Return the sparse matrix of the weights of jumps from one class of states to another.
 
-    `targets` and `weights` are indexed by [class, site]. They give the class that is reached if
-    the site switches strategy, and the weight of that jump.
+    `targets` and `weights` are indexed by [class, switch]. They give the class that a site's
+    switch leads to, and the weight of that jump.
     """
     rows = np.arange(0, targets.size + 1, targets.shape[1], dtype=np.int32)
     jumps = sparse.csr_array((weights.ravel(), targets.flatten(), rows), (len(targets), classes))

@@ -1,4 +1,4 @@
-"""Computes the *level*, the long-run share of cooperators, from the Markov chain with mutation."""
+"""Computes each code's long-run share from the Markov chain with mutation (see chain.py)."""
 
 from collections.abc import Callable
 
@@ -7,22 +7,21 @@ from numpy.typing import NDArray
 from scipy import sparse
 from scipy.sparse.linalg import LinearOperator
 
-from ..parameters import Parameters
 from .chain import Chain
 from .solving import MAX_CLASSES_TO_ELIMINATE, TOLERANCE, Vector, jump_matrix, solve_within
 
 
-def stationary_level(
-    chain: Chain, point: Parameters, on_iteration: Callable[[], None]
-) -> float | None:
-    """Return the level, or None if it cannot be computed to within TOLERANCE.
+def stationary_shares(
+    chain: Chain, log_switches: Vector, mutation: float, on_iteration: Callable[[], None]
+) -> Vector | None:
+    """Return the long-run share of each code but 0, or None if TOLERANCE cannot be met.
 
-    Let Q be the chain's matrix of rates, and f each state's share of cooperators. For any vector h,
+    Let Q be the chain's matrix of rates, and f each state's share of one code. For any vector h,
     the long-run mean of Q h is zero. So if an h is found for which f + Q h is nearly the same in
-    every state, that common value is the level.
+    every state, that common value is the *level*, the code's long-run share.
     """
-    rates = point.mutation / 2 + (1 - point.mutation) * np.exp(chain.log_switch_chances(point))
-    shares = np.bitwise_count(chain.states) / rates.shape[1]
+    rates = mutation / chain.base + (1 - mutation) * np.exp(log_switches)
+    shares = chain.counts[1:] / chain.sites
     jumps = jump_matrix(chain.after_switch, rates, len(rates))
     leaving = rates.sum(axis=1)
 
@@ -34,16 +33,20 @@ def stationary_level(
         """
         return scaled - jumps @ (scaled / leaving) + scaled.mean()
 
-    answer = solve_within(
-        LinearOperator(jumps.shape, multiply, dtype=float), shares, TOLERANCE / 2, on_iteration
-    )
-    # If `answer` has huge entries, a small residual may be due to rounding, and proves nothing.
-    if answer is not None and np.abs(answer).max() * np.finfo(float).eps < TOLERANCE / 100:
-        return float(np.clip(answer.mean(), 0, 1))
-    if len(rates) <= MAX_CLASSES_TO_ELIMINATE:
-        level = _by_elimination(jumps) @ shares
-        return float(level) if np.isfinite(level) else None
-    return None
+    system = LinearOperator(jumps.shape, multiply, dtype=float)
+    levels = []
+    for wanted in shares:
+        answer = solve_within(system, wanted, TOLERANCE / 2, on_iteration)
+        # If `answer` has huge entries, a small residual may be due to rounding, and proves nothing.
+        if answer is None or np.abs(answer).max() * np.finfo(float).eps >= TOLERANCE / 100:
+            break
+        levels.append(answer.mean())
+    else:
+        return np.clip(levels, 0, 1)
+    if len(rates) > MAX_CLASSES_TO_ELIMINATE:
+        return None
+    by_elimination = shares @ _by_elimination(jumps)
+    return by_elimination if np.isfinite(by_elimination).all() else None
 
 
 def _by_elimination(jumps: sparse.csr_array) -> NDArray[np.float64]:
