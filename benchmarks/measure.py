@@ -78,7 +78,7 @@ def compiled_c_program(name: str) -> Iterator[Path]:
 
 def compare_with_network_c(settings: dict[str, Any], runs: int, max_steps: int) -> str:
     """Return a line that compares the time per update of plain_network.c and the fast engine."""
-    point = one_point(settings, {})
+    point = one_point(None, settings)
     population = population_of(point)
     lines = (" ".join(map(str, [len(near), *near])) for near in population.neighbor_lists())
     text = "\n".join([str(population.sites), *lines])

@@ -22,6 +22,7 @@ if TYPE_CHECKING:
     from numpy.typing import NDArray
 
     from ..custom.description import CustomModel
+    from ..games.table import Table, Tables
     from .stepper import Stepper
 
 # A request to cancel work. It is an array of one element, so that compiled code can read it too.
@@ -58,6 +59,11 @@ class Block:
         """The steps between a trace's rows, or None if there is no trace or only its last row."""
         return self.trace_request.every if self.trace_request else None
 
+    def table(self) -> Table:
+        """Return the earnings of the user's game at this point."""
+        assert self.model is not None
+        return self.model.table_at(self.point)
+
 
 @dataclass(frozen=True)
 class Outcomes:
@@ -81,6 +87,8 @@ class Outcomes:
         doubts: Warnings about a user's model, for its author.
         findings: What the runs showed about that model's rules, such as that they can bring back
             an extinct strategy. ownership/findings.py lists the possible values.
+        of_kinds: For a user's game, each kind's measurements by the kind's name: `count`, its
+            number of players at the end, and `earlier_half` and `later_half` as above.
         rows: For a trace, the columns `run`, `step`, `cooperation` and the model's reporters.
     """
 
@@ -88,6 +96,11 @@ class Outcomes:
     doubts: frozenset[str] = frozenset()
     findings: frozenset[str] = frozenset()
     rows: pd.DataFrame | None = None
+    of_kinds: Mapping[str, Mapping[str, NDArray[Any]]] = field(default_factory=dict)
+
+
+# What an engine returns: runs' outcomes, or else ρ, or for a game each kind's share by name.
+Answer: TypeAlias = Outcomes | float | dict[str, float]
 
 
 class Engine(ABC):
@@ -97,11 +110,11 @@ class Engine(ABC):
     largest: Capacity  # the largest populations that it accepts
     samples = True  # whether it simulates runs; if not, it solves for ρ
     needs_processes = False  # whether it holds the GIL, so that threads would not speed it up
-    takes_models = False  # whether it can run a user's subclass
+    takes_models = False  # whether it can run a user's subclass; all can run a user's game
 
     @abstractmethod
-    def run(self, block: Block, stop: StopFlag) -> Outcomes | float:
-        """Return the outcomes of the block's runs, or ρ itself if the engine makes no runs.
+    def run(self, block: Block, stop: StopFlag) -> Answer:
+        """Return the outcomes of the block's runs, or the exact result if the engine makes no runs.
 
         Another thread can set `stop[0]` to cancel the work. Any answer must then be discarded.
         """
@@ -114,8 +127,8 @@ class Engine(ABC):
     def has_rule(self, name: str) -> bool:
         """Return whether the engine implements the update rule of that name."""
 
-    def check_points(self, points: Iterable[Parameters]) -> None:
-        """Raise InputError if the engine lacks the update rule or a parameter of any point."""
+    def check_points(self, points: Sequence[Parameters], model: CustomModel | None = None) -> None:
+        """Raise InputError if the engine cannot run any of the points, or a game is not pure."""
         method = f"the engine {self.name!r}"
         rules = set()
         for point in points:
@@ -125,6 +138,14 @@ class Engine(ABC):
         for name in sorted(rules):
             if not self.has_rule(name):
                 raise RULES[name].missing_from(method)
+        if model and model.tables:
+            for point in {(x.network, x.size, x.neighborhood): x for x in points}.values():
+                self.check_game_size(point, model.tables)
+            model.tables.check_purity(points)
+
+    def check_game_size(self, point: Parameters, tables: Tables) -> None:
+        """Raise InputError if a user's game is too large for this engine in that population."""
+        tables.check_size(point)
 
     def new_stepper(
         self,
@@ -145,6 +166,11 @@ class Engine(ABC):
 
     def __repr__(self) -> str:
         return repr(self.name)
+
+
+def kind_measurements(count: Any, earlier_half: Any, later_half: Any) -> dict[str, Any]:
+    """Return one kind's entry in `Outcomes.of_kinds`."""
+    return {"count": count, "earlier_half": earlier_half, "later_half": later_half}
 
 
 def new_stop_flag() -> StopFlag:

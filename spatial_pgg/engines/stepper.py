@@ -3,15 +3,20 @@
 `pgg run` only goes forward. The page also saves a state after each *move*, so that a visitor can go
 back to it, change parameters, and resume there. A move is a step, the update of one player, or a
 stroke of *paint*, with which the visitor sets players' strategies by hand.
+
+In a user's game, the `strategies` of a stepper or a state hold the code of each player's kind (see
+values/kinds.py), and its reports include each kind's share.
 """
 
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
 
 from ..parameters import Parameters
+from ..values.kinds import share_column
 
 if TYPE_CHECKING:
     import numpy as np
@@ -125,9 +130,13 @@ class Stepper(ABC):
 
     def can_go_on_from(self, state: State, point: Parameters) -> bool:
         """Return whether a run that resumed from that state could go on."""
-        return can_go_on(point, state.reports["cooperation"])
+        return can_go_on(point, state.reports)
 
 
-def can_go_on(point: Parameters, cooperation: float) -> bool:
-    """Return whether a run of the built-in model can still change."""
-    return point.mutation > 0 or (0 < cooperation < 1 and point.w_r < 1)
+def can_go_on(point: Parameters, reports: Mapping[str, Any]) -> bool:
+    """Return whether a run under the built-in rules can still change, given its reports."""
+    if point.kinds:
+        is_mixed = all(reports[share_column(name)] < 1 for name in point.kinds.names)
+    else:
+        is_mixed = 0 < reports["cooperation"] < 1
+    return point.mutation > 0 or (is_mixed and point.w_r < 1)

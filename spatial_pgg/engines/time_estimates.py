@@ -4,7 +4,7 @@ import math
 
 from ..parameters import Parameters
 from ..population import population_of, site_count
-from ..population.starts import initial_share
+from ..population.starts import initial_shares
 
 
 def guessed_updates(point: Parameters, max_steps: int) -> float:
@@ -13,12 +13,12 @@ def guessed_updates(point: Parameters, max_steps: int) -> float:
     This is the time that random copying (the voter model) takes to leave only one strategy, capped
     at `max_steps` steps. With mutation, a run uses all its steps.
     """
-    share = initial_share(point)
+    shares = [share for share in initial_shares(point) if share]
     if point.mutation:
         return site_count(point) * max_steps
-    if share in (0, 1) or point.w_r == 1:
+    if len(shares) == 1 or point.w_r == 1:
         return 0
-    entropy = -share * math.log(share) - (1 - share) * math.log1p(-share)
+    entropy = -sum(share * math.log(share) for share in shares)
     steps = 0.35 * entropy * site_count(point) * math.log(site_count(point)) / (1 - point.w_r)
     return site_count(point) * min(max(steps, 1), max_steps)
 

@@ -23,7 +23,7 @@ SPLITS = [0, 4, 100]  # the size above which a group keeps a count of its cooper
 
 
 def outcomes(engine, runs, max_steps=40_000, **settings):
-    point = one_point(settings, {})
+    point = one_point(None, settings)
     return point, engine.run(Block(point, 1, range(runs), max_steps), new_stop_flag())
 
 
@@ -75,7 +75,7 @@ def test_capped_runs_follow_the_literal_chain(engine, runs, delta):
 
 @pytest.mark.parametrize("delta", [0.01, 3, 1e6])
 def test_exponents_are_the_agents_and_rounding_never_accumulates(delta, any_split):
-    point = one_point({"network": "scale_free(300, 4)", "r": 3.4, "w_r": 0.1, "delta": delta}, {})
+    point = one_point(None, {"network": "scale_free(300, 4)", "r": 3.4, "w_r": 0.1, "delta": delta})
     run = CompiledStepper.at_start(point, seed=1)
     for _ in range(8):
         run.step()
@@ -101,7 +101,7 @@ def test_the_table_of_exp():
 
 
 def test_a_hub_does_not_make_the_tables_quadratic():
-    point = one_point({"network": "star(20000)"}, {})
+    point = one_point(None, {"network": "star(20000)"})
     assert len(kernel.network_game(point, kernel.NetworkGame).pushed.targets) < 20 * 20_000
 
 

@@ -115,7 +115,7 @@ def test_fermi_on_a_wide_lattice_is_the_game_on_its_graph(neighborhood, w_l):
 @pytest.mark.parametrize("size", [3, 5, 11])
 @pytest.mark.parametrize("delta", [0.5, 1000])
 def test_offsets_give_the_runs_that_a_table_gives(size, delta, monkeypatch):
-    point = one_point({"size": size, "r": 4.3, "w": 0.3, "delta": delta}, {})
+    point = one_point(None, {"size": size, "r": 4.3, "w": 0.3, "delta": delta})
 
     def runs(most_entries):
         monkeypatch.setattr(geometry, "MAX_ENTRIES", most_entries)
@@ -136,7 +136,7 @@ def test_the_largest_lattice_finds_its_rows():
 
 @pytest.mark.parametrize("rule", ["fermi", "death_birth"])
 def test_keys_stay_right_where_they_are_fetched_ahead(rule):
-    point = one_point({"size": 800, "rule": rule, "delta": 1, "mutation": 0.01}, {})
+    point = one_point(None, {"size": 800, "rule": rule, "delta": 1, "mutation": 0.01})
     run = CompiledStepper.at_start(point, seed=1)
     start = run.strategies
     run.step()

@@ -29,10 +29,15 @@ class MesaEngine(Engine):
     def has_rule(self, name: str) -> bool:
         return name in RULE_METHODS
 
+    def check_game_size(self, point: Parameters, tables: Any) -> None:
+        """Accept any size, since the agents ask the game only about the groups that they meet."""
+
     def guessed_seconds(self, point: Parameters, max_steps: int) -> float:
         from ..time_estimates import run_seconds
 
-        return run_seconds(point, max_steps, per_candidate=1.5e-6, per_site=2e-5)
+        return run_seconds(
+            point, max_steps, per_candidate=5e-6 if point.kinds else 1.5e-6, per_site=2e-5
+        )
 
     def new_stepper(
         self, point: Parameters, seed: int, model: Any = None, is_resumable: bool = False

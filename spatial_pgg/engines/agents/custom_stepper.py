@@ -84,7 +84,15 @@ class CustomStepper(AgentStepper):
         """Return the data collector's last row, or a reporter's error. No reporter is called."""
         columns = getattr(self.model.datacollector, "model_vars", {})
         row = {name: values[-1] for name, values in columns.items() if values}
-        return self.model._reporter_error or row | {"cooperation": self.model.cooperation}
+        return self.model._reporter_error or row | self._shares()
+
+    def _shares(self) -> dict[str, float]:
+        """Return the share of cooperators, and in a game the share of each kind."""
+        shares = {"cooperation": self.model.cooperation}
+        if kinds := self._point.kinds:
+            sites = len(self.model.players)
+            shares |= kinds.share_columns([count / sites for count in self.model._head_count()])
+        return shares
 
     def reports(self) -> dict[str, Any]:
         return self.checked_row(self.last_row())
@@ -154,6 +162,10 @@ def _note_changed_parameters(model: Any, point: Parameters, custom: CustomModel)
             # A parameter that the model declares itself is the model's to use as it likes.
             if name not in custom.parameters:
                 changed.append(name)
+    if custom.game:
+        asked = custom.game.settings_at(point)
+        own = [name for name in asked if name in custom.parameters]
+        changed += [name for name in own if not np.array_equal(getattr(model, name), asked[name])]
     if changed:
         model._doubt(CHANGED_AS_BUILT.format(names=join_with_and(changed)))
 

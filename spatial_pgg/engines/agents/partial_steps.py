@@ -13,6 +13,7 @@ from typing import Any, NamedTuple, Self
 from ...bookkeeping.model import Update
 from ...model import PublicGoodsModel
 from .snapshots import Snapshot
+from .stepper import code_of, codes_of
 
 Change = Callable[[PublicGoodsModel], None]  # a visitor's edit, such as setting strategies
 
@@ -97,7 +98,7 @@ class _UpdateCounter:
         self.count += 1
         is_last = self.count == self._most
         if is_last:
-            self.strategies_before = model.strategies
+            self.strategies_before = codes_of(model)
             model._looks_at_updates = True  # Inside a step, `update` would skip its report.
         update = self._instance_update() or type(model).update.__get__(model)
         report = update(*arguments, **keywords)
@@ -105,7 +106,7 @@ class _UpdateCounter:
             model._looks_at_updates = "update" in model._own_rules.of_model
             if isinstance(report, Update):
                 self.report = report
-                self.became = model.grid.player_at(report.site).strategy
+                self.became = code_of(model.grid.player_at(report.site))
         return report
 
     def uninstall(self) -> None:

@@ -23,7 +23,7 @@ from .custom_stepper import CustomStepper
 from .global_generators import global_generator_states
 from .partial_steps import Change, PartialStep, Replay
 from .snapshots import Snapshot
-from .stepper import change_strategies
+from .stepper import change_strategies, codes_of
 
 MAX_SAVED_ROWS = 1000  # A saved state keeps this many of the data collector's latest rows.
 
@@ -229,7 +229,7 @@ class ResumableStepper(CustomStepper):
 
 
 def _paint(strategies: Strategies, model: PublicGoodsModel) -> None:
-    change_strategies(model, model.strategies.astype(np.uint8), strategies)
+    change_strategies(model, codes_of(model), strategies)
     if not model._was_stopped_in_step:
         model._running = None  # A model that had stopped itself may go on again.
 

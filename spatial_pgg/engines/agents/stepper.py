@@ -29,7 +29,7 @@ class AgentStepper(Stepper):
 
     def update(self) -> ExplainedUpdate | None:
         report = self.model.update()
-        return ExplainedUpdate(report, self.model.grid.player_at(report.site).strategy)
+        return ExplainedUpdate(report, code_of(self.model.grid.player_at(report.site)))
 
     def set_strategies(self, strategies: Strategies) -> None:
         change_strategies(self.model, self.strategies, strategies)
@@ -40,7 +40,7 @@ class AgentStepper(Stepper):
 
     @property
     def strategies(self) -> Strategies:
-        return self.model.strategies.astype(np.uint8)
+        return codes_of(self.model)
 
     def player_values(self, name: str) -> NDArray[Any]:
         return player_values(self.model, name)
@@ -63,10 +63,27 @@ class AgentStepper(Stepper):
         return self.model
 
 
+def code_of(player: Any) -> int:
+    """Return the player's strategy, or in a user's game the code of its kind."""
+    return player._kind_code if player.model.made_with.kinds else player.strategy
+
+
+def codes_of(model: PublicGoodsModel) -> Strategies:
+    """Return `code_of` each player, laid out like `model.strategies`."""
+    strategies = model.strategies.astype(np.uint8)
+    if model.made_with.kinds:
+        strategies.flat[:] = list(map(code_of, model.grid.seated))
+    return strategies
+
+
 def change_strategies(model: PublicGoodsModel, current: Strategies, wanted: Strategies) -> None:
     """Switch the players whose current strategy is not the wanted one."""
+    kinds = model.made_with.kinds
     for site in np.flatnonzero(current != wanted):
-        model.grid.seated[site].strategy = int(wanted.flat[site])
+        if kinds:
+            model.grid.seated[site].kind = kinds.by_code[wanted.flat[site]]
+        else:
+            model.grid.seated[site].strategy = int(wanted.flat[site])
 
 
 def change_parameters(model: PublicGoodsModel, point: Parameters) -> None:

@@ -16,7 +16,7 @@ from ...population import site_count
 from ...population.selection_strength import strength
 from ...population.starts import initial_share
 from ...values.limits import TRAPPING_STRENGTH
-from ..interface import Block, Outcomes, StopFlag, check_stop
+from ..interface import Block, Outcomes, StopFlag, check_stop, kind_measurements
 from ..window import add_to_halves
 from .custom_stepper import CustomStepper
 from .fitness_cache import CachingModel
@@ -35,6 +35,7 @@ class _Outcome:
 
     measured: dict[str, float]
     rows: list[dict[str, Any]]
+    of_kinds: dict[str, dict[str, float]]
     doubts: set[str] = field(default_factory=set)
     findings: set[str] = field(default_factory=set)
 
@@ -61,18 +62,23 @@ def batch_outcomes(block: Block, stop: StopFlag) -> Outcomes:
         display_progress=False,
     )
     outcomes = [result["outcome"] for result in results]
-    measured = {
-        name: np.array([outcome.measured[name] for outcome in outcomes])
-        for name in outcomes[0].measured
-    }
     runs = zip(block.runs, outcomes, strict=True)
     rows = [{"run": run} | row for run, outcome in runs for row in outcome.rows]
     return Outcomes(
-        measured,
+        _as_arrays([outcome.measured for outcome in outcomes]),
         doubts=frozenset().union(*(outcome.doubts for outcome in outcomes)),
         findings=frozenset().union(*(outcome.findings for outcome in outcomes)),
         rows=pd.DataFrame(rows) if block.trace_request else None,
+        of_kinds={
+            kind: _as_arrays([outcome.of_kinds[kind] for outcome in outcomes])
+            for kind in outcomes[0].of_kinds
+        },
     )
+
+
+def _as_arrays(runs: list[dict[str, float]]) -> dict[str, Any]:
+    """Return an array for each measurement, given each run's measurements by name."""
+    return {name: np.array([run[name] for run in runs]) for name in runs[0]}
 
 
 class Trial(mesa.Model):
@@ -114,24 +120,51 @@ class Trial(mesa.Model):
 
     def _run_to_the_end(self, run: AgentStepper, trace: TraceRows) -> _Outcome:
         model = run.model
-        max_steps, window = self.block.max_steps, self.block.average_over
+        max_steps = self.block.max_steps
         next_trap_check = FIRST_TRAP_CHECK if _may_skip_traps(self.block) else None
-        halves = [0, 0]
+        window = _Window(model, self.block)
         steps = 0
         while run.running and steps < max_steps:
             check_stop(self.stop)
             trace.observe(steps)
             run.step()
             steps += 1
-            add_to_halves(halves, model.cooperators, steps, steps, max_steps, window)
+            window.add(steps, steps)
             if steps == next_trap_check:
                 next_trap_check = 2 * steps
                 if _skip_if_trapped(model, range(steps, max_steps), trace):
                     steps = max_steps
-        add_to_halves(halves, model.cooperators, steps + 1, max_steps, max_steps, window)
+        window.add(steps + 1, max_steps)
         steps, last_traced_step = run.last_steps(steps)
         rows = trace.finish(last_traced_step)
-        return _Outcome(_measure(model, self.block.point, steps, halves), rows)
+        return _Outcome(
+            _measure(model, self.block.point, steps, window.halves), rows, window.of_kinds()
+        )
+
+
+class _Window:
+    """Sums a run's cooperators, and each kind's players, over the two halves of its last steps."""
+
+    def __init__(self, model: PublicGoodsModel, block: Block) -> None:
+        self._model = model
+        self._limits = block.max_steps, block.average_over
+        self._kinds = block.point.kinds
+        self.halves = [0, 0]
+        self._halves_by_code = [[0, 0] for _ in range(len(self._kinds or ()))]
+
+    def add(self, first_step: int, last_step: int) -> None:
+        """Count the model's current state for each of these steps."""
+        add_to_halves(self.halves, self._model.cooperators, first_step, last_step, *self._limits)
+        if self._kinds:
+            for halves, count in zip(self._halves_by_code, self._model._head_count(), strict=True):
+                add_to_halves(halves, count, first_step, last_step, *self._limits)
+
+    def of_kinds(self) -> dict[str, dict[str, float]]:
+        """Return a finished run's entries for `Outcomes.of_kinds`."""
+        if not self._kinds:
+            return {}
+        by_code = zip(self._model._head_count(), self._halves_by_code, strict=True)
+        return self._kinds.by_name([kind_measurements(count, *halves) for count, halves in by_code])
 
 
 def _measure(

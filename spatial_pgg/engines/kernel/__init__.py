@@ -1,6 +1,7 @@
 """The fast engine, which simulates the same process as the Mesa model in code compiled by Numba.
 
-Start reading at simulate.py. docs/performance.md explains the methods. These terms recur:
+Start reading at simulate.py. kinds/ runs a user's own game, and the other modules run the paper's.
+docs/performance.md explains the methods. These terms recur:
 
 - A *game* is a NamedTuple that holds one run's arrays and tables, and has compiled methods to
   update them. Each update rule has a game for the lattice and a game for networks (games.py).
@@ -30,9 +31,10 @@ class FastEngine(Engine):
     largest = FAST_CAPACITY
 
     def run(self, block: Block, stop: StopFlag) -> Outcomes:
+        from .kinds.simulate import simulate_game
         from .simulate import simulate
 
-        return simulate(block, stop)
+        return simulate_game(block, stop) if block.point.kinds else simulate(block, stop)
 
     def has_rule(self, name: str) -> bool:
         from .games import GAMES
@@ -47,6 +49,7 @@ class FastEngine(Engine):
     def new_stepper(
         self, point: Parameters, seed: int, model: Any = None, is_resumable: bool = False
     ) -> Stepper:
+        from .kinds.stepper import GameStepper
         from .stepper import CompiledStepper
 
-        return CompiledStepper.at_start(point, seed)
+        return GameStepper(point, seed, model) if model else CompiledStepper.at_start(point, seed)

@@ -6,16 +6,15 @@ averaged (see ../window.py). The *drift* is the change in the number of cooperat
 selection, summed over the updates.
 """
 
-import math
 from typing import Any, NamedTuple
 
 import numpy as np
-from numba import int64, uint64
+from numba import uint64
 from numpy.typing import NDArray
 
 from ...compiling import compiled_without_refcounts, helper, method_caller
 from ..window import add_to_halves
-from .primitives import STATE_INCREMENT, draw, scramble, to_uniform
+from .primitives import STATE_INCREMENT, draw, scramble, to_uniform, updates_before_mutation
 
 Progress = tuple[Any, int, float]  # random state, cooperators, drift
 
@@ -83,18 +82,12 @@ def set_start(game: Any, start: Start, sites: int, state: Any) -> Progress:
 def one_step(game: Any, progress: Progress, schedule: Schedule) -> Progress:
     """Make one step, which is as many updates as there are sites, and return the new progress.
 
-    The number of ordinary updates before the next mutation is drawn from its geometric
-    distribution. A mutating player picks its strategy by a fair coin, so it switches half of the
-    time.
+    A mutating player picks its strategy by a fair coin, so it switches half of the time.
     """
     state, cooperators, drift = progress
     sites = left = schedule.sites
     while left > 0:
-        updates = left
-        if schedule.mutation > 0:
-            state += STATE_INCREMENT
-            gap = math.log1p(-to_uniform(scramble(state))) / math.log1p(-schedule.mutation)
-            updates = int64(min(gap, left))
+        state, updates = updates_before_mutation(state, schedule.mutation, left)
         if schedule.imitates and 0 < cooperators < sites and updates > 0:
             state, cooperators, drift = play(game, (state, cooperators, drift), updates)
         if updates < left:

@@ -130,6 +130,12 @@ class ComputedGeometry(NamedTuple):
 
 
 @inlined
+def inner_group_member(geometry: Any, site: Any, column: int) -> Any:
+    """Return the same as `group_member`, but faster, for a site that is not on an edge."""
+    return uint64(site) + uint64(_DOWN[column]) * geometry.side + uint64(_RIGHT[column])
+
+
+@inlined
 def _row_and_column(geometry: Any, site: Any) -> tuple[Any, Any]:
     """Return divmod(site, side), by a multiplication, which is faster than a division."""
     row = uint64(site) * geometry.reciprocal >> uint64(40)

@@ -4,6 +4,7 @@ The generator is SplitMix64 (Steele, Lea and Flood 2014). Its state is a 64-bit 
 random bits, add STATE_INCREMENT to the state, and `scramble` the result.
 """
 
+import math
 from typing import Any
 
 import numpy as np
@@ -108,6 +109,19 @@ def address(context: Any, builder: Any, kind: Any, array_and_index: Any, target:
     array, index = array_and_index
     data = context.make_array(kind)(context, builder, array).data
     return builder.bitcast(builder.gep(data, [index]), target.as_pointer())
+
+
+@inlined
+def updates_before_mutation(state: Any, mutation: float, most: int) -> tuple[Any, int]:
+    """Return the next state, and how many updates come before the next mutation, up to `most`.
+
+    That number has a geometric distribution. Without mutation, no random number is drawn.
+    """
+    if mutation == 0:
+        return state, most
+    state += STATE_INCREMENT
+    gap = math.log1p(-to_uniform(scramble(state))) / math.log1p(-mutation)
+    return state, int64(min(gap, most))
 
 
 @inlined

@@ -23,7 +23,7 @@ from .games import new_game
 def simulate(block: Block, stop: StopFlag) -> Outcomes:
     """Make the block's runs, and return their outcomes."""
     sites, every = site_count(block.point), block.every
-    max_rows = _row_count(block.max_steps, every) if every else 0
+    max_rows = row_count(block.max_steps, every) if every else 0
     trace_counts = np.zeros((len(block.runs), max_rows), np.int32)
     if is_the_papers_model(block.point) and block.average_over == 1:
         measured = death_birth.run_to_the_end(block, stop, trace_counts)
@@ -45,7 +45,7 @@ def is_the_papers_model(point: Parameters) -> bool:
     return not point.network and point.update_rule is DEATH_BIRTH and not point.mutation
 
 
-def _schedule(
+def schedule_of(
     point: Parameters, max_steps: int = 1, window: int = 1, every: int = 0
 ) -> game_loops.Schedule:
     imitates = point.w_r < 1
@@ -63,7 +63,7 @@ def _step_by_step(block: Block, stop: StopFlag, trace_counts: Any) -> dict[str, 
         start = game_loops.Start(np.zeros(0, np.uint8), has_single_cooperator=True)
     else:
         start = game_loops.Start(np.zeros(0, np.uint8), initial_share(point))
-    schedule = _schedule(point, block.max_steps, block.average_over, block.every or 0)
+    schedule = schedule_of(point, block.max_steps, block.average_over, block.every or 0)
     results = game_loops.RunResults(
         steps=np.zeros(runs, np.int64),
         cooperators=np.zeros(runs, np.int64),
@@ -82,9 +82,20 @@ def _step_by_step(block: Block, stop: StopFlag, trace_counts: Any) -> dict[str, 
     }
 
 
-def _row_count(steps: Any, every: int) -> Any:
+def row_count(steps: Any, every: int) -> Any:
     """Return the number of rows for the start, each `every`-th step and the end."""
     return -(-steps // every) + 1
+
+
+def traced_rows(steps: Any, every: int) -> tuple[Any, Any, Any]:
+    """Return, for each row of a trace, its run, its place among that run's rows, and its step.
+
+    `steps` holds each run's length.
+    """
+    lengths = row_count(steps, every)
+    run = np.repeat(np.arange(len(steps)), lengths)
+    row = np.arange(len(run)) - np.repeat(np.cumsum(lengths) - lengths, lengths)
+    return run, row, np.minimum(row * every, steps[run])
 
 
 def _rows(
@@ -96,14 +107,12 @@ def _rows(
     """
     if every is None:
         return pd.DataFrame({"run": runs, "step": steps, "cooperation": final})
-    lengths = _row_count(steps, every)
-    run = np.repeat(np.arange(len(runs)), lengths)
-    row = np.arange(len(run)) - np.repeat(np.cumsum(lengths) - lengths, lengths)
+    run, row, step = traced_rows(steps, every)
     written = pd.Series(trace_counts[run, row])
     return pd.DataFrame(
         {
             "run": runs.start + run,
-            "step": np.minimum(row * every, steps[run]),
+            "step": step,
             "cooperation": written.where(written > 0).ffill() - 1,
         }
     )
@@ -114,7 +123,7 @@ class GameSteps:
 
     def __init__(self, point: Parameters, strategies: NDArray[np.uint8]) -> None:
         self.game = new_game(point)
-        self._schedule = _schedule(point)
+        self._schedule = schedule_of(point)
         game_loops.set_start(self.game, game_loops.Start(strategies), len(strategies), np.uint64(0))
 
     def step(self, state: Any, cooperators: int) -> tuple[Any, int]:

@@ -55,6 +55,8 @@ class CompiledStepper(Stepper):
             self._strategies = None
 
     def update(self) -> ExplainedUpdate | None:
+        from ..agents.stepper import code_of
+
         model = self.model_at(self.save(), self._point)
         model.random.seed(int(self._counter))
         report = model.update()
@@ -62,7 +64,7 @@ class CompiledStepper(Stepper):
         # Only the updated player is read back, since reading all would take longer than the update.
         site = model.grid.population.number(report.site) if self._point.network else report.site
         self._in_model = self.strategies.copy()
-        self._in_model[site] = model.grid.player_at(report.site).strategy
+        self._in_model[site] = code_of(model.grid.player_at(report.site))
         self.set_strategies(self._in_model)
         return ExplainedUpdate(report, int(self._in_model[site]))
 
@@ -73,7 +75,7 @@ class CompiledStepper(Stepper):
 
     @property
     def running(self) -> bool:
-        return can_go_on(self._point, self.cooperation)
+        return can_go_on(self._point, self.reports())
 
     @property
     def cooperation(self) -> float:
@@ -110,14 +112,18 @@ class CompiledStepper(Stepper):
 
     def model_at(self, state: State, point: Parameters) -> PublicGoodsModel:
         # Mesa takes a second to import, and `pgg run --engine fast` does not need it.
-        from ...model import PublicGoodsModel
         from ..agents.stepper import change_parameters, change_strategies
 
         if self._model is None:
-            self._model = PublicGoodsModel(**point.keywords() | {"initial": state.strategies})
+            self._model = self._new_model(point, state.strategies)
             self._model.datacollector = None  # Nothing reads the collector's rows.
         else:
             change_strategies(self._model, self._in_model, state.strategies)
         self._in_model = state.strategies
         change_parameters(self._model, point)
         return self._model
+
+    def _new_model(self, point: Parameters, strategies: Strategies) -> PublicGoodsModel:
+        from ...model import PublicGoodsModel
+
+        return PublicGoodsModel(**point.keywords() | {"initial": strategies})
