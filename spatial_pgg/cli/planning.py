@@ -74,7 +74,12 @@ def _read_experiment_and_model(
 
 
 def _has_weights_or_points(settings: dict[str, Any], model: ChosenModel) -> bool:
-    """Return whether the settings or the user's model give w, w_l, w_r or a list of points."""
+    """Return whether the settings or the user's model give w, w_l, w_r or a list of points.
+
+    A game counts as giving them: it is played with equal shares and w_R = 0 unless told otherwise.
+    """
+    if model.custom and model.custom.game:
+        return True
     given = set(settings)
     if model.custom:
         given.update(model.custom.presets.values)

@@ -76,11 +76,11 @@ def _plan_one_run(settings: dict[str, Any]) -> Plan:
     """
     engine = engine_named(settings.get("engine", MESA.name), must_sample=True)
     model = ChosenModel.from_flags(settings)
-    # The fast engine has fixed rules, so `model_for` rejects a subclass or else returns None.
+    # The fast engine has fixed rules, so `model_for` rejects a subclass, and ignores edits.
     custom = model.custom if engine.takes_models else model_for(engine, model.cls)
     own = single_values(parse_set_flags(model, settings))
     point = point_for(custom, pop_single_values(settings) | own, engine.largest)
-    engine.check_points([point])
+    engine.check_points([point], custom)
     max_steps = check_whole("max_steps", settings.get("max_steps", DEFAULT_MAX_STEPS), 1, MAX_COUNT)
     plan = Plan(
         points=(point,),

@@ -17,7 +17,8 @@ def run(settings: dict[str, Any]) -> None:
     values = pop_single_values(settings)
     model = ChosenModel.from_flags(settings)
     own = single_values(parse_set_flags(model, settings))
-    if custom := model.custom:
+    custom = model.custom
+    if custom and not custom.tables:
         point = point_for(custom, values | own, MESA.largest, EXPERIMENT_SIZE)
         try_one_step(custom, point, shows_reporters=False)
     names = ("tolerance", "max_runs", "max_steps", "seed")

@@ -66,8 +66,11 @@ def try_one_step(model: CustomModel, point: Parameters, shows_reporters: bool) -
     """Run one step of a user's model, and raise InputError if it fails.
 
     This finds most mistakes before a folder is made or a worker is started. If `shows_reporters`
-    is true, the model's reporters (the functions that measure it) are called too.
+    is true, the model's reporters (the functions that measure it) are called too. A game needs no
+    trial, since it has been checked with its points.
     """
+    if model.tables:
+        return
     with errors_as_bad_input():
         run = MESA.new_stepper(point, 0, model)
         if run.running:

@@ -16,6 +16,7 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from ..engines import ENGINES
+from ..values.kinds import Kinds, share_column
 
 if TYPE_CHECKING:
     from .plan import Plan
@@ -119,8 +120,8 @@ COLUMNS = (
     Column("rho_neutral", lambda result: result.neutral, printed=(_NEUTRAL,)),
     Column("rho_theory", lambda result: result.predicted_rho, printed=(_THEORY,)),
     Column("r_star", lambda result: result.r_star),
-    Column("fixed_c", lambda result: result.tally.fixed_c),
-    Column("fixed_d", lambda result: result.tally.fixed_d),
+    Column("fixed_c", lambda result: result.fixations(cooperating=True)),
+    Column("fixed_d", lambda result: result.fixations(cooperating=False)),
     Column(
         "unfinished",
         lambda result: 0 if result.is_level else result.unfixed,
@@ -144,3 +145,22 @@ COLUMNS = (
 
 # A trace's table has these columns instead of `COLUMNS`, followed by the model's reporters.
 TRACE_COLUMNS = ("run", "step", "cooperation")
+
+
+def columns_for(kinds: Kinds | None) -> list[Column]:
+    """Return `COLUMNS`. For a user's game, add those about its kinds after the columns of ρ."""
+    columns = list(COLUMNS)
+    if kinds:
+        of_kinds = [column for name in kinds.names for column in _share_columns(name)]
+        of_kinds.append(Column("survivors", lambda result: result.survivors[0]))
+        of_kinds.append(Column("agreement", lambda result: result.survivors[1]))
+        place = [column.name for column in COLUMNS].index("rho_plain")
+        columns[place:place] = of_kinds
+    return columns
+
+
+def _share_columns(kind: str) -> list[Column]:
+    return [
+        Column(share_column(kind), lambda result: result.share(kind).value),
+        Column(f"{share_column(kind)}_se", lambda result: result.share(kind).se),
+    ]

@@ -22,6 +22,7 @@ from ..parameters import ALWAYS_IN_KEY, DECLARED, SWEEPABLE, Parameters
 from ..population.network import Network
 from ..values.checks import check_seed, check_whole
 from ..values.declarations import Parameter
+from ..values.kinds import Kinds
 from ..values.limits import DEFAULT_MAX_STEPS, DEFAULT_RUNS, MAX_COUNT
 from .columns import COLUMNS, TRACE_COLUMNS
 from .points import expand_points
@@ -84,6 +85,11 @@ class Plan:
     def shown_parameters(self) -> set[str]:
         """The built-in parameters that get a column: the basic ones, and any that were given."""
         return self.given_names.union(*(point.plain() for point in self.distinct)) & DECLARED.keys()
+
+    @property
+    def kinds(self) -> Kinds | None:
+        """The kinds of player, if the model is a user's game."""
+        return self.points[0].kinds
 
     @property
     def window(self) -> int:
@@ -166,7 +172,7 @@ def make_plan(
     given = {name: values.get(name) for name in SWEEPABLE} | dict(own or {})
     named = {name for name, value in given.items() if value is not None}
     all_points = tuple(expand_points(given, points, custom, chosen.largest))
-    chosen.check_points(all_points)
+    chosen.check_points(all_points, custom)
     return Plan(
         engine=chosen,
         runs=runs if chosen.samples else 1,
@@ -195,15 +201,20 @@ def check_window(average_over: Any, max_steps: int) -> int:
 def model_for(engine: Engine, model: Any) -> CustomModel | None:
     """Return the user's model that the engine should run, or None for the built-in rules.
 
-    The fast and exact engines have fixed rules. They reject a user's subclass, and ignore edits to
-    agents.py and model.py.
+    The fast and exact engines have fixed rules. They run a user's game, but reject a subclass, and
+    ignore edits to agents.py and model.py.
     """
     if model is None and not engine.takes_models:
         return None
     custom = CustomModel.of(model, RESERVED_NAMES)
-    if custom and not engine.takes_models:
+    if custom and not custom.tables and not engine.takes_models:
         if not custom.is_subclass:
             return None
+        if custom.game:
+            raise InputError(
+                f"model {model.__name__} needs the engine {MESA!r}: it extends or changes a game,"
+                f" and {engine!r} can run a game only as @game made it"
+            )
         raise InputError(
             f"model {model.__name__} needs the engine {MESA!r}: {engine!r} has fixed rules"
         )
@@ -227,9 +238,10 @@ def check_custom_parameters(
         if name not in declared:
             owner = model.cls.__name__ if model else "the paper's model"
             near = closest_name(name, [*declared, *SWEEPABLE, *_OPTIONS])
+            home = "function" if model and model.game else "__init__"
             raise UnknownParameter(
                 f"{owner} has no parameter {short_repr(name)}; the nearest name is {near!r}. A"
-                " model's own parameter is a keyword of its __init__ with a plain default, like"
+                f" model's own parameter is a keyword of its {home} with a plain default, like"
                 " fine=0.2"
             )
     return declared

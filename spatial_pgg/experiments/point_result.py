@@ -10,6 +10,8 @@ from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
 
+import numpy as np
+
 from ..ownership.findings import Finding, were_ended_too_early
 from ..parameters import Parameters
 from ..population import site_count, starts
@@ -18,6 +20,7 @@ from .plan import Plan
 from .statistics import estimates, levels, settling
 from .statistics.estimates import Estimate
 from .statistics.settling import NEGLIGIBLE_EFFECT, UnsettledReason
+from .statistics.survivors import count_survivors
 from .statistics.tally import Tally
 
 
@@ -42,7 +45,18 @@ class PointResult:
     @property
     def unfixed(self) -> int:
         """The number of runs that did not reach fixation."""
-        return self.runs - self.tally.fixed_c - self.tally.fixed_d
+        return self.tally.unfixed if self.runs else 0
+
+    def fixations(self, cooperating: bool) -> int:
+        """Return how many runs the cooperators took over, or else the defectors.
+
+        In a game, it counts the runs that one kind with that strategy took over alone.
+        """
+        kinds, tally = self.point.kinds, self.tally
+        if kinds is None or not self.runs:
+            return tally.fixed_c if cooperating else tally.fixed_d
+        names = kinds.cooperating if cooperating else kinds.others
+        return sum(tally.of_kinds[name].fixed_c for name in names)
 
     @property
     def is_off_center(self) -> bool:
@@ -53,21 +67,34 @@ class PointResult:
     @cached_property
     def unsettled_reasons(self) -> set[UnsettledReason]:
         """The reasons to think that this level has not settled; empty if there are none."""
+        tallies = [self.tally, *self.tally.of_kinds.values()]
         reasons = set()
-        if levels.has_trend(self.tally, tests=len(self.plan.distinct)):
+        if any(levels.has_trend(each, len(self.plan.distinct) * len(tallies)) for each in tallies):
             reasons.add(UnsettledReason.TREND)
         if self.point.mutation and self.runs > 1:
-            runs = settling.MutatingRuns(
-                tally=self.tally,
-                level=self._estimate(trusts_luck=True),
-                sites=site_count(self.point),
-                mutation=self.point.mutation,
-                start=self.start_share,
-                max_steps=self.plan.max_steps,
-                window=self.plan.window,
-            )
-            reasons |= runs.unsettled_reasons()
+            level = self._estimate(trusts_luck=True)
+            reasons |= self._doubts_under_mutation(self.tally, level, self.start_share)
+            if kinds := self.point.kinds:
+                for name, start in kinds.by_name(
+                    starts.initial_shares(self.point).tolist()
+                ).items():
+                    tally = self.tally.of_kinds[name]
+                    reasons |= self._doubts_under_mutation(tally, self.share(name), start)
         return reasons
+
+    def _doubts_under_mutation(
+        self, tally: Tally, level: Estimate, start: float
+    ) -> set[UnsettledReason]:
+        runs = settling.MutatingRuns(
+            tally=tally,
+            level=level,
+            sites=site_count(self.point),
+            mutation=self.point.mutation,
+            start=start,
+            max_steps=self.plan.max_steps,
+            window=self.plan.window,
+        )
+        return runs.unsettled_reasons()
 
     @property
     def start_share(self) -> float:
@@ -104,7 +131,10 @@ class PointResult:
         share = self.start_share
         if self.start_effect_left > NEGLIGIBLE_EFFECT and self._depends_on_own_rules(share):
             return math.nan
-        return 0.5 + (share - 0.5) * self.start_effect_left if self.point.mutation else share
+        if not self.point.mutation:
+            return share
+        long_run = self.point.mutant_cooperation
+        return long_run + (share - long_run) * self.start_effect_left
 
     def _depends_on_own_rules(self, share: float) -> bool:
         """Return whether a user's rules may move ρ from the starting `share` without selection."""
@@ -112,7 +142,7 @@ class PointResult:
         findings = tally.findings | plan.findings
         if Finding.OWN_START_OR_MUTATION in findings:
             return True
-        if Finding.LEFT_UNIFORM in findings and share != 0.5:
+        if Finding.LEFT_UNIFORM in findings and (share != 0.5 or point.kinds):
             return True
         # If all sites are equally likely to start with a cooperator, copying favours nobody.
         is_given = starts.given_start(point) is not None or tally.moved or tally.moved_times_drawn
@@ -161,6 +191,37 @@ class PointResult:
         if not trusts_luck:
             return estimates.plain_estimate(tally, sites)
         return estimates.best_estimate(tally, sites, drawn)
+
+    def share(self, kind: str) -> Estimate:
+        """Return the estimate of one kind's share in a game. It is a plain average."""
+        sites = site_count(self.point)
+        if self.tally.runs == 0:
+            return Estimate(math.nan, math.nan, math.nan, math.nan)
+        tally = self.tally.of_kinds[kind]
+        if not self.plan.engine.samples:
+            return estimates.exact_estimate(float(tally.count / sites))
+        estimate = levels.level_estimate if self.is_level else estimates.plain_estimate
+        return estimate(tally, sites)
+
+    @cached_property
+    def survivors(self) -> tuple[str | None, float]:
+        """The commonest outcome of a game's runs, such as "C+D", and the fraction that had it.
+
+        For the exact engine, it is the kind that is likeliest to take over, and that chance. With
+        mutation, that engine gives the kinds that survive on average, and no fraction.
+        """
+        if self.tally.runs == 0:
+            return None, math.nan
+        if self.plan.engine.samples:
+            chances = {outcome: runs / self.runs for outcome, runs in self.tally.survivors.items()}
+        else:
+            chances = {name: self.share(name).value for name in self.tally.of_kinds}
+            if self.point.mutation or self.point.is_frozen:
+                shares = {name: np.array([share]) for name, share in chances.items()}
+                (outcome,) = count_survivors(shares, self.point.mutation)
+                return outcome, math.nan
+        commonest = max(sorted(chances), key=chances.__getitem__)
+        return commonest, chances[commonest]
 
     @cached_property
     def plain_average(self) -> tuple[float, float]:

@@ -19,11 +19,12 @@ from ..custom.description import CustomModel
 from ..custom.presets import Presets
 from ..errors import InputError, closest_name, invalid_value, short_repr
 from ..files.networks import as_network, with_network
-from ..parameters import DECLARED, DISPLAY_ORDER, SWEEPABLE, Parameters, expand_common_weight
+from ..parameters import DISPLAY_ORDER, SWEEPABLE, Parameters, check_start, expand_common_weight
 from ..population import population_of
 from ..population.network import Network
 from ..theory.weak_selection import r_star_at, transition_width
-from ..values.declarations import Parameter
+from ..values.declarations import NAMED_STARTS
+from ..values.kinds import Kinds
 from ..values.limits import (
     EXPERIMENT_SIZE,
     FAST_CAPACITY,
@@ -61,14 +62,14 @@ def expand_points(
         if preset_network := presets.values.get("network"):
             networks.append(preset_network)
     if "initial" in axes:
-        axes["initial"] = _check_starts(axes["initial"], networks)
+        axes["initial"] = _check_starts(axes["initial"], networks, model.kinds if model else None)
     _check_point_count(axes, rows)
     points: list[Parameters] = []
     for number, row in enumerate(rows, 1):
         if twice := row.keys() & axes.keys():
             raise InputError(f"{min(twice)} is given both in the points and as a separate setting")
         try:
-            points += dict.fromkeys(_points_for_row(row, axes, own, presets, largest))
+            points += dict.fromkeys(_points_for_row(row, axes, model, largest))
         except InputError as error:
             if not row:
                 raise error from None
@@ -77,18 +78,20 @@ def expand_points(
 
 
 def one_point(
+    model: CustomModel | None,
     values: Mapping[str, Any],
-    own: Mapping[str, Parameter],
     largest: Capacity = FAST_CAPACITY,
     default_size: int = MODEL_SIZE,
 ) -> Parameters:
-    """Check one value for each parameter, and return the point.
-
-    `own` holds the declarations of the parameters that a user's model adds.
-    """
+    """Check one value for each parameter of the model, and return the point."""
+    own = model.parameters if model else {}
     given = expand_common_weight(values)
     own_values = {name: given.pop(name) for name in own if name in given}
-    point = Parameters.checked(default_size=default_size, **with_network(given, largest))
+    point = Parameters.checked(
+        default_size=default_size,
+        kinds=model.kinds if model else None,
+        **with_network(given, largest),
+    )
     return point.with_own(own_values, own)
 
 
@@ -99,16 +102,22 @@ def point_for(
     default_size: int = MODEL_SIZE,
 ) -> Parameters:
     """Return one point, with the model's own defaults for the values that are not given."""
-    if model is None:
-        return one_point(values, {}, largest, default_size)
-    return one_point(model.presets.with_defaults(values), model.parameters, largest, default_size)
+    return one_point(model, _with_presets(model, values), largest, default_size)
+
+
+def _with_presets(model: CustomModel | None, values: Mapping[str, Any]) -> Mapping[str, Any]:
+    return model.presets.with_defaults(values) if model else values
 
 
 def default_r_values(point: Parameters) -> list[float]:
     """Return round values of r around r*, spread widely enough for ρ to rise visibly.
 
     If r* is infinite, unknown or too large, the values are multiples of half the group size.
+    A user's game has no r*, and gets values from a quarter of the group size to just above it.
     """
+    if point.kinds:
+        group_size = round(population_of(point).group_size)
+        return [index * group_size / 8 for index in range(2, DEFAULT_R_COUNT + 2)]
     point = replace(point, mutation=0.0)
     r_star = r_star_at(point)
     if not r_star <= MAX_FACTOR / 2:
@@ -124,19 +133,18 @@ def default_r_values(point: Parameters) -> list[float]:
     return [round((middle + index) * step, 12) for index in range(-half, half + 1)]
 
 
-def _check_starts(starts: list[Any], networks: list[Network]) -> list[Any]:
+def _check_starts(starts: list[Any], networks: list[Network], kinds: Kinds | None) -> list[Any]:
     """Check the values of `initial`, and return them as a list of starts.
 
     A list with a 0 or 1 for each node of a network is taken as one start, which gives each node's
     strategy. It is not read as starting shares, because a sweep over those would only repeat the
-    shares 0 and 1.
+    shares 0 and 1. In a game, so is a list with the name of a kind for each node.
     """
-    is_pattern = any(len(starts) == network.sites for network in networks) and all(
-        isinstance(start, Real | np.bool_) and start in (0, 1) for start in starts
-    )
-    if is_pattern:
+    are_strategies = all(isinstance(x, Real | np.bool_) and x in (0, 1) for x in starts)
+    are_names = kinds and all(isinstance(x, str) and x not in NAMED_STARTS for x in starts)
+    if (are_strategies or are_names) and any(len(starts) == each.sites for each in networks):
         starts = [starts]
-    return [DECLARED["initial"].check(start) for start in starts]
+    return [check_start(start, kinds) for start in starts]
 
 
 def _check_point_count(axes: dict[str, list[Any]], rows: list[Mapping[str, Any]]) -> None:
@@ -178,15 +186,15 @@ def _load_networks(
 def _points_for_row(
     row: Mapping[str, Any],
     axes: dict[str, list[Any]],
-    own: Mapping[str, Parameter],
-    presets: Presets,
+    model: CustomModel | None,
     largest: Capacity,
 ) -> Iterator[Parameters]:
     """Yield a point for each combination of the axes, with default values of r if none is given."""
+    ignores_r = model and model.tables and model.game and "r" not in model.game.settings
     for combination in itertools.product(*axes.values()):
-        given = presets.with_defaults({**row, **dict(zip(axes, combination, strict=True))})
-        point = one_point(given, own, largest=largest, default_size=EXPERIMENT_SIZE)
-        if given.get("r") is None:
+        given = _with_presets(model, {**row, **dict(zip(axes, combination, strict=True))})
+        point = one_point(model, given, largest, EXPERIMENT_SIZE)
+        if given.get("r") is None and not ignores_r:
             yield from map(point.at, default_r_values(point))
         else:
             yield point

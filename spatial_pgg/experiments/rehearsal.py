@@ -16,7 +16,9 @@ import numpy as np
 from ..engines import MESA
 from ..engines.agents.global_generators import global_generator_states
 from ..engines.interface import Block, new_stop_flag
+from ..games.declaration import Game
 from ..ownership.findings import Finding
+from ..ownership.usage import Usage
 from ..ownership.usage_note import usage_note
 from ..parameters import Parameters
 from ..population import site_count
@@ -43,11 +45,13 @@ def rehearse(plan: Plan, is_stored: bool = False) -> Plan:
 
     if is_stored:
         plan.model.hash_now()
+    if plan.model.tables:
+        return _with_note_on_unread_settings(plan, plan.model.tables.game)
     # Which built-in methods are called depends only on the update rule and on whether there is
-    # mutation, so one point of each kind is enough.
-    kinds = {(point.rule, point.mutation > 0): point for point in plan.distinct}.values()
+    # mutation, so one point for each case is enough.
+    samples = {(point.rule, point.mutation > 0): point for point in plan.distinct}.values()
     with _keeping_global_generators():
-        usages = [CustomStepper(point, 0, plan.model).usage() for point in kinds]
+        usages = [CustomStepper(point, 0, plan.model).usage() for point in samples]
         blocks = opening_blocks(plan, 2 * OPENING_UPDATES, max_points=2)
         is_repeatable = all(map(_is_repeatable, blocks))
     note = usage_note(list(filter(None, usages)), plan.distinct, is_unseeded=not is_repeatable)
@@ -55,12 +59,22 @@ def rehearse(plan: Plan, is_stored: bool = False) -> Plan:
     return replace(plan, notes=notes, is_repeatable=is_repeatable)
 
 
+def _with_note_on_unread_settings(plan: Plan, game: Game) -> Plan:
+    """Return the plan with a note if it sets a parameter that the game's function does not take.
+
+    A game needs no trial runs. It was checked when the plan was made, and its rules are built in.
+    """
+    unread = frozenset({"r", "cost", "w_l"} - game.settings_read)
+    note = usage_note([Usage(unread=unread)], plan.distinct)
+    return replace(plan, notes=(*plan.notes, note)) if note else plan
+
+
 def never_fixes(plan: Plan) -> bool:
     """Return whether the model changes strategies even if all players cooperate, or all defect.
 
     It must do so in both states. Its runs then never reach fixation, so they last `max_steps`.
     """
-    if plan.model is None or "initial" in plan.model.presets.supplied:
+    if plan.model is None or plan.model.tables or "initial" in plan.model.presets.supplied:
         return False
     starts = (replace(plan.points[0], initial=share) for share in (0.0, 1.0))
     # The user did not ask for these starts, so it is not an error if the model fails on them.
@@ -96,9 +110,13 @@ def shortened_block(plan: Plan, point: Parameters, runs: int, steps: int) -> Blo
 
 
 def run_in_process(plan: Plan, block: Block) -> Tally:
-    """Make the block's runs in this process, and restore the global random generators."""
+    """Make the block's runs in this process, and restore the global random generators.
+
+    The exact engine makes no runs, so Mesa makes them in its place.
+    """
+    engine = plan.engine if plan.engine.samples else MESA
     with _keeping_global_generators():
-        return run_block(plan.engine, block, new_stop_flag()).tally
+        return run_block(engine, block, new_stop_flag()).tally
 
 
 def _opening_block(plan: Plan, point: Parameters, updates: int = OPENING_UPDATES) -> Block:

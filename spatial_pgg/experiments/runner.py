@@ -144,6 +144,8 @@ def run_block(engine: Engine, block: Block, stop: StopFlag) -> BlockResult:
         window = block.average_over
         rows = answer.rows
         tally = Tally.of(answer, sites, window, mutates=block.point.mutation > 0)
+        if answer.of_kinds:
+            tally = tally.with_kinds(answer, sites, window, block.point.mutation)
         if window > 1 and rows is not None:
             if "run_level" in (*rows, *dict(block.point.own)):
                 raise InputError(
@@ -151,11 +153,24 @@ def run_block(engine: Engine, block: Block, stop: StopFlag) -> BlockResult:
                 )
             rows["run_level"] = run_results(answer, window)[rows.run - block.runs.start] / sites
     else:
-        # The exact engine returns ρ itself. It is stored as a tally of one run, whose field
-        # `drift` holds ρ minus the starting share of cooperators.
-        drift = Fraction(answer) - Fraction(initial_share(block.point))
-        tally = Tally(runs=1, drift=drift, totals={"steps": 0})
+        tally = _exact_tally(block.point, answer)
     return BlockResult(tally, rows, current_versions(), time.perf_counter() - began)
+
+
+def _exact_tally(point: Parameters, answer: float | dict[str, float]) -> Tally:
+    """Return the exact engine's answer, which is ρ or each kind's share, as a tally of one run.
+
+    The tally's `drift` holds ρ minus the starting share of cooperators. In a kind's own tally,
+    `count` holds its expected number of players.
+    """
+    of_kinds = {}
+    if isinstance(answer, dict):
+        assert point.kinds is not None
+        for name, share in answer.items():
+            of_kinds[name] = Tally(runs=1, count=Fraction(share) * site_count(point))
+        answer = min(1.0, sum(answer[name] for name in point.kinds.cooperating))
+    drift = Fraction(answer) - Fraction(initial_share(point))
+    return Tally(runs=1, drift=drift, totals={"steps": 0}, of_kinds=of_kinds)
 
 
 def run_missing(

@@ -18,7 +18,7 @@ from ..parameters import Parameters
 from ..theory.weak_selection import r_star_at
 from ..values.limits import MAX_NODES_OF_THEORY
 from . import caveats
-from .columns import COLUMNS
+from .columns import columns_for
 from .plan import Plan
 from .point_result import PointResult
 from .runner import Ledger
@@ -61,8 +61,8 @@ def make_table(plan: Plan, ledger: Ledger) -> pd.DataFrame:
     """Return the table of results for the runs that the ledger records as done.
 
     The table's `attrs` hold `seed`, `max_steps` and `notes`, a list of warnings for the user. Where
-    they apply, they also hold `average_over`, `model` (the name of a user's model), and the entries
-    of `_selection_attrs`.
+    they apply, they also hold `average_over`, `model` (the name of a user's model), `kinds` (of a
+    game), and the entries of `_selection_attrs`.
     """
     results = _point_results(plan, ledger)
     table = _frame(plan, results)
@@ -81,6 +81,8 @@ def make_table(plan: Plan, ledger: Ledger) -> pd.DataFrame:
         table.attrs["average_over"] = plan.window
     if plan.custom:
         table.attrs["model"] = plan.custom.name
+    if plan.kinds:
+        table.attrs["kinds"] = plan.kinds.record()
     return table
 
 
@@ -103,7 +105,7 @@ def _point_results(plan: Plan, ledger: Ledger) -> dict[Parameters, PointResult]:
 
 def _frame(plan: Plan, results: Mapping[Parameters, PointResult]) -> pd.DataFrame:
     """Return the table's cells: the parameters' columns, followed by the results' columns."""
-    columns = [column for column in COLUMNS if column.applies(plan)]
+    columns = [column for column in columns_for(plan.kinds) if column.applies(plan)]
     rows = pd.DataFrame(
         {column.name: column.value(results[point]) for column in columns} for point in plan.points
     )

@@ -82,12 +82,12 @@ def find_threshold(
     This is the r at which ρ, the mean final share of cooperators, equals its value without
     selection. Runs are added until the 95% interval is narrow enough. Unlike `critical_r`, this
     works at any strength of selection, and uses the theory's r* only as a first guess. The built-in
-    model runs on the engine 'fast'. Each parameter takes a single value. There is no `mutation`,
-    because one strategy has to take over.
+    model and games run on the engine 'fast'. Each parameter takes a single value. There is no
+    `mutation`, because one strategy has to take over.
 
     Args:
         tolerance: The half-width of the interval at which to stop. Default: 0.01.
-        max_runs: The most runs to make in all. Default: 10,000,000, or 100,000 with `model`.
+        max_runs: The most runs to make in all. Default: 10,000,000, or 100,000 on Mesa agents.
         progress: Whether to show a progress bar. Default: False.
 
     Returns:
@@ -136,7 +136,7 @@ def measure_threshold(
     are passed as dictionaries so that a user's parameter cannot clash with an argument's name.
     """
     custom = model_for(MESA, model)
-    engine = MESA if custom else FAST
+    engine = FAST if custom is None or custom.tables else MESA
     if own.keys() & {"mutation", "average_over"} - set(custom.parameters if custom else ()):
         raise InputError(
             "a threshold needs runs in which one strategy takes over, so it takes neither mutation"
@@ -144,14 +144,18 @@ def measure_threshold(
         )
     check_custom_parameters(custom, own)  # This rejects a name that the model lacks.
     point = point_for(custom, {**values, **own}, engine.largest, EXPERIMENT_SIZE)
-    engine.check_points([point])
+    if custom and custom.tables and not custom.tables.fits(point):
+        engine = MESA
+    engine.check_points([point], custom)
     tolerance = check_number("tolerance", tolerance, 1e-6, 100)
     if max_runs is None:
-        max_runs = THRESHOLD_BUDGET_OF_AGENTS if custom else THRESHOLD_BUDGET
+        max_runs = THRESHOLD_BUDGET_OF_AGENTS if engine is MESA else THRESHOLD_BUDGET
     max_runs = check_whole("max_runs", max_runs, 2 * FIRST_RUNS, MAX_COUNT)
     max_steps = check_whole("max_steps", max_steps, 1, MAX_COUNT)
     plan = Plan((point,), engine, FIRST_RUNS, max_steps, check_seed(seed))
     if custom:
+        if custom.tables and "r" not in custom.tables.game.settings:
+            raise InputError(f"{custom.title} does not ask for r, so it has no threshold of r")
         plan = rehearse(replace(plan, model=custom, custom=custom.description))
 
     with temporarily_set(shows_progress, progress):
@@ -184,7 +188,7 @@ def measure_threshold(
         high=found.high,
         r_star=math.nan if custom else r_star,
         runs=search.spent,
-        unfinished=sum(tally.runs - tally.fixed_c - tally.fixed_d for tally in tallies),
+        unfinished=sum(tally.unfixed for tally in tallies),
         seed=plan.seed,
         converged=not found.note,
         note=f"{found.note} {cut_short}".strip(),

@@ -181,6 +181,8 @@ def _table(plan: Plan, blocks: list[FinishedBlock]) -> pd.DataFrame:
         table.attrs["average_over"] = plan.window
     if plan.custom:
         table.attrs["model"] = plan.custom.name
+    if plan.kinds:
+        table.attrs["kinds"] = plan.kinds.record()
     return table
 
 

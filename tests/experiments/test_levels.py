@@ -53,7 +53,7 @@ def test_a_result_is_the_mean_of_the_last_steps_of_the_traced_run(engine, mutati
 @pytest.mark.parametrize("runs", [3, 30])
 def test_intervals_cover_and_settled_runs_are_seldom_called_unsettled(runs):
     settings = {"size": 3, "r": 7, "delta": 0.3, "rule": "fermi", "mutation": 0.1}
-    point, level, samples = one_point(settings, {}), exact_fixation(**settings), 600
+    point, level, samples = one_point(None, settings), exact_fixation(**settings), 600
     covered = alarms = 0
     for sample in range(samples):
         block = Block(point, 1, range(sample * runs, (sample + 1) * runs), 700, average_over=500)

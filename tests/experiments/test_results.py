@@ -142,8 +142,8 @@ def test_a_damaged_store_is_refused(damage):
 def test_a_newer_format_is_refused():
     sweep()
     with closing(sqlite3.connect(STORE)) as connection:
-        connection.execute("PRAGMA user_version = 5")
-    assert_refused_and_untouched("has format 5, newer")
+        connection.execute("PRAGMA user_version = 6")
+    assert_refused_and_untouched("has format 6, newer")
 
 
 def test_a_folder_in_use_is_refused_but_can_be_read():

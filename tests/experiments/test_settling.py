@@ -33,7 +33,7 @@ def judged_samples(settings, max_steps, window, pool, sizes, stream=1):
 
     The row says whether the interval misses the exact level, and whether it is marked as unsettled.
     """
-    point, exact = one_point(settings, {}), exact_fixation(**settings)
+    point, exact = one_point(None, settings), exact_fixation(**settings)
     sites, start = site_count(point), starts.initial_share(point)
     made = FAST.run(
         Block(point, stream, range(pool), max_steps, average_over=window), new_stop_flag()

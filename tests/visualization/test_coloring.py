@@ -71,7 +71,7 @@ def test_the_choice_of_colours_leaves_the_run_alone(color_by):
     model = model_with(payoff=lambda self: self.random.random())
     model.agent_reporters = {"luck": lambda player: player.rng.random() + player.payoff()}
     runs = [
-        SingleRun(one_point({"size": 6, "delta": 1}, {}), MESA, 1, CustomModel(model), view)
+        SingleRun(one_point(None, {"size": 6, "delta": 1}), MESA, 1, CustomModel(model), view)
         for view in ("strategy", color_by)
     ]
     for run in runs:
@@ -83,7 +83,7 @@ def test_the_choice_of_colours_leaves_the_run_alone(color_by):
 @pytest.mark.parametrize("place", [{"size": 5}, {"network": "karate", "income": "summed"}])
 def test_the_fast_engine_colours_by_the_agents_payoffs(place):
     settings = place | {"r": 3, "w_l": 0.7, "cost": 2}
-    run = SingleRun(one_point(settings, {}), FAST, 1, color_by="payoff")
+    run = SingleRun(one_point(None, settings), FAST, 1, color_by="payoff")
     run.step()
     agents = PublicGoodsModel(**settings, initial=run.stepper.strategies)
     assert run.frames()[-1].values == pytest.approx(agents.payoffs)
@@ -92,7 +92,7 @@ def test_the_fast_engine_colours_by_the_agents_payoffs(place):
 def test_a_picture_shows_the_wealth_of_the_step_that_it_names(monkeypatch):
     """The steps after fixation are dropped from the run, although wealth still grew in them."""
     monkeypatch.setattr("spatial_pgg.experiments.single_run.MAX_FRAMES", 4)
-    point = one_point({"size": 3, "r": 9, "delta": 1}, {})
+    point = one_point(None, {"size": 3, "r": 9, "delta": 1})
     for seed in range(8):
         run = SingleRun(point, MESA, seed, CustomModel(town.Town), "wealth")
         while run.stepper.running:
@@ -136,7 +136,7 @@ def test_a_lattices_added_and_cut_links_are_marked():
             corner.neighbors.append(middle)
             middle.neighbors.append(corner)
 
-    run = SingleRun(one_point({"size": 4}, {}), MESA, 1, CustomModel(Rewired))
+    run = SingleRun(one_point(None, {"size": 4}), MESA, 1, CustomModel(Rewired))
     run.step()
     added, cut = changed_links(Lattice(4, "von_neumann"), run.stepper.links)
     assert (4 * added).tolist() == [[0.5, 0.5, 2.5, 1.5]]

@@ -5,8 +5,9 @@ depend on how its runs were split or ordered.
 """
 
 import math
+from collections import Counter
 from collections.abc import Mapping
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field, fields, replace
 from fractions import Fraction
 from typing import Any
 
@@ -15,6 +16,7 @@ from numpy.typing import NDArray
 
 from ...engines.interface import Outcomes
 from ...errors import WorkError
+from .survivors import count_survivors
 
 # A block may have no more runs than this, because `exact_sum` adds a 35-bit number for each run and
 # the total must fit a float's 53 bits.
@@ -60,6 +62,10 @@ class Tally:
     mixed: int = 0  # runs whose `count` is above 0 and below the number of players
     shift: Fraction = Fraction(0)  # mean count in the window's later half minus its earlier half
     shift_squared: Fraction = Fraction(0)
+    # These fields are used only for a user's game. Each kind has a tally in which its players stand
+    # for the cooperators, so `fixed_c` counts the runs that it took over. Its drift is not known.
+    of_kinds: Mapping[str, "Tally"] = field(default_factory=dict)
+    survivors: Mapping[str, int] = field(default_factory=dict)  # runs by outcome, such as "C+D"
 
     @classmethod
     def of(cls, outcomes: Outcomes, sites: int, window: int = 1, mutates: bool = False) -> "Tally":
@@ -96,6 +102,29 @@ class Tally:
             **_sums_of_shift(measured, window),
         )
 
+    def with_kinds(self, outcomes: Outcomes, sites: int, window: int, mutation: float) -> "Tally":
+        """Return the tally with the sums for each kind of player in a user's game."""
+        of_kinds, shares = {}, {}
+        for name, measured in outcomes.of_kinds.items():
+            alone = Outcomes(
+                {
+                    "cooperators": measured["count"],
+                    "drift": np.zeros(self.runs),
+                    "earlier_half": measured["earlier_half"],
+                    "later_half": measured["later_half"],
+                }
+            )
+            of_kinds[name] = Tally.of(alone, sites, window, mutates=mutation > 0)
+            shares[name] = (run_results(alone, window) if mutation else measured["count"]) / sites
+        return replace(self, of_kinds=of_kinds, survivors=count_survivors(shares, mutation))
+
+    @property
+    def unfixed(self) -> int:
+        """The number of runs in which no strategy, or in a game no kind, took over."""
+        if self.of_kinds:
+            return self.runs - sum(kind.fixed_c for kind in self.of_kinds.values())
+        return self.runs - self.fixed_c - self.fixed_d
+
     @property
     def steps(self) -> int:
         return int(self.totals.get("steps", 0))
@@ -107,7 +136,7 @@ class Tally:
     def __add__(self, other: "Tally") -> "Tally":
         if not self.runs or not other.runs:
             return self if self.runs else other
-        names = vars(self).keys() - {"totals", *SET_FIELDS}
+        names = vars(self).keys() - {"totals", "of_kinds", "survivors", *SET_FIELDS}
         sums = {name: getattr(self, name) + getattr(other, name) for name in names}
         unions = {name: getattr(self, name) | getattr(other, name) for name in SET_FIELDS}
         # Older stored runs may lack a measurement. A total over only some runs would mislead.
@@ -116,7 +145,9 @@ class Tally:
             for name, total in self.totals.items()
             if name in other.totals
         }
-        return Tally(totals=totals, **sums, **unions)
+        of_kinds = {name: kind + other.of_kinds[name] for name, kind in self.of_kinds.items()}
+        survivors = dict(Counter(self.survivors) + Counter(other.survivors))
+        return Tally(totals=totals, of_kinds=of_kinds, survivors=survivors, **sums, **unions)
 
 
 def run_results(outcomes: Outcomes, window: int) -> NDArray[np.float64]:

@@ -11,7 +11,7 @@ from ...custom.fingerprint import SHORTENED
 from ...errors import short_repr
 from ...parameters import DECLARED, Parameters
 from ..plan import Plan
-from .store import FORMAT, StoredSweep
+from .store import StoredSweep
 
 
 def match_stored_points(plan: Plan, stored: Plan) -> Plan:
@@ -71,7 +71,7 @@ def _model_conflict(was: Description | None, model: CustomModel | None) -> str |
     for name in sorted(was.parts.keys() | model.parts.keys()):
         # `parts` has a hash for each part of the model. Older formats hashed large objects
         # differently, so for an older folder any part that holds a large object is skipped.
-        is_comparable = was.stored_format == FORMAT or SHORTENED not in model.parts.get(name, "")
+        is_comparable = was.is_stored_in_full or SHORTENED not in model.parts.get(name, "")
         if is_comparable and was.parts.get(name) != model.parts.get(name):
             return (
                 f"{_describe_model(was)} as it was before a change to {name} or to something that"

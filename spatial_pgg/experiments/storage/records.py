@@ -12,6 +12,7 @@ from ...custom.description import Description
 from ...engines import ENGINES
 from ...parameters import ALWAYS_IN_KEY, DECLARED, Parameters
 from ...population.network import Network
+from ...values.kinds import Kinds
 from ...values.pattern import Pattern
 from ..plan import Plan
 from ..statistics.tally import SET_FIELDS, Tally
@@ -21,6 +22,7 @@ _TALLY_FIELDS = {each.name for each in fields(Tally)}
 _LATER_SUMS = {"drawn", "drawn_squared", "moved", "moved_times_drawn", "doubts"}  # from format 2
 _LATER_SUMS |= {"mixed", "shift", "shift_squared"}  # from format 3
 _LATER_SUMS |= {"findings"}  # from format 4
+_LATER_SUMS |= {"of_kinds", "survivors"}  # from format 5
 
 
 class References(NamedTuple):
@@ -29,6 +31,7 @@ class References(NamedTuple):
     patterns: dict[str, Pattern]
     networks: dict[str, Network]  # by name, and by hash
     defaults: dict[str, Any]  # the defaults of the parameters that a user's model adds
+    kinds: Kinds | None  # the kinds of player, if that model is a game
 
     @classmethod
     def of(cls, record: dict[str, Any]) -> "References":
@@ -37,7 +40,8 @@ class References(NamedTuple):
         stored = record.get("networks", {})
         networks = {name: Network.from_record(name, each) for name, each in stored.items()}
         networks |= {network.digest: network for network in networks.values()}
-        return cls(patterns, networks, record.get("model_defaults", {}))
+        kinds = Kinds.from_record(record.get("kinds"))
+        return cls(patterns, networks, record.get("model_defaults", {}), kinds)
 
 
 def has_format_3_settings(plan: Plan) -> bool:
@@ -48,7 +52,7 @@ def has_format_3_settings(plan: Plan) -> bool:
 def _earliest_format(plan: Plan) -> int:
     """Return the earliest format that can hold the plan, so that earlier releases can read it."""
     if plan.custom:
-        return 4
+        return 5 if plan.kinds else 4
     return 3 if has_format_3_settings(plan) else 1
 
 
@@ -70,6 +74,8 @@ def plan_record(plan: Plan) -> dict[str, Any]:
         record["average_over"] = plan.window
     if plan.networks:
         record["networks"] = {name: network.record() for name, network in plan.networks.items()}
+    if plan.kinds:
+        record["kinds"] = plan.kinds.record()
     if plan.model:
         record["model_defaults"] = plan.model.defaults
         record["model_parts"] = plan.model.parts
@@ -102,13 +108,13 @@ def plan_from_record(record: dict[str, Any], references: References) -> Plan:
 
 def _point_from_values(stored: dict[str, Any], references: References) -> Parameters:
     """Return the point for a dictionary of stored parameter values."""
-    patterns, networks, defaults = references
+    patterns, networks, defaults, kinds = references
     values = {name: stored[name] for name in DECLARED.keys() & stored.keys() - defaults.keys()}
     values["initial"] = patterns.get(stored["initial"], stored["initial"])
     if values.get("network"):
         values["network"] = networks[values["network"]]
     own = [(name, stored[name]) for name in sorted(defaults) if stored[name] != defaults[name]]
-    return replace(Parameters.checked(**values), own=tuple(own))
+    return replace(Parameters.checked(**values, kinds=kinds), own=tuple(own))
 
 
 def point_from_key(key: list[Any], references: References) -> Parameters:
@@ -119,11 +125,13 @@ def point_from_key(key: list[Any], references: References) -> Parameters:
 
 
 def tally_record(tally: Tally) -> dict[str, Any]:
-    """Return a tally as it is stored: one flat dictionary, with fractions written as text."""
+    """Return a tally as it is stored: one dictionary, with fractions written as text."""
     sums: dict[str, Any] = {}
     for name, value in vars(tally).items():
         if name == "totals":
             sums |= value
+        elif name == "of_kinds" and value:
+            sums[name] = {kind: tally_record(each) for kind, each in value.items()}
         elif value or name not in _LATER_SUMS:
             sums[name] = sorted(value) if name in SET_FIELDS else value
     return {name: str(x) if isinstance(x, Fraction) else x for name, x in sums.items()}
@@ -134,7 +142,9 @@ def tally_from_record(sums: dict[str, Any]) -> Tally:
     values: dict[str, Any] = {"totals": {}}
     for name, stored in sums.items():
         value: Any = Fraction(stored) if isinstance(stored, str) else stored
-        if name in _TALLY_FIELDS:
+        if name == "of_kinds":
+            values[name] = {kind: tally_from_record(each) for kind, each in value.items()}
+        elif name in _TALLY_FIELDS:
             values[name] = frozenset(value) if name in SET_FIELDS else value
         else:
             values["totals"][name] = value

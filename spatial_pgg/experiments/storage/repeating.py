@@ -71,7 +71,8 @@ def repeat_stored_runs(plan: Plan, stored: StoredSweep) -> Repetition:
 
 def _ends(tally: Tally) -> tuple[Any, ...]:
     """Return the sums that show how and when the runs ended."""
-    return tally.count, tally.count_squared, tally.steps
+    of_kinds = {name: kind.count for name, kind in tally.of_kinds.items()}
+    return tally.count, tally.count_squared, tally.steps, of_kinds
 
 
 def _stored_openings(plan: Plan, stored: StoredSweep) -> Iterator[tuple[Block, Tally]]:
@@ -86,6 +87,8 @@ def _whole_blocks(plan: Plan, stored: StoredSweep) -> Iterator[tuple[Block, Tall
     """Yield the earliest stored blocks with their tallies, as many as are cheap to repeat."""
     was = stored.plan.custom
     assert was is not None
+    if not plan.engine.samples:
+        return
     runs = updates = 0
     for block in sorted(stored.blocks, key=lambda block: (block.runs.start, _update_count(block))):
         # If an earlier release may have made wrong runs, one block is repeated whatever it costs.

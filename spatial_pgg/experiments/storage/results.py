@@ -31,7 +31,7 @@ from .conflicts import find_conflict, match_stored_points
 from .drives import NO_LOCKS, has_locks
 from .records import plan_record
 from .repeating import Match, openings_record, repeat_stored_runs
-from .store import FORMAT, StoredSweep, read_plan, read_store, recall_stored_theory
+from .store import StoredSweep, read_plan, read_store, recall_stored_theory
 
 STORE, TABLE, RECORD, FIGURE = "results.sqlite", "results.csv", "run.json", "fixation"
 FIGURE_FORMATS = ("png", "svg", "pdf")
@@ -170,8 +170,9 @@ def _check_by_repeating(
         raise InputError(
             f"{folder} holds runs that {was.name} no longer reproduces: {cause} another folder"
         )
-    is_current = was.stored_format == FORMAT
-    return replace(plan, findings=stored.plan.findings if is_current else findings), afresh
+    return replace(
+        plan, findings=stored.plan.findings if was.is_stored_in_full else findings
+    ), afresh
 
 
 def back_up(folder: Path) -> None:

@@ -21,7 +21,7 @@ from ..runner import DoneRuns, FinishedBlock, Ledger
 from .drives import connect, explain_drive_error
 from .records import References, plan_from_record, point_from_key, tally_from_record
 
-FORMAT = 4  # the newest format that this release reads and writes
+FORMAT = 5  # the newest format that this release reads and writes
 APPLICATION_ID = 0x53504747  # "SPGG"
 
 

@@ -47,6 +47,12 @@ class TraceWriter:
             raise
 
 
+def _earliest_format(plan: Plan) -> int:
+    if plan.kinds:
+        return 3
+    return 2 if has_format_3_settings(plan) else 1
+
+
 @contextmanager
 def new_trace(folder: Path, plan: Plan) -> Iterator[TraceWriter]:
     """Create a trace's files, and yield their writer. Raise InputError if any exists already."""
@@ -54,7 +60,7 @@ def new_trace(folder: Path, plan: Plan) -> Iterator[TraceWriter]:
     output.refuse_to_overwrite(output.writable_folder(folder), (TABLE, RECORD, FIGURE))
     record = plan_record(plan)
     trace_settings = {
-        "format": 2 if has_format_3_settings(plan) else 1,
+        "format": _earliest_format(plan),
         "every": plan.trace_request.every,
         "versions": output.version_history(),
     }

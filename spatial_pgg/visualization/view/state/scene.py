@@ -54,7 +54,7 @@ class Scene:
         custom = model.parameters if model else {}
         if "network" in values and "network" not in custom:
             values["network"] = _checked_network(values["network"])
-        point = one_point(values, custom)
+        point = one_point(model, values)
         # The button "One update" always uses Mesa agents, so they must have the rule.
         MESA.check_points([point])
         if not point.network:

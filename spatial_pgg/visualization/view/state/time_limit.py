@@ -16,8 +16,7 @@ from types import FrameType
 from typing import Any, TypeVar
 
 from ....bookkeeping.model import ModelBookkeeping
-from ....custom.failures import describe_line
-from ....ownership.origins import is_users_file
+from ....ownership.origins import describe_line, is_users_file
 
 Result = TypeVar("Result")
 
