@@ -42,6 +42,8 @@ def nodes_to_draw(network: Network) -> NDArray[np.integer]:
     return np.sort(nearest[:MAX_NODES_DRAWN])
 
 
-def switch_codes(before: NDArray[np.uint8], now: NDArray[np.uint8]) -> NDArray[np.uint8]:
-    """Return each player's strategy, plus 2 if it has switched. This is the view "switched"."""
-    return np.where(now != before, now + 2, now)
+def switch_codes(
+    before: NDArray[np.uint8], now: NDArray[np.uint8], point: Parameters
+) -> NDArray[np.uint8]:
+    """Return the view "switched": each player's code, plus the number of codes if it switched."""
+    return np.where(now != before, now + len(point.code_strategies), now)

@@ -97,7 +97,7 @@ class SingleRun:
             values = self.stepper.strategies
         elif self.color_by == "switched":
             now = self.stepper.strategies
-            values = now if self._before is None else switch_codes(self._before, now)
+            values = now if self._before is None else switch_codes(self._before, now, self.point)
         else:
             values = self.stepper.player_values(self.color_by)
         return frame_of(self.point, self.steps, values, self.stepper.links)

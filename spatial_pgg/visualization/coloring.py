@@ -13,10 +13,11 @@ from typing import Any
 
 import numpy as np
 from matplotlib import colormaps
-from matplotlib.colors import to_hex
+from matplotlib.colors import to_hex, to_rgb
 from numpy.typing import NDArray
 
-from .labels import COOPERATOR_COLOR, DEFECTOR_COLOR
+from ..values.kinds import Kinds
+from .labels import COOPERATOR_COLOR, DEFECTOR_COLOR, kind_colors
 
 Cells = NDArray[np.uint8]  # for each player, the index of its colour in a palette
 
@@ -54,14 +55,20 @@ class Coloring:
 
 
 def coloring_for(
-    view: str, frames: Sequence[NDArray[Any]], name_slots: dict[str, int] | None = None
+    view: str,
+    frames: Sequence[NDArray[Any]],
+    name_slots: dict[str, int] | None = None,
+    kinds: Kinds | None = None,
 ) -> Coloring:
     """Return one colouring for all the `frames`, each an array of the players' values in a view.
 
     `name_slots` maps each name to the index of its colour, and is updated here. Pass the same dict
     for each picture of a run, so that a name keeps its colour while other names come and go.
+    `kinds` are those of a user's game, for which the view "strategy" shows each player's kind.
     """
     if frames[0].dtype == np.uint8:  # Only "strategy" and "switched" have this type.
+        if kinds:
+            return _by_kind(view, kinds)
         legend = _FIXED_LEGENDS[view]
         return Coloring([color for color, _ in legend], lambda codes: codes, legend)
     if all(values.dtype == float for values in frames):
@@ -89,6 +96,23 @@ def number_labels(low: float, high: float) -> tuple[str, str]:
         if low_label != high_label:
             break
     return low_label, high_label
+
+
+def _by_kind(view: str, kinds: Kinds) -> Coloring:
+    """Return a game's colouring. In the view "switched", a player who stayed is pale."""
+    colors = kind_colors(kinds)
+    palette = [colors[name] for name in kinds.by_code]
+    swatches = [(color, name) for name, color in colors.items()]
+    if view == "switched":
+        palette = [*map(_pale, palette), *palette]
+        swatches = [(color, f"became {name}") for color, name in swatches]
+        return Coloring(palette, lambda codes: codes, swatches, "pale if unchanged")
+    return Coloring(palette, lambda codes: codes, swatches)
+
+
+def _pale(color: str) -> str:
+    red, green, blue = (0.84 + 0.16 * part for part in to_rgb(color))
+    return to_hex((red, green, blue))
 
 
 def _scale(view: str, frames: Sequence[NDArray[np.float64]]) -> Coloring:

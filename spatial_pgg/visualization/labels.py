@@ -6,11 +6,21 @@ from typing import Any
 
 from ..parameters import SWEEPABLE, parameter_names
 from ..values.declarations import Parameter
+from ..values.kinds import Kinds
 
 # These colours are Okabe and Ito's, which stay distinct with every common kind of colour blindness.
 COOPERATOR_COLOR = "#0072B2"
 DEFECTOR_COLOR = "#E69F00"
 CURVE_COLORS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
+_FURTHER_KIND_COLORS = ("#009E73", "#CC79A7", "#333333", "#F0E442")
+
+
+def kind_colors(kinds: Kinds) -> dict[str, str]:
+    """Return the colour of each of a game's kinds, by name, in the order of a legend.
+
+    The first cooperating kind and the first other kind have the colours of the paper's two.
+    """
+    return kinds.by_name([DEFECTOR_COLOR, COOPERATOR_COLOR, *_FURTHER_KIND_COLORS])
 
 
 def varying_columns(table: Any) -> list[str]:

@@ -11,9 +11,12 @@ from spatial_pgg import PublicGoodsModel
 from spatial_pgg.custom.description import CustomModel
 from spatial_pgg.engines import FAST, MESA
 from spatial_pgg.engines.agents.player_values import player_values
+from spatial_pgg.experiments.frames import switch_codes
 from spatial_pgg.experiments.points import one_point
 from spatial_pgg.experiments.single_run import SingleRun
+from spatial_pgg.parameters import Parameters
 from spatial_pgg.population.lattice import Lattice
+from spatial_pgg.values.kinds import Kinds
 from spatial_pgg.visualization import coloring
 from spatial_pgg.visualization.board_images import changed_links
 from spatial_pgg.visualization.coloring import SHADES, coloring_for, number_labels
@@ -143,3 +146,17 @@ def test_a_lattices_added_and_cut_links_are_marked():
     assert (4 * cut).tolist() == [[0.5, 0], [0.5, 4]]
     picture = run_figure(run).axes[2].images[0].get_array()
     assert picture[225, 337].tolist() == [0, 0, 0]  # halfway along the added link
+
+
+def test_a_games_players_are_colored_by_kind_and_are_pale_unless_they_switched():
+    kinds = Kinds(("C", "P"), ("D", "L", "M", "N"))
+    before, now = (np.array([kinds.code(x) for x in row], np.uint8) for row in ("CPDLL", "CPDLP"))
+    by_kind = coloring_for("strategy", [now], kinds=kinds)
+    legend = {name: color for color, name in by_kind.swatches}
+    assert list(legend) == list("CPDLMN") and len(set(legend.values())) == 6
+    assert [by_kind.palette[cell] for cell in by_kind.cells_of(now)] == [legend[x] for x in "CPDLP"]
+
+    switched = switch_codes(before, now, Parameters.checked(kinds=kinds))
+    found = coloring_for("switched", [switched], kinds=kinds)
+    colors = [found.palette[cell] for cell in found.cells_of(switched)]
+    assert colors[-1] == legend["P"] and not set(colors[:-1]) & set(legend.values())

@@ -128,7 +128,7 @@ class Run:
         if view == "strategy":
             return self.frame.strategies
         if view == "switched":
-            return switch_codes(self.frame.before, self.frame.strategies)
+            return switch_codes(self.frame.before, self.frame.strategies, self.point)
         return self._call(lambda: player_values(self.agents(), view))
 
     def can_go_on_with(self, point: Parameters) -> bool:
