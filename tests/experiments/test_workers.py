@@ -2,6 +2,7 @@
 
 import json
 import re
+import shutil
 import signal
 import socket
 import subprocess
@@ -21,6 +22,7 @@ from spatial_pgg.custom import description
 from spatial_pgg.experiments import runner
 from spatial_pgg.experiments.storage.store import read_store
 from spatial_pgg.experiments.workers import cluster
+from tests.example_games import LONERS_FILE
 
 SMALL = {"size": 4, "r": [5, 6, 7], "w": 0.3, "runs": 100, "seed": 1, "progress": False}
 
@@ -90,6 +92,22 @@ def test_a_model_and_its_helpers_reach_dask_workers_that_lack_their_files(schedu
         Path(place, "threshold").write_text(pgg(f"threshold {common} --max-runs 100 {where}"))
     for name in ("results.csv", "trace.csv", "threshold"):
         assert Path("here", name).read_bytes() == Path("there", name).read_bytes()
+
+
+@pytest.mark.slow
+def test_a_game_gives_the_same_table_here_in_processes_and_on_dask(scheduler, pgg):
+    scheduler.add_worker()
+    for engine, where in (
+        ("mesa", "--workers 2"),
+        *((engine, f"--scheduler {scheduler.address}") for engine in ("mesa", "fast", "exact")),
+    ):
+        common = f"sweep --size 3 --r 3 --set sigma=0.5,1 --runs 20 --seed 1 --engine {engine}"
+        tables = []
+        for options in ("--workers 1", where):
+            pgg(f"{common} {options} --out out --model", LONERS_FILE)
+            tables.append(Path("out/results.csv").read_text(encoding="utf-8"))
+            shutil.rmtree("out")
+        assert tables[0] == tables[1] and "share_L" in tables[0]
 
 
 @pytest.mark.slow

@@ -1,0 +1,109 @@
+"""A game that is not a pure function, or that is too large, is refused in one line."""
+
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from spatial_pgg import game, sweep
+from tests.example_games import LONERS_FILE, loners
+
+GAME = """import itertools, math, random
+from spatial_pgg import game
+calls = itertools.count()
+@game(cooperating=["C"], others=["D", "L"])
+def mine(me, group, *, r):
+    {line}
+    return 1
+"""
+
+
+@pytest.mark.parametrize("engine", ["mesa", "fast", "exact"])
+@pytest.mark.parametrize(
+    ("line", "said"),
+    [
+        ('if me == "L": return r / (group["C"] + group["D"])', "me='L' in a group of 5 L, r=3"),
+        ('if group["D"] == 4: return math.nan', "must return a finite number, not nan"),
+        ('if group["D"] == 4: return math.inf', "must return a finite number, not inf"),
+        ('if group["D"] == 4: return', "must return a number, not None"),
+        ('if group["D"] == 4: return "2"', "must return a number, not '2'"),
+        ('if group["D"] == 4: return 1j', "must return a number, not 1j"),
+        ('if group["D"] == 4: return random.random()', "gave two answers"),
+        ('if group["D"] == 4: return next(calls)', "gave two answers"),
+        ('if group["D"] == 4: return group["c"]', "no kind 'c'"),
+        ('if group["D"] == 4: return group.get("P", 0)', "no kind 'P'"),
+        ('if "P" in group: return 2', "no kind 'P'"),
+        ('if me == "l": return 2', "no kind 'l'"),
+        ('if me in ("C", "Loner"): return 2', "no kind 'Loner'"),
+    ],
+)
+def test_the_line_names_the_group_and_the_users_line(line, said, engine, pgg):
+    Path("mine.py").write_text(GAME.format(line=line))
+    error = pgg(f"sweep --model mine.py --size 3 --r 3 --engine {engine} --out out", code=2)
+    assert said in error and f"mine.py, line 6 `{line}`" in error and "in a group of" in error
+    assert not Path("out").exists()
+
+
+def test_a_model_that_is_built_directly_is_checked_too():
+    @game(cooperating=["C"], others=["D"])
+    def dividing(me, group):
+        return 1 / group["C"]
+
+    with pytest.raises(ValueError, match=r"ZeroDivisionError.*me='D' in a group of 5 D"):
+        dividing(size=3, initial=1.0)
+
+
+def test_a_group_that_only_a_hub_has_is_checked_when_it_is_met():
+    @game(cooperating=["C"], others=["D", "L"])
+    def failing_at_hubs(me, group):
+        return np.nan if group.total() > 2 and group["L"] == 0 else 1
+
+    where = {"network": "star(400)", "initial": "single", "runs": 5, "workers": 1, "seed": 1}
+    for engine in ("mesa", "fast"):
+        with pytest.raises(ValueError, match="finite number"):
+            sweep(model=failing_at_hubs, engine=engine, progress=False, **where)
+
+
+@pytest.mark.parametrize(
+    ("function", "said"),
+    [
+        (lambda me: 0, "must take `me` and `group`"),
+        (lambda me, group, *, organises: 0, "does not exist; the nearest is organizes"),
+        (lambda me, group, *, delta=1: 0, "a setting of the model"),
+        (lambda me, group, *, steps=1: 0, "that name is in use"),
+        (lambda me, group, *, share_C=1: 0, "that name is in use"),
+    ],
+)
+def test_a_wrong_keyword(function, said):
+    with pytest.raises(ValueError, match=rf"test_refusals.py, line \d+\).*{said}"):
+        game(cooperating=["C"], others=["D"])(function)
+
+
+@pytest.mark.parametrize(
+    ("cooperating", "others", "said"),
+    [
+        (["C"], [], "one or more names"),
+        ("CP", ["D"], "one or more names"),
+        (["C"], ["D", "c"], "listed twice"),
+        (["C"], list("DEFGHI"), "2 to 6 kinds, not 7"),
+        (["C"], ["=D"], "starts with a letter"),
+    ],
+)
+def test_wrong_kinds(cooperating, others, said):
+    with pytest.raises(ValueError, match=said):
+        game(cooperating, others)
+
+
+def test_a_misspelt_parameter():
+    with pytest.raises(ValueError, match="nearest name is 'sigma'"):
+        loners(sigam=1)
+    with pytest.raises(ValueError, match="nearest name is 'sigma'"):
+        sweep(model=loners, sigam=1)
+
+
+def test_too_large_a_game_is_refused_before_any_work(pgg):
+    said = pgg("sweep --engine fast --network star(2000) --model", LONERS_FILE, code=2)
+    assert "the limit is 2,000,000, so use the engine 'mesa'" in said
+    for where in ("--size 5", "--network ring(13)"):
+        said = pgg(f"sweep --engine exact {where} --model", LONERS_FILE, code=2)
+        assert "1,048,576 states" in said and "up to 4, or a network of up to 12 nodes" in said
