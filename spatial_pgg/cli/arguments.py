@@ -14,7 +14,8 @@ from .typos import check_flags
 def parse_command_line(arguments: Sequence[str] | None) -> tuple[str, dict[str, Any]]:
     """Return the name of the command, and the settings that the user gave.
 
-    A parameter such as r has a list of values, even if only one was given.
+    A parameter such as r has a list of values, even if only one was given. The exception is
+    `initial` for a command that takes a model, which is left to `user_model.parse_initial_flag`.
     """
     parser = build_parser()
     commands = command_parsers(parser)
@@ -39,6 +40,8 @@ def _parse_value(command: str, name: str, value: Any) -> Any:
     """Convert what argparse found for one option: a string, a list of strings, or True."""
     if command == "theory" and name == "size":
         return [size for item in value.split(",") for size in _parse_theory_sizes(item)]
+    if name == "initial" and command != "theory":
+        return value
     if name == "network":
         return [network for item in value for network in parse_setting(name, item)]
     return parse_setting(name, value) if isinstance(value, str) else value

@@ -12,8 +12,9 @@ from ..files.output import as_path
 from ..files.points import read_points
 from ..paper.printed_values import WEIGHTS
 from ..values.declarations import Parameter
+from ..values.kinds import Kinds
 from .arguments import apply_network_options
-from .user_model import ChosenModel, parse_set_flags, try_one_step
+from .user_model import ChosenModel, parse_initial_flag, parse_set_flags, try_one_step
 
 _PLAN_OPTIONS = ("engine", "runs", "max_steps", "average_over", "seed", "own", "points")
 
@@ -46,11 +47,12 @@ def _gather_settings(flags: dict[str, Any]) -> tuple[dict[str, Any], ChosenModel
     from_file: dict[str, Any] = {}
     if "experiment" in flags:
         from_file, model = _read_experiment_and_model(Path(flags["experiment"]), model)
+    parse_initial_flag(model, flags)
     settings = apply_flags(from_file, flags | {"own": parse_set_flags(model, flags)})
     if isinstance(settings.get("points"), str | Path):
         # Path.expanduser would raise an error for a ~name that is not a known user.
         file = Path(os.path.expanduser(settings["points"]))  # noqa: PTH111
-        settings["points"] = read_points(file, model.parameters)
+        settings["points"] = read_points(file, model.parameters, model.kinds)
     apply_network_options(settings)
     # If a model's own parameter has the name of a built-in setting, the value goes to the model.
     for name in model.parameters.keys() & settings.keys():
@@ -63,13 +65,13 @@ def _read_experiment_and_model(
 ) -> tuple[dict[str, Any], ChosenModel]:
     """Return the file's settings, and the model to run. `--model` overrides the file's model."""
 
-    def model_parameters(named_in_file: str | None) -> dict[str, Parameter]:
+    def describe_model(named_in_file: str | None) -> tuple[dict[str, Parameter], Kinds | None]:
         nonlocal model
         if model.cls is None and named_in_file:
             model = ChosenModel(load_model(named_in_file, path.parent))
-        return model.parameters
+        return model.parameters, model.kinds
 
-    settings = read_experiment(path, model_parameters)
+    settings = read_experiment(path, describe_model)
     return settings, model
 
 

@@ -31,7 +31,13 @@ from ..visualization.saving import save_figure
 from .arguments import pop_single_values, single_values
 from .job_setup import output_folder
 from .terminal import uninterrupted
-from .user_model import ChosenModel, errors_as_bad_input, parse_set_flags, try_one_step
+from .user_model import (
+    ChosenModel,
+    errors_as_bad_input,
+    parse_initial_flag,
+    parse_set_flags,
+    try_one_step,
+)
 
 FILES = ("series.csv", "last_state.txt", "run.json", "run.png", "run.gif")
 SERIES, LAST_STATE, RECORD, PICTURE, ANIMATION = FILES
@@ -76,6 +82,7 @@ def _plan_one_run(settings: dict[str, Any]) -> Plan:
     """
     engine = engine_named(settings.get("engine", MESA.name), must_sample=True)
     model = ChosenModel.from_flags(settings)
+    parse_initial_flag(model, settings)
     # The fast engine has fixed rules, so `model_for` rejects a subclass, and ignores edits.
     custom = model.custom if engine.takes_models else model_for(engine, model.cls)
     own = single_values(parse_set_flags(model, settings))
@@ -160,8 +167,9 @@ def _evolve(simulation: SingleRun, max_steps: int, save: Callable[[], None]) -> 
 def _save_data(simulation: SingleRun, folder: Path, record: dict[str, Any]) -> None:
     """Write the time series, the current state, and the record with the number of steps so far."""
     output.write_csv(folder / SERIES, simulation.series())
-    last = Pattern.from_array(simulation.stepper.strategies)
-    output.write_text(folder / LAST_STATE, pattern_text(last, simulation.point.network))
+    last = Pattern.from_codes(simulation.stepper.strategies)
+    point = simulation.point
+    output.write_text(folder / LAST_STATE, pattern_text(last, point.network, point.kinds))
     output.write_json(folder / RECORD, record | {"steps": simulation.steps})
 
 

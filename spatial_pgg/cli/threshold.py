@@ -10,12 +10,13 @@ from ..experiments.threshold import Threshold, measure_threshold
 from ..values.limits import EXPERIMENT_SIZE
 from .arguments import pop_single_values, single_values
 from .job_setup import scheduler_client
-from .user_model import ChosenModel, parse_set_flags, try_one_step
+from .user_model import ChosenModel, parse_initial_flag, parse_set_flags, try_one_step
 
 
 def run(settings: dict[str, Any]) -> None:
-    values = pop_single_values(settings)
     model = ChosenModel.from_flags(settings)
+    parse_initial_flag(model, settings)
+    values = pop_single_values(settings)
     own = single_values(parse_set_flags(model, settings))
     custom = model.custom
     if custom and not custom.tables:

@@ -10,9 +10,11 @@ from ..custom.loading import load_model
 from ..engines import MESA
 from ..errors import InputError, invalid_value
 from ..experiments.plan import check_custom_parameters, model_for
-from ..files.settings import parse_custom_parameter
+from ..files.settings import parse_custom_parameter, parse_setting
+from ..games.classes import game_of
 from ..parameters import Parameters
 from ..values.declarations import Parameter
+from ..values.kinds import Kinds
 
 
 class ChosenModel:
@@ -39,6 +41,21 @@ class ChosenModel:
     def parameters(self) -> dict[str, Parameter]:
         """The parameters that the user's model declares, by name."""
         return self.custom.parameters if self.custom else {}
+
+    @property
+    def kinds(self) -> Kinds | None:
+        """The kinds of player, if the model is a game."""
+        game = game_of(self.cls) if self.cls else None
+        return game.kinds if game else None
+
+
+def parse_initial_flag(model: ChosenModel, flags: dict[str, Any]) -> None:
+    """Replace the text of `--initial` in the flags by its list of values.
+
+    This must wait until the model is known, since a pattern file may name the kinds of a game.
+    """
+    if "initial" in flags:
+        flags["initial"] = parse_setting("initial", flags["initial"], kinds=model.kinds)
 
 
 def parse_set_flags(model: ChosenModel, flags: dict[str, Any]) -> dict[str, list[Any]]:

@@ -10,6 +10,7 @@ from typing import Any
 from ..errors import InputError, invalid_value, short_repr
 from ..parameters import SWEEPABLE
 from ..values.declarations import Parameter
+from ..values.kinds import Kinds
 from ..values.limits import MAX_POINTS
 from .numbers import reject_thousands_dots
 from .settings import is_count, nearest_setting, parse_custom_parameter, parse_setting
@@ -36,7 +37,7 @@ _FILE_KEYS = (*SWEEPABLE, *_OPTION_KEYS, *_TEXT_KEYS)
 _DEEP_KEY = re.compile(r"(\.[^.,=\n]{1,40}){20}")  # a key like a.b.c… with 20 dots
 _USE_SLASHES = "write paths with / in place of \\"
 
-Declared = Mapping[str, Parameter]
+DescribeModel = Callable[[str | None], tuple[Mapping[str, Parameter], Kinds | None]]
 
 
 class _FloatWithText(float):
@@ -47,13 +48,14 @@ class _FloatWithText(float):
 
 
 def read_experiment(
-    path: Path, model_parameters: Callable[[str | None], Declared] = lambda model: {}
+    path: Path, describe_model: DescribeModel = lambda model: ({}, None)
 ) -> dict[str, Any]:
     """Return the settings in an experiment file, by name.
 
-    The file's `model` setting may name a user's model. `model_parameters` is called with that
-    setting, or with None, and returns the extra parameters of that model. The file's values for
-    those parameters are returned under the key "own". Paths are relative to the file's folder.
+    The file's `model` setting may name a user's model. `describe_model` is called with that
+    setting, or with None. It returns the extra parameters of that model, and its kinds if it is a
+    game. The file's values for those parameters are returned under the key "own". Paths are
+    relative to the file's folder.
     """
     text = decode(read_bytes(path, MAX_BYTES), str(path), MAX_BYTES)
     try:
@@ -61,7 +63,7 @@ def read_experiment(
         if _DEEP_KEY.search(re.sub("#.*", "", text)):
             raise InputError("a key has many dots in it; settings look like runs = 200")
         return _parse_settings(
-            tomllib.loads(text, parse_float=_FloatWithText), path.parent, model_parameters
+            tomllib.loads(text, parse_float=_FloatWithText), path.parent, describe_model
         )
     except tomllib.TOMLDecodeError as error:
         line = _line_of_error(text, error)
@@ -100,7 +102,7 @@ def _syntax_hint(line: str) -> str:
 
 
 def _parse_settings(
-    document: dict[str, Any], folder: Path, model_parameters: Callable[[str | None], Declared]
+    document: dict[str, Any], folder: Path, describe_model: DescribeModel
 ) -> dict[str, Any]:
     """Return the settings in a parsed TOML document, under their standard names."""
     version = document.pop("format", FORMAT)
@@ -112,7 +114,7 @@ def _parse_settings(
         raise InputError("it holds no settings")
     settings: dict[str, Any] = {}
     model = next((value for key, value in document.items() if key.lower() == "model"), None)
-    own = model_parameters(None if model is None else _parse_value("model", model, folder))
+    own, kinds = describe_model(None if model is None else _parse_value("model", model, folder))
     for key, value in document.items():
         name = key.replace("-", "_")
         if name in own:
@@ -133,7 +135,7 @@ def _parse_settings(
             raise InputError(f"unknown key {short_repr(key)}; the nearest is {near!r}")
         if name in settings:
             raise InputError(f"{name} is set twice")
-        settings[name] = _parse_value(name, value, folder)
+        settings[name] = _parse_value(name, value, folder, kinds)
     for name in ("out", "points"):
         if isinstance(settings.get(name), str):
             settings[name] = folder / os.path.expanduser(settings[name])  # noqa: PTH111
@@ -144,7 +146,7 @@ def _parse_settings(
     return settings
 
 
-def _parse_value(name: str, value: Any, folder: Path) -> Any:
+def _parse_value(name: str, value: Any, folder: Path, kinds: Kinds | None = None) -> Any:
     """Return the value of one setting. For a parameter such as r, it is a list of values."""
     if isinstance(value, str) and name != "largest_component":
         if UNREADABLE in value:
@@ -155,7 +157,7 @@ def _parse_value(name: str, value: Any, folder: Path) -> Any:
             raise InputError(
                 f"in {name} {short_repr(value)}, \\ was read as an escape; {_USE_SLASHES}"
             )
-        return parse_setting(name, value, folder)
+        return parse_setting(name, value, folder, kinds)
     if isinstance(value, _FloatWithText):
         if is_count(name):
             reject_thousands_dots(name, value.text)
@@ -172,7 +174,7 @@ def _parse_value(name: str, value: Any, folder: Path) -> Any:
         return [value]  # A list of rows is one starting pattern, not several values.
     values: list[Any] = []
     for item in value:
-        values += _parse_value(name, item, folder)
+        values += _parse_value(name, item, folder, kinds)
         if len(values) > MAX_POINTS:
             raise InputError(f"{name} has more than {MAX_POINTS:,} values")
     return values

@@ -1,33 +1,39 @@
-"""Read and write starting patterns for networks, as CSV with the columns node and strategy."""
+"""Read and write starting patterns for networks, as CSV with the columns node and strategy.
+
+In a user's game, the second column is called kind.
+"""
 
 import csv
 import io
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 from ..errors import InputError, short_repr
+from ..values.kinds import Kinds
 from ..values.limits import MAX_NODES, MIN_NODES
 from ..values.pattern import Pattern
 from .csv_cells import escape_formula, unescape_formula
+from .pattern_cells import NEEDS_A_GAME, Vocabulary
 
-# This matches a line that has the headings node and strategy, and is not a comment.
-HEADER = re.compile(r'(?im)^(?!#)(?=.*\bstrategy\b)(.*[,;\t])? *"?node"? *([,;\t].*)?\n')
+# This matches a line that has the headings node and either strategy or kind, and is not a comment.
+HEADER = re.compile(r'(?im)^(?!#)(?=.*\b(?:strategy|kind)\b)(.*[,;\t])? *"?node"? *([,;\t].*)?\n')
 
 
-def node_pattern_text(names: Sequence[Any], pattern: Pattern) -> str:
+def node_pattern_text(names: Sequence[Any], pattern: Pattern, kinds: Kinds | None = None) -> str:
     """Return the pattern as CSV text, with a row for each of the named nodes."""
     text = io.StringIO()
-    rows = zip((escape_formula(str(name)) for name in names), pattern.cells, strict=True)
-    csv.writer(text, lineterminator="\n").writerows([("node", "strategy"), *rows])
+    cells = [kinds.by_code[code] for code in pattern.cells] if kinds else pattern.cells
+    rows = zip((escape_formula(str(name)) for name in names), cells, strict=True)
+    header = ("node", "kind" if kinds else "strategy")
+    csv.writer(text, lineterminator="\n").writerows([header, *rows])
     return text.getvalue()
 
 
-def parse_node_pattern(header: re.Match[str], strategy_of: Callable[[str], Any]) -> Pattern:
+def parse_node_pattern(header: re.Match[str], words: Vocabulary, is_game: bool) -> Pattern:
     """Return the pattern in a table of nodes and their strategies.
 
-    `header` is a match of `HEADER`, and `header.string` is the file's whole text. `strategy_of`
-    converts a cell to 0 or 1, and returns None if the cell is not a strategy.
+    `header` is a match of `HEADER`, and `header.string` is the file's whole text.
     """
     text = header.string
     if text.count("\n") > 2 * MAX_NODES:
@@ -37,20 +43,18 @@ def parse_node_pattern(header: re.Match[str], strategy_of: Callable[[str], Any])
     strategies = {}
     try:
         headings = [cell.strip(' "').lower() for cell in next(rows)]
-        if not {"node", "strategy"} <= set(headings):
-            raise InputError("a pattern on a network needs the columns node and strategy")
-        name_column, strategy_column = headings.index("node"), headings.index("strategy")
+        heading = _strategy_heading(headings, is_game)
+        name_column, strategy_column = headings.index("node"), headings.index(heading)
         width = 1 + max(index for index, heading in enumerate(headings) if heading)
         for cells in rows:
             if not "".join(cells).strip():
                 continue
             padded = cells + [""] * width
             name = unescape_formula(padded[name_column])
-            strategy = strategy_of(padded[strategy_column].strip())
+            strategy = words.code(padded[strategy_column].strip())
             if strategy is None or any(cells[width:]):
-                raise InputError(
-                    f"{short_repr(' '.join(cells))} is not a node and its strategy (0, 1, C or D)"
-                )
+                row = short_repr(" ".join(cells))
+                raise InputError(f"{row} is not a node and its {heading} ({words.allowed})")
             if name in strategies:
                 raise InputError(f"the node {short_repr(name)} is listed twice")
             strategies[name] = strategy
@@ -60,3 +64,14 @@ def parse_node_pattern(header: re.Match[str], strategy_of: Callable[[str], Any])
     if len(strategies) < MIN_NODES:
         raise InputError(f"it lists {len(strategies)} nodes, but needs at least {MIN_NODES}")
     return Pattern(len(strategies), bytes(strategies.values()), tuple(strategies))
+
+
+def _strategy_heading(headings: list[str], is_game: bool) -> str:
+    """Return the heading of the column to read. For a game, a kind says more than a strategy."""
+    usable = ("kind", "strategy") if is_game else ("strategy",)
+    if "node" in headings:
+        if heading := next((each for each in usable if each in headings), None):
+            return heading
+        if "kind" in headings:
+            raise InputError(NEEDS_A_GAME)
+    raise InputError(f"a pattern on a network needs the columns node and {usable[0]}")

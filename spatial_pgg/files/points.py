@@ -14,7 +14,8 @@ from typing import Any
 from ..errors import InputError, short_repr
 from ..parameters import SWEEPABLE
 from ..values.custom_declarations import Boolean, LiteralChoice, Quantity, Text
-from ..values.declarations import Choice, Graph, Number, Parameter
+from ..values.declarations import Choice, Graph, Number, Parameter, Start
+from ..values.kinds import Kinds
 from ..values.limits import MAX_POINTS
 from .numbers import parse_number, reject_thousands_dots
 from .settings import ALIASES, nearest_setting, parse_custom_parameter, parse_setting
@@ -28,10 +29,13 @@ _COMMENT = re.compile(r"\s*#(\s|$)")  # The space keeps #DIV/0! from counting as
 _THOUSANDS = re.compile(r"[1-9]\d{0,2},\d{3}")
 
 
-def read_points(path: Path, own: Mapping[str, Parameter]) -> list[dict[str, Any]]:
+def read_points(
+    path: Path, own: Mapping[str, Parameter], kinds: Kinds | None = None
+) -> list[dict[str, Any]]:
     """Return each point in the file as a dictionary of checked values.
 
-    The paths of patterns and networks are relative to the file's folder.
+    The paths of patterns and networks are relative to the file's folder. A pattern may name
+    `kinds`, those of a user's game.
     """
     text = decode(read_bytes(path, MAX_BYTES), str(path), MAX_BYTES)
     if text.count("\n") > 4 * MAX_POINTS:
@@ -55,9 +59,8 @@ def read_points(path: Path, own: Mapping[str, Parameter]) -> list[dict[str, Any]
     try:
         names = _column_names(_split_cells(header, separator), own)
         for number, line in rows:  # noqa: B007  (the error message uses `number`)
-            points.append(
-                _parse_point(_split_cells(line, separator), names, own, separator, path.parent)
-            )
+            cells = _split_cells(line, separator)
+            points.append(_parse_point(cells, names, own, separator, path.parent, kinds))
     except (InputError, csv.Error) as error:
         raise InputError(f"{path}, line {number}: {error}") from None
     return points
@@ -127,6 +130,7 @@ def _parse_point(
     own: Mapping[str, Parameter],
     separator: str,
     folder: Path,
+    kinds: Kinds | None,
 ) -> dict[str, Any]:
     while len(cells) > len(names) and not cells[-1]:
         cells.pop()
@@ -136,13 +140,16 @@ def _parse_point(
     point = {}
     for column, (name, cell) in enumerate(zip(names, cells, strict=True)):
         if name:
-            point[name] = _parse_value(own.get(name) or SWEEPABLE[name], cell, separator, folder)
+            parameter = own.get(name) or SWEEPABLE[name]
+            point[name] = _parse_value(parameter, cell, separator, folder, kinds)
         elif cell and column > 0:
             raise InputError(f"{short_repr(cell)} is in a column without a name")
     return point
 
 
-def _parse_value(parameter: Parameter, cell: str, separator: str, folder: Path) -> Any:
+def _parse_value(
+    parameter: Parameter, cell: str, separator: str, folder: Path, kinds: Kinds | None
+) -> Any:
     """Return the one checked value in a cell."""
     name = parameter.name
     if not cell:
@@ -165,9 +172,11 @@ def _parse_value(parameter: Parameter, cell: str, separator: str, folder: Path) 
     if re.search(r"\d[:,]", cell) and not isinstance(parameter, Graph):
         raise InputError(f"{name} must be one value in each row, not {short_repr(cell)}")
     if parameter is SWEEPABLE.get(name):
-        values = parse_setting(name, cell, folder)
+        values = parse_setting(name, cell, folder, kinds)
     else:
         values = parse_custom_parameter(parameter, cell)
     if len(values) != 1:
         raise InputError(f"{name} must be one value in each row, not {short_repr(cell)}")
+    if isinstance(parameter, Start):
+        return parameter.check(values[0], kinds)
     return parameter.check(values[0])

@@ -9,6 +9,7 @@ from ..errors import closest_name, invalid_value
 from ..parameters import SWEEPABLE
 from ..values.custom_declarations import Quantity, Untyped
 from ..values.declarations import NAMED_STARTS, Choice, Graph, Parameter, Start
+from ..values.kinds import Kinds
 from .numbers import is_number, parse_number, parse_numbers, reject_thousands_dots
 from .patterns import read_pattern
 
@@ -49,11 +50,12 @@ def nearest_setting(name: str, known: Iterable[str]) -> str:
     return meant if meant in known else closest_name(name.lower(), known)
 
 
-def parse_setting(name: str, text: str, folder: Path = Path()) -> Any:
+def parse_setting(name: str, text: str, folder: Path = Path(), kinds: Kinds | None = None) -> Any:
     """Return the value that the text gives to the setting `name`.
 
     A parameter such as r gives a list of values, and an option such as runs gives one value. The
-    paths of patterns and networks are relative to `folder`.
+    paths of patterns and networks are relative to `folder`. A pattern may name `kinds`, those of a
+    user's game.
     """
     if is_count(name):
         reject_thousands_dots(name, text)
@@ -61,7 +63,7 @@ def parse_setting(name: str, text: str, folder: Path = Path()) -> Any:
         return text.split(",")
     if isinstance(SWEEPABLE.get(name), Start):
         items = [text] if os.path.isfile(folder / text) else text.split(",")  # noqa: PTH113
-        return [start for item in items for start in _parse_starts(item.strip(), folder)]
+        return [start for item in items for start in _parse_starts(item.strip(), folder, kinds)]
     if isinstance(SWEEPABLE.get(name), Graph):
         from .networks.network_spec import Source  # Importing NumPy would slow down --help.
 
@@ -107,7 +109,7 @@ def _split_outside_brackets(text: str) -> list[str]:
     return [*items, text[start:]]
 
 
-def _parse_starts(item: str, folder: Path) -> list[Any]:
+def _parse_starts(item: str, folder: Path, kinds: Kinds | None) -> list[Any]:
     """Return the values that one comma-separated item gives to `initial`.
 
     The item is a word such as "random", a share of cooperators or a range of shares, or the path of
@@ -122,4 +124,4 @@ def _parse_starts(item: str, folder: Path) -> list[Any]:
     if not item or not os.path.exists(path):  # noqa: PTH110
         allowed = "random, single, cluster, a share from 0 to 1, or a pattern file that exists"
         raise invalid_value("initial", item, allowed)
-    return [read_pattern(path)]
+    return [read_pattern(path, kinds)]

@@ -90,7 +90,7 @@ def test_anything_else_is_a_square_or_one_line_of_refusal(data):
         ("1010\n1000\n0001", "3 rows of 4 cells"),
         ("10\n01", "a side from 3"),
         ("", "no line holds a row"),
-        ("# spatial-pgg pattern, format 3\n101\n101\n101", "format 3 is newer"),
+        ("# spatial-pgg pattern, format 4\n101\n101\n101", "format 4 is newer"),
         (b"PK\x03\x04\x14", "save it as CSV"),
     ],
 )
