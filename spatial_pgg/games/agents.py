@@ -9,7 +9,6 @@ from __future__ import annotations
 from collections.abc import Callable, Mapping
 from functools import partial
 from itertools import islice
-from operator import is_
 from typing import Any
 
 import numpy as np
@@ -22,7 +21,7 @@ from ..parameters import DECLARED, Parameters
 from ..population.starts import cooperates
 from ..values.kinds import Kinds, share_column
 from .declaration import MODEL_KEYWORDS, Game
-from .earnings import Earnings, Question
+from .earnings import Earnings
 from .table import CHECKED_BY_A_MODEL, all_questions
 
 
@@ -70,14 +69,14 @@ class GamePlayer(Player):
     def earnings_in(self, organizer: GamePlayer) -> float:
         """Return what this player earns in the group that `organizer` organises."""
         earnings = self.model._current_earnings()
-        counts = [0] * len(earnings.game.kinds)
+        counts = [0] * len(earnings.game.kinds.by_code)
         counts[organizer._kind_code] = 1
         for member in organizer.neighbors:
             counts[member._kind_code] += 1
         part, organizes = 0.0, False
         if earnings.game.roles:
             part, organizes = organizer._part_of(self), organizer is self
-        return earnings.lookup(Question(self._kind_code, tuple(counts), part, organizes))
+        return earnings.lookup((self._kind_code, tuple(counts), part, organizes))
 
     def _part_of(self, member: GamePlayer) -> float:
         """Return the fraction of this player's group's goods that goes to a member."""
@@ -183,13 +182,12 @@ class GameModel(PublicGoodsModel):
     def _current_earnings(self) -> Earnings:
         """Return the game's answers for the values that the model's parameters have now."""
         earnings = self._earnings
-        names = earnings.game.settings
-        values = [getattr(self, name) for name in names]
-        if not all(map(is_, values, earnings.settings.values())):
-            earnings = self._earnings = Earnings(
-                earnings.game, dict(zip(names, values, strict=True))
-            )
-        return earnings
+        for name, value in earnings.settings.items():
+            if getattr(self, name) is not value:
+                settings = {name: getattr(self, name) for name in earnings.settings}
+                self._earnings = Earnings(earnings.game, settings)
+                break
+        return self._earnings
 
 
 def _share_of(kind: str, model: GameModel) -> float:

@@ -40,19 +40,22 @@ class Earnings:
     def __init__(self, game: Game, settings: Mapping[str, Any]) -> None:
         self.game = game
         self.settings = settings
-        self._known: dict[Question, float] = {}
+        self._known: dict[tuple[Any, ...], float] = {}
         self._watchful_names = _watchful_names(game, settings)
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Earnings, (self.game, self.settings)
 
-    def lookup(self, question: Question) -> float:
-        """Return what the player earns, and call the function only if this question is new."""
+    def lookup(self, question: tuple[Any, ...]) -> float:
+        """Return what the player earns, and call the function only if this question is new.
+
+        The fields of a `Question` may come as a plain tuple, which is much faster to make.
+        """
         earned = self._known.get(question)
         if earned is None:
             if len(self._known) >= MAX_REMEMBERED:  # A rule may keep giving players new weights.
                 self._known.clear()
-            earned = self._known[question] = self.ask(question)
+            earned = self._known[question] = self.ask(Question(*question))
         return earned
 
     def ask(self, question: Question, repeats: int = 1) -> float:
