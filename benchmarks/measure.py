@@ -11,7 +11,7 @@ from typing import Any
 
 from spatial_pgg import sweep
 from spatial_pgg.experiments.points import one_point
-from spatial_pgg.population import population_of
+from spatial_pgg.population import Population, population_of
 
 ROUNDS = 3  # The fastest round counts, since other load on the machine can only slow a program.
 
@@ -19,9 +19,13 @@ _SUBPROCESS_SCRIPT = """
 import resource, sys, time, warnings
 from spatial_pgg import {function} as function
 warnings.simplefilter("ignore")
-function(**{first!r})
+first, settings = {first!r}, {settings!r}
+if "model" in settings:
+    from spatial_pgg.custom.loading import load_model
+    first["model"] = settings["model"] = load_model(settings["model"])
+function(**first)
 began = time.perf_counter()
-function(**{settings!r})
+function(**settings)
 peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
 if sys.platform == "linux":  # There, ru_maxrss starts from the parent process's peak.
     peak = 1024 * int(open("/proc/self/status").read().split("VmHWM:")[1].split()[0])
@@ -49,7 +53,8 @@ def measure_in_subprocess(
 ) -> tuple[float, float]:
     """Return the seconds and peak megabytes of a call to a public function, in a new process.
 
-    An untimed call with the keywords `first` loads the compiled code beforehand.
+    An untimed call with the keywords `first` loads the compiled code beforehand. A `model` is given
+    as the path of its file.
     """
     script = _SUBPROCESS_SCRIPT.format(function=function, first=first, settings=settings)
     printed = subprocess.check_output(
@@ -76,12 +81,17 @@ def compiled_c_program(name: str) -> Iterator[Path]:
         yield program
 
 
+def neighbors_as_text(population: Population) -> str:
+    """Return a population in the form that the C programs read."""
+    lines = (" ".join(map(str, [len(near), *near])) for near in population.neighbor_lists())
+    return "\n".join([str(population.sites), *lines])
+
+
 def compare_with_network_c(settings: dict[str, Any], runs: int, max_steps: int) -> str:
     """Return a line that compares the time per update of plain_network.c and the fast engine."""
     point = one_point(None, settings)
     population = population_of(point)
-    lines = (" ".join(map(str, [len(near), *near])) for near in population.neighbor_lists())
-    text = "\n".join([str(population.sites), *lines])
+    text = neighbors_as_text(population)
     kinds = int(settings.get("rule") == "fermi"), int(settings.get("income") == "summed")
     arguments = list(map(str, (*kinds, point.r, point.delta, runs, max_steps)))
     c = fast = float("inf")
