@@ -30,14 +30,14 @@ def both_chances(keys, geometry, tables, site):
 def test_update_chances_are_those_of_the_mesa_agents(lattice, rules):
     rules["w_r"] = min(round(rules["w_r"], 3), 0.999)  # At 1 the kernel makes no update.
     point = Parameters.checked(initial=lattice, **rules)
-    game = CompiledStepper(point, lattice, 0)._steps.game
+    simulator = CompiledStepper(point, lattice, 0)._steps.simulator
     for site, player in enumerate(PublicGoodsModel(initial=lattice, **rules).players):
         expected = sum(p * member.strategy for member, p in player.imitation_chances().items())
-        chance, rescaled_chance = both_chances(*game, np.uint64(site))
+        chance, rescaled_chance = both_chances(*simulator, np.uint64(site))
         assert rescaled_chance == pytest.approx(expected, abs=1e-9)
-        _, _, neutral, switch_bound = game.tables.own.reshape(-1, 4)[game.keys[site]]
+        _, _, neutral, switch_bound = simulator.tables.own.reshape(-1, 4)[simulator.keys[site]]
         assert neutral == pytest.approx(player.neutral_chance())
-        if not game.tables.needs_rescaling:
+        if not simulator.tables.needs_rescaling:
             assert chance == pytest.approx(expected, abs=1e-9)
             assert abs(player.strategy - expected) <= switch_bound + 1e-12
 
@@ -128,5 +128,6 @@ def test_a_large_lattice_keeps_its_counts_right():
         lattice.step()
     assert lattice.cooperators == lattice.strategies.sum() != 11_250
     assert (
-        lattice._steps.game.keys == CompiledStepper(point, lattice.strategies, 0)._steps.game.keys
+        lattice._steps.simulator.keys
+        == CompiledStepper(point, lattice.strategies, 0)._steps.simulator.keys
     ).all()

@@ -79,13 +79,18 @@ def test_exponents_are_the_agents_and_rounding_never_accumulates(delta, any_spli
     run = CompiledStepper.at_start(point, seed=1)
     for _ in range(8):
         run.step()
-    game, afresh = run._steps.game, CompiledStepper(point, run.strategies, 0)._steps.game
+    simulator, afresh = (
+        run._steps.simulator,
+        CompiledStepper(point, run.strategies, 0)._steps.simulator,
+    )
     assert 0 < run.cooperators == run.strategies.sum() < 300
-    assert (game.cells == afresh.cells).all()
-    assert (game.opposed[:300] == afresh.opposed[:300]).all()
-    found = [kernel._exponent.py_func(game.cells, game.pulled, node) for node in range(300)]
+    assert (simulator.cells == afresh.cells).all()
+    assert (simulator.opposed[:300] == afresh.opposed[:300]).all()
+    found = [
+        kernel._exponent.py_func(simulator.cells, simulator.pulled, node) for node in range(300)
+    ]
     payoffs = PublicGoodsModel(**point.keywords() | {"initial": run.strategies}).payoffs
-    assert (np.array(found) - game.lowest) / kernel.EXPONENT_SCALE / delta == pytest.approx(
+    assert (np.array(found) - simulator.lowest) / kernel.EXPONENT_SCALE / delta == pytest.approx(
         payoffs, abs=1e-9
     )
 
@@ -102,7 +107,9 @@ def test_the_table_of_exp():
 
 def test_a_hub_does_not_make_the_tables_quadratic():
     point = one_point(None, {"network": "star(20000)"})
-    assert len(kernel.network_game(point, kernel.NetworkGame).pushed.targets) < 20 * 20_000
+    assert (
+        len(kernel.network_simulator(point, kernel.NetworkSimulator).pushed.targets) < 20 * 20_000
+    )
 
 
 @pytest.mark.parametrize(

@@ -142,5 +142,5 @@ def test_keys_stay_right_where_they_are_fetched_ahead(rule):
     run.step()
     assert run.cooperators == run.strategies.sum() and 0.1 < (start != run.strategies).mean() < 0.5
     assert (
-        run._steps.game.keys == CompiledStepper(point, run.strategies, 0)._steps.game.keys
+        run._steps.simulator.keys == CompiledStepper(point, run.strategies, 0)._steps.simulator.keys
     ).all()

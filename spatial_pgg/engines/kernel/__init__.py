@@ -3,8 +3,8 @@
 Start reading at simulate.py. kinds/ runs a user's own game, and the other modules run the paper's.
 docs/performance.md explains the methods. These terms recur:
 
-- A *game* is a NamedTuple that holds one run's arrays and tables, and has compiled methods to
-  update them. Each update rule has a game for the lattice and a game for networks (games.py).
+- A *simulator* is a NamedTuple that holds one run's arrays and tables, and has compiled methods to
+  update them. Each update rule has one for the lattice and one for networks (simulators.py).
 - A *key* is one integer that packs the counts that determine a lattice site's payoff (keys.py).
 - An *exponent* is δ · payoff, so that fitness is exp(exponent).
 - A *switch* is an update that changes the player's strategy.
@@ -37,9 +37,9 @@ class FastEngine(Engine):
         return simulate_game(block, stop) if block.point.kinds else simulate(block, stop)
 
     def has_rule(self, name: str) -> bool:
-        from .games import GAMES
+        from .simulators import SIMULATORS
 
-        return name in GAMES
+        return name in SIMULATORS
 
     def guessed_seconds(self, point: Parameters, max_steps: int) -> float:
         from ..time_estimates import run_seconds

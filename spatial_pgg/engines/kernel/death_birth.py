@@ -1,6 +1,6 @@
 """The fast engine's entry points for the paper's death–birth rule on the lattice.
 
-A *game* holds one run's arrays and tables. A site's *key* packs the counts that determine its
+A *simulator* holds one run's arrays and tables. A site's *key* packs the counts that determine its
 payoff (see keys.py). The *drift* is the change in the number of cooperators that is due to
 selection, summed over the updates.
 """
@@ -17,16 +17,16 @@ from ...population.starts import given_start, initial_share
 from ..interface import Block, StopFlag, new_stop_flag
 from . import death_birth_loops, lattice_methods
 from .death_birth_tables import PACKING, WeightTables, weight_tables
-from .game_loops import Progress
 from .geometry import Geometry, geometry_of, update_keys
 from .keys import new_keys
 from .primitives import draw, unshared_zeros
+from .run_loops import Progress
 
 
-class DeathBirthGame(NamedTuple):
+class DeathBirthSimulator(NamedTuple):
     """The keys and tables of one run under the death–birth rule.
 
-    For runs with mutation or an average over the last steps, game_loops.py calls this class's
+    For runs with mutation or an average over the last steps, run_loops.py calls this class's
     methods. Any other run goes straight to death_birth_loops.py, which is faster.
     """
 
@@ -36,7 +36,7 @@ class DeathBirthGame(NamedTuple):
 
     @classmethod
     def of(cls, point: Parameters) -> Self:
-        """Return the point's game, with no cooperators yet."""
+        """Return the point's simulator, with no cooperators yet."""
         lattice = Lattice.of(point)
         keys = new_keys(lattice.sites, PACKING)
         return cls(keys, geometry_of(lattice, PACKING), weight_tables(point))
@@ -48,8 +48,8 @@ class DeathBirthGame(NamedTuple):
     def strategies(self) -> NDArray[np.integer]:
         return self.keys & 1
 
-    def play(game: Any, progress: Progress, updates: int) -> Progress:
-        keys, geometry, tables = game
+    def play(simulator: Any, progress: Progress, updates: int) -> Progress:
+        keys, geometry, tables = simulator
         state, cooperators, drift = progress
         if not tables.needs_rescaling:
             ended = death_birth_loops.draw_among_all(
@@ -73,7 +73,7 @@ def run_to_the_end(block: Block, stop: StopFlag, trace_counts: Any) -> dict[str,
 
     If a time series is wanted, also fill `trace_counts` as simulate.py describes.
     """
-    keys, geometry, tables = DeathBirthGame.of(block.point)
+    keys, geometry, tables = DeathBirthSimulator.of(block.point)
     sites, runs = geometry.sites, len(block.runs)
     given = given_start(block.point)
     updates = np.zeros(runs, np.int64)
@@ -101,15 +101,15 @@ class DeathBirthSteps:
     """One run of the death–birth rule on the lattice, without mutation, made a step at a time."""
 
     def __init__(self, point: Parameters, strategies: NDArray[np.uint8]) -> None:
-        self.game = DeathBirthGame.of(point)
-        death_birth_loops.add_cooperators(self.game.keys, self.game.geometry, strategies)
+        self.simulator = DeathBirthSimulator.of(point)
+        death_birth_loops.add_cooperators(self.simulator.keys, self.simulator.geometry, strategies)
         self._scratch = np.zeros(2 * len(strategies), np.uint32)
 
     def step(self, state: Any, cooperators: int) -> tuple[Any, int]:
         """Make one step, and return the new random state and number of cooperators."""
         progress = (np.uint64(state), 0, cooperators, 0.0)
-        limit = self.game.geometry.sites
+        limit = self.simulator.geometry.sites
         state, _, cooperators, _ = death_birth_loops.advance(
-            *self.game, progress, limit, self._scratch, new_stop_flag(), None
+            *self.simulator, progress, limit, self._scratch, new_stop_flag(), None
         )
         return state, cooperators

@@ -1,4 +1,4 @@
-"""The fast engine's Fermi rule on the lattice. A *game* holds one run's arrays and tables.
+"""The fast engine's Fermi rule on the lattice. A *simulator* holds one run's arrays and tables.
 
 A site's *key* packs its strategy and two counts of cooperators, in its own group and in its
 neighbours' groups (see keys.py). A player compares itself with one neighbour, so the keys of those
@@ -22,10 +22,10 @@ from ...parameters import Parameters
 from ...population.lattice import Lattice
 from . import lattice_methods
 from .fermi_draws import draw_pairs
-from .game_loops import Progress
 from .geometry import CACHED_BYTES, ComputedGeometry, computed_geometry, update_keys
 from .keys import KeyPacking, exponents, new_keys
 from .primitives import LANES, STATE_INCREMENT, prefetch, unshared_zeros
+from .run_loops import Progress
 
 ALWAYS = 2**63  # the integer that stands for a chance of 1
 BUFFER_SIZE = 128  # the number of drawn updates that the ring buffers hold
@@ -35,8 +35,8 @@ LEAD = 2 * LANES
 LONG_LEAD = 8 * LANES
 
 
-class FermiGame(NamedTuple):
-    """The keys, buffers and tables of one run. game_loops.py says what its methods do."""
+class FermiSimulator(NamedTuple):
+    """The keys, buffers and tables of one run. run_loops.py says what its methods do."""
 
     keys: NDArray[np.integer]
     geometry: ComputedGeometry
@@ -56,9 +56,9 @@ class FermiGame(NamedTuple):
     def strategies(self) -> NDArray[np.integer]:
         return self.keys & 1
 
-    def play(game: Any, progress: Progress, updates: int) -> Progress:
+    def play(simulator: Any, progress: Progress, updates: int) -> Progress:
         state, cooperators, drift = progress
-        keys, geometry, drawn, compared, draws, rows, chances, drifts = game
+        keys, geometry, drawn, compared, draws, rows, chances, drifts = simulator
         is_large, index_mask = keys.nbytes > CACHED_BYTES, uint64(BUFFER_SIZE - 1)
         lead = LONG_LEAD if is_large else LEAD
         for done in range(-lead, updates, LANES):
@@ -83,11 +83,11 @@ class FermiGame(NamedTuple):
         return state, cooperators, drift
 
 
-def fermi_game(point: Parameters) -> FermiGame:
-    """Return the point's game, with no cooperators yet."""
+def fermi_simulator(point: Parameters) -> FermiSimulator:
+    """Return the point's simulator, with no cooperators yet."""
     lattice = Lattice.of(point)
     packing, rows, chances, drifts = _tables(point)
-    return FermiGame(
+    return FermiSimulator(
         keys=new_keys(lattice.sites, packing),
         geometry=computed_geometry(lattice, packing),
         drawn=unshared_zeros(BUFFER_SIZE, np.uint32),
@@ -101,7 +101,7 @@ def fermi_game(point: Parameters) -> FermiGame:
 
 @lru_cache(maxsize=8)
 def _tables(point: Parameters) -> tuple[Any, ...]:
-    """Return the packing of the keys, and the game's `rows`, `chances` and `drifts`."""
+    """Return the packing of the keys, and the simulator's `rows`, `chances` and `drifts`."""
     group = Lattice.of(point).group_size
     if point.w_l == 1 / group:
         key = np.arange(2 * (group**2 + 1))

@@ -1,7 +1,7 @@
 """The fast engine's death–birth and Fermi rules on a network.
 
-A *game* holds one run's arrays. A node's *exponent* is δ · payoff, and has two parts. The part
-from small groups is stored in the game's *cells*: a node that switches strategy *pushes* (adds)
+A *simulator* holds one run's arrays. A node's *exponent* is δ · payoff, and has two parts. The part
+from small groups is stored in the run's *cells*: a node that switches strategy *pushes* (adds)
 amounts to the cells of nearby nodes. A large group has one cell, which counts its cooperators, and
 a member *pulls* (computes) its part from that count when needed. See payoff_updates.py. The *drift*
 is the change in the number of cooperators that is due to selection, summed over the updates.
@@ -22,7 +22,6 @@ from scipy import sparse
 from ...compiling import helper, inlined
 from ...parameters import Parameters
 from ...population.payoffs import costs
-from .game_loops import Progress
 from .payoff_updates import payoff_updates_of, round_for_exact_sums
 from .primitives import (
     MAX_EXPONENT_SPAN,
@@ -33,6 +32,7 @@ from .primitives import (
     to_uniform,
     unshared_zeros,
 )
+from .run_loops import Progress
 
 NEIGHBOR_CHUNK = 4  # the entries in a chunk of a list of neighbours
 PUSH_CHUNK = 8  # the entries in a chunk of a list of pushed amounts
@@ -69,8 +69,8 @@ class NodeLists(NamedTuple):
         return cls(first, targets, amounts)
 
 
-class NetworkGame(NamedTuple):
-    """One run of the death–birth rule on a network. game_loops.py says what its methods do.
+class NetworkSimulator(NamedTuple):
+    """One run of the death–birth rule on a network. run_loops.py says what its methods do.
 
     The real nodes are followed by a few dummy nodes, which pad the lists of neighbours. They are
     defectors whose fitness is 0.
@@ -89,141 +89,149 @@ class NetworkGame(NamedTuple):
     w_r: float
     influence: float  # 1 / mean degree; a node's weight in the drift is this times its degree
 
-    def clear(game: Any) -> None:
-        for cell in range(len(game.cells)):
-            game.cells[cell] = 0
-        for site in range(len(game.degrees)):
-            game.strategies[site] = 0
-            game.opposed[site] = 0
-            game.cells[site] = game.lowest
+    def clear(simulator: Any) -> None:
+        for cell in range(len(simulator.cells)):
+            simulator.cells[cell] = 0
+        for site in range(len(simulator.degrees)):
+            simulator.strategies[site] = 0
+            simulator.opposed[site] = 0
+            simulator.cells[site] = simulator.lowest
 
-    def switch(game: Any, site: Any) -> int:
-        return _switch(game, site)
+    def switch(simulator: Any, site: Any) -> int:
+        return _switch(simulator, site)
 
-    def influence_correction(game: Any) -> float:
+    def influence_correction(simulator: Any) -> float:
         count = degree_sum = 0
-        for site in range(len(game.degrees)):
-            count += int64(game.strategies[site])
-            degree_sum += int64(game.strategies[site]) * game.degrees[site]
-        return count - degree_sum * game.influence
+        for site in range(len(simulator.degrees)):
+            count += int64(simulator.strategies[site])
+            degree_sum += int64(simulator.strategies[site]) * simulator.degrees[site]
+        return count - degree_sum * simulator.influence
 
-    def play(game: Any, progress: Progress, updates: int) -> Progress:
+    def play(simulator: Any, progress: Progress, updates: int) -> Progress:
         """Make updates by the death–birth rule."""
         state, cooperators, drift = progress
-        sites, w_r = len(game.degrees), game.w_r
+        sites, w_r = len(simulator.degrees), simulator.w_r
         # Selection multiplies the chance of a switch by at most the largest ratio of fitnesses.
-        switch_bound = (1 - w_r) * game.exp[-1] if len(game.exp) else math.inf
+        switch_bound = (1 - w_r) * simulator.exp[-1] if len(simulator.exp) else math.inf
         confidence = w_r / (1 - w_r)
         # Each update is drawn one iteration early, so that it is ready after a mispredicted branch.
         state, next_site, next_uniform = draw(state, sites)
         for _ in range(updates):
             site, uniform = next_site, next_uniform
             state, next_site, next_uniform = draw(state, sites)
-            if game.opposed[site] == 0:
+            if simulator.opposed[site] == 0:
                 continue
-            opposed, degree = game.opposed[site], game.degrees[site]
-            if len(game.exp):
-                against, total = _weights(game, site, confidence * degree)
+            opposed, degree = simulator.opposed[site], simulator.degrees[site]
+            if len(simulator.exp):
+                against, total = _weights(simulator, site, confidence * degree)
             else:
-                against, total = _rescaled_weights(game, site, confidence * degree)
+                against, total = _rescaled_weights(simulator, site, confidence * degree)
             # `effect` is what selection adds to the chance of a switch, times the degree.
             effect = against / total * degree - (1 - w_r) * opposed
-            drift += (1 - 2 * int64(game.strategies[site])) * game.influence * effect
+            drift += (1 - 2 * int64(simulator.strategies[site])) * simulator.influence * effect
             # `switch_bound` rules out most switches. The processor can test it while it is still
             # computing `against` and `total`.
             if uniform * degree >= switch_bound * opposed:
                 continue
             if uniform * total < against:
-                cooperators += _switch(game, site)
+                cooperators += _switch(simulator, site)
                 if cooperators == 0 or cooperators == sites:
                     break
         return state, cooperators, drift
 
 
-class FermiNetworkGame(NetworkGame):
-    """One run of the Fermi rule on a network. Only its updates differ from `NetworkGame`."""
+class FermiNetworkSimulator(NetworkSimulator):
+    """One run of the Fermi rule on a network. Only its updates differ from `NetworkSimulator`."""
 
-    def play(game: Any, progress: Progress, updates: int) -> Progress:
+    def play(simulator: Any, progress: Progress, updates: int) -> Progress:
         state, cooperators, drift = progress
-        sites, neutral = len(game.degrees), (1 - game.w_r) / 2
+        sites, neutral = len(simulator.degrees), (1 - simulator.w_r) / 2
         odds_against = (1 - neutral) / neutral
         state, next_site, next_uniform = draw(state, sites)
         for _ in range(updates):
-            site, neighbor_index = next_site, next_uniform * game.degrees[next_site]
+            site, neighbor_index = next_site, next_uniform * simulator.degrees[next_site]
             state, next_site, next_uniform = draw(state, sites)
-            other = game.neighbors[uint64(game.first[site]) + uint64(neighbor_index)]
-            gain = int64(game.strategies[other]) - int64(game.strategies[site])
+            other = simulator.neighbors[uint64(simulator.first[site]) + uint64(neighbor_index)]
+            gain = int64(simulator.strategies[other]) - int64(simulator.strategies[site])
             if gain == 0:
                 continue
-            lead = _exponent(game.cells, game.pulled, site)
-            lead -= _exponent(game.cells, game.pulled, other)
+            lead = _exponent(simulator.cells, simulator.pulled, site)
+            lead -= _exponent(simulator.cells, simulator.pulled, other)
             chance = 1 / (1 + odds_against * math.exp(lead / EXPONENT_SCALE))
-            drift += gain * (chance - neutral) * game.degrees[site] * game.influence
+            drift += gain * (chance - neutral) * simulator.degrees[site] * simulator.influence
             state += STATE_INCREMENT
             if to_uniform(scramble(state)) < chance:
-                cooperators += _switch(game, site)
+                cooperators += _switch(simulator, site)
                 if cooperators == 0 or cooperators == sites:
                     break
         return state, cooperators, drift
 
 
 @helper
-def _weights(game: Any, site: Any, confidence: float) -> tuple[float, float]:
+def _weights(simulator: Any, site: Any, confidence: float) -> tuple[float, float]:
     """Return the summed weight of the neighbours with the other strategy, and the total weight.
 
     A neighbour's weight is its fitness. The site's own weight is its fitness times `confidence`.
     """
-    strategy, against, total = game.strategies[site], 0.0, 0.0
-    edge, end = uint64(game.first[site]), uint64(game.first[site + ONE])
+    strategy, against, total = simulator.strategies[site], 0.0, 0.0
+    edge, end = uint64(simulator.first[site]), uint64(simulator.first[site + ONE])
     while edge < end:
         for lane in range(NEIGHBOR_CHUNK):
-            neighbor = game.neighbors[edge + uint64(lane)]
-            fitness = _fitness(game.exp, _exponent(game.cells, game.pulled, neighbor))
+            neighbor = simulator.neighbors[edge + uint64(lane)]
+            fitness = _fitness(
+                simulator.exp, _exponent(simulator.cells, simulator.pulled, neighbor)
+            )
             total += fitness
-            against += fitness * int64(game.strategies[neighbor] ^ strategy)
+            against += fitness * int64(simulator.strategies[neighbor] ^ strategy)
         edge += uint64(NEIGHBOR_CHUNK)
     if confidence > 0:
-        total += confidence * _fitness(game.exp, _exponent(game.cells, game.pulled, site))
+        total += confidence * _fitness(
+            simulator.exp, _exponent(simulator.cells, simulator.pulled, site)
+        )
     return against, total
 
 
 @helper
-def _rescaled_weights(game: Any, site: Any, confidence: float) -> tuple[float, float]:
+def _rescaled_weights(simulator: Any, site: Any, confidence: float) -> tuple[float, float]:
     """Return the same two sums as `_weights`, on a scale that works at any δ.
 
     Fitness is computed relative to the fittest player who could be copied, so it cannot overflow.
     """
-    edges = range(game.first[site], game.first[site] + game.degrees[site])
-    best = own = _exponent(game.cells, game.pulled, site) if confidence > 0 else -math.inf
+    edges = range(simulator.first[site], simulator.first[site] + simulator.degrees[site])
+    best = own = _exponent(simulator.cells, simulator.pulled, site) if confidence > 0 else -math.inf
     for edge in edges:
-        best = max(best, _exponent(game.cells, game.pulled, game.neighbors[edge]))
+        best = max(best, _exponent(simulator.cells, simulator.pulled, simulator.neighbors[edge]))
     against, total = 0.0, confidence * math.exp((own - best) / EXPONENT_SCALE)
     for edge in edges:
-        exponent = _exponent(game.cells, game.pulled, game.neighbors[edge])
+        exponent = _exponent(simulator.cells, simulator.pulled, simulator.neighbors[edge])
         fitness = math.exp((exponent - best) / EXPONENT_SCALE)
         total += fitness
-        against += fitness * (game.strategies[game.neighbors[edge]] != game.strategies[site])
+        against += fitness * (
+            simulator.strategies[simulator.neighbors[edge]] != simulator.strategies[site]
+        )
     return against, total
 
 
 @helper
-def _switch(game: Any, site: Any) -> int:
+def _switch(simulator: Any, site: Any) -> int:
     """Switch the site's strategy, and return the change in the number of cooperators."""
-    old_strategy, pushed = game.strategies[site], game.pushed
+    old_strategy, pushed = simulator.strategies[site], simulator.pushed
     change = 1 - 2 * int64(old_strategy)
-    game.strategies[site] = old_strategy ^ 1
-    game.opposed[site] = game.degrees[site] - game.opposed[site]
-    edge, end = uint64(game.first[site]), uint64(game.first[site + ONE])
+    simulator.strategies[site] = old_strategy ^ 1
+    simulator.opposed[site] = simulator.degrees[site] - simulator.opposed[site]
+    edge, end = uint64(simulator.first[site]), uint64(simulator.first[site + ONE])
     while edge < end:
         for lane in range(NEIGHBOR_CHUNK):
-            neighbor = game.neighbors[edge + uint64(lane)]
-            game.opposed[neighbor] += 1 - 2 * int64(game.strategies[neighbor] ^ old_strategy)
+            neighbor = simulator.neighbors[edge + uint64(lane)]
+            simulator.opposed[neighbor] += 1 - 2 * int64(
+                simulator.strategies[neighbor] ^ old_strategy
+            )
         edge += uint64(NEIGHBOR_CHUNK)
     entry, end = uint64(pushed.first[site]), uint64(pushed.first[site + ONE])
     while entry < end:
         for lane in range(PUSH_CHUNK):
             at = entry + uint64(lane)
-            game.cells[pushed.targets[at]] += change * pushed.amounts[at]
+            simulator.cells[pushed.targets[at]] += change * pushed.amounts[at]
         entry += uint64(PUSH_CHUNK)
     return change
 
@@ -251,20 +259,20 @@ def _fitness(exp: Any, exponent: float) -> float:
     return exp[uint64(whole)] * (1 + x * (a + x * (b + x * (c + x * (d + x * e)))))
 
 
-def network_game(point: Parameters, kind: type[NetworkGame]) -> NetworkGame:
-    """Return a game of class `kind`, with new arrays for its state and shared, read-only tables."""
+def network_simulator(point: Parameters, kind: type[NetworkSimulator]) -> NetworkSimulator:
+    """Return a simulator of class `kind`, with new arrays of state and shared, read-only tables."""
     template = _template(point)
-    game = template._replace(
+    simulator = template._replace(
         strategies=unshared_zeros(len(template.strategies), template.strategies.dtype),
         opposed=unshared_zeros(len(template.opposed), template.opposed.dtype),
         cells=unshared_zeros(len(template.cells), template.cells.dtype),
     )
-    return kind(*game)
+    return kind(*simulator)
 
 
 @lru_cache(maxsize=2)
-def _template(point: Parameters) -> NetworkGame:
-    """Return a game with the point's tables, from which `network_game` makes copies."""
+def _template(point: Parameters) -> NetworkSimulator:
+    """Return a simulator with the point's tables, from which `network_simulator` makes copies."""
     network = point.network
     assert network
     sites = network.sites
@@ -286,7 +294,7 @@ def _template(point: Parameters) -> NetworkGame:
     exp_entries = span if span < MAX_EXPONENT_SPAN * EXPONENT_SCALE else 0
     exp = np.exp(np.arange(exp_entries) / EXPONENT_SCALE)
     exp[:1] = 0  # Only the dummy nodes have the exponent 0, and this gives them no fitness.
-    return NetworkGame(
+    return NetworkSimulator(
         strategies=np.zeros(sites + NEIGHBOR_CHUNK, np.uint8),
         opposed=np.zeros(sites + NEIGHBOR_CHUNK, np.int32),
         cells=np.zeros(pushed.shape[1] + PUSH_CHUNK),

@@ -16,8 +16,8 @@ from ...population import site_count
 from ...population.starts import given_start, has_random_single_cooperator, initial_share
 from ...rules import DEATH_BIRTH
 from ..interface import Block, Outcomes, StopFlag
-from . import death_birth, game_loops
-from .games import new_game
+from . import death_birth, run_loops
+from .simulators import new_simulator
 
 
 def simulate(block: Block, stop: StopFlag) -> Outcomes:
@@ -47,24 +47,22 @@ def is_the_papers_model(point: Parameters) -> bool:
 
 def schedule_of(
     point: Parameters, max_steps: int = 1, window: int = 1, every: int = 0
-) -> game_loops.Schedule:
+) -> run_loops.Schedule:
     imitates = point.w_r < 1
-    return game_loops.Schedule(
-        site_count(point), imitates, point.mutation, max_steps, window, every
-    )
+    return run_loops.Schedule(site_count(point), imitates, point.mutation, max_steps, window, every)
 
 
 def _step_by_step(block: Block, stop: StopFlag, trace_counts: Any) -> dict[str, NDArray[Any]]:
-    """Make the block's runs with the general loops of game_loops.py, and return the results."""
+    """Make the block's runs with the general loops of run_loops.py, and return the results."""
     point, runs = block.point, len(block.runs)
     if (given := given_start(point)) is not None:
-        start = game_loops.Start(given.flatten())
+        start = run_loops.Start(given.flatten())
     elif has_random_single_cooperator(point):
-        start = game_loops.Start(np.zeros(0, np.uint8), has_single_cooperator=True)
+        start = run_loops.Start(np.zeros(0, np.uint8), has_single_cooperator=True)
     else:
-        start = game_loops.Start(np.zeros(0, np.uint8), initial_share(point))
+        start = run_loops.Start(np.zeros(0, np.uint8), initial_share(point))
     schedule = schedule_of(point, block.max_steps, block.average_over, block.every or 0)
-    results = game_loops.RunResults(
+    results = run_loops.RunResults(
         steps=np.zeros(runs, np.int64),
         cooperators=np.zeros(runs, np.int64),
         drift=np.zeros(runs),
@@ -72,7 +70,9 @@ def _step_by_step(block: Block, stop: StopFlag, trace_counts: Any) -> dict[str, 
         trace_counts=trace_counts,
     )
     stream = np.uint64(block.stream % 2**64)
-    game_loops.run_many(new_game(point), start, schedule, stream, block.runs.start, stop, results)
+    run_loops.run_many(
+        new_simulator(point), start, schedule, stream, block.runs.start, stop, results
+    )
     return {
         "cooperators": results.cooperators,
         "drift": results.drift,
@@ -118,16 +118,18 @@ def _rows(
     )
 
 
-class GameSteps:
-    """One run of any rule on any population, made a step at a time by game_loops.py."""
+class SimulatorSteps:
+    """One run of any rule on any population, made a step at a time by run_loops.py."""
 
     def __init__(self, point: Parameters, strategies: NDArray[np.uint8]) -> None:
-        self.game = new_game(point)
+        self.simulator = new_simulator(point)
         self._schedule = schedule_of(point)
-        game_loops.set_start(self.game, game_loops.Start(strategies), len(strategies), np.uint64(0))
+        run_loops.set_start(
+            self.simulator, run_loops.Start(strategies), len(strategies), np.uint64(0)
+        )
 
     def step(self, state: Any, cooperators: int) -> tuple[Any, int]:
         """Make one step, and return the new random state and number of cooperators."""
         progress = (np.uint64(state), cooperators, 0.0)
-        state, cooperators, _ = game_loops.one_step(self.game, progress, self._schedule)
+        state, cooperators, _ = run_loops.one_step(self.simulator, progress, self._schedule)
         return state, cooperators

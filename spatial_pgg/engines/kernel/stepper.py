@@ -18,7 +18,7 @@ from ...population.payoffs import costs, shares_matrix
 from ...population.starts import draw_start
 from ..stepper import ExplainedUpdate, State, Stepper, Strategies, can_go_on
 from .death_birth import DeathBirthSteps
-from .simulate import GameSteps, is_the_papers_model
+from .simulate import SimulatorSteps, is_the_papers_model
 
 if TYPE_CHECKING:
     from ...model import PublicGoodsModel
@@ -43,10 +43,10 @@ class CompiledStepper(Stepper):
         return cls(point, draw_start(point, np.random.default_rng(seed)), seed)
 
     @cached_property
-    def _steps(self) -> DeathBirthSteps | GameSteps:
+    def _steps(self) -> DeathBirthSteps | SimulatorSteps:
         """The compiled run. It is built at the first step after `set_strategies`."""
         self._point.check_without_agents("the engine 'fast'")
-        kind = DeathBirthSteps if is_the_papers_model(self._point) else GameSteps
+        kind = DeathBirthSteps if is_the_papers_model(self._point) else SimulatorSteps
         return kind(self._point, self.strategies.ravel())
 
     def step(self) -> None:
@@ -86,7 +86,7 @@ class CompiledStepper(Stepper):
         if self._strategies is not None:
             return self._strategies
         population = population_of(self._point)
-        without_padding = self._steps.game.strategies[: population.sites]
+        without_padding = self._steps.simulator.strategies[: population.sites]
         return without_padding.astype(np.uint8).reshape(population.shape)
 
     def player_values(self, name: str) -> NDArray[Any]:

@@ -8,8 +8,8 @@ from numpy.typing import NDArray
 
 from ....compiling import compiled_without_refcounts, helper
 from ...window import add_to_halves
-from ..game_loops import Schedule
 from ..primitives import STATE_INCREMENT, draw, scramble, to_uniform, updates_before_mutation
+from ..run_loops import Schedule
 from .arenas import CODE, become, clear, code_at, influence
 from .rules import play
 

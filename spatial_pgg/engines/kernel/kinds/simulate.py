@@ -22,6 +22,8 @@ RULES: dict[str, Any] = {death_birth.RULE.name: DeathBirth, fermi.RULE.name: Fer
 
 def new_rule(point: Parameters, table: Table) -> Any:
     """Return the point's compiled rule, with a new arena."""
+    if point.rule not in RULES:
+        raise point.update_rule.missing_from("the engine 'fast' for games")
     arena = new_arena(point, table)
     rule = RULES[point.rule].of(point, arena)
     if isinstance(rule, Fermi) and isinstance(arena, LatticeArena) and not arena.in_logs:

@@ -1,7 +1,7 @@
 """The fast engine's general loops, for any rule, with mutation and averaging over a window.
 
-A *game* is a NamedTuple that holds one run's arrays under one rule. It has `strategies` and the
-four methods listed below. The *window* is the last steps of a run, over which its cooperators are
+A *simulator* is a NamedTuple that holds one run's arrays under one rule. It has `strategies` and
+the four methods below. The *window* is the last steps of a run, over which its cooperators are
 averaged (see ../window.py). The *drift* is the change in the number of cooperators that is due to
 selection, summed over the updates.
 """
@@ -18,16 +18,16 @@ from .primitives import STATE_INCREMENT, draw, scramble, to_uniform, updates_bef
 
 Progress = tuple[Any, int, float]  # random state, cooperators, drift
 
-# clear(game) makes every player a defector.
+# clear(simulator) makes every player a defector.
 clear = method_caller("clear")
-# switch(game, site) switches the site's strategy. It returns +1 for a new cooperator, or else −1.
+# switch(simulator, site) switches the site's strategy, and returns the change in cooperators.
 switch = method_caller("switch")
-# play(game, progress, updates) makes that many updates, and returns the new progress. It may stop
-# early at fixation.
+# play(simulator, progress, updates) makes that many updates, and returns the new progress. It may
+# stop early at fixation.
 play = method_caller("play")
 # On a network, the drift is the expected change in a weighted count, in which each cooperator
-# counts as its degree / the mean degree. influence_correction(game) returns the plain count minus
-# the weighted count, which is 0 at fixation. `run_many` adds this correction to the drift.
+# counts as its degree / the mean degree. influence_correction(simulator) returns the plain count
+# minus the weighted count, which is 0 at fixation. `run_many` adds this correction to the drift.
 influence_correction = method_caller("influence_correction")
 
 _add_to_halves = helper(add_to_halves)
@@ -42,7 +42,7 @@ class Start(NamedTuple):
 
 
 class Schedule(NamedTuple):
-    """The settings of a run that do not depend on its game."""
+    """The settings of a run that do not depend on its simulator."""
 
     sites: int
     imitates: bool  # false at w_R = 1, where players copy only themselves
@@ -63,9 +63,9 @@ class RunResults(NamedTuple):
 
 
 @compiled_without_refcounts
-def set_start(game: Any, start: Start, sites: int, state: Any) -> Progress:
-    """Give the game its first strategies, and return the run's progress at its start."""
-    clear(game)
+def set_start(simulator: Any, start: Start, sites: int, state: Any) -> Progress:
+    """Give the simulator its first strategies, and return the run's progress at its start."""
+    clear(simulator)
     single_site = uint64(sites)
     if start.has_single_cooperator:
         state, single_site, _ = draw(state, sites)
@@ -74,12 +74,12 @@ def set_start(game: Any, start: Start, sites: int, state: Any) -> Progress:
         state += STATE_INCREMENT
         is_given = start.given[site] > 0 if len(start.given) else uint64(site) == single_site
         if is_given or to_uniform(scramble(state)) < start.share:
-            cooperators += switch(game, uint64(site))
+            cooperators += switch(simulator, uint64(site))
     return state, cooperators, 0.0
 
 
 @compiled_without_refcounts
-def one_step(game: Any, progress: Progress, schedule: Schedule) -> Progress:
+def one_step(simulator: Any, progress: Progress, schedule: Schedule) -> Progress:
     """Make one step, which is as many updates as there are sites, and return the new progress.
 
     A mutating player picks its strategy by a fair coin, so it switches half of the time.
@@ -89,18 +89,18 @@ def one_step(game: Any, progress: Progress, schedule: Schedule) -> Progress:
     while left > 0:
         state, updates = updates_before_mutation(state, schedule.mutation, left)
         if schedule.imitates and 0 < cooperators < sites and updates > 0:
-            state, cooperators, drift = play(game, (state, cooperators, drift), updates)
+            state, cooperators, drift = play(simulator, (state, cooperators, drift), updates)
         if updates < left:
             state, site, coin = draw(state, sites)
             if coin < 0.5:
-                cooperators += switch(game, site)
+                cooperators += switch(simulator, site)
         left -= updates + 1
     return state, cooperators, drift
 
 
 @compiled_without_refcounts
 def run_many(
-    game: Any,
+    simulator: Any,
     start: Start,
     schedule: Schedule,
     stream: Any,
@@ -115,7 +115,7 @@ def run_many(
     sites, imitates, mutation, max_steps, window, every = schedule
     for run in range(len(results.steps)):
         state = scramble(stream + uint64(first + run) * STATE_INCREMENT)
-        progress, steps = set_start(game, start, sites, state), 0
+        progress, steps = set_start(simulator, start, sites, state), 0
         halves = results.halves[run]
         while True:
             if stop[0]:
@@ -126,8 +126,8 @@ def run_many(
             _add_to_halves(halves, cooperators, steps, steps, max_steps, window)
             if steps == max_steps or not (mutation > 0 or (imitates and 0 < cooperators < sites)):
                 break
-            progress = one_step(game, progress, schedule)
+            progress = one_step(simulator, progress, schedule)
             steps += 1
         _add_to_halves(halves, cooperators, steps + 1, max_steps, max_steps, window)
         results.steps[run], results.cooperators[run] = steps, cooperators
-        results.drift[run] = progress[2] + influence_correction(game)
+        results.drift[run] = progress[2] + influence_correction(simulator)
