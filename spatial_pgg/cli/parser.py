@@ -132,8 +132,8 @@ def _add_network(parser: Any, lists: bool) -> None:
 def _add_model(parser: Any) -> None:
     group = parser.add_argument_group("your own model")
     text = (
-        "a Python file with a subclass of PublicGoodsModel; if it has several, name the class,"
-        " as in fine.py:FineModel"
+        "a Python file with a @game or a subclass of PublicGoodsModel; if it has several, name"
+        " one, as in fine.py:FineModel"
     )
     group.add_argument("--model", metavar="FILE", help=text)
     text = "set a parameter of that model, such as fine=0.5; may be repeated"
@@ -235,8 +235,8 @@ def _add_run(commands: Any) -> None:
     _add_model(parser)
     _add_options(
         parser,
-        color_by="what to colour the players by in the pictures: strategy (the default), switched,"
-        " payoff, or an agent reporter of your model",
+        color_by="what to colour the players by in the pictures: strategy (the default; in a game,"
+        " kind), switched, payoff, or an agent reporter of your model",
     )
     _add_switch(parser, "gif", "also save an animation")
 

@@ -21,12 +21,13 @@ from ..files import output
 from ..files.patterns import pattern_text
 from ..notices import flush_notices
 from ..ownership.edits import notes_on_ignored_edits
-from ..parameters import ALWAYS_IN_KEY, FROZEN_NOTE
+from ..parameters import ALWAYS_IN_KEY
 from ..population import site_count
 from ..values.checks import check_seed, check_whole
 from ..values.limits import DEFAULT_MAX_STEPS, MAX_COUNT, MAX_NODES
 from ..values.pattern import Pattern
 from ..visualization.run_images import run_figure, save_gif
+from ..visualization.run_summary import describe_outcome
 from ..visualization.saving import save_figure
 from .arguments import pop_single_values, single_values
 from .job_setup import output_folder
@@ -47,8 +48,7 @@ SAVE_SECONDS = 10  # the shortest time between two saves during a run
 
 def run(settings: dict[str, Any]) -> None:
     plan = _plan_one_run(settings)
-    color_by = settings.get("color_by", "strategy")
-    _check_color_by(color_by, plan)
+    color_by = _checked_view(settings.get("color_by", "strategy"), plan)
     folder = output_folder("run", settings)
     output.refuse_to_overwrite(output.writable_folder(folder), FILES)
 
@@ -68,7 +68,7 @@ def run(settings: dict[str, Any]) -> None:
             save_data()
         pictures = _save_pictures(simulation, folder, with_gif="gif" in settings)
         with suppress(OSError):
-            outcome = _describe_outcome(simulation, plan.max_steps, plan.average_over)
+            outcome = describe_outcome(simulation, plan.max_steps, plan.average_over)
             print(f"{outcome} Seed {plan.seed}.")
             print(f"Saved in {folder}: {', '.join([SERIES, LAST_STATE, RECORD, *pictures])}")
     for note in (*plan.notes, *sorted(simulation.stepper.doubts())):
@@ -104,19 +104,24 @@ def _plan_one_run(settings: dict[str, Any]) -> Plan:
     return rehearse(plan)
 
 
-def _check_color_by(name: str, plan: Plan) -> None:
-    """Raise InputError if the plan's players cannot be coloured by that name."""
+def _checked_view(name: str, plan: Plan) -> str:
+    """Return the view that `--color-by` names, or raise InputError if the model lacks it."""
     point = plan.points[0]
     if name == "payoff" and site_count(point) > MAX_NODES:
         raise InputError(f"color_by 'payoff' works for at most {MAX_NODES:,} players")
+    if name == "kind" and point.kinds:
+        return "strategy"  # In a game, this view shows each player's kind.
     if name in BUILT_IN_VIEWS:
-        return
+        return name
     if plan.model is None:
         allowed = f"{', '.join(map(repr, BUILT_IN_VIEWS))}, or with --model an agent reporter"
         raise invalid_value("color_by", name, allowed)
+    if plan.model.tables:  # A plain game has no agent reporters, and may be too large for Mesa.
+        raise invalid_value("color_by", name, "'kind', 'switched' or 'payoff'")
     stepper = MESA.new_stepper(point, 0, plan.model)
     with errors_as_bad_input():
         stepper.player_values(name)
+    return name
 
 
 def _initial_record(plan: Plan) -> dict[str, Any]:
@@ -124,18 +129,21 @@ def _initial_record(plan: Plan) -> dict[str, Any]:
     point, model = plan.points[0], plan.model
     needs_format_2 = bool(point.plain().keys() - set(ALWAYS_IN_KEY))
     record: dict[str, Any] = {
-        "format": 2 if needs_format_2 else 1,
+        "format": 3 if point.kinds else 2 if needs_format_2 else 1,
         "engine": plan.engine.name,
         "max_steps": plan.max_steps,
         "seed": plan.seed,
     }
+    reserved = (*_RECORD_KEYS, "kinds") if point.kinds else _RECORD_KEYS
     for name, value in point.plain(model.defaults if model else None).items():
-        if name in _RECORD_KEYS:  # A user's parameter must not overwrite the record's own keys.
+        if name in reserved:  # A user's parameter must not overwrite the record's own keys.
             record.setdefault("model_parameters", {})[name] = value
         else:
             record[name] = value
     if model:
         record["model"] = model.label
+    if point.kinds:
+        record["kinds"] = point.kinds.record()
     record["steps"] = 0
     start = point.initial
     record["patterns"] = {start.name: start.rows()} if isinstance(start, Pattern) else {}
@@ -180,21 +188,3 @@ def _save_pictures(simulation: SingleRun, folder: Path, with_gif: bool) -> list[
         return [PICTURE]
     save_gif(simulation, folder / ANIMATION)
     return [PICTURE, ANIMATION]
-
-
-def _describe_outcome(simulation: SingleRun, max_steps: int, window: int) -> str:
-    """Return a sentence on how the run ended. `window` is the value of `--average-over`."""
-    point, steps = simulation.point, simulation.steps
-    share = simulation.shares[-1]
-    has_ended = not simulation.stepper.running
-    if window > 1 and (steps == max_steps or has_ended):
-        level = simulation.level(max_steps, window)
-        return f"Over the last {window:,} of {max_steps:,} steps, {level:.1%} cooperate on average."
-    if share in (0, 1) and has_ended:
-        winners = "Cooperators" if share else "Defectors"
-        place = "network" if point.network else "lattice"
-        return f"{winners} hold the whole {place} after {steps:,} steps."
-    if point.is_frozen and not simulation.model:
-        return FROZEN_NOTE
-    after = "After" if point.mutation or window > 1 or has_ended else "Unfinished after"
-    return f"{after} {steps:,} steps: {share:.1%} cooperate."

@@ -7,6 +7,7 @@ from ..custom.description import CustomModel
 from ..engines.interface import Engine
 from ..engines.window import add_to_halves
 from ..parameters import Parameters
+from ..values.kinds import share_column
 from .frames import Frame, frame_of, switch_codes
 
 MAX_FRAMES = 200
@@ -48,6 +49,10 @@ class SingleRun:
         """The share of cooperators at the start and after each step."""
         return [row["cooperation"] for row in self._rows]
 
+    def shares_of(self, kind: str) -> list[float]:
+        """Return the share of one of a game's kinds, at the start and after each step."""
+        return [row[share_column(kind)] for row in self._rows]
+
     def step(self) -> None:
         if self.color_by == "switched":
             self._before = self.stepper.strategies
@@ -66,13 +71,14 @@ class SingleRun:
         del self._rows[last + 1 :]
         del self._frames[last // self._stride + 1 :]
 
-    def level(self, max_steps: int, window: int) -> float:
+    def level(self, max_steps: int, window: int, kind: str | None = None) -> float:
         """Return the mean share of cooperators over the last `window` of `max_steps` steps.
 
-        A run that ended early keeps its last share for the remaining steps.
+        If a game's `kind` is given, return that kind's mean share instead. A run that ended early
+        keeps its last share for the remaining steps.
         """
         halves = [0.0, 0.0]
-        shares = self.shares
+        shares = self.shares_of(kind) if kind else self.shares
         for step, share in enumerate(shares):
             add_to_halves(halves, share, step, step, max_steps, window)
         add_to_halves(halves, shares[-1], len(shares), max_steps, max_steps, window)

@@ -1,6 +1,8 @@
 """Colours and parameter labels that the figures, the printed text and the page share."""
 
+import math
 import re
+import textwrap
 from collections.abc import Iterable, Mapping
 from typing import Any
 
@@ -13,6 +15,7 @@ COOPERATOR_COLOR = "#0072B2"
 DEFECTOR_COLOR = "#E69F00"
 CURVE_COLORS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
 _FURTHER_KIND_COLORS = ("#009E73", "#CC79A7", "#333333", "#F0E442")
+_TITLE_LETTERS_PER_INCH = 11
 
 
 def kind_colors(kinds: Kinds) -> dict[str, str]:
@@ -21,6 +24,11 @@ def kind_colors(kinds: Kinds) -> dict[str, str]:
     The first cooperating kind and the first other kind have the colours of the paper's two.
     """
     return kinds.by_name([DEFECTOR_COLOR, COOPERATOR_COLOR, *_FURTHER_KIND_COLORS])
+
+
+def kinds_of(table: Any) -> Kinds | None:
+    """Return the kinds of player in a sweep's or a trace's table, or None unless it is a game's."""
+    return Kinds.from_record(table.attrs.get("kinds"))
 
 
 def varying_columns(table: Any) -> list[str]:
@@ -59,6 +67,18 @@ def axis_title(name: str) -> str:
         return name
     symbol = "w = w_L = w_R" if name == "w" else SWEEPABLE[name].symbol
     return f"{SWEEPABLE[name].label} ${symbol}$" if symbol else SWEEPABLE[name].label
+
+
+def wrap_title(text: str, inches: float) -> str:
+    """Break a list of parameters into lines of similar length that fit a figure's width.
+
+    Lines break only after commas. Matplotlib's own wrapping would part a name from its value.
+    """
+    most = _TITLE_LETTERS_PER_INCH * inches
+    width = min(most, len(text) / math.ceil(len(text) / most) + 12)
+    glued = re.sub("(?<!,) ", "\xa0", text)
+    lines = textwrap.fill(glued, int(width), break_long_words=False, break_on_hyphens=False)
+    return lines.replace("\xa0", " ")
 
 
 def typeset(text: str) -> str:

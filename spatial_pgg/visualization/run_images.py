@@ -4,6 +4,7 @@ from pathlib import Path
 from typing import Any
 
 from matplotlib import font_manager
+from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
 from matplotlib.colors import ListedColormap, Normalize
 from matplotlib.figure import Figure
@@ -16,7 +17,7 @@ from ..experiments.single_run import SingleRun
 from ..files.output import atomic_write
 from .board_images import CHANGED_LINKS_NOTE, board_painter, enlarged
 from .coloring import SHADES, Coloring, coloring_for, legend_entries
-from .labels import COOPERATOR_COLOR, describe, typeset
+from .labels import COOPERATOR_COLOR, describe, kind_colors, typeset, wrap_title
 from .saving import new_figure
 
 # These sizes are in pixels.
@@ -34,7 +35,9 @@ def run_figure(run: SingleRun) -> Figure:
     frames = run.frames()
     network = run.point.network
     chosen = {"first": frames[0], "middle": frames[len(frames) // 2], "last": frames[-1]}
-    coloring = coloring_for(run.color_by, [frame.values for frame in chosen.values()])
+    coloring = coloring_for(
+        run.color_by, [frame.values for frame in chosen.values()], kinds=run.point.kinds
+    )
     paint = board_painter(run.point, coloring)
     for name, frame in chosen.items():
         has_lines = bool(network or frame.links)
@@ -46,15 +49,38 @@ def run_figure(run: SingleRun) -> Figure:
         )
     if not network and any(frame.links for frame in chosen.values()):
         panels["middle"].set_xlabel(CHANGED_LINKS_NOTE)
-    panels["series"].plot(run.shares, color=COOPERATOR_COLOR, marker="o" if run.steps == 0 else "")
-    panels["series"].xaxis.set_major_locator(MaxNLocator(integer=True))
-    panels["series"].set(xlabel="step", ylabel="share of cooperators", ylim=(-0.02, 1.02))
-    _add_legend(figure, [panels[name] for name in chosen], coloring)
-    figure.suptitle(typeset(describe(run.values, run.values)), fontsize=11, wrap=True)
+    _draw_series(panels["series"], run)
+    _add_legend(figure, [panels[name] for name in chosen], coloring, _legend_columns(run))
+    title = describe(run.values, run.values)
+    if run.model and run.point.kinds:
+        title = wrap_title(f"{run.model.cls.__name__}: {title}", figure.get_figwidth())
+    figure.suptitle(typeset(title), fontsize=11, wrap=True)
     return figure
 
 
-def _add_legend(figure: Figure, pictures: list[Any], coloring: Coloring) -> None:
+def _draw_series(axes: Axes, run: SingleRun) -> None:
+    """Draw the share of cooperators against time, or in a game the share of each kind."""
+    marker = "o" if run.steps == 0 else ""
+    kinds = run.point.kinds
+    if kinds:
+        for name, color in kind_colors(kinds).items():
+            axes.plot(run.shares_of(name), color=color, marker=marker, label=name)
+        if run.color_by != "strategy":  # Otherwise the pictures' legend has the same colours.
+            axes.legend(loc="center left", bbox_to_anchor=(1, 0.5), frameon=False, fontsize=8)
+    else:
+        axes.plot(run.shares, color=COOPERATOR_COLOR, marker=marker)
+    axes.xaxis.set_major_locator(MaxNLocator(integer=True))
+    quantity = "share of players" if kinds else "share of cooperators"
+    axes.set(xlabel="step", ylabel=quantity, ylim=(-0.02, 1.02))
+
+
+def _legend_columns(run: SingleRun) -> int:
+    """Return how many entries fit in a row of the legend. A game's kinds may have long names."""
+    kinds = run.point.kinds
+    return 3 if kinds and len("".join(kinds.names)) > 24 else 6
+
+
+def _add_legend(figure: Figure, pictures: list[Any], coloring: Coloring, columns: int) -> None:
     """Add a colour bar if the colouring has a scale, and a legend if it has single colours."""
     title = coloring.title.replace("$", r"\$")
     if coloring.scale:
@@ -67,14 +93,14 @@ def _add_legend(figure: Figure, pictures: list[Any], coloring: Coloring) -> None
             [label.replace("$", r"\$") for label in labels],
             title=title or None,
             loc="outside lower center",
-            ncols=min(len(labels), 6),
+            ncols=min(len(labels), columns),
             frameon=False,
         )
 
 
 def save_gif(run: SingleRun, path: Path) -> None:
     frames = run.frames()
-    coloring = coloring_for(run.color_by, [frame.values for frame in frames])
+    coloring = coloring_for(run.color_by, [frame.values for frame in frames], kinds=run.point.kinds)
     paint = board_painter(run.point, coloring)
     if run.point.network:
         images = [paint(frame).reduce(2) for frame in frames]
@@ -82,7 +108,8 @@ def save_gif(run: SingleRun, path: Path) -> None:
         side = enlarged(paint(frames[0]._replace(links=None)), GIF_SIDE).width
         smooth, sharp = Image.Resampling.BOX, Image.Resampling.NEAREST
         images = [paint(x).resize((side, side), smooth if x.links else sharp) for x in frames]
-    legend = _legend_strip(coloring, images[0].width) if run.color_by != "strategy" else None
+    needs_legend = run.point.kinds or run.color_by != "strategy"
+    legend = _legend_strip(coloring, images[0].width) if needs_legend else None
     images = [_add_caption(image, x, legend) for image, x in zip(images, frames, strict=True)]
     milliseconds = [80] * (len(images) - 1) + [1500]  # The animation pauses on its last frame.
     with atomic_write(path) as draft:

@@ -1,0 +1,50 @@
+"""Say how a single run ended, in the sentence that `pgg run` prints."""
+
+from collections.abc import Callable
+
+from ..experiments.single_run import SingleRun
+from ..parameters import FROZEN_NOTE
+
+
+def describe_outcome(run: SingleRun, max_steps: int, window: int) -> str:
+    """Return a sentence on how the run ended. `window` is the value of `--average-over`."""
+    point, steps = run.point, run.steps
+    has_ended = not run.stepper.running
+    if window > 1 and (steps == max_steps or has_ended):
+        level = run.level(max_steps, window)
+        by_kind = _by_kind(run, lambda kind: run.level(max_steps, window, kind))
+        return (
+            f"Over the last {window:,} of {max_steps:,} steps, {level:.1%} cooperate on"
+            f" average{by_kind}."
+        )
+    if has_ended and (winner_holds := _winner_holds(run)):
+        place = "network" if point.network else "lattice"
+        return f"{winner_holds} the whole {place} after {steps:,} steps."
+    if point.is_frozen and not run.model:
+        return FROZEN_NOTE
+    after = "After" if point.mutation or window > 1 or has_ended else "Unfinished after"
+    by_kind = _by_kind(run, lambda kind: run.shares_of(kind)[-1])
+    return f"{after} {steps:,} steps: {run.shares[-1]:.1%} cooperate{by_kind}."
+
+
+def _winner_holds(run: SingleRun) -> str:
+    """Return words such as "Defectors hold" if one strategy or kind has every site, or else ""."""
+    if kinds := run.point.kinds:
+        winners = (name for name in kinds.names if run.shares_of(name)[-1] == 1)
+        return next((f"The kind {name} holds" for name in winners), "")
+    return {1.0: "Cooperators hold", 0.0: "Defectors hold"}.get(run.shares[-1], "")
+
+
+def _by_kind(run: SingleRun, share_of: Callable[[str], float]) -> str:
+    """Return a game's shares in brackets, or "" for another model."""
+    kinds = run.point.kinds
+    if not kinds:
+        return ""
+    return f" ({', '.join(f'{name} {_percent(share_of(name))}' for name in kinds.names)})"
+
+
+def _percent(share: float) -> str:
+    """Return a share as a percentage. A rare kind must not seem to have died out."""
+    if 0 < share < 0.0005:
+        return "under 0.1%"
+    return "over 99.9%" if 0.9995 <= share < 1 else f"{share:.1%}"
