@@ -18,6 +18,7 @@ from ..experiments.statistics.levels import transitions
 from ..experiments.table import is_level
 from ..parameters import DECLARED, Parameters
 from ..theory.weak_selection import predicted_rho
+from .labels import kinds_of
 from .legends import add_key_entries, add_legend
 from .panels import (
     CurveStyles,
@@ -55,7 +56,7 @@ def draw_curves(
         if are_levels:
             joining_line = "-" if is_numeric(table, along) else ""
             axes.plot(x, curve.rho, color=color, linewidth=0.8, linestyle=joining_line)
-            if along == "r" and len(curve) == len(table):
+            if along == "r" and len(curve) == len(table) and not kinds_of(table):
                 _draw_transitions(axes, curve)
         elif along == "r" and math.isfinite(r_star) and not is_level(curve).any():
             r_star_style = {"color": color, "linestyle": "--", "linewidth": 0.9}
@@ -103,6 +104,16 @@ def is_incomplete(rows: pd.DataFrame) -> pd.Series:
     """Return which rows have unfinished runs, or a long-run level that has not settled."""
     is_unsettled = rows.settled.eq(False) if "settled" in rows else False
     return (rows.unfinished > 0) | is_unsettled
+
+
+def incomplete_key_entry(table: pd.DataFrame) -> tuple[bool, str, dict[str, Any]]:
+    """Return the entry for `add_key_entries` that explains the hollow markers."""
+    causes = {
+        "not settled": "settled" in table and table.settled.eq(False).any(),
+        "with unfinished runs": table.unfinished.any(),
+    }
+    text = " or ".join(cause for cause, applies in causes.items() if applies)
+    return is_incomplete(table).any(), text, DOT_STYLE | {"markerfacecolor": "white"}
 
 
 def line_or_dash_style(table: pd.DataFrame, along: str) -> dict[str, Any]:
@@ -170,14 +181,9 @@ def add_curve_key(figure: Figure, table: pd.DataFrame, along: str | None = "r") 
     else:
         has_neutral = table.rho_neutral.nunique() == 1
     simulation_text = "simulation, 95% interval" if table.runs.max() > 1 else "simulation"
-    causes = {
-        "not settled": "settled" in table and table.settled.eq(False).any(),
-        "with unfinished runs": table.unfinished.any(),
-    }
-    incomplete_text = " or ".join(cause for cause, applies in causes.items() if applies)
     entries: list[tuple[bool, str, dict[str, Any]]] = [
         (simulated, simulation_text, DOT_STYLE),
-        (is_incomplete(table).any(), incomplete_text, DOT_STYLE | {"markerfacecolor": "white"}),
+        incomplete_key_entry(table),
         (_has_same_winner(table).any(), "one side won every run", DOT_STYLE | SAME_WINNER_STYLE),
         (not is_simulated(table).all(), "exact chain", band if simulated else DOT_STYLE),
         (bool(along) and fixation_rows.rho_theory.notna().any(), "diffusion approximation", {}),

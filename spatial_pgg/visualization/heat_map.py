@@ -18,8 +18,8 @@ from .legends import add_key_entries
 from .panels import (
     new_panel_figure,
 )
-from .scales import set_up_axis
-from .swept import count_combinations
+from .scales import cell_edges, set_up_axis
+from .swept import fills_grid
 
 COLOR_MAP = LinearSegmentedColormap.from_list(
     "selection", [DEFECTOR_COLOR, "#f7f7f7", COOPERATOR_COLOR]
@@ -61,8 +61,7 @@ def heat_map_figure(table: pd.DataFrame, x: str, y: str, panels: list[str]) -> F
         x_values = set_up_axis(axes, part, x)
         y_values = set_up_axis(axes, part, y, "y")
         values = color_values[part.index]
-        cell_count = count_combinations(part, [x]) * count_combinations(part, [y])
-        if count_combinations(part, [x, y]) > cell_count / 2:
+        if fills_grid(part, x, y):
             cells = values.groupby([y_values, x_values]).first().unstack()
             colored = _draw_cells(axes, cells, norm)
         else:
@@ -84,24 +83,14 @@ def heat_map_figure(table: pd.DataFrame, x: str, y: str, panels: list[str]) -> F
 
 def _draw_cells(axes: Axes, cells: pd.DataFrame, norm: Normalize) -> Any:
     """Draw a grid of values as coloured cells, and return the mesh for the colour bar."""
-    x_edges = _cell_edges(axes.xaxis, cells.columns)
-    y_edges = _cell_edges(axes.yaxis, cells.index)
+    x_edges = cell_edges(axes.xaxis, cells.columns)
+    y_edges = cell_edges(axes.yaxis, cells.index)
     mesh = axes.pcolormesh(x_edges, y_edges, cells, rasterized=True, cmap=COLOR_MAP, norm=norm)
     for axis, centers in ((axes.xaxis, cells.columns), (axes.yaxis, cells.index)):
         if len(centers) <= MAX_TICKS:
             axis.set_ticks(centers, [f"{center:.3g}" for center in centers])
             axis.set_ticks([], minor=True)
     return mesh
-
-
-def _cell_edges(axis: Any, centers: pd.Index) -> Any:
-    """Return the cells' edges, which lie halfway between the centres on the axis's own scale."""
-    scale = axis.get_transform()
-    scaled = scale.transform(centers.to_numpy(float))
-    if len(scaled) == 1:
-        return scale.inverted().transform(scaled + np.array([-0.5, 0.5]))
-    padded = np.concatenate([[2 * scaled[0] - scaled[1]], scaled, [2 * scaled[-1] - scaled[-2]]])
-    return scale.inverted().transform((padded[:-1] + padded[1:]) / 2)
 
 
 def _draw_contour(axes: Axes, part: pd.DataFrame, values: dict[str, pd.Series]) -> bool:

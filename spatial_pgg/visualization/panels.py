@@ -13,7 +13,7 @@ from matplotlib.figure import Figure
 
 from ..engines import is_simulated
 from ..parameters import parameter_names
-from .labels import CURVE_COLORS, axis_title, typeset, varying_columns
+from .labels import CURVE_COLORS, axis_title, kinds_of, typeset, varying_columns, wrap_title
 from .saving import new_figure
 from .scales import color_norm
 from .swept import column_of, count_combinations, is_numeric, label_of, split_by
@@ -85,22 +85,27 @@ def new_panel_figure(
     return figure, list(zip(all_axes, parts, strict=True))
 
 
-def add_title(figure: Figure, table: pd.DataFrame) -> None:
+def add_title(figure: Figure, table: pd.DataFrame, caption: str = "") -> None:
     """Title the figure with the parameters that do not vary.
 
-    If the table holds *levels* (long-run shares of cooperators), a second line says how they were
-    measured.
+    The second line is the `caption`. Without one, if the table holds *levels* (long-run shares of
+    cooperators), it says how they were measured.
     """
     varied = varying_columns(table)
     fixed = label_of(table, [name for name in parameter_names(table) if name not in varied])
     model = typeset(f"{table.attrs['model']}: ") if "model" in table.attrs else ""
     second_line = ""
-    if "average_over" in table.attrs:
+    if caption:
+        second_line = f"\n{typeset(caption)}"
+    elif "average_over" in table.attrs:
         window, steps = table.attrs["average_over"], table.attrs["max_steps"]
         second_line = f"\nlevel: the mean over the last {window:,} of {steps:,} steps"
     elif "coexisting" in table and is_simulated(table).any():
         second_line = f"\nlevel: the share after {table.attrs['max_steps']:,} steps"
-    figure.suptitle(model + fixed + second_line, fontsize=11, wrap=True)
+    first_line = model + fixed
+    if kinds_of(table):
+        first_line = wrap_title(first_line, figure.get_figwidth())
+    figure.suptitle(first_line + second_line, fontsize=11, wrap=True)
 
 
 class CurveStyles:

@@ -1,6 +1,7 @@
 """Choose a linear, logarithmic or categorical scale for a parameter's axis or colour bar."""
 
 import math
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -52,6 +53,16 @@ def _spans_decades(values: pd.Series) -> bool:
 def _lowest_decade(values: pd.Series) -> float:
     """Return the smallest positive value, rounded down to a power of ten."""
     return 10.0 ** math.floor(math.log10(values[values > 0].min()))
+
+
+def cell_edges(axis: Any, centers: pd.Index) -> Any:
+    """Return the cells' edges, which lie halfway between the centres on the axis's own scale."""
+    scale = axis.get_transform()
+    scaled = scale.transform(centers.to_numpy(float))
+    if len(scaled) == 1:
+        return scale.inverted().transform(scaled + np.array([-0.5, 0.5]))
+    padded = np.concatenate([[2 * scaled[0] - scaled[1]], scaled, [2 * scaled[-1] - scaled[-2]]])
+    return scale.inverted().transform((padded[:-1] + padded[1:]) / 2)
 
 
 def color_norm(values: pd.Series) -> Normalize:

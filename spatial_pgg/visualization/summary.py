@@ -23,7 +23,8 @@ from ..experiments.statistics.crossing import Crossing, curves, find_crossing
 from ..experiments.statistics.levels import transitions
 from ..experiments.table import is_level
 from ..parameters import parameter_names
-from .labels import describe, varying_columns
+from .game_summary import describe_survivors, notes_on_shares, printed_for_game
+from .labels import describe, kinds_of, varying_columns
 
 MAX_ROWS = 40
 MAX_CURVES = 24
@@ -45,8 +46,10 @@ def summarize(table: pd.DataFrame) -> str:
     paragraphs = [
         _heading(table, varied),
         _format_rows(table, varied),
+        describe_survivors(table),
         conclusion,
         _describe_unfinished(table),
+        *notes_on_shares(table),
         *other_notes,
     ]
     return "\n\n".join(filter(None, paragraphs))
@@ -82,7 +85,9 @@ def _describe_unfinished(table: pd.DataFrame) -> str:
     )
     if table.r_star.notna().any():
         text += " The theory assumes that every run reaches fixation."
-    if "rule" in table or "income" in table:
+    if kinds_of(table):
+        text += " If the kinds coexist, --average-over measures their long-run shares."
+    elif "rule" in table or "income" in table:
         text += " If the strategies coexist, --average-over measures the long-run level."
     return text
 
@@ -103,8 +108,10 @@ def _format_rows(table: pd.DataFrame, varied: list[str]) -> str:
         has_custom_model="model" in table.attrs,
     )
     forms = [form for column in COLUMNS for form in column.printed if form.when(contents)]
+    if kinds := kinds_of(table):
+        forms = printed_for_game(forms, kinds, contents)
     for form in sorted(forms, key=lambda form: form.place):
-        text[form.heading] = [form.text(row) for row in rows.itertuples()]
+        text[form.heading] = [form.text(row) for _, row in rows.iterrows()]
     widths = {name: len(name) + 2 for name in text}
     formatted = text.to_string(index=False, col_space=widths)
     if len(table) > len(rows):
@@ -114,6 +121,8 @@ def _format_rows(table: pd.DataFrame, varied: list[str]) -> str:
 
 def _describe_curves(table: pd.DataFrame, varied: list[str]) -> tuple[str, list[pd.DataFrame]]:
     """Return the text with a line for each curve, and the curves whose interval misses r*."""
+    if kinds_of(table) and is_level(table).all():
+        return "", []
     listed = list(itertools.islice(curves(table), MAX_CURVES + 1))
     if len(listed) > 1 and all(curve.r.nunique() == 1 for curve in listed):
         return "", []
@@ -170,6 +179,9 @@ def curve_conclusion(curve: pd.DataFrame) -> str:
 
 def _describe_curve(curve: pd.DataFrame) -> tuple[str, bool]:
     """Return one line about a curve against r, and whether its interval misses r*."""
+    is_game = kinds_of(curve) is not None
+    if is_game and is_level(curve).any():  # A game's survivors say which kinds appear and vanish.
+        return "", False
     # The r at which a long-run level passes one half is not a threshold, so it is not reported.
     if is_level(curve).any():
         gaps = transitions(curve).items()
@@ -178,7 +190,16 @@ def _describe_curve(curve: pd.DataFrame) -> tuple[str, bool]:
     crossing = find_crossing(curve)
     r_star = curve.r_star.iloc[0]
     is_missed = r_star < crossing.low or r_star > crossing.high
-    return _describe_crossing(crossing, r_star), is_missed
+    line = _describe_crossing(crossing, r_star)
+    if is_game and _crosses_again(curve):
+        line += "; ρ crosses neutral more than once, so this is not a threshold"
+    return line, is_missed
+
+
+def _crosses_again(curve: pd.DataFrame) -> bool:
+    """Return whether the verdict along a curve changes more than once, as it can in a game."""
+    decided = curve.verdict[curve.verdict.isin(["favored", "disfavored"])]
+    return len(list(itertools.groupby(decided))) > 2
 
 
 def _describe_crossing(crossing: Crossing, r_star: float) -> str:

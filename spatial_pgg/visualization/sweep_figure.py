@@ -3,6 +3,8 @@
 The kind of figure depends on which parameters vary. It shows one of four things: curves of ρ, the
 curves' crossings, a heat map, or scatter plots. A *crossing* is the r at which ρ equals the value
 that it has without selection. Every row of the table contributes to the figure.
+
+A user's game gets a phase diagram or its kinds' shares instead, unless ρ says more.
 """
 
 from collections.abc import Mapping
@@ -12,6 +14,8 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from ..experiments.table import is_level
+from ..population.selection_strength import WEAK
+from ..values.kinds import Kinds
 from .crossings import (
     CROSSING_TITLE,
     add_crossing_key,
@@ -21,7 +25,8 @@ from .crossings import (
 )
 from .curves import DOT_STYLE, NEUTRAL_STYLE, add_curve_key, draw_curves, draw_points, rho_title
 from .heat_map import heat_map_figure
-from .labels import COOPERATOR_COLOR, CURVE_COLORS
+from .kind_curves import share_curve_figure, share_scatter_figure
+from .labels import COOPERATOR_COLOR, CURVE_COLORS, kinds_of
 from .panels import (
     MAX_PANELS,
     CurveStyles,
@@ -30,9 +35,12 @@ from .panels import (
     new_axes_grid,
     new_panel_figure,
 )
+from .phase_diagram import phase_diagram
 from .scales import set_up_axis
+from .survival import CLEAR_AGREEMENT
 from .swept import count_combinations, is_numeric, swept_parameters
 
+MAX_GAME_PANELS = 12  # A game's kinds use up the colours, so it needs more panels.
 MAX_CURVES = 12  # More curves than this are hard to tell apart.
 MIN_CURVE_POINTS = 4  # A curve with fewer points can hardly locate a crossing.
 SCATTER_BELOW = 1.5  # If the mean number of points per curve is below this, draw a scatter plot.
@@ -46,9 +54,60 @@ def sweep_figure(table: pd.DataFrame, networks: Mapping[str, Any] | None = None)
     """
     if networks:
         table = table.assign(graph=[networks.get(name) for name in table.network])
-    figure = _choose_figure(table)
+    kinds = kinds_of(table)
+    if kinds and (axes_and_panels := _choose_phase_axes(table, kinds)):
+        return phase_diagram(table, kinds, *axes_and_panels)
+    figure = (
+        _share_figure(table, kinds)
+        if kinds and _shows_shares(table, kinds)
+        else _choose_figure(table)
+    )
     add_title(figure, table)
     return figure
+
+
+def _choose_phase_axes(table: pd.DataFrame, kinds: Kinds) -> tuple[str, str, list[str]] | None:
+    """Return the parameters for a phase diagram's x, y and panels, or None if it does not suit."""
+    names = swept_parameters(table)
+    if len(names) < 2:
+        return None
+    if _is_weak_without_phases(table) and (len(kinds) == 2 or _share_curve_axis(table)):
+        return None
+    x, y, *panels = sorted(
+        names, key=lambda name: (-count_combinations(table, [name]), not is_numeric(table, name))
+    )
+    return (x, y, panels) if count_combinations(table, panels) <= MAX_GAME_PANELS else None
+
+
+def _is_weak_without_phases(table: pd.DataFrame) -> bool:
+    """Return whether selection is weak, and a phase diagram would show noise or a single region."""
+    clear = table.survivors[table.agreement >= CLEAR_AGREEMENT]
+    has_phases = clear.nunique() > 1 and 2 * len(clear) > table.survivors.count()
+    return table.delta.max() <= WEAK and not has_phases
+
+
+def _shows_shares(table: pd.DataFrame, kinds: Kinds) -> bool:
+    """Return whether to draw a game's shares, and not ρ.
+
+    With two kinds ρ gives both shares. It is drawn where its neutral value and crossing matter.
+    """
+    return len(kinds) > 2 or (is_level(table).all() and table.delta.max() > WEAK)
+
+
+def _share_curve_axis(table: pd.DataFrame) -> str | None:
+    """Return the parameter against which a game's shares make curves, or None if none does."""
+    names = swept_parameters(table)
+    along = _rank_as_x_axis(table, names)[0] if names else "r"
+    is_scattered = len(names) > 1 and _points_per_curve(table, names, along) < SCATTER_BELOW
+    has_room = count_combinations(table, _without(names, along)) <= MAX_GAME_PANELS
+    return along if has_room and not is_scattered else None
+
+
+def _share_figure(table: pd.DataFrame, kinds: Kinds) -> Figure:
+    names = swept_parameters(table)
+    if along := _share_curve_axis(table):
+        return share_curve_figure(table, kinds, along, _without(names, along))
+    return share_scatter_figure(table, kinds, names)
 
 
 def _choose_figure(table: pd.DataFrame) -> Figure:

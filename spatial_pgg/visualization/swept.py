@@ -52,6 +52,12 @@ def count_combinations(table: pd.DataFrame, names: list[str]) -> int:
     return len(table[columns].drop_duplicates()) if names else 1
 
 
+def fills_grid(table: pd.DataFrame, x: str, y: str) -> bool:
+    """Return whether the table has more than half of the combinations of two parameters' values."""
+    cell_count = count_combinations(table, [x]) * count_combinations(table, [y])
+    return count_combinations(table, [x, y]) > cell_count / 2
+
+
 def label_of(rows: pd.DataFrame, names: list[str]) -> str:
     """Return a Matplotlib label with the first row's values of the named parameters."""
     columns = []

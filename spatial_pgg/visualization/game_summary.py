@@ -1,0 +1,83 @@
+"""The parts of a sweep's printed summary that only a user's game has: shares and survivors."""
+
+import math
+from functools import partial
+from typing import Any
+
+import pandas as pd
+
+from ..errors import count_with_noun
+from ..experiments.columns import Contents, Printed
+from ..values.kinds import Kinds, share_column
+from .labels import kinds_of
+from .survival import CLEAR_AGREEMENT, meaning_of_doubt, meaning_of_survivors
+
+MAX_OUTCOMES = 8
+_PLACE = 2  # The kinds' columns follow ρ's interval, which has this place.
+_SAID_BY_THE_KINDS = ("plain mean", "coexisting")
+SHARES_ARE_PLAIN = (
+    "The shares are plain averages of the runs. The estimate of ρ is corrected for chance, so it"
+    " can differ from the cooperating kinds' total share."
+)
+ALL_OR_NOTHING = (
+    "A share that was 0 in every run, or 1, still has a standard error. It allows for outcomes too"
+    " rare to show in so few runs."
+)
+
+
+def printed_for_game(forms: list[Printed], kinds: Kinds, contents: Contents) -> list[Printed]:
+    """Return the columns to print for a game, given those for another model."""
+    forms = [form for form in forms if form.heading not in _SAID_BY_THE_KINDS]
+    for column in map(share_column, kinds.names):
+        heading = f"{column} ± se" if contents.has_runs else column
+        forms.append(Printed(_PLACE, heading, partial(_share_text, column, contents.has_runs)))
+    forms.append(Printed(_PLACE, "survivors", _survivors_text))
+    if contents.has_runs:
+        forms.append(Printed(_PLACE, "agreement", _agreement_text))
+    return forms
+
+
+def _share_text(column: str, has_runs: bool, row: Any) -> str:
+    share, se = getattr(row, column), getattr(row, f"{column}_se")
+    if not has_runs:
+        return f"{share:.8f}"
+    return f"{share:.4f}" if math.isnan(se) else f"{share:.4f} ± {se:.4f}"
+
+
+def _survivors_text(row: Any) -> str:
+    return row.survivors if isinstance(row.survivors, str) else ""
+
+
+def _agreement_text(row: Any) -> str:
+    return f"{round(row.agreement * row.runs)}/{row.runs}" if row.runs else ""
+
+
+def describe_survivors(table: pd.DataFrame) -> str:
+    """Return a paragraph on which kinds survive at how many points, or "" for another model."""
+    kinds = kinds_of(table)
+    if not kinds:
+        return ""
+    lines = [f"Survivors: {meaning_of_survivors(table, kinds)}."]
+    counts = table.survivors.value_counts()
+    if counts.sum() > 1:
+        parts = [f"{name} at {count_with_noun(n, 'point')}" for name, n in counts.items()]
+        if len(parts) > MAX_OUTCOMES:
+            parts[MAX_OUTCOMES:] = [f"others at {counts.iloc[MAX_OUTCOMES:].sum():,}"]
+        lines.append(f"{'; '.join(parts)}.")
+        if unclear := (table.agreement < CLEAR_AGREEMENT).sum():
+            doubt = meaning_of_doubt(table, f"under {CLEAR_AGREEMENT:.0%}")
+            lines[-1] += f" At {count_with_noun(unclear, 'point')}, {doubt}."
+    return "\n".join(lines)
+
+
+def notes_on_shares(table: pd.DataFrame) -> list[str]:
+    """Return notes on those of a game's printed numbers that could look like mistakes."""
+    kinds = kinds_of(table)
+    if not kinds:
+        return []
+    shares = table.loc[table.runs > 0, list(map(share_column, kinds.names))]
+    applies = {
+        SHARES_ARE_PLAIN: (table.rho - table.rho_plain).abs().max() > 5e-5,
+        ALL_OR_NOTHING: shares.isin((0, 1)).any(axis=None),
+    }
+    return [note for note in applies if applies[note]]
