@@ -15,6 +15,7 @@ import numpy as np
 from ..ownership.findings import Finding, were_ended_too_early
 from ..parameters import Parameters
 from ..population import site_count, starts
+from ..theory.solving import TOLERANCE
 from ..theory.weak_selection import predicted_rho, r_star_at
 from .plan import Plan
 from .statistics import estimates, levels, settling
@@ -48,7 +49,7 @@ class PointResult:
         return self.tally.unfixed if self.runs else 0
 
     def fixations(self, cooperating: bool) -> int:
-        """Return how many runs the cooperators took over, or else the defectors.
+        """Return how many runs ended with only cooperators, or if not `cooperating` only defectors.
 
         In a game, it counts the runs that one kind with that strategy took over alone.
         """
@@ -166,9 +167,10 @@ class PointResult:
             return None
         if self.neutral_may_shift:
             return "undecided"
-        if rho.low > self.neutral:
+        margin = 0 if self.plan.engine.samples else TOLERANCE  # The solver may err by this much.
+        if rho.low > self.neutral + margin:
             return "favored"
-        return "disfavored" if rho.high < self.neutral else "undecided"
+        return "disfavored" if rho.high < self.neutral - margin else "undecided"
 
     @cached_property
     def rho(self) -> Estimate:
@@ -220,7 +222,10 @@ class PointResult:
                 shares = {name: np.array([share]) for name, share in chances.items()}
                 (outcome,) = count_survivors(shares, self.point.mutation)
                 return outcome, math.nan
-        commonest = max(sorted(chances), key=chances.__getitem__)
+        # The exact engine's rounding errors must not break a tie.
+        commonest = min(
+            name for name in chances if chances[name] > max(chances.values()) - 2 * TOLERANCE
+        )
         return commonest, chances[commonest]
 
     @cached_property

@@ -12,6 +12,7 @@ from ..docstrings import with_shared_arguments
 from ..engines import FAST, MESA
 from ..errors import InputError, WorkError
 from ..notices import flush_notices, shows_progress, temporarily_set
+from ..ownership.edits import edits
 from ..parameters import FROZEN_NOTE, Parameters, parameters_among
 from ..population import population_of
 from ..population.starts import is_neutral
@@ -136,7 +137,7 @@ def measure_threshold(
     are passed as dictionaries so that a user's parameter cannot clash with an argument's name.
     """
     custom = model_for(MESA, model)
-    engine = FAST if custom is None or custom.tables else MESA
+    engine = FAST if custom is None or (custom.tables and not edits()) else MESA
     if own.keys() & {"mutation", "average_over"} - set(custom.parameters if custom else ()):
         raise InputError(
             "a threshold needs runs in which one strategy takes over, so it takes neither mutation"

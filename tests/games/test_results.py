@@ -8,8 +8,9 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
-from spatial_pgg import find_threshold, game, load_results, sweep
+from spatial_pgg import Player, find_threshold, game, load_results, sweep
 from spatial_pgg.custom.loading import load_model
+from spatial_pgg.experiments.statistics.crossing import find_crossing
 from tests.example_games import LONERS_FILE, loners
 
 run = functools.partial(sweep, workers=1, progress=False, seed=1)
@@ -81,3 +82,18 @@ def test_a_game_without_r_has_one_point_and_no_threshold():
     assert len(run(model=flat, engine="exact", size=3)) == 1
     with pytest.raises(ValueError, match="does not ask for r"):
         find_threshold(model=flat)
+
+
+def test_the_exact_engines_rounding_decides_nothing():
+    table = run(model=loners, engine="exact", size=3, r=[2, 3], delta=0)
+    assert set(table.verdict) == {"undecided"} and set(table.survivors) == {"C"}
+    assert "selection does not act" in find_crossing(table).note
+
+
+def test_a_threshold_obeys_an_edit_of_the_player(monkeypatch):
+    def fitness(player):
+        raise ValueError("the edit ran")
+
+    monkeypatch.setattr(Player, "fitness", fitness)
+    with pytest.raises(ValueError, match="the edit ran"):
+        find_threshold(model=loners, size=3, workers=1, progress=False, seed=1)

@@ -15,7 +15,8 @@ from scipy.interpolate import CubicSpline, PchipInterpolator
 from scipy.special import chdtrc, logit
 
 from ...parameters import parameter_names
-from .estimates import Z
+from ...theory.solving import TOLERANCE
+from .estimates import ROUNDING, Z
 
 Vector = NDArray[np.float64]
 
@@ -70,7 +71,8 @@ def find_crossing(curve: pd.DataFrame) -> Crossing:
     r, neutral = curve.r.to_numpy(), curve.rho_neutral.to_numpy()
     if curve.verdict.isna().any():
         return Crossing(note="no crossing is given, since not every point has a verdict")
-    if np.allclose(curve.rho, neutral, rtol=0, atol=1e-13):
+    rounding = ROUNDING if curve.rho_se.any() else TOLERANCE
+    if np.allclose(curve.rho, neutral, rtol=0, atol=rounding):
         return Crossing(note="no crossing: selection does not act, so ρ is neutral at every r")
     if np.isin(neutral, (0, 1)).any():
         return Crossing(note="no crossing: all players start with the same strategy")
