@@ -18,7 +18,7 @@ from typing import Any
 import cloudpickle
 
 from ..errors import InputError, invalid_value
-from ..games.classes import game_of, is_plain_game
+from ..games.classes import game_of
 from ..games.table import Table, Tables
 from ..ownership.edits import edits, is_built_in_class
 from ..ownership.origins import users_modules
@@ -79,8 +79,8 @@ class CustomModel:
         self.cls = cls
         self._reserved = tuple(reserved)
         self.game = game_of(cls)
-        # Only a game that is no more than its function has tables, which every engine can use.
-        self.tables = Tables(self.game) if self.game and is_plain_game(cls) else None
+        # Only a game that was not subclassed or changed has tables, and so runs on every engine.
+        self.tables = Tables(self.game) if self.game and cls._is_plain() else None
         self.parameters: dict[str, Parameter] = {
             name: parameter
             for name, parameter in own_parameters(cls).items()

@@ -64,7 +64,7 @@ def _with_note_on_unread_settings(plan: Plan, game: Game) -> Plan:
 
     A game needs no trial runs. It was checked when the plan was made, and its rules are built in.
     """
-    unread = frozenset({"r", "cost", "w_l"} - game.settings_read)
+    unread = frozenset(game.settings_ignored)
     note = usage_note([Usage(unread=unread)], plan.distinct)
     return replace(plan, notes=(*plan.notes, note)) if note else plan
 

@@ -20,7 +20,7 @@ from ..model import PublicGoodsModel
 from ..parameters import DECLARED, Parameters
 from ..population.starts import cooperates
 from ..values.kinds import Kinds, share_column
-from .declaration import MODEL_KEYWORDS, Game
+from .declaration import MADE_BY_DECORATOR, MODEL_KEYWORDS, Game
 from .earnings import Earnings
 from .table import CHECKED_BY_A_MODEL, all_questions
 
@@ -88,7 +88,7 @@ class GamePlayer(Player):
         return total if self.model.made_with.income == "summed" else total / len(self._organizers)
 
     def can_change(self) -> bool:
-        """Return whether this player imitates. It need not if its whole group is of one kind."""
+        """Return whether this player imitates in its turn. It skips that among its own kind."""
         code = self._kind_code
         is_mixed = any(neighbor._kind_code != code for neighbor in self.neighbors)
         return is_mixed or self.model._grants_extra_turn(self)
@@ -123,7 +123,9 @@ class GameModel(PublicGoodsModel):
     def __init__(self, **settings: Any) -> None:
         game = Game(type(self))
         self._kinds: Kinds = game.kinds
-        self._earnings = Earnings(game, dict.fromkeys(game.settings))
+        self._earnings = Earnings(
+            game, dict.fromkeys(game.settings), may_change=not self._is_plain()
+        )
         if not issubclass(self.player_class, GamePlayer):
             raise InputError(
                 f"{game.name}.player_class must extend the player of its game, as in"
@@ -164,6 +166,19 @@ class GameModel(PublicGoodsModel):
         code = self.players[0]._kind_code
         return all(player._kind_code == code for player in self.players)
 
+    @classmethod
+    def _is_plain(cls) -> bool:
+        """Return whether the class is unchanged since `game` made it, so any engine can run it.
+
+        It is not if it is a subclass, or if it or its player class was given a public attribute.
+        """
+        return (
+            cls.__bases__ == (GameModel,)
+            and cls.player_class.__bases__ == (GamePlayer,)
+            and _members(cls) == MADE_BY_DECORATOR
+            and not _members(cls.player_class)
+        )
+
     def _checked_point(self, values: Mapping[str, Any]) -> Parameters:
         return Parameters.checked(**values, kinds=self._kinds)
 
@@ -185,9 +200,15 @@ class GameModel(PublicGoodsModel):
         for name, value in earnings.settings.items():
             if getattr(self, name) is not value:
                 settings = {name: getattr(self, name) for name in earnings.settings}
-                self._earnings = Earnings(earnings.game, settings)
+                self._earnings = Earnings(earnings.game, settings, earnings.may_change)
                 break
         return self._earnings
+
+
+def _members(cls: type) -> set[str]:
+    """Return the names that a class defines, without those that Python and Mesa add."""
+    names = {name for name in vars(cls) if not name.startswith("_") or name == "__init__"}
+    return names - {"observables"}
 
 
 def _share_of(kind: str, model: GameModel) -> float:

@@ -50,6 +50,11 @@ class Game:
         """The model's parameters on which the earnings can depend."""
         return {*self.settings, *(["w_l"] if "part" in self.roles else [])}
 
+    @property
+    def settings_ignored(self) -> set[str]:
+        """The built-in parameters of the payoff on which the earnings cannot depend."""
+        return {*MODEL_KEYWORDS, "w_l"} - self.settings_read
+
     def settings_at(self, point: Parameters) -> dict[str, Any]:
         """Return the function's keyword arguments at a point, apart from `ROLE_KEYWORDS`."""
         values = {name: keyword.default for name, keyword in self.keywords.items()}
@@ -123,6 +128,9 @@ class _Group(Counter[str]):
         self._kinds.code(name)
         return super().get(name, default)
 
-    # `group - Counter([me])` is a natural way to count the others, so it keeps the check.
+    # `group - Counter([me])` is a natural way to count the others, so arithmetic keeps the check.
+    def __add__(self, other: Any) -> Any:
+        return type(self)(super().__add__(other))
+
     def __sub__(self, other: Any) -> Any:
         return type(self)(super().__sub__(other))

@@ -27,7 +27,7 @@ def game(
 
     Any other keyword needs a default, and becomes a parameter of the model. The function must
     always give the same number for the same arguments. A player's payoff is the mean over its
-    groups, or the sum with `income="summed"`. "Write a game" in the manual has the whole story.
+    groups, or the sum with `income="summed"`. See "Write a game" in the manual.
 
     Args:
         cooperating: The names of the kinds that count as cooperators.

@@ -35,48 +35,53 @@ class Question(NamedTuple):
 
 
 class Earnings:
-    """The answers of a game's function, for one value of each of the model's parameters."""
+    """The answers of a game's function, for one value of each of the model's parameters.
 
-    def __init__(self, game: Game, settings: Mapping[str, Any]) -> None:
+    With `may_change`, a remembered answer is used only if a new call confirms it. That is for a
+    subclass, whose code may change a global variable or a list that the function reads.
+    """
+
+    def __init__(self, game: Game, settings: Mapping[str, Any], may_change: bool = False) -> None:
         self.game = game
         self.settings = settings
+        self.may_change = may_change
         self._known: dict[tuple[Any, ...], float] = {}
-        self._watchful_names = _watchful_names(game, settings)
+        self._typo_checking_names = _typo_checking_names(game, settings)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Earnings, (self.game, self.settings)
+        return Earnings, (self.game, self.settings, self.may_change)
 
     def lookup(self, question: tuple[Any, ...]) -> float:
-        """Return what the player earns, and call the function only if this question is new.
+        """Return what the player earns, and check the function only if the answer is new.
 
         The fields of a `Question` may come as a plain tuple, which is much faster to make.
         """
         earned = self._known.get(question)
-        if earned is None:
+        if earned is None or (self.may_change and not self._still_gives(earned, question)):
             if len(self._known) >= MAX_REMEMBERED:  # A rule may keep giving players new weights.
                 self._known.clear()
-            earned = self._known[question] = self.ask(Question(*question))
+            earned = self._known[question] = self.ask(question)
         return earned
 
-    def ask(self, question: Question, repeats: int = 1) -> float:
+    def ask(self, question: tuple[Any, ...], repeats: int = 1) -> float:
         """Return what the player earns. Raise InputError if the function is not pure.
 
         After the first call, the function is called `repeats` more times to compare its answers.
         """
         game = self.game
-        me = game.kinds.by_code[question.me]
-        counts = {name: n for name, n in zip(game.kinds.by_code, question.counts, strict=True) if n}
-        keywords = {name: getattr(question, name) for name in game.roles} | dict(self.settings)
+        me, counts, keywords = self._arguments(question)
 
-        def call(name: str = me) -> Any:
-            return game.function(name, game.new_group(counts), **keywords)
+        def call() -> Any:
+            return game.function(me, game.new_group(counts), **keywords)
 
         try:
             answers = [call()]
             # This call only finds comparisons such as `me == "l"`. Its answer is not used, because
             # the function may tell the stand-in from the real name, as with `is`.
             with suppress(TypeError, LookupError):
-                call(self._watchful_names[question.me])
+                checking = self._typo_checking_names
+                group = game.new_group({checking[name]: n for name, n in counts.items()})
+                game.function(checking[me], group, **keywords)
             answers += [call() for _ in range(repeats)]
         except (Exception, SystemExit) as error:
             line = last_users_line(error) or game.name
@@ -84,6 +89,20 @@ class Earnings:
         if problem := _problem_with(answers):
             raise self._error(self._line_of_return(call), problem, me, counts, keywords)
         return float(answers[0])
+
+    def _arguments(self, question: tuple[Any, ...]) -> tuple[str, dict[str, int], dict[str, Any]]:
+        """Return `me`, the group's counts by name, and the keywords for the function."""
+        me, counts, part, organizes = question
+        names = self.game.kinds.by_code
+        roles = {"part": part, "organizes": organizes}
+        keywords = {name: roles[name] for name in self.game.roles} | dict(self.settings)
+        return names[me], {name: n for name, n in zip(names, counts, strict=True) if n}, keywords
+
+    def _still_gives(self, earned: float, question: tuple[Any, ...]) -> bool:
+        me, counts, keywords = self._arguments(question)
+        with suppress(Exception):  # `ask` will meet the error again, and explain it.
+            return bool(self.game.function(me, self.game.new_group(counts), **keywords) == earned)
+        return False
 
     def _error(
         self, line: str, problem: str, me: str, counts: dict[str, int], keywords: dict[str, Any]
@@ -139,8 +158,8 @@ def _is_number(value: Any) -> bool:
     return isinstance(value, Real | Decimal)
 
 
-def _watchful_names(game: Game, settings: Mapping[str, Any]) -> list[str]:
-    """Return a stand-in for each code's name, which rejects a comparison with a wrong name."""
+def _typo_checking_names(game: Game, settings: Mapping[str, Any]) -> dict[str, str]:
+    """Return a stand-in for each kind's name, which rejects a comparison with a wrong name."""
     # A parameter may name a kind, or say "none", so its value is never taken for a mistake.
     allowed = {*game.kinds.names, *(value for value in settings.values() if isinstance(value, str))}
 
@@ -155,4 +174,4 @@ def _watchful_names(game: Game, settings: Mapping[str, Any]) -> list[str]:
         def __ne__(self, other: object) -> bool:
             return not self == other
 
-    return [Name(name) for name in game.kinds.by_code]
+    return {name: Name(name) for name in game.kinds.names}

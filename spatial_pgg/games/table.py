@@ -15,7 +15,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..errors import InputError
-from ..parameters import Parameters
+from ..parameters import DECLARED, Parameters
 from ..population import Lattice
 from .declaration import Game
 from .earnings import Earnings, Question
@@ -107,7 +107,7 @@ class Tables:
 
     def _key(self, point: Parameters) -> tuple[object, ...]:
         """Return the values on which the point's table depends."""
-        read = sorted(self.game.settings_read & {"r", "cost", "w_l"})
+        read = sorted(self.game.settings_read & DECLARED.keys())
         return point.network, point.neighborhood, point.own, *(getattr(point, x) for x in read)
 
 
@@ -121,8 +121,8 @@ def group_sizes(point: Parameters) -> list[int]:
 def question_count(game: Game, point: Parameters) -> int:
     """Return how many questions `all_questions` yields."""
     kinds = len(game.kinds)
-    fellows = sum(math.comb(size + kinds - 2, kinds - 1) for size in group_sizes(point))
-    return kinds * fellows * (2 if game.roles else 1)
+    ways_to_fill_the_rest = sum(math.comb(n + kinds - 2, kinds - 1) for n in group_sizes(point))
+    return kinds * ways_to_fill_the_rest * (2 if game.roles else 1)
 
 
 def all_questions(game: Game, point: Parameters) -> Iterator[Question]:

@@ -130,7 +130,7 @@ def literal_shares(graph, names, earnings, *, rule, income, w_l, w_r, delta, mut
         }
         for node in graph:
             chances = Counter({name: mutation / len(names) for name in names})
-            for other, chance in _copy_chances(graph, node, fitness, rule, w_r).items():
+            for other, chance in copy_chances(graph, node, fitness, rule, w_r).items():
                 chances[state[other]] += (1 - mutation) * chance
             for name, chance in chances.items():
                 after = (*state[:node], name, *state[node + 1 :])
@@ -142,7 +142,7 @@ def literal_shares(graph, names, earnings, *, rule, income, w_l, w_r, delta, mut
     return moves.mean(axis=0) @ shares
 
 
-def _copy_chances(graph, node, fitness, rule, w_r):
+def copy_chances(graph, node, fitness, rule, w_r):
     """Return the chance that the node copies each member of its group."""
     neighbors = list(graph[node])
     if rule == "fermi":

@@ -129,6 +129,15 @@ def test_a_random_table_of_earnings_on_every_engine(seed, kind_count, graph, poi
     where["max_steps"] = 25 if point["mutation"] else 10_000
     assert_within_error(run(**where, engine="fast", runs=4000), expected)
     assert_within_error(run(**where, engine="mesa", runs=60), expected)
+    # So few runs would miss a small error, so also compare the chances of the agents directly.
+    agents = model(network=graph, rng=seed, **point)
+    kinds, w_l, income = agents.kinds.tolist(), point["w_l"], point["income"]
+    payoffs = [known.literal_payoff(graph, kinds, earnings, node, w_l, income) for node in graph]
+    fitness = np.exp(point["delta"] * np.array(payoffs))
+    for player in agents.players:
+        chances = {other.pos: chance for other, chance in player.imitation_chances().items()}
+        literal = known.copy_chances(graph, player.pos, fitness, point["rule"], point["w_r"])
+        assert chances == pytest.approx(literal)
 
 
 @pytest.mark.parametrize(

@@ -117,6 +117,39 @@ def test_a_subclass_runs_as_written_on_mesa():
     assert table.share_L[0] == 1 and table.sigma[0] == 0.5
 
 
+def test_a_subclass_may_change_what_the_function_reads():
+    weather = {"bonus": 0}
+
+    @game(cooperating=["C"], others=["D"])
+    def farming(me, group):
+        return weather["bonus"]
+
+    class Seasons(farming):
+        def step(self):
+            weather["bonus"] += 1
+            super().step()
+
+    model = Seasons(size=4, rng=1)
+    for step in (1, 2):
+        model.step()
+        assert (model.payoffs == step).all()
+
+
+def test_a_subclass_that_forgets_to_pass_its_default_on_gets_a_note():
+    class Forgetful(loners):
+        def __init__(self, sigma=0.3, **settings):
+            super().__init__(**settings)
+
+    class Careful(loners):
+        def __init__(self, sigma=0.3, **settings):
+            super().__init__(sigma=sigma, **settings)
+
+    with pytest.warns(UserWarning, match="changes sigma as it is built"):
+        sweep(model=Forgetful, size=3, r=3, runs=2, **QUIET)
+    table = sweep(model=Careful, size=3, r=3, runs=2, **QUIET)
+    assert table.sigma[0] == 0.3 and not table.attrs["notes"]
+
+
 def test_a_subclass_may_bring_a_kind_back():
     class Returning(loners):
         def step(self):
@@ -125,7 +158,7 @@ def test_a_subclass_may_bring_a_kind_back():
                 for player in self.players:
                     player.kind = "L"
 
-    table = sweep(model=Returning, initial=0.0, size=3, r=3, runs=5, **QUIET)
+    table = sweep(model=Returning, initial=[list("DDD")] * 3, r=3, runs=5, **QUIET)
     assert table.share_L[0] == 1
 
 

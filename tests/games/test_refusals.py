@@ -6,6 +6,9 @@ import numpy as np
 import pytest
 
 from spatial_pgg import game, sweep
+from spatial_pgg.custom.description import CustomModel
+from spatial_pgg.experiments.points import one_point
+from spatial_pgg.games import agents, table
 from tests.example_games import LONERS_FILE, loners
 
 GAME = """import itertools, math, random
@@ -34,6 +37,8 @@ def mine(me, group, *, r):
         ('if group["D"] == 4: return group.get("P", 0)', "no kind 'P'"),
         ('if "P" in group: return 2', "no kind 'P'"),
         ('if me == "l": return 2', "no kind 'l'"),
+        ('return sum(n for kind, n in group.items() if kind == "c")', "no kind 'c'"),
+        ('return (group + group)["c"]', "no kind 'c'"),
         ('if me in ("C", "Loner"): return 2', "no kind 'Loner'"),
     ],
 )
@@ -53,15 +58,19 @@ def test_a_model_that_is_built_directly_is_checked_too():
         dividing(size=3, initial=1.0)
 
 
-def test_a_group_that_only_a_hub_has_is_checked_when_it_is_met():
-    @game(cooperating=["C"], others=["D", "L"])
-    def failing_at_hubs(me, group):
-        return np.nan if group.total() > 2 and group["L"] == 0 else 1
+@pytest.mark.parametrize("engine", ["mesa", "fast"])
+def test_a_group_that_the_first_check_does_not_reach_is_checked_later(engine, monkeypatch):
+    @game(cooperating=["C"], others=["D"])
+    def failing_at_the_hub(me, group):
+        return np.nan if group.total() > 2 else 1
 
-    where = {"network": "star(400)", "initial": "single", "runs": 5, "workers": 1, "seed": 1}
-    for engine in ("mesa", "fast"):
-        with pytest.raises(ValueError, match="finite number"):
-            sweep(model=failing_at_hubs, engine=engine, progress=False, **where)
+    monkeypatch.setattr(table, "CHECKED_BEFORE_WORK", 4)
+    monkeypatch.setattr(agents, "CHECKED_BY_A_MODEL", 4)
+    model = CustomModel(failing_at_the_hub)
+    model.tables.check_purity([one_point(model, {"network": "star(9)"})])
+    failing_at_the_hub(network="star(9)")
+    with pytest.raises(ValueError, match="finite number"):
+        sweep(model=model.cls, network="star(9)", engine=engine, workers=1, progress=False)
 
 
 @pytest.mark.parametrize(

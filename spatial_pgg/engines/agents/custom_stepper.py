@@ -163,9 +163,9 @@ def _note_changed_parameters(model: Any, point: Parameters, custom: CustomModel)
             if name not in custom.parameters:
                 changed.append(name)
     if custom.game:
-        asked = custom.game.settings_at(point)
-        own = [name for name in asked if name in custom.parameters]
-        changed += [name for name in own if not np.array_equal(getattr(model, name), asked[name])]
+        shown = custom.defaults | dict(point.own)  # the values that the table will show
+        own = [name for name in custom.game.settings if name in shown]
+        changed += [name for name in own if not np.array_equal(getattr(model, name), shown[name])]
     if changed:
         model._doubt(CHANGED_AS_BUILT.format(names=join_with_and(changed)))
 
