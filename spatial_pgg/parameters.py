@@ -349,6 +349,7 @@ def _on_a_network(network: "Network", size: Any, neighborhood: Any, initial: Any
 
 
 def check_start(initial: Any, kinds: Kinds | None) -> str | float | Pattern:
+    """Return the checked value of `initial`. A pattern may hold the names of `kinds`."""
     return cast(Start, DECLARED["initial"]).check(initial, kinds)
 
 

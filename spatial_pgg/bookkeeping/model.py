@@ -173,7 +173,7 @@ class ModelBookkeeping(UpdateBookkeeping, Settings, Model):
         return start.tolist()
 
     def _strategies_at_start(self, drawn: NDArray[np.uint8]) -> NDArray[np.uint8]:
-        """Return the strategies for the drawn start. In a game, that start holds kinds."""
+        """Return the strategies for the drawn start. A game also assigns the kinds here."""
         return drawn
 
     def _begin(self) -> None:

@@ -1,10 +1,11 @@
 """The exact engine, which solves the Markov chain of a small population and makes no runs."""
 
+import math
 from typing import Any
 
 from ..errors import InputError
 from ..parameters import Parameters
-from ..values.limits import EXACT_CAPACITY, MAX_EXACT_STATES
+from ..values.limits import EXACT_CAPACITY, MAX_EXACT_STATES, MIN_SIZE
 from .interface import Answer, Block, Engine, StopFlag, check_stop
 
 STATES_PER_SECOND = 100_000  # a rough speed of the solver
@@ -35,8 +36,14 @@ class ExactEngine(Engine):
 
         if _state_count(point) > MAX_EXACT_STATES:
             kinds = len(point.code_strategies)
-            nodes = max(n for n in range(EXACT_CAPACITY.nodes + 1) if kinds**n <= MAX_EXACT_STATES)
-            side = 4 if kinds == 3 else 3
+            nodes = int(math.log(MAX_EXACT_STATES, kinds))
+            lattices = (
+                Parameters.checked(size=n, kinds=point.kinds)
+                for n in range(MIN_SIZE, EXACT_CAPACITY.side + 1)
+            )
+            side = max(
+                each.size or 0 for each in lattices if _state_count(each) <= MAX_EXACT_STATES
+            )
             raise InputError(
                 f"{kinds} kinds on {site_count(point)} sites are too many for the engine 'exact',"
                 f" whose limit is {MAX_EXACT_STATES:,} states; with {kinds} kinds it takes a size"

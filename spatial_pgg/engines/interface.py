@@ -99,7 +99,7 @@ class Outcomes:
     of_kinds: Mapping[str, Mapping[str, NDArray[Any]]] = field(default_factory=dict)
 
 
-# What an engine returns: runs' outcomes, or else ρ, or for a game each kind's share by name.
+# A simulation gives `Outcomes`. The exact engine gives ρ, or for a game each kind's share by name.
 Answer: TypeAlias = Outcomes | float | dict[str, float]
 
 

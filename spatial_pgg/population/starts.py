@@ -55,9 +55,13 @@ def draw_start(point: Parameters, rng: np.random.Generator) -> NDArray[np.uint8]
 
 
 def _draw_kinds(point: Parameters, rng: np.random.Generator) -> NDArray[np.uint8]:
-    bounds = np.cumsum(initial_shares(point))[:-1]
     draws = rng.random(population_of(point).shape)
-    return np.searchsorted(bounds, draws, side="right").astype(np.uint8)
+    return np.searchsorted(code_bounds(point), draws, side="right").astype(np.uint8)
+
+
+def code_bounds(point: Parameters) -> NDArray[np.float64]:
+    """Return, for each code but the last, the chance that a site starts with it or a lower one."""
+    return np.cumsum(initial_shares(point))[:-1]
 
 
 def cooperates(point: Parameters, codes: NDArray[np.uint8]) -> NDArray[np.uint8]:

@@ -110,7 +110,7 @@ def exact_shares(
             " the population leaves some of its states too rarely for an accurate answer;"
             f" {remedy}, or use the engine 'fast'"
         )
-    # Code 0 has the rest. If it is absent at the start, that rest is only a rounding error.
+    # Code 0 gets what the others leave. If it is absent at the start, that is only rounding error.
     is_absent = not point.mutation and initial_shares(point)[0] == 0
     return np.append(0.0 if is_absent else max(0.0, 1 - shares.sum()), shares)
 

@@ -39,7 +39,7 @@ def code_at(arena: Any, site: Any) -> Any:
 
 
 class LatticeArena(NamedTuple):
-    """The lattice. A group's *key* has a digit for the count of each code but 0."""
+    """The lattice. A group's *key* has its counts of all codes but 0, as digits of one number."""
 
     cells: NDArray[np.uint8]
     keys: NDArray[np.unsignedinteger]  # the key of the group that each site organises

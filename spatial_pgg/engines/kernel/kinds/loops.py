@@ -17,10 +17,10 @@ _add_to_halves = helper(add_to_halves)
 
 
 class Start(NamedTuple):
-    """How a run's first codes are chosen. `given` comes first, and `bounds` last."""
+    """How a run's first codes are chosen. The first field that is set decides."""
 
-    given: NDArray[np.uint8]  # each site's code, or an empty array
     has_single_cooperator: bool  # whether one site, drawn uniformly, gets the code 1
+    given: NDArray[np.uint8]  # each site's code, or an empty array
     bounds: NDArray[np.float64]  # for each code but the last, the chance of that code or a lower
 
 
@@ -60,7 +60,7 @@ def set_start(arena: Any, start: Start, state: Any) -> Any:
 def one_step(rule: Any, strategies: Any, schedule: Schedule, state: Any) -> tuple[Any, float]:
     """Make as many updates as there are sites, and return the new random state and their drift.
 
-    What mutants add to the cooperators counts as drift, so that the rest has a mean of zero.
+    Cooperators that mutation adds count as drift, so that luck still has a mean of zero.
     """
     arena, drift, left = rule.arena, 0.0, schedule.sites
     while left > 0:
@@ -130,8 +130,8 @@ def run_many(
             state, added = one_step(rule, strategies, schedule, state)
             drift += added
             steps += 1
-        # The drift so far is that of the cooperators weighted by influence. The result is their
-        # plain number, so the difference is added.
+        # The drift was weighted by influence, but the result is a plain count of cooperators, so
+        # add the difference between the two counts.
         for site in range(sites):
             drift += strategies[code_at(arena, site)] * (1 - influence(arena, uint64(site)))
         results.steps[run], results.drift[run] = steps, drift

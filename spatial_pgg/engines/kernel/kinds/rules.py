@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 
 from ....compiling import helper, method_caller
 from ....parameters import Parameters
+from ....population.lattice import Lattice
 from ..primitives import draw, unshared_zeros
 from .arenas import become, code_at, group_size, influence, is_mixed, member, score
 
@@ -29,7 +30,9 @@ class DeathBirth(NamedTuple):
 
     @classmethod
     def of(cls, point: Parameters, arena: Any) -> Self:
-        largest = int(point.network.degrees.max()) + 1 if point.network else 9
+        largest = (
+            int(point.network.degrees.max()) + 1 if point.network else Lattice.of(point).group_size
+        )
         strategies = np.array(point.code_strategies, float)
         return cls(arena, strategies, point.w_r, unshared_zeros(largest, float))
 

@@ -8,7 +8,7 @@ import pandas as pd
 from ....games.table import Table
 from ....parameters import Parameters
 from ....population import site_count
-from ....population.starts import given_start, has_random_single_cooperator, initial_shares
+from ....population.starts import code_bounds, given_start, has_random_single_cooperator
 from ....rules import death_birth, fermi
 from ...interface import Block, Outcomes, StopFlag, kind_measurements
 from ..simulate import row_count, schedule_of, traced_rows
@@ -34,9 +34,9 @@ def new_rule(point: Parameters, table: Table) -> Any:
 def start_of(point: Parameters, given: Any) -> loops.Start:
     """Return the start with the `given` codes, or if that is None the point's random start."""
     if given is None:
-        bounds = np.cumsum(initial_shares(point))[:-1]
-        return loops.Start(np.zeros(0, np.uint8), has_random_single_cooperator(point), bounds)
-    return loops.Start(given.flatten(), False, np.zeros(0))
+        is_single = has_random_single_cooperator(point)
+        return loops.Start(is_single, np.zeros(0, np.uint8), code_bounds(point))
+    return loops.Start(False, given.flatten(), np.zeros(0))
 
 
 def simulate_game(block: Block, stop: StopFlag) -> Outcomes:
