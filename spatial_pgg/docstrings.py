@@ -40,12 +40,12 @@ _SHARED = {
     "executor": "A `concurrent.futures.Executor` or a Dask `Client` that makes the runs in place"
     " of the local workers. Default: None.",
     "progress": "Whether to show a progress bar. Default: True.",
-    "model": "Your subclass of `PublicGoodsModel`. It runs on the engine 'mesa' only. Default: the"
-    " built-in model.",
+    "model": "Your subclass of `PublicGoodsModel`, which runs on the engine 'mesa' only, or a class"
+    " that `game` made, which runs on any engine. Default: the built-in model.",
     "points": "A DataFrame or a list of dictionaries, where each row or dictionary sets some"
     " parameters. Each row is combined with the parameters given as arguments. Default: None.",
-    "**own": "Values for the keyword arguments that your `model`'s constructor adds. Default: the"
-    " defaults in that constructor.",
+    "**own": "Values for the keyword arguments that your `model`'s constructor or your game's"
+    " function adds. Default: their defaults there.",
 }
 
 

@@ -22,7 +22,7 @@ BLOCK = re.compile(r"(<!-- parsed only -->\n)?```(\w+)\n(.*?)```", re.DOTALL)
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 @pytest.mark.slow
-def test_a_pages_examples_and_links(page, pgg):
+def test_a_pages_examples(page, pgg):
     shutil.copytree(ROOT / "examples", "examples")
     text, names, printed = page.read_text(encoding="utf-8"), {"__name__": "example"}, ""
     for parsed_only, language, code in BLOCK.findall(text):
@@ -39,8 +39,17 @@ def test_a_pages_examples_and_links(page, pgg):
             build_parser().parse_args(arguments)
             if not parsed_only:
                 printed = pgg("", *arguments)
-    for link in re.findall(r"\]\((?!http)([^)#]+)", text):
-        assert (page.parent / link).exists()
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_a_pages_links_lead_to_files_and_headings(page):
+    text = page.read_text(encoding="utf-8")
+    for file, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", text):
+        target = page.parent / file if file else page
+        assert target.exists()
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", target.read_text(encoding="utf-8"), re.MULTILINE)
+            assert anchor in [re.sub(r"[^\w -]", "", x).lower().replace(" ", "-") for x in headings]
 
 
 def test_the_reference_names_the_whole_interface():
@@ -70,6 +79,12 @@ def test_an_experiment_file(example, pgg):
         assert "cooperators appear" in out and "defectors vanish" in out
     else:
         assert "crosses at" in pgg("sweep", str(example))
+
+
+def test_the_experiment_file_of_punishment_finds_the_three_phases(pgg):
+    fewer_points = "--set fine=0.1,0.325,0.55 --set effort=0.2 --runs 2 --out out"
+    pgg(f"sweep {fewer_points}", str(ROOT / "examples/games/punishment.toml"))
+    assert list(spatial_pgg.load_results("out").survivors) == ["D", "P+D", "P"]
 
 
 @pytest.mark.slow

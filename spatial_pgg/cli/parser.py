@@ -48,7 +48,7 @@ _HELP = {
     "tolerance": "stop when the 95%% interval for r has at most this half-width"
     f" (default: {TOLERANCE})",
     "max_runs": f"limit on the total number of runs (default: {THRESHOLD_BUDGET:,};"
-    f" with --model, {THRESHOLD_BUDGET_OF_AGENTS:,})",
+    f" for a model that needs Mesa, {THRESHOLD_BUDGET_OF_AGENTS:,})",
     "points": "a CSV file of the points to compute: parameter names in the first line, then a row"
     " of values for each point",
 }
