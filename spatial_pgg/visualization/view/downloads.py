@@ -12,6 +12,7 @@ from ...files.patterns import pattern_text
 from ...values.pattern import Pattern
 from .state.command import NETWORK_FILE, START_FILE
 from .state.lab import Lab
+from .state.lesson_game import GAME_FILE, game_file_text
 
 
 class Download(NamedTuple):
@@ -20,9 +21,9 @@ class Download(NamedTuple):
 
 
 def pattern_file(lab: Lab) -> Download:
-    """Return the strategies that the page shows, as a file from which a run can start."""
-    pattern = Pattern.from_array(lab.run.frame.strategies)
-    return Download("pattern.txt", pattern_text(pattern, lab.scene.point.network))
+    """Return the strategies or kinds that the page shows, as a file from which a run can start."""
+    point, pattern = lab.scene.point, Pattern.from_codes(lab.run.frame.strategies)
+    return Download("pattern.txt", pattern_text(pattern, point.network, point.kinds))
 
 
 def series_file(lab: Lab) -> Download:
@@ -34,7 +35,7 @@ def start_file(lab: Lab) -> Download | None:
     point = lab.scene.point
     if not isinstance(point.initial, Pattern):
         return None
-    return Download(START_FILE, pattern_text(point.initial, point.network))
+    return Download(START_FILE, pattern_text(point.initial, point.network, point.kinds))
 
 
 def network_file(lab: Lab) -> Download | None:
@@ -43,6 +44,11 @@ def network_file(lab: Lab) -> Download | None:
     if not network:
         return None
     return Download(NETWORK_FILE, "\n".join(nx.generate_graphml(network.graph())))
+
+
+def game_file() -> Download:
+    """Return the game of the lesson on loners, named as in the command that the page shows."""
+    return Download(GAME_FILE, game_file_text())
 
 
 def results_file(lab: Lab) -> Download | None:

@@ -7,6 +7,7 @@ import solara
 from markupsafe import Markup
 
 from ...engines.agents.player_values import player_values
+from ...engines.agents.stepper import codes_of
 from ...errors import InputError, invalid_value
 from ...experiments.frames import Frame, frame_of
 from ...model import PublicGoodsModel
@@ -40,8 +41,8 @@ def LatticeView(model: PublicGoodsModel, color_by: str = "strategy") -> solara.E
 
     Args:
         model: A `PublicGoodsModel`, or a `solara.Reactive` that holds one.
-        color_by: 'strategy', 'payoff', or the name of one of the model's agent reporters. Default:
-            'strategy'.
+        color_by: 'strategy', 'payoff', or the name of one of the model's agent reporters. In a
+            game, 'strategy' shows each player's kind. Default: 'strategy'.
 
     Returns:
         A Solara element.
@@ -60,10 +61,7 @@ def LatticeView(model: PublicGoodsModel, color_by: str = "strategy") -> solara.E
         raise invalid_value("model", model, "an instance of PublicGoodsModel")
     if color_by == "switched":
         raise InputError("color_by 'switched' needs a run's history, which a model does not keep")
-    if color_by == "strategy":
-        values = model.strategies.astype("uint8")
-    else:
-        values = player_values(model, color_by)
+    values = codes_of(model) if color_by == "strategy" else player_values(model, color_by)
     frame = frame_of(model.made_with, model.steps, values, model.grid.links())
     return _Picture(model.made_with, color_by, frame)
 
@@ -71,12 +69,13 @@ def LatticeView(model: PublicGoodsModel, color_by: str = "strategy") -> solara.E
 @solara.component
 def _Picture(point: Parameters, color_by: str, frame: Frame) -> None:
     name_slots: dict[str, int] = solara.use_memo(dict, [color_by])
-    coloring = coloring_for(color_by, [frame.values], name_slots)
+    coloring = coloring_for(color_by, [frame.values], name_slots, point.kinds)
+    shown = "kind" if point.kinds and color_by == "strategy" else color_by
     png = io.BytesIO()
     board_painter(point, coloring)(frame).save(png, "PNG")
     html = _PICTURE.format(
         png=base64.b64encode(png.getvalue()).decode(),
-        description=f"The players at step {frame.step:,}, coloured by {color_by}",
+        description=f"The players at step {frame.step:,}, coloured by {shown}",
         rendering="auto" if point.network or frame.links else "pixelated",
         legend=Markup().join(_legend_entry(*entry) for entry in legend_entries(coloring)),
     )

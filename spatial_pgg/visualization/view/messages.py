@@ -47,6 +47,7 @@ _HANDLERS: dict[Any, Callable[[Lab, Any], Download | None]] = {
     "speed": _choice_handler("speed", SPEEDS),
     "view": lambda lab, view: lab.set_display(view=view) if view in lab.run.views else None,
     "paint": lambda lab, _: lab.set_display(painting=not lab.painting),
+    "brush": lambda lab, kind: lab.set_display(brush=str(kind), painting=True),
     "code": lambda lab, _: lab.set_display(shows_code=not lab.shows_code),
     "tick": lambda lab, _: lab.tick(),
     "play": lambda lab, _: lab.toggle_play(),
@@ -85,5 +86,6 @@ _HANDLERS: dict[Any, Callable[[Lab, Any], Download | None]] = {
     "save series": lambda lab, _: downloads.series_file(lab),
     "save start": lambda lab, _: downloads.start_file(lab),
     "save network": lambda lab, _: downloads.network_file(lab),
+    "save game": lambda lab, _: downloads.game_file(),
     "save results": lambda lab, _: downloads.results_file(lab),
 }

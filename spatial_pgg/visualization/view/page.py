@@ -23,8 +23,8 @@ def Page(model: Any = None, network: Any = None, components: Any = ()) -> None:
     This is the page that `pgg view` serves, with the lattice, its controls and the lessons.
 
     Args:
-        model: Your subclass of `PublicGoodsModel`, or the path of a file that defines one. Default:
-            the built-in model.
+        model: Your game or subclass of `PublicGoodsModel`, or the path of a file that defines one.
+            Default: the built-in model.
         network: A NetworkX graph, the path of a network file, or a name such as 'karate', with up
             to 1,000 nodes. The page starts with this network. Default: the lattice.
         components: A list of your own panels, as for Mesa's `SolaraViz`. Each is a Solara component

@@ -9,11 +9,13 @@ import jinja2
 from markupsafe import Markup, escape
 
 from ...files.patterns import MAX_UPLOAD_BYTES
-from .state import choices
-from .state.command import repeat_command
+from ..labels import kind_colors
+from .state import choices, command
+from .state.board_actions import brush_of
+from .state.engine_choice import needs_agents
 from .state.lab import Lab
 from .state.lessons import LESSONS
-from .template_helpers import controls, experiment, inspector, lesson, readouts, theory
+from .template_helpers import controls, experiment, inspector, kinds, lesson, readouts, theory
 from .template_helpers.glossary import GLOSSARY
 
 
@@ -39,7 +41,11 @@ _TEMPLATES.globals.update(
     lesson_view=lesson,
     readouts=readouts,
     theory=theory,
-    repeat_command=repeat_command,
+    kind_view=kinds,
+    command=command,
+    brush_of=brush_of,
+    needs_agents=needs_agents,
+    kind_colors=kind_colors,
     glossary=GLOSSARY,
     lessons=LESSONS,
     max_upload_bytes=MAX_UPLOAD_BYTES,

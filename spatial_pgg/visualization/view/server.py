@@ -11,7 +11,7 @@ from collections.abc import Iterable
 from typing import Any
 
 from ...errors import InputError, invalid_value, short_repr
-from ...files.networks import as_network, with_network
+from ...files.networks import as_network
 from ...notices import flush_notices
 from ...values.checks import check_whole
 from .hosts import HostPolicy
@@ -30,11 +30,14 @@ _SOLARA_SETTINGS = {
 }
 # Each of these settings needs different compiled code. The server compiles them all at the start,
 # so that no visitor has to wait.
-_WARM_UP_SETTINGS: list[dict[str, Any]] = [
-    {"size": 30},
-    {"network": "ring(500)"},
+_ON_LATTICE: dict[str, Any] = {"size": 30}
+_ON_NETWORK: dict[str, Any] = {"network": "ring(500)"}
+_WITH_FERMI: dict[str, Any] = {"size": 30, "rule": "fermi"}
+_WARM_UP_SETTINGS = [
+    _ON_LATTICE,
+    _ON_NETWORK,
     {"size": 30, "neighborhood": "moore"},
-    {"size": 30, "rule": "fermi"},
+    _WITH_FERMI,
     {"size": 200},
 ]
 
@@ -71,7 +74,12 @@ def serve(
         flush_notices()
         keep_progress_bars_in_process()
         print("Starting. The first start takes some seconds, to compile the code.", flush=True)
-        _compile({"network": page_app.network} if network else _WARM_UP_SETTINGS[0])
+        users_model = page_app.source.last_good.model if page_app.source else None
+        has_game = bool(users_model and users_model.tables)
+        if has_game:
+            _compile(_ON_NETWORK if network else _ON_LATTICE, for_games=True)
+        else:
+            _compile({"network": page_app.network} if network else _ON_LATTICE)
 
         # The first warning is about embedding the page in a frame, and the second is about a base
         # URL. The page uses neither.
@@ -85,7 +93,7 @@ def serve(
 
         # This thread must start after the imports and filters above. Numba saves and restores the
         # warning filters as it compiles, which would undo any filter that was set meanwhile.
-        threading.Thread(target=_compile, args=_WARM_UP_SETTINGS, daemon=True).start()
+        threading.Thread(target=_compile_the_rest, args=(has_game,), daemon=True).start()
         url = _page_url(host, listener.getsockname()[1], prefix)
         print(f"The page is at {url} (Ctrl-C stops it)", flush=True)
         if open_browser:  # The socket is already listening, so an early request just waits.
@@ -136,12 +144,25 @@ def _listen(host: str, port: int) -> socket.socket:
         ) from None
 
 
-def _compile(*settings: dict[str, Any]) -> None:
-    """Make Numba compile the fast engine for each of the settings, by running one step."""
-    from ...engines import FAST
-    from ...experiments.sweep import sweep
-    from ...parameters import Parameters
+def _compile_the_rest(has_game: bool) -> None:
+    """Compile the code for a user's game, for the paper's model, and for the lesson on loners."""
+    if has_game:
+        _compile(*_WARM_UP_SETTINGS, for_games=True)
+    _compile(*_WARM_UP_SETTINGS)
+    _compile(_WITH_FERMI, for_games=True)
 
+
+def _compile(*settings: dict[str, Any], for_games: bool = False) -> None:
+    """Make Numba compile the fast engine for each of the settings, by running one step.
+
+    Games share their compiled code, so the lesson's game stands in for a user's, which might fail.
+    """
+    from ...engines import FAST
+    from ...experiments.points import one_point
+    from ...experiments.sweep import sweep
+    from .state.lesson_game import LESSON_GAME, loners
+
+    game, model = (LESSON_GAME, loners) if for_games else (None, None)
     for each in settings:
-        FAST.new_stepper(Parameters.checked(**with_network(each, FAST.largest)), seed=0).step()
-        sweep(**each, r=4, runs=1, max_steps=1, engine=FAST.name, progress=False)
+        FAST.new_stepper(one_point(game, each), 0, game).step()
+        sweep(**each, model=model, r=4, runs=1, max_steps=1, engine=FAST.name, progress=False)

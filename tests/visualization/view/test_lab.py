@@ -40,7 +40,7 @@ def test_a_link_holds_the_whole_scene(initial, rules, seed):
         "size=201",
         "r=<b>4</b>&size=9",
         "w=0&w_l=1",
-        "v=3",
+        "v=4",
         "pattern=AAAA",
         "initial=a.csv",
         "x=1",

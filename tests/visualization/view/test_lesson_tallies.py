@@ -7,7 +7,7 @@ from spatial_pgg.visualization.view.state.lab import Lab
 from spatial_pgg.visualization.view.state.lesson_actions import start_tally
 from spatial_pgg.visualization.view.state.lessons import LESSONS_BY_NAME
 
-# Each rule takes a lesson's bars in order, and looks only at the ends of their intervals.
+# Each rule takes a lesson's bars in order, and looks only at their intervals and survivors.
 SUPPORTS_THE_ANSWER = {
     "drift": lambda blind, selective: 0.4 < blind.low < blind.high < 0.6 and selective.low > 0.9,
     "clusters": lambda scattered, block: scattered.high < 1 / 18 and block.low > 1 / 9,
@@ -20,6 +20,10 @@ SUPPORTS_THE_ANSWER = {
     "mixing": lambda lattice, mixed: lattice.low > 0.8 and mixed.high < 0.2,
     "hubs": lambda hub, leaf: hub.low > 10 * leaf.high and hub.high < 30 * leaf.low,
     "coexistence": lambda middle, low, high: middle.low > 0.75 and max(low.high, high.high) < 0.25,
+    "loners": lambda *bars: (
+        [bar.survivors for bar in bars] == ["D", "L", "C", "C+D+L"]
+        and min(bar.low for bar in bars) > 0.75
+    ),
 }
 
 

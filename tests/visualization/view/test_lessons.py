@@ -6,14 +6,15 @@ import pytest
 from spatial_pgg import PublicGoodsModel, sweep
 from spatial_pgg.visualization.view.state.lessons import LESSONS
 from spatial_pgg.visualization.view.state.run import Run
-from spatial_pgg.visualization.view.state.scene import Scene
 from tests import reference
 
-DRIFT, CLUSTERS, GREED, CONFIDENCE, CONFLICT, ONE_RUN, MIXING, HUBS, COEXISTENCE = LESSONS
+DRIFT, CLUSTERS, GREED, CONFIDENCE, CONFLICT, ONE_RUN, MIXING, HUBS, COEXISTENCE, LONERS = LESSONS
 
 
 def simulated(lesson, side, **settings):
     settings = lesson.settings(side) | {"runs": 200} | settings
+    if lesson.game:
+        settings["model"] = lesson.game.cls
     (row,) = sweep(**settings, engine="fast", seed=1, progress=False).itertuples()
     return row
 
@@ -24,7 +25,7 @@ def at_the_start(lesson, side):
 
 def switches(lesson, side, steps):
     """Return how many players began and ceased to cooperate in the last of these steps."""
-    run = Run(Scene.of(seed=1, **lesson.settings(side)))
+    run = Run(lesson.scene(side, seed=1))
     for _ in range(steps):
         run.step()
     change = run.frame.strategies.astype(int) - run.frame.before
@@ -100,3 +101,22 @@ def test_coexistence():
     assert (middle.coexisting, low.fixed_d, high.fixed_c) == (10, 10, 10)
     assert 0.45 < middle.rho_low < middle.rho_high < 0.55
     assert switches(COEXISTENCE, 0, 2000).min() > 50
+
+
+def test_loners_lose_to_one_kind_and_beat_the_other_and_all_three_last():
+    for side, winner in enumerate("DLC"):
+        pair = simulated(LONERS, side, runs=50)
+        assert (pair.survivors, pair.agreement) == (winner, 1)
+    together = simulated(LONERS, 3, max_steps=3000, average_over=2000, runs=10)
+    assert (together.survivors, together.agreement) == ("C+D+L", 1)
+
+
+def test_each_kind_gains_ground_on_one_border_and_loses_it_on_another():
+    for seed in range(20):
+        run = Run(LONERS.scene(3, seed))
+        switched = np.zeros((3, 3), int)  # indexed by the codes before and after a step
+        for _ in range(100):
+            run.step()
+            np.add.at(switched, (run.frame.before, run.frame.strategies), 1)
+        for hunter, prey in (map(run.point.kinds.code, pair) for pair in ("DC", "LD", "CL")):
+            assert switched[prey, hunter] > switched[hunter, prey]

@@ -77,11 +77,11 @@ function drawLegend(context, legend, top) {
   return y + line / 2;
 }
 
-// Passes the board to `onBlob` as a PNG. It gets a legend unless the colours show the strategies.
-function boardAsPng(root, { view, legend }, onBlob) {
+// Passes the board to `onBlob` as a PNG. It gets a legend unless it shows the paper's two strategies.
+function boardAsPng(root, { view, has_kinds, legend }, onBlob) {
   const canvas = document.createElement("canvas");
   const context = canvas.getContext("2d");
-  const entries = view === "strategy" ? [] : legend;
+  const entries = view === "strategy" && !has_kinds ? [] : legend;
   Object.assign(canvas, { width: SIDE, height: entries.length ? drawLegend(context, entries, SIDE) : SIDE });
   Object.assign(context, { imageSmoothingEnabled: false, fillStyle: "#fff" }).fillRect(0, 0, SIDE, canvas.height);
   root.querySelectorAll(".pgg-square canvas").forEach((layer) => context.drawImage(layer, 0, 0, SIDE, SIDE));
@@ -90,6 +90,7 @@ function boardAsPng(root, { view, legend }, onBlob) {
 }
 
 // Returns the opposite of the strategy at a site. A picture has `strategies` only in Paint mode.
+// In a game the server ignores this value, and paints the kind that the visitor has chosen.
 function flippedStrategy(shown, site) {
   return 1 - bytes(shown.strategies)[geometry(shown).number(shown, site)];
 }

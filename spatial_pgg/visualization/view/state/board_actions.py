@@ -37,13 +37,22 @@ def move_selection(lab: Lab, down: int, right: int) -> None:
 def paint(lab: Lab, sites: Iterable[Site], strategy: int, new_stroke: bool = True) -> None:
     """Pause the run, and give `strategy` to the players at `sites`.
 
-    `new_stroke` is false if these sites continue a drag of the pointer.
+    In a game they get the brush's kind instead. `new_stroke` is false if these sites continue a
+    drag of the pointer.
     """
     lab.playing = False
     if lab.lesson_progress:
         lab.lesson_progress.note_alteration(lab.run)
     on_board = (site for site in sites if _is_on_board(lab, site))
-    lab.run.paint(on_board, int(bool(strategy)), new_stroke)
+    kinds = lab.scene.point.kinds
+    lab.run.paint(on_board, kinds.code(brush_of(lab)) if kinds else int(bool(strategy)), new_stroke)
+
+
+def brush_of(lab: Lab) -> str:
+    """Return the name of the kind to paint in a game. The chosen one may be another game's."""
+    kinds = lab.scene.point.kinds
+    assert kinds is not None
+    return lab.brush if lab.brush in kinds.names else kinds.names[0]
 
 
 def _is_on_board(lab: Lab, site: Site) -> bool:

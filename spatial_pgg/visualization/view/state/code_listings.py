@@ -7,6 +7,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from ....games.classes import game_of
+from ....games.declaration import Game
 from ....model import PublicGoodsModel
 from ....ownership.overrides import RULE_METHODS, is_built_in, methods_switched_off
 from ....parameters import Parameters
@@ -21,6 +23,7 @@ _PLAYER_RULES = (
     "share",
     "goods",
 )
+_PAPERS_GAME = ("share", "goods")  # In a game, its function takes the place of these.
 
 
 @dataclass(frozen=True)
@@ -41,13 +44,22 @@ def listings_for(model_class: type[PublicGoodsModel]) -> tuple[Listing, ...]:
     """Return the listings of the methods that make an update, with a user's methods first.
 
     `draw_player`, `can_change` and `choose` are listed only if a user wrote them, since the
-    built-in versions hold no rule of the game.
+    built-in versions hold no rule of the game. A game's function comes before all the methods.
     """
     player_class = model_class.player_class
     listings = _listings(model_class, "update") + _listings(player_class, *_PLAYER_RULES)
     others = _listings(model_class, "draw_player") + _listings(player_class, "can_change", "choose")
+    if game := game_of(model_class):
+        others += _listings(player_class, "earnings_in")
+        used = (each for each in listings if each.is_own or each.method not in _PAPERS_GAME)
+        listings = [_function_listing(game), *used]
     listings += [each for each in others if each.is_own]
     return tuple(sorted(listings, key=lambda each: not each.is_own))
+
+
+def _function_listing(game: Game) -> Listing:
+    title = f"{game.name}: what `me` earns in one group"
+    return Listing(title, _source_text(game.function), is_own=True, method="earnings")
 
 
 def _listings(cls: type, *names: str) -> list[Listing]:

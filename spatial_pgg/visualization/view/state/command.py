@@ -4,10 +4,12 @@ from pathlib import Path
 from typing import Any
 
 from ....files.shell import command_line
+from ....parameters import Parameters
 from ....population import site_count
 from ....population.named_networks import is_named
 from ....values.pattern import Pattern
 from .lab import Lab
+from .lesson_game import GAME_FILE, LESSON_GAME
 from .scene import Scene
 
 START_FILE, NETWORK_FILE = "start.txt", "network.graphml"
@@ -21,7 +23,7 @@ def repeat_command(lab: Lab) -> str:
     scene = lab.scene
     steps = lab.run.frame.updates // site_count(lab.run.point)
     values = _settings_with_file_names(scene)
-    model_path = lab.source.path if lab.source else None
+    model_path = _model_path(lab)
     if scene.model and model_path is None:
         arguments = _python_arguments(scene, values)
         return (
@@ -44,6 +46,22 @@ def repeat_command(lab: Lab) -> str:
     return command_line(words)
 
 
+def changes_engine(lab: Lab) -> bool:
+    """Return whether the command is a line of Python, although the page's run is compiled."""
+    return bool(lab.scene.model) and not lab.run.saves_models and _model_path(lab) is None
+
+
+def runs_lesson_game(lab: Lab) -> bool:
+    """Return whether the command reads the lesson's game, which the visitor must download."""
+    return lab.scene.model is LESSON_GAME
+
+
+def _model_path(lab: Lab) -> str | None:
+    if runs_lesson_game(lab):
+        return GAME_FILE
+    return lab.source.path if lab.source else None
+
+
 def _settings_with_file_names(scene: Scene) -> dict[str, Any]:
     """Return the parameter values, with a file name or built-in name for a pattern or network."""
     values = {
@@ -62,8 +80,16 @@ def _python_arguments(scene: Scene, values: dict[str, Any]) -> str:
     """Return the keyword arguments of the model's constructor, as Python source."""
     arguments = {name: repr(value) for name, value in (values | {"rng": scene.seed}).items()}
     if values["initial"] == START_FILE:
-        if scene.point.network:
-            arguments["initial"] = f"pandas.read_csv({START_FILE!r}, header=1).strategy"
-        else:
-            arguments["initial"] = f"numpy.genfromtxt({START_FILE!r}, delimiter=1)"
+        arguments["initial"] = _reading_the_start(scene.point)
     return ", ".join(f"{name}={value}" for name, value in arguments.items())
+
+
+def _reading_the_start(point: Parameters) -> str:
+    """Return the Python source that reads the starting pattern from its file."""
+    if point.network and point.kinds:  # Without these options, a kind named NA would be lost.
+        return f"pandas.read_csv({START_FILE!r}, header=1, dtype=str, na_filter=False).kind"
+    if point.network:
+        return f"pandas.read_csv({START_FILE!r}, header=1).strategy"
+    if point.kinds:
+        return f"numpy.genfromtxt({START_FILE!r}, str, encoding='utf-8')"
+    return f"numpy.genfromtxt({START_FILE!r}, delimiter=1)"

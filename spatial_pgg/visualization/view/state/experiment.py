@@ -5,12 +5,12 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, closing, contextmanager
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 import loky
 import pandas as pd
 
-from ....engines import FAST, MESA
 from ....errors import InputError, WorkError
 from ....experiments.plan import Plan, make_plan
 from ....experiments.rehearsal import never_fixes, rehearse
@@ -22,6 +22,7 @@ from ....files.numbers import parse_numbers
 from ....values.checks import check_whole
 from ....values.pattern import Pattern
 from .change_signal import Signal
+from .engine_choice import fastest_engine, needs_agents
 from .scene import Scene
 from .time_limit import Watch, within_time_limit
 
@@ -32,7 +33,7 @@ MAX_SECONDS = 60
 FIRST_RUNS = 10
 REPORT_SECONDS = 1.0
 # With mutation no strategy takes over for good, so the page measures a run's *level*, which is its
-# mean share of cooperators over the last steps.
+# mean share of cooperators over the last steps. It does so in a game too, whose kinds may coexist.
 LEVEL_RUN_LENGTH = {"max_steps": 1000, "average_over": 500}
 # The page also measures the level, in shorter runs, if a user's model goes on changing strategies
 # even when all players have the same one.
@@ -74,7 +75,10 @@ class ExperimentForm:
 
     @classmethod
     def default(cls, scene: Scene) -> "ExperimentForm":
-        return cls(runs=30, size=5) if scene.model else cls()
+        if needs_agents(scene.model):
+            return cls(runs=30, size=5)
+        # On a smaller lattice, kinds that could coexist would soon die out by chance.
+        return cls(runs=30, size=20) if scene.model else cls()
 
     def size_for(self, scene: Scene) -> int:
         """Return the experiment's lattice size, the smaller of `self.size` and the scene's size.
@@ -91,16 +95,18 @@ class ExperimentForm:
         r = parse_numbers("r", self.r) if self.r.strip() else None
         if r and len(r) > MAX_VALUES:
             raise InputError(f"the page takes at most {MAX_VALUES} values of r, not {len(r)}")
-        length: Any = LEVEL_RUN_LENGTH if scene.point.mutation else {}
-        plan = make_plan(
+        length: Any = LEVEL_RUN_LENGTH if scene.point.mutation or scene.point.kinds else {}
+        planning = partial(
+            make_plan,
             scene.point.keywords() | {"r": r, "size": self.size_for(scene)},
-            engine=(MESA if scene.model else FAST).name,
+            engine=fastest_engine(scene.model, scene.point).name,
             runs=check_whole("runs", self.runs, 1, MAX_RUNS),
             **length,
             seed=scene.seed,
             model=scene.model.cls if scene.model else None,
             own=dict(scene.point.own),
         )
+        plan = within_time_limit(planning)  # It calls a game's function, to check it.
         if plan.model and within_time_limit(never_fixes, plan):
             return replace(plan, **CUSTOM_LEVEL_RUN_LENGTH)
         return plan

@@ -1,9 +1,10 @@
 """Collect what one player earns and whom it may copy, for the page's *inspector* panel.
 
 The numbers are read from the Mesa agents, so they follow a user's overrides. An *update* is one
-player's choice of whom to copy.
+player's choice of whom to copy. In a game, a *strategy* here is the code of a kind.
 """
 
+from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
@@ -11,6 +12,7 @@ from typing import Any
 from ....agents import Player
 from ....bookkeeping.model import Update
 from ....engines.agents.player_values import agent_reporters_of
+from ....engines.agents.stepper import code_of
 from ....model import PublicGoodsModel
 from ....population import Site
 
@@ -19,7 +21,8 @@ from ....population import Site
 class Member:
     """One row of the inspector's table: the inspected player, a neighbour, or anyone it may copy.
 
-    `group`, `group_size`, `cooperators` and `goods` describe the group that this member organises.
+    `group`, `group_size`, `cooperators`, `counts` and `goods` describe the group that this member
+    organises.
     """
 
     site: Site  # the member's index in the array of strategies
@@ -28,6 +31,8 @@ class Member:
     group: tuple[Site, ...]  # empty on a network, where the browser finds it from the edges
     group_size: int
     cooperators: int
+    counts: dict[str, int]  # in a game, the number of each kind that is present, by name
+    earned: float | None  # in a game, what the inspected player earns there, if it is a member
     goods: float
     share: float  # the amount of those goods that the inspected player receives
     payoff: float
@@ -79,7 +84,7 @@ def inspect_player(
     else:
         chances = player.imitation_chances()
     may_switch = any(
-        chance for member, chance in chances.items() if member.strategy != player.strategy
+        chance for member, chance in chances.items() if code_of(member) != code_of(player)
     )
     cannot_change = not player.can_change() and (may_switch or len(chances) == 1)
     group = dict.fromkeys([player, *player.neighbors])
@@ -113,22 +118,35 @@ def _surroundings(model: PublicGoodsModel, site: Site) -> tuple[tuple[int, ...],
     row, column = site
     offsets = range(-2, 3)
     return tuple(
-        tuple(model.grid.player_at((row + down, column + right)).strategy for right in offsets)
+        tuple(code_of(model.grid.player_at((row + down, column + right))) for right in offsets)
         for down in offsets
     )
+
+
+def _in_game(player: Any, organizer: Any, is_member: bool) -> tuple[dict[str, int], float | None]:
+    """Return the `counts` and `earned` of a `Member`, which only a game has."""
+    kinds = player.model.made_with.kinds
+    if kinds is None:
+        return {}, None
+    found = Counter(each.kind for each in (organizer, *organizer.neighbors))
+    counts = {name: found[name] for name in kinds.names if name in found}
+    return counts, float(player.earnings_in(organizer)) if is_member else None
 
 
 def _member(player: Player, member: Player, chance: float, is_in_group: bool) -> Member:
     part = player.w_l if member is player else (1 - member.w_l) / len(member.neighbors)
     network = member.model.made_with.network
     group = () if network else tuple(each.pos for each in (member, *member.neighbors))
+    counts, earned = _in_game(player, member, is_in_group)
     return Member(
         site=index_of(member.model, member.pos),
         name=str(member.pos),
         group_size=len(member.neighbors) + 1,
-        strategy=member.strategy,
+        strategy=code_of(member),
         group=group,
         cooperators=member.group_cooperators,
+        counts=counts,
+        earned=earned,
         goods=float(member.goods()),
         share=float(part * member.goods()) if is_in_group else 0.0,
         payoff=float(member.payoff()),

@@ -14,7 +14,7 @@ from urllib.parse import parse_qsl
 
 from ....custom.failures import explain_error
 from ....errors import InputError, short_repr
-from ....parameters import ALWAYS_IN_KEY, DECLARED
+from ....parameters import DECLARED
 from ....population import Site
 from ....population.network import Network
 from ....values.pattern import Pattern
@@ -56,6 +56,7 @@ class Lab:
         self.speed = "10 steps/s"
         self.playing = False
         self.painting = False
+        self.brush = ""  # in a game, the name of the kind to paint, or "" for its first kind
         self.shows_code = False
         self.selected: Site | None = None
         # A network that was passed in or uploaded stays in the page's "population" menu.
@@ -84,7 +85,7 @@ class Lab:
             self.enter_lesson(lesson)
         defaults = lesson.settings(0) if lesson else default_settings(bool(self.source), network)
         # `note` is a message to the visitor, which stays until their next action.
-        self.scene, self.note = scene_from_link(link, defaults)
+        self.scene, self.note = scene_from_link(link, defaults, lesson.game if lesson else None)
         # The page falls back on this run of the built-in model if a user's model fails to start.
         self.run = Run(self.scene)
         if self.source:
@@ -112,11 +113,9 @@ class Lab:
 
     @property
     def loaded_model(self) -> LoadedModel:
-        """The model that the current scene runs.
-
-        In a lesson this is always the built-in model, because the lesson's answer is about it.
-        """
-        return self.users_model if self.scene.model else built_in_model()
+        """The model that the current scene runs. A lesson never runs the user's model."""
+        is_users = self.scene.model is self.users_model.model
+        return self.users_model if is_users else built_in_model(self.scene.model)
 
     @property
     def notes(self) -> list[str]:
@@ -154,13 +153,8 @@ class Lab:
 
     def link(self) -> str:
         """Return the query string that opens the current scene and lesson."""
-        if not self.lesson_progress:
-            return scene_to_link(self.scene)
-        lesson = self.lesson_progress.lesson
-        # The link must name each parameter that the lesson sets, even if it is at its default.
-        # Otherwise opening the link would give that parameter the lesson's value.
-        also = [name for name in lesson.common if name in DECLARED and name not in ALWAYS_IN_KEY]
-        return f"{scene_to_link(self.scene, also)}&lesson={lesson.name}"
+        progress = self.lesson_progress
+        return scene_to_link(self.scene, progress.lesson if progress else None)
 
     def enter_lesson(self, lesson: Lesson) -> None:
         self.leave_lesson()
@@ -236,7 +230,7 @@ class Lab:
         scene, run = self.discarded
         # The old run cannot go on with a different model, so its strategies start a new run.
         if scene.model is not self.scene.model:
-            scene = self.scene.with_changes(initial=Pattern.from_array(run.frame.strategies))
+            scene = self.scene.starting_from(run.frame.strategies, run.point.kinds)
             run = Run(scene)
         self.scene, self.run = scene, run
         self.discarded = None
@@ -295,7 +289,7 @@ class Lab:
         """Begin a new run that has the current strategies as its starting pattern."""
         # The current strategies are not lost, so `restart` must not change `discarded`.
         discarded = self.discarded
-        self.restart(self.scene.with_changes(initial=Pattern.from_array(self.run.frame.strategies)))
+        self.restart(self.scene.starting_from(self.run.frame.strategies, self.run.point.kinds))
         self.discarded = discarded
 
     @action

@@ -4,8 +4,6 @@ A lesson compares *scenes*, which are sets of settings. A *side* is the index of
 runs each scene many times, and measures one quantity.
 """
 
-from typing import Any
-
 from .actions import action
 from .choices import TABS
 from .lab import Lab
@@ -17,7 +15,7 @@ from .scene import Scene
 @action
 def open_lesson(lab: Lab, name: str) -> None:
     lab.enter_lesson(LESSONS_BY_NAME[name])
-    _load_scene(lab, LESSONS_BY_NAME[name].settings(0), lab.scene.seed)
+    _load_scene(lab, LESSONS_BY_NAME[name].scene(0, lab.scene.seed))
 
 
 @action
@@ -26,7 +24,7 @@ def choose_scene(lab: Lab, side: int) -> None:
     progress = lab.lesson_progress
     if progress and side in range(len(progress.points)):
         seed = derived_seed(lab.scene.seed) if progress.has_stepped else lab.scene.seed
-        _load_scene(lab, progress.lesson.settings(side), seed)
+        _load_scene(lab, progress.lesson.scene(side, seed))
         lab.playing = True
 
 
@@ -61,14 +59,14 @@ def reveal(lab: Lab) -> None:
 
 @action
 def close_lesson(lab: Lab) -> None:
-    """Leave the lesson but keep its settings, and switch to the user's model if there is one."""
+    """Leave the lesson but keep its settings, and go back to the page's own model."""
     lab.leave_lesson()
-    if lab.users_model.model:
+    if lab.scene.model is not lab.users_model.model:
         lab.restart(lab.scene.with_model(lab.users_model.model))
 
 
-def _load_scene(lab: Lab, settings: dict[str, Any], seed: int) -> None:
-    lab.restart(Scene.of(seed=seed, **settings))
+def _load_scene(lab: Lab, scene: Scene) -> None:
+    lab.restart(scene)
     lab.view = "strategy"
     lab.painting = False
     lab.tab = TABS[0]

@@ -1,6 +1,6 @@
 """How far a visitor has got in one lesson: their prediction, their runs, and the answer.
 
-A lesson compares two or three *scenes* (sets of settings). A *side* is the index of one of them. A
+A lesson compares two to four *scenes* (sets of settings). A *side* is the index of one of them. A
 *tally* runs each scene many times, and measures one quantity.
 """
 
@@ -15,7 +15,6 @@ from .change_signal import Signal
 from .experiment import Experiment
 from .lessons import Lesson
 from .run import Run
-from .scene import Scene
 from .series import Series
 from .tally import Bar
 
@@ -25,9 +24,7 @@ class LessonProgress:
 
     def __init__(self, lesson: Lesson, changed: Signal) -> None:
         self.lesson = lesson
-        self.points = tuple(
-            Scene.of(**lesson.settings(side)).point for side in range(len(lesson.scenes))
-        )
+        self.points = tuple(lesson.scene(side).point for side in range(len(lesson.scenes)))
         self.prediction: int | None = None
         self.is_revealed = False
         self.curves: dict[int, Series] = {}  # the time series of each side's latest run
@@ -46,7 +43,7 @@ class LessonProgress:
             [name for name in DECLARED if getattr(point, name) != getattr(scene, name)]
             for scene in self.points
         )
-        return min(differences, key=len)
+        return [*min(differences, key=len), *dict(point.own)]
 
     def record(self, run: Run) -> None:
         """Note that the run has advanced. If it is an unaltered run of a scene, keep its series."""
@@ -76,12 +73,15 @@ class LessonProgress:
 
     def start_tally(self, seed: int) -> None:
         """Start many runs of each scene in the background. Each tally makes different runs."""
+        game = self.lesson.game
         plan = Plan(
             self.points,
             FAST,
             runs=self.lesson.tally_runs,
             max_steps=self.lesson.quantity.steps,
             seed=derived_seed(seed, self.tallies_started + 1),
+            model=game,
+            custom=game.description if game else None,
         )
         self.tally.start(plan)
         self.tallies_started += 1

@@ -8,13 +8,16 @@ simulation, and check that the tally shows it for almost every seed.
 from dataclasses import dataclass, field
 from typing import Any
 
+from ....custom.description import CustomModel
 from ....values.pattern import Pattern
-from .tally import BothSurvive, MeanShare, Quantity, Wins
+from .lesson_game import LESSON_GAME
+from .scene import Scene
+from .tally import BothSurvive, MeanShare, Quantity, Survivors, Wins
 
 
 @dataclass(frozen=True, kw_only=True)
 class Lesson:
-    """A question, the two or three scenes that decide it, and its answer."""
+    """A question, the two to four scenes that decide it, and its answer."""
 
     name: str  # the value of `lesson` in a link
     title: str
@@ -26,6 +29,7 @@ class Lesson:
     idea: str  # what the lesson teaches about modelling, shown with the answer
     common: dict[str, Any]  # the settings that the scenes share
     scenes: dict[str, dict[str, Any]]  # each scene's label and its other settings
+    game: CustomModel | None = None  # the game to run in place of the paper's model
     speed: str = "60 steps/s"
     pause_at: int | None = None  # the step at which a playing run pauses
     quantity: Quantity = field(default_factory=Wins)  # what the tally measures
@@ -41,13 +45,31 @@ class Lesson:
         """Return all the settings of the scene with this index."""
         return self.common | self.scenes[self.labels[side]]
 
+    def scene(self, side: int, seed: int | None = None) -> Scene:
+        return Scene.of(seed=seed, model=self.game, **self.settings(side))
+
 
 def _karate_start(cooperator: int) -> Pattern:
     """Return a start on the karate club network in which only node `cooperator` cooperates."""
     return Pattern(34, bytes(node == cooperator for node in range(34)))
 
 
-LESSON_STARTS = _HUB_START, _LEAF_START = _karate_start(33), _karate_start(11)
+def _stripes(*names: str) -> Pattern:
+    """Return a 60×60 start for the lesson's game, with an upright stripe of each named kind."""
+    row = [name for name in names for _ in range(60 // len(names))]
+    return Pattern.from_array([row] * 60, LESSON_GAME.kinds)
+
+
+_HUB_START, _LEAF_START = _karate_start(33), _karate_start(11)
+_STRIPES = {
+    "C and D": _stripes("C", "D"),
+    "D and L": _stripes("D", "L"),
+    "L and C": _stripes("L", "C"),
+    "all three": _stripes("C", "D", "L"),
+}
+# Each start has this title in the page's menu.
+LESSON_STARTS = {_HUB_START: "one member", _LEAF_START: "one member"}
+LESSON_STARTS |= dict.fromkeys(_STRIPES.values(), "stripes")
 LESSONS = (
     Lesson(
         name="drift",
@@ -180,6 +202,26 @@ LESSONS = (
         common={"size": 60, "delta": 2, "rule": "fermi", "income": "summed"},
         scenes={"r = 4": {"r": 4}, "r = 3": {"r": 3}, "r = 7": {"r": 7}},
         quantity=BothSurvive(steps=300),
+        by_chance=None,
+        tally_runs=20,
+    ),
+    Lesson(
+        name="loners",
+        title="A third way: loners",
+        idea="Cycles: where each kind beats one rival and loses to another, all can last.",
+        question="At r = 3, defectors (D) wipe out cooperators (C). Now add loners (L), who stay"
+        " out of the game and earn a small, sure amount. Who is left when all three meet?",
+        predictions=("Only the defectors", "Only the loners", "All three kinds"),
+        correct_prediction=2,
+        task="Play each pair, and note who wins. Then play all three, and watch the borders move.",
+        answer="In pairs, D beats C by not paying, L beats D because defectors alone earn nothing,"
+        " and C beats L by sharing a full pot. Together they chase each other: each kind gains"
+        " ground on one border and loses it on another, so all three last for thousands of steps.",
+        game=LESSON_GAME,
+        common={"size": 60, "r": 3, "delta": 2, "rule": "fermi", "income": "summed"},
+        scenes={label: {"initial": start} for label, start in _STRIPES.items()},
+        speed="10 steps/s",
+        quantity=Survivors(steps=300),
         by_chance=None,
         tally_runs=20,
     ),

@@ -3,24 +3,31 @@
 A link cannot name a model or a file. docs/formats.md describes the keys.
 """
 
-import base64
-import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from typing import Any
 from urllib.parse import parse_qsl, urlencode
 
-import numpy as np
-
 from ....custom.description import CustomModel
-from ....errors import InputError, invalid_value, short_repr
-from ....parameters import ALWAYS_IN_KEY, LATTICE_NAMES, SWEEPABLE
-from ....population import site_count
+from ....errors import InputError, invalid_value, join_with_and, short_repr
+from ....parameters import ALWAYS_IN_KEY, DECLARED, LATTICE_NAMES, SWEEPABLE, Parameters
 from ....population.named_networks import is_named
 from ....population.network import Network
 from ....values.pattern import Pattern
-from .scene import CUSTOM_DEFAULT_SETTINGS, DEFAULT_SETTINGS, MAX_CUSTOM_SIZE, Scene, parse_value
+from .engine_choice import largest_size
+from .lessons import Lesson
+from .link_patterns import decode_pattern, encode_pattern
+from .recoding import renamed
+from .scene import (
+    CUSTOM_DEFAULT_SETTINGS,
+    DEFAULT_SETTINGS,
+    Scene,
+    default_size,
+    parse_value,
+    unread_settings,
+)
 
-FORMATS = ("1", "2")  # Format 2 adds the built-in parameters that are not in `ALWAYS_IN_KEY`.
+# Format 2 adds the built-in parameters that are not in `ALWAYS_IN_KEY`, and 3 adds a game's kinds.
+FORMATS = FIRST_FORMAT, VARIANTS_FORMAT, KINDS_FORMAT = ("1", "2", "3")
 CUSTOM_PREFIX = "set."  # marks a parameter of a user's model
 _WEIGHTS = ("w", "w_l", "w_r")
 _UPLOAD_AGAIN = (
@@ -28,11 +35,12 @@ _UPLOAD_AGAIN = (
 )
 
 
-def scene_to_link(scene: Scene, also: Iterable[str] = ()) -> str:
-    """Return the scene's query string, in the oldest format that can hold it.
-
-    The built-in parameters in `also` are written even if they have their default values.
-    """
+def scene_to_link(scene: Scene, lesson: Lesson | None = None) -> str:
+    """Return the query string of the scene and the lesson, in the oldest format that holds it."""
+    # The link must name each parameter that the lesson sets, even if it is at its default.
+    # Otherwise opening the link would give that parameter the lesson's value.
+    of_lesson = lesson.common if lesson else ()
+    also = [name for name in of_lesson if name in DECLARED and name not in ALWAYS_IN_KEY]
     settings = scene.settings() | {name: scene.value_of(name) for name in also}
     values = {
         name: value
@@ -40,16 +48,18 @@ def scene_to_link(scene: Scene, also: Iterable[str] = ()) -> str:
         if value is not None or name in scene.custom_parameters
     }
     fits_first_format = values.keys() <= {*ALWAYS_IN_KEY, *scene.custom_parameters, "w", "seed"}
-    version = FORMATS[0] if fits_first_format else FORMATS[1]
+    heading = {"v": FIRST_FORMAT if fits_first_format else VARIANTS_FORMAT}
+    if kinds := scene.point.kinds:
+        heading = {"v": KINDS_FORMAT, "kinds": ".".join(kinds.by_code)}
     for name in scene.custom_parameters.keys() & values.keys():
         values[CUSTOM_PREFIX + name] = values.pop(name)
     if isinstance(values["initial"], Pattern):
-        values["pattern"] = _encode_pattern(values.pop("initial"))
+        values["pattern"] = encode_pattern(values.pop("initial"), kinds is not None)
     if network := scene.point.network:
         del values["network"]
         # A network from a file does not fit in a link, so the key "given" holds its hash instead.
         values |= {"network": network.name} if is_named(network) else {"given": network.digest}
-    return urlencode({"v": version} | values)
+    return urlencode(heading | values | ({"lesson": lesson.name} if lesson else {}))
 
 
 def default_settings(has_model: bool, network: Network | None) -> dict[str, Any]:
@@ -64,8 +74,12 @@ def with_model_defaults(defaults: Mapping[str, Any], model: CustomModel | None) 
     A network in `defaults` is kept. The model's default size is ignored if it is too large.
     """
     presets = model.presets.with_defaults({"network": defaults.get("network")}) if model else {}
-    if presets.get("size", 0) > MAX_CUSTOM_SIZE:
+    if presets.get("size", 0) > largest_size(model):
         del presets["size"]
+    if model and model.tables:
+        defaults = {name: x for name, x in defaults.items() if name not in unread_settings(model)}
+        if not defaults.get("network"):
+            defaults = {**defaults, "size": default_size(model)}
     if isinstance(presets.get("initial"), Pattern):
         presets["size"] = None
     return _compatible_defaults(presets, defaults) | presets
@@ -84,19 +98,23 @@ def scene_from_link(
     custom = model.parameters if model else {}
     names = {name: name for name in (*SWEEPABLE, "seed")}
     names |= {CUSTOM_PREFIX + name: name for name in custom}
-    unknown = [key for key in given if key not in (*names, "v", "pattern", "lesson", "given")]
+    version = given.get("v", FIRST_FORMAT)
+    has_kinds = version == KINDS_FORMAT
+    known = (*names, "v", "pattern", "lesson", "given", *(["kinds"] if has_kinds else []))
+    unknown = [key for key in given if key not in known]
     digest = getattr(defaults.get("network"), "digest", None)
     lacks_network = "given" in given and given["given"] != digest
     try:
-        version = given.pop("v", FORMATS[0])
         if version not in FORMATS:
-            raise invalid_value("v", version, "1 or 2, the link formats that this release reads")
+            raise invalid_value("v", version, "1, 2 or 3, the link formats that this release reads")
+        kind_names = _checked_kind_names(given.get("kinds", ""), model) if has_kinds else []
         values = {
             names[key]: parse_value(names[key], given[key], custom) for key in given if key in names
         }
         values = _compatible_defaults(values, defaults) | values
         if "pattern" in given and not lacks_network:
-            values["initial"] = _decode_pattern(given["pattern"], Scene.of(model=model, **values))
+            point = Scene.of(model=model, **values).point
+            values["initial"] = _read_pattern(given["pattern"], point, kind_names)
         scene = Scene.of(model=model, **values)
     except InputError as error:
         note = f"The link was not understood, so these are the defaults: {error}."
@@ -125,22 +143,26 @@ def _compatible_defaults(values: Mapping[str, Any], defaults: Mapping[str, Any])
     return {name: value for name, value in defaults.items() if name not in dropped}
 
 
-def _encode_pattern(pattern: Pattern) -> str:
-    """Return a starting pattern as URL-safe Base64, with one bit for each site."""
-    bits = np.packbits(np.frombuffer(pattern.cells, np.uint8)).tobytes()
-    return base64.urlsafe_b64encode(bits).decode().rstrip("=")
-
-
-def _decode_pattern(text: str, scene: Scene) -> Pattern:
-    """Return the pattern that `text` encodes. Raise InputError unless it fits the scene."""
-    sites = site_count(scene.point)
-    try:
-        packed = base64.b64decode(text + "=" * (-len(text) % 4), b"-_", validate=True)
-    except ValueError:
-        packed = b""
-    if len(packed) != math.ceil(sites / 8):
-        raise invalid_value(
-            "pattern", text, f"the complete code for {sites:,} sites, copied from the page's link"
+def _checked_kind_names(text: str, model: CustomModel | None) -> list[str]:
+    """Return the names in a link's key `kinds`. Raise InputError unless they are the model's."""
+    names = text.split(".")
+    kinds = model.kinds if model else None
+    if kinds is None:
+        raise InputError("it is for a game, so the page must be started with that game's file")
+    if sorted(names) != sorted(kinds.names):
+        raise InputError(
+            f"it is for a game with the kinds {short_repr(text)}, but this game has"
+            f" {join_with_and(kinds.names)}"
         )
-    cells = np.unpackbits(np.frombuffer(packed, np.uint8), count=sites).tobytes()
-    return Pattern(scene.point.size or sites, cells)
+    return names
+
+
+def _read_pattern(text: str, point: Parameters, kind_names: list[str]) -> Pattern:
+    """Return a link's pattern. `kind_names` is empty unless the link was made for a game."""
+    pattern = decode_pattern(text, point, has_kinds=bool(kind_names))
+    if not (kind_names and point.kinds):
+        return pattern
+    # The game's file may list its kinds in another order than when the link was made.
+    if recoded := renamed(pattern, kind_names, point.kinds):
+        return recoded
+    raise InputError("its pattern holds more kinds than it names")

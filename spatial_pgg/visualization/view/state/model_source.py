@@ -1,4 +1,4 @@
-"""Load the model that the page runs: the built-in model, or a user's subclass.
+"""Load the model that the page runs: the built-in model, or a user's game or subclass.
 
 Only the person who starts the page can choose a model. A link or an upload cannot.
 """
@@ -6,7 +6,7 @@ Only the person who starts the page can choose a model. A link or an upload cann
 import os
 import sys
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cache
 from typing import Any
 
@@ -41,9 +41,9 @@ class LoadedModel:
 
 
 @cache
-def built_in_model() -> LoadedModel:
-    """Return the built-in model. It counts as built-in even if agents.py has been edited."""
-    return replace(LoadedModel.of(None), model=None)
+def built_in_model(game: CustomModel | None = None) -> LoadedModel:
+    """Return the built-in model, or a lesson's `game`, even if agents.py has been edited."""
+    return LoadedModel(game, listings_for(game.cls if game else PublicGoodsModel))
 
 
 class ModelSource:

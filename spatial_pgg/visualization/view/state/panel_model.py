@@ -24,11 +24,15 @@ class PanelModels:
         It is always a new object, because Solara does not redraw a panel for the same object.
         """
         run = self._lab.run
-        if self._lab.scene.model:
+        if run.saves_models:
             return run.copy_of_users_model()
+        scene = self._lab.scene
         if self._agents is None or run is not self._run:
-            self._run, self._agents = run, AgentStepper(run.point, self._lab.scene.seed)
+            model_class = scene.model.cls if scene.model else PublicGoodsModel
+            self._run, self._agents = run, AgentStepper(run.point, scene.seed, model_class)
         agents = self._agents.model_at(run.frame.state, run.point)
+        for name in scene.custom_parameters:
+            setattr(agents, name, scene.value_of(name))
         _add_history(agents, run)
         model = object.__new__(type(agents))
         model.__dict__.update(vars(agents))
@@ -41,6 +45,9 @@ def _add_history(model: PublicGoodsModel, run: Run) -> None:
     for name in vars(model).keys() & {"steps", "time", "_time"}:  # Mesa's versions differ.
         model.__dict__[name] = steps
     rows = np.searchsorted(run.series.times, np.arange(steps + 1))
-    shares = run.series.columns["cooperation"]
-    model.datacollector = mesa.DataCollector({"cooperation": "cooperation"})
-    model.datacollector.model_vars["cooperation"] = [shares[row] for row in rows]
+    model.datacollector = mesa.DataCollector(
+        {"cooperation": "cooperation", **model.model_reporters}
+    )
+    for name in run.share_names:
+        shares = run.series.columns[name]
+        model.datacollector.model_vars[name] = [shares[row] for row in rows]

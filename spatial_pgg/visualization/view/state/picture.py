@@ -12,6 +12,7 @@ from ....parameters import FROZEN_NOTE
 from ....population import site_count
 from ....population.lattice import Lattice
 from ....population.network import Network
+from ....values.kinds import share_column
 from ...board_images import CHANGED_LINKS_NOTE, changed_links
 from ...coloring import coloring_for, legend_entries
 from ...network_layout import edges_to_draw, layout_of
@@ -68,12 +69,13 @@ def board_picture(lab: Lab) -> dict[str, Any]:
     frame = run.frame
     inspection = lab.inspection()
     view, values = lab.player_values()
-    coloring = coloring_for(view, [values], run.name_slots.setdefault(view, {}))
+    coloring = coloring_for(view, [values], run.name_slots.setdefault(view, {}), run.point.kinds)
     return {
         "size": run.point.size,
         "cells": coloring.cells_of(values).tobytes(),
         "strategies": frame.strategies.tobytes() if lab.painting else None,
         "view": view,
+        "has_kinds": run.point.kinds is not None,
         "palette": coloring.palette,
         "legend": legend_entries(coloring),
         "groups": [each.group or [each.site] for each in inspection.members] if inspection else [],
@@ -103,6 +105,10 @@ def announcement(lab: Lab) -> str:
     if lab.can_change:
         return ""
     share = lab.run.frame.cooperation
-    if share in (0, 1):
+    if kinds := lab.scene.point.kinds:
+        for name in kinds.names:
+            if lab.run.frame.state.reports[share_column(name)] == 1:
+                return f"Fixation: every player is {name}."
+    elif share in (0, 1):
         return f"Fixation: everyone {'cooperates' if share else 'defects'}."
     return FROZEN_NOTE if lab.scene.point.is_frozen else "The model has ended this run."

@@ -1,33 +1,32 @@
 """The run on the page, with a history that a visitor can step through, rewind and paint on.
 
 A *move* is a step, the update of one player, or a stroke of *paint*, which sets strategies by hand.
-Each move adds one frame to the history. A *stepper* is the engine's object that makes the moves.
+Each move adds one frame to the history. A *stepper* is the engine's object that makes the moves. In
+a game, a *strategy* here is the code of a kind (see values/kinds.py).
 """
 
 from collections import deque
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 from numpy.typing import NDArray
 
-from ....engines import FAST, MESA
+from ....custom.failures import explaining_errors
+from ....engines import MESA
 from ....engines.agents.player_values import agent_reporters_of, player_values
-from ....engines.interface import Engine
 from ....engines.stepper import ExplainedUpdate, State, Stepper, Strategies
 from ....experiments.frames import BUILT_IN_VIEWS, switch_codes
 from ....model import PublicGoodsModel
-from ....ownership.edits import edits
 from ....parameters import Parameters
 from ....population import Site, site_count
+from ....values.kinds import share_column
+from .engine_choice import engine_for_steps
 from .inspection import Inspection, index_of, inspect_player
 from .scene import Scene
 from .series import Series
 from .time_limit import Result, within_time_limit
-
-# Above these sizes, the built-in model's steps run on the fast engine instead of the Mesa agents.
-MAX_SIZE_FOR_AGENTS = 20  # the side of a lattice
-MAX_PAIRS_FOR_AGENTS = 6400  # a network's sum of squared degrees, a measure of a step's work
 
 MAX_FRAMES = 300
 MAX_HISTORY_BYTES = 30_000_000  # the memory allowed for the saved states of a user's model
@@ -41,7 +40,7 @@ class Frame:
     before: Strategies  # the strategies one move earlier
     updates: int  # the number of updates since the start
     # The parameters with which a new run would reach this frame. It is None after painting, after a
-    # change of parameters, and after a single update of the built-in model.
+    # change of parameters, and after a single update unless `Run.saves_models` is true.
     repeatable_with: Parameters | None
     explanation: Inspection | None = None  # set if the move was a single update
 
@@ -65,11 +64,13 @@ class Run:
     def __init__(self, scene: Scene) -> None:
         self.point = scene.point
         self.is_painted = False
-        self.engine = _engine_for(scene)
-        self._is_custom = scene.model is not None
+        self.engine = engine_for_steps(scene.model, scene.point)
+        self._model = scene.model
+        # Whether each state holds a whole model. Otherwise it holds little but the strategies.
+        self.saves_models = scene.model is not None and self.engine is MESA
         self._stepper, start = self._call(self._start, scene)
         self.views: tuple[str, ...] = BUILT_IN_VIEWS  # what the players can be coloured by
-        if self._is_custom:
+        if self.saves_models:
             reporters = agent_reporters_of(self._call(self._stepper.model_at, start, self.point))
             self.views = tuple(dict.fromkeys([*BUILT_IN_VIEWS, *reporters]))
         # For each view, this remembers which colour each value has. See `coloring_for`.
@@ -80,12 +81,17 @@ class Run:
         self.series.record(0, start.reports)
 
     def _start(self, scene: Scene) -> tuple[Stepper, State]:
+        self.engine.check_points([self.point], scene.model)  # This rejects an impure game.
         stepper = self.engine.new_stepper(self.point, scene.seed, scene.model, is_resumable=True)
         return stepper, stepper.save()
 
     def _call(self, function: Callable[..., Result], *arguments: Any) -> Result:
         """Call a function that runs the model's code. A user's code gets a time limit."""
-        return within_time_limit(function, *arguments) if self._is_custom else function(*arguments)
+        if self._model is None:
+            return function(*arguments)
+        # A game's function is also called outside its stepper, which would name the user's line.
+        with explaining_errors(self._model.cls if self._model.game else None):
+            return within_time_limit(function, *arguments)
 
     @property
     def frame(self) -> Frame:
@@ -93,7 +99,8 @@ class Run:
 
     @property
     def can_change(self) -> bool:
-        return self._call(self._stepper.can_go_on_from, self.frame.state, self.point)
+        ask = partial(self._stepper.can_go_on_from, self.frame.state, self.point)
+        return self._call(ask) if self.saves_models else ask()  # Only a model runs a user's code.
 
     @property
     def live_parameters(self) -> frozenset[str]:
@@ -110,6 +117,12 @@ class Run:
         """Whether a new run with the same settings and seed would reach the current frame."""
         is_within_step = bool(self.frame.state.updates_into_step)
         return self._unchanged_point() is not None and not is_within_step
+
+    @property
+    def share_names(self) -> list[str]:
+        """The names of the reports that are shares: of cooperators, and of each kind in a game."""
+        kinds = self.point.kinds
+        return ["cooperation", *map(share_column, kinds.names if kinds else ())]
 
     def agents(self) -> PublicGoodsModel:
         """Return a Mesa model in the state of the current frame, for inspection."""
@@ -129,6 +142,10 @@ class Run:
             return self.frame.strategies
         if view == "switched":
             return switch_codes(self.frame.before, self.frame.strategies, self.point)
+        if self.point.kinds and not self.saves_models:
+            # The game's table gives the payoffs far sooner than the agents would.
+            self._stepper.resume(self.frame.state, self.point)
+            return self._call(self._stepper.player_values, view)
         return self._call(lambda: player_values(self.agents(), view))
 
     def can_go_on_with(self, point: Parameters) -> bool:
@@ -149,8 +166,8 @@ class Run:
         """
         update, state = self._move(lambda stepper: stepper.update())
         explanation = self._call(self._explain, update) if update else None
-        # Only a user's model makes the same run from single updates as from whole steps.
-        repeatable_with = self._unchanged_point() if self._is_custom else None
+        # Only a saved model makes the same run from single updates as from whole steps.
+        repeatable_with = self._unchanged_point() if self.saves_models else None
         self._append(state, self._clock_after(state, 1), repeatable_with, explanation)
         return explanation
 
@@ -231,20 +248,5 @@ class Run:
         # A user's reporters are called only at the end of a step, so at other moments the state
         # holds their earlier values.
         has_ended_a_step = updates > previous.updates and not state.updates_into_step
-        reports = state.reports if has_ended_a_step else {"cooperation": self.frame.cooperation}
-        self.series.record(self.frame.time, reports)
-
-
-def _engine_for(scene: Scene) -> Engine:
-    """Return the engine that makes the scene's full steps."""
-    if scene.model:
-        return MESA
-    # A scene without a user's model, such as a lesson's, needs the paper's rules. The fast engine
-    # follows them even if agents.py has been edited.
-    if edits():
-        return FAST
-    if network := scene.point.network:
-        is_small = (network.degrees**2).sum() <= MAX_PAIRS_FOR_AGENTS
-    else:
-        is_small = scene.point.size <= MAX_SIZE_FOR_AGENTS
-    return MESA if is_small else FAST
+        names = state.reports if has_ended_a_step else self.share_names
+        self.series.record(self.frame.time, {name: state.reports[name] for name in names})

@@ -21,19 +21,22 @@ from ....rules import DEATH_BIRTH
 from ....theory.weak_selection import Theory
 from ....values.checks import check_seed, check_whole
 from ....values.custom_declarations import Quantity, Untyped
-from ....values.declarations import Parameter
+from ....values.declarations import Number, Parameter
+from ....values.kinds import Kinds
 from ....values.limits import MAX_NODES_DRAWN, MIN_SIZE, Capacity
 from ....values.pattern import Pattern
+from .engine_choice import MAX_SIZE, largest_size, needs_agents
+from .recoding import carried_over
 
-MAX_SIZE = 200  # the side of the largest lattice
 PAGE_CAPACITY = Capacity(MAX_SIZE, MAX_NODES_DRAWN, 25_000)
 LATTICE = "lattice"  # the value of `network` that selects the lattice
 # With these settings, clusters of cooperators form and then slowly win.
 DEFAULT_SETTINGS: dict[str, Any] = {"size": 40, "r": 3.9, "delta": 1.0}
-# The largest lattice is smaller for a user's model, which always runs on Mesa agents and is pickled
-# for every frame.
-MAX_CUSTOM_SIZE = 100
-CUSTOM_DEFAULT_SETTINGS = DEFAULT_SETTINGS | {"size": 20}
+CUSTOM_DEFAULT_SETTINGS = DEFAULT_SETTINGS | {"size": 20}  # for a model that needs Mesa agents
+
+
+def default_size(model: CustomModel | None) -> int:
+    return (CUSTOM_DEFAULT_SETTINGS if needs_agents(model) else DEFAULT_SETTINGS)["size"]
 
 
 @dataclass(frozen=True)
@@ -58,13 +61,18 @@ class Scene:
         # The button "One update" always uses Mesa agents, so they must have the rule.
         MESA.check_points([point])
         if not point.network:
-            check_whole("size", point.size, MIN_SIZE, MAX_CUSTOM_SIZE if model else MAX_SIZE)
+            check_whole("size", point.size, MIN_SIZE, largest_size(model))
         return cls(point, check_seed(seed), "w" in values, model)
 
     @property
     def custom_parameters(self) -> dict[str, Parameter]:
         """The parameters that a user's model declares, by name."""
         return self.model.parameters if self.model else {}
+
+    @property
+    def unread_settings(self) -> set[str]:
+        """The built-in parameters that have no effect, because the game does not ask for them."""
+        return unread_settings(self.model)
 
     def value_of(self, name: str) -> Any:
         """Return the value of a built-in or custom parameter."""
@@ -75,19 +83,34 @@ class Scene:
     def with_model(self, model: CustomModel | None) -> "Scene":
         """Return the scene for another model.
 
-        A custom parameter keeps its value if the new model has that parameter and accepts it.
+        A custom parameter keeps its value if the new model has that parameter and accepts it. A
+        size or a starting pattern that the new model cannot take gives way to the default.
         """
         values = {
             name: value
             for name, value in self.settings().items()
             if name not in self.custom_parameters
         }
+        if isinstance(start := self.point.initial, Pattern):
+            kinds = model.kinds if model else None
+            values["initial"] = carried_over(start, self.point.kinds, kinds) or "random"
+        if (self.point.size or 0) > largest_size(model):
+            values["size"] = default_size(model)
+            if isinstance(start, Pattern):
+                values["initial"] = "random"
         scene = Scene.of(model=model, **values)
         for name, value in self.point.own:
             if name in scene.custom_parameters:
                 with suppress(InputError):
                     scene = scene.with_changes(**{name: value})
         return scene
+
+    def starting_from(self, codes: Any, kinds: Kinds | None) -> "Scene":
+        """Return the scene that starts from the players in a run of a model with these `kinds`."""
+        pattern = carried_over(Pattern.from_codes(codes), kinds, self.point.kinds)
+        if pattern is None:
+            raise InputError("the pattern holds kinds of player that this model lacks")
+        return self.with_changes(initial=pattern)
 
     def settings(self) -> dict[str, Any]:
         """Return the keywords, other than `model`, from which `Scene.of` makes this scene again."""
@@ -144,8 +167,7 @@ class Scene:
         """Return the settings to reset on a switch to `network`, which is None for the lattice."""
         if network is self.point.network:
             return {}
-        defaults = CUSTOM_DEFAULT_SETTINGS if self.model else DEFAULT_SETTINGS
-        size = None if network else defaults["size"]
+        size = None if network else default_size(self.model)
         initial = self.point.initial
         is_shape = isinstance(initial, Pattern) or initial == "cluster"
         return {"size": size, "neighborhood": None, "initial": "random" if is_shape else initial}
@@ -161,6 +183,8 @@ class Scene:
             "classic game": {"w_l": self._equal_share},
             point.update_rule.wording.preset: {"w_r": 0.0},
         }
+        if "w_l" in self.unread_settings:
+            del named["classic game"]
         if point.update_rule is not DEATH_BIRTH:  # The other presets need the paper's rule.
             return named
         if not point.network or point.network.is_regular:
@@ -180,13 +204,23 @@ class Scene:
         return self.with_changes(**weights | sets)
 
 
+def unread_settings(model: CustomModel | None) -> set[str]:
+    """Return which of r, the cost and w_L a game's function does not ask for.
+
+    The set is empty for any model that has rules of its own, which may read them.
+    """
+    if model is None or model.tables is None or needs_agents(model):
+        return set()
+    return {"r", "cost", "w_l"} - model.tables.game.settings_read
+
+
 def parse_value(name: str, text: str, custom: Mapping[str, Parameter]) -> Any:
     """Convert the text that a visitor gave for a setting into its value.
 
     `custom` holds the parameters of a user's model. Text that is not converted is returned as it
     is, and `Scene.of` accepts or rejects it later.
     """
-    if name in custom and not isinstance(custom[name], Quantity):
+    if name in custom and not isinstance(custom[name], Quantity | Number):
         is_single_value = "," not in text and ":" not in text
         if isinstance(custom[name], Untyped) and is_single_value:
             return parse_custom_parameter(custom[name], text or "none")[0]

@@ -22,6 +22,7 @@ class Bar(NamedTuple):
     low: float
     high: float
     basis: str  # what the share was computed from, such as "41 of 100"
+    survivors: str = ""  # in a game, the kinds left in the counted runs, such as "C+D"
 
 
 @dataclass(frozen=True)
@@ -66,6 +67,18 @@ class MeanShare(Quantity):
         half_width = float(stdtrit(row.runs - 1, 0.975)) * row.rho_plain_se
         low, high = max(mean - half_width, 0), min(mean + half_width, 1)
         return Bar(mean, low, high, f"mean of {row.runs:,} runs")
+
+
+class Survivors(Quantity):
+    """The commonest outcome of a game's runs. Its bar says which kinds were left."""
+
+    @property
+    def name(self) -> str:
+        return f"Kinds most often left after {self.steps:,} steps"
+
+    def bar(self, row: Any) -> Bar:
+        bar = _counted(round(row.agreement * row.runs), row.runs)
+        return bar._replace(survivors=row.survivors)
 
 
 def _counted(count: int, runs: int) -> Bar:

@@ -12,7 +12,7 @@ from .link import is_network_of, scene_from_link
 
 @action
 def upload_pattern(lab: Lab, name: str, data: bytes) -> None:
-    pattern = parse_pattern(data, name, MAX_UPLOAD_BYTES)
+    pattern = parse_pattern(data, name, MAX_UPLOAD_BYTES, lab.scene.point.kinds)
     lab.restart(lab.scene.with_changes(initial=pattern))
 
 

@@ -14,13 +14,24 @@ from ....values.custom_declarations import Boolean, LiteralChoice, Quantity
 from ....values.declarations import NAMED_STARTS, Choice, Graph, Number, Parameter, Start
 from ....values.pattern import Pattern
 from ..state.choices import NETWORKS, USERS_NETWORK
+from ..state.engine_choice import largest_size
 from ..state.lab import Lab
 from ..state.lessons import LESSON_STARTS
-from ..state.scene import LATTICE, MAX_CUSTOM_SIZE, MAX_SIZE, Scene
+from ..state.scene import LATTICE, Scene
 
 _EQUAL_SHARES_TEXT = "1/G"  # shown for w_L on a network, where the group size G varies
 _VARIANTS = ("rule", "income", "mutation")
 _START_SHARES = (0.1, 0.25, 0.75, 0.9)
+# In a game, these tooltips replace the help texts that speak of the paper's two strategies.
+_GAME_TIPS = {
+    "r": "The value that the game's function gets as r.",
+    "cost": "The value that the game's function gets as cost.",
+    "initial": "The kinds at first. At random, each kind is equally likely. A share is spread"
+    " evenly over the cooperating kinds, and the rest over the others. A single player or a"
+    " cluster is of the first cooperating kind, among the first other kind.",
+    "mutation": "The chance that a drawn player takes a random kind instead of copying. Above 0, no"
+    " kind can take over for good.",
+}
 _PRESET_TIPS = {
     "classic game": "Every member of a group gets an equal share of its goods.",
     "imitation": "A player trusts itself just as much as each neighbour.",
@@ -77,7 +88,7 @@ def uses_variant(scene: Scene) -> bool:
 def built_in_controls(scene: Scene, live: bool) -> list[Control]:
     """Return the controls that act on the current run if `live`, else those that restart it."""
     inapplicable = LATTICE_NAMES if scene.point.network else ("network",)
-    left_out = (*_VARIANTS, *inapplicable, *scene.custom_parameters)
+    left_out = (*_VARIANTS, *inapplicable, *scene.custom_parameters, *scene.unread_settings)
     names = [name for name in DISPLAY_ORDER if name not in left_out]
     return [_control(scene, DECLARED[name]) for name in names if DECLARED[name].live == live]
 
@@ -106,10 +117,10 @@ def custom_controls(lab: Lab) -> list[Control]:
 def live_note(lab: Lab) -> str:
     """Return the note that names the user's parameters whose changes act on the current run."""
     names = [name for name in lab.scene.custom_parameters if name in lab.run.live_parameters]
-    return (
-        f"A change of {' or '.join(names)} acts at once. Anything that the constructor built from"
-        " the old value changes at Reset."
-    )
+    note = f"A change of {' or '.join(names)} acts at once."
+    if lab.scene.model and lab.scene.model.tables:  # A plain game has no constructor of its own.
+        return note
+    return f"{note} Anything that the constructor built from the old value changes at Reset."
 
 
 def presets(scene: Scene) -> list[dict[str, Any]]:
@@ -142,6 +153,8 @@ def _control(scene: Scene, parameter: Parameter, is_live: bool = False) -> Contr
     tip = parameter.help or f"Your model's own parameter; its default is {parameter.default!r}."
     if name not in scene.custom_parameters:
         is_live = parameter.live
+        if scene.point.kinds:
+            tip = _GAME_TIPS.get(name, tip)
     if not is_live:
         tip += " A change begins a new run."
     common: Any = {"name": name, "title": parameter.title, "tip": tip, "is_live": is_live}
@@ -175,8 +188,7 @@ def _control(scene: Scene, parameter: Parameter, is_live: bool = False) -> Contr
 def _slider_range(scene: Scene, parameter: Number | Quantity) -> tuple[float, float, float]:
     """Return a slider's minimum, maximum and step."""
     if isinstance(parameter, Number):
-        largest = MAX_CUSTOM_SIZE if scene.model else MAX_SIZE
-        high = largest if parameter.name == "size" else parameter.high
+        high = largest_size(scene.model) if parameter.name == "size" else parameter.high
         return parameter.slider or (parameter.low, high, 1 if parameter.whole else 0.01)
     # A user's parameter declares no range, so its slider ends at the first power of ten above the
     # default.
@@ -194,11 +206,12 @@ def _start_options(current: Any, scene: Scene) -> dict[str, str]:
     starts = {name: name for name in NAMED_STARTS}
     if scene.point.network:
         del starts["cluster"]
-    starts |= {str(share): f"{share:.0%} at random" for share in _START_SHARES}
+    of_share = "cooperating" if scene.point.kinds else "at random"
+    starts |= {str(share): f"{share:.0%} {of_share}" for share in _START_SHARES}
     if current in LESSON_STARTS:
-        starts[str(current)] = "one member"
+        starts[str(current)] = LESSON_STARTS[current]
     elif str(current) not in starts:
         starts[str(current)] = (
-            "your pattern" if isinstance(current, Pattern) else f"{current:.1%} at random"
+            "your pattern" if isinstance(current, Pattern) else f"{current:.1%} {of_share}"
         )
     return starts

@@ -45,7 +45,9 @@ def progress_line(experiment: Experiment, table: pd.DataFrame) -> str:
 
 def conclusion(table: pd.DataFrame) -> list[str]:
     """Return the sentences that sum up a finished experiment, with any warnings."""
-    lines = [curve_conclusion(table.sort_values("r")), *table.attrs["notes"]]
+    lines = list(table.attrs["notes"])
+    if "kinds" not in table.attrs:  # A game's result is its table of survivors.
+        lines.insert(0, curve_conclusion(table.sort_values("r")))
     return [line for line in lines if line]
 
 

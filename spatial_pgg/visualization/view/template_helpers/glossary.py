@@ -26,6 +26,10 @@ GLOSSARY = {each.symbol: each.help for each in DECLARED.values() if each.symbol}
     " the group's size follows the slash.",
     "goods": "What the group of this row's player produces: r times what its cooperators pay in.",
     "my share": "The part of this row's goods that the selected player receives.",
+    "group": "The number of players of each kind in the group that this row's player organises.",
+    "I earn": "What the game pays the selected player in this row's group.",
+    "survivors": "The kinds that are left in a run. With mutation, a kind must be clearly more"
+    " common than fresh mutants.",
     "payoff": "What a player earns, less what it pays.",
     "fitness": "How attractive a player is to copy. It grows with the payoff.",
     "chance": "The chance that the selected player, when it updates, copies this row's player.",

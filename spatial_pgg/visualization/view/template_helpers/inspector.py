@@ -7,12 +7,24 @@ is its index in `Inspection.members`, and the inspected player has number 0.
 import math
 from string import ascii_lowercase
 
+from ....errors import join_with_and
 from ....population import Site
+from ....values.kinds import Kinds
 from ..state.inspection import Inspection
 from .readouts import value_text
 
 MAX_ROWS = 13  # The table needs a limit, because a user's rule may let a player copy anyone.
 ROLES = ("defector", "cooperator")
+
+
+def role(strategy: int, kinds: Kinds | None) -> str:
+    """Return what a player is, such as "a defector", or in a game the name of its kind."""
+    return kinds.by_code[strategy] if kinds else f"a {ROLES[strategy]}"
+
+
+def has_short_names(kinds: Kinds) -> bool:
+    """Return whether the table has room for the kinds' names beside their counts."""
+    return sum(map(len, kinds.names)) <= 4
 
 
 def member_label(inspection: Inspection, number: int) -> str:
@@ -39,6 +51,29 @@ def fitness_text(fitness: float) -> str:
 def chance_to_cooperate(inspection: Inspection) -> float:
     """Return the chance that the inspected player copies a cooperator."""
     return sum(member.chance * member.strategy for member in inspection.members)
+
+
+def chances_by_kind(inspection: Inspection, kinds: Kinds) -> str:
+    """Return a phrase with the chance that the inspected player copies each kind, if it can."""
+    chances = dict.fromkeys(kinds.names, 0.0)
+    for member in inspection.members:
+        chances[kinds.by_code[member.strategy]] += member.chance
+    return join_with_and(f"{name} with chance {p:.1%}" for name, p in chances.items() if p)
+
+
+def earnings_sum(inspection: Inspection, income: str) -> str:
+    """Return how the earnings in a game's groups give the payoff, as the left side of an equation.
+
+    Return "" if they do not give it, because a subclass has changed the payoff.
+    """
+    earned = [member.earned for member in inspection.members if member.earned is not None]
+    total, groups = sum(earned), len(earned)
+    payoff = total if income == "summed" else total / groups
+    if not math.isclose(payoff, inspection.player.payoff, abs_tol=1e-12):
+        return ""
+    if income == "summed":
+        return f"the sum over {groups} groups ="
+    return f"earnings {total:.3f} / {groups} groups ="
 
 
 def copied_number(inspection: Inspection) -> int:

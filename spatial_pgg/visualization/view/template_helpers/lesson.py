@@ -6,7 +6,9 @@ measures one quantity over many runs of each scene.
 
 from markupsafe import Markup
 
+from ....experiments.statistics.survivors import SEPARATOR
 from ....parameters import DECLARED
+from ...labels import kind_colors
 from ..state.lab import Lab
 from ..state.lesson_progress import LessonProgress
 from ..state.tally import Bar
@@ -24,6 +26,16 @@ def scale_end(largest: float) -> float:
 
 def tally_scale_end(progress: LessonProgress, bars: list[Bar]) -> float:
     return scale_end(max(progress.lesson.by_chance or 0, *(bar.high for bar in bars)))
+
+
+def bar_background(progress: LessonProgress, side: int, bar: Bar) -> str:
+    """Return the CSS background of a tally's bar. In a game, each surviving kind has a band."""
+    kinds = progress.points[side].kinds
+    if kinds is None:
+        return SIDE_STYLES[side][0]
+    colors = [kind_colors(kinds)[name] for name in bar.survivors.split(SEPARATOR)]
+    bands = (f"{color} 0 {(index + 1) / len(colors):.0%}" for index, color in enumerate(colors))
+    return f"linear-gradient({', '.join(bands)})"
 
 
 def runs_chart(lab: Lab, progress: LessonProgress) -> tuple[Markup, list[tuple[str, str]]]:
@@ -52,7 +64,7 @@ def ignored_changes(lab: Lab, progress: LessonProgress) -> str:
     names = progress.changed_settings(lab.scene.point)
     if "network" in names:  # The lattice's settings and w_L change with the population.
         names = [name for name in names if name not in ("size", "neighborhood", "w_l")]
-    changes = [DECLARED[name].symbol or DECLARED[name].label for name in names]
+    changes = [DECLARED[x].symbol or DECLARED[x].label if x in DECLARED else x for x in names]
     if lab.run.is_painted:
         changes.append("painting")
     return ", ".join(changes)

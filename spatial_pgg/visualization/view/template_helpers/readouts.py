@@ -49,13 +49,13 @@ def reporter_charts(lab: Lab) -> list[tuple[str, Markup]]:
 
 
 def _charted_names(lab: Lab) -> list[str]:
-    names = [name for name in lab.run.series.numeric_names() if name != "cooperation"]
+    names = [name for name in lab.run.series.numeric_names() if name not in lab.run.share_names]
     return names[:MAX_REPORTERS]
 
 
 def other_reports(lab: Lab) -> list[tuple[str, str]]:
     """Return the name and current value of each model reporter whose value no chart shows."""
-    charted = {"cooperation", *_charted_names(lab)}
+    charted = {*lab.run.share_names, *_charted_names(lab)}
     return [
         (name, value_text(value) + (" (not in the download)" if is_collection(value) else ""))
         for name, value in lab.run.frame.state.reports.items()
