@@ -17,7 +17,7 @@ from spatial_pgg.visualization.labels import kind_colors
 from spatial_pgg.visualization.view import widget
 from spatial_pgg.visualization.view.messages import handle_message
 from spatial_pgg.visualization.view.rendering import page_html, readouts_html
-from spatial_pgg.visualization.view.state import time_limit
+from spatial_pgg.visualization.view.state import engine_choice, time_limit
 from spatial_pgg.visualization.view.state.board_actions import paint, select
 from spatial_pgg.visualization.view.state.choices import TABS
 from spatial_pgg.visualization.view.state.command import repeat_command
@@ -89,6 +89,12 @@ def test_a_game_is_compiled_where_that_is_possible_and_worth_it(model, link, eng
     lab = lab_of(model, link)
     lab.one_step()
     assert (lab.run.engine.name, lab.run.frame.time, lab.note, lab.error) == (engine, 1, "", "")
+
+
+def test_after_an_edit_of_agents_py_a_game_follows_it_and_the_lesson_does_not(monkeypatch):
+    monkeypatch.setattr(engine_choice, "edits", lambda: {"Player.fitness": "edited"})
+    assert lab_of(loners, "size=21").run.engine.name == "mesa"
+    assert Lab("lesson=loners&size=6").run.engine.name == "fast"
 
 
 def test_a_subclass_of_a_game_has_the_size_limit_of_any_subclass():

@@ -213,7 +213,7 @@ LESSONS = (
         " out of the game and earn a small, sure amount. Who is left when all three meet?",
         predictions=("Only the defectors", "Only the loners", "All three kinds"),
         correct_prediction=2,
-        task="Play each pair, and note who wins. Then play all three, and watch the borders move.",
+        task="Play each pair, and note who wins. Then watch all three for 200 steps or more.",
         answer="In pairs, D beats C by not paying, L beats D because defectors alone earn nothing,"
         " and C beats L by sharing a full pot. Together they chase each other: each kind gains"
         " ground on one border and loses it on another, so all three last for thousands of steps.",
