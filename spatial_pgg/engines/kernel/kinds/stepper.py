@@ -75,9 +75,6 @@ class GameStepper(CompiledStepper):
             setattr(model, name, value)
         return model
 
-    def copy_at(self, state: State, point: Parameters) -> PublicGoodsModel:
-        return self._new_model(point, state.strategies)
-
     def _new_model(self, point: Parameters, strategies: Strategies) -> PublicGoodsModel:
         keywords = self._custom.presets.keywords(point)
         return self._custom.cls(**keywords | {"initial": Pattern.from_codes(strategies)})
