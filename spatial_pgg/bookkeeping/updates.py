@@ -15,6 +15,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import wraps
+from operator import attrgetter
 from random import Random
 from typing import TYPE_CHECKING, Any
 
@@ -52,6 +53,7 @@ class UpdateBookkeeping:
 
     # The rest of the model supplies these. `ModelBookkeeping` describes the private ones.
     grid: Any
+    made_with: Any
     players: list[Player]
     random: Random
     w_r: float
@@ -133,11 +135,13 @@ class UpdateBookkeeping:
     def _make_idle_choice(self, player: Player) -> None:
         """Let a player who did not imitate choose someone, so that the report can show chances.
 
-        This is done only if every candidate that it could choose has the player's own strategy.
+        This is done only if every candidate that it could choose has the player's own strategy,
+        or in a game its own kind.
         """
         if not self._own_rules.of_players & {"take_turn", "imitate"}:
             chances = player.imitation_chances()
-            if not any(p for member, p in chances.items() if member.strategy != player.strategy):
+            copied = attrgetter("kind" if self.made_with.kinds else "strategy")
+            if not any(p for member, p in chances.items() if copied(member) != copied(player)):
                 player.choose(chances)
 
     def _before_a_lone_update(self) -> None:

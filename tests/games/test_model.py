@@ -117,6 +117,18 @@ def test_a_subclass_runs_as_written_on_mesa():
     assert table.share_L[0] == 1 and table.sigma[0] == 0.5
 
 
+def test_a_player_who_cannot_change_is_not_said_to_copy_another_kind():
+    class Zealots(loners):
+        class player_class(loners.player_class):
+            def can_change(self):
+                return False
+
+    model = Zealots(initial=[list("DLD"), list("LDL"), list("DLD")], rng=1)
+    for _ in range(20):
+        update = model.update()
+        assert model.kinds[update.source] == model.kinds[update.site]
+
+
 def test_a_subclass_may_change_what_the_function_reads():
     weather = {"bonus": 0}
 
