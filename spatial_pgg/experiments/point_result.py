@@ -21,7 +21,7 @@ from .plan import Plan
 from .statistics import estimates, levels, settling
 from .statistics.estimates import Estimate
 from .statistics.settling import NEGLIGIBLE_EFFECT, UnsettledReason
-from .statistics.survivors import count_survivors
+from .statistics.survivors import TIE, count_survivors
 from .statistics.tally import Tally
 
 
@@ -215,18 +215,16 @@ class PointResult:
         if self.tally.runs == 0:
             return None, math.nan
         if self.plan.engine.samples:
-            chances = {outcome: runs / self.runs for outcome, runs in self.tally.survivors.items()}
-        else:
-            chances = {name: self.share(name).value for name in self.tally.of_kinds}
-            if self.point.mutation or self.point.is_frozen:
-                shares = {name: np.array([share]) for name, share in chances.items()}
-                (outcome,) = count_survivors(shares, self.point.mutation)
-                return outcome, math.nan
-        # The exact engine's rounding errors must not break a tie.
-        commonest = min(
-            name for name in chances if chances[name] > max(chances.values()) - 2 * TOLERANCE
-        )
-        return commonest, chances[commonest]
+            runs = self.tally.survivors
+            commonest = max(sorted(runs), key=runs.__getitem__)
+            return commonest, runs[commonest] / self.runs
+        shares = {name: self.share(name).value for name in self.tally.of_kinds}
+        if self.point.mutation or self.point.is_frozen:
+            as_one_run = {name: np.array([share]) for name, share in shares.items()}
+            (outcome,) = count_survivors(as_one_run, self.point.mutation)
+            return outcome, math.nan
+        best = max(shares.values())
+        return TIE.join(name for name in shares if shares[name] > best - 2 * TOLERANCE), best
 
     @cached_property
     def plain_average(self) -> tuple[float, float]:

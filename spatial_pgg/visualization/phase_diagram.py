@@ -19,7 +19,7 @@ from matplotlib.patches import Patch
 from matplotlib.ticker import NullFormatter
 from numpy.typing import NDArray
 
-from ..experiments.statistics.survivors import SEPARATOR
+from ..experiments.statistics.survivors import SEPARATOR, TIE
 from ..values.kinds import Kinds
 from .heat_map import MAX_TICKS
 from .labels import kind_colors
@@ -120,6 +120,7 @@ def outcome_colors(kinds: Kinds, outcomes: set[str]) -> dict[str, Any]:
         for count in range(2, len(kinds) + 1)
         for names in itertools.combinations(kinds.names, count)
     ]
+    mixtures += sorted(name for name in outcomes if TIE in name)
     if len(mixtures) > len(_MIXTURE_COLORS):
         mixtures = [name for name in mixtures if name in outcomes]
     spare = colormaps["turbo"](np.linspace(0.1, 0.9, max(0, len(mixtures) - len(_MIXTURE_COLORS))))

@@ -7,7 +7,7 @@ on mutation; see experiments/statistics/survivors.py.
 import pandas as pd
 
 from ..engines import is_simulated
-from ..experiments.statistics.survivors import survival_share
+from ..experiments.statistics.survivors import TIE, survival_share
 from ..values.kinds import Kinds
 
 CLEAR_AGREEMENT = 0.9  # Below this `agreement`, an outcome is marked as uncertain.
@@ -32,6 +32,8 @@ def meaning_of_survivors(table: pd.DataFrame, kinds: Kinds) -> str:
     else:
         when = "in the long run"
         without_mutation = "the kind likeliest to take over"
+        if table.survivors.str.contains(TIE).any():
+            without_mutation += f", with {TIE} between tied kinds"
         if (plain.w_r == 1).any():
             without_mutation += ", or at w_R = 1 the kinds at the start"
         method = "exact chain"

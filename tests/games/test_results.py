@@ -86,7 +86,7 @@ def test_a_game_without_r_has_one_point_and_no_threshold():
 
 def test_the_exact_engines_rounding_decides_nothing():
     table = run(model=loners, engine="exact", size=3, r=[2, 3], delta=0)
-    assert set(table.verdict) == {"undecided"} and set(table.survivors) == {"C"}
+    assert set(table.verdict) == {"undecided"} and set(table.survivors) == {"C/D/L"}
     assert "selection does not act" in find_crossing(table).note
 
 

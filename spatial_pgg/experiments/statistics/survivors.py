@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 SEPARATOR = "+"
+TIE = "/"  # This joins the kinds that the exact chain finds equally likely to take over.
 # Under mutation no kind dies out for good. A kind then survives if its share is above this many
 # times the mutation rate, and above LEAST_SHARE.
 MUTANTS_PER_RATE = 5
