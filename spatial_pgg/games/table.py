@@ -20,7 +20,7 @@ from ..population import Lattice
 from .declaration import Game
 from .earnings import Earnings, Question
 
-MAX_QUESTIONS = 2_000_000  # the most that a table may ask of the function; about ten seconds' work
+MAX_QUESTIONS = 2_000_000  # the most that a table may ask of the function; some 20 seconds' work
 # A check repeats each question, up to about this many calls in all, to catch rare random answers.
 REPEATED_CALLS = 10_000
 CHECKED_BEFORE_WORK = 50_000  # the most questions that are asked before an experiment starts
@@ -72,9 +72,9 @@ class Tables:
                 self._kept[key] = _build(self.game, point)
             return self._kept[key]
 
-    def fits(self, point: Parameters) -> bool:
-        """Return whether the point's table is within the limit. The function is not called."""
-        return question_count(self.game, point) <= MAX_QUESTIONS
+    def fits(self, point: Parameters, most: int = MAX_QUESTIONS) -> bool:
+        """Return whether the point's table has at most `most` entries, without building it."""
+        return question_count(self.game, point) <= most
 
     def check_size(self, point: Parameters) -> None:
         """Raise InputError if the point's table would be too large."""

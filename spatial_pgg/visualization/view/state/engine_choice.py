@@ -10,6 +10,8 @@ from .lesson_game import LESSON_GAME
 # Above these sizes, the fast engine makes the steps instead of the Mesa agents, if it can.
 MAX_SIZE_FOR_AGENTS = 20  # the side of a lattice
 MAX_PAIRS_FOR_AGENTS = 6400  # a network's sum of squared degrees, a measure of a step's work
+# A larger table of a game's earnings would stall the page at each move of a slider.
+MAX_TABLE = 100_000
 
 MAX_SIZE = 200  # the side of the largest lattice
 # The largest lattice is smaller for a model that needs Mesa agents, which are pickled every frame.
@@ -32,7 +34,7 @@ def largest_size(model: CustomModel | None) -> int:
 
 def fastest_engine(model: CustomModel | None, point: Parameters) -> Engine:
     """Return the fast engine if it can run the model in the point's population, and else Mesa."""
-    is_too_large = model and model.tables and not model.tables.fits(point)
+    is_too_large = model and model.tables and not model.tables.fits(point, MAX_TABLE)
     return MESA if needs_agents(model) or is_too_large else FAST
 
 
