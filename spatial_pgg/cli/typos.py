@@ -32,7 +32,7 @@ def check_flags(arguments: Sequence[str], takes_value: dict[str, bool]) -> list[
             continue
         flag = flag.replace("_", "-")
         if flag not in takes_value:
-            raise _unknown_flag_error(flag, takes_value)
+            raise _unknown_flag_error(flag, takes_value, has_model="--model" in words)
         words[index] = flag + equals + value
         if takes_value[flag]:
             later_words = iter(words[index + 1 : index + 3])
@@ -53,10 +53,13 @@ def _note_repeated_flags(values_by_flag: dict[str, list[str]]) -> None:
             )
 
 
-def _unknown_flag_error(flag: str, known: Collection[str]) -> InputError:
+def _unknown_flag_error(flag: str, known: Collection[str], has_model: bool) -> InputError:
     names = [each[2:].replace("-", "_") for each in known if each.startswith("--")]
     nearest = nearest_setting(flag.lstrip("-–—").replace("-", "_"), names).replace("_", "-")
-    return InputError(f"unknown flag {short_repr(flag)}; the nearest is --{nearest}")
+    message = f"unknown flag {short_repr(flag)}; the nearest is --{nearest}"
+    if has_model and "--set" in known:
+        message += ". Give a parameter of your model as --set NAME=VALUE"
+    return InputError(message)
 
 
 def _check_value(flag: str, value: str, next_word: str) -> None:

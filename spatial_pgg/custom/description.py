@@ -101,7 +101,9 @@ class CustomModel:
 
         model = PublicGoodsModel if model is None else model
         if not (isinstance(model, type) and issubclass(model, PublicGoodsModel)):
-            raise invalid_value("model", model, "PublicGoodsModel or a subclass of it")
+            raise invalid_value(
+                "model", model, "a subclass of PublicGoodsModel, or a function under @game(...)"
+            )
         if not (isinstance(model.player_class, type) and issubclass(model.player_class, Player)):
             name = f"{model.__name__}.player_class"
             raise invalid_value(name, model.player_class, "Player or a subclass of it")

@@ -173,6 +173,7 @@ class Search:
         side, end = ("below", self.below) if self.above > 0 else ("above", 0)
         return Crossing(
             note=f"No crossing: ρ is {side} neutral at every r tried, as far as r = {end:g}."
+            " The search assumes that ρ rises with r; if it may fall, use a sweep."
         )
 
     def _bracket(self) -> Crossing:

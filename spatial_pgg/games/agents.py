@@ -68,6 +68,8 @@ class GamePlayer(Player):
 
     def earnings_in(self, organizer: GamePlayer) -> float:
         """Return what this player earns in the group that `organizer` organises."""
+        if organizer is not self and self not in organizer.neighbors:
+            raise InputError(f"the player at {self.pos} is not in the group of {organizer.pos}")
         earnings = self.model._current_earnings()
         counts = [0] * len(earnings.game.kinds.by_code)
         counts[organizer._kind_code] = 1
@@ -122,6 +124,7 @@ class GameModel(PublicGoodsModel):
 
     def __init__(self, **settings: Any) -> None:
         game = Game(type(self))
+        game.check_types(settings)
         self._kinds: Kinds = game.kinds
         self._earnings = Earnings(
             game, dict.fromkeys(game.settings), may_change=not self._is_plain()

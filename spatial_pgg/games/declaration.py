@@ -7,7 +7,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from ..errors import InputError, closest_name
+from ..errors import InputError, closest_name, invalid_value
 from ..parameters import SWEEPABLE, Parameters
 from ..values.kinds import Kinds
 
@@ -61,6 +61,13 @@ class Game:
         values |= {name: getattr(point, name) for name in MODEL_KEYWORDS} | dict(point.own)
         return {name: values[name] for name in self.settings}
 
+    def check_types(self, settings: Mapping[str, Any]) -> None:
+        """Raise InputError if text is given for a number or a switch, as in `strict="no"`."""
+        for name, keyword in self.keywords.items():
+            if isinstance(settings.get(name), str) and isinstance(keyword.default, int | float):
+                allowed = "True or False" if isinstance(keyword.default, bool) else "a number"
+                raise invalid_value(name, settings[name], allowed)
+
     def new_group(self, counts: Mapping[str, int]) -> Counter[str]:
         """Return a counter for the function, which raises InputError if asked for a wrong kind."""
         group = Counter.__new__(self._group_class)  # `Counter.__init__` would double the time.
@@ -75,8 +82,9 @@ class Game:
         """Return the keywords to pass to the function, or raise InputError if one is invalid."""
         arguments = list(inspect.signature(self.function).parameters.values())
         positional = (inspect.Parameter.POSITIONAL_ONLY, inspect.Parameter.POSITIONAL_OR_KEYWORD)
-        if len(arguments) < 2 or any(each.kind not in positional for each in arguments[:2]):
-            raise self.error("must take `me` and `group` as its first two arguments")
+        names = [each.name for each in arguments[:2] if each.kind in positional]
+        if len(names) < 2 or names == ["group", "me"]:
+            raise self.error("must take `me` and `group` as its first two arguments, in that order")
         asked: dict[str, inspect.Parameter] = {}
         for argument in arguments[2:]:
             if argument.kind == argument.VAR_KEYWORD:

@@ -31,7 +31,8 @@ def game(
 
     Args:
         cooperating: The names of the kinds that count as cooperators.
-        others: The names of the other kinds. A game has 2 to 6 kinds in all.
+        others: The names of the other kinds. Each list needs at least one, and a game has 2 to 6
+            kinds in all.
 
     Returns:
         A decorator, which returns a subclass of `PublicGoodsModel` that runs on all three engines.

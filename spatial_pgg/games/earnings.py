@@ -161,13 +161,14 @@ def _is_number(value: Any) -> bool:
 def _typo_checking_names(game: Game, settings: Mapping[str, Any]) -> dict[str, str]:
     """Return a stand-in for each kind's name, which rejects a comparison with a wrong name."""
     # A parameter may name a kind, or say "none", so its value is never taken for a mistake.
-    allowed = {*game.kinds.names, *(value for value in settings.values() if isinstance(value, str))}
+    mistakable = (str, int, list, tuple, set)
+    allowed = [*game.kinds.names, *(x for x in settings.values() if isinstance(x, str | int))]
 
     class Name(str):
         __hash__ = str.__hash__
 
         def __eq__(self, other: object) -> bool:
-            if type(other) is str and other not in allowed:
+            if type(other) in mistakable and other not in allowed:
                 raise game.kinds.unknown(other)
             return str.__eq__(self, other) is True
 

@@ -4,7 +4,6 @@ Arrays and patterns hold a kind as a small integer, its *code*. Code 1 is the fi
 and code 0 is the first other kind, so that 1 and 0 mean what they do in the paper's model.
 """
 
-import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -14,8 +13,6 @@ from ..errors import InputError, invalid_value, join_with_and, short_repr
 
 MAX_KINDS = 6
 MAX_NAME_LENGTH = 20
-# A name becomes part of a column's name, and a cell of a pattern file.
-_NAME = re.compile(rf"[^\W\d_]\w{{0,{MAX_NAME_LENGTH - 1}}}(?<!_se)")
 
 
 @dataclass(frozen=True)
@@ -92,7 +89,9 @@ def _check_names(argument: str, names: Any) -> tuple[str, ...]:
     if not isinstance(names, list | tuple) or not names:
         raise invalid_value(argument, names, 'a list of one or more names, such as ["C", "P"]')
     for name in names:
-        if not isinstance(name, str) or not _NAME.fullmatch(name):
+        # A name becomes part of a column's name, and a cell of a pattern file.
+        is_word = isinstance(name, str) and name.isidentifier() and name[0].isalpha()
+        if not is_word or len(name) > MAX_NAME_LENGTH or name.endswith("_se"):
             raise invalid_value(
                 "the name of a kind",
                 name,

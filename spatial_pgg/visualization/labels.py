@@ -53,7 +53,7 @@ def _describe_one(name: str, value: Any) -> str:
     """
     if name in SWEEPABLE and (value is None or value != value):
         return "equal shares" if name == "w_l" else ""
-    return _declaration_of(name).describe(value)
+    return _declaration_of(name).describe(value if value == value else None)  # None became NaN.
 
 
 def _declaration_of(name: str) -> Parameter:

@@ -37,6 +37,8 @@ def mine(me, group, *, r):
         ('if group["D"] == 4: return group.get("P", 0)', "no kind 'P'"),
         ('if "P" in group: return 2', "no kind 'P'"),
         ('if me == "l": return 2', "no kind 'l'"),
+        ("if me == 1: return 2", "no kind 1"),
+        ('if me == ["C", "L"]: return 2', "no kind ['C', 'L']"),
         ('return sum(n for kind, n in group.items() if kind == "c")', "no kind 'c'"),
         ('return (group + group)["c"]', "no kind 'c'"),
         ('if me in ("C", "Loner"): return 2', "no kind 'Loner'"),
@@ -77,6 +79,7 @@ def test_a_group_that_the_first_check_does_not_reach_is_checked_later(engine, mo
     ("function", "said"),
     [
         (lambda me: 0, "must take `me` and `group`"),
+        (lambda group, me: 0, "in that order"),
         (lambda me, group, *, organises: 0, "does not exist; the nearest is organizes"),
         (lambda me, group, *, delta=1: 0, "a setting of the model"),
         (lambda me, group, *, steps=1: 0, "that name is in use"),
@@ -103,7 +106,24 @@ def test_wrong_kinds(cooperating, others, said):
         game(cooperating, others)
 
 
-def test_a_misspelt_parameter():
+def test_a_name_may_be_in_any_script():
+    assert "सहयोगी" in game(["सहयोगी"], ["D"])(lambda me, group: 0)(size=3).shares
+
+
+def test_text_is_not_taken_for_a_switch():
+    switched = game(["C"], ["D"])(lambda me, group, *, strict=True: strict)
+    with pytest.raises(ValueError, match="strict must be True or False, not 'no'"):
+        switched(strict="no")
+
+
+def test_a_player_earns_nothing_in_a_strangers_group():
+    players = loners(size=4).players
+    with pytest.raises(ValueError, match="is not in the group of"):
+        players[0].earnings_in(players[10])
+
+
+def test_a_misspelt_parameter(pgg):
+    assert "--set NAME=VALUE" in pgg("run --sigma 2 --model", LONERS_FILE, code=2)
     with pytest.raises(ValueError, match="nearest name is 'sigma'"):
         loners(sigam=1)
     with pytest.raises(ValueError, match="nearest name is 'sigma'"):
