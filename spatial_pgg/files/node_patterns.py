@@ -67,7 +67,7 @@ def parse_node_pattern(header: re.Match[str], words: Vocabulary, is_game: bool) 
 
 
 def _strategy_heading(headings: list[str], is_game: bool) -> str:
-    """Return the heading of the column to read. For a game, a kind says more than a strategy."""
+    """Return the heading of the column to read. A game prefers `kind` to `strategy`."""
     usable = ("kind", "strategy") if is_game else ("strategy",)
     if "node" in headings:
         if heading := next((each for each in usable if each in headings), None):

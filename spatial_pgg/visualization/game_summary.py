@@ -10,30 +10,32 @@ from ..errors import count_with_noun
 from ..experiments.columns import Contents, Printed
 from ..values.kinds import Kinds, share_column
 from .labels import kinds_of
-from .survival import CLEAR_AGREEMENT, meaning_of_doubt, meaning_of_survivors
+from .survival import CLEAR_AGREEMENT, agreeing_runs, meaning_of_doubt, meaning_of_survivors
 
 MAX_OUTCOMES = 8
-_PLACE = 2  # The kinds' columns follow ρ's interval, which has this place.
-_SAID_BY_THE_KINDS = ("plain mean", "coexisting")
+_AFTER_INTERVAL = 2  # This sort key puts the kinds' columns after ρ's interval.
+_REDUNDANT_HEADINGS = ("plain mean", "coexisting")
 SHARES_ARE_PLAIN = (
-    "The shares are plain averages of the runs. The estimate of ρ is corrected for chance, so it"
-    " can differ from the cooperating kinds' total share."
+    "The shares are plain averages of the runs. ρ is estimated with less noise, so it can differ"
+    " from the sum of the cooperating kinds' shares."
 )
 ALL_OR_NOTHING = (
-    "A share that was 0 in every run, or 1, still has a standard error. It allows for outcomes too"
-    " rare to show in so few runs."
+    "A share that was 0 in every run, or 1 in every run, still has a standard error, because a rare"
+    " outcome may not have occurred in these runs."
 )
 
 
 def printed_for_game(forms: list[Printed], kinds: Kinds, contents: Contents) -> list[Printed]:
     """Return the columns to print for a game, given those for another model."""
-    forms = [form for form in forms if form.heading not in _SAID_BY_THE_KINDS]
+    forms = [form for form in forms if form.heading not in _REDUNDANT_HEADINGS]
     for column in map(share_column, kinds.names):
         heading = f"{column} ± se" if contents.has_runs else column
-        forms.append(Printed(_PLACE, heading, partial(_share_text, column, contents.has_runs)))
-    forms.append(Printed(_PLACE, "survivors", _survivors_text))
+        forms.append(
+            Printed(_AFTER_INTERVAL, heading, partial(_share_text, column, contents.has_runs))
+        )
+    forms.append(Printed(_AFTER_INTERVAL, "survivors", _survivors_text))
     if contents.has_runs:
-        forms.append(Printed(_PLACE, "agreement", _agreement_text))
+        forms.append(Printed(_AFTER_INTERVAL, "agreement", _agreement_text))
     return forms
 
 
@@ -49,7 +51,7 @@ def _survivors_text(row: Any) -> str:
 
 
 def _agreement_text(row: Any) -> str:
-    return f"{round(row.agreement * row.runs)}/{row.runs}" if row.runs else ""
+    return f"{agreeing_runs(row)}/{row.runs}" if row.runs else ""
 
 
 def describe_survivors(table: pd.DataFrame) -> str:

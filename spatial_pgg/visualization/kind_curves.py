@@ -70,7 +70,7 @@ def _draw_shares(
     offsets = spread * (np.arange(len(kinds)) - (len(kinds) - 1) / 2)
     for (name, style), offset in zip(_styles(kinds).items(), offsets, strict=True):
         x, shares = positions + offset, rows[share_column(name)]
-        errors = _error_bars(rows, name)
+        errors = error_bars(rows, name)
         line: dict[str, Any] = {"linestyle": "-" if joins_points else "", "linewidth": 0.9}
         axes.errorbar(x, shares, errors, capsize=2, elinewidth=0.9, **style | line)
         axes.plot(x[incomplete], shares[incomplete], markerfacecolor="white", zorder=3, **style)
@@ -86,7 +86,7 @@ def _draw_rho(axes: Axes, x: pd.Series, rows: pd.DataFrame) -> None:
         axes.plot(x, rows.rho_neutral, **NEUTRAL_STYLE)
 
 
-def _error_bars(rows: pd.DataFrame, kind: str) -> list[pd.Series]:
+def error_bars(rows: pd.DataFrame, kind: str) -> list[pd.Series]:
     """Return the lengths of the bars below and above a kind's shares, or NaN for no bar.
 
     A single run gets no bar, and nor does a share that is 0 or 1 in every run. Their errors treat

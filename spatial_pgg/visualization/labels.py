@@ -31,6 +31,13 @@ def kinds_of(table: Any) -> Kinds | None:
     return Kinds.from_record(table.attrs.get("kinds"))
 
 
+def percent(share: float) -> str:
+    """Return a percentage. Rounding never makes a kind seem to have died out or taken over."""
+    if 0 < share < 0.001:
+        return "< 0.1%"
+    return "> 99.9%" if 0.999 < share < 1 else f"{share:.1%}"
+
+
 def varying_columns(table: Any) -> list[str]:
     """Return the names of the parameter columns that have more than one value."""
     return [name for name in parameter_names(table) if table[name].nunique(dropna=False) > 1]

@@ -21,6 +21,7 @@ from numpy.typing import NDArray
 
 from ..experiments.statistics.survivors import SEPARATOR, TIE
 from ..values.kinds import Kinds
+from .curves import incomplete_key_entry, is_incomplete
 from .heat_map import MAX_TICKS
 from .labels import kind_colors
 from .legends import add_key_entries, add_side_legend
@@ -36,7 +37,7 @@ _MIXTURE_COLORS = (
     *("#CCEECC", "#B08968", "#D9D9D9", "#8090E0", "#EE7744"),
 )
 _INK = "0.15"
-UNSETTLED_STYLE: dict[str, Any] = {
+INCOMPLETE_STYLE: dict[str, Any] = {
     "marker": "o",
     "markersize": 3,
     "markeredgewidth": 0.6,
@@ -87,7 +88,7 @@ def phase_diagram(table: pd.DataFrame, kinds: Kinds, x: str, y: str, panels: lis
                 "y": set_up_axis(axes, part, y, "y"),
                 "outcome": part.survivors,
                 "agreement": part.agreement,
-                "is_unsettled": _is_unsettled(part),
+                "is_incomplete": is_incomplete(part),
             }
         ).drop_duplicates(["x", "y"])
         if fills_grid(part, x, y):
@@ -97,8 +98,8 @@ def phase_diagram(table: pd.DataFrame, kinds: Kinds, x: str, y: str, panels: lis
                     _mark_tried_values(axis, np.unique(values))
         else:
             _draw_dots(axes, points.dropna(subset="outcome"), colors)
-        unsettled = points[points.is_unsettled]
-        axes.plot(unsettled.x, unsettled.y, zorder=4, **UNSETTLED_STYLE)
+        incomplete = points[points.is_incomplete]
+        axes.plot(incomplete.x, incomplete.y, zorder=4, **INCOMPLETE_STYLE)
     has_gaps = any(pd.isna(grid.outcomes).any() for grid in grids.values())
     _add_legends(figure, table, colors, has_gaps)
     add_title(figure, table, meaning_of_survivors(table, kinds))
@@ -135,10 +136,6 @@ def _lighter(color: str) -> tuple[float, ...]:
     return tuple(white + (1 - white) * part for part in parts)
 
 
-def _is_unsettled(rows: pd.DataFrame) -> pd.Series:
-    return rows.settled.eq(False) if "settled" in rows else pd.Series(False, rows.index)
-
-
 def _draw_regions(axes: Axes, points: pd.DataFrame, colors: dict[str, Any]) -> _Grid:
     """Draw a cell around each point, with hatching where it is in doubt, and the borders."""
     outcomes = points.pivot(index="y", columns="x", values="outcome")
@@ -155,11 +152,15 @@ def _draw_regions(axes: Axes, points: pd.DataFrame, colors: dict[str, Any]) -> _
         ]
         style: dict[str, Any] = {"facecolor": "none", "edgecolor": _INK, "linewidth": 0}
         axes.add_collection(PolyCollection(boxes, hatch=doubt.hatch, **style), autolim=False)
-    upright = [[(xs[j + 1], ys[i]), (xs[j + 1], ys[i + 1])] for i, j in np.argwhere(np.diff(codes))]
-    level = [
+    vertical = [
+        [(xs[j + 1], ys[i]), (xs[j + 1], ys[i + 1])] for i, j in np.argwhere(np.diff(codes))
+    ]
+    horizontal = [
         [(xs[j], ys[i + 1]), (xs[j + 1], ys[i + 1])] for i, j in np.argwhere(np.diff(codes, axis=0))
     ]
-    borders = LineCollection(upright + level, colors=_INK, linewidths=0.9, capstyle="projecting")
+    borders = LineCollection(
+        vertical + horizontal, colors=_INK, linewidths=0.9, capstyle="projecting"
+    )
     axes.add_collection(borders, autolim=False)
     axes.set(xlim=xs[[0, -1]], ylim=ys[[0, -1]])
     return _Grid(outcomes.to_numpy(object), xs, ys)
@@ -198,8 +199,8 @@ def _add_legends(
         for doubt in _DOUBTS
         if doubt.applies(table.agreement).any()
     ]
-    unsettled = (_is_unsettled(table).any(), "shares not settled", UNSETTLED_STYLE)
-    add_key_entries(figure, [unsettled], hatches)
+    is_used, meaning, _ = incomplete_key_entry(table)
+    add_key_entries(figure, [(is_used, meaning, INCOMPLETE_STYLE)], hatches)
 
 
 def _wrapped(outcome: str) -> str:

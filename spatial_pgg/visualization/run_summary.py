@@ -4,17 +4,19 @@ from collections.abc import Callable
 
 from ..experiments.single_run import SingleRun
 from ..parameters import FROZEN_NOTE
+from .labels import percent
 
 
 def describe_outcome(run: SingleRun, max_steps: int, window: int) -> str:
     """Return a sentence on how the run ended. `window` is the value of `--average-over`."""
     point, steps = run.point, run.steps
+    as_text = percent if point.kinds else "{:.1%}".format
     has_ended = not run.stepper.running
     if window > 1 and (steps == max_steps or has_ended):
         level = run.level(max_steps, window)
         by_kind = _by_kind(run, lambda kind: run.level(max_steps, window, kind))
         return (
-            f"Over the last {window:,} of {max_steps:,} steps, {level:.1%} cooperate on"
+            f"Over the last {window:,} of {max_steps:,} steps, {as_text(level)} cooperate on"
             f" average{by_kind}."
         )
     if has_ended and (winner_holds := _winner_holds(run)):
@@ -24,7 +26,7 @@ def describe_outcome(run: SingleRun, max_steps: int, window: int) -> str:
         return FROZEN_NOTE
     after = "After" if point.mutation or window > 1 or has_ended else "Unfinished after"
     by_kind = _by_kind(run, lambda kind: run.shares_of(kind)[-1])
-    return f"{after} {steps:,} steps: {run.shares[-1]:.1%} cooperate{by_kind}."
+    return f"{after} {steps:,} steps: {as_text(run.shares[-1])} cooperate{by_kind}."
 
 
 def _winner_holds(run: SingleRun) -> str:
@@ -40,11 +42,4 @@ def _by_kind(run: SingleRun, share_of: Callable[[str], float]) -> str:
     kinds = run.point.kinds
     if not kinds:
         return ""
-    return f" ({', '.join(f'{name} {_percent(share_of(name))}' for name in kinds.names)})"
-
-
-def _percent(share: float) -> str:
-    """Return a share as a percentage. A rare kind must not seem to have died out."""
-    if 0 < share < 0.0005:
-        return "under 0.1%"
-    return "over 99.9%" if 0.9995 <= share < 1 else f"{share:.1%}"
+    return f" ({', '.join(f'{name} {percent(share_of(name))}' for name in kinds.names)})"

@@ -4,6 +4,8 @@ The phase diagram and the printed summary use the same words. The meaning depend
 on mutation; see experiments/statistics/survivors.py.
 """
 
+from typing import Any
+
 import pandas as pd
 
 from ..engines import is_simulated
@@ -46,8 +48,13 @@ def meaning_of_survivors(table: pd.DataFrame, kinds: Kinds) -> str:
     return f"{'; '.join(phrases)} ({method})"
 
 
+def agreeing_runs(row: Any) -> int:
+    """Return how many of a row's runs had its commonest outcome."""
+    return round(row.agreement * row.runs)
+
+
 def meaning_of_doubt(table: pd.DataFrame, amount: str) -> str:
     """Return a phrase for points whose `agreement` is `amount`, such as "under 90%"."""
     if is_simulated(table).any():
         return f"{amount} of the runs agree"
-    return f"its chance is {amount}"
+    return f"the likeliest kind has a chance of {amount}"

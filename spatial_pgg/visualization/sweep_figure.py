@@ -4,7 +4,8 @@ The kind of figure depends on which parameters vary. It shows one of four things
 curves' crossings, a heat map, or scatter plots. A *crossing* is the r at which ρ equals the value
 that it has without selection. Every row of the table contributes to the figure.
 
-A user's game gets a phase diagram or its kinds' shares instead, unless ρ says more.
+A user's game gets a phase diagram, or curves of its kinds' shares. A game of two kinds gets the
+figures of ρ, unless it has phases, or long-run levels under strong selection.
 """
 
 from collections.abc import Mapping
@@ -40,7 +41,7 @@ from .scales import set_up_axis
 from .survival import CLEAR_AGREEMENT
 from .swept import count_combinations, is_numeric, swept_parameters
 
-MAX_GAME_PANELS = 12  # A game's kinds use up the colours, so it needs more panels.
+MAX_GAME_PANELS = 12  # Colour shows the kind, so every other parameter needs panels.
 MAX_CURVES = 12  # More curves than this are hard to tell apart.
 MIN_CURVE_POINTS = 4  # A curve with fewer points can hardly locate a crossing.
 SCATTER_BELOW = 1.5  # If the mean number of points per curve is below this, draw a scatter plot.
@@ -89,7 +90,7 @@ def _is_weak_without_phases(table: pd.DataFrame) -> bool:
 def _shows_shares(table: pd.DataFrame, kinds: Kinds) -> bool:
     """Return whether to draw a game's shares, and not ρ.
 
-    With two kinds ρ gives both shares. It is drawn where its neutral value and crossing matter.
+    With two kinds, ρ gives both shares, so these are drawn only for levels under strong selection.
     """
     return len(kinds) > 2 or (is_level(table).all() and table.delta.max() > WEAK)
 

@@ -123,7 +123,7 @@ def _share_columns(table: pd.DataFrame) -> dict[Any, str]:
 
 
 def _other_quantities(table: pd.DataFrame) -> list[Any]:
-    """Return the columns to draw besides a game's shares, which make `cooperation` redundant."""
+    """Return the columns to draw other than a game's shares and, in a game, `cooperation`."""
     shares = _share_columns(table)
     quantities = _numeric_reporters(table) if table.attrs["every"] else [_final_quantity(table)]
     if shares:

@@ -52,7 +52,7 @@ def test_a_run_is_won_by_one_kind_and_not_by_all_cooperators():
     )
     start[0, 0] = "C"
     assert describe_outcome(new_run(punishment, initial=start, w_r=1), 9, 1) == (
-        "After 0 steps: 100.0% cooperate (C under 0.1%, P over 99.9%, D 0.0%)."
+        "After 0 steps: 100.0% cooperate (C < 0.1%, P > 99.9%, D 0.0%)."
     )
 
 

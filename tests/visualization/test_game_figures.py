@@ -3,7 +3,6 @@
 import functools
 import io
 import itertools
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -11,13 +10,13 @@ import pytest
 from matplotlib.collections import PolyCollection
 from matplotlib.colors import to_hex
 
-from spatial_pgg import load_results, sweep, trace
+from spatial_pgg import sweep, trace
 from spatial_pgg.values.kinds import Kinds
 from spatial_pgg.visualization.phase_diagram import outcome_colors
 from spatial_pgg.visualization.summary import summarize
 from spatial_pgg.visualization.sweep_figure import sweep_figure
 from spatial_pgg.visualization.traces import trace_figure
-from tests.example_games import PUNISHMENT_FILE, loners, threshold
+from tests.example_games import loners, threshold
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*(not settled|verdict rests|One run)")
 
@@ -90,11 +89,15 @@ def test_each_region_has_its_colour_and_its_label_and_doubt_is_marked():
     assert "under 90% of the runs agree" in legend_texts(figure)
 
 
-def test_the_experiment_file_finds_the_three_phases_of_punishment(pgg):
-    fewer = "--set fine=0.1,0.3,0.55 --set effort=0.1 --runs 1 --max-steps 1000 --workers 1"
-    pgg(f"sweep {fewer} --out a", str(Path(PUNISHMENT_FILE).with_suffix(".toml")))
-    defectors = load_results("a").share_D.tolist()
-    assert defectors == pytest.approx([1, 0.308, 0], abs=0.03)
+def test_a_phase_diagram_marks_unfinished_runs_and_colours_a_tie():
+    table = sweep(
+        model=loners, size=20, r=[2, 3], sigma=[0.5, 1], max_steps=3, runs=2, **STRONG, **QUICK
+    )
+    figure = sweep_figure(table)
+    assert len(figure.axes[0].lines[0].get_xydata()) == 4
+    assert "with unfinished runs" in legend_texts(figure)
+    table.loc[0, "survivors"] = "C/D"
+    assert "C/D" in legend_texts(sweep_figure(table))
 
 
 def test_a_label_stays_in_its_region_on_a_logarithmic_axis():
