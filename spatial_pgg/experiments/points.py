@@ -113,11 +113,11 @@ def default_r_values(point: Parameters) -> list[float]:
     """Return round values of r around r*, spread widely enough for ρ to rise visibly.
 
     If r* is infinite, unknown or too large, the values are multiples of half the group size.
-    A user's game has no r*, and gets values from a quarter of the group size to just above it.
+    A user's game has no r*, and gets round values that reach a little above the group size.
     """
     if point.kinds:
-        group_size = round(population_of(point).group_size)
-        return [index * group_size / 8 for index in range(2, DEFAULT_R_COUNT + 2)]
+        step = max(1, round(population_of(point).group_size / 4)) / 2
+        return [index * step for index in range(3, DEFAULT_R_COUNT + 3)]
     point = replace(point, mutation=0.0)
     r_star = r_star_at(point)
     if not r_star <= MAX_FACTOR / 2:
