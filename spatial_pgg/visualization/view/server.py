@@ -14,6 +14,7 @@ from ...errors import InputError, invalid_value, short_repr
 from ...files.networks import as_network
 from ...notices import flush_notices
 from ...values.checks import check_whole
+from ...values.kinds import Kinds
 from .hosts import HostPolicy
 
 _SOLARA_SETTINGS = {
@@ -75,9 +76,9 @@ def serve(
         keep_progress_bars_in_process()
         print("Starting. The first start takes some seconds, to compile the code.", flush=True)
         users_model = page_app.source.last_good.model if page_app.source else None
-        has_game = bool(users_model and users_model.tables)
-        if has_game:
-            _compile(_ON_NETWORK if network else _ON_LATTICE, for_games=True)
+        kinds = users_model.kinds if users_model and users_model.tables else None
+        if kinds:
+            _compile(_ON_NETWORK if network else _ON_LATTICE, kinds=kinds)
         else:
             _compile({"network": page_app.network} if network else _ON_LATTICE)
 
@@ -93,7 +94,7 @@ def serve(
 
         # This thread must start after the imports and filters above. Numba saves and restores the
         # warning filters as it compiles, which would undo any filter that was set meanwhile.
-        threading.Thread(target=_compile_the_rest, args=(has_game,), daemon=True).start()
+        threading.Thread(target=_compile_the_rest, args=(kinds,), daemon=True).start()
         url = _page_url(host, listener.getsockname()[1], prefix)
         print(f"The page is at {url} (Ctrl-C stops it)", flush=True)
         if open_browser:  # The socket is already listening, so an early request just waits.
@@ -144,25 +145,30 @@ def _listen(host: str, port: int) -> socket.socket:
         ) from None
 
 
-def _compile_the_rest(has_game: bool) -> None:
+def _compile_the_rest(kinds: Kinds | None) -> None:
     """Compile the code for a user's game, for the paper's model, and for the lesson on loners."""
-    if has_game:
-        _compile(*_WARM_UP_SETTINGS, for_games=True)
+    from .state.lesson_game import LESSON_GAME
+
+    if kinds:
+        _compile(*_WARM_UP_SETTINGS, kinds=kinds)
     _compile(*_WARM_UP_SETTINGS)
-    _compile(_WITH_FERMI, for_games=True)
+    _compile(_WITH_FERMI, kinds=LESSON_GAME.kinds)
 
 
-def _compile(*settings: dict[str, Any], for_games: bool = False) -> None:
+def _compile(*settings: dict[str, Any], kinds: Kinds | None = None) -> None:
     """Make Numba compile the fast engine for each of the settings, by running one step.
 
-    Games share their compiled code, so the lesson's game stands in for a user's, which might fail.
+    With `kinds`, it compiles for any game with as many kinds. A stand-in is run, since a user's
+    function might fail.
     """
+    from ...custom.description import CustomModel
     from ...engines import FAST
     from ...experiments.points import one_point
     from ...experiments.sweep import sweep
-    from .state.lesson_game import LESSON_GAME, loners
+    from ...games.decorator import game
 
-    game, model = (LESSON_GAME, loners) if for_games else (None, None)
+    model = game(kinds.cooperating, kinds.others)(lambda me, group, *, r: 0) if kinds else None
+    custom = CustomModel(model) if model else None
     for each in settings:
-        FAST.new_stepper(one_point(game, each), 0, game).step()
+        FAST.new_stepper(one_point(custom, each), 0, custom).step()
         sweep(**each, model=model, r=4, runs=1, max_steps=1, engine=FAST.name, progress=False)
