@@ -13,7 +13,7 @@ from playwright.sync_api import expect
 
 from spatial_pgg import LatticeView, game, sweep
 from spatial_pgg.custom.loading import load_model
-from spatial_pgg.visualization.labels import kind_colors
+from spatial_pgg.visualization.labels import kind_colors, percent
 from spatial_pgg.visualization.view import widget
 from spatial_pgg.visualization.view.messages import handle_message
 from spatial_pgg.visualization.view.rendering import page_html, readouts_html
@@ -26,6 +26,7 @@ from spatial_pgg.visualization.view.state.lesson_actions import close_lesson, op
 from spatial_pgg.visualization.view.state.model_source import ModelSource
 from spatial_pgg.visualization.view.state.picture import announcement, board_picture
 from spatial_pgg.visualization.view.state.uploads import upload_pattern
+from spatial_pgg.visualization.view.template_helpers.kinds import shares_against_r
 from tests.example_games import LONERS_FILE, loners, punishment
 from tests.visualization.view.browsing import at, box, press, shows
 from tests.visualization.view.test_composing import rendered
@@ -204,6 +205,7 @@ def test_each_kind_has_one_colour_on_the_board_in_the_inspector_and_in_a_lattice
 def test_the_page_keeps_a_users_words_as_text_and_offers_only_settings_that_the_game_reads():
     lab = lab_of(six)
     html = page_html(lab) + readouts_html(lab)
+    assert "<script>" not in html
     assert "&lt;script&gt;" in html and "</i>w_L" in html and not lab.notes
     assert set(re.findall(r'aria-label="(\w+) slider', html)) == {
         *("w_l", "w_r", "delta", "size", "mutation")
@@ -235,7 +237,9 @@ def test_a_link_finds_its_kinds_by_name_and_is_refused_by_another_model():
 
 def test_a_released_link_opens_a_game_with_its_first_two_kinds():
     link = "v=1&size=5&pattern=GnwNgA"
-    assert ((kinds_on(lab_of(loners, link)) == "C") == Lab(link).run.frame.strategies).all()
+    assert (
+        kinds_on(lab_of(loners, link)) == np.where(Lab(link).run.frame.strategies, "C", "D")
+    ).all()
     assert Lab(link).link().startswith("v=1&size=5&")
 
 
@@ -255,9 +259,49 @@ def test_an_experiment_shows_each_kinds_share_and_no_tab_shows_the_theory(model,
         pages[tab] = text_of(page_html(lab) + readouts_html(lab))
         assert not re.search(r"r\* =|w₀|crosses", pages[tab])
     for row in table.itertuples():
-        assert (
-            f" {row.r:g} {row.survivors} {round(10 * row.agreement)} of 10" in pages["Experiment"]
-        )
+        shares = " ".join(map(percent, (row.share_C, row.share_D, row.share_L)))
+        agreeing = round(10 * row.agreement)
+        assert f" {row.r:g} {shares} {row.survivors} {agreeing} of 10" in pages["Experiment"]
+    kinds = lab.scene.point.kinds
+    dots = re.findall(r'cy="([\d.]+)%" r="5" style="fill:(#\w+)"', shares_against_r(kinds, table))
+    for name, color in kind_colors(kinds).items():
+        drawn = [1 - float(height) / 100 for height, fill in dots if fill == color]
+        assert drawn == pytest.approx(list(table[f"share_{name}"]), abs=0.001)
+
+
+def test_the_experiment_of_a_game_without_r_has_no_r(until):
+    lab = lab_of(six, "size=3")
+    lab.set_experiment_fields(r="1,9", runs=10)
+    lab.start_experiment()
+    until(lambda: not lab.experiment.running)
+    lab.set_display(tab="Experiment")
+    text = text_of(page_html(lab))
+    assert len(lab.experiment.table) == 1 and "of 10" in text
+    assert "Values of r" not in text and "synergy factor r" not in text
+
+
+def test_an_error_goes_when_the_setting_that_caused_it_is_changed():
+    lab = lab_of(game(["C"], ["D"])(lambda me, group, *, quorum=2: 1 / quorum), "size=4")
+    lab.change(quorum=0)
+    assert "ZeroDivisionError" in lab.error
+    lab.change(quorum=3)
+    assert not lab.error
+
+
+def test_leaving_a_lesson_keeps_nothing_that_the_pages_model_cannot_use():
+    lab = lab_of(loners)
+    open_lesson(lab, "conflict")
+    close_lesson(lab)
+    assert not lab.scene.linked and lab.scene.has_equal_shares
+
+    lab = Lab()
+    open_lesson(lab, "loners")
+    assert lab.experiment_form.size == 20
+    lab.set_display(brush="L")
+    paint(lab, [(0, 0)], 1)
+    close_lesson(lab)
+    assert lab.discarded and "Restore my pattern" not in page_html(lab)
+    assert lab.experiment_form.size == 10
 
 
 @on_both_engines

@@ -49,7 +49,7 @@ def paint(lab: Lab, sites: Iterable[Site], strategy: int, new_stroke: bool = Tru
 
 
 def brush_of(lab: Lab) -> str:
-    """Return the name of the kind to paint in a game. The chosen one may be another game's."""
+    """Return the kind to paint: the chosen one, or the game's first kind if the game lacks it."""
     kinds = lab.scene.point.kinds
     assert kinds is not None
     return lab.brush if lab.brush in kinds.names else kinds.names[0]

@@ -47,7 +47,7 @@ def repeat_command(lab: Lab) -> str:
 
 
 def changes_engine(lab: Lab) -> bool:
-    """Return whether the command is a line of Python, although the page's run is compiled."""
+    """Return whether the shown command uses Mesa agents although the page uses the fast engine."""
     return bool(lab.scene.model) and not lab.run.saves_models and _model_path(lab) is None
 
 

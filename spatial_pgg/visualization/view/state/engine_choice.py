@@ -44,5 +44,5 @@ def engine_for_steps(model: CustomModel | None, point: Parameters) -> Engine:
         is_small = (point.network.degrees**2).sum() <= MAX_PAIRS_FOR_AGENTS
     else:
         is_small = point.size <= MAX_SIZE_FOR_AGENTS
-    # A lesson needs the paper's rules. The fast engine follows them even if agents.py is edited.
+    # If agents.py is edited, even a small lesson uses the fast engine, to keep the paper's rules.
     return MESA if is_small and not edits() else fastest_engine(model, point)

@@ -92,7 +92,8 @@ class ExperimentForm:
 
     def plan(self, scene: Scene) -> Plan:
         """Return the plan of the sweep, or raise InputError if a field is invalid."""
-        r = parse_numbers("r", self.r) if self.r.strip() else None
+        has_values = self.r.strip() and "r" not in scene.unread_settings
+        r = parse_numbers("r", self.r) if has_values else None
         if r and len(r) > MAX_VALUES:
             raise InputError(f"the page takes at most {MAX_VALUES} values of r, not {len(r)}")
         length: Any = LEVEL_RUN_LENGTH if scene.point.mutation or scene.point.kinds else {}

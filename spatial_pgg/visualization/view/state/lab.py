@@ -27,6 +27,7 @@ from .lesson_progress import LessonProgress
 from .lessons import LESSON_STARTS, LESSONS_BY_NAME, Lesson
 from .link import default_settings, scene_from_link, scene_to_link, with_model_defaults
 from .model_source import LoadedModel, ModelSource, built_in_model, notes_on_edits, source_if_edited
+from .recoding import carried_over
 from .run import Run
 from .scene import Scene, parse_value
 from .time_limit import TimeLimitExceeded
@@ -222,6 +223,15 @@ class Lab:
     def reset(self) -> None:
         self.restart(self.scene)
 
+    @property
+    def can_restore(self) -> bool:
+        """Whether there is a run in `discarded`, and the current model has all its kinds."""
+        if not self.discarded:
+            return False
+        _, run = self.discarded
+        pattern = Pattern.from_codes(run.frame.strategies)
+        return carried_over(pattern, run.point.kinds, self.scene.point.kinds) is not None
+
     @action
     def restore_pattern(self) -> None:
         """Bring back the run in `discarded`, if there is one."""
@@ -261,7 +271,7 @@ class Lab:
 
     def step_back(self) -> None:
         """Go back one frame. At the start of a run, restore the run in `discarded`, if any."""
-        if self.run.cursor == 0 and self.run.is_at_start and self.discarded:
+        if self.run.cursor == 0 and self.run.is_at_start and self.can_restore:
             self.restore_pattern()
         else:
             self.go_to(self.run.cursor - 1)
@@ -348,6 +358,8 @@ class Lab:
                 self.lesson_progress.note_alteration(self.run)
             self.scene = scene
             self.run.set_parameters(scene.point)
+        if scene.point.kinds:  # A game that failed at other values has now passed its check.
+            self.error = ""
 
     def restart(self, scene: Scene) -> None:
         """Begin a new run of the scene, saving any replaced painting or pattern in `discarded`."""
@@ -357,6 +369,8 @@ class Lab:
         loses_pattern = is_visitors and old_start != scene.point.initial
         if self.run.is_painted or loses_pattern:
             self.discarded = self.scene, self.run
+        if bool(scene.point.kinds) != bool(self.scene.point.kinds):
+            self.experiment_form = ExperimentForm.default(scene)
         self.scene, self.run = scene, run
         self.playing = False
         self.selected = None

@@ -148,11 +148,13 @@ def _checked_kind_names(text: str, model: CustomModel | None) -> list[str]:
     names = text.split(".")
     kinds = model.kinds if model else None
     if kinds is None:
-        raise InputError("it is for a game, so the page must be started with that game's file")
+        raise InputError(
+            "it is for a game, so open it on a page that pgg view --model started with that game"
+        )
     if sorted(names) != sorted(kinds.names):
         raise InputError(
-            f"it is for a game with the kinds {short_repr(text)}, but this game has"
-            f" {join_with_and(kinds.names)}"
+            f"it is for a game with the kinds {short_repr(', '.join(sorted(names)))}, but this"
+            f" game has {join_with_and(kinds.names)}"
         )
     return names
 

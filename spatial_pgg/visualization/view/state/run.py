@@ -66,7 +66,7 @@ class Run:
         self.is_painted = False
         self.engine = engine_for_steps(scene.model, scene.point)
         self._model = scene.model
-        # Whether each state holds a whole model. Otherwise it holds little but the strategies.
+        # Whether each saved state holds the whole Mesa model, and not just the strategies.
         self.saves_models = scene.model is not None and self.engine is MESA
         self._stepper, start = self._call(self._start, scene)
         self.views: tuple[str, ...] = BUILT_IN_VIEWS  # what the players can be coloured by
@@ -89,7 +89,7 @@ class Run:
         """Call a function that runs the model's code. A user's code gets a time limit."""
         if self._model is None:
             return function(*arguments)
-        # A game's function is also called outside its stepper, which would name the user's line.
+        # The inspector calls a game's function outside the stepper, so errors are explained here.
         with explaining_errors(self._model.cls if self._model.game else None):
             return within_time_limit(function, *arguments)
 

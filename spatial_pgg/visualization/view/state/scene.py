@@ -91,6 +91,10 @@ class Scene:
             for name, value in self.settings().items()
             if name not in self.custom_parameters
         }
+        for name in unread_settings(model):  # The page has no control that could reset these.
+            if name == "w_l" and "w" in values:
+                values["w_r"] = values.pop("w")
+            values.pop(name, None)
         if isinstance(start := self.point.initial, Pattern):
             kinds = model.kinds if model else None
             values["initial"] = carried_over(start, self.point.kinds, kinds) or "random"
@@ -211,7 +215,7 @@ def unread_settings(model: CustomModel | None) -> set[str]:
     """
     if model is None or model.tables is None or needs_agents(model):
         return set()
-    return {"r", "cost", "w_l"} - model.tables.game.settings_read
+    return model.tables.game.settings_ignored
 
 
 def parse_value(name: str, text: str, custom: Mapping[str, Parameter]) -> Any:

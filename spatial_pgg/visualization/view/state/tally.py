@@ -13,6 +13,7 @@ from scipy.special import stdtrit
 from ....experiments.statistics.estimates import plain_estimate
 from ....experiments.statistics.tally import Tally
 from ....values.limits import DEFAULT_MAX_STEPS
+from ...survival import agreeing_runs
 
 
 class Bar(NamedTuple):
@@ -77,7 +78,7 @@ class Survivors(Quantity):
         return f"Kinds most often left after {self.steps:,} steps"
 
     def bar(self, row: Any) -> Bar:
-        bar = _counted(round(row.agreement * row.runs), row.runs)
+        bar = _counted(agreeing_runs(row), row.runs)
         return bar._replace(survivors=row.survivors)
 
 

@@ -12,7 +12,7 @@ from markupsafe import Markup
 from ....parameters import parameter_names
 from ....theory.weak_selection import predicted_rho
 from ....values.pattern import Pattern
-from ...labels import describe
+from ...labels import describe, kinds_of
 from ...summary import curve_conclusion
 from ..state.experiment import MAX_RUNS, MAX_SECONDS, MAX_VALUES, Experiment
 from ..state.lab import Lab
@@ -46,7 +46,7 @@ def progress_line(experiment: Experiment, table: pd.DataFrame) -> str:
 def conclusion(table: pd.DataFrame) -> list[str]:
     """Return the sentences that sum up a finished experiment, with any warnings."""
     lines = list(table.attrs["notes"])
-    if "kinds" not in table.attrs:  # A game's result is its table of survivors.
+    if not kinds_of(table):  # A game's result is its table of survivors.
         lines.insert(0, curve_conclusion(table.sort_values("r")))
     return [line for line in lines if line]
 

@@ -24,7 +24,7 @@ def role(strategy: int, kinds: Kinds | None) -> str:
 
 def has_short_names(kinds: Kinds) -> bool:
     """Return whether the table has room for the kinds' names beside their counts."""
-    return sum(map(len, kinds.names)) <= 4
+    return sum(map(len, kinds.names)) <= 5
 
 
 def member_label(inspection: Inspection, number: int) -> str:
@@ -54,7 +54,7 @@ def chance_to_cooperate(inspection: Inspection) -> float:
 
 
 def chances_by_kind(inspection: Inspection, kinds: Kinds) -> str:
-    """Return a phrase with the chance that the inspected player copies each kind, if it can."""
+    """Return a phrase such as "D with chance 25.0% and L with chance 75.0%", for one update."""
     chances = dict.fromkeys(kinds.names, 0.0)
     for member in inspection.members:
         chances[kinds.by_code[member.strategy]] += member.chance

@@ -10,7 +10,9 @@ from markupsafe import Markup
 from ....custom.description import CustomModel
 from ....errors import join_with_and
 from ....values.kinds import Kinds, share_column
-from ...labels import kind_colors
+from ...kind_curves import error_bars
+from ...labels import kind_colors, percent
+from ...survival import agreeing_runs
 from ..state.run import Run
 from .svg import Chart, padded_limits
 
@@ -34,16 +36,9 @@ def view_titles(run: Run) -> dict[str, str]:
     return {view: view for view in run.views} | {"strategy": title}
 
 
-def current_shares(kinds: Kinds, reports: Mapping[str, Any]) -> dict[str, str]:
+def current_shares(kinds: Kinds, reports: Mapping[str, Any] | pd.Series) -> dict[str, str]:
     """Return each kind's share of the players as text, by name."""
-    return {name: _share_text(reports[share_column(name)]) for name in kinds.names}
-
-
-def _share_text(share: float) -> str:
-    """Return a percentage. Rounding never makes a kind seem to have died out or taken over."""
-    if 0 < share < 0.001:
-        return "< 0.1%"
-    return "> 99.9%" if 0.999 < share < 1 else f"{share:.1%}"
+    return {name: percent(reports[share_column(name)]) for name in kinds.names}
 
 
 def shares_over_time(kinds: Kinds, run: Run) -> Markup:
@@ -62,17 +57,23 @@ def shares_against_r(kinds: Kinds, table: pd.DataFrame) -> Markup:
         column = share_column(name)
         rows = table.dropna(subset=column).sort_values("r")
         chart.line(zip(rows.r, rows[column], strict=True), color, 1)
-        for r, share, error in zip(rows.r, rows[column], rows[f"{column}_se"], strict=True):
-            if error > 0:
-                chart.line([(r, max(share - error, 0)), (r, min(share + error, 1))], color, 2)
+        for r, share, below, above in zip(
+            rows.r, rows[column], *error_bars(rows, name), strict=True
+        ):
+            if below + above > 0:
+                chart.line([(r, share - below), (r, share + above)], color, 2)
             chart.dot(r, share, color, 5)
     return chart.svg("synergy factor r", "share of each kind")
 
 
-def survivors_by_r(table: pd.DataFrame) -> list[tuple[float, str, str]]:
-    """Return each r of an experiment, its commonest survivors, and how many runs had them."""
-    rows = table[table.runs > 0].sort_values("r").itertuples()
+def outcomes_by_r(kinds: Kinds, table: pd.DataFrame) -> list[list[str]]:
+    """Return a row of text for each r: r, each share, the commonest survivors, and their runs."""
     return [
-        (row.r, row.survivors, f"{round(row.agreement * row.runs):,} of {row.runs:,}")
-        for row in rows
+        [
+            f"{row.r:g}",
+            *current_shares(kinds, row).values(),
+            row.survivors,
+            f"{agreeing_runs(row):,} of {row.runs:,}",
+        ]
+        for _, row in table[table.runs > 0].sort_values("r").iterrows()
     ]
