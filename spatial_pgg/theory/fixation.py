@@ -28,11 +28,13 @@ def fixation_chances(
     mixed = np.delete(np.arange(len(chain.states)), uniform)
     order = np.append(mixed, uniform)
     targets = np.argsort(order).astype(np.int32)[chain.after_switch[mixed]]
-    log_jumps = log_switches[mixed]
-    log_jumps -= log_jumps.max(axis=1, keepdims=True)
-    from_mixed = _solve(targets, np.exp(log_jumps), chain.base, on_iteration)
+    weights = log_switches[mixed]  # A large chain has no room for another copy of this array.
+    weights -= weights.max(axis=1, keepdims=True)
+    from_mixed = _solve(targets, np.exp(weights, out=weights), chain.base, on_iteration)
     if from_mixed is None and len(targets) <= MAX_CLASSES_TO_ELIMINATE:
-        from_mixed = _eliminate(targets, log_jumps, chain.base)
+        log_weights = log_switches[mixed]
+        log_weights -= log_weights.max(axis=1, keepdims=True)
+        from_mixed = _eliminate(targets, log_weights, chain.base)
     if from_mixed is None:
         return None
     chances = np.sum(np.clip(from_mixed, 0, 1) * start[mixed], axis=1) + start[uniform[1:]]
@@ -54,7 +56,9 @@ def _solve(
     count = len(targets)
     weights /= weights.sum(axis=1, keepdims=True)
     jumps = jump_matrix(targets, weights, count + base)
-    system = sparse.eye_array(count, format="csr") - jumps[:, :count]
+    to_uniform_classes = jumps[:, count + 1 :].toarray().T
+    jumps = jumps[:, :count]
+    system = sparse.eye_array(count, format="csr") - jumps
     duration = solve_within(system, np.ones(count), 0.5, on_iteration)
     if duration is None or duration.min() <= 0:
         return None
@@ -62,7 +66,7 @@ def _solve(
     if residual < 2 * np.finfo(float).eps:  # Rounding errors alone could exceed such a residual.
         return None
     chances = []
-    for to_uniform in jumps[:, count + 1 :].toarray().T:
+    for to_uniform in to_uniform_classes:
         chances.append(solve_within(system, to_uniform, residual, on_iteration))
         if chances[-1] is None:
             return None
