@@ -61,13 +61,16 @@ def start():
 
 @pytest.fixture
 def until():
-    """Return a function that waits about two minutes at most for a condition to become true."""
+    """Return a function that waits four minutes at most for a condition to become true."""
 
     def wait(condition):
-        for _ in range(6000):
+        deadline = time.monotonic() + 240
+        while time.monotonic() < deadline:
+            began = time.thread_time()
             if result := condition():
                 return result
-            time.sleep(0.02)
+            # A costly condition is tried less often, to leave the cores to the work it waits for.
+            time.sleep(0.02 + min(2 * (time.thread_time() - began), 0.2))
         pytest.fail("the condition never came true")
 
     return wait
