@@ -76,10 +76,11 @@ def pgg(line):
 
 ON_THE_PAGE = """
 from pathlib import Path
+from spatial_pgg.visualization.view.state import playback
 from spatial_pgg.visualization.view.state.lab import Lab
 lab = Lab("")
 for _ in range(20):
-    lab.one_step()
+    playback.one_step(lab)
 print(lab.run.frame.cooperation, [each.method for each in lab.loaded_model.listings if each.is_own])
 with Path("spatial_pgg/model.py").open("a") as file:
     file.write("MORE = 1")

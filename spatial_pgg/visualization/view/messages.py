@@ -10,7 +10,7 @@ from typing import Any
 from ...parameters import SWEEPABLE
 from . import downloads
 from .downloads import Download
-from .state import board_actions, lesson_actions, uploads
+from .state import board_actions, lesson_actions, playback, uploads
 from .state.choices import SPEEDS, TABS, USERS_NETWORK
 from .state.lab import Lab
 from .state.lessons import LESSONS_BY_NAME
@@ -49,14 +49,14 @@ _HANDLERS: dict[Any, Callable[[Lab, Any], Download | None]] = {
     "paint": lambda lab, _: lab.set_display(painting=not lab.painting),
     "brush": lambda lab, kind: lab.set_display(brush=str(kind), painting=True),
     "code": lambda lab, _: lab.set_display(shows_code=not lab.shows_code),
-    "tick": lambda lab, _: lab.tick(),
-    "play": lambda lab, _: lab.toggle_play(),
-    "update": lambda lab, _: lab.one_update(),
-    "step": lambda lab, _: lab.one_step(),
-    "back": lambda lab, _: lab.step_back(),
+    "tick": lambda lab, _: playback.tick(lab),
+    "play": lambda lab, _: playback.toggle_play(lab),
+    "update": lambda lab, _: playback.one_update(lab),
+    "step": lambda lab, _: playback.one_step(lab),
+    "back": lambda lab, _: playback.step_back(lab),
     "reset": lambda lab, _: lab.reset(),
     "undo": lambda lab, _: lab.restore_pattern(),
-    "scrub": lambda lab, index: lab.go_to(int(index)),
+    "scrub": lambda lab, index: playback.go_to(lab, int(index)),
     "select": lambda lab, site: board_actions.select(lab, site and tuple(site)),
     "move": lambda lab, way: board_actions.move_selection(lab, *way),
     "population": lambda lab, name: lab.change(

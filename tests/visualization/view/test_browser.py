@@ -12,6 +12,7 @@ from playwright.sync_api import expect
 
 from spatial_pgg import PublicGoodsModel
 from spatial_pgg.files.patterns import read_pattern
+from spatial_pgg.visualization.view.state import playback
 from spatial_pgg.visualization.view.state.lab import Lab
 from tests.visualization.view.browsing import (
     IN_A_BROWSER,
@@ -61,7 +62,7 @@ def test_play_and_pause(visit):
     assert steps(page) == paused_at
     lab = Lab("seed=1")
     for _ in range(paused_at):
-        lab.one_step()
+        playback.one_step(lab)
     assert (lattice(page) == lab.run.frame.strategies).all()
 
 

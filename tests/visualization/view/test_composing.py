@@ -4,6 +4,7 @@ import os
 import re
 import shutil
 import socket
+from functools import partial
 from pathlib import Path
 
 import ipyvuetify
@@ -12,6 +13,8 @@ import solara
 from playwright.sync_api import expect
 
 from spatial_pgg import LatticeView, Page, PublicGoodsModel
+from spatial_pgg.visualization.view.state import playback
+from spatial_pgg.visualization.view.state.lab import Lab
 from spatial_pgg.visualization.view.widget import LabWidget
 from tests.town import Town
 from tests.visualization.view.browsing import manual_block, press, shows
@@ -38,8 +41,13 @@ def test_a_panel_sees_the_frame_on_show_with_its_clock_and_record(model, size):
 
     lab, context = rendered(model=model, components=[Meddler])
     lab.change(size=size, seed=1)
-    for move in (lab.one_step, lab.one_step, lambda: lab.change(r=7), lab.step_back):
-        move()
+    for move in (
+        playback.one_step,
+        playback.one_step,
+        partial(Lab.change, r=7),
+        playback.step_back,
+    ):
+        move(lab)
         frame, steps = lab.run.frame, int(lab.run.frame.time)
         shares = lab.run.series.columns["cooperation"][: steps + 1]
         assert seen[-1] == (steps, lab.scene.point.r, frame.strategies.tolist(), shares)
@@ -58,7 +66,7 @@ def test_a_failing_panel_names_its_line_and_is_tried_again_after_a_move():
 
     assert re.search(r"failed: test_composing.py, line \d+ .*ZeroDivisionError", texts())
     assert "other" in texts()
-    lab.one_step()
+    playback.one_step(lab)
     assert "inverse 1.0" in texts() and "failed" not in texts()
     context.close()
 

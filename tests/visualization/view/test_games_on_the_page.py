@@ -17,7 +17,7 @@ from spatial_pgg.visualization.labels import kind_colors, percent
 from spatial_pgg.visualization.view import widget
 from spatial_pgg.visualization.view.messages import handle_message
 from spatial_pgg.visualization.view.rendering import page_html, readouts_html
-from spatial_pgg.visualization.view.state import engine_choice, time_limit
+from spatial_pgg.visualization.view.state import engine_choice, playback, time_limit
 from spatial_pgg.visualization.view.state.board_actions import paint, select
 from spatial_pgg.visualization.view.state.choices import TABS
 from spatial_pgg.visualization.view.state.command import repeat_command
@@ -88,7 +88,7 @@ def text_of(html):
 )
 def test_a_game_is_compiled_where_that_is_possible_and_worth_it(model, link, engine):
     lab = lab_of(model, link)
-    lab.one_step()
+    playback.one_step(lab)
     assert (lab.run.engine.name, lab.run.frame.time, lab.note, lab.error) == (engine, 1, "", "")
 
 
@@ -108,14 +108,14 @@ def test_the_command_repeats_a_run_from_a_painted_start(size, pgg):
     paint_as(lab, "L", [(0, column) for column in range(size)])
     lab.start_from_here()
     for _ in range(3):
-        lab.one_step()
+        playback.one_step(lab)
     assert "To repeat this run" in readouts_html(lab)
     Path("start.txt").write_text(send(lab, "save start").text)
     pgg("", *shlex.split(repeat_command(lab))[1:], "--out", "out")
     assert send(lab, "save series").text == Path("out/series.csv").read_text()
     assert send(lab, "save pattern").text == Path("out/last_state.txt").read_text()
-    lab.one_update()
-    lab.one_step()
+    playback.one_update(lab)
+    playback.one_step(lab)
     assert lab.run.is_repeatable == (size == 6)  # The compiled engine draws other numbers now.
 
 
@@ -163,7 +163,7 @@ def test_one_update_names_the_kind_and_the_series_follows_it(size):
     lab, switches = lab_of(punishment, f"size={size}&mutation=0.3"), set()
     for _ in range(25):
         before = kinds_on(lab)
-        lab.one_update()
+        playback.one_update(lab)
         was, now = before[lab.selected], kinds_on(lab)[lab.selected]
         text = text_of(readouts_html(lab))
         assert f"kind {was}" in text and f"{'stayed' if was == now else 'became'} {now}." in text
@@ -174,7 +174,7 @@ def test_one_update_names_the_kind_and_the_series_follows_it(size):
 
 def test_a_player_among_its_own_kind_is_said_to_stay_for_that_reason():
     lab = lab_of(loners, "size=20&initial=single")
-    lab.one_update()
+    playback.one_update(lab)
     assert "whole group is of its own kind, so it stayed D." in text_of(readouts_html(lab))
 
 
@@ -309,7 +309,7 @@ def test_a_panel_sees_the_kinds_the_parameters_and_the_record(size):
     seen = []
     lab, context = rendered(model=loners, components=[lambda model: seen.append(model)])
     lab.change(size=size)
-    lab.one_step()
+    playback.one_step(lab)
     lab.change(sigma=0.5)
     model = seen[-1]
     assert (model.steps, model.sigma) == (1, 0.5) and (model.kinds == kinds_on(lab)).all()
@@ -342,7 +342,7 @@ def test_a_faulty_game_gives_one_line_and_reload_mends_it(size, line, problem, m
 def test_a_value_that_breaks_the_game_during_a_run_names_the_line(size, move):
     Path("faulty.py").write_text(FAULTY.format(line="1 / level"))
     lab = lab_of("faulty.py", f"size={size}")
-    lab.one_step()
+    playback.one_step(lab)
     lab.change(level=0)
     send(lab, move)
     assert "faulty.py, line 5 `1 / level`: ZeroDivisionError" in lab.error

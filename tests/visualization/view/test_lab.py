@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 from spatial_pgg import PublicGoodsModel, optimal_w, sweep
 from spatial_pgg.visualization.view.messages import handle_message
-from spatial_pgg.visualization.view.state import experiment, run, series
+from spatial_pgg.visualization.view.state import experiment, playback, run, series
 from spatial_pgg.visualization.view.state.board_actions import paint
 from spatial_pgg.visualization.view.state.command import repeat_command
 from spatial_pgg.visualization.view.state.lab import Lab
@@ -55,14 +55,14 @@ def test_nonsense_in_a_link_gives_a_note_and_the_defaults(link):
 @pytest.mark.parametrize("size", [10, 40])  # stepped by the agents, and by the compiled engine
 def test_reset_going_back_and_a_link_all_replay_the_run(size):
     def played(lab):
-        for move in (lab.one_step, lab.one_update, lab.one_step):
-            move()
+        for move in (playback.one_step, playback.one_update, playback.one_step):
+            move(lab)
         return cells(lab)
 
     lab = Lab(f"size={size}")
     start, end = cells(lab), played(lab)
     assert start != end == played(Lab(lab.link()))
-    for go_back in (lab.reset, lambda: lab.go_to(0)):
+    for go_back in (lab.reset, lambda: playback.go_to(lab, 0)):
         go_back()
         assert cells(lab) == start
         assert played(lab) == end
@@ -72,13 +72,13 @@ def test_reset_going_back_and_a_link_all_replay_the_run(size):
 @pytest.mark.parametrize("size", [10, 40])
 def test_rules_change_on_the_running_lattice(size):
     lab = Lab(f"size={size}&r=15&seed=1")
-    lab.one_step()
+    playback.one_step(lab)
     before = cells(lab)
     lab.change(r=0, delta=5)
     assert cells(lab) == before
-    lab.toggle_play()
+    playback.toggle_play(lab)
     for _ in range(200):
-        lab.tick()
+        playback.tick(lab)
     assert announcement(lab) == "Fixation: everyone defects."
     assert not lab.playing
 
@@ -100,7 +100,7 @@ def test_the_inspector_explains_an_update_with_the_numbers_from_before_it():
     rules, switches = lab.scene.point.keywords(), 0
     for _ in range(30):
         before = lab.run.frame.strategies
-        lab.one_update()
+        playback.one_update(lab)
         seen = lab.inspection()
         site = seen.player.site
         assert {m.site: m.chance for m in seen.members} == pytest.approx(
@@ -119,7 +119,7 @@ def test_the_inspector_explains_an_update_with_the_numbers_from_before_it():
 def test_the_views():
     lab = Lab("size=30&seed=1")
     before = lab.run.frame.strategies
-    lab.one_step()
+    playback.one_step(lab)
     now = lab.run.frame.strategies
     lab.set_display(view="switched")
     assert board_picture(lab)["cells"] == (now + 2 * (now != before)).astype(np.uint8).tobytes()
@@ -135,7 +135,7 @@ def test_a_stroke_of_paint_is_one_step_back():
     paint(lab, [(0, 1), (0, 5), (-1, 0)], 1, new_stroke=False)
     assert np.argwhere(lab.run.frame.strategies).tolist() == [[0, 0], [0, 1]]
     assert lab.run.series.chart_points("cooperation") == [(0, 2 / 25)]
-    lab.step_back()
+    playback.step_back(lab)
     assert lab.run.frame.cooperation == 0
 
 
@@ -194,9 +194,9 @@ def test_an_experiments_work_is_limited(until, monkeypatch):
 def test_where_agents_step_a_link_is_the_model_with_that_seed():
     lab, model = Lab("size=12&seed=5"), PublicGoodsModel(size=12, r=3.9, delta=1, rng=5)
     for move in ("step", "update", "step", "step", "update"):
-        getattr(lab, f"one_{move}")()
-        lab.step_back()
-        getattr(lab, f"one_{move}")()
+        getattr(playback, f"one_{move}")(lab)
+        playback.step_back(lab)
+        getattr(playback, f"one_{move}")(lab)
         getattr(model, move)()
         assert cells(lab) == model.strategies.tolist()
 
@@ -206,7 +206,7 @@ def test_the_command_repeats_the_run(link, pgg):
     lab = Lab(f"{link}&seed=2")
     lab.change(r=4.5)
     for _ in range(3):
-        lab.one_step()
+        playback.one_step(lab)
     if start := handle_message(lab, {"action": "save start"}, b""):
         Path(start.name).write_text(start.text)
     pgg("", *shlex.split(repeat_command(lab))[1:], "--out", "out")
@@ -216,13 +216,13 @@ def test_the_command_repeats_the_run(link, pgg):
 
 
 @pytest.mark.parametrize(
-    "move", [Lab.one_update, lambda lab: lab.change(r=9), lambda lab: paint(lab, [(0, 0)], 1)]
+    "move", [playback.one_update, lambda lab: lab.change(r=9), lambda lab: paint(lab, [(0, 0)], 1)]
 )
 def test_a_move_that_no_command_makes_is_owned_up_to(move):
     lab = Lab("size=8&delta=0&seed=1")
-    lab.one_step()
+    playback.one_step(lab)
     move(lab)
-    lab.one_step()
+    playback.one_step(lab)
     assert not lab.run.is_repeatable
 
 
@@ -235,7 +235,7 @@ def test_a_move_that_no_command_makes_is_owned_up_to(move):
         lambda lab: open_lesson(lab, "greed"),
     ],
 )
-@pytest.mark.parametrize("restore", [Lab.restore_pattern, Lab.step_back])
+@pytest.mark.parametrize("restore", [Lab.restore_pattern, playback.step_back])
 def test_a_painting_outlives_whatever_begins_a_new_run(discard, restore):
     lab = Lab("size=5&initial=0")
     paint(lab, [(1, 2)], 1)

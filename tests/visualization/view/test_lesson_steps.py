@@ -5,6 +5,7 @@ from pathlib import Path
 import pytest
 
 from spatial_pgg.visualization.view.rendering import page_html, readouts_html
+from spatial_pgg.visualization.view.state import playback
 from spatial_pgg.visualization.view.state.board_actions import paint
 from spatial_pgg.visualization.view.state.choices import TABS
 from spatial_pgg.visualization.view.state.lab import Lab
@@ -43,7 +44,7 @@ def test_a_lesson_is_predicted_then_run_then_revealed():
     reveal(lab)
     assert not lab.lesson_progress.is_revealed
     choose_scene(lab, 2)
-    lab.tick()
+    playback.tick(lab)
     reveal(lab)
     assert (lab.lesson_progress.is_revealed, lab.tab, lab.playing) == (True, "Theory", False)
     assert lab.lesson_progress.tallies_started == 1  # The answer comes with its evidence.
@@ -79,7 +80,7 @@ def test_a_scene_that_is_pressed_again_plays_another_run():
     lab, seeds = Lab("lesson=replication&seed=1"), []
     for _ in range(3):
         choose_scene(lab, 0)
-        lab.tick()
+        playback.tick(lab)
         seeds.append(lab.scene.seed)
     assert seeds[0] == 1 and len(set(seeds)) == 3
 
@@ -90,10 +91,10 @@ def test_a_scene_pauses_at_the_step_that_the_lesson_asks_about(speed):
     lab.set_display(speed=speed)
     choose_scene(lab, 1)
     for _ in range(9):
-        lab.tick()
+        playback.tick(lab)
     assert (lab.run.frame.time, lab.playing) == (5, False)
-    lab.toggle_play()
-    lab.tick()
+    playback.toggle_play(lab)
+    playback.tick(lab)
     assert lab.run.frame.time > 5
 
 
@@ -102,9 +103,9 @@ def test_a_scene_pauses_at_the_step_that_the_lesson_asks_about(speed):
 )
 def test_an_altered_run_is_not_drawn_as_a_scenes_run(alter):
     lab = Lab("lesson=greed&seed=1")
-    lab.one_step()
+    playback.one_step(lab)
     alter(lab)
-    lab.one_step()
+    playback.one_step(lab)
     curves = lab.lesson_progress.curves
     assert {side: list(series.times) for side, series in curves.items()} == {0: [0, 1]}
 

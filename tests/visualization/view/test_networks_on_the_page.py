@@ -13,6 +13,7 @@ from spatial_pgg.files.patterns import read_pattern
 from spatial_pgg.visualization.network_layout import layout_of
 from spatial_pgg.visualization.view.messages import handle_message
 from spatial_pgg.visualization.view.rendering import page_html, readouts_html
+from spatial_pgg.visualization.view.state import playback
 from spatial_pgg.visualization.view.state.board_actions import move_selection, paint, select
 from spatial_pgg.visualization.view.state.choices import NETWORKS, TABS
 from spatial_pgg.visualization.view.state.command import repeat_command
@@ -36,7 +37,7 @@ def test_every_offered_network_shows_on_every_tab_and_lives_in_its_link():
         do(lab, "population", name)
         paint(lab, [(0,)], 1)
         lab.start_from_here()
-        lab.one_update()
+        playback.one_update(lab)
         assert (lab.scene.point.network.name, lab.scene.point.w_l, lab.note) == (name, None, "")
         assert Lab(lab.link()).scene == lab.scene and "v=2" in lab.link()
         assert "neighbour" in readouts_html(lab)
@@ -90,7 +91,7 @@ def test_the_command_repeats_the_run(network, pgg):
     paint(lab, [(2,), (3,)], 0)
     lab.start_from_here()
     Path("start.txt").write_text(do(lab, "save start").text)
-    lab.one_step()
+    playback.one_step(lab)
     pgg("", *shlex.split(repeat_command(lab))[1:], "--out", "out")
     assert read_pattern(Path("out/last_state.txt")).cells == lab.run.frame.strategies.tobytes()
 
@@ -108,7 +109,7 @@ def test_the_inspector_shows_the_agents_numbers_also_of_an_own_model():
     hub = PublicGoodsModel(**lab.scene.point.keywords(), rng=2).players[33]
     assert [each.chance for each in lab.inspection().members] == [*hub.imitation_chances().values()]
     own = Lab("network=star(8)&seed=2", ModelSource(FINE))
-    own.one_update()
+    playback.one_update(own)
     move_selection(own, 0, 1)
     assert (
         not own.error

@@ -13,6 +13,7 @@ from spatial_pgg import Player, PublicGoodsModel, sweep
 from spatial_pgg.custom.loading import load_model
 from spatial_pgg.visualization.view.messages import handle_message
 from spatial_pgg.visualization.view.rendering import page_html, readouts_html
+from spatial_pgg.visualization.view.state import playback
 from spatial_pgg.visualization.view.state.board_actions import select
 from spatial_pgg.visualization.view.state.choices import TABS
 from spatial_pgg.visualization.view.state.command import repeat_command
@@ -68,11 +69,11 @@ def test_looking_and_going_back_leave_the_models_own_run_alone():
     lab, model = lab_of(Moody, "size=24&seed=3"), Moody(size=24, r=3.9, delta=1, rng=3)
     lab.set_display(view="payoff")
     for _ in range(2):
-        for move in (lab.one_update, lab.one_step, lab.one_update):
-            move()
+        for move in (playback.one_update, playback.one_step, playback.one_update):
+            move(lab)
             select(lab, (1, 1))
             board_picture(lab)
-        lab.step_back()
+        playback.step_back(lab)
         model.step()
         assert (lab.run.frame.strategies == model.strategies).all()
         assert [p.grudge for p in lab.run.agents().players] == [p.grudge for p in model.players]
@@ -93,13 +94,13 @@ def test_each_example_plays_on_every_tab_and_its_command_repeats_it(file, pgg, u
     shutil.copy(file, file.name)
     lab = lab_of(file.name)
     for _ in range(2):
-        lab.one_step()
+        playback.one_step(lab)
     pgg("", *shlex.split(repeat_command(lab))[1:], "--out", "out")
     assert (
         handle_message(lab, {"action": "save series"}, b"").text
         == Path("out/series.csv").read_text()
     )
-    lab.one_update()
+    playback.one_update(lab)
     assert (lab.selected is None) == (file.stem in ("synchronous", "birth_death"))
     lab.set_experiment_fields(r="3,5", runs=10)
     lab.start_experiment()
@@ -120,7 +121,7 @@ def test_the_inspector_shows_the_chances_that_a_random_rule_really_used():
 
     lab = lab_of(model_with(imitation_chances=one_neighbor, can_change=lambda self: True))
     for _ in range(10):
-        lab.one_update()
+        playback.one_update(lab)
         seen = lab.inspection()
         assert next(m.chance for m in seen.members if m.site == seen.copied) in (0.25, 0.75)
 
@@ -185,8 +186,8 @@ def test_edit_reload_fail_and_mend_in_a_browser(serve, visit):
 def test_the_page_draws_the_links_in_use_and_goes_back_to_the_old_ones():
     lab = lab_of(BecomesAStar, "network=ring(5)&seed=1")
     ring = network_drawing(lab)
-    lab.one_step()
+    playback.one_step(lab)
     assert network_drawing(lab)["edges"] == [[0, 1], [0, 2], [0, 3], [0, 4]]
     assert network_drawing(lab)["key"] != ring["key"]
-    lab.step_back()
+    playback.step_back(lab)
     assert network_drawing(lab) == ring

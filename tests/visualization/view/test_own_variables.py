@@ -16,6 +16,7 @@ from spatial_pgg import PublicGoodsModel
 from spatial_pgg.visualization.coloring import FALSE_COLOR, SHADES, TRUE_COLOR
 from spatial_pgg.visualization.view.messages import handle_message
 from spatial_pgg.visualization.view.rendering import page_html, readouts_html
+from spatial_pgg.visualization.view.state import playback
 from spatial_pgg.visualization.view.state.board_actions import paint, select
 from spatial_pgg.visualization.view.state.command import repeat_command
 from spatial_pgg.visualization.view.state.lab import Lab
@@ -42,7 +43,7 @@ def test_every_speed_makes_the_models_own_run(speed):
     lab.set_display(speed=speed, playing=True)
     while lab.run.frame.time < 3:
         assert lab.playing
-        lab.tick()
+        playback.tick(lab)
     model = town.Town(**SETTINGS)
     for _ in range(int(lab.run.frame.time)):
         model.step()
@@ -52,9 +53,9 @@ def test_every_speed_makes_the_models_own_run(speed):
 
 def test_a_parameter_that_is_kept_acts_live_and_any_other_begins_a_new_run():
     lab, model = lab_of(town.Town), town.Town(**SETTINGS)
-    lab.one_step()
+    playback.one_step(lab)
     lab.change(fine=2)
-    lab.one_step()
+    playback.one_step(lab)
     model.step()
     model.fine = 2
     model.step()
@@ -66,9 +67,9 @@ def test_a_parameter_that_is_kept_acts_live_and_any_other_begins_a_new_run():
 
 def test_the_series_has_a_reporters_value_only_where_it_was_measured():
     lab = lab_of(town.Town)
-    lab.one_update()
-    lab.one_step()
-    lab.one_step()
+    playback.one_update(lab)
+    playback.one_step(lab)
+    playback.one_step(lab)
     paint(lab, [(0, 0)], 1)
     table = lab.run.series.table()
     assert table.step.tolist() == [0, 1 / 16, 1, 2] and table.cooperation.notna().all()
@@ -83,9 +84,9 @@ def test_a_parameter_that_the_model_varies_itself_is_named():
 
     for model, count in ((town.Town, 0), (Cooling, 1)):
         lab = lab_of(model)
-        lab.one_step()
+        playback.one_step(lab)
         lab.change(delta=2)
-        lab.one_step()
+        playback.one_step(lab)
         assert sum("Your model has changed" in note for note in lab.notes) == count
     assert "changed r and fine itself" in page_html(lab)
 
@@ -101,7 +102,7 @@ def test_a_text_reporter_is_saved_as_by_pgg_run_which_also_draws_the_chosen_view
     lab = lab_of("town.py")
     handle_message(lab, {"action": "view", "value": "wealth"}, b"")
     for _ in range(2):
-        lab.one_step()
+        playback.one_step(lab)
     words = shlex.split(repeat_command(lab))
     assert words[words.index("--color-by") + 1] == "wealth"
     pgg("", *words[1:], "--out", "out")
@@ -149,17 +150,17 @@ def test_a_failing_reporter_does_not_hold_up_single_updates():
     model = model_with()
     model.agent_reporters = {"ratio": lambda player: 1 / 0}
     lab = lab_of(model)
-    lab.one_update()
+    playback.one_update(lab)
     assert lab.run.frame.updates == 1 and not lab.error
     assert "ratio: <b>failed with ZeroDivisionError" in readouts_html(lab)
 
 
 def test_the_lattice_shows_changed_links_and_goes_back_to_none():
     lab = lab_of(BecomesAStar)
-    lab.one_step()
+    playback.one_step(lab)
     drawing = network_drawing(lab)
     assert len(drawing["added"]) == 15 - 4 and len(drawing["cut"]) > 32 - 4
-    lab.step_back()
+    playback.step_back(lab)
     assert network_drawing(lab) == {}
 
 

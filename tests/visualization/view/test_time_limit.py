@@ -9,7 +9,7 @@ from playwright.sync_api import expect
 from tqdm import TMonitor
 
 from spatial_pgg.visualization.view.rendering import page_html, readouts_html
-from spatial_pgg.visualization.view.state import time_limit
+from spatial_pgg.visualization.view.state import playback, time_limit
 from spatial_pgg.visualization.view.state.board_actions import select
 from spatial_pgg.visualization.view.state.lab import Lab
 from spatial_pgg.visualization.view.state.model_source import ModelSource
@@ -61,7 +61,7 @@ def assert_stopped_and_mended_by_reload(lab):
     assert "still running after 2 seconds" in page_html(lab)
     write_model()
     lab.reload()
-    lab.one_step()
+    playback.one_step(lab)
     assert not lab.error and lab.run.frame.time == 1
 
 
@@ -76,7 +76,7 @@ def assert_stopped_and_mended_by_reload(lab):
 def test_a_step_is_stopped_at_the_line_of_its_loop(loop, short_limit):
     write_model(loop, step=True)
     lab = Lab("size=4", ModelSource("stuck.py"))
-    lab.one_step()
+    playback.one_step(lab)
     assert_stopped_and_mended_by_reload(lab)
 
 

@@ -8,6 +8,7 @@ import pytest
 
 from spatial_pgg.files.patterns import read_pattern
 from spatial_pgg.visualization.view.rendering import page_html, readouts_html
+from spatial_pgg.visualization.view.state import playback
 from spatial_pgg.visualization.view.state.board_actions import select
 from spatial_pgg.visualization.view.state.choices import TABS
 from spatial_pgg.visualization.view.state.command import repeat_command
@@ -22,8 +23,8 @@ def words(html):
 @pytest.mark.parametrize("rules", ["rule=fermi&income=summed", "mutation=0.1&initial=0&w_r=1"])
 def test_each_tab_shows_and_the_link_and_the_command_repeat_the_run(place, rules, pgg):
     lab = Lab(f"seed=1&{place}&{rules}")
-    lab.one_step()
-    lab.one_step()
+    playback.one_step(lab)
+    playback.one_step(lab)
     assert not lab.note and Lab(lab.link()).scene == lab.scene and lab.run.frame.time == 2
     pgg("", *shlex.split(repeat_command(lab))[1:], "--out", "out")
     assert read_pattern(Path("out/last_state.txt")).cells == lab.run.frame.strategies.tobytes()
@@ -44,7 +45,7 @@ def test_the_inspector_explains_the_fermi_rule_and_the_sum():
 
 def test_the_inspector_tells_of_a_mutation_and_the_page_of_no_threshold():
     lab = Lab("size=5&seed=1&mutation=1")
-    lab.one_update()
+    playback.one_update(lab)
     assert "mutated (chance 100%), tossed a coin" in words(readouts_html(lab))
     assert "there is no r*" in words(readouts_html(lab))
 

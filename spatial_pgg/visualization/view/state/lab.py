@@ -3,10 +3,9 @@
 The *board* is the drawing of the lattice or network, and the *inspector* is the panel about the
 selected player. A *pattern* is a start that gives each player's strategy, and *painting* sets
 strategies by hand. A *frame* is one state in the run's history. The other actions on a lab are in
-`board_actions.py`, `lesson_actions.py` and `uploads.py`.
+`playback.py`, `board_actions.py`, `lesson_actions.py` and `uploads.py`.
 """
 
-import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
@@ -20,7 +19,7 @@ from ....population.network import Network
 from ....values.pattern import Pattern
 from .actions import action
 from .change_signal import Signal
-from .choices import SPEEDS, TABS
+from .choices import TABS
 from .experiment import Experiment, ExperimentForm
 from .inspection import Inspection
 from .lesson_progress import LessonProgress
@@ -34,7 +33,6 @@ from .time_limit import TimeLimitExceeded
 
 # A change to any of these built-in parameters begins a new run.
 _FIXED_IN_A_RUN = [name for name, parameter in DECLARED.items() if not parameter.live]
-READOUT_SECONDS = 0.2  # the least time between redraws of the charts and inspector during play
 
 
 class Lab:
@@ -77,7 +75,7 @@ class Lab:
         self.source = source or source_if_edited()
         self.users_model = built_in_model()  # replaced below if there is a source
         self.experiment = Experiment(self.experiment_progressed)
-        self._last_readout = 0.0
+        self.last_readout = 0.0  # when `readout_due` was last sent during play
 
         lesson_name = dict(parse_qsl(link)).get("lesson")
         lesson = LESSONS_BY_NAME.get(lesson_name or "")
@@ -248,53 +246,6 @@ class Lab:
         self.selected = None
 
     @action
-    def toggle_play(self) -> None:
-        self.playing = not self.playing
-
-    @action
-    def one_step(self) -> None:
-        self.playing = False
-        self._advance(1)
-
-    @action
-    def one_update(self) -> None:
-        self.playing = False
-        self._advance(0)
-
-    @action
-    def go_to(self, index: int) -> None:
-        """Pause, and show the frame at `index` in the run's history."""
-        self.playing = False
-        self.run.go_to(index)
-        if explanation := self.run.frame.explanation:
-            self.selected = explanation.player.site
-
-    def step_back(self) -> None:
-        """Go back one frame. At the start of a run, restore the run in `discarded`, if any."""
-        if self.run.cursor == 0 and self.run.is_at_start and self.can_restore:
-            self.restore_pattern()
-        else:
-            self.go_to(self.run.cursor - 1)
-
-    def tick(self) -> None:
-        """Advance by one frame if the run is playing, and signal what must be redrawn.
-
-        The browser asks for each frame, so the server does no work for frames that nobody sees.
-        """
-        if self.playing:
-            had_run = self.lesson_progress and self.lesson_progress.has_run
-            with self.catching_model_errors():
-                self._advance(SPEEDS[self.speed].steps_a_frame)
-                self.playing = self.playing and self.run.can_change
-            # The first frame in a lesson enables the Reveal button, so it redraws the whole page.
-            if not self.playing or (self.lesson_progress and not had_run):
-                self.changed.send()
-            elif time.monotonic() - self._last_readout > READOUT_SECONDS:
-                self._last_readout = time.monotonic()
-                self.readout_due.send()
-        self.board_changed.send()
-
-    @action
     def start_from_here(self) -> None:
         """Begin a new run that has the current strategies as its starting pattern."""
         # The current strategies are not lost, so `restart` must not change `discarded`.
@@ -375,17 +326,3 @@ class Lab:
         self.playing = False
         self.selected = None
         self.error = ""
-
-    def _advance(self, steps: int) -> None:
-        """Make `steps` steps, or update a single player if `steps` is 0."""
-        if steps == 0 and self.run.can_change:
-            explanation = self.run.update()
-            self.selected = explanation.player.site if explanation else None
-        for _ in range(steps):
-            if self.run.can_change:
-                self.run.step()
-            if self.lesson_progress and self.lesson_progress.should_pause(self.run):
-                self.playing = False
-                break
-        if self.lesson_progress:
-            self.lesson_progress.record(self.run)
