@@ -46,6 +46,7 @@ class Description:
     defaults: Mapping[str, Any] = field(default_factory=dict)
     parts: Mapping[str, str] | None = None  # the hashes of its code; folders of format 1 have none
     stored_format: int | None = None  # the format version of the result folder that held this
+    unread: tuple[str, ...] = ()  # see `CustomModel.unread_settings`
 
     @property
     def may_have_lost_turns(self) -> bool:
@@ -119,6 +120,16 @@ class CustomModel:
         """The kinds of player, if the model is a game or a subclass of one."""
         return self.game.kinds if self.game else None
 
+    @property
+    def unread_settings(self) -> tuple[str, ...]:
+        """Those of r, the cost and w_L that a game's function does not ask for.
+
+        This is empty for any model that has rules of its own, since they may read these settings.
+        """
+        if self.tables is None or edits():
+            return ()
+        return tuple(sorted(self.tables.game.settings_ignored))
+
     def table_at(self, point: Parameters) -> Table:
         """Return the earnings of a game that has `tables`."""
         assert self.tables is not None
@@ -140,7 +151,7 @@ class CustomModel:
 
     @property
     def description(self) -> Description:
-        return Description(self.cls.__name__, self.defaults)
+        return Description(self.cls.__name__, self.defaults, unread=self.unread_settings)
 
     @cached_property
     def parts(self) -> dict[str, str]:

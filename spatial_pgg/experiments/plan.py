@@ -121,6 +121,24 @@ class Plan:
         """
         return pd.DataFrame(map(self.plain, points)).astype({"w_l": float})
 
+    def table_attrs(self) -> dict[str, Any]:
+        """Return the `attrs` that a sweep's table and a trace's table have in common.
+
+        `seed` and `max_steps` are always present. `average_over`, `model` (the name of a user's
+        model), `kinds` (of a game) and `unread` (the settings that a game does not ask for) are
+        present only if they apply.
+        """
+        attrs: dict[str, Any] = {"seed": self.seed, "max_steps": self.max_steps}
+        if self.window > 1:
+            attrs["average_over"] = self.window
+        if self.custom:
+            attrs["model"] = self.custom.name
+            if self.custom.unread:
+                attrs["unread"] = list(self.custom.unread)
+        if self.kinds:
+            attrs["kinds"] = self.kinds.record()
+        return attrs
+
     def block(self, point: Parameters, runs: range) -> Block:
         """Return the task of making these runs of a point, in the form that an engine takes.
 

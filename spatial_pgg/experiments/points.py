@@ -190,7 +190,7 @@ def _points_for_row(
     largest: Capacity,
 ) -> Iterator[Parameters]:
     """Yield a point for each combination of the axes, with default values of r if none is given."""
-    ignores_r = model and model.tables and model.game and "r" not in model.game.settings
+    ignores_r = model and "r" in model.unread_settings
     for combination in itertools.product(*axes.values()):
         given = _with_presets(model, {**row, **dict(zip(axes, combination, strict=True))})
         point = one_point(model, given, largest, EXPERIMENT_SIZE)

@@ -16,7 +16,6 @@ import numpy as np
 from ..engines import MESA
 from ..engines.agents.global_generators import global_generator_states
 from ..engines.interface import Block, new_stop_flag
-from ..games.declaration import Game
 from ..ownership.findings import Finding
 from ..ownership.usage import Usage
 from ..ownership.usage_note import usage_note
@@ -46,7 +45,7 @@ def rehearse(plan: Plan, is_stored: bool = False) -> Plan:
     if is_stored:
         plan.model.hash_now()
     if plan.model.tables:
-        return _with_note_on_unread_settings(plan, plan.model.tables.game)
+        return _with_note_on_unread_settings(plan, plan.model.unread_settings)
     # Which built-in methods are called depends only on the update rule and on whether there is
     # mutation, so one point for each case is enough.
     samples = {(point.rule, point.mutation > 0): point for point in plan.distinct}.values()
@@ -59,13 +58,12 @@ def rehearse(plan: Plan, is_stored: bool = False) -> Plan:
     return replace(plan, notes=notes, is_repeatable=is_repeatable)
 
 
-def _with_note_on_unread_settings(plan: Plan, game: Game) -> Plan:
+def _with_note_on_unread_settings(plan: Plan, unread: tuple[str, ...]) -> Plan:
     """Return the plan with a note if it sets a parameter that the game's function does not take.
 
     A game needs no trial runs. It was checked when the plan was made, and its rules are built in.
     """
-    unread = frozenset(game.settings_ignored)
-    note = usage_note([Usage(unread=unread)], plan.distinct)
+    note = usage_note([Usage(unread=frozenset(unread))], plan.distinct)
     return replace(plan, notes=(*plan.notes, note)) if note else plan
 
 

@@ -60,9 +60,8 @@ ONE_RUN = (
 def make_table(plan: Plan, ledger: Ledger) -> pd.DataFrame:
     """Return the table of results for the runs that the ledger records as done.
 
-    The table's `attrs` hold `seed`, `max_steps` and `notes`, a list of warnings for the user. Where
-    they apply, they also hold `average_over`, `model` (the name of a user's model), `kinds` (of a
-    game), and the entries of `_selection_attrs`.
+    The table's `attrs` hold `notes`, a list of warnings for the user, and the entries of
+    `Plan.table_attrs` and `_selection_attrs`.
     """
     results = _point_results(plan, ledger)
     table = _frame(plan, results)
@@ -76,13 +75,7 @@ def make_table(plan: Plan, ledger: Ledger) -> pd.DataFrame:
     if caveats.rests_on_unfinished_runs(table):
         notes.append(caveats.RESTS_ON_UNFINISHED)
 
-    table.attrs.update(seed=plan.seed, max_steps=plan.max_steps, notes=notes)
-    if plan.window > 1:
-        table.attrs["average_over"] = plan.window
-    if plan.custom:
-        table.attrs["model"] = plan.custom.name
-    if plan.kinds:
-        table.attrs["kinds"] = plan.kinds.record()
+    table.attrs.update(plan.table_attrs(), notes=notes)
     return table
 
 

@@ -155,7 +155,7 @@ def measure_threshold(
     max_steps = check_whole("max_steps", max_steps, 1, MAX_COUNT)
     plan = Plan((point,), engine, FIRST_RUNS, max_steps, check_seed(seed))
     if custom:
-        if custom.tables and "r" not in custom.tables.game.settings:
+        if "r" in custom.unread_settings:
             raise InputError(f"{custom.title} does not ask for r, so it has no threshold of r")
         plan = rehearse(replace(plan, model=custom, custom=custom.description))
 

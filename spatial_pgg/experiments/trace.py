@@ -174,15 +174,7 @@ def _table(plan: Plan, blocks: list[FinishedBlock]) -> pd.DataFrame:
     for block in blocks:
         tallies[block.point] += block.tally
     notes = [*plan.notes, *notes_on_runs(tallies.values())]
-    table.attrs.update(
-        seed=plan.seed, max_steps=plan.max_steps, every=plan.trace_request.every, notes=notes
-    )
-    if plan.window > 1:
-        table.attrs["average_over"] = plan.window
-    if plan.custom:
-        table.attrs["model"] = plan.custom.name
-    if plan.kinds:
-        table.attrs["kinds"] = plan.kinds.record()
+    table.attrs.update(plan.table_attrs(), every=plan.trace_request.every, notes=notes)
     return table
 
 

@@ -43,6 +43,15 @@ def varying_columns(table: Any) -> list[str]:
     return [name for name in parameter_names(table) if table[name].nunique(dropna=False) > 1]
 
 
+def fixed_columns(table: Any) -> list[str]:
+    """Return the names of the parameters that a title lists: those with one value in all rows.
+
+    A parameter that a game's function does not ask for is left out, since it has no effect.
+    """
+    left_out = {*varying_columns(table), *table.attrs.get("unread", ())}
+    return [name for name in parameter_names(table) if name not in left_out]
+
+
 def describe(values: Mapping[Any, Any], names: Iterable[str]) -> str:
     """Return a short description of the named parameters, such as `5×5, Moore, w = 0.3`."""
     shown = {name: values[name] for name in names}

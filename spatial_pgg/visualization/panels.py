@@ -12,8 +12,14 @@ from matplotlib.colors import ListedColormap
 from matplotlib.figure import Figure
 
 from ..engines import is_simulated
-from ..parameters import parameter_names
-from .labels import CURVE_COLORS, axis_title, kinds_of, typeset, varying_columns, wrap_title
+from .labels import (
+    CURVE_COLORS,
+    axis_title,
+    fixed_columns,
+    kinds_of,
+    typeset,
+    wrap_title,
+)
 from .saving import new_figure
 from .scales import color_norm
 from .swept import column_of, count_combinations, is_numeric, label_of, split_by
@@ -91,8 +97,7 @@ def add_title(figure: Figure, table: pd.DataFrame, caption: str = "") -> None:
     The second line is the `caption`. Without one, if the table holds *levels* (long-run shares of
     cooperators), it says how they were measured.
     """
-    varied = varying_columns(table)
-    fixed = label_of(table, [name for name in parameter_names(table) if name not in varied])
+    fixed = label_of(table, fixed_columns(table))
     model = typeset(f"{table.attrs['model']}: ") if "model" in table.attrs else ""
     second_line = ""
     if caption:

@@ -51,7 +51,8 @@ def run_figure(run: SingleRun) -> Figure:
         panels["middle"].set_xlabel(CHANGED_LINKS_NOTE)
     _draw_series(panels["series"], run)
     _add_legend(figure, [panels[name] for name in chosen], coloring, _legend_columns(run))
-    title = describe(run.values, run.values)
+    unread = run.model.unread_settings if run.model else ()
+    title = describe(run.values, (name for name in run.values if name not in unread))
     if run.model and run.point.kinds:
         title = wrap_title(f"{run.model.cls.__name__}: {title}", figure.get_figwidth())
     figure.suptitle(typeset(title), fontsize=11, wrap=True)

@@ -22,9 +22,8 @@ from ..experiments.columns import COLUMNS, Contents
 from ..experiments.statistics.crossing import Crossing, curves, find_crossing
 from ..experiments.statistics.levels import transitions
 from ..experiments.table import is_level
-from ..parameters import parameter_names
 from .game_summary import describe_survivors, notes_on_shares, printed_for_game
-from .labels import describe, kinds_of, varying_columns
+from .labels import describe, fixed_columns, kinds_of, varying_columns
 
 MAX_ROWS = 40
 MAX_CURVES = 24
@@ -44,7 +43,7 @@ def summarize(table: pd.DataFrame) -> str:
             other_notes.append(note)
     conclusion = "\n".join(filter(None, [strength_note, curve_lines, miss_note]))
     paragraphs = [
-        _heading(table, varied),
+        _heading(table),
         _format_rows(table, varied),
         describe_survivors(table),
         conclusion,
@@ -55,10 +54,10 @@ def summarize(table: pd.DataFrame) -> str:
     return "\n\n".join(filter(None, paragraphs))
 
 
-def _heading(table: pd.DataFrame, varied: list[str]) -> str:
+def _heading(table: pd.DataFrame) -> str:
     """Return the parameters that all rows share, and how the results were computed."""
     first = table.iloc[0]
-    heading = describe(first, (name for name in parameter_names(table) if name not in varied))
+    heading = describe(first, fixed_columns(table))
     if "model" in table.attrs:
         heading = f"{table.attrs['model']}: {heading}"
     if not is_simulated(table).any():
@@ -95,7 +94,9 @@ def _describe_unfinished(table: pd.DataFrame) -> str:
 def _format_rows(table: pd.DataFrame, varied: list[str]) -> str:
     """Return the first `MAX_ROWS` rows as aligned text, with only the columns that apply."""
     rows = table.head(MAX_ROWS)
-    names = [name for name in varied if name != "r"] + ["r"]
+    names = [name for name in varied if name != "r"]
+    if "r" in varied or "r" not in table.attrs.get("unread", ()):
+        names.append("r")
     text = rows[names].map(lambda value: f"{value:g}" if isinstance(value, float) else str(value))
     text = text.mask(rows[names].isna(), "")
     if "w_l" in names and table.w_l.equals(table.w_r):

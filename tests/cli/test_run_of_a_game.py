@@ -84,3 +84,8 @@ def test_a_parameter_called_kinds_keeps_its_place_in_another_models_record(pgg):
     pgg("run --model own.py --size 3 --max-steps 1 --out a")
     record = json.loads(Path("a/run.json").read_text())
     assert (record["format"], record["kinds"]) == (1, 7)
+
+
+def test_the_title_lists_only_the_settings_that_act():
+    title = run_figure(new_run(loners, size=4, r=3)).get_suptitle()
+    assert "r = 3" in title and "cost" not in title and "w_L" not in title

@@ -10,7 +10,7 @@ import pytest
 from matplotlib.collections import PolyCollection
 from matplotlib.colors import to_hex
 
-from spatial_pgg import sweep, trace
+from spatial_pgg import game, load_results, sweep, trace
 from spatial_pgg.values.kinds import Kinds
 from spatial_pgg.visualization.phase_diagram import outcome_colors
 from spatial_pgg.visualization.summary import summarize
@@ -185,3 +185,22 @@ def test_a_trace_of_many_points_has_a_row_for_each_kind():
     figure = trace_figure(trace(model=loners, r=range(5), runs=2, max_steps=2, **QUICK))
     assert [axes.get_xlabel() for axes in figure.axes] == [f"last share of {x}" for x in "CDL"]
     figure.savefig(io.BytesIO(), dpi=20)
+
+
+def test_titles_leave_out_the_settings_that_a_game_does_not_ask_for():
+    @game(cooperating=["C"], others=["D"])
+    def donation(me, group, *, cost, benefit=3.0):
+        return benefit * group["C"] - cost * (me == "C")
+
+    where = {"model": donation, "size": 3, "benefit": [1, 2], "runs": 2, **QUICK}
+    sweep(**where, out="out")
+    table = load_results("out")
+    assert "r" not in summarize(table).split()
+    for title in (
+        summarize(table).splitlines()[0],
+        sweep_figure(table).get_suptitle(),
+        trace_figure(trace(**where, max_steps=2)).get_suptitle(),
+    ):
+        assert "cost = 1" in title and "w_L" not in title and " r = " not in title
+    with pytest.warns(UserWarning, match="Setting r had no effect"):
+        assert "r" in summarize(sweep(**where, r=[1, 2])).splitlines()[3].split()

@@ -76,6 +76,8 @@ def plan_record(plan: Plan) -> dict[str, Any]:
         record["networks"] = {name: network.record() for name, network in plan.networks.items()}
     if plan.kinds:
         record["kinds"] = plan.kinds.record()
+    if plan.custom and plan.custom.unread:
+        record["unread"] = list(plan.custom.unread)
     if plan.model:
         record["model_defaults"] = plan.model.defaults
         record["model_parts"] = plan.model.parts
@@ -91,7 +93,13 @@ def plan_from_record(record: dict[str, Any], references: References) -> Plan:
     custom = None
     if label := record["model"]:
         name = label.rpartition("-")[0]
-        custom = Description(name, references.defaults, record.get("model_parts"), record["format"])
+        custom = Description(
+            name,
+            references.defaults,
+            parts=record.get("model_parts"),
+            stored_format=record["format"],
+            unread=tuple(record.get("unread", ())),
+        )
     return Plan(
         points=tuple(_point_from_values(values, references) for values in record["points"]),
         engine=ENGINES[record["engine"]],

@@ -9,10 +9,9 @@ import numpy as np
 import pandas as pd
 from markupsafe import Markup
 
-from ....parameters import parameter_names
 from ....theory.weak_selection import predicted_rho
 from ....values.pattern import Pattern
-from ...labels import describe, kinds_of
+from ...labels import describe, fixed_columns, kinds_of
 from ...summary import curve_conclusion
 from ..state.experiment import MAX_RUNS, MAX_SECONDS, MAX_VALUES, Experiment
 from ..state.lab import Lab
@@ -36,7 +35,7 @@ def size_options(lab: Lab) -> dict[int, str]:
 
 def progress_line(experiment: Experiment, table: pd.DataFrame) -> str:
     """Return the line that gives the experiment's status, its runs so far, and its settings."""
-    names = [name for name in parameter_names(table) if name != "r"]
+    names = [name for name in fixed_columns(table) if name != "r"]
     counts = f"{table.runs.sum():,} runs, {table.unfinished.sum():,} unfinished"
     if window := table.attrs.get("average_over"):
         counts = f"{table.runs.sum():,} runs, each averaged over its last {window:,} steps"
