@@ -7,8 +7,10 @@ import pytest
 
 from spatial_pgg import game, sweep
 from spatial_pgg.custom.description import CustomModel
+from spatial_pgg.experiments.columns import COLUMNS, columns_for
 from spatial_pgg.experiments.points import one_point
 from spatial_pgg.games import agents, table
+from spatial_pgg.values.kinds import Kinds
 from tests.example_games import LONERS_FILE, loners
 
 GAME = """import itertools, math, random
@@ -83,7 +85,6 @@ def test_a_group_that_the_first_check_does_not_reach_is_checked_later(engine, mo
         (lambda me, group, *, organises: 0, "does not exist; the nearest is organizes"),
         (lambda me, group, *, delta=1: 0, "a setting of the model"),
         (lambda me, group, *, steps=1: 0, "that name is in use"),
-        (lambda me, group, *, share_C=1: 0, "that name is in use"),
     ],
 )
 def test_a_wrong_keyword(function, said):
@@ -136,3 +137,11 @@ def test_too_large_a_game_is_refused_before_any_work(pgg):
     for where in ("--size 5", "--network ring(13)"):
         said = pgg(f"sweep --engine exact {where} --model", LONERS_FILE, code=2)
         assert "1,048,576 states" in said and "up to 4, or a network of up to 12 nodes" in said
+
+
+@pytest.mark.parametrize(
+    "name", [each.name for each in columns_for(Kinds(("C",), ("D",))) if each not in COLUMNS]
+)
+def test_a_parameter_cannot_have_the_name_of_a_games_column(name):
+    with pytest.raises(ValueError, match=f"keyword {name}, since that name is in use"):
+        game(["C"], ["D"])(eval(f"lambda me, group, *, {name}=1: 0"))
