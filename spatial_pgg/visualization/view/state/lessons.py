@@ -214,9 +214,10 @@ LESSONS = (
         predictions=("Only the defectors", "Only the loners", "All three kinds"),
         correct_prediction=2,
         task="Play each pair, and note who wins. Then watch all three for 200 steps or more.",
-        answer="In pairs, D beats C by not paying, L beats D because defectors alone earn nothing,"
-        " and C beats L by sharing a full pot. Together they chase each other: each kind gains"
-        " ground on one border and loses it on another, so all three last for thousands of steps.",
+        answer="In pairs, D beats C by not paying, L beats D because defectors with no cooperator"
+        " to exploit earn nothing, and C beats L by sharing a full pot. Together they chase each"
+        " other: each kind gains ground on one border and loses it on another, so all three last"
+        " for thousands of steps.",
         game=LESSON_GAME,
         common={"size": 60, "r": 3, "delta": 2, "rule": "fermi", "income": "summed"},
         scenes={label: {"initial": start} for label, start in _STRIPES.items()},
