@@ -288,6 +288,24 @@ def test_an_error_goes_when_the_setting_that_caused_it_is_changed():
     assert not lab.error
 
 
+@pytest.mark.parametrize("steps", [0, 1])
+def test_the_error_of_a_failed_reload_stays_while_the_old_game_runs(steps):
+    shutil.copy(LONERS_FILE, "mine.py")
+    lab = Lab("size=6&seed=1", ModelSource("mine.py"))
+    for _ in range(steps):
+        playback.one_step(lab)
+    Path("mine.py").write_text("def broken(:", encoding="utf-8")
+    lab.reload()
+    lab.change(r=3.3)
+    assert "invalid syntax" in lab.error
+
+
+def test_a_link_sets_nothing_that_the_game_does_not_ask_for():
+    scene = lab_of(loners, "w=0.3&cost=2").scene
+    assert not scene.linked and scene.has_equal_shares
+    assert (scene.point.w_r, scene.point.cost) == (0.3, 1)
+
+
 def test_leaving_a_lesson_keeps_nothing_that_the_pages_model_cannot_use():
     lab = lab_of(loners)
     open_lesson(lab, "conflict")

@@ -66,6 +66,8 @@ class Lab:
         self.error = ""
         # If this error from colouring the players is on show, choosing another view clears it.
         self._error_of_view = ""
+        # If this error from loading the user's file is on show, changing a value does not clear it.
+        self._error_of_file = ""
         # When a new run replaces the visitor's own painting or pattern, the old run is kept here,
         # so that the visitor can restore it.
         self.discarded: tuple[Scene, Run] | None = None
@@ -91,6 +93,7 @@ class Lab:
             self.users_model = self.source.last_good
             with self.catching_model_errors():
                 self.users_model = self.source.load_for_visitor()
+            self._error_of_file = self.error
             if not lesson:
                 self._start_users_model(link, defaults)
         if lesson_name and not lesson:
@@ -207,6 +210,7 @@ class Lab:
             self.restart(self.scene.with_model(loaded.model))
             self.users_model = loaded
             self.leave_lesson()
+        self._error_of_file = self.error
 
     @action
     def set_display(self, **choices: Any) -> None:
@@ -309,7 +313,8 @@ class Lab:
                 self.lesson_progress.note_alteration(self.run)
             self.scene = scene
             self.run.set_parameters(scene.point)
-        if scene.point.kinds:  # A game that failed at other values has now passed its check.
+        # A game may have failed only at the old values. If it fails again, the error comes back.
+        if scene.point.kinds and self.error != self._error_of_file:
             self.error = ""
 
     def restart(self, scene: Scene) -> None:

@@ -23,7 +23,7 @@ from .scene import (
     Scene,
     default_size,
     parse_value,
-    unread_settings,
+    without_unread_settings,
 )
 
 # Format 2 adds the built-in parameters that are not in `ALWAYS_IN_KEY`, and 3 adds a game's kinds.
@@ -77,7 +77,7 @@ def with_model_defaults(defaults: Mapping[str, Any], model: CustomModel | None) 
     if presets.get("size", 0) > largest_size(model):
         del presets["size"]
     if model and model.tables:
-        defaults = {name: x for name, x in defaults.items() if name not in unread_settings(model)}
+        defaults = without_unread_settings(defaults, model)
         if not defaults.get("network"):
             defaults = {**defaults, "size": default_size(model)}
     if isinstance(presets.get("initial"), Pattern):
@@ -111,7 +111,7 @@ def scene_from_link(
         values = {
             names[key]: parse_value(names[key], given[key], custom) for key in given if key in names
         }
-        values = _compatible_defaults(values, defaults) | values
+        values = without_unread_settings(_compatible_defaults(values, defaults) | values, model)
         if "pattern" in given and not lacks_network:
             point = Scene.of(model=model, **values).point
             values["initial"] = _read_pattern(given["pattern"], point, kind_names)

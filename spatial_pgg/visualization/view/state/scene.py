@@ -91,10 +91,7 @@ class Scene:
             for name, value in self.settings().items()
             if name not in self.custom_parameters
         }
-        for name in unread_settings(model):  # The page has no control that could reset these.
-            if name == "w_l" and "w" in values:
-                values["w_r"] = values.pop("w")
-            values.pop(name, None)
+        values = without_unread_settings(values, model)
         if isinstance(start := self.point.initial, Pattern):
             kinds = model.kinds if model else None
             values["initial"] = carried_over(start, self.point.kinds, kinds) or "random"
@@ -206,6 +203,15 @@ class Scene:
             raise invalid_value("preset", name, "one of the presets shown for these settings")
         weights = {} if "w" in sets else {"w_l": self.point.w_l, "w_r": self.point.w_r}
         return self.with_changes(**weights | sets)
+
+
+def without_unread_settings(values: Mapping[str, Any], model: CustomModel | None) -> dict[str, Any]:
+    """Return the values without `unread_settings`, since the page has no control to reset those."""
+    unread = unread_settings(model)
+    kept = {name: value for name, value in values.items() if name not in unread}
+    if "w_l" in unread and "w" in kept:
+        kept["w_r"] = kept.pop("w")
+    return kept
 
 
 def unread_settings(model: CustomModel | None) -> set[str]:
