@@ -119,9 +119,8 @@ def _find_grid(lines: list[_Line], words: Vocabulary, is_game: bool) -> Pattern:
     # `_without_titles` mistakes rows of unknown symbols for titles. If no valid grid is left, those
     # rows are parsed after all, so that the error names the first unknown symbol.
     width = len(filled[-1].cells)
-    unknown_rows = [
-        line for line in filled if line.number in titles and _is_like_a_row(line, width, words)
-    ]
+    title_lines = (_unpacked(line, width) for line in filled if line.number in titles)
+    unknown_rows = [line for line in title_lines if _is_like_a_row(line, width, words)]
     if not rows:
         return _parse_grid(unknown_rows or filled, words)
     try:
@@ -130,6 +129,12 @@ def _find_grid(lines: list[_Line], words: Vocabulary, is_game: bool) -> Pattern:
         if unknown_rows and len(rows) < width:
             return _parse_grid(unknown_rows, words)
         raise
+
+
+def _unpacked(line: _Line, width: int) -> _Line:
+    """Return the line split into letters if it is one word of `width` letters, as CDX is for 3."""
+    is_one_word = len(line.cells) == 1 and len(line.cells[0]) == width
+    return line._replace(cells=list(line.cells[0])) if is_one_word else line
 
 
 def _is_like_a_row(line: _Line, width: int, words: Vocabulary) -> bool:

@@ -84,6 +84,7 @@ def test_anything_else_is_a_square_or_one_line_of_refusal(data):
     [
         ("title\n1,0,1\n1,2,0\n0,0,0", "line 3, cell 2: '2' is not"),
         ("1,x,1\n1,1,0\n0,0,0", "line 1, cell 2: 'x' is not"),
+        ("1x1\n110\n000", "line 1, cell 2: 'x' is not"),
         ("#N/A,0,1\n1,1,0\n0,0,0", "line 1, cell 1: '#N/A' is not"),
         ("1,0,1\n1,,0\n0,0,0", "line 2, cell 2: an empty cell"),
         ("101\n10\n000", "line 2 has 2 cells, but line 1 has 3"),

@@ -77,6 +77,7 @@ def test_a_name_wins_and_the_two_strategies_stand_for_the_first_kinds(text, kind
     [
         ("C D L\nC P D\nC C C", LONERS, "line 2, cell 2: 'P' is not a kind .* has C, D and L$"),
         ("P P P P\nP C D C\nP C C C\nP D D D", LONERS, "'P' is not a kind"),
+        ("CDP\nCDL\nCDL", LONERS, "line 1, cell 3: 'P' is not a kind"),
         ("Wolf Wolf Wolf\nC D C\nC C C", LONERS, "line 1, cell 1: 'Wolf' is not a kind"),
         ("C D L\nC C C\nC C C", Kinds(("C",), ("L",)), "'D' is not a kind"),
         ("C D C\nC C C\nC C C", Kinds(("X",), ("C",)), "'D' is not a kind"),
