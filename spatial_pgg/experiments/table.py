@@ -15,6 +15,7 @@ import pandas as pd
 
 from ..ownership.findings import notes_for_point
 from ..parameters import Parameters
+from ..population.selection_strength import strength
 from ..theory.weak_selection import r_star_at
 from ..values.limits import MAX_NODES_OF_THEORY
 from . import caveats
@@ -61,13 +62,17 @@ def make_table(plan: Plan, ledger: Ledger) -> pd.DataFrame:
     """Return the table of results for the runs that the ledger records as done.
 
     The table's `attrs` hold `notes`, a list of warnings for the user, and the entries of
-    `Plan.table_attrs` and `_selection_attrs`.
+    `Plan.table_attrs` and `_selection_attrs`. For a game, `strength` is the greatest strength of
+    selection at any point, by which its figure is chosen.
     """
     results = _point_results(plan, ledger)
     table = _frame(plan, results)
     thresholds = _thresholds(plan, table)
     strong = caveats.strong_points(thresholds)
     table.attrs.update(_selection_attrs(thresholds, strong))
+
+    if plan.kinds:
+        table.attrs["strength"] = max(map(strength, plan.distinct))
 
     notes = list(_notes(plan, list(results.values())))
     if strength_note := caveats.note_on_hidden_strength(strong):

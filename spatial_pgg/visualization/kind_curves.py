@@ -27,7 +27,8 @@ def share_curve_figure(table: pd.DataFrame, kinds: Kinds, along: str, panels: li
 
     Under weak selection, noise hides the trend of the shares. The more precise ρ is then drawn too.
     """
-    shows_rho = table.delta.max() <= WEAK and table.runs.max() > 1 and not is_level(table).any()
+    is_weak = table.attrs["strength"] <= WEAK
+    shows_rho = is_weak and table.runs.max() > 1 and not is_level(table).any()
     figure, parts = new_panel_figure(table, panels)
     for axes, part in parts:
         x = _draw_shares(axes, part, kinds, along, joins_points=is_numeric(part, along))

@@ -122,7 +122,7 @@ def _format_rows(table: pd.DataFrame, varied: list[str]) -> str:
 
 def _describe_curves(table: pd.DataFrame, varied: list[str]) -> tuple[str, list[pd.DataFrame]]:
     """Return the text with a line for each curve, and the curves whose interval misses r*."""
-    if kinds_of(table) and is_level(table).all():
+    if "r" in table.attrs.get("unread", ()) or (kinds_of(table) and is_level(table).all()):
         return "", []
     listed = list(itertools.islice(curves(table), MAX_CURVES + 1))
     if len(listed) > 1 and all(curve.r.nunique() == 1 for curve in listed):

@@ -84,7 +84,7 @@ def _is_weak_without_phases(table: pd.DataFrame) -> bool:
     """Return whether selection is weak, and a phase diagram would show noise or a single region."""
     clear = table.survivors[table.agreement >= CLEAR_AGREEMENT]
     has_phases = clear.nunique() > 1 and 2 * len(clear) > table.survivors.count()
-    return table.delta.max() <= WEAK and not has_phases
+    return table.attrs["strength"] <= WEAK and not has_phases
 
 
 def _shows_shares(table: pd.DataFrame, kinds: Kinds) -> bool:
@@ -92,13 +92,13 @@ def _shows_shares(table: pd.DataFrame, kinds: Kinds) -> bool:
 
     With two kinds, ρ gives both shares, so these are drawn only for levels under strong selection.
     """
-    return len(kinds) > 2 or (is_level(table).all() and table.delta.max() > WEAK)
+    return len(kinds) > 2 or (is_level(table).all() and table.attrs["strength"] > WEAK)
 
 
 def _share_curve_axis(table: pd.DataFrame) -> str | None:
     """Return the parameter against which a game's shares make curves, or None if none does."""
     names = swept_parameters(table)
-    along = _rank_as_x_axis(table, names)[0] if names else "r"
+    along = _rank_as_x_axis(table, names)[0] if names else _axis_of_one_point(table)
     is_scattered = len(names) > 1 and _points_per_curve(table, names, along) < SCATTER_BELOW
     has_room = count_combinations(table, _without(names, along)) <= MAX_GAME_PANELS
     return along if has_room and not is_scattered else None
@@ -125,7 +125,7 @@ def _choose_figure(table: pd.DataFrame) -> Figure:
         has_few_curves = count_combinations(table, others) <= len(CURVE_COLORS)
         if points >= MIN_CURVE_POINTS or (points >= 2 and has_few_curves):
             return _curve_figure(table, names, "r")
-    return _curve_figure(table, names, ranked[0] if names else "r")
+    return _curve_figure(table, names, ranked[0] if names else _axis_of_one_point(table))
 
 
 def _choose_heat_map_axes(
@@ -168,6 +168,11 @@ def _shows_only_crossings(table: pd.DataFrame, names: list[str]) -> bool:
         and count_combinations(table, others) > MAX_CURVES
         and (has_numeric_axis or arrange(table, others) is None)
     )
+
+
+def _axis_of_one_point(table: pd.DataFrame) -> str:
+    """Return the parameter for the x axis if none varies. It is r, unless a game ignores r."""
+    return "delta" if "r" in table.attrs.get("unread", ()) else "r"
 
 
 def _without(names: list[str], *left_out: str) -> list[str]:

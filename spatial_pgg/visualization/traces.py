@@ -109,7 +109,8 @@ def _new_grid(table: pd.DataFrame, quantities: list[Any], columns: int) -> tuple
                 else "share of runs at or below this value"
             )
             for axes in row:
-                axes.set_xlabel(_FINAL_QUANTITY_TITLES.get(quantity) or f"last {shares[quantity]}")
+                title = _FINAL_QUANTITY_TITLES.get(quantity)
+                axes.set_xlabel(title or f"{shares[quantity]} at the last step")
     if every:
         for axes in grid[-1]:
             axes.set_xlabel("step")

@@ -183,7 +183,9 @@ def test_a_trace_shows_the_kinds_together_and_then_a_subclasss_reporters():
 
 def test_a_trace_of_many_points_has_a_row_for_each_kind():
     figure = trace_figure(trace(model=loners, r=range(5), runs=2, max_steps=2, **QUICK))
-    assert [axes.get_xlabel() for axes in figure.axes] == [f"last share of {x}" for x in "CDL"]
+    assert [axes.get_xlabel() for axes in figure.axes] == [
+        f"share of {x} at the last step" for x in "CDL"
+    ]
     figure.savefig(io.BytesIO(), dpi=20)
 
 
@@ -204,3 +206,22 @@ def test_titles_leave_out_the_settings_that_a_game_does_not_ask_for():
         assert "cost = 1" in title and "w_L" not in title and " r = " not in title
     with pytest.warns(UserWarning, match="Setting r had no effect"):
         assert "r" in summarize(sweep(**where, r=[1, 2])).splitlines()[3].split()
+
+
+def test_one_point_of_a_game_without_r_does_not_mention_r():
+    table = sweep(model=game(["C"], ["D"])(lambda me, group: group[me]), size=3, engine="exact")
+    assert "crossing" not in summarize(table)
+    assert sweep_figure(table).axes[0].get_xlabel().startswith("selection strength")
+
+
+@pytest.mark.parametrize(
+    ("settings", "is_phase_diagram"),
+    [
+        ({"delta": 1, "cost": 0.01}, False),
+        ({"delta": 0.1, "cost": 10}, True),
+        ({"delta": 0.1, "income": "summed"}, True),
+    ],
+)
+def test_the_choice_of_figure_goes_by_the_strength_of_selection(settings, is_phase_diagram):
+    table = sweep(model=threshold, engine="exact", size=3, r=[1, 2], needed=[2, 3], **settings)
+    assert ("likeliest" in sweep_figure(table).get_suptitle()) == is_phase_diagram
