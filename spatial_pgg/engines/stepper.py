@@ -16,7 +16,6 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
 
 from ..parameters import Parameters
-from ..values.kinds import share_column
 
 if TYPE_CHECKING:
     import numpy as np
@@ -136,7 +135,7 @@ class Stepper(ABC):
 def can_go_on(point: Parameters, reports: Mapping[str, Any]) -> bool:
     """Return whether a run under the built-in rules can still change, given its reports."""
     if point.kinds:
-        is_mixed = all(reports[share_column(name)] < 1 for name in point.kinds.names)
+        is_mixed = all(reports[column] < 1 for column in point.kinds.share_columns)
     else:
         is_mixed = 0 < reports["cooperation"] < 1
     return point.mutation > 0 or (is_mixed and point.w_r < 1)

@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 from ..errors import invalid_value
-from ..values.kinds import Kinds, share_column
+from ..values.kinds import Kinds
 from .agents import GameModel, GamePlayer
 from .declaration import Game
 
@@ -84,7 +84,7 @@ def game(
 
 def _check_parameter_names(made: Game) -> None:
     """Raise InputError if a parameter has the name of a model's attribute or a table's column."""
-    shares = [share_column(kind) for kind in made.kinds.names]
+    shares = made.kinds.share_columns
     taken = {
         *_SET_BY_A_MODEL,
         *shares,

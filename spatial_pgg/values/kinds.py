@@ -50,6 +50,11 @@ class Kinds:
         """The names in the order in which tables and legends show them."""
         return self.cooperating + self.others
 
+    @property
+    def share_columns(self) -> list[str]:
+        """The names of the columns that hold the kinds' shares, in the order of `names`."""
+        return [share_column(name) for name in self.names]
+
     @cached_property
     def by_code(self) -> tuple[str, ...]:
         """The names in the order of their codes."""
@@ -75,7 +80,7 @@ class Kinds:
         """Return values that are in the order of the codes as a dictionary by name."""
         return {name: values[self.code(name)] for name in self.names}
 
-    def share_columns(self, shares: Sequence[Any]) -> dict[str, Any]:
+    def shares_by_column(self, shares: Sequence[Any]) -> dict[str, Any]:
         """Return shares that are in the order of the codes, under names such as `share_C`."""
         return {share_column(name): share for name, share in self.by_name(shares).items()}
 

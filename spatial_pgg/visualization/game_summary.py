@@ -8,9 +8,9 @@ import pandas as pd
 
 from ..errors import count_with_noun
 from ..experiments.columns import Contents, Printed
-from ..values.kinds import Kinds, share_column
+from ..values.kinds import Kinds
 from .labels import kinds_of
-from .survival import CLEAR_AGREEMENT, agreeing_runs, meaning_of_doubt, meaning_of_survivors
+from .survivor_wording import CLEAR_AGREEMENT, agreeing_runs, meaning_of_doubt, meaning_of_survivors
 
 MAX_OUTCOMES = 8
 _AFTER_INTERVAL = 2  # This sort key puts the kinds' columns after ρ's interval.
@@ -28,7 +28,7 @@ ALL_OR_NOTHING = (
 def printed_for_game(forms: list[Printed], kinds: Kinds, contents: Contents) -> list[Printed]:
     """Return the columns to print for a game, given those for another model."""
     forms = [form for form in forms if form.heading not in _REDUNDANT_HEADINGS]
-    for column in map(share_column, kinds.names):
+    for column in kinds.share_columns:
         heading = f"{column} ± se" if contents.has_runs else column
         forms.append(
             Printed(_AFTER_INTERVAL, heading, partial(_share_text, column, contents.has_runs))
@@ -77,7 +77,7 @@ def notes_on_shares(table: pd.DataFrame) -> list[str]:
     kinds = kinds_of(table)
     if not kinds:
         return []
-    shares = table.loc[table.runs > 0, list(map(share_column, kinds.names))]
+    shares = table.loc[table.runs > 0, kinds.share_columns]
     applies = {
         SHARES_ARE_PLAIN: (table.rho - table.rho_plain).abs().max() > 5e-5,
         ALL_OR_NOTHING: shares.isin((0, 1)).any(axis=None),

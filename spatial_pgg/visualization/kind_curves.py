@@ -107,7 +107,7 @@ def _add_legends(figure: Figure, table: pd.DataFrame, kinds: Kinds, shows_rho: b
         method = "simulation"
     else:
         method = "simulation, ± 1 standard error"
-        if table[list(map(share_column, kinds.names))].isin((0, 1)).any(axis=None):
+        if table[kinds.share_columns].isin((0, 1)).any(axis=None):
             method += " (not drawn at 0 and 1)"
     entries = [
         (True, method, DOT_STYLE),

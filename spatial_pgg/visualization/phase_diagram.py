@@ -28,7 +28,7 @@ from .legends import add_key_entries, add_side_legend
 from .panels import add_title, new_panel_figure
 from .region_labels import label_regions
 from .scales import cell_edges, set_up_axis
-from .survival import CLEAR_AGREEMENT, meaning_of_doubt, meaning_of_survivors
+from .survivor_wording import CLEAR_AGREEMENT, meaning_of_doubt, meaning_of_survivors
 from .swept import fills_grid, is_numeric
 
 # These are for outcomes with several kinds. The first four serve a game of three kinds.

@@ -38,7 +38,7 @@ from .panels import (
 )
 from .phase_diagram import phase_diagram
 from .scales import set_up_axis
-from .survival import CLEAR_AGREEMENT
+from .survivor_wording import CLEAR_AGREEMENT
 from .swept import count_combinations, is_numeric, swept_parameters
 
 MAX_GAME_PANELS = 12  # Colour shows the kind, so every other parameter needs panels.

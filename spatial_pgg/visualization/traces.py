@@ -61,7 +61,7 @@ def _figure_by_point(table: pd.DataFrame, points: pd.DataFrame) -> Figure:
     names = swept_parameters(points)
     arrangement = arrange(points, names) or Arrangement([], [], uses_color_bar=False)
     styles = CurveStyles(points, arrangement.colors, arrangement.uses_color_bar)
-    quantities = [*_share_columns(table), *_other_quantities(table)]
+    quantities = [*_kind_by_column(table), *_other_quantities(table)]
     parts = list(split_by(table, arrangement.panels))
     figure, grid = _new_grid(table, quantities, len(parts))
     for column, part in zip(grid.T, parts, strict=True):
@@ -93,7 +93,7 @@ def _figure_by_kind(table: pd.DataFrame, names: list[str], kinds: Kinds) -> Figu
 def _new_grid(table: pd.DataFrame, quantities: list[Any], columns: int) -> tuple[Figure, Any]:
     """Return a figure and its array of labelled axes, with a row for each quantity."""
     every = table.attrs["every"]
-    shares = {column: f"share of {name}" for column, name in _share_columns(table).items()}
+    shares = {column: f"share of {name}" for column, name in _kind_by_column(table).items()}
     shares[_ALL_KINDS] = "share of players"
     figure = new_figure(max(6.8, 1 + 3.7 * columns), 1.6 + 2.8 * len(quantities))
     share_x: Any = "col" if every else False
@@ -117,7 +117,7 @@ def _new_grid(table: pd.DataFrame, quantities: list[Any], columns: int) -> tuple
     return figure, grid
 
 
-def _share_columns(table: pd.DataFrame) -> dict[Any, str]:
+def _kind_by_column(table: pd.DataFrame) -> dict[Any, str]:
     """Return the name of each kind by the column of its share. It is empty except for a game."""
     kinds = kinds_of(table)
     return {share_column(name): name for name in kinds.names} if kinds else {}
@@ -125,7 +125,7 @@ def _share_columns(table: pd.DataFrame) -> dict[Any, str]:
 
 def _other_quantities(table: pd.DataFrame) -> list[Any]:
     """Return the columns to draw other than a game's shares and, in a game, `cooperation`."""
-    shares = _share_columns(table)
+    shares = _kind_by_column(table)
     quantities = _numeric_reporters(table) if table.attrs["every"] else [_final_quantity(table)]
     if shares:
         others = [name for name in quantities if name not in (*shares, "cooperation")]
@@ -173,7 +173,7 @@ def mean_series(rows: pd.DataFrame, quantity: str, every: int) -> pd.DataFrame:
     variance = np.maximum(sum_over_runs(values**2) / runs - mean**2, 0)
     half_width = stdtrit(runs - 1, 0.975) * np.sqrt(variance / max(runs - 1, 1))
     step = np.minimum(np.arange(length) * every, rows.step.max())
-    limits = (0, 1) if quantity in ("cooperation", *_share_columns(rows)) else (-np.inf, np.inf)
+    limits = (0, 1) if quantity in ("cooperation", *_kind_by_column(rows)) else (-np.inf, np.inf)
     low, high = np.clip([mean - half_width, mean + half_width], *limits)
     return pd.DataFrame({"step": step, "mean": mean, "low": low, "high": high})
 

@@ -91,7 +91,7 @@ class CustomStepper(AgentStepper):
         shares = {"cooperation": self.model.cooperation}
         if kinds := self._point.kinds:
             sites = len(self.model.players)
-            shares |= kinds.share_columns([count / sites for count in self.model._head_count()])
+            shares |= kinds.shares_by_column([count / sites for count in self.model._head_count()])
         return shares
 
     def reports(self) -> dict[str, Any]:

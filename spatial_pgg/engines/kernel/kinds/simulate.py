@@ -86,4 +86,4 @@ def _rows(block: Block, results: loops.RunResults) -> pd.DataFrame:
         counts = results.traced[run, row].astype(np.int64)
     cooperation = counts @ kinds.strategies / sites
     columns = {"run": block.runs.start + run, "step": step, "cooperation": cooperation}
-    return pd.DataFrame(columns | kinds.share_columns(list(counts.T / sites)))
+    return pd.DataFrame(columns | kinds.shares_by_column(list(counts.T / sites)))

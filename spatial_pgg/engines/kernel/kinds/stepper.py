@@ -64,7 +64,7 @@ class GameStepper(CompiledStepper):
 
     def reports(self) -> dict[str, Any]:
         shares = [count / self.strategies.size for count in self._counts]
-        return super().reports() | self._kinds.share_columns(shares)
+        return super().reports() | self._kinds.shares_by_column(shares)
 
     def can_change_live(self, names: set[str], point: Parameters) -> bool:
         return True

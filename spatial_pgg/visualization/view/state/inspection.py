@@ -123,7 +123,9 @@ def _surroundings(model: PublicGoodsModel, site: Site) -> tuple[tuple[int, ...],
     )
 
 
-def _in_game(player: Any, organizer: Any, is_member: bool) -> tuple[dict[str, int], float | None]:
+def _counts_and_earnings(
+    player: Any, organizer: Any, is_member: bool
+) -> tuple[dict[str, int], float | None]:
     """Return the `counts` and `earned` of a `Member`, which only a game has."""
     kinds = player.model.made_with.kinds
     if kinds is None:
@@ -137,7 +139,7 @@ def _member(player: Player, member: Player, chance: float, is_in_group: bool) ->
     part = player.w_l if member is player else (1 - member.w_l) / len(member.neighbors)
     network = member.model.made_with.network
     group = () if network else tuple(each.pos for each in (member, *member.neighbors))
-    counts, earned = _in_game(player, member, is_in_group)
+    counts, earned = _counts_and_earnings(player, member, is_in_group)
     return Member(
         site=index_of(member.model, member.pos),
         name=str(member.pos),

@@ -25,7 +25,7 @@ from .inspection import Inspection
 from .lesson_progress import LessonProgress
 from .lessons import LESSON_STARTS, LESSONS_BY_NAME, Lesson
 from .link import default_settings, scene_from_link, scene_to_link, with_model_defaults
-from .model_source import LoadedModel, ModelSource, built_in_model, notes_on_edits, source_if_edited
+from .model_source import LoadedModel, ModelSource, notes_on_edits, packaged_model, source_if_edited
 from .recoding import carried_over
 from .run import Run
 from .scene import Scene, parse_value
@@ -75,7 +75,7 @@ class Lab:
         # run in `discarded`, unless the visitor has painted on it.
         self._supplied_starts: list[object] = list(LESSON_STARTS)
         self.source = source or source_if_edited()
-        self.users_model = built_in_model()  # replaced below if there is a source
+        self.users_model = packaged_model()  # replaced below if there is a source
         self.experiment = Experiment(self.experiment_progressed)
         self.last_readout = 0.0  # when `readout_due` was last sent during play
 
@@ -117,7 +117,7 @@ class Lab:
     def loaded_model(self) -> LoadedModel:
         """The model that the current scene runs. A lesson never runs the user's model."""
         is_users = self.scene.model is self.users_model.model
-        return self.users_model if is_users else built_in_model(self.scene.model)
+        return self.users_model if is_users else packaged_model(self.scene.model)
 
     @property
     def notes(self) -> list[str]:

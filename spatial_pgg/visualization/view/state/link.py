@@ -16,7 +16,7 @@ from ....values.pattern import Pattern
 from .engine_choice import largest_size
 from .lessons import Lesson
 from .link_patterns import decode_pattern, encode_pattern
-from .recoding import renamed
+from .recoding import recoded
 from .scene import (
     CUSTOM_DEFAULT_SETTINGS,
     DEFAULT_SETTINGS,
@@ -165,6 +165,6 @@ def _read_pattern(text: str, point: Parameters, kind_names: list[str]) -> Patter
     if not (kind_names and point.kinds):
         return pattern
     # The game's file may list its kinds in another order than when the link was made.
-    if recoded := renamed(pattern, kind_names, point.kinds):
-        return recoded
+    if translated := recoded(pattern, kind_names, point.kinds):
+        return translated
     raise InputError("its pattern holds more kinds than it names")

@@ -41,7 +41,7 @@ class LoadedModel:
 
 
 @cache
-def built_in_model(game: CustomModel | None = None) -> LoadedModel:
+def packaged_model(game: CustomModel | None = None) -> LoadedModel:
     """Return the built-in model, or a lesson's `game`, even if agents.py has been edited."""
     return LoadedModel(game, listings_for(game.cls if game else PublicGoodsModel))
 

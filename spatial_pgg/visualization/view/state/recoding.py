@@ -6,7 +6,7 @@ from ....values.kinds import Kinds
 from ....values.pattern import Pattern
 
 
-def renamed(pattern: Pattern, names: Sequence[str], kinds: Kinds) -> Pattern | None:
+def recoded(pattern: Pattern, names: Sequence[str], kinds: Kinds) -> Pattern | None:
     """Return a pattern whose cells are indices into `names`, with the codes of `kinds` instead.
 
     Return None if the pattern holds a kind that `kinds` lacks.
@@ -23,5 +23,5 @@ def carried_over(pattern: Pattern, old: Kinds | None, new: Kinds | None) -> Patt
     Between two games, a kind keeps its name. A game's codes 0 and 1 stand for the two strategies.
     """
     if old and new:
-        return renamed(pattern, old.by_code, new)
+        return recoded(pattern, old.by_code, new)
     return pattern if max(pattern.cells) <= 1 else None

@@ -21,7 +21,6 @@ from ....experiments.frames import BUILT_IN_VIEWS, switch_codes
 from ....model import PublicGoodsModel
 from ....parameters import Parameters
 from ....population import Site, site_count
-from ....values.kinds import share_column
 from .engine_choice import engine_for_steps
 from .inspection import Inspection, index_of, inspect_player
 from .scene import Scene
@@ -122,7 +121,7 @@ class Run:
     def share_names(self) -> list[str]:
         """The names of the reports that are shares: of cooperators, and of each kind in a game."""
         kinds = self.point.kinds
-        return ["cooperation", *map(share_column, kinds.names if kinds else ())]
+        return ["cooperation", *(kinds.share_columns if kinds else ())]
 
     def agents(self) -> PublicGoodsModel:
         """Return a Mesa model in the state of the current frame, for inspection."""

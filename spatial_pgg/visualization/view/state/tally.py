@@ -13,7 +13,7 @@ from scipy.special import stdtrit
 from ....experiments.statistics.estimates import plain_estimate
 from ....experiments.statistics.tally import Tally
 from ....values.limits import DEFAULT_MAX_STEPS
-from ...survival import agreeing_runs
+from ...survivor_wording import agreeing_runs
 
 
 class Bar(NamedTuple):

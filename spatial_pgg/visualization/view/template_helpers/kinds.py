@@ -12,7 +12,7 @@ from ....errors import join_with_and
 from ....values.kinds import Kinds, share_column
 from ...kind_curves import error_bars
 from ...labels import kind_colors, percent
-from ...survival import agreeing_runs
+from ...survivor_wording import agreeing_runs
 from ..state.run import Run
 from .svg import Chart, padded_limits
 
