@@ -116,7 +116,7 @@ def _checked_view(name: str, plan: Plan) -> str:
     if plan.model is None:
         allowed = f"{', '.join(map(repr, BUILT_IN_VIEWS))}, or with --model an agent reporter"
         raise invalid_value("color_by", name, allowed)
-    if plan.model.tables:  # A plain game has no agent reporters, and may be too large for Mesa.
+    if plan.model.is_plain_game:  # It has no agent reporters, and may be too large for Mesa.
         raise invalid_value("color_by", name, "'kind', 'switched' or 'payoff'")
     stepper = MESA.new_stepper(point, 0, plan.model)
     with errors_as_bad_input():

@@ -19,7 +19,7 @@ def run(settings: dict[str, Any]) -> None:
     values = pop_single_values(settings)
     own = single_values(parse_set_flags(model, settings))
     custom = model.custom
-    if custom and not custom.tables:
+    if custom and not custom.is_plain_game:
         point = point_for(custom, values | own, MESA.largest, EXPERIMENT_SIZE)
         try_one_step(custom, point, shows_reporters=False)
     names = ("tolerance", "max_runs", "max_steps", "seed")

@@ -86,7 +86,7 @@ def try_one_step(model: CustomModel, point: Parameters, shows_reporters: bool) -
     is true, the model's reporters (the functions that measure it) are called too. A game needs no
     trial, since it has been checked with its points.
     """
-    if model.tables:
+    if model.is_plain_game:
         return
     with errors_as_bad_input():
         run = MESA.new_stepper(point, 0, model)

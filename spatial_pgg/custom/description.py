@@ -121,6 +121,11 @@ class CustomModel:
         return self.game.kinds if self.game else None
 
     @property
+    def is_plain_game(self) -> bool:
+        """Whether this is a game that was neither subclassed nor changed, and so has `tables`."""
+        return self.tables is not None
+
+    @property
     def unread_settings(self) -> tuple[str, ...]:
         """Those of r, the cost and w_L that a game's function does not ask for.
 

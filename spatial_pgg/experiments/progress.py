@@ -50,7 +50,7 @@ def run_with_progress(
 
 def _notes(plan: Plan, share_left: float, pool: Pool) -> Iterable[str]:
     """Yield the notes to print before the runs start, such as advice to use a faster engine."""
-    if plan.model is None or plan.model.tables:
+    if plan.model is None or plan.model.is_plain_game:
         if any(point.is_frozen for point in plan.points):
             yield FROZEN_NOTE
         one_each = sum(

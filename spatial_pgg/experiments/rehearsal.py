@@ -44,7 +44,7 @@ def rehearse(plan: Plan, is_stored: bool = False) -> Plan:
 
     if is_stored:
         plan.model.hash_now()
-    if plan.model.tables:
+    if plan.model.is_plain_game:
         return _with_note_on_unread_settings(plan, plan.model.unread_settings)
     # Which built-in methods are called depends only on the update rule and on whether there is
     # mutation, so one point for each case is enough.
@@ -72,7 +72,7 @@ def never_fixes(plan: Plan) -> bool:
 
     It must do so in both states. Its runs then never reach fixation, so they last `max_steps`.
     """
-    if plan.model is None or plan.model.tables or "initial" in plan.model.presets.supplied:
+    if plan.model is None or plan.model.is_plain_game or "initial" in plan.model.presets.supplied:
         return False
     starts = (replace(plan.points[0], initial=share) for share in (0.0, 1.0))
     # The user did not ask for these starts, so it is not an error if the model fails on them.

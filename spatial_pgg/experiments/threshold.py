@@ -137,7 +137,7 @@ def measure_threshold(
     are passed as dictionaries so that a user's parameter cannot clash with an argument's name.
     """
     custom = model_for(MESA, model)
-    engine = FAST if custom is None or (custom.tables and not edits()) else MESA
+    engine = FAST if custom is None or (custom.is_plain_game and not edits()) else MESA
     if own.keys() & {"mutation", "average_over"} - set(custom.parameters if custom else ()):
         raise InputError(
             "a threshold needs runs in which one strategy takes over, so it takes neither mutation"

@@ -76,7 +76,7 @@ def serve(
         keep_progress_bars_in_process()
         print("Starting. The first start takes some seconds, to compile the code.", flush=True)
         users_model = page_app.source.last_good.model if page_app.source else None
-        kinds = users_model.kinds if users_model and users_model.tables else None
+        kinds = users_model.kinds if users_model and users_model.is_plain_game else None
         if kinds:
             _compile(_ON_NETWORK if network else _ON_LATTICE, kinds=kinds)
         else:

@@ -25,7 +25,7 @@ def needs_agents(model: CustomModel | None) -> bool:
     """
     if model is None or model is LESSON_GAME:
         return False
-    return model.tables is None or bool(edits())
+    return not model.is_plain_game or bool(edits())
 
 
 def largest_size(model: CustomModel | None) -> int:

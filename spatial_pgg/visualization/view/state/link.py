@@ -76,7 +76,7 @@ def with_model_defaults(defaults: Mapping[str, Any], model: CustomModel | None) 
     presets = model.presets.with_defaults({"network": defaults.get("network")}) if model else {}
     if presets.get("size", 0) > largest_size(model):
         del presets["size"]
-    if model and model.tables:
+    if model and model.is_plain_game:
         defaults = without_unread_settings(defaults, model)
         if not defaults.get("network"):
             defaults = {**defaults, "size": default_size(model)}

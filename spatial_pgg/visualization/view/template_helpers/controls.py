@@ -118,7 +118,7 @@ def live_note(lab: Lab) -> str:
     """Return the note that names the user's parameters whose changes act on the current run."""
     names = [name for name in lab.scene.custom_parameters if name in lab.run.live_parameters]
     note = f"A change of {' or '.join(names)} acts at once."
-    if lab.scene.model and lab.scene.model.tables:  # A plain game has no constructor of its own.
+    if lab.scene.model and lab.scene.model.is_plain_game:  # It has no constructor of its own.
         return note
     return f"{note} Anything that the constructor built from the old value changes at Reset."
 
