@@ -21,7 +21,7 @@ from .plan import Plan
 from .statistics import estimates, levels, settling
 from .statistics.estimates import Estimate
 from .statistics.settling import NEGLIGIBLE_EFFECT, UnsettledReason
-from .statistics.survivors import TIE, count_survivors
+from .statistics.survivors import TIE, commonest_outcome, count_survivors
 from .statistics.tally import Tally
 
 
@@ -216,8 +216,8 @@ class PointResult:
             return None, math.nan
         if self.plan.engine.samples:
             runs = self.tally.survivors
-            commonest = max(sorted(runs), key=runs.__getitem__)
-            return commonest, runs[commonest] / self.runs
+            assert self.point.kinds is not None
+            return commonest_outcome(runs, self.point.kinds.names), max(runs.values()) / self.runs
         shares = {name: self.share(name).value for name in self.tally.of_kinds}
         if self.point.mutation or self.point.is_frozen:
             as_one_run = {name: np.array([share]) for name, share in shares.items()}

@@ -113,7 +113,7 @@ def outcome_colors(kinds: Kinds, outcomes: set[str]) -> dict[str, Any]:
     """Return a colour for each outcome, in the order of a legend.
 
     A kind that survives alone has a lighter shade of its own colour. With up to four kinds, each
-    mixture also has the same colour in every figure.
+    mixture also has the same colour in every figure. A tie has the mean of its outcomes' colours.
     """
     colors: dict[str, Any] = {name: _lighter(color) for name, color in kind_colors(kinds).items()}
     mixtures = [
@@ -121,11 +121,13 @@ def outcome_colors(kinds: Kinds, outcomes: set[str]) -> dict[str, Any]:
         for count in range(2, len(kinds) + 1)
         for names in itertools.combinations(kinds.names, count)
     ]
-    mixtures += sorted(name for name in outcomes if TIE in name)
     if len(mixtures) > len(_MIXTURE_COLORS):
-        mixtures = [name for name in mixtures if name in outcomes]
+        needed = {name for outcome in outcomes for name in outcome.split(TIE)}
+        mixtures = [name for name in mixtures if name in needed]
     spare = colormaps["turbo"](np.linspace(0.1, 0.9, max(0, len(mixtures) - len(_MIXTURE_COLORS))))
     colors.update(zip(mixtures, [*_MIXTURE_COLORS, *map(to_rgb, spare)], strict=False))
+    for tie in sorted(name for name in outcomes if TIE in name):
+        colors[tie] = tuple(np.mean([to_rgb(colors[name]) for name in tie.split(TIE)], axis=0))
     return {name: color for name, color in colors.items() if name in outcomes}
 
 

@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from numpy.typing import NDArray
 from scipy import ndimage
 
-from ..experiments.statistics.survivors import SEPARATOR
+from ..experiments.statistics.survivors import SEPARATOR, TIE
 
 _MARGIN = 2  # the least number of pixels between a label and the edge of its region
 
@@ -51,7 +51,7 @@ def _label(axes: Axes, name: str, color: Any, inside: NDArray[np.bool_], xs: Any
 
 def _forms(name: str) -> Iterator[dict[str, Any]]:
     """Yield the ways to write a name, best first."""
-    stacked = name.replace(SEPARATOR, f"\n{SEPARATOR}")
+    stacked = name.replace(SEPARATOR, f"\n{SEPARATOR}").replace(TIE, f"\n{TIE}")
     for size in (13, 10, 8):
         yield {"text": name, "fontsize": size, "rotation": 0}
     yield {"text": name, "rotation": 90}

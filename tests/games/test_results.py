@@ -5,6 +5,7 @@ import sqlite3
 from contextlib import closing
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 import pytest
 
@@ -58,7 +59,8 @@ def test_a_changed_global_variable_is_seen_by_the_next_sweep():
 def test_the_columns_say_how_the_runs_ended(engine):
     table = run(model=loners, engine=engine, size=3, r=3, initial=[0.0, 1.0], runs=40)
     assert list(table.fixed_d) == [40, 0] and list(table.fixed_c) == [0, 40]
-    assert table.survivors[0] in ("D", "L") and table.survivors[1] == "C"
+    lead = np.sign(table.share_D[0] - table.share_L[0])
+    assert list(table.survivors) == [{1: "D", 0: "D/L", -1: "L"}[lead], "C"]
     assert list(table.agreement) == [max(table.share_D[0], table.share_L[0]), 1]
 
     table = run(model=loners, engine=engine, size=10, r=3, initial=0.0, runs=4, max_steps=1)
@@ -97,3 +99,10 @@ def test_a_threshold_obeys_an_edit_of_the_player(monkeypatch):
     monkeypatch.setattr(Player, "fitness", fitness)
     with pytest.raises(ValueError, match="the edit ran"):
         find_threshold(model=loners, size=3, workers=1, progress=False, seed=1)
+
+
+def test_tied_outcomes_are_all_named_so_that_no_kind_wins_by_its_name():
+    symmetric = game(["Z"], ["A"])(lambda me, group, *, r: r * group[me])
+    table = run(model=symmetric, engine="fast", size=3, r=list(range(1, 21)), runs=2)
+    expected = table.fixed_c.map({2: "Z", 1: "Z/A", 0: "A"})
+    assert table.survivors.tolist() == expected.tolist() and expected.nunique() == 3

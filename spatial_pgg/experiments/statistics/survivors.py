@@ -4,13 +4,13 @@ An *outcome* names the surviving kinds in the game's order, joined by a plus sig
 """
 
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 from numpy.typing import NDArray
 
 SEPARATOR = "+"
-TIE = "/"  # This joins the kinds that the exact chain finds equally likely to take over.
+TIE = "/"  # This joins outcomes that are equally common, or on the exact chain equally likely.
 # Under mutation no kind dies out for good. A kind then survives if its share is above this many
 # times the mutation rate, and above LEAST_SHARE.
 MUTANTS_PER_RATE = 5
@@ -22,6 +22,18 @@ def survival_share(mutation: float, kinds: int) -> float:
     if not mutation:
         return 0.0
     return min(max(LEAST_SHARE, MUTANTS_PER_RATE * mutation), 1 / (2 * kinds))
+
+
+def kinds_in(outcome: str) -> list[str]:
+    """Return the kinds that an outcome or a tie of outcomes names, each once."""
+    return list(dict.fromkeys(outcome.replace(TIE, SEPARATOR).split(SEPARATOR)))
+
+
+def commonest_outcome(runs: Mapping[str, int], names: Sequence[str]) -> str:
+    """Return the outcome with the most runs. Tied outcomes are joined, in the order of `names`."""
+    most = max(runs.values())
+    tied = [outcome for outcome, count in runs.items() if count == most]
+    return TIE.join(sorted(tied, key=lambda outcome: list(map(names.index, kinds_in(outcome)))))
 
 
 def count_survivors(shares: Mapping[str, NDArray[np.float64]], mutation: float) -> dict[str, int]:

@@ -6,7 +6,7 @@ measures one quantity over many runs of each scene.
 
 from markupsafe import Markup
 
-from ....experiments.statistics.survivors import SEPARATOR
+from ....experiments.statistics.survivors import kinds_in
 from ....parameters import DECLARED
 from ...labels import kind_colors
 from ..state.lab import Lab
@@ -33,7 +33,7 @@ def bar_background(progress: LessonProgress, side: int, bar: Bar) -> str:
     kinds = progress.points[side].kinds
     if kinds is None:
         return SIDE_STYLES[side][0]
-    colors = [kind_colors(kinds)[name] for name in bar.survivors.split(SEPARATOR)]
+    colors = [kind_colors(kinds)[name] for name in kinds_in(bar.survivors)]
     bands = (f"{color} 0 {(index + 1) / len(colors):.0%}" for index, color in enumerate(colors))
     return f"linear-gradient({', '.join(bands)})"
 
