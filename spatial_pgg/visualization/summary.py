@@ -111,6 +111,8 @@ def _format_rows(table: pd.DataFrame, varied: list[str]) -> str:
     forms = [form for column in COLUMNS for form in column.printed if form.when(contents)]
     if kinds := kinds_of(table):
         forms = printed_for_game(forms, kinds, contents)
+    # A user's parameter may have the name of a result's heading, such as "level".
+    text = text.rename(columns={form.heading: f"parameter {form.heading}" for form in forms})
     for form in sorted(forms, key=lambda form: form.place):
         text[form.heading] = [form.text(row) for _, row in rows.iterrows()]
     widths = {name: len(name) + 2 for name in text}

@@ -225,3 +225,13 @@ def test_one_point_of_a_game_without_r_does_not_mention_r():
 def test_the_choice_of_figure_goes_by_the_strength_of_selection(settings, is_phase_diagram):
     table = sweep(model=threshold, engine="exact", size=3, r=[1, 2], needed=[2, 3], **settings)
     assert ("likeliest" in sweep_figure(table).get_suptitle()) == is_phase_diagram
+
+
+def test_a_parameter_with_the_name_of_a_printed_heading_keeps_its_values():
+    own = game(["C"], ["D"])(lambda me, group, *, neutral=1: neutral * group[me])
+    lines = summarize(sweep(model=own, engine="exact", size=3, neutral=[7, 9])).splitlines()
+    assert lines[3].split()[:2] == ["parameter", "neutral"]
+    assert [(line.split()[0], "0.50000" in line.split()) for line in lines[4:6]] == [
+        ("7", True),
+        ("9", True),
+    ]
