@@ -47,6 +47,7 @@ class Description:
     parts: Mapping[str, str] | None = None  # the hashes of its code; folders of format 1 have none
     stored_format: int | None = None  # the format version of the result folder that held this
     unread: tuple[str, ...] = ()  # see `CustomModel.unread_settings`
+    has_built_in_rules: bool = False  # see `CustomModel.has_built_in_rules`
 
     @property
     def may_have_lost_turns(self) -> bool:
@@ -82,6 +83,8 @@ class CustomModel:
         self.game = game_of(cls)
         # Only a game that was not subclassed or changed has tables, and so runs on every engine.
         self.tables = Tables(self.game) if self.game and cls._is_plain() else None
+        if self.game:
+            self.game.reject_keywords(reserved)
         self.parameters: dict[str, Parameter] = {
             name: parameter
             for name, parameter in own_parameters(cls).items()
@@ -126,14 +129,19 @@ class CustomModel:
         return self.tables is not None
 
     @property
+    def has_built_in_rules(self) -> bool:
+        """Whether only the earnings are the user's: a plain game, with no edits to the package."""
+        return self.is_plain_game and not edits()
+
+    @property
     def unread_settings(self) -> tuple[str, ...]:
         """Those of r, the cost and w_L that a game's function does not ask for.
 
         This is empty for any model that has rules of its own, since they may read these settings.
         """
-        if self.tables is None or edits():
-            return ()
-        return tuple(sorted(self.tables.game.settings_ignored))
+        if self.game and self.has_built_in_rules:
+            return tuple(sorted(self.game.settings_ignored))
+        return ()
 
     def table_at(self, point: Parameters) -> Table:
         """Return the earnings of a game that has `tables`."""
@@ -156,7 +164,12 @@ class CustomModel:
 
     @property
     def description(self) -> Description:
-        return Description(self.cls.__name__, self.defaults, unread=self.unread_settings)
+        return Description(
+            self.cls.__name__,
+            self.defaults,
+            unread=self.unread_settings,
+            has_built_in_rules=self.has_built_in_rules,
+        )
 
     @cached_property
     def parts(self) -> dict[str, str]:

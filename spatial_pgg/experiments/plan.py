@@ -92,6 +92,11 @@ class Plan:
         return self.points[0].kinds
 
     @property
+    def has_built_in_rules(self) -> bool:
+        """Whether players start and learn by the built-in rules, as they do in a plain game."""
+        return self.custom is None or self.custom.has_built_in_rules
+
+    @property
     def window(self) -> int:
         """How many of a run's final steps its result is averaged over; 1 for the exact engine."""
         return self.average_over if self.engine.samples else 1

@@ -185,7 +185,7 @@ class PointResult:
             return Estimate(math.nan, math.nan, math.nan, math.nan)
         if not plan.engine.samples:
             return estimates.exact_estimate(float(Fraction(drawn) + tally.drift))
-        if starts.is_neutral(point) and plan.custom is None and not self.neutral_may_shift:
+        if starts.is_neutral(point) and plan.has_built_in_rules and not self.neutral_may_shift:
             return estimates.exact_estimate(self.neutral)
         # Correcting a level for luck helps only if each strategy takes over in several runs.
         if self.is_level and min(tally.fixed_c, tally.fixed_d) < estimates.FEW_RUNS:
@@ -202,8 +202,18 @@ class PointResult:
         tally = self.tally.of_kinds[kind]
         if not self.plan.engine.samples:
             return estimates.exact_estimate(float(tally.count / sites))
+        if (share := self._certain_share(kind)) is not None:
+            return estimates.exact_estimate(share)
         estimate = levels.level_estimate if self.is_level else estimates.plain_estimate
         return estimate(tally, sites)
+
+    def _certain_share(self, kind: str) -> float | None:
+        """Return 0 or 1 if the kind has that share at the start and cannot leave it, else None."""
+        point = self.point
+        if point.kinds is None or point.mutation or not self.plan.has_built_in_rules:
+            return None
+        start = float(starts.initial_shares(point)[point.kinds.code(kind)])
+        return start if start in (0, 1) else None
 
     @cached_property
     def survivors(self) -> tuple[str | None, float]:

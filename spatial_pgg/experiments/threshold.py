@@ -12,7 +12,6 @@ from ..docstrings import with_shared_arguments
 from ..engines import FAST, MESA
 from ..errors import InputError, WorkError
 from ..notices import flush_notices, shows_progress, temporarily_set
-from ..ownership.edits import edits
 from ..parameters import FROZEN_NOTE, Parameters, parameters_among
 from ..population import population_of
 from ..population.starts import is_neutral
@@ -137,7 +136,7 @@ def measure_threshold(
     are passed as dictionaries so that a user's parameter cannot clash with an argument's name.
     """
     custom = model_for(MESA, model)
-    engine = FAST if custom is None or (custom.is_plain_game and not edits()) else MESA
+    engine = FAST if custom is None or custom.has_built_in_rules else MESA
     if own.keys() & {"mutation", "average_over"} - set(custom.parameters if custom else ()):
         raise InputError(
             "a threshold needs runs in which one strategy takes over, so it takes neither mutation"

@@ -2,7 +2,7 @@
 
 import inspect
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -60,6 +60,14 @@ class Game:
         values = {name: keyword.default for name, keyword in self.keywords.items()}
         values |= {name: getattr(point, name) for name in MODEL_KEYWORDS} | dict(point.own)
         return {name: values[name] for name in self.settings}
+
+    def reject_keywords(self, taken: Collection[str]) -> None:
+        """Raise InputError if one of the function's own keywords has a name that is taken."""
+        for name in self.keywords:
+            if name in taken:
+                raise self.error(
+                    f"cannot have the keyword {name}, since that name is in use; rename it"
+                )
 
     def check_types(self, settings: Mapping[str, Any]) -> None:
         """Raise InputError if text is given for a number or a switch, as in `strict="no"`."""

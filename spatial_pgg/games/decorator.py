@@ -92,8 +92,4 @@ def _check_parameter_names(made: Game) -> None:
         "survivors",
         "agreement",
     }
-    for name in made.keywords:
-        if name in taken or hasattr(made.cls, name):
-            raise made.error(
-                f"cannot have the keyword {name}, since that name is in use; rename it"
-            )
+    made.reject_keywords({*taken, *dir(made.cls)})

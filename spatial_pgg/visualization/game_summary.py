@@ -77,9 +77,10 @@ def notes_on_shares(table: pd.DataFrame) -> list[str]:
     kinds = kinds_of(table)
     if not kinds:
         return []
-    shares = table.loc[table.runs > 0, kinds.share_columns]
+    columns = kinds.share_columns
+    has_error = table[[f"{column}_se" for column in columns]].to_numpy() > 0
     applies = {
         SHARES_ARE_PLAIN: (table.rho - table.rho_plain).abs().max() > 5e-5,
-        ALL_OR_NOTHING: shares.isin((0, 1)).any(axis=None),
+        ALL_OR_NOTHING: (table[columns].isin((0, 1)).to_numpy() & has_error).any(),
     }
     return [note for note in applies if applies[note]]

@@ -7,7 +7,7 @@ import pytest
 
 from spatial_pgg import game, sweep
 from spatial_pgg.custom.description import CustomModel
-from spatial_pgg.experiments.columns import COLUMNS, columns_for
+from spatial_pgg.experiments.columns import columns_for
 from spatial_pgg.experiments.points import one_point
 from spatial_pgg.games import agents, table
 from spatial_pgg.values.kinds import Kinds
@@ -140,8 +140,9 @@ def test_too_large_a_game_is_refused_before_any_work(pgg):
 
 
 @pytest.mark.parametrize(
-    "name", [each.name for each in columns_for(Kinds(("C",), ("D",))) if each not in COLUMNS]
+    "name", ["seed", "points", *(each.name for each in columns_for(Kinds(("C",), ("D",))))]
 )
-def test_a_parameter_cannot_have_the_name_of_a_games_column(name):
-    with pytest.raises(ValueError, match=f"keyword {name}, since that name is in use"):
-        game(["C"], ["D"])(eval(f"lambda me, group, *, {name}=1: 0"))
+def test_a_parameter_cannot_have_the_name_of_a_column_or_an_option(name):
+    function = eval(f"lambda me, group, *, {name}=1: 0")
+    with pytest.raises(ValueError, match=rf"\b{name}\b.*rename it"):
+        sweep(model=game(["C"], ["D"])(function), size=3, engine="exact")

@@ -106,3 +106,24 @@ def test_tied_outcomes_are_all_named_so_that_no_kind_wins_by_its_name():
     table = run(model=symmetric, engine="fast", size=3, r=list(range(1, 21)), runs=2)
     expected = table.fixed_c.map({2: "Z", 1: "Z/A", 0: "A"})
     assert table.survivors.tolist() == expected.tolist() and expected.nunique() == 3
+
+
+@pytest.mark.parametrize("engine", ["mesa", "fast"])
+def test_what_cannot_change_has_no_error(engine):
+    where = {"model": loners, "engine": engine, "size": 3, "r": 3, "runs": 20}
+    run(**where, initial=["single", 1.0], out="out")
+    single, all_cooperate = (row for _, row in load_results("out").iterrows())
+    assert (single.share_L, single.share_L_se) == (0, 0) and single.share_C_se > 0
+    assert (all_cooperate.rho_low, all_cooperate.share_C_se) == (1, 0)
+    frozen = run(**where, initial="single", w_r=1).iloc[0]
+    assert frozen.rho_low == frozen.rho_high == pytest.approx(1 / 9)
+    with pytest.warns(UserWarning, match="not settled"):
+        assert run(**where, initial="single", mutation=1e-9, max_steps=2).share_L_se[0] > 0
+
+
+def test_a_subclass_might_bring_in_a_kind_that_the_start_lacks():
+    class Mine(loners):
+        def step(self):
+            super().step()
+
+    assert run(model=Mine, size=3, r=3, runs=5, initial="single").share_L_se[0] > 0

@@ -76,8 +76,8 @@ def plan_record(plan: Plan) -> dict[str, Any]:
         record["networks"] = {name: network.record() for name, network in plan.networks.items()}
     if plan.kinds:
         record["kinds"] = plan.kinds.record()
-    if plan.custom and plan.custom.unread:
-        record["unread"] = list(plan.custom.unread)
+    if plan.custom and plan.custom.has_built_in_rules:
+        record |= {"built_in_rules": True, "unread": list(plan.custom.unread)}
     if plan.model:
         record["model_defaults"] = plan.model.defaults
         record["model_parts"] = plan.model.parts
@@ -99,6 +99,7 @@ def plan_from_record(record: dict[str, Any], references: References) -> Plan:
             parts=record.get("model_parts"),
             stored_format=record["format"],
             unread=tuple(record.get("unread", ())),
+            has_built_in_rules=record.get("built_in_rules", False),
         )
     return Plan(
         points=tuple(_point_from_values(values, references) for values in record["points"]),

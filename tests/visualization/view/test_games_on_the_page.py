@@ -11,13 +11,13 @@ import pytest
 import solara
 from playwright.sync_api import expect
 
-from spatial_pgg import LatticeView, game, sweep
+from spatial_pgg import LatticeView, Player, game, sweep
 from spatial_pgg.custom.loading import load_model
 from spatial_pgg.visualization.labels import kind_colors, percent
 from spatial_pgg.visualization.view import widget
 from spatial_pgg.visualization.view.messages import handle_message
 from spatial_pgg.visualization.view.rendering import page_html, readouts_html
-from spatial_pgg.visualization.view.state import engine_choice, playback, time_limit
+from spatial_pgg.visualization.view.state import playback, time_limit
 from spatial_pgg.visualization.view.state.board_actions import paint, select
 from spatial_pgg.visualization.view.state.choices import TABS
 from spatial_pgg.visualization.view.state.command import repeat_command
@@ -93,7 +93,7 @@ def test_a_game_is_compiled_where_that_is_possible_and_worth_it(model, link, eng
 
 
 def test_after_an_edit_of_agents_py_a_game_follows_it_and_the_lesson_does_not(monkeypatch):
-    monkeypatch.setattr(engine_choice, "edits", lambda: {"Player.fitness": "edited"})
+    monkeypatch.setattr(Player, "fitness", lambda player: 1.0)
     assert lab_of(loners, "size=21").run.engine.name == "mesa"
     assert Lab("lesson=loners&size=6").run.engine.name == "fast"
 

@@ -25,7 +25,7 @@ def needs_agents(model: CustomModel | None) -> bool:
     """
     if model is None or model is LESSON_GAME:
         return False
-    return not model.is_plain_game or bool(edits())
+    return not model.has_built_in_rules
 
 
 def largest_size(model: CustomModel | None) -> int:
