@@ -30,7 +30,7 @@ def meaning_of_survivors(table: pd.DataFrame, kinds: Kinds) -> str:
             count = f"{fewest:,} to {most:,}" if fewest < most else f"{most:,}"
             method = f"the commonest outcome of {count} runs"
             if table.survivors.str.contains(TIE).any():
-                method += f", with {TIE} between tied outcomes"
+                method += f"; {TIE} marks a tie"
         else:
             method = "one run at each point"
     else:
