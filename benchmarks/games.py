@@ -43,7 +43,7 @@ def compare_with_c(program: Path, settings: dict[str, Any], runs: int, steps: in
     point = one_point(CustomModel(loners), settings)
     population = population_of(point)
     text = neighbors_as_text(population) if point.network else ""
-    numbers = int(point.rule == "fermi"), point.r, settings["sigma"], point.delta, steps
+    numbers = int(point.rule == "fermi"), point.r, settings["sigma"], point.delta, runs, steps
     command = [str(each) for each in (program, *numbers, point.size or 0)]
     c = fast = float("inf")
     for _ in range(ROUNDS):

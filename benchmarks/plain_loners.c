@@ -1,7 +1,8 @@
 /* The loners' game in plain C, straight from its rules: the baseline for a compiled game.
    Payoffs are summed and w_R is 0. An update in which nothing could change computes no payoff.
-   Arguments: 1 for Fermi or 0 for death-birth, r, sigma, delta, steps, and the side of a von Neumann
-   lattice. With a side of 0 it reads a network, in the same form as plain_network.c does.
+   Arguments: 1 for Fermi or 0 for death-birth, r, sigma, delta, runs, steps, and the side of a von
+   Neumann lattice. With a side of 0 it reads a network, in the same form as plain_network.c does.
+   A run ends after the step in which one kind takes over, as the fast engine's runs do.
    Prints: the last share of cooperators, updates, seconds. */
 #include <math.h>
 #include <stdint.h>
@@ -86,6 +87,12 @@ INLINE void play(Game *game, int k, int is_fermi, long updates) {
     }
 }
 
+static int is_uniform(const Game *game) {
+    for (int site = 1; site < game->sites; site++)
+        if (game->kind[site] != game->kind[0]) return 0;
+    return 1;
+}
+
 static void make_torus(Game *game, int side) {
     game->sites = side * side;
     int *entry = game->neighbors = malloc(sizeof(int) * 4 * game->sites);
@@ -111,18 +118,23 @@ static void read_network(Game *game) {
 }
 
 int main(int count, char **argument) {
-    if (count != 7) return 2;
+    if (count != 8) return 2;
     Game game = {.r = atof(argument[2]), .sigma = atof(argument[3]), .delta = atof(argument[4])};
-    int is_fermi = atoi(argument[1]), side = atoi(argument[6]), cooperators = 0;
+    int is_fermi = atoi(argument[1]), side = atoi(argument[7]), cooperators = 0;
     if (side) make_torus(&game, side);
     else read_network(&game);
     game.kind = malloc(game.sites);
-    for (int site = 0; site < game.sites; site++) game.kind[site] = (int)(next_random() * 3);
 
-    long updates = atol(argument[5]) * game.sites;
+    long runs = atol(argument[5]), steps = atol(argument[6]), updates = 0;
     clock_t began = clock();
-    if (side) play(&game, 4, is_fermi, updates);
-    else play(&game, 0, is_fermi, updates);
+    for (long run = 0; run < runs; run++) {
+        for (int site = 0; site < game.sites; site++) game.kind[site] = (int)(next_random() * 3);
+        for (long step = 0; step < steps && !is_uniform(&game); step++) {
+            if (side) play(&game, 4, is_fermi, game.sites);
+            else play(&game, 0, is_fermi, game.sites);
+            updates += game.sites;
+        }
+    }
     double seconds = (double)(clock() - began) / CLOCKS_PER_SEC;
     for (int site = 0; site < game.sites; site++) cooperators += game.kind[site] == COOPERATOR;
     printf("%g %ld %g\n", (double)cooperators / game.sites, updates, seconds);
