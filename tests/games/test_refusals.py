@@ -85,6 +85,7 @@ def test_a_group_that_the_first_check_does_not_reach_is_checked_later(engine, mo
         (lambda me, group, *, organises: 0, "does not exist; the nearest is organizes"),
         (lambda me, group, *, delta=1: 0, "a setting of the model"),
         (lambda me, group, *, steps=1: 0, "that name is in use"),
+        (lambda me, group, *, share_C=1: 0, "that name is in use"),
     ],
 )
 def test_a_wrong_keyword(function, said):
