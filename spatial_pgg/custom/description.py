@@ -83,6 +83,8 @@ class CustomModel:
         self.game = game_of(cls)
         # Only a game that was not subclassed or changed has tables, and so runs on every engine.
         self.tables = Tables(self.game) if self.game and cls._is_plain() else None
+        # This is False where edits to agents.py and model.py are ignored, as on the fast engine.
+        self.follows_edits = True
         if self.game:
             self.game.reject_keywords(reserved)
         self.parameters: dict[str, Parameter] = {
@@ -130,8 +132,8 @@ class CustomModel:
 
     @property
     def has_built_in_rules(self) -> bool:
-        """Whether only the earnings are the user's: a plain game, with no edits to the package."""
-        return self.is_plain_game and not edits()
+        """Whether only the earnings are the user's: a plain game, on which no edit acts."""
+        return self.is_plain_game and not (self.follows_edits and edits())
 
     @property
     def unread_settings(self) -> tuple[str, ...]:

@@ -230,6 +230,8 @@ def model_for(engine: Engine, model: Any) -> CustomModel | None:
     if model is None and not engine.takes_models:
         return None
     custom = CustomModel.of(model, RESERVED_NAMES)
+    if custom:
+        custom.follows_edits = engine.takes_models
     if custom and not custom.is_plain_game and not engine.takes_models:
         if not custom.is_subclass:
             return None

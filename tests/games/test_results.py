@@ -127,3 +127,11 @@ def test_a_subclass_might_bring_in_a_kind_that_the_start_lacks():
             super().step()
 
     assert run(model=Mine, size=3, r=3, runs=5, initial="single").share_L_se[0] > 0
+
+
+@pytest.mark.filterwarnings("ignore:.*edit")
+def test_an_edit_could_read_r_only_on_an_engine_that_follows_edits(monkeypatch):
+    monkeypatch.setattr(Player, "fitness", lambda player: 1.0)
+    where = {"model": game(["C"], ["D"])(lambda me, group: 0), "size": 3, "runs": 2}
+    assert len(run(**where, engine="fast")) == 1
+    assert "unread" not in run(**where, engine="mesa", r=3).attrs

@@ -5,7 +5,6 @@ from ....engines import FAST, MESA
 from ....engines.interface import Engine
 from ....ownership.edits import edits
 from ....parameters import Parameters
-from .lesson_game import LESSON_GAME
 
 # Above these sizes, the fast engine makes the steps instead of the Mesa agents, if it can.
 MAX_SIZE_FOR_AGENTS = 20  # the side of a lattice
@@ -23,9 +22,7 @@ def needs_agents(model: CustomModel | None) -> bool:
 
     That is so for a subclass. It is also so for a user's game if agents.py or model.py is edited.
     """
-    if model is None or model is LESSON_GAME:
-        return False
-    return not model.has_built_in_rules
+    return model is not None and not model.has_built_in_rules
 
 
 def largest_size(model: CustomModel | None) -> int:

@@ -26,6 +26,7 @@ def loners(me: str, group: dict[str, int], *, r: float, sigma: float = 1.0) -> f
 
 
 LESSON_GAME = CustomModel(loners)
+LESSON_GAME.follows_edits = False
 # Within these limits the game cannot fail, whatever a visitor types.
 LESSON_GAME.parameters["sigma"] = Number(
     name="sigma",

@@ -70,9 +70,9 @@ class Scene:
         return self.model.parameters if self.model else {}
 
     @property
-    def unread_settings(self) -> set[str]:
+    def unread_settings(self) -> tuple[str, ...]:
         """The built-in parameters that have no effect, because the game does not ask for them."""
-        return unread_settings(self.model)
+        return self.model.unread_settings if self.model else ()
 
     def value_of(self, name: str) -> Any:
         """Return the value of a built-in or custom parameter."""
@@ -206,22 +206,12 @@ class Scene:
 
 
 def without_unread_settings(values: Mapping[str, Any], model: CustomModel | None) -> dict[str, Any]:
-    """Return the values without `unread_settings`, since the page has no control to reset those."""
-    unread = unread_settings(model)
+    """Return the values that the model reads. The page has no control that resets the others."""
+    unread = model.unread_settings if model else ()
     kept = {name: value for name, value in values.items() if name not in unread}
     if "w_l" in unread and "w" in kept:
         kept["w_r"] = kept.pop("w")
     return kept
-
-
-def unread_settings(model: CustomModel | None) -> set[str]:
-    """Return which of r, the cost and w_L a game's function does not ask for.
-
-    The set is empty for any model that has rules of its own, which may read them.
-    """
-    if model is None or model.tables is None or needs_agents(model):
-        return set()
-    return model.tables.game.settings_ignored
 
 
 def parse_value(name: str, text: str, custom: Mapping[str, Parameter]) -> Any:
