@@ -75,12 +75,9 @@ class PointResult:
         if self.point.mutation and self.runs > 1:
             level = self._estimate(trusts_luck=True)
             reasons |= self._doubts_under_mutation(self.tally, level, self.start_share)
-            if kinds := self.point.kinds:
-                for name, start in kinds.by_name(
-                    starts.initial_shares(self.point).tolist()
-                ).items():
-                    tally = self.tally.of_kinds[name]
-                    reasons |= self._doubts_under_mutation(tally, self.share(name), start)
+            for kind, start in self._start_of_each_kind.items():
+                tally = self.tally.of_kinds[kind]
+                reasons |= self._doubts_under_mutation(tally, self.share(kind), start)
         return reasons
 
     def _doubts_under_mutation(
@@ -202,18 +199,18 @@ class PointResult:
         tally = self.tally.of_kinds[kind]
         if not self.plan.engine.samples:
             return estimates.exact_estimate(float(tally.count / sites))
-        if (share := self._certain_share(kind)) is not None:
-            return estimates.exact_estimate(share)
+        start = self._start_of_each_kind[kind]
+        # Copying alone cannot bring in a missing kind, or remove the only one.
+        if start in (0, 1) and not self.point.mutation and self.plan.has_built_in_rules:
+            return estimates.exact_estimate(start)
         estimate = levels.level_estimate if self.is_level else estimates.plain_estimate
         return estimate(tally, sites)
 
-    def _certain_share(self, kind: str) -> float | None:
-        """Return 0 or 1 if the kind has that share at the start and cannot leave it, else None."""
-        point = self.point
-        if point.kinds is None or point.mutation or not self.plan.has_built_in_rules:
-            return None
-        start = float(starts.initial_shares(point)[point.kinds.code(kind)])
-        return start if start in (0, 1) else None
+    @cached_property
+    def _start_of_each_kind(self) -> dict[str, float]:
+        """Each kind's expected share at the start, by name; empty unless the model is a game."""
+        kinds = self.point.kinds
+        return kinds.by_name(starts.initial_shares(self.point).tolist()) if kinds else {}
 
     @cached_property
     def survivors(self) -> tuple[str | None, float]:

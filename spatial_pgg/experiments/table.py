@@ -15,7 +15,7 @@ import pandas as pd
 
 from ..ownership.findings import notes_for_point
 from ..parameters import Parameters
-from ..population.selection_strength import strength
+from ..population.selection_strength import WEAK, strength
 from ..theory.weak_selection import r_star_at
 from ..values.limits import MAX_NODES_OF_THEORY
 from . import caveats
@@ -62,8 +62,8 @@ def make_table(plan: Plan, ledger: Ledger) -> pd.DataFrame:
     """Return the table of results for the runs that the ledger records as done.
 
     The table's `attrs` hold `notes`, a list of warnings for the user, and the entries of
-    `Plan.table_attrs` and `_selection_attrs`. For a game, `strength` is the greatest strength of
-    selection at any point, by which its figure is chosen.
+    `Plan.table_attrs` and `_selection_attrs`. For a game, `is_weak` says whether selection is weak
+    at every point, which decides what its figure shows.
     """
     results = _point_results(plan, ledger)
     table = _frame(plan, results)
@@ -72,7 +72,7 @@ def make_table(plan: Plan, ledger: Ledger) -> pd.DataFrame:
     table.attrs.update(_selection_attrs(thresholds, strong))
 
     if plan.kinds:
-        table.attrs["strength"] = max(map(strength, plan.distinct))
+        table.attrs["is_weak"] = max(map(strength, plan.distinct)) <= WEAK
 
     notes = list(_notes(plan, list(results.values())))
     if strength_note := caveats.note_on_hidden_strength(strong):

@@ -10,7 +10,6 @@ from matplotlib.lines import Line2D
 
 from ..engines import is_simulated
 from ..experiments.table import is_level
-from ..population.selection_strength import WEAK
 from ..values.kinds import Kinds, share_column
 from .curves import DOT_STYLE, NEUTRAL_STYLE, incomplete_key_entry, is_incomplete
 from .labels import kind_colors
@@ -27,8 +26,7 @@ def share_curve_figure(table: pd.DataFrame, kinds: Kinds, along: str, panels: li
 
     Under weak selection, noise hides the trend of the shares. The more precise ρ is then drawn too.
     """
-    is_weak = table.attrs["strength"] <= WEAK
-    shows_rho = is_weak and table.runs.max() > 1 and not is_level(table).any()
+    shows_rho = table.attrs["is_weak"] and table.runs.max() > 1 and not is_level(table).any()
     figure, parts = new_panel_figure(table, panels)
     for axes, part in parts:
         x = _draw_shares(axes, part, kinds, along, joins_points=is_numeric(part, along))

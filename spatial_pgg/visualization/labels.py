@@ -31,6 +31,11 @@ def kinds_of(table: Any) -> Kinds | None:
     return Kinds.from_record(table.attrs.get("kinds"))
 
 
+def unread_settings(table: Any) -> list[str]:
+    """Return those of r, the cost and w_L that the table's game does not ask for."""
+    return list(table.attrs.get("unread", ()))
+
+
 def percent(share: float) -> str:
     """Return a percentage. Rounding never makes a kind seem to have died out or taken over."""
     if 0 < share < 0.001:
@@ -48,7 +53,7 @@ def fixed_columns(table: Any) -> list[str]:
 
     A parameter that a game's function does not ask for is left out, since it has no effect.
     """
-    left_out = {*varying_columns(table), *table.attrs.get("unread", ())}
+    left_out = {*varying_columns(table), *unread_settings(table)}
     return [name for name in parameter_names(table) if name not in left_out]
 
 

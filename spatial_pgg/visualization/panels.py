@@ -12,14 +12,7 @@ from matplotlib.colors import ListedColormap
 from matplotlib.figure import Figure
 
 from ..engines import is_simulated
-from .labels import (
-    CURVE_COLORS,
-    axis_title,
-    fixed_columns,
-    kinds_of,
-    typeset,
-    wrap_title,
-)
+from .labels import CURVE_COLORS, axis_title, fixed_columns, kinds_of, typeset, wrap_title
 from .saving import new_figure
 from .scales import color_norm
 from .swept import column_of, count_combinations, is_numeric, label_of, split_by

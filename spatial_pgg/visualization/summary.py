@@ -23,7 +23,7 @@ from ..experiments.statistics.crossing import Crossing, curves, find_crossing
 from ..experiments.statistics.levels import transitions
 from ..experiments.table import is_level
 from .game_summary import describe_survivors, notes_on_shares, printed_for_game
-from .labels import describe, fixed_columns, kinds_of, varying_columns
+from .labels import describe, fixed_columns, kinds_of, unread_settings, varying_columns
 
 MAX_ROWS = 40
 MAX_CURVES = 24
@@ -95,7 +95,7 @@ def _format_rows(table: pd.DataFrame, varied: list[str]) -> str:
     """Return the first `MAX_ROWS` rows as aligned text, with only the columns that apply."""
     rows = table.head(MAX_ROWS)
     names = [name for name in varied if name != "r"]
-    if "r" in varied or "r" not in table.attrs.get("unread", ()):
+    if "r" in varied or "r" not in unread_settings(table):
         names.append("r")
     text = rows[names].map(lambda value: f"{value:g}" if isinstance(value, float) else str(value))
     text = text.mask(rows[names].isna(), "")
@@ -124,7 +124,7 @@ def _format_rows(table: pd.DataFrame, varied: list[str]) -> str:
 
 def _describe_curves(table: pd.DataFrame, varied: list[str]) -> tuple[str, list[pd.DataFrame]]:
     """Return the text with a line for each curve, and the curves whose interval misses r*."""
-    if "r" in table.attrs.get("unread", ()) or (kinds_of(table) and is_level(table).all()):
+    if "r" in unread_settings(table) or (kinds_of(table) and is_level(table).all()):
         return "", []
     listed = list(itertools.islice(curves(table), MAX_CURVES + 1))
     if len(listed) > 1 and all(curve.r.nunique() == 1 for curve in listed):

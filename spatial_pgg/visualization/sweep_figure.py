@@ -15,7 +15,6 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from ..experiments.table import is_level
-from ..population.selection_strength import WEAK
 from ..values.kinds import Kinds
 from .crossings import (
     CROSSING_TITLE,
@@ -27,7 +26,7 @@ from .crossings import (
 from .curves import DOT_STYLE, NEUTRAL_STYLE, add_curve_key, draw_curves, draw_points, rho_title
 from .heat_map import heat_map_figure
 from .kind_curves import share_curve_figure, share_scatter_figure
-from .labels import COOPERATOR_COLOR, CURVE_COLORS, kinds_of
+from .labels import COOPERATOR_COLOR, CURVE_COLORS, kinds_of, unread_settings
 from .panels import (
     MAX_PANELS,
     CurveStyles,
@@ -84,7 +83,7 @@ def _is_weak_without_phases(table: pd.DataFrame) -> bool:
     """Return whether selection is weak, and a phase diagram would show noise or a single region."""
     clear = table.survivors[table.agreement >= CLEAR_AGREEMENT]
     has_phases = clear.nunique() > 1 and 2 * len(clear) > table.survivors.count()
-    return table.attrs["strength"] <= WEAK and not has_phases
+    return table.attrs["is_weak"] and not has_phases
 
 
 def _shows_shares(table: pd.DataFrame, kinds: Kinds) -> bool:
@@ -92,7 +91,7 @@ def _shows_shares(table: pd.DataFrame, kinds: Kinds) -> bool:
 
     With two kinds, ρ gives both shares, so these are drawn only for levels under strong selection.
     """
-    return len(kinds) > 2 or (is_level(table).all() and table.attrs["strength"] > WEAK)
+    return len(kinds) > 2 or (is_level(table).all() and not table.attrs["is_weak"])
 
 
 def _share_curve_axis(table: pd.DataFrame) -> str | None:
@@ -172,7 +171,7 @@ def _shows_only_crossings(table: pd.DataFrame, names: list[str]) -> bool:
 
 def _axis_of_one_point(table: pd.DataFrame) -> str:
     """Return the parameter for the x axis if none varies. It is r, unless a game ignores r."""
-    return "delta" if "r" in table.attrs.get("unread", ()) else "r"
+    return "delta" if "r" in unread_settings(table) else "r"
 
 
 def _without(names: list[str], *left_out: str) -> list[str]:
