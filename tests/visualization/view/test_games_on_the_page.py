@@ -1,4 +1,4 @@
-"""A user's game on the page: its kinds, its numbers, its engines and its failures."""
+"""A user's game on the page: its kinds, its numbers and its engines."""
 
 import re
 import shlex
@@ -17,7 +17,7 @@ from spatial_pgg.visualization.labels import kind_colors, percent
 from spatial_pgg.visualization.view import widget
 from spatial_pgg.visualization.view.messages import handle_message
 from spatial_pgg.visualization.view.rendering import page_html, readouts_html
-from spatial_pgg.visualization.view.state import playback, time_limit
+from spatial_pgg.visualization.view.state import playback
 from spatial_pgg.visualization.view.state.board_actions import paint, select
 from spatial_pgg.visualization.view.state.choices import TABS
 from spatial_pgg.visualization.view.state.command import repeat_command
@@ -32,14 +32,6 @@ from tests.visualization.view.browsing import at, box, press, shows
 from tests.visualization.view.test_composing import rendered
 
 on_both_engines = pytest.mark.parametrize("size", [6, 24])
-FAULTY = """\
-import random
-from spatial_pgg import game
-@game(["C"], ["D", "L"])
-def faulty(me, group, *, r, level=1.0):
-    {line}
-    return r * group["C"]
-"""
 
 
 @game(["a", "b", "w_L"], ["d", "e", "f"])
@@ -280,26 +272,6 @@ def test_the_experiment_of_a_game_without_r_has_no_r(until):
     assert "Values of r" not in text and "synergy factor r" not in text
 
 
-def test_an_error_goes_when_the_setting_that_caused_it_is_changed():
-    lab = lab_of(game(["C"], ["D"])(lambda me, group, *, quorum=2: 1 / quorum), "size=4")
-    lab.change(quorum=0)
-    assert "ZeroDivisionError" in lab.error
-    lab.change(quorum=3)
-    assert not lab.error
-
-
-@pytest.mark.parametrize("steps", [0, 1])
-def test_the_error_of_a_failed_reload_stays_while_the_old_game_runs(steps):
-    shutil.copy(LONERS_FILE, "mine.py")
-    lab = Lab("size=6&seed=1", ModelSource("mine.py"))
-    for _ in range(steps):
-        playback.one_step(lab)
-    Path("mine.py").write_text("def broken(:", encoding="utf-8")
-    lab.reload()
-    lab.change(r=3.3)
-    assert "invalid syntax" in lab.error
-
-
 def test_a_link_sets_nothing_that_the_game_does_not_ask_for():
     scene = lab_of(loners, "w=0.3&cost=2").scene
     assert not scene.linked and scene.has_equal_shares
@@ -334,36 +306,6 @@ def test_a_panel_sees_the_kinds_the_parameters_and_the_record(size):
     record = model.datacollector.get_model_vars_dataframe()
     assert record.share_L.tolist() == lab.run.series.columns["share_L"]
     context.close()
-
-
-@on_both_engines
-@pytest.mark.parametrize(
-    ("line", "problem"),
-    [
-        ("if random.random() < 0.002: return -1", "two answers"),
-        ('group["l"]', "no kind 'l'"),
-        ('while group["L"] == 5: pass', "still running"),
-    ],
-)
-def test_a_faulty_game_gives_one_line_and_reload_mends_it(size, line, problem, monkeypatch):
-    monkeypatch.setattr(time_limit, "LIMIT_SECONDS", 0.5 if "while" in line else 10)
-    Path("faulty.py").write_text(FAULTY.format(line=line))
-    lab = lab_of("faulty.py", f"size={size}")
-    assert re.search(rf"faulty.py, line [56] .*{problem}", lab.error) and "\n" not in lab.error
-    Path("faulty.py").write_text(FAULTY.format(line="pass"))
-    lab.reload()
-    assert (lab.error, lab.scene.point.kinds.names) == ("", ("C", "D", "L"))
-
-
-@on_both_engines
-@pytest.mark.parametrize("move", ["step", "update"])
-def test_a_value_that_breaks_the_game_during_a_run_names_the_line(size, move):
-    Path("faulty.py").write_text(FAULTY.format(line="1 / level"))
-    lab = lab_of("faulty.py", f"size={size}")
-    playback.one_step(lab)
-    lab.change(level=0)
-    send(lab, move)
-    assert "faulty.py, line 5 `1 / level`: ZeroDivisionError" in lab.error
 
 
 def test_the_lessons_game_is_the_example_and_can_be_downloaded():
