@@ -7,7 +7,8 @@ from spatial_pgg import PublicGoodsModel, exact_fixation, sweep
 from spatial_pgg.engines import FAST, MESA
 from spatial_pgg.engines.interface import Block, new_stop_flag
 from spatial_pgg.engines.kernel import network as kernel
-from spatial_pgg.engines.kernel import payoff_updates
+from spatial_pgg.engines.kernel import network_tables, payoff_updates
+from spatial_pgg.engines.kernel.primitives import MAX_EXPONENT_SPAN
 from spatial_pgg.engines.kernel.stepper import CompiledStepper
 from spatial_pgg.experiments.points import one_point
 from spatial_pgg.experiments.statistics.estimates import best_estimate
@@ -31,10 +32,10 @@ def outcomes(engine, runs, max_steps=40_000, **settings):
 def any_split(request, monkeypatch):
     monkeypatch.setattr(payoff_updates, "_largest_small_group", lambda *_: request.param)
     payoff_updates.payoff_updates_of.cache_clear()
-    kernel._template.cache_clear()
+    network_tables._template.cache_clear()
     yield request.param
     payoff_updates.payoff_updates_of.cache_clear()
-    kernel._template.cache_clear()
+    network_tables._template.cache_clear()
 
 
 def test_the_reference_values_by_result_and_by_drift(any_split):
@@ -96,10 +97,8 @@ def test_exponents_are_the_agents_and_rounding_never_accumulates(delta, any_spli
 
 
 def test_the_table_of_exp():
-    exp = np.exp(
-        np.arange(kernel.MAX_EXPONENT_SPAN * kernel.EXPONENT_SCALE) / kernel.EXPONENT_SCALE
-    )
-    for x in np.random.default_rng(1).uniform(0, kernel.MAX_EXPONENT_SPAN, 200):
+    exp = np.exp(np.arange(MAX_EXPONENT_SPAN * kernel.EXPONENT_SCALE) / kernel.EXPONENT_SCALE)
+    for x in np.random.default_rng(1).uniform(0, MAX_EXPONENT_SPAN, 200):
         assert kernel._fitness.py_func(exp, x * kernel.EXPONENT_SCALE) == pytest.approx(
             np.exp(x), rel=1e-14
         )
@@ -108,7 +107,8 @@ def test_the_table_of_exp():
 def test_a_hub_does_not_make_the_tables_quadratic():
     point = one_point(None, {"network": "star(20000)"})
     assert (
-        len(kernel.network_simulator(point, kernel.NetworkSimulator).pushed.targets) < 20 * 20_000
+        len(network_tables.network_simulator(point, kernel.NetworkSimulator).pushed.targets)
+        < 20 * 20_000
     )
 
 

@@ -11,7 +11,8 @@ from ...parameters import Parameters
 from ...rules import death_birth, fermi
 from .death_birth import DeathBirthSimulator
 from .fermi import fermi_simulator
-from .network import FermiNetworkSimulator, NetworkSimulator, network_simulator
+from .network import FermiNetworkSimulator, NetworkSimulator
+from .network_tables import network_simulator
 
 # Building a simulator may compute a large table, which several threads should not do at once.
 _building = threading.Lock()
